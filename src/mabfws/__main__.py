@@ -1,0 +1,5 @@
+import sys
+
+from mabfws._cli import main
+
+sys.exit(main())

@@ -1,0 +1,79 @@
+"""The `mabfws` command. Each subcommand is a module that is imported only when it runs, as start-up time counts.
+
+A subcommand's module has `configure(name, parser)` and `run(name, arguments) -> exit code`.
+"""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from mabfws._errors import InputError, MabfwsError, Status
+
+_COMMANDS = {
+    "solve": ("solve", "find a plan, with one process an agent on this machine"),
+    "validate": ("validate", "check a plan against a task"),
+    "factor": ("factor", "split a task into one domain and problem file an agent"),
+    "check": ("check", "show what each agent keeps private and what it will disclose"),
+    "codmap": ("codmap", "run one agent with the arguments of CoDMAP's distributed track"),
+    "submit": ("jobs", "send a task to a coordinator"),
+    "watch": ("jobs", "follow a submitted job until it ends"),
+    "get": ("jobs", "show a submitted job and its plan"),
+    "list": ("jobs", "list your submitted jobs"),
+    "cancel": ("jobs", "stop a submitted job"),
+    "steps": ("steps", "get an owner's steps from its own agent"),
+    "certs": ("certs", "make the authority and identities for mutual TLS"),
+    "deploy": ("deploy", "write a Compose or Kubernetes deployment in which each owner keeps its model"),
+    "bench": ("bench", "run a folder of tasks under several configurations"),
+    "generate": ("generate", "write generated benchmark tasks"),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{self.prog}: {message}; see '{self.prog} --help'")
+
+
+def _dispatch(words: Sequence[str]) -> int:
+    if not words or words[0] not in _COMMANDS:
+        top = _Parser(prog="mabfws", description="Plan together without showing each other your models.")
+        top.add_argument("--version", action="store_true", help="print the version")
+        commands = top.add_subparsers(metavar="COMMAND")
+        for name, (_, summary) in _COMMANDS.items():
+            commands.add_parser(name, help=summary)
+        if not top.parse_args(words).version:
+            top.error("name a command")
+        from importlib.metadata import version
+
+        print(f"mabfws {version('mabfws')}")
+        return 0
+    name = words[0]
+    module_name, summary = _COMMANDS[name]
+    module = importlib.import_module(f"{__name__}.{module_name}")
+    parser = _Parser(prog=f"mabfws {name}", description=summary)
+    module.configure(name, parser)
+    return int(module.run(name, parser.parse_args(words[1:])))
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    try:
+        return _dispatch(sys.argv[1:] if words is None else words)
+    except MabfwsError as error:
+        print(error, file=sys.stderr)
+        return error.status.exit_code
+    except KeyboardInterrupt:
+        return Status.CANCELLED.exit_code
+    except MemoryError:
+        print("out of memory", file=sys.stderr)
+        return Status.MEMORY_LIMIT.exit_code
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Status.FAILED.exit_code
+    except OSError as error:
+        if error.filename is None:
+            print(error, file=sys.stderr)
+            return Status.FAILED.exit_code
+        print(f"{error.filename}: {error.strerror}", file=sys.stderr)
+        return Status.BAD_INPUT.exit_code

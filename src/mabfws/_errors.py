@@ -1,0 +1,52 @@
+"""How a job can end, and the exceptions that end one early."""
+
+from enum import StrEnum
+
+
+class Status(StrEnum):
+    """The outcome of a job. Exit codes are Fast Downward's."""
+
+    SOLVED = "solved"
+    UNSOLVABLE = "unsolvable"  # proved to have no plan
+    EXHAUSTED = "exhausted"  # an incomplete search ran dry, which proves nothing
+    MEMORY_LIMIT = "memory-limit"
+    TIME_LIMIT = "time-limit"
+    BAD_INPUT = "bad-input"
+    FAILED = "failed"  # an agent, the network or mabfws itself
+    UNSUPPORTED = "unsupported"
+    CANCELLED = "cancelled"
+
+    @property
+    def exit_code(self) -> int:
+        return _EXIT_CODES[self]
+
+
+_EXIT_CODES = {
+    Status.SOLVED: 0,
+    Status.UNSOLVABLE: 11,
+    Status.EXHAUSTED: 12,
+    Status.MEMORY_LIMIT: 22,
+    Status.TIME_LIMIT: 23,
+    Status.BAD_INPUT: 31,
+    Status.FAILED: 32,
+    Status.UNSUPPORTED: 34,
+    Status.CANCELLED: 130,
+}
+
+
+class MabfwsError(Exception):
+    """A fault with a message for the user. The text may name private things: it goes to their owner only."""
+
+    status = Status.FAILED
+
+
+class InputError(MabfwsError):
+    """A file or argument is wrong. The message starts with `file:line:column:` where there is one."""
+
+    status = Status.BAD_INPUT
+
+
+class UnsupportedError(MabfwsError):
+    """The input is legal, but uses a feature that mabfws does not have."""
+
+    status = Status.UNSUPPORTED

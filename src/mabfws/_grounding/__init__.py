@@ -1,0 +1,1 @@
+"""Joint grounding: from a factor to the numbered facts and actions that the kernel searches."""

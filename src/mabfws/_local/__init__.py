@@ -1,0 +1,1 @@
+"""One job on this machine: a coordinator process and a process for each agent."""

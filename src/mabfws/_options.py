@@ -1,0 +1,45 @@
+"""What a user can choose about one job."""
+
+import math
+from dataclasses import dataclass
+
+from mabfws._errors import InputError
+
+HEURISTICS = ("hff", "f1", "f2", "f3", "f4", "f5", "f6", "g")
+SEARCHES = ("mafs", "siw", "mafsb")
+SHARES = ("states", "reachability")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Options:
+    """The flags of `mabfws solve`. With neither `heuristic` nor `search`, the default search runs."""
+
+    heuristic: str | None = None
+    width: int | None = None
+    search: str | None = None
+    share: str = "reachability"
+    filter_messages: bool = False
+    optimize: bool = False
+    seed: int = 0
+    time_limit: float | None = None  # seconds
+    memory_limit: int | None = None  # megabytes, all agents together
+
+    def __post_init__(self) -> None:
+        for name, allowed in (
+            ("heuristic", (None, *HEURISTICS)),
+            ("search", (None, *SEARCHES)),
+            ("width", (None, 1, 2)),
+            ("share", SHARES),
+        ):
+            if getattr(self, name) not in allowed:
+                choices = ", ".join(str(choice) for choice in allowed if choice)
+                raise InputError(f"{name} must be one of {choices}, not {getattr(self, name)!r}")
+        if self.heuristic and self.search:
+            raise InputError("choose a heuristic or a search, not both")
+        if self.search == "mafsb" and self.share == "states":
+            raise InputError("mafsb tells which public facts each agent needs, which share 'states' forbids")
+        for name in ("time_limit", "memory_limit"):
+            if (limit := getattr(self, name)) is not None and not 0 < limit < math.inf:
+                raise InputError(f"the {name.replace('_', ' ')} must be a number above zero, not {limit}")
+        if not 0 <= self.seed < 2**63:
+            raise InputError(f"the seed must be from 0 to 2^63 - 1, not {self.seed}")

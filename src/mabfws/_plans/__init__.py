@@ -1,0 +1,1 @@
+"""Plans: reading, checking, shortening, scheduling and writing them."""

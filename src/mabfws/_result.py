@@ -1,0 +1,96 @@
+"""What a job gives back, while it runs and when it ends."""
+
+from dataclasses import dataclass
+
+from mabfws._errors import Status
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """One step of a plan, and its place in the parallel schedule, in which every step takes one unit of time."""
+
+    agent: str
+    action: str
+    arguments: tuple[str, ...]
+    cost: float = 1
+    position: int = 0  # in the sequential plan, from 0
+    start: int = 0  # the earliest time at which it can run
+    waits: tuple[int, ...] = ()  # positions of other agents' steps that must end first; an agent's own run in order
+
+    def __str__(self) -> str:
+        return f"({' '.join((self.action, *self.arguments))}) ; {self.agent}"
+
+
+@dataclass(frozen=True, slots=True)
+class AgentProgress:
+    """One agent's counters so far."""
+
+    name: str
+    expanded: int = 0
+    generated: int = 0
+    open_states: int = 0
+    stored_states: int = 0
+    goals_left: int | None = None  # the fewest in any state that it has seen; None before the search starts
+    novelty: tuple[int, ...] = (0, 0, 0)  # expansions at novelty 1, 2 and more
+    messages_to: tuple[int, ...] = ()  # states sent to each agent
+    bytes_to: tuple[int, ...] = ()
+    public_facts: int = 0  # those that it told the others it knows to hold, or can reach
+    public_goals: int = 0  # those that it told the others of
+    private_goals: int = 0  # only their number is disclosed
+    tokens: int = 0  # distinct private states that it has sent, encrypted
+    reachability_answers: int = 0  # states for which it took part in a joint dead-end check
+
+    @property
+    def messages(self) -> int:
+        return sum(self.messages_to)
+
+    @property
+    def bytes(self) -> int:
+        return sum(self.bytes_to)
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """A job at one moment."""
+
+    seconds: float
+    agents: tuple[AgentProgress, ...]
+    best_cost: float | None = None  # of the best plan so far
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """How a job ended. `plan` is meaningful only if `status` is `Status.SOLVED`."""
+
+    status: Status
+    plan: tuple[Step, ...] = ()
+    cost: float | None = None
+    makespan: int | None = None
+    optimal: bool = False
+    seconds: float = 0.0
+    agents: tuple[AgentProgress, ...] = ()
+    history: tuple[Progress, ...] = ()  # at most a few hundred samples, spread over the run
+    share: str = "states"  # the most that agents disclosed: "states" or "reachability"
+    message: str = ""  # why there is no plan
+
+    @property
+    def expanded(self) -> int:
+        return sum(agent.expanded for agent in self.agents)
+
+    @property
+    def generated(self) -> int:
+        return sum(agent.generated for agent in self.agents)
+
+    @property
+    def messages(self) -> int:
+        """States sent, counted once for each recipient."""
+        return sum(agent.messages for agent in self.agents)
+
+    @property
+    def bytes(self) -> int:
+        return sum(agent.bytes for agent in self.agents)
+
+    @property
+    def schedule(self) -> dict[str, tuple[Step, ...]]:
+        """Each agent's own steps, in order."""
+        return {a.name: tuple(step for step in self.plan if step.agent == a.name) for a in self.agents}

@@ -1,0 +1,1 @@
+"""The search kernel and the table of strategies that configure it."""

@@ -1,0 +1,1 @@
+"""Messages and stubs of version 1 of the gRPC API, generated from proto/ by `make proto`."""

@@ -1,0 +1,26 @@
+"""Helpers that tests of every part share."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared"
+DATA = SHARED / "data"
+EXAMPLES = ROOT / "examples"
+MABFWS = [sys.executable, "-m", "mabfws"]
+
+needs_shared = pytest.mark.skipif(not DATA.is_dir(), reason="needs the benchmark data and referee in ../shared")
+
+
+def mabfws(*words, **options):
+    """Run the command line to its end."""
+    return subprocess.run([*MABFWS, *map(str, words)], capture_output=True, text=True, **options)
+
+
+def referee(*words):
+    """Run the independent plan checker."""
+    command = [sys.executable, SHARED / "tools" / "referee.py", *map(str, words)]
+    return subprocess.run(command, capture_output=True, text=True)
