@@ -1,0 +1,165 @@
+"""Who a certificate says its holder is, and the folder in which a party keeps its own.
+
+An identity is the URI `mabfws:ROLE/NAME` among a certificate's alternative names. gRPC lets a caller check only a host
+name, so a server's certificate also has one that stands for its identity, under the reserved suffix `.mabfws`.
+"""
+
+import hashlib
+import os
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import TypeVar
+from urllib.parse import quote, unquote
+
+from cryptography import x509
+from cryptography.exceptions import InvalidSignature
+from cryptography.hazmat.primitives.asymmetric.ec import EllipticCurvePrivateKey
+from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey
+from cryptography.hazmat.primitives.serialization import load_pem_private_key
+
+from mabfws._errors import InputError
+
+RESERVED_SUFFIX = ".mabfws"
+COORDINATOR_HOST = "coordinator" + RESERVED_SUFFIX
+METRICS_HOST = "metrics" + RESERVED_SUFFIX
+SEAL_SCHEME = "mabfws-seal:"  # then an X25519 public key in hexadecimal
+_SCHEME = "mabfws:"
+_Key = TypeVar("_Key")
+
+
+class Role(StrEnum):
+    COORDINATOR = "coordinator"
+    POOL = "pool"
+    AGENT = "agent"  # one that keeps its owner's model
+    CLIENT = "client"
+    MONITOR = "monitor"
+
+
+SEALING_ROLES = (Role.POOL, Role.CLIENT)
+
+
+def checked_name(name: str) -> str:
+    """The name as PDDL would read it, so that an agent has one name in its files and its certificate."""
+    name = unicodedata.normalize("NFC", name).lower()
+    if not re.fullmatch(r"\w[\w.@-]{0,127}", name):
+        raise InputError(f"{name[:140]!r} is not a name: use up to 128 letters, digits and '_', '.', '@' or '-'")
+    return name
+
+
+@dataclass(frozen=True, slots=True)
+class Identity:
+    role: Role
+    name: str
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "name", checked_name(self.name))
+
+    def __str__(self) -> str:
+        return f"{self.role}/{self.name}"
+
+    @staticmethod
+    def parse(text: str) -> "Identity":
+        role, _, name = text.partition("/")
+        if role not in tuple(Role):
+            raise InputError(f"{role!r} is not a role")
+        return Identity(Role(role), name)
+
+    @property
+    def uri(self) -> str:
+        return _SCHEME + quote(str(self))
+
+    @property
+    def host(self) -> str:
+        """The host name that a caller asks for, to be sure of reaching this identity."""
+        if self.role is Role.COORDINATOR:
+            return COORDINATOR_HOST
+        return f"{hashlib.sha256(self.name.encode()).hexdigest()[:40]}.{self.role}{RESERVED_SUFFIX}"
+
+
+Signed = x509.Certificate | x509.CertificateSigningRequest
+
+
+def _uri(signed: Signed, scheme: str) -> str | None:
+    try:
+        names = signed.extensions.get_extension_for_class(x509.SubjectAlternativeName).value
+    except x509.ExtensionNotFound:
+        return None
+    found = [uri for uri in names.get_values_for_type(x509.UniformResourceIdentifier) if uri.startswith(scheme)]
+    return found[0].removeprefix(scheme) if len(found) == 1 else None
+
+
+def identity_in(signed: Signed) -> Identity | None:
+    try:
+        return Identity.parse(unquote(_uri(signed, _SCHEME) or ""))
+    except InputError:
+        return None
+
+
+def seal_key_in(signed: Signed) -> bytes:
+    """The public key for which others seal things for the holder; empty if it has none."""
+    key = _uri(signed, SEAL_SCHEME) or ""
+    return bytes.fromhex(key) if re.fullmatch("[0-9a-f]{64}", key) else b""
+
+
+def flaw_in(certificate: x509.Certificate, authority: x509.Certificate) -> str | None:
+    try:
+        certificate.verify_directly_issued_by(authority)
+    except (ValueError, TypeError, InvalidSignature):
+        return "was not signed by the authority in ca.crt"
+    if not certificate.not_valid_before_utc <= datetime.now(UTC) <= certificate.not_valid_after_utc:
+        return f"is valid only from {certificate.not_valid_before_utc:%F} to {certificate.not_valid_after_utc:%F}"
+    return None
+
+
+def read_certificate(path: Path) -> x509.Certificate:
+    try:
+        return x509.load_pem_x509_certificate(path.read_bytes())
+    except ValueError:
+        raise InputError(f"{path}: not a PEM certificate") from None
+
+
+def read_key(path: Path, kind: type[_Key]) -> _Key:
+    try:
+        key = load_pem_private_key(path.read_bytes(), None)
+    except (ValueError, TypeError):
+        key = None
+    if not isinstance(key, kind):
+        raise InputError(f"{path}: not a key that 'mabfws certs' made")
+    return key
+
+
+@dataclass(frozen=True, slots=True)
+class Credentials:
+    """One party's folder: ca.crt, tls.crt, tls.key and, for a pool or a client, seal.key."""
+
+    folder: Path
+    identity: Identity
+    authority: x509.Certificate
+    certificate: x509.Certificate
+    key_pem: bytes = field(repr=False)
+    seal_key: X25519PrivateKey | None = field(repr=False)
+
+    @staticmethod
+    def load(where: str | os.PathLike[str], *roles: Role) -> "Credentials":
+        """Check the folder now, since all that TLS says later is that the handshake failed."""
+        folder = Path(where)
+        try:
+            authority, certificate = read_certificate(folder / "ca.crt"), read_certificate(folder / "tls.crt")
+            identity = identity_in(certificate)
+            if identity is None or identity.role not in roles:
+                wanted = " or ".join(roles)
+                raise InputError(f"{folder} holds the identity {identity}, but this needs the role {wanted}")
+            if flaw := flaw_in(certificate, authority):
+                raise InputError(f"{folder / 'tls.crt'} {flaw}; renew it with 'mabfws certs'")
+            if read_key(folder / "tls.key", EllipticCurvePrivateKey).public_key() != certificate.public_key():
+                raise InputError(f"{folder / 'tls.key'} is not the key of tls.crt")
+            seal_key = read_key(folder / "seal.key", X25519PrivateKey) if identity.role in SEALING_ROLES else None
+            if seal_key and seal_key.public_key().public_bytes_raw() != seal_key_in(certificate):
+                raise InputError(f"{folder / 'seal.key'} is not the sealing key of tls.crt")
+            return Credentials(folder, identity, authority, certificate, (folder / "tls.key").read_bytes(), seal_key)
+        except OSError as error:
+            raise InputError(f"{error.filename}: {error.strerror}; 'mabfws certs' makes such a folder") from None

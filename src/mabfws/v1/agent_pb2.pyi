@@ -1,0 +1,175 @@
+from mabfws.v1 import coordinator_pb2 as _coordinator_pb2
+from mabfws.v1 import peer_pb2 as _peer_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class FromAgent(_message.Message):
+    __slots__ = ("attempt", "registration", "envelope", "part", "done", "draining")
+    ATTEMPT_FIELD_NUMBER: _ClassVar[int]
+    REGISTRATION_FIELD_NUMBER: _ClassVar[int]
+    ENVELOPE_FIELD_NUMBER: _ClassVar[int]
+    PART_FIELD_NUMBER: _ClassVar[int]
+    DONE_FIELD_NUMBER: _ClassVar[int]
+    DRAINING_FIELD_NUMBER: _ClassVar[int]
+    attempt: str
+    registration: Registration
+    envelope: bytes
+    part: PlanPart
+    done: Done
+    draining: bool
+    def __init__(self, attempt: _Optional[str] = ..., registration: _Optional[_Union[Registration, _Mapping]] = ..., envelope: _Optional[bytes] = ..., part: _Optional[_Union[PlanPart, _Mapping]] = ..., done: _Optional[_Union[Done, _Mapping]] = ..., draining: _Optional[bool] = ...) -> None: ...
+
+class ToAgent(_message.Message):
+    __slots__ = ("attempt", "welcome", "assignment", "envelope", "abandon", "verdict")
+    ATTEMPT_FIELD_NUMBER: _ClassVar[int]
+    WELCOME_FIELD_NUMBER: _ClassVar[int]
+    ASSIGNMENT_FIELD_NUMBER: _ClassVar[int]
+    ENVELOPE_FIELD_NUMBER: _ClassVar[int]
+    ABANDON_FIELD_NUMBER: _ClassVar[int]
+    VERDICT_FIELD_NUMBER: _ClassVar[int]
+    attempt: str
+    welcome: bool
+    assignment: Assignment
+    envelope: bytes
+    abandon: bool
+    verdict: Verdict
+    def __init__(self, attempt: _Optional[str] = ..., welcome: _Optional[bool] = ..., assignment: _Optional[_Union[Assignment, _Mapping]] = ..., envelope: _Optional[bytes] = ..., abandon: _Optional[bool] = ..., verdict: _Optional[_Union[Verdict, _Mapping]] = ...) -> None: ...
+
+class Registration(_message.Message):
+    __slots__ = ("instance", "label", "host", "port", "owner", "allowed_clients", "unsettled_jobs")
+    INSTANCE_FIELD_NUMBER: _ClassVar[int]
+    LABEL_FIELD_NUMBER: _ClassVar[int]
+    HOST_FIELD_NUMBER: _ClassVar[int]
+    PORT_FIELD_NUMBER: _ClassVar[int]
+    OWNER_FIELD_NUMBER: _ClassVar[int]
+    ALLOWED_CLIENTS_FIELD_NUMBER: _ClassVar[int]
+    UNSETTLED_JOBS_FIELD_NUMBER: _ClassVar[int]
+    instance: str
+    label: str
+    host: str
+    port: int
+    owner: str
+    allowed_clients: _containers.RepeatedScalarFieldContainer[str]
+    unsettled_jobs: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, instance: _Optional[str] = ..., label: _Optional[str] = ..., host: _Optional[str] = ..., port: _Optional[int] = ..., owner: _Optional[str] = ..., allowed_clients: _Optional[_Iterable[str]] = ..., unsettled_jobs: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Assignment(_message.Message):
+    __slots__ = ("job", "client", "options", "roster", "index", "factor", "sealed_factor")
+    JOB_FIELD_NUMBER: _ClassVar[int]
+    CLIENT_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    ROSTER_FIELD_NUMBER: _ClassVar[int]
+    INDEX_FIELD_NUMBER: _ClassVar[int]
+    FACTOR_FIELD_NUMBER: _ClassVar[int]
+    SEALED_FACTOR_FIELD_NUMBER: _ClassVar[int]
+    job: str
+    client: str
+    options: _peer_pb2.Options
+    roster: _containers.RepeatedCompositeFieldContainer[Contact]
+    index: int
+    factor: FactorText
+    sealed_factor: bytes
+    def __init__(self, job: _Optional[str] = ..., client: _Optional[str] = ..., options: _Optional[_Union[_peer_pb2.Options, _Mapping]] = ..., roster: _Optional[_Iterable[_Union[Contact, _Mapping]]] = ..., index: _Optional[int] = ..., factor: _Optional[_Union[FactorText, _Mapping]] = ..., sealed_factor: _Optional[bytes] = ...) -> None: ...
+
+class Contact(_message.Message):
+    __slots__ = ("address", "identity", "ticket")
+    ADDRESS_FIELD_NUMBER: _ClassVar[int]
+    IDENTITY_FIELD_NUMBER: _ClassVar[int]
+    TICKET_FIELD_NUMBER: _ClassVar[int]
+    address: str
+    identity: str
+    ticket: str
+    def __init__(self, address: _Optional[str] = ..., identity: _Optional[str] = ..., ticket: _Optional[str] = ...) -> None: ...
+
+class FactorText(_message.Message):
+    __slots__ = ("agent", "domain", "problem")
+    AGENT_FIELD_NUMBER: _ClassVar[int]
+    DOMAIN_FIELD_NUMBER: _ClassVar[int]
+    PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    agent: str
+    domain: str
+    problem: str
+    def __init__(self, agent: _Optional[str] = ..., domain: _Optional[str] = ..., problem: _Optional[str] = ...) -> None: ...
+
+class SealedFactor(_message.Message):
+    __slots__ = ("factor", "reply_key", "share")
+    FACTOR_FIELD_NUMBER: _ClassVar[int]
+    REPLY_KEY_FIELD_NUMBER: _ClassVar[int]
+    SHARE_FIELD_NUMBER: _ClassVar[int]
+    factor: FactorText
+    reply_key: bytes
+    share: str
+    def __init__(self, factor: _Optional[_Union[FactorText, _Mapping]] = ..., reply_key: _Optional[bytes] = ..., share: _Optional[str] = ...) -> None: ...
+
+class PlanPart(_message.Message):
+    __slots__ = ("plan", "data")
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    DATA_FIELD_NUMBER: _ClassVar[int]
+    plan: int
+    data: bytes
+    def __init__(self, plan: _Optional[int] = ..., data: _Optional[bytes] = ...) -> None: ...
+
+class Done(_message.Message):
+    __slots__ = ("status", "reason", "note")
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    NOTE_FIELD_NUMBER: _ClassVar[int]
+    status: _coordinator_pb2.Status
+    reason: str
+    note: bytes
+    def __init__(self, status: _Optional[_Union[_coordinator_pb2.Status, str]] = ..., reason: _Optional[str] = ..., note: _Optional[bytes] = ...) -> None: ...
+
+class Note(_message.Message):
+    __slots__ = ("failure", "unreachable_goals")
+    FAILURE_FIELD_NUMBER: _ClassVar[int]
+    UNREACHABLE_GOALS_FIELD_NUMBER: _ClassVar[int]
+    failure: str
+    unreachable_goals: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, failure: _Optional[str] = ..., unreachable_goals: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Verdict(_message.Message):
+    __slots__ = ("job", "status", "message", "attempt", "plan", "cost", "makespan")
+    JOB_FIELD_NUMBER: _ClassVar[int]
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    MESSAGE_FIELD_NUMBER: _ClassVar[int]
+    ATTEMPT_FIELD_NUMBER: _ClassVar[int]
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    COST_FIELD_NUMBER: _ClassVar[int]
+    MAKESPAN_FIELD_NUMBER: _ClassVar[int]
+    job: str
+    status: _coordinator_pb2.Status
+    message: str
+    attempt: str
+    plan: int
+    cost: float
+    makespan: int
+    def __init__(self, job: _Optional[str] = ..., status: _Optional[_Union[_coordinator_pb2.Status, str]] = ..., message: _Optional[str] = ..., attempt: _Optional[str] = ..., plan: _Optional[int] = ..., cost: _Optional[float] = ..., makespan: _Optional[int] = ...) -> None: ...
+
+class GetStepsRequest(_message.Message):
+    __slots__ = ("job",)
+    JOB_FIELD_NUMBER: _ClassVar[int]
+    job: str
+    def __init__(self, job: _Optional[str] = ...) -> None: ...
+
+class OwnSteps(_message.Message):
+    __slots__ = ("job", "agent", "status", "message", "steps", "cost", "makespan")
+    JOB_FIELD_NUMBER: _ClassVar[int]
+    AGENT_FIELD_NUMBER: _ClassVar[int]
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    MESSAGE_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    COST_FIELD_NUMBER: _ClassVar[int]
+    MAKESPAN_FIELD_NUMBER: _ClassVar[int]
+    job: str
+    agent: str
+    status: _coordinator_pb2.Status
+    message: str
+    steps: _containers.RepeatedCompositeFieldContainer[_coordinator_pb2.Step]
+    cost: float
+    makespan: int
+    def __init__(self, job: _Optional[str] = ..., agent: _Optional[str] = ..., status: _Optional[_Union[_coordinator_pb2.Status, str]] = ..., message: _Optional[str] = ..., steps: _Optional[_Iterable[_Union[_coordinator_pb2.Step, _Mapping]]] = ..., cost: _Optional[float] = ..., makespan: _Optional[int] = ...) -> None: ...

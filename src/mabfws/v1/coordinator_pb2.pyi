@@ -1,0 +1,220 @@
+import datetime
+
+from google.protobuf import timestamp_pb2 as _timestamp_pb2
+from mabfws.v1 import peer_pb2 as _peer_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class Mode(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    MODE_UNSPECIFIED: _ClassVar[Mode]
+    MODE_PLAIN: _ClassVar[Mode]
+    MODE_SEALED: _ClassVar[Mode]
+    MODE_OWNERS: _ClassVar[Mode]
+
+class State(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    STATE_UNSPECIFIED: _ClassVar[State]
+    STATE_QUEUED: _ClassVar[State]
+    STATE_RUNNING: _ClassVar[State]
+    STATE_FINISHED: _ClassVar[State]
+
+class Status(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    STATUS_UNSPECIFIED: _ClassVar[Status]
+    STATUS_SOLVED: _ClassVar[Status]
+    STATUS_UNSOLVABLE: _ClassVar[Status]
+    STATUS_EXHAUSTED: _ClassVar[Status]
+    STATUS_MEMORY_LIMIT: _ClassVar[Status]
+    STATUS_TIME_LIMIT: _ClassVar[Status]
+    STATUS_BAD_INPUT: _ClassVar[Status]
+    STATUS_FAILED: _ClassVar[Status]
+    STATUS_UNSUPPORTED: _ClassVar[Status]
+    STATUS_CANCELLED: _ClassVar[Status]
+MODE_UNSPECIFIED: Mode
+MODE_PLAIN: Mode
+MODE_SEALED: Mode
+MODE_OWNERS: Mode
+STATE_UNSPECIFIED: State
+STATE_QUEUED: State
+STATE_RUNNING: State
+STATE_FINISHED: State
+STATUS_UNSPECIFIED: Status
+STATUS_SOLVED: Status
+STATUS_UNSOLVABLE: Status
+STATUS_EXHAUSTED: Status
+STATUS_MEMORY_LIMIT: Status
+STATUS_TIME_LIMIT: Status
+STATUS_BAD_INPUT: Status
+STATUS_FAILED: Status
+STATUS_UNSUPPORTED: Status
+STATUS_CANCELLED: Status
+
+class SubmitRequest(_message.Message):
+    __slots__ = ("plain", "sealed", "owners", "options", "request_id")
+    PLAIN_FIELD_NUMBER: _ClassVar[int]
+    SEALED_FIELD_NUMBER: _ClassVar[int]
+    OWNERS_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    plain: PlainTask
+    sealed: SealedTask
+    owners: OwnersTask
+    options: _peer_pb2.Options
+    request_id: str
+    def __init__(self, plain: _Optional[_Union[PlainTask, _Mapping]] = ..., sealed: _Optional[_Union[SealedTask, _Mapping]] = ..., owners: _Optional[_Union[OwnersTask, _Mapping]] = ..., options: _Optional[_Union[_peer_pb2.Options, _Mapping]] = ..., request_id: _Optional[str] = ...) -> None: ...
+
+class PlainTask(_message.Message):
+    __slots__ = ("files", "agent_types")
+    class FilesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    FILES_FIELD_NUMBER: _ClassVar[int]
+    AGENT_TYPES_FIELD_NUMBER: _ClassVar[int]
+    files: _containers.ScalarMap[str, str]
+    agent_types: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, files: _Optional[_Mapping[str, str]] = ..., agent_types: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class SealedTask(_message.Message):
+    __slots__ = ("pool_key", "factors", "memo")
+    POOL_KEY_FIELD_NUMBER: _ClassVar[int]
+    FACTORS_FIELD_NUMBER: _ClassVar[int]
+    MEMO_FIELD_NUMBER: _ClassVar[int]
+    pool_key: bytes
+    factors: _containers.RepeatedScalarFieldContainer[bytes]
+    memo: bytes
+    def __init__(self, pool_key: _Optional[bytes] = ..., factors: _Optional[_Iterable[bytes]] = ..., memo: _Optional[bytes] = ...) -> None: ...
+
+class OwnersTask(_message.Message):
+    __slots__ = ("agents",)
+    AGENTS_FIELD_NUMBER: _ClassVar[int]
+    agents: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, agents: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class JobRequest(_message.Message):
+    __slots__ = ("id",)
+    ID_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    def __init__(self, id: _Optional[str] = ...) -> None: ...
+
+class ListRequest(_message.Message):
+    __slots__ = ("page_size", "page_token")
+    PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
+    PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    page_size: int
+    page_token: str
+    def __init__(self, page_size: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
+
+class ListResponse(_message.Message):
+    __slots__ = ("jobs", "next_page_token")
+    JOBS_FIELD_NUMBER: _ClassVar[int]
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    jobs: _containers.RepeatedCompositeFieldContainer[Job]
+    next_page_token: str
+    def __init__(self, jobs: _Optional[_Iterable[_Union[Job, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
+
+class GetPoolRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class Pool(_message.Message):
+    __slots__ = ("certificate", "agents")
+    CERTIFICATE_FIELD_NUMBER: _ClassVar[int]
+    AGENTS_FIELD_NUMBER: _ClassVar[int]
+    certificate: bytes
+    agents: int
+    def __init__(self, certificate: _Optional[bytes] = ..., agents: _Optional[int] = ...) -> None: ...
+
+class Job(_message.Message):
+    __slots__ = ("id", "mode", "state", "options", "agents", "attempts", "submitted", "finished", "progress", "plan", "result", "memo")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    MODE_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    AGENTS_FIELD_NUMBER: _ClassVar[int]
+    ATTEMPTS_FIELD_NUMBER: _ClassVar[int]
+    SUBMITTED_FIELD_NUMBER: _ClassVar[int]
+    FINISHED_FIELD_NUMBER: _ClassVar[int]
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    MEMO_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    mode: Mode
+    state: State
+    options: _peer_pb2.Options
+    agents: _containers.RepeatedScalarFieldContainer[str]
+    attempts: int
+    submitted: _timestamp_pb2.Timestamp
+    finished: _timestamp_pb2.Timestamp
+    progress: Progress
+    plan: Plan
+    result: Result
+    memo: bytes
+    def __init__(self, id: _Optional[str] = ..., mode: _Optional[_Union[Mode, str]] = ..., state: _Optional[_Union[State, str]] = ..., options: _Optional[_Union[_peer_pb2.Options, _Mapping]] = ..., agents: _Optional[_Iterable[str]] = ..., attempts: _Optional[int] = ..., submitted: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., finished: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ..., plan: _Optional[_Union[Plan, _Mapping]] = ..., result: _Optional[_Union[Result, _Mapping]] = ..., memo: _Optional[bytes] = ...) -> None: ...
+
+class Progress(_message.Message):
+    __slots__ = ("seconds", "agents", "best_cost")
+    SECONDS_FIELD_NUMBER: _ClassVar[int]
+    AGENTS_FIELD_NUMBER: _ClassVar[int]
+    BEST_COST_FIELD_NUMBER: _ClassVar[int]
+    seconds: float
+    agents: _containers.RepeatedCompositeFieldContainer[_peer_pb2.Counters]
+    best_cost: float
+    def __init__(self, seconds: _Optional[float] = ..., agents: _Optional[_Iterable[_Union[_peer_pb2.Counters, _Mapping]]] = ..., best_cost: _Optional[float] = ...) -> None: ...
+
+class Plan(_message.Message):
+    __slots__ = ("steps", "cost", "makespan", "sealed_parts")
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    COST_FIELD_NUMBER: _ClassVar[int]
+    MAKESPAN_FIELD_NUMBER: _ClassVar[int]
+    SEALED_PARTS_FIELD_NUMBER: _ClassVar[int]
+    steps: _containers.RepeatedCompositeFieldContainer[Step]
+    cost: float
+    makespan: int
+    sealed_parts: _containers.RepeatedScalarFieldContainer[bytes]
+    def __init__(self, steps: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., cost: _Optional[float] = ..., makespan: _Optional[int] = ..., sealed_parts: _Optional[_Iterable[bytes]] = ...) -> None: ...
+
+class Step(_message.Message):
+    __slots__ = ("agent", "action", "arguments", "cost", "position", "start", "waits")
+    AGENT_FIELD_NUMBER: _ClassVar[int]
+    ACTION_FIELD_NUMBER: _ClassVar[int]
+    ARGUMENTS_FIELD_NUMBER: _ClassVar[int]
+    COST_FIELD_NUMBER: _ClassVar[int]
+    POSITION_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    WAITS_FIELD_NUMBER: _ClassVar[int]
+    agent: str
+    action: str
+    arguments: _containers.RepeatedScalarFieldContainer[str]
+    cost: float
+    position: int
+    start: int
+    waits: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, agent: _Optional[str] = ..., action: _Optional[str] = ..., arguments: _Optional[_Iterable[str]] = ..., cost: _Optional[float] = ..., position: _Optional[int] = ..., start: _Optional[int] = ..., waits: _Optional[_Iterable[int]] = ...) -> None: ...
+
+class Result(_message.Message):
+    __slots__ = ("status", "message", "optimal", "share", "history", "sealed_notes")
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    MESSAGE_FIELD_NUMBER: _ClassVar[int]
+    OPTIMAL_FIELD_NUMBER: _ClassVar[int]
+    SHARE_FIELD_NUMBER: _ClassVar[int]
+    HISTORY_FIELD_NUMBER: _ClassVar[int]
+    SEALED_NOTES_FIELD_NUMBER: _ClassVar[int]
+    status: Status
+    message: str
+    optimal: bool
+    share: str
+    history: _containers.RepeatedCompositeFieldContainer[Progress]
+    sealed_notes: _containers.RepeatedScalarFieldContainer[bytes]
+    def __init__(self, status: _Optional[_Union[Status, str]] = ..., message: _Optional[str] = ..., optimal: _Optional[bool] = ..., share: _Optional[str] = ..., history: _Optional[_Iterable[_Union[Progress, _Mapping]]] = ..., sealed_notes: _Optional[_Iterable[bytes]] = ...) -> None: ...
