@@ -1,0 +1,111 @@
+"""One agent's side of joint grounding, for a PDDL factor."""
+
+from collections.abc import Iterable, Set
+from itertools import filterfalse
+from typing import Protocol
+
+from mabfws._grounding.formulas import Circuit, Expander, describe, fact_of, facts_in
+from mabfws._grounding.reach import Reach
+from mabfws._grounding.rules import conjuncts
+from mabfws._grounding.schema import Schema
+from mabfws._grounding.task import ALWAYS, CLOSING, NEVER, Block, GroundTask, Layout, Summary, aligned
+from mabfws._pddl.model import Fact, Factor, Formula, Junction, Literal
+
+_JUDGED: Fact = ("(judged)",)  # the private goal that goes with CLOSING
+
+
+class Grounder(Protocol):
+    """The steps of joint grounding, in order. Everything that they return but the ground task is disclosed."""
+
+    def public_init(self) -> list[Fact]: ...
+
+    def grow(self, reached: Iterable[Fact]) -> list[Fact]:
+        """Take in the others' public facts, and return those that this agent can newly reach."""
+
+    def summarise(self, with_interests: bool) -> Summary: ...
+
+    def finish(self, layout: Layout) -> GroundTask: ...
+
+
+class FactorGrounder:
+    def __init__(self, factor: Factor) -> None:
+        self._factor = factor
+        self._reach = Reach(factor)
+        self._init = frozenset(factor.init)
+        self._expand = Expander(factor)
+        self._goals = conjuncts(self._expand(factor.goal, {}))
+        self._schemas: list[Schema] = []
+        self._deleted: set[int] = set()
+
+    def _is_private(self, goal: Formula) -> bool:
+        return all(map(self._factor.is_private, facts_in(goal)))
+
+    def _needs_judging(self, goal: Formula) -> bool:
+        return isinstance(goal, Junction) and not self._is_private(goal)
+
+    def public_init(self) -> list[Fact]:
+        return list(filterfalse(self._factor.is_private, self._factor.init))
+
+    def grow(self, reached: Iterable[Fact]) -> list[Fact]:
+        return self._reach.grow(reached)
+
+    def summarise(self, with_interests: bool) -> Summary:
+        reach = self._reach
+        self._schemas = [
+            Schema(action, rules, reach, self._expand)
+            for action, rules in zip(self._factor.actions, reach.rules, strict=True)
+        ]
+        self._deleted = set().union(*(schema.deleted() for schema in self._schemas))
+        facts = list(reach.ids)
+
+        def public(ids: Set[int]) -> list[Fact]:
+            return list(filterfalse(self._factor.is_private, map(facts.__getitem__, sorted(ids))))
+
+        literals = [goal for goal in self._goals if isinstance(goal, Literal) and not self._is_private(goal)]
+        judged = list(filter(self._needs_judging, self._goals))
+        read = {reach.ids[fact] for goal in judged for fact in facts_in(goal) if fact in reach.ids}
+        return Summary(
+            deletes=public(self._deleted),
+            goals=[fact_of(goal) for goal in literals if goal.positive],
+            negated_goals=[fact_of(goal) for goal in literals if not goal.positive],
+            closes=bool(judged),
+            reads=public(read.union(*(schema.read() for schema in self._schemas))) if with_interests else None,
+            adds=public(set().union(*(schema.added() for schema in self._schemas))) if with_interests else None,
+        )
+
+    def finish(self, layout: Layout) -> GroundTask:
+        ids, is_private = self._reach.ids, self._factor.is_private
+        judged = list(filter(self._needs_judging, self._goals))
+        private = [f for f, i in ids.items() if (i in self._deleted or f not in self._init) and is_private(f)]
+        private += [_JUDGED] if judged else []
+        public = {fact: number for number, fact in enumerate(layout.facts)}
+        first_private = aligned(len(public))
+        numbers = dict.fromkeys(ids, ALWAYS)
+        numbers.update((fact, number) for fact, number in public.items() if not is_private(fact))
+        numbers.update((fact, number) for number, fact in enumerate(private, first_private))
+        circuit = Circuit(numbers, first_private + aligned(len(private)))
+        table = [*map(numbers.__getitem__, ids), NEVER]
+        blocks = [schema.block(table, circuit) for schema in self._schemas]
+
+        shared = list(layout.goals)
+        shared += map(circuit.negation, layout.negated_goals)
+        shared += map(circuit.number, judged)
+        own = [circuit.number(goal) for goal in self._goals if self._is_private(goal)]
+        if CLOSING in public:
+            for block in blocks:
+                block.pre.append([circuit.negation(public[CLOSING])] * len(block.costs))
+        if judged:
+            effects = [[numbers[_JUDGED]], [public[CLOSING]]]
+            blocks.append(Block("", [()], [[goal] for goal in shared + own], effects, [], [0.0]))
+            own.append(numbers[_JUDGED])
+        out_of_reach = [goal for goal in self._goals if circuit.number(goal) == NEVER]
+        return GroundTask(
+            public=layout.facts,
+            private=private,
+            derived=list(circuit.gates),
+            init=[*layout.init, *(numbers[fact] for fact in private if fact in self._init)],
+            blocks=blocks,
+            public_goals=[goal for goal in dict.fromkeys(shared) if goal >= 0],
+            private_goals=[goal for goal in dict.fromkeys(own) if goal >= 0],
+            unreachable_goals=list(map(describe, out_of_reach)),
+        )

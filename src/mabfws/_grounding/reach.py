@@ -1,0 +1,105 @@
+"""What one agent can reach when deletes are ignored, given the public facts that the others can."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import filterfalse
+
+from mabfws._errors import InputError
+from mabfws._grounding.joins import Join, Row, picker
+from mabfws._grounding.rules import action_bodies, effect_bodies, is_plain, valued
+from mabfws._pddl.model import Action, Effect, Fact, Factor, Literal, Variable
+
+MOST_GROUND_ACTIONS = 2_000_000  # of one agent, ground conditional effects included
+
+
+def instances(atom: Fact, names: Sequence[str], rows: Iterable[Row]) -> Iterator[Fact]:
+    """The atom with its variables replaced by each row's values."""
+    constants = (atom[0], *(term for term in atom[1:] if term not in names))
+    columns = [len(constants) + names.index(term) if term in names else constants.index(term) for term in atom[1:]]
+    return map(picker([0, *columns]), map(constants.__add__, rows))
+
+
+class Rule:
+    """An action, or one conditional or quantified effect of it, and the bindings for which it is reachable."""
+
+    def __init__(self, variables: Sequence[Variable], effects: Sequence[Effect], joins: list[Join]) -> None:
+        self.names = [variable.name for variable in variables]
+        self.effects = effects
+        self.literals = [literal for effect in effects for literal in effect.literals]
+        self.joins = joins
+        self.rows: dict[Row, None] = {}
+
+    def facts(self, literal: Literal, rows: Iterable[Row]) -> Iterator[Fact]:
+        return instances((literal.predicate, *literal.terms), self.names, rows)
+
+
+class Reach:
+    """The growing set of facts that an agent knows to be reachable. Their order is deterministic."""
+
+    def __init__(self, factor: Factor) -> None:
+        self.factor = factor
+        self.ids: dict[Fact, int] = {}
+        self._relations: defaultdict[str, list[Fact]] = defaultdict(list)
+        self._size = 0
+        self._changing = frozenset(
+            literal.predicate for action in factor.actions for effect in action.effects for literal in effect.literals
+        )
+        self._add(factor.init)
+        for term in factor.values:
+            self._relations[valued(term[0])].append(term)
+        self.rules = [self._rules(action) for action in factor.actions]  # an action's own rule comes first
+
+    def _rules(self, action: Action) -> list[Rule]:
+        factor = self.factor
+        plain = [effect for effect in action.effects if is_plain(effect)]
+        shapes = [(action.parameters, plain, action_bodies(action, factor.has_costs))]
+        shapes += [
+            (action.parameters + effect.variables, [effect], effect_bodies(action, effect, factor.has_costs))
+            for effect in action.effects
+            if not is_plain(effect)
+        ]
+        relation = self._relations.__getitem__
+        return [
+            Rule(variables, effects, [Join(b, variables, factor.objects_of, relation, self._changing) for b in bodies])
+            for variables, effects, bodies in shapes
+        ]
+
+    def _add(self, facts: Iterable[Fact]) -> list[Fact]:
+        ids, fresh = self.ids, []
+        for fact in filterfalse(ids.__contains__, facts):
+            ids[fact] = len(ids)
+            self._relations[fact[0]].append(fact)
+            fresh.append(fact)
+        return fresh
+
+    def grow(self, learnt: Iterable[Fact]) -> list[Fact]:
+        """Take in others' public facts, and return the public facts that this agent can newly reach.
+
+        A public fact that is spelt like one of this agent's private ones is another fact, which it cannot see.
+        """
+        self._add(filterfalse(self.factor.is_private, learnt))
+        fresh: list[Fact] = []
+        before = -1
+        while before < len(fresh):
+            before = len(fresh)
+            for action, rules in zip(self.factor.actions, self.rules, strict=True):
+                for rule in rules:
+                    fresh += self._fire(action, rule)
+        return list(filterfalse(self.factor.is_private, fresh))
+
+    def _fire(self, action: Action, rule: Rule) -> list[Fact]:
+        fresh = []
+        for join in rule.joins:
+            for rows in join.fresh_bindings():
+                self._size -= len(rule.rows)
+                rule.rows.update(dict.fromkeys(rows))
+                self._size += len(rule.rows)
+                if self._size > MOST_GROUND_ACTIONS:
+                    raise InputError(
+                        f"action '{action.name}' takes agent '{self.factor.agent}' past the limit of "
+                        f"{MOST_GROUND_ACTIONS:,} ground actions; give it fewer parameters or narrower types"
+                    )
+                for literal in rule.literals:
+                    if literal.positive:
+                        fresh += self._add(rule.facts(literal, rows))
+        return fresh

@@ -1,0 +1,118 @@
+"""One agent's ground task, with facts as numbers.
+
+A state is a row of bits in three word-aligned sections. *Public* facts have the same numbers for every agent.
+*Private* facts follow. *Derived* facts are functions of the others, and stand for negations and for formulas that are
+not conjunctions, so that every condition in the kernel is a list of facts that must be true. Facts that never change
+have no number.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+from mabfws._pddl.model import Fact
+
+ALWAYS = -1  # in place of a fact: a condition that always holds, or an effect that changes nothing
+NEVER = -2  # a condition that never holds
+
+CLOSING: Fact = ("(closing)",)
+"""A public fact of tasks whose goal is a formula over public facts.
+
+Only the goal's owner can judge such a goal, and only while nobody acts. So it has a private goal, which a hidden last
+step achieves if the formula holds. That step makes this fact true, and no other action runs after it.
+"""
+
+
+class Gate(IntEnum):
+    NOT = 0
+    AND = 1
+    OR = 2
+
+
+@dataclass(frozen=True, slots=True)
+class When:
+    """A ground conditional effect."""
+
+    condition: Sequence[int]
+    add: Sequence[int]
+    delete: Sequence[int]
+    cost: float
+
+
+@dataclass(slots=True)
+class Block:
+    """The ground instances of one action. Each column has one fact for each row of arguments."""
+
+    name: str  # empty for the hidden last step
+    arguments: Sequence[tuple[str, ...]]
+    pre: list[list[int]]
+    add: list[list[int]]
+    delete: list[list[int]]
+    costs: list[float]
+    whens: dict[int, list[When]] = field(default_factory=dict)  # by row
+
+
+@dataclass(frozen=True, slots=True)
+class Summary:
+    """What an agent tells the others when nobody can reach anything more."""
+
+    deletes: list[Fact]  # public facts that it can make false
+    goals: list[Fact]  # public facts that it wants true
+    negated_goals: list[Fact]
+    closes: bool  # see CLOSING
+    reads: list[Fact] | None  # public facts in its conditions, where it may tell
+    adds: list[Fact] | None
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    """What all agents agree on: the numbering of the public facts that matter, and the public goals."""
+
+    facts: list[Fact]
+    init: list[int]
+    goals: list[int]
+    negated_goals: list[int]
+    reads: list[list[int]]  # for each agent; empty unless all told
+    adds: list[list[int]]
+
+
+Successors = Callable[[bytes], list[tuple[bytes, float]]]
+"""A black box's actions: from a packed state to packed successors and their costs."""
+
+
+@dataclass(slots=True)
+class GroundTask:
+    public: list[Fact]
+    private: list[Fact]
+    derived: list[tuple[Gate, tuple[int, ...]]]  # each after its inputs
+    init: list[int]
+    blocks: list[Block]
+    public_goals: list[int]  # any agent can judge these; so can its own formulas over public facts
+    private_goals: list[int]  # those that are counted beside its token
+    unreachable_goals: list[str]
+    successors: Successors | None = None
+    opaque_adds: Sequence[int] = ()  # what `successors` may make true
+
+    @property
+    def first_private(self) -> int:
+        return aligned(len(self.public))
+
+    @property
+    def first_derived(self) -> int:
+        return self.first_private + aligned(len(self.private))
+
+    def locate(self, action: int) -> tuple[Block, int]:
+        """The block and row of an action, as the kernel numbers them."""
+        for block in self.blocks:
+            if action < len(block.costs):
+                return block, action
+            action -= len(block.costs)
+        raise IndexError(action)
+
+
+def aligned(bits: int) -> int:
+    return (bits + 63) // 64 * 64
+
+
+def show(fact: Fact, positive: bool = True) -> str:
+    return f"({' '.join(fact)})" if positive else f"(not {show(fact)})"
