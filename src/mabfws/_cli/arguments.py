@@ -1,0 +1,30 @@
+"""The arguments that name a task, for every command that takes one."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+
+from mabfws._pddl import Task, load
+
+
+def add_task(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("task", nargs="+", metavar="TASK", help="a domain and a problem file, or a folder of factors")
+    add_agent_types(parser)
+
+
+def add_agent_types(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--agents",
+        nargs="+",
+        default=[],
+        metavar="TYPE",
+        help="for plain PDDL: the objects of these types are the agents, and privacy is inferred",
+    )
+
+
+def load_task(arguments: argparse.Namespace, paths: Sequence[str] | None = None) -> Task:
+    """The task that the arguments name. Its warnings go to standard error."""
+    task = load(*(arguments.task if paths is None else paths), agents=arguments.agents)
+    for warning in task.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    return task

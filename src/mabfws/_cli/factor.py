@@ -1,0 +1,36 @@
+"""`mabfws factor`: writes each agent's own domain and problem file."""
+
+import argparse
+from pathlib import Path
+
+from mabfws._cli.arguments import add_task, load_task
+from mabfws._errors import InputError
+from mabfws._pddl import write_factor
+
+
+def configure(name: str, parser: argparse.ArgumentParser) -> None:
+    add_task(parser)
+    parser.add_argument("folder", type=Path, metavar="FOLDER", help="gets domain-AGENT.pddl and problem-AGENT.pddl")
+    parser.add_argument("--force", action="store_true", help="replace files of the same names that differ")
+
+
+def run(name: str, arguments: argparse.Namespace) -> int:
+    folder: Path = arguments.folder
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: not a folder; the last argument is the folder to write the factors to")
+    files = {}
+    for factor in load_task(arguments).factors:
+        if not set(factor.agent).isdisjoint("/\\"):
+            raise InputError(f"agent '{factor.agent}' cannot be part of a file's name; rename it")
+        for kind, text in zip(("domain", "problem"), write_factor(factor), strict=True):
+            files[folder / f"{kind}-{factor.agent}.pddl"] = text.encode()
+    for path in sorted([*folder.glob("domain-*.pddl"), *folder.glob("problem-*.pddl")]):
+        if path not in files:
+            raise InputError(f"{path}: would be read as another factor of this task; choose an empty folder")
+        if not arguments.force and path.read_bytes() != files[path]:
+            raise InputError(f"{path}: exists and differs; choose an empty folder, or replace it with --force")
+    folder.mkdir(parents=True, exist_ok=True)
+    for path, data in files.items():
+        path.write_bytes(data)
+        print(path)
+    return 0

@@ -1,0 +1,40 @@
+"""`mabfws validate`: checks a plan against a task. Exits 0 if it is valid and 1 if it is not."""
+
+import argparse
+import os
+import sys
+
+from mabfws._cli.arguments import add_agent_types, load_task
+from mabfws._errors import InputError
+from mabfws._pddl.logic import number_text
+from mabfws._plans.text import read_placed_plan
+from mabfws._plans.validate import InvalidPlan, validate
+
+
+def configure(name: str, parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s (DOMAIN PROBLEM | FOLDER) PLAN... [--agents TYPE...]"
+    parser.add_argument(
+        "paths",
+        nargs="+",
+        metavar="PATH",
+        help="the task, then the plan: one file, or each agent's file of 'TIME: (action …)' lines, or a folder of those",
+    )
+    add_agent_types(parser)
+
+
+def run(name: str, arguments: argparse.Namespace) -> int:
+    paths = arguments.paths
+    cut = 1 if os.path.isdir(paths[0]) else 2
+    if len(paths) <= cut:
+        os.stat(paths[0])  # a mistyped folder looks like a missing argument
+        raise InputError("mabfws validate: expected DOMAIN PROBLEM PLAN, or FOLDER PLAN")
+    task = load_task(arguments, paths[:cut])
+    placed = read_placed_plan(*paths[cut:])
+    try:
+        cost = validate(task, [step for step, _ in placed])
+    except InvalidPlan as fault:
+        place = paths[-1] if fault.position is None else placed[fault.position][1]
+        print(f"{place}: invalid plan: {fault}", file=sys.stderr)
+        return 1
+    print(f"valid steps={len(placed)} cost={number_text(cost)}")
+    return 0

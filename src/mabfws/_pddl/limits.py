@@ -1,0 +1,11 @@
+"""The most that mabfws reads. Input past a limit is refused before it can take much time or memory."""
+
+FILE_BYTES = 16 * 2**20
+TASK_BYTES = 64 * 2**20
+TOKENS = 4_000_000  # words and brackets in one file
+NESTING = 100  # of brackets, and of types
+VARIABLES = 100  # in one action
+AGENTS = 1_000
+EXPANSION = 200_000  # cases of a quantified goal, or facts of a predicate that is shared in part
+CASES = 5_000_000  # of quantifiers, in checking one step of a plan
+COST = 1e9  # of one cost term

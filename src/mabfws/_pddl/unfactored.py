@@ -1,0 +1,137 @@
+"""Splits an unfactored MA-PDDL task into factors, each of which names nothing that is private to another agent."""
+
+from collections.abc import Iterable
+from typing import TypeVar
+
+from mabfws._errors import InputError, UnsupportedError
+from mabfws._pddl import limits
+from mabfws._pddl.description import Description, Schema
+from mabfws._pddl.factored import acting_as
+from mabfws._pddl.goals import goal_parts
+from mabfws._pddl.logic import formula_text, join, literals
+from mabfws._pddl.model import Fact, Factor, Formula, Junction
+from mabfws._pddl.syntax import suggest
+from mabfws._pddl.vocabulary import Symbol
+
+_T = TypeVar("_T")
+_PUBLIC = ""
+
+
+def split(task: Description) -> tuple[Factor, ...]:
+    vocabulary = task.vocabulary
+    agents = _agents(task)
+    owner_of = {name: entry.owner for name, entry in vocabulary.objects.items() if entry.owner}
+    schemas = {agent: [s for s in task.schemas if _can_do(task, agent, s)] for agent in agents}
+
+    init = _by_owner(task.init, vocabulary.predicates, owner_of)
+    values = _by_owner(task.values, vocabulary.functions, owner_of)
+    goals = _goals_by_owner(task, agents, owner_of)
+    factors = []
+    for agent in agents:
+        objects_of = {
+            kind: tuple([name for name in names if owner_of.get(name, agent) == agent])
+            for kind, names in vocabulary.objects_of.items()
+        }
+        known = {
+            name: symbol
+            for name, symbol in vocabulary.predicates.items()
+            if symbol.owner is None or agent in vocabulary.members(symbol.owner_type)
+        }
+        actions = [acting_as(s.action, 0, agent, objects_of) if s.has_agent else s.action for s in schemas[agent]]
+        factors.append(
+            Factor(
+                agent=agent,
+                objects_of=objects_of,
+                predicates={name: symbol.parameters for name, symbol in known.items()},
+                private_predicates=frozenset(name for name, symbol in known.items() if symbol.owner is not None),
+                private_objects=frozenset(name for name, owner in owner_of.items() if owner == agent),
+                actions=tuple(actions),
+                init=(*init.get(_PUBLIC, ()), *(fact for fact in init.get(agent, ()) if fact[0] in known)),
+                values={term: task.values[term] for term in _known_to(agent, values)},
+                goal=join(True, _known_to(agent, goals)),
+                has_costs=task.has_costs,
+            )
+        )
+    return tuple(factors)
+
+
+def _known_to(agent: str, by_owner: dict[str, list[_T]]) -> list[_T]:
+    return by_owner.get(_PUBLIC, []) + by_owner.get(agent, [])
+
+
+def _can_do(task: Description, agent: str, schema: Schema) -> bool:
+    if not schema.has_agent:
+        return True
+    return schema.only in (None, agent) and agent in task.vocabulary.members(schema.action.parameters[0].type)
+
+
+def _agents(task: Description) -> list[str]:
+    objects = task.vocabulary.objects
+    agents: set[str] = set()
+    for schema in task.schemas:
+        if schema.has_agent:
+            agents.update([schema.only] if schema.only else task.vocabulary.members(schema.action.parameters[0].type))
+    for entry in objects.values():
+        if entry.owner:
+            if entry.owner not in objects:
+                hint = suggest(entry.owner, objects, "a private block starts with the agent that owns it")
+                raise entry.declared.source.error(entry.declared.node, f"unknown agent '{entry.owner}'{hint}", 1)
+            agents.add(entry.owner)
+    if not agents:
+        cause = "the task has no agents; declare an object of a type that follows ':agent' in an action"
+        raise task.problem.error(task.problem.root, cause)
+    if len(agents) > limits.AGENTS:
+        raise task.problem.error(task.problem.root, f"more than the limit of {limits.AGENTS:,} agents")
+    for agent in sorted(agents):
+        if objects[agent].owner not in (None, agent):
+            cause = f"agent '{agent}' is private to '{objects[agent].owner}'; an agent is public or private to itself"
+            raise InputError(f"{objects[agent].declared.place}: {cause}")
+    return sorted(agents)
+
+
+def _owners(symbol: Symbol | None, terms: tuple[str, ...], owner_of: dict[str, str]) -> set[str]:
+    owners = {owner_of[term] for term in terms if term in owner_of}
+    if symbol and symbol.owner is not None:
+        owners.add(terms[symbol.owner])
+    return owners
+
+
+def _by_owner(facts: Iterable[Fact], symbols: dict[str, Symbol], owner_of: dict[str, str]) -> dict[str, list[Fact]]:
+    """A fact that is private to two agents belongs to neither, and is dropped."""
+    found: dict[str, list[Fact]] = {}
+    for fact in facts:
+        owners = _owners(symbols[fact[0]], fact[1:], owner_of)
+        if len(owners) < 2:
+            found.setdefault(owners.pop() if owners else _PUBLIC, []).append(fact)
+    return found
+
+
+def _goals_by_owner(task: Description, agents: list[str], owner_of: dict[str, str]) -> dict[str, list[Formula]]:
+    vocabulary = task.vocabulary
+    private = {name: symbol for name, symbol in vocabulary.predicates.items() if symbol.owner is not None}
+
+    def is_sensitive(quantifier: Junction) -> bool:
+        ranges = (vocabulary.members(variable.type) for variable in quantifier.variables)
+        return any(not names.isdisjoint(owner_of) for names in ranges) or any(
+            literal.predicate in private for literal in literals(quantifier)
+        )
+
+    found: dict[str, list[Formula]] = {}
+    for part, node in goal_parts(task, is_sensitive):
+        owners: set[str] = set()
+        for literal in literals(part):
+            symbol = private.get(literal.predicate)
+            owners |= _owners(symbol, literal.terms, owner_of)
+            if symbol and symbol.owner is not None:
+                owner = literal.terms[symbol.owner]
+                if owner not in agents or owner not in vocabulary.members(symbol.owner_type):
+                    cause = f"the goal {formula_text(literal)} is private to '{owner}', which is no agent of its type"
+                    raise task.problem.error(node, cause)
+        if len(owners) > 1:
+            first, second, *_ = sorted(owners)
+            raise UnsupportedError(
+                f"{task.problem.place(node)}: this goal joins private facts of '{first}' and '{second}', so no agent "
+                "can check it; make the facts public, or let an action of each agent set a public fact for it"
+            )
+        found.setdefault(owners.pop() if owners else _PUBLIC, []).append(part)
+    return found
