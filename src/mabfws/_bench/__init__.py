@@ -1,0 +1,1 @@
+"""Benchmarks: find or generate tasks, run planners on them, and tabulate the runs."""

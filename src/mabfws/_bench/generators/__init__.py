@@ -1,0 +1,36 @@
+"""Seeded generators of factored tasks. Every task has a plan: its map is connected, and every step can be undone.
+
+The first four families follow the description of Maliah, Brafman and Shani's benchmark (MBS), whose own instances are
+not public. Folder names and file headers say "generated", so that results on them are not taken for results on those.
+"""
+
+import random
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from mabfws._bench.generators.blocks import blocks
+from mabfws._bench.generators.files import Share, write_task
+from mabfws._bench.generators.logistics import logistics, relay
+
+FAMILIES: dict[str, Callable[[random.Random], list[Share]]] = {
+    "logistics": lambda dice: logistics(dice, dice.randint(5, 6), dice.randint(10, 13), dice.randint(10, 12)),
+    "logistics-large": lambda dice: logistics(dice, dice.randint(10, 12), dice.randint(10, 13), dice.randint(10, 12)),
+    "blocks": lambda dice: blocks(dice, dice.randint(6, 7), dice.randint(5, 7), dice.randint(7, 8)),
+    "blocks-large": lambda dice: blocks(dice, dice.randint(10, 12), dice.randint(5, 7), dice.randint(7, 8)),
+}
+
+
+def write_family(folder: Path, family: str, count: int, seed: int) -> Iterator[Path]:
+    """Write `count` tasks, a folder each. A task depends on its family, seed and number alone."""
+    for number in range(1, count + 1):
+        shares = FAMILIES[family](random.Random(f"{family} {seed} {number}"))
+        path = folder / f"generated-{family}" / f"seed{seed}-{number:02}"
+        write_task(path, shares, f"{family}, seed {seed}, task {number}")
+        yield path
+
+
+def write_relay(folder: Path, agents: int, parcels: int, stops: int, seed: int) -> Path:
+    shares = relay(random.Random(f"relay {seed}"), agents, parcels, stops)
+    path = folder / "generated-relay" / f"seed{seed}-agents{agents}-parcels{parcels}-stops{stops}"
+    write_task(path, shares, f"relay, seed {seed}")
+    return path

@@ -1,0 +1,84 @@
+"""MA-Blocks: arms that each move blocks between neighbouring stacks of one row."""
+
+import random
+from collections.abc import Sequence
+
+from mabfws._bench.generators.files import Share
+from mabfws._bench.generators.territory import Territory, both_ways, chain
+from mabfws._pddl.model import Fact
+
+# Every fact names its stack, so that what stands on an unshared stack is private.
+_DOMAIN = """
+  (:types arm stack surface - object block - surface)
+  (:predicates
+    (on ?b - block ?under - surface ?s - stack)
+    (top ?x - surface ?s - stack)
+    (:private (reaches ?a - arm ?from ?to - stack)))
+  (:action move
+    :parameters (?a - arm ?b - block ?under - surface ?from - stack ?onto - surface ?to - stack)
+    :precondition (and (reaches ?a ?from ?to) (top ?b ?from) (on ?b ?under ?from) (top ?onto ?to)
+                       (not (= ?b ?onto)) (not (= ?b ?under)))
+    :effect (and (not (top ?b ?from)) (not (on ?b ?under ?from)) (not (top ?onto ?to))
+                 (top ?under ?from) (on ?b ?onto ?to) (top ?b ?to)))"""
+_TABLE = "table"
+_MOVES_PER_BLOCK_AND_ARM = 100  # enough for a block to wander half-way round the ring
+
+_Piles = dict[str, list[str]]
+
+
+def blocks(dice: random.Random, arms: int, stacks: int, count: int) -> list[Share]:
+    """All arms but one form a ring; the last joins two shared stacks on opposite sides of it."""
+    rows = chain("stack", [stacks - 1] * arms)
+    ring, across = rows[:-1], rows[-1]
+    ring[-1][-1] = across[0] = ring[0][0]
+    across[-1] = ring[len(ring) // 2][0]
+    territory = Territory(rows)
+
+    names = [f"block{number}" for number in range(1, count + 1)]
+    tower: _Piles = {stack: [] for stack in territory.places}
+    tower[dice.choice(territory.places)] = names
+    moves = _MOVES_PER_BLOCK_AND_ARM * count * arms
+    start = goal = _walk(dice, territory, tower, moves)
+    while goal == start or territory.one_agent_sees([stack for stack, pile in goal.items() if pile]):
+        goal = _walk(dice, territory, goal, moves)
+
+    shares = []
+    for number, row in enumerate(rows, 1):
+        arm = f"arm{number:0{len(str(arms))}}"
+        tops = [("top", start[stack][-1] if start[stack] else _TABLE, stack) for stack in row]
+        shares.append(
+            Share(
+                agent=arm,
+                domain_name="generated-blocks",
+                domain_body=_DOMAIN,
+                public={"surface": [_TABLE], "block": names, "stack": territory.shared(row)},
+                private={"arm": [arm], "stack": territory.private(row)},
+                init=[*(("reaches", arm, *link) for link in both_ways(row)), *tops, *_standing(start, row)],
+                goal=_standing(goal, row),
+            )
+        )
+    return shares
+
+
+def _walk(dice: random.Random, territory: Territory, start: _Piles, moves: int) -> _Piles:
+    """Where the blocks are after this many random legal moves."""
+    neighbours: dict[str, list[str]] = {stack: [] for stack in territory.places}
+    for row in territory.rows:
+        for here, there in both_ways(row):
+            neighbours[here].append(there)
+    piles = {stack: list(pile) for stack, pile in start.items()}
+    occupied = [stack for stack, pile in piles.items() for _ in pile]
+    for _ in range(moves):
+        which = dice.randrange(len(occupied))
+        here = occupied[which]
+        occupied[which] = there = dice.choice(neighbours[here])
+        piles[there].append(piles[here].pop())
+    return piles
+
+
+def _standing(piles: _Piles, row: Sequence[str]) -> list[Fact]:
+    return [
+        ("on", block, under, stack)
+        for stack in row
+        for block, under in zip(piles[stack], [_TABLE, *piles[stack]], strict=False)
+    ]

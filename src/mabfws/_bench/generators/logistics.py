@@ -1,0 +1,67 @@
+"""Trucks that each drive one two-way road, and hand packages over where roads meet."""
+
+import random
+from collections.abc import Sequence
+
+from mabfws._bench.generators.files import Share
+from mabfws._bench.generators.territory import Territory, both_ways, chain
+
+_DOMAIN = """
+  (:types truck package city)
+  (:predicates
+    (at ?p - package ?c - city)
+    (:private (parked ?t - truck ?c - city) (in ?p - package ?t - truck) (road ?from ?to - city)))
+  (:action drive
+    :parameters (?t - truck ?from ?to - city)
+    :precondition (and (parked ?t ?from) (road ?from ?to))
+    :effect (and (not (parked ?t ?from)) (parked ?t ?to)))
+  (:action load
+    :parameters (?t - truck ?p - package ?c - city)
+    :precondition (and (parked ?t ?c) (at ?p ?c))
+    :effect (and (not (at ?p ?c)) (in ?p ?t)))
+  (:action unload
+    :parameters (?t - truck ?p - package ?c - city)
+    :precondition (and (parked ?t ?c) (in ?p ?t))
+    :effect (and (not (in ?p ?t)) (at ?p ?c)))"""
+
+
+def logistics(dice: random.Random, areas: int, longest: int, packages: int) -> list[Share]:
+    """MA-Logistics: areas of up to `longest` + 1 cities in a line, the middle one also reaching the very first city."""
+    rows = chain("city", [dice.randint(max(2, longest - 2), longest) for _ in range(areas)])
+    rows[areas // 2].append(rows[0][0])
+    territory = Territory(rows)
+    starts = territory.scatter(dice, packages)
+    while True:
+        ends = territory.scatter(dice, packages)
+        if ends != starts and not territory.one_agent_sees(ends):
+            return _shares(dice, territory, starts, ends)
+
+
+def relay(dice: random.Random, agents: int, parcels: int, stops: int) -> list[Share]:
+    """Every parcel goes from a private stop of the first truck to one of the last, so every agent must act."""
+    rows = chain("city", [stops + 1] * agents)
+    starts, ends = (dice.choices(row[1:-1], k=parcels) for row in (rows[0], rows[-1]))
+    return _shares(dice, Territory(rows), starts, ends)
+
+
+def _shares(dice: random.Random, territory: Territory, starts: Sequence[str], ends: Sequence[str]) -> list[Share]:
+    packages = [f"package{number}" for number in range(1, len(starts) + 1)]
+    shares = []
+    for number, row in enumerate(territory.rows, 1):
+        truck = f"truck{number:0{len(str(len(territory.rows)))}}"
+        waiting, wanted = (
+            [("at", package, city) for package, city in zip(packages, cities, strict=True) if city in row]
+            for cities in (starts, ends)
+        )
+        shares.append(
+            Share(
+                agent=truck,
+                domain_name="generated-logistics",
+                domain_body=_DOMAIN,
+                public={"package": packages, "city": territory.shared(row)},
+                private={"truck": [truck], "city": territory.private(row)},
+                init=[("parked", truck, dice.choice(row)), *(("road", *link) for link in both_ways(row)), *waiting],
+                goal=wanted,
+            )
+        )
+    return shares
