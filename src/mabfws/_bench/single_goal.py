@@ -1,0 +1,54 @@
+"""The paper's width experiment: each task becomes one task for each of its goals, with unit costs."""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from mabfws._bench.tasks import BenchTask
+from mabfws._grounding.rules import conjuncts
+from mabfws._pddl import load, write_factor
+from mabfws._pddl.model import TRUE, Factor, Formula, Literal
+
+
+@dataclass(frozen=True)
+class SingleGoalTask(BenchTask):
+    goal: Formula
+    holders: frozenset[str]  # the agents who know this goal
+
+    @contextmanager
+    def files(self) -> Iterator[tuple[Path, ...]]:
+        with tempfile.TemporaryDirectory(prefix="mabfws-goal-") as folder:
+            for factor in load(*self.paths).factors:
+                goal = self.goal if factor.agent in self.holders else TRUE
+                texts = write_factor(replace(_with_unit_costs(factor), goal=goal))
+                for kind, text in zip(("domain", "problem"), texts, strict=True):
+                    Path(folder, f"{kind}-{factor.agent}.pddl").write_text(text, encoding="utf-8")
+            yield (Path(folder),)
+
+
+def split_goals(tasks: Sequence[BenchTask]) -> Iterator[BenchTask]:
+    for task in tasks:
+        # A public goal is one goal however many agents know it; private goals are distinct even under one name.
+        holders: dict[tuple[Formula, str | None], set[str]] = {}
+        for factor in load(*task.paths).factors:
+            for goal in conjuncts(factor.goal):
+                owner = factor.agent if _is_private(goal, factor) else None
+                holders.setdefault((goal, owner), set()).add(factor.agent)
+        for number, ((goal, _), agents) in enumerate(holders.items(), 1):
+            yield SingleGoalTask(task.domain, f"{task.name}+goal{number}", task.paths, goal, frozenset(agents))
+
+
+def _is_private(goal: Formula, factor: Factor) -> bool:
+    if isinstance(goal, Literal):
+        return factor.is_private((goal.predicate, *goal.terms))
+    return any(_is_private(part, factor) for part in goal.parts)
+
+
+def _with_unit_costs(factor: Factor) -> Factor:
+    actions = tuple(
+        replace(action, effects=tuple(replace(effect, costs=()) for effect in action.effects if effect.literals))
+        for action in factor.actions
+    )
+    return replace(factor, actions=actions, values={}, has_costs=False)
