@@ -1,0 +1,85 @@
+"""Search progress over time, as line charts."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from mabfws._errors import Status
+from mabfws._report.figures import short
+from mabfws._report.markup import Html, badge, colour, section, tag
+from mabfws._result import AgentProgress, Progress, Result
+
+_WIDTH, _HEIGHT = 360, 170
+_LEFT, _RIGHT, _TOP, _BOTTOM = 40, 346, 8, 148
+
+
+@dataclass(frozen=True, slots=True)
+class _Series:
+    name: str
+    colour: str
+    points: Sequence[tuple[float, float]]
+
+
+def progress(result: Result) -> Html:
+    last = max([result.seconds, *(sample.seconds for sample in result.history)])
+    samples = [*result.history, Progress(last, result.agents, result.cost if result.status is Status.SOLVED else None)]
+
+    def each_agent(value: Callable[[AgentProgress], int | None], origin: bool) -> list[_Series]:
+        series = []
+        for number, agent in enumerate(result.agents):
+            seen = ((sample.seconds, value(sample.agents[number])) for sample in samples if sample.agents)
+            points = [(time, amount) for time, amount in seen if amount is not None]
+            series.append(_Series(agent.name, colour(number), [(0, 0), *points] if origin else points))
+        return series
+
+    charts = [
+        _chart("States expanded", each_agent(lambda agent: agent.expanded, True), last),
+        _chart("Fewest goals left", each_agent(lambda agent: agent.goals_left, False), last, stepped=True),
+        _chart("States sent", each_agent(lambda agent: agent.messages, True), last),
+    ]
+    costs = [(sample.seconds, sample.best_cost) for sample in samples if sample.best_cost is not None]
+    if len({cost for _, cost in costs}) > 1:
+        charts.append(_chart("Cost of the best plan", [_Series("cost", "ink", costs)], last, stepped=True))
+    return section(
+        "progress",
+        "Search progress",
+        "Each agent searches with its own actions only, and passes states on to the others.",
+        tag("div", *charts, class_="charts"),
+        tag("p", *(badge(number, agent.name) for number, agent in enumerate(result.agents)), class_="legend"),
+    )
+
+
+def round_step(least: float) -> float:
+    """The smallest of 1, 2 or 5 times a power of ten that is at least this much."""
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
+
+
+def _chart(title: str, series: Sequence[_Series], seconds: float, stepped: bool = False) -> Html:
+    seconds = max(seconds, 0.001)
+    most = max([1, *(value for line in series for _, value in line.points)])
+    rise, run = max(1, round_step(most / 4)), round_step(seconds / 5)
+    levels = math.ceil(most / rise)
+
+    def x(time: float) -> str:
+        return f"{_LEFT + (_RIGHT - _LEFT) * time / seconds:.1f}"
+
+    def y(value: float) -> str:
+        return f"{_BOTTOM - (_BOTTOM - _TOP) * value / (levels * rise):.1f}"
+
+    marks = []
+    for value in (level * rise for level in range(levels + 1)):
+        marks.append(tag("path", d=f"M{_LEFT} {y(value)}H{_RIGHT}", class_="grid"))
+        marks.append(tag("text", short(value), x=_LEFT - 6, y=y(value), dy="0.32em", text_anchor="end"))
+    for time in (number * run for number in range(int(seconds / run) + 1)):
+        marks.append(tag("text", f"{time:g} s", x=x(time), y=_HEIGHT - 5, text_anchor="middle"))
+    for line in series:
+        if line.points:
+            (time, value), *rest = line.points
+            path = "".join(f"H{x(t)}V{y(v)}" if stepped else f"L{x(t)} {y(v)}" for t, v in rest) or "h0"
+            name = tag("title", line.name)
+            marks.append(tag("path", name, d=f"M{x(time)} {y(value)}{path}", class_=f"line {line.colour}"))
+            time, value = line.points[-1]
+            marks.append(tag("circle", name, cx=x(time), cy=y(value), r=2.5, class_=line.colour))
+    picture = tag("svg", *marks, viewBox=f"0 0 {_WIDTH} {_HEIGHT}", role="img", aria_label=f"{title}, over time")
+    return tag("figure", tag("figcaption", title), picture)

@@ -1,0 +1,70 @@
+"""The page as a whole: its head, the outcome in figures, and the sections in order."""
+
+import base64
+import hashlib
+from importlib.resources import files
+
+from mabfws._errors import Status
+from mabfws._report.charts import progress
+from mabfws._report.disclosure import disclosure
+from mabfws._report.figures import exact, short, size
+from mabfws._report.markup import Html, tag
+from mabfws._report.schedule import schedule
+from mabfws._report.traffic import traffic
+from mabfws._result import Result
+
+_ASSETS = ("report.css", "report.js")
+_VERDICTS = {
+    Status.SOLVED: "Plan found",
+    Status.UNSOLVABLE: "Proved to have no plan",
+    Status.EXHAUSTED: "An incomplete search ran dry: a plan may still exist",
+    Status.MEMORY_LIMIT: "Stopped at the memory limit: a plan may still exist",
+    Status.TIME_LIMIT: "Stopped at the time limit: a plan may still exist",
+    Status.CANCELLED: "Cancelled: a plan may still exist",
+    Status.FAILED: "The job failed: a plan may still exist",
+    Status.BAD_INPUT: "The input is faulty",
+    Status.UNSUPPORTED: "The task uses an unsupported feature",
+}
+
+
+def render(result: Result, title: str) -> str:
+    style, script = (Html(files("mabfws._report").joinpath(name).read_text("utf-8")) for name in _ASSETS)
+    # The browser itself then refuses any request, and any script but ours.
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    policy = f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
+    head = tag(
+        "head",
+        Html('<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'),
+        Html(f'<meta http-equiv="Content-Security-Policy" content="{policy}">'),
+        tag("title", f"{title} · mabfws"),
+        tag("style", style),
+    )
+    parts = [_header(result, title)]
+    if result.status is Status.SOLVED:
+        parts.append(schedule(result))
+    if result.agents:
+        parts += [progress(result), tag("div", traffic(result), disclosure(result), class_="pair")]
+    page = tag("html", head, tag("body", tag("main", *parts), tag("script", script)), lang="en")
+    return f"<!DOCTYPE html>\n{page}\n".encode(errors="replace").decode()  # a title may be an undecodable file name
+
+
+def _header(result: Result, title: str) -> Html:
+    solved = result.status is Status.SOLVED
+    figures = {"agents": exact(len(result.agents))}
+    if solved:
+        figures |= {"steps": exact(len(result.plan)), "cost": exact(result.cost or 0)}
+        if result.makespan is not None:
+            figures["makespan"] = exact(result.makespan)
+    figures |= {
+        "seconds": f"{result.seconds:,.2f}",
+        "states expanded": short(result.expanded),
+        "states sent": short(result.messages),
+        "traffic": size(result.bytes),
+    }
+    verdict = "Optimal plan found" if solved and result.optimal else _VERDICTS[result.status]
+    return tag(
+        "header",
+        tag("div", tag("h1", title), tag("p", verdict, class_="verdict good" if solved else "verdict"), class_="top"),
+        tag("p", result.message, class_="message") if result.message else "",
+        tag("dl", *(tag("div", tag("dt", name), tag("dd", value)) for name, value in figures.items())),
+    )

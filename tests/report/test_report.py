@@ -1,0 +1,185 @@
+"""The report, as headless Chromium lays it out."""
+
+import html
+import json
+import random
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+
+import pytest
+
+from mabfws._errors import Status
+from mabfws._report import render
+from mabfws._report.figures import short, size
+from mabfws._result import AgentProgress, Progress, Result, Step
+
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+needs_browser = pytest.mark.skipif(not CHROMIUM, reason="needs Chromium or Chrome on the PATH")
+
+# The report's own policy forbids foreign scripts, so it is inspected from a page that frames it.
+FRAME = """<!DOCTYPE html><meta charset="utf-8"><pre id="answer"></pre>
+<iframe style="width:{width}px;height:900px" srcdoc="{page}"></iframe>
+<script>
+const frame = document.querySelector("iframe");
+frame.onload = () => {{
+  const page = frame.contentDocument, all = (selector) => [...page.querySelectorAll(selector)];
+  const box = (element) => element.getBoundingClientRect().toJSON();
+  document.getElementById("answer").textContent = JSON.stringify((() => {{ {script} }})());
+}};
+</script>"""
+
+
+@pytest.fixture
+def browse(tmp_path):
+    def run(page, script, width=1280):
+        path = tmp_path / "frame.html"
+        path.write_text(FRAME.format(page=html.escape(page), script=script, width=width), encoding="utf-8")
+        flags = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking", "--no-proxy-server"]
+        flags += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path / 'profile'}"]
+        done = subprocess.run([CHROMIUM, *flags, "--dump-dom", path.as_uri()], capture_output=True, timeout=90)
+        answer = re.search(r'<pre id="answer">(.+?)</pre>', done.stdout.decode(), re.DOTALL)
+        assert answer, done.stderr.decode()
+        return json.loads(html.unescape(answer[1]))
+
+    return run
+
+
+def made_up(agents, steps, names=None):
+    """A result of this size, in which agents act in bursts and each burst waits for an earlier one."""
+    dice = random.Random(1)
+    names = names or [f"truck{number}" for number in range(agents)]
+    plan, free, actor = [], dict.fromkeys(names, 0), 0
+    for position in range(steps):
+        waits = ()
+        if position % 4 == 3:
+            actor = (actor + dice.randrange(1, agents)) % agents
+            waits = (dice.choice([step for step in plan if step.agent != names[actor]][-12:]).position,)
+        name = names[actor]
+        start = max([free[name], *(plan[wait].start + 1 for wait in waits)])
+        free[name] = start + 1
+        action = dice.choice(["drive", "load", "unload"])
+        plan.append(Step(name, action, (name, f"package{position % 7}", "harbour"), 1, position, start, waits))
+
+    def counters(age):
+        return tuple(
+            AgentProgress(
+                name,
+                expanded=age * 100 * (me + 1),
+                goals_left=10 - age,
+                messages_to=tuple(age * (10 * me + to) * (me != to) for to in range(agents)),
+                bytes_to=tuple(age * 900 * (me + to) * (me != to) for to in range(agents)),
+                public_facts=40 + me,
+                private_goals=me,
+                tokens=17 * age,
+                reachability_answers=777,
+            )
+            for me, name in enumerate(names)
+        )
+
+    history = tuple(Progress(age / 10, counters(age)) for age in range(1, 10))
+    return Result(
+        Status.SOLVED, tuple(plan), steps, max(free.values()), False, 1.0, counters(10), history, "reachability"
+    )
+
+
+@needs_browser
+@pytest.mark.parametrize(
+    ("agents", "steps", "width"), [(2, 10, 1280), (2, 300, 1280), (10, 10, 1280), (10, 300, 1280), (30, 300, 400)]
+)
+def test_each_step_lies_in_its_lane_and_after_those_that_it_waits_for(browse, agents, steps, width):
+    result = made_up(agents, steps)
+    seen = browse(
+        render(result, "task"),
+        """const root = page.documentElement;
+        return {steps: all(".step").map(box), lanes: all(".names .agent").map(box), board: box(all(".board")[0]),
+                dots: all(".hand-over .dot").map(box), overflow: root.scrollWidth - root.clientWidth,
+                lines: all("figure").map((chart) => chart.querySelectorAll(".line").length)};""",
+        width,
+    )
+    assert seen["overflow"] == 0
+    assert seen["lines"] == [agents] * 3
+    lanes = dict(zip((agent.name for agent in result.agents), seen["lanes"], strict=True))
+    dots, ends = iter(seen["dots"]), {}
+    for step, box in zip(result.plan, seen["steps"], strict=True):
+        assert lanes[step.agent]["top"] <= box["top"] < box["bottom"] <= lanes[step.agent]["bottom"]
+        assert box["width"] >= 1
+        assert ends.get(step.agent, seen["board"]["left"]) - 0.1 <= box["left"] < seen["board"]["right"]
+        ends[step.agent] = box["right"]
+        for wait in step.waits:
+            assert seen["steps"][wait]["right"] <= box["left"] + 0.1
+            dot = next(dots)
+            assert box["left"] - 1 <= dot["x"] <= box["right"] + 1
+            assert min(abs(dot["y"] - box["top"]), abs(dot["y"] - box["bottom"])) < 1
+    assert next(dots, None) is None
+
+
+@needs_browser
+def test_a_long_plan_zooms_until_its_steps_can_be_read_and_tells_what_one_waits_for(browse):
+    result = made_up(10, 300)
+    step = next(step for step in result.plan if step.waits)
+    seen = browse(
+        render(result, "task"),
+        f"""const readable = () => all(".step b").filter((name) => box(name).width > 20).length;
+        const before = readable(), slider = all(".zoom input")[0];
+        slider.value = 100;
+        slider.dispatchEvent(new Event("input", {{bubbles: true}}));
+        all(".step")[{step.position}].dispatchEvent(new Event("pointerover", {{bubbles: true}}));
+        return {{before, after: readable(), detail: all("#detail")[0].textContent}};""",
+    )
+    assert (seen["before"], seen["after"]) == (0, 300)
+    assert f"waits for step {step.waits[0] + 1}, {result.plan[step.waits[0]].agent}" in seen["detail"]
+
+
+@needs_browser
+def test_names_stay_text_and_nothing_is_fetched(browse):
+    names = ['"><img src=x>', "</script><b id=bold>&amp;é"]
+    result = replace(made_up(2, 10, names), message="<i id=slanted>")
+    seen = browse(
+        render(result, "</title><u id=lined>"),
+        """all(".step")[0].dispatchEvent(new Event("pointerover", {bubbles: true}));
+        return {strays: all("img, #bold, #slanted, #lined, [src], [href]").length, title: all("h1")[0].textContent,
+                names: all(".names .agent").map((name) => name.textContent), detail: all("#detail")[0].textContent,
+                fetched: frame.contentWindow.performance.getEntriesByType("resource").length};""",
+    )
+    assert (seen["strays"], seen["fetched"], seen["names"], seen["title"]) == (0, 0, names, "</title><u id=lined>")
+    assert names[0] in seen["detail"]
+
+
+def test_traffic_runs_from_row_to_column():
+    page = render(made_up(2, 10), "task")
+    assert "truck0 to truck1: 10 states, 9 kB" in page
+    assert "truck1 to truck0: 100 states, 9 kB" in page
+
+
+def test_dead_end_checks_are_listed_only_where_they_were_allowed():
+    result = made_up(2, 10)
+    assert "<td>777</td>" in render(result, "task")
+    assert "<td>777</td>" not in render(replace(result, share="states"), "task")
+
+
+@pytest.mark.parametrize("status", [status for status in Status if status is not Status.SOLVED])
+@pytest.mark.parametrize("agents", [(), (AgentProgress("a"), AgentProgress("b"))])
+def test_only_a_proof_is_shown_as_no_plan(status, agents):
+    page = render(Result(status, agents=agents, message="the cause"), "task")
+    assert "the cause" in page
+    assert 'id="schedule"' not in page
+    assert ("no plan" in page) == (status is Status.UNSOLVABLE)
+
+
+def test_an_empty_plan_and_an_undecodable_title():
+    page = render(Result(Status.SOLVED, cost=0, makespan=0, agents=(AgentProgress("a"),)), "caf\udce9")
+    assert b"The goal holds from the start" in page.encode()
+
+
+def test_the_cost_is_charted_once_it_has_improved():
+    result = made_up(2, 10)
+    assert "Cost of the best plan" not in render(result, "task")
+    history = tuple(replace(sample, best_cost=30) for sample in result.history)
+    assert "Cost of the best plan" in render(replace(result, history=history), "task")
+
+
+def test_rounding_never_shows_an_exponent():
+    assert [short(number) for number in (0, 999, 1250, 999_600, 48e6)] == ["0", "999", "1.25k", "1M", "48M"]
+    assert [size(number) for number in (12, 1250)] == ["12 B", "1.25 kB"]
