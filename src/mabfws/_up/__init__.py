@@ -1,0 +1,1 @@
+"""Translation between unified-planning's multi-agent problems and factors."""

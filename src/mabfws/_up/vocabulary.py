@@ -1,0 +1,87 @@
+"""PDDL names for the things of a `MultiAgentProblem`, whose own names may be any text and differ by case alone."""
+
+import re
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+from unified_planning.model import Fluent, Type
+from unified_planning.model.multi_agent import Agent, MultiAgentProblem
+
+from mabfws._errors import InputError, UnsupportedError
+from mabfws._pddl.model import Variable
+
+NEVER = "never"  # a private fact of every agent, which nothing makes true
+_RESERVED = (NEVER, "object", "and", "or", "not", "imply", "forall", "exists", "when", "either", "increase", "decrease")
+
+
+class Names:
+    """Gives each thing a name that no other has, and finds the thing again."""
+
+    def __init__(self) -> None:
+        self._names: dict[Hashable, str] = {}
+        self.things: dict[str, Any] = dict.fromkeys(_RESERVED)
+
+    def of(self, thing: Hashable, wish: str) -> str:
+        if thing not in self._names:
+            name = stem = re.sub(r"^(?![a-z])", "x", re.sub(r"[^a-z0-9_-]", "_", wish.lower()))
+            while name in self.things:
+                name = f"{stem}_{len(self.things)}{name.removeprefix(stem)}"
+            self._names[thing], self.things[name] = name, thing
+        return self._names[thing]
+
+
+@dataclass(frozen=True, slots=True)
+class Predicate:
+    """One agent's copy of a fluent, or the environment's. An object fluent's value is the last parameter."""
+
+    name: str
+    parameters: tuple[Variable, ...]
+    private_to: str | None  # an agent's name in the problem
+    fluent: Fluent
+
+
+class Vocabulary:
+    def __init__(self, problem: MultiAgentProblem) -> None:
+        self.names = Names()
+        self.agents = {agent.name: self.names.of(("agent", agent.name), agent.name) for agent in problem.agents}
+        self.objects_of = {"object": tuple(self.names.of(thing, thing.name) for thing in problem.all_objects)}
+        self._problem = problem
+        self.predicates: dict[tuple[str | None, Fluent], Predicate] = {}
+        for fluent in problem.ma_environment.fluents:
+            self._declare(fluent, None)
+        for agent in problem.agents:
+            for fluent in agent.fluents:
+                self._declare(fluent, agent)
+
+    def type(self, kind: Type, used_by: str) -> str:
+        if not kind.is_user_type():
+            raise UnsupportedError(f"{used_by} has the type {kind}; only user types and Boolean fluents are supported")
+        name = self.names.of(kind, str(kind).partition(" - ")[0])
+        if name not in self.objects_of:
+            self.objects_of[name] = tuple(self.names.of(thing, thing.name) for thing in self._problem.objects(kind))
+        return name
+
+    def predicate(self, fluent: Fluent, scope: str | None, explicit: bool) -> Predicate:
+        """What a fluent means to the agent `scope`. Unless a `Dot` named that agent, it may be its only owner's."""
+        for owner in (scope, None):
+            if (owner, fluent) in self.predicates:
+                return self.predicates[owner, fluent]
+        copies = [predicate for predicate in self.predicates.values() if predicate.fluent == fluent]
+        if explicit or not copies:
+            raise InputError(f"the fluent '{fluent.name}' belongs neither to {scope or 'an agent'} nor the environment")
+        if len(copies) > 1:
+            raise InputError(f"several agents have the fluent '{fluent.name}'; say whose is meant with Dot")
+        return copies[0]
+
+    def _declare(self, fluent: Fluent, agent: Agent | None) -> None:
+        kinds = [parameter.type for parameter in fluent.signature]
+        if not fluent.type.is_bool_type():
+            kinds.append(fluent.type)
+        parameters = tuple(
+            Variable(f"?x{number}", self.type(kind, f"the fluent '{fluent.name}'")) for number, kind in enumerate(kinds)
+        )
+        owner = agent.name if agent else None
+        name = self.names.of((owner, fluent), f"{owner}_{fluent.name}" if agent else fluent.name)
+        private = agent is not None and fluent not in agent.public_fluents
+        self.predicates[owner, fluent] = Predicate(name, parameters, owner if private else None, fluent)

@@ -1,0 +1,209 @@
+import io
+from itertools import islice
+
+import pytest
+
+pytest.importorskip("unified_planning", reason="needs the `up` extra")
+
+from unified_planning import shortcuts as up
+from unified_planning.engines import PlanGenerationResultStatus as Outcome
+from unified_planning.engines import SequentialPlanValidator, ValidationResultStatus
+from unified_planning.exceptions import UPUsageError
+from unified_planning.model.multi_agent import Agent, MultiAgentProblem
+from unified_planning.plans import ActionInstance, PartialOrderPlan, SequentialPlan
+from unified_planning.test.examples.multi_agent import get_example_problems
+
+import mabfws
+from mabfws._grounding.together import ground_together
+from mabfws._up.factors import task_of
+from mabfws._up.vocabulary import Vocabulary
+from mabfws.up import MabfwsEngine
+
+EXAMPLES = get_example_problems()
+ROOM = up.UserType("Room")
+HALL, LAB, YARD = ROOMS = [up.Object(name, ROOM) for name in ("hall", "Hall", "back yard é")]
+
+
+def is_valid(problem, plan):
+    """The library validates single-agent plans only, so it gets the problem with every agent's things renamed apart."""
+    flat = up.Problem("flat")
+    flat.add_objects(problem.all_objects)
+    fluents = {}
+    for owner, holder in [(None, problem.ma_environment), *((agent.name, agent) for agent in problem.agents)]:
+        for fluent in holder.fluents:
+            copy = fluents[owner, fluent] = up.Fluent(f"{owner}.{fluent.name}", fluent.type, fluent.signature)
+            flat.add_fluent(copy, default_initial_value=holder.fluents_defaults.get(fluent))
+
+    def renamed(node, owner):
+        if node.is_dot():
+            return renamed(node.arg(0), node.agent())
+        parts = tuple(renamed(part, owner) for part in node.args)
+        if node.is_fluent_exp():
+            return fluents.get((owner, node.fluent()), fluents.get((None, node.fluent())))(*parts)
+        return flat.environment.expression_manager.create_node(node.node_type, parts, node._content.payload)
+
+    for agent in problem.agents:
+        for action in agent.actions:
+            copy = up.InstantaneousAction(f"{agent.name}.{action.name}", **{p.name: p.type for p in action.parameters})
+            for condition in action.preconditions:
+                copy.add_precondition(renamed(condition, agent.name))
+            for each in action.effects:
+                copy.add_effect(
+                    *(renamed(n, agent.name) for n in (each.fluent, each.value, each.condition)), each.forall
+                )
+            flat.add_action(copy)
+        for goal in (*agent.public_goals, *agent.private_goals):
+            flat.add_goal(renamed(goal, agent.name))
+    for goal in problem.goals:
+        flat.add_goal(renamed(goal, None))
+    for fluent, value in problem.explicit_initial_values.items():
+        flat.set_initial_value(renamed(fluent, None), value)
+    steps = [ActionInstance(flat.action(f"{s.agent.name}.{s.action.name}"), s.actual_parameters) for s in plan.actions]
+    return SequentialPlanValidator().validate(flat, SequentialPlan(steps)).status is ValidationResultStatus.VALID
+
+
+def house():
+    """Two walkers, each of whom knows only where it is itself. Either can light the room that it is in."""
+    problem = MultiAgentProblem("house")
+    problem.add_objects(ROOMS)
+    lit = problem.ma_environment.add_fluent("lit", room=ROOM, default_initial_value=False)
+    where = up.Fluent("where", ROOM)
+    walk = up.InstantaneousAction("Walk", to=ROOM)
+    walk.add_precondition(up.Not(up.Equals(where, walk.to)))
+    walk.add_effect(where, walk.to)
+    switch = up.InstantaneousAction("not", room=ROOM)
+    switch.add_precondition(up.Equals(where, switch.room))
+    switch.add_effect(lit(switch.room), up.Not(lit(switch.room)))
+    for name in ("Ann", "ann"):
+        agent = Agent(name, problem)
+        agent.add_private_fluent(where, default_initial_value=HALL)
+        agent.add_actions([walk, switch])
+        problem.add_agent(agent)
+    return problem, lit, where
+
+
+def solve(problem, timeout=None, **parameters):
+    return MabfwsEngine(in_process=True, **parameters).solve(problem, timeout=timeout)
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_the_librarys_examples_by_the_engines_name(name):
+    problem = EXAMPLES[name].problem
+    factory = up.get_environment().factory
+    if "mabfws" not in factory.engines:
+        factory.add_engine("mabfws", "mabfws.up", "MabfwsEngine")
+    stream = io.StringIO()
+    with up.OneshotPlanner(name="mabfws") as planner:
+        result = planner.solve(problem, timeout=60, output_stream=stream)
+    assert result.status is Outcome.SOLVED_SATISFICING
+    assert is_valid(problem, result.plan)
+    assert not is_valid(problem, SequentialPlan(result.plan.actions[:-1]))
+    assert int(result.metrics["expanded"]) > 0
+    assert "solved" in stream.getvalue()
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_every_order_of_a_partial_order_plan_is_valid(name):
+    problem = EXAMPLES[name].problem
+    plan = solve(problem, partial_order=True).plan
+    assert isinstance(plan, PartialOrderPlan)
+    orders = list(islice(plan.all_sequential_plans(), 25))
+    assert all(is_valid(problem, order) for order in orders)
+    assert len(orders) > 1 or name != "ma_buttons"
+
+
+def test_each_agents_own_goals_with_object_fluents_and_awkward_names():
+    problem, lit, where = house()
+    first, second = problem.agents
+    first.add_private_goal(up.Equals(where, YARD))
+    second.add_public_goal(lit(LAB))
+    second.add_private_goal(lit(YARD))
+    problem.add_goal(up.Equals(up.Dot(second, where), LAB))
+    result = solve(problem, optimize=True)
+    assert (result.status, len(result.plan.actions)) == (Outcome.SOLVED_OPTIMALLY, 4)
+    assert is_valid(problem, result.plan)
+
+
+def test_quantifiers_implication_and_universal_effects():
+    problem, lit, where = house()
+    room = up.Variable("room", ROOM)
+    flood = up.InstantaneousAction("flood")
+    flood.add_precondition(up.Exists(up.And(lit(room), up.Equals(room, YARD)), room))
+    flood.add_effect(lit(room), True, up.Not(up.Equals(room, where)), forall=[room])
+    problem.agents[0].add_action(flood)
+    problem.add_goal(up.Forall(up.Implies(up.Not(up.Equals(room, HALL)), lit(room)), room))
+    problem.add_goal(up.Iff(lit(HALL), lit(LAB)))
+    plan = solve(problem, optimize=True).plan
+    assert [step.action.name for step in plan.actions] == ["Walk", "not", "flood"]
+    assert is_valid(problem, plan)
+
+
+def test_the_other_agent_learns_no_private_fluent_or_goal():
+    problem, lit, where = house()
+    first, _ = problem.agents
+    first.add_private_fluent("secret", default_initial_value=True)
+    first.add_private_goal(lit(YARD))
+    problem.add_goal(up.Equals(up.Dot(first, where), LAB))
+    owner, other = task_of(problem, Vocabulary(problem)).factors
+    assert "secret" in repr(owner)
+    assert "secret" not in repr(other)
+    grounded = ground_together([owner, other])[1]
+    assert (grounded.public_goals, grounded.private_goals) == ([], [])
+
+
+def test_no_plan_is_proved_only_by_a_complete_search():
+    problem, _, where = house()
+    problem.agents[0].add_private_goal(up.And(up.Equals(where, LAB), up.Equals(where, YARD)))
+    assert (solve(problem).status, solve(problem).plan) == (Outcome.UNSOLVABLE_PROVEN, None)
+    assert solve(problem, heuristic="g", width=1).status is Outcome.UNSOLVABLE_INCOMPLETELY
+
+
+@pytest.mark.parametrize("timeout", [0, 0.5])
+def test_timeout(timeout):
+    problem, _, where = house()
+    problem.add_objects(up.Object(f"room{number}", ROOM) for number in range(40))
+    problem.agents[0].add_private_goal(up.And(up.Equals(where, LAB), up.Equals(where, YARD)))
+    result = solve(problem, timeout)
+    assert (result.status, result.plan) == (Outcome.TIMEOUT, None)
+
+
+def test_a_failure_is_an_error_and_not_no_plan(monkeypatch):
+    monkeypatch.setattr(mabfws, "solve", lambda *_, **__: mabfws.Result(mabfws.Status.FAILED, message="an agent died"))
+    result = solve(EXAMPLES["ma-basic"].problem)
+    assert (result.status, result.log_messages[0].message) == (Outcome.INTERNAL_ERROR, "an agent died")
+
+
+def test_what_cannot_be_solved_privately_or_at_all_is_refused_by_name():
+    def refusal(problem):
+        engine = MabfwsEngine()
+        engine.skip_checks = True
+        result = engine.solve(problem)
+        assert result.status is Outcome.UNSUPPORTED_PROBLEM
+        return result.log_messages[0].message
+
+    problem, _, where = house()
+    peek = up.InstantaneousAction("peek")
+    peek.add_precondition(up.Equals(up.Dot("ann", where), LAB))
+    problem.agents[0].add_action(peek)
+    assert "Ann's action 'peek' uses ann's private fluent 'where'" in refusal(problem)
+
+    problem, _, where = house()
+    problem.add_goal(up.Equals(where, LAB))
+    assert "say whose is meant with Dot" in refusal(problem)
+
+    problem, _, _ = house()
+    problem.ma_environment.add_fluent("fuel", up.IntType(), default_initial_value=0)
+    assert not MabfwsEngine.supports(problem.kind)
+    assert "'fuel'" in refusal(problem)
+
+    problem, _, _ = house()
+    problem.agents[0].add_action(up.DurativeAction("rest"))
+    assert "DurativeAction" in refusal(problem)
+    assert not MabfwsEngine.supports(up.Problem("alone").kind)
+    assert "MultiAgentProblem" in refusal(up.Problem("alone"))
+
+
+@pytest.mark.parametrize("parameters", [{"heuristic": "f9"}, {"optimise": True}])
+def test_a_wrong_parameter_is_a_usage_error(parameters):
+    with pytest.raises(UPUsageError, match=r"f9|optimise"):
+        MabfwsEngine(**parameters)
