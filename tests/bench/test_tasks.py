@@ -85,3 +85,8 @@ def test_a_public_goal_is_one_task_with_unit_costs():
     with singles[0].files() as paths:
         assert whole[0].has_costs
         assert not any(factor.has_costs or len(conjuncts(factor.goal)) > 1 for factor in load(*paths).factors)
+
+
+@needs_shared
+def test_codmap_splits_into_as_many_tasks_as_in_the_paper():
+    assert len(list(split_goals(find_tasks([DATA / "codmap15"])))) == 3404

@@ -29,11 +29,17 @@ class SingleGoalTask(BenchTask):
 
 
 def split_goals(tasks: Sequence[BenchTask]) -> Iterator[BenchTask]:
+    """A goal that holds from the start gets no task. That gives the paper's 3,404 tasks on CoDMAP."""
     for task in tasks:
         # A public goal is one goal however many agents know it; private goals are distinct even under one name.
         holders: dict[tuple[Formula, str | None], set[str]] = {}
-        for factor in load(*task.paths).factors:
+        factors = load(*task.paths).factors
+        public = {fact for factor in factors for fact in factor.init if not factor.is_private(fact)}
+        for factor in factors:
+            init = public.union(factor.init)
             for goal in conjuncts(factor.goal):
+                if isinstance(goal, Literal) and ((goal.predicate, *goal.terms) in init) == goal.positive:
+                    continue
                 owner = factor.agent if _is_private(goal, factor) else None
                 holders.setdefault((goal, owner), set()).add(factor.agent)
         for number, ((goal, _), agents) in enumerate(holders.items(), 1):
