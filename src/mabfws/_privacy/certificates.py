@@ -29,7 +29,8 @@ from mabfws._privacy.identity import (
     flaw_in,
     identity_in,
     read_certificate,
-    read_key,
+    read_seal_key,
+    read_signing_key,
     seal_key_in,
 )
 
@@ -87,7 +88,7 @@ def _request(identity: Identity, folder: Path) -> x509.CertificateSigningRequest
     if identity.role in SEALING_ROLES:
         if not (folder / "seal.key").exists():
             _write_key(folder / "seal.key", X25519PrivateKey.generate())
-        seal_key = read_key(folder / "seal.key", X25519PrivateKey).public_key().public_bytes_raw()
+        seal_key = read_seal_key(folder / "seal.key").public_key().public_bytes_raw()
     builder = x509.CertificateSigningRequestBuilder().subject_name(_subject(identity.role, identity.name))
     builder = builder.add_extension(x509.SubjectAlternativeName(_uris(identity, seal_key)), critical=False)
     return builder.sign(_signing_key(folder / "tls.key"), hashes.SHA256())
@@ -125,7 +126,7 @@ def _sign(
 def _authority(folder: Path) -> tuple[x509.Certificate, ec.EllipticCurvePrivateKey]:
     if not (folder / "ca.key").exists():
         raise InputError(f"{folder} holds no ca.key: name the authority's own folder")
-    certificate, key = read_certificate(folder / "ca.crt"), read_key(folder / "ca.key", ec.EllipticCurvePrivateKey)
+    certificate, key = read_certificate(folder / "ca.crt"), read_signing_key(folder / "ca.key")
     if certificate.public_key() != key.public_key():
         raise InputError(f"{folder / 'ca.key'} is not the key of ca.crt")
     return certificate, key
@@ -209,7 +210,7 @@ def _builder(
 def _signing_key(path: Path) -> ec.EllipticCurvePrivateKey:
     if not path.exists():
         _write_key(path, ec.generate_private_key(ec.SECP256R1()))
-    return read_key(path, ec.EllipticCurvePrivateKey)
+    return read_signing_key(path)
 
 
 def _write_key(path: Path, key: ec.EllipticCurvePrivateKey | X25519PrivateKey) -> None:

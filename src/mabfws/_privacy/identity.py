@@ -7,12 +7,10 @@ name, so a server's certificate also has one that stands for its identity, under
 import hashlib
 import os
 import re
-import unicodedata
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from enum import StrEnum
 from pathlib import Path
-from typing import TypeVar
 from urllib.parse import quote, unquote
 
 from cryptography import x509
@@ -22,13 +20,13 @@ from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey
 from cryptography.hazmat.primitives.serialization import load_pem_private_key
 
 from mabfws._errors import InputError
+from mabfws._pddl.text import fold
 
 RESERVED_SUFFIX = ".mabfws"
 COORDINATOR_HOST = "coordinator" + RESERVED_SUFFIX
 METRICS_HOST = "metrics" + RESERVED_SUFFIX
 SEAL_SCHEME = "mabfws-seal:"  # then an X25519 public key in hexadecimal
 _SCHEME = "mabfws:"
-_Key = TypeVar("_Key")
 
 
 class Role(StrEnum):
@@ -44,7 +42,7 @@ SEALING_ROLES = (Role.POOL, Role.CLIENT)
 
 def checked_name(name: str) -> str:
     """The name as PDDL would read it, so that an agent has one name in its files and its certificate."""
-    name = unicodedata.normalize("NFC", name).lower()
+    name = fold(name)
     if not re.fullmatch(r"\w[\w.@-]{0,127}", name):
         raise InputError(f"{name[:140]!r} is not a name: use up to 128 letters, digits and '_', '.', '@' or '-'")
     return name
@@ -122,14 +120,23 @@ def read_certificate(path: Path) -> x509.Certificate:
         raise InputError(f"{path}: not a PEM certificate") from None
 
 
-def read_key(path: Path, kind: type[_Key]) -> _Key:
-    try:
-        key = load_pem_private_key(path.read_bytes(), None)
-    except (ValueError, TypeError):
-        key = None
-    if not isinstance(key, kind):
-        raise InputError(f"{path}: not a key that 'mabfws certs' made")
+def read_signing_key(path: Path) -> EllipticCurvePrivateKey:
+    if not isinstance(key := _read_key(path), EllipticCurvePrivateKey):
+        raise InputError(f"{path}: not a signing key that 'mabfws certs' made")
     return key
+
+
+def read_seal_key(path: Path) -> X25519PrivateKey:
+    if not isinstance(key := _read_key(path), X25519PrivateKey):
+        raise InputError(f"{path}: not a sealing key that 'mabfws certs' made")
+    return key
+
+
+def _read_key(path: Path) -> object:
+    try:
+        return load_pem_private_key(path.read_bytes(), None)
+    except (ValueError, TypeError):
+        return None
 
 
 @dataclass(frozen=True, slots=True)
@@ -155,9 +162,9 @@ class Credentials:
                 raise InputError(f"{folder} holds the identity {identity}, but this needs the role {wanted}")
             if flaw := flaw_in(certificate, authority):
                 raise InputError(f"{folder / 'tls.crt'} {flaw}; renew it with 'mabfws certs'")
-            if read_key(folder / "tls.key", EllipticCurvePrivateKey).public_key() != certificate.public_key():
+            if read_signing_key(folder / "tls.key").public_key() != certificate.public_key():
                 raise InputError(f"{folder / 'tls.key'} is not the key of tls.crt")
-            seal_key = read_key(folder / "seal.key", X25519PrivateKey) if identity.role in SEALING_ROLES else None
+            seal_key = read_seal_key(folder / "seal.key") if identity.role in SEALING_ROLES else None
             if seal_key and seal_key.public_key().public_bytes_raw() != seal_key_in(certificate):
                 raise InputError(f"{folder / 'seal.key'} is not the sealing key of tls.crt")
             return Credentials(folder, identity, authority, certificate, (folder / "tls.key").read_bytes(), seal_key)

@@ -25,20 +25,22 @@ class FromAgent(_message.Message):
     def __init__(self, attempt: _Optional[str] = ..., registration: _Optional[_Union[Registration, _Mapping]] = ..., envelope: _Optional[bytes] = ..., part: _Optional[_Union[PlanPart, _Mapping]] = ..., done: _Optional[_Union[Done, _Mapping]] = ..., draining: _Optional[bool] = ...) -> None: ...
 
 class ToAgent(_message.Message):
-    __slots__ = ("attempt", "welcome", "assignment", "envelope", "abandon", "verdict")
+    __slots__ = ("attempt", "welcome", "assignment", "envelope", "abandon", "verdict", "released")
     ATTEMPT_FIELD_NUMBER: _ClassVar[int]
     WELCOME_FIELD_NUMBER: _ClassVar[int]
     ASSIGNMENT_FIELD_NUMBER: _ClassVar[int]
     ENVELOPE_FIELD_NUMBER: _ClassVar[int]
     ABANDON_FIELD_NUMBER: _ClassVar[int]
     VERDICT_FIELD_NUMBER: _ClassVar[int]
+    RELEASED_FIELD_NUMBER: _ClassVar[int]
     attempt: str
     welcome: bool
     assignment: Assignment
     envelope: bytes
     abandon: bool
     verdict: Verdict
-    def __init__(self, attempt: _Optional[str] = ..., welcome: _Optional[bool] = ..., assignment: _Optional[_Union[Assignment, _Mapping]] = ..., envelope: _Optional[bytes] = ..., abandon: _Optional[bool] = ..., verdict: _Optional[_Union[Verdict, _Mapping]] = ...) -> None: ...
+    released: bool
+    def __init__(self, attempt: _Optional[str] = ..., welcome: _Optional[bool] = ..., assignment: _Optional[_Union[Assignment, _Mapping]] = ..., envelope: _Optional[bytes] = ..., abandon: _Optional[bool] = ..., verdict: _Optional[_Union[Verdict, _Mapping]] = ..., released: _Optional[bool] = ...) -> None: ...
 
 class Registration(_message.Message):
     __slots__ = ("instance", "label", "host", "port", "owner", "allowed_clients", "unsettled_jobs")

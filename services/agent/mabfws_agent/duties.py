@@ -1,0 +1,116 @@
+"""The two kinds of agent: where the model comes from, and where the private results go."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey
+from google.protobuf.message import DecodeError
+from mabfws._blackbox import BlackBox
+
+from mabfws._errors import MabfwsError
+from mabfws._options import SHARES
+from mabfws._pddl import parse_factor
+from mabfws._pddl.model import Factor
+from mabfws._privacy.sealing import Purpose, seal, unseal
+from mabfws._service.guard import Refusal
+from mabfws.v1 import agent_pb2
+from mabfws_agent.ledger import Ledger
+
+
+@dataclass(frozen=True, slots=True)
+class Brief:
+    """What one attempt works with."""
+
+    model: Callable[[], Factor | BlackBox]  # may be slow, and its errors may name private things
+    allow: str
+    whole_task_held: bool
+    # Each takes private data where it belongs, and gives what the coordinator gets of it: possibly nothing.
+    keep_part: Callable[[int, bytes], bytes]
+    keep_note: Callable[[agent_pb2.Note], bytes]
+
+
+class Duty(Protocol):
+    def describe(self, registration: agent_pb2.Registration) -> None: ...
+
+    def accept(self, attempt: str, assignment: agent_pb2.Assignment) -> Brief:
+        """Or raise a `Refusal`, whose text is public and follows the agent's name."""
+
+    def settle(self, verdict: agent_pb2.Verdict) -> None: ...
+
+
+@dataclass(frozen=True, slots=True)
+class PoolDuty:
+    """Takes any factor that it is sent, and keeps nothing."""
+
+    seal_key: X25519PrivateKey | None
+
+    def describe(self, registration: agent_pb2.Registration) -> None:
+        pass
+
+    def accept(self, attempt: str, assignment: agent_pb2.Assignment) -> Brief:
+        if assignment.HasField("factor"):
+            opened = agent_pb2.SealedFactor(factor=assignment.factor, share=SHARES[-1])
+        else:
+            opened = self._open(assignment.sealed_factor)
+
+        def for_client(data: bytes, purpose: Purpose) -> bytes:
+            return data if assignment.HasField("factor") else seal(data, opened.reply_key, purpose)
+
+        return Brief(
+            model=lambda: parse_factor(opened.factor.domain, opened.factor.problem, opened.factor.agent),
+            allow=opened.share if opened.share in SHARES else SHARES[0],
+            whole_task_held=True,
+            keep_part=lambda _, data: for_client(data, "part"),
+            keep_note=lambda note: for_client(note.SerializeToString(), "note"),
+        )
+
+    def settle(self, verdict: agent_pb2.Verdict) -> None:
+        pass
+
+    def _open(self, sealed: bytes) -> agent_pb2.SealedFactor:
+        if self.seal_key is None:
+            raise Refusal("input", "has no key for a sealed factor")
+        try:
+            opened = agent_pb2.SealedFactor.FromString(unseal(sealed, self.seal_key, "factor"))
+            seal(b"", opened.reply_key, "note")  # fail now if there is no way to answer
+        except (MabfwsError, DecodeError, ValueError):
+            raise Refusal("input", "could not open its sealed factor") from None
+        return opened
+
+
+@dataclass(frozen=True, slots=True)
+class OwnerDuty:
+    """Plans with its owner's model only, and keeps its steps for its owner."""
+
+    name: str
+    model: Factor | BlackBox
+    allowed_clients: frozenset[str]
+    share: str
+    ledger: Ledger
+
+    def describe(self, registration: agent_pb2.Registration) -> None:
+        registration.owner = self.name
+        registration.allowed_clients.extend(sorted(self.allowed_clients))
+        registration.unsettled_jobs.extend(self.ledger.unsettled())
+
+    def accept(self, attempt: str, assignment: agent_pb2.Assignment) -> Brief:
+        job = assignment.job
+        if assignment.WhichOneof("model"):
+            raise Refusal("permission", "plans with its owner's model only")
+        if self.allowed_clients.isdisjoint(("*", assignment.client)):
+            raise Refusal("permission", f"does not let the client {assignment.client} start jobs")
+        self.ledger.begin(job)
+
+        def keep_part(plan: int, data: bytes) -> bytes:
+            self.ledger.add_part(job, attempt, plan, data)
+            return b""
+
+        def keep_note(note: agent_pb2.Note) -> bytes:
+            self.ledger.add_note(job, note)
+            return b""
+
+        return Brief(lambda: self.model, self.share, False, keep_part, keep_note)
+
+    def settle(self, verdict: agent_pb2.Verdict) -> None:
+        self.ledger.settle(verdict)

@@ -1,0 +1,33 @@
+"""This process's memory. A job that outgrows it should end as `memory-limit`, and not by killing the container."""
+
+import ctypes
+import gc
+import os
+from contextlib import suppress
+from pathlib import Path
+
+_CONTAINER_LIMITS = (Path("/sys/fs/cgroup/memory.max"), Path("/sys/fs/cgroup/memory/memory.limit_in_bytes"))
+_UNLIMITED = 2**60
+_SHARE = 0.8  # a table that grows needs room beyond what was last measured
+
+
+def container_limit_mb() -> int | None:
+    for path in _CONTAINER_LIMITS:
+        with suppress(OSError, ValueError):
+            if (limit := int(path.read_text())) < _UNLIMITED:
+                return int(limit * _SHARE) >> 20
+    return None
+
+
+def resident_mb() -> int:
+    """Zero where the system does not tell."""
+    with suppress(OSError):
+        return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") >> 20
+    return 0
+
+
+def give_back() -> None:
+    """glibc keeps freed memory, and it would count against the next job's limit."""
+    gc.collect()
+    with suppress(OSError, AttributeError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)

@@ -1,0 +1,149 @@
+"""This agent's share of one attempt at a job."""
+
+import asyncio
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from mabfws._net.agent import run_agent
+from mabfws._net.peers import PeerService
+from mabfws._plans.part import Part
+from mabfws._protocol.agent import Agent
+from mabfws._protocol.wire import options_from_proto
+
+from mabfws._errors import MabfwsError, Status
+from mabfws._privacy.identity import Credentials
+from mabfws._service import logs
+from mabfws._service.convert import status_to_proto
+from mabfws._service.guard import Refusal
+from mabfws.v1 import agent_pb2
+from mabfws_agent import memory, metrics
+from mabfws_agent.duties import Brief, Duty
+from mabfws_agent.roster import Roster
+
+_WATCH_SECONDS = 0.1
+_LARGE_MB = 16  # growth after which memory is worth giving back
+
+
+@dataclass(frozen=True, slots=True)
+class Workshop:
+    """What every attempt in this process uses."""
+
+    duty: Duty
+    peers: PeerService
+    credentials: Credentials | None
+    memory_limit: int | None
+
+
+class Work:
+    def __init__(
+        self,
+        shop: Workshop,
+        attempt: str,
+        assignment: agent_pb2.Assignment,
+        send: Callable[[agent_pb2.FromAgent], None],
+    ) -> None:
+        self.attempt = attempt
+        self.inbox: asyncio.Queue[bytes] = asyncio.Queue()
+        self._shop, self._assignment, self._deliver = shop, assignment, send
+        self._loop = asyncio.get_running_loop()
+        self._agent: Agent | None = None
+        self._note = agent_pb2.Note()
+        self._give_up_at = float("inf")
+        self.task = asyncio.create_task(self._run())
+
+    def stop(self, grace: float = 0) -> None:
+        """Leave the attempt, unless it ends by itself within `grace` seconds."""
+        self._give_up_at = min(self._give_up_at, time.monotonic() + grace)
+
+    def _send(self, message: agent_pb2.FromAgent) -> None:
+        """From any thread, and in order: a part must arrive before the news of its plan."""
+        message.attempt = self.attempt
+        self._loop.call_soon_threadsafe(self._deliver, message)
+
+    async def _run(self) -> None:
+        job, resident = self._assignment.job, memory.resident_mb()
+        logs.info("job-started", job=job, client=self._assignment.client, agents=len(self._assignment.roster))
+        done = agent_pb2.Done()
+        with metrics.BUSY.track_inprogress(), metrics.DURATION.time():
+            try:
+                brief = self._shop.duty.accept(self.attempt, self._assignment)
+                done = await self._take_part(brief)
+                if self._note.ByteSize():
+                    done.note = brief.keep_note(self._note)
+            except Refusal as refusal:
+                logs.warning("job-refused", job=job, reason=refusal.reason)
+                done = _given_up(Status.FAILED, str(refusal))
+            except Exception as error:
+                logs.error("job-crashed", error, job=job)
+                done = _given_up(Status.FAILED, "failed; its log says where")
+        self._agent = None
+        if memory.resident_mb() > resident + _LARGE_MB:
+            memory.give_back()
+        self._send(agent_pb2.FromAgent(done=done))
+
+    async def _take_part(self, brief: Brief) -> agent_pb2.Done:
+        search = asyncio.create_task(self._search(brief))
+        meter, limit = metrics.SearchMeter(), self._shop.memory_limit
+        try:
+            while not search.done() and time.monotonic() < self._give_up_at:
+                await asyncio.wait([search], timeout=_WATCH_SECONDS)
+                if self._agent:
+                    meter.update(self._agent.counters())
+                if limit and not search.done() and memory.resident_mb() > limit:
+                    return _given_up(Status.MEMORY_LIMIT, f"reached its own memory limit of {limit} MB")
+            return self._ending(search) if search.done() else agent_pb2.Done()
+        finally:
+            search.cancel()
+            await asyncio.gather(search, return_exceptions=True)
+            meter.close()
+            if agent := self._agent:
+                self._note.unreachable_goals.extend(agent.unreachable_goals)
+                self._note.failure = str(agent.failure or self._note.failure)
+
+    def _ending(self, search: asyncio.Task[None]) -> agent_pb2.Done:
+        match search.exception():
+            case None:
+                return agent_pb2.Done()
+            case MemoryError():
+                return _given_up(Status.MEMORY_LIMIT, "ran out of memory")
+            case MabfwsError() as error:
+                self._note.failure = str(error)
+                return _given_up(error.status, "could not use its model")
+            case error:
+                raise error
+
+    async def _search(self, brief: Brief) -> None:
+        assignment = self._assignment
+
+        def on_part(part: Part) -> None:
+            if data := brief.keep_part(part.plan, part.to_bytes()):
+                self._send(agent_pb2.FromAgent(part=agent_pb2.PlanPart(plan=part.plan, data=data)))
+
+        def build() -> Agent:
+            return Agent(
+                brief.model(),
+                assignment.index,
+                len(assignment.roster),
+                options_from_proto(assignment.options),
+                allow=brief.allow,
+                whole_task_held=brief.whole_task_held,
+                on_part=on_part,
+            )
+
+        self._agent = await asyncio.to_thread(build)
+        roster = Roster(assignment.roster, self._shop.credentials)
+        await run_agent(
+            self._agent,
+            self.attempt,
+            self._shop.peers,
+            dial=roster.dial,
+            is_peer=roster.is_peer,
+            from_coordinator=self.inbox,
+            to_coordinator=lambda envelope: self._send(agent_pb2.FromAgent(envelope=envelope)),
+            offload=True,
+        )
+
+
+def _given_up(status: Status, reason: str) -> agent_pb2.Done:
+    return agent_pb2.Done(status=status_to_proto(status), reason=reason)

@@ -1,0 +1,105 @@
+"""The gRPC API for clients. proto/mabfws/v1/coordinator.proto describes it."""
+
+import asyncio
+import sqlite3
+from collections.abc import AsyncIterator
+from concurrent.futures import Executor
+
+import grpc
+
+from mabfws._privacy.identity import Role
+from mabfws._service import guard, logs
+from mabfws._service.guard import Context, Refusal
+from mabfws.v1 import coordinator_pb2, coordinator_pb2_grpc
+from mabfws.v1.coordinator_pb2 import Job
+from mabfws_coordinator.fleet import HOW_TO_SCALE, Fleet
+from mabfws_coordinator.intake import admit
+from mabfws_coordinator.limits import Limits
+from mabfws_coordinator.scheduler import Scheduler
+from mabfws_coordinator.store import Store, summary_of
+
+_PAGE, _MAX_PAGE = 100, 1000
+_WATCH_BACKLOG = 256
+
+
+class Api(coordinator_pb2_grpc.CoordinatorServicer):
+    def __init__(
+        self, scheduler: Scheduler, store: Store, fleet: Fleet, limits: Limits, reader: Executor, *, secure: bool
+    ) -> None:
+        self._scheduler, self._store, self._fleet, self._limits = scheduler, store, fleet, limits
+        self._reader, self._secure = reader, secure
+
+    async def Submit(self, request: coordinator_pb2.SubmitRequest, context: Context) -> Job:
+        client = await self._client(context)
+        try:
+            job = self._store.id_of_request(request.request_id, client) or await self._accept(request, client)
+        except Refusal as refusal:
+            await guard.refuse(context, refusal)
+        except sqlite3.Error as error:
+            logs.error("store-failed", error)
+            await context.abort(grpc.StatusCode.UNAVAILABLE, f"the coordinator cannot store the job: {error}")
+        except Exception as error:
+            logs.error("submit-crashed", error)
+            await context.abort(grpc.StatusCode.INTERNAL, f"the coordinator failed with {type(error).__name__}")
+        return await self._find(job, client, context)
+
+    async def Watch(self, request: coordinator_pb2.JobRequest, context: Context) -> AsyncIterator[Job]:
+        job = await self.Get(request, context)
+        if not (entry := self._scheduler.entries.get(job.id)):
+            yield job
+            return
+        news: asyncio.Queue[Job] = asyncio.Queue(_WATCH_BACKLOG)
+        entry.watchers.add(news)
+        try:
+            entry.publish()
+            while True:
+                yield (job := await news.get())
+                if job.state == coordinator_pb2.STATE_FINISHED:
+                    return
+        finally:
+            entry.watchers.remove(news)
+
+    async def Get(self, request: coordinator_pb2.JobRequest, context: Context) -> Job:
+        return await self._find(request.id, await self._client(context), context)
+
+    async def List(self, request: coordinator_pb2.ListRequest, context: Context) -> coordinator_pb2.ListResponse:
+        size = min(request.page_size or _PAGE, _MAX_PAGE)
+        jobs = self._store.summaries(await self._client(context), request.page_token, size + 1)
+        live = self._scheduler.entries
+        return coordinator_pb2.ListResponse(
+            jobs=[summary_of(live[job.id].record.job) if job.id in live else job for job in jobs[:size]],
+            next_page_token=jobs[size - 1].id if len(jobs) > size else "",
+        )
+
+    async def Cancel(self, request: coordinator_pb2.JobRequest, context: Context) -> Job:
+        job = await self.Get(request, context)
+        if entry := self._scheduler.entries.get(job.id):
+            self._scheduler.cancel(entry)
+            await entry.finished.wait()
+        return job
+
+    async def GetPool(self, request: coordinator_pb2.GetPoolRequest, context: Context) -> coordinator_pb2.Pool:
+        await self._client(context)
+        if not (pool := self._fleet.largest_pool()):
+            await guard.refuse(context, Refusal("agents", f"the pool has no agents: {HOW_TO_SCALE.format('N')}"))
+        return coordinator_pb2.Pool(certificate=pool[-1].certificate, agents=len(pool))
+
+    async def _client(self, context: Context) -> str:
+        return (await guard.require(context, Role.CLIENT)).name if self._secure else guard.ANONYMOUS
+
+    async def _accept(self, request: coordinator_pb2.SubmitRequest, client: str) -> str:
+        self._scheduler.check_room()
+        loop = asyncio.get_running_loop()
+        record, factors = await loop.run_in_executor(self._reader, admit, request, client, self._limits)
+        if twin := self._store.id_of_request(request.request_id, client):  # sent again while this one was being read
+            return twin
+        self._scheduler.accept(record, request.request_id, factors)
+        return record.job.id
+
+    async def _find(self, job: str, client: str, context: Context) -> Job:
+        """An unfinished job is given as the live message, which goes on changing."""
+        entry = self._scheduler.entries.get(job)
+        found = entry.record.job if entry and entry.record.client == client else self._store.get(job, client)
+        if found is None:
+            await context.abort(grpc.StatusCode.NOT_FOUND, f"you have no job {job[:64]!r}; 'mabfws list' shows yours")
+        return found

@@ -1,0 +1,190 @@
+"""One try at a job, on one set of agents."""
+
+import asyncio
+import hmac
+import secrets
+import time
+from collections import defaultdict, deque
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from mabfws._net.coordinator import run_coordinator
+from mabfws._protocol.coordinator import Coordinator
+from mabfws._protocol.outcome import Outcome
+from mabfws._protocol.wire import options_from_proto
+
+from mabfws._errors import Status
+from mabfws._service.convert import status_from_proto, status_to_proto, with_notes
+from mabfws.v1 import agent_pb2, coordinator_pb2
+from mabfws_coordinator import metrics
+from mabfws_coordinator.fleet import Member
+from mabfws_coordinator.plans import plan_of
+from mabfws_coordinator.store import Record
+
+_PROGRESS_SECONDS = 0.2
+_PARTING_SECONDS = 2  # for agents' last words, when there is no plan
+_MAX_HISTORY = 200
+
+
+@dataclass(frozen=True, slots=True)
+class Ending:
+    result: coordinator_pb2.Result
+    plan: int = 0  # the number under which the agents know the job's plan
+    lost: bool = False  # an agent or a link was lost, so another attempt may do better
+
+
+class Attempt:
+    """Keeps `record.job` up to date, and calls `publish` after each change."""
+
+    def __init__(self, record: Record, members: Sequence[Member], publish: Callable[[], None]) -> None:
+        self.id = secrets.token_hex(16)
+        self.members = members
+        self._record, self._job, self._publish = record, record.job, publish
+        self._names = list(record.job.agents)
+        self._index = {member: index for index, member in enumerate(members)}
+        self._protocol = Coordinator(len(members), options_from_proto(record.job.options))
+        self._inbox: asyncio.Queue[tuple[int, bytes]] = asyncio.Queue()
+        self._parts: defaultdict[int, dict[int, bytes]] = defaultdict(dict)
+        self._done: dict[int, agent_pb2.Done] = {}
+        self._lost: list[int] = []
+        self._all_left = asyncio.Event()
+        self._best: Outcome | None = None
+        self._better: deque[Outcome] = deque()  # found, and not yet published
+        self._plan = 0
+        self._history: list[coordinator_pb2.Progress] = []
+        self._history_step = 0.0
+        self._started = time.monotonic()
+
+    def assign(self, factors: Sequence[bytes]) -> None:
+        secret = secrets.token_bytes(32)
+        for index, member in enumerate(self.members):
+            assignment = agent_pb2.Assignment(
+                job=self._job.id, client=self._record.client, options=self._job.options, index=index
+            )
+            for other, peer in enumerate(self.members):
+                ticket = hmac.digest(secret, str(sorted((index, other))).encode(), "sha256")[:16].hex()
+                assignment.roster.add(address=peer.address, identity=str(peer.identity), ticket=ticket)
+            if self._job.mode == coordinator_pb2.MODE_SEALED:
+                assignment.sealed_factor = factors[index]
+            elif self._job.mode == coordinator_pb2.MODE_PLAIN:
+                assignment.factor.ParseFromString(factors[index])
+            member.attempt = self
+            member.outbox.put_nowait(agent_pb2.ToAgent(attempt=self.id, assignment=assignment))
+
+    def receive(self, member: Member, message: agent_pb2.FromAgent) -> None:
+        index = self._index[member]
+        match message.WhichOneof("body"):
+            case "envelope":
+                self._inbox.put_nowait((index, message.envelope))
+            case "part":
+                self._parts[message.part.plan][index] = message.part.data
+            case "done":
+                self._done[index] = message.done
+                if message.done.status:
+                    self._protocol.stop(_reason_to_give_up(message.done), index)
+                self._note_departure()
+
+    def lose(self, member: Member) -> None:
+        self._lost.append(self._index[member])
+        self._protocol.stop(Status.FAILED, self._index[member])
+        self._note_departure()
+
+    def cancel(self) -> None:
+        self._protocol.stop(Status.CANCELLED)
+
+    async def run(self) -> Ending:
+        search = asyncio.create_task(
+            run_coordinator(self._protocol, from_agents=self._inbox, to_agent=self._send, on_progress=self._note_best)
+        )
+        try:
+            while not search.done():
+                await asyncio.wait([search], timeout=_PROGRESS_SECONDS)
+                self._note_best()
+                self._sample()
+                while self._better and self._job.options.optimize:
+                    await self._adopt(self._better.popleft())
+                self._publish()
+        finally:
+            search.cancel()
+        outcome = search.result()
+        if outcome.status is Status.SOLVED:
+            await self._adopt(outcome)
+            self._sample()
+            return Ending(self._result(outcome, Status.SOLVED, ""), self._plan)
+        with suppress(TimeoutError):
+            await asyncio.wait_for(self._all_left.wait(), _PARTING_SECONDS)
+        return self._without_plan(outcome)
+
+    def _send(self, index: int, envelope: bytes) -> None:
+        self._note_best()
+        self.members[index].outbox.put_nowait(agent_pb2.ToAgent(attempt=self.id, envelope=envelope))
+
+    def _note_departure(self) -> None:
+        if len(self._done) + len(self._lost) == len(self.members):
+            self._all_left.set()
+
+    def _note_best(self) -> None:
+        if (best := self._protocol.best) is not None and best is not self._best:
+            self._best = best
+            self._better.append(best)
+
+    async def _adopt(self, outcome: Outcome) -> None:
+        """Shortening can leave an earlier plan cheaper than a later one, so compare them afterwards."""
+        number = outcome.plan or 0
+        if self._job.HasField("plan") and number == self._plan:
+            return
+        plan = await asyncio.to_thread(plan_of, self._job.mode, self._names, outcome, self._parts.pop(number, {}))
+        if not self._job.HasField("plan") or plan.cost <= self._job.plan.cost:
+            self._plan = number
+            self._job.plan.CopyFrom(plan)
+            self._job.progress.best_cost = plan.cost
+            self._publish()
+
+    def _sample(self) -> None:
+        before = sum(counters.expanded for counters in self._job.progress.agents)
+        progress = coordinator_pb2.Progress(seconds=time.monotonic() - self._started, agents=self._protocol.counters)
+        if self._job.HasField("plan"):
+            progress.best_cost = self._job.plan.cost
+        metrics.EXPANSIONS.inc(max(0, sum(counters.expanded for counters in progress.agents) - before))
+        self._job.progress.CopyFrom(progress)
+        if not self._history or progress.seconds >= self._history[-1].seconds + self._history_step:
+            self._history.append(progress)
+        if len(self._history) > _MAX_HISTORY:
+            del self._history[1::2]
+            self._history_step = progress.seconds / len(self._history)
+
+    def _without_plan(self, outcome: Outcome) -> Ending:
+        names = [
+            f"{name} ({member.label})" if member.in_pool else name
+            for name, member in zip(self._names, self.members, strict=True)
+        ]
+        # An agent that gives up drops its links, and a peer may report that before the agent has said why.
+        gave_up = [(index, done) for index, done in self._done.items() if done.status]
+        if gave_up and (outcome.lost or outcome.culprit == gave_up[0][0]):
+            index, done = gave_up[0]
+            return Ending(self._result(outcome, _reason_to_give_up(done), f"agent {names[index]} {done.reason[:300]}"))
+        if outcome.status is Status.FAILED and (outcome.lost or outcome.culprit in self._lost):
+            culprit = self._lost[0] if self._lost else outcome.culprit or 0
+            self.members[culprit].suspicion += 1
+            how = "was lost" if self._lost else "could not be reached by its peers"
+            return Ending(self._result(outcome, Status.FAILED, f"agent {names[culprit]} {how}"), lost=True)
+        return Ending(self._result(outcome, outcome.status, outcome.message(names)))
+
+    def _result(self, outcome: Outcome, status: Status, message: str) -> coordinator_pb2.Result:
+        result = coordinator_pb2.Result(
+            status=status_to_proto(status), optimal=outcome.optimal, share=outcome.share, history=self._history
+        )
+        notes = [done.note for _, done in sorted(self._done.items()) if done.note and status is not Status.SOLVED]
+        if self._job.mode == coordinator_pb2.MODE_SEALED:
+            result.sealed_notes.extend(notes)
+        elif self._job.mode == coordinator_pb2.MODE_PLAIN:
+            message = with_notes(message, [agent_pb2.Note.FromString(note) for note in notes])
+        result.message = message
+        return result
+
+
+def _reason_to_give_up(done: agent_pb2.Done) -> Status:
+    """One agent's word never makes a job solved, or unsolvable."""
+    status = status_from_proto(done.status)
+    return status if status in (Status.MEMORY_LIMIT, Status.BAD_INPUT, Status.UNSUPPORTED) else Status.FAILED

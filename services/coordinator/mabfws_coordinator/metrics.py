@@ -1,0 +1,28 @@
+"""The coordinator's metrics. Every label value comes from a fixed set."""
+
+from prometheus_client import Counter, Gauge, Histogram
+
+from mabfws._errors import Status
+from mabfws._service.metrics import SECONDS_BUCKETS
+from mabfws.v1 import coordinator_pb2
+
+MODES = {
+    coordinator_pb2.MODE_PLAIN: "plain",
+    coordinator_pb2.MODE_SEALED: "sealed",
+    coordinator_pb2.MODE_OWNERS: "owners",
+}
+
+SUBMITTED = Counter("mabfws_jobs_submitted", "Jobs accepted.", ["mode"])
+FINISHED = Counter("mabfws_jobs_finished", "Jobs finished.", ["status"])
+JOBS = Gauge("mabfws_jobs", "Unfinished jobs.", ["state"])
+DURATION = Histogram("mabfws_job_duration_seconds", "From a job's acceptance to its end.", buckets=SECONDS_BUCKETS)
+QUEUED = Histogram("mabfws_job_queue_seconds", "The wait before each attempt at a job.", buckets=SECONDS_BUCKETS)
+RESTARTS = Counter("mabfws_job_restarts", "Attempts at a job after its first.")
+AGENTS = Gauge("mabfws_agents", "Connected agents.", ["kind", "state"])
+LOST = Counter("mabfws_agents_lost", "Agents that went without draining first.")
+EXPANSIONS = Counter("mabfws_jobs_expansions", "States expanded, over all agents and jobs.")
+
+for _mode in MODES.values():
+    SUBMITTED.labels(_mode)
+for _status in Status:
+    FINISHED.labels(_status)

@@ -1,0 +1,215 @@
+"""The life of a job: queued, started when its agents are free, started again when one is lost, and finished."""
+
+import asyncio
+import time
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+
+import grpc
+
+from mabfws._errors import Status
+from mabfws._service import logs
+from mabfws._service.convert import status_from_proto, status_to_proto
+from mabfws._service.guard import Refusal
+from mabfws.v1 import agent_pb2, coordinator_pb2
+from mabfws_coordinator import metrics
+from mabfws_coordinator.attempt import Attempt, Ending
+from mabfws_coordinator.fleet import Fleet, Member
+from mabfws_coordinator.limits import Limits
+from mabfws_coordinator.store import Record, Store
+
+_PRUNE_SECONDS = 600
+
+
+@dataclass(eq=False, slots=True)
+class Entry:
+    """An unfinished job."""
+
+    record: Record
+    queued_at: float = field(default_factory=time.monotonic)
+    short_since: float | None = None  # when the agents that it needs were first missed
+    attempt: Attempt | None = None
+    losses: list[str] = field(default_factory=list)
+    cancelled: bool = False
+    watchers: set[asyncio.Queue[coordinator_pb2.Job]] = field(default_factory=set)
+    finished: asyncio.Event = field(default_factory=asyncio.Event)
+
+    def publish(self) -> None:
+        if not self.watchers:
+            return
+        snapshot = coordinator_pb2.Job()
+        snapshot.CopyFrom(self.record.job)
+        for watcher in self.watchers:
+            if watcher.full():  # a slow reader misses old news, and never the end
+                watcher.get_nowait()
+            watcher.put_nowait(snapshot)
+
+
+def _ending(status: Status, message: str) -> Ending:
+    return Ending(coordinator_pb2.Result(status=status_to_proto(status), message=message, share="states"))
+
+
+class Scheduler:
+    def __init__(self, store: Store, fleet: Fleet, limits: Limits) -> None:
+        self._store, self._fleet, self._limits = store, fleet, limits
+        self.entries: dict[str, Entry] = {}  # in order of acceptance
+        self._draining = self.stopped = False
+        for record in store.unfinished():
+            record.job.state = coordinator_pb2.STATE_QUEUED
+            self.entries[record.job.id] = Entry(record)
+            logs.info("job-recovered", job=record.job.id)
+        for state, running in (("queued", False), ("running", True)):
+            metrics.JOBS.labels(state).set_function(partial(self._count, running))
+
+    def check_room(self) -> None:
+        if self._draining:
+            raise Refusal("queue", "the coordinator is shutting down", grpc.StatusCode.UNAVAILABLE)
+        if self._count(running=False) >= self._limits.max_queue:
+            raise Refusal("queue", f"the queue is full, at --max-queue {self._limits.max_queue}; try again later")
+
+    def accept(self, record: Record, request_id: str, factors: Sequence[bytes]) -> None:
+        job = record.job
+        self.check_room()
+        if job.mode == coordinator_pb2.MODE_OWNERS:
+            owners = filter(None, map(self._fleet.owner, job.agents))
+            if closed := [owner.label for owner in owners if not owner.allows(record.client)]:
+                raise Refusal(
+                    "permission",
+                    f"the client {record.client} may not start jobs with {', '.join(closed)}: "
+                    f"an owner gives leave with --allow-client {record.client}",
+                )
+        if shortfall := self._fleet.shortfall(record):
+            raise Refusal("agents", shortfall)
+        self._store.add(record, request_id, factors)
+        self.entries[job.id] = Entry(record)
+        self._fleet.changed.set()
+        mode = metrics.MODES[job.mode]
+        metrics.SUBMITTED.labels(mode).inc()
+        logs.info("job-accepted", job=job.id, client=record.client, mode=mode, agents=len(job.agents))
+
+    def cancel(self, entry: Entry) -> None:
+        entry.cancelled = True
+        if entry.attempt:
+            entry.attempt.cancel()
+        else:
+            self._finish(entry, _ending(Status.CANCELLED, "cancelled"))
+
+    def settle(self, member: Member, jobs: Iterable[str]) -> None:
+        """Tell an owner's agent how the jobs ended that ended while it was away."""
+        for job in jobs:
+            if job not in self.entries:
+                verdict = self._store.verdict(job, member.identity.name) or agent_pb2.Verdict(
+                    job=job, status=coordinator_pb2.STATUS_FAILED, message="the coordinator no longer keeps this job"
+                )
+                member.outbox.put_nowait(agent_pb2.ToAgent(verdict=verdict))
+
+    async def run(self) -> None:
+        """A failure to write ends the process: what is on disk is whole, and the next start goes on from there."""
+        pruned = time.monotonic()
+        try:
+            async with asyncio.TaskGroup() as attempts:
+                while True:
+                    self._fleet.changed.clear()
+                    if not self._draining:
+                        self._dispatch(attempts)
+                    if time.monotonic() > pruned + _PRUNE_SECONDS:
+                        self._store.prune()
+                        pruned = time.monotonic()
+                    with suppress(TimeoutError):
+                        async with asyncio.timeout(0.5):
+                            await self._fleet.changed.wait()
+        except ExceptionGroup as group:
+            raise group.exceptions[0] from None
+        finally:
+            self.stopped = True
+
+    async def drain(self) -> None:
+        """Let running jobs end. Whatever is left stays on disk for the next start."""
+        self._draining = True
+        while self._count(running=True):
+            await asyncio.sleep(0.05)
+
+    def _count(self, running: bool) -> int:
+        return sum((entry.attempt is not None) == running for entry in self.entries.values())
+
+    def _dispatch(self, attempts: asyncio.TaskGroup) -> None:
+        taken: set[Member] = set()
+        now = time.monotonic()
+        for entry in [entry for entry in self.entries.values() if entry.attempt is None]:
+            if shortfall := self._fleet.shortfall(entry.record):
+                entry.short_since = entry.short_since or now
+                if now - entry.short_since >= self._limits.agent_wait:
+                    reasons = [*entry.losses[-1:], f"after {self._limits.agent_wait} s, {shortfall}"]
+                    self._finish(entry, _ending(Status.FAILED, "; ".join(reasons)))
+                continue
+            entry.short_since = None
+            if members := self._fleet.claim(entry.record, taken):
+                attempts.create_task(self._see_through(entry, self._start(entry, members)))
+
+    def _start(self, entry: Entry, members: Sequence[Member]) -> Attempt:
+        job = entry.record.job
+        job.state = coordinator_pb2.STATE_RUNNING
+        job.attempts += 1
+        job.ClearField("progress")
+        self._store.update(job)
+        entry.attempt = Attempt(entry.record, members, entry.publish)
+        entry.attempt.assign(self._store.factors(job.id))
+        entry.publish()
+        metrics.QUEUED.observe(time.monotonic() - entry.queued_at)
+        metrics.RESTARTS.inc(job.attempts > 1)
+        logs.info("job-started", job=job.id, attempt=job.attempts, on=[member.label for member in members])
+        return entry.attempt
+
+    async def _see_through(self, entry: Entry, attempt: Attempt) -> None:
+        job = entry.record.job
+        try:
+            ending = await attempt.run()
+        except Exception as error:
+            logs.error("job-crashed", error, job=job.id)
+            ending = _ending(Status.FAILED, f"the coordinator failed with {type(error).__name__}; its log says where")
+        if not ending.lost:
+            self._finish(entry, ending)
+            return
+        entry.losses.append(ending.result.message)
+        if entry.cancelled:
+            self._finish(entry, _ending(Status.CANCELLED, "cancelled"))
+        elif len(entry.losses) >= self._limits.max_attempts:
+            ending.result.message += f"; gave up after attempt {job.attempts}"
+            self._finish(entry, ending)
+        else:
+            logs.warning("job-interrupted", job=job.id, attempt=job.attempts)
+            for member in attempt.members:
+                member.outbox.put_nowait(agent_pb2.ToAgent(attempt=attempt.id, abandon=True))
+            job.state, entry.attempt, entry.queued_at = coordinator_pb2.STATE_QUEUED, None, time.monotonic()
+            entry.publish()
+            self._fleet.changed.set()
+
+    def _finish(self, entry: Entry, ending: Ending) -> None:
+        job, status = entry.record.job, status_from_proto(ending.result.status)
+        job.state = coordinator_pb2.STATE_FINISHED
+        job.finished.GetCurrentTime()
+        job.result.CopyFrom(ending.result)
+        if status is not Status.SOLVED:
+            job.ClearField("plan")
+        attempt = entry.attempt.id if entry.attempt else ""
+        verdict = agent_pb2.Verdict(job=job.id, status=job.result.status, attempt=attempt)
+        told = set(entry.attempt.members if entry.attempt else ())
+        if (
+            job.mode == coordinator_pb2.MODE_OWNERS
+        ):  # a pool hears only the status: the message can name any agent's goal
+            verdict.message, verdict.plan = job.result.message, ending.plan
+            verdict.cost, verdict.makespan = job.plan.cost, job.plan.makespan
+            told.update(filter(None, map(self._fleet.owner, job.agents)))
+        self._store.finish(job, verdict)
+        del self.entries[job.id]
+        for member in told:
+            member.outbox.put_nowait(agent_pb2.ToAgent(attempt=attempt, verdict=verdict))
+        entry.publish()
+        entry.finished.set()
+        self._fleet.changed.set()
+        seconds = max(0, job.finished.ToMilliseconds() - job.submitted.ToMilliseconds()) / 1000
+        metrics.FINISHED.labels(status).inc()
+        metrics.DURATION.observe(seconds)
+        logs.info("job-finished", job=job.id, status=status, seconds=seconds, attempts=job.attempts)

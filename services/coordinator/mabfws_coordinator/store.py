@@ -1,0 +1,133 @@
+"""Jobs on disk. A job's factors are kept only until it finishes."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from mabfws._service.database import open_database
+from mabfws.v1 import agent_pb2, coordinator_pb2
+from mabfws_coordinator.limits import Limits
+
+SCHEMA_VERSION = 1
+_SCHEMA = """
+CREATE TABLE jobs (
+    number INTEGER PRIMARY KEY AUTOINCREMENT,
+    id TEXT NOT NULL UNIQUE,
+    client TEXT NOT NULL,
+    request_id TEXT,
+    pool_key BLOB NOT NULL,
+    finished REAL,
+    summary BLOB NOT NULL,
+    verdict BLOB,
+    job BLOB NOT NULL,
+    UNIQUE (client, request_id)
+);
+CREATE INDEX jobs_by_client ON jobs (client, number);
+CREATE INDEX jobs_by_end ON jobs (finished);
+CREATE TABLE factors (job TEXT NOT NULL, agent INTEGER NOT NULL, data BLOB NOT NULL, PRIMARY KEY (job, agent));
+"""
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    client: str
+    job: coordinator_pb2.Job
+    pool_key: bytes = b""  # for which a sealed job's factors are sealed
+
+
+def summary_of(job: coordinator_pb2.Job) -> coordinator_pb2.Job:
+    summary = coordinator_pb2.Job()
+    summary.CopyFrom(job)
+    summary.ClearField("plan")
+    summary.ClearField("memo")
+    if summary.HasField("result"):
+        summary.result.ClearField("history")
+        summary.result.ClearField("sealed_notes")
+    return summary
+
+
+class Store:
+    def __init__(self, folder: Path, limits: Limits) -> None:
+        self._database = open_database(folder / "jobs.sqlite", _SCHEMA, SCHEMA_VERSION)
+        self._limits = limits
+        self.prune()
+
+    def close(self) -> None:
+        self._database.close()
+
+    def add(self, record: Record, request_id: str, factors: Sequence[bytes]) -> None:
+        job = record.job
+        with self._database:
+            self._database.execute(
+                "INSERT INTO jobs (id, client, request_id, pool_key, summary, job) VALUES (?, ?, ?, ?, ?, ?)",
+                (job.id, record.client, request_id or None, record.pool_key, *_blobs(job)),
+            )
+            self._database.executemany(
+                "INSERT INTO factors VALUES (?, ?, ?)", ((job.id, *each) for each in enumerate(factors))
+            )
+
+    def update(self, job: coordinator_pb2.Job) -> None:
+        with self._database:
+            self._database.execute("UPDATE jobs SET summary = ?, job = ? WHERE id = ?", (*_blobs(job), job.id))
+
+    def finish(self, job: coordinator_pb2.Job, verdict: agent_pb2.Verdict) -> None:
+        with self._database:
+            self._database.execute(
+                "UPDATE jobs SET summary = ?, job = ?, verdict = ?, finished = ? WHERE id = ?",
+                (*_blobs(job), verdict.SerializeToString(), time.time(), job.id),
+            )
+            self._database.execute("DELETE FROM factors WHERE job = ?", (job.id,))
+            self._delete_old()
+
+    def prune(self) -> None:
+        with self._database:
+            self._delete_old()
+
+    def get(self, job: str, client: str) -> coordinator_pb2.Job | None:
+        row = self._database.execute("SELECT job FROM jobs WHERE id = ? AND client = ?", (job, client)).fetchone()
+        return coordinator_pb2.Job.FromString(row[0]) if row else None
+
+    def id_of_request(self, request_id: str, client: str) -> str | None:
+        query = "SELECT id FROM jobs WHERE client = ? AND request_id = ?"
+        row = self._database.execute(query, (client, request_id)).fetchone()
+        return str(row[0]) if row else None
+
+    def summaries(self, client: str, before: str, count: int) -> list[coordinator_pb2.Job]:
+        """Newest first, from the job after the one whose id is `before`."""
+        rows = self._database.execute(
+            "SELECT summary FROM jobs WHERE client = :client"
+            " AND (:before = '' OR number < (SELECT number FROM jobs WHERE id = :before AND client = :client))"
+            " ORDER BY number DESC LIMIT :count",
+            {"client": client, "before": before, "count": count},
+        )
+        return [coordinator_pb2.Job.FromString(summary) for (summary,) in rows]
+
+    def verdict(self, job: str, owner: str) -> agent_pb2.Verdict | None:
+        """Of a finished job, if this owner's agent took part in it."""
+        query = "SELECT summary, verdict FROM jobs WHERE id = ? AND finished IS NOT NULL"
+        if row := self._database.execute(query, (job,)).fetchone():
+            summary = coordinator_pb2.Job.FromString(row[0])
+            if summary.mode == coordinator_pb2.MODE_OWNERS and owner in summary.agents:
+                return agent_pb2.Verdict.FromString(row[1])
+        return None
+
+    def factors(self, job: str) -> list[bytes]:
+        rows = self._database.execute("SELECT data FROM factors WHERE job = ? ORDER BY agent", (job,))
+        return [data for (data,) in rows]
+
+    def unfinished(self) -> list[Record]:
+        rows = self._database.execute("SELECT client, job, pool_key FROM jobs WHERE finished IS NULL ORDER BY number")
+        return [Record(client, coordinator_pb2.Job.FromString(job), key) for client, job, key in rows]
+
+    def _delete_old(self) -> None:
+        self._database.execute("DELETE FROM jobs WHERE finished < ?", (time.time() - self._limits.keep_days * 86400,))
+        self._database.execute(
+            "DELETE FROM jobs WHERE number IN"
+            " (SELECT number FROM jobs WHERE finished IS NOT NULL ORDER BY finished DESC LIMIT -1 OFFSET ?)",
+            (self._limits.keep_jobs,),
+        )
+
+
+def _blobs(job: coordinator_pb2.Job) -> tuple[bytes, bytes]:
+    return summary_of(job).SerializeToString(), job.SerializeToString()

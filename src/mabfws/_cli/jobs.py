@@ -1,0 +1,120 @@
+"""`mabfws submit`, `watch`, `get`, `list` and `cancel`: a coordinator's client."""
+
+import argparse
+import dataclasses
+import json
+import sys
+from contextlib import closing
+
+from mabfws._cli.arguments import add_agent_types, load_task
+from mabfws._cli.live import live_progress
+from mabfws._cli.numbers import seconds
+from mabfws._cli.output import add_output_flags, show
+from mabfws._cli.search_flags import add_search_flags, options_of
+from mabfws._errors import InputError
+from mabfws._service import flags, tls
+from mabfws.client import Client, Job, JobSummary
+
+
+def configure(name: str, parser: argparse.ArgumentParser) -> None:
+    if name == "submit":
+        parser.add_argument("task", nargs="*", metavar="TASK", help="a domain and a problem file, or a folder")
+        add_agent_types(parser)
+        parser.add_argument(
+            "--owners", nargs="+", metavar="NAME", help="in place of TASK: agents with their own models"
+        )
+        parser.add_argument("--detach", action="store_true", help="print the job's id and leave it running")
+        add_search_flags(parser)
+    elif name != "list":
+        parser.add_argument("job", metavar="JOB")
+    if name == "list":
+        parser.add_argument("--json", action="store_true", help="print a list of objects")
+    else:
+        add_output_flags(parser)
+    flags.value(parser, "--coordinator", "HOST:PORT", str, f"127.0.0.1:{tls.COORDINATOR_PORT}", "where it listens")
+    flags.security(parser)
+    flags.value(parser, "--wait", "S", seconds, 5, "keep trying this long while the coordinator or agents are missing")
+
+
+def run(name: str, arguments: argparse.Namespace) -> int:
+    with Client(
+        arguments.coordinator,
+        certs=arguments.certs,
+        insecure_plaintext=arguments.insecure_plaintext,
+        wait=arguments.wait,
+    ) as client:
+        match name:
+            case "submit":
+                return _submit(client, arguments)
+            case "watch":
+                return _show(_follow(client, arguments.job), arguments)
+            case "get":
+                return _show(client.get(arguments.job), arguments)
+            case "cancel":
+                _show(client.cancel(arguments.job), arguments)
+            case _:
+                _list(list(client.list()), arguments.json)
+    return 0
+
+
+def _submit(client: Client, arguments: argparse.Namespace) -> int:
+    if bool(arguments.task) == bool(arguments.owners) or (arguments.owners and arguments.agents):
+        raise InputError("give either a task, or --owners NAME... for agents that keep their own models")
+    if arguments.detach and (arguments.plan or arguments.report):
+        raise InputError("with --detach there is no plan yet: give --plan and --report to 'mabfws watch'")
+    options = dataclasses.asdict(options_of(arguments))
+    if arguments.owners:
+        job = client.submit_owners(arguments.owners, **options)
+    else:
+        job = client.submit(load_task(arguments), **options)
+    if arguments.detach:
+        print(json.dumps(_about(job)) if arguments.json else job.id)
+        return 0
+    try:
+        print(f"job {job.id}", file=sys.stderr)
+        job = _follow(client, job.id)
+    except KeyboardInterrupt:  # as under `solve`: stop the search, and keep the best plan so far
+        job = client.cancel(job.id)
+    return _show(job, arguments)
+
+
+def _follow(client: Client, job_id: str) -> Job:
+    with live_progress() as progress, closing(client.watch(job_id)) as news:
+        while (job := next(news)).result is None:
+            if progress:
+                progress(job.progress)
+    return job
+
+
+def _show(job: Job, arguments: argparse.Namespace) -> int:
+    if job.result:
+        if job.mode == "owners":
+            print(f"each owner can see more with 'mabfws steps {job.id}'", file=sys.stderr)
+        return show(job.result, arguments, _about(job))
+    expanded, best = sum(agent.expanded for agent in job.progress.agents), job.progress.best_cost
+    if arguments.json:
+        plan = None if job.best is None else [str(step) for step in job.best]
+        print(json.dumps({"status": None, "plan": plan, "cost": best, "expanded": expanded, **_about(job)}))
+    else:
+        so_far = "" if best is None else f", best cost {best}"
+        print(f"job {job.id} is {job.state}: attempt {job.attempts}, {expanded:,} states expanded{so_far}")
+    return 0
+
+
+def _about(job: JobSummary) -> dict[str, object]:
+    return {"job": job.id, "state": job.state, "attempts": job.attempts}
+
+
+def _list(jobs: list[JobSummary], as_json: bool) -> None:
+    if as_json:
+        rows = [
+            _about(job) | {"status": job.status, "mode": job.mode, "agents": job.agents, "submitted": job.submitted}
+            for job in jobs
+        ]
+        print(json.dumps(rows, default=lambda time: time.isoformat(timespec="seconds")))
+        return
+    print(f"{'JOB':<18}{'SUBMITTED':<21}{'MODE':<8}{'AGENTS':>6}  STATUS")
+    for job in jobs:
+        print(
+            f"{job.id:<18}{job.submitted.astimezone():%F %T}  {job.mode:<8}{job.agents:>6}  {job.status or job.state}"
+        )

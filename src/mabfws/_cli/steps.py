@@ -1,0 +1,44 @@
+"""`mabfws steps`: an owner's steps, from its own agent."""
+
+import argparse
+import dataclasses
+import json
+import sys
+
+from mabfws._cli.numbers import seconds
+from mabfws._errors import Status
+from mabfws._result import Step
+from mabfws._service import flags, tls
+from mabfws.client import OwnerClient
+
+
+def configure(name: str, parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("job", nargs="?", default="", metavar="JOB", help="by default, the agent's latest")
+    flags.value(parser, "--agent", "HOST:PORT", str, f"127.0.0.1:{tls.AGENT_PORT}", "your agent")
+    flags.security(parser)
+    parser.add_argument("--name", help="the agent's name, if it is not the name in --certs")
+    parser.add_argument("--wait", type=seconds, default=0, metavar="S", help="for the job to finish")
+    parser.add_argument("--json", action="store_true", help="print one object")
+
+
+def run(name: str, arguments: argparse.Namespace) -> int:
+    with OwnerClient(
+        arguments.agent, certs=arguments.certs, name=arguments.name, insecure_plaintext=arguments.insecure_plaintext
+    ) as client:
+        own = client.steps(arguments.job, wait=arguments.wait)
+    if arguments.json:
+        print(json.dumps(dataclasses.asdict(own)))
+    elif own.status is Status.SOLVED:
+        print(
+            f"; the steps of {own.agent} in job {own.job}, whose plan has cost {own.cost} and makespan {own.makespan}"
+        )
+        for step in own.steps:
+            print(f"{step.position}: {step}\n{_timing(step)}")
+    else:
+        print(own.message, file=sys.stderr)
+    return own.status.exit_code
+
+
+def _timing(step: Step) -> str:
+    waits = f", after others' steps {', '.join(map(str, step.waits))}" if step.waits else ""
+    return f";   can start at time {step.start}{waits}"

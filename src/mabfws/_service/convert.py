@@ -1,0 +1,49 @@
+"""Between the library's types and the API's messages."""
+
+from collections.abc import Sequence
+
+from mabfws._errors import Status
+from mabfws._result import Step
+from mabfws.v1 import agent_pb2, coordinator_pb2
+
+
+def status_to_proto(status: Status) -> coordinator_pb2.Status:
+    value: coordinator_pb2.Status = getattr(coordinator_pb2, f"STATUS_{status.name}")
+    return value
+
+
+def status_from_proto(value: int) -> Status:
+    """A status that this version does not know is a failure."""
+    return next((status for status in Status if status_to_proto(status) == value), Status.FAILED)
+
+
+def step_to_proto(step: Step) -> coordinator_pb2.Step:
+    return coordinator_pb2.Step(
+        agent=step.agent,
+        action=step.action,
+        arguments=step.arguments,
+        cost=step.cost,
+        position=step.position,
+        start=step.start,
+        waits=step.waits,
+    )
+
+
+def step_from_proto(step: coordinator_pb2.Step) -> Step:
+    """The action is `?` where only its owner knows it."""
+    arguments, waits = tuple(step.arguments), tuple(step.waits)
+    return Step(step.agent, step.action or "?", arguments, number(step.cost), step.position, step.start, waits)
+
+
+def number(value: float) -> float:
+    """Protobuf gives 7.0 for 7, and JSON would show it."""
+    return int(value) if float(value).is_integer() else value
+
+
+def with_notes(message: str, notes: Sequence[agent_pb2.Note]) -> str:
+    """The message that everyone may read, and then what agents told only the holder of their factors."""
+    goals = dict.fromkeys(goal for note in notes for goal in note.unreachable_goals)
+    details = list(dict.fromkeys(note.failure for note in notes if note.failure))
+    if goals:
+        details.append(f"out of everyone's reach: {', '.join(goals)}")
+    return "\n".join((message, *details))

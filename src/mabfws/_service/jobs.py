@@ -1,0 +1,147 @@
+"""A job as its client sees it, with whatever was sealed for the client opened."""
+
+import dataclasses
+import json
+import re
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Literal
+
+from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey
+
+from mabfws._errors import MabfwsError, Status
+from mabfws._pddl import Task, write_factor
+from mabfws._plans.assemble import assemble, makespan, total_cost
+from mabfws._plans.part import Part
+from mabfws._privacy.sealing import Purpose, seal, unseal
+from mabfws._protocol.wire import progress_of
+from mabfws._result import Progress, Result, Step
+from mabfws._service.convert import number, status_from_proto, step_from_proto, with_notes
+from mabfws.v1 import agent_pb2, coordinator_pb2, peer_pb2
+
+State = Literal["queued", "running", "finished"]
+
+_STATES: dict[int, State] = {coordinator_pb2.STATE_RUNNING: "running", coordinator_pb2.STATE_FINISHED: "finished"}
+
+
+@dataclass(frozen=True, slots=True)
+class JobSummary:
+    id: str
+    mode: str  # sealed, plain or owners
+    state: State
+    status: Status | None  # once it has finished
+    agents: int
+    attempts: int
+    submitted: datetime
+    finished: datetime | None
+
+
+@dataclass(frozen=True, slots=True)
+class Job(JobSummary):
+    progress: Progress
+    best: tuple[Step, ...] | None  # the best plan so far
+    result: Result | None  # once it has finished
+
+
+@dataclass(frozen=True, slots=True)
+class OwnSteps:
+    """One owner's share of a job. `cost` and `makespan` are those of the whole plan."""
+
+    job: str
+    agent: str
+    status: Status
+    steps: tuple[Step, ...]
+    cost: float | None
+    makespan: int | None
+    message: str
+
+
+def summary_of(job: coordinator_pb2.Job) -> JobSummary:
+    finished = job.state == coordinator_pb2.STATE_FINISHED
+    return JobSummary(
+        id=job.id,
+        mode=coordinator_pb2.Mode.Name(job.mode).removeprefix("MODE_").lower(),
+        state=_STATES.get(job.state, "queued"),
+        status=status_from_proto(job.result.status) if finished else None,
+        agents=len(job.agents),
+        attempts=job.attempts,
+        submitted=job.submitted.ToDatetime(UTC),
+        finished=job.finished.ToDatetime(UTC) if finished else None,
+    )
+
+
+def own_steps_of(answer: agent_pb2.OwnSteps) -> OwnSteps:
+    status, steps = status_from_proto(answer.status), tuple(map(step_from_proto, answer.steps))
+    cost, span = (number(answer.cost), answer.makespan) if status is Status.SOLVED else (None, None)
+    return OwnSteps(answer.job, answer.agent, status, steps, cost, span, answer.message)
+
+
+def factor_texts(task: Task) -> list[agent_pb2.FactorText]:
+    texts = ((factor.agent, *write_factor(factor)) for factor in task.factors)
+    return [agent_pb2.FactorText(agent=agent, domain=domain, problem=problem) for agent, domain, problem in texts]
+
+
+def sealed_task(task: Task, share: str, pool_key: bytes, own_key: X25519PrivateKey) -> coordinator_pb2.SealedTask:
+    reply_key = own_key.public_key().public_bytes_raw()
+    factors = (agent_pb2.SealedFactor(factor=text, reply_key=reply_key, share=share) for text in factor_texts(task))
+    return coordinator_pb2.SealedTask(
+        pool_key=pool_key,
+        factors=[seal(factor.SerializeToString(), pool_key, "factor") for factor in factors],
+        memo=seal(json.dumps([factor.agent for factor in task.factors]).encode(), reply_key, "memo"),
+    )
+
+
+class Opener:
+    """Reads successive messages about one job, and assembles each of its plans only once."""
+
+    def __init__(self, key: X25519PrivateKey | None) -> None:
+        self._key = key
+        self._plan: coordinator_pb2.Plan | None = None
+        self._steps: tuple[Step, ...] = ()
+
+    def open(self, job: coordinator_pb2.Job) -> Job:
+        sealed = job.mode == coordinator_pb2.MODE_SEALED
+        names: list[str] = json.loads(self._unseal(job.memo, "memo")) if sealed else list(job.agents)
+        steps, cost, span = None, None, None
+        if job.HasField("plan"):
+            steps = self._steps_of(job.plan, names)
+            cost, span = number(total_cost(steps) if sealed else job.plan.cost), makespan(steps)
+        progress = dataclasses.replace(_progress(job.progress, names), best_cost=cost)
+        summary, result = summary_of(job), None
+        if summary.status:
+            result = Result(
+                status=summary.status,
+                plan=steps or (),
+                cost=cost,
+                makespan=span,
+                optimal=job.result.optimal,
+                seconds=progress.seconds,
+                agents=progress.agents,
+                history=tuple(_progress(sample, names) for sample in job.result.history),
+                share=job.result.share,
+                message=self._message(job.result, names) if sealed else job.result.message,
+            )
+        return Job(**dataclasses.asdict(summary), progress=progress, best=steps, result=result)
+
+    def _steps_of(self, plan: coordinator_pb2.Plan, names: list[str]) -> tuple[Step, ...]:
+        if plan != self._plan:
+            parts = [Part.from_bytes(self._unseal(part, "part")) for part in plan.sealed_parts]
+            self._steps = assemble(parts, names) if parts else tuple(map(step_from_proto, plan.steps))
+            self._plan = plan
+        return self._steps
+
+    def _message(self, result: coordinator_pb2.Result, names: list[str]) -> str:
+        known = {f"#{index}": name for index, name in enumerate(names)}
+        message = re.sub(r"#\d+", lambda match: known.get(match[0], match[0]), result.message)
+        return with_notes(message, [agent_pb2.Note.FromString(self._unseal(n, "note")) for n in result.sealed_notes])
+
+    def _unseal(self, data: bytes, purpose: Purpose) -> bytes:
+        if self._key is None:
+            raise MabfwsError("this job is sealed: it takes the certificate folder with which it was submitted")
+        return unseal(data, self._key, purpose)
+
+
+def _progress(progress: coordinator_pb2.Progress, names: list[str]) -> Progress:
+    counters = progress.agents or [peer_pb2.Counters()] * len(names)
+    best = number(progress.best_cost) if progress.HasField("best_cost") else None
+    return Progress(progress.seconds, tuple(map(progress_of, names, counters)), best)

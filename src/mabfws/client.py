@@ -1,0 +1,243 @@
+"""The Python client of a coordinator, and of an owner's own agent.
+
+```python
+with Client("planner.example:7400", certs="certs/client") as client:
+    job = client.submit("domain.pddl", "problem.pddl", time_limit=60)
+    result = client.wait(job.id)
+```
+"""
+
+import math
+import os
+import secrets
+import time
+from collections.abc import Callable, Collection, Generator, Iterator, Sequence
+from typing import Any, Self, TypeVar
+
+from mabfws._service import tls  # isort: skip  (first, as it quietens gRPC before gRPC starts)
+
+import grpc
+
+from mabfws._errors import InputError, MabfwsError, Status
+from mabfws._options import Options
+from mabfws._pddl import Task, load
+from mabfws._privacy.identity import COORDINATOR_HOST, Credentials, Identity, Role
+from mabfws._privacy.sealing import pool_key
+from mabfws._protocol.wire import options_to_proto
+from mabfws._result import Progress, Result
+from mabfws._service.jobs import Job, JobSummary, Opener, OwnSteps, factor_texts, own_steps_of, sealed_task, summary_of
+from mabfws.v1 import agent_pb2, agent_pb2_grpc, coordinator_pb2, coordinator_pb2_grpc
+
+__all__ = ["Client", "Job", "JobSummary", "OwnSteps", "OwnerClient", "ServiceError"]
+
+_Answer = TypeVar("_Answer")
+_Path = str | os.PathLike[str]
+_Code = grpc.StatusCode
+
+_RETRY_SECONDS = 0.2
+_CHANNEL = (
+    *tls.SERVICE_CHANNEL,
+    # A watcher must notice a coordinator that has gone without a word.
+    ("grpc.keepalive_time_ms", 5000),
+    ("grpc.keepalive_timeout_ms", 10_000),
+    ("grpc.http2.ping_timeout_ms", 10_000),
+    ("grpc.http2.max_pings_without_data", 0),
+)
+_STATUSES = {
+    _Code.INVALID_ARGUMENT: Status.BAD_INPUT,
+    _Code.NOT_FOUND: Status.BAD_INPUT,
+    _Code.UNIMPLEMENTED: Status.UNSUPPORTED,
+}
+_GONE = (_Code.UNAVAILABLE, _Code.CANCELLED)  # a server that stops cancels its calls
+
+
+class ServiceError(MabfwsError):
+    """A call failed or was refused. `code` is its gRPC status code."""
+
+    def __init__(self, code: grpc.StatusCode, message: str) -> None:
+        super().__init__(message)
+        self.code = code
+        self.status = _STATUSES.get(code, Status.FAILED)
+
+
+class _Connection:
+    def __init__(self, what: str, address: str, credentials: Credentials | None, host: str, timeout: float) -> None:
+        self._server, self._credentials, self._timeout = f"{what} at {address}", credentials, timeout
+        self._channel = tls.open_channel(address, credentials, host, _CHANNEL)
+
+    def close(self) -> None:
+        self._channel.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _patiently(self, call: Callable[[], _Answer], seconds: float, passing: Collection[_Code] = _GONE) -> _Answer:
+        deadline = time.monotonic() + seconds
+        while True:
+            try:
+                return call()
+            except grpc.RpcError as error:
+                self._pause_or_raise(error, passing, deadline)
+
+    def _pause_or_raise(self, error: grpc.RpcError, passing: Collection[_Code], deadline: float) -> None:
+        code, message = error.code(), error.details() or ""
+        if code in passing and time.monotonic() < deadline:
+            time.sleep(_RETRY_SECONDS)
+            return
+        if code in _GONE:
+            also = "and does it have certificates from the same authority" if self._credentials else "in plain text"
+            message = f"cannot reach {self._server}; is it running, {also}? ({message})"
+        elif code is _Code.DEADLINE_EXCEEDED:
+            message = f"{self._server} did not answer within {self._timeout:g} s"
+        elif code is _Code.UNIMPLEMENTED and message.startswith("Method not found"):
+            code, message = _Code.UNAVAILABLE, f"something else answered in place of {self._server}"
+        raise ServiceError(code, message) from None
+
+
+class Client(_Connection):
+    """A coordinator's client, safe to share between threads.
+
+    `certs` is a client's folder from `mabfws certs`. Each call has `timeout` seconds, and keeps trying for `wait`
+    seconds while the coordinator is not up or, for a submission, while agents are missing.
+    """
+
+    def __init__(
+        self,
+        address: str = f"127.0.0.1:{tls.COORDINATOR_PORT}",
+        *,
+        certs: _Path | None = None,
+        insecure_plaintext: bool = False,
+        timeout: float = 60,
+        wait: float = 5,
+    ) -> None:
+        credentials = tls.credentials_of(certs, insecure_plaintext, Role.CLIENT)
+        address = tls.join_address(*tls.split_address(address, tls.COORDINATOR_PORT))
+        super().__init__("the coordinator", address, credentials, COORDINATOR_HOST, timeout)
+        self._stub = coordinator_pb2_grpc.CoordinatorStub(self._channel)
+        self._seal_key = credentials.seal_key if credentials else None
+        self._wait = wait
+
+    def submit(self, *task: _Path | Task, agents: Sequence[str] = (), **options: Any) -> Job:
+        """Run a task on the pool. The arguments are those of `mabfws.solve`.
+
+        The task is split here and its factors are sealed, except in plain text, where there is no key to trust.
+        """
+        request = _request(options)
+        whole = task[0] if len(task) == 1 and isinstance(task[0], Task) else load(*map(_path, task), agents=agents)
+
+        def send() -> coordinator_pb2.Job:
+            if self._credentials and self._seal_key:
+                pool = self._stub.GetPool(coordinator_pb2.GetPoolRequest(), timeout=self._timeout)
+                key = pool_key(pool.certificate, self._credentials.authority)
+                if key != request.sealed.pool_key:
+                    request.sealed.CopyFrom(sealed_task(whole, request.options.share, key, self._seal_key))
+            elif not request.plain.files:
+                for text in factor_texts(whole):
+                    request.plain.files[f"domain-{text.agent}.pddl"] = text.domain
+                    request.plain.files[f"problem-{text.agent}.pddl"] = text.problem
+            job: coordinator_pb2.Job = self._stub.Submit(request, timeout=self._timeout)
+            return job
+
+        return self._submitted(send)
+
+    def submit_owners(self, agents: Sequence[str], **options: Any) -> Job:
+        """Start a job among agents that each keep their own model."""
+        if isinstance(agents, str):
+            raise InputError("give a list of agents' names, not one string")
+        request = _request(options)
+        request.owners.CopyFrom(coordinator_pb2.OwnersTask(agents=agents))
+        return self._submitted(lambda: self._stub.Submit(request, timeout=self._timeout))
+
+    def get(self, job: str) -> Job:
+        return self._about(self._stub.Get, job)
+
+    def cancel(self, job: str) -> Job:
+        """Under `optimize`, a job that has a plan ends as solved."""
+        return self._about(self._stub.Cancel, job)
+
+    def watch(self, job: str, *, outage: float = 120) -> Generator[Job, None, None]:
+        """The job each time it changes, until it has finished. The coordinator may be away for `outage` seconds."""
+        opener, deadline = Opener(self._seal_key), time.monotonic() + self._wait
+        while True:
+            call = self._stub.Watch(coordinator_pb2.JobRequest(id=job))
+            try:
+                for message in call:
+                    yield opener.open(message)
+                    if message.state == coordinator_pb2.STATE_FINISHED:
+                        return
+                    deadline = math.inf
+                time.sleep(_RETRY_SECONDS)
+            except grpc.RpcError as error:
+                deadline = time.monotonic() + outage if deadline == math.inf else deadline
+                self._pause_or_raise(error, _GONE, deadline)
+            finally:
+                call.cancel()
+
+    def wait(self, job: str, progress: Callable[[Progress], None] | None = None) -> Result:
+        for news in self.watch(job):
+            if news.result:
+                return news.result
+            if progress:
+                progress(news.progress)
+        raise AssertionError("a watch ends only with a result")
+
+    def list(self) -> Iterator[JobSummary]:
+        """Your jobs, newest first."""
+        request = coordinator_pb2.ListRequest()
+        while True:
+            page = self._patiently(lambda: self._stub.List(request, timeout=self._timeout), self._wait)
+            yield from map(summary_of, page.jobs)
+            request.page_token = page.next_page_token
+            if not request.page_token:
+                return
+
+    def _submitted(self, send: Callable[[], coordinator_pb2.Job]) -> Job:
+        return Opener(self._seal_key).open(self._patiently(send, self._wait, (*_GONE, _Code.FAILED_PRECONDITION)))
+
+    def _about(self, method: Any, job: str) -> Job:
+        request = coordinator_pb2.JobRequest(id=job)
+        return Opener(self._seal_key).open(self._patiently(lambda: method(request, timeout=self._timeout), self._wait))
+
+
+class OwnerClient(_Connection):
+    """Reads an owner's steps from its own agent.
+
+    `certs` is the agent's own folder, or that of a client which the agent names with `--owner`. `name` is the agent
+    that must answer, and defaults to the name in `certs`.
+    """
+
+    def __init__(
+        self,
+        address: str = f"127.0.0.1:{tls.AGENT_PORT}",
+        *,
+        certs: _Path | None = None,
+        name: str | None = None,
+        insecure_plaintext: bool = False,
+        timeout: float = 60,
+    ) -> None:
+        credentials = tls.credentials_of(certs, insecure_plaintext, Role.AGENT, Role.CLIENT)
+        agent = Identity(Role.AGENT, name or credentials.identity.name) if credentials else None
+        address = tls.join_address(*tls.split_address(address, tls.AGENT_PORT))
+        what = f"the agent {agent.name}" if agent else "an owner's agent"
+        super().__init__(what, address, credentials, agent.host if agent else "", timeout)
+        self._stub = agent_pb2_grpc.OwnerStub(self._channel)
+
+    def steps(self, job: str = "", *, wait: float = 0) -> OwnSteps:
+        """Of this job, or of the agent's latest. Keeps trying for `wait` seconds until there is a finished one."""
+        request = agent_pb2.GetStepsRequest(job=job)
+        passing = (*_GONE, _Code.NOT_FOUND, _Code.FAILED_PRECONDITION)
+        return own_steps_of(self._patiently(lambda: self._stub.GetSteps(request, timeout=self._timeout), wait, passing))
+
+
+def _request(options: dict[str, Any]) -> coordinator_pb2.SubmitRequest:
+    """Its id lets it be sent again, when it is not known whether it arrived."""
+    return coordinator_pb2.SubmitRequest(options=options_to_proto(Options(**options)), request_id=secrets.token_hex(16))
+
+
+def _path(part: _Path | Task) -> _Path:
+    if isinstance(part, Task):
+        raise InputError("give one Task, or paths")
+    return part

@@ -1,0 +1,238 @@
+"""The coordinator's API, with a pool."""
+
+import json
+import re
+import shutil
+import signal
+import subprocess
+import sys
+
+import grpc
+import pytest
+import service_tasks as tasks
+from grpc_health.v1 import health_pb2, health_pb2_grpc
+from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoReflectionDescriptorDatabase
+from service_cluster import searching, solve, until
+from support import MABFWS, ROOT, mabfws
+
+from mabfws._errors import Status
+from mabfws._plans.text import read_plan
+from mabfws._plans.validate import validate
+from mabfws._privacy.identity import Role
+from mabfws._service.convert import step_from_proto
+from mabfws.client import ServiceError
+from mabfws.v1 import coordinator_pb2 as api
+from mabfws.v1 import coordinator_pb2_grpc, peer_pb2
+
+Code = grpc.StatusCode
+
+
+@pytest.fixture
+def stub(shared):
+    return coordinator_pb2_grpc.CoordinatorStub(shared.channel())
+
+
+def plain(files=None, **options):
+    return api.SubmitRequest(plain=api.PlainTask(files=files or tasks.files()), options=peer_pb2.Options(**options))
+
+
+def finished(stub, request):
+    *_, job = stub.Watch(api.JobRequest(id=stub.Submit(request).id), timeout=30)
+    return job
+
+
+def test_a_sealed_job_gives_a_valid_plan_with_its_schedule_to_a_later_client(shared):
+    job = shared.client().submit(tasks.QUICK)
+    assert job.mode == "sealed"
+    result = shared.client().wait(job.id)
+    assert validate(tasks.QUICK, result.plan) == result.cost == 4
+    assert [agent.name for agent in result.agents] == list(tasks.AGENTS)
+    assert result.makespan == 3 and result.plan[-1].waits
+    assert result.expanded and result.messages and result.bytes and result.history
+    assert shared.client().get(job.id).result == result
+
+
+def test_plain_pddl_gives_steps_schedule_and_makespan(stub):
+    job = finished(stub, plain())
+    assert (job.state, job.result.status, job.mode) == (api.STATE_FINISHED, api.STATUS_SOLVED, api.MODE_PLAIN)
+    assert validate(tasks.QUICK, [step_from_proto(step) for step in job.plan.steps]) == job.plan.cost == 4
+    assert job.plan.makespan == 3
+    last = job.plan.steps[-1]
+    assert last.start == 2 and [job.plan.steps[at].action for at in last.waits] == ["secret-advance"]
+
+
+def test_the_client_in_the_docs_needs_only_the_proto_files(shared, tmp_path):
+    page = (ROOT / "docs/api.md").read_text()
+    generate = re.search(r"^python -m grpc_tools.*", page, re.M)[0].split()
+    (tmp_path / "client.py").write_text(re.search(r"```python\n(# client.py.*?)```", page, re.S)[1])
+    shutil.copytree(ROOT / "proto", tmp_path / "proto")
+    shutil.copytree(shared.certs(Role.CLIENT, "alice"), tmp_path / "certs/client")
+    subprocess.run([sys.executable, *generate[1:]], cwd=tmp_path, check=True)
+    (tmp_path / "mabfws/__init__.py").touch()  # hides the installed package, so that only generated code is in reach
+    words = [sys.executable, "client.py", f"localhost:{shared.coordinator.port}", *tasks.write(tmp_path)]
+    (tmp_path / "plan").write_text(subprocess.check_output(words, cwd=tmp_path, text=True))
+    assert validate(tasks.QUICK, read_plan(tmp_path / "plan")) == 4
+
+
+@pytest.mark.parametrize(
+    ("request_", "code", "words"),
+    [
+        (api.SubmitRequest(), Code.INVALID_ARGUMENT, "no task"),
+        (plain(tasks.files(goal="(raeched finish)")), Code.INVALID_ARGUMENT, r"problem.pddl:\d+:\d+: .*raeched"),
+        (plain(heuristic="f9"), Code.INVALID_ARGUMENT, "heuristic"),
+        (plain(time_limit=float("nan")), Code.INVALID_ARGUMENT, "time limit"),
+        (plain(time_limit=3601), Code.INVALID_ARGUMENT, "--max-time-limit 3600"),
+        (
+            plain(tasks.files() | {"domain.pddl": tasks.DOMAIN.replace(":action secret-rest", ":durative-action a")}),
+            Code.UNIMPLEMENTED,
+            "durative",
+        ),
+        (plain(tasks.files(agents="abc")), Code.FAILED_PRECONDITION, "needs 3 agents .* has 2.*--scale agent=3"),
+        (plain({"domain.pddl": ";" * 2**20}), Code.RESOURCE_EXHAUSTED, "--max-request-mb 1"),
+        (plain({"domain.pddl": ";" * 2**23}), Code.RESOURCE_EXHAUSTED, "larger than max"),
+        (api.SubmitRequest(owners=api.OwnersTask(agents=["a", "A"])), Code.INVALID_ARGUMENT, "twice"),
+        (api.SubmitRequest(owners=api.OwnersTask(agents=["a", "b"])), Code.FAILED_PRECONDITION, "for a, b"),
+        (api.SubmitRequest(owners=api.OwnersTask()), Code.INVALID_ARGUMENT, "from 1 to 256"),
+        (api.SubmitRequest(sealed=api.SealedTask(factors=[b"x"])), Code.INVALID_ARGUMENT, "pool_key"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_bad_submission_gets_its_status_code_and_cause(stub, request_, code, words):
+    with pytest.raises(grpc.RpcError) as raised:
+        stub.Submit(request_)
+    assert raised.value.code() == code
+    assert re.search(words, raised.value.details())
+
+
+def test_a_damaged_seal_fails_the_job_and_not_the_agent(shared, stub):
+    key = shared.credentials(Role.POOL, "pool").seal_key.public_key().public_bytes_raw()
+    job = finished(stub, api.SubmitRequest(sealed=api.SealedTask(pool_key=key, factors=[b"x" * 99] * 2)))
+    assert job.result.status == api.STATUS_FAILED and "could not open" in job.result.message
+    assert solve(shared.client(), tasks.QUICK).status is Status.SOLVED
+
+
+def test_a_request_id_makes_a_submission_safe_to_repeat(stub):
+    request = plain()
+    request.request_id = "once"
+    calls = [stub.Submit.future(request) for _ in range(4)]
+    assert len({call.result().id for call in calls} | {finished(stub, request).id}) == 1
+
+
+def test_jobs_queue_up_to_a_limit_and_can_be_cancelled(shared):
+    client = shared.client()
+    running = client.submit(tasks.ENDLESS).id
+    searching(client, running)
+    queued = [client.submit(tasks.QUICK) for _ in range(30)]
+    assert {client.get(job.id).state for job in queued} == {"queued"}
+    with pytest.raises(ServiceError, match="--max-queue 30") as raised:
+        client.submit(tasks.QUICK)
+    assert raised.value.code == Code.RESOURCE_EXHAUSTED
+    assert {client.cancel(job.id).status for job in queued[1:]} == {Status.CANCELLED}
+    assert client.cancel(running).status is Status.CANCELLED
+    assert client.wait(queued[0].id).status is Status.SOLVED
+    assert client.cancel(queued[0].id).status is Status.SOLVED
+
+
+def test_a_deadline_ends_a_watch_and_not_its_job(shared, stub):
+    request, seen = api.JobRequest(id=shared.client().submit(tasks.ENDLESS).id), []
+    searching(shared.client(), request.id)
+    with pytest.raises(grpc.RpcError) as raised:
+        for job in stub.Watch(request, timeout=1):
+            seen.append(sum(counters.expanded for counters in job.progress.agents))
+    assert raised.value.code() == Code.DEADLINE_EXCEEDED
+    assert seen == sorted(seen) and seen[0] < seen[-1]
+    assert stub.Get(request).state == api.STATE_RUNNING
+    assert stub.Cancel(request).result.status == api.STATUS_CANCELLED
+
+
+def test_list_gives_pages_newest_first(shared):
+    client = shared.client("lister")
+    ids = [client.submit(tasks.QUICK).id for _ in range(3)][::-1]
+    client.wait(ids[0])
+    stub = coordinator_pb2_grpc.CoordinatorStub(shared.channel(name="lister"))
+    first = stub.List(api.ListRequest(page_size=2))
+    second = stub.List(api.ListRequest(page_size=2, page_token=first.next_page_token))
+    assert [job.id for job in (*first.jobs, *second.jobs)] == ids == [job.id for job in client.list()]
+    assert not second.next_page_token
+
+
+def test_time_and_memory_limits_end_a_job_with_their_status(shared):
+    assert solve(shared.client(), tasks.ENDLESS, time_limit=0.3).status is Status.TIME_LIMIT
+    assert solve(shared.client(), tasks.ENDLESS, memory_limit=1).status is Status.MEMORY_LIMIT
+
+
+def test_optimize_reports_better_plans_and_cancel_gives_the_best(shared):
+    client, costs = shared.client(), []
+    job = client.submit(tasks.IMPROVABLE, optimize=True, time_limit=30).id
+    for news in client.watch(job):
+        if news.best:
+            costs.append(validate(tasks.IMPROVABLE, news.best))
+            assert costs[-1] == news.progress.best_cost
+            if costs[-1] == 4:
+                break
+    assert news.state == "running" and costs == sorted(costs, reverse=True)
+    result = client.cancel(job).result
+    assert (result.status, result.cost, result.optimal) == (Status.SOLVED, 4, False)
+
+
+def test_optimize_gives_the_best_at_the_time_limit_and_proves_a_small_task(shared):
+    result = solve(shared.client(), tasks.IMPROVABLE, optimize=True, time_limit=1)
+    assert validate(tasks.IMPROVABLE, result.plan) == result.cost and not result.optimal
+    result = solve(shared.client(), tasks.task(shortcut=True), optimize=True)
+    assert (result.cost, result.optimal) == (4, True)
+
+
+def test_health_and_reflection(shared):
+    channel = shared.channel()
+    assert "mabfws.v1.Coordinator" in ProtoReflectionDescriptorDatabase(channel).get_services()
+    request = health_pb2.HealthCheckRequest(service="mabfws.v1.Coordinator")
+    assert health_pb2_grpc.HealthStub(channel).Check(request).status == health_pb2.HealthCheckResponse.SERVING
+    for service in (shared.coordinator, shared.agents[0]):
+        port = str(service.event("listening")["health_port"])
+        assert subprocess.run([sys.executable, "-m", service.package, "--probe", "--health-port", port]).returncode == 0
+
+
+def test_the_commands(shared, tmp_path):
+    files, flags = tasks.write(tmp_path), shared.flags("commands")
+    submitted = mabfws("submit", *files, *flags, "--plan", tmp_path / "plan")
+    assert submitted.returncode == 0, submitted.stderr
+    assert validate(tasks.QUICK, read_plan(tmp_path / "plan")) == 4
+    (listed,) = json.loads(mabfws("list", "--json", *flags).stdout)
+    assert (listed["status"], listed["agents"]) == ("solved", 2)
+    assert mabfws("watch", listed["job"], *flags).stdout == submitted.stdout
+    answer = json.loads(mabfws("get", listed["job"], "--json", *flags).stdout)
+    assert (answer["cost"], answer["makespan"], answer["state"], answer["attempts"]) == (4, 3, "finished", 1)
+    missing = mabfws("cancel", "nothing", *flags)
+    assert missing.returncode == 31 and "no job 'nothing'" in missing.stderr
+
+
+def test_ctrl_c_cancels_the_job_that_submit_follows(shared, tmp_path):
+    files = tasks.write(tmp_path, goal="(reached finish) (reached s0)", levers=40)
+    with subprocess.Popen([*MABFWS, "submit", *files, *shared.flags()], stderr=subprocess.PIPE, text=True) as process:
+        job = process.stderr.readline().split()[1]
+        searching(shared.client(), job)
+        process.send_signal(signal.SIGINT)
+        assert process.wait() == 130
+    assert shared.client().get(job).status is Status.CANCELLED
+
+
+def test_metrics_follow_a_running_job(shared):
+    client, agent, coordinator = shared.client(), shared.agents[0], shared.coordinator
+    before = coordinator.metric("mabfws_jobs_finished_total", status="cancelled")
+    expanded = agent.metric("mabfws_expansions_total")
+    job = client.submit(tasks.ENDLESS).id
+    until(lambda: agent.metric("mabfws_expansions_total") > expanded and agent.metric("mabfws_open_states"))
+    for name in ("novelty_expansions_total", "messages_sent_total", "sent_bytes_total", "stored_states", "agent_busy"):
+        until(lambda name=name: agent.metric(f"mabfws_{name}"))
+    assert coordinator.metric("mabfws_jobs", state="running") == 1
+    assert coordinator.metric("mabfws_agents", kind="pool", state="busy") == 2
+    client.cancel(job)
+    assert coordinator.metric("mabfws_jobs_finished_total", status="cancelled") == before + 1
+    until(lambda: not agent.metric("mabfws_agent_busy") and not agent.metric("mabfws_open_states"))
+
+
+def test_plain_text_works_behind_its_flag(start):
+    cluster = start(secure=False)
+    cluster.pool(2)
+    assert validate(tasks.QUICK, solve(cluster.client(), tasks.QUICK).plan) == 4
+    assert cluster.coordinator.event("insecure-plaintext")["level"] == "warning"

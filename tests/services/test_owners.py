@@ -1,0 +1,177 @@
+"""Each owner keeps its model."""
+
+import json
+import signal
+import subprocess
+import sys
+
+import grpc
+import pytest
+import service_tasks as tasks
+from mabfws_agent.duties import OwnerDuty, Refusal
+from mabfws_agent.ledger import Ledger
+from service_cluster import Cluster, until
+from support import mabfws
+
+from mabfws._errors import Status
+from mabfws._plans.text import read_plan
+from mabfws._plans.validate import validate
+from mabfws._privacy.identity import Role
+from mabfws.client import OwnerClient, ServiceError
+from mabfws.v1 import agent_pb2
+
+NAMES = ("ann", "bob")  # public here: they are in the certificates
+TASK = tasks.task(agents=NAMES)
+
+
+@pytest.fixture(scope="module")
+def owned(tmp_path_factory):
+    with Cluster(tmp_path_factory.mktemp("owners")) as cluster:
+        ann, bob = TASK.factors
+        agents = [cluster.owner(ann, "--share", "reachability", "--owner", "ann-at-home"), cluster.owner(bob)]
+        cluster.agents = cluster.registered(agents)
+        yield cluster
+
+
+def run(cluster, names=NAMES, **options):
+    client = cluster.client(wait=20)
+    job = client.submit_owners(names, **options).id
+    return job, client.wait(job)
+
+
+def own_steps(cluster, agents, job):
+    return [cluster.owner_client(agent, name).steps(job, wait=20) for agent, name in zip(agents, NAMES, strict=True)]
+
+
+def merged(shares):
+    return sorted((step for share in shares for step in share.steps), key=lambda step: step.position)
+
+
+def assert_nothing_private(cluster):
+    places = [path.read_bytes() for path in (*cluster.state.iterdir(), *(s.log for s in cluster.services))]
+    places += [service.metrics_text().encode() for service in cluster.services]
+    assert not any(b"secret" in place for place in places)
+
+
+def test_the_client_gets_the_order_and_each_owner_its_own_steps(owned):
+    job, result = run(owned)
+    shares = own_steps(owned, owned.agents, job)
+    assert [{step.agent for step in share.steps} for share in shares] == [{"ann"}, {"bob"}]
+    plan = merged(shares)
+    assert validate(TASK, plan) == result.cost == shares[0].cost
+    assert result.makespan == shares[0].makespan == max(step.start for step in plan) + 1
+    assert [(s.agent, s.start, s.waits) for s in result.plan] == [(s.agent, s.start, s.waits) for s in plan]
+    assert shares[1].steps[-1].waits
+    assert {step.action for step in result.plan} == {"?"}
+    assert_nothing_private(owned)
+
+
+def test_the_commands(owned, tmp_path):
+    submitted = mabfws("submit", "--owners", "Ann", "bob", "--json", *owned.flags())
+    assert json.loads(submitted.stdout)["status"] == "solved"
+    for agent, name in zip(owned.agents, NAMES, strict=True):
+        fetched = mabfws("steps", "--agent", agent.address, "--certs", owned.certs(Role.AGENT, name))
+        assert json.loads(submitted.stdout)["job"] in fetched.stdout
+        (tmp_path / name).write_text(fetched.stdout)
+    assert validate(TASK, read_plan(tmp_path)) == json.loads(submitted.stdout)["cost"]
+
+
+def test_only_the_owner_reads_the_steps(owned):
+    job, _ = run(owned)
+
+    def steps(role, name):
+        with OwnerClient(owned.agents[0].address, certs=owned.certs(role, name), name="ann") as client:
+            return client.steps(job).steps
+
+    assert steps(Role.CLIENT, "ann-at-home") == steps(Role.AGENT, "ann") != ()
+    for role, name in ((Role.AGENT, "bob"), (Role.CLIENT, "alice"), (Role.CLIENT, "ann")):
+        with pytest.raises(ServiceError) as raised:
+            steps(role, name)
+        assert raised.value.code == grpc.StatusCode.PERMISSION_DENIED
+
+
+def test_an_owner_says_who_may_start_jobs(owned):
+    with pytest.raises(ServiceError, match="--allow-client eve") as raised:
+        owned.client("eve").submit_owners(NAMES)
+    assert raised.value.code == grpc.StatusCode.PERMISSION_DENIED
+
+
+def test_the_agent_itself_refuses_other_clients_and_any_model_that_is_sent():
+    duty = OwnerDuty("ann", TASK.factors[0], frozenset({"alice"}), "states", Ledger(None, 10))
+    assert duty.accept("try", agent_pb2.Assignment(job="a", client="alice")).model() is TASK.factors[0]
+    for assignment in (agent_pb2.Assignment(client="eve"), agent_pb2.Assignment(client="alice", sealed_factor=b"x")):
+        with pytest.raises(Refusal):
+            duty.accept("try", assignment)
+
+
+def test_the_strictest_owner_decides_what_is_shared(owned):
+    assert run(owned, ["ann"])[1].share == "reachability"
+    _, result = run(owned, share="reachability")
+    assert result.share == "states"
+    assert not any(agent.reachability_answers for agent in result.agents)
+    _, result = run(owned, search="mafsb")
+    assert result.status not in (Status.SOLVED, Status.UNSOLVABLE) and "states" in result.message
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["--model", "m:m", "--name", "a"], "--allow-client"),
+        (["--model", "m:m", "--allow-client", "*"], "--name"),
+        (["--domain", "d"], "--domain and --problem"),
+        (["--allow-client", "alice"], "--allow-client is for an agent with"),
+    ],
+)
+def test_an_agent_does_not_start_half_configured(words, cause):
+    command = [sys.executable, "-m", "mabfws_agent", "--insecure-plaintext", *words]
+    ended = subprocess.run(command, capture_output=True, text=True, timeout=30)
+    assert ended.returncode == 31 and cause in ended.stderr
+
+
+def test_a_dead_owner_is_waited_for_and_then_named_and_steps_outlive_a_restart(start):
+    cluster = start("--agent-wait", 4)
+    agents, client = cluster.owners(TASK), cluster.client()
+    first, _ = run(cluster)
+    before = own_steps(cluster, agents, first)
+
+    def lose_bob():
+        agents[1].freeze()
+        job = client.submit_owners(NAMES).id
+        assert client.get(job).state == "running"
+        agents[1].kill()
+        return job
+
+    second = lose_bob()
+    agents[1].restart()
+    assert client.wait(second).status is Status.SOLVED
+    assert validate(TASK, merged(own_steps(cluster, agents, second)))
+    assert own_steps(cluster, agents, first) == before
+
+    third = lose_bob()
+    result = client.wait(third)
+    assert result.status is Status.FAILED and "agent bob was lost" in result.message
+    assert cluster.owner_client(agents[0], "ann").steps(third).message == result.message
+
+
+def test_under_optimize_an_owner_that_died_still_has_its_steps_of_the_best_plan(start):
+    cluster, task = start(), tasks.task(agents=NAMES, levers=40, shortcut=True)
+    agents, client = cluster.owners(task), cluster.client()
+    job = client.submit_owners(NAMES, optimize=True).id
+    until(lambda: client.get(job).progress.best_cost == 4)
+    agents[0].signal(signal.SIGKILL)
+    result = client.wait(job)
+    assert (result.status, result.cost, result.optimal) == (Status.SOLVED, 4, False)
+    agents[0].kill()
+    agents[0].restart()
+    assert validate(task, merged(own_steps(cluster, agents, job))) == 4
+
+
+def test_a_private_goal_out_of_reach_is_named_only_to_its_owner(start):
+    cluster = start()
+    agents = cluster.owners(tasks.task(agents=NAMES, goal="(secret-skill ann s0 s0)"))
+    job, result = run(cluster)
+    ann, bob = own_steps(cluster, agents, job)
+    assert result.status is ann.status is bob.status is Status.UNSOLVABLE
+    assert "(secret-skill ann s0 s0)" in ann.message
+    assert "secret" not in bob.message + result.message
+    assert_nothing_private(cluster)
