@@ -17,7 +17,7 @@ def configure(name: str, parser: argparse.ArgumentParser) -> None:
         "paths",
         nargs="+",
         metavar="PATH",
-        help="the task, then the plan: one file, or each agent's file of 'TIME: (action …)' lines, or a folder of those",
+        help="the task, then the plan: one file, each agent's file of 'TIME: (action …)' lines, or a folder of those",
     )
     add_agent_types(parser)
 

@@ -75,6 +75,7 @@ def describe(domain: Source, problem: Source, *, factored: bool) -> Description:
     for fact, node in task.denied.items():
         if fact in task.init:
             raise problem.error(node, f"{atom_text(fact)} is false here but true at {problem.place(task.init[fact])}")
+    _check_fluents(task)
     _read_goal(task)
     reader = FormulaReader(problem, task.vocabulary, "':private-facts'")
     for section in problem.sections(":private-facts"):
@@ -184,15 +185,16 @@ def _read_init(task: Description, reader: FormulaReader, section: Node) -> None:
                 continue
         except (LookupError, TypeError, ValueError):
             pass
-        if not reader.bracketed(section, index):
+        entry = reader.bracketed(section, index)
+        if not entry:
             continue
-        if node[0] == "and":
-            _read_init(task, reader, node)
-        elif node[0] == "not":
-            reader.expect(node, "(not ATOM)")
-            task.denied.update(dict.fromkeys(_read_entry(task, reader, reader.bracketed(node, 1)), node))
+        if entry[0] == "and":
+            _read_init(task, reader, entry)
+        elif entry[0] == "not":
+            reader.expect(entry, "(not ATOM)")
+            task.denied.update(dict.fromkeys(_read_entry(task, reader, reader.bracketed(entry, 1)), entry))
         else:
-            task.init.update(dict.fromkeys(_read_entry(task, reader, node), node))
+            task.init.update(dict.fromkeys(_read_entry(task, reader, entry), entry))
 
 
 def _read_entry(task: Description, reader: FormulaReader, node: Node) -> list[Fact]:
@@ -211,6 +213,14 @@ def _read_entry(task: Description, reader: FormulaReader, node: Node) -> list[Fa
     if task.values.setdefault(term, value) != value:
         raise task.problem.error(node, f"{atom_text(term)} already has the value {task.values[term]:g}")
     return []
+
+
+def _check_fluents(task: Description) -> None:
+    fluents = {name for name, symbol in task.vocabulary.predicates.items() if symbol.single_valued}
+    values: dict[Fact, str] = {}
+    for fact, node in task.init.items() if fluents else ():
+        if fact[0] in fluents and values.setdefault(fact[:-1], fact[-1]) != fact[-1]:
+            raise task.problem.error(node, f"{atom_text(fact[:-1])} already has the value '{values[fact[:-1]]}'")
 
 
 def _read_goal(task: Description) -> None:

@@ -1,14 +1,17 @@
 """Factors as their owners wrote them, and the check that they tell of one task."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import filterfalse
 
 from mabfws._errors import InputError
 from mabfws._pddl.description import Description, Schema
 from mabfws._pddl.logic import action_literals, atom_text, literals
-from mabfws._pddl.model import Action, Factor, Variable
+from mabfws._pddl.model import Action, Fact, Factor, Variable
 from mabfws._pddl.syntax import count
 from mabfws._pddl.vocabulary import Declaration
+
+_ITSELF = "-itself"
 
 
 def own_factor(task: Description, agent: str) -> Factor:
@@ -43,27 +46,36 @@ def acting_as(action: Action, index: int, agent: str, objects_of: dict[str, tupl
     if objects_of[parameter.type] == (agent,):
         return action
     only = (agent,) if agent in objects_of[parameter.type] else ()
-    kind = f"{agent}-itself"
+    kind = agent + _ITSELF
     while objects_of.setdefault(kind, only) != only:
         kind += "_"
     parameters = (*action.parameters[:index], Variable(parameter.name, kind), *action.parameters[index + 1 :])
     return replace(action, parameters=parameters)
 
 
-def check_agreement(tasks: Mapping[str, Description]) -> None:
+def check_agreement(tasks: Mapping[str, Description], factors: Sequence[Factor]) -> None:
     """Refuses factors that contradict each other."""
-    _check_predicates(tasks)
+    _check_predicates(tasks, {factor.agent: factor.private_predicates for factor in factors})
     _check_objects(tasks)
-    for agent, task in tasks.items():
+    stated: dict[Fact, tuple[str, Fact]] = {}  # by fact, and by object fluent: who says so, and the whole fact
+    for factor in factors:
+        task = tasks[factor.agent]
+        for fact in filterfalse(factor.is_private, factor.init):
+            key = fact[:-1] if task.vocabulary.predicates[fact[0]].single_valued else fact
+            other, theirs = stated.setdefault(key, (factor.agent, fact))
+            stated.setdefault(fact, (factor.agent, fact))
+            if theirs != fact:
+                place = tasks[other].problem.place(tasks[other].init[theirs])
+                cause = f"{atom_text(key)} is '{fact[-1]}' for '{factor.agent}', but '{theirs[-1]}' for '{other}'"
+                raise task.problem.error(task.init[fact], f"{cause} at {place}; factors must agree on public facts")
+    for factor in factors:
+        task = tasks[factor.agent]
         for fact, node in task.denied.items():
-            names = [task.vocabulary.predicates[fact[0]], *(task.vocabulary.objects[name] for name in fact[1:])]
-            if any(name.declared.private for name in names) or fact in task.private_facts:
-                continue
-            for other, theirs in tasks.items():
-                if fact in theirs.init and not theirs.vocabulary.predicates[fact[0]].declared.private:
-                    place = theirs.problem.place(theirs.init[fact])
-                    cause = f"{atom_text(fact)} is false at first for '{agent}', but true for '{other}' at {place}"
-                    raise task.problem.error(node, f"{cause}; factors must agree on public facts")
+            if fact in stated and not factor.is_private(fact):
+                other, theirs = stated[fact]
+                place = tasks[other].problem.place(tasks[other].init[theirs])
+                cause = f"{atom_text(fact)} is false at first for '{factor.agent}', but true for '{other}' at {place}"
+                raise task.problem.error(node, f"{cause}; factors must agree on public facts")
 
 
 def _used_predicates(task: Description) -> set[str]:
@@ -71,7 +83,7 @@ def _used_predicates(task: Description) -> set[str]:
     return used | {literal.predicate for literal in literals(task.goal)} | {fact[0] for fact in task.init}
 
 
-def _check_predicates(tasks: Mapping[str, Description]) -> None:
+def _check_predicates(tasks: Mapping[str, Description], private: Mapping[str, frozenset[str]]) -> None:
     first_user: dict[str, str] = {}
     for agent, task in tasks.items():
         for name in sorted(_used_predicates(task) & task.vocabulary.predicates.keys()):
@@ -79,7 +91,7 @@ def _check_predicates(tasks: Mapping[str, Description]) -> None:
             mine, theirs = task.vocabulary.predicates[name], tasks[other].vocabulary.predicates[name]
             if mine.declared.private != theirs.declared.private:
                 raise _privacy_clash(f"predicate '{name}'", agent, other, mine.declared, theirs.declared)
-            if not mine.declared.private and len(mine.parameters) != len(theirs.parameters):
+            if name not in private[agent] and len(mine.parameters) != len(theirs.parameters):
                 raise InputError(
                     f"{mine.declared.place}: public predicate '{name}' has {count(len(mine.parameters), 'argument')} "
                     f"for '{agent}', but {len(theirs.parameters)} for '{other}' at {theirs.declared.place}"
@@ -120,9 +132,12 @@ def absent_agents(tasks: Mapping[str, Description]) -> list[str]:
     absent: dict[str, str] = {}
     for agent, task in tasks.items():
         objects = task.vocabulary.objects
-        if agent in objects and objects[agent].type != "object":
-            for name, entry in objects.items():
-                if entry.type == objects[agent].type and name not in tasks and not entry.declared.private:
-                    cause = f"'{name}' is a '{entry.type}' like agent '{agent}', but has no factor and so never acts"
-                    absent.setdefault(name, f"{task.problem.name}: {cause}; are its files missing?")
+        if agent not in objects:
+            continue
+        kind = objects[agent].type
+        kinds = task.vocabulary.parents.get(kind, []) if kind.startswith(agent + _ITSELF) else [kind]
+        for name, entry in objects.items():
+            if entry.type in kinds and entry.type != "object" and name not in tasks and not entry.declared.private:
+                cause = f"'{name}' is a '{entry.type}' like agent '{agent}', but has no factor and so never acts"
+                absent.setdefault(name, f"{task.problem.name}: {cause}; are its files missing?")
     return list(absent.values())

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from mabfws._pddl import limits
 from mabfws._pddl.logic import conjuncts, join
-from mabfws._pddl.model import TRUE, Effect, Fact, Formula, Junction, Literal, Variable
+from mabfws._pddl.model import Effect, Fact, Formula, Junction, Literal, Variable
 from mabfws._pddl.syntax import Node, Source, count, show, suggest
 from mabfws._pddl.vocabulary import Symbol, Vocabulary
 
@@ -79,6 +79,8 @@ class FormulaReader:
     def atom(self, node: Node, scope: Scope) -> tuple[str, ...]:
         """The checked arguments of `(PREDICATE TERM…)`."""
         name = node[0]
+        if name == "at" and len(node) == 3 and isinstance(node[2], list) and NUMBER.fullmatch(show(node[1])):
+            raise self._source.unsupported(node, "timed facts ('at TIME')")
         symbol = self._vocabulary.predicates.get(name)
         if symbol is None or symbol.fluent:
             if name in _REFUSED:
@@ -90,7 +92,11 @@ class FormulaReader:
         return self._arguments(node, symbol, scope)
 
     def is_fluent(self, item: Node | str) -> bool:
-        symbol = isinstance(item, list) and item and self._vocabulary.predicates.get(str(item[0]))
+        symbol = (
+            isinstance(item, list)
+            and item
+            and self._vocabulary.predicates.get(item[0] if isinstance(item[0], str) else "")
+        )
         return isinstance(symbol, Symbol) and symbol.fluent
 
     def fluent(self, node: Node, at: int, value: int, scope: Scope) -> Literal:
@@ -209,7 +215,7 @@ class FormulaReader:
         name = node[1][0]
         symbol = self._vocabulary.predicates[name]
         arguments = self._arguments(node[1], symbol, scope)
-        for old in conjuncts(join(True, (precondition, context.condition, TRUE))):
+        for old in conjuncts(join(True, (precondition, context.condition))):
             if isinstance(old, Literal) and old.positive and (old.predicate, old.terms[:-1]) == (name, arguments):
                 yield context, replace(old, positive=False)
                 break
@@ -237,8 +243,6 @@ class FormulaReader:
     def _arguments(self, node: Node, symbol: Symbol, scope: Scope) -> tuple[str, ...]:
         wanted = len(symbol.parameters) - symbol.fluent
         if len(node) - 1 != wanted:
-            if node[0] == "at" and len(node) == 3 and isinstance(node[2], list):
-                raise self._source.unsupported(node, "timed facts ('at TIME')")
             cause = f"'{node[0]}' takes {count(wanted, 'argument')} but has {len(node) - 1} in {self._within}"
             raise self._source.error(node, f"{cause}; it is declared at {symbol.declared.place}")
         return tuple([self._typed(node, i + 1, symbol, i, scope) for i in range(wanted)])
@@ -269,8 +273,6 @@ class FormulaReader:
         if not isinstance(word, str):
             if self.is_fluent(word):
                 raise self._source.unsupported(word, "object fluents as arguments", "bind the value with '='")
-            if node[0] == "at" and NUMBER.fullmatch(str(node[1])):
-                raise self._source.unsupported(node, "timed facts ('at TIME')")
             raise self._source.error(node, f"expected an object or variable, not '{show(word)}'", index)
         if word in scope:
             return scope[word].name
@@ -278,8 +280,6 @@ class FormulaReader:
             return word
         if word[0] == "?":
             cause = f"unknown variable '{show(word)}' in {self._within}{suggest(word, scope)}"
-        elif node[0] == "at" and NUMBER.fullmatch(word) and isinstance(node[-1], list):
-            raise self._source.unsupported(node, "timed facts ('at TIME')")
         else:
             hint = suggest(word, [*scope, *self._vocabulary.objects], "declare it in ':objects' or ':constants'")
             cause = f"unknown object '{show(word)}' in {self._within}{hint}"

@@ -17,17 +17,20 @@ from mabfws._pddl.unfactored import split
 from mabfws._pddl.vocabulary import is_name, is_private_block
 
 
-def load(*paths: StrPath, agents: Sequence[str] = ()) -> Task:
-    """Read a domain and a problem, in either order, or a folder. `agents` are the agent types of a plain PDDL task."""
+def load(*paths: StrPath, agents: Sequence[str] = (), partial: bool = False) -> Task:
+    """Read a domain and a problem, in either order, or a folder.
+
+    `agents` are the agent types of a plain PDDL task. With `partial`, one owner's factor is taken without the others.
+    """
     names = [os.fspath(path) for path in paths]
     if len(names) == 1 and os.path.isdir(names[0]):
-        return _task(list(folder.sources(folder.read_folder(names[0]))), agents, names[0])
+        return _task(list(folder.sources(folder.read_folder(names[0]))), agents, names[0], partial)
     if not names:
         raise InputError("name a task: a domain and a problem file, or a folder")
     for name in names:
         if os.path.isdir(name):
             raise InputError(f"{name}: a folder among other paths; give a domain and a problem file, or one folder")
-    return _task([Source(name, read_bytes(name)) for name in names], agents, names[-1])
+    return _task([Source(name, read_bytes(name)) for name in names], agents, names[-1], partial)
 
 
 def load_texts(files: Mapping[str, str | bytes], agents: Sequence[str] = ()) -> Task:
@@ -53,13 +56,13 @@ def _factor(sources: list[Source], agent: str) -> Factor:
         return lone_factor(domain, problem, agent)
     if not _is_unfactored(domain, problem):
         return own_factor(describe(domain, problem, factored=True), agent)
-    factors = {factor.agent: factor for factor in split(describe(domain, problem, factored=False))}
+    factors = {factor.agent: factor for factor in split(describe(domain, problem, factored=False)).factors}
     if agent not in factors:
         raise InputError(f"{problem.name}: no agent '{agent}' in this task; its agents are {', '.join(factors)}")
     return factors[agent]
 
 
-def _task(sources: list[Source], agent_types: Sequence[str], where: str) -> Task:
+def _task(sources: list[Source], agent_types: Sequence[str], where: str, partial: bool = False) -> Task:
     domains, problems = _by_kind(sources, where)
     if len(problems) > limits.AGENTS:
         raise InputError(f"{where}: more than the limit of {limits.AGENTS:,} agents")
@@ -70,11 +73,11 @@ def _task(sources: list[Source], agent_types: Sequence[str], where: str) -> Task
     if fmap:
         from mabfws._pddl.fmap import fmap_task
 
-        task = fmap_task(domains, problems)
+        task = fmap_task(domains, problems, partial=partial)
     elif not alone:
-        task = _factored_task(_pairs(domains, problems, where))
+        task = _factored_task(_pairs(domains, problems, where), partial)
     elif _is_unfactored(domains[0], problems[0]):
-        task = Task(split(describe(domains[0], problems[0], factored=False)))
+        task = split(describe(domains[0], problems[0], factored=False))
     elif agent_types:
         from mabfws._pddl.inference import infer
 
@@ -82,18 +85,22 @@ def _task(sources: list[Source], agent_types: Sequence[str], where: str) -> Task
     else:
         task = Task((own_factor(describe(domains[0], problems[0], factored=True), "agent"),))
     guesses = [
-        f"{source.name}:{source.guessed_line}: not UTF-8, so read as Windows-1252; if names look wrong, save it as UTF-8"
+        f"{source.name}:{source.guessed_line}: not UTF-8, so read as Windows-1252; if names look odd, save as UTF-8"
         for source in sources
         if source.guessed_line
     ]
     return replace(task, warnings=(*guesses, *task.warnings))
 
 
-def _factored_task(pairs: dict[str, tuple[Source, Source]]) -> Task:
+def _factored_task(pairs: dict[str, tuple[Source, Source]], partial: bool) -> Task:
     tasks = {agent: describe(*pairs[agent], factored=True) for agent in sorted(pairs)}
-    check_agreement(tasks)
     factors = tuple(own_factor(task, agent) for agent, task in tasks.items())
-    return Task(factors, tuple(absent_agents(tasks)), partial=len(factors) == 1)
+    check_agreement(tasks, factors)
+    if len(factors) > 1:
+        return Task(factors, tuple(absent_agents(tasks)))
+    ((agent, task),) = tasks.items()
+    warning = f"{task.problem.name}: this is the factor of '{agent}' alone; for a team, give the folder of all factors"
+    return Task(factors, () if partial else (warning,), partial=partial)
 
 
 def _by_kind(sources: list[Source], where: str) -> tuple[list[Source], list[Source]]:
@@ -119,7 +126,7 @@ def _is_unfactored(domain: Source, problem: Source) -> bool:
         return True
     blocks = [block for section in domain.sections(":predicates") for block in filter(is_private_block, section)]
     if blocks:
-        return any(str(block[1:2]).startswith("['?") for block in blocks)
+        return any(word[:1] == "?" for block in blocks for word in block[1:2])
     return any(":agent" in action for action in domain.sections(":action"))
 
 

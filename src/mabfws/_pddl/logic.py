@@ -50,6 +50,14 @@ def action_literals(action: Action) -> Iterator[Literal]:
         yield from effect.literals
 
 
+def named_objects(actions: Sequence[Action]) -> set[str]:
+    """The constants that the actions name."""
+    terms = {term for action in actions for literal in action_literals(action) for term in literal.terms}
+    costs = (cost for action in actions for effect in action.effects for cost in effect.costs)
+    terms.update(term for cost in costs if isinstance(cost, tuple) for term in cost[1:])
+    return {term for term in terms if term[0] != "?"}
+
+
 def bindings(
     variables: Sequence[Variable], objects_of: Mapping[str, Sequence[str]], outer: Binding
 ) -> Iterator[Binding]:

@@ -1,7 +1,9 @@
-"""A task: its agents' factors."""
+"""A task: its agents' factors, and what their reader noticed."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
+from mabfws._errors import InputError
 from mabfws._pddl.model import Factor
 
 
@@ -10,3 +12,10 @@ class Task:
     factors: tuple[Factor, ...]  # sorted by agent
     warnings: tuple[str, ...] = ()  # for whoever holds the files: they may name private things
     partial: bool = False  # one owner's factor, read without the others
+    # The steps that an unfactored task allows and its factors do not. Finding them takes a grounding, so it waits.
+    blind_spots: Callable[[], list[str]] = field(default=list, compare=False, repr=False)
+
+    def confirm_unsolvable(self) -> None:
+        """Call when the factors have no plan. Raises if the task as written may still have one."""
+        if found := self.blind_spots():
+            raise InputError(f"{found[0]}; no plan exists without such steps, so make the object public")

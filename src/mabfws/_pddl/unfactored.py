@@ -11,17 +11,22 @@ from mabfws._pddl.goals import goal_parts
 from mabfws._pddl.logic import formula_text, join, literals
 from mabfws._pddl.model import Fact, Factor, Formula, Junction
 from mabfws._pddl.syntax import suggest
+from mabfws._pddl.task import Task
+from mabfws._pddl.trespass import Trespass
 from mabfws._pddl.vocabulary import Symbol
 
 _T = TypeVar("_T")
 _PUBLIC = ""
 
 
-def split(task: Description) -> tuple[Factor, ...]:
+def split(task: Description) -> Task:
     vocabulary = task.vocabulary
     agents = _agents(task)
     owner_of = {name: entry.owner for name, entry in vocabulary.objects.items() if entry.owner}
     schemas = {agent: [s for s in task.schemas if _can_do(task, agent, s)] for agent in agents}
+    actors = {s.action.name: [agent for agent in agents if _can_do(task, agent, s)] for s in task.schemas}
+    trespass = Trespass(task, actors, owner_of)
+    trespass.refuse()
 
     init = _by_owner(task.init, vocabulary.predicates, owner_of)
     values = _by_owner(task.values, vocabulary.functions, owner_of)
@@ -52,7 +57,7 @@ def split(task: Description) -> tuple[Factor, ...]:
                 has_costs=task.has_costs,
             )
         )
-    return tuple(factors)
+    return Task(tuple(factors), blind_spots=trespass.blind_spots)
 
 
 def _known_to(agent: str, by_owner: dict[str, list[_T]]) -> list[_T]:

@@ -40,6 +40,7 @@ class Symbol:
     owner: int | None = None  # in an unfactored task, the parameter whose agent owns the fact
     owner_type: str = "object"
     fluent: bool = False
+    single_valued: bool = False  # false for FMAP's multi-functions
 
 
 def is_name(item: Node | str) -> bool:
@@ -172,7 +173,8 @@ class Vocabulary:
         for block in (section, *filter(is_private_block, section)):
             private, owner = block is not section, None
             if private and not self._factored:
-                if len(block) < 2 or not is_name(owner := block[1]) or block[2:3] == ["-"]:
+                owner = block[1] if len(block) > 1 else "-"
+                if not is_name(owner) or block[2:3] == ["-"]:
                     raise source.error(block, "expected '(:private AGENT OBJECT …)': name the agent that owns these")
             for index, at in typed_list(source, block, 2 if owner else 1):
                 if not is_name(name := block[index]):
@@ -210,7 +212,7 @@ class Vocabulary:
                         table = self.functions
                     else:
                         symbol.parameters += (Variable("?value", self.type_at(domain, block, at)),)
-                        symbol.fluent = True
+                        symbol.fluent, symbol.single_valued = True, section[0] == ":functions"
                 old = table.setdefault(item[0], symbol)
                 if _signature(old) != _signature(symbol):
                     raise domain.error(item, f"'{item[0]}' is declared differently at {old.declared.place}")

@@ -5,7 +5,7 @@ A factor knows its types only by the objects that they hold, so the hierarchy is
 
 from collections.abc import Iterable
 
-from mabfws._pddl.logic import action_literals, atom_text, conjuncts, formula_text, number_text, variables_text
+from mabfws._pddl.logic import atom_text, conjuncts, formula_text, named_objects, number_text, variables_text
 from mabfws._pddl.model import TRUE, Action, Effect, Factor, Junction, Literal, Variable
 
 
@@ -15,7 +15,7 @@ def write_factor(factor: Factor) -> tuple[str, str]:
     terms = [c for a in factor.actions for e in a.effects for c in e.costs if isinstance(c, tuple)]
     functions = {term[0]: len(term) - 1 for term in (*terms, *factor.values)}
     counts_cost = factor.has_costs or any(effect.costs for action in factor.actions for effect in action.effects)
-    constants = _named_objects(factor)
+    constants = named_objects(factor.actions)
 
     def objects(names: Iterable[str]) -> list[str]:
         return _with_private({name: f"{name} - {type_of[name]}" for name in names}, factor.private_objects)
@@ -85,12 +85,6 @@ def _effect(effect: Effect) -> list[str]:
     if effect.condition != TRUE:
         text = f"(when {formula_text(effect.condition)} {text})"
     return [f"(forall ({variables_text(effect.variables)}) {text})" if effect.variables else text]
-
-
-def _named_objects(factor: Factor) -> set[str]:
-    names = {term for action in factor.actions for literal in action_literals(action) for term in literal.terms}
-    costs = (cost for action in factor.actions for effect in action.effects for cost in effect.costs)
-    return names.union(*(cost[1:] for cost in costs if isinstance(cost, tuple)))
 
 
 def _requirements(factor: Factor) -> list[str]:

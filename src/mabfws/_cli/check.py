@@ -1,0 +1,86 @@
+"""`mabfws check`: shows what each agent keeps private and what it will disclose. It sends nothing."""
+
+import argparse
+import json
+import textwrap
+from collections.abc import Iterator
+from dataclasses import asdict
+from itertools import chain, groupby, zip_longest
+
+from mabfws._cli.arguments import add_task, load_task
+from mabfws._errors import Status
+from mabfws._pddl import Task
+from mabfws._pddl.disclosure import Disclosure, disclosures
+from mabfws._pddl.syntax import count
+
+_SHOWN = 12
+_LEGEND = """\
+An agent discloses its public facts and goals, the number of its private goals that are unmet, and, after a public
+action, the new public facts with an encrypted token for its private ones. It sends no action and no private name."""
+_ALONE = """\
+This is one agent's factor, so it shows what the agent reaches alone. With others it may reach, and so disclose,
+more facts over public objects of these public predicates:"""
+
+
+def configure(name: str, parser: argparse.ArgumentParser) -> None:
+    add_task(parser)
+    parser.add_argument("--all", action="store_true", help=f"list every fact and action, not {_SHOWN} of each kind")
+    parser.add_argument("--json", action="store_true", help="print the full lists as one JSON object")
+
+
+def run(name: str, arguments: argparse.Namespace) -> int:
+    task = load_task(arguments, partial=True)
+    agents = disclosures(task)
+    blind_spots = task.blind_spots()
+    if arguments.json:
+        report = {"agents": list(map(asdict, agents)), "warnings": [*task.warnings, *blind_spots]}
+        print(json.dumps(report, indent=2, ensure_ascii=False))
+    else:
+        print("\n".join(_lines(task, agents, blind_spots, arguments.all)))
+    if not any(agent.unreachable_goals for agent in agents):
+        return 0
+    task.confirm_unsolvable()
+    return Status.UNSOLVABLE.exit_code
+
+
+def _lines(task: Task, agents: list[Disclosure], blind_spots: list[str], whole: bool) -> Iterator[str]:
+    for agent in agents:
+        yield f"agent {agent.agent}"
+        for title, items in (
+            ("private objects", agent.private_objects),
+            ("private facts", agent.private_facts),
+            ("private goals", agent.private_goals),
+            ("private actions", agent.private_actions),
+            ("public facts", agent.public_facts),
+            ("public goals", agent.public_goals),
+            ("public actions", agent.public_actions),
+        ):
+            yield _listing(f"  {title:<16}{len(items):>6,}  ", items, whole)
+        if agent.unreached_actions:
+            title = "needs others" if task.partial else "can never run"
+            yield _listing(f"  {title:<16}{len(agent.unreached_actions):>6,}  ", agent.unreached_actions, whole)
+        yield ""
+    yield _LEGEND
+    if task.partial:
+        (factor,) = task.factors
+        yield _ALONE
+        yield _listing("  ", sorted(factor.predicates.keys() - factor.private_predicates) or ["(none)"], True)
+    for agent in agents:
+        if facts := agent.needlessly_public:
+            yield f"\nwarning: only '{agent.agent}' uses {count(len(facts), 'public fact')}, which could be private:"
+            yield _listing("  ", facts, whole)
+    for spot in blind_spots:
+        yield f"\nwarning: {spot}; plans will have no such step"
+    for goal in dict.fromkeys(goal for agent in agents for goal in agent.unreachable_goals):
+        yield f"\nno plan: the goal {goal} is out of everyone's reach"
+
+
+def _listing(head: str, items: list[str], whole: bool) -> str:
+    """The items in wrapped lines. A short list takes some of every predicate or action."""
+    if not whole and len(items) > _SHOWN:
+        kinds = [list(group) for _, group in groupby(items, key=lambda item: item.split()[0])]
+        shown = [item for item in chain.from_iterable(zip_longest(*kinds)) if item][:_SHOWN]
+        items = [*sorted(shown), f"and {len(items) - _SHOWN:,} more (--all)"]
+    unbroken = " ".join(item.replace(" ", "\0") for item in items)
+    wrapper = textwrap.TextWrapper(118, head, " " * len(head), break_long_words=False, break_on_hyphens=False)
+    return wrapper.fill(unbroken).replace("\0", " ") or head.rstrip()

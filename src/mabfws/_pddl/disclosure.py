@@ -1,0 +1,82 @@
+"""What each agent of a task keeps private and what it will disclose, worked out before anything is sent."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from mabfws._grounding.task import CLOSING, Block, GroundTask
+from mabfws._pddl.logic import atom_text, conjuncts, formula_text, literals
+from mabfws._pddl.model import Factor
+from mabfws._pddl.task import Task
+from mabfws._pddl.usage import Usage, usages
+
+
+@dataclass(frozen=True, slots=True)
+class Disclosure:
+    """One agent's facts, goals and reachable actions, as PDDL text."""
+
+    agent: str
+    private_objects: list[str]
+    private_facts: list[str]
+    private_goals: list[str]
+    private_actions: list[str]
+    public_facts: list[str]  # those that it knows to hold at first, or reads or changes
+    public_goals: list[str]
+    public_actions: list[str]  # they read or change a public fact that can change; the actions are never sent
+    unreached_actions: list[str]  # names of those with no reachable instance
+    needlessly_public: list[str]  # facts that no other agent uses
+    unreachable_goals: list[str]
+
+
+def disclosures(task: Task) -> list[Disclosure]:
+    used = usages(task.factors)
+    users = Counter(fact for usage in used for fact in usage.facts)
+    wanted = {(goal.predicate, *goal.terms) for factor in task.factors for goal in literals(factor.goal)}
+    found = []
+    for factor, usage in zip(task.factors, used, strict=True):
+        alone = [fact for fact in usage.facts - wanted if users[fact] == 1] if len(used) > 1 else []
+        found.append(_disclosure(factor, usage, sorted(map(atom_text, alone)), task.partial))
+    return found
+
+
+def _disclosure(factor: Factor, usage: Usage, needless: list[str], partial: bool) -> Disclosure:
+    ground = usage.ground
+    exposed = _exposed(ground)
+    actions: dict[bool, list[str]] = {True: [], False: []}
+    for block in ground.blocks:
+        for row, arguments in enumerate(block.arguments if block.name else ()):
+            actions[not exposed.isdisjoint(_facts_of(block, row))].append(atom_text((block.name, *arguments)))
+    reached = {block.name for block in ground.blocks if block.arguments}
+    known = {*factor.init, *usage.facts, *ground.private}
+    facts: dict[bool, list[str]] = {True: [], False: []}
+    for fact in sorted(fact for fact in known if fact[0] in factor.predicates):
+        facts[factor.is_private(fact)].append(atom_text(fact))
+    goals: dict[bool, list[str]] = {True: [], False: []}
+    for goal in conjuncts(factor.goal):
+        goals[any(factor.is_private((lit.predicate, *lit.terms)) for lit in literals(goal))].append(formula_text(goal))
+    return Disclosure(
+        agent=factor.agent,
+        private_objects=sorted(factor.private_objects),
+        private_facts=facts[True],
+        private_goals=goals[True],
+        private_actions=sorted(actions[False]),
+        public_facts=facts[False],
+        public_goals=goals[False],
+        public_actions=sorted(actions[True]),
+        unreached_actions=[action.name for action in factor.actions if action.name not in reached],
+        needlessly_public=needless,
+        unreachable_goals=[] if partial else list(ground.unreachable_goals),
+    )
+
+
+def _exposed(ground: GroundTask) -> set[int]:
+    """The numbers of the public facts, and of the derived facts that depend on one."""
+    exposed = {number for number, fact in enumerate(ground.public) if fact != CLOSING}
+    for number, (_, inputs) in enumerate(ground.derived, ground.first_derived):
+        if not exposed.isdisjoint(inputs):
+            exposed.add(number)
+    return exposed
+
+
+def _facts_of(block: Block, row: int) -> list[int]:
+    facts = [column[row] for column in (*block.pre, *block.add, *block.delete)]
+    return facts + [fact for when in block.whens.get(row, ()) for fact in (*when.condition, *when.add, *when.delete)]

@@ -1,0 +1,117 @@
+"""Divides a plain PDDL task among agents, by the MA-STRIPS rule.
+
+A fact is private to an agent if no other agent's reachable action mentions it and the goal does not. A predicate or
+an object is private if all its facts are.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from mabfws._errors import InputError
+from mabfws._pddl import limits
+from mabfws._pddl.description import Description
+from mabfws._pddl.factored import acting_as, own_factor
+from mabfws._pddl.goals import goal_parts
+from mabfws._pddl.logic import action_literals, conjuncts, join, literals, named_objects
+from mabfws._pddl.model import TRUE, Action, Fact, Factor, Formula, Junction, Literal, Variable
+from mabfws._pddl.syntax import suggest
+from mabfws._pddl.text import fold
+from mabfws._pddl.usage import Usage, usages
+
+
+def infer(task: Description, agent_types: Sequence[str]) -> tuple[Factor, ...]:
+    kinds = [fold(kind) for kind in agent_types]
+    agents = _agents(task, kinds)
+    whole = own_factor(task, "")
+    open_factors = [_open_factor(whole, agent, agents, kinds) for agent in sorted(agents)]
+    used = usages(open_factors)
+
+    goal = join(True, (part for part, _ in goal_parts(task, lambda _: True)))
+    public = {(literal.predicate, *literal.terms) for literal in literals(goal)}
+    public.update(fact for fact, users in Counter(f for usage in used for f in usage.facts).items() if users > 1)
+    public_predicates = {fact[0] for fact in public}
+    needs = [_needed_objects(factor, usage) for factor, usage in zip(open_factors, used, strict=True)]
+    owned = {name for name, users in Counter(name for names in needs for name in names).items() if users == 1}
+    owned.difference_update(name for fact in public for name in fact[1:])
+
+    factors = []
+    for factor, usage, needed in zip(open_factors, used, needs, strict=True):
+        foreign = owned - needed
+        mentioned = {literal.predicate for action in factor.actions for literal in action_literals(action)}
+        priced = {c[0] for a in factor.actions for e in a.effects for c in e.costs if isinstance(c, tuple)}
+        factor = replace(
+            factor,
+            objects_of={kind: tuple(o for o in names if o not in foreign) for kind, names in factor.objects_of.items()},
+            predicates={name: p for name, p in whole.predicates.items() if name in mentioned | public_predicates},
+            private_predicates=frozenset(mentioned - public_predicates - {"="}),
+            private_objects=frozenset(owned & needed),
+            init=tuple(fact for fact in whole.init if fact in public or fact in usage.facts),
+            values={term: v for term, v in whole.values.items() if term[0] in priced and foreign.isdisjoint(term[1:])},
+            goal=goal,
+        )
+        rest = frozenset(fact for fact in usage.facts - public if not factor.is_private(fact))
+        factors.append(replace(factor, private_facts=rest))
+    return tuple(factors)
+
+
+def _agents(task: Description, kinds: list[str]) -> set[str]:
+    """The objects of the types. An untyped domain says `(truck ?t)` in place of a type, so that counts too."""
+    vocabulary = task.vocabulary
+    changed = {literal.predicate for s in task.schemas for effect in s.action.effects for literal in effect.literals}
+    marks = {name for name, s in vocabulary.predicates.items() if len(s.parameters) == 1 and name not in changed}
+    agents: set[str] = set()
+    for kind in kinds:
+        if kind in vocabulary.parents:
+            agents.update(vocabulary.members(kind))
+        elif kind in marks:
+            agents.update(fact[1] for fact in task.init if fact[0] == kind)
+        else:
+            known = sorted({*vocabulary.parents, *marks})
+            hint = suggest(kind, known, f"it has {', '.join(known[:20])}")
+            raise InputError(f"{task.domain.name}: --agents names '{kind}', which is no type of this domain{hint}")
+    if not agents:
+        raise InputError(f"{task.problem.name}: no agents, as no object has the type {' or '.join(kinds)}")
+    if len(agents) > limits.AGENTS:
+        raise InputError(f"{task.problem.name}: more than the limit of {limits.AGENTS:,} agents")
+    return agents
+
+
+def _open_factor(whole: Factor, agent: str, agents: set[str], kinds: list[str]) -> Factor:
+    """An agent's own actions, over facts that are all still public."""
+    objects_of = dict(whole.objects_of)
+    marks = [kind for kind in kinds if kind not in objects_of]
+    actions = []
+    for action in whole.actions:
+        required = [part for part in conjuncts(action.precondition) if isinstance(part, Literal) and part.positive]
+        for index, parameter in enumerate(action.parameters):
+            tests = [p.predicate for p in required if p.predicate in marks and p.terms == (parameter.name,)]
+            if tests or agents.issuperset(objects_of[parameter.type]):
+                if agent in objects_of[parameter.type] and all((test, agent) in whole.init for test in tests):
+                    actions.append(acting_as(action, index, agent, objects_of))
+                break
+        else:
+            actions.append(action)
+    return replace(whole, agent=agent, objects_of=objects_of, actions=tuple(actions), goal=TRUE)
+
+
+def _needed_objects(factor: Factor, usage: Usage) -> set[str]:
+    """Those without which one of the agent's reachable actions would be lost, or mean something else."""
+    facts: frozenset[Fact] = usage.facts
+    needed = {factor.agent, *named_objects(factor.actions)}
+    needed.update(name for fact in facts for name in fact[1:])
+    needed.update(name for block in usage.ground.blocks for row in block.arguments for name in row)
+    for action in factor.actions:
+        needed.update(name for variable in _quantified(action) for name in factor.objects_of[variable.type])
+    return needed
+
+
+def _quantified(action: Action) -> Iterator[Variable]:
+    pending: list[Formula] = [action.precondition]
+    for effect in action.effects:
+        yield from effect.variables
+        pending.append(effect.condition)
+    while pending:
+        if isinstance(formula := pending.pop(), Junction):
+            yield from formula.variables
+            pending += formula.parts

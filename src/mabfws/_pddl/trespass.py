@@ -1,0 +1,162 @@
+"""Finds the actions of an unfactored task that would touch another agent's private facts.
+
+A factor lacks those facts, so such an action would mean something else in it. Most tasks are cleared by their types
+alone. For the rest, the whole task is grounded with deletes ignored, to see whether a variable can take such a value.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from mabfws._errors import InputError
+from mabfws._pddl.description import Description, Schema
+from mabfws._pddl.factored import own_factor
+from mabfws._pddl.logic import action_literals, atom_text, conjuncts, join, negate
+from mabfws._pddl.model import Action, Fact, Formula, Junction, Literal, Variable
+from mabfws._pddl.vocabulary import Symbol
+
+
+@dataclass(frozen=True, slots=True)
+class _Suspect:
+    """A variable whose type allows a value that is another agent's."""
+
+    schema: Schema
+    scope: tuple[Variable, ...]  # the parameters, and the quantified variables around it
+    guard: Formula  # it matters only where this can hold
+    variable: Variable
+    owners: Mapping[str, str]  # of the values that are somebody's
+    symbol: str | None  # the private predicate or function whose owner it names
+
+
+class Trespass:
+    def __init__(self, task: Description, actors: Mapping[str, list[str]], owner_of: Mapping[str, str]) -> None:
+        """`actors` are the agents that can do each action; `owner_of` has the private objects."""
+        self._task = task
+        self._actors = actors
+        self._owner_of = owner_of
+
+    def refuse(self) -> None:
+        """Raises where a factor could allow a wrong plan, or an action is plainly meant to reach another agent."""
+        agents = {name: name for name, owner in self._owner_of.items() if name == owner}
+        suspects: list[_Suspect] = []
+        for schema in self._task.schemas:
+            self._refuse_names(schema)
+            suspects += self._owner_suspects(schema)
+            for scope, guard, fresh in _scopes(schema.action):
+                owners = agents if fresh == schema.action.parameters else self._owner_of
+                suspects += self._suspects(schema, scope, guard, fresh, owners)
+        if suspects and (found := next(self._confirmed(suspects)[0], None)):
+            raise InputError(f"{found}; make that public, or keep the variable from it by a type or a precondition")
+
+    def blind_spots(self) -> list[str]:
+        """The actions that an agent could take if it knew another's private object, unless no plan exists even so."""
+        suspects: list[_Suspect] = []
+        for schema in self._task.schemas:
+            suspects += self._suspects(schema, *next(_scopes(schema.action)), self._owner_of)
+        if not suspects:
+            return []
+        found, reached = self._confirmed(suspects)
+        wanted = [g for g in conjuncts(self._task.goal) if isinstance(g, Literal) and g.positive and g.predicate != "="]
+        return list(found) if all((goal.predicate, *goal.terms) in reached for goal in wanted) else []
+
+    def _atoms(self, action: Action) -> Iterator[tuple[Fact, Symbol | None]]:
+        vocabulary = self._task.vocabulary
+        for literal in action_literals(action):
+            yield (literal.predicate, *literal.terms), vocabulary.predicates.get(literal.predicate)
+        for effect in action.effects:
+            yield from ((cost, vocabulary.functions[cost[0]]) for cost in effect.costs if isinstance(cost, tuple))
+
+    def _refuse_names(self, schema: Schema) -> None:
+        for atom, symbol in self._atoms(schema.action):
+            owners = [self._owner_of[term] for term in atom[1:] if term in self._owner_of]
+            if symbol and symbol.owner is not None and (term := atom[1 + symbol.owner])[0] != "?":
+                owners.append(term)
+            for agent in self._actors[schema.action.name]:
+                whose = next((f"'{owner}'" for owner in owners if owner != agent), None)
+                if (
+                    symbol
+                    and symbol.owner is not None
+                    and agent not in self._task.vocabulary.members(symbol.owner_type)
+                ):
+                    whose = whose or f"agents of type '{symbol.owner_type}'"
+                if whose:
+                    cause = f"action '{schema.action.name}' of '{agent}' uses {atom_text(atom)}, private to {whose}"
+                    raise self._task.domain.error(
+                        schema.node, f"{cause}; make it public, or give the action to its owner"
+                    )
+
+    def _owner_suspects(self, schema: Schema) -> Iterator[_Suspect]:
+        named = {atom[1 + s.owner]: atom[0] for atom, s in self._atoms(schema.action) if s and s.owner is not None}
+        for scope, guard, fresh in _scopes(schema.action):
+            for variable in fresh:
+                if variable.name in named:
+                    owners = {name: name for name in self._task.vocabulary.members(variable.type)}
+                    for suspect in self._suspects(schema, scope, guard, (variable,), owners):
+                        yield replace(suspect, symbol=named[variable.name])
+
+    def _suspects(
+        self,
+        schema: Schema,
+        scope: tuple[Variable, ...],
+        guard: Formula,
+        variables: tuple[Variable, ...],
+        owners: Mapping[str, str],
+    ) -> Iterator[_Suspect]:
+        actors = self._actors[schema.action.name]
+        for variable in variables:
+            if not (schema.has_agent and variable == scope[0]):
+                values = self._task.vocabulary.members(variable.type).intersection(owners)
+                if any(owners[value] != agent for value in values for agent in actors[:2]):
+                    yield _Suspect(schema, scope, guard, variable, owners, None)
+
+    def _confirmed(self, suspects: list[_Suspect]) -> tuple[Iterator[str], Mapping[Fact, int]]:
+        """A message for each suspect that can really take another's value, and the facts that can be reached."""
+        from mabfws._grounding.reach import Reach
+
+        def restricted(schema: Schema, action: Action) -> Action:
+            same = [Literal("=", (action.parameters[0].name, schema.only))] if schema.only else []
+            return replace(action, precondition=join(True, [action.precondition, *same]))
+
+        probes = [restricted(s.schema, Action(s.schema.action.name, s.scope, s.guard, ())) for s in suspects]
+        actions = [restricted(schema, schema.action) for schema in self._task.schemas]
+        reach = Reach(replace(own_factor(self._task, "(all)"), actions=(*probes, *actions)))
+        reach.grow(())
+        messages = (
+            self._message(suspect, rules[0].rows) for suspect, rules in zip(suspects, reach.rules, strict=False)
+        )
+        return filter(None, messages), reach.ids
+
+    def _message(self, suspect: _Suspect, rows: Mapping[tuple[str, ...], None]) -> str | None:
+        schema, column = suspect.schema, suspect.scope.index(suspect.variable)
+        for row in rows:
+            for agent in row[:1] if schema.has_agent else self._actors[schema.action.name][:2]:
+                if (owner := suspect.owners.get(row[column], agent)) != agent:
+                    what = f"its '{suspect.symbol}'" if suspect.symbol else "that object"
+                    return (
+                        f"{self._task.domain.place(schema.node)}: in action '{schema.action.name}' of '{agent}', "
+                        f"{suspect.variable.name} can be '{row[column]}', but {what} is private to '{owner}'"
+                    )
+        return None
+
+
+_Scope = tuple[tuple[Variable, ...], Formula, tuple[Variable, ...]]
+
+
+def _scopes(action: Action) -> Iterator[_Scope]:
+    """For the parameters and each quantifier: all variables there, when they matter, and those that it brings in."""
+    yield action.parameters, action.precondition, action.parameters
+    yield from _quantifiers(action.precondition, action.parameters, action.precondition)
+    for effect in action.effects:
+        scope, guard = action.parameters + effect.variables, join(True, (action.precondition, effect.condition))
+        yield scope, guard, effect.variables
+        yield from _quantifiers(effect.condition, scope, action.precondition)
+
+
+def _quantifiers(formula: Formula, scope: tuple[Variable, ...], guard: Formula) -> Iterator[_Scope]:
+    if isinstance(formula, Junction):
+        if formula.variables:
+            # A value matters to `exists` if it can make the body true, and to `forall` if it can make it false.
+            body = Junction(formula.every, formula.parts)
+            scope, guard = scope + formula.variables, join(True, (guard, negate(body) if formula.every else body))
+            yield scope, guard, formula.variables
+        for part in formula.parts:
+            yield from _quantifiers(part, scope, guard)
