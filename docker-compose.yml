@@ -1,0 +1,118 @@
+# A coordinator, a pool of agents and Prometheus on one machine. `docker compose up` also solves the bundled example.
+# docs/deployment.md lists the variables.
+
+x-confined: &confined
+  read_only: true
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+
+x-mabfws: &mabfws
+  <<: *confined
+  image: ${MABFWS_IMAGE:-mabfws:local}
+  pull_policy: never
+  depends_on:
+    keys:
+      condition: service_completed_successfully
+
+x-server: &server
+  <<: *mabfws
+  restart: unless-stopped
+  stop_grace_period: 30s # a running job gets 25 s to finish
+
+x-probe: &probe
+  interval: 15s
+  timeout: 10s
+
+services:
+  # Only this container sees the authority's key, and it has no network. Each of the others gets its own key alone.
+  keys:
+    <<: *mabfws
+    build:
+      context: .
+      args:
+        BASE_IMAGE: ${MABFWS_BASE_IMAGE:-python:3.11-slim}
+    depends_on: []
+    command: [mabfws, certs, init, /keys]
+    network_mode: none
+    volumes:
+      - authority-certs:/keys/authority
+      - coordinator-certs:/keys/coordinator
+      - pool-certs:/keys/pool
+      - client-certs:/keys/client
+      - monitor-certs:/keys/monitor
+
+  coordinator:
+    <<: *server
+    command: [mabfws-coordinator]
+    environment:
+      MABFWS_CERTS: /certs
+      MABFWS_STATE: /state
+      MABFWS_HOST: 0.0.0.0
+      MABFWS_PORT: "7400"
+      MABFWS_HEALTH_PORT: "7401"
+      MABFWS_METRICS_PORT: "7402"
+    healthcheck:
+      <<: *probe
+      test: [CMD, mabfws-coordinator, --probe]
+    ports:
+      - 127.0.0.1:${COORDINATOR_PORT:-7400}:7400
+    volumes:
+      - coordinator-certs:/certs:ro
+      - jobs:/state
+
+  agent:
+    <<: *server
+    command: [mabfws-agent]
+    environment:
+      MABFWS_CERTS: /certs
+      MABFWS_COORDINATOR: coordinator:7400
+      MABFWS_HOST: 0.0.0.0
+      MABFWS_PORT: "7410"
+      MABFWS_HEALTH_PORT: "7411"
+      MABFWS_METRICS_PORT: "7412"
+    healthcheck:
+      <<: *probe
+      test: [CMD, mabfws-agent, --probe]
+    deploy:
+      replicas: 4
+      resources:
+        limits:
+          memory: ${AGENT_MEMORY:-2G}
+    volumes:
+      - pool-certs:/certs:ro
+
+  client:
+    <<: *mabfws
+    command: [mabfws, submit, examples/delivery/domain.pddl, examples/delivery/problem.pddl, --wait, "120"]
+    init: true
+    environment:
+      MABFWS_CERTS: /certs
+      MABFWS_COORDINATOR: coordinator:7400
+    depends_on: [coordinator, agent]
+    volumes:
+      - client-certs:/certs:ro
+
+  prometheus:
+    <<: *server
+    image: ${PROMETHEUS_IMAGE:-prom/prometheus:v3.5.0}
+    pull_policy: missing
+    command:
+      - --config.file=/etc/prometheus/prometheus.yml
+      - --storage.tsdb.path=/prometheus
+      - --storage.tsdb.retention.size=1GB
+      - --log.level=warn
+    ports:
+      - 127.0.0.1:${PROMETHEUS_PORT:-9090}:9090
+    volumes:
+      - ./monitoring:/etc/prometheus:ro
+      - monitor-certs:/certs:ro
+      - metrics:/prometheus
+
+volumes:
+  authority-certs:
+  coordinator-certs:
+  pool-certs:
+  client-certs:
+  monitor-certs:
+  jobs:
+  metrics:

@@ -1,0 +1,64 @@
+groups:
+  - name: mabfws
+    rules:
+      - alert: MabfwsCoordinatorDown
+        expr: absent(up{job="mabfws-coordinator"} == 1)
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: The coordinator does not answer, so no job can start.
+
+      - alert: MabfwsNoAgents
+        expr: sum(mabfws_agents) == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: No agent is registered with the coordinator.
+
+      - alert: MabfwsAgentCutOff
+        expr: up{job="mabfws-agent"} == 0 or mabfws_agent_connected == 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: Agent {{ $labels.instance }} does not answer, or cannot reach the coordinator.
+
+      - alert: MabfwsJobsRestarting
+        expr: sum(increase(mabfws_job_restarts_total[15m])) > 3
+        labels: {severity: warning}
+        annotations:
+          summary: Jobs keep losing agents. Look for killed containers and network faults.
+
+      # No plan, a time limit and bad input are answers about a task, not faults of the service.
+      - alert: MabfwsJobsFailing
+        expr: |
+          sum(increase(mabfws_jobs_finished_total{status="failed"}[15m]))
+            > 0.1 * sum(increase(mabfws_jobs_finished_total[15m]))
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: More than a tenth of jobs fail. The coordinator's log names the agents.
+
+      - alert: MabfwsJobsOutOfMemory
+        expr: sum(increase(mabfws_jobs_finished_total{status="memory-limit"}[15m])) > 0
+        labels: {severity: info}
+        annotations:
+          summary: A job reached its memory limit.
+
+      - alert: MabfwsQueueNotEmptying
+        expr: sum(mabfws_jobs{state="queued"}) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: Jobs have been waiting for 15 minutes on end. Add agents.
+
+      - alert: MabfwsCallersRefused
+        expr: sum by (job) (increase(mabfws_refused_total{reason=~"identity|permission"}[15m])) > 10
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.job }} keeps refusing callers for who they are."
+
+      - alert: MabfwsCertificateExpiring
+        expr: mabfws_certificate_expiry_timestamp_seconds - time() < 14 * 86400
+        labels: {severity: warning}
+        annotations:
+          summary: The certificate of {{ $labels.instance }} ends within 14 days.
