@@ -95,7 +95,7 @@ services:
   prometheus:
     <<: *server
     image: ${PROMETHEUS_IMAGE:-prom/prometheus:v3.5.0}
-    pull_policy: missing
+    pull_policy: if_not_present
     command:
       - --config.file=/etc/prometheus/prometheus.yml
       - --storage.tsdb.path=/prometheus
