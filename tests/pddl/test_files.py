@@ -41,6 +41,12 @@ def test_any_ordinary_saving_gives_the_same_task_and_plan(saving, tmp_path):
     assert bool(loaded.warnings) == (saving == "cp1252")
 
 
+def test_an_error_says_when_the_code_page_was_a_guess():
+    files = texts({"(path red hub west)": "(path red хаб west)"})
+    with pytest.raises(InputError, match=r"problem\.pddl:6: not UTF-8"):
+        load_texts({name: text.encode("cp1251") for name, text in files.items()})
+
+
 def test_domain_and_problem_come_in_either_order_or_as_a_folder(tmp_path):
     domain, problem = write(tmp_path / "my tâsk", {"a.PDDL": DOMAIN, "b.pddl": PROBLEM})
     assert load(problem, domain) == load(domain.parent) == task()

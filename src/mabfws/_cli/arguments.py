@@ -25,6 +25,10 @@ def add_agent_types(parser: argparse.ArgumentParser) -> None:
 def load_task(arguments: argparse.Namespace, paths: Sequence[str] | None = None, *, partial: bool = False) -> Task:
     """The task that the arguments name. Its warnings go to standard error."""
     task = load(*(arguments.task if paths is None else paths), agents=arguments.agents, partial=partial)
-    for warning in task.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+    warn(task.warnings)
     return task
+
+
+def warn(warnings: Sequence[str]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)

@@ -4,10 +4,10 @@ import argparse
 import os
 import sys
 
-from mabfws._cli.arguments import add_agent_types, load_task
+from mabfws._cli.arguments import add_agent_types, load_task, warn
 from mabfws._errors import InputError
 from mabfws._pddl.logic import number_text
-from mabfws._plans.text import read_placed_plan
+from mabfws._plans.text import read_written_plan
 from mabfws._plans.validate import InvalidPlan, validate
 
 
@@ -29,12 +29,13 @@ def run(name: str, arguments: argparse.Namespace) -> int:
         os.stat(paths[0])  # a mistyped folder looks like a missing argument
         raise InputError("mabfws validate: expected DOMAIN PROBLEM PLAN, or FOLDER PLAN")
     task = load_task(arguments, paths[:cut])
-    placed = read_placed_plan(*paths[cut:])
+    plan = read_written_plan(*paths[cut:])
+    warn(plan.warnings)
     try:
-        cost = validate(task, [step for step, _ in placed])
+        cost = validate(task, plan.steps)
     except InvalidPlan as fault:
-        place = paths[-1] if fault.position is None else placed[fault.position][1]
+        place = paths[-1] if fault.position is None else plan.places[fault.position]
         print(f"{place}: invalid plan: {fault}", file=sys.stderr)
         return 1
-    print(f"valid steps={len(placed)} cost={number_text(cost)}")
+    print(f"valid steps={len(plan.steps)} cost={number_text(cost)}")
     return 0

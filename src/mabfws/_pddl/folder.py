@@ -47,13 +47,18 @@ def sources(files: Mapping[str, str | bytes]) -> Iterator[Source]:
     """The domains and problems. A file is passed over if neither its name nor its text says that it is one."""
     if sum(map(len, files.values())) > limits.TASK_BYTES:
         raise InputError(f"the files are larger than the limit of {limits.TASK_BYTES >> 20} MB a task")
+    size = 0
     for name in sorted(files):
         try:
-            yield Source(name, files[name])
+            source = Source(name, files[name])
         except InputError:
             claims = _ROLE.fullmatch(stem(name)) and _ENDING.search(name.lower())
             if claims or len(files) <= 2 or _has_definition(name, files[name]):
                 raise
+            continue
+        if (size := size + source.size) > limits.TASK_TOKENS:
+            raise InputError(f"{name}: past the limit of {limits.TASK_TOKENS:,} words and brackets a task")
+        yield source
 
 
 def _has_definition(name: str, data: str | bytes) -> bool:

@@ -2,7 +2,8 @@
 
 FILE_BYTES = 16 * 2**20
 TASK_BYTES = 64 * 2**20
-TOKENS = 4_000_000  # words and brackets in one file
+TOKENS = 2_000_000  # words and brackets in one file
+TASK_TOKENS = 8_000_000
 NESTING = 100  # of brackets, and of types
 VARIABLES = 100  # in one action
 AGENTS = 1_000

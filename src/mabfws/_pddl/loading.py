@@ -84,11 +84,7 @@ def _task(sources: list[Source], agent_types: Sequence[str], where: str, partial
         task = Task(infer(describe(domains[0], problems[0], factored=True), agent_types))
     else:
         task = Task((own_factor(describe(domains[0], problems[0], factored=True), "agent"),))
-    guesses = [
-        f"{source.name}:{source.guessed_line}: not UTF-8, so read as Windows-1252; if names look odd, save as UTF-8"
-        for source in sources
-        if source.guessed_line
-    ]
+    guesses = [warning for source in sources for warning in source.warnings]
     return replace(task, warnings=(*guesses, *task.warnings))
 
 

@@ -25,8 +25,10 @@ class Source:
 
     def __init__(self, name: str, data: str | bytes) -> None:
         self.name = name
-        text, self.guessed_line = decode(name, data)
+        text, guess = decode(name, data)
+        self.warnings = [guess] if guess else []
         self._text = _COMMENT.sub("", text)
+        self.size = 0  # in tokens
         self._top = self._nest()
         self.root = self._definition()
         self.kind: str = self.root[1][0]
@@ -43,7 +45,7 @@ class Source:
         return self._place(before)
 
     def error(self, node: Node, cause: str, child: int | None = None) -> InputError:
-        return InputError(f"{self.place(node, child)}: {cause}")
+        return InputError("\n".join((f"{self.place(node, child)}: {cause}", *self.warnings)))
 
     def unsupported(self, node: Node, feature: str, hint: str = "") -> UnsupportedError:
         return UnsupportedError(f"{self.place(node)}: {feature} are not supported{hint and '; '}{hint}")
@@ -59,6 +61,7 @@ class Source:
         if len(text) > limits.TOKENS and next(islice(_TOKEN.finditer(text), limits.TOKENS, None), None):
             raise InputError(f"{self.name}: more than the limit of {limits.TOKENS:,} words and brackets a file")
         tokens = _TOKEN.findall(text)
+        self.size = len(tokens)
         node: Node = []
         outer: list[Node] = []
         for token in tokens:

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import unicodedata
 
 from mabfws._errors import InputError
@@ -40,17 +41,17 @@ def read_bytes(path: StrPath) -> bytes:
         raise InputError(f"{os.fspath(path)}: {error.strerror}") from None
 
 
-def decode(name: str, data: str | bytes) -> tuple[str, int | None]:
-    """The text, with composed accents and plain line ends, and the first line on which a name's letters are a guess."""
+def decode(name: str, data: str | bytes) -> tuple[str, str | None]:
+    """The text, with composed accents and plain line ends, and a warning if a name's letters are a guess."""
     if len(data) > limits.FILE_BYTES:
         raise InputError(f"{name}: larger than the limit of {limits.FILE_BYTES >> 20} MB a file")
-    text, guessed = (data, None) if isinstance(data, str) else _characters(name, data)
+    text, guess = (data, None) if isinstance(data, str) else _characters(name, data)
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\x1a", " ").rstrip("\0")
     if "\0" in text:
         raise InputError(f"{name}: not a text file; save it as plain text, in UTF-8")
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.encode(errors="replace").decode().translate(_TYPOGRAPHY))
-    return text, guessed
+    return text, guess
 
 
 def fold(name: str) -> str:
@@ -58,7 +59,7 @@ def fold(name: str) -> str:
     return unicodedata.normalize("NFC", name).lower()
 
 
-def _characters(name: str, data: bytes) -> tuple[str, int | None]:
+def _characters(name: str, data: bytes) -> tuple[str, str | None]:
     wide = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
     wide = wide or _ZEROS.get((data[:1] == b"\0", data[1:2] == b"\0", data[2:3] == b"\0", data[3:4] == b"\0"))
     if wide:
@@ -70,13 +71,16 @@ def _characters(name: str, data: bytes) -> tuple[str, int | None]:
         return data.decode(), None
     except UnicodeDecodeError:
         pass
-    # Comments are dropped, so one that was pasted in another code page does not spoil the names.
-    lines, guessed = [], None
+    # Word by word, so that a comment or name that was pasted in another code page does not spoil the rest.
+    lines, guess = [], None
     for number, line in enumerate(data.splitlines(), 1):
         code, mark, comment = line.partition(b";")
-        try:
-            text = code.decode()
-        except UnicodeDecodeError:
-            text, guessed = code.decode("cp1252", "replace"), guessed or number
+        text = ""
+        for word in re.split(rb"([\s()]+)", code):
+            try:
+                text += word.decode()
+            except UnicodeDecodeError:
+                text += word.decode("cp1252", "replace")
+                guess = guess or f"{name}:{number}: not UTF-8, so read as Windows-1252; if that is wrong, save as UTF-8"
         lines.append(text + (mark + comment).decode("cp1252", "replace"))
-    return "\n".join(lines), guessed
+    return "\n".join(lines), guess

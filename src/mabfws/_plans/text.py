@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from mabfws._errors import InputError
 from mabfws._pddl.logic import number_text
@@ -16,6 +17,12 @@ _BARE_STEP = re.compile(rf"\s*{_TIME}(?P<words>[^\W\d][^()\[\]]*)(?:\[[^\[\]]*\]
 _HEADING = re.compile(r"\s*(?:solution plan|plan|solution|ff: found legal plan as follows)[\s:-]*|[\s-]*")
 
 
+class WrittenPlan(NamedTuple):
+    steps: list[Step]
+    places: list[str]  # the `file:line` of each step
+    warnings: list[str]
+
+
 def format_plan(steps: Sequence[Step], cost: float) -> str:
     return "".join(f"{step}\n" for step in steps) + f"; cost = {number_text(cost)}\n"
 
@@ -25,24 +32,22 @@ def read_plan(*paths: StrPath) -> list[Step]:
 
     A step's agent is the word in the comment after it, or else empty.
     """
-    return [step for step, _ in read_placed_plan(*paths)]
+    return read_written_plan(*paths).steps
 
 
-def read_placed_plan(*paths: StrPath) -> list[tuple[Step, str]]:
-    """Each step with the `file:line` that it came from."""
-    files = [file for path in paths for file in _files(os.fspath(path))]
-    rows = [row for file in files for row in _rows(file)]
+def read_written_plan(*paths: StrPath) -> WrittenPlan:
+    texts = {file: decode(file, read_bytes(file)) for path in paths for file in _files(os.fspath(path))}
+    rows = [row for file, (text, _) in texts.items() for row in _rows(file, text)]
     untimed = [place for time, _, _, place in rows if time is None]
     if not untimed:
         rows.sort(key=lambda row: row[0] or 0)
     elif len(untimed) < len(rows) or len({place.rpartition(":")[0] for place in untimed}) > 1:
-        raise InputError(
-            f"{untimed[0]}:1: this step has no time to order it among the others; write 'TIME: (action …)'"
-        )
-    return [
-        (Step(agent, words[0], tuple(words[1:]), position=position), place)
-        for position, (_, words, agent, place) in enumerate(rows)
-    ]
+        raise InputError(f"{untimed[0]}:1: this step has no time to order it among the rest; write 'TIME: (action …)'")
+    return WrittenPlan(
+        steps=[Step(agent, words[0], tuple(words[1:]), position=n) for n, (_, words, agent, _) in enumerate(rows)],
+        places=[place for *_, place in rows],
+        warnings=[guess for _, guess in texts.values() if guess],
+    )
 
 
 def _files(path: str) -> list[str]:
@@ -55,8 +60,8 @@ def _files(path: str) -> list[str]:
     return files
 
 
-def _rows(file: str) -> Iterator[tuple[float | None, list[str], str, str]]:
-    for number, line in enumerate(fold(decode(file, read_bytes(file))[0]).split("\n"), 1):
+def _rows(file: str, text: str) -> Iterator[tuple[float | None, list[str], str, str]]:
+    for number, line in enumerate(fold(text).split("\n"), 1):
         code, _, comment = " ".join(line.split()).partition(";")
         if _HEADING.fullmatch(code):
             continue
