@@ -18,7 +18,7 @@ def add_agent_types(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         default=[],
         metavar="TYPE",
-        help="for plain PDDL: the objects of these types are the agents, and privacy is inferred",
+        help="after the paths, for plain PDDL: the objects of these types are the agents, and privacy is inferred",
     )
 
 

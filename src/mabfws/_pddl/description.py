@@ -1,6 +1,7 @@
 """A domain and a problem read together and checked, before anything is divided among agents."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from mabfws._errors import InputError
 from mabfws._pddl.formulas import FormulaReader, Scope
@@ -32,8 +33,7 @@ _REFUSED = {
 _FIELDS = (":agent", ":parameters", ":precondition", ":effect")
 
 
-@dataclass(frozen=True, slots=True)
-class Schema:
+class Schema(NamedTuple):
     action: Action
     node: Node
     has_agent: bool  # its first parameter is an `:agent`

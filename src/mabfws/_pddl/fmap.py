@@ -76,7 +76,7 @@ def _agent_of(task: Description) -> str:
 
 
 def _domain_of(problem: Source, domains: list[Source]) -> Source:
-    """The one domain that has the agent's name, the problem's domain name, or the agent's type in its file name."""
+    """The one domain that the problem names, that is named for the agent or its type, or that the problem fits."""
     titles = [word for section in problem.sections(":domain") for word in section[1:]]
     for fitting in (
         domains,
@@ -85,17 +85,20 @@ def _domain_of(problem: Source, domains: list[Source]) -> Source:
     ):
         if len(fitting) == 1:
             return fitting[0]
-    readable, typed = [], []
+    readable, typed, faults = [], [], []
     for domain in domains:
         try:
             task = describe(domain, problem, factored=True)
-        except InputError:
+        except InputError as fault:
+            faults.append(f"with {domain.name}: {fault}")
             continue
         readable.append(domain)
         agent = task.vocabulary.objects.get(_agent_of(task))
         kinds = task.vocabulary.ancestors(agent.type) - {"object", "agent"} if agent else frozenset()
         if folder.stem(domain.name).endswith((*kinds, *(f"{kind}s" for kind in kinds))):
             typed.append(domain)
+    if not readable:
+        raise InputError("\n".join([f"{problem.name}: fits none of the domains", *faults]))
     # Where all but one domain are named for other types, the one that is left is this agent's.
     for fitting in (typed, readable, [d for d in readable if not folder.stem(d.name).endswith(_types(d))]):
         if len(fitting) == 1:

@@ -5,7 +5,8 @@ alone. For the rest, the whole task is grounded with deletes ignored, to see whe
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from mabfws._errors import InputError
 from mabfws._pddl.description import Description, Schema
@@ -15,8 +16,7 @@ from mabfws._pddl.model import Action, Fact, Formula, Junction, Literal, Variabl
 from mabfws._pddl.vocabulary import Symbol
 
 
-@dataclass(frozen=True, slots=True)
-class _Suspect:
+class _Suspect(NamedTuple):
     """A variable whose type allows a value that is another agent's."""
 
     schema: Schema
@@ -91,7 +91,7 @@ class Trespass:
                 if variable.name in named:
                     owners = {name: name for name in self._task.vocabulary.members(variable.type)}
                     for suspect in self._suspects(schema, scope, guard, (variable,), owners):
-                        yield replace(suspect, symbol=named[variable.name])
+                        yield suspect._replace(symbol=named[variable.name])
 
     def _suspects(
         self,

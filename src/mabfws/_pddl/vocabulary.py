@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from mabfws._pddl import limits
 from mabfws._pddl.model import Variable
@@ -10,8 +11,7 @@ from mabfws._pddl.syntax import Node, Source, show, suggest
 _RESERVED = {"and", "or", "not", "imply", "forall", "exists", "when", "=", "either"}
 
 
-@dataclass(frozen=True, slots=True)
-class Declaration:
+class Declaration(NamedTuple):
     """Where a name is declared, and whether inside a `(:private …)` block."""
 
     source: Source
@@ -24,8 +24,7 @@ class Declaration:
         return self.source.place(self.node, self.child)
 
 
-@dataclass(frozen=True, slots=True)
-class Object:
+class Object(NamedTuple):
     type: str
     declared: Declaration
     owner: str | None  # named by an unfactored task's private block
