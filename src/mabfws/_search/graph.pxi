@@ -1,0 +1,203 @@
+# The relaxed planning graph over one agent's own actions, and the relaxed plans in it.
+
+@cython.final
+cdef class Graph:
+    """Facts enter `order` level by level. Each remembers the first operator that added it."""
+
+    cdef Relaxation relaxed
+    cdef Task task
+    cdef vector[int] level, supporter  # by fact; NONE if it is not in the graph, or was given
+    cdef vector[int] waiting  # by operator: preconditions not yet in the graph
+    cdef vector[int] order, stack, plan
+    cdef vector[uint8_t] is_goal, in_plan
+    cdef int reached, used  # the length of `order`, and how much of it has been propagated
+    cdef int unreachable  # goals not in the graph
+    cdef int most_levels  # of any graph built so far
+    cdef int64_t work
+
+    def __init__(self, Relaxation relaxed):
+        cdef int goal
+        self.relaxed, self.task = relaxed, relaxed.task
+        self.supporter.resize(self.task.facts)
+        self.order.resize(self.task.facts + 1)
+        self.is_goal.resize(self.task.facts)
+        self.in_plan.resize(relaxed.needs.size())
+        for goal in self.task.goals:
+            self.is_goal[goal] += 1
+
+    cdef inline void enter(self, int fact, int level, int supporter) noexcept nogil:
+        self.level[fact], self.supporter[fact] = level, supporter
+        self.order[self.reached] = fact
+        self.reached += 1
+        self.unreachable -= self.is_goal[fact]
+
+    cdef inline void fire(self, int op, int level) noexcept nogil:
+        cdef const int* adds = self.relaxed.add.at(op)
+        cdef int i
+        for i in range(self.relaxed.add.size(op)):
+            if self.level[adds[i]] == NONE:
+                self.enter(adds[i], level, op)
+
+    cdef int build(self, const word* state, bint whole) except -1 nogil:
+        """Grow the graph from a state until it holds all goals or, if `whole`, until it stops growing."""
+        cdef int i, count = list_facts(state, NULL, self.task.words, self.order.data())
+        self.level.assign(self.task.facts, NONE)
+        self.waiting = self.relaxed.needs
+        self.reached, self.used, self.unreachable = 0, 0, self.task.goals.size()
+        for i in range(count):
+            self.enter(self.order[i], 0, NONE)
+        for i in self.relaxed.unconditional:
+            self.fire(i, 1)
+        self.work += (self.task.facts + self.waiting.size()) // 4
+        self.grow(whole)
+        return 0
+
+    cdef void grow(self, bint whole) noexcept nogil:
+        cdef int fact, i, count
+        cdef const int* users
+        cdef int* waiting = self.waiting.data()
+        while self.used < self.reached and (whole or self.unreachable):
+            fact = self.order[self.used]
+            self.used += 1
+            users, count = self.relaxed.users.at(fact), self.relaxed.users.size(fact)
+            self.work += 4 * count + 10
+            for i in range(count):
+                waiting[users[i]] -= 1
+                if not waiting[users[i]]:
+                    self.fire(users[i], self.level[fact] + 1)
+        self.most_levels = max(self.most_levels, self.last_level() + 1)
+
+    cdef inline int last_level(self) noexcept nogil:
+        return self.level[self.order[self.reached - 1]] if self.reached else 0
+
+    cdef void assume_the_rest(self) noexcept nogil:
+        """The second step of f6: put each missing precondition that no own action adds into the last level."""
+        cdef int fact, level = self.last_level()
+        for fact in range(self.task.facts):
+            if self.level[fact] == NONE and self.relaxed.users.size(fact) and not has(self.relaxed.added.data(), fact):
+                self.enter(fact, level, NONE)
+        self.grow(True)
+
+    cdef int extract(self, const int* targets, int count) except -1 nogil:
+        """Fill `plan` with the operators that support those targets that are in the graph; return its steps."""
+        cdef int fact, op, i, steps = 0
+        self.plan.clear()
+        self.stack.assign(targets, targets + count)
+        while not self.stack.empty():
+            fact = self.stack.back()
+            self.stack.pop_back()
+            op = self.supporter[fact]
+            if self.level[fact] != NONE and op != NONE and not self.in_plan[op]:
+                self.in_plan[op] = True
+                self.plan.push_back(op)
+                steps += self.relaxed.is_step[op]
+                for i in range(self.relaxed.pre.size(op)):
+                    self.stack.push_back(self.relaxed.pre.at(op)[i])
+        for op in self.plan:
+            self.in_plan[op] = False
+        self.work += 20 * self.plan.size()
+        return steps
+
+    cdef inline int relaxed_plan(self) except -1 nogil:
+        return self.extract(self.task.goals.data(), self.task.goals.size())
+
+
+@cython.final
+cdef class Relevance:
+    """`#r`: the preconditions of a relaxed plan that have not yet been true on the path to a state.
+
+    Those that remain are a set of bits, interned, so a state holds one id. With `replan` (f5) each received state gets a
+    relaxed plan of its own. Without (f6) there is one, and a received state's path is estimated from the same graph.
+    """
+
+    cdef Graph graph
+    cdef bint replan
+    cdef Table sets  # the extra word is the set's size
+    cdef vector[int] bit  # by fact; NONE if it is never relevant
+    cdef vector[word] relevant, scratch
+    cdef vector[word] on_the_way  # by fact: it and the adds of its super-relaxed plan, among the relevant facts
+    cdef vector[int] facts
+
+    def __init__(self, Graph graph, bint replan):
+        cdef Task task = graph.task
+        cdef int op, fact, i, bits = 0
+        self.graph, self.replan = graph, replan
+        self.facts.resize(task.facts)
+        if replan:
+            self.bit, bits = range(task.facts), task.facts
+        else:
+            self.bit.assign(task.facts, NONE)
+            graph.build(task.init.data(), True)
+            graph.assume_the_rest()
+            graph.relaxed_plan()
+            for op in graph.plan:
+                for i in range(graph.relaxed.pre.size(op)):
+                    fact = graph.relaxed.pre.at(op)[i]
+                    if self.bit[fact] == NONE and not has(task.init.data(), fact):
+                        self.bit[fact] = bits
+                        bits += 1
+        self.sets = Table(words_for(bits), 1)
+        self.scratch.resize(self.sets.width + 1)
+        if not replan:
+            self.relevant = packed(range(bits), self.sets.width)
+            self.trace_supporters()
+
+    cdef int trace_supporters(self) except -1:
+        cdef Relaxation relaxed = self.graph.relaxed
+        cdef int width = self.sets.width, position, fact, op, i, j
+        cdef word* row
+        self.on_the_way.resize(self.graph.task.facts * width)
+        for position in range(self.graph.reached):
+            fact = self.graph.order[position]
+            row, op = self.on_the_way.data() + fact * width, self.graph.supporter[fact]
+            if self.bit[fact] != NONE:
+                put(row, self.bit[fact])
+            if op == NONE:
+                continue
+            for i in range(relaxed.add.size(op)):
+                if self.bit[relaxed.add.at(op)[i]] != NONE:
+                    put(row, self.bit[relaxed.add.at(op)[i]])
+            for i in range(relaxed.pre.size(op)):
+                for j in range(width):
+                    row[j] |= self.on_the_way[relaxed.pre.at(op)[i] * width + j]
+        return 0
+
+    cdef inline int count(self, int remaining) noexcept nogil:
+        return self.sets.extra(remaining)[0]
+
+    cdef int store(self) except -1 nogil:
+        cdef int index = self.sets.intern(self.scratch.data())
+        if self.sets.fresh:
+            self.sets.extra(index)[0] = list_facts(self.scratch.data(), NULL, self.sets.width, self.facts.data())
+        return index
+
+    cdef int at_start(self, const word* state) except -1 nogil:
+        """What remains in the initial state, or a received one."""
+        cdef int width = self.sets.width, op, i, j, fact
+        if self.replan:
+            self.graph.build(state, False)
+            self.graph.relaxed_plan()
+            memset(self.scratch.data(), 0, 8 * width)
+            for op in self.graph.plan:
+                for i in range(self.graph.relaxed.pre.size(op)):
+                    fact = self.graph.relaxed.pre.at(op)[i]
+                    if not has(state, fact):
+                        put(self.scratch.data(), fact)
+        else:
+            memcpy(self.scratch.data(), self.relevant.data(), 8 * width)
+            for i in range(list_facts(state, self.graph.task.init.data(), self.graph.task.words, self.facts.data())):
+                for j in range(width):
+                    self.scratch[j] &= ~self.on_the_way[self.facts[i] * width + j]
+        return self.store()
+
+    cdef int after_step(self, int remaining, const word* parent, const word* state) except -1 nogil:
+        cdef int i, bit
+        cdef bint changed = False
+        for i in range(list_facts(state, parent, self.graph.task.words, self.facts.data())):
+            bit = self.bit[self.facts[i]]
+            if bit != NONE and has(self.sets.at(remaining), bit):
+                if not changed:
+                    memcpy(self.scratch.data(), self.sets.at(remaining), 8 * self.sets.width)
+                drop(self.scratch.data(), bit)
+                changed = True
+        return self.store() if changed else remaining
