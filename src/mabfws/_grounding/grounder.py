@@ -8,10 +8,8 @@ from mabfws._grounding.formulas import Circuit, Expander, describe, fact_of, fac
 from mabfws._grounding.reach import Reach
 from mabfws._grounding.rules import conjuncts
 from mabfws._grounding.schema import Schema
-from mabfws._grounding.task import ALWAYS, CLOSING, NEVER, Block, GroundTask, Layout, Summary, aligned
+from mabfws._grounding.task import ALWAYS, CLOSING, JUDGED, NEVER, Block, GroundTask, Layout, Summary, aligned
 from mabfws._pddl.model import Fact, Factor, Formula, Junction, Literal
-
-_JUDGED: Fact = ("(judged)",)  # the private goal that goes with CLOSING
 
 
 class Grounder(Protocol):
@@ -77,7 +75,7 @@ class FactorGrounder:
         ids, is_private = self._reach.ids, self._factor.is_private
         judged = list(filter(self._needs_judging, self._goals))
         private = [f for f, i in ids.items() if (i in self._deleted or f not in self._init) and is_private(f)]
-        private += [_JUDGED] if judged else []
+        private += [JUDGED] if judged else []
         public = {fact: number for number, fact in enumerate(layout.facts)}
         first_private = aligned(len(public))
         numbers = dict.fromkeys(ids, ALWAYS)
@@ -95,9 +93,9 @@ class FactorGrounder:
             for block in blocks:
                 block.pre.append([circuit.negation(public[CLOSING])] * len(block.costs))
         if judged:
-            effects = [[numbers[_JUDGED]], [public[CLOSING]]]
+            effects = [[numbers[JUDGED]], [public[CLOSING]]]
             blocks.append(Block("", [()], [[goal] for goal in shared + own], effects, [], [0.0]))
-            own.append(numbers[_JUDGED])
+            own.append(numbers[JUDGED])
         out_of_reach = [goal for goal in self._goals if circuit.number(goal) == NEVER]
         return GroundTask(
             public=layout.facts,

@@ -6,11 +6,13 @@ not conjunctions, so that every condition in the kernel is a list of facts that 
 have no number.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
+from typing import Protocol
 
 from mabfws._pddl.model import Fact
+from mabfws._plans.part import GroundStep
 
 ALWAYS = -1  # in place of a fact: a condition that always holds, or an effect that changes nothing
 NEVER = -2  # a condition that never holds
@@ -21,6 +23,7 @@ CLOSING: Fact = ("(closing)",)
 Only the goal's owner can judge such a goal, and only while nobody acts. So it has a private goal, which a hidden last
 step achieves if the formula holds. That step makes this fact true, and no other action runs after it.
 """
+JUDGED: Fact = ("(judged)",)  # that private goal
 
 
 class Gate(IntEnum):
@@ -72,12 +75,17 @@ class Layout:
     init: list[int]
     goals: list[int]
     negated_goals: list[int]
-    reads: list[list[int]]  # for each agent; empty unless all told
-    adds: list[list[int]]
+    reads: Sequence[Sequence[int]]  # for each agent; empty unless all told
+    adds: Sequence[Sequence[int]]
 
 
-Successors = Callable[[bytes], list[tuple[bytes, float]]]
-"""A black box's actions: from a packed state to packed successors and their costs."""
+class Opaque(Protocol):
+    """The actions of a black box. An action's number is its place among the successors of a state."""
+
+    def __call__(self, state: bytes) -> list[tuple[bytes, float]]:
+        """Packed successors and their costs."""
+
+    def step(self, action: int, state: bytes) -> GroundStep: ...
 
 
 @dataclass(slots=True)
@@ -90,7 +98,7 @@ class GroundTask:
     public_goals: list[int]  # any agent can judge these; so can its own formulas over public facts
     private_goals: list[int]  # those that are counted beside its token
     unreachable_goals: list[str]
-    successors: Successors | None = None
+    successors: Opaque | None = None
     opaque_adds: Sequence[int] = ()  # what `successors` may make true
 
     @property

@@ -1,0 +1,144 @@
+"""A black box in joint grounding and in the kernel.
+
+It is taken to reach and to delete every public fact that it declares, which keeps grounding and the dead-end check
+sound. Its private section of a state is one word for the number of its private state, one bit for its goal test, and
+bits for hashes of the state's components, which give novelty something to work on.
+"""
+
+import copy
+import math
+import re
+import unicodedata
+import zlib
+from collections.abc import Iterable
+from typing import Any
+
+from mabfws._blackbox import BlackBox, ModelError, Move
+from mabfws._errors import InputError
+from mabfws._grounding.formulas import Circuit
+from mabfws._grounding.task import CLOSING, GroundTask, Layout, Summary, aligned, show
+from mabfws._pddl.model import Fact
+from mabfws._plans.part import GroundEffect, GroundStep
+
+_GOAL_BIT = 64
+_FEATURES = 255
+_PRIVATE_BITS = _GOAL_BIT + 1 + _FEATURES
+
+
+def _parse(text: str) -> Fact:
+    words = unicodedata.normalize("NFC", text.lower()).strip().removeprefix("(").removesuffix(")").split()
+    if not words or any(mark in word for word in words for mark in "();"):
+        raise InputError(f"'{text}' is not a name with arguments, such as '(lies box hub)'")
+    return tuple(words)
+
+
+class BlackBoxGrounder:
+    def __init__(self, model: BlackBox) -> None:
+        self._model = model
+        self._facts = {text: _parse(text) for text in sorted(model.facts)}
+        self._goals = [_parse(text) for text in sorted(model.goals)]
+        self._reached = set(self.public_init())
+
+    def public_init(self) -> list[Fact]:
+        return [_parse(text) for text in sorted(self._model.holds)]
+
+    def grow(self, reached: Iterable[Fact]) -> list[Fact]:
+        self._reached.update(reached)
+        fresh = [fact for fact in self._facts.values() if fact not in self._reached]
+        self._reached.update(fresh)
+        return fresh
+
+    def summarise(self, with_interests: bool) -> Summary:
+        facts = list(self._facts.values())
+        interests = facts if with_interests else None
+        return Summary(facts, self._goals, [], False, interests, interests)
+
+    def finish(self, layout: Layout) -> GroundTask:
+        public = {fact: number for number, fact in enumerate(layout.facts)}
+        first = aligned(len(public))
+        numbers = {text: public[fact] for text, fact in self._facts.items()}
+        actions = _Actions(self._model, numbers, first, public.get(CLOSING))
+        private = actions.pack(self._model.initial)
+        circuit = Circuit({}, first + aligned(_PRIVATE_BITS))
+        goals = [*layout.goals, *map(circuit.negation, layout.negated_goals)]
+        return GroundTask(
+            public=layout.facts,
+            private=[()] * _PRIVATE_BITS,
+            derived=list(circuit.gates),
+            init=[*layout.init, *(first + bit for bit in range(_PRIVATE_BITS) if private >> bit & 1)],
+            blocks=[],
+            public_goals=goals,
+            private_goals=[first + _GOAL_BIT],
+            unreachable_goals=[show(goal) for goal in self._goals if goal not in self._reached],
+            successors=actions,
+            opaque_adds=[*numbers.values(), first + _GOAL_BIT],
+        )
+
+
+class _Actions:
+    """Calls the model once for each private state and view of the public facts, and remembers what it said."""
+
+    def __init__(self, model: BlackBox, numbers: dict[str, int], first_private: int, closing: int | None) -> None:
+        self._model = model
+        self._numbers = numbers
+        self._first = first_private
+        self._closing = 0 if closing is None else 1 << closing
+        self._view = sum({1 << number for number in numbers.values()})
+        self._packed: dict[bytes, int] = {}
+        self._states: list[Any] = []
+        self._moves: dict[tuple[int, int], list[tuple[GroundStep, int, int, int]]] = {}  # with adds, deletes, private
+
+    def pack(self, state: Any) -> int:
+        try:
+            data = self._model.serialise(state)
+            if data not in self._packed:
+                bits = len(self._states) | bool(self._model.is_goal(state)) << _GOAL_BIT
+                for place, component in enumerate(re.split(rb"[,\s]+", data)):
+                    bits |= 2 << _GOAL_BIT + zlib.crc32(component, place) % _FEATURES
+                self._packed[data] = bits
+                self._states.append(copy.deepcopy(state))
+        except (Exception, SystemExit) as error:
+            raise _raised(error) from error
+        return self._packed[data]
+
+    def _moves_in(self, bits: int) -> list[tuple[GroundStep, int, int, int]]:
+        number, view = key = bits >> self._first & (1 << 64) - 1, bits & self._view
+        if key not in self._moves:
+            holding = frozenset(text for text, fact in self._numbers.items() if view >> fact & 1)
+            pre = (True, [self._first + number, *(f if view >> f & 1 else ~f for f in self._numbers.values())])
+            try:
+                moves = self._model.successors(copy.deepcopy(self._states[number]), holding)
+                self._moves[key] = [self._ground(move, number, pre) for move in moves]
+            except ModelError:
+                raise
+            except (Exception, SystemExit) as error:
+                raise _raised(error) from error
+        return self._moves[key]
+
+    def _ground(self, move: Move, number: int, pre: tuple[bool, list[int]]) -> tuple[GroundStep, int, int, int]:
+        if undeclared := [text for text in (*move.add, *move.delete) if text not in self._numbers]:
+            raise ModelError(f"move '{move.action}' changes '{undeclared[0]}', which is not among the model's facts")
+        if not 0 <= move.cost < math.inf:
+            raise ModelError(f"move '{move.action}' costs {move.cost}; a cost is a number from zero up")
+        add, delete = ({self._numbers[text] for text in texts} for texts in (move.add, move.delete))
+        private = self.pack(move.state)
+        after = self._first + (private & (1 << 64) - 1)
+        effect = GroundEffect((True, []), [*sorted(add), after], [*sorted(delete), self._first + number], move.cost)
+        name, *arguments = _parse(move.action)
+        step = GroundStep(name, arguments, float(move.cost), pre, [effect])
+        return step, sum(1 << fact for fact in add), sum(1 << fact for fact in delete), private
+
+    def __call__(self, state: bytes) -> list[tuple[bytes, float]]:
+        bits = int.from_bytes(state, "little")
+        public = bits & (1 << self._first) - 1
+        return [
+            ((public & ~delete | add | private << self._first).to_bytes(len(state), "little"), step.cost)
+            for step, add, delete, private in ([] if bits & self._closing else self._moves_in(bits))
+        ]
+
+    def step(self, action: int, state: bytes) -> GroundStep:
+        return self._moves_in(int.from_bytes(state, "little"))[action][0]
+
+
+def _raised(error: BaseException) -> ModelError:
+    return ModelError(f"the model raised {type(error).__name__}: {error}")

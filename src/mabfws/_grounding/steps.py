@@ -1,0 +1,46 @@
+"""From the kernel's action numbers back to steps that can be printed, replayed and scheduled."""
+
+from collections.abc import Iterable, Sequence
+
+from mabfws._grounding.task import JUDGED, Gate, GroundTask, When
+from mabfws._plans.part import Condition, GroundEffect, GroundStep
+
+
+def ground_step(task: GroundTask, action: int, state: bytes) -> GroundStep | None:
+    """The step that an action makes in a packed state, or None for the hidden one that judges the goal."""
+    if task.successors:
+        return task.successors.step(action, state)
+    block, row = task.locate(action)
+    if not block.name:
+        return None
+    pre, add, delete = ([column[row] for column in columns] for columns in (block.pre, block.add, block.delete))
+    whens = [When((), add, delete, block.costs[row]), *block.whens.get(row, ())]
+    bits = int.from_bytes(state, "little")
+    cost = sum(when.cost for when in whens if all(bits >> fact & 1 for fact in _real(when.condition)))
+    effects = [GroundEffect(_all(task, w.condition), _real(w.add), _real(w.delete), w.cost) for w in whens]
+    return GroundStep(block.name, block.arguments[row], cost, _all(task, pre), effects)
+
+
+def start_and_goal(task: GroundTask, steps: Sequence[GroundStep]) -> tuple[list[int], Condition]:
+    """The facts true at first, and what must hold in the end, in the terms of these steps."""
+    if task.successors:  # its private states are facts of their own, and it must get to the same last one
+        public = [fact for fact in task.init if fact < task.first_private]
+        last = [fact for step in steps[-1:] for fact in step.effects[0].add if fact >= task.first_private]
+        return [*public, task.first_private], (True, [_all(task, task.public_goals), *last])
+    judged = task.first_private + len(task.private) - 1 if task.private[-1:] == [JUDGED] else None
+    return task.init, _all(task, [goal for goal in task.public_goals + task.private_goals if goal != judged])
+
+
+def _real(facts: Iterable[int]) -> list[int]:
+    return [fact for fact in facts if fact >= 0]
+
+
+def _all(task: GroundTask, facts: Iterable[int]) -> Condition:
+    return True, [_condition(task, fact) for fact in _real(facts)]
+
+
+def _condition(task: GroundTask, fact: int) -> Condition:
+    if fact < task.first_derived:
+        return fact
+    gate, inputs = task.derived[fact - task.first_derived]
+    return ~inputs[0] if gate == Gate.NOT else (gate == Gate.AND, [_condition(task, inner) for inner in inputs])

@@ -1,0 +1,74 @@
+"""One agent's part of a plan. It is private: it goes to that agent's owner, or to whoever holds the whole task."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from mabfws._errors import MabfwsError
+from mabfws._result import Step
+
+Condition = int | tuple[bool, Sequence["Condition"]]
+"""A fact's number, its complement (`~fact`) for its negation, or whether all or any of several must hold."""
+
+_FORMAT = 1
+
+
+class GroundEffect(NamedTuple):
+    condition: Condition
+    add: Sequence[int]
+    delete: Sequence[int]
+    cost: float
+
+
+class GroundStep(NamedTuple):
+    action: str
+    arguments: Sequence[str]
+    cost: float  # in this plan
+    pre: Condition
+    effects: Sequence[GroundEffect]
+    position: int = 0
+    start: int = 0
+    waits: Sequence[int] = ()
+
+
+@dataclass(slots=True)
+class Part:
+    plan: int  # which of the job's plans
+    steps: list[GroundStep]
+    init: Sequence[int]
+    goal: Condition
+    first_private: int  # facts below this are public, and have the same number in every part
+    shorten: bool  # whether whoever gets all the parts should shorten the plan
+
+    def own_steps(self, name: str) -> tuple[Step, ...]:
+        return tuple(
+            Step(name, step.action, tuple(step.arguments), step.cost, step.position, step.start, tuple(step.waits))
+            for step in self.steps
+        )
+
+    def to_bytes(self) -> bytes:
+        fields = [_FORMAT, self.plan, self.steps, self.init, self.goal, self.first_private, self.shorten]
+        return json.dumps(fields, separators=(",", ":")).encode()
+
+    @staticmethod
+    def from_bytes(data: bytes) -> "Part":
+        try:
+            version, plan, steps, *rest = json.loads(data)
+            if version != _FORMAT:
+                raise MabfwsError(f"these steps are in format {version}; this mabfws reads format {_FORMAT}")
+            return Part(plan, [_step(GroundStep(*fields)) for fields in steps], *rest)
+        except (ValueError, TypeError) as error:
+            raise MabfwsError("an agent's steps are damaged") from error
+
+
+def _step(step: Any) -> GroundStep:
+    return GroundStep(*step)._replace(effects=[GroundEffect(*effect) for effect in step.effects])
+
+
+def facts_read(condition: Condition) -> Iterator[int]:
+    if isinstance(condition, int):
+        yield max(condition, ~condition)
+    else:
+        for inner in condition[1]:
+            yield from facts_read(inner)

@@ -1,0 +1,149 @@
+"""Greedy action elimination: drop a step and all that then cannot run, and keep the result if the goal still holds.
+
+A *pass* tries many versions of the plan at once. Each fact has one bit for each version, so a step is applied to all of
+them by a few operations on integers. Version `i` drops the step at position `i`, the next drops nothing, and the rest
+drop the first two, three and so on of the steps whose dropping worked in the pass before.
+
+A `Baton` goes from agent to agent: along the plan, then to each to judge its goal, then to each to price the versions
+that are valid. It holds only public facts, so the same code serves one holder of all parts and agents that each keep
+their own.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+from itertools import groupby
+
+from mabfws._plans.part import Condition, GroundStep, Part
+
+_STEP_COST = 1e-7  # on top of its cost, so that a useless free step goes too
+
+
+class Stage(Enum):
+    RUN = "run"
+    JUDGE = "judge"
+    PRICE = "price"
+
+
+Stop = tuple[int, Stage, range]  # the agent, what it does, and at which positions
+
+
+def route(actors: Sequence[int], agents: int) -> list[Stop]:
+    stops: list[Stop] = []
+    start = 0
+    for agent, run in groupby(actors):
+        stops.append((agent, Stage.RUN, range(start, start := start + len(list(run)))))
+    return stops + [(agent, stage, range(0)) for stage in (Stage.JUDGE, Stage.PRICE) for agent in range(agents)]
+
+
+@dataclass(slots=True)
+class Baton:
+    adopt: int | None = None  # the version of the pass before that is now the plan
+    promising: Sequence[int] = ()  # positions
+    public: dict[int, int] = field(default_factory=dict)  # by fact: the versions in which it is not as at first
+    valid: int = 0  # once an agent has judged, never zero: the plan itself is valid
+    savings: dict[int, float] = field(default_factory=dict)  # by valid version
+    kept: list[int] = field(default_factory=list)  # the plan's positions
+    cost: float = 0  # and its cost
+
+    def next_pass(self, length: int) -> "Baton | None":
+        """What follows a whole pass over a plan that had this length at first; None if nothing can be dropped."""
+        useful = sorted((-saving, version) for version, saving in self.savings.items() if saving > _STEP_COST / 2)
+        if not useful:
+            return None
+        return Baton(adopt=useful[0][1], promising=[version for _, version in useful[1:] if version < length])
+
+
+class Replayer:
+    """One agent's side of the passes."""
+
+    def __init__(self, part: Part, length: int) -> None:
+        self.steps = {step.position: step for step in part.steps}  # those still in the plan, at their present costs
+        self.has_passed = False
+        self._part = part
+        self._length = length
+        self._init = frozenset(part.init)
+        self._private: dict[int, int] = {}
+        self._fired: dict[int, list[int]] = {}  # by position: the versions in which it ran, and each effect happened
+        self._all = 0  # zero between passes
+        self._first_union: dict[int, int] = {}
+
+    def visit(self, baton: Baton, stage: Stage, positions: range) -> None:
+        if not self._all:
+            self._begin(baton)
+        if stage is Stage.RUN:
+            for position in positions:
+                if position in self.steps:
+                    self._run(self.steps[position], baton.public)
+        elif stage is Stage.JUDGE:
+            baton.valid = (baton.valid or self._all) & self._holds(self._part.goal, baton.public)
+        else:
+            self._price(baton)
+            self._all, self.has_passed = 0, True
+
+    def _begin(self, baton: Baton) -> None:
+        if baton.adopt is not None:
+            self.steps = {p: step for p, step in self.steps.items() if self._fired[p][0] >> baton.adopt & 1}
+        self._all = (1 << self._length + 1 + len(baton.promising)) - 1
+        self._first_union = {position: self._length + 1 + i for i, position in enumerate(baton.promising)}
+        self._private, self._fired = {}, {}
+
+    def _holds(self, condition: Condition, public: dict[int, int]) -> int:
+        if isinstance(condition, int):
+            if condition < 0:
+                return self._all ^ self._holds(~condition, public)
+            changed = (public if condition < self._part.first_private else self._private).get(condition, 0)
+            return self._all ^ changed if condition in self._init else changed
+        every, parts = condition
+        result = self._all if every else 0
+        for part in parts:
+            result = result & self._holds(part, public) if every else result | self._holds(part, public)
+        return result
+
+    def _run(self, step: GroundStep, public: dict[int, int]) -> None:
+        runs = self._holds(step.pre, public) & ~(1 << step.position)
+        if step.position in self._first_union:
+            runs &= (1 << self._first_union[step.position]) - 1
+        fired = [runs & self._holds(effect.condition, public) for effect in step.effects]
+        self._fired[step.position] = [runs, *fired]
+        for value in (False, True):
+            for effect, versions in zip(step.effects, fired, strict=True):
+                for fact in effect.add if value else effect.delete:
+                    changed = public if fact < self._part.first_private else self._private
+                    old = changed.pop(fact, 0)
+                    if new := old & ~versions if value == (fact in self._init) else old | versions:
+                        changed[fact] = new
+
+    def _price(self, baton: Baton) -> None:
+        for position, step in self.steps.items():
+            total = 0.0
+            for versions, cost in zip(
+                self._fired[position], [_STEP_COST, *(e.cost for e in step.effects)], strict=True
+            ):
+                in_plan = versions >> self._length & 1
+                total += cost * in_plan
+                for version in _members(baton.valid & (~versions if in_plan else versions)):
+                    baton.savings[version] = baton.savings.get(version, 0) + (cost if in_plan else -cost)
+            if len(step.effects) > 1:
+                self.steps[position] = step._replace(cost=round(total - _STEP_COST, 9))
+            baton.cost += self.steps[position].cost
+        baton.kept = sorted([*baton.kept, *self.steps])
+
+
+def _members(versions: int) -> Iterator[int]:
+    while versions:
+        lowest = versions & -versions
+        yield lowest.bit_length() - 1
+        versions ^= lowest
+
+
+def shorten(parts: Sequence[Part], actors: Sequence[int]) -> list[list[GroundStep]]:
+    """Each agent's steps that remain, with the positions that they had."""
+    replayers = [Replayer(part, len(actors)) for part in parts]
+    stops = route(actors, len(parts))
+    baton: Baton | None = Baton()
+    while baton:
+        for agent, stage, positions in stops:
+            replayers[agent].visit(baton, stage, positions)
+        baton = baton.next_pass(len(actors))
+    return [list(replayer.steps.values()) for replayer in replayers]
