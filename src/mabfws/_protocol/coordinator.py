@@ -1,0 +1,177 @@
+"""The coordinator of one job. It sees no state: it detects termination, and picks one goal state to trace back.
+
+It probes the agents in waves. A lane has run dry when two waves in a row find it idle in every agent, with the same
+counts of states sent and received, and as many received as sent (Mattern's four counters).
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from mabfws._errors import Status
+from mabfws._options import SHARES, Options
+from mabfws._protocol.outcome import LOST, Outcome
+from mabfws._protocol.post import COORDINATOR, LEAD, Post, require
+from mabfws._protocol.wire import rows_from_proto
+from mabfws._search.kernel import MalformedError
+from mabfws.v1 import peer_pb2 as pb
+
+_MALFORMED = "{agent} sent a forged token or a malformed message"
+_FAULTS = {
+    pb.Fault.INTERNAL: (Status.FAILED, "{agent} failed with an internal error"),
+    pb.Fault.BAD_MODEL: (Status.BAD_INPUT, "the model of {agent} was refused; its owner has the cause"),
+    pb.Fault.UNSUPPORTED_MODEL: (Status.UNSUPPORTED, "the model of {agent} uses an unsupported feature"),
+    pb.Fault.MODEL_RAISED: (Status.FAILED, "the model of {agent} raised an exception; its owner has the text"),
+    pb.Fault.OUT_OF_MEMORY: (Status.MEMORY_LIMIT, "{agent} ran out of memory"),
+    pb.Fault.MALFORMED: (Status.FAILED, _MALFORMED),
+    pb.Fault.LOST: (Status.FAILED, LOST),
+    pb.Fault.SHARE_REFUSED: (Status.BAD_INPUT, "this search discloses more than states, which {agent} does not allow"),
+    pb.Fault.HOPELESS: (Status.UNSOLVABLE, "there is no plan: a goal is out of everyone's reach"),
+}
+_EPOCH_WAVES = 12  # under `optimize`, the first epoch that finds nothing lasts this long, and later ones longer
+
+
+class Coordinator:
+    def __init__(self, count: int, options: Options) -> None:
+        self.post = Post(COORDINATOR, count)
+        self.options = options
+        self.counters = [pb.Counters() for _ in range(count)]
+        self.best: Outcome | None = None
+        self.outcome: Outcome | None = None
+        self._share = "states"
+        self._wave: dict[int, pb.Report] | None = None  # the reports of the wave under way
+        self._waves = 0
+        self._dry: dict[int, list[int]] = {}  # by lane: its counts in the last wave, if it was idle and they balanced
+        self._fewest_goals = math.inf
+        self._stalls = 0
+        self._epoch = self._epoch_age = self._vain_epochs = 0
+        self._plans = 0
+        self._bound = math.inf
+        self._done: dict[int, pb.Traced] | None = None  # while a plan is being traced
+        self._hopeless: set[int] = set()
+
+    @property
+    def interval(self) -> float:
+        """Seconds until the next `tick`: short at first, and longer once the job has proved long or large."""
+        return (0.04 if self._waves < 50 or self._epoch else 0.1) * max(1, self.post.agents / 10)
+
+    def tick(self) -> None:
+        if self._wave is None and not self.outcome:
+            self._wave = {}
+            self.post.send_to_all(probe=pb.Probe(stalls=self._stalls))
+
+    def receive(self, sender: int, data: bytes) -> None:
+        self.post.arrive(sender, data)
+        try:
+            self.post.deliver(self._handle)
+        except MalformedError:
+            self._end(Outcome(Status.FAILED, reason=_MALFORMED, culprit=self.post.sender))
+
+    def stop(self, status: Status, culprit: int | None = None) -> None:
+        """End the job from outside: at a limit, when it is cancelled, or as FAILED when `culprit` is lost."""
+        self._end(Outcome(status, reason=LOST if status is Status.FAILED else "", culprit=culprit))
+
+    def _end(self, outcome: Outcome) -> None:
+        if not self.outcome:
+            outcome = outcome if outcome.status is Status.SOLVED else self.best or outcome
+            self.outcome = replace(outcome, share=self._share)
+            self.post.send_to_all(stop=pb.Stop())
+
+    def _handle(self, sender: int, kind: str, body: Any) -> bool:
+        if self.outcome:
+            return True
+        if kind == "report":
+            self._on_report(sender, body)
+        elif kind == "found":
+            if self._done is None and body.epoch == self._epoch:
+                self._plans, self._done = self._plans + 1, {}
+                self.post.send_to_all(pause=pb.Pause(plan=self._plans, finder=sender))
+        elif kind == "done":
+            self._on_done(sender, body)
+        else:
+            require(kind == "fault" and body.reason in _FAULTS and body.culprit < self.post.agents, "not for us")
+            self._on_fault(sender, body)
+        return True
+
+    def _on_fault(self, sender: int, fault: pb.Fault) -> None:
+        if fault.reason == pb.Fault.HOPELESS:
+            self._hopeless.add(sender)
+            if len(self._hopeless) < self.post.agents:
+                return
+        status, reason = _FAULTS[fault.reason]
+        self._end(Outcome(status, reason=reason, culprit=fault.culprit if "{agent}" in reason else None))
+
+    def _note(self, sender: int, report: pb.Report) -> None:
+        self.counters[sender] = report.counters
+        self._share = report.share if report.share in SHARES else self._share
+
+    def _on_report(self, sender: int, report: pb.Report) -> None:
+        require(self._wave is not None and sender not in self._wave, "a report that nobody asked for")
+        assert self._wave is not None
+        self._note(sender, report)
+        self._wave[sender] = report
+        if len(self._wave) == self.post.agents:
+            reports, self._wave = [self._wave[agent] for agent in range(self.post.agents)], None
+            self._waves += 1
+            limit = self.options.memory_limit
+            if limit and sum(report.memory for report in reports) > limit * 2**20:
+                self.stop(Status.MEMORY_LIMIT)
+            elif self._done is None and all(report.lanes for report in reports):
+                self._on_wave(reports)
+
+    def _on_wave(self, reports: Sequence[pb.Report]) -> None:
+        fewest = min((r.counters.goals_left for r in reports if r.counters.HasField("goals_left")), default=math.inf)
+        self._stalls = 0 if fewest < self._fewest_goals else self._stalls + 1
+        self._fewest_goals = min(fewest, self._fewest_goals)
+        dry, quiet = {}, all(report.asleep for report in reports)
+        for number, lanes in enumerate(zip(*(report.lanes for report in reports), strict=False)):
+            balanced = sum(lane.sent - lane.received for lane in lanes) == 0
+            quiet = quiet and balanced
+            if balanced and all(lane.idle for lane in lanes):
+                dry[number] = [count for lane in lanes for count in (lane.sent, lane.received)]
+        ended = [number for number, counts in dry.items() if self._dry.get(number) == counts]
+        self._dry = dry
+        self._epoch_age += 1
+        if any(reports[LEAD].lanes[number].complete for number in ended):
+            self._end(replace(self.best, optimal=True) if self.best else Outcome(Status.UNSOLVABLE))
+        elif len(ended) == len(reports[LEAD].lanes) or (self.best and ended):
+            self._end(Outcome(Status.EXHAUSTED))
+        elif self.best and self._epoch_age > _EPOCH_WAVES * 1.2**self._vain_epochs:
+            self._vain_epochs += 1
+            self._resume()
+        elif quiet:
+            self.tick()
+
+    def _on_done(self, sender: int, done: pb.Traced) -> None:
+        require(self._done is not None and done.plan == self._plans, "the end of a plan that is not under way")
+        assert self._done is not None
+        self._note(sender, done.report)
+        self._done[sender] = done
+        if sender == LEAD:
+            require(0 <= done.order.cost < math.inf, "an impossible cost")
+            require(max(done.order.actors, default=0) < self.post.agents, "an agent that does not exist")
+            require(len(done.order.actors) == len(done.timetable.starts) == len(done.timetable.waits), "no timetable")
+        if len(self._done) < self.post.agents:
+            return
+        order, table = self._done[LEAD].order, self._done[LEAD].timetable
+        self._done, self._dry = None, {}
+        self.best = Outcome(
+            Status.SOLVED,
+            plan=done.plan,
+            order=tuple(order.actors),
+            cost=round(order.cost, 9),
+            optimal=order.cost == 0,
+            starts=tuple(table.starts),
+            waits=tuple(rows_from_proto(table.waits)),
+            share=self._share,
+        )
+        self._bound = order.cost
+        if self.options.optimize and order.cost:
+            self._resume()
+        else:
+            self._end(self.best)
+
+    def _resume(self) -> None:
+        self._epoch, self._epoch_age = self._epoch + 1, 0
+        self.post.send_to_all(resume=pb.Resume(epoch=self._epoch, bound=self._bound))

@@ -1,0 +1,38 @@
+"""How a job ended, as far as the coordinator may know."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from mabfws._errors import Status
+
+_REASONS = {
+    Status.UNSOLVABLE: "there is no plan: every reachable state was searched",
+    Status.EXHAUSTED: "the search ran dry without a plan; it is incomplete, so there may be one",
+    Status.MEMORY_LIMIT: "the memory limit was reached before a plan was found",
+    Status.TIME_LIMIT: "the time limit was reached before a plan was found",
+    Status.CANCELLED: "cancelled before a plan was found",
+}
+LOST = "{agent} has died or cannot be reached"
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    status: Status
+    plan: int | None = None  # which of the job's plans
+    order: tuple[int, ...] = ()  # the agent at each position
+    cost: float | None = None
+    optimal: bool = False
+    starts: tuple[int, ...] = ()
+    waits: tuple[tuple[int, ...], ...] = ()
+    share: str = "states"
+    reason: str = ""  # with `{agent}` for the culprit
+    culprit: int | None = None
+
+    @property
+    def lost(self) -> bool:
+        """Whether the job might succeed if it were started again."""
+        return self.reason == LOST
+
+    def message(self, names: Sequence[str]) -> str:
+        agent = "an agent" if self.culprit is None else f"agent '{names[self.culprit]}'"
+        return self.reason.replace("{agent}", agent) or _REASONS.get(self.status, "")

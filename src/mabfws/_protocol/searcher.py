@@ -1,0 +1,161 @@
+"""An agent's lanes: when each starts, how they share the time, and the batches that they exchange with peers."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from mabfws._options import Options
+from mabfws._protocol.deadends import DeadEnds
+from mabfws._protocol.post import Post, require
+from mabfws._protocol.startup import Prepared
+from mabfws._search import kernel, strategies
+from mabfws._search.strategies import Strategy
+from mabfws.v1 import peer_pb2 as pb
+
+Parallel = Callable[[Sequence[Callable[[], None]]], None]
+"""Runs several calls at once, and returns when all have."""
+
+# The work in one turn. Turns are short while the search gains ground, so that hand-overs are quick, and grow on a
+# plateau, so that batches are large.
+_SHORTEST_TURN = 150_000
+_LONGEST_TURN = 20_000_000
+
+
+@dataclass(slots=True)
+class _Slot:
+    strategy: Strategy
+    lane: kernel.Lane | None = None
+    clock: float = 0  # its work over its weight
+    plateau: int = 0  # work since it last got nearer to the goal
+    probed_at: int = -1  # its fewest goals at the last probe
+    quota: float = 0  # withheld states to release at the next probe
+
+
+class Searcher:
+    def __init__(self, post: Post, prepared: Prepared, options: Options, parallel: Parallel | None) -> None:
+        self.dead_ends = DeadEnds(post, prepared)
+        self.epoch = 0
+        self.work = 0
+        self._post = post
+        self._prepared = prepared
+        self._options = options
+        self._parallel = parallel
+        self._bound = math.inf
+        self._links = {peer: kernel.Link(prepared.tokens, peer) for peer in post.peers}
+        self._slots = [_Slot(strategy) for strategy in strategies.lanes_for(options, prepared.share)]
+        self._lasting = len(self._slots)  # any slot after these starts again in each epoch
+        self._now = 0.0
+        self._past = pb.Counters(novelty=[0, 0, 0], messages_to=[0] * post.agents)  # of lanes that have been given up
+        self.on_probe(0)
+
+    def lane(self, number: int) -> kernel.Lane:
+        require(number < len(self._slots), "a lane that does not exist")
+        slot = self._slots[number]
+        if slot.lane is None:
+            prepared = self._prepared
+            seed = self._options.seed + (self.epoch if number >= self._lasting else 0)
+            layout = prepared.layout
+            slot.lane = kernel.Lane(prepared.relaxed, prepared.tokens, slot.strategy, layout.reads, layout.adds, seed)
+            slot.lane.tighten(self._bound)
+        return slot.lane
+
+    def _running(self) -> list[tuple[int, _Slot, kernel.Lane]]:
+        return [(number, slot, slot.lane) for number, slot in enumerate(self._slots) if slot.lane is not None]
+
+    def on_probe(self, stalls: int) -> None:
+        """Start the lanes whose time has come, and release withheld states where a lane gets no further."""
+        for number, slot in enumerate(self._slots):
+            if stalls >= slot.strategy.after_stalls and not self.epoch:
+                self.lane(number)
+        for _, slot, lane in self._running():
+            slot.quota = min(max(1.5 * slot.quota, 2), 1e4) if slot.probed_at == lane.fewest_goals else 0
+            slot.probed_at = lane.fewest_goals
+            lane.release(int(slot.quota))
+
+    def on_resume(self, resume: pb.Resume) -> None:
+        self.epoch, self._bound = resume.epoch, resume.bound
+        for _, _, lane in self._running():
+            lane.tighten(resume.bound)
+        if strategies.is_default(self._options):
+            for number, slot, lane in self._running():
+                slot.clock = math.inf if 0 < number < self._lasting else slot.clock  # only the first goes on
+                if number >= self._lasting:
+                    _count(lane, self._past)
+            strategy = strategies.IMPROVERS[(resume.epoch - 1) % len(strategies.IMPROVERS)]
+            self._slots[self._lasting :] = [_Slot(strategies.adapted(strategy, self._options))]
+            self.lane(self._lasting)
+
+    def on_batch(self, sender: int, batch: pb.Batch) -> None:
+        given_up = batch.lane >= self._lasting and batch.epoch < self.epoch
+        lane = None if given_up else self.lane(batch.lane)
+        self._links[sender].unpack(lane, batch.count, batch.tokens, batch.records)
+
+    def _ready(self) -> list[tuple[_Slot, kernel.Lane]]:
+        return [(slot, lane) for _, slot, lane in self._running() if lane.can_step and slot.clock < math.inf]
+
+    @property
+    def can_step(self) -> bool:
+        return bool(self._ready())
+
+    def step(self) -> None:
+        """Give a turn to the lane that has had least of its share, or to all if they can run at once."""
+        ready = self._ready()
+        if len(ready) > 1 and self._parallel:
+            self._parallel([partial(self._turn, *pair) for pair in ready])
+        elif ready:
+            self._turn(*min(ready, key=lambda pair: pair[0].clock))
+        self.flush()
+
+    def _turn(self, slot: _Slot, lane: kernel.Lane) -> None:
+        work, goals = lane.work, lane.fewest_goals
+        lane.step(min(_SHORTEST_TURN + slot.plateau // 8, _LONGEST_TURN))
+        work = lane.work - work
+        self.work += work
+        slot.plateau = slot.plateau + work if lane.fewest_goals == goals else 0
+        self._now = max(self._now, slot.clock)
+        slot.clock = max(slot.clock, self._now - 2 * _LONGEST_TURN) + work / slot.strategy.weight
+
+    def flush(self) -> None:
+        for number, _, lane in self._running():
+            self.dead_ends.ask(number, lane)
+            for peer, link in self._links.items():
+                while packed := link.pack(lane):
+                    count, tokens, records = packed
+                    self._past.messages_to[peer] += count
+                    batch = pb.Batch(lane=number, epoch=self.epoch, count=count, tokens=tokens, records=records)
+                    self._post.send(peer, batch=batch)
+
+    def goal(self) -> tuple[int, int] | None:
+        """The lane and id of the cheapest goal state held."""
+        held = [(lane.cost(lane.goal), number, lane.goal) for number, _, lane in self._running() if lane.goal >= 0]
+        return min(held)[1:] if held else None
+
+    def report(self, report: pb.Report) -> None:
+        counters = report.counters
+        counters.MergeFrom(self._past)
+        counters.tokens = self._prepared.tokens.made
+        counters.reachability_answers = self.dead_ends.answered
+        lanes = [lane for _, _, lane in self._running()]
+        for lane in lanes:
+            _count(lane, counters)
+            counters.open_states += lane.open_states
+            counters.stored_states += lane.stored
+        if seen := [lane.fewest_goals for lane in lanes if lane.expanded or lane.goal >= 0]:
+            counters.goals_left = min(seen)
+        holders = (*lanes, *self._links.values(), self._prepared.tokens)
+        report.memory = sum(holder.memory for holder in holders)
+        discloses_more = bool(self._prepared.layout.reads)
+        report.share = self._prepared.share if discloses_more else "states"
+        for slot in self._slots[: self._lasting]:
+            state = report.lanes.add(complete=slot.strategy.is_complete)
+            if slot.lane is not None:
+                state.idle = slot.lane.is_idle
+                state.sent, state.received = slot.lane.traffic
+
+
+def _count(lane: kernel.Lane, counters: pb.Counters) -> None:
+    counters.expanded += lane.expanded
+    counters.generated += lane.generated
+    for level, count in enumerate(lane.by_novelty):
+        counters.novelty[level] += count
