@@ -1,1 +1,41 @@
-"""mabfws."""
+"""A distributed planner for parties who plan together without showing each other their models.
+
+The names in `__all__`, `mabfws.client`, `mabfws.up` and `mabfws.v1` are public. All else is private and may change.
+"""
+
+import importlib
+
+TYPE_CHECKING = False  # importing `typing` here would delay every command
+if TYPE_CHECKING:
+    from mabfws._blackbox import BlackBox, Move
+    from mabfws._errors import InputError, MabfwsError, Status, UnsupportedError
+    from mabfws._options import Options
+    from mabfws._result import AgentProgress, Progress, Result, Step
+    from mabfws._solve import solve
+
+__all__ = [
+    "AgentProgress",
+    "BlackBox",
+    "InputError",
+    "MabfwsError",
+    "Move",
+    "Options",
+    "Progress",
+    "Result",
+    "Status",
+    "Step",
+    "UnsupportedError",
+    "solve",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Import on first use."""
+        for home in ("_errors", "_options", "_result", "_blackbox", "_solve") if name in __all__ else ():
+            if hasattr(module := importlib.import_module(f"mabfws.{home}"), name):
+                return getattr(module, name)
+        raise AttributeError(f"module 'mabfws' has no attribute '{name}'")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,5 +1,24 @@
+"""The entry point of the `mabfws` command."""
+
+import os
 import sys
 
-from mabfws._cli import main
 
-sys.exit(main())
+def main() -> None:
+    solves = sys.argv[1:2] == ["solve"]
+    if solves and {"--in-process", "--help", "-h"}.isdisjoint(sys.argv):
+        from mabfws._local.launcher import Host
+
+        Host.start_early()
+    from mabfws import _cli
+
+    code = _cli.main()
+    if solves:  # freeing a search's memory object by object would only delay the exit
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(code)
+    sys.exit(code)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,71 @@
+"""A result on standard output and in files."""
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+
+from mabfws._errors import InputError, Status
+from mabfws._plans.text import format_plan
+from mabfws._result import Result
+
+
+def add_output_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add("--plan", metavar="FILE", help="write the plan here too")
+    add("--json", action="store_true", help="print one JSON object in place of the plan, whatever the outcome")
+    add("--report", metavar="FILE.html", help="write a page with the schedule, progress and traffic")
+
+
+def check_outputs(arguments: argparse.Namespace) -> None:
+    """Refuse a file that cannot be written now, and not after a long search."""
+    for name in filter(None, (arguments.plan, arguments.report)):
+        path = Path(name)
+        if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+            raise InputError(f"{name}: cannot be written; name a file in a folder that exists and is writable")
+        if path.exists() and any(
+            Path(task).exists() and path.samefile(task) for task in getattr(arguments, "task", ())
+        ):
+            raise InputError(f"{name}: is part of the task, and would be overwritten")
+
+
+def _as_json(result: Result) -> dict[str, object]:
+    solved = result.status is Status.SOLVED
+    schedule = {
+        agent: [{"position": s.position, "step": str(s), "start": s.start, "waits": s.waits} for s in steps]
+        for agent, steps in result.schedule.items()
+    }
+    return {
+        "status": result.status,
+        "plan": [str(step) for step in result.plan] if solved else None,
+        "cost": int(result.cost) if result.cost is not None and float(result.cost).is_integer() else result.cost,
+        "steps": len(result.plan) if solved else None,
+        "optimal": result.optimal,
+        "seconds": round(result.seconds, 3),
+        "expanded": result.expanded,
+        "generated": result.generated,
+        "messages": result.messages,
+        "bytes": result.bytes,
+        "agents": len(result.agents),
+        "makespan": result.makespan,
+        "schedule": schedule if solved else None,
+        "message": result.message,
+    }
+
+
+def show(result: Result, arguments: argparse.Namespace, extra: Mapping[str, object] | None = None) -> int:
+    """Return the exit code. `extra` goes into the JSON object."""
+    text = format_plan(result.plan, result.cost or 0) if result.status is Status.SOLVED else ""
+    if result.message:
+        print(result.message, file=sys.stderr)
+    print(json.dumps({**_as_json(result), **(extra or {})}) + "\n" if arguments.json else text, end="", flush=True)
+    if arguments.plan and text:
+        Path(arguments.plan).write_text(text, encoding="utf-8")
+    if arguments.report:
+        from mabfws._report import render
+
+        title = " ".join(Path(name).name for name in getattr(arguments, "task", None) or ()) or "plan"
+        Path(arguments.report).write_text(render(result, title), encoding="utf-8")
+    return result.status.exit_code

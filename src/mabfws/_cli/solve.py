@@ -1,0 +1,60 @@
+"""`mabfws solve`."""
+
+import argparse
+import gc
+import signal
+import time
+from contextlib import nullcontext
+
+from mabfws._cli.arguments import add_task, load_task
+from mabfws._cli.live import live_progress
+from mabfws._cli.output import add_output_flags, check_outputs, show
+from mabfws._cli.search_flags import add_search_flags, options_of
+from mabfws._errors import InputError, MabfwsError, Status
+from mabfws._local.launcher import Host
+from mabfws._result import Result
+from mabfws._solve import run as run_job
+
+
+def configure(_: str, parser: argparse.ArgumentParser) -> None:
+    add_task(parser)
+    parser.add_argument(
+        "--model", action="append", default=[], metavar="AGENT=FILE.py:NAME", help="add an agent written in Python"
+    )
+    parser.add_argument("--in-process", action="store_true", help="simulate the agents: the same plan for one seed")
+    add_search_flags(parser)
+    add_output_flags(parser)
+
+
+def run(_: str, arguments: argparse.Namespace) -> int:
+    began = time.monotonic()
+    gc.set_threshold(200_000)  # reading and grounding make many tuples and no cycles
+    try:
+        check_outputs(arguments)
+        with nullcontext() if arguments.in_process else Host.take() as host:
+            result = _solve(arguments, host, began)
+    except MabfwsError as error:
+        arguments.report = None
+        result = Result(error.status, seconds=time.monotonic() - began, message=str(error))
+    except KeyboardInterrupt:
+        result = Result(Status.CANCELLED, seconds=time.monotonic() - began, message="cancelled")
+    return show(result, arguments)
+
+
+def _solve(arguments: argparse.Namespace, host: Host | None, began: float) -> Result:
+    options = options_of(arguments)
+    if malformed := [model for model in arguments.model if "=" not in model]:
+        raise InputError(f"--model {malformed[0]}: write AGENT=FILE.py:NAME")
+    models = dict(model.split("=", 1) for model in arguments.model)
+    task = load_task(arguments, partial=bool(models))
+    interrupted = []
+
+    def interrupt(number: int, _: object) -> None:
+        """The first one ends the job in good order; a second ends the command."""
+        interrupted.append(number)
+        signal.signal(number, signal.default_int_handler)
+
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, interrupt)
+    with live_progress(options.optimize) as progress:
+        return run_job(task, models, options, host, began, progress, lambda: bool(interrupted))

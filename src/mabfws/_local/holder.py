@@ -1,0 +1,74 @@
+"""The calling process's side of a job over gRPC: it hands out the models, and collects steps and progress."""
+
+import selectors
+import socket
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
+
+from mabfws._errors import MabfwsError, Status
+from mabfws._local import pipes
+from mabfws._local.launcher import Host
+from mabfws._local.record import Record
+from mabfws._options import Options
+from mabfws._pddl.model import Factor
+from mabfws._plans.part import Part
+from mabfws._protocol.outcome import Outcome
+
+_POLL_SECONDS = 0.05
+_HOST = -1
+
+
+def run_over_grpc(
+    host: Host, models: Sequence[Factor | str], options: Options, record: Record, is_cancelled: Callable[[], bool]
+) -> Outcome:
+    with ExitStack() as stack:
+        selector = stack.enter_context(selectors.DefaultSelector())
+        selector.register(host.pipe, selectors.EVENT_READ, (_HOST, host.pipe))
+        host.has_job = True
+        own_ends = []
+        with suppress(ConnectionError):  # whoever died, the loop below hears of it
+            pipes.send(host.pipe, (len(models), options, options.time_limit and record.began + options.time_limit))
+            for agent in range(len(models)):
+                ours, theirs = socket.socketpair()
+                own_ends.append(stack.enter_context(ours))
+                selector.register(ours, selectors.EVENT_READ, (agent, ours))
+                with theirs:
+                    socket.send_fds(host.pipe, [b"."], [theirs.fileno()])
+            for pipe, model in zip(own_ends, models, strict=True):
+                pipes.send(pipe, model)
+        return _collect(selector, host, record, is_cancelled)
+
+
+def _collect(selector: selectors.BaseSelector, host: Host, record: Record, is_cancelled: Callable[[], bool]) -> Outcome:
+    outcome: Outcome | None = None
+    interrupted = asked_to_stop = False
+    while True:
+        if not asked_to_stop and (interrupted or is_cancelled()):
+            asked_to_stop = True
+            with suppress(ConnectionError):
+                pipes.send(host.pipe, Status.CANCELLED)
+        try:
+            ready = selector.select(0 if outcome else _POLL_SECONDS)
+        except KeyboardInterrupt:
+            if interrupted:
+                raise
+            interrupted = True
+            continue
+        if outcome and not ready:  # agents write to their pipes before they tell the coordinator
+            return outcome
+        for key, _ in ready:
+            agent, pipe = key.data
+            news = pipes.receive(pipe)
+            if news is None:
+                selector.unregister(pipe)
+                if agent == _HOST and not outcome:
+                    return Outcome(Status.FAILED, reason="the coordinator has died")
+            elif agent == _HOST:
+                counters, best_cost, outcome = news
+                record.sample(counters, best_cost, last=outcome is not None)
+            elif isinstance(news, Part):
+                record.add_part(agent, news)
+            elif isinstance(news, MabfwsError):
+                record.failures[agent] = news
+            else:
+                record.unreachable_goals.update(dict.fromkeys(news))

@@ -1,0 +1,68 @@
+"""A job as a seeded simulation in this process."""
+
+import math
+import os
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from mabfws._blackbox import BlackBox, load_model
+from mabfws._errors import Status
+from mabfws._local.memory import resident_bytes
+from mabfws._local.record import Record
+from mabfws._options import Options
+from mabfws._pddl.model import Factor
+from mabfws._protocol.agent import Agent
+from mabfws._protocol.coordinator import Coordinator
+from mabfws._protocol.outcome import Outcome
+from mabfws._protocol.simulation import Simulation
+from mabfws._protocol.wire import counter_fields
+
+_SAMPLE_SECONDS = 0.05
+
+
+def run_in_process(
+    models: Sequence[Factor | BlackBox | str], options: Options, record: Record, is_cancelled: Callable[[], bool]
+) -> Outcome:
+    coordinator = Coordinator(len(models), options)
+    agents = [
+        Agent(
+            load_model(model) if isinstance(model, str) else model,
+            me,
+            len(models),
+            options,
+            whole_task_held=True,
+            on_part=partial(record.add_part, me),
+        )
+        for me, model in enumerate(models)
+    ]
+    simulation = Simulation(coordinator, agents, options.seed)
+    deadline = record.began + (options.time_limit or math.inf)
+    most_memory = resident_bytes(os.getpid()) + (options.memory_limit or math.inf) * 2**20
+    sampled, best = 0.0, None
+
+    def sample(last: bool = False) -> None:
+        record.sample(list(map(counter_fields, coordinator.counters)), best.cost if best else None, last)
+
+    try:
+        while not coordinator.outcome:
+            simulation.advance()
+            now = time.monotonic()
+            if now > sampled + _SAMPLE_SECONDS or coordinator.best is not best:
+                sampled, best = now, coordinator.best
+                sample()
+            if is_cancelled():
+                coordinator.stop(Status.CANCELLED)
+            elif now > deadline:
+                coordinator.stop(Status.TIME_LIMIT)
+            elif options.memory_limit and resident_bytes(os.getpid()) > most_memory:
+                coordinator.stop(Status.MEMORY_LIMIT)
+    except KeyboardInterrupt:
+        coordinator.stop(Status.CANCELLED)
+    for me, agent in enumerate(agents):
+        record.unreachable_goals.update(dict.fromkeys(agent.unreachable_goals))
+        if agent.failure:
+            record.failures[me] = agent.failure
+    sample(last=True)
+    assert coordinator.outcome
+    return coordinator.outcome

@@ -1,0 +1,64 @@
+"""Starts the coordinator's process, which loads gRPC while the caller is still reading the task.
+
+It is started first for another reason too: the agents are forked from it, so none has the whole task in its memory.
+This module imports little, as nothing else overlaps with it.
+"""
+
+import os
+import signal
+import socket
+import sys
+from contextlib import suppress
+
+
+class Host:
+    """The coordinator's process, in a process group of its own with the agents. Leaving the block ends them all."""
+
+    _early: "Host | None" = None
+
+    @classmethod
+    def start_early(cls) -> None:
+        """Fork one for `take`, at the very start of a command. If nobody takes it, it ends when this process does."""
+        cls._early = cls(fork=True)
+
+    @classmethod
+    def take(cls) -> "Host":
+        host, cls._early = cls._early, None
+        return host or cls()
+
+    def __init__(self, *, fork: bool = False) -> None:
+        """Forking is quicker, but safe only in a process that has no other thread and has not used gRPC."""
+        self.has_job = False
+        self.pipe, theirs = socket.socketpair()
+        with theirs:
+            self.pid = self._fork(theirs) if fork else self._spawn(theirs)
+
+    def _fork(self, theirs: socket.socket) -> int:
+        if pid := os.fork():
+            return pid
+        try:
+            os.setpgid(0, 0)
+            self.pipe.close()
+            from mabfws._local.host import main
+
+            main(theirs)
+        finally:
+            os._exit(1)
+
+    @staticmethod
+    def _spawn(theirs: socket.socket) -> int:
+        code = f"import sys; sys.path[:] = {sys.path!r}; from mabfws._local.host import main; main()"
+        pipe_as_input = [(os.POSIX_SPAWN_DUP2, theirs.fileno(), 0)]
+        command = [sys.executable, "-P", "-c", code]
+        return os.posix_spawn(sys.executable, command, os.environ, file_actions=pipe_as_input, setpgroup=0)
+
+    def __enter__(self) -> "Host":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """A host that has begun its job ends its agents and exits when its pipe closes."""
+        if not self.has_job:
+            os.kill(self.pid, signal.SIGKILL)
+        self.pipe.close()
+        with suppress(ChildProcessError):  # the caller's program ignores SIGCHLD
+            os.waitpid(self.pid, 0)

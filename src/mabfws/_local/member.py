@@ -1,0 +1,87 @@
+"""An agent's process. It gets its model from the holder of the task, and gives its steps back, on a pipe of their own."""
+
+import asyncio
+import os
+import socket
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from operator import call
+from typing import NoReturn
+
+from mabfws._blackbox import load_model
+from mabfws._errors import MabfwsError
+from mabfws._local import pipes
+from mabfws._net.gathering import attend, dial_in_the_clear, new_server
+from mabfws._net.peers import PeerService
+from mabfws._options import Options
+from mabfws._protocol.agent import Agent
+from mabfws._protocol.searcher import Parallel
+from mabfws.v1 import peer_pb2_grpc
+
+LOOPBACK = "127.0.0.1"
+
+
+def serve_as_agent(
+    me: int, count: int, options: Options, job: str, holder: socket.socket, host: socket.socket
+) -> NoReturn:
+    try:
+        os.dup2(2, 1)  # what a black box prints must not get into the plan
+        model = pipes.receive(holder)
+        agent = Agent(
+            load_model(model) if isinstance(model, str) else model,
+            me,
+            count,
+            options,
+            whole_task_held=True,
+            on_part=lambda part: pipes.send(holder, part),
+            parallel=_spare_cores(count),
+        )
+        asyncio.new_event_loop().run_until_complete(_serve(agent, job, holder, host))
+    except MabfwsError as error:
+        pipes.send(holder, error)
+    finally:
+        os._exit(1)
+
+
+def _spare_cores(agents: int) -> Parallel | None:
+    """Lanes run on threads where each agent can have more than one core."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if cores <= agents:
+        return None
+    pool = ThreadPoolExecutor(-(-cores // agents))
+
+    def run(turns: Sequence[Callable[[], None]]) -> None:
+        list(pool.map(call, turns))
+
+    return run
+
+
+def _die_with(host: socket.socket) -> None:
+    """On a thread, since the event loop may be busy grounding."""
+    pipes.receive(host)
+    os._exit(1)
+
+
+async def _serve(agent: Agent, job: str, holder: socket.socket, host: socket.socket) -> None:
+    service, server = PeerService(), new_server()
+    peer_pb2_grpc.add_PeerServicer_to_server(service, server)
+    port = server.add_insecure_port(f"{LOOPBACK}:0")
+    await server.start()
+    coordinator = dial_in_the_clear(pipes.receive(host))
+    threading.Thread(target=_die_with, args=[host], daemon=True).start()
+
+    def tell_holder() -> None:
+        if news := agent.failure or agent.unreachable_goals:
+            pipes.send(holder, news)
+
+    await attend(
+        agent,
+        job,
+        service,
+        own_address=f"{LOOPBACK}:{port}",
+        coordinator=coordinator,
+        dial=lambda peer, addresses: dial_in_the_clear(addresses[peer]),
+        before_sending=tell_holder,
+    )
+    await asyncio.Event().wait()  # the host ends this process

@@ -1,0 +1,69 @@
+"""What the holder of a whole task gathers while its job runs, and the result that it makes of that."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from mabfws._errors import MabfwsError, Status
+from mabfws._plans.assemble import assemble, makespan, total_cost
+from mabfws._plans.part import Part
+from mabfws._protocol.outcome import Outcome
+from mabfws._result import AgentProgress, Progress, Result
+
+_MOST_SAMPLES = 300
+
+
+class Record:
+    def __init__(self, names: Sequence[str], began: float, progress: Callable[[Progress], None] | None) -> None:
+        """`began` is on the clock of `time.monotonic`."""
+        self.names = names
+        self.began = began
+        self.failures: dict[int, MabfwsError] = {}
+        self.unreachable_goals: dict[str, None] = {}
+        self._progress = progress
+        self._parts: list[dict[int, Part]] = [{} for _ in names]
+        self._agents = tuple(AgentProgress(name) for name in names)
+        self._history: list[Progress] = []
+        self._samples, self._stride = 0, 1
+
+    def add_part(self, agent: int, part: Part) -> None:
+        """Only the latest plan, and the one before in case the latest is never completed, can be the result."""
+        self._parts[agent][part.plan] = part
+        self._parts[agent].pop(part.plan - 2, None)
+
+    def sample(self, counters: Sequence[dict[str, Any]], best_cost: float | None, last: bool = False) -> None:
+        """`counters` holds the fields of each agent's `AgentProgress`, but for its name."""
+        self._agents = tuple(AgentProgress(n, **c) for n, c in zip(self.names, counters, strict=True))
+        progress = Progress(time.monotonic() - self.began, self._agents, best_cost)
+        if last or self._samples % self._stride == 0:
+            self._history.append(progress)
+        self._samples += 1
+        if len(self._history) > _MOST_SAMPLES and not last:
+            self._history, self._stride = self._history[::2], 2 * self._stride
+        if self._progress:
+            self._progress(progress)
+
+    def result(self, outcome: Outcome) -> Result:
+        solved = outcome.plan is not None
+        plan = assemble([parts[outcome.plan or 0] for parts in self._parts], self.names) if solved else ()
+        return Result(
+            outcome.status,
+            plan,
+            cost=total_cost(plan) if solved else None,
+            makespan=makespan(plan) if solved else None,
+            optimal=outcome.optimal,
+            seconds=time.monotonic() - self.began,
+            agents=self._agents,
+            history=tuple(self._history),
+            share=outcome.share,
+            message="" if solved else self._explain(outcome),
+        )
+
+    def _explain(self, outcome: Outcome) -> str:
+        """The holder of the whole task may know what only owners may."""
+        if outcome.status is Status.UNSOLVABLE and self.unreachable_goals:
+            return f"there is no plan: no agent can reach {', '.join(self.unreachable_goals)}"
+        if outcome.culprit in self.failures and outcome.status is not Status.MEMORY_LIMIT:
+            assert outcome.culprit is not None
+            return f"agent '{self.names[outcome.culprit]}': {self.failures[outcome.culprit]}"
+        return outcome.message(self.names)

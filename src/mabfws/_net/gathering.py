@@ -1,0 +1,125 @@
+"""A coordinator and agents that live for one job, and find each other through the coordinator."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import grpc
+
+from mabfws._errors import MabfwsError, Status
+from mabfws._net.agent import run_agent
+from mabfws._net.coordinator import run_coordinator
+from mabfws._net.peers import CHANNEL_OPTIONS, SERVER_OPTIONS, PeerService
+from mabfws._net.streams import Stream, caller, metadata
+from mabfws._protocol.agent import Agent
+from mabfws._protocol.coordinator import Coordinator
+from mabfws._protocol.outcome import Outcome
+from mabfws.v1 import peer_pb2 as pb
+from mabfws.v1 import peer_pb2_grpc
+
+
+def dial_in_the_clear(address: str) -> grpc.aio.Channel:
+    return grpc.aio.insecure_channel(address, CHANNEL_OPTIONS)
+
+
+def new_server() -> grpc.aio.Server:
+    return grpc.aio.server(options=SERVER_OPTIONS)
+
+
+class Gathering(peer_pb2_grpc.GatheringServicer):
+    """The coordinator's side. `is_agent` says whether a caller really is the agent with that index."""
+
+    def __init__(
+        self, coordinator: Coordinator, job: str, is_agent: Callable[[int, Any], bool] = lambda *_: True
+    ) -> None:
+        self._coordinator = coordinator
+        self._job = job
+        self._is_agent = is_agent
+        self._inbox: asyncio.Queue[tuple[int, bytes]] = asyncio.Queue()
+        self._streams = [Stream(partial(self._arrive, agent)) for agent in range(coordinator.post.agents)]
+        self._addresses: dict[int, bytes] = {}
+        self._all_here = asyncio.Event()
+
+    def _arrive(self, agent: int, envelope: bytes) -> None:
+        self._inbox.put_nowait((agent, envelope))
+
+    async def Attend(self, _: Any, context: "grpc.aio.ServicerContext[pb.Frame, pb.Frame]") -> None:
+        job, agent = caller(context)
+        expected = job == self._job and 0 <= agent < len(self._streams) and agent not in self._addresses
+        if not expected or not self._is_agent(agent, context):
+            await context.abort(grpc.StatusCode.PERMISSION_DENIED, "you are not that agent of this job")
+        try:
+            self._addresses[agent] = (await context.read()).envelopes[0]
+            if len(self._addresses) == len(self._streams):
+                self._all_here.set()
+            await self._all_here.wait()
+            await context.write(pb.Frame(envelopes=[address for _, address in sorted(self._addresses.items())]))
+            await self._streams[agent].carry(context)
+        finally:
+            self._coordinator.stop(Status.FAILED, agent)
+
+    def absent(self) -> list[int]:
+        return [agent for agent in range(len(self._streams)) if agent not in self._addresses]
+
+    async def run(self, on_progress: Callable[[], None] | None = None) -> Outcome:
+        def to_agent(agent: int, envelope: bytes) -> None:
+            self._streams[agent].send(envelope)
+
+        return await run_coordinator(
+            self._coordinator, from_agents=self._inbox, to_agent=to_agent, on_progress=on_progress
+        )
+
+
+async def attend(
+    agent: Agent,
+    job: str,
+    service: PeerService,
+    *,
+    own_address: str,
+    coordinator: grpc.aio.Channel,
+    dial: Callable[[int, Sequence[str]], grpc.aio.Channel],
+    is_peer: Callable[[int, Any], bool] | None = None,
+    before_sending: Callable[[], None] = lambda: None,
+    offload: bool = False,
+) -> None:
+    """An agent's side: run it until the coordinator ends the job. `service` must already be served at `own_address`."""
+    call = peer_pb2_grpc.GatheringStub(coordinator).Attend(metadata=metadata(job, agent.post.me), wait_for_ready=True)
+    try:
+        await call.write(pb.Frame(envelopes=[own_address.encode()]))
+        roster = await call.read()
+    except (grpc.RpcError, asyncio.InvalidStateError):
+        roster = None
+    if not isinstance(roster, pb.Frame):
+        raise MabfwsError("the coordinator refused this agent, or ended before all agents had come")
+    addresses = [address.decode() for address in roster.envelopes]
+    inbox: asyncio.Queue[bytes] = asyncio.Queue()
+    stream = Stream(inbox.put_nowait)
+
+    def to_coordinator(envelope: bytes) -> None:
+        before_sending()
+        stream.send(envelope)
+
+    link = asyncio.create_task(stream.carry(call))
+    work = asyncio.create_task(
+        run_agent(
+            agent,
+            job,
+            service,
+            dial=lambda peer: dial(peer, addresses),
+            is_peer=is_peer,
+            from_coordinator=inbox,
+            to_coordinator=to_coordinator,
+            offload=offload,
+            patience=None,
+        )
+    )
+    try:
+        await asyncio.wait([link, work], return_when=asyncio.FIRST_COMPLETED)
+        if not (await asyncio.wait([work], timeout=1))[0]:  # its last message may have been the end of the job
+            raise MabfwsError("the coordinator has died or cannot be reached")
+        work.result()
+    finally:
+        link.cancel()
+        work.cancel()
+        await asyncio.gather(link, work, return_exceptions=True)
