@@ -11,6 +11,7 @@ import math
 import os
 import secrets
 import time
+import warnings
 from collections.abc import Callable, Collection, Generator, Iterator, Sequence
 from typing import Any, Self, TypeVar
 
@@ -25,7 +26,17 @@ from mabfws._privacy.identity import COORDINATOR_HOST, Credentials, Identity, Ro
 from mabfws._privacy.sealing import pool_key
 from mabfws._protocol.wire import options_to_proto
 from mabfws._result import Progress, Result
-from mabfws._service.jobs import Job, JobSummary, Opener, OwnSteps, factor_texts, own_steps_of, sealed_task, summary_of
+from mabfws._service.jobs import (
+    Job,
+    JobSummary,
+    Opener,
+    OwnSteps,
+    doubt_about,
+    factor_texts,
+    own_steps_of,
+    sealed_task,
+    summary_of,
+)
 from mabfws.v1 import agent_pb2, agent_pb2_grpc, coordinator_pb2, coordinator_pb2_grpc
 
 __all__ = ["Client", "Job", "JobSummary", "OwnSteps", "OwnerClient", "ServiceError"]
@@ -126,7 +137,7 @@ class Client(_Connection):
         The task is split here and its factors are sealed, except in plain text, where there is no key to trust.
         """
         request = _request(options)
-        whole = task[0] if len(task) == 1 and isinstance(task[0], Task) else load(*map(_path, task), agents=agents)
+        whole = _task(task, agents)
 
         def send() -> coordinator_pb2.Job:
             if self._credentials and self._seal_key:
@@ -135,6 +146,7 @@ class Client(_Connection):
                 if key != request.sealed.pool_key:
                     request.sealed.CopyFrom(sealed_task(whole, request.options.share, key, self._seal_key))
             elif not request.plain.files:
+                request.plain.doubt = doubt_about(whole)
                 for text in factor_texts(whole):
                     request.plain.files[f"domain-{text.agent}.pddl"] = text.domain
                     request.plain.files[f"problem-{text.agent}.pddl"] = text.problem
@@ -237,7 +249,13 @@ def _request(options: dict[str, Any]) -> coordinator_pb2.SubmitRequest:
     return coordinator_pb2.SubmitRequest(options=options_to_proto(Options(**options)), request_id=secrets.token_hex(16))
 
 
-def _path(part: _Path | Task) -> _Path:
-    if isinstance(part, Task):
+def _task(parts: Sequence[_Path | Task], agents: Sequence[str]) -> Task:
+    paths = [part for part in parts if not isinstance(part, Task)]
+    if len(parts) == 1 and isinstance(parts[0], Task):
+        return parts[0]
+    if len(paths) < len(parts):
         raise InputError("give one Task, or paths")
-    return part
+    task = load(*paths, agents=agents)
+    for warning in task.warnings:
+        warnings.warn(warning, stacklevel=3)
+    return task

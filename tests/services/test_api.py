@@ -16,6 +16,7 @@ from service_cluster import searching, solve, until
 from support import MABFWS, ROOT, mabfws
 
 from mabfws._errors import Status
+from mabfws._pddl import load_texts
 from mabfws._plans.text import read_plan
 from mabfws._plans.validate import validate
 from mabfws._privacy.identity import Role
@@ -236,3 +237,19 @@ def test_plain_text_works_behind_its_flag(start):
     cluster.pool(2)
     assert validate(tasks.QUICK, solve(cluster.client(), tasks.QUICK).plan) == 4
     assert cluster.coordinator.event("insecure-plaintext")["level"] == "warning"
+
+
+def test_no_plan_is_not_claimed_where_a_private_object_may_hide_one(shared, stub):
+    files = {
+        "domain.pddl": """(define (domain d) (:requirements :typing :multi-agent :unfactored-privacy)
+            (:types watcher worker place) (:predicates (lit ?l - place) (seen))
+            (:action look :agent ?w - watcher :parameters (?l - place) :precondition (lit ?l) :effect (seen))
+            (:action wait :agent ?w - worker :parameters () :precondition (seen) :effect (seen)))
+            """,
+        "problem.pddl": """(define (problem p) (:domain d)
+            (:objects ann - watcher bob - worker yard - place (:private bob shed - place))
+            (:init (lit shed)) (:goal (seen)))""",
+    }
+    sealed, job = solve(shared.client(), load_texts(files)), finished(stub, plain(files))
+    assert (sealed.status, job.result.status) == (Status.BAD_INPUT, api.STATUS_BAD_INPUT)
+    assert "make the object public" in sealed.message and sealed.message == job.result.message

@@ -110,7 +110,7 @@ def test_the_strictest_owner_decides_what_is_shared(owned):
     assert result.share == "states"
     assert not any(agent.reachability_answers for agent in result.agents)
     _, result = run(owned, search="mafsb")
-    assert result.status not in (Status.SOLVED, Status.UNSOLVABLE) and "states" in result.message
+    assert result.status is Status.BAD_INPUT and "'bob' does not allow" in result.message
 
 
 @pytest.mark.parametrize(
@@ -175,3 +175,62 @@ def test_a_private_goal_out_of_reach_is_named_only_to_its_owner(start):
     assert "(secret-skill ann s0 s0)" in ann.message
     assert "secret" not in bob.message + result.message
     assert_nothing_private(cluster)
+
+
+MODEL = """
+import threading
+
+from mabfws import BlackBox, Move
+
+def charge_then_go(battery, facts):
+    if battery < 2:
+        yield Move("secret-charge", battery + 1)
+    elif "(reached s1)" in facts:
+        yield Move("secret-drive", 0, add=["(reached finish)"], delete=["(reached s1)"])
+
+def fail(battery, facts):
+    raise ValueError("secret formula")
+
+def hang(battery, facts):
+    threading.Event().wait()
+
+FACTS = ["(reached s1)", "(reached finish)"]
+working, broken, stuck = (BlackBox(facts=FACTS, initial=0, successors=each) for each in (charge_then_go, fail, hang))
+"""
+
+
+def with_black_box(cluster, model, *flags):
+    (cluster.folder / "bob.py").write_text(MODEL)
+    words = ["--model", f"{cluster.folder / 'bob.py'}:{model}", "--allow-client", "*", *flags]
+    bob = cluster.agent(*cluster.security(Role.AGENT, "bob"), *words)
+    return cluster.registered([cluster.owner(TASK.factors[0]), bob])
+
+
+def test_a_black_box_joins_a_pddl_agent_job_after_job(start):
+    cluster = start()
+    agents = with_black_box(cluster, "working")
+    for _ in range(2):
+        job, result = run(cluster)
+        _, bob = own_steps(cluster, agents, job)
+        assert result.status is Status.SOLVED
+        assert [step.action for step in bob.steps] == ["secret-charge", "secret-charge", "secret-drive"]
+    assert_nothing_private(cluster)
+
+
+def test_only_its_owner_gets_the_text_of_a_black_boxs_exception(start):
+    cluster = start()
+    agents = with_black_box(cluster, "broken")
+    job, result = run(cluster)
+    ann, bob = own_steps(cluster, agents, job)
+    assert result.status is Status.FAILED and "bob" in result.message
+    assert "secret formula" in bob.message and "secret" not in ann.message + result.message
+    assert_nothing_private(cluster)
+
+
+def test_a_black_box_that_hangs_cannot_hold_a_job_or_its_agents_exit(start):
+    cluster = start()
+    ann, bob = with_black_box(cluster, "stuck")
+    assert run(cluster, time_limit=0.5)[1].status is Status.TIME_LIMIT
+    until(lambda: not ann.metric("mabfws_agent_busy"))
+    bob.signal(signal.SIGTERM)
+    assert bob.process.wait(10) == 0

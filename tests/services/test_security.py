@@ -56,7 +56,7 @@ class MockAgent:
                 return message
 
     def leave(self, attempt):
-        self._outbox.put(agent_pb2.FromAgent(attempt=attempt, done=agent_pb2.Done()))
+        self._outbox.put(agent_pb2.FromAgent(attempt=attempt, departure=agent_pb2.Departure()))
 
 
 def link(channel, attempt, index, ticket):

@@ -1,26 +1,23 @@
 """The `mabfws-agent` command."""
 
 import argparse
-import asyncio
 import secrets
 import socket
 import sys
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from pathlib import Path
 
 from mabfws._blackbox import load_model
-from mabfws._net.peers import SERVER_OPTIONS, PeerService
-
 from mabfws._errors import InputError
+from mabfws._net.peers import SERVER_OPTIONS, PeerService
 from mabfws._options import SHARES
 from mabfws._pddl import load_factor
 from mabfws._privacy.identity import Credentials, Identity, Role, checked_name
 from mabfws._service import flags, tls
 from mabfws._service.host import Host, is_wildcard, run_service, service_parser
 from mabfws.v1 import agent_pb2, agent_pb2_grpc, peer_pb2_grpc
-from mabfws_agent import memory
+from mabfws_agent import memory, worker
 from mabfws_agent.duties import Duty, OwnerDuty, PoolDuty
 from mabfws_agent.ledger import Ledger
 from mabfws_agent.steps import Steps
@@ -80,7 +77,7 @@ async def _serve(arguments: argparse.Namespace) -> None:
     owned = arguments.domain or arguments.problem or arguments.model
     credentials = tls.credentials_of(arguments.certs, arguments.insecure_plaintext, Role.AGENT if owned else Role.POOL)
     coordinator = tls.join_address(*tls.split_address(arguments.coordinator, tls.COORDINATOR_PORT))
-    asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(2))
+    worker.install()
     with ExitStack() as resources:
         duty: Duty = _owner_duty(arguments, credentials, resources) if owned else _pool_duty(arguments, credentials)
         host, peers, services = Host(arguments, credentials, SERVER_OPTIONS), PeerService(), ["mabfws.v1.Peer"]
@@ -94,6 +91,7 @@ async def _serve(arguments: argparse.Namespace) -> None:
         uplink = Uplink(coordinator, _registration(arguments, host.port), shop, host.set_ready)
         await host.start(*services)
         await host.run(uplink.run(), uplink.drain)
+    await worker.await_or_exit(1, 0)
 
 
 def main(words: Sequence[str] | None = None) -> int:

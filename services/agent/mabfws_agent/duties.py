@@ -6,8 +6,8 @@ from typing import Protocol
 
 from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey
 from google.protobuf.message import DecodeError
-from mabfws._blackbox import BlackBox
 
+from mabfws._blackbox import BlackBox
 from mabfws._errors import MabfwsError
 from mabfws._options import SHARES
 from mabfws._pddl import parse_factor

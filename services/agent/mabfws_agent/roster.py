@@ -8,13 +8,14 @@ from collections.abc import Sequence
 from typing import Any
 
 import grpc
-from mabfws._net.peers import CHANNEL_OPTIONS
 
+from mabfws._net.peers import CHANNEL_OPTIONS
 from mabfws._privacy.identity import Credentials, Identity
 from mabfws._service import guard, tls
 from mabfws.v1 import agent_pb2
 
 TICKET = "mabfws-ticket"
+_OPTIONS = (*CHANNEL_OPTIONS, ("grpc.min_reconnect_backoff_ms", 6000))  # despite its name, the time to connect
 
 
 class _ShowTicket(grpc.aio.StreamStreamClientInterceptor):
@@ -23,7 +24,9 @@ class _ShowTicket(grpc.aio.StreamStreamClientInterceptor):
 
     async def intercept_stream_stream(self, continuation: Any, client_call_details: Any, request_iterator: Any) -> Any:
         metadata = grpc.aio.Metadata(*client_call_details.metadata or (), (TICKET, self._ticket))
-        return await continuation(client_call_details._replace(metadata=metadata), request_iterator)
+        # A registered peer is already listening, so waiting for it would only hide whose fault a refusal is.
+        details = client_call_details._replace(metadata=metadata, wait_for_ready=False)
+        return await continuation(details, request_iterator)
 
 
 class Roster:
@@ -32,9 +35,8 @@ class Roster:
 
     def dial(self, index: int) -> grpc.aio.Channel:
         contact = self._contacts[index]
-        options = tuple(dict((*tls.SERVICE_CHANNEL, *CHANNEL_OPTIONS)).items())
         host = Identity.parse(contact.identity).host
-        return tls.open_aio_channel(contact.address, self._credentials, host, options, [_ShowTicket(contact.ticket)])
+        return tls.open_aio_channel(contact.address, self._credentials, host, _OPTIONS, [_ShowTicket(contact.ticket)])
 
     def is_peer(self, index: int, context: guard.Context) -> bool:
         if 0 <= index < len(self._contacts):

@@ -4,8 +4,8 @@ import asyncio
 from collections.abc import Collection
 
 import grpc
-from mabfws._plans.part import Part
 
+from mabfws._plans.part import Part
 from mabfws._privacy.identity import Identity
 from mabfws._service import guard
 from mabfws._service.convert import step_to_proto, with_notes

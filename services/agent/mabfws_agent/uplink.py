@@ -51,10 +51,10 @@ class Uplink:
         self._outbox.put_nowait(agent_pb2.FromAgent(draining=True))
         while self._welcomed.is_set() and (not self._released or self._unjudged or self._is_busy()):
             await asyncio.sleep(0.05)
-        await asyncio.sleep(0.05)  # for the last `Done` to leave
+        await asyncio.sleep(0.05)  # for the last `Departure` to leave
 
     def _is_busy(self) -> bool:
-        return self._work is not None and not self._work.task.done()
+        return self._work is not None and not self._work.left.is_set()
 
     async def _session(self) -> str:
         """Serve one connection, leave whatever attempt it carried, and say how it ended."""
@@ -78,7 +78,7 @@ class Uplink:
                 self._judge(attempt, metrics.ABANDONED, 0)
             if self._work:
                 self._work.stop()
-                await self._work.task
+                await (self._work.left.wait() if self._draining else asyncio.shield(self._work.task))
 
     async def _announce(self) -> None:
         await self._welcomed.wait()

@@ -5,23 +5,23 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from mabfws._errors import MabfwsError, Status
 from mabfws._net.agent import run_agent
 from mabfws._net.peers import PeerService
 from mabfws._plans.part import Part
+from mabfws._privacy.identity import Credentials
 from mabfws._protocol.agent import Agent
 from mabfws._protocol.wire import options_from_proto
-
-from mabfws._errors import MabfwsError, Status
-from mabfws._privacy.identity import Credentials
 from mabfws._service import logs
 from mabfws._service.convert import status_to_proto
 from mabfws._service.guard import Refusal
 from mabfws.v1 import agent_pb2
-from mabfws_agent import memory, metrics
+from mabfws_agent import memory, metrics, worker
 from mabfws_agent.duties import Brief, Duty
 from mabfws_agent.roster import Roster
 
 _WATCH_SECONDS = 0.1
+_STUCK_SECONDS = 60
 _LARGE_MB = 16  # growth after which memory is worth giving back
 
 
@@ -45,6 +45,7 @@ class Work:
     ) -> None:
         self.attempt = attempt
         self.inbox: asyncio.Queue[bytes] = asyncio.Queue()
+        self.left = asyncio.Event()  # the thread may still be busy; `task` ends when it is not
         self._shop, self._assignment, self._deliver = shop, assignment, send
         self._loop = asyncio.get_running_loop()
         self._agent: Agent | None = None
@@ -64,25 +65,30 @@ class Work:
     async def _run(self) -> None:
         job, resident = self._assignment.job, memory.resident_mb()
         logs.info("job-started", job=job, client=self._assignment.client, agents=len(self._assignment.roster))
-        done = agent_pb2.Done()
+        departure = agent_pb2.Departure()
         with metrics.BUSY.track_inprogress(), metrics.DURATION.time():
             try:
                 brief = self._shop.duty.accept(self.attempt, self._assignment)
-                done = await self._take_part(brief)
+                departure = await self._take_part(brief)
                 if self._note.ByteSize():
-                    done.note = brief.keep_note(self._note)
+                    departure.note = brief.keep_note(self._note)
             except Refusal as refusal:
                 logs.warning("job-refused", job=job, reason=refusal.reason)
-                done = _given_up(Status.FAILED, str(refusal))
+                departure = _given_up(Status.FAILED, str(refusal))
             except Exception as error:
                 logs.error("job-crashed", error, job=job)
-                done = _given_up(Status.FAILED, "failed; its log says where")
+                departure = _given_up(Status.FAILED, "failed; its log says where")
         self._agent = None
+        self.left.set()
+        if departure.status:  # the job waits for this news, whereas a plain departure only asks for the next job
+            self._send(agent_pb2.FromAgent(departure=departure))
+        await worker.await_or_exit(_STUCK_SECONDS, Status.FAILED.exit_code)
         if memory.resident_mb() > resident + _LARGE_MB:
             memory.give_back()
-        self._send(agent_pb2.FromAgent(done=done))
+        if not departure.status:
+            self._send(agent_pb2.FromAgent(departure=departure))
 
-    async def _take_part(self, brief: Brief) -> agent_pb2.Done:
+    async def _take_part(self, brief: Brief) -> agent_pb2.Departure:
         search = asyncio.create_task(self._search(brief))
         meter, limit = metrics.SearchMeter(), self._shop.memory_limit
         try:
@@ -92,7 +98,7 @@ class Work:
                     meter.update(self._agent.counters())
                 if limit and not search.done() and memory.resident_mb() > limit:
                     return _given_up(Status.MEMORY_LIMIT, f"reached its own memory limit of {limit} MB")
-            return self._ending(search) if search.done() else agent_pb2.Done()
+            return self._ending(search) if search.done() else agent_pb2.Departure()
         finally:
             search.cancel()
             await asyncio.gather(search, return_exceptions=True)
@@ -101,10 +107,10 @@ class Work:
                 self._note.unreachable_goals.extend(agent.unreachable_goals)
                 self._note.failure = str(agent.failure or self._note.failure)
 
-    def _ending(self, search: asyncio.Task[None]) -> agent_pb2.Done:
+    def _ending(self, search: asyncio.Task[None]) -> agent_pb2.Departure:
         match search.exception():
             case None:
-                return agent_pb2.Done()
+                return agent_pb2.Departure()
             case MemoryError():
                 return _given_up(Status.MEMORY_LIMIT, "ran out of memory")
             case MabfwsError() as error:
@@ -145,5 +151,5 @@ class Work:
         )
 
 
-def _given_up(status: Status, reason: str) -> agent_pb2.Done:
-    return agent_pb2.Done(status=status_to_proto(status), reason=reason)
+def _given_up(status: Status, reason: str) -> agent_pb2.Departure:
+    return agent_pb2.Departure(status=status_to_proto(status), reason=reason)

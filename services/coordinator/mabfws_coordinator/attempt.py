@@ -9,12 +9,11 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
+from mabfws._errors import Status
 from mabfws._net.coordinator import run_coordinator
 from mabfws._protocol.coordinator import Coordinator
 from mabfws._protocol.outcome import Outcome
 from mabfws._protocol.wire import options_from_proto
-
-from mabfws._errors import Status
 from mabfws._service.convert import status_from_proto, status_to_proto, with_notes
 from mabfws.v1 import agent_pb2, coordinator_pb2
 from mabfws_coordinator import metrics
@@ -24,6 +23,7 @@ from mabfws_coordinator.store import Record
 
 _PROGRESS_SECONDS = 0.2
 _PARTING_SECONDS = 2  # for agents' last words, when there is no plan
+_LINK_PAUSE_SECONDS = 2
 _MAX_HISTORY = 200
 
 
@@ -32,6 +32,7 @@ class Ending:
     result: coordinator_pb2.Result
     plan: int = 0  # the number under which the agents know the job's plan
     lost: bool = False  # an agent or a link was lost, so another attempt may do better
+    pause: float = 0  # before that attempt: a link that has just failed would fail again at once
 
 
 class Attempt:
@@ -46,7 +47,7 @@ class Attempt:
         self._protocol = Coordinator(len(members), options_from_proto(record.job.options))
         self._inbox: asyncio.Queue[tuple[int, bytes]] = asyncio.Queue()
         self._parts: defaultdict[int, dict[int, bytes]] = defaultdict(dict)
-        self._done: dict[int, agent_pb2.Done] = {}
+        self._departures: dict[int, agent_pb2.Departure] = {}
         self._lost: list[int] = []
         self._all_left = asyncio.Event()
         self._best: Outcome | None = None
@@ -79,10 +80,10 @@ class Attempt:
                 self._inbox.put_nowait((index, message.envelope))
             case "part":
                 self._parts[message.part.plan][index] = message.part.data
-            case "done":
-                self._done[index] = message.done
-                if message.done.status:
-                    self._protocol.stop(_reason_to_give_up(message.done), index)
+            case "departure":
+                self._departures[index] = message.departure
+                if message.departure.status:
+                    self._protocol.stop(_reason_to_give_up(message.departure), index)
                 self._note_departure()
 
     def lose(self, member: Member) -> None:
@@ -102,15 +103,15 @@ class Attempt:
                 await asyncio.wait([search], timeout=_PROGRESS_SECONDS)
                 self._note_best()
                 self._sample()
-                while self._better and self._job.options.optimize:
+                while self._better:
                     await self._adopt(self._better.popleft())
                 self._publish()
         finally:
             search.cancel()
         outcome = search.result()
+        self._sample()
         if outcome.status is Status.SOLVED:
             await self._adopt(outcome)
-            self._sample()
             return Ending(self._result(outcome, Status.SOLVED, ""), self._plan)
         with suppress(TimeoutError):
             await asyncio.wait_for(self._all_left.wait(), _PARTING_SECONDS)
@@ -121,7 +122,7 @@ class Attempt:
         self.members[index].outbox.put_nowait(agent_pb2.ToAgent(attempt=self.id, envelope=envelope))
 
     def _note_departure(self) -> None:
-        if len(self._done) + len(self._lost) == len(self.members):
+        if len(self._departures) + len(self._lost) == len(self.members):
             self._all_left.set()
 
     def _note_best(self) -> None:
@@ -130,16 +131,14 @@ class Attempt:
             self._better.append(best)
 
     async def _adopt(self, outcome: Outcome) -> None:
-        """Shortening can leave an earlier plan cheaper than a later one, so compare them afterwards."""
         number = outcome.plan or 0
         if self._job.HasField("plan") and number == self._plan:
             return
         plan = await asyncio.to_thread(plan_of, self._job.mode, self._names, outcome, self._parts.pop(number, {}))
-        if not self._job.HasField("plan") or plan.cost <= self._job.plan.cost:
-            self._plan = number
-            self._job.plan.CopyFrom(plan)
-            self._job.progress.best_cost = plan.cost
-            self._publish()
+        self._plan = number
+        self._job.plan.CopyFrom(plan)
+        self._job.progress.best_cost = plan.cost
+        self._publish()
 
     def _sample(self) -> None:
         before = sum(counters.expanded for counters in self._job.progress.agents)
@@ -160,22 +159,30 @@ class Attempt:
             for name, member in zip(self._names, self.members, strict=True)
         ]
         # An agent that gives up drops its links, and a peer may report that before the agent has said why.
-        gave_up = [(index, done) for index, done in self._done.items() if done.status]
+        gave_up = [(index, departure) for index, departure in self._departures.items() if departure.status]
         if gave_up and (outcome.lost or outcome.culprit == gave_up[0][0]):
-            index, done = gave_up[0]
-            return Ending(self._result(outcome, _reason_to_give_up(done), f"agent {names[index]} {done.reason[:300]}"))
-        if outcome.status is Status.FAILED and (outcome.lost or outcome.culprit in self._lost):
+            index, departure = gave_up[0]
+            return Ending(
+                self._result(outcome, _reason_to_give_up(departure), f"agent {names[index]} {departure.reason[:300]}")
+            )
+        if outcome.lost:
             culprit = self._lost[0] if self._lost else outcome.culprit or 0
             self.members[culprit].suspicion += 1
-            how = "was lost" if self._lost else "could not be reached by its peers"
-            return Ending(self._result(outcome, Status.FAILED, f"agent {names[culprit]} {how}"), lost=True)
+            how, pause = ("was lost", 0) if self._lost else ("could not be reached by its peers", _LINK_PAUSE_SECONDS)
+            return Ending(self._result(outcome, Status.FAILED, f"agent {names[culprit]} {how}"), lost=True, pause=pause)
+        if outcome.status is Status.UNSOLVABLE and self._record.doubt:
+            return Ending(self._result(outcome, Status.BAD_INPUT, self._record.doubt))
         return Ending(self._result(outcome, outcome.status, outcome.message(names)))
 
     def _result(self, outcome: Outcome, status: Status, message: str) -> coordinator_pb2.Result:
         result = coordinator_pb2.Result(
             status=status_to_proto(status), optimal=outcome.optimal, share=outcome.share, history=self._history
         )
-        notes = [done.note for _, done in sorted(self._done.items()) if done.note and status is not Status.SOLVED]
+        notes = [
+            departure.note
+            for _, departure in sorted(self._departures.items())
+            if departure.note and status is not Status.SOLVED
+        ]
         if self._job.mode == coordinator_pb2.MODE_SEALED:
             result.sealed_notes.extend(notes)
         elif self._job.mode == coordinator_pb2.MODE_PLAIN:
@@ -184,7 +191,7 @@ class Attempt:
         return result
 
 
-def _reason_to_give_up(done: agent_pb2.Done) -> Status:
+def _reason_to_give_up(departure: agent_pb2.Departure) -> Status:
     """One agent's word never makes a job solved, or unsolvable."""
-    status = status_from_proto(done.status)
+    status = status_from_proto(departure.status)
     return status if status in (Status.MEMORY_LIMIT, Status.BAD_INPUT, Status.UNSUPPORTED) else Status.FAILED

@@ -3,13 +3,12 @@
 import dataclasses
 import secrets
 
-from mabfws._protocol.wire import options_from_proto, options_to_proto
-
 from mabfws._errors import InputError
 from mabfws._pddl import load_texts
 from mabfws._privacy.identity import checked_name
+from mabfws._protocol.wire import options_from_proto, options_to_proto
 from mabfws._service.guard import Refusal, bad_input_refused
-from mabfws._service.jobs import factor_texts
+from mabfws._service.jobs import doubt_about, factor_texts
 from mabfws.v1 import coordinator_pb2, peer_pb2
 from mabfws_coordinator.limits import MAX_AGENTS, MAX_REQUEST_ID, Limits
 from mabfws_coordinator.store import Record
@@ -27,11 +26,11 @@ def admit(request: coordinator_pb2.SubmitRequest, client: str, limits: Limits) -
         job = coordinator_pb2.Job(
             id=secrets.token_hex(8), state=coordinator_pb2.STATE_QUEUED, options=_options(request.options, limits)
         )
-        factors = _fill(job, request)
+        factors, doubt = _fill(job, request)
         if not 0 < len(job.agents) <= MAX_AGENTS:
             raise InputError(f"a job has from 1 to {MAX_AGENTS} agents, not {len(job.agents)}")
     job.submitted.GetCurrentTime()
-    return Record(client, job, request.sealed.pool_key), factors
+    return Record(client, job, request.sealed.pool_key, doubt), factors
 
 
 def _options(given: peer_pb2.Options, limits: Limits) -> peer_pb2.Options:
@@ -42,23 +41,24 @@ def _options(given: peer_pb2.Options, limits: Limits) -> peer_pb2.Options:
     return options_to_proto(dataclasses.replace(options, time_limit=seconds))
 
 
-def _fill(job: coordinator_pb2.Job, request: coordinator_pb2.SubmitRequest) -> list[bytes]:
+def _fill(job: coordinator_pb2.Job, request: coordinator_pb2.SubmitRequest) -> tuple[list[bytes], str]:
+    """Set the job's mode and agents, and give its factors and its `Record.doubt`."""
     match request.WhichOneof("task"):
         case "plain":
             job.mode = coordinator_pb2.MODE_PLAIN
             task = load_texts(dict(sorted(request.plain.files.items())), agents=list(request.plain.agent_types))
             job.agents.extend(factor.agent for factor in task.factors)
-            return [text.SerializeToString() for text in factor_texts(task)]
+            return [text.SerializeToString() for text in factor_texts(task)], request.plain.doubt or doubt_about(task)
         case "sealed":
             if len(request.sealed.pool_key) != _X25519_BYTES:
                 raise InputError("pool_key must be the X25519 key in the certificate that GetPool gives")
             job.mode, job.memo = coordinator_pb2.MODE_SEALED, request.sealed.memo
             job.agents.extend(f"#{index}" for index in range(len(request.sealed.factors)))
-            return list(request.sealed.factors)
+            return list(request.sealed.factors), ""
         case "owners":
             job.mode = coordinator_pb2.MODE_OWNERS
             job.agents.extend(checked_name(name) for name in request.owners.agents)
             if len(set(job.agents)) < len(job.agents):
                 raise InputError("an agent is named twice")
-            return []
+            return [], ""
     raise InputError("the request holds no task: set plain, sealed or owners")

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from mabfws._plans.assemble import assemble, makespan, total_cost
 from mabfws._plans.part import Part
 from mabfws._protocol.outcome import Outcome
-
 from mabfws._result import Step
 from mabfws._service.convert import step_to_proto
 from mabfws.v1 import coordinator_pb2

@@ -52,7 +52,7 @@ class Registry(agent_pb2_grpc.RegistryServicer):
             member.outbox.put_nowait(agent_pb2.ToAgent(released=True))
         elif (attempt := member.attempt) and attempt.id == message.attempt:
             attempt.receive(member, message)
-            if message.HasField("done"):
+            if message.HasField("departure"):
                 member.attempt = None
                 self._fleet.changed.set()
 

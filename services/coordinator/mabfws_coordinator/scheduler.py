@@ -29,6 +29,7 @@ class Entry:
 
     record: Record
     queued_at: float = field(default_factory=time.monotonic)
+    not_before: float = 0
     short_since: float | None = None  # when the agents that it needs were first missed
     attempt: Attempt | None = None
     losses: list[str] = field(default_factory=list)
@@ -145,7 +146,7 @@ class Scheduler:
                     self._finish(entry, _ending(Status.FAILED, "; ".join(reasons)))
                 continue
             entry.short_since = None
-            if members := self._fleet.claim(entry.record, taken):
+            if now >= entry.not_before and (members := self._fleet.claim(entry.record, taken)):
                 attempts.create_task(self._see_through(entry, self._start(entry, members)))
 
     def _start(self, entry: Entry, members: Sequence[Member]) -> Attempt:
@@ -183,6 +184,7 @@ class Scheduler:
             for member in attempt.members:
                 member.outbox.put_nowait(agent_pb2.ToAgent(attempt=attempt.id, abandon=True))
             job.state, entry.attempt, entry.queued_at = coordinator_pb2.STATE_QUEUED, None, time.monotonic()
+            entry.not_before = entry.queued_at + ending.pause * len(entry.losses)
             entry.publish()
             self._fleet.changed.set()
 

@@ -17,6 +17,7 @@ CREATE TABLE jobs (
     client TEXT NOT NULL,
     request_id TEXT,
     pool_key BLOB NOT NULL,
+    doubt TEXT NOT NULL,
     finished REAL,
     summary BLOB NOT NULL,
     verdict BLOB,
@@ -34,6 +35,7 @@ class Record:
     client: str
     job: coordinator_pb2.Job
     pool_key: bytes = b""  # for which a sealed job's factors are sealed
+    doubt: str = ""  # why a plain job's factors may lack a plan that its task has
 
 
 def summary_of(job: coordinator_pb2.Job) -> coordinator_pb2.Job:
@@ -60,8 +62,8 @@ class Store:
         job = record.job
         with self._database:
             self._database.execute(
-                "INSERT INTO jobs (id, client, request_id, pool_key, summary, job) VALUES (?, ?, ?, ?, ?, ?)",
-                (job.id, record.client, request_id or None, record.pool_key, *_blobs(job)),
+                "INSERT INTO jobs (id, client, request_id, pool_key, doubt, summary, job) VALUES (?, ?, ?, ?, ?, ?, ?)",
+                (job.id, record.client, request_id or None, record.pool_key, record.doubt, *_blobs(job)),
             )
             self._database.executemany(
                 "INSERT INTO factors VALUES (?, ?, ?)", ((job.id, *each) for each in enumerate(factors))
@@ -117,8 +119,9 @@ class Store:
         return [data for (data,) in rows]
 
     def unfinished(self) -> list[Record]:
-        rows = self._database.execute("SELECT client, job, pool_key FROM jobs WHERE finished IS NULL ORDER BY number")
-        return [Record(client, coordinator_pb2.Job.FromString(job), key) for client, job, key in rows]
+        query = "SELECT client, job, pool_key, doubt FROM jobs WHERE finished IS NULL ORDER BY number"
+        rows = self._database.execute(query)
+        return [Record(client, coordinator_pb2.Job.FromString(job), key, doubt) for client, job, key, doubt in rows]
 
     def _delete_old(self) -> None:
         self._database.execute("DELETE FROM jobs WHERE finished < ?", (time.time() - self._limits.keep_days * 86400,))

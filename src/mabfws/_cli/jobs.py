@@ -9,7 +9,7 @@ from contextlib import closing
 from mabfws._cli.arguments import add_agent_types, load_task
 from mabfws._cli.live import live_progress
 from mabfws._cli.numbers import seconds
-from mabfws._cli.output import add_output_flags, show
+from mabfws._cli.output import add_output_flags, check_outputs, show
 from mabfws._cli.search_flags import add_search_flags, options_of
 from mabfws._errors import InputError
 from mabfws._service import flags, tls
@@ -37,6 +37,8 @@ def configure(name: str, parser: argparse.ArgumentParser) -> None:
 
 
 def run(name: str, arguments: argparse.Namespace) -> int:
+    if name != "list":
+        check_outputs(arguments)
     with Client(
         arguments.coordinator,
         certs=arguments.certs,
@@ -79,10 +81,16 @@ def _submit(client: Client, arguments: argparse.Namespace) -> int:
 
 
 def _follow(client: Client, job_id: str) -> Job:
-    with live_progress() as progress, closing(client.watch(job_id)) as news:
-        while (job := next(news)).result is None:
-            if progress:
-                progress(job.progress)
+    with closing(client.watch(job_id)) as news:
+        job = next(news)
+        while job.result is None:
+            attempt = job.attempts
+            if attempt > 1:
+                print(f"the job was interrupted; this is attempt {attempt}", file=sys.stderr)
+            with live_progress(job.options.optimize) as progress:
+                while job.result is None and job.attempts == attempt:
+                    progress(job.progress)
+                    job = next(news)
     return job
 
 

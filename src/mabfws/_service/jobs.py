@@ -9,12 +9,13 @@ from typing import Literal
 
 from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey
 
-from mabfws._errors import MabfwsError, Status
+from mabfws._errors import InputError, MabfwsError, Status
+from mabfws._options import Options
 from mabfws._pddl import Task, write_factor
 from mabfws._plans.assemble import assemble, makespan, total_cost
 from mabfws._plans.part import Part
 from mabfws._privacy.sealing import Purpose, seal, unseal
-from mabfws._protocol.wire import progress_of
+from mabfws._protocol.wire import options_from_proto, progress_of
 from mabfws._result import Progress, Result, Step
 from mabfws._service.convert import number, status_from_proto, step_from_proto, with_notes
 from mabfws.v1 import agent_pb2, coordinator_pb2, peer_pb2
@@ -30,6 +31,7 @@ class JobSummary:
     mode: str  # sealed, plain or owners
     state: State
     status: Status | None  # once it has finished
+    options: Options
     agents: int
     attempts: int
     submitted: datetime
@@ -56,6 +58,14 @@ class OwnSteps:
     message: str
 
 
+@dataclass(frozen=True, slots=True)
+class _Memo:
+    """What a client seals for itself, to have it again in another process."""
+
+    names: list[str]
+    doubt: str = ""
+
+
 def summary_of(job: coordinator_pb2.Job) -> JobSummary:
     finished = job.state == coordinator_pb2.STATE_FINISHED
     return JobSummary(
@@ -63,6 +73,7 @@ def summary_of(job: coordinator_pb2.Job) -> JobSummary:
         mode=coordinator_pb2.Mode.Name(job.mode).removeprefix("MODE_").lower(),
         state=_STATES.get(job.state, "queued"),
         status=status_from_proto(job.result.status) if finished else None,
+        options=options_from_proto(job.options),
         agents=len(job.agents),
         attempts=job.attempts,
         submitted=job.submitted.ToDatetime(UTC),
@@ -81,13 +92,23 @@ def factor_texts(task: Task) -> list[agent_pb2.FactorText]:
     return [agent_pb2.FactorText(agent=agent, domain=domain, problem=problem) for agent, domain, problem in texts]
 
 
+def doubt_about(task: Task) -> str:
+    """Why "no plan" would not be a proof, if so. Asked at submission, since the task is not at hand at the end."""
+    try:
+        task.confirm_unsolvable()
+    except InputError as error:
+        return str(error)
+    return ""
+
+
 def sealed_task(task: Task, share: str, pool_key: bytes, own_key: X25519PrivateKey) -> coordinator_pb2.SealedTask:
     reply_key = own_key.public_key().public_bytes_raw()
     factors = (agent_pb2.SealedFactor(factor=text, reply_key=reply_key, share=share) for text in factor_texts(task))
+    memo = _Memo([factor.agent for factor in task.factors], doubt_about(task))
     return coordinator_pb2.SealedTask(
         pool_key=pool_key,
         factors=[seal(factor.SerializeToString(), pool_key, "factor") for factor in factors],
-        memo=seal(json.dumps([factor.agent for factor in task.factors]).encode(), reply_key, "memo"),
+        memo=seal(json.dumps(dataclasses.asdict(memo)).encode(), reply_key, "memo"),
     )
 
 
@@ -101,8 +122,8 @@ class Opener:
 
     def open(self, job: coordinator_pb2.Job) -> Job:
         sealed = job.mode == coordinator_pb2.MODE_SEALED
-        names: list[str] = json.loads(self._unseal(job.memo, "memo")) if sealed else list(job.agents)
-        steps, cost, span = None, None, None
+        memo = _Memo(**json.loads(self._unseal(job.memo, "memo"))) if sealed else _Memo(list(job.agents))
+        names, steps, cost, span = memo.names, None, None, None
         if job.HasField("plan"):
             steps = self._steps_of(job.plan, names)
             cost, span = number(total_cost(steps) if sealed else job.plan.cost), makespan(steps)
@@ -121,7 +142,11 @@ class Opener:
                 share=job.result.share,
                 message=self._message(job.result, names) if sealed else job.result.message,
             )
-        return Job(**dataclasses.asdict(summary), progress=progress, best=steps, result=result)
+            if result.status is Status.UNSOLVABLE and memo.doubt:
+                result = dataclasses.replace(result, status=Status.BAD_INPUT, message=memo.doubt)
+                summary = dataclasses.replace(summary, status=result.status)
+        shared = {field.name: getattr(summary, field.name) for field in dataclasses.fields(summary)}
+        return Job(**shared, progress=progress, best=steps, result=result)
 
     def _steps_of(self, plan: coordinator_pb2.Plan, names: list[str]) -> tuple[Step, ...]:
         if plan != self._plan:

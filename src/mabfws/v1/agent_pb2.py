@@ -26,7 +26,7 @@ from mabfws.v1 import coordinator_pb2 as mabfws_dot_v1_dot_coordinator__pb2
 from mabfws.v1 import peer_pb2 as mabfws_dot_v1_dot_peer__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15mabfws/v1/agent.proto\x12\tmabfws.v1\x1a\x1bmabfws/v1/coordinator.proto\x1a\x14mabfws/v1/peer.proto\"\xc3\x01\n\tFromAgent\x12\x0f\n\x07\x61ttempt\x18\x01 \x01(\t\x12/\n\x0cregistration\x18\x02 \x01(\x0b\x32\x17.mabfws.v1.RegistrationH\x00\x12\x12\n\x08\x65nvelope\x18\x03 \x01(\x0cH\x00\x12#\n\x04part\x18\x04 \x01(\x0b\x32\x13.mabfws.v1.PlanPartH\x00\x12\x1f\n\x04\x64one\x18\x05 \x01(\x0b\x32\x0f.mabfws.v1.DoneH\x00\x12\x12\n\x08\x64raining\x18\x06 \x01(\x08H\x00\x42\x06\n\x04\x62ody\"\xc4\x01\n\x07ToAgent\x12\x0f\n\x07\x61ttempt\x18\x01 \x01(\t\x12\x11\n\x07welcome\x18\x02 \x01(\x08H\x00\x12+\n\nassignment\x18\x03 \x01(\x0b\x32\x15.mabfws.v1.AssignmentH\x00\x12\x12\n\x08\x65nvelope\x18\x04 \x01(\x0cH\x00\x12\x11\n\x07\x61\x62\x61ndon\x18\x05 \x01(\x08H\x00\x12%\n\x07verdict\x18\x06 \x01(\x0b\x32\x12.mabfws.v1.VerdictH\x00\x12\x12\n\x08released\x18\x07 \x01(\x08H\x00\x42\x06\n\x04\x62ody\"\x8b\x01\n\x0cRegistration\x12\x10\n\x08instance\x18\x01 \x01(\t\x12\r\n\x05label\x18\x02 \x01(\t\x12\x0c\n\x04host\x18\x03 \x01(\t\x12\x0c\n\x04port\x18\x04 \x01(\r\x12\r\n\x05owner\x18\x05 \x01(\t\x12\x17\n\x0f\x61llowed_clients\x18\x06 \x03(\t\x12\x16\n\x0eunsettled_jobs\x18\x07 \x03(\t\"\xcc\x01\n\nAssignment\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\x0e\n\x06\x63lient\x18\x02 \x01(\t\x12#\n\x07options\x18\x03 \x01(\x0b\x32\x12.mabfws.v1.Options\x12\"\n\x06roster\x18\x04 \x03(\x0b\x32\x12.mabfws.v1.Contact\x12\r\n\x05index\x18\x05 \x01(\r\x12\'\n\x06\x66\x61\x63tor\x18\x06 \x01(\x0b\x32\x15.mabfws.v1.FactorTextH\x00\x12\x17\n\rsealed_factor\x18\x07 \x01(\x0cH\x00\x42\x07\n\x05model\"<\n\x07\x43ontact\x12\x0f\n\x07\x61\x64\x64ress\x18\x01 \x01(\t\x12\x10\n\x08identity\x18\x02 \x01(\t\x12\x0e\n\x06ticket\x18\x03 \x01(\t\"<\n\nFactorText\x12\r\n\x05\x61gent\x18\x01 \x01(\t\x12\x0e\n\x06\x64omain\x18\x02 \x01(\t\x12\x0f\n\x07problem\x18\x03 \x01(\t\"W\n\x0cSealedFactor\x12%\n\x06\x66\x61\x63tor\x18\x01 \x01(\x0b\x32\x15.mabfws.v1.FactorText\x12\x11\n\treply_key\x18\x02 \x01(\x0c\x12\r\n\x05share\x18\x03 \x01(\t\"&\n\x08PlanPart\x12\x0c\n\x04plan\x18\x01 \x01(\x04\x12\x0c\n\x04\x64\x61ta\x18\x02 \x01(\x0c\"G\n\x04\x44one\x12!\n\x06status\x18\x01 \x01(\x0e\x32\x11.mabfws.v1.Status\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x0c\n\x04note\x18\x03 \x01(\x0c\"2\n\x04Note\x12\x0f\n\x07\x66\x61ilure\x18\x01 \x01(\t\x12\x19\n\x11unreachable_goals\x18\x02 \x03(\t\"\x89\x01\n\x07Verdict\x12\x0b\n\x03job\x18\x01 \x01(\t\x12!\n\x06status\x18\x02 \x01(\x0e\x32\x11.mabfws.v1.Status\x12\x0f\n\x07message\x18\x03 \x01(\t\x12\x0f\n\x07\x61ttempt\x18\x04 \x01(\t\x12\x0c\n\x04plan\x18\x05 \x01(\x04\x12\x0c\n\x04\x63ost\x18\x06 \x01(\x01\x12\x10\n\x08makespan\x18\x07 \x01(\r\"\x1e\n\x0fGetStepsRequest\x12\x0b\n\x03job\x18\x01 \x01(\t\"\x9a\x01\n\x08OwnSteps\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\r\n\x05\x61gent\x18\x02 \x01(\t\x12!\n\x06status\x18\x03 \x01(\x0e\x32\x11.mabfws.v1.Status\x12\x0f\n\x07message\x18\x04 \x01(\t\x12\x1e\n\x05steps\x18\x05 \x03(\x0b\x32\x0f.mabfws.v1.Step\x12\x0c\n\x04\x63ost\x18\x06 \x01(\x01\x12\x10\n\x08makespan\x18\x07 \x01(\r2A\n\x08Registry\x12\x35\n\x05Serve\x12\x14.mabfws.v1.FromAgent\x1a\x12.mabfws.v1.ToAgent(\x01\x30\x01\x32\x44\n\x05Owner\x12;\n\x08GetSteps\x12\x1a.mabfws.v1.GetStepsRequest\x1a\x13.mabfws.v1.OwnStepsb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15mabfws/v1/agent.proto\x12\tmabfws.v1\x1a\x1bmabfws/v1/coordinator.proto\x1a\x14mabfws/v1/peer.proto\"\xcd\x01\n\tFromAgent\x12\x0f\n\x07\x61ttempt\x18\x01 \x01(\t\x12/\n\x0cregistration\x18\x02 \x01(\x0b\x32\x17.mabfws.v1.RegistrationH\x00\x12\x12\n\x08\x65nvelope\x18\x03 \x01(\x0cH\x00\x12#\n\x04part\x18\x04 \x01(\x0b\x32\x13.mabfws.v1.PlanPartH\x00\x12)\n\tdeparture\x18\x05 \x01(\x0b\x32\x14.mabfws.v1.DepartureH\x00\x12\x12\n\x08\x64raining\x18\x06 \x01(\x08H\x00\x42\x06\n\x04\x62ody\"\xc4\x01\n\x07ToAgent\x12\x0f\n\x07\x61ttempt\x18\x01 \x01(\t\x12\x11\n\x07welcome\x18\x02 \x01(\x08H\x00\x12+\n\nassignment\x18\x03 \x01(\x0b\x32\x15.mabfws.v1.AssignmentH\x00\x12\x12\n\x08\x65nvelope\x18\x04 \x01(\x0cH\x00\x12\x11\n\x07\x61\x62\x61ndon\x18\x05 \x01(\x08H\x00\x12%\n\x07verdict\x18\x06 \x01(\x0b\x32\x12.mabfws.v1.VerdictH\x00\x12\x12\n\x08released\x18\x07 \x01(\x08H\x00\x42\x06\n\x04\x62ody\"\x8b\x01\n\x0cRegistration\x12\x10\n\x08instance\x18\x01 \x01(\t\x12\r\n\x05label\x18\x02 \x01(\t\x12\x0c\n\x04host\x18\x03 \x01(\t\x12\x0c\n\x04port\x18\x04 \x01(\r\x12\r\n\x05owner\x18\x05 \x01(\t\x12\x17\n\x0f\x61llowed_clients\x18\x06 \x03(\t\x12\x16\n\x0eunsettled_jobs\x18\x07 \x03(\t\"\xcc\x01\n\nAssignment\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\x0e\n\x06\x63lient\x18\x02 \x01(\t\x12#\n\x07options\x18\x03 \x01(\x0b\x32\x12.mabfws.v1.Options\x12\"\n\x06roster\x18\x04 \x03(\x0b\x32\x12.mabfws.v1.Contact\x12\r\n\x05index\x18\x05 \x01(\r\x12\'\n\x06\x66\x61\x63tor\x18\x06 \x01(\x0b\x32\x15.mabfws.v1.FactorTextH\x00\x12\x17\n\rsealed_factor\x18\x07 \x01(\x0cH\x00\x42\x07\n\x05model\"<\n\x07\x43ontact\x12\x0f\n\x07\x61\x64\x64ress\x18\x01 \x01(\t\x12\x10\n\x08identity\x18\x02 \x01(\t\x12\x0e\n\x06ticket\x18\x03 \x01(\t\"<\n\nFactorText\x12\r\n\x05\x61gent\x18\x01 \x01(\t\x12\x0e\n\x06\x64omain\x18\x02 \x01(\t\x12\x0f\n\x07problem\x18\x03 \x01(\t\"W\n\x0cSealedFactor\x12%\n\x06\x66\x61\x63tor\x18\x01 \x01(\x0b\x32\x15.mabfws.v1.FactorText\x12\x11\n\treply_key\x18\x02 \x01(\x0c\x12\r\n\x05share\x18\x03 \x01(\t\"&\n\x08PlanPart\x12\x0c\n\x04plan\x18\x01 \x01(\x04\x12\x0c\n\x04\x64\x61ta\x18\x02 \x01(\x0c\"L\n\tDeparture\x12!\n\x06status\x18\x01 \x01(\x0e\x32\x11.mabfws.v1.Status\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x0c\n\x04note\x18\x03 \x01(\x0c\"2\n\x04Note\x12\x0f\n\x07\x66\x61ilure\x18\x01 \x01(\t\x12\x19\n\x11unreachable_goals\x18\x02 \x03(\t\"\x89\x01\n\x07Verdict\x12\x0b\n\x03job\x18\x01 \x01(\t\x12!\n\x06status\x18\x02 \x01(\x0e\x32\x11.mabfws.v1.Status\x12\x0f\n\x07message\x18\x03 \x01(\t\x12\x0f\n\x07\x61ttempt\x18\x04 \x01(\t\x12\x0c\n\x04plan\x18\x05 \x01(\x04\x12\x0c\n\x04\x63ost\x18\x06 \x01(\x01\x12\x10\n\x08makespan\x18\x07 \x01(\r\"\x1e\n\x0fGetStepsRequest\x12\x0b\n\x03job\x18\x01 \x01(\t\"\x9a\x01\n\x08OwnSteps\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\r\n\x05\x61gent\x18\x02 \x01(\t\x12!\n\x06status\x18\x03 \x01(\x0e\x32\x11.mabfws.v1.Status\x12\x0f\n\x07message\x18\x04 \x01(\t\x12\x1e\n\x05steps\x18\x05 \x03(\x0b\x32\x0f.mabfws.v1.Step\x12\x0c\n\x04\x63ost\x18\x06 \x01(\x01\x12\x10\n\x08makespan\x18\x07 \x01(\r2A\n\x08Registry\x12\x35\n\x05Serve\x12\x14.mabfws.v1.FromAgent\x1a\x12.mabfws.v1.ToAgent(\x01\x30\x01\x32\x44\n\x05Owner\x12;\n\x08GetSteps\x12\x1a.mabfws.v1.GetStepsRequest\x1a\x13.mabfws.v1.OwnStepsb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,33 +34,33 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'mabfws.v1.agent_pb2', _glob
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_FROMAGENT']._serialized_start=88
-  _globals['_FROMAGENT']._serialized_end=283
-  _globals['_TOAGENT']._serialized_start=286
-  _globals['_TOAGENT']._serialized_end=482
-  _globals['_REGISTRATION']._serialized_start=485
-  _globals['_REGISTRATION']._serialized_end=624
-  _globals['_ASSIGNMENT']._serialized_start=627
-  _globals['_ASSIGNMENT']._serialized_end=831
-  _globals['_CONTACT']._serialized_start=833
-  _globals['_CONTACT']._serialized_end=893
-  _globals['_FACTORTEXT']._serialized_start=895
-  _globals['_FACTORTEXT']._serialized_end=955
-  _globals['_SEALEDFACTOR']._serialized_start=957
-  _globals['_SEALEDFACTOR']._serialized_end=1044
-  _globals['_PLANPART']._serialized_start=1046
-  _globals['_PLANPART']._serialized_end=1084
-  _globals['_DONE']._serialized_start=1086
-  _globals['_DONE']._serialized_end=1157
-  _globals['_NOTE']._serialized_start=1159
-  _globals['_NOTE']._serialized_end=1209
-  _globals['_VERDICT']._serialized_start=1212
-  _globals['_VERDICT']._serialized_end=1349
-  _globals['_GETSTEPSREQUEST']._serialized_start=1351
-  _globals['_GETSTEPSREQUEST']._serialized_end=1381
-  _globals['_OWNSTEPS']._serialized_start=1384
-  _globals['_OWNSTEPS']._serialized_end=1538
-  _globals['_REGISTRY']._serialized_start=1540
-  _globals['_REGISTRY']._serialized_end=1605
-  _globals['_OWNER']._serialized_start=1607
-  _globals['_OWNER']._serialized_end=1675
+  _globals['_FROMAGENT']._serialized_end=293
+  _globals['_TOAGENT']._serialized_start=296
+  _globals['_TOAGENT']._serialized_end=492
+  _globals['_REGISTRATION']._serialized_start=495
+  _globals['_REGISTRATION']._serialized_end=634
+  _globals['_ASSIGNMENT']._serialized_start=637
+  _globals['_ASSIGNMENT']._serialized_end=841
+  _globals['_CONTACT']._serialized_start=843
+  _globals['_CONTACT']._serialized_end=903
+  _globals['_FACTORTEXT']._serialized_start=905
+  _globals['_FACTORTEXT']._serialized_end=965
+  _globals['_SEALEDFACTOR']._serialized_start=967
+  _globals['_SEALEDFACTOR']._serialized_end=1054
+  _globals['_PLANPART']._serialized_start=1056
+  _globals['_PLANPART']._serialized_end=1094
+  _globals['_DEPARTURE']._serialized_start=1096
+  _globals['_DEPARTURE']._serialized_end=1172
+  _globals['_NOTE']._serialized_start=1174
+  _globals['_NOTE']._serialized_end=1224
+  _globals['_VERDICT']._serialized_start=1227
+  _globals['_VERDICT']._serialized_end=1364
+  _globals['_GETSTEPSREQUEST']._serialized_start=1366
+  _globals['_GETSTEPSREQUEST']._serialized_end=1396
+  _globals['_OWNSTEPS']._serialized_start=1399
+  _globals['_OWNSTEPS']._serialized_end=1553
+  _globals['_REGISTRY']._serialized_start=1555
+  _globals['_REGISTRY']._serialized_end=1620
+  _globals['_OWNER']._serialized_start=1622
+  _globals['_OWNER']._serialized_end=1690
 # @@protoc_insertion_point(module_scope)

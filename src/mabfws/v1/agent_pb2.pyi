@@ -9,20 +9,20 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class FromAgent(_message.Message):
-    __slots__ = ("attempt", "registration", "envelope", "part", "done", "draining")
+    __slots__ = ("attempt", "registration", "envelope", "part", "departure", "draining")
     ATTEMPT_FIELD_NUMBER: _ClassVar[int]
     REGISTRATION_FIELD_NUMBER: _ClassVar[int]
     ENVELOPE_FIELD_NUMBER: _ClassVar[int]
     PART_FIELD_NUMBER: _ClassVar[int]
-    DONE_FIELD_NUMBER: _ClassVar[int]
+    DEPARTURE_FIELD_NUMBER: _ClassVar[int]
     DRAINING_FIELD_NUMBER: _ClassVar[int]
     attempt: str
     registration: Registration
     envelope: bytes
     part: PlanPart
-    done: Done
+    departure: Departure
     draining: bool
-    def __init__(self, attempt: _Optional[str] = ..., registration: _Optional[_Union[Registration, _Mapping]] = ..., envelope: _Optional[bytes] = ..., part: _Optional[_Union[PlanPart, _Mapping]] = ..., done: _Optional[_Union[Done, _Mapping]] = ..., draining: _Optional[bool] = ...) -> None: ...
+    def __init__(self, attempt: _Optional[str] = ..., registration: _Optional[_Union[Registration, _Mapping]] = ..., envelope: _Optional[bytes] = ..., part: _Optional[_Union[PlanPart, _Mapping]] = ..., departure: _Optional[_Union[Departure, _Mapping]] = ..., draining: _Optional[bool] = ...) -> None: ...
 
 class ToAgent(_message.Message):
     __slots__ = ("attempt", "welcome", "assignment", "envelope", "abandon", "verdict", "released")
@@ -116,7 +116,7 @@ class PlanPart(_message.Message):
     data: bytes
     def __init__(self, plan: _Optional[int] = ..., data: _Optional[bytes] = ...) -> None: ...
 
-class Done(_message.Message):
+class Departure(_message.Message):
     __slots__ = ("status", "reason", "note")
     STATUS_FIELD_NUMBER: _ClassVar[int]
     REASON_FIELD_NUMBER: _ClassVar[int]

@@ -71,7 +71,7 @@ class SubmitRequest(_message.Message):
     def __init__(self, plain: _Optional[_Union[PlainTask, _Mapping]] = ..., sealed: _Optional[_Union[SealedTask, _Mapping]] = ..., owners: _Optional[_Union[OwnersTask, _Mapping]] = ..., options: _Optional[_Union[_peer_pb2.Options, _Mapping]] = ..., request_id: _Optional[str] = ...) -> None: ...
 
 class PlainTask(_message.Message):
-    __slots__ = ("files", "agent_types")
+    __slots__ = ("files", "agent_types", "doubt")
     class FilesEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -81,9 +81,11 @@ class PlainTask(_message.Message):
         def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
     FILES_FIELD_NUMBER: _ClassVar[int]
     AGENT_TYPES_FIELD_NUMBER: _ClassVar[int]
+    DOUBT_FIELD_NUMBER: _ClassVar[int]
     files: _containers.ScalarMap[str, str]
     agent_types: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, files: _Optional[_Mapping[str, str]] = ..., agent_types: _Optional[_Iterable[str]] = ...) -> None: ...
+    doubt: str
+    def __init__(self, files: _Optional[_Mapping[str, str]] = ..., agent_types: _Optional[_Iterable[str]] = ..., doubt: _Optional[str] = ...) -> None: ...
 
 class SealedTask(_message.Message):
     __slots__ = ("pool_key", "factors", "memo")
