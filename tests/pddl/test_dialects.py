@@ -124,7 +124,7 @@ def test_fmap_domains_go_to_agents_by_the_type_of_my_agent():
     files = {name: text.replace("red blue - courier", "red - van blue - bike") for name, text in fmap().items()}
     domain = files.pop("DomainRelay.pddl").replace("courier - agent", "van bike - (either courier agent)")
     for name, kind in (("DomainA.pddl", "van"), ("DomainB.pddl", "bike")):
-        files[name] = domain.replace("myAgent ?c - courier", f"myAgent ?c - {kind}").replace("Walk", f"{kind}-go")
+        files[name] = domain.replace("?c - courier", f"?c - {kind}").replace("Walk", f"{kind}-go")
     assert [factor.actions[0].name for factor in load_texts(files).factors] == ["bike-go", "van-go"]
     files["ProblemRelayred.pddl"] = files["ProblemRelayred.pddl"].replace("(myAgent", "(myAgnt")
     with pytest.raises(InputError, match="unknown predicate 'myagnt'"):
