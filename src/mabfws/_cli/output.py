@@ -66,6 +66,7 @@ def show(result: Result, arguments: argparse.Namespace, extra: Mapping[str, obje
     if arguments.report:
         from mabfws._report import render
 
-        title = " ".join(Path(name).name for name in getattr(arguments, "task", None) or ()) or "plan"
+        paths = [Path(name).resolve() for name in getattr(arguments, "task", None) or ()]
+        title = f"{paths[-1].parent.name} / {paths[-1].name.removesuffix('.pddl')}" if paths else "plan"
         Path(arguments.report).write_text(render(result, title), encoding="utf-8")
     return result.status.exit_code
