@@ -48,7 +48,8 @@ SAMPLES = [
 ]
 WORDS = """( ) () { } - = + * ? ?x 0 -1 1e99 and or not imply forall exists when either object number increase assign
 member at undefined total-cost :private :agent :parameters :constants :functions :private-facts :shared-data :goal"""
-PLAN = Path(tempfile.mkdtemp()) / "plan"
+SCRATCH = tempfile.TemporaryDirectory()
+PLAN = Path(SCRATCH.name) / "plan"
 
 
 def span(words, start):

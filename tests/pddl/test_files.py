@@ -41,6 +41,12 @@ def test_any_ordinary_saving_gives_the_same_task_and_plan(saving, tmp_path):
     assert bool(loaded.warnings) == (saving == "cp1252")
 
 
+def test_one_word_in_a_legacy_code_page_leaves_its_line_in_utf8():
+    files = {name: text.encode() for name, text in texts(ACCENTS).items()}
+    files["problem.pddl"] = files["problem.pddl"].replace("café".encode(), "café".encode("cp1252"), 2)
+    assert load_texts(files).factors == task(ACCENTS).factors
+
+
 def test_an_error_says_when_the_code_page_was_a_guess():
     files = texts({"(path red hub west)": "(path red хаб west)"})
     with pytest.raises(InputError, match=r"problem\.pddl:6: not UTF-8"):
