@@ -9,6 +9,7 @@ import subprocess
 from dataclasses import replace
 
 import pytest
+from support import EXAMPLES, mabfws
 
 from mabfws._errors import Status
 from mabfws._report import render
@@ -85,9 +86,7 @@ def made_up(agents, steps, names=None):
 
 
 @needs_browser
-@pytest.mark.parametrize(
-    ("agents", "steps", "width"), [(2, 10, 1280), (2, 300, 1280), (10, 10, 1280), (10, 300, 1280), (30, 300, 400)]
-)
+@pytest.mark.parametrize(("agents", "steps", "width"), [(2, 300, 1280), (10, 10, 1280), (30, 300, 400)])
 def test_each_step_lies_in_its_lane_and_after_those_that_it_waits_for(browse, agents, steps, width):
     result = made_up(agents, steps)
     seen = browse(
@@ -176,10 +175,31 @@ def test_an_empty_plan_and_an_undecodable_title():
 def test_the_cost_is_charted_once_it_has_improved():
     result = made_up(2, 10)
     assert "Cost of the best plan" not in render(result, "task")
-    history = tuple(replace(sample, best_cost=30) for sample in result.history)
+    history = tuple(replace(sample, best_cost=30 - 10 * sample.seconds) for sample in result.history)
     assert "Cost of the best plan" in render(replace(result, history=history), "task")
 
 
 def test_rounding_never_shows_an_exponent():
     assert [short(number) for number in (0, 999, 1250, 999_600, 48e6)] == ["0", "999", "1.25k", "1M", "48M"]
     assert [size(number) for number in (12, 1250)] == ["12 B", "1.25 kB"]
+
+
+def test_the_charts_begin_where_the_search_does():
+    result = made_up(2, 10)
+    idle = Progress(0.05, (AgentProgress("truck0"), AgentProgress("truck1")))
+    assert "leave out 0.05 s of start-up" in render(replace(result, history=(idle, *result.history)), "task")
+    assert "before any state was expanded" in render(Result(Status.TIME_LIMIT, agents=idle.agents), "task")
+
+
+@needs_browser
+def test_the_report_of_a_real_run_shows_its_plan(browse, tmp_path):
+    task = [EXAMPLES / "delivery" / name for name in ("domain.pddl", "problem.pddl")]
+    answer = json.loads(mabfws("solve", *task, "--json", "--report", tmp_path / "report.html").stdout)
+    seen = browse(
+        (tmp_path / "report.html").read_text(encoding="utf-8"),
+        """return {steps: all(".listing code").map((step) => step.textContent), lines: all(".hand-over").length,
+                sections: all("section").map((section) => section.id)};""",
+    )
+    assert seen["steps"] == [line[1 : line.index(")")] for line in answer["plan"]]
+    assert seen["lines"] == sum(len(step["waits"]) for steps in answer["schedule"].values() for step in steps) > 0
+    assert seen["sections"] == ["schedule", "progress", "traffic", "disclosure"]

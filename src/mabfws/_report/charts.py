@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from mabfws._errors import Status
 from mabfws._report.figures import short
 from mabfws._report.markup import Html, badge, colour, section, tag
 from mabfws._result import AgentProgress, Progress, Result
@@ -21,29 +20,37 @@ class _Series:
 
 
 def progress(result: Result) -> Html:
-    last = max([result.seconds, *(sample.seconds for sample in result.history)])
-    samples = [*result.history, Progress(last, result.agents, result.cost if result.status is Status.SOLVED else None)]
+    if not result.expanded:
+        return section("progress", "Search progress", "The job ended before any state was expanded.")
+    # Start-up can take most of a short job, so the charts begin where the search does.
+    idle = [sample.seconds for sample in result.history if not any(agent.expanded for agent in sample.agents)]
+    began = max(idle, default=0.0)
+    ended = max([result.seconds, *(sample.seconds for sample in result.history)])
+    samples = [*(sample for sample in result.history if sample.seconds > began), Progress(ended, result.agents)]
 
     def each_agent(value: Callable[[AgentProgress], int | None], origin: bool) -> list[_Series]:
         series = []
         for number, agent in enumerate(result.agents):
-            seen = ((sample.seconds, value(sample.agents[number])) for sample in samples if sample.agents)
+            seen = ((sample.seconds - began, value(sample.agents[number])) for sample in samples)
             points = [(time, amount) for time, amount in seen if amount is not None]
             series.append(_Series(agent.name, colour(number), [(0, 0), *points] if origin else points))
         return series
 
+    seconds = ended - began
     charts = [
-        _chart("States expanded", each_agent(lambda agent: agent.expanded, True), last),
-        _chart("Fewest goals left", each_agent(lambda agent: agent.goals_left, False), last, stepped=True),
-        _chart("States sent", each_agent(lambda agent: agent.messages, True), last),
+        _chart("States expanded", each_agent(lambda agent: agent.expanded, True), seconds),
+        _chart("Fewest goals left", each_agent(lambda agent: agent.goals_left, False), seconds, stepped=True),
+        _chart("States sent", each_agent(lambda agent: agent.messages, True), seconds),
     ]
-    costs = [(sample.seconds, sample.best_cost) for sample in samples if sample.best_cost is not None]
+    costs = [(sample.seconds - began, sample.best_cost) for sample in samples if sample.best_cost is not None]
     if len({cost for _, cost in costs}) > 1:
-        charts.append(_chart("Cost of the best plan", [_Series("cost", "ink", costs)], last, stepped=True))
+        costs.append((seconds, costs[-1][1] if result.cost is None else result.cost))
+        charts.append(_chart("Cost of the best plan", [_Series("cost", "ink", costs)], seconds, stepped=True))
+    lead = "Each agent searches with its own actions only, and passes states on to the others."
     return section(
         "progress",
         "Search progress",
-        "Each agent searches with its own actions only, and passes states on to the others.",
+        f"{lead} Times leave out {began:.2f} s of start-up and grounding." if began else lead,
         tag("div", *charts, class_="charts"),
         tag("p", *(badge(number, agent.name) for number, agent in enumerate(result.agents)), class_="legend"),
     )

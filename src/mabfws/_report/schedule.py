@@ -22,7 +22,7 @@ def schedule(result: Result) -> Html:
     steps = {step.position: step for step in result.plan}
     span = max(step.start for step in result.plan) + 1
     lines = [_hand_over(steps[wait], step, lanes) for step in result.plan for wait in step.waits]
-    ticks = range(0, span, max(1, int(round_step(span / 12))))
+    ticks = range(0, span - span // 30, max(1, int(round_step(span / 12))))  # the last label needs room
     board = tag(
         "div",
         *(tag("span", str(time), class_="tick", style=f"--at:{time}") for time in ticks),
