@@ -59,7 +59,7 @@ def test_sizes_privacy_and_a_connected_map(tmp_path, family):
 @pytest.mark.parametrize("family", ["logistics", "blocks"])
 def test_a_task_is_solved_and_the_referee_agrees(tmp_path, family):
     (folder,) = write_family(tmp_path, family, 1, seed=0)
-    assert mabfws("solve", folder, "--plan", tmp_path / "plan", "--time-limit", 60).returncode == 0
+    assert mabfws("solve", folder, "--in-process", "--plan", tmp_path / "plan", "--time-limit", 60).returncode == 0
     assert referee("validate", folder, tmp_path / "plan").returncode == 0
 
 

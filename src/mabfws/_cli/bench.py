@@ -22,9 +22,9 @@ from mabfws._bench.single_goal import split_goals
 from mabfws._bench.tables import coverage_table, write_tables
 from mabfws._bench.tasks import BenchTask, find_tasks, matching, read_list
 from mabfws._bench.trial import Rules
-from mabfws._cli import solve
 from mabfws._cli.numbers import seconds, whole_number
 from mabfws._cli.search_flags import options_of
+from mabfws._cli.solve import configure as configure_solve
 from mabfws._errors import InputError, Status
 
 
@@ -102,7 +102,7 @@ def _configurations(arguments: argparse.Namespace) -> list[Configuration]:
 def _check_flags(configuration: Configuration, time_limit: float) -> None:
     """A misspelt flag is better found now than once for each task."""
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
-    solve.configure("solve", parser)
+    configure_solve("solve", parser)
     try:
         flags, unknown = parser.parse_known_args(["TASK", "--time-limit", str(time_limit), *configuration.words])
         if unknown:
