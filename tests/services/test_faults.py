@@ -220,4 +220,4 @@ def test_500_jobs_in_a_row_and_20_clients_at_once_lose_and_leak_nothing(start):
         assert threads_after - threads <= 4 and files_after - files <= 4
     assert [job.attempts for job in client.list()] == [1] * 550
     assert cluster.coordinator.metric("mabfws_jobs_finished_total", status="solved") == 630
-    assert all(not line.count('"level": "error"') for s in services for line in s.log.read_text().splitlines())
+    assert not [line for service in services for line in service.log.open() if '"level": "info"' not in line]

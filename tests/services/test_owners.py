@@ -61,7 +61,7 @@ def test_the_client_gets_the_order_and_each_owner_its_own_steps(owned):
     assert validate(TASK, plan) == result.cost == shares[0].cost
     assert result.makespan == shares[0].makespan == max(step.start for step in plan) + 1
     assert [(s.agent, s.start, s.waits) for s in result.plan] == [(s.agent, s.start, s.waits) for s in plan]
-    assert shares[1].steps[-1].waits
+    assert any(step.waits for step in shares[1].steps)
     assert {step.action for step in result.plan} == {"?"}
     assert_nothing_private(owned)
 

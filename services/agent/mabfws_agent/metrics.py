@@ -4,7 +4,7 @@ from prometheus_client import Counter, Gauge, Histogram
 
 from mabfws._errors import Status
 from mabfws._service.metrics import SECONDS_BUCKETS
-from mabfws.v1 import peer_pb2
+from mabfws.v1.peer_pb2 import Counters
 
 ABANDONED = "abandoned"
 
@@ -31,7 +31,7 @@ class SearchMeter:
     def __init__(self) -> None:
         self._seen = [0] * len(_TOTALS)
 
-    def update(self, counters: peer_pb2.Counters) -> None:
+    def update(self, counters: Counters) -> None:
         now = (counters.expanded, counters.generated, sum(counters.messages_to), sum(counters.bytes_to))
         for place, (total, value) in enumerate(zip(_TOTALS, (*now, *counters.novelty), strict=False)):
             total.inc(max(0, value - self._seen[place]))

@@ -4,8 +4,8 @@ The replicas of a pool share a certificate, so the caller also shows a ticket th
 """
 
 import hmac
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, Self, cast
 
 import grpc
 
@@ -18,15 +18,22 @@ TICKET = "mabfws-ticket"
 _OPTIONS = (*CHANNEL_OPTIONS, ("grpc.min_reconnect_backoff_ms", 6000))  # despite its name, the time to connect
 
 
-class _ShowTicket(grpc.aio.StreamStreamClientInterceptor):
-    def __init__(self, ticket: str) -> None:
-        self._ticket = ticket
+class _TicketedChannel:
+    """Adds the ticket to a link's call. An interceptor would cost tasks for each write, and leak one for each call."""
 
-    async def intercept_stream_stream(self, continuation: Any, client_call_details: Any, request_iterator: Any) -> Any:
-        metadata = grpc.aio.Metadata(*client_call_details.metadata or (), (TICKET, self._ticket))
-        # A registered peer is already listening, so waiting for it would only hide whose fault a refusal is.
-        details = client_call_details._replace(metadata=metadata, wait_for_ready=False)
-        return await continuation(details, request_iterator)
+    def __init__(self, channel: grpc.aio.Channel, ticket: str) -> None:
+        self._channel, self._ticket = channel, ticket
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self._channel.close()
+
+    def stream_stream(self, *method: Any, **codecs: Any) -> Callable[..., object]:
+        start = self._channel.stream_stream(*method, **codecs)
+        # No `wait_for_ready`: a registered peer is already listening, so waiting would only hide that it is at fault.
+        return lambda metadata, **_: start(metadata=(*metadata, (TICKET, self._ticket)))
 
 
 class Roster:
@@ -36,7 +43,8 @@ class Roster:
     def dial(self, index: int) -> grpc.aio.Channel:
         contact = self._contacts[index]
         host = Identity.parse(contact.identity).host
-        return tls.open_aio_channel(contact.address, self._credentials, host, _OPTIONS, [_ShowTicket(contact.ticket)])
+        channel = tls.open_aio_channel(contact.address, self._credentials, host, _OPTIONS)
+        return cast(grpc.aio.Channel, _TicketedChannel(channel, contact.ticket))
 
     def is_peer(self, index: int, context: guard.Context) -> bool:
         if 0 <= index < len(self._contacts):

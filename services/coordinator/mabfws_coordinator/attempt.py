@@ -171,6 +171,7 @@ class Attempt:
             how, pause = ("was lost", 0) if self._lost else ("could not be reached by its peers", _LINK_PAUSE_SECONDS)
             return Ending(self._result(outcome, Status.FAILED, f"agent {names[culprit]} {how}"), lost=True, pause=pause)
         if outcome.status is Status.UNSOLVABLE and self._record.doubt:
+            self._departures.clear()  # their notes would call goals unreachable that may not be
             return Ending(self._result(outcome, Status.BAD_INPUT, self._record.doubt))
         return Ending(self._result(outcome, outcome.status, outcome.message(names)))
 

@@ -62,17 +62,11 @@ def open_channel(address: str, credentials: Credentials | None, host: str, optio
 
 
 def open_aio_channel(
-    address: str,
-    credentials: Credentials | None,
-    host: str,
-    options: ChannelOptions,
-    interceptors: Sequence[grpc.aio.ClientInterceptor] | None = None,
+    address: str, credentials: Credentials | None, host: str, options: ChannelOptions
 ) -> grpc.aio.Channel:
     if credentials is None:
-        return grpc.aio.insecure_channel(_target(address), options, interceptors=interceptors)
-    return grpc.aio.secure_channel(
-        _target(address), _presented(credentials), _expecting(host, options), interceptors=interceptors
-    )
+        return grpc.aio.insecure_channel(_target(address), options)
+    return grpc.aio.secure_channel(_target(address), _presented(credentials), _expecting(host, options))
 
 
 def _target(address: str) -> str:
