@@ -1,0 +1,211 @@
+"""docker-compose.yml and the output of `mabfws deploy compose`, run for real."""
+
+import json
+import re
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+import yaml
+from deploy.containers import (
+    BASE_IMAGE,
+    DELIVERY,
+    OWNERS,
+    Project,
+    check_plan,
+    docker,
+    eventually,
+    inspect,
+    published,
+    query,
+    succeeds,
+    unique_name,
+)
+from support import DATA, ROOT, mabfws, needs_shared, referee
+
+pytestmark = pytest.mark.timeout(900)  # the first test may have to build the image
+
+POOL = 4
+
+
+@contextmanager
+def from_checkout(version):
+    """`up` with a tag that does not exist yet, so that Compose has to build."""
+    tag = unique_name()
+    try:
+        with Project(version, ROOT, MABFWS_IMAGE=tag).up() as project:
+            yield project
+    finally:
+        succeeds("docker", "image", "rm", tag)
+
+
+class Outsider:
+    """The command line on the host, with the client's certificate."""
+
+    def __init__(self, project, folder):
+        docker("cp", f"{project.container('client')}:/certs", folder)
+        self._flags = ["--certs", folder / "certs", "--coordinator", published(project.container("coordinator"), 7400)]
+
+    def __call__(self, *words):
+        return mabfws(*words, *self._flags)
+
+    def job(self, job):
+        return json.loads(self("get", job, "--json").stdout)
+
+    def searching(self, job, attempt):
+        seen = self.job(job)
+        assert seen["state"] != "finished", seen
+        return (seen["state"], seen["attempts"]) == ("running", attempt) and seen["expanded"] > 0
+
+
+@pytest.fixture(scope="module")
+def pool(image):
+    with from_checkout("v1") as project:
+        yield project
+
+
+@pytest.fixture(scope="module")
+def outsider(pool, tmp_path_factory):
+    pool.client_output()
+    return Outsider(pool, tmp_path_factory.mktemp("outsider"))
+
+
+def lamps_task(folder, keepers, lamps=61, goal=61):
+    """A task that has a plan if `goal` is even, and is otherwise searched for ever."""
+    wires = [f"(wired k{n % keepers} l{n} l{(n + 1) % lamps})" for n in range(lamps)]
+    (folder / "problem.pddl").write_text(
+        f"""(define (problem ring) (:domain lamps)
+          (:objects {" ".join(f"k{n}" for n in range(keepers))} - keeper
+                    {" ".join(f"l{n}" for n in range(lamps))} - lamp)
+          (:init {" ".join(wires)} {" ".join(f"(dark l{n})" for n in range(lamps))})
+          (:goal (and {" ".join(f"({'lit' if n < goal else 'dark'} l{n})" for n in range(lamps))})))"""
+    )
+    return Path(__file__).with_name("lamps.pddl"), folder / "problem.pddl"
+
+
+@pytest.fixture
+def endless_job(outsider, tmp_path):
+    """A job in mid-search that occupies every agent."""
+    job = outsider("submit", *lamps_task(tmp_path, POOL), "--detach", "--wait", 60, "--time-limit", 200).stdout.strip()
+    eventually(lambda: outsider.searching(job, attempt=1))
+    yield job
+    outsider("cancel", job)
+
+
+def test_image_is_small_and_not_root(image):
+    assert inspect(image)["Size"] - inspect(BASE_IMAGE)["Size"] < 70e6
+    assert docker("run", "--rm", image, "id", "-u") == "65534"
+    assert "g++" not in docker("run", "--rm", image, "ls", "/usr/bin").split()
+
+
+def test_up_prints_a_plan_for_the_example(pool, tmp_path):
+    check_plan(pool.client_output(), tmp_path)
+    assert len(pool.containers("agent")) == POOL
+
+
+def test_ports_are_on_loopback_and_each_container_has_its_own_key_alone(pool):
+    hosts, keys = [], {}
+    for container in map(inspect, pool.containers()):
+        service = container["Config"]["Labels"]["com.docker.compose.service"]
+        hosts += [
+            port["HostIp"] for ports in (container["HostConfig"]["PortBindings"] or {}).values() for port in ports
+        ]
+        volumes = [mount.get("Name", "").removeprefix(f"{pool.name}_") for mount in container["Mounts"]]
+        keys[service] = [volume for volume in volumes if volume.endswith("-certs")]
+    assert hosts == ["127.0.0.1"] * 2
+    assert "authority-certs" in keys.pop("keys")
+    assert keys == {
+        "coordinator": ["coordinator-certs"],
+        "agent": ["pool-certs"],
+        "client": ["client-certs"],
+        "prometheus": ["monitor-certs"],
+    }
+
+
+@needs_shared
+def test_a_codmap_task_from_outside_gets_a_valid_plan(outsider, tmp_path):
+    folder = DATA / "codmap15" / "logistics00"
+    task = folder / "domain.pddl", folder / "probLOGISTICS-8-0.pddl"
+    done = outsider("submit", *task, "--plan", tmp_path / "plan", "--wait", 60)
+    assert done.returncode == 0, done.stderr
+    assert referee("validate", *task, tmp_path / "plan").stdout.startswith("valid")
+
+
+def test_prometheus_scrapes_a_running_job_and_answers_the_dashboard(pool, endless_job):
+    prometheus = published(pool.container("prometheus"), 9090)
+    eventually(
+        lambda: query(prometheus, "count(rate(mabfws_expansions_total[1m]) > 0 and mabfws_agent_busy == 1)") == [POOL]
+    )
+    for live in ("mabfws_open_states", "mabfws_novelty_expansions_total", "mabfws_sent_bytes_total"):
+        assert query(prometheus, f"sum({live})")[0] > 0, live
+    eventually(lambda: query(prometheus, 'mabfws_jobs{state="running"}') == [1])
+
+    panels = json.loads((ROOT / "monitoring" / "dashboard.json").read_text())["panels"]
+    for target in (target for panel in panels for target in panel["targets"]):
+        eventually(lambda: query(prometheus, target["expr"].replace("$__rate_interval", "1m")), 15)  # noqa: B023
+
+    # promtool's tests feed the rules made-up series, so only this shows that the services export those names.
+    (group,) = yaml.safe_load((ROOT / "monitoring" / "alerts.yml").read_text())["groups"]
+    for rule in group["rules"]:
+        for selector in re.findall(r"(?:mabfws_\w+|\bup\b)(?:\{.*?\})?", rule["expr"]):
+            assert query(prometheus, selector), selector
+
+
+def test_a_job_starts_again_after_an_agent_is_killed_and_after_one_is_cut_off(pool, outsider, endless_job, tmp_path):
+    killed, cut_off = pool.containers("agent")[:2]
+    network = f"{pool.name}_default"
+    faults = [
+        (["kill", killed], ["start", killed]),
+        (["network", "disconnect", network, cut_off], ["network", "connect", "--alias=agent", network, cut_off]),
+    ]
+    for attempt, (fault, repair) in enumerate(faults, start=2):
+        docker(*fault)
+        since = time.monotonic()
+        try:
+            while True:
+                asked = time.monotonic()
+                if (state := outsider.job(endless_job)["state"]) != "running":
+                    break
+                assert asked - since < 10, f"'docker {fault[:2]}' went unnoticed"
+        finally:
+            docker(*repair)
+        assert state == "queued"
+        eventually(lambda: outsider.searching(endless_job, attempt))  # noqa: B023
+
+    outsider("cancel", endless_job)
+    task = lamps_task(tmp_path, POOL, lamps=9, goal=8)
+    check_plan(outsider("submit", *task).stdout, tmp_path, task)
+
+
+def test_scale_grows_the_pool_and_keeps_the_keys(pool, outsider, tmp_path):
+    task = lamps_task(tmp_path, POOL + 1, lamps=11, goal=10)
+    refused = outsider("submit", *task, "--wait", 0)
+    assert refused.returncode == 32
+    assert "--scale" in refused.stderr
+    pool("up", "--detach", "--scale", f"agent={POOL + 1}")
+    try:
+        check_plan(outsider("submit", *task, "--wait", 60).stdout, tmp_path, task)
+    finally:
+        pool("up", "--detach", "--no-deps", "--scale", f"agent={POOL}", "agent")
+
+
+def test_compose_v2_builds_and_solves_the_example(image, tmp_path):
+    with from_checkout("v2") as project:
+        check_plan(project.client_output(), tmp_path)
+        for server in (project.container("coordinator"), project.containers("agent")[0]):
+            docker("exec", server, *inspect(server)["Config"]["Healthcheck"]["Test"][1:])
+
+
+def test_each_owner_of_a_generated_deployment_gets_its_own_steps(image, tmp_path):
+    folder = tmp_path / "with a space"
+    assert mabfws("deploy", "compose", *DELIVERY, "--out", folder, "--image", image).returncode == 0
+    Project("v1", folder)("config", "--quiet")
+    with Project("v2", folder).up() as project:
+        order = project.client_output()
+        steps = {owner: project("exec", "-T", f"agent-{owner}", "mabfws", "steps") for owner in OWNERS}
+        check_plan("".join(steps.values()), tmp_path)
+        assert [owner for owner in OWNERS if "garage" in steps[owner]] == ["van"]
+        assert "garage" not in order + project("logs")
+        prometheus = published(project.container("prometheus"), 9090)
+        eventually(lambda: query(prometheus, "sum(up)") == [len(OWNERS) + 1])
