@@ -129,9 +129,10 @@ class Join:
         for number in range(done, len(steps)):
             atom, known, key = steps[number]
             matches = list(map(atom.index(known).get, map(key, rows), repeat(())))
-            if len(rows) > 1 and sum(map(len, matches)) > _CHUNK:
-                yield from self._extend(rows[: len(rows) // 2], plan, number)
-                yield from self._extend(rows[len(rows) // 2 :], plan, number)
+            if len(rows) > 1 and (total := sum(map(len, matches))) > _CHUNK:
+                size = max(len(rows) * _CHUNK // (2 * total), 1)
+                for start in range(0, len(rows), size):
+                    yield from self._extend(rows[start : start + size], plan, number)
                 return
             rows = [row + rest for row, rests in zip(rows, matches, strict=True) for rest in rests]
             if not rows:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import filterfalse
+from itertools import filterfalse, islice
 
 from mabfws._errors import InputError
 from mabfws._grounding.joins import Join, Row, picker
@@ -88,7 +88,7 @@ class Reach:
         return list(filterfalse(self.factor.is_private, fresh))
 
     def _fire(self, action: Action, rule: Rule) -> list[Fact]:
-        fresh = []
+        known = len(rule.rows)
         for join in rule.joins:
             for rows in join.fresh_bindings():
                 self._size -= len(rule.rows)
@@ -99,7 +99,6 @@ class Reach:
                         f"action '{action.name}' takes agent '{self.factor.agent}' past the limit of "
                         f"{MOST_GROUND_ACTIONS:,} ground actions; give it fewer parameters or narrower types"
                     )
-                for literal in rule.literals:
-                    if literal.positive:
-                        fresh += self._add(rule.facts(literal, rows))
-        return fresh
+        rows = list(islice(reversed(rule.rows), len(rule.rows) - known))[::-1]
+        adds = [literal for literal in rule.literals if literal.positive and rows]
+        return [fact for literal in adds for fact in self._add(rule.facts(literal, rows))]

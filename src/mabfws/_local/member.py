@@ -1,4 +1,4 @@
-"""An agent's process. It gets its model from the holder of the task, and gives its steps back, on a pipe of their own."""
+"""An agent's process. Its model comes from the task's holder, and its steps go back, on a pipe of their own."""
 
 import asyncio
 import os

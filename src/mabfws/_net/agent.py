@@ -16,7 +16,10 @@ from mabfws.v1 import peer_pb2_grpc
 
 IsPeer = Callable[[int, "grpc.aio.ServicerContext[Any, Any]"], bool]
 
-_LOOP_TURNS = 4  # that a message needs to get through the event loop
+# grpc.aio signals each completed read or write with one byte, and takes one byte a turn of the event loop. If bytes
+# pile up, its poller blocks and nothing arrives for seconds. So between steps the loop gets a turn for each message, and
+# the few more that one needs to get through.
+_LOOP_TURNS = 4
 
 
 class _Mesh:
@@ -26,11 +29,13 @@ class _Mesh:
         self.streams = {peer: Stream(partial(self.arrive, peer)) for peer in agent.post.peers}
         self.wake = asyncio.Event()
         self.lost: int | None = None
+        self.traffic = 0  # messages since the last step
         self._post = agent.post
         self._is_peer = is_peer
 
     def arrive(self, sender: int, envelope: bytes) -> None:
         self._post.arrive(sender, envelope)
+        self.traffic += 1
         self.wake.set()
 
     def _lose(self, peer: int) -> None:
@@ -89,7 +94,8 @@ async def run_agent(
         tasks = [asyncio.create_task(chore) for chore in chores + ([mesh.await_callers(patience)] if patience else [])]
         try:
             while not agent.stopped:
-                for _ in range(_LOOP_TURNS):
+                turns, mesh.traffic = _LOOP_TURNS + mesh.traffic, 0
+                for _ in range(turns if agent.is_busy else 0):
                     await asyncio.sleep(0)
                 if mesh.lost is not None:
                     agent.fault(pb.Fault.LOST, mesh.lost)
@@ -102,6 +108,7 @@ async def run_agent(
                     await mesh.wake.wait()
                 for to, envelope in agent.post.outbox:
                     (to_coordinator if to == COORDINATOR else mesh.streams[to].send)(envelope)
+                mesh.traffic += len(agent.post.outbox)
                 agent.post.outbox.clear()
         finally:
             for stream in mesh.streams.values():

@@ -18,7 +18,7 @@ def metadata(job: str, agent: int) -> tuple[tuple[str, str], ...]:
 
 def caller(context: "grpc.aio.ServicerContext[Any, Any]") -> tuple[str, int]:
     """The job and the agent's index that a caller claims; -1 if it names none."""
-    claims = {key: str(value) for key, value in context.invocation_metadata() or ()}  # type: ignore[attr-defined]
+    claims = {key: str(value) for key, value in context.invocation_metadata() or ()}
     index = claims.get("mabfws-agent", "")
     return claims.get("mabfws-job", ""), int(index) if index.isascii() and index.isdigit() and len(index) < 9 else -1
 

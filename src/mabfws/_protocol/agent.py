@@ -140,7 +140,7 @@ class Agent:
         require((sender == COORDINATOR) == (kind in _FROM_COORDINATOR), "a message that is not the sender's to send")
         if kind == "probe":
             if self._searcher and not self._paused:
-                self._searcher.on_probe(body.stalls)
+                self._searcher.on_probe(body.lanes)
             self.post.send(COORDINATOR, report=self._report())
             return True
         if kind in startup.KINDS:

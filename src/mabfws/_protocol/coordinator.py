@@ -11,6 +11,7 @@ from typing import Any
 
 from mabfws._errors import Status
 from mabfws._options import SHARES, Options
+from mabfws._protocol.focus import Focus
 from mabfws._protocol.outcome import LOST, Outcome
 from mabfws._protocol.post import COORDINATOR, LEAD, Post, require
 from mabfws._protocol.wire import rows_from_proto
@@ -43,8 +44,7 @@ class Coordinator:
         self._wave: dict[int, pb.Report] | None = None  # the reports of the wave under way
         self._waves = 0
         self._dry: dict[int, list[int]] = {}  # by lane: its counts in the last wave, if it was idle and they balanced
-        self._fewest_goals = math.inf
-        self._stalls = 0
+        self._focus = Focus()
         self._epoch = self._epoch_age = self._vain_epochs = 0
         self._plans = 0
         self._bound = math.inf
@@ -59,7 +59,7 @@ class Coordinator:
     def tick(self) -> None:
         if self._wave is None and not self.outcome:
             self._wave = {}
-            self.post.send_to_all(probe=pb.Probe(stalls=self._stalls))
+            self.post.send_to_all(probe=pb.Probe(lanes=[0] if self.best else self._focus.lanes))
 
     def receive(self, sender: int, data: bytes) -> None:
         self.post.arrive(sender, data)
@@ -121,11 +121,10 @@ class Coordinator:
                 self._on_wave(reports)
 
     def _on_wave(self, reports: Sequence[pb.Report]) -> None:
-        fewest = min((r.counters.goals_left for r in reports if r.counters.HasField("goals_left")), default=math.inf)
-        self._stalls = 0 if fewest < self._fewest_goals else self._stalls + 1
-        self._fewest_goals = min(fewest, self._fewest_goals)
+        by_lane = list(zip(*(report.lanes for report in reports), strict=False))
+        self._focus.update(by_lane)
         dry, quiet = {}, all(report.asleep for report in reports)
-        for number, lanes in enumerate(zip(*(report.lanes for report in reports), strict=False)):
+        for number, lanes in enumerate(by_lane):
             balanced = sum(lane.sent - lane.received for lane in lanes) == 0
             quiet = quiet and balanced
             if balanced and all(lane.idle for lane in lanes):
@@ -135,7 +134,7 @@ class Coordinator:
         self._epoch_age += 1
         if any(reports[LEAD].lanes[number].complete for number in ended):
             self._end(replace(self.best, optimal=True) if self.best else Outcome(Status.UNSOLVABLE))
-        elif len(ended) == len(reports[LEAD].lanes) or (self.best and ended):
+        elif len(ended) == len(by_lane) or (self.best and ended):
             self._end(Outcome(Status.EXHAUSTED))
         elif self.best and self._epoch_age > _EPOCH_WAVES * 1.2**self._vain_epochs:
             self._vain_epochs += 1

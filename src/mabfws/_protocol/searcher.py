@@ -19,7 +19,7 @@ Parallel = Callable[[Sequence[Callable[[], None]]], None]
 # The work in one turn. Turns are short while the search gains ground, so that hand-overs are quick, and grow on a
 # plateau, so that batches are large.
 _SHORTEST_TURN = 150_000
-_LONGEST_TURN = 20_000_000
+_LONGEST_TURN = 5_000_000
 
 
 @dataclass(slots=True)
@@ -46,8 +46,9 @@ class Searcher:
         self._slots = [_Slot(strategy) for strategy in strategies.lanes_for(options, prepared.share)]
         self._lasting = len(self._slots)  # any slot after these starts again in each epoch
         self._now = 0.0
+        self._focus: list[int] = []
         self._past = pb.Counters(novelty=[0, 0, 0], messages_to=[0] * post.agents)  # of lanes that have been given up
-        self.on_probe(0)
+        self.on_probe([0])
 
     def lane(self, number: int) -> kernel.Lane:
         require(number < len(self._slots), "a lane that does not exist")
@@ -63,12 +64,11 @@ class Searcher:
     def _running(self) -> list[tuple[int, _Slot, kernel.Lane]]:
         return [(number, slot, slot.lane) for number, slot in enumerate(self._slots) if slot.lane is not None]
 
-    def on_probe(self, stalls: int) -> None:
-        """Start the lanes whose time has come, and release withheld states where a lane gets no further."""
-        for number, slot in enumerate(self._slots):
-            if stalls >= slot.strategy.after_stalls and not self.epoch:
-                self.lane(number)
-        for _, slot, lane in self._running():
+    def on_probe(self, focus: Sequence[int]) -> None:
+        """Turn to these lanes, and release withheld states where one gets no further."""
+        self._focus = [*focus, *range(self._lasting, len(self._slots))]
+        for number in self._focus:
+            lane, slot = self.lane(number), self._slots[number]
             slot.quota = min(max(1.5 * slot.quota, 2), 1e4) if slot.probed_at == lane.fewest_goals else 0
             slot.probed_at = lane.fewest_goals
             lane.release(int(slot.quota))
@@ -78,13 +78,12 @@ class Searcher:
         for _, _, lane in self._running():
             lane.tighten(resume.bound)
         if strategies.is_default(self._options):
-            for number, slot, lane in self._running():
-                slot.clock = math.inf if 0 < number < self._lasting else slot.clock  # only the first goes on
+            for number, _, lane in self._running():
                 if number >= self._lasting:
                     _count(lane, self._past)
             strategy = strategies.IMPROVERS[(resume.epoch - 1) % len(strategies.IMPROVERS)]
             self._slots[self._lasting :] = [_Slot(strategies.adapted(strategy, self._options))]
-            self.lane(self._lasting)
+        self.on_probe([0])
 
     def on_batch(self, sender: int, batch: pb.Batch) -> None:
         given_up = batch.lane >= self._lasting and batch.epoch < self.epoch
@@ -92,7 +91,7 @@ class Searcher:
         self._links[sender].unpack(lane, batch.count, batch.tokens, batch.records)
 
     def _ready(self) -> list[tuple[_Slot, kernel.Lane]]:
-        return [(slot, lane) for _, slot, lane in self._running() if lane.can_step and slot.clock < math.inf]
+        return [(slot, lane) for number, slot, lane in self._running() if lane.can_step and number in self._focus]
 
     @property
     def can_step(self) -> bool:
@@ -129,7 +128,7 @@ class Searcher:
     def goal(self) -> tuple[int, int] | None:
         """The lane and id of the cheapest goal state held."""
         held = [(lane.cost(lane.goal), number, lane.goal) for number, _, lane in self._running() if lane.goal >= 0]
-        return min(held)[1:] if held else None
+        return (min(held)[1], min(held)[2]) if held else None
 
     def report(self, report: pb.Report) -> None:
         counters = report.counters
@@ -148,8 +147,14 @@ class Searcher:
         discloses_more = bool(self._prepared.layout.reads)
         report.share = self._prepared.share if discloses_more else "states"
         for slot in self._slots[: self._lasting]:
-            state = report.lanes.add(complete=slot.strategy.is_complete)
+            strategy = slot.strategy
+            state = report.lanes.add(
+                complete=strategy.is_complete, checks=bool(strategy.check), after_stalls=strategy.after_stalls
+            )
             if slot.lane is not None:
+                if slot.lane.expanded:
+                    state.goals_left = slot.lane.fewest_goals
+                state.dead_ends = slot.lane.dead_ends
                 state.idle = slot.lane.is_idle
                 state.sent, state.received = slot.lane.traffic
 

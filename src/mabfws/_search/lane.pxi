@@ -9,7 +9,7 @@ cdef enum:  # which states get that check
     CHECK_PUBLIC = 2
 
 cdef enum:
-    MOST_UNCHECKED = 512  # the lane waits rather than run further ahead of the check
+    MOST_UNCHECKED = 512
 
 
 @cython.final
@@ -25,8 +25,10 @@ cdef class Lane:
     cdef Table states
     cdef OpenList open
     cdef deque[int] inbox  # received, and not yet evaluated
-    cdef deque[Entry] unchecked  # taken from the open list, and waiting for the joint check
+    cdef deque[Entry] unchecked  # due for the joint check; while one is under way the lane expands nothing
     cdef int in_check
+    cdef size_t batch  # the most states in one check
+    cdef readonly int64_t dead_ends
     cdef priority_queue[Entry] withheld
     cdef Novelty sent_novelty  # of the public facts in states sent and received, for the message filter
     cdef vector[vector[int]] sent  # by peer, in order; a trace-back names a state by its place here
@@ -53,6 +55,7 @@ cdef class Lane:
         self.states, self.open = Table(task.words + 1, sizeof(Node) // 8), OpenList()
         self.reopens, self.filters, self.check = strategy.reopens, strategy.filters, strategy.check
         self.directs, self.backward, self.layered = strategy.directs, strategy.backward, strategy.layered
+        self.batch = min(strategy.batch, MOST_UNCHECKED)
         self.in_episodes, self.episode = self.evaluator.uses[EPISODE], INFINITE
         self.sent_novelty = Novelty(task.public_words, None, 1)
         self.sent.resize(tokens.agents)
@@ -137,7 +140,7 @@ cdef class Lane:
                     break
 
     cdef inline bint can_expand(self) noexcept nogil:
-        return self.open.size and self.unchecked.size() < MOST_UNCHECKED
+        return self.open.size and not self.in_check and self.unchecked.size() < self.batch
 
     cdef inline int generate(self, int action, double cost) except -1 nogil:
         cdef Node* parent = self.node(self.current)

@@ -209,15 +209,14 @@ cdef class Check:
                 rest &= rest - 1
 
     def finish(self):
-        """Return the number of dead ends."""
         cdef Lane lane = self.lane
-        cdef int number, index, dead = 0
+        cdef int number, index
         lane.in_check -= 1
         lane.own_work += self.closure.work * lane.tokens.agents
         for number in range(self.closure.count):
             index = node_of(self.entries[number])
             if not has(self.alive.data(), number):
-                dead += 1
+                lane.dead_ends += 1
                 continue
             lane.node(index).flags |= CHECKED
             if lane.evaluator.uses[DISTANCE]:
@@ -225,4 +224,3 @@ cdef class Check:
                 lane.enqueue(index, NONE)
             else:
                 lane.push(self.entries[number])
-        return dead

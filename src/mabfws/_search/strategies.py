@@ -40,11 +40,12 @@ class Strategy:
     width: int = 0  # drop states whose w(g) is higher
     reopens: bool = False  # search on from a state that is reached again more cheaply
     check: Check = Check.NONE
+    batch: int = 256  # the most states in one check
     filters: bool = False  # withhold states whose public facts are not novel
     directs: bool = False  # withhold a state from agents that read nothing that its last step changed
     backward: bool = False  # but not from those that add a precondition that is missing
     layered: bool = False  # values of G⊥ take turns
-    after_stalls: int = 0  # it starts once the coordinator has seen no progress for this many waves
+    after_stalls: int = 0  # it starts once the first lane has made no progress for this many waves
     weight: float = 1  # its share of the time
 
     @property
@@ -72,7 +73,7 @@ PUBLISHED = {
 
 _F4 = replace(PUBLISHED["f4"], tokens_are_facts=False, after_stalls=5)
 _F6 = replace(PUBLISHED["f6"], tokens_are_facts=False)
-_CHECKED = replace(_F6, check=Check.PROGRESS, after_stalls=5)
+_CHECKED = replace(_F6, keys=(W, G), novelty_of=(G,), check=Check.PROGRESS, after_stalls=5)
 _GUIDED = replace(_F6, keys=(W, G, DISTANCE), novelty_of=(G, DISTANCE), check=Check.PUBLIC, after_stalls=20)
 
 DEFAULT = {"states": (_F6, _F4), "reachability": (_F6, _F4, _CHECKED, _GUIDED)}

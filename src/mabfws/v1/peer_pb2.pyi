@@ -286,10 +286,10 @@ class Timetable(_message.Message):
     def __init__(self, plan: _Optional[int] = ..., starts: _Optional[_Iterable[int]] = ..., waits: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ...) -> None: ...
 
 class Probe(_message.Message):
-    __slots__ = ("stalls",)
-    STALLS_FIELD_NUMBER: _ClassVar[int]
-    stalls: int
-    def __init__(self, stalls: _Optional[int] = ...) -> None: ...
+    __slots__ = ("lanes",)
+    LANES_FIELD_NUMBER: _ClassVar[int]
+    lanes: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, lanes: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class Pause(_message.Message):
     __slots__ = ("plan", "finder")
@@ -314,16 +314,24 @@ class Stop(_message.Message):
 class Report(_message.Message):
     __slots__ = ("counters", "lanes", "asleep", "memory", "share")
     class Lane(_message.Message):
-        __slots__ = ("idle", "sent", "received", "complete")
+        __slots__ = ("idle", "sent", "received", "complete", "goals_left", "checks", "dead_ends", "after_stalls")
         IDLE_FIELD_NUMBER: _ClassVar[int]
         SENT_FIELD_NUMBER: _ClassVar[int]
         RECEIVED_FIELD_NUMBER: _ClassVar[int]
         COMPLETE_FIELD_NUMBER: _ClassVar[int]
+        GOALS_LEFT_FIELD_NUMBER: _ClassVar[int]
+        CHECKS_FIELD_NUMBER: _ClassVar[int]
+        DEAD_ENDS_FIELD_NUMBER: _ClassVar[int]
+        AFTER_STALLS_FIELD_NUMBER: _ClassVar[int]
         idle: bool
         sent: int
         received: int
         complete: bool
-        def __init__(self, idle: _Optional[bool] = ..., sent: _Optional[int] = ..., received: _Optional[int] = ..., complete: _Optional[bool] = ...) -> None: ...
+        goals_left: int
+        checks: bool
+        dead_ends: int
+        after_stalls: int
+        def __init__(self, idle: _Optional[bool] = ..., sent: _Optional[int] = ..., received: _Optional[int] = ..., complete: _Optional[bool] = ..., goals_left: _Optional[int] = ..., checks: _Optional[bool] = ..., dead_ends: _Optional[int] = ..., after_stalls: _Optional[int] = ...) -> None: ...
     COUNTERS_FIELD_NUMBER: _ClassVar[int]
     LANES_FIELD_NUMBER: _ClassVar[int]
     ASLEEP_FIELD_NUMBER: _ClassVar[int]
