@@ -34,7 +34,7 @@ class Service:
     def start(self, *more):
         with self.log.open("w") as log:
             command = [sys.executable, "-m", self.package, *self.words, "--log-level", "debug", *map(str, more)]
-            self.process = subprocess.Popen(command, stdout=log, stderr=log)
+            self.process = subprocess.Popen(command, stdout=log, stderr=log, cwd=Path(__file__).parent)
 
     def restart(self):
         """On the same port, after it has ended."""
@@ -130,6 +130,11 @@ class Cluster:
 
     def agent(self, *words):
         return self._service("mabfws_agent", ["--coordinator", self.coordinator.address, *words])
+
+    def faulty_twin(self, agent, damage):
+        """In place of this agent, one that damages its batches."""
+        agent.kill()
+        return self.registered([self._service("service_faulty_agent", [damage, *agent.words])])[0]
 
     def registered(self, agents):
         for agent in agents:

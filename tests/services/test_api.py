@@ -203,8 +203,9 @@ def test_the_commands(shared, tmp_path):
     assert mabfws("watch", listed["job"], *flags).stdout == submitted.stdout
     answer = json.loads(mabfws("get", listed["job"], "--json", *flags).stdout)
     assert (answer["cost"], answer["makespan"], answer["state"], answer["attempts"]) == (4, 3, "finished", 1)
-    missing = mabfws("cancel", "nothing", *flags)
+    missing = mabfws("cancel", "nothing", "--json", *flags)
     assert missing.returncode == 31 and "no job 'nothing'" in missing.stderr
+    assert json.loads(missing.stdout)["status"] == "bad-input"
 
 
 def test_ctrl_c_cancels_the_job_that_submit_follows(shared, tmp_path):

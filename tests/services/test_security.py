@@ -157,8 +157,22 @@ def test_a_link_needs_the_rosters_certificate_and_ticket_and_nonsense_on_it_name
         frames.put(None)
         call.cancel()
     assert result.status is Status.FAILED and bob in result.message and client.get(job).attempts == 1
-    cluster.registered([cluster.owner(tasks.QUICK.factors[1])])
-    assert client.wait(client.submit_owners([ann, bob]).id).status is Status.SOLVED
+
+
+def test_a_forged_token_or_malformed_batch_fails_that_job_and_names_its_sender(start):
+    cluster = start()
+    (sender, receiver), client = cluster.owners(tasks.QUICK), cluster.client()
+    for damage in ("token", "count"):
+        faulty = cluster.faulty_twin(sender, damage)
+        job = client.submit_owners(tasks.AGENTS).id
+        result = client.wait(job)
+        assert result.status is Status.FAILED and client.get(job).attempts == 1
+        assert result.message == "agent 'secret-ann' sent a forged token or a malformed message"
+        faulty.kill()
+    sender.start()
+    cluster.registered([sender])
+    assert client.wait(client.submit_owners(tasks.AGENTS).id).status is Status.SOLVED
+    assert receiver.metric("mabfws_agent_jobs_total", status="failed") == 2
 
 
 def test_a_caller_checks_who_answers_at_a_peers_address(start):

@@ -3,6 +3,7 @@
 import argparse
 import dataclasses
 import json
+import signal
 import sys
 from contextlib import closing
 
@@ -11,7 +12,8 @@ from mabfws._cli.live import live_progress
 from mabfws._cli.numbers import seconds
 from mabfws._cli.output import add_output_flags, check_outputs, show
 from mabfws._cli.search_flags import add_search_flags, options_of
-from mabfws._errors import InputError
+from mabfws._errors import InputError, MabfwsError
+from mabfws._result import Result
 from mabfws._service import flags, tls
 from mabfws.client import Client, Job, JobSummary
 
@@ -37,8 +39,17 @@ def configure(name: str, parser: argparse.ArgumentParser) -> None:
 
 
 def run(name: str, arguments: argparse.Namespace) -> int:
-    if name != "list":
+    if name == "list":
+        return _call(name, arguments)
+    try:
         check_outputs(arguments)
+        return _call(name, arguments)
+    except MabfwsError as error:  # as under `solve`, --json prints an object whatever happens
+        arguments.report = None
+        return show(Result(error.status, message=str(error)), arguments)
+
+
+def _call(name: str, arguments: argparse.Namespace) -> int:
     with Client(
         arguments.coordinator,
         certs=arguments.certs,
@@ -72,6 +83,7 @@ def _submit(client: Client, arguments: argparse.Namespace) -> int:
     if arguments.detach:
         print(json.dumps(_about(job)) if arguments.json else job.id)
         return 0
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         print(f"job {job.id}", file=sys.stderr)
         job = _follow(client, job.id)

@@ -1,0 +1,23 @@
+"""`mabfws-agent`, except that it damages every batch that it sends, in the way that its first argument names."""
+
+import sys
+
+from mabfws_agent.__main__ import main
+
+from mabfws._protocol.post import Post
+
+damage, *words = sys.argv[1:]
+send = Post.send
+
+
+def send_damaged(post, to, **body):
+    if batch := body.get("batch"):
+        if damage == "token":
+            batch.tokens = bytes(byte ^ (at % 24 == 0) for at, byte in enumerate(batch.tokens))
+        else:
+            batch.count += 1000
+    send(post, to, **body)
+
+
+Post.send = send_damaged
+sys.exit(main(words))
