@@ -5,7 +5,7 @@ from itertools import product
 from math import prod
 
 from mabfws._errors import InputError
-from mabfws._grounding.reach import MOST_GROUND_ACTIONS
+from mabfws._grounding.joins import MOST_GROUND_ACTIONS
 from mabfws._grounding.task import ALWAYS, NEVER, Gate, show
 from mabfws._pddl.model import TRUE, Fact, Factor, Formula, Junction, Literal
 

@@ -15,6 +15,7 @@ from mabfws._pddl.model import Fact, Literal, Variable
 Row = tuple[str, ...]
 Picker = Callable[[Row], Row]
 
+MOST_GROUND_ACTIONS = 2_000_000  # of one agent, ground conditional effects included
 _CHUNK = 200_000  # rows of a join that are held at once
 
 
@@ -124,10 +125,19 @@ class Join:
             order += [variable for variable in atom.variables if variable not in known]
         return steps, tuple(order)
 
+    def _is_sure_to_overflow(self, rows: int, plan: _Plan, done: int) -> bool:
+        """Whether all that is left is a cross product, far too large for any inequality to rescue."""
+        rest = plan[0][done:]
+        is_product = len(plan[1]) == len(self._parameters) and not any(known for _, known, _ in rest)
+        most = MOST_GROUND_ACTIONS << len(self._unequal)
+        return is_product and rows * prod(len(atom.rows) for atom, _, _ in rest) > most
+
     def _extend(self, rows: list[Row], plan: _Plan, done: int) -> Iterator[list[Row]]:
         steps, order = plan
         for number in range(done, len(steps)):
             atom, known, key = steps[number]
+            if not known and self._is_sure_to_overflow(len(rows), plan, number):
+                raise OverflowError
             matches = list(map(atom.index(known).get, map(key, rows), repeat(())))
             if len(rows) > 1 and (total := sum(map(len, matches))) > _CHUNK:
                 size = max(len(rows) * _CHUNK // (2 * total), 1)

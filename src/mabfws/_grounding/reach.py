@@ -5,11 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import filterfalse, islice
 
 from mabfws._errors import InputError
-from mabfws._grounding.joins import Join, Row, picker
+from mabfws._grounding.joins import MOST_GROUND_ACTIONS, Join, Row, picker
 from mabfws._grounding.rules import action_bodies, effect_bodies, is_plain, valued
 from mabfws._pddl.model import Action, Effect, Fact, Factor, Literal, Variable
-
-MOST_GROUND_ACTIONS = 2_000_000  # of one agent, ground conditional effects included
 
 
 def instances(atom: Fact, names: Sequence[str], rows: Iterable[Row]) -> Iterator[Fact]:
@@ -89,16 +87,18 @@ class Reach:
 
     def _fire(self, action: Action, rule: Rule) -> list[Fact]:
         known = len(rule.rows)
-        for join in rule.joins:
-            for rows in join.fresh_bindings():
-                self._size -= len(rule.rows)
-                rule.rows.update(dict.fromkeys(rows))
-                self._size += len(rule.rows)
-                if self._size > MOST_GROUND_ACTIONS:
-                    raise InputError(
-                        f"action '{action.name}' takes agent '{self.factor.agent}' past the limit of "
-                        f"{MOST_GROUND_ACTIONS:,} ground actions; give it fewer parameters or narrower types"
-                    )
+        try:
+            for join in rule.joins:
+                for rows in join.fresh_bindings():
+                    rule.rows.update(dict.fromkeys(rows))
+                    if self._size + len(rule.rows) - known > MOST_GROUND_ACTIONS:
+                        raise OverflowError
+        except OverflowError:
+            raise InputError(
+                f"action '{action.name}' makes more than {MOST_GROUND_ACTIONS:,} ground actions for one agent, "
+                "which is the limit; give it fewer parameters or narrower types"
+            ) from None
+        self._size += len(rule.rows) - known
         rows = list(islice(reversed(rule.rows), len(rule.rows) - known))[::-1]
         adds = [literal for literal in rule.literals if literal.positive and rows]
         return [fact for literal in adds for fact in self._add(rule.facts(literal, rows))]
