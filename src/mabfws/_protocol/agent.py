@@ -23,6 +23,7 @@ from mabfws.v1 import peer_pb2 as pb
 
 _FROM_COORDINATOR = frozenset({"probe", "pause", "resume", "stop"})
 _OF_A_PLAN = frozenset({"trace", "order", "replay", "footprints", "timetable"})
+_MOST_EPOCHS_AHEAD = 2  # the coordinator hears from every agent between one `Resume` and the next but one
 _REASONS = (
     (MemoryError, pb.Fault.OUT_OF_MEMORY),
     (ModelError, pb.Fault.MODEL_RAISED),
@@ -51,7 +52,7 @@ class Agent:
     ) -> None:
         """`allow` is the most that the owner lets this agent disclose. `on_part` gets its own steps of each plan."""
         self.post = Post(me, count)
-        self.stopped = False
+        self.ending: pb.Stop | None = None  # how the coordinator ended the job
         self.failure: MabfwsError | None = None  # may name private things: for the owner only
         self._options = options
         self._whole_task_held = whole_task_held
@@ -62,6 +63,10 @@ class Agent:
         self._finisher: Finisher | None = None
         self._begun = self._faulted = self._paused = self._announced = False
         self._counters = pb.Counters()
+
+    @property
+    def stopped(self) -> bool:
+        return self.ending is not None
 
     @property
     def unreachable_goals(self) -> tuple[str, ...]:
@@ -132,10 +137,9 @@ class Agent:
 
     def _handle(self, sender: int, kind: str, body: Any) -> bool:
         """Return False for a message that has overtaken one that it depends on."""
-        if self.stopped or (kind == "stop" and sender == COORDINATOR):
-            self.stopped = True
-            return True
-        if self._faulted:
+        if kind == "stop" and sender == COORDINATOR:
+            self.ending = body
+        if self.stopped or self._faulted:
             return True
         require((sender == COORDINATOR) == (kind in _FROM_COORDINATOR), "a message that is not the sender's to send")
         if kind == "probe":
@@ -158,7 +162,7 @@ class Agent:
     def _handle_search(self, searcher: Searcher, sender: int, kind: str, body: Any) -> bool:
         if kind == "batch":
             if body.epoch > searcher.epoch:
-                require(self._options.optimize, "a batch from a later search")
+                require(body.epoch <= searcher.epoch + _MOST_EPOCHS_AHEAD, "a batch from a much later search")
                 return False
             searcher.on_batch(sender, body)
         elif kind == "question":

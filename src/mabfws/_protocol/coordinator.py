@@ -30,7 +30,10 @@ _FAULTS = {
     pb.Fault.SHARE_REFUSED: (Status.BAD_INPUT, "this search discloses more than states, which {agent} does not allow"),
     pb.Fault.HOPELESS: (Status.UNSOLVABLE, "there is no plan: a goal is out of everyone's reach"),
 }
-_EPOCH_WAVES = 12  # under `optimize`, the first epoch that finds nothing lasts this long, and later ones longer
+# The restarting lane gets this long to find a better plan, or before the first to get nearer, and longer each time.
+_WAVES_TO_IMPROVE = 12
+_WAVES_TO_PROGRESS = 3
+_PATIENCE_GROWTH = 1.12
 
 
 class Coordinator:
@@ -45,6 +48,7 @@ class Coordinator:
         self._waves = 0
         self._dry: dict[int, list[int]] = {}  # by lane: its counts in the last wave, if it was idle and they balanced
         self._focus = Focus()
+        self._restarting: list[int] = []  # the lane that does, if any
         self._epoch = self._epoch_age = self._vain_epochs = 0
         self._plans = 0
         self._bound = math.inf
@@ -54,12 +58,12 @@ class Coordinator:
     @property
     def interval(self) -> float:
         """Seconds until the next `tick`: short at first, and longer once the job has proved long or large."""
-        return (0.04 if self._waves < 50 or self._epoch else 0.1) * max(1, self.post.agents / 10)
+        return (0.04 if self._waves < 100 or self.best else 0.1) * max(1, self.post.agents / 10)
 
     def tick(self) -> None:
         if self._wave is None and not self.outcome:
             self._wave = {}
-            self.post.send_to_all(probe=pb.Probe(lanes=[0] if self.best else self._focus.lanes))
+            self.post.send_to_all(probe=pb.Probe(lanes=[0, *self._restarting] if self.best else self._focus.lanes))
 
     def receive(self, sender: int, data: bytes) -> None:
         self.post.arrive(sender, data)
@@ -76,7 +80,8 @@ class Coordinator:
         if not self.outcome:
             outcome = outcome if outcome.status is Status.SOLVED else self.best or outcome
             self.outcome = replace(outcome, share=self._share)
-            self.post.send_to_all(stop=pb.Stop())
+            stop = pb.Stop(status=outcome.status, plan=outcome.plan, reason=outcome.reason, culprit=outcome.culprit)
+            self.post.send_to_all(stop=stop)
 
     def _handle(self, sender: int, kind: str, body: Any) -> bool:
         if self.outcome:
@@ -123,24 +128,31 @@ class Coordinator:
     def _on_wave(self, reports: Sequence[pb.Report]) -> None:
         by_lane = list(zip(*(report.lanes for report in reports), strict=False))
         self._focus.update(by_lane)
+        self._restarting = [number for number, lanes in enumerate(by_lane) if lanes[0].restarts]
         dry, quiet = {}, all(report.asleep for report in reports)
         for number, lanes in enumerate(by_lane):
             balanced = sum(lane.sent - lane.received for lane in lanes) == 0
             quiet = quiet and balanced
-            if balanced and all(lane.idle for lane in lanes):
+            if balanced and number not in self._restarting and all(lane.idle for lane in lanes):
                 dry[number] = [count for lane in lanes for count in (lane.sent, lane.received)]
         ended = [number for number, counts in dry.items() if self._dry.get(number) == counts]
         self._dry = dry
         self._epoch_age += 1
         if any(reports[LEAD].lanes[number].complete for number in ended):
             self._end(replace(self.best, optimal=True) if self.best else Outcome(Status.UNSOLVABLE))
-        elif len(ended) == len(by_lane) or (self.best and ended):
+        elif len(ended) == len(by_lane) - len(self._restarting) or (self.best and ended):
             self._end(Outcome(Status.EXHAUSTED))
-        elif self.best and self._epoch_age > _EPOCH_WAVES * 1.2**self._vain_epochs:
+        elif any(map(self._is_stuck, self._restarting)):
             self._vain_epochs += 1
             self._resume()
         elif quiet:
             self.tick()
+
+    def _is_stuck(self, lane: int) -> bool:
+        patience: float = _PATIENCE_GROWTH ** min(self._vain_epochs, 100)
+        if self.best:
+            return self._epoch_age > _WAVES_TO_IMPROVE * patience
+        return self._focus.stalls(lane) > _WAVES_TO_PROGRESS * patience
 
     def _on_done(self, sender: int, done: pb.Traced) -> None:
         require(self._done is not None and done.plan == self._plans, "the end of a plan that is not under way")
@@ -154,6 +166,8 @@ class Coordinator:
         if len(self._done) < self.post.agents:
             return
         order, table = self._done[LEAD].order, self._done[LEAD].timetable
+        self._restarting = [n for n, lane in enumerate(self._done[LEAD].report.lanes) if lane.restarts]
+        self._vain_epochs = self._vain_epochs if self.best else 0
         self._done, self._dry = None, {}
         self.best = Outcome(
             Status.SOLVED,
@@ -173,4 +187,6 @@ class Coordinator:
 
     def _resume(self) -> None:
         self._epoch, self._epoch_age = self._epoch + 1, 0
+        for lane in self._restarting:
+            self._focus.restart(lane)
         self.post.send_to_all(resume=pb.Resume(epoch=self._epoch, bound=self._bound))

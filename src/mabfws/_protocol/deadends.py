@@ -40,8 +40,10 @@ class DeadEnds:
             asking.answers = {}
             for peer in self._post.peers:
                 tokens = check.tokens_of(peer) if first else b""
-                self._post.send(peer, question=pb.Question(lane=number, tokens=tokens, news=news))
-            check.closure.grow()
+                self._post.send(
+                    peer, question=pb.Question(lane=number, tokens=tokens, news=news, stepwise=check.stepwise)
+                )
+            check.closure.grow(check.stepwise)
             if self._post.peers:
                 return
             first = False
@@ -71,7 +73,7 @@ class DeadEnds:
             closure = self._answering[key]
             self.work -= closure.work
             closure.learn(question.news)
-        closure.grow()
+        closure.grow(question.stepwise)
         self.work += closure.work
         answer = pb.Answer(lane=question.lane, news=closure.take_news(), goals_reached=closure.own_goals_reached())
         self._post.send(sender, answer=answer)

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from mabfws.v1 import peer_pb2 as pb
 
 _RECENT = 5  # waves of its own, for which progress counts in a lane's favour
-_PROGRESS_BONUS = 4
-_IDLE_CHECK_SHARE = 0.1
+_PROGRESS_BONUS = 10
+_CHECK_SHARE = {True: 0.35, False: 0.03}  # by whether the lane's checks have found a dead end
 
 
 @dataclass(slots=True)
@@ -29,6 +29,12 @@ class Focus:
         self._known: dict[int, _Lane] = {}
         self._clocks: dict[int, float] = {}  # by group: its waves over its share
 
+    def stalls(self, number: int) -> int:
+        return self._known[number].stalls
+
+    def restart(self, number: int) -> None:
+        self._known[number] = _Lane(started=True)
+
     def update(self, reports: Sequence[Sequence[pb.Report.Lane]]) -> None:
         """Take each lane's reports from every agent."""
         groups: dict[int, list[int]] = {}  # by their first lane
@@ -41,8 +47,8 @@ class Focus:
             lane.started |= not number or self._known[0].stalls >= states[0].after_stalls
             if lane.started:
                 group = number if states[0].checks else 0
-                share = _IDLE_CHECK_SHARE if group and not any(state.dead_ends for state in states) else 1
-                share *= _PROGRESS_BONUS if lane.stalls < _RECENT else 1
+                share = _CHECK_SHARE[any(state.dead_ends for state in states)] if group else 1
+                share *= _PROGRESS_BONUS if lane.stalls < _RECENT and not states[0].restarts else 1
                 groups.setdefault(group, []).append(number)
                 shares[group] = max(share, shares.get(group, 0))
         now = min(self._clocks.values(), default=0)

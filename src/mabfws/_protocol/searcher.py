@@ -41,10 +41,14 @@ class Searcher:
         self._prepared = prepared
         self._options = options
         self._parallel = parallel
+        self._share = "reachability" if prepared.layout.reads and prepared.share == "reachability" else "states"
         self._bound = math.inf
         self._links = {peer: kernel.Link(prepared.tokens, peer) for peer in post.peers}
-        self._slots = [_Slot(strategy) for strategy in strategies.lanes_for(options, prepared.share)]
-        self._lasting = len(self._slots)  # any slot after these starts again in each epoch
+        self._slots = [_Slot(strategy) for strategy in strategies.lanes_for(options, self._share)]
+        self._lasting = len(self._slots)  # a slot after these starts again in each epoch
+        if strategies.is_default(options):
+            self._add_restarting_lane()
+        self._stuck: kernel.Lane | None = None  # the last one given up, until the next has learnt from it
         self._now = 0.0
         self._focus: list[int] = []
         self._past = pb.Counters(novelty=[0, 0, 0], messages_to=[0] * post.agents)  # of lanes that have been given up
@@ -59,6 +63,9 @@ class Searcher:
             layout = prepared.layout
             slot.lane = kernel.Lane(prepared.relaxed, prepared.tokens, slot.strategy, layout.reads, layout.adds, seed)
             slot.lane.tighten(self._bound)
+            if number >= self._lasting:
+                slot.lane.learn_from(self._stuck or self.lane(0))
+                self._stuck = None
         return slot.lane
 
     def _running(self) -> list[tuple[int, _Slot, kernel.Lane]]:
@@ -66,7 +73,7 @@ class Searcher:
 
     def on_probe(self, focus: Sequence[int]) -> None:
         """Turn to these lanes, and release withheld states where one gets no further."""
-        self._focus = [*focus, *range(self._lasting, len(self._slots))]
+        self._focus = list(focus)
         for number in self._focus:
             lane, slot = self.lane(number), self._slots[number]
             slot.quota = min(max(1.5 * slot.quota, 2), 1e4) if slot.probed_at == lane.fewest_goals else 0
@@ -77,13 +84,16 @@ class Searcher:
         self.epoch, self._bound = resume.epoch, resume.bound
         for _, _, lane in self._running():
             lane.tighten(resume.bound)
-        if strategies.is_default(self._options):
-            for number, _, lane in self._running():
-                if number >= self._lasting:
-                    _count(lane, self._past)
-            strategy = strategies.IMPROVERS[(resume.epoch - 1) % len(strategies.IMPROVERS)]
-            self._slots[self._lasting :] = [_Slot(strategies.adapted(strategy, self._options))]
-        self.on_probe([0])
+        if len(self._slots) > self._lasting:
+            if (given_up := self._slots.pop().lane) is not None:
+                _count(given_up, self._past)
+                self._stuck = given_up
+            self._add_restarting_lane()
+            self.lane(self._lasting)
+
+    def _add_restarting_lane(self) -> None:
+        has_plan = self._bound < math.inf
+        self._slots.append(_Slot(strategies.restarting_lane(self._options, self._share, self.epoch, has_plan)))
 
     def on_batch(self, sender: int, batch: pb.Batch) -> None:
         given_up = batch.lane >= self._lasting and batch.epoch < self.epoch
@@ -142,15 +152,15 @@ class Searcher:
             counters.stored_states += lane.stored
         if seen := [lane.fewest_goals for lane in lanes if lane.expanded or lane.goal >= 0]:
             counters.goals_left = min(seen)
-        holders = (*lanes, *self._links.values(), self._prepared.tokens)
-        report.memory = sum(holder.memory for holder in holders)
-        discloses_more = bool(self._prepared.layout.reads)
-        report.share = self._prepared.share if discloses_more else "states"
-        for slot in self._slots[: self._lasting]:
+        report.memory = sum(lane.memory for lane in lanes) + sum(link.memory for link in self._links.values())
+        report.memory += self._prepared.tokens.memory
+        report.share = self._share
+        for number, slot in enumerate(self._slots):
             strategy = slot.strategy
             state = report.lanes.add(
                 complete=strategy.is_complete, checks=bool(strategy.check), after_stalls=strategy.after_stalls
             )
+            state.restarts = number >= self._lasting
             if slot.lane is not None:
                 if slot.lane.expanded:
                     state.goals_left = slot.lane.fewest_goals

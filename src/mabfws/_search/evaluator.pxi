@@ -2,7 +2,7 @@
 
 cdef enum:
     NOVELTY, COST_NOVELTY, FALSE_GOALS, UNREACHABLE_GOALS, FF, PARTIAL_FF, RELEVANT, REPLANNED_RELEVANT, EPISODE, DISTANCE
-    MEASURES
+    WEIGHTED_GOALS, MEASURES
 
 cdef enum:
     INFINITE = 0xFFFF  # a measure has 16 bits of a key
@@ -28,6 +28,7 @@ cdef class Evaluator:
     cdef bint uses[MEASURES]
     cdef int values[MEASURES]  # of the state evaluated last
     cdef int width  # 0 if nothing is pruned by cost novelty
+    cdef vector[int] weights  # by goal
     cdef Graph graph
     cdef Relevance relevance
     cdef Novelty novelty
@@ -38,6 +39,7 @@ cdef class Evaluator:
         self.partitioned_by, self.keys = strategy.novelty_of or (), strategy.keys
         for measure in (*strategy.keys, *(strategy.novelty_of or ())):
             self.uses[measure] = True
+        self.weights.assign(self.task.goals.size(), 1)
         self.graph = Graph(relaxed)
         self.relevance = Relevance(self.graph, not self.uses[RELEVANT])
         self.novelty = Novelty(self.task.words, tokens if strategy.tokens_are_facts else None)
@@ -60,6 +62,14 @@ cdef class Evaluator:
     cdef inline int false_goals(self, const word* state) noexcept nogil:
         return self.task.unmet(state, 0) + self.tokens.unmet(state[self.task.words])
 
+    cdef inline uint32_t goals_left(self, const word* state, const Node* node) noexcept nogil:
+        """By weight, if the strategy has weights."""
+        cdef uint32_t total = node.false_goals
+        cdef size_t i
+        for i in range(self.weights.size() if self.uses[WEIGHTED_GOALS] else 0):
+            total += 0 if has(state, self.task.goals[i]) else self.weights[i] - 1
+        return total
+
     cdef int evaluate(self, const word* state, Node* node, const word* before, const Node* parent) except -1 nogil:
         """Fill in `values` and the node, and return whether it is within the width. `before` is the parent's state."""
         cdef int* values = self.values
@@ -68,7 +78,7 @@ cdef class Evaluator:
             values[COST_NOVELTY] = node.novelty = self.cost_novelty.record(state, node.g, before)
             if 0 < self.width < node.novelty:
                 return False
-        values[FALSE_GOALS] = node.false_goals
+        values[FALSE_GOALS], values[WEIGHTED_GOALS] = node.false_goals, self.goals_left(state, node)
         if self.uses[EPISODE]:
             node.hint = min(node.hint, node.false_goals)
         values[EPISODE] = values[DISTANCE] = node.hint

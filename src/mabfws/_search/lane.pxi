@@ -46,6 +46,7 @@ cdef class Lane:
     cdef bint progressed
     cdef readonly int goal  # a goal state that is cheaper than the bound, or NONE
     cdef readonly uint32_t fewest_goals
+    cdef int nearest  # the state that has so few
     cdef readonly int64_t expanded, generated
     cdef readonly int64_t by_novelty[3]
 
@@ -152,6 +153,7 @@ cdef class Lane:
         cdef int index = node_of(entry)
         cdef Node* node = self.node(index)
         cdef bint shared
+        cdef uint32_t left
         self.own_work += 150
         if node.flags & EXPANDED or not is_cheaper(node.g, self.bound) or (self.in_episodes and node.hint > self.episode):
             return 0
@@ -166,8 +168,9 @@ cdef class Lane:
         node.flags |= EXPANDED
         self.expanded += 1
         self.by_novelty[node.novelty - 1 if node.novelty else 2] += 1
-        if node.false_goals < self.fewest_goals:
-            self.fewest_goals = node.false_goals
+        left = self.evaluator.goals_left(self.states.at(index), node)
+        if left < self.fewest_goals:
+            self.fewest_goals, self.nearest = left, index
             self.progressed |= shared
         if shared:
             self.share(entry)
@@ -261,6 +264,14 @@ cdef class Lane:
                     self.sent[peer].push_back(node_of(self.withheld.top()))
             self.withheld.pop()
             count -= 1
+
+    def learn_from(self, Lane stuck):
+        """Take another lane's goal weights, raised for the goals that its nearest state still lacks."""
+        cdef size_t i, goals = self.task.goals.size()
+        self.evaluator.weights = stuck.evaluator.weights
+        for i in range(goals):
+            if not has(stuck.states.at(stuck.nearest), self.task.goals[i]):
+                self.evaluator.weights[i] = min(self.evaluator.weights[i] + goals, 1 + INFINITE // goals)
 
     def tighten(self, double bound):
         """From now on, look only for plans that are cheaper than this."""

@@ -86,9 +86,11 @@ cdef class Closure:
                 self.scratch[j] &= self.everyone[j]
             self.widen(fact, self.scratch.data(), pass_on)
 
-    def grow(self):
-        """Apply own actions up to a fixpoint."""
-        cdef int op, i
+    def grow(self, bint stepwise):
+        """Apply own actions up to a fixpoint or, if `stepwise`, without building on the public facts that they add."""
+        cdef int op, i, fact
+        cdef vector[int] later
+        cdef vector[word] later_states
         with nogil:
             while not self.due.empty():
                 op = self.due.front()
@@ -97,7 +99,14 @@ cdef class Closure:
                 self.work += 10 + 4 * self.width
                 if self.meet(self.relaxed.pre.at(op), self.relaxed.pre.size(op)):
                     for i in range(self.relaxed.add.size(op)):
-                        self.widen(self.relaxed.add.at(op)[i], self.scratch.data(), True)
+                        fact = self.relaxed.add.at(op)[i]
+                        if stepwise and fact < self.task.public_facts:
+                            later.push_back(fact)
+                            later_states.insert(later_states.end(), self.scratch.begin(), self.scratch.end())
+                        else:
+                            self.widen(fact, self.scratch.data(), True)
+            for i in range(<int>later.size()):
+                self.widen(later[i], later_states.data() + i * self.width, True)
 
     cdef inline bint meet(self, const int* facts, int count) noexcept nogil:
         """Put in `scratch` the states from which all these facts are reachable, and return whether there is one."""
@@ -158,6 +167,7 @@ cdef class Check:
 
     cdef Lane lane
     cdef readonly Closure closure
+    cdef readonly bint stepwise
     cdef vector[Entry] entries
     cdef vector[int] distance
     cdef vector[word] alive
@@ -169,6 +179,7 @@ cdef class Check:
             self.entries.push_back(lane.unchecked.front())
             lane.unchecked.pop_front()
         lane.in_check += 1
+        self.stepwise = lane.evaluator.uses[DISTANCE]
         self.distance.resize(self.entries.size())
         self.closure.prepare(lane.evaluator.graph.relaxed, lane.tokens, self.entries.size())
         for number in range(self.entries.size()):

@@ -18,7 +18,8 @@ class Measure(IntEnum):
     RELEVANT = 6  # #r of f6: relevant facts not yet made true, from one graph
     REPLANNED_RELEVANT = 7  # #r of f5: the same from a new relaxed plan at each received state
     EPISODE = 8  # the lowest G⊥ on the path
-    DISTANCE = 9  # hand-overs between agents that the goals still need, from the joint dead-end check
+    DISTANCE = 9  # public steps that the goals still need if deletes are ignored, from the joint dead-end check
+    WEIGHTED_GOALS = 10  # G⊥, with more weight for the goals on which earlier searches got stuck
 
 
 class Check(IntEnum):
@@ -29,7 +30,7 @@ class Check(IntEnum):
     PUBLIC = 2  # all that will be sent
 
 
-W, WG, G, GU, FF, FFP, R, R5, EPISODE, DISTANCE = Measure
+W, WG, G, GU, FF, FFP, R, R5, EPISODE, DISTANCE, GW = Measure
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,15 +72,28 @@ PUBLISHED = {
     "siw": Strategy(keys=(EPISODE, W), novelty_of=(EPISODE,)),
 }
 
-_F4 = replace(PUBLISHED["f4"], tokens_are_facts=False, after_stalls=5)
-_F6 = replace(PUBLISHED["f6"], tokens_are_facts=False)
-_CHECKED = replace(_F6, keys=(W, G), novelty_of=(G,), check=Check.PROGRESS, after_stalls=5)
-_GUIDED = replace(_F6, keys=(W, G, DISTANCE), novelty_of=(G, DISTANCE), check=Check.PUBLIC, after_stalls=20)
+_F6 = replace(PUBLISHED["f6"], tokens_are_facts=False, weight=0.5)
+_F4 = replace(PUBLISHED["f4"], tokens_are_facts=False, after_stalls=4, weight=1.5)
+_CHECKED = Strategy((W, G), (G,), tokens_are_facts=False, check=Check.PROGRESS, after_stalls=6)
+_GUIDED = Strategy((DISTANCE, W), (DISTANCE,), tokens_are_facts=False, check=Check.PUBLIC, after_stalls=20)
 
 DEFAULT = {"states": (_F6, _F4), "reachability": (_F6, _F4, _CHECKED, _GUIDED)}
+"""The lanes of the default search that last for the whole job. One more starts again whenever it is stuck."""
 
-IMPROVERS = (replace(_F6, layered=True, reopens=True), replace(_F6, reopens=True))
-"""Under `--optimize`, the default search runs these in turn, each from the start, beside a lane that never restarts."""
+_REWEIGHTED = Strategy((W, GW), (GW,), tokens_are_facts=False, after_stalls=3)
+RESTARTING = (_REWEIGHTED,)
+"""What that lane runs, in turn, until there is a plan."""
+
+IMPROVING = tuple(
+    replace(lane, weight=3, after_stalls=0, layered=layered)
+    for lane, layered in (
+        (replace(_REWEIGHTED, keys=(W,), novelty_of=(G,)), True),
+        (_F6, True),
+        (_F4, True),
+        (_F6, False),
+    )
+)
+"""And what it runs under `--optimize` after that."""
 
 
 def is_default(options: Options) -> bool:
@@ -88,13 +102,19 @@ def is_default(options: Options) -> bool:
 
 def lanes_for(options: Options, share: str) -> tuple[Strategy, ...]:
     lanes = DEFAULT[share] if is_default(options) else (PUBLISHED[options.heuristic or options.search or ""],)
-    return tuple(adapted(lane, options) for lane in lanes)
+    return tuple(adapted(lane, options, share) for lane in lanes)
 
 
-def adapted(lane: Strategy, options: Options) -> Strategy:
+def adapted(lane: Strategy, options: Options, share: str) -> Strategy:
     return replace(
         lane,
         width=options.width or 0,
         reopens=lane.reopens or options.optimize or bool(options.width),
         filters=options.filter_messages,
+        directs=lane.directs or (is_default(options) and share == "reachability"),
     )
+
+
+def restarting_lane(options: Options, share: str, epoch: int, has_plan: bool) -> Strategy:
+    turns = IMPROVING if has_plan else RESTARTING
+    return adapted(turns[epoch % len(turns)], options, share)

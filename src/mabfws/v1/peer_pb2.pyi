@@ -184,14 +184,16 @@ class Batch(_message.Message):
     def __init__(self, lane: _Optional[int] = ..., epoch: _Optional[int] = ..., count: _Optional[int] = ..., tokens: _Optional[bytes] = ..., records: _Optional[bytes] = ...) -> None: ...
 
 class Question(_message.Message):
-    __slots__ = ("lane", "tokens", "news")
+    __slots__ = ("lane", "tokens", "news", "stepwise")
     LANE_FIELD_NUMBER: _ClassVar[int]
     TOKENS_FIELD_NUMBER: _ClassVar[int]
     NEWS_FIELD_NUMBER: _ClassVar[int]
+    STEPWISE_FIELD_NUMBER: _ClassVar[int]
     lane: int
     tokens: bytes
     news: bytes
-    def __init__(self, lane: _Optional[int] = ..., tokens: _Optional[bytes] = ..., news: _Optional[bytes] = ...) -> None: ...
+    stepwise: bool
+    def __init__(self, lane: _Optional[int] = ..., tokens: _Optional[bytes] = ..., news: _Optional[bytes] = ..., stepwise: _Optional[bool] = ...) -> None: ...
 
 class Answer(_message.Message):
     __slots__ = ("lane", "news", "goals_reached")
@@ -308,13 +310,21 @@ class Resume(_message.Message):
     def __init__(self, epoch: _Optional[int] = ..., bound: _Optional[float] = ...) -> None: ...
 
 class Stop(_message.Message):
-    __slots__ = ()
-    def __init__(self) -> None: ...
+    __slots__ = ("status", "plan", "reason", "culprit")
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    CULPRIT_FIELD_NUMBER: _ClassVar[int]
+    status: str
+    plan: int
+    reason: str
+    culprit: int
+    def __init__(self, status: _Optional[str] = ..., plan: _Optional[int] = ..., reason: _Optional[str] = ..., culprit: _Optional[int] = ...) -> None: ...
 
 class Report(_message.Message):
     __slots__ = ("counters", "lanes", "asleep", "memory", "share")
     class Lane(_message.Message):
-        __slots__ = ("idle", "sent", "received", "complete", "goals_left", "checks", "dead_ends", "after_stalls")
+        __slots__ = ("idle", "sent", "received", "complete", "goals_left", "checks", "dead_ends", "after_stalls", "restarts")
         IDLE_FIELD_NUMBER: _ClassVar[int]
         SENT_FIELD_NUMBER: _ClassVar[int]
         RECEIVED_FIELD_NUMBER: _ClassVar[int]
@@ -323,6 +333,7 @@ class Report(_message.Message):
         CHECKS_FIELD_NUMBER: _ClassVar[int]
         DEAD_ENDS_FIELD_NUMBER: _ClassVar[int]
         AFTER_STALLS_FIELD_NUMBER: _ClassVar[int]
+        RESTARTS_FIELD_NUMBER: _ClassVar[int]
         idle: bool
         sent: int
         received: int
@@ -331,7 +342,8 @@ class Report(_message.Message):
         checks: bool
         dead_ends: int
         after_stalls: int
-        def __init__(self, idle: _Optional[bool] = ..., sent: _Optional[int] = ..., received: _Optional[int] = ..., complete: _Optional[bool] = ..., goals_left: _Optional[int] = ..., checks: _Optional[bool] = ..., dead_ends: _Optional[int] = ..., after_stalls: _Optional[int] = ...) -> None: ...
+        restarts: bool
+        def __init__(self, idle: _Optional[bool] = ..., sent: _Optional[int] = ..., received: _Optional[int] = ..., complete: _Optional[bool] = ..., goals_left: _Optional[int] = ..., checks: _Optional[bool] = ..., dead_ends: _Optional[int] = ..., after_stalls: _Optional[int] = ..., restarts: _Optional[bool] = ...) -> None: ...
     COUNTERS_FIELD_NUMBER: _ClassVar[int]
     LANES_FIELD_NUMBER: _ClassVar[int]
     ASLEEP_FIELD_NUMBER: _ClassVar[int]
