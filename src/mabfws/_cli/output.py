@@ -4,7 +4,7 @@ import argparse
 import json
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from mabfws._errors import InputError, Status
@@ -20,15 +20,17 @@ def add_output_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def check_outputs(arguments: argparse.Namespace) -> None:
-    """Refuse a file that cannot be written now, and not after a long search."""
     for name in filter(None, (arguments.plan, arguments.report)):
-        path = Path(name)
-        if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
-            raise InputError(f"{name}: cannot be written; name a file in a folder that exists and is writable")
-        if path.exists() and any(
-            Path(task).exists() and path.samefile(task) for task in getattr(arguments, "task", ())
-        ):
-            raise InputError(f"{name}: is part of the task, and would be overwritten")
+        check_writable(name, getattr(arguments, "task", None) or ())
+
+
+def check_writable(name: str, inputs: Iterable[str]) -> None:
+    """Refuse a file that cannot be written now, and not after a long search."""
+    path = Path(name)
+    if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise InputError(f"{name}: cannot be written; name a file in a folder that exists and is writable")
+    if path.exists() and any(os.path.exists(other) and path.samefile(other) for other in inputs):
+        raise InputError(f"{name}: is part of the task, and would be overwritten")
 
 
 def _as_json(result: Result) -> dict[str, object]:

@@ -17,8 +17,8 @@ from mabfws.v1 import peer_pb2_grpc
 IsPeer = Callable[[int, "grpc.aio.ServicerContext[Any, Any]"], bool]
 
 # grpc.aio signals each completed read or write with one byte, and takes one byte a turn of the event loop. If bytes
-# pile up, its poller blocks and nothing arrives for seconds. So between steps the loop gets a turn for each message, and
-# the few more that one needs to get through.
+# pile up, its poller blocks and nothing arrives for seconds. So between steps the loop gets a turn for each message,
+# and the few more that one needs to get through.
 _LOOP_TURNS = 4
 
 

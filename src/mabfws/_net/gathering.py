@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -40,6 +41,8 @@ class Gathering(peer_pb2_grpc.GatheringServicer):
         self._streams = [Stream(partial(self._arrive, agent)) for agent in range(coordinator.post.agents)]
         self._addresses: dict[int, bytes] = {}
         self._all_here = asyncio.Event()
+        self._all_gone = asyncio.Event()
+        self._gone = 0
 
     def _arrive(self, agent: int, envelope: bytes) -> None:
         self._inbox.put_nowait((agent, envelope))
@@ -54,10 +57,14 @@ class Gathering(peer_pb2_grpc.GatheringServicer):
             if len(self._addresses) == len(self._streams):
                 self._all_here.set()
             await self._all_here.wait()
-            await context.write(pb.Frame(envelopes=[address for _, address in sorted(self._addresses.items())]))
-            await self._streams[agent].carry(context)
+            if not self.absent():
+                await context.write(pb.Frame(envelopes=[address for _, address in sorted(self._addresses.items())]))
+                await self._streams[agent].carry(context)
         finally:
             self._coordinator.stop(Status.FAILED, agent)
+            self._gone += 1
+            if self._gone == len(self._addresses):
+                self._all_gone.set()
 
     def absent(self) -> list[int]:
         return [agent for agent in range(len(self._streams)) if agent not in self._addresses]
@@ -69,6 +76,13 @@ class Gathering(peer_pb2_grpc.GatheringServicer):
         return await run_coordinator(
             self._coordinator, from_agents=self._inbox, to_agent=to_agent, on_progress=on_progress
         )
+
+    async def part(self) -> None:
+        """Give the agents a moment to hear how the job ended, and hang up. Those that wait for others are let go."""
+        self._all_here.set()
+        with suppress(TimeoutError):
+            async with asyncio.timeout(2 if self._addresses else 0):
+                await self._all_gone.wait()
 
 
 async def attend(
@@ -82,16 +96,21 @@ async def attend(
     is_peer: Callable[[int, Any], bool] | None = None,
     before_sending: Callable[[], None] = lambda: None,
     offload: bool = False,
+    patience: float | None = None,
 ) -> None:
-    """An agent's side: run it until the coordinator ends the job. `service` must already be served at `own_address`."""
+    """An agent's side: run it until the coordinator ends the job. `service` must already be served at `own_address`.
+
+    Raises `TimeoutError` if not all agents have come within `patience` seconds.
+    """
     call = peer_pb2_grpc.GatheringStub(coordinator).Attend(metadata=metadata(job, agent.post.me), wait_for_ready=True)
     try:
-        await call.write(pb.Frame(envelopes=[own_address.encode()]))
-        roster = await call.read()
+        async with asyncio.timeout(patience):
+            await call.write(pb.Frame(envelopes=[own_address.encode()]))
+            roster = await call.read()
     except (grpc.RpcError, asyncio.InvalidStateError):
         roster = None
     if not isinstance(roster, pb.Frame):
-        raise MabfwsError("the coordinator refused this agent, or ended before all agents had come")
+        raise MabfwsError("the coordinator has ended, or refused this agent: all need the same list and search flags")
     addresses = [address.decode() for address in roster.envelopes]
     inbox: asyncio.Queue[bytes] = asyncio.Queue()
     stream = Stream(inbox.put_nowait)
@@ -111,7 +130,7 @@ async def attend(
             from_coordinator=inbox,
             to_coordinator=to_coordinator,
             offload=offload,
-            patience=None,
+            patience=patience,
         )
     )
     try:

@@ -1,6 +1,6 @@
 """A factor: everything that one agent knows of a task, checked, in lower case and free of dialect.
 
-Variables start with `?`. Formulas are in negation normal form. Types are already resolved to the objects that they hold.
+Variables start with `?`. Formulas are in negation normal form. Types are already resolved to their objects.
 """
 
 from __future__ import annotations
