@@ -1,0 +1,110 @@
+import json
+from dataclasses import replace
+
+import pytest
+from jobs import simulate
+from support import EXAMPLES, mabfws
+
+import mabfws as library
+from mabfws import BlackBox, InputError, Move, Status
+from mabfws._blackbox import load_model
+from mabfws._pddl import load
+from mabfws._search import strategies
+
+FOLDER = EXAMPLES / "drone"
+SPEC = f"{FOLDER / 'drone.py'}:MODEL"
+DRONE = load_model(SPEC)
+
+
+def with_van(model, **options):
+    return simulate([*load(FOLDER, partial=True).factors, model], names=["van", "drone"], **options)
+
+
+def replay(lines):
+    """Run the drone's steps through its own model, with the van's hand-over where the plan has it."""
+    state, public = DRONE.initial, set()
+    for line in lines:
+        action, agent = line[1:].split(") ; ")
+        if agent == "drone":
+            move = next(move for move in DRONE.successors(state, frozenset(public)) if move.action == action)
+            state, public = move.state, public - set(move.delete) | set(move.add)
+        elif action == "unload medicine harbour":
+            public.add("(waiting medicine harbour)")
+    return DRONE.is_goal(state) and "(waiting medicine lighthouse)" in public
+
+
+@pytest.mark.parametrize("flags", [[], ["--in-process"]])
+def test_the_example_joins_a_pddl_agent(flags):
+    run = mabfws("solve", FOLDER, "--model", f"drone={SPEC}", "--json", *flags)
+    assert (run.returncode, run.stderr) == (0, "")
+    plan = json.loads(run.stdout)["plan"]
+    assert "(charge reef) ; drone" in plan  # laden, it cannot cross in one flight
+    assert replay(plan)
+
+
+@pytest.mark.parametrize("held", [True, False])
+@pytest.mark.parametrize("lane", strategies.DEFAULT["reachability"])
+def test_every_lane_and_the_dead_end_check_are_sound_around_it(lane, held, monkeypatch):
+    monkeypatch.setitem(strategies.DEFAULT, "reachability", (lane,))
+    assert replay(map(str, with_van(DRONE, held=held).plan))
+
+
+def test_optimize_proves_its_plan():
+    result = library.solve(FOLDER, models={"drone": DRONE}, optimize=True)
+    assert result.optimal
+    assert replay(map(str, result.plan))
+    assert result.cost == pytest.approx(7 + 6 + 1 + 2 + 5.8 + 2 + 1 + 2)
+
+
+def test_a_goal_that_it_cannot_meet_means_no_plan():
+    assert with_van(replace(DRONE, is_goal=lambda drone: drone.charge > 100)).outcome.status is Status.UNSOLVABLE
+
+
+def test_black_boxes_alone_with_states_that_they_mutate():
+    def count(state, _):
+        if state["n"] < 3:
+            state["n"] += 1
+            yield Move("count", state, add=["(ready)"] if state["n"] == 3 else [])
+
+    def go(state, public):
+        return [Move("go", True)] if "(ready)" in public else []
+
+    models = {
+        "counter": BlackBox(facts=["(ready)"], initial={"n": 0}, successors=count),
+        "runner": BlackBox(facts=["(ready)"], initial=False, successors=go, is_goal=bool),
+    }
+    result = library.solve(models=models)
+    assert [step.action for step in result.plan] == ["count"] * 3 + ["go"]
+    assert result.plan[3].waits == (2,)
+
+
+def broken(*_):
+    raise RuntimeError("the formula is 42")
+
+
+@pytest.mark.parametrize("part", ["successors", "is_goal", "serialise"])
+def test_an_exception_fails_the_job_and_only_the_owner_gets_its_text(part):
+    wire = []
+    job = with_van(replace(DRONE, **{part: broken}), tap=lambda _, __, data: wire.append(data) or data)
+    assert (job.outcome.status, job.outcome.culprit) == (Status.FAILED, 1)
+    assert "formula" in str(job.agents[1].failure)
+    assert "formula" not in job.outcome.message(["van", "drone"])
+    assert b"formula" not in b"".join(wire)
+
+
+@pytest.mark.parametrize(
+    ("move", "cause"),
+    [(Move("x", 1, add=["(other)"]), "not among the model's facts"), (Move("x", 1, cost=-1), "costs -1")],
+)
+def test_a_move_outside_the_declarations_fails_the_job(move, cause):
+    result = library.solve(models={"a": BlackBox(facts=[], initial=0, successors=lambda *_: [move], is_goal=bool)})
+    assert result.status is Status.FAILED
+    assert cause in result.message
+
+
+def test_a_model_that_cannot_be_loaded_is_bad_input():
+    with pytest.raises(InputError, match=r"is not a mabfws\.BlackBox"):
+        load_model(f"{FOLDER / 'drone.py'}:SPOTS")
+    run = mabfws("solve", FOLDER, "--model", "drone=missing.py:MODEL")
+    assert run.returncode == 31
+    assert "missing.py: cannot load the model" in run.stderr

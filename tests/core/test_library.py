@@ -1,0 +1,170 @@
+"""`mabfws.solve`, plans' quality, and the package as users get it."""
+
+import asyncio
+import random
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from itertools import pairwise
+from operator import call
+
+import pytest
+from jobs import factor_files, random_linearisation, simulate, task_of
+from support import DATA, EXAMPLES, needs_shared
+
+import mabfws
+from mabfws import InputError, Status
+from mabfws._grounding.together import ground_together
+from mabfws._pddl import load, load_texts
+from mabfws._plans.validate import validate
+from mabfws._search import strategies
+
+DELIVERY = [EXAMPLES / "delivery" / "domain.pddl", EXAMPLES / "delivery" / "problem.pddl"]
+
+
+def benchmark(name):
+    problem = DATA / "codmap15" / f"{name}.pddl"
+    return load(problem.with_name("domain.pddl"), problem)
+
+
+def test_solve_works_in_a_thread_and_under_an_event_loop():
+    async def notebook_cell():
+        return mabfws.solve(*DELIVERY)
+
+    with ThreadPoolExecutor() as pool:
+        in_thread = pool.submit(mabfws.solve, *DELIVERY)
+        results = [asyncio.run(notebook_cell()), in_thread.result()]
+    for result in results:
+        assert validate(load(*DELIVERY), result.plan) == result.cost
+        assert set(result.schedule) == {"bike", "ferry", "van"}
+        assert result.makespan < len(result.plan)
+        assert 0 < result.messages < result.bytes
+
+
+def test_solve_works_in_a_script_without_a_main_guard(tmp_path):
+    (tmp_path / "script.py").write_text(f"import mabfws\nprint(mabfws.solve(*{list(map(str, DELIVERY))}).status)\n")
+    assert subprocess.run([sys.executable, tmp_path / "script.py"], capture_output=True, text=True).stdout == "solved\n"
+
+
+@pytest.mark.parametrize("in_process", [False, True])
+def test_progress_is_reported_and_can_cancel(in_process):
+    flips = [(f"flip{i}", "", f"(on{i})", 1) for i in range(50)] + [("x", "", "(x) (not (y))", 1)]
+    names = " ".join(f"on{i}" for i in range(50))
+    flips.append(("y", " ".join(f"({name})" for name in names.split()), "(y) (not (x))", 1))
+    task = task_of(factor_files("a", flips, public=f"{names} x y", goal="(x) (y)"))
+    cancel = threading.Event()
+
+    def progress(news):
+        if news.agents[0].expanded > 100:
+            cancel.set()
+
+    result = mabfws.solve(task, progress=progress, cancel=cancel, in_process=in_process)
+    assert (result.status, result.plan) == (Status.CANCELLED, ())
+    assert result.expanded > 100
+
+
+def test_bad_input_raises():
+    with pytest.raises(InputError, match=r"missing\.pddl"):
+        mabfws.solve(DELIVERY[0], "missing.pddl")
+    with pytest.raises(InputError, match="heuristic must be one of"):
+        mabfws.solve(*DELIVERY, heuristic="f7")
+
+
+@pytest.mark.parametrize("mode", [{"held": True}, {"held": False}, {"held": False, "share": "states"}], ids=str)
+def test_steps_that_lead_nowhere_are_dropped_across_agents(mode):
+    """Counting goals leads `a` to paint and `b` to varnish, which `a` must then strip to drill."""
+    facts = "painted varnished drilled"
+    strip = "(drilled) (not (painted)) (not (varnished))"
+    mine = [("paint", "", "(painted)", 1), ("fetch", "(varnished)", "(tool)", 1), ("borrow", "(key)", "(tool)", 1)]
+    mine += [("ask", "(far)", "(key)", 1), ("walk", "", "(far)", 1), ("drill", "(tool)", strip, 1)]
+    task = task_of(
+        factor_files("a", mine, public=facts, private="tool key far", goal="(painted) (varnished) (drilled)"),
+        factor_files("b", [("varnish", "", "(varnished)", 1)], public=facts),
+    )
+    traced = simulate(task.factors, heuristic="f6", **mode).plan
+    shortened = simulate(task.factors, **mode).plan
+    assert validate(task, shortened) < validate(task, traced)
+
+
+@needs_shared
+@pytest.mark.parametrize("held", [True, False])
+@pytest.mark.parametrize(
+    "name", ["depot/pfile2", "logistics00/probLOGISTICS-8-0", "satellites/p08-pfile8", "woodworking08/p02"]
+)
+def test_any_order_that_respects_the_waits_is_a_plan(name, held):
+    task = benchmark(name)
+    plan = simulate(task.factors, held=held).plan
+    orders = {tuple(random_linearisation(plan, random.Random(seed))) for seed in range(20)}
+    assert len(orders) > 1
+    assert {validate(task, order) for order in orders} == {validate(task, plan)}
+    assert all(plan[other].start < step.start for step in plan for other in step.waits)
+
+
+@needs_shared
+def test_the_joint_check_finds_dead_ends_that_no_agent_sees_alone(monkeypatch):
+    checked = next(lane for lane in strategies.DEFAULT["reachability"] if lane.check)
+    monkeypatch.setitem(strategies.DEFAULT, "reachability", (checked,))
+    job = simulate(benchmark("woodworking08/p03").factors)
+    assert job.outcome.status is Status.SOLVED
+    assert sum(agent._searcher.lane(0).dead_ends for agent in job.agents) > 0
+
+
+@needs_shared
+def test_the_filter_sends_fewer_states():
+    def sent(**options):
+        counters = simulate(benchmark("depot/pfile3").factors, heuristic="f6", **options).coordinator.counters
+        return sum(sum(agent.messages_to) for agent in counters)
+
+    assert sent(filter_messages=True) < sent()
+
+
+@needs_shared
+def test_lanes_can_run_on_threads(monkeypatch):
+    lanes = [replace(lane, after_stalls=0) for lane in strategies.DEFAULT["states"]]
+    monkeypatch.setitem(strategies.DEFAULT, "states", lanes)
+    task, widths = benchmark("sokoban/p05"), []
+    with ThreadPoolExecutor() as pool:
+        job = simulate(
+            task.factors, share="states", parallel=lambda turns: widths.append(len(list(pool.map(call, turns))))
+        )
+    assert max(widths) >= len(lanes)
+    assert validate(task, job.plan) == len(job.plan)
+
+
+@needs_shared
+@pytest.mark.parametrize("domain", sorted(path.name for path in DATA.glob("codmap15/*")))
+def test_every_benchmark_task_grounds(domain):
+    problems = [path.stem for path in (DATA / "codmap15" / domain).glob("*.pddl") if path.stem != "domain"]
+    assert len(problems) == 20
+    for problem in problems:
+        tasks = ground_together(benchmark(f"{domain}/{problem}").factors)
+        assert not any(task.unreachable_goals for task in tasks)
+        assert any(block.costs for task in tasks for block in task.blocks)
+
+
+def plain(parameters, precondition, objects):
+    names = [f"o{i}" for i in range(objects)]
+    links = " ".join(f"(next {a} {b})" for a, b in pairwise(names))
+    return load_texts(
+        {
+            "domain.pddl": "(define (domain d) (:predicates (next ?a ?b) (done))"
+            f"(:action act :parameters ({parameters}) :precondition (and {precondition}) :effect (done)))",
+            "problem.pddl": f"(define (problem p) (:domain d) (:objects {' '.join(names)})"
+            f"(:init {links}) (:goal (done)))",
+        }
+    )
+
+
+def test_grounding_joins_and_does_not_enumerate():
+    path = "(next ?a ?b) (next ?b ?c) (or (next ?c ?d) (next ?d ?c)) (next ?d ?e) (not (= ?b ?d))"
+    (task,) = ground_together(plain("?a ?b ?c ?d ?e", path, 1000).factors)
+    assert len(task.blocks[0].costs) == 996
+
+
+@pytest.mark.parametrize("in_process", [False, True])
+def test_too_many_ground_actions_are_bad_input(in_process):
+    result = mabfws.solve(plain("?a ?b ?c ?d ?e", "", 1000), in_process=in_process)
+    assert result.status is Status.BAD_INPUT
+    assert "action 'act' makes more than 2,000,000 ground actions" in result.message
