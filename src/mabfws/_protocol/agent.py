@@ -144,8 +144,11 @@ class Agent:
         require((sender == COORDINATOR) == (kind in _FROM_COORDINATOR), "a message that is not the sender's to send")
         if kind == "probe":
             if self._searcher and not self._paused:
-                self._searcher.on_probe(body.lanes)
-            self.post.send(COORDINATOR, report=self._report())
+                self._searcher.turn_to(body.lanes)
+                if not body.silent:
+                    self._searcher.release()
+            if not body.silent:
+                self.post.send(COORDINATOR, report=self._report())
             return True
         if kind in startup.KINDS:
             if self._startup.is_behind:

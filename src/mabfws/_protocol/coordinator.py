@@ -127,7 +127,10 @@ class Coordinator:
 
     def _on_wave(self, reports: Sequence[pb.Report]) -> None:
         by_lane = list(zip(*(report.lanes for report in reports), strict=False))
+        before = self._focus.lanes
         self._focus.update(by_lane)
+        if self._focus.lanes != before and not self.best:
+            self.post.send_to_all(probe=pb.Probe(lanes=self._focus.lanes, silent=True))
         self._restarting = [number for number, lanes in enumerate(by_lane) if lanes[0].restarts]
         dry, quiet = {}, all(report.asleep for report in reports)
         for number, lanes in enumerate(by_lane):

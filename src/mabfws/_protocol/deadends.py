@@ -1,4 +1,8 @@
-"""The rounds of the joint dead-end check. The asking agent sends news to all, and merges their answers."""
+"""The rounds of the joint dead-end check, and of the joint relaxed plan that may follow it.
+
+The asking agent sends news to all and merges their answers. For a plan it then asks each agent to supply the public
+facts that this agent was the first to reach, and hears which others that takes.
+"""
 
 from dataclasses import dataclass, field
 
@@ -10,12 +14,15 @@ from mabfws.v1 import peer_pb2 as pb
 
 @dataclass(slots=True)
 class _Asking:
+    lane: int
     check: kernel.Check
-    answers: dict[int, bytes] = field(default_factory=dict)  # of this round: `goals_reached` by peer
+    awaited: set[int] = field(default_factory=set)  # peers
+    goals_reached: list[bytes] = field(default_factory=list)  # of this round
+    backward: bool = False
 
 
 class DeadEnds:
-    """An agent has at most one check under way for each lane, and goes on searching meanwhile."""
+    """An agent has at most one check under way for each lane, and works on other lanes meanwhile."""
 
     def __init__(self, post: Post, prepared: Prepared) -> None:
         self.answered = 0  # states
@@ -27,53 +34,78 @@ class DeadEnds:
 
     def ask(self, number: int, lane: kernel.Lane) -> None:
         if lane.wants_check and number not in self._asking:
-            self._asking[number] = _Asking(kernel.Check(lane))
-            self._next_round(number, first=True)
-
-    def _next_round(self, number: int, first: bool = False) -> None:
-        asking = self._asking[number]
-        check = asking.check
-        while first or not check.end_round(asking.answers.values()):
-            news = check.closure.take_news()
-            if not (news or first):
-                break
-            asking.answers = {}
+            asking = self._asking[number] = _Asking(number, kernel.Check(lane))
+            closure = asking.check.closure
+            news, kept, plans = closure.take_news(), closure.kept_goals(), closure.plan is not None
             for peer in self._post.peers:
-                tokens = check.tokens_of(peer) if first else b""
-                self._post.send(
-                    peer, question=pb.Question(lane=number, tokens=tokens, news=news, stepwise=check.stepwise)
-                )
-            check.closure.grow(check.stepwise)
-            if self._post.peers:
-                return
-            first = False
-        self.work += check.closure.work
-        check.finish()
-        del self._asking[number]
+                self._send(asking, peer, pb.Question(tokens=asking.check.tokens_of(peer), news=news, kept=kept, plans=plans))
+            closure.grow()
+            self._advance(asking)
+
+    def _send(self, asking: _Asking, peer: int, question: pb.Question) -> None:
+        question.lane, question.backward = asking.lane, asking.backward
+        asking.awaited.add(peer)
+        self._post.send(peer, question=question)
+
+    def _advance(self, asking: _Asking) -> None:
+        closure, everyone = asking.check.closure, False
+        while not asking.awaited and not asking.backward:
+            if not asking.check.end_round(asking.goals_reached) and (news := closure.take_news()):
+                asking.goals_reached = []
+                for peer in self._post.peers:
+                    self._send(asking, peer, pb.Question(news=news))
+                closure.grow()
+            elif closure.plan:
+                asking.backward = everyone = True  # for their private goals
+                closure.want_goals(True)
+            else:
+                break
+        if asking.backward and closure.plan and not asking.awaited:
+            for peer in self._post.peers:
+                if (wanted := closure.plan.take_wanted(peer)) or everyone:
+                    self._send(asking, peer, pb.Question(news=wanted))
+        if not asking.awaited:
+            self.work += closure.work
+            asking.check.finish()
+            del self._asking[asking.lane]
 
     def on_answer(self, sender: int, answer: pb.Answer) -> None:
         asking = self._asking.get(answer.lane)
-        require(asking and sender not in asking.answers, "an answer that nobody asked for")
+        require(asking and sender in asking.awaited, "an answer that nobody asked for")
         assert asking
-        require(len(answer.goals_reached) == len(asking.check.closure.own_goals_reached()), "an answer cut short")
-        asking.check.closure.learn(answer.news, True)
-        asking.answers[sender] = answer.goals_reached
-        if len(asking.answers) == len(self._post.peers):
-            self._next_round(answer.lane)
+        asking.awaited.remove(sender)
+        closure = asking.check.closure
+        if asking.backward and closure.plan:
+            closure.plan.add_steps(answer.steps)
+            closure.want(answer.news)
+        else:
+            require(len(answer.goals_reached) == len(closure.own_goals_reached()), "an answer cut short")
+            closure.learn(answer.news, sender, True)
+            asking.goals_reached.append(answer.goals_reached)
+        self._advance(asking)
 
     def on_question(self, sender: int, question: pb.Question) -> None:
-        require(self._prepared.share == "reachability", "a dead-end check, which an owner has not allowed")
-        key = sender, question.lane
+        prepared, key = self._prepared, (sender, question.lane)
+        require(prepared.share == "reachability", "a dead-end check, which an owner has not allowed")
         if question.tokens:
-            closure = kernel.answer(self._prepared.relaxed, self._prepared.tokens, question.tokens, question.news)
+            closure = kernel.answer(prepared.relaxed, prepared.tokens, question.tokens, question.news, question.plans)
+            closure.keep(question.kept)
             self._answering[key] = closure
             self.answered += closure.count
         else:
             require(key in self._answering, "a dead-end check that never began")
             closure = self._answering[key]
             self.work -= closure.work
-            closure.learn(question.news)
-        closure.grow(question.stepwise)
+        answer = pb.Answer(lane=question.lane)
+        if question.backward:
+            require(closure.plan, "a round of a joint plan that was not announced")
+            assert closure.plan
+            closure.want_goals(False)
+            closure.want(question.news)
+            answer.news, answer.steps = closure.plan.take_wanted(sender), closure.plan.take_steps()
+        else:
+            closure.learn(question.news, sender)
+            closure.grow()
+            answer.news, answer.goals_reached = closure.take_news(), closure.own_goals_reached()
         self.work += closure.work
-        answer = pb.Answer(lane=question.lane, news=closure.take_news(), goals_reached=closure.own_goals_reached())
         self._post.send(sender, answer=answer)

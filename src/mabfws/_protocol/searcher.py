@@ -52,7 +52,7 @@ class Searcher:
         self._now = 0.0
         self._focus: list[int] = []
         self._past = pb.Counters(novelty=[0, 0, 0], messages_to=[0] * post.agents)  # of lanes that have been given up
-        self.on_probe([0])
+        self.turn_to([0])
 
     def lane(self, number: int) -> kernel.Lane:
         require(number < len(self._slots), "a lane that does not exist")
@@ -71,9 +71,13 @@ class Searcher:
     def _running(self) -> list[tuple[int, _Slot, kernel.Lane]]:
         return [(number, slot, slot.lane) for number, slot in enumerate(self._slots) if slot.lane is not None]
 
-    def on_probe(self, focus: Sequence[int]) -> None:
-        """Turn to these lanes, and release withheld states where one gets no further."""
-        self._focus = list(focus)
+    def turn_to(self, lanes: Sequence[int]) -> None:
+        self._focus = list(lanes)
+        for number in lanes:
+            self.lane(number)
+
+    def release(self) -> None:
+        """Send withheld states where a lane has got no further since the last call."""
         for number in self._focus:
             lane, slot = self.lane(number), self._slots[number]
             slot.quota = min(max(1.5 * slot.quota, 2), 1e4) if slot.probed_at == lane.fewest_goals else 0

@@ -8,7 +8,7 @@ from mabfws._protocol.agent import Agent
 from mabfws._protocol.coordinator import Coordinator
 from mabfws._protocol.post import COORDINATOR
 
-_WORK_PER_SECOND = 1e9
+_WORK_PER_SECOND = 5e8
 _WORK_PER_STEP = 30_000
 
 

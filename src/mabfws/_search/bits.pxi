@@ -92,6 +92,13 @@ cdef class Lists:
             self.append(item)
         return self.close()
 
+    cdef inline bint holds(self, int index, int item) noexcept nogil:
+        cdef int i
+        for i in range(self.size(index)):
+            if self.at(index)[i] == item:
+                return True
+        return False
+
     cdef inline bint all_in(self, int index, const word* row) noexcept nogil:
         cdef int i
         for i in range(self.starts[index], self.starts[index + 1]):

@@ -2,7 +2,7 @@
 
 cdef enum:
     NOVELTY, COST_NOVELTY, FALSE_GOALS, UNREACHABLE_GOALS, FF, PARTIAL_FF, RELEVANT, REPLANNED_RELEVANT, EPISODE, DISTANCE
-    WEIGHTED_GOALS, MEASURES
+    WEIGHTED_GOALS, STALE, MEASURES
 
 cdef enum:
     INFINITE = 0xFFFF  # a measure has 16 bits of a key
@@ -99,4 +99,5 @@ cdef class Evaluator:
             if not parent or parent.partition != node.partition:
                 before = NULL
             values[NOVELTY] = node.novelty = self.novelty.record(node.partition, state, before)
+            values[STALE] = node.novelty > 2
         return True

@@ -7,6 +7,7 @@ cdef enum:  # flags of a node
 cdef enum:  # which states get that check
     CHECK_PROGRESS = 1
     CHECK_PUBLIC = 2
+    CHECK_LASTING = 3
 
 cdef enum:
     MOST_UNCHECKED = 512
@@ -103,6 +104,7 @@ cdef class Lane:
         return 0
 
     cdef inline int enqueue(self, int index, int parent) except -1 nogil:
+        """Return whether the state is within the width."""
         cdef Node* node = self.node(index)
         cdef const word* before = self.states.at(parent) if parent != NONE else NULL
         if not self.evaluator.evaluate(self.states.at(index), node, before, self.node(parent) if before else NULL):
@@ -111,7 +113,8 @@ cdef class Lane:
             if node.novelty > 2:
                 return 0
             self.episode = min(self.episode, node.hint)
-        return self.push(entry_for(self.evaluator.pack(self.evaluator.keys), node.g, index))
+        self.push(entry_for(self.evaluator.pack(self.evaluator.keys), node.g, index))
+        return 1
 
     cdef inline int push(self, Entry entry) except -1 nogil:
         return self.open.push(min(self.node(node_of(entry)).false_goals, 1024) if self.layered else 0, entry)
@@ -162,7 +165,7 @@ cdef class Lane:
             return 0
         shared = self.is_shared(index)
         if shared and not node.flags & CHECKED:
-            if self.check == CHECK_PUBLIC or (self.check == CHECK_PROGRESS and self.lowers_goals(index)):
+            if self.check == CHECK_PUBLIC or (self.check and self.lowers_goals(index)):
                 self.unchecked.push_back(entry)
                 return 0
         node.flags |= EXPANDED
@@ -188,6 +191,21 @@ cdef class Lane:
             j = (self.shuffle >> 33) % (i + 1)
             self.due[i], self.due[j] = self.due[j], self.due[i]
         return 0
+
+    cdef int chain(self, int tip, int action) except -1:
+        """Add a step that has passed the check elsewhere to a state, if it achieves a goal there too; return the last.
+
+        So goals that do not interfere take two checks together, and not one each.
+        """
+        cdef int index
+        cdef double cost
+        if self.task.is_opaque or not self.task.pre.all_in(action, self.states.at(tip)):
+            return tip
+        cost = self.task.apply(action, self.states.at(tip), self.successor.data())
+        if self.evaluator.false_goals(self.successor.data()) >= <int>self.node(tip).false_goals:
+            return tip
+        index = self.admit(self.successor.data(), self.node(tip).g + cost, tip, action, self.node(tip).hint)
+        return index if index != NONE and self.enqueue(index, tip) else tip
 
     cdef int ask_black_box(self) except -1 with gil:
         """Its actions are numbered by their place among a state's successors."""

@@ -7,6 +7,8 @@ cdef class Closure:
     Each fact has a *column* with one bit for each state: whether the fact is reachable from it. Agents exchange *news*:
     for each public fact whose column has grown, its number as 32 bits and then the column. Negations of public facts
     count as reachable, since any agent may delete the fact.
+
+    A goal can be *kept* in some of the states: there, no action that deletes it is used.
     """
 
     cdef Relaxation relaxed
@@ -15,16 +17,19 @@ cdef class Closure:
     cdef readonly int count
     cdef int width  # words in a column
     cdef vector[word] columns, everyone, scratch
+    cdef vector[word] kept  # columns too; empty if nothing is kept
     cdef vector[uint8_t] is_due, is_news  # by operator; by public fact
     cdef deque[int] due
     cdef vector[int] news
+    cdef readonly JointPlan plan  # None unless one is wanted
     cdef readonly int64_t work
 
-    cdef int prepare(self, Relaxation relaxed, Tokens tokens, int count) except -1:
+    cdef int prepare(self, Relaxation relaxed, Tokens tokens, int count, bint plans) except -1:
         cdef int fact
         self.relaxed, self.task, self.tokens, self.count, self.width = relaxed, relaxed.task, tokens, count, words_for(count)
         self.columns.resize(self.task.facts * self.width)
         self.scratch = self.everyone = packed(range(count), self.width)
+        self.plan = JointPlan(relaxed, tokens.agents, count) if plans else None
         self.is_due.resize(relaxed.needs.size())
         self.is_news.resize(self.task.public_facts)
         for fact in relaxed.unconditional:
@@ -49,15 +54,18 @@ cdef class Closure:
                 rest &= rest - 1
         return 0
 
-    cdef inline int widen(self, int fact, const word* more, bint tell) except -1 nogil:
+    cdef inline int widen(self, int fact, const word* more, bint tell, int supporter=NONE) except -1 nogil:
         cdef word* column = self.columns.data() + fact * self.width
         cdef word grown = 0
         cdef int i, user
         for i in range(self.width):
             grown |= more[i] & ~column[i]
-            column[i] |= more[i]
         if not grown:
             return 0
+        if supporter != NONE and self.plan is not None:
+            self.plan.note(fact, supporter, more, column)
+        for i in range(self.width):
+            column[i] |= more[i]
         if tell and fact < self.task.public_facts and not self.is_news[fact]:
             self.is_news[fact] = True
             self.news.push_back(fact)
@@ -69,27 +77,68 @@ cdef class Closure:
                 self.due.push_back(user)
         return 0
 
-    def learn(self, bytes news, bint pass_on=False):
-        """Take in a peer's news, and with `pass_on` make what it adds part of the next `take_news`."""
-        cdef const char* data = news
-        cdef size_t size = 4 + 8 * self.width, i
-        cdef uint32_t fact
-        cdef int j
-        if len(news) % size:
+    cdef size_t count_news(self, bytes news) except? 0:
+        if len(news) % (4 + 8 * self.width):
             raise MalformedError("reachability news cut short")
-        for i in range(len(news) // size):
-            memcpy(&fact, data + i * size, 4)
-            memcpy(self.scratch.data(), data + i * size + 4, 8 * self.width)
-            if fact >= <uint32_t>self.task.public_facts:
-                raise MalformedError("reachability news of a fact that does not exist")
-            for j in range(self.width):
-                self.scratch[j] &= self.everyone[j]
-            self.widen(fact, self.scratch.data(), pass_on)
+        return len(news) // (4 + 8 * self.width)
 
-    def grow(self, bint stepwise):
-        """Apply own actions up to a fixpoint or, if `stepwise`, without building on the public facts that they add."""
+    cdef int read_news(self, const char* news, size_t number) except -1:
+        """Return one item's fact, with its column in `scratch`."""
+        cdef uint32_t fact
+        cdef int i
+        news += number * (4 + 8 * self.width)
+        memcpy(&fact, news, 4)
+        memcpy(self.scratch.data(), news + 4, 8 * self.width)
+        if fact >= <uint32_t>self.task.public_facts:
+            raise MalformedError("reachability news of a fact that does not exist")
+        for i in range(self.width):
+            self.scratch[i] &= self.everyone[i]
+        return fact
+
+    def learn(self, bytes news, int sender=NONE, bint pass_on=False):
+        """Take in what holds at first or a peer's news, and with `pass_on` make what it adds part of the next `take_news`."""
+        cdef size_t i
+        for i in range(self.count_news(news)):
+            self.widen(self.read_news(news, i), self.scratch.data(), pass_on, NONE if sender == NONE else -2 - sender)
+
+    def want(self, bytes facts):
+        """Put these public facts, packed like news, into the joint plan."""
+        cdef size_t i
+        for i in range(self.count_news(facts)):
+            self.plan.support(self.read_news(facts, i), self.scratch.data())
+
+    def want_goals(self, bint public):
+        cdef size_t i
+        for i in range(0 if public else self.task.public_goals, self.task.goals.size()):
+            self.plan.support(self.task.goals[i], self.everyone.data())
+
+    cdef word* kept_column(self, int fact) except NULL:
+        self.kept.resize(self.columns.size())
+        return self.kept.data() + fact * self.width
+
+    def keep(self, bytes goals):
+        """Take in the asking agent's `kept_goals`."""
+        cdef size_t i
+        cdef int fact
+        for i in range(self.count_news(goals)):
+            fact = self.read_news(goals, i)
+            memcpy(self.kept_column(fact), self.scratch.data(), 8 * self.width)
+
+    def kept_goals(self):
+        """The public ones, packed like news."""
+        cdef vector[char] out
+        cdef int i
+        for i in range(0 if self.kept.empty() else self.task.public_goals):
+            if self.task.goals[i] < self.task.public_facts:
+                append_bytes(out, &self.task.goals[i], 4)
+                append_bytes(out, self.kept_column(self.task.goals[i]), 8 * self.width)
+        return as_bytes(out)
+
+    def grow(self):
+        """Apply own actions up to a fixpoint or, to keep a joint plan short, without building on new public facts."""
         cdef int op, i, fact
-        cdef vector[int] later
+        cdef bint stepwise = self.plan is not None
+        cdef vector[pair[int, int]] later
         cdef vector[word] later_states
         with nogil:
             while not self.due.empty():
@@ -97,16 +146,16 @@ cdef class Closure:
                 self.due.pop_front()
                 self.is_due[op] = False
                 self.work += 10 + 4 * self.width
-                if self.meet(self.relaxed.pre.at(op), self.relaxed.pre.size(op)):
+                if self.meet(self.relaxed.pre.at(op), self.relaxed.pre.size(op)) and self.spares_goals(op):
                     for i in range(self.relaxed.add.size(op)):
                         fact = self.relaxed.add.at(op)[i]
                         if stepwise and fact < self.task.public_facts:
-                            later.push_back(fact)
+                            later.push_back(pair[int, int](fact, op))
                             later_states.insert(later_states.end(), self.scratch.begin(), self.scratch.end())
                         else:
-                            self.widen(fact, self.scratch.data(), True)
+                            self.widen(fact, self.scratch.data(), True, op)
             for i in range(<int>later.size()):
-                self.widen(later[i], later_states.data() + i * self.width, True)
+                self.widen(later[i].first, later_states.data() + i * self.width, True, later[i].second)
 
     cdef inline bint meet(self, const int* facts, int count) noexcept nogil:
         """Put in `scratch` the states from which all these facts are reachable, and return whether there is one."""
@@ -118,6 +167,18 @@ cdef class Closure:
                 states &= self.columns[facts[i] * self.width + j]
             self.scratch[j] = states
             found |= states
+        return found != 0
+
+    cdef inline bint spares_goals(self, int op) noexcept nogil:
+        """Take from `scratch` the states in which the operator deletes a kept goal, and return whether any is left."""
+        cdef word found = 0
+        cdef int i, j
+        if self.kept.empty() or not self.relaxed.undoes.size(op):
+            return True
+        for j in range(self.width):
+            for i in range(self.relaxed.undoes.size(op)):
+                self.scratch[j] &= ~self.kept[self.relaxed.undoes.at(op)[i] * self.width + j]
+            found |= self.scratch[j]
         return found != 0
 
     def take_news(self):
@@ -136,7 +197,7 @@ cdef class Closure:
         return (<char*>self.scratch.data())[:8 * self.width]
 
 
-def answer(Relaxation relaxed, Tokens tokens, bytes own_tokens, bytes public):
+def answer(Relaxation relaxed, Tokens tokens, bytes own_tokens, bytes public, bint plans):
     """The closure of the states that a peer asks about: this agent's token in each, and the public facts as news."""
     cdef Closure closure = Closure()
     cdef Task task = relaxed.task
@@ -145,7 +206,7 @@ def answer(Relaxation relaxed, Tokens tokens, bytes own_tokens, bytes public):
     cdef int token
     if len(own_tokens) % sizeof(Token) or not 0 < count <= MOST_UNCHECKED:
         raise MalformedError("a dead-end check with an impossible number of tokens")
-    closure.prepare(relaxed, tokens, count)
+    closure.prepare(relaxed, tokens, count, plans)
     state.resize(task.words + 1)
     for number in range(count):
         token = tokens.accept(<const char*>own_tokens + number * sizeof(Token))
@@ -156,82 +217,3 @@ def answer(Relaxation relaxed, Tokens tokens, bytes own_tokens, bytes public):
         closure.begin_at(number, state.data())
     closure.learn(public)
     return closure
-
-
-@cython.final
-cdef class Check:
-    """The asking agent's side: it takes a lane's unchecked states, and gives back those that are no dead end.
-
-    A state's *distance* is the number of goals out of reach, summed over the rounds of the exchange.
-    """
-
-    cdef Lane lane
-    cdef readonly Closure closure
-    cdef readonly bint stepwise
-    cdef vector[Entry] entries
-    cdef vector[int] distance
-    cdef vector[word] alive
-
-    def __init__(self, Lane lane):
-        cdef size_t number
-        self.lane, self.closure = lane, Closure()
-        while not lane.unchecked.empty():
-            self.entries.push_back(lane.unchecked.front())
-            lane.unchecked.pop_front()
-        lane.in_check += 1
-        self.stepwise = lane.evaluator.uses[DISTANCE]
-        self.distance.resize(self.entries.size())
-        self.closure.prepare(lane.evaluator.graph.relaxed, lane.tokens, self.entries.size())
-        for number in range(self.entries.size()):
-            self.closure.begin_at(number, lane.states.at(node_of(self.entries[number])))
-
-    def tokens_of(self, int peer):
-        cdef vector[char] out
-        cdef Entry entry
-        cdef Tokens tokens = self.lane.tokens
-        for entry in self.entries:
-            token = tokens.members(self.lane.states.at(node_of(entry))[tokens.task.words])[peer]
-            append_bytes(out, tokens.token(token), sizeof(Token))
-        return as_bytes(out)
-
-    def end_round(self, others_goals):
-        """Take each peer's `own_goals_reached`, and return whether the goal is now reachable from every state."""
-        cdef Closure closure = self.closure
-        cdef bytes column
-        cdef int goal
-        self.alive = closure.everyone
-        for goal in closure.task.goals:
-            self.require(closure.columns.data() + goal * closure.width)
-        for column in others_goals:
-            if len(column) != 8 * closure.width:
-                raise MalformedError("a dead-end answer of the wrong length")
-            memcpy(closure.scratch.data(), <char*>column, len(column))
-            self.require(closure.scratch.data())
-        return self.alive == closure.everyone
-
-    cdef void require(self, const word* column) noexcept:
-        cdef int i
-        cdef word rest
-        for i in range(self.closure.width):
-            self.alive[i] &= column[i]
-            rest = self.closure.everyone[i] & ~column[i]
-            while rest:
-                self.distance[i * 64 + lowest_bit(rest)] += 1
-                rest &= rest - 1
-
-    def finish(self):
-        cdef Lane lane = self.lane
-        cdef int number, index
-        lane.in_check -= 1
-        lane.own_work += self.closure.work * lane.tokens.agents
-        for number in range(self.closure.count):
-            index = node_of(self.entries[number])
-            if not has(self.alive.data(), number):
-                lane.dead_ends += 1
-                continue
-            lane.node(index).flags |= CHECKED
-            if lane.evaluator.uses[DISTANCE]:
-                lane.node(index).hint = min(self.distance[number], <int>INFINITE)
-                lane.enqueue(index, NONE)
-            else:
-                lane.push(self.entries[number])

@@ -8,7 +8,7 @@ cdef class Relaxation:
     """
 
     cdef Task task
-    cdef Lists pre, add  # by operator
+    cdef Lists pre, add, undoes  # by operator; `undoes` are the goals that it deletes
     cdef vector[int] needs  # by operator: the number of its preconditions
     cdef vector[uint8_t] is_step  # false for the operators that only derive
     cdef vector[int] unconditional  # the operators without preconditions
@@ -18,8 +18,9 @@ cdef class Relaxation:
 
     def __init__(self, Task task):
         cdef vector[int] negation
+        cdef vector[word] goals = packed(task.goals, task.words)
         cdef int action, effect, i, j, fact
-        self.task, self.pre, self.add = task, Lists(), Lists()
+        self.task, self.pre, self.add, self.undoes = task, Lists(), Lists(), Lists()
         negation.assign(task.facts, NONE)
         for i in range(task.inputs.count()):
             fact = task.own_words * 64 + i
@@ -42,7 +43,10 @@ cdef class Relaxation:
                 self.pre.extend(task.condition, effect)
                 self.add.extend(task.add, effect)
                 for i in range(task.delete.size(effect)):
-                    self.add.append(negation[task.delete.at(effect)[i]])
+                    fact = task.delete.at(effect)[i]
+                    self.add.append(negation[fact])
+                    if has(goals.data(), fact) and not task.add.holds(effect, fact):
+                        self.undoes.append(fact)
                 self.close(True)
         self.users = self.pre.inverted(task.facts)
         self.added.resize(task.words)
@@ -52,6 +56,7 @@ cdef class Relaxation:
     cdef int close(self, bint is_step) except -1:
         self.pre.close()
         self.add.close()
+        self.undoes.close()
         self.needs.push_back(self.pre.size(self.pre.count() - 1))
         self.is_step.push_back(is_step)
         if not self.needs.back():

@@ -18,8 +18,9 @@ class Measure(IntEnum):
     RELEVANT = 6  # #r of f6: relevant facts not yet made true, from one graph
     REPLANNED_RELEVANT = 7  # #r of f5: the same from a new relaxed plan at each received state
     EPISODE = 8  # the lowest G⊥ on the path
-    DISTANCE = 9  # public steps that the goals still need if deletes are ignored, from the joint dead-end check
+    DISTANCE = 9  # the length of a relaxed plan over all agents' actions, from the joint check
     WEIGHTED_GOALS = 10  # G⊥, with more weight for the goals on which earlier searches got stuck
+    STALE = 11  # 1 if the novelty is more than 2
 
 
 class Check(IntEnum):
@@ -28,9 +29,10 @@ class Check(IntEnum):
     NONE = 0
     PROGRESS = 1  # those in which an own action lowered G⊥
     PUBLIC = 2  # all that will be sent
+    LASTING = 3  # as PROGRESS, but no step may undo the goals just achieved; this drops some states that are no dead end
 
 
-W, WG, G, GU, FF, FFP, R, R5, EPISODE, DISTANCE, GW = Measure
+W, WG, G, GU, FF, FFP, R, R5, EPISODE, DISTANCE, GW, STALE = Measure
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +53,7 @@ class Strategy:
 
     @property
     def is_complete(self) -> bool:
-        return not self.width and EPISODE not in self.keys
+        return not self.width and EPISODE not in self.keys and self.check is not Check.LASTING
 
 
 def _best_first_width(*measures: Measure) -> Strategy:
@@ -72,12 +74,13 @@ PUBLISHED = {
     "siw": Strategy(keys=(EPISODE, W), novelty_of=(EPISODE,)),
 }
 
-_F6 = replace(PUBLISHED["f6"], tokens_are_facts=False, weight=0.5)
-_F4 = replace(PUBLISHED["f4"], tokens_are_facts=False, after_stalls=4, weight=1.5)
-_CHECKED = Strategy((W, G), (G,), tokens_are_facts=False, check=Check.PROGRESS, after_stalls=6)
-_GUIDED = Strategy((DISTANCE, W), (DISTANCE,), tokens_are_facts=False, check=Check.PUBLIC, after_stalls=20)
+_GREEDY = Strategy((STALE, G, W), (G,), tokens_are_facts=False)
+_F6 = replace(PUBLISHED["f6"], tokens_are_facts=False, after_stalls=2)
+_F4 = replace(PUBLISHED["f4"], tokens_are_facts=False, after_stalls=5, weight=2)
+_LASTING = replace(_GREEDY, check=Check.LASTING, batch=128, after_stalls=2)
+_GUIDED = Strategy((W, DISTANCE), (DISTANCE,), tokens_are_facts=False, check=Check.PUBLIC, batch=512, after_stalls=15)
 
-DEFAULT = {"states": (_F6, _F4), "reachability": (_F6, _F4, _CHECKED, _GUIDED)}
+DEFAULT = {"states": (_GREEDY, _F6, _F4), "reachability": (_GREEDY, _F6, _F4, _LASTING, _GUIDED)}
 """The lanes of the default search that last for the whole job. One more starts again whenever it is stuck."""
 
 _REWEIGHTED = Strategy((W, GW), (GW,), tokens_are_facts=False, after_stalls=3)

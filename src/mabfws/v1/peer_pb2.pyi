@@ -184,26 +184,32 @@ class Batch(_message.Message):
     def __init__(self, lane: _Optional[int] = ..., epoch: _Optional[int] = ..., count: _Optional[int] = ..., tokens: _Optional[bytes] = ..., records: _Optional[bytes] = ...) -> None: ...
 
 class Question(_message.Message):
-    __slots__ = ("lane", "tokens", "news", "stepwise")
+    __slots__ = ("lane", "tokens", "news", "plans", "kept", "backward")
     LANE_FIELD_NUMBER: _ClassVar[int]
     TOKENS_FIELD_NUMBER: _ClassVar[int]
     NEWS_FIELD_NUMBER: _ClassVar[int]
-    STEPWISE_FIELD_NUMBER: _ClassVar[int]
+    PLANS_FIELD_NUMBER: _ClassVar[int]
+    KEPT_FIELD_NUMBER: _ClassVar[int]
+    BACKWARD_FIELD_NUMBER: _ClassVar[int]
     lane: int
     tokens: bytes
     news: bytes
-    stepwise: bool
-    def __init__(self, lane: _Optional[int] = ..., tokens: _Optional[bytes] = ..., news: _Optional[bytes] = ..., stepwise: _Optional[bool] = ...) -> None: ...
+    plans: bool
+    kept: bytes
+    backward: bool
+    def __init__(self, lane: _Optional[int] = ..., tokens: _Optional[bytes] = ..., news: _Optional[bytes] = ..., plans: _Optional[bool] = ..., kept: _Optional[bytes] = ..., backward: _Optional[bool] = ...) -> None: ...
 
 class Answer(_message.Message):
-    __slots__ = ("lane", "news", "goals_reached")
+    __slots__ = ("lane", "news", "goals_reached", "steps")
     LANE_FIELD_NUMBER: _ClassVar[int]
     NEWS_FIELD_NUMBER: _ClassVar[int]
     GOALS_REACHED_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
     lane: int
     news: bytes
     goals_reached: bytes
-    def __init__(self, lane: _Optional[int] = ..., news: _Optional[bytes] = ..., goals_reached: _Optional[bytes] = ...) -> None: ...
+    steps: bytes
+    def __init__(self, lane: _Optional[int] = ..., news: _Optional[bytes] = ..., goals_reached: _Optional[bytes] = ..., steps: _Optional[bytes] = ...) -> None: ...
 
 class Trace(_message.Message):
     __slots__ = ("plan", "lane", "state", "actors", "cost")
@@ -288,10 +294,12 @@ class Timetable(_message.Message):
     def __init__(self, plan: _Optional[int] = ..., starts: _Optional[_Iterable[int]] = ..., waits: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ...) -> None: ...
 
 class Probe(_message.Message):
-    __slots__ = ("lanes",)
+    __slots__ = ("lanes", "silent")
     LANES_FIELD_NUMBER: _ClassVar[int]
+    SILENT_FIELD_NUMBER: _ClassVar[int]
     lanes: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, lanes: _Optional[_Iterable[int]] = ...) -> None: ...
+    silent: bool
+    def __init__(self, lanes: _Optional[_Iterable[int]] = ..., silent: _Optional[bool] = ...) -> None: ...
 
 class Pause(_message.Message):
     __slots__ = ("plan", "finder")
