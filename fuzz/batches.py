@@ -13,7 +13,7 @@ from pathlib import Path
 import atheris
 
 from mabfws._grounding.together import ground_together
-from mabfws._pddl import load
+from mabfws._pddl.loading import load
 from mabfws._search import kernel
 from mabfws._search.strategies import PUBLISHED
 

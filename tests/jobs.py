@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from mabfws._options import Options
-from mabfws._pddl import load_texts
+from mabfws._pddl.loading import load_texts
 from mabfws._plans.assemble import assemble
 from mabfws._protocol.agent import Agent
 from mabfws._protocol.coordinator import Coordinator

@@ -1,6 +1,6 @@
 """A two-courier task that the front end's tests vary, and a task in FMAP's dialect."""
 
-from mabfws._pddl import load_texts
+from mabfws._pddl.loading import load_texts
 from mabfws._result import Step
 
 DOMAIN = """\

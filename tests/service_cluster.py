@@ -11,7 +11,7 @@ from pathlib import Path
 
 from prometheus_client.parser import text_string_to_metric_families
 
-from mabfws._pddl import write_factor
+from mabfws._pddl.writing import write_factor
 from mabfws._privacy import certificates
 from mabfws._privacy.identity import COORDINATOR_HOST, Credentials, Identity, Role
 from mabfws._service import tls

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from mabfws._pddl import load_texts
+from mabfws._pddl.loading import load_texts
 
 AGENTS = ("secret-ann", "secret-bob")
 

@@ -12,7 +12,8 @@ from mabfws._errors import InputError, Status
 from mabfws._local.launcher import Host
 from mabfws._local.record import Record
 from mabfws._options import Options
-from mabfws._pddl import Task, load
+from mabfws._pddl.loading import load
+from mabfws._pddl.task import Task
 from mabfws._result import Progress, Result
 
 if TYPE_CHECKING:

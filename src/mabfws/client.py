@@ -21,7 +21,8 @@ import grpc
 
 from mabfws._errors import InputError, MabfwsError, Status
 from mabfws._options import Options
-from mabfws._pddl import Task, load
+from mabfws._pddl.loading import load
+from mabfws._pddl.task import Task
 from mabfws._privacy.identity import COORDINATOR_HOST, Credentials, Identity, Role
 from mabfws._privacy.sealing import pool_key
 from mabfws._protocol.wire import options_to_proto

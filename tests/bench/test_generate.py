@@ -5,7 +5,7 @@ import pytest
 from support import mabfws, needs_shared, referee
 
 from mabfws._bench.generators import FAMILIES, write_family
-from mabfws._pddl import load
+from mabfws._pddl.loading import load
 
 SIZES = {  # agents, and packages or blocks
     "logistics": ({5, 6}, {10, 11, 12}),

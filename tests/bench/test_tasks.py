@@ -6,7 +6,7 @@ from mabfws._bench.single_goal import split_goals
 from mabfws._bench.tasks import find_tasks, matching, read_list
 from mabfws._errors import InputError
 from mabfws._grounding.rules import conjuncts
-from mabfws._pddl import load
+from mabfws._pddl.loading import load
 
 LAYOUTS = """
     rovers/domain.pddl rovers/p10.pddl rovers/p2.pddl rovers/notes.txt rovers/.p3.pddl

@@ -8,7 +8,7 @@ from support import EXAMPLES, mabfws
 import mabfws as library
 from mabfws import BlackBox, InputError, Move, Status
 from mabfws._blackbox import load_model
-from mabfws._pddl import load
+from mabfws._pddl.loading import load
 from mabfws._search import strategies
 
 FOLDER = EXAMPLES / "drone"

@@ -17,7 +17,7 @@ from support import DATA, EXAMPLES, needs_shared
 import mabfws
 from mabfws import InputError, Status
 from mabfws._grounding.together import ground_together
-from mabfws._pddl import load, load_texts
+from mabfws._pddl.loading import load, load_texts
 from mabfws._plans.validate import validate
 from mabfws._search import strategies
 

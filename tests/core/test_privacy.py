@@ -9,7 +9,7 @@ from jobs import simulate
 from support import DATA, EXAMPLES, needs_shared
 
 from mabfws import Status
-from mabfws._pddl import load, load_texts
+from mabfws._pddl.loading import load, load_texts
 from mabfws._privacy.tokens import make_sealer
 from mabfws._protocol.post import COORDINATOR
 from mabfws._search import strategies

@@ -8,7 +8,7 @@ from deploy.containers import DELIVERY, OWNERS, kubectl
 from support import mabfws
 
 from mabfws._deploy.layout import labels_of
-from mabfws._pddl import load, load_factor
+from mabfws._pddl.loading import load, load_factor
 from mabfws._privacy.identity import Credentials, Role
 
 

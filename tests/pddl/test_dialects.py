@@ -5,7 +5,8 @@ from relay import fmap, texts
 from support import EXAMPLES
 
 from mabfws._errors import InputError, UnsupportedError
-from mabfws._pddl import load, load_texts, parse_factor, write_factor
+from mabfws._pddl.loading import load, load_texts, parse_factor
+from mabfws._pddl.writing import write_factor
 from mabfws._plans.validate import InvalidPlan, validate
 from mabfws._result import Step
 

@@ -7,7 +7,8 @@ import pytest
 from relay import DOMAIN, PLAN, PROBLEM, PUBLIC_AGENTS, task, texts, write
 
 from mabfws._errors import InputError
-from mabfws._pddl import load, load_factor, load_texts, write_factor
+from mabfws._pddl.loading import load, load_factor, load_texts
+from mabfws._pddl.writing import write_factor
 from mabfws._plans.text import read_plan
 from mabfws._plans.validate import validate
 

@@ -6,7 +6,8 @@ import pytest
 from relay import COSTS, GOAL, STEPS, action, goal, task, texts
 
 from mabfws._errors import InputError, UnsupportedError
-from mabfws._pddl import limits, load_texts
+from mabfws._pddl import limits
+from mabfws._pddl.loading import load_texts
 from mabfws._pddl.logic import formula_text
 from mabfws._plans.validate import validate
 

@@ -10,7 +10,7 @@ from support import DATA, EXAMPLES, mabfws, needs_shared, referee
 
 from mabfws import Status, solve
 from mabfws._errors import InputError, UnsupportedError
-from mabfws._pddl import load
+from mabfws._pddl.loading import load
 from mabfws._plans.validate import validate
 
 SEEDS = 60

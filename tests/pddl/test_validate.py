@@ -8,7 +8,7 @@ from relay import COSTS, PLAN, PUBLIC_AGENTS, STEPS, task, texts, write
 from support import DATA, mabfws, needs_shared, referee
 
 from mabfws._errors import InputError
-from mabfws._pddl import load, load_texts
+from mabfws._pddl.loading import load, load_texts
 from mabfws._plans.text import format_plan, read_plan
 from mabfws._plans.validate import InvalidPlan, validate
 from mabfws._result import Step

@@ -16,7 +16,7 @@ from service_cluster import searching, solve, until
 from support import MABFWS, ROOT, mabfws
 
 from mabfws._errors import Status
-from mabfws._pddl import load_texts
+from mabfws._pddl.loading import load_texts
 from mabfws._plans.text import read_plan
 from mabfws._plans.validate import validate
 from mabfws._privacy.identity import Role

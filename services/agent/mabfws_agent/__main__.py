@@ -12,7 +12,7 @@ from mabfws._blackbox import load_model
 from mabfws._errors import InputError
 from mabfws._net.peers import SERVER_OPTIONS, PeerService
 from mabfws._options import SHARES
-from mabfws._pddl import load_factor
+from mabfws._pddl.loading import load_factor
 from mabfws._privacy.identity import Credentials, Identity, Role, checked_name
 from mabfws._service import flags, tls
 from mabfws._service.host import Host, is_wildcard, run_service, service_parser

@@ -4,7 +4,7 @@ import dataclasses
 import secrets
 
 from mabfws._errors import InputError
-from mabfws._pddl import load_texts
+from mabfws._pddl.loading import load_texts
 from mabfws._privacy.identity import checked_name
 from mabfws._protocol.wire import options_from_proto, options_to_proto
 from mabfws._service.guard import Refusal, bad_input_refused

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from mabfws._bench.tasks import BenchTask
 from mabfws._grounding.rules import conjuncts
-from mabfws._pddl import load, write_factor
+from mabfws._pddl.loading import load
 from mabfws._pddl.model import TRUE, Factor, Formula, Literal
+from mabfws._pddl.writing import write_factor
 
 
 @dataclass(frozen=True)

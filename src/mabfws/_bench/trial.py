@@ -14,7 +14,7 @@ from mabfws._bench.measure import Measurement, measure
 from mabfws._bench.runs import INVALID, STATUSES, Run
 from mabfws._bench.tasks import BenchTask
 from mabfws._errors import MabfwsError, Status
-from mabfws._pddl import load
+from mabfws._pddl.loading import load
 from mabfws._plans.text import read_plan
 from mabfws._plans.validate import validate
 

@@ -4,7 +4,8 @@ import argparse
 import sys
 from collections.abc import Sequence
 
-from mabfws._pddl import Task, load
+from mabfws._pddl.loading import load
+from mabfws._pddl.task import Task
 
 
 def add_task(parser: argparse.ArgumentParser) -> None:

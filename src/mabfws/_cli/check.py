@@ -9,9 +9,9 @@ from itertools import chain, groupby, zip_longest
 
 from mabfws._cli.arguments import add_task, load_task
 from mabfws._errors import Status
-from mabfws._pddl import Task
 from mabfws._pddl.disclosure import Disclosure, disclosures
 from mabfws._pddl.syntax import count
+from mabfws._pddl.task import Task
 
 _SHOWN = 12
 _LEGEND = """\

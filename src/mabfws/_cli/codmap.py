@@ -21,7 +21,7 @@ from mabfws._errors import InputError, MabfwsError, Status
 from mabfws._net.gathering import Gathering, attend, new_server
 from mabfws._net.peers import CHANNEL_OPTIONS, PeerService
 from mabfws._options import Options
-from mabfws._pddl import load_factor
+from mabfws._pddl.loading import load_factor
 from mabfws._pddl.text import decode, fold, read_bytes
 from mabfws._plans.part import Part
 from mabfws._privacy.identity import Credentials, Identity, Role

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from mabfws._cli.arguments import add_task, load_task
 from mabfws._errors import InputError
-from mabfws._pddl import write_factor
+from mabfws._pddl.writing import write_factor
 
 
 def configure(name: str, parser: argparse.ArgumentParser) -> None:

@@ -13,7 +13,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mabfws._errors import InputError
-from mabfws._pddl import Task, write_factor
+from mabfws._pddl.task import Task
+from mabfws._pddl.writing import write_factor
 from mabfws._privacy.certificates import issue, make_authority
 from mabfws._privacy.identity import Identity, Role
 

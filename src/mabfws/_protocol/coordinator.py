@@ -58,7 +58,7 @@ class Coordinator:
     @property
     def interval(self) -> float:
         """Seconds until the next `tick`: short at first, and longer once the job has proved long or large."""
-        return (0.04 if self._waves < 100 or self.best else 0.1) * max(1, self.post.agents / 10)
+        return (0.04 if self._waves < 100 or self.best else 0.1) * max(1, self.post.agents / 4)
 
     def tick(self) -> None:
         if self._wave is None and not self.outcome:

@@ -38,7 +38,9 @@ class DeadEnds:
             closure = asking.check.closure
             news, kept, plans = closure.take_news(), closure.kept_goals(), closure.plan is not None
             for peer in self._post.peers:
-                self._send(asking, peer, pb.Question(tokens=asking.check.tokens_of(peer), news=news, kept=kept, plans=plans))
+                self._send(
+                    asking, peer, pb.Question(tokens=asking.check.tokens_of(peer), news=news, kept=kept, plans=plans)
+                )
             closure.grow()
             self._advance(asking)
 

@@ -17,16 +17,16 @@ Parallel = Callable[[Sequence[Callable[[], None]]], None]
 """Runs several calls at once, and returns when all have."""
 
 # The work in one turn. Turns are short while the search gains ground, so that hand-overs are quick, and grow on a
-# plateau, so that batches are large.
-_SHORTEST_TURN = 150_000
+# plateau, so that batches are large. A gRPC message to each peer follows, and costs about the shortest turn.
+_SHORTEST_TURN = 50_000  # for each agent
 _LONGEST_TURN = 5_000_000
+_GROWTH = 8  # a turn is this fraction of the plateau so far
 
 
 @dataclass(slots=True)
 class _Slot:
     strategy: Strategy
     lane: kernel.Lane | None = None
-    clock: float = 0  # its work over its weight
     plateau: int = 0  # work since it last got nearer to the goal
     probed_at: int = -1  # its fewest goals at the last probe
     quota: float = 0  # withheld states to release at the next probe
@@ -49,7 +49,6 @@ class Searcher:
         if strategies.is_default(options):
             self._add_restarting_lane()
         self._stuck: kernel.Lane | None = None  # the last one given up, until the next has learnt from it
-        self._now = 0.0
         self._focus: list[int] = []
         self._past = pb.Counters(novelty=[0, 0, 0], messages_to=[0] * post.agents)  # of lanes that have been given up
         self.turn_to([0])
@@ -112,22 +111,22 @@ class Searcher:
         return bool(self._ready())
 
     def step(self) -> None:
-        """Give a turn to the lane that has had least of its share, or to all if they can run at once."""
-        ready = self._ready()
-        if len(ready) > 1 and self._parallel:
-            self._parallel([partial(self._turn, *pair) for pair in ready])
-        elif ready:
-            self._turn(*min(ready, key=lambda pair: pair[0].clock))
+        """Give each lane a turn, and send what they made together."""
+        turns = [partial(self._turn, *pair) for pair in self._ready()]
+        if len(turns) > 1 and self._parallel:
+            self._parallel(turns)
+        else:
+            for turn in turns:
+                turn()
         self.flush()
 
     def _turn(self, slot: _Slot, lane: kernel.Lane) -> None:
-        work, goals = lane.work, lane.fewest_goals
-        lane.step(min(_SHORTEST_TURN + slot.plateau // 8, _LONGEST_TURN))
+        work, goals, agents = lane.work, lane.fewest_goals, self._post.agents
+        turn = min(_SHORTEST_TURN * agents + slot.plateau // _GROWTH, _LONGEST_TURN)
+        lane.step(int(turn * slot.strategy.weight))
         work = lane.work - work
         self.work += work
         slot.plateau = slot.plateau + work if lane.fewest_goals == goals else 0
-        self._now = max(self._now, slot.clock)
-        slot.clock = max(slot.clock, self._now - 2 * _LONGEST_TURN) + work / slot.strategy.weight
 
     def flush(self) -> None:
         for number, _, lane in self._running():

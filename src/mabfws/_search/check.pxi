@@ -19,7 +19,7 @@ cdef class Check:
         self.closure.prepare(lane.evaluator.graph.relaxed, lane.tokens, self.entries.size(), lane.evaluator.uses[DISTANCE])
         for number in range(self.entries.size()):
             self.closure.begin_at(number, lane.states.at(node_of(self.entries[number])))
-            if lane.check == CHECK_LASTING:
+            if lane.check == CHECK_PROGRESS:
                 self.keep_new_goals(number, node_of(self.entries[number]))
 
     cdef int keep_new_goals(self, int number, int index) except -1:

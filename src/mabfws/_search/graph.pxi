@@ -38,16 +38,24 @@ cdef class Graph:
             if self.level[adds[i]] == NONE:
                 self.enter(adds[i], level, op)
 
-    cdef int build(self, const word* state, bint whole) except -1 nogil:
-        """Grow the graph from a state until it holds all goals or, if `whole`, until it stops growing."""
-        cdef int i, count = list_facts(state, NULL, self.task.words, self.order.data())
+    cdef int build(self, const word* state, bint whole, const word* before=NULL) except -1 nogil:
+        """Grow the graph from a state until it holds all goals or, if `whole`, until it stops growing.
+
+        With `before`, the goals achieved since that state are kept: no operator that deletes one is used.
+        """
+        cdef int i, goal, count = list_facts(state, NULL, self.task.words, self.order.data())
         self.level.assign(self.task.facts, NONE)
         self.waiting = self.relaxed.needs
         self.reached, self.used, self.unreachable = 0, 0, self.task.goals.size()
         for i in range(count):
             self.enter(self.order[i], 0, NONE)
+        if before:
+            for goal in self.task.goals:
+                for i in range(self.relaxed.undoers.size(goal) if has(state, goal) and not has(before, goal) else 0):
+                    self.waiting[self.relaxed.undoers.at(goal)[i]] += 1
         for i in self.relaxed.unconditional:
-            self.fire(i, 1)
+            if not self.waiting[i]:
+                self.fire(i, 1)
         self.work += (self.task.facts + self.waiting.size()) // 4
         self.grow(whole)
         return 0
@@ -66,6 +74,21 @@ cdef class Graph:
                 if not waiting[users[i]]:
                     self.fire(users[i], self.level[fact] + 1)
         self.most_levels = max(self.most_levels, self.last_level() + 1)
+
+    cdef int loses_goal(self, const word* before, const word* state) except -1 nogil:
+        """Whether a goal that was in this agent's reach is not after a step, unless it undoes what the step achieved."""
+        cdef int goal
+        self.build(state, False, before)
+        self.stack.clear()
+        for goal in self.task.goals:
+            if self.level[goal] == NONE:
+                self.stack.push_back(goal)
+        if not self.stack.empty():
+            self.build(before, False)
+        for goal in self.stack:
+            if self.level[goal] != NONE:
+                return True
+        return False
 
     cdef inline int last_level(self) noexcept nogil:
         return self.level[self.order[self.reached - 1]] if self.reached else 0

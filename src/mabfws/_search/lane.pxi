@@ -7,7 +7,6 @@ cdef enum:  # flags of a node
 cdef enum:  # which states get that check
     CHECK_PROGRESS = 1
     CHECK_PUBLIC = 2
-    CHECK_LASTING = 3
 
 cdef enum:
     MOST_UNCHECKED = 512
@@ -36,7 +35,7 @@ cdef class Lane:
     cdef vector[size_t] packed  # by peer: how many of `sent` have gone into batches
     cdef vector[int] received  # by peer
     cdef vector[vector[word]] reads, supplies  # by peer, where states go only to those who need them
-    cdef bint reopens, filters, directs, backward, in_episodes, layered
+    cdef bint reopens, filters, directs, backward, in_episodes, layered, wary
     cdef int check, episode
     cdef double bound
     cdef word shuffle
@@ -57,6 +56,7 @@ cdef class Lane:
         self.states, self.open = Table(task.words + 1, sizeof(Node) // 8), OpenList()
         self.reopens, self.filters, self.check = strategy.reopens, strategy.filters, strategy.check
         self.directs, self.backward, self.layered = strategy.directs, strategy.backward, strategy.layered
+        self.wary = strategy.wary
         self.batch = min(strategy.batch, MOST_UNCHECKED)
         self.in_episodes, self.episode = self.evaluator.uses[EPISODE], INFINITE
         self.sent_novelty = Novelty(task.public_words, None, 1)
@@ -165,6 +165,10 @@ cdef class Lane:
             return 0
         shared = self.is_shared(index)
         if shared and not node.flags & CHECKED:
+            if self.wary and self.lowers_goals(index):
+                if self.evaluator.graph.loses_goal(self.states.at(node.parent), self.states.at(index)):
+                    node.flags |= CHECKED
+                    return self.push(entry_for(~(<word>0), node.g, index))
             if self.check == CHECK_PUBLIC or (self.check and self.lowers_goals(index)):
                 self.unchecked.push_back(entry)
                 return 0

@@ -12,7 +12,7 @@ cdef class Relaxation:
     cdef vector[int] needs  # by operator: the number of its preconditions
     cdef vector[uint8_t] is_step  # false for the operators that only derive
     cdef vector[int] unconditional  # the operators without preconditions
-    cdef Lists users  # by fact
+    cdef Lists users, undoers  # by fact
     cdef vector[word] added  # by any operator
     cdef vector[int] public_negations
 
@@ -49,6 +49,7 @@ cdef class Relaxation:
                         self.undoes.append(fact)
                 self.close(True)
         self.users = self.pre.inverted(task.facts)
+        self.undoers = self.undoes.inverted(task.facts)
         self.added.resize(task.words)
         for fact in self.add.items:
             put(self.added.data(), fact)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import Any
 
 from mabfws._options import Options
 
@@ -27,9 +28,8 @@ class Check(IntEnum):
     """Which states must pass the joint dead-end check before they are expanded."""
 
     NONE = 0
-    PROGRESS = 1  # those in which an own action lowered G⊥
+    PROGRESS = 1  # those in which an own action lowered G⊥; here no later step may undo the goals that it achieved
     PUBLIC = 2  # all that will be sent
-    LASTING = 3  # as PROGRESS, but no step may undo the goals just achieved; this drops some states that are no dead end
 
 
 W, WG, G, GU, FF, FFP, R, R5, EPISODE, DISTANCE, GW, STALE = Measure
@@ -43,6 +43,7 @@ class Strategy:
     width: int = 0  # drop states whose w(g) is higher
     reopens: bool = False  # search on from a state that is reached again more cheaply
     check: Check = Check.NONE
+    wary: bool = False  # like `Check.PROGRESS`, but alone: a state goes last if a goal has left this agent's reach
     batch: int = 256  # the most states in one check
     filters: bool = False  # withhold states whose public facts are not novel
     directs: bool = False  # withhold a state from agents that read nothing that its last step changed
@@ -53,7 +54,7 @@ class Strategy:
 
     @property
     def is_complete(self) -> bool:
-        return not self.width and EPISODE not in self.keys and self.check is not Check.LASTING
+        return not (self.width or EPISODE in self.keys or self.check is Check.PROGRESS)
 
 
 def _best_first_width(*measures: Measure) -> Strategy:
@@ -74,27 +75,29 @@ PUBLISHED = {
     "siw": Strategy(keys=(EPISODE, W), novelty_of=(EPISODE,)),
 }
 
-_GREEDY = Strategy((STALE, G, W), (G,), tokens_are_facts=False)
-_F6 = replace(PUBLISHED["f6"], tokens_are_facts=False, after_stalls=2)
-_F4 = replace(PUBLISHED["f4"], tokens_are_facts=False, after_stalls=5, weight=2)
-_LASTING = replace(_GREEDY, check=Check.LASTING, batch=128, after_stalls=2)
-_GUIDED = Strategy((W, DISTANCE), (DISTANCE,), tokens_are_facts=False, check=Check.PUBLIC, batch=512, after_stalls=15)
+def _ours(keys: tuple[Measure, ...], novelty_of: tuple[Measure, ...], **settings: Any) -> Strategy:
+    return Strategy(keys, novelty_of, tokens_are_facts=False, **settings)
 
-DEFAULT = {"states": (_GREEDY, _F6, _F4), "reachability": (_GREEDY, _F6, _F4, _LASTING, _GUIDED)}
+
+_GREEDY = _ours((STALE, G, W), (G,), wary=True)
+_RELEVANT = _ours((STALE, G, W, R), (G, R), wary=True, after_stalls=1)
+_F6 = _ours((W, G, R), (G, R), after_stalls=2)
+_F4 = _ours((W, GU, G, FFP), (GU, G, FFP), after_stalls=4, weight=1.5)
+_LASTING = _ours((STALE, G, W), (G,), check=Check.PROGRESS, batch=128, after_stalls=6)
+_GUIDED = _ours((W, DISTANCE), (DISTANCE,), check=Check.PUBLIC, batch=512, after_stalls=15)
+
+DEFAULT = {"states": (_GREEDY, _RELEVANT, _F6, _F4), "reachability": (_GREEDY, _RELEVANT, _F6, _F4, _LASTING, _GUIDED)}
 """The lanes of the default search that last for the whole job. One more starts again whenever it is stuck."""
 
-_REWEIGHTED = Strategy((W, GW), (GW,), tokens_are_facts=False, after_stalls=3)
-RESTARTING = (_REWEIGHTED,)
+_REWEIGHTED = _ours((W, GW), (GW,), wary=True, after_stalls=2, weight=1.5)
+RESTARTING = (_REWEIGHTED, _REWEIGHTED, replace(_REWEIGHTED, wary=False))
 """What that lane runs, in turn, until there is a plan."""
 
-IMPROVING = tuple(
-    replace(lane, weight=3, after_stalls=0, layered=layered)
-    for lane, layered in (
-        (replace(_REWEIGHTED, keys=(W,), novelty_of=(G,)), True),
-        (_F6, True),
-        (_F4, True),
-        (_F6, False),
-    )
+IMPROVING = (
+    _ours((W,), (G,), layered=True, wary=True, weight=4),
+    _ours((STALE, G, FFP), (G, FFP), wary=True, weight=4),
+    _ours((W, G, R), (G, R), layered=True, weight=4),
+    _ours((W, GU, G, FFP), (GU, G, FFP), layered=True, weight=4),
 )
 """And what it runs under `--optimize` after that."""
 

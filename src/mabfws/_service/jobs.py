@@ -11,7 +11,8 @@ from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey
 
 from mabfws._errors import InputError, MabfwsError, Status
 from mabfws._options import Options
-from mabfws._pddl import Task, write_factor
+from mabfws._pddl.task import Task
+from mabfws._pddl.writing import write_factor
 from mabfws._plans.assemble import assemble, makespan, total_cost
 from mabfws._plans.part import Part
 from mabfws._privacy.sealing import Purpose, seal, unseal
