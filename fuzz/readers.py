@@ -22,9 +22,9 @@ with atheris.instrument_imports(include=["mabfws"]):
 
     from mabfws._errors import MabfwsError
     from mabfws._pddl import fmap, inference  # noqa: F401
+    from mabfws._pddl.disclosure import disclosures
     from mabfws._pddl.loading import load_texts, parse_factor
     from mabfws._pddl.writing import write_factor
-    from mabfws._pddl.disclosure import disclosures
     from mabfws._plans.text import read_plan
     from mabfws._plans.validate import validate
 

@@ -103,7 +103,7 @@ def test_any_order_that_respects_the_waits_is_a_plan(name, held):
 
 
 @needs_shared
-def test_the_joint_check_finds_dead_ends_that_no_agent_sees_alone(monkeypatch):
+def test_the_joint_check_finds_dead_ends_in_a_benchmark(monkeypatch):
     checked = next(lane for lane in strategies.DEFAULT["reachability"] if lane.check)
     monkeypatch.setitem(strategies.DEFAULT, "reachability", (checked,))
     job = simulate(benchmark("woodworking08/p03").factors)

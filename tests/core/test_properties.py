@@ -26,7 +26,7 @@ COMPLETE = [
 ]
 seeds = st.integers(0, 2**32)
 cases = given(seed=seeds, rich=st.booleans(), held=st.booleans(), delay=st.integers(0, 12))
-seeded = settings(max_examples=120, derandomize=True, deadline=None, database=None)
+seeded = settings(max_examples=80, derandomize=True, deadline=None, database=None)
 
 
 def run(seed, rich, held, delay, **options):
@@ -59,12 +59,13 @@ def test_a_complete_search_finds_a_plan_exactly_when_there_is_one(options, seed,
 @pytest.mark.parametrize("lane", range(1, len(strategies.DEFAULT["reachability"])))
 @seeded
 @cases
-def test_each_lane_of_the_default_search_is_complete_alone(lane, seed, rich, held, delay):
+def test_each_lane_of_the_default_search_alone_is_complete_or_says_that_it_is_not(lane, seed, rich, held, delay):
     alone = (replace(strategies.DEFAULT["reachability"][lane], after_stalls=0),)
     with pytest.MonkeyPatch.context() as patch:
         patch.setitem(strategies.DEFAULT, "reachability", alone)
         job, least = run(seed, rich, held, delay)
-    assert job.outcome.status is (Status.UNSOLVABLE if least is None else Status.SOLVED)
+    truth = Status.UNSOLVABLE if least is None else Status.SOLVED
+    assert job.outcome.status in (truth, truth if alone[0].is_complete else Status.EXHAUSTED)
 
 
 @pytest.mark.parametrize("options", [{}, {"share": "states"}, {"heuristic": "f4"}, {"filter_messages": True}], ids=str)

@@ -143,7 +143,7 @@ class Coordinator:
         self._epoch_age += 1
         if any(reports[LEAD].lanes[number].complete for number in ended):
             self._end(replace(self.best, optimal=True) if self.best else Outcome(Status.UNSOLVABLE))
-        elif len(ended) == len(by_lane) - len(self._restarting) or (self.best and ended):
+        elif len(ended) == len(by_lane) - len(self._restarting) or (self.best and 0 in ended):
             self._end(Outcome(Status.EXHAUSTED))
         elif any(map(self._is_stuck, self._restarting)):
             self._vain_epochs += 1

@@ -120,10 +120,14 @@ class Searcher:
                 turn()
         self.flush()
 
+    @property
+    def _heaviest(self) -> float:
+        return max(slot.strategy.weight for slot in self._slots)
+
     def _turn(self, slot: _Slot, lane: kernel.Lane) -> None:
         work, goals, agents = lane.work, lane.fewest_goals, self._post.agents
-        turn = min(_SHORTEST_TURN * agents + slot.plateau // _GROWTH, _LONGEST_TURN)
-        lane.step(int(turn * slot.strategy.weight))
+        turn = _SHORTEST_TURN * agents + slot.plateau // _GROWTH
+        lane.step(int(min(turn, _LONGEST_TURN / self._heaviest) * slot.strategy.weight))
         work = lane.work - work
         self.work += work
         slot.plateau = slot.plateau + work if lane.fewest_goals == goals else 0

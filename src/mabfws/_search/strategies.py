@@ -75,6 +75,7 @@ PUBLISHED = {
     "siw": Strategy(keys=(EPISODE, W), novelty_of=(EPISODE,)),
 }
 
+
 def _ours(keys: tuple[Measure, ...], novelty_of: tuple[Measure, ...], **settings: Any) -> Strategy:
     return Strategy(keys, novelty_of, tokens_are_facts=False, **settings)
 
@@ -93,12 +94,9 @@ _REWEIGHTED = _ours((W, GW), (GW,), wary=True, after_stalls=2, weight=1.5)
 RESTARTING = (_REWEIGHTED, _REWEIGHTED, replace(_REWEIGHTED, wary=False))
 """What that lane runs, in turn, until there is a plan."""
 
-IMPROVING = (
-    _ours((W,), (G,), layered=True, wary=True, weight=4),
-    _ours((STALE, G, FFP), (G, FFP), wary=True, weight=4),
-    _ours((W, G, R), (G, R), layered=True, weight=4),
-    _ours((W, GU, G, FFP), (GU, G, FFP), layered=True, weight=4),
-)
+_CHEAPEST = _ours((STALE,), (G,), layered=True, wary=True, weight=10)
+_NOVEL = replace(_CHEAPEST, keys=(W,))
+IMPROVING = (_NOVEL, _CHEAPEST, _NOVEL, _CHEAPEST, _ours((STALE, G, FFP), (G, FFP), wary=True, weight=10))
 """And what it runs under `--optimize` after that."""
 
 
