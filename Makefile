@@ -9,7 +9,7 @@ demo: .venv/installed
 	$(BIN)/mabfws solve examples/delivery/domain.pddl examples/delivery/problem.pddl
 
 test: lint
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder
 
 lint: .venv/dev
 	$(BIN)/ruff check .

@@ -58,7 +58,7 @@ class Coordinator:
     @property
     def interval(self) -> float:
         """Seconds until the next `tick`: short at first, and longer once the job has proved long or large."""
-        return (0.04 if self._waves < 100 or self.best else 0.1) * max(1, self.post.agents / 4)
+        return (0.04 if self._waves < 20 or self.best else 0.12) * max(1, self.post.agents / 4)
 
     def tick(self) -> None:
         if self._wave is None and not self.outcome:
@@ -114,6 +114,7 @@ class Coordinator:
     def _on_report(self, sender: int, report: pb.Report) -> None:
         require(self._wave is not None and sender not in self._wave, "a report that nobody asked for")
         assert self._wave is not None
+        require(all(0 < lane.share < math.inf for lane in report.lanes), "an impossible share")
         self._note(sender, report)
         self._wave[sender] = report
         if len(self._wave) == self.post.agents:

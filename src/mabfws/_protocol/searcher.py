@@ -19,8 +19,8 @@ Parallel = Callable[[Sequence[Callable[[], None]]], None]
 # The work in one turn. Turns are short while the search gains ground, so that hand-overs are quick, and grow on a
 # plateau, so that batches are large. A gRPC message to each peer follows, and costs about the shortest turn.
 _SHORTEST_TURN = 50_000  # for each agent
-_LONGEST_TURN = 5_000_000
-_GROWTH = 8  # a turn is this fraction of the plateau so far
+_GROWTH = 8  # a turn grows by this fraction of the plateau so far
+_LONGEST_STEP = 5_000_000  # all turns together
 
 
 @dataclass(slots=True)
@@ -112,7 +112,9 @@ class Searcher:
 
     def step(self) -> None:
         """Give each lane a turn, and send what they made together."""
-        turns = [partial(self._turn, *pair) for pair in self._ready()]
+        ready = self._ready()
+        longest = _LONGEST_STEP / max(sum(slot.strategy.weight for slot, _ in ready), 1)
+        turns = [partial(self._turn, slot, lane, longest) for slot, lane in ready]
         if len(turns) > 1 and self._parallel:
             self._parallel(turns)
         else:
@@ -120,14 +122,10 @@ class Searcher:
                 turn()
         self.flush()
 
-    @property
-    def _heaviest(self) -> float:
-        return max(slot.strategy.weight for slot in self._slots)
-
-    def _turn(self, slot: _Slot, lane: kernel.Lane) -> None:
+    def _turn(self, slot: _Slot, lane: kernel.Lane, longest: float) -> None:
         work, goals, agents = lane.work, lane.fewest_goals, self._post.agents
         turn = _SHORTEST_TURN * agents + slot.plateau // _GROWTH
-        lane.step(int(min(turn, _LONGEST_TURN / self._heaviest) * slot.strategy.weight))
+        lane.step(int(min(turn, longest) * slot.strategy.weight))
         work = lane.work - work
         self.work += work
         slot.plateau = slot.plateau + work if lane.fewest_goals == goals else 0
@@ -167,7 +165,7 @@ class Searcher:
             state = report.lanes.add(
                 complete=strategy.is_complete, checks=bool(strategy.check), after_stalls=strategy.after_stalls
             )
-            state.restarts = number >= self._lasting
+            state.restarts, state.share = number >= self._lasting, strategy.weight
             if slot.lane is not None:
                 if slot.lane.expanded:
                     state.goals_left = slot.lane.fewest_goals

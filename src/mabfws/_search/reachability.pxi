@@ -135,11 +135,8 @@ cdef class Closure:
         return as_bytes(out)
 
     def grow(self):
-        """Apply own actions up to a fixpoint or, to keep a joint plan short, without building on new public facts."""
-        cdef int op, i, fact
-        cdef bint stepwise = self.plan is not None
-        cdef vector[pair[int, int]] later
-        cdef vector[word] later_states
+        """Apply own actions up to a fixpoint."""
+        cdef int op, i
         with nogil:
             while not self.due.empty():
                 op = self.due.front()
@@ -148,14 +145,7 @@ cdef class Closure:
                 self.work += 10 + 4 * self.width
                 if self.meet(self.relaxed.pre.at(op), self.relaxed.pre.size(op)) and self.spares_goals(op):
                     for i in range(self.relaxed.add.size(op)):
-                        fact = self.relaxed.add.at(op)[i]
-                        if stepwise and fact < self.task.public_facts:
-                            later.push_back(pair[int, int](fact, op))
-                            later_states.insert(later_states.end(), self.scratch.begin(), self.scratch.end())
-                        else:
-                            self.widen(fact, self.scratch.data(), True, op)
-            for i in range(<int>later.size()):
-                self.widen(later[i].first, later_states.data() + i * self.width, True, later[i].second)
+                        self.widen(self.relaxed.add.at(op)[i], self.scratch.data(), True, op)
 
     cdef inline bint meet(self, const int* facts, int count) noexcept nogil:
         """Put in `scratch` the states from which all these facts are reachable, and return whether there is one."""

@@ -44,7 +44,7 @@ class Strategy:
     reopens: bool = False  # search on from a state that is reached again more cheaply
     check: Check = Check.NONE
     wary: bool = False  # like `Check.PROGRESS`, but alone: a state goes last if a goal has left this agent's reach
-    batch: int = 256  # the most states in one check
+    batch: int = 128  # the most states in one check
     filters: bool = False  # withhold states whose public facts are not novel
     directs: bool = False  # withhold a state from agents that read nothing that its last step changed
     backward: bool = False  # but not from those that add a precondition that is missing
@@ -84,8 +84,8 @@ _GREEDY = _ours((STALE, G, W), (G,), wary=True)
 _RELEVANT = _ours((STALE, G, W, R), (G, R), wary=True, after_stalls=1)
 _F6 = _ours((W, G, R), (G, R), after_stalls=2)
 _F4 = _ours((W, GU, G, FFP), (GU, G, FFP), after_stalls=4, weight=1.5)
-_LASTING = _ours((STALE, G, W), (G,), check=Check.PROGRESS, batch=128, after_stalls=6)
-_GUIDED = _ours((W, DISTANCE), (DISTANCE,), check=Check.PUBLIC, batch=512, after_stalls=15)
+_LASTING = _ours((STALE, G, W), (G,), check=Check.PROGRESS, after_stalls=5)
+_GUIDED = _ours((W, DISTANCE), (DISTANCE,), check=Check.PUBLIC, batch=512, after_stalls=10, weight=8)
 
 DEFAULT = {"states": (_GREEDY, _RELEVANT, _F6, _F4), "reachability": (_GREEDY, _RELEVANT, _F6, _F4, _LASTING, _GUIDED)}
 """The lanes of the default search that last for the whole job. One more starts again whenever it is stuck."""

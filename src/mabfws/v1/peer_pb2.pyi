@@ -332,7 +332,7 @@ class Stop(_message.Message):
 class Report(_message.Message):
     __slots__ = ("counters", "lanes", "asleep", "memory", "share")
     class Lane(_message.Message):
-        __slots__ = ("idle", "sent", "received", "complete", "goals_left", "checks", "dead_ends", "after_stalls", "restarts")
+        __slots__ = ("idle", "sent", "received", "complete", "goals_left", "checks", "dead_ends", "after_stalls", "restarts", "share")
         IDLE_FIELD_NUMBER: _ClassVar[int]
         SENT_FIELD_NUMBER: _ClassVar[int]
         RECEIVED_FIELD_NUMBER: _ClassVar[int]
@@ -342,6 +342,7 @@ class Report(_message.Message):
         DEAD_ENDS_FIELD_NUMBER: _ClassVar[int]
         AFTER_STALLS_FIELD_NUMBER: _ClassVar[int]
         RESTARTS_FIELD_NUMBER: _ClassVar[int]
+        SHARE_FIELD_NUMBER: _ClassVar[int]
         idle: bool
         sent: int
         received: int
@@ -351,7 +352,8 @@ class Report(_message.Message):
         dead_ends: int
         after_stalls: int
         restarts: bool
-        def __init__(self, idle: _Optional[bool] = ..., sent: _Optional[int] = ..., received: _Optional[int] = ..., complete: _Optional[bool] = ..., goals_left: _Optional[int] = ..., checks: _Optional[bool] = ..., dead_ends: _Optional[int] = ..., after_stalls: _Optional[int] = ..., restarts: _Optional[bool] = ...) -> None: ...
+        share: float
+        def __init__(self, idle: _Optional[bool] = ..., sent: _Optional[int] = ..., received: _Optional[int] = ..., complete: _Optional[bool] = ..., goals_left: _Optional[int] = ..., checks: _Optional[bool] = ..., dead_ends: _Optional[int] = ..., after_stalls: _Optional[int] = ..., restarts: _Optional[bool] = ..., share: _Optional[float] = ...) -> None: ...
     COUNTERS_FIELD_NUMBER: _ClassVar[int]
     LANES_FIELD_NUMBER: _ClassVar[int]
     ASLEEP_FIELD_NUMBER: _ClassVar[int]
