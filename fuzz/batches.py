@@ -1,4 +1,4 @@
-"""Fuzzes the decoders of batches and dead-end checks. Needs atheris.
+"""Fuzzes the decoders of batches and joint checks. Needs atheris.
 
     python fuzz/batches.py -max_total_time=60
 
@@ -64,9 +64,15 @@ def try_input(data):
     lane.step(10**5)
     link.pack(lane)
     with suppress(kernel.MalformedError):
-        closure = kernel.answer(RELAXED[0], tokens, edited(INITIAL[0] * 2, choices), edited(bytes(24), choices))
-        closure.grow(choices.ConsumeBool())
+        news = bytes(4) + b"\xff" * 8
+        closure = kernel.answer(RELAXED[0], tokens, edited(INITIAL[0] * 2, choices), edited(news, choices), True)
+        closure.keep(edited(news, choices))
+        closure.learn(edited(news, choices), 2)
+        closure.grow()
         closure.take_news()
+        closure.want_goals(False)
+        closure.want(edited(news, choices))
+        closure.plan.add_steps(edited(closure.plan.take_steps(), choices))
 
 
 if __name__ == "__main__":

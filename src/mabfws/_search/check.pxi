@@ -24,6 +24,8 @@ cdef class Check:
 
     cdef int keep_new_goals(self, int number, int index) except -1:
         cdef int goal
+        if self.lane.node(index).action < 0:  # since it was queued, a peer has sent it at a lower cost
+            return 0
         for goal in self.lane.task.goals:
             if has(self.lane.states.at(index), goal) and not has(self.lane.states.at(self.lane.node(index).parent), goal):
                 put(self.closure.kept_column(goal), number)

@@ -44,6 +44,7 @@ cdef class Evaluator:
         self.relevance = Relevance(self.graph, not self.uses[RELEVANT])
         self.novelty = Novelty(self.task.words, tokens if strategy.tokens_are_facts else None)
         self.cost_novelty = CostNovelty(tokens, self.width or 2)
+        self.uses[NOVELTY] |= self.uses[STALE]
         self.uses[COST_NOVELTY] |= self.width > 0
 
     cdef inline int64_t work(self) noexcept nogil:

@@ -203,7 +203,7 @@ cdef class Lane:
         """
         cdef int index
         cdef double cost
-        if self.task.is_opaque or not self.task.pre.all_in(action, self.states.at(tip)):
+        if action < 0 or self.task.is_opaque or not self.task.pre.all_in(action, self.states.at(tip)):
             return tip
         cost = self.task.apply(action, self.states.at(tip), self.successor.data())
         if self.evaluator.false_goals(self.successor.data()) >= <int>self.node(tip).false_goals:

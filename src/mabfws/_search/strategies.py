@@ -94,9 +94,9 @@ _REWEIGHTED = _ours((W, GW), (GW,), wary=True, after_stalls=2, weight=1.5)
 RESTARTING = (_REWEIGHTED, _REWEIGHTED, replace(_REWEIGHTED, wary=False))
 """What that lane runs, in turn, until there is a plan."""
 
-_CHEAPEST = _ours((STALE,), (G,), layered=True, wary=True, weight=10)
-_NOVEL = replace(_CHEAPEST, keys=(W,))
-IMPROVING = (_NOVEL, _CHEAPEST, _NOVEL, _CHEAPEST, _ours((STALE, G, FFP), (G, FFP), wary=True, weight=10))
+_CHEAPEST = Strategy(keys=(), layered=True, wary=True, weight=10)
+_NOVEL = _ours((W,), (G,), layered=True, wary=True, weight=10)
+IMPROVING = (_NOVEL, _CHEAPEST, _NOVEL, _CHEAPEST, Strategy(keys=(G, FFP), wary=True, weight=10))
 """And what it runs under `--optimize` after that."""
 
 
