@@ -83,3 +83,14 @@ def test_optimize_ends_with_the_least_cost(options, seed, rich, held, delay):
 def test_an_incomplete_search_never_denies_a_plan_that_exists(options, seed, rich, held, delay):
     job, least = run(seed, rich, held, delay, **options)
     assert job.outcome.status in (Status.EXHAUSTED, Status.UNSOLVABLE if least is None else Status.SOLVED)
+
+
+@pytest.mark.parametrize("options", [{}, {"optimize": True}], ids=str)
+@seeded
+@cases
+def test_the_rules_for_large_teams_keep_the_search_complete(options, seed, rich, held, delay):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(strategies, "LARGE_TEAM", 0)
+        job, least = run(seed, rich, held, delay, **options)
+    assert job.outcome.status is (Status.UNSOLVABLE if least is None else Status.SOLVED)
+    assert not options or job.outcome.cost == least

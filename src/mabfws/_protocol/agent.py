@@ -144,8 +144,8 @@ class Agent:
         require((sender == COORDINATOR) == (kind in _FROM_COORDINATOR), "a message that is not the sender's to send")
         if kind == "probe":
             if self._searcher and not self._paused:
-                self._searcher.turn_to(body.lanes)
-                if not body.silent:
+                self._searcher.turn_to(body.lanes, body.novel_only)
+                if not (body.silent or body.novel_only):
                     self._searcher.release()
             if not body.silent:
                 self.post.send(COORDINATOR, report=self._report())

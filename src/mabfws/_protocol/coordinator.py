@@ -16,6 +16,7 @@ from mabfws._protocol.outcome import LOST, Outcome
 from mabfws._protocol.post import COORDINATOR, LEAD, Post, require
 from mabfws._protocol.wire import rows_from_proto
 from mabfws._search.kernel import MalformedError
+from mabfws._search.strategies import starts_novel_only
 from mabfws.v1 import peer_pb2 as pb
 
 _MALFORMED = "{agent} sent a forged token or a malformed message"
@@ -47,7 +48,7 @@ class Coordinator:
         self._wave: dict[int, pb.Report] | None = None  # the reports of the wave under way
         self._waves = 0
         self._dry: dict[int, list[int]] = {}  # by lane: its counts in the last wave, if it was idle and they balanced
-        self._focus = Focus()
+        self._focus = Focus(starts_novel_only(options, count))
         self._restarting: list[int] = []  # the lane that does, if any
         self._epoch = self._epoch_age = self._vain_epochs = 0
         self._plans = 0
@@ -63,7 +64,11 @@ class Coordinator:
     def tick(self) -> None:
         if self._wave is None and not self.outcome:
             self._wave = {}
-            self.post.send_to_all(probe=pb.Probe(lanes=[0, *self._restarting] if self.best else self._focus.lanes))
+            self._probe(silent=False)
+
+    def _probe(self, silent: bool) -> None:
+        lanes = [0, *self._restarting] if self.best else self._focus.lanes
+        self.post.send_to_all(probe=pb.Probe(lanes=lanes, silent=silent, novel_only=self._focus.novel_only))
 
     def receive(self, sender: int, data: bytes) -> None:
         self.post.arrive(sender, data)
@@ -128,10 +133,9 @@ class Coordinator:
 
     def _on_wave(self, reports: Sequence[pb.Report]) -> None:
         by_lane = list(zip(*(report.lanes for report in reports), strict=False))
-        before = self._focus.lanes
-        self._focus.update(by_lane)
-        if self._focus.lanes != before and not self.best:
-            self.post.send_to_all(probe=pb.Probe(lanes=self._focus.lanes, silent=True))
+        novelty = [sum(level) for level in zip(*(report.counters.novelty for report in reports), strict=False)]
+        if self._focus.update(by_lane, novelty) and not self.best:
+            self._probe(silent=True)
         self._restarting = [number for number, lanes in enumerate(by_lane) if lanes[0].restarts]
         dry, quiet = {}, all(report.asleep for report in reports)
         for number, lanes in enumerate(by_lane):

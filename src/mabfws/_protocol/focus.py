@@ -28,7 +28,9 @@ class _Progress:
 
 
 class Focus:
-    def __init__(self) -> None:
+    def __init__(self, is_large_team: bool) -> None:
+        self.novel_only = self._is_large_team = is_large_team
+        self._novelty = [0, 0]
         self.lanes = [0]  # in focus
         self._started = {0: _Progress()}  # by lane
         self._groups: dict[int, _Progress] = {}  # by their first lane
@@ -39,8 +41,16 @@ class Focus:
     def restart(self, number: int) -> None:
         self._started[number] = _Progress()
 
-    def update(self, reports: Sequence[Sequence[pb.Report.Lane]]) -> None:
-        """Take each lane's reports from every agent."""
+    def update(self, reports: Sequence[Sequence[pb.Report.Lane]], novelty: list[int]) -> bool:
+        """Take each lane's reports from every agent, and all expansions by novelty. Return whether the focus moved."""
+        before = self.lanes, self.novel_only
+        self.novel_only = self._is_large_team and sum(novelty[:2]) > sum(self._novelty[:2])
+        if not (self.novel_only and self.lanes == [0] and novelty[:1] > self._novelty[:1]):  # that is no stall
+            self._choose(reports)
+        self._novelty = novelty
+        return before != (self.lanes, self.novel_only)
+
+    def _choose(self, reports: Sequence[Sequence[pb.Report.Lane]]) -> None:
         groups: dict[int, list[int]] = {}
         for number, states in enumerate(reports):
             if number in self._started or self.stalls(0) >= states[0].after_stalls:

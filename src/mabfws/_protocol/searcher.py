@@ -21,6 +21,7 @@ Parallel = Callable[[Sequence[Callable[[], None]]], None]
 _SHORTEST_TURN = 50_000  # for each agent
 _GROWTH = 8  # a turn grows by this fraction of the plateau so far
 _LONGEST_STEP = 5_000_000  # all turns together
+_STALLS_TO_LIFT = 3  # the message filter: a released state takes a whole wave for each hand-over
 
 
 @dataclass(slots=True)
@@ -29,7 +30,7 @@ class _Slot:
     lane: kernel.Lane | None = None
     plateau: int = 0  # work since it last got nearer to the goal
     probed_at: int = -1  # its fewest goals at the last probe
-    quota: float = 0  # withheld states to release at the next probe
+    stalls: int = 0  # probes since that fell
 
 
 class Searcher:
@@ -51,7 +52,7 @@ class Searcher:
         self._stuck: kernel.Lane | None = None  # the last one given up, until the next has learnt from it
         self._focus: list[int] = []
         self._past = pb.Counters(novelty=[0, 0, 0], messages_to=[0] * post.agents)  # of lanes that have been given up
-        self.turn_to([0])
+        self.turn_to([0], strategies.starts_novel_only(options, post.agents))
 
     def lane(self, number: int) -> kernel.Lane:
         require(number < len(self._slots), "a lane that does not exist")
@@ -70,18 +71,19 @@ class Searcher:
     def _running(self) -> list[tuple[int, _Slot, kernel.Lane]]:
         return [(number, slot, slot.lane) for number, slot in enumerate(self._slots) if slot.lane is not None]
 
-    def turn_to(self, lanes: Sequence[int]) -> None:
+    def turn_to(self, lanes: Sequence[int], novel_only: bool) -> None:
         self._focus = list(lanes)
         for number in lanes:
-            self.lane(number)
+            self.lane(number).novel_only = novel_only
 
     def release(self) -> None:
         """Send withheld states where a lane has got no further since the last call."""
         for number in self._focus:
             lane, slot = self.lane(number), self._slots[number]
-            slot.quota = min(max(1.5 * slot.quota, 2), 1e4) if slot.probed_at == lane.fewest_goals else 0
+            slot.stalls = slot.stalls + 1 if slot.probed_at == lane.fewest_goals else 0
             slot.probed_at = lane.fewest_goals
-            lane.release(int(slot.quota))
+            lane.release(int(1.5 ** min(slot.stalls + 1, 23)) if slot.stalls else 0)
+            lane.filter_lifted = slot.stalls >= _STALLS_TO_LIFT
 
     def on_resume(self, resume: pb.Resume) -> None:
         self.epoch, self._bound = resume.epoch, resume.bound

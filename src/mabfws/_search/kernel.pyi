@@ -29,6 +29,8 @@ class Lane:
     can_step: bool
     is_idle: bool
     wants_check: bool
+    filter_lifted: bool
+    novel_only: bool
     traffic: tuple[int, int]
     dead_ends: int
     stored: int

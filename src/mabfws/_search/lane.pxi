@@ -36,6 +36,8 @@ cdef class Lane:
     cdef vector[int] received  # by peer
     cdef vector[vector[word]] reads, supplies  # by peer, where states go only to those who need them
     cdef bint reopens, filters, directs, backward, in_episodes, layered, wary
+    cdef public bint filter_lifted
+    cdef public bint novel_only  # for now, it expands no state whose novelty is more than 2
     cdef int check, episode
     cdef double bound
     cdef word shuffle
@@ -144,7 +146,9 @@ cdef class Lane:
                     break
 
     cdef inline bint can_expand(self) noexcept nogil:
-        return self.open.size and not self.in_check and self.unchecked.size() < self.batch
+        if not self.open.size or self.in_check or self.unchecked.size() >= self.batch:
+            return False
+        return not self.novel_only or self.layered or self.node(node_of(self.open.layers[0].top())).novelty <= 2
 
     cdef inline int generate(self, int action, double cost) except -1 nogil:
         cdef Node* parent = self.node(self.current)
@@ -240,7 +244,7 @@ cdef class Lane:
         """Send a state to all, or to some and withhold it from the rest, or withhold it."""
         cdef int index = node_of(entry), peer
         cdef bint to_all = True
-        if self.filters and not self.is_news(index):
+        if self.filters and not self.is_news(index) and not self.filter_lifted:
             self.withheld.push(entry)
             return 0
         for peer in range(self.tokens.agents):
@@ -341,7 +345,7 @@ cdef class Lane:
                 return False
         if self.goal != NONE or self.in_check or not self.unchecked.empty() or not self.withheld.empty():
             return False
-        return not self.can_step
+        return not self.can_step and not self.open.size
 
     @property
     def wants_check(self):

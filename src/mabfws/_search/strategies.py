@@ -100,8 +100,16 @@ IMPROVING = (_NOVEL, _CHEAPEST, _NOVEL, _CHEAPEST, Strategy(keys=(G, FFP), wary=
 """And what it runs under `--optimize` after that."""
 
 
+LARGE_TEAM = 13  # agents
+
+
 def is_default(options: Options) -> bool:
     return not options.heuristic and not options.search
+
+
+def starts_novel_only(options: Options, agents: int) -> bool:
+    """In a large team few agents have useful work at a time, and the rest would drown it in stale states."""
+    return is_default(options) and agents >= LARGE_TEAM
 
 
 def lanes_for(options: Options, share: str) -> tuple[Strategy, ...]:

@@ -294,12 +294,14 @@ class Timetable(_message.Message):
     def __init__(self, plan: _Optional[int] = ..., starts: _Optional[_Iterable[int]] = ..., waits: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ...) -> None: ...
 
 class Probe(_message.Message):
-    __slots__ = ("lanes", "silent")
+    __slots__ = ("lanes", "silent", "novel_only")
     LANES_FIELD_NUMBER: _ClassVar[int]
     SILENT_FIELD_NUMBER: _ClassVar[int]
+    NOVEL_ONLY_FIELD_NUMBER: _ClassVar[int]
     lanes: _containers.RepeatedScalarFieldContainer[int]
     silent: bool
-    def __init__(self, lanes: _Optional[_Iterable[int]] = ..., silent: _Optional[bool] = ...) -> None: ...
+    novel_only: bool
+    def __init__(self, lanes: _Optional[_Iterable[int]] = ..., silent: _Optional[bool] = ..., novel_only: _Optional[bool] = ...) -> None: ...
 
 class Pause(_message.Message):
     __slots__ = ("plan", "finder")
