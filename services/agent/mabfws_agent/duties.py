@@ -9,9 +9,9 @@ from google.protobuf.message import DecodeError
 
 from mabfws._blackbox import BlackBox
 from mabfws._errors import MabfwsError
+from mabfws._model import Factor
 from mabfws._options import SHARES
 from mabfws._pddl.loading import parse_factor
-from mabfws._pddl.model import Factor
 from mabfws._privacy.sealing import Purpose, seal, unseal
 from mabfws._service.guard import Refusal
 from mabfws.v1 import agent_pb2

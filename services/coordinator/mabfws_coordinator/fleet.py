@@ -6,20 +6,27 @@ import asyncio
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from mabfws._privacy.identity import Identity, Role
 from mabfws.v1 import agent_pb2, coordinator_pb2
 from mabfws_coordinator import metrics
 from mabfws_coordinator.store import Record
 
-if TYPE_CHECKING:
-    from mabfws_coordinator.attempt import Attempt
-
 HOW_TO_SCALE = (
     "start more with 'docker compose up -d --scale agent={0}', "
     "'kubectl -n mabfws scale deployment/agent --replicas={0}' or further 'mabfws-agent' commands"
 )
+
+
+class Engagement(Protocol):
+    """The attempt at a job that a member takes part in."""
+
+    id: str
+
+    def receive(self, member: Member, message: agent_pb2.FromAgent) -> None: ...
+
+    def lose(self, member: Member) -> None: ...
 
 
 @dataclass(eq=False, slots=True)
@@ -34,7 +41,7 @@ class Member:
     seal_key: bytes
     allowed_clients: frozenset[str]
     outbox: asyncio.Queue[agent_pb2.ToAgent] = field(default_factory=asyncio.Queue)
-    attempt: Attempt | None = None  # until the agent itself says that it has left it, which a dead one never does
+    attempt: Engagement | None = None  # until the agent itself says that it has left it, which a dead one never does
     draining: bool = False
     gone: bool = False
     suspicion: int = 0  # attempts that broke down around it; the least suspect are chosen first

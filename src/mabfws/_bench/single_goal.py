@@ -8,8 +8,8 @@ from pathlib import Path
 
 from mabfws._bench.tasks import BenchTask
 from mabfws._grounding.rules import conjuncts
+from mabfws._model import TRUE, Factor, Formula, Literal
 from mabfws._pddl.loading import load
-from mabfws._pddl.model import TRUE, Factor, Formula, Literal
 from mabfws._pddl.writing import write_factor
 
 

@@ -22,10 +22,10 @@ from mabfws._bench.single_goal import split_goals
 from mabfws._bench.tables import coverage_table, write_tables
 from mabfws._bench.tasks import BenchTask, find_tasks, matching, read_list
 from mabfws._bench.trial import Rules
-from mabfws._cli.numbers import seconds, whole_number
 from mabfws._cli.search_flags import options_of
 from mabfws._cli.solve import configure as configure_solve
 from mabfws._errors import InputError, Status
+from mabfws._flag_types import seconds, whole_number
 
 
 def configure(name: str, parser: argparse.ArgumentParser) -> None:

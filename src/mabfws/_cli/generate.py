@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 
 from mabfws._bench.generators import FAMILIES, write_family, write_relay
-from mabfws._cli.numbers import whole_number
 from mabfws._errors import InputError
+from mabfws._flag_types import whole_number
 
 
 def configure(name: str, parser: argparse.ArgumentParser) -> None:

@@ -9,10 +9,10 @@ from contextlib import closing
 
 from mabfws._cli.arguments import add_agent_types, load_task
 from mabfws._cli.live import live_progress
-from mabfws._cli.numbers import seconds
 from mabfws._cli.output import add_output_flags, check_outputs, show
 from mabfws._cli.search_flags import add_search_flags, options_of
 from mabfws._errors import InputError, MabfwsError
+from mabfws._flag_types import seconds
 from mabfws._result import Result
 from mabfws._service import flags, tls
 from mabfws.client import Client, Job, JobSummary

@@ -5,8 +5,8 @@ import dataclasses
 import json
 import sys
 
-from mabfws._cli.numbers import seconds
 from mabfws._errors import Status
+from mabfws._flag_types import seconds
 from mabfws._result import Step
 from mabfws._service import flags, tls
 from mabfws.client import OwnerClient

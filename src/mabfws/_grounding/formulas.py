@@ -7,7 +7,7 @@ from math import prod
 from mabfws._errors import InputError
 from mabfws._grounding.joins import MOST_GROUND_ACTIONS
 from mabfws._grounding.task import ALWAYS, NEVER, Gate, show
-from mabfws._pddl.model import TRUE, Fact, Factor, Formula, Junction, Literal
+from mabfws._model import TRUE, Fact, Factor, Formula, Junction, Literal
 
 _FALSE = Junction(False, ())
 

@@ -9,7 +9,7 @@ from mabfws._grounding.reach import Reach
 from mabfws._grounding.rules import conjuncts
 from mabfws._grounding.schema import Schema
 from mabfws._grounding.task import ALWAYS, CLOSING, JUDGED, NEVER, Block, GroundTask, Layout, Summary, aligned
-from mabfws._pddl.model import Fact, Factor, Formula, Junction, Literal
+from mabfws._model import Fact, Factor, Formula, Junction, Literal
 
 
 class Grounder(Protocol):

@@ -10,7 +10,7 @@ from math import prod
 from operator import itemgetter
 
 from mabfws._grounding.rules import Body
-from mabfws._pddl.model import Fact, Literal, Variable
+from mabfws._model import Fact, Literal, Variable
 
 Row = tuple[str, ...]
 Picker = Callable[[Row], Row]

@@ -16,9 +16,8 @@ from typing import Any
 from mabfws._blackbox import BlackBox, ModelError, Move
 from mabfws._errors import InputError
 from mabfws._grounding.formulas import Circuit
-from mabfws._grounding.task import CLOSING, GroundTask, Layout, Summary, aligned, show
-from mabfws._pddl.model import Fact
-from mabfws._plans.part import GroundEffect, GroundStep
+from mabfws._grounding.task import CLOSING, GroundEffect, GroundStep, GroundTask, Layout, Summary, aligned, show
+from mabfws._model import Fact
 
 _GOAL_BIT = 64
 _FEATURES = 255

@@ -7,7 +7,7 @@ from itertools import filterfalse, islice
 from mabfws._errors import InputError
 from mabfws._grounding.joins import MOST_GROUND_ACTIONS, Join, Row, picker
 from mabfws._grounding.rules import action_bodies, effect_bodies, is_plain, valued
-from mabfws._pddl.model import Action, Effect, Fact, Factor, Literal, Variable
+from mabfws._model import Action, Effect, Fact, Factor, Literal, Variable
 
 
 def instances(atom: Fact, names: Sequence[str], rows: Iterable[Row]) -> Iterator[Fact]:

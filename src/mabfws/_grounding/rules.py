@@ -5,7 +5,7 @@ Deletes and negated atoms are left out, so the rules reach every fact that a pla
 
 from dataclasses import dataclass
 
-from mabfws._pddl.model import Action, Effect, Formula, Literal, Variable
+from mabfws._model import Action, Effect, Formula, Literal, Variable
 
 _MOST_BODIES = 64  # a disjunction that would make more is left out, which only widens the relaxation
 

@@ -8,7 +8,7 @@ from mabfws._grounding.formulas import Circuit, Expander, facts_in
 from mabfws._grounding.reach import Reach, Rule, instances
 from mabfws._grounding.rules import conjuncts
 from mabfws._grounding.task import ALWAYS, NEVER, Block, When
-from mabfws._pddl.model import Action, Fact, Formula, Junction, Literal
+from mabfws._model import Action, Fact, Formula, Junction, Literal
 
 _UNREACHED = -1  # as an id; it indexes the last entry of a table of numbers
 

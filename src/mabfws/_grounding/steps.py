@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from mabfws._grounding.task import JUDGED, Gate, GroundTask, When
-from mabfws._plans.part import Condition, GroundEffect, GroundStep
+from mabfws._grounding.task import JUDGED, Condition, Gate, GroundEffect, GroundStep, GroundTask, When
 
 
 def ground_step(task: GroundTask, action: int, state: bytes) -> GroundStep | None:

@@ -9,10 +9,9 @@ have no number.
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
-from mabfws._pddl.model import Fact
-from mabfws._plans.part import GroundStep
+from mabfws._model import Fact
 
 ALWAYS = -1  # in place of a fact: a condition that always holds, or an effect that changes nothing
 NEVER = -2  # a condition that never holds
@@ -24,6 +23,10 @@ Only the goal's owner can judge such a goal, and only while nobody acts. So it h
 step achieves if the formula holds. That step makes this fact true, and no other action runs after it.
 """
 JUDGED: Fact = ("(judged)",)  # that private goal
+
+
+Condition = int | tuple[bool, Sequence["Condition"]]
+"""A fact's number, its complement (`~fact`) for its negation, or whether all or any of several must hold."""
 
 
 class Gate(IntEnum):
@@ -77,6 +80,24 @@ class Layout:
     negated_goals: list[int]
     reads: Sequence[Sequence[int]]  # for each agent; empty unless all told
     adds: Sequence[Sequence[int]]
+
+
+class GroundEffect(NamedTuple):
+    condition: Condition
+    add: Sequence[int]
+    delete: Sequence[int]
+    cost: float
+
+
+class GroundStep(NamedTuple):
+    action: str
+    arguments: Sequence[str]
+    cost: float  # in this plan
+    pre: Condition
+    effects: Sequence[GroundEffect]
+    position: int = 0
+    start: int = 0
+    waits: Sequence[int] = ()
 
 
 class Opaque(Protocol):

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from mabfws._grounding.grounder import FactorGrounder
 from mabfws._grounding.task import CLOSING, GroundTask, Layout, Summary
-from mabfws._pddl.model import Fact, Factor
+from mabfws._model import Fact, Factor
 
 
 class Pool:

@@ -9,8 +9,8 @@ from mabfws._errors import MabfwsError, Status
 from mabfws._local import pipes
 from mabfws._local.launcher import Host
 from mabfws._local.record import Record
+from mabfws._model import Factor
 from mabfws._options import Options
-from mabfws._pddl.model import Factor
 from mabfws._plans.part import Part
 from mabfws._protocol.outcome import Outcome
 

@@ -10,8 +10,8 @@ from mabfws._blackbox import BlackBox, load_model
 from mabfws._errors import Status
 from mabfws._local.memory import resident_bytes
 from mabfws._local.record import Record
+from mabfws._model import Factor
 from mabfws._options import Options
-from mabfws._pddl.model import Factor
 from mabfws._protocol.agent import Agent
 from mabfws._protocol.coordinator import Coordinator
 from mabfws._protocol.outcome import Outcome

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from mabfws._errors import InputError
+from mabfws._model import TRUE, Action, Fact, Formula, Variable
 from mabfws._pddl.formulas import FormulaReader, Scope
 from mabfws._pddl.logic import atom_text, join
-from mabfws._pddl.model import TRUE, Action, Fact, Formula, Variable
 from mabfws._pddl.syntax import Node, Source, show, suggest
 from mabfws._pddl.vocabulary import Vocabulary, is_name
 

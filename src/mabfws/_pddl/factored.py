@@ -5,9 +5,9 @@ from dataclasses import replace
 from itertools import filterfalse
 
 from mabfws._errors import InputError
+from mabfws._model import Action, Fact, Factor, Variable
 from mabfws._pddl.description import Description, Schema
 from mabfws._pddl.logic import action_literals, atom_text, literals
-from mabfws._pddl.model import Action, Fact, Factor, Variable
 from mabfws._pddl.syntax import count
 from mabfws._pddl.vocabulary import Declaration
 

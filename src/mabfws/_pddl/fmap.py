@@ -11,12 +11,12 @@ from itertools import product
 from math import prod
 
 from mabfws._errors import InputError
+from mabfws._model import Action, Fact, Factor
 from mabfws._pddl import folder, limits
 from mabfws._pddl.description import Description, describe
 from mabfws._pddl.factored import check_agreement, own_factor
 from mabfws._pddl.goals import goal_parts
 from mabfws._pddl.logic import literals
-from mabfws._pddl.model import Action, Fact, Factor
 from mabfws._pddl.syntax import Node, Source, show, suggest
 from mabfws._pddl.task import Task
 from mabfws._pddl.vocabulary import is_name, typed_list

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from mabfws._model import Effect, Fact, Formula, Junction, Literal, Variable
 from mabfws._pddl import limits
 from mabfws._pddl.logic import conjuncts, join
-from mabfws._pddl.model import Effect, Fact, Formula, Junction, Literal, Variable
 from mabfws._pddl.syntax import Node, Source, count, show, suggest
 from mabfws._pddl.vocabulary import Symbol, Vocabulary
 

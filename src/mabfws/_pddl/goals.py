@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator
 
+from mabfws._model import Formula, Junction, Literal
 from mabfws._pddl import limits
 from mabfws._pddl.description import Description
 from mabfws._pddl.logic import Binding, bind, bindings, conjuncts, join
-from mabfws._pddl.model import Formula, Junction, Literal
 from mabfws._pddl.syntax import Node
 
 

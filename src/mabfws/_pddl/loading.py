@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from mabfws._errors import InputError
+from mabfws._model import Factor
 from mabfws._pddl import folder, limits
 from mabfws._pddl.description import describe
 from mabfws._pddl.factored import absent_agents, check_agreement, own_factor
-from mabfws._pddl.model import Factor
 from mabfws._pddl.syntax import Source, count
 from mabfws._pddl.task import Task
 from mabfws._pddl.text import StrPath, fold, read_bytes

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import product
 
-from mabfws._pddl.model import Action, Formula, Junction, Literal, Variable
+from mabfws._model import Action, Formula, Junction, Literal, Variable
 
 Binding = Mapping[str, str]
 

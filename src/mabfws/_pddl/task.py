@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from mabfws._errors import InputError
-from mabfws._pddl.model import Factor
+from mabfws._model import Factor
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,10 +9,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mabfws._errors import InputError
+from mabfws._model import Action, Fact, Formula, Junction, Literal, Variable
 from mabfws._pddl.description import Description, Schema
 from mabfws._pddl.factored import own_factor
 from mabfws._pddl.logic import action_literals, atom_text, conjuncts, join, negate
-from mabfws._pddl.model import Action, Fact, Formula, Junction, Literal, Variable
 from mabfws._pddl.vocabulary import Symbol
 
 

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from typing import TypeVar
 
 from mabfws._errors import InputError, UnsupportedError
+from mabfws._model import Fact, Factor, Formula, Junction
 from mabfws._pddl import limits
 from mabfws._pddl.description import Description, Schema
 from mabfws._pddl.factored import acting_as
 from mabfws._pddl.goals import goal_parts
 from mabfws._pddl.logic import formula_text, join, literals
-from mabfws._pddl.model import Fact, Factor, Formula, Junction
 from mabfws._pddl.syntax import suggest
 from mabfws._pddl.task import Task
 from mabfws._pddl.trespass import Trespass

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from mabfws._grounding.grounder import FactorGrounder
 from mabfws._grounding.task import GroundTask
 from mabfws._grounding.together import Pool
-from mabfws._pddl.model import Fact, Factor
+from mabfws._model import Fact, Factor
 
 
 @dataclass(frozen=True, slots=True)

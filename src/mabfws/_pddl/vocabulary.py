@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from mabfws._model import Variable
 from mabfws._pddl import limits
-from mabfws._pddl.model import Variable
 from mabfws._pddl.syntax import Node, Source, show, suggest
 
 _RESERVED = {"and", "or", "not", "imply", "forall", "exists", "when", "=", "either"}

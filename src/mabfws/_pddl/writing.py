@@ -5,8 +5,8 @@ A factor knows its types only by the objects that they hold, so the hierarchy is
 
 from collections.abc import Iterable
 
+from mabfws._model import TRUE, Action, Effect, Factor, Junction, Literal, Variable
 from mabfws._pddl.logic import atom_text, conjuncts, formula_text, named_objects, number_text, variables_text
-from mabfws._pddl.model import TRUE, Action, Effect, Factor, Junction, Literal, Variable
 
 
 def write_factor(factor: Factor) -> tuple[str, str]:

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from mabfws._errors import MabfwsError
-from mabfws._plans.part import GroundStep, Part
+from mabfws._grounding.task import GroundStep
+from mabfws._plans.part import Part
 from mabfws._plans.schedule import footprint, placed, renumbered, timetable
 from mabfws._plans.shorten import shorten
 from mabfws._result import Step

@@ -3,33 +3,13 @@
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from mabfws._errors import MabfwsError
+from mabfws._grounding.task import Condition, GroundEffect, GroundStep
 from mabfws._result import Step
 
-Condition = int | tuple[bool, Sequence["Condition"]]
-"""A fact's number, its complement (`~fact`) for its negation, or whether all or any of several must hold."""
-
 _FORMAT = 1
-
-
-class GroundEffect(NamedTuple):
-    condition: Condition
-    add: Sequence[int]
-    delete: Sequence[int]
-    cost: float
-
-
-class GroundStep(NamedTuple):
-    action: str
-    arguments: Sequence[str]
-    cost: float  # in this plan
-    pre: Condition
-    effects: Sequence[GroundEffect]
-    position: int = 0
-    start: int = 0
-    waits: Sequence[int] = ()
 
 
 @dataclass(slots=True)

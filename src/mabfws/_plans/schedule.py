@@ -7,7 +7,8 @@ so every order that respects the waits reaches the same final state.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from mabfws._plans.part import GroundStep, facts_read
+from mabfws._grounding.task import GroundStep
+from mabfws._plans.part import facts_read
 
 
 class Footprint(NamedTuple):

@@ -14,7 +14,8 @@ from dataclasses import dataclass, field
 from enum import Enum
 from itertools import groupby
 
-from mabfws._plans.part import Condition, GroundStep, Part
+from mabfws._grounding.task import Condition, GroundStep
+from mabfws._plans.part import Part
 
 _STEP_COST = 1e-7  # on top of its cost, so that a useless free step goes too
 

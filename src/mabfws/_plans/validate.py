@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from math import fsum, prod
 
 from mabfws._errors import InputError, MabfwsError
+from mabfws._model import Action, Fact, Factor, Formula, Literal, Variable
 from mabfws._pddl import limits
 from mabfws._pddl.logic import Binding, atom_text, bind, bindings, formula_text
-from mabfws._pddl.model import Action, Fact, Factor, Formula, Literal, Variable
 from mabfws._pddl.syntax import count, show, suggest
 from mabfws._pddl.task import Task
 from mabfws._result import Step

@@ -8,8 +8,8 @@ from mabfws._blackbox import BlackBox, ModelError
 from mabfws._errors import InputError, MabfwsError, UnsupportedError
 from mabfws._grounding.grounder import FactorGrounder, Grounder
 from mabfws._grounding.opaque import BlackBoxGrounder
+from mabfws._model import Factor
 from mabfws._options import Options
-from mabfws._pddl.model import Factor
 from mabfws._plans.part import Part
 from mabfws._plans.schedule import Timetable
 from mabfws._protocol import startup

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from mabfws._grounding.steps import ground_step, start_and_goal
-from mabfws._grounding.task import GroundTask
+from mabfws._grounding.task import GroundStep, GroundTask
 from mabfws._plans import schedule, shorten
-from mabfws._plans.part import GroundStep, Part
+from mabfws._plans.part import Part
 from mabfws._protocol import wire
 from mabfws._protocol.post import LEAD, Post, require
 from mabfws._search import kernel

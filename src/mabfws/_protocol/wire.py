@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from mabfws._model import Fact
 from mabfws._options import Options
-from mabfws._pddl.model import Fact
 from mabfws._plans.schedule import Timetable
 from mabfws._result import AgentProgress
 from mabfws.v1 import peer_pb2 as pb

@@ -5,8 +5,8 @@ import os
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
-from mabfws._cli.numbers import whole_number
 from mabfws._errors import InputError
+from mabfws._flag_types import whole_number
 
 port, count = whole_number(0, 65535), whole_number(1)
 

@@ -13,8 +13,8 @@ import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
-from mabfws._cli.numbers import seconds
 from mabfws._errors import MabfwsError, Status
+from mabfws._flag_types import seconds
 from mabfws._privacy.identity import Credentials
 from mabfws._service import flags, logs, tls
 from mabfws._service.metrics import serve_metrics

@@ -9,7 +9,7 @@ from unified_planning.model import Effect as UpEffect
 from unified_planning.model import FNode
 
 from mabfws._errors import UnsupportedError
-from mabfws._pddl.model import Effect, Formula, Junction, Literal, Variable
+from mabfws._model import Effect, Formula, Junction, Literal, Variable
 from mabfws._up.vocabulary import Predicate, Vocabulary
 
 Bindings = Mapping[Any, str]

@@ -8,7 +8,7 @@ from unified_planning.model import FNode, InstantaneousAction
 from unified_planning.model.multi_agent import Agent, MultiAgentProblem
 
 from mabfws._errors import InputError, UnsupportedError
-from mabfws._pddl.model import Action, Fact, Factor, Formula, Literal
+from mabfws._model import Action, Fact, Factor, Formula, Literal
 from mabfws._pddl.task import Task
 from mabfws._up.expressions import Translator, junction
 from mabfws._up.vocabulary import NEVER, Predicate, Vocabulary

@@ -9,7 +9,7 @@ from unified_planning.model import Fluent, Type
 from unified_planning.model.multi_agent import Agent, MultiAgentProblem
 
 from mabfws._errors import InputError, UnsupportedError
-from mabfws._pddl.model import Variable
+from mabfws._model import Variable
 
 NEVER = "never"  # a private fact of every agent, which nothing makes true
 _RESERVED = (NEVER, "object", "and", "or", "not", "imply", "forall", "exists", "when", "either", "increase", "decrease")

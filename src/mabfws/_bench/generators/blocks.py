@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from mabfws._bench.generators.files import Share
 from mabfws._bench.generators.territory import Territory, both_ways, chain
-from mabfws._pddl.model import Fact
+from mabfws._model import Fact
 
 # Every fact names its stack, so that what stands on an unshared stack is private.
 _DOMAIN = """

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from mabfws._pddl.model import Fact
+from mabfws._model import Fact
 
 
 @dataclass(frozen=True, slots=True)
