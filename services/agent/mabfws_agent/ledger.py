@@ -4,20 +4,20 @@ import threading
 from dataclasses import dataclass
 from pathlib import Path
 
-from mabfws._service.database import open_database
+from mabfws._service.database import Migration, open_database
 from mabfws.v1 import agent_pb2
 
-SCHEMA_VERSION = 1
-_SCHEMA = """
-CREATE TABLE jobs (number INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE, note BLOB, verdict BLOB);
-CREATE TABLE parts (
+_VERSION_1 = (
+    "CREATE TABLE jobs (number INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE, note BLOB, verdict BLOB)",
+    """CREATE TABLE parts (
     job TEXT NOT NULL REFERENCES jobs (id) ON DELETE CASCADE,
     attempt TEXT NOT NULL,
     plan TEXT NOT NULL,
     data BLOB NOT NULL,
     PRIMARY KEY (job, attempt, plan)
-);
-"""
+)""",
+)
+MIGRATIONS: tuple[Migration, ...] = (_VERSION_1,)
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,7 +35,7 @@ class Ledger:
     """
 
     def __init__(self, folder: Path | None, keep_jobs: int) -> None:
-        self._database = open_database(folder / "steps.sqlite" if folder else None, _SCHEMA, SCHEMA_VERSION)
+        self._database = open_database(folder / "steps.sqlite" if folder else None, MIGRATIONS)
         self._database.execute("PRAGMA foreign_keys = ON")
         self._keep_jobs = keep_jobs
         self._lock = threading.Lock()

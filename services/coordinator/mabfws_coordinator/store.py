@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from mabfws._service.database import open_database
+from mabfws._service.database import Migration, open_database
 from mabfws.v1 import agent_pb2, coordinator_pb2
 from mabfws_coordinator.limits import Limits
 
-SCHEMA_VERSION = 1
-_SCHEMA = """
-CREATE TABLE jobs (
+_VERSION_1 = (
+    """CREATE TABLE jobs (
     number INTEGER PRIMARY KEY AUTOINCREMENT,
     id TEXT NOT NULL UNIQUE,
     client TEXT NOT NULL,
@@ -23,11 +22,12 @@ CREATE TABLE jobs (
     verdict BLOB,
     job BLOB NOT NULL,
     UNIQUE (client, request_id)
-);
-CREATE INDEX jobs_by_client ON jobs (client, number);
-CREATE INDEX jobs_by_end ON jobs (finished);
-CREATE TABLE factors (job TEXT NOT NULL, agent INTEGER NOT NULL, data BLOB NOT NULL, PRIMARY KEY (job, agent));
-"""
+)""",
+    "CREATE INDEX jobs_by_client ON jobs (client, number)",
+    "CREATE INDEX jobs_by_end ON jobs (finished)",
+    "CREATE TABLE factors (job TEXT NOT NULL, agent INTEGER NOT NULL, data BLOB NOT NULL, PRIMARY KEY (job, agent))",
+)
+MIGRATIONS: tuple[Migration, ...] = (_VERSION_1,)
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +51,7 @@ def summary_of(job: coordinator_pb2.Job) -> coordinator_pb2.Job:
 
 class Store:
     def __init__(self, folder: Path, limits: Limits) -> None:
-        self._database = open_database(folder / "jobs.sqlite", _SCHEMA, SCHEMA_VERSION)
+        self._database = open_database(folder / "jobs.sqlite", MIGRATIONS)
         self._limits = limits
         self.prune()
 
