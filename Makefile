@@ -1,15 +1,30 @@
 # Each target sets up what it needs in .venv. That takes Python 3.11 or later and a C++ compiler.
 PYTHON ?= python3
 BIN := .venv/bin
-KERNEL := $(wildcard src/mabfws/_search/*.pyx src/mabfws/_search/*.pxi)
+KERNEL := $(wildcard src/mabfws/*/*.pyx src/mabfws/_search/*/*.pxi)
 
-.PHONY: demo test lint proto clean
+.PHONY: demo test test-sanitized lint proto clean
 
 demo: .venv/installed
 	$(BIN)/mabfws solve examples/delivery/domain.pddl examples/delivery/problem.pddl
 
 test: lint
 	$(BIN)/pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder
+
+# The kernel's tests and its fuzzer, on a build with AddressSanitizer, UBSan and the C++ library's own checks.
+SANITIZED := build/sanitized
+SANITIZERS := -O1 -g1 -D_GLIBCXX_ASSERTIONS -fsanitize=address,undefined -fno-sanitize-recover=all
+test-sanitized: export PYTHONPATH := $(CURDIR)/$(SANITIZED)
+test-sanitized: export PYTHONMALLOC := malloc
+test-sanitized: export ASAN_OPTIONS := detect_leaks=0:quarantine_size_mb=32:malloc_context_size=2
+test-sanitized: PRELOAD = LD_PRELOAD="$(shell $(CXX) -print-file-name=libasan.so) $(shell $(CXX) -print-file-name=libstdc++.so)"
+test-sanitized: .venv/dev
+	rm -rf $(SANITIZED)
+	MABFWS_CFLAGS="$(SANITIZERS)" $(BIN)/pip install --quiet --no-deps --no-build-isolation --target $(SANITIZED) .
+	$(BIN)/pip install --quiet atheris
+	$(PRELOAD) $(BIN)/python -c 'import mabfws._search.kernel as k; assert "$(SANITIZED)" in k.__file__'
+	$(PRELOAD) MABFWS_TEST_EXAMPLES=12 $(BIN)/pytest --numprocesses 2 --capture=sys tests/kernel
+	$(PRELOAD) $(BIN)/python fuzz/batches.py -seed=1 -runs=30000 -verbosity=0 -artifact_prefix=build/
 
 lint: .venv/dev
 	$(BIN)/ruff check .
@@ -21,7 +36,7 @@ proto: .venv/dev
 	$(BIN)/python -m grpc_tools.protoc -Iproto --python_out=src --pyi_out=src --grpc_python_out=src proto/mabfws/v1/*.proto
 
 clean:
-	rm -rf .venv build src/mabfws/_search/kernel.cpp src/mabfws/_search/*.so
+	rm -rf .venv build src/mabfws/*/*.cpp src/mabfws/*/*.so
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

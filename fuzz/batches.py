@@ -1,9 +1,9 @@
-"""Fuzzes the decoders of batches and joint checks. Needs atheris.
+"""Fuzzes the decoders of batches, joint checks and pooled lists. Needs atheris.
 
     python fuzz/batches.py -max_total_time=60
 
-The fuzzer's bytes edit a real batch, so that most inputs get past the first checks. Anything but a `MalformedError` is
-a finding. To catch reads out of bounds, build the kernel with MABFWS_CFLAGS="-fsanitize=address -D_GLIBCXX_ASSERTIONS".
+The fuzzer's bytes edit a real batch, so that most inputs get past the first checks. Anything but a clear error is
+a finding. `make test-sanitized` runs it on a build that catches reads out of bounds and undefined behaviour.
 """
 
 import sys
@@ -12,8 +12,10 @@ from pathlib import Path
 
 import atheris
 
+from mabfws._errors import InputError, MalformedError
 from mabfws._grounding.together import ground_together
 from mabfws._pddl.loading import load
+from mabfws._privacy.sketch import Strings
 from mabfws._search import kernel
 from mabfws._search.strategies import PUBLISHED
 
@@ -33,16 +35,24 @@ def party(me, peer, heuristic):
     tokens = new_tokens(me)
     tokens.initial()
     tokens.start(INITIAL)
-    return tokens, kernel.Lane(RELAXED[me], tokens, PUBLISHED[heuristic]), kernel.Link(tokens, peer)
+    router = kernel.Router(kernel.Store(tokens), costs=True, hints=True)
+    return tokens, router, kernel.BestFirst(PUBLISHED[heuristic], RELAXED[me], router), kernel.Link(tokens, peer)
 
 
 def real_batch():
-    _, lane, link = party(2, 0, "g")
+    _, router, lane, link = party(2, 0, "g")
     lane.step(10**7)
-    return link.pack(lane)
+    return link.pack(router)
 
 
-COUNT, TOKENS, RECORDS = real_batch()
+def real_table():
+    table = Strings(4, 2, 1, 0)
+    table.insert([b"at van", b"waiting books", b"a fact that is too long"])
+    return bytes(table.row)
+
+
+COUNT, *FIELDS = real_batch()
+TABLE = real_table()
 
 
 def edited(data, choices):
@@ -57,13 +67,20 @@ def edited(data, choices):
 @atheris.instrument_func
 def try_input(data):
     choices = atheris.FuzzedDataProvider(data)
-    tokens, lane, link = party(0, 2, choices.PickValueInList(["f4", "f5", "f6", "g", "siw"]))
+    tokens, router, lane, link = party(0, 2, choices.PickValueInList(["f4", "f5", "f6", "g", "siw"]))
     count = COUNT if choices.ConsumeIntInRange(0, 7) else choices.ConsumeUInt(4)
-    with suppress(kernel.MalformedError):
-        link.unpack(lane, count, edited(TOKENS, choices), edited(RECORDS, choices))
-    lane.step(10**5)
-    link.pack(lane)
-    with suppress(kernel.MalformedError):
+    spoilt = choices.ConsumeIntInRange(0, 15)
+    with suppress(MalformedError):
+        link.unpack(router, count, *(edited(f, choices) if spoilt >> n & 1 else f for n, f in enumerate(FIELDS)))
+    with suppress(InputError):  # a cost at the limit
+        lane.step(10**5)
+    link.pack(router)
+    with suppress(MalformedError):
+        table = Strings(4, 2, 1, 0)
+        table.row.add(edited(TABLE, choices))
+        table.extract()
+        table.left()
+    with suppress(MalformedError):
         news = bytes(4) + b"\xff" * 8
         closure = kernel.answer(RELAXED[0], tokens, edited(INITIAL[0] * 2, choices), edited(news, choices), True)
         closure.keep(edited(news, choices))

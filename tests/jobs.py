@@ -1,14 +1,16 @@
 """Jobs as simulations, with every knob that tests need."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from mabfws._options import Options
 from mabfws._pddl.loading import load_texts
 from mabfws._plans.assemble import assemble
+from mabfws._privacy.policy import Consent, Policy
 from mabfws._protocol.agent import Agent
 from mabfws._protocol.coordinator import Coordinator
 from mabfws._protocol.simulation import Simulation
+from mabfws._search import strategies
 
 
 @dataclass
@@ -18,9 +20,12 @@ class Job:
     agents: list
     coordinator: Coordinator
     costs: list  # of each plan found
+    rounds: int
 
 
-def simulate(models, *, held=True, delay=3, tap=None, allow=(), names=None, parallel=None, **options):
+def simulate(
+    models, *, held=True, delay=3, tap=None, allow=(), hides=(), watch=None, names=None, parallel=None, **options
+):
     """With `held` false nobody holds the whole task: the plan is each owner's own steps, merged."""
     options = Options(**options)
     names = names or [model.agent for model in models]
@@ -34,18 +39,18 @@ def simulate(models, *, held=True, delay=3, tap=None, allow=(), names=None, para
             model,
             me,
             len(models),
-            options,
-            allow=allow[me] if allow else "reachability",
-            whole_task_held=held,
+            Policy(options, Consent(allow[me] if allow else options.share, me in hides), whole_task_held=held),
             on_part=partial(keep, me),
             parallel=parallel,
         )
         for me, model in enumerate(models)
     ]
+    for agent in agents if watch else ():
+        watch(agent)
     coordinator = Coordinator(len(models), options)
     simulation = Simulation(coordinator, agents, options.seed, delay, tap)
     best = {}
-    for _ in range(200_000):
+    for rounds in range(200_000):  # noqa: B007
         simulation.advance()
         if coordinator.best:
             best[coordinator.best.plan] = coordinator.best.cost
@@ -59,7 +64,13 @@ def simulate(models, *, held=True, delay=3, tap=None, allow=(), names=None, para
     elif outcome.plan is not None:
         steps = [step for own, name in zip(parts, names, strict=True) for step in own[outcome.plan].own_steps(name)]
         plan = tuple(sorted(steps, key=lambda step: step.position))
-    return Job(outcome, plan, agents, coordinator, list(best.values()))
+    return Job(outcome, plan, agents, coordinator, list(best.values()), rounds)
+
+
+def only(monkeypatch, *lanes):
+    """Make these the default search, all starting at once, with no restarting lane."""
+    monkeypatch.setattr(strategies, "DEFAULT", [replace(lane, after_stalls=0) for lane in lanes])
+    monkeypatch.setattr(strategies, "RESTARTING", [replace(strategies.RESTARTING[0], after_stalls=10**6)])
 
 
 def factor_files(agent, actions, *, public="", private="", init="", goal=""):

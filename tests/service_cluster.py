@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -27,14 +28,16 @@ def until(condition, seconds=30):
 
 
 class Service:
-    def __init__(self, package, words, log):
-        self.package, self.words, self.log = package, [*map(str, words)], log
+    def __init__(self, package, words, log, environment=None):
+        self.package, self.words, self.log, self.environment = package, [*map(str, words)], log, environment
         self.start()
 
     def start(self, *more):
         with self.log.open("w") as log:
             command = [sys.executable, "-m", self.package, *self.words, "--log-level", "debug", *map(str, more)]
-            self.process = subprocess.Popen(command, stdout=log, stderr=log, cwd=Path(__file__).parent)
+            self.process = subprocess.Popen(
+                command, stdout=log, stderr=log, cwd=Path(__file__).parent, env=self.environment
+            )
 
     def restart(self):
         """On the same port, after it has ended."""
@@ -84,10 +87,12 @@ class Service:
 
 
 class Cluster:
-    def __init__(self, folder, *flags, secure=True):
-        self.folder, self.secure = Path(folder), secure
+    def __init__(self, folder, *flags, secure=True, environment=None):
+        """Services start in the `environment` that is set at the time."""
+        self.folder, self.secure, self.environment = Path(folder), secure, environment
         self.services, self._open = [], []
-        certificates.make_authority(self.folder / "authority")
+        if not (self.folder / "authority").exists():
+            self._certify(certificates.make_authority, self.folder / "authority")
         self.state = self.folder / "state"
         words = [*self.security(Role.COORDINATOR, "coordinator"), "--state", self.state, "--port", 0, *flags]
         self.coordinator = self._service("mabfws_coordinator", words)
@@ -104,8 +109,16 @@ class Cluster:
 
     def certs(self, role, name):
         folder = self.folder / f"{role}-{name}"
-        certificates.issue(self.folder / "authority", Identity(role, name), folder)
+        if not folder.exists():
+            self._certify(certificates.issue, self.folder / "authority", Identity(role, name), folder)
         return folder
+
+    def _certify(self, function, *arguments):
+        if not self.environment:
+            return function(*arguments)
+        code = "import pickle, sys; function, arguments = pickle.load(sys.stdin.buffer); function(*arguments)"
+        data = pickle.dumps((function, arguments))
+        return subprocess.run([sys.executable, "-c", code], input=data, env=self.environment, check=True)
 
     def credentials(self, role, name):
         return Credentials.load(self.certs(role, name), role)
@@ -161,7 +174,8 @@ class Cluster:
         return thing
 
     def _service(self, package, words):
-        self.services.append(Service(package, words, self.folder / f"{len(self.services)}-{package}.log"))
+        log = self.folder / f"{len(self.services)}-{package}.log"
+        self.services.append(Service(package, words, log, self.environment))
         return self.services[-1]
 
 

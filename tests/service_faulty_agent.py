@@ -10,13 +10,13 @@ damage, *words = sys.argv[1:]
 send = Post.send
 
 
-def send_damaged(post, to, **body):
+def send_damaged(post, to, *hidden, **body):
     if batch := body.get("batch"):
         if damage == "token":
             batch.tokens = bytes(byte ^ (at % 24 == 0) for at, byte in enumerate(batch.tokens))
         else:
             batch.count += 1000
-    send(post, to, **body)
+    send(post, to, *hidden, **body)
 
 
 Post.send = send_damaged

@@ -1,7 +1,9 @@
 """Helpers that tests of every part share."""
 
+import socket
 import subprocess
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -24,3 +26,8 @@ def referee(*words):
     """Run the independent plan checker."""
     command = [sys.executable, SHARED / "tools" / "referee.py", *map(str, words)]
     return subprocess.run(command, capture_output=True, text=True)
+
+
+def free_ports(count):
+    with ExitStack() as stack:
+        return [stack.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1] for _ in range(count)]

@@ -46,10 +46,13 @@ class Tiny:
         return None
 
 
-def tiny_task(seed, rich):
-    """`rich` adds negation, disjunction and conditional effects. Private goals and zero costs are always there."""
+def tiny_task(seed, rich, agents=None):
+    """`rich` adds negation, disjunction and conditional effects. Private goals and zero costs are always there.
+
+    In a team of a given number of `agents`, only a few have private facts and goals, so that the task stays tiny.
+    """
     chance = random.Random(seed)
-    public = [f"p{i}" for i in range(chance.randint(2, 5))]
+    public = [f"p{i}" for i in range(chance.randint(2, 5) + 2 * bool(agents))]
     tiny = Tiny([], [], frozenset(), ("and",))
 
     def some(facts, least, most):
@@ -61,10 +64,11 @@ def tiny_task(seed, rich):
             return ("or", condition(facts), ("and", condition(facts), condition(facts)))
         return ("not", chance.choice(facts)) if roll < 0.35 else chance.choice(facts)
 
-    for agent in (f"a{i}" for i in range(chance.randint(1, 4))):
-        private = [f"{agent}-q{i}" for i in range(chance.randint(0, 3))]
+    for agent in (f"a{i:02}" for i in range(agents or chance.randint(1, 4))):
+        plain = bool(agents) and chance.random() > 2 / agents
+        private = [f"{agent}-q{i}" for i in range(0 if plain else chance.randint(0, 3))]
         written = []
-        for number in range(chance.randint(3, 7)):
+        for number in range(chance.randint(1, 2) if plain else chance.randint(3, 7)):
             facts = private if private and chance.random() < 0.3 else public + private
             pre = ("and", *(condition(facts) for _ in range(chance.randint(0, 2))))
             guards = [("and",), *([condition(facts)] if rich and chance.random() < 0.3 else [])]
@@ -76,7 +80,8 @@ def tiny_task(seed, rich):
             written.append((f"{agent}-do{number}", text(pre), " ".join([changes[0], *whens[1:]]), cost))
         init = some(private, 0, 1) + some(public, 1, 1) * (not tiny.files)
         wanted = [fact for fact in public + private if fact not in tiny.init.union(init)] or public
-        goal = [condition(wanted) for _ in range(chance.randint(0 if tiny.files else 1, 2))]
+        goal = [condition(wanted) for _ in range(chance.randint(0 if tiny.files else 1, 1 if plain else 2))]
+        goal = goal if not (plain and tiny.files) else []
         tiny.init, tiny.goal = tiny.init.union(init), (*tiny.goal, *goal)
         sections = {"public": public, "private": private, "init": init, "goal": map(text, goal)}
         tiny.files.append(factor_files(agent, written, **{key: " ".join(words) for key, words in sections.items()}))

@@ -50,3 +50,7 @@ class UnsupportedError(MabfwsError):
     """The input is legal, but uses a feature that mabfws does not have."""
 
     status = Status.UNSUPPORTED
+
+
+class MalformedError(ValueError):
+    """A peer sent what no honest agent sends."""

@@ -23,6 +23,16 @@ class Options:
     seed: int = 0
     time_limit: float | None = None  # seconds
     memory_limit: int | None = None  # megabytes, all agents together
+    hide_costs: bool = False
+
+    @property
+    def is_default_search(self) -> bool:
+        return not self.heuristic and not self.search
+
+    @property
+    def needs_costs(self) -> bool:
+        """Whether each state must carry its cost, from which peers can work out private prices."""
+        return self.optimize or bool(self.width) or not self.is_default_search
 
     def __post_init__(self) -> None:
         for name, allowed in (
@@ -38,6 +48,8 @@ class Options:
             raise InputError("choose a heuristic or a search, not both")
         if self.search == "mafsb" and self.share == "states":
             raise InputError("mafsb tells which public facts each agent needs, which share 'states' forbids")
+        if self.hide_costs and self.needs_costs:
+            raise InputError("optimize, width and the published searches disclose costs, which hide-costs forbids")
         for name in ("time_limit", "memory_limit"):
             if (limit := getattr(self, name)) is not None and not 0 < limit < math.inf:
                 raise InputError(f"the {name.replace('_', ' ')} must be a number above zero, not {limit}")

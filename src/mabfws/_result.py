@@ -72,6 +72,7 @@ class Result:
     history: tuple[Progress, ...] = ()  # at most a few hundred samples, spread over the run
     share: str = "states"  # the most that agents disclosed: "states" or "reachability"
     message: str = ""  # why there is no plan
+    disclosed: tuple[str, ...] = ()  # the clauses of the disclosure policy that were in force; see docs/privacy.md
 
     @property
     def expanded(self) -> int:

@@ -4,7 +4,7 @@ import os
 import time
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import nullcontext
+from contextlib import closing, nullcontext
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -35,7 +35,9 @@ def solve(
     seed: int = 0,
     time_limit: float | None = None,
     memory_limit: int | None = None,
+    hide_costs: bool = False,
     in_process: bool = False,
+    transcript: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], None] | None = None,
     cancel: "Event | None" = None,
 ) -> Result:
@@ -58,13 +60,14 @@ def solve(
         seed=seed,
         time_limit=time_limit,
         memory_limit=memory_limit,
+        hide_costs=hide_costs,
     )
     models = models or {}
     in_process = in_process or not all(isinstance(model, str) for model in models.values())
     with nullcontext() if in_process else Host() as host:
         whole = _read(task, agents, bool(models))
         is_cancelled = cancel.is_set if cancel else lambda: False
-        return run(whole, models, options, host, began, progress, is_cancelled)
+        return run(whole, models, options, host, began, progress, is_cancelled, transcript)
 
 
 def _read(task: Sequence[str | os.PathLike[str] | Task], agents: Sequence[str], partial: bool) -> Task | None:
@@ -86,21 +89,22 @@ def run(
     began: float,
     progress: Callable[[Progress], None] | None,
     is_cancelled: Callable[[], bool],
+    transcript: str | os.PathLike[str] | None,
 ) -> Result:
     """Over gRPC under this host, or without one as a simulation."""
     factors = task.factors if task else ()
     names = [factor.agent for factor in factors]
     if twice := [name for name in boxes if name.lower() in names]:
         raise InputError(f"agent '{twice[0]}' has both a factor and a Python model")
-    record = Record([*names, *boxes], began, progress)
-    if host:
-        from mabfws._local.holder import run_over_grpc
+    with closing(Record([*names, *boxes], began, progress, transcript)) as record:
+        if host:
+            from mabfws._local.holder import run_over_grpc
 
-        outcome = run_over_grpc(host, [*factors, *map(str, boxes.values())], options, record, is_cancelled)
-    else:
-        from mabfws._local.in_process import run_in_process
+            outcome = run_over_grpc(host, [*factors, *map(str, boxes.values())], options, record, is_cancelled)
+        else:
+            from mabfws._local.in_process import run_in_process
 
-        outcome = run_in_process([*factors, *boxes.values()], options, record, is_cancelled)
+            outcome = run_in_process([*factors, *boxes.values()], options, record, is_cancelled)
     if outcome.status is Status.UNSOLVABLE and task:
         task.confirm_unsolvable()
     if outcome.lost and outcome.culprit in record.failures:  # it could not load its model

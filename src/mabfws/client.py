@@ -145,7 +145,7 @@ class Client(_Connection):
                 pool = self._stub.GetPool(coordinator_pb2.GetPoolRequest(), timeout=self._timeout)
                 key = pool_key(pool.certificate, self._credentials.authority)
                 if key != request.sealed.pool_key:
-                    request.sealed.CopyFrom(sealed_task(whole, request.options.share, key, self._seal_key))
+                    request.sealed.CopyFrom(sealed_task(whole, Options(**options), key, self._seal_key))
             elif not request.plain.files:
                 request.plain.doubt = doubt_about(whole)
                 for text in factor_texts(whole):

@@ -1,14 +1,19 @@
 import json
+import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import product
+from operator import call
 
 import pytest
-from jobs import simulate
+from jobs import only, simulate
 from support import EXAMPLES, mabfws
 
 import mabfws as library
 from mabfws import BlackBox, InputError, Move, Status
 from mabfws._blackbox import load_model
 from mabfws._pddl.loading import load
+from mabfws._protocol.scheduler import Scheduler
 from mabfws._search import strategies
 
 FOLDER = EXAMPLES / "drone"
@@ -43,9 +48,9 @@ def test_the_example_joins_a_pddl_agent(flags):
 
 
 @pytest.mark.parametrize("held", [True, False])
-@pytest.mark.parametrize("lane", strategies.DEFAULT["reachability"])
+@pytest.mark.parametrize("lane", strategies.DEFAULT)
 def test_every_lane_and_the_dead_end_check_are_sound_around_it(lane, held, monkeypatch):
-    monkeypatch.setitem(strategies.DEFAULT, "reachability", (lane,))
+    only(monkeypatch, lane)
     assert replay(map(str, with_van(DRONE, held=held).plan))
 
 
@@ -108,3 +113,35 @@ def test_a_model_that_cannot_be_loaded_is_bad_input():
     run = mabfws("solve", FOLDER, "--model", "drone=missing.py:MODEL")
     assert run.returncode == 31
     assert "missing.py: cannot load the model" in run.stderr
+
+
+def test_lanes_on_threads_lose_no_state_and_call_the_model_one_at_a_time(monkeypatch):
+    """Four dials, turned left to right, so that each of the 256 states has one path. None is a goal."""
+    tested, inside = [], []
+
+    def moves(dials, _):
+        for i, value in enumerate(dials):
+            if value < 3 and not any(dials[i + 1 :]):
+                yield Move(f"turn d{i}", [*dials[:i], value + 1, *dials[i + 1 :]], add=[f"(high d{i})"])
+
+    def is_goal(dials):
+        inside.append(dials)
+        time.sleep(0.0005)  # lets another thread in, as numpy would
+        tested.append((tuple(dials), len(inside)))
+        inside.pop()
+        return False
+
+    only(monkeypatch, *strategies.DEFAULT)
+    facts, widths = [f"(high d{i})" for i in range(4)], []
+    model = BlackBox(facts=facts, goals=facts, initial=[0] * 4, successors=moves, is_goal=is_goal)
+    with ThreadPoolExecutor(4) as pool:
+
+        def parallel(turns):
+            widths.append(len(turns))
+            return list(pool.map(call, turns))
+
+        monkeypatch.setattr(Scheduler, "interval", 1e-5)
+        job = simulate([model], names=["dials"], share="states", parallel=parallel)
+    assert job.outcome.status is Status.UNSOLVABLE
+    assert max(widths) > 1
+    assert sorted(tested) == [(dials, 1) for dials in product(range(4), repeat=4)]

@@ -5,7 +5,6 @@ import os
 import pty
 import re
 import signal
-import socket
 import subprocess
 import time
 from contextlib import suppress
@@ -13,7 +12,7 @@ from pathlib import Path
 
 import pytest
 from jobs import factor_files
-from support import DATA, EXAMPLES, MABFWS, mabfws, needs_shared, referee
+from support import DATA, EXAMPLES, MABFWS, free_ports, mabfws, needs_shared, referee
 
 DELIVERY = [EXAMPLES / "delivery" / "domain.pddl", EXAMPLES / "delivery" / "problem.pddl"]
 KEYS = {"status", "plan", "cost", "steps", "optimal", "seconds", "expanded", "generated", "messages", "bytes", "agents"}
@@ -197,10 +196,7 @@ def test_a_terminal_shows_live_progress(endless):
 
 
 def codmap(folder, names, listed, *flags):
-    sockets = [socket.create_server(("127.0.0.1", 0)) for _ in listed]
-    lines = [f"{name}\t127.0.0.1:{held.getsockname()[1]}\n" for name, held in zip(listed, sockets, strict=True)]
-    for held in sockets:
-        held.close()
+    lines = [f"{name}\t127.0.0.1:{port}\n" for name, port in zip(listed, free_ports(len(listed)), strict=True)]
     (folder / "agents.txt").write_text("".join(lines))
     commands = [
         [*MABFWS, "codmap", f"domain-{name}.pddl", f"problem-{name}.pddl", name, "agents.txt", f"{name}.out", *flags]
@@ -242,3 +238,16 @@ def test_codmap_sends_nothing_off_loopback_in_the_clear_unasked(tmp_path):
     run = mabfws("codmap", "domain-a.pddl", "problem-a.pddl", "a", "agents.txt", "out", cwd=tmp_path)
     assert run.returncode == 31
     assert "--insecure-plaintext" in run.stderr
+
+
+def test_codmap_writes_a_transcript_and_warns_of_costs(tmp_path):
+    ended = codmap(switches(tmp_path, 4, "(on0) (on1)"), "ab", "ab", "--transcript", "{}.jsonl", "--heuristic", "f6")
+    assert all(code == 0 and "discloses costs" in said for code, said in ended)
+    entries = [json.loads(line) for line in (tmp_path / "b.jsonl").read_text().splitlines()]
+    assert {(entry["from"], entry["to"]) for entry in entries} == {("b", "a"), ("b", "coordinator")}
+
+
+@pytest.mark.parametrize("flags", [["--optimize"], ["--width", "2"], ["--heuristic", "f6"], ["--search", "mafs"]])
+def test_hide_costs_refuses_the_searches_that_need_them(flags):
+    run = mabfws("solve", *DELIVERY, "--hide-costs", *flags)
+    assert run.returncode == 31 and "disclose costs" in run.stderr

@@ -6,12 +6,11 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from itertools import pairwise
 from operator import call
 
 import pytest
-from jobs import factor_files, random_linearisation, simulate, task_of
+from jobs import factor_files, only, random_linearisation, simulate, task_of
 from support import DATA, EXAMPLES, needs_shared
 
 import mabfws
@@ -104,17 +103,17 @@ def test_any_order_that_respects_the_waits_is_a_plan(name, held):
 
 @needs_shared
 def test_the_joint_check_finds_dead_ends_in_a_benchmark(monkeypatch):
-    checked = next(lane for lane in strategies.DEFAULT["reachability"] if lane.check)
-    monkeypatch.setitem(strategies.DEFAULT, "reachability", (checked,))
+    only(monkeypatch, next(lane for lane in strategies.DEFAULT if lane.check))
     job = simulate(benchmark("woodworking08/p03").factors)
     assert job.outcome.status is Status.SOLVED
-    assert sum(agent._searcher.lane(0).dead_ends for agent in job.agents) > 0
+    assert sum(agent.searcher.track(0).checkpoint.dead_ends for agent in job.agents) > 0
 
 
 @needs_shared
-def test_the_filter_sends_fewer_states():
+@pytest.mark.parametrize("name", ["depot/pfile3", "logistics00/probLOGISTICS-8-0", "taxi/p10"])
+def test_the_filter_sends_fewer_states(name):
     def sent(**options):
-        counters = simulate(benchmark("depot/pfile3").factors, heuristic="f6", **options).coordinator.counters
+        counters = simulate(benchmark(name).factors, heuristic="f6", **options).coordinator.counters
         return sum(sum(agent.messages_to) for agent in counters)
 
     assert sent(filter_messages=True) < sent()
@@ -122,13 +121,16 @@ def test_the_filter_sends_fewer_states():
 
 @needs_shared
 def test_lanes_can_run_on_threads(monkeypatch):
-    lanes = [replace(lane, after_stalls=0) for lane in strategies.DEFAULT["states"]]
-    monkeypatch.setitem(strategies.DEFAULT, "states", lanes)
+    lanes = [lane for lane in strategies.DEFAULT if not lane.check]
+    only(monkeypatch, *lanes)
     task, widths = benchmark("sokoban/p05"), []
     with ThreadPoolExecutor() as pool:
-        job = simulate(
-            task.factors, share="states", parallel=lambda turns: widths.append(len(list(pool.map(call, turns))))
-        )
+
+        def parallel(turns):
+            widths.append(len(turns))
+            return list(pool.map(call, turns))
+
+        job = simulate(task.factors, share="states", parallel=parallel)
     assert max(widths) >= len(lanes)
     assert validate(task, job.plan) == len(job.plan)
 

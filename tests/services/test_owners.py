@@ -17,6 +17,7 @@ from mabfws._errors import Status
 from mabfws._plans.text import read_plan
 from mabfws._plans.validate import validate
 from mabfws._privacy.identity import Role
+from mabfws._privacy.policy import Consent
 from mabfws.client import OwnerClient, ServiceError
 from mabfws.v1 import agent_pb2
 
@@ -97,7 +98,7 @@ def test_an_owner_says_who_may_start_jobs(owned):
 
 
 def test_the_agent_itself_refuses_other_clients_and_any_model_that_is_sent():
-    duty = OwnerDuty("ann", TASK.factors[0], frozenset({"alice"}), "states", Ledger(None, 10))
+    duty = OwnerDuty("ann", TASK.factors[0], frozenset({"alice"}), Consent("states"), Ledger(None, 10))
     assert duty.accept("try", agent_pb2.Assignment(job="a", client="alice")).model() is TASK.factors[0]
     for assignment in (agent_pb2.Assignment(client="eve"), agent_pb2.Assignment(client="alice", sealed_factor=b"x")):
         with pytest.raises(Refusal):
@@ -234,3 +235,22 @@ def test_a_black_box_that_hangs_cannot_hold_a_job_or_its_agents_exit(start):
     until(lambda: not ann.metric("mabfws_agent_busy"))
     bob.signal(signal.SIGTERM)
     assert bob.process.wait(10) == 0
+
+
+def test_an_owner_can_hide_its_costs_and_read_all_that_its_agent_sent(start, tmp_path):
+    cluster, path = start(), tmp_path / "sent.jsonl"
+    ann, bob = TASK.factors
+    cluster.registered([cluster.owner(ann), cluster.owner(bob, "--hide-costs", "--transcript", path)])
+    _, refused = run(cluster, optimize=True)
+    assert (refused.status, refused.message) == (
+        Status.BAD_INPUT,
+        "this search discloses costs, which agent 'bob' does not allow",
+    )
+    job, result = run(cluster)
+    assert result.cost == 4 and "costs" not in result.disclosed and "shortening" in result.disclosed
+    entries = [json.loads(line) for line in path.read_text().split("\n")[:-1]]
+    assert entries[0]["registration"]["owner"] == "bob"
+    assert {(entry["from"], entry["to"]) for entry in entries} == {("bob", "ann"), ("bob", "coordinator")}
+    (done,) = (entry for entry in entries if entry["kind"] == "done")
+    assert (done["job"], done["masked_cost"]) == (job, {"under_the_mask": 2})
+    assert "secret" not in path.read_text()

@@ -14,6 +14,9 @@ from mabfws._net.peers import SERVER_OPTIONS, PeerService
 from mabfws._options import SHARES
 from mabfws._pddl.loading import load_factor
 from mabfws._privacy.identity import Credentials, Identity, Role, checked_name
+from mabfws._privacy.policy import Consent
+from mabfws._privacy.transcript_file import TranscriptFile
+from mabfws._protocol.post import VERSION
 from mabfws._service import flags, tls
 from mabfws._service.host import Host, is_wildcard, run_service, service_parser
 from mabfws.v1 import agent_pb2, agent_pb2_grpc, peer_pb2_grpc
@@ -36,6 +39,8 @@ def _parser() -> argparse.ArgumentParser:
     flags.repeated(parser, "--allow-client", "NAME", "a client that may start jobs with the model, or '*' for any")
     flags.repeated(parser, "--owner", "NAME", "a client that may read the steps, as the agent's own certificate may")
     flags.value(parser, "--share", "LEVEL", flags.one_of(SHARES), None, "states (the default), or reachability too")
+    flags.switch(parser, "--hide-costs", "refuse jobs whose search discloses costs, and so private prices")
+    flags.value(parser, "--transcript", "FILE", Path, None, "append every message sent, decoded, as JSON lines")
     flags.value(parser, "--state", "FOLDER", Path, None, "where an owner's steps are kept across restarts")
     flags.value(parser, "--keep-jobs", "N", flags.count, 1000, "jobs whose steps an owner's agent keeps")
     flags.value(parser, "--name", "NAME", str, None, "the owner's agent in the task, where no certificate names it")
@@ -55,22 +60,33 @@ def _owner_duty(arguments: argparse.Namespace, credentials: Credentials | None, 
     clients = frozenset(each if each == "*" else checked_name(each) for each in arguments.allow_client)
     model = load_model(arguments.model) if arguments.model else load_factor(arguments.domain, arguments.problem, name)
     ledger = resources.enter_context(closing(Ledger(arguments.state, arguments.keep_jobs)))
-    return OwnerDuty(name, model, clients, arguments.share or SHARES[0], ledger)
+    return OwnerDuty(name, model, clients, Consent(arguments.share or SHARES[0], arguments.hide_costs), ledger)
 
 
 def _pool_duty(arguments: argparse.Namespace, credentials: Credentials | None) -> PoolDuty:
     # Ignoring these would leave an operator believing in a restriction that is not there.
-    for flag in ("allow_client", "owner", "share", "name"):
+    for flag in ("allow_client", "owner", "share", "hide_costs", "transcript", "name"):
         if getattr(arguments, flag):
             raise InputError(f"--{flag.replace('_', '-')} is for an agent with --domain and --problem, or --model")
     return PoolDuty(credentials.seal_key if credentials else None)
+
+
+def _transcript(arguments: argparse.Namespace, resources: ExitStack) -> TranscriptFile | None:
+    if not (path := arguments.transcript):
+        return None
+    if path.is_file() and path.stat().st_size:
+        with path.open("rb") as file:
+            if file.read(2) != b'{"':
+                raise InputError(f"{path}: is not a transcript, and would be spoilt; name another file")
+    return resources.enter_context(closing(TranscriptFile(path, append=True)))
 
 
 def _registration(arguments: argparse.Namespace, port: int) -> agent_pb2.Registration:
     host = "" if is_wildcard(arguments.host) else arguments.host
     if arguments.advertise:
         host, port = tls.split_address(arguments.advertise, port)
-    return agent_pb2.Registration(instance=secrets.token_hex(16), label=socket.gethostname(), host=host, port=port)
+    instance, label = secrets.token_hex(16), socket.gethostname()
+    return agent_pb2.Registration(instance=instance, label=label, host=host, port=port, version=VERSION)
 
 
 async def _serve(arguments: argparse.Namespace) -> None:
@@ -87,7 +103,8 @@ async def _serve(arguments: argparse.Namespace) -> None:
             steps = Steps(duty.name, duty.ledger, [credentials.identity, *clients] if credentials else None)
             agent_pb2_grpc.add_OwnerServicer_to_server(steps, host.server)
             services.append("mabfws.v1.Owner")
-        shop = Workshop(duty, peers, credentials, arguments.memory_limit or memory.container_limit_mb())
+        limit = arguments.memory_limit or memory.container_limit_mb()
+        shop = Workshop(duty, peers, credentials, limit, _transcript(arguments, resources))
         uplink = Uplink(coordinator, _registration(arguments, host.port), shop, host.set_ready)
         await host.start(*services)
         await host.run(uplink.run(), uplink.drain)

@@ -12,6 +12,7 @@ from mabfws._errors import MabfwsError
 from mabfws._model import Factor
 from mabfws._options import SHARES
 from mabfws._pddl.loading import parse_factor
+from mabfws._privacy.policy import Consent
 from mabfws._privacy.sealing import Purpose, seal, unseal
 from mabfws._service.guard import Refusal
 from mabfws.v1 import agent_pb2
@@ -23,7 +24,7 @@ class Brief:
     """What one attempt works with."""
 
     model: Callable[[], Factor | BlackBox]  # may be slow, and its errors may name private things
-    allow: str
+    consent: Consent
     whole_task_held: bool
     # Each takes private data where it belongs, and gives what the coordinator gets of it: possibly nothing.
     keep_part: Callable[[int, bytes], bytes]
@@ -59,7 +60,7 @@ class PoolDuty:
 
         return Brief(
             model=lambda: parse_factor(opened.factor.domain, opened.factor.problem, opened.factor.agent),
-            allow=opened.share if opened.share in SHARES else SHARES[0],
+            consent=Consent(opened.share if opened.share in SHARES else SHARES[0], opened.hide_costs),
             whole_task_held=True,
             keep_part=lambda _, data: for_client(data, "part"),
             keep_note=lambda note: for_client(note.SerializeToString(), "note"),
@@ -86,7 +87,7 @@ class OwnerDuty:
     name: str
     model: Factor | BlackBox
     allowed_clients: frozenset[str]
-    share: str
+    consent: Consent
     ledger: Ledger
 
     def describe(self, registration: agent_pb2.Registration) -> None:
@@ -110,7 +111,7 @@ class OwnerDuty:
             self.ledger.add_note(job, note)
             return b""
 
-        return Brief(lambda: self.model, self.share, False, keep_part, keep_note)
+        return Brief(lambda: self.model, self.consent, False, keep_part, keep_note)
 
     def settle(self, verdict: agent_pb2.Verdict) -> None:
         self.ledger.settle(verdict)

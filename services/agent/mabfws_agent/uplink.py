@@ -3,14 +3,19 @@
 import asyncio
 import random
 from collections.abc import Awaitable, Callable
+from functools import partial
 
 import grpc
 
+from mabfws._options import Options
 from mabfws._privacy.identity import COORDINATOR_HOST
+from mabfws._privacy.policy import COORDINATOR, Consent, Policy
+from mabfws._protocol.transcript import plainly
 from mabfws._service import logs, stream, tls
 from mabfws._service.convert import status_from_proto
 from mabfws.v1 import agent_pb2, agent_pb2_grpc
 from mabfws_agent import metrics
+from mabfws_agent.duties import OwnerDuty
 from mabfws_agent.work import Work, Workshop
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 1.0
@@ -27,6 +32,8 @@ class Uplink:
     ) -> None:
         self._address, self._registration, self._shop, self._set_ready = address, registration, shop, set_ready
         self._outbox: asyncio.Queue[agent_pb2.FromAgent] = asyncio.Queue()
+        self._name = shop.duty.name if isinstance(shop.duty, OwnerDuty) else ""
+        self._policy = Policy(Options(), Consent(), whole_task_held=not self._name)
         self._work: Work | None = None
         self._unjudged: dict[str, str] = {}  # the job of each attempt whose end the coordinator has yet to tell
         self._welcomed = asyncio.Event()
@@ -48,10 +55,18 @@ class Uplink:
     async def drain(self) -> None:
         """Take no more jobs, and see through those that were already on their way."""
         self._draining = True
-        self._outbox.put_nowait(agent_pb2.FromAgent(draining=True))
+        self._send(self._outbox, agent_pb2.FromAgent(draining=True))
         while self._welcomed.is_set() and (not self._released or self._unjudged or self._is_busy()):
             await asyncio.sleep(0.05)
         await asyncio.sleep(0.05)  # for the last `Departure` to leave
+
+    def _send(self, outbox: "asyncio.Queue[agent_pb2.FromAgent]", message: agent_pb2.FromAgent) -> None:
+        """An envelope inside has passed its job's own policy, and is in the transcript already."""
+        self._policy.check(message, COORDINATOR)
+        if self._shop.transcript and not message.envelope:
+            kind = message.WhichOneof("body")
+            self._shop.transcript.write({"from": self._name, "to": COORDINATOR, "kind": kind, **plainly(message)})
+        outbox.put_nowait(message)
 
     def _is_busy(self) -> bool:
         return self._work is not None and not self._work.left.is_set()
@@ -61,7 +76,7 @@ class Uplink:
         first = agent_pb2.FromAgent(registration=self._registration)
         self._shop.duty.describe(first.registration)
         self._outbox = asyncio.Queue()
-        self._outbox.put_nowait(first)
+        self._send(self._outbox, first)
         channel = tls.open_aio_channel(self._address, self._shop.credentials, COORDINATOR_HOST, tls.SERVICE_CHANNEL)
         announcing = asyncio.create_task(self._announce())
         try:
@@ -94,7 +109,7 @@ class Uplink:
                 self._released = True
             case "assignment":
                 self._unjudged[message.attempt] = message.assignment.job
-                self._work = Work(self._shop, message.attempt, message.assignment, self._outbox.put_nowait)
+                self._work = Work(self._shop, message.attempt, message.assignment, partial(self._send, self._outbox))
             case "envelope" if self._work and self._work.attempt == message.attempt:
                 self._work.inbox.put_nowait(message.envelope)
             case "abandon":

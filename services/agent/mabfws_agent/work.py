@@ -10,7 +10,11 @@ from mabfws._net.agent import run_agent
 from mabfws._net.peers import PeerService
 from mabfws._plans.part import Part
 from mabfws._privacy.identity import Credentials
+from mabfws._privacy.policy import COORDINATOR, COSTS, Policy
+from mabfws._privacy.transcript_file import TranscriptFile
 from mabfws._protocol.agent import Agent
+from mabfws._protocol.post import VERSION
+from mabfws._protocol.transcript import Transcriber
 from mabfws._protocol.wire import options_from_proto
 from mabfws._service import logs
 from mabfws._service.convert import status_to_proto
@@ -33,6 +37,7 @@ class Workshop:
     peers: PeerService
     credentials: Credentials | None
     memory_limit: int | None
+    transcript: TranscriptFile | None
 
 
 class Work:
@@ -50,6 +55,7 @@ class Work:
         self._loop = asyncio.get_running_loop()
         self._agent: Agent | None = None
         self._note = agent_pb2.Note()
+        self._names = [contact.identity.partition("/")[2] for contact in assignment.roster]
         self._give_up_at = float("inf")
         self.task = asyncio.create_task(self._run())
 
@@ -106,6 +112,9 @@ class Work:
             if agent := self._agent:
                 self._note.unreachable_goals.extend(agent.unreachable_goals)
                 self._note.failure = str(agent.failure or self._note.failure)
+                if agent.stranger:
+                    party = "coordinator" if agent.stranger[0] == COORDINATOR else self._names[agent.stranger[0]]
+                    logs.warning("other-version", party=party, speaks=agent.stranger[1], needed=VERSION)
 
     def _ending(self, search: asyncio.Task[None]) -> agent_pb2.Departure:
         match search.exception():
@@ -127,15 +136,14 @@ class Work:
                 self._send(agent_pb2.FromAgent(part=agent_pb2.PlanPart(plan=part.plan, data=data)))
 
         def build() -> Agent:
-            return Agent(
-                brief.model(),
-                assignment.index,
-                len(assignment.roster),
-                options_from_proto(assignment.options),
-                allow=brief.allow,
-                whole_task_held=brief.whole_task_held,
-                on_part=on_part,
-            )
+            options = options_from_proto(assignment.options)
+            policy = Policy(options, brief.consent, whole_task_held=brief.whole_task_held)
+            if policy.allows(COSTS):
+                logs.info("job-discloses-costs", job=assignment.job)
+            agent = Agent(brief.model(), assignment.index, len(assignment.roster), policy, on_part=on_part)
+            if transcript := self._shop.transcript:
+                Transcriber(agent, lambda entry: transcript.write({"job": assignment.job, **entry}, self._names))
+            return agent
 
         self._agent = await asyncio.to_thread(build)
         roster = Roster(assignment.roster, self._shop.credentials)

@@ -179,6 +179,7 @@ class Attempt:
         result = coordinator_pb2.Result(
             status=status_to_proto(status), optimal=outcome.optimal, share=outcome.share, history=self._history
         )
+        result.disclosed.extend(outcome.disclosed)
         notes = [
             departure.note
             for _, departure in sorted(self._departures.items())

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Protocol
 
 from mabfws._privacy.identity import Identity, Role
+from mabfws._protocol.post import VERSION
 from mabfws.v1 import agent_pb2, coordinator_pb2
 from mabfws_coordinator import metrics
 from mabfws_coordinator.store import Record
@@ -40,6 +41,7 @@ class Member:
     certificate: bytes  # PEM; empty in plain text
     seal_key: bytes
     allowed_clients: frozenset[str]
+    version: int  # of the protocol
     outbox: asyncio.Queue[agent_pb2.ToAgent] = field(default_factory=asyncio.Queue)
     attempt: Engagement | None = None  # until the agent itself says that it has left it, which a dead one never does
     draining: bool = False
@@ -115,6 +117,8 @@ class Fleet:
             wanted = [member for name in job.agents if (member := self.owner(name))]
         else:
             wanted = sorted(self.pool(record.pool_key), key=lambda member: member.suspicion)
+            current = [member for member in wanted if member.version == VERSION]
+            wanted = current if len(current) >= len(job.agents) else wanted  # the job then fails, and says why
         free = [member for member in wanted if member.attempt is None and member not in taken][: len(job.agents)]
         taken.update(free)
         return free if len(free) == len(job.agents) else None

@@ -9,6 +9,7 @@ import grpc
 from cryptography import x509
 
 from mabfws._privacy.identity import Identity, Role, seal_key_in
+from mabfws._protocol.post import VERSION
 from mabfws._service import guard, logs, stream, tls
 from mabfws._service.guard import Context, Refusal
 from mabfws.v1 import agent_pb2, agent_pb2_grpc
@@ -33,6 +34,8 @@ class Registry(agent_pb2_grpc.RegistryServicer):
         member.outbox.put_nowait(agent_pb2.ToAgent(welcome=True))
         self._fleet.join(member)
         logs.info("agent-joined", identity=member.identity, agent=member.label, address=member.address)
+        if member.version != VERSION:
+            logs.warning("agent-of-another-version", agent=member.label, speaks=member.version, needed=VERSION)
         how = "hung up"
         try:
             self._scheduler.settle(member, registration.unsettled_jobs)
@@ -84,4 +87,5 @@ def _member(registration: agent_pb2.Registration, proven: Identity | None, conte
         certificate=pem,
         seal_key=seal_key_in(x509.load_pem_x509_certificate(pem)) if pem else b"",
         allowed_clients=frozenset(registration.allowed_clients),
+        version=registration.version or 1,
     )

@@ -17,6 +17,7 @@ _COMMANDS = {
     "validate": ("validate", "check a plan against a task"),
     "factor": ("factor", "split a task into one domain and problem file an agent"),
     "check": ("check", "show what each agent keeps private and what it will disclose"),
+    "audit": ("audit", "measure what a curious peer can rebuild of each agent's model"),
     "codmap": ("codmap", "run one agent with the arguments of CoDMAP's distributed track"),
     "submit": ("jobs", "send a task to a coordinator"),
     "watch": ("jobs", "follow a submitted job until it ends"),

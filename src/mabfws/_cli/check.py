@@ -12,11 +12,17 @@ from mabfws._errors import Status
 from mabfws._pddl.disclosure import Disclosure, disclosures
 from mabfws._pddl.syntax import count
 from mabfws._pddl.task import Task
+from mabfws._privacy.policy import CLAUSES, Level
 
 _SHOWN = 12
+_HEADINGS = {
+    Level.STATES: "At every level, an agent discloses:",
+    Level.REACHABILITY: "With --share reachability, also:",
+    Level.COSTS: "Unless its owner refuses with --hide-costs, also:",
+}
 _LEGEND = """\
-An agent discloses its public facts and goals, the number of its private goals that are unmet, and, after a public
-action, the new public facts with an encrypted token for its private ones. It sends no action and no private name."""
+It sends no action and no private name. Yet from the states that it sends, a peer can work out much of what its public
+actions do to public facts; from costs, its private prices. 'mabfws audit' measures how much, for this task."""
 _ALONE = """\
 This is one agent's factor, so it shows what the agent reaches alone. With others it may reach, and so disclose,
 more facts over public objects of these public predicates:"""
@@ -33,7 +39,8 @@ def run(name: str, arguments: argparse.Namespace) -> int:
     agents = disclosures(task)
     blind_spots = task.blind_spots()
     if arguments.json:
-        report = {"agents": list(map(asdict, agents)), "warnings": [*task.warnings, *blind_spots]}
+        policy = [{"name": c.name, "level": c.level, "to": c.to, "discloses": c.text} for c in CLAUSES]
+        report = {"agents": list(map(asdict, agents)), "warnings": [*task.warnings, *blind_spots], "policy": policy}
         print(json.dumps(report, indent=2, ensure_ascii=False))
     else:
         print("\n".join(_lines(task, agents, blind_spots, arguments.all)))
@@ -60,6 +67,12 @@ def _lines(task: Task, agents: list[Disclosure], blind_spots: list[str], whole: 
             title = "needs others" if task.partial else "can never run"
             yield _listing(f"  {title:<16}{len(agent.unreached_actions):>6,}  ", agent.unreached_actions, whole)
         yield ""
+    for level, heading in _HEADINGS.items():
+        yield heading
+        for clause in CLAUSES:
+            if clause.level is level:
+                text = f"{clause.name}, to {clause.to}. {clause.text}."
+                yield textwrap.fill(text, 118, initial_indent="  ", subsequent_indent="      ", break_on_hyphens=False)
     yield _LEGEND
     if task.partial:
         (factor,) = task.factors

@@ -9,13 +9,14 @@ import hashlib
 import ipaddress
 import signal
 import sys
-from dataclasses import dataclass, replace
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import grpc
 
-from mabfws._cli.output import check_writable
+from mabfws._cli.output import add_transcript_flag, check_writable
 from mabfws._cli.search_flags import add_search_flags, options_of
 from mabfws._errors import InputError, MabfwsError, Status
 from mabfws._net.gathering import Gathering, attend, new_server
@@ -25,10 +26,13 @@ from mabfws._pddl.loading import load_factor
 from mabfws._pddl.text import decode, fold, read_bytes
 from mabfws._plans.part import Part
 from mabfws._privacy.identity import Credentials, Identity, Role
+from mabfws._privacy.policy import COSTS, LEAD, Consent, Policy
+from mabfws._privacy.transcript_file import TranscriptFile
 from mabfws._protocol.agent import Agent
 from mabfws._protocol.coordinator import Coordinator
 from mabfws._protocol.outcome import Outcome
-from mabfws._protocol.post import LEAD
+from mabfws._protocol.post import VERSION
+from mabfws._protocol.transcript import Transcriber
 from mabfws._service import flags, guard, tls
 from mabfws.v1 import peer_pb2_grpc
 
@@ -44,6 +48,7 @@ def configure(_: str, parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--wait", type=float, default=60, metavar="S", help="for the others to start (default: 60)")
     flags.security(parser)
     add_search_flags(parser)
+    add_transcript_flag(parser)
     parser.set_defaults(share="states")
 
 
@@ -80,7 +85,12 @@ def _is_loopback(host: str) -> bool:
 
 def run(_: str, arguments: argparse.Namespace) -> int:
     options, name = options_of(arguments), fold(arguments.name)
-    check_writable(arguments.output, [arguments.domain, arguments.problem, arguments.addresses])
+    inputs = [arguments.domain, arguments.problem, arguments.addresses]
+    check_writable(arguments.output, inputs)
+    if arguments.transcript:
+        check_writable(arguments.transcript, inputs)
+        if Path(arguments.transcript).resolve() == Path(arguments.output).resolve():
+            raise InputError("the transcript and the steps need a file each")
     places = _read_list(arguments.addresses)
     if name not in places:
         raise InputError(f"{arguments.addresses}: no agent '{name}'; it lists {', '.join(places) or 'none'}")
@@ -93,12 +103,18 @@ def run(_: str, arguments: argparse.Namespace) -> int:
         load_factor(arguments.domain, arguments.problem, name),
         team.names.index(name),
         len(places),
-        options,
-        whole_task_held=False,
+        Policy(options, Consent(), whole_task_held=False),
         on_part=lambda part: parts.update({part.plan: part}),
     )
     host, port = places[name]
-    asyncio.run(_take_part(agent, team, options, tls.join_address(host if is_local else "::", port), arguments.wait))
+    listen = tls.join_address(host if is_local else "::", port)
+    if agent.policy.allows(COSTS):
+        print("warning: this search discloses costs, from which peers can work out private prices", file=sys.stderr)
+    with ExitStack() as resources:
+        if arguments.transcript:
+            transcript = resources.enter_context(closing(TranscriptFile(arguments.transcript)))
+            Transcriber(agent, lambda entry: transcript.write(entry, team.names))
+        asyncio.run(_take_part(agent, team, options, listen, arguments.wait))
 
     assert agent.ending
     status, culprit = Status(agent.ending.status), agent.ending.culprit if agent.ending.HasField("culprit") else None
@@ -108,14 +124,28 @@ def run(_: str, arguments: argparse.Namespace) -> int:
         Path(arguments.output).write_text(text, encoding="utf-8")
     else:
         message = agent.failure or Outcome(status, reason=agent.ending.reason, culprit=culprit).message(team.names)
+        if agent.stranger:
+            name, version = team.names[max(agent.stranger[0], LEAD)], agent.stranger[1]
+            message = f"agent '{name}' speaks protocol version {version}, and this one version {VERSION}"
         print(message, *agent.unreachable_goals, sep="\n  ", file=sys.stderr)
     return status.exit_code
 
 
+def _job_name(names: list[str], options: Options) -> str:
+    """Agents whose lists or searches differ refuse each other. Limits are the coordinator's; the strictest share wins.
+
+    Every release must make the same name of the same flags, or agents could not tell each other their versions.
+    """
+    agreed = (
+        f"Options(heuristic={options.heuristic!r}, width={options.width!r}, search={options.search!r}, "
+        f"share='reachability', filter_messages={options.filter_messages!r}, optimize={options.optimize!r}, "
+        f"seed={options.seed!r}, time_limit=None, memory_limit=None)"
+    )
+    return hashlib.sha256(f"({names!r}, {agreed})".encode()).hexdigest()
+
+
 async def _take_part(agent: Agent, team: _Team, options: Options, listen: str, patience: float) -> None:
-    # Agents whose lists or searches differ refuse each other. Limits are the coordinator's; the strictest share wins.
-    agreed = replace(options, time_limit=None, memory_limit=None, share="reachability")
-    job = hashlib.sha256(repr((team.names, agreed)).encode()).hexdigest()
+    job = _job_name(team.names, options)
     service, server = PeerService(), new_server()
     peer_pb2_grpc.add_PeerServicer_to_server(service, server)
     coordinator = Coordinator(len(team.names), options)

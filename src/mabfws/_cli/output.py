@@ -19,9 +19,17 @@ def add_output_flags(parser: argparse.ArgumentParser) -> None:
     add("--report", metavar="FILE.html", help="write a page with the schedule, progress and traffic")
 
 
+def add_transcript_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--transcript", metavar="FILE", help="write every message sent, decoded, as JSON lines")
+
+
 def check_outputs(arguments: argparse.Namespace) -> None:
-    for name in filter(None, (arguments.plan, arguments.report)):
+    names = list(filter(None, (arguments.plan, arguments.report, getattr(arguments, "transcript", None))))
+    for name in names:
         check_writable(name, getattr(arguments, "task", None) or ())
+    files = [os.path.realpath(name) for name in names if os.path.isfile(name) or not os.path.exists(name)]
+    if len(set(files)) < len(files):
+        raise InputError("two output flags name the same file")
 
 
 def check_writable(name: str, inputs: Iterable[str]) -> None:
@@ -29,7 +37,9 @@ def check_writable(name: str, inputs: Iterable[str]) -> None:
     path = Path(name)
     if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
         raise InputError(f"{name}: cannot be written; name a file in a folder that exists and is writable")
-    if path.exists() and any(os.path.exists(other) and path.samefile(other) for other in inputs):
+    files = [*map(Path, inputs)]
+    files += [f for folder in files if folder.is_dir() for f in folder.iterdir() if f.suffix.lower() == ".pddl"]
+    if path.exists() and any(file.exists() and path.samefile(file) for file in files):
         raise InputError(f"{name}: is part of the task, and would be overwritten")
 
 
@@ -54,6 +64,7 @@ def _as_json(result: Result) -> dict[str, object]:
         "makespan": result.makespan,
         "schedule": schedule if solved else None,
         "message": result.message,
+        "disclosed": result.disclosed,
     }
 
 

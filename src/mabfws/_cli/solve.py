@@ -8,7 +8,7 @@ from contextlib import nullcontext
 
 from mabfws._cli.arguments import add_task, load_task
 from mabfws._cli.live import live_progress
-from mabfws._cli.output import add_output_flags, check_outputs, show
+from mabfws._cli.output import add_output_flags, add_transcript_flag, check_outputs, show
 from mabfws._cli.search_flags import add_search_flags, options_of
 from mabfws._errors import InputError, MabfwsError, Status
 from mabfws._local.launcher import Host
@@ -24,6 +24,7 @@ def configure(_: str, parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--in-process", action="store_true", help="simulate the agents: the same plan for one seed")
     add_search_flags(parser)
     add_output_flags(parser)
+    add_transcript_flag(parser)
 
 
 def run(_: str, arguments: argparse.Namespace) -> int:
@@ -57,4 +58,4 @@ def _solve(arguments: argparse.Namespace, host: Host | None, began: float) -> Re
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, interrupt)
     with live_progress(options.optimize) as progress:
-        return run_job(task, models, options, host, began, progress, lambda: bool(interrupted))
+        return run_job(task, models, options, host, began, progress, lambda: bool(interrupted), arguments.transcript)

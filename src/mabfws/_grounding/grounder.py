@@ -13,14 +13,19 @@ from mabfws._model import Fact, Factor, Formula, Junction, Literal
 
 
 class Grounder(Protocol):
-    """The steps of joint grounding, in order. Everything that they return but the ground task is disclosed."""
+    """The steps of joint grounding, in order. The disclosure policy says who learns what they return."""
 
     def public_init(self) -> list[Fact]: ...
 
     def grow(self, reached: Iterable[Fact]) -> list[Fact]:
         """Take in the others' public facts, and return those that this agent can newly reach."""
 
-    def summarise(self, with_interests: bool) -> Summary: ...
+    def summarise(self) -> Summary: ...
+
+    def reads(self) -> list[Fact]:
+        """The public facts in its conditions."""
+
+    def adds(self) -> list[Fact]: ...
 
     def finish(self, layout: Layout) -> GroundTask: ...
 
@@ -47,29 +52,32 @@ class FactorGrounder:
     def grow(self, reached: Iterable[Fact]) -> list[Fact]:
         return self._reach.grow(reached)
 
-    def summarise(self, with_interests: bool) -> Summary:
+    def summarise(self) -> Summary:
         reach = self._reach
         self._schemas = [
             Schema(action, rules, reach, self._expand)
             for action, rules in zip(self._factor.actions, reach.rules, strict=True)
         ]
         self._deleted = set().union(*(schema.deleted() for schema in self._schemas))
-        facts = list(reach.ids)
-
-        def public(ids: Set[int]) -> list[Fact]:
-            return list(filterfalse(self._factor.is_private, map(facts.__getitem__, sorted(ids))))
-
         literals = [goal for goal in self._goals if isinstance(goal, Literal) and not self._is_private(goal)]
-        judged = list(filter(self._needs_judging, self._goals))
-        read = {reach.ids[fact] for goal in judged for fact in facts_in(goal) if fact in reach.ids}
         return Summary(
-            deletes=public(self._deleted),
+            init=self.public_init(),
+            deletes=self._public(self._deleted),
             goals=[fact_of(goal) for goal in literals if goal.positive],
             negated_goals=[fact_of(goal) for goal in literals if not goal.positive],
-            closes=bool(judged),
-            reads=public(read.union(*(schema.read() for schema in self._schemas))) if with_interests else None,
-            adds=public(set().union(*(schema.added() for schema in self._schemas))) if with_interests else None,
+            closes=any(map(self._needs_judging, self._goals)),
         )
+
+    def reads(self) -> list[Fact]:
+        ids, judged = self._reach.ids, filter(self._needs_judging, self._goals)
+        read = {ids[fact] for goal in judged for fact in facts_in(goal) if fact in ids}
+        return self._public(read.union(*(schema.read() for schema in self._schemas)))
+
+    def adds(self) -> list[Fact]:
+        return self._public(set().union(*(schema.added() for schema in self._schemas)))
+
+    def _public(self, ids: Set[int]) -> list[Fact]:
+        return list(filterfalse(self._factor.is_private, map(list(self._reach.ids).__getitem__, ids)))
 
     def finish(self, layout: Layout) -> GroundTask:
         ids, is_private = self._reach.ids, self._factor.is_private
@@ -89,12 +97,15 @@ class FactorGrounder:
         shared += map(circuit.negation, layout.negated_goals)
         shared += map(circuit.number, judged)
         own = [circuit.number(goal) for goal in self._goals if self._is_private(goal)]
-        if CLOSING in public:
-            for block in blocks:
-                block.pre.append([circuit.negation(public[CLOSING])] * len(block.costs))
+        for block in blocks if CLOSING in public else ():
+            unclosed = circuit.negation(public[CLOSING])
+            rows = range(len(block.costs))
+            block.pre.append([unclosed if block.writes_below(row, first_private) else ALWAYS for row in rows])
         if judged:
+            for block in blocks:
+                block.pre.append([circuit.negation(numbers[JUDGED])] * len(block.costs))
             effects = [[numbers[JUDGED]], [public[CLOSING]]]
-            blocks.append(Block("", [()], [[goal] for goal in shared + own], effects, [], [0.0]))
+            blocks.append(Block("", [()], [[goal] for goal in shared + own], effects, [], [0]))
             own.append(numbers[JUDGED])
         out_of_reach = [goal for goal in self._goals if circuit.number(goal) == NEVER]
         return GroundTask(

@@ -6,14 +6,15 @@ bits for hashes of the state's components, which give novelty something to work 
 """
 
 import copy
-import math
 import re
+import threading
 import unicodedata
 import zlib
 from collections.abc import Iterable
 from typing import Any
 
 from mabfws._blackbox import BlackBox, ModelError, Move
+from mabfws._costs import MOST_A_STEP, to_units
 from mabfws._errors import InputError
 from mabfws._grounding.formulas import Circuit
 from mabfws._grounding.task import CLOSING, GroundEffect, GroundStep, GroundTask, Layout, Summary, aligned, show
@@ -47,10 +48,13 @@ class BlackBoxGrounder:
         self._reached.update(fresh)
         return fresh
 
-    def summarise(self, with_interests: bool) -> Summary:
-        facts = list(self._facts.values())
-        interests = facts if with_interests else None
-        return Summary(facts, self._goals, [], False, interests, interests)
+    def summarise(self) -> Summary:
+        return Summary(self.public_init(), self.reads(), self._goals, [], False)
+
+    def reads(self) -> list[Fact]:
+        return list(self._facts.values())
+
+    adds = reads
 
     def finish(self, layout: Layout) -> GroundTask:
         public = {fact: number for number, fact in enumerate(layout.facts)}
@@ -75,7 +79,10 @@ class BlackBoxGrounder:
 
 
 class _Actions:
-    """Calls the model once for each private state and view of the public facts, and remembers what it said."""
+    """Calls the model once for each private state and view of the public facts, and remembers what it said.
+
+    Lanes may run on threads, and a model need not allow for that, so one lane at a time gets in.
+    """
 
     def __init__(self, model: BlackBox, numbers: dict[str, int], first_private: int, closing: int | None) -> None:
         self._model = model
@@ -83,6 +90,7 @@ class _Actions:
         self._first = first_private
         self._closing = 0 if closing is None else 1 << closing
         self._view = sum({1 << number for number in numbers.values()})
+        self._lock = threading.Lock()
         self._packed: dict[bytes, int] = {}
         self._states: list[Any] = []
         self._moves: dict[tuple[int, int], list[tuple[GroundStep, int, int, int]]] = {}  # with adds, deletes, private
@@ -101,13 +109,17 @@ class _Actions:
         return self._packed[data]
 
     def _moves_in(self, bits: int) -> list[tuple[GroundStep, int, int, int]]:
+        with self._lock:
+            return self._moves_of(bits)
+
+    def _moves_of(self, bits: int) -> list[tuple[GroundStep, int, int, int]]:
         number, view = key = bits >> self._first & (1 << 64) - 1, bits & self._view
         if key not in self._moves:
             holding = frozenset(text for text, fact in self._numbers.items() if view >> fact & 1)
             pre = (True, [self._first + number, *(f if view >> f & 1 else ~f for f in self._numbers.values())])
             try:
                 moves = self._model.successors(copy.deepcopy(self._states[number]), holding)
-                self._moves[key] = [self._ground(move, number, pre) for move in moves]
+                self._moves[key] = sorted((self._ground(move, number, pre) for move in moves), key=lambda m: m[1:3])
             except ModelError:
                 raise
             except (Exception, SystemExit) as error:
@@ -117,26 +129,30 @@ class _Actions:
     def _ground(self, move: Move, number: int, pre: tuple[bool, list[int]]) -> tuple[GroundStep, int, int, int]:
         if undeclared := [text for text in (*move.add, *move.delete) if text not in self._numbers]:
             raise ModelError(f"move '{move.action}' changes '{undeclared[0]}', which is not among the model's facts")
-        if not 0 <= move.cost < math.inf:
-            raise ModelError(f"move '{move.action}' costs {move.cost}; a cost is a number from zero up")
+        if not 0 <= move.cost <= MOST_A_STEP:
+            raise ModelError(f"move '{move.action}' costs {move.cost}; a cost is a number from zero to {MOST_A_STEP:g}")
         add, delete = ({self._numbers[text] for text in texts} for texts in (move.add, move.delete))
         private = self.pack(move.state)
         after = self._first + (private & (1 << 64) - 1)
-        effect = GroundEffect((True, []), [*sorted(add), after], [*sorted(delete), self._first + number], move.cost)
+        cost = to_units(move.cost)
+        effect = GroundEffect((True, []), [*sorted(add), after], [*sorted(delete), self._first + number], cost)
         name, *arguments = _parse(move.action)
-        step = GroundStep(name, arguments, float(move.cost), pre, [effect])
+        step = GroundStep(name, arguments, cost, pre, [effect])
         return step, sum(1 << fact for fact in add), sum(1 << fact for fact in delete), private
 
-    def __call__(self, state: bytes) -> list[tuple[bytes, float]]:
+    def __call__(self, state: bytes) -> list[tuple[bytes, int]]:
         bits = int.from_bytes(state, "little")
         public = bits & (1 << self._first) - 1
         return [
             ((public & ~delete | add | private << self._first).to_bytes(len(state), "little"), step.cost)
-            for step, add, delete, private in ([] if bits & self._closing else self._moves_in(bits))
+            for step, add, delete, private in self._open_moves(bits)
         ]
 
+    def _open_moves(self, bits: int) -> list[tuple[GroundStep, int, int, int]]:
+        return [move for move in self._moves_in(bits) if not (bits & self._closing and move[1] | move[2])]
+
     def step(self, action: int, state: bytes) -> GroundStep:
-        return self._moves_in(int.from_bytes(state, "little"))[action][0]
+        return self._open_moves(int.from_bytes(state, "little"))[action][0]
 
 
 def _raised(error: BaseException) -> ModelError:

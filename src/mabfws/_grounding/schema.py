@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import compress, repeat
 from operator import add, ne
 
+from mabfws._costs import ONE, to_units
 from mabfws._grounding.formulas import Circuit, Expander, facts_in
 from mabfws._grounding.reach import Reach, Rule, instances
 from mabfws._grounding.rules import conjuncts
@@ -41,7 +42,7 @@ class Schema:
 
     def _ground_effects(
         self, rule: Rule, expand: Expander
-    ) -> Iterator[tuple[int, Formula, list[int], list[int], float | None]]:
+    ) -> Iterator[tuple[int, Formula, list[int], list[int], int | None]]:
         """The action's row, condition, adds, deletes and cost of each instance of a conditional effect."""
         (effect,) = rule.effects
         row_numbers = {row: number for number, row in enumerate(self._rows)}
@@ -55,7 +56,7 @@ class Schema:
                 for cost in effect.costs
                 if self._factor.has_costs
             ]
-            cost = None if None in costs else sum(filter(None, costs))
+            cost = None if None in costs else sum(map(to_units, filter(None, costs)))
             number = row_numbers[row[: len(self._rule.names)]]
             yield number, expand(effect.condition, binding), changes[True], changes[False], cost
 
@@ -97,15 +98,16 @@ class Schema:
                 block.whens.setdefault(row, []).append(When(condition, renumber(added), renumber(deleted), cost))
         return block
 
-    def _costs(self) -> list[float]:
+    def _costs(self) -> list[int]:
         if not self._factor.has_costs:
-            return [1.0] * len(self._rows)
+            return [ONE] * len(self._rows)
         terms = [cost for effect in self._rule.effects for cost in effect.costs]
-        costs = [float(sum(term for term in terms if not isinstance(term, tuple)))] * len(self._rows)
+        costs = [sum(to_units(term) for term in terms if not isinstance(term, tuple))] * len(self._rows)
         values: Mapping[Fact, float] = self._factor.values
         for term in terms:
             if isinstance(term, tuple):
-                costs = list(map(add, costs, map(values.__getitem__, instances(term, self._rule.names, self._rows))))
+                prices = map(values.__getitem__, instances(term, self._rule.names, self._rows))
+                costs = list(map(add, costs, map(to_units, prices)))
         return costs
 
 

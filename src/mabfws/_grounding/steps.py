@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from mabfws._grounding.task import JUDGED, Condition, Gate, GroundEffect, GroundStep, GroundTask, When
 
 
-def ground_step(task: GroundTask, action: int, state: bytes) -> GroundStep | None:
-    """The step that an action makes in a packed state, or None for the hidden one that judges the goal."""
+def ground_step(task: GroundTask, action: int, state: bytes, cost: int) -> GroundStep | None:
+    """The step that an action makes, or None for the hidden one that judges the goal. A black box needs the state."""
     if task.successors:
         return task.successors.step(action, state)
     block, row = task.locate(action)
@@ -14,8 +14,6 @@ def ground_step(task: GroundTask, action: int, state: bytes) -> GroundStep | Non
         return None
     pre, add, delete = ([column[row] for column in columns] for columns in (block.pre, block.add, block.delete))
     whens = [When((), add, delete, block.costs[row]), *block.whens.get(row, ())]
-    bits = int.from_bytes(state, "little")
-    cost = sum(when.cost for when in whens if all(bits >> fact & 1 for fact in _real(when.condition)))
     effects = [GroundEffect(_all(task, w.condition), _real(w.add), _real(w.delete), w.cost) for w in whens]
     return GroundStep(block.name, block.arguments[row], cost, _all(task, pre), effects)
 

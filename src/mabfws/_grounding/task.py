@@ -3,7 +3,7 @@
 A state is a row of bits in three word-aligned sections. *Public* facts have the same numbers for every agent.
 *Private* facts follow. *Derived* facts are functions of the others, and stand for negations and for formulas that are
 not conjunctions, so that every condition in the kernel is a list of facts that must be true. Facts that never change
-have no number.
+have no number. Costs are in the units of `_costs.py`.
 """
 
 from collections.abc import Sequence
@@ -20,7 +20,8 @@ CLOSING: Fact = ("(closing)",)
 """A public fact of tasks whose goal is a formula over public facts.
 
 Only the goal's owner can judge such a goal, and only while nobody acts. So it has a private goal, which a hidden last
-step achieves if the formula holds. That step makes this fact true, and no other action runs after it.
+step achieves if the formula holds. That step makes this fact true. After it no action changes a public fact, and the
+owner does nothing at all. The others' private actions go on as they were, and so stay private.
 """
 JUDGED: Fact = ("(judged)",)  # that private goal
 
@@ -42,7 +43,7 @@ class When:
     condition: Sequence[int]
     add: Sequence[int]
     delete: Sequence[int]
-    cost: float
+    cost: int
 
 
 @dataclass(slots=True)
@@ -54,45 +55,49 @@ class Block:
     pre: list[list[int]]
     add: list[list[int]]
     delete: list[list[int]]
-    costs: list[float]
+    costs: list[int]
     whens: dict[int, list[When]] = field(default_factory=dict)  # by row
+
+    def writes_below(self, row: int, limit: int) -> bool:
+        facts = [column[row] for column in (*self.add, *self.delete)]
+        facts += [fact for when in self.whens.get(row, ()) for fact in (*when.add, *when.delete)]
+        return any(0 <= fact < limit for fact in facts)
 
 
 @dataclass(frozen=True, slots=True)
 class Summary:
-    """What an agent tells the others when nobody can reach anything more."""
+    """What an agent adds to the pool when nobody can reach anything more."""
 
+    init: list[Fact]  # public facts that it knows to hold at first
     deletes: list[Fact]  # public facts that it can make false
     goals: list[Fact]  # public facts that it wants true
     negated_goals: list[Fact]
     closes: bool  # see CLOSING
-    reads: list[Fact] | None  # public facts in its conditions, where it may tell
-    adds: list[Fact] | None
 
 
 @dataclass(frozen=True, slots=True)
 class Layout:
     """What all agents agree on: the numbering of the public facts that matter, and the public goals."""
 
-    facts: list[Fact]
+    facts: list[Fact]  # sorted
     init: list[int]
     goals: list[int]
     negated_goals: list[int]
-    reads: Sequence[Sequence[int]]  # for each agent; empty unless all told
-    adds: Sequence[Sequence[int]]
+    reads: Sequence[Sequence[int]] = ()  # for each agent, if they told
+    adds: Sequence[Sequence[int]] = ()
 
 
 class GroundEffect(NamedTuple):
     condition: Condition
     add: Sequence[int]
     delete: Sequence[int]
-    cost: float
+    cost: int
 
 
 class GroundStep(NamedTuple):
     action: str
     arguments: Sequence[str]
-    cost: float  # in this plan
+    cost: int  # in this plan
     pre: Condition
     effects: Sequence[GroundEffect]
     position: int = 0
@@ -103,7 +108,7 @@ class GroundStep(NamedTuple):
 class Opaque(Protocol):
     """The actions of a black box. An action's number is its place among the successors of a state."""
 
-    def __call__(self, state: bytes) -> list[tuple[bytes, float]]:
+    def __call__(self, state: bytes) -> list[tuple[bytes, int]]:
         """Packed successors and their costs."""
 
     def step(self, action: int, state: bytes) -> GroundStep: ...

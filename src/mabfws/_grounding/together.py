@@ -1,59 +1,70 @@
-"""The meeting point of joint grounding: it merges what the agents disclose, and sees nothing else."""
+"""What all agents know in joint grounding, and that grounding in one process for whoever holds the whole task."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 from mabfws._grounding.grounder import FactorGrounder
 from mabfws._grounding.task import CLOSING, GroundTask, Layout, Summary
 from mabfws._model import Fact, Factor
 
 
-class Pool:
-    """The public facts that anyone can reach, deletes ignored."""
+def lay_out(
+    pool: Iterable[Fact], merged: Summary, reads: Sequence[Sequence[Fact]] = (), adds: Sequence[Sequence[Fact]] = ()
+) -> Layout:
+    """Number those facts of the pool that can change. Where all say what they read, leave out those that nobody needs.
 
-    def __init__(self, inits: Iterable[Iterable[Fact]]) -> None:
-        self._init = dict.fromkeys(fact for init in inits for fact in init)
-        self._reached: dict[Fact, None] = {}
+    `merged` is the union of all agents' summaries.
+    """
+    fixed = set(merged.init).difference(merged.deletes)
+    needed = {*merged.goals, *merged.negated_goals}.union(*reads)
+    facts = sorted(fact for fact in pool if fact not in fixed and (not reads or fact in needed))
+    facts += [CLOSING] if merged.closes else []
+    numbers = {fact: number for number, fact in enumerate(facts)}
 
-    def merge(self, reports: Sequence[Sequence[Fact]]) -> list[list[Fact]]:
-        """For each agent, the facts of this round that are news to it. With no news at all, the fixpoint is reached."""
-        fresh = dict.fromkeys(fact for report in reports for fact in report if fact not in self._reached)
-        self._reached.update(fresh)
-        return [[fact for fact in fresh if fact not in own] for own in map(set, reports)]
+    def numbered(some: Iterable[Fact]) -> list[int]:
+        return sorted({numbers[fact] for fact in some if fact in numbers})
 
-    def layout(self, summaries: Sequence[Summary]) -> Layout:
-        """Number the facts that can change. Where all say what they read, leave out those that nobody needs."""
-        deleted = {fact for summary in summaries for fact in summary.deletes}
-        facts = [fact for fact in self._reached if fact in deleted or fact not in self._init]
-        goals = [fact for summary in summaries for fact in summary.goals]
-        negated = [fact for summary in summaries for fact in summary.negated_goals]
-        told = all(summary.reads is not None for summary in summaries)
-        if told:
-            needed = {*goals, *negated}.union(*(summary.reads or () for summary in summaries))
-            facts = [fact for fact in facts if fact in needed]
-        if any(summary.closes for summary in summaries):
-            facts.append(CLOSING)
-        numbers = {fact: number for number, fact in enumerate(facts)}
+    goals, negated = numbered(merged.goals), numbered(merged.negated_goals)
+    return Layout(facts, numbered(merged.init), goals, negated, list(map(numbered, reads)), list(map(numbered, adds)))
 
-        def numbered(some: Iterable[Fact] | None) -> list[int]:
-            return sorted({numbers[fact] for fact in some or () if fact in numbers})
 
-        return Layout(
-            facts,
-            numbered(self._init),
-            numbered(goals),
-            numbered(negated),
-            reads=[numbered(summary.reads) for summary in summaries if told],
-            adds=[numbered(summary.adds) for summary in summaries if told],
-        )
+def _reach_together(factors: Sequence[Factor]) -> tuple[list[FactorGrounder], list[Summary], Layout]:
+    grounders = [FactorGrounder(factor) for factor in factors]
+    pool: set[Fact] = set()
+    news = {fact for grounder in grounders for fact in (*grounder.public_init(), *grounder.grow(()))}
+    while news:
+        pool |= news
+        ordered = sorted(news)
+        news = {fact for grounder in grounders for fact in grounder.grow(ordered)} - pool
+    summaries = [grounder.summarise() for grounder in grounders]
+    merged = Summary(
+        init=[fact for summary in summaries for fact in summary.init],
+        deletes=[fact for summary in summaries for fact in summary.deletes],
+        goals=[fact for summary in summaries for fact in summary.goals],
+        negated_goals=[fact for summary in summaries for fact in summary.negated_goals],
+        closes=any(summary.closes for summary in summaries),
+    )
+    return grounders, summaries, lay_out(pool, merged)
 
 
 def ground_together(factors: Sequence[Factor]) -> list[GroundTask]:
-    """Joint grounding in one process, for whoever holds the whole task."""
-    grounders = [FactorGrounder(factor) for factor in factors]
-    inits = [grounder.public_init() for grounder in grounders]
-    pool = Pool(inits)
-    news = pool.merge([init + grounder.grow(()) for init, grounder in zip(inits, grounders, strict=True)])
-    while any(news):
-        news = pool.merge([grounder.grow(facts) for facts, grounder in zip(news, grounders, strict=True)])
-    layout = pool.layout([grounder.summarise(False) for grounder in grounders])
+    grounders, _, layout = _reach_together(factors)
     return [grounder.finish(layout) for grounder in grounders]
+
+
+@dataclass(frozen=True, slots=True)
+class Usage:
+    """Which public facts an agent uses: for inferring privacy, and for showing it."""
+
+    facts: frozenset[Fact]  # the reachable ones that its reachable actions read or change
+    changes: frozenset[Fact]  # those of them that it can make true or false
+    ground: GroundTask
+
+
+def usages(factors: Sequence[Factor]) -> list[Usage]:
+    grounders, summaries, layout = _reach_together(factors)
+    found = []
+    for grounder, summary in zip(grounders, summaries, strict=True):
+        changes = frozenset((*summary.deletes, *grounder.adds()))
+        found.append(Usage(changes.union(grounder.reads()), changes, grounder.finish(layout)))
+    return found

@@ -35,7 +35,7 @@ def run_over_grpc(
                 with theirs:
                     socket.send_fds(host.pipe, [b"."], [theirs.fileno()])
             for pipe, model in zip(own_ends, models, strict=True):
-                pipes.send(pipe, model)
+                pipes.send(pipe, (model, record.transcribes))
         return _collect(selector, host, record, is_cancelled)
 
 
@@ -66,6 +66,8 @@ def _collect(selector: selectors.BaseSelector, host: Host, record: Record, is_ca
             elif agent == _HOST:
                 counters, best_cost, outcome = news
                 record.sample(counters, best_cost, last=outcome is not None)
+            elif isinstance(news, dict):
+                record.add_entry(news)
             elif isinstance(news, Part):
                 record.add_part(agent, news)
             elif isinstance(news, MabfwsError):

@@ -12,10 +12,12 @@ from mabfws._local.memory import resident_bytes
 from mabfws._local.record import Record
 from mabfws._model import Factor
 from mabfws._options import Options
+from mabfws._privacy.policy import Consent, Policy
 from mabfws._protocol.agent import Agent
 from mabfws._protocol.coordinator import Coordinator
 from mabfws._protocol.outcome import Outcome
 from mabfws._protocol.simulation import Simulation
+from mabfws._protocol.transcript import Transcriber
 from mabfws._protocol.wire import counter_fields
 
 _SAMPLE_SECONDS = 0.05
@@ -30,12 +32,13 @@ def run_in_process(
             load_model(model) if isinstance(model, str) else model,
             me,
             len(models),
-            options,
-            whole_task_held=True,
+            Policy(options, Consent(), whole_task_held=True),
             on_part=partial(record.add_part, me),
         )
         for me, model in enumerate(models)
     ]
+    for agent in agents if record.transcribes else ():
+        Transcriber(agent, record.add_entry)
     simulation = Simulation(coordinator, agents, options.seed)
     deadline = record.began + (options.time_limit or math.inf)
     most_memory = resident_bytes(os.getpid()) + (options.memory_limit or math.inf) * 2**20

@@ -15,6 +15,7 @@ from mabfws._local import pipes
 from mabfws._net.gathering import attend, dial_in_the_clear, new_server
 from mabfws._net.peers import PeerService
 from mabfws._options import Options
+from mabfws._privacy.policy import Consent, Policy
 from mabfws._protocol.agent import Agent
 from mabfws._protocol.searcher import Parallel
 from mabfws.v1 import peer_pb2_grpc
@@ -27,16 +28,19 @@ def serve_as_agent(
 ) -> NoReturn:
     try:
         os.dup2(2, 1)  # what a black box prints must not get into the plan
-        model = pipes.receive(holder)
+        model, transcribes = pipes.receive(holder)
         agent = Agent(
             load_model(model) if isinstance(model, str) else model,
             me,
             count,
-            options,
-            whole_task_held=True,
+            Policy(options, Consent(), whole_task_held=True),
             on_part=lambda part: pipes.send(holder, part),
             parallel=_spare_cores(count),
         )
+        if transcribes:
+            from mabfws._protocol.transcript import Transcriber
+
+            Transcriber(agent, lambda entry: pipes.send(holder, entry))
         asyncio.new_event_loop().run_until_complete(_serve(agent, job, holder, host))
     except MabfwsError as error:
         pipes.send(holder, error)
@@ -51,8 +55,8 @@ def _spare_cores(agents: int) -> Parallel | None:
         return None
     pool = ThreadPoolExecutor(-(-cores // agents))
 
-    def run(turns: Sequence[Callable[[], None]]) -> None:
-        list(pool.map(call, turns))
+    def run(turns: Sequence[Callable[[], int]]) -> list[int]:
+        return list(pool.map(call, turns))
 
     return run
 

@@ -1,5 +1,6 @@
 """What the holder of a whole task gathers while its job runs, and the result that it makes of that."""
 
+import os
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -14,7 +15,13 @@ _MOST_SAMPLES = 300
 
 
 class Record:
-    def __init__(self, names: Sequence[str], began: float, progress: Callable[[Progress], None] | None) -> None:
+    def __init__(
+        self,
+        names: Sequence[str],
+        began: float,
+        progress: Callable[[Progress], None] | None,
+        transcript: str | os.PathLike[str] | None,
+    ) -> None:
         """`began` is on the clock of `time.monotonic`."""
         self.names = names
         self.began = began
@@ -25,6 +32,23 @@ class Record:
         self._agents = tuple(AgentProgress(name) for name in names)
         self._history: list[Progress] = []
         self._samples, self._stride = 0, 1
+        self._transcript = None
+        if transcript:
+            from mabfws._privacy.transcript_file import TranscriptFile
+
+            self._transcript = TranscriptFile(transcript)
+
+    @property
+    def transcribes(self) -> bool:
+        return self._transcript is not None
+
+    def add_entry(self, entry: dict[str, Any]) -> None:
+        assert self._transcript
+        self._transcript.write(entry, self.names)
+
+    def close(self) -> None:
+        if self._transcript:
+            self._transcript.close()
 
     def add_part(self, agent: int, part: Part) -> None:
         """Only the latest plan, and the one before in case the latest is never completed, can be the result."""
@@ -56,6 +80,7 @@ class Record:
             agents=self._agents,
             history=tuple(self._history),
             share=outcome.share,
+            disclosed=outcome.disclosed,
             message="" if solved else self._explain(outcome),
         )
 

@@ -9,8 +9,8 @@ import grpc
 
 from mabfws._net.peers import PATIENCE, PeerService
 from mabfws._net.streams import Stream, metadata
+from mabfws._privacy.policy import COORDINATOR
 from mabfws._protocol.agent import Agent
-from mabfws._protocol.post import COORDINATOR
 from mabfws.v1 import peer_pb2 as pb
 from mabfws.v1 import peer_pb2_grpc
 

@@ -4,10 +4,10 @@ from collections import Counter
 from dataclasses import dataclass
 
 from mabfws._grounding.task import CLOSING, Block, GroundTask
+from mabfws._grounding.together import Usage, usages
 from mabfws._model import Factor
 from mabfws._pddl.logic import atom_text, conjuncts, formula_text, literals
 from mabfws._pddl.task import Task
-from mabfws._pddl.usage import Usage, usages
 
 
 @dataclass(frozen=True, slots=True)

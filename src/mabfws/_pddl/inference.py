@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from mabfws._errors import InputError
+from mabfws._grounding.together import Usage, usages
 from mabfws._model import TRUE, Action, Fact, Factor, Formula, Junction, Literal, Variable
 from mabfws._pddl import limits
 from mabfws._pddl.description import Description
@@ -17,7 +18,6 @@ from mabfws._pddl.goals import goal_parts
 from mabfws._pddl.logic import action_literals, conjuncts, join, literals, named_objects
 from mabfws._pddl.syntax import suggest
 from mabfws._pddl.text import fold
-from mabfws._pddl.usage import Usage, usages
 
 
 def infer(task: Description, agent_types: Sequence[str]) -> tuple[Factor, ...]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import product
 
+from mabfws._costs import ONE, to_units
 from mabfws._model import Action, Formula, Junction, Literal, Variable
 
 Binding = Mapping[str, str]
@@ -91,5 +92,6 @@ def formula_text(formula: Formula, binding: Binding | None = None) -> str:
 
 
 def number_text(value: float) -> str:
-    """A cost without an exponent, which PDDL lacks, and without the noise that sums of decimals gather."""
-    return f"{value:.9f}".rstrip("0").rstrip(".")
+    """A cost without an exponent, which PDDL lacks. A fraction has the 15 digits that a float surely holds."""
+    whole, units = divmod(to_units(value if value == int(value) else float(f"{value:.15g}")), ONE)
+    return f"{whole}.{str(ONE + units)[1:]}".rstrip("0").rstrip(".")

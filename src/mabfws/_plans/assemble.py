@@ -1,9 +1,9 @@
 """The whole plan, for whoever holds every agent's part."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from mabfws._costs import total
 from mabfws._errors import MabfwsError
 from mabfws._grounding.task import GroundStep
 from mabfws._plans.part import Part
@@ -33,7 +33,7 @@ def _merged(own: Sequence[Sequence[GroundStep]]) -> list[tuple[int, GroundStep]]
 
 
 def total_cost(steps: Iterable[Step]) -> float:
-    return round(math.fsum(step.cost for step in steps), 9)
+    return total(step.cost for step in steps)
 
 
 def makespan(steps: Iterable[Step]) -> int:

@@ -1,10 +1,11 @@
 """One agent's part of a plan. It is private: it goes to that agent's owner, or to whoever holds the whole task."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from mabfws._costs import from_units, to_units
 from mabfws._errors import MabfwsError
 from mabfws._grounding.task import Condition, GroundEffect, GroundStep
 from mabfws._result import Step
@@ -23,12 +24,21 @@ class Part:
 
     def own_steps(self, name: str) -> tuple[Step, ...]:
         return tuple(
-            Step(name, step.action, tuple(step.arguments), step.cost, step.position, step.start, tuple(step.waits))
+            Step(
+                name,
+                step.action,
+                tuple(step.arguments),
+                from_units(step.cost),
+                step.position,
+                step.start,
+                tuple(step.waits),
+            )
             for step in self.steps
         )
 
     def to_bytes(self) -> bytes:
-        fields = [_FORMAT, self.plan, self.steps, self.init, self.goal, self.first_private, self.shorten]
+        steps = [_with_costs(step, from_units) for step in self.steps]
+        fields = [_FORMAT, self.plan, steps, self.init, self.goal, self.first_private, self.shorten]
         return json.dumps(fields, separators=(",", ":")).encode()
 
     @staticmethod
@@ -37,13 +47,15 @@ class Part:
             version, plan, steps, *rest = json.loads(data)
             if version != _FORMAT:
                 raise MabfwsError(f"these steps are in format {version}; this mabfws reads format {_FORMAT}")
-            return Part(plan, [_step(GroundStep(*fields)) for fields in steps], *rest)
-        except (ValueError, TypeError) as error:
+            return Part(plan, [_with_costs(GroundStep(*fields), to_units) for fields in steps], *rest)
+        except (ValueError, TypeError, OverflowError) as error:
             raise MabfwsError("an agent's steps are damaged") from error
 
 
-def _step(step: Any) -> GroundStep:
-    return GroundStep(*step)._replace(effects=[GroundEffect(*effect) for effect in step.effects])
+def _with_costs(step: GroundStep, convert: Callable[[Any], Any]) -> GroundStep:
+    """Stored costs are plain numbers."""
+    effects = [GroundEffect(*effect) for effect in step.effects]
+    return step._replace(cost=convert(step.cost), effects=[e._replace(cost=convert(e.cost)) for e in effects])
 
 
 def facts_read(condition: Condition) -> Iterator[int]:

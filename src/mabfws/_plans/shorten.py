@@ -6,9 +6,10 @@ drop the first two, three and so on of the steps whose dropping worked in the pa
 
 A `Baton` goes from agent to agent: along the plan, then to each to judge its goal, then to each to price the versions
 that are valid. It holds only public facts, so the same code serves one holder of all parts and agents that each keep
-their own.
+their own. Agents that hide their costs count steps only, and each rules out the versions that would cost it more.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
@@ -16,8 +17,6 @@ from itertools import groupby
 
 from mabfws._grounding.task import Condition, GroundStep
 from mabfws._plans.part import Part
-
-_STEP_COST = 1e-7  # on top of its cost, so that a useless free step goes too
 
 
 class Stage(Enum):
@@ -43,26 +42,28 @@ class Baton:
     promising: Sequence[int] = ()  # positions
     public: dict[int, int] = field(default_factory=dict)  # by fact: the versions in which it is not as at first
     valid: int = 0  # once an agent has judged, never zero: the plan itself is valid
-    savings: dict[int, float] = field(default_factory=dict)  # by valid version
+    dropped: Counter[int] = field(default_factory=Counter)  # steps, by valid version
+    saved: Counter[int] = field(default_factory=Counter)  # cost, if that is told
     kept: list[int] = field(default_factory=list)  # the plan's positions
-    cost: float = 0  # and its cost
 
     def next_pass(self, length: int) -> "Baton | None":
         """What follows a whole pass over a plan that had this length at first; None if nothing can be dropped."""
-        useful = sorted((-saving, version) for version, saving in self.savings.items() if saving > _STEP_COST / 2)
+        gains = ((-self.saved[version], -steps, version) for version, steps in self.dropped.items())
+        useful = [version for cost, steps, version in sorted(gains) if (cost, steps) < (0, 0)]
         if not useful:
             return None
-        return Baton(adopt=useful[0][1], promising=[version for _, version in useful[1:] if version < length])
+        return Baton(adopt=useful[0], promising=[version for version in useful[1:] if version < length])
 
 
 class Replayer:
     """One agent's side of the passes."""
 
-    def __init__(self, part: Part, length: int) -> None:
+    def __init__(self, part: Part, length: int, tells_costs: bool = True) -> None:
         self.steps = {step.position: step for step in part.steps}  # those still in the plan, at their present costs
         self.has_passed = False
         self._part = part
         self._length = length
+        self._tells_costs = tells_costs
         self._init = frozenset(part.init)
         self._private: dict[int, int] = {}
         self._fired: dict[int, list[int]] = {}  # by position: the versions in which it ran, and each effect happened
@@ -78,6 +79,8 @@ class Replayer:
                     self._run(self.steps[position], baton.public)
         elif stage is Stage.JUDGE:
             baton.valid = (baton.valid or self._all) & self._holds(self._part.goal, baton.public)
+            if not self._tells_costs and any(len(step.effects) > 1 for step in self.steps.values()):
+                baton.valid &= ~sum(1 << version for version, cost in self._saved(baton.valid).items() if cost < 0)
         else:
             self._price(baton)
             self._all, self.has_passed = 0, True
@@ -115,19 +118,26 @@ class Replayer:
                     if new := old & ~versions if value == (fact in self._init) else old | versions:
                         changed[fact] = new
 
-    def _price(self, baton: Baton) -> None:
+    def _saved(self, valid: int) -> Counter[int]:
+        saved: Counter[int] = Counter()
         for position, step in self.steps.items():
-            total = 0.0
-            for versions, cost in zip(
-                self._fired[position], [_STEP_COST, *(e.cost for e in step.effects)], strict=True
-            ):
+            for versions, effect in zip(self._fired[position][1:], step.effects, strict=True):
                 in_plan = versions >> self._length & 1
-                total += cost * in_plan
-                for version in _members(baton.valid & (~versions if in_plan else versions)):
-                    baton.savings[version] = baton.savings.get(version, 0) + (cost if in_plan else -cost)
+                for version in _members(valid & (~versions if in_plan else versions)):
+                    saved[version] += effect.cost if in_plan else -effect.cost
+        return saved
+
+    def _price(self, baton: Baton) -> None:
+        if self._tells_costs:
+            baton.saved.update(self._saved(baton.valid))
+        for position, step in self.steps.items():
+            runs, *fired = self._fired[position]
+            baton.dropped.update(_members(baton.valid & ~runs))
             if len(step.effects) > 1:
-                self.steps[position] = step._replace(cost=round(total - _STEP_COST, 9))
-            baton.cost += self.steps[position].cost
+                costs = (
+                    e.cost for e, versions in zip(step.effects, fired, strict=True) if versions >> self._length & 1
+                )
+                self.steps[position] = step._replace(cost=sum(costs))
         baton.kept = sorted([*baton.kept, *self.steps])
 
 

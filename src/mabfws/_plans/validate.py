@@ -1,8 +1,9 @@
 """Checks a plan by evaluating the factors' formulas step by step. It shares nothing with grounding or search."""
 
 from collections.abc import Iterable, Sequence
-from math import fsum, prod
+from math import prod
 
+from mabfws._costs import ONE, from_units, to_units
 from mabfws._errors import InputError, MabfwsError
 from mabfws._model import Action, Fact, Factor, Formula, Literal, Variable
 from mabfws._pddl import limits
@@ -50,7 +51,7 @@ def validate(task: Task, steps: Sequence[Step]) -> float:
     for agent in agents.values():
         if unmet := agent.unmet(agent.factor.goal, {}, state):
             raise InvalidPlan(f"the goal {formula_text(*unmet)} does not hold after {count(len(steps), 'step')}")
-    return fsum(costs)
+    return from_units(sum(costs))
 
 
 def _candidates(agents: dict[str, "_Agent"], step: Step) -> list["_Agent"]:
@@ -70,8 +71,8 @@ class _Agent:
     def key(self, fact: Fact) -> tuple[str, Fact]:
         return self.factor.agent if self.factor.is_private(fact) else "", fact
 
-    def take(self, step: Step, state: _State) -> float:
-        """Applies the step to the state and gives its cost, or raises `_Fault` and leaves the state as it was."""
+    def take(self, step: Step, state: _State) -> int:
+        """Applies the step to the state and gives its exact cost, or raises `_Fault` and changes nothing."""
         self._cases = 0
         action, binding = self._bind(step)
         if unmet := self.unmet(action.precondition, binding, state):
@@ -86,7 +87,7 @@ class _Agent:
                     costs += [self._value(cost, inner) for cost in effect.costs]
         state -= changes[False]
         state |= changes[True]
-        return fsum(costs) if self.factor.has_costs else 1
+        return sum(map(to_units, costs)) if self.factor.has_costs else ONE
 
     def unmet(self, formula: Formula, binding: Binding, state: _State) -> tuple[Formula, Binding] | None:
         """The smallest part of a formula that must hold and does not."""

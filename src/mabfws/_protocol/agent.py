@@ -5,31 +5,31 @@ from functools import partial
 from typing import Any
 
 from mabfws._blackbox import BlackBox, ModelError
-from mabfws._errors import InputError, MabfwsError, UnsupportedError
+from mabfws._errors import InputError, MabfwsError, MalformedError, UnsupportedError
 from mabfws._grounding.grounder import FactorGrounder, Grounder
 from mabfws._grounding.opaque import BlackBoxGrounder
-from mabfws._model import Factor
-from mabfws._options import Options
+from mabfws._model import Fact, Factor
 from mabfws._plans.part import Part
 from mabfws._plans.schedule import Timetable
+from mabfws._privacy.policy import COORDINATOR, LEAD, Level, Policy, RefusedError
 from mabfws._protocol import startup
-from mabfws._protocol.finisher import Finisher, Finishing
-from mabfws._protocol.post import COORDINATOR, LEAD, Post, require
+from mabfws._protocol.finisher import Finisher
+from mabfws._protocol.pooling import GarbledError
+from mabfws._protocol.post import OtherVersionError, Post, require
 from mabfws._protocol.searcher import Parallel, Searcher
 from mabfws._protocol.wire import timetable_to_proto
-from mabfws._search.kernel import MalformedError
-from mabfws._search.strategies import is_default
 from mabfws.v1 import peer_pb2 as pb
 
 _FROM_COORDINATOR = frozenset({"probe", "pause", "resume", "stop"})
 _OF_A_PLAN = frozenset({"trace", "order", "replay", "footprints", "timetable"})
+_OF_A_SEARCH = frozenset({"batch", "question", "answer", "pause", "resume"})
 _MOST_EPOCHS_AHEAD = 2  # the coordinator hears from every agent between one `Resume` and the next but one
 _REASONS = (
     (MemoryError, pb.Fault.OUT_OF_MEMORY),
     (ModelError, pb.Fault.MODEL_RAISED),
+    (GarbledError, pb.Fault.GARBLED),
     (InputError, pb.Fault.BAD_MODEL),
     (UnsupportedError, pb.Fault.UNSUPPORTED_MODEL),
-    (startup.ShareRefusedError, pb.Fault.SHARE_REFUSED),
 )
 
 
@@ -43,22 +43,21 @@ class Agent:
         model: Factor | BlackBox,
         me: int,
         count: int,
-        options: Options,
+        policy: Policy,
         *,
-        allow: str = "reachability",
-        whole_task_held: bool,
         on_part: Callable[[Part], None],
         parallel: Parallel | None = None,
     ) -> None:
-        """`allow` is the most that the owner lets this agent disclose. `on_part` gets its own steps of each plan."""
-        self.post = Post(me, count)
+        """`on_part` gets its own steps of each plan."""
+        self.post = Post(me, count, policy)
+        self.policy = policy
         self.ending: pb.Stop | None = None  # how the coordinator ended the job
         self.failure: MabfwsError | None = None  # may name private things: for the owner only
-        self._options = options
-        self._whole_task_held = whole_task_held
+        self.stranger: tuple[int, int] | None = None  # a party that greeted it with another version, and that version
+        self._options = options = policy.options
         self._on_part = on_part
         self._parallel = parallel
-        self._startup = startup.Startup(self.post, partial(_grounder, model), options, allow)
+        self._startup = startup.Startup(self.post, policy, partial(_grounder, model), options.is_default_search)
         self._searcher: Searcher | None = None
         self._finisher: Finisher | None = None
         self._begun = self._faulted = self._paused = self._announced = False
@@ -71,6 +70,18 @@ class Agent:
     @property
     def unreachable_goals(self) -> tuple[str, ...]:
         return self._startup.unreachable_goals
+
+    @property
+    def pooled_facts(self) -> list[Fact]:
+        return list(self._startup.pool.places)
+
+    @property
+    def prepared(self) -> startup.Prepared | None:
+        return self._startup.prepared
+
+    @property
+    def searcher(self) -> Searcher | None:
+        return self._searcher
 
     @property
     def work(self) -> int:
@@ -97,6 +108,12 @@ class Agent:
             self._step()
         except MalformedError:
             self.fault(pb.Fault.MALFORMED, self.post.sender)
+        except OtherVersionError as other:
+            self.stranger = self.stranger or (self.post.sender, other.version)
+            self.fault(pb.Fault.OTHER_VERSION, self.post.sender, other.version)
+        except RefusedError as refusal:
+            self.failure = refusal
+            self.fault(pb.Fault.COSTS_REFUSED if refusal.level is Level.COSTS else pb.Fault.SHARE_REFUSED, self.post.me)
         except Exception as error:
             self.failure = error if isinstance(error, MabfwsError) else MabfwsError(f"{type(error).__name__}: {error}")
             if self.failure is not error:
@@ -104,11 +121,11 @@ class Agent:
             reason = next((reason for kind, reason in _REASONS if isinstance(error, kind)), pb.Fault.INTERNAL)
             self.fault(reason, self.post.me)
 
-    def fault(self, reason: "pb.Fault.Reason", culprit: int) -> None:
+    def fault(self, reason: "pb.Fault.Reason", culprit: int, version: int = 0) -> None:
         """Give up, and wait for the coordinator to end the job."""
         if not self._faulted and not self.stopped:
             self._faulted, self._searcher = True, None
-            self.post.send(COORDINATOR, fault=pb.Fault(reason=reason, culprit=max(culprit, 0)))
+            self.post.send(COORDINATOR, fault=pb.Fault(reason=reason, culprit=max(culprit, 0), version=version))
 
     def _step(self) -> None:
         if not self._faulted:
@@ -131,7 +148,7 @@ class Agent:
         prepared = self._startup.prepared
         if prepared and not self._searcher:
             if not prepared.hopeless:
-                self._searcher = Searcher(self.post, prepared, self._options, self._parallel)
+                self._searcher = Searcher(self.post, self.policy, prepared, self._options, self._parallel)
             else:
                 self.fault(pb.Fault.HOPELESS, self.post.me)
 
@@ -144,18 +161,15 @@ class Agent:
         require((sender == COORDINATOR) == (kind in _FROM_COORDINATOR), "a message that is not the sender's to send")
         if kind == "probe":
             if self._searcher and not self._paused:
-                self._searcher.turn_to(body.lanes, body.novel_only)
-                if not (body.silent or body.novel_only):
-                    self._searcher.release()
+                self._searcher.obey(body.turns)
             if not body.silent:
                 self.post.send(COORDINATOR, report=self._report())
             return True
         if kind in startup.KINDS:
-            if self._startup.is_behind:
-                return False
-            self._startup.handle(sender, kind, body)
+            handled = self._startup.handle(sender, kind, body)
             self._start_search()
-            return True
+            return handled
+        require(kind in _OF_A_PLAN | _OF_A_SEARCH, "a message that is not for an agent")
         if not self._searcher:
             return False
         if kind in _OF_A_PLAN:
@@ -175,7 +189,6 @@ class Agent:
         elif kind == "pause":
             self._pause(searcher, body)
         else:
-            require(kind == "resume", "a message that is not for an agent")
             self._paused = self._announced = False
             searcher.on_resume(body)
         return True
@@ -183,16 +196,14 @@ class Agent:
     def _pause(self, searcher: Searcher, pause: pb.Pause) -> None:
         prepared = self._startup.prepared
         assert prepared
-        shortens = is_default(self._options) or self._options.optimize
-        together = self._options.optimize or not self._whole_task_held  # a bound is of use only to the agents
-        schedules = not self._whole_task_held and prepared.share == "reachability"
-        how = Finishing(shortens and not together, shortens and together, schedules)
+        require(not self._finisher or pause.plan > self._finisher.plan, "a plan's number, and so its mask, used twice")
+        shortens = self._options.is_default_search or self._options.optimize
         self._paused = True
-        self._finisher = Finisher(pause.plan, self.post, prepared.task, how, self._done)
+        self._finisher = Finisher(pause.plan, self.post, self.policy, prepared.task, shortens, self._done)
         if pause.finder == self.post.me:
             goal = searcher.goal()
             assert goal
-            self._finisher.trace(searcher.lane(goal[0]), goal[1], pb.Trace(plan=pause.plan, lane=goal[0]))
+            self._finisher.trace(searcher.track(goal[0]).store, goal[1], pb.Trace(plan=pause.plan, lane=goal[0]))
 
     def _handle_plan(self, searcher: Searcher, sender: int, kind: str, body: Any) -> bool:
         finisher = self._finisher
@@ -200,24 +211,25 @@ class Agent:
             return False
         require(body.plan == finisher.plan, "a message about an earlier plan")
         if kind == "trace":
-            lane = searcher.lane(body.lane)
-            finisher.trace(lane, lane.sent_state(sender, body.state), body)
+            track = searcher.track(body.lane)
+            finisher.trace(track.store, track.router.sent_state(sender, body.state), body)
         else:
             getattr(finisher, f"on_{kind}")(sender, body)
         return True
 
     def _done(self, part: Part, order: pb.Order, table: Timetable) -> None:
         self._on_part(part)
-        done = pb.Traced(plan=part.plan, report=self._report())
-        if self._finisher and self._finisher.how.agents_schedule:
-            done.report.share = "reachability"
+        cost = sum(step.cost for step in part.steps)
+        masked = self._startup.masks.hide_number(cost, f"plan {part.plan}")
+        done = pb.Traced(plan=part.plan, report=self._report(), masked_cost=masked)
         if self.post.me == LEAD:
-            done.order.MergeFrom(pb.Order(actors=order.actors, cost=order.cost))
+            done.order.actors.extend(order.actors)
             done.timetable.MergeFrom(timetable_to_proto(part.plan, table))
-        self.post.send(COORDINATOR, done=done)
+        self.post.send(COORDINATOR, cost, done=done)
 
     def _report(self) -> pb.Report:
-        report = pb.Report(counters=self._startup.disclosed, asleep=not self._can_search)
+        disclosed = [clause.name for clause in self.policy.in_force]
+        report = pb.Report(counters=self._startup.disclosed, share=self.policy.share, disclosed=disclosed)
         if self._searcher:
             self._searcher.report(report)
         report.counters.bytes_to.extend(self.post.bytes_to)

@@ -6,6 +6,7 @@ facts that this agent was the first to reach, and hears which others that takes.
 
 from dataclasses import dataclass, field
 
+from mabfws._privacy.policy import CHECKS, Policy
 from mabfws._protocol.post import Post, require
 from mabfws._protocol.startup import Prepared
 from mabfws._search import kernel
@@ -15,7 +16,8 @@ from mabfws.v1 import peer_pb2 as pb
 @dataclass(slots=True)
 class _Asking:
     lane: int
-    check: kernel.Check
+    check: kernel.Checkpoint
+    closure: kernel.Closure
     awaited: set[int] = field(default_factory=set)  # peers
     goals_reached: list[bytes] = field(default_factory=list)  # of this round
     backward: bool = False
@@ -24,18 +26,19 @@ class _Asking:
 class DeadEnds:
     """An agent has at most one check under way for each lane, and works on other lanes meanwhile."""
 
-    def __init__(self, post: Post, prepared: Prepared) -> None:
+    def __init__(self, post: Post, policy: Policy, prepared: Prepared) -> None:
         self.answered = 0  # states
         self.work = 0
         self._post = post
+        self._policy = policy
         self._prepared = prepared
         self._asking: dict[int, _Asking] = {}
         self._answering: dict[tuple[int, int], kernel.Closure] = {}  # by asker and lane
 
-    def ask(self, number: int, lane: kernel.Lane) -> None:
-        if lane.wants_check and number not in self._asking:
-            asking = self._asking[number] = _Asking(number, kernel.Check(lane))
-            closure = asking.check.closure
+    def ask(self, number: int, checkpoint: kernel.Checkpoint) -> None:
+        if checkpoint.wants_check:
+            closure = checkpoint.begin()
+            asking = self._asking[number] = _Asking(number, checkpoint, closure)
             news, kept, plans = closure.take_news(), closure.kept_goals(), closure.plan is not None
             for peer in self._post.peers:
                 self._send(
@@ -50,7 +53,7 @@ class DeadEnds:
         self._post.send(peer, question=question)
 
     def _advance(self, asking: _Asking) -> None:
-        closure, everyone = asking.check.closure, False
+        closure, everyone = asking.closure, False
         while not asking.awaited and not asking.backward:
             if not asking.check.end_round(asking.goals_reached) and (news := closure.take_news()):
                 asking.goals_reached = []
@@ -76,7 +79,7 @@ class DeadEnds:
         require(asking and sender in asking.awaited, "an answer that nobody asked for")
         assert asking
         asking.awaited.remove(sender)
-        closure = asking.check.closure
+        closure = asking.closure
         if asking.backward and closure.plan:
             closure.plan.add_steps(answer.steps)
             closure.want(answer.news)
@@ -88,7 +91,7 @@ class DeadEnds:
 
     def on_question(self, sender: int, question: pb.Question) -> None:
         prepared, key = self._prepared, (sender, question.lane)
-        require(prepared.share == "reachability", "a dead-end check, which an owner has not allowed")
+        require(self._policy.allows(CHECKS), "a dead-end check, which an owner has not allowed")
         if question.tokens:
             closure = kernel.answer(prepared.relaxed, prepared.tokens, question.tokens, question.news, question.plans)
             closure.keep(question.kept)

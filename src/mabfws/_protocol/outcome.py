@@ -25,6 +25,7 @@ class Outcome:
     starts: tuple[int, ...] = ()
     waits: tuple[tuple[int, ...], ...] = ()
     share: str = "states"
+    disclosed: tuple[str, ...] = ()
     reason: str = ""  # with `{agent}` for the culprit
     culprit: int | None = None
 

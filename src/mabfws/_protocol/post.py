@@ -1,4 +1,4 @@
-"""A party's mail: numbered on the way out, and put back in order on the way in."""
+"""A party's mail: checked and numbered on the way out, and put back in order on the way in."""
 
 from collections import deque
 from collections.abc import Callable
@@ -6,29 +6,47 @@ from typing import Any
 
 from google.protobuf.message import DecodeError
 
-from mabfws._search.kernel import MalformedError
+from mabfws._errors import MalformedError
+from mabfws._privacy.policy import COORDINATOR, Policy
 from mabfws.v1 import peer_pb2 as pb
 
-COORDINATOR = -1  # in place of an agent's index
-LEAD = 0  # the agent at which start-up and scheduling meet
+VERSION = 2  # of the protocol; parties with different ones cannot work together
+
+Witness = Callable[[int, pb.Envelope, Any], None]
+"""Sees each envelope before it leaves: its recipient, itself, and what lies under its mask, if it has one."""
+
+
+class OtherVersionError(Exception):
+    def __init__(self, version: int) -> None:
+        self.version = version
 
 
 class Post:
-    def __init__(self, me: int, agents: int) -> None:
+    def __init__(self, me: int, agents: int, policy: Policy | None = None) -> None:
+        """An agent has a policy. The coordinator holds nothing private, and has none."""
+        assert policy or me == COORDINATOR
         self.me = me
         self.agents = agents
         self.peers = [agent for agent in range(agents) if agent != me]
         self.outbox: list[tuple[int, bytes]] = []  # the transport takes these
         self.bytes_to = [0] * agents
         self.sender = me  # of the envelope in hand, who is to blame if it is malformed
+        self.witness: Witness | None = None
+        self._policy = policy
         self._sent = [0] * (agents + 1)  # lists by party end with the coordinator
         self._due = [0] * (agents + 1)
         self._arrived: deque[tuple[int, bytes]] = deque()
         self._waiting: dict[int, dict[int, pb.Envelope]] = {}  # by sender and sequence number
         self._interrupted = False  # by an exception, so that some of those may be due
 
-    def send(self, to: int, **body: Any) -> None:
-        data = pb.Envelope(sequence=self._sent[to], **body).SerializeToString()
+    def send(self, to: int, under_mask: Any = None, **body: Any) -> None:
+        """The only way out. `under_mask` is for the witness."""
+        envelope = pb.Envelope(sequence=self._sent[to], version=0 if self._sent[to] else VERSION, **body)
+        if self._policy:
+            self._policy.check(envelope, to)
+        if self.witness and to != self.me:
+            self.witness(to, envelope, under_mask)
+        data = envelope.SerializeToString(deterministic=True)  # or a map's order would follow how it was filled
         self._sent[to] += 1
         if to == self.me:
             self._arrived.append((to, data))
@@ -60,9 +78,7 @@ class Post:
                 while (envelope := waiting.get(self._due[sender])) is not None:
                     self.sender = sender
                     kind = envelope.WhichOneof("body")
-                    if not kind:
-                        raise MalformedError("an empty message")
-                    if not handle(sender, kind, getattr(envelope, kind)):
+                    if not handle(sender, kind or "", getattr(envelope, kind) if kind else None):
                         break
                     del waiting[self._due[sender]]
                     self._due[sender] += 1
@@ -81,6 +97,8 @@ class Post:
         if envelope.sequence < self._due[sender] or envelope.sequence in waiting:
             raise MalformedError("a message sent twice")
         waiting[envelope.sequence] = envelope
+        if not envelope.sequence and envelope.version != VERSION:  # it stays filed, as a `Stop` may be behind it
+            raise OtherVersionError(envelope.version or 1)
 
 
 def require(condition: object, what: str) -> None:

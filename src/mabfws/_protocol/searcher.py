@@ -1,112 +1,91 @@
-"""An agent's lanes: when each starts, how they share the time, and the batches that they exchange with peers."""
+"""An agent's searches: it gives them the scheduler's turns, and carries their batches to and from peers."""
 
-import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from operator import call
 
 from mabfws._options import Options
+from mabfws._privacy.policy import CHECKS, Policy
 from mabfws._protocol.deadends import DeadEnds
 from mabfws._protocol.post import Post, require
+from mabfws._protocol.scheduler import Scheduler, turn_length
 from mabfws._protocol.startup import Prepared
+from mabfws._protocol.track import Track
+from mabfws._protocol.wire import cost_from_bytes
 from mabfws._search import kernel, strategies
-from mabfws._search.strategies import Strategy
 from mabfws.v1 import peer_pb2 as pb
 
-Parallel = Callable[[Sequence[Callable[[], None]]], None]
-"""Runs several calls at once, and returns when all have."""
-
-# The work in one turn. Turns are short while the search gains ground, so that hand-overs are quick, and grow on a
-# plateau, so that batches are large. A gRPC message to each peer follows, and costs about the shortest turn.
-_SHORTEST_TURN = 50_000  # for each agent
-_GROWTH = 8  # a turn grows by this fraction of the plateau so far
-_LONGEST_STEP = 5_000_000  # all turns together
-_STALLS_TO_LIFT = 3  # the message filter: a released state takes a whole wave for each hand-over
-
-
-@dataclass(slots=True)
-class _Slot:
-    strategy: Strategy
-    lane: kernel.Lane | None = None
-    plateau: int = 0  # work since it last got nearer to the goal
-    probed_at: int = -1  # its fewest goals at the last probe
-    stalls: int = 0  # probes since that fell
+Parallel = Callable[[Sequence[Callable[[], int]]], Sequence[int]]
+"""Runs several calls at once, and returns their results when all have ended."""
 
 
 class Searcher:
-    def __init__(self, post: Post, prepared: Prepared, options: Options, parallel: Parallel | None) -> None:
-        self.dead_ends = DeadEnds(post, prepared)
+    def __init__(
+        self, post: Post, policy: Policy, prepared: Prepared, options: Options, parallel: Parallel | None
+    ) -> None:
+        self.dead_ends = DeadEnds(post, policy, prepared)
         self.epoch = 0
         self.work = 0
         self._post = post
+        self._policy = policy
         self._prepared = prepared
         self._options = options
         self._parallel = parallel
-        self._share = "reachability" if prepared.layout.reads and prepared.share == "reachability" else "states"
-        self._bound = math.inf
+        self._bound: int | None = None
         self._links = {peer: kernel.Link(prepared.tokens, peer) for peer in post.peers}
-        self._slots = [_Slot(strategy) for strategy in strategies.lanes_for(options, self._share)]
-        self._lasting = len(self._slots)  # a slot after these starts again in each epoch
-        if strategies.is_default(options):
-            self._add_restarting_lane()
-        self._stuck: kernel.Lane | None = None  # the last one given up, until the next has learnt from it
+        self._strategies = list(strategies.lanes_for(options, policy.allows(CHECKS)))
+        self._lasting = len(self._strategies)  # a lane after these starts again in each epoch
+        if options.is_default_search:
+            self._strategies.append(strategies.restarting_lane(options, 0, False))
+        self._tracks: dict[int, Track] = {}  # those that have started
+        self._weights: list[int] = []  # for the restarting lane
         self._focus: list[int] = []
         self._past = pb.Counters(novelty=[0, 0, 0], messages_to=[0] * post.agents)  # of lanes that have been given up
-        self.turn_to([0], strategies.starts_novel_only(options, post.agents))
+        self.obey(Scheduler(post.agents).turns())
 
-    def lane(self, number: int) -> kernel.Lane:
-        require(number < len(self._slots), "a lane that does not exist")
-        slot = self._slots[number]
-        if slot.lane is None:
-            prepared = self._prepared
-            seed = self._options.seed + (self.epoch if number >= self._lasting else 0)
-            layout = prepared.layout
-            slot.lane = kernel.Lane(prepared.relaxed, prepared.tokens, slot.strategy, layout.reads, layout.adds, seed)
-            slot.lane.tighten(self._bound)
-            if number >= self._lasting:
-                slot.lane.learn_from(self._stuck or self.lane(0))
-                self._stuck = None
-        return slot.lane
+    def track(self, number: int) -> Track:
+        if number not in self._tracks:
+            require(number < len(self._strategies), "a lane that does not exist")
+            seed, weights = self._options.seed, []
+            if self.restarts(number):
+                seed, weights = seed + self.epoch, self._weights or self.track(0).weights_for_next()
+            track = self._tracks[number] = Track(self._strategies[number], self._prepared, self._policy, seed, weights)
+            if self._bound is not None:
+                track.store.tighten(self._bound)
+        return self._tracks[number]
 
-    def _running(self) -> list[tuple[int, _Slot, kernel.Lane]]:
-        return [(number, slot, slot.lane) for number, slot in enumerate(self._slots) if slot.lane is not None]
+    def restarts(self, number: int) -> bool:
+        return number >= self._lasting
 
-    def turn_to(self, lanes: Sequence[int], novel_only: bool) -> None:
-        self._focus = list(lanes)
-        for number in lanes:
-            self.lane(number).novel_only = novel_only
+    def tracks(self) -> Iterator[tuple[int, Track]]:
+        return iter(sorted(self._tracks.items()))
 
-    def release(self) -> None:
-        """Send withheld states where a lane has got no further since the last call."""
-        for number in self._focus:
-            lane, slot = self.lane(number), self._slots[number]
-            slot.stalls = slot.stalls + 1 if slot.probed_at == lane.fewest_goals else 0
-            slot.probed_at = lane.fewest_goals
-            lane.release(int(1.5 ** min(slot.stalls + 1, 23)) if slot.stalls else 0)
-            lane.filter_lifted = slot.stalls >= _STALLS_TO_LIFT
+    def obey(self, turns: Sequence[pb.Probe.Turn]) -> None:
+        self._focus = [turn.lane for turn in turns]
+        for turn in turns:
+            self.track(turn.lane).obey(turn)
 
     def on_resume(self, resume: pb.Resume) -> None:
-        self.epoch, self._bound = resume.epoch, resume.bound
-        for _, _, lane in self._running():
-            lane.tighten(resume.bound)
-        if len(self._slots) > self._lasting:
-            if (given_up := self._slots.pop().lane) is not None:
-                _count(given_up, self._past)
-                self._stuck = given_up
-            self._add_restarting_lane()
-            self.lane(self._lasting)
-
-    def _add_restarting_lane(self) -> None:
-        has_plan = self._bound < math.inf
-        self._slots.append(_Slot(strategies.restarting_lane(self._options, self._share, self.epoch, has_plan)))
+        self.epoch = resume.epoch
+        if resume.HasField("cheaper_than"):
+            self._bound = cost_from_bytes(resume.cheaper_than)
+            require(0 <= self._bound < 1 << 127, "an impossible bound")
+            for track in self._tracks.values():
+                track.store.tighten(self._bound)
+        if len(self._strategies) > self._lasting:
+            if given_up := self._tracks.pop(self._lasting, None):
+                given_up.count(self._past)
+                self._weights = given_up.weights_for_next()
+            self._strategies[-1] = strategies.restarting_lane(self._options, self.epoch, self._bound is not None)
+            self.track(self._lasting)
 
     def on_batch(self, sender: int, batch: pb.Batch) -> None:
-        given_up = batch.lane >= self._lasting and batch.epoch < self.epoch
-        lane = None if given_up else self.lane(batch.lane)
-        self._links[sender].unpack(lane, batch.count, batch.tokens, batch.records)
+        given_up = self.restarts(batch.lane) and batch.epoch < self.epoch
+        router = None if given_up else self.track(batch.lane).router
+        self._links[sender].unpack(router, batch.count, batch.tokens, batch.records, batch.costs, batch.hints)
 
-    def _ready(self) -> list[tuple[_Slot, kernel.Lane]]:
-        return [(slot, lane) for number, slot, lane in self._running() if lane.can_step and number in self._focus]
+    def _ready(self) -> list[Track]:
+        return [track for number in self._focus if (track := self._tracks[number]).lane.can_step]
 
     @property
     def can_step(self) -> bool:
@@ -114,70 +93,49 @@ class Searcher:
 
     def step(self) -> None:
         """Give each lane a turn, and send what they made together."""
-        ready = self._ready()
-        longest = _LONGEST_STEP / max(sum(slot.strategy.weight for slot, _ in ready), 1)
-        turns = [partial(self._turn, slot, lane, longest) for slot, lane in ready]
-        if len(turns) > 1 and self._parallel:
-            self._parallel(turns)
-        else:
-            for turn in turns:
-                turn()
+        ready, agents = self._ready(), self._post.agents
+        weights = sum(track.strategy.weight for track in ready)
+        turns = [partial(t.step, turn_length(agents, t.plateau, t.strategy.weight, weights)) for t in ready]
+        self.work += sum(self._parallel(turns) if len(turns) > 1 and self._parallel else map(call, turns))
         self.flush()
 
-    def _turn(self, slot: _Slot, lane: kernel.Lane, longest: float) -> None:
-        work, goals, agents = lane.work, lane.fewest_goals, self._post.agents
-        turn = _SHORTEST_TURN * agents + slot.plateau // _GROWTH
-        lane.step(int(min(turn, longest) * slot.strategy.weight))
-        work = lane.work - work
-        self.work += work
-        slot.plateau = slot.plateau + work if lane.fewest_goals == goals else 0
-
     def flush(self) -> None:
-        for number, _, lane in self._running():
-            self.dead_ends.ask(number, lane)
-            for peer, link in self._links.items():
-                while packed := link.pack(lane):
-                    count, tokens, records = packed
+        for number, track in self.tracks():
+            if track.checkpoint:
+                self.dead_ends.ask(number, track.checkpoint)
+            for peer in track.router.due:
+                while packed := self._links[peer].pack(track.router):
+                    count, tokens, records, costs, hints = packed
                     self._past.messages_to[peer] += count
-                    batch = pb.Batch(lane=number, epoch=self.epoch, count=count, tokens=tokens, records=records)
+                    batch = pb.Batch(count=count, tokens=tokens, records=records, costs=costs, hints=hints)
+                    batch.lane, batch.epoch = number, self.epoch
                     self._post.send(peer, batch=batch)
 
     def goal(self) -> tuple[int, int] | None:
         """The lane and id of the cheapest goal state held."""
-        held = [(lane.cost(lane.goal), number, lane.goal) for number, _, lane in self._running() if lane.goal >= 0]
-        return (min(held)[1], min(held)[2]) if held else None
+        held = [(t.store.cost(goal), n, goal) for n, t in self._tracks.items() if (goal := t.lane.goal) is not None]
+        return min(held)[1:] if held else None
 
     def report(self, report: pb.Report) -> None:
-        counters = report.counters
+        counters, tracks = report.counters, self._tracks.values()
         counters.MergeFrom(self._past)
         counters.tokens = self._prepared.tokens.made
         counters.reachability_answers = self.dead_ends.answered
-        lanes = [lane for _, _, lane in self._running()]
-        for lane in lanes:
-            _count(lane, counters)
-            counters.open_states += lane.open_states
-            counters.stored_states += lane.stored
-        if seen := [lane.fewest_goals for lane in lanes if lane.expanded or lane.goal >= 0]:
+        for track in tracks:
+            track.count(counters)
+            counters.open_states += track.lane.open_states + track.router.unread
+            counters.stored_states += len(track.store)
+        if seen := [t.lane.fewest_goals for t in tracks if t.lane.expanded or t.lane.goal is not None]:
             counters.goals_left = min(seen)
-        report.memory = sum(lane.memory for lane in lanes) + sum(link.memory for link in self._links.values())
+        report.memory = sum(track.memory for track in tracks) + sum(link.memory for link in self._links.values())
         report.memory += self._prepared.tokens.memory
-        report.share = self._share
-        for number, slot in enumerate(self._slots):
-            strategy = slot.strategy
+        for number, strategy in enumerate(self._strategies):
             state = report.lanes.add(
-                complete=strategy.is_complete, checks=bool(strategy.check), after_stalls=strategy.after_stalls
+                complete=strategy.is_complete,
+                checks=bool(strategy.check),
+                after_stalls=strategy.after_stalls,
+                restarts=self.restarts(number),
+                share=strategy.weight,
             )
-            state.restarts, state.share = number >= self._lasting, strategy.weight
-            if slot.lane is not None:
-                if slot.lane.expanded:
-                    state.goals_left = slot.lane.fewest_goals
-                state.dead_ends = slot.lane.dead_ends
-                state.idle = slot.lane.is_idle
-                state.sent, state.received = slot.lane.traffic
-
-
-def _count(lane: kernel.Lane, counters: pb.Counters) -> None:
-    counters.expanded += lane.expanded
-    counters.generated += lane.generated
-    for level, count in enumerate(lane.by_novelty):
-        counters.novelty[level] += count
+            if number in self._tracks:
+                self._tracks[number].report(state)

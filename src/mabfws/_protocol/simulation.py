@@ -4,9 +4,9 @@ import heapq
 import random
 from collections.abc import Callable, Sequence
 
+from mabfws._privacy.policy import COORDINATOR
 from mabfws._protocol.agent import Agent
 from mabfws._protocol.coordinator import Coordinator
-from mabfws._protocol.post import COORDINATOR
 
 _WORK_PER_SECOND = 5e8
 _WORK_PER_STEP = 30_000

@@ -4,26 +4,25 @@ It goes in rounds. Each agent sends one message to the lead agent, which merges 
 messages in proportion to the agents and not to their square.
 """
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from mabfws._grounding.grounder import Grounder
-from mabfws._grounding.task import GroundTask, Layout, Summary
-from mabfws._grounding.together import Pool
-from mabfws._options import Options
+from mabfws._grounding.task import GroundTask, Layout
+from mabfws._grounding.together import lay_out
+from mabfws._model import Fact
+from mabfws._options import SHARES
+from mabfws._privacy.masks import Masks
+from mabfws._privacy.policy import ADDS, LEAD, READS, Policy
+from mabfws._privacy.sketch import Row
 from mabfws._privacy.tokens import make_sealer
-from mabfws._protocol.post import LEAD, Post, require
-from mabfws._protocol.wire import facts_from_text, facts_to_text, rows_from_proto, rows_to_proto
+from mabfws._protocol.pooling import Pool
+from mabfws._protocol.post import Post, require
 from mabfws._search import kernel
-from mabfws._search.strategies import is_default
 from mabfws.v1 import peer_pb2 as pb
 
-KINDS = frozenset({"reached", "summary", "layout", "ready"})
-
-
-class ShareRefusedError(Exception):
-    """The search that was asked for discloses more than this agent's owner allows."""
+KINDS = frozenset({"seed", "offer", "pooled", "layout", "ready"})
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,39 +33,64 @@ class Prepared:
     layout: Layout
     relaxed: kernel.Relaxation
     tokens: kernel.Tokens
-    share: str
     hopeless: bool  # some agent has a goal that is out of everyone's reach
 
 
+class _Round(NamedTuple):
+    """An agent's message in one round, and how the lead deals with everyone's."""
+
+    kind: str
+    body: Any
+    answer_kind: str
+    take: Callable[[int, Any], None]
+    answer: Callable[[], Any]
+    under_mask: Any = None
+
+
 class Startup:
-    def __init__(self, post: Post, make_grounder: Callable[[], Grounder], options: Options, allow: str) -> None:
+    def __init__(self, post: Post, policy: Policy, make_grounder: Callable[[], Grounder], prunes: bool) -> None:
+        """If it `prunes`, private facts and actions that cannot matter are left out of the search."""
         self.prepared: Prepared | None = None
         self.unreachable_goals: tuple[str, ...] = ()
-        self.disclosed = pb.Counters()
+        self.disclosed = pb.Counters()  # empty until the pool is complete, or their growth would tell who gave what
+        self.masks = Masks()
+        self.pool = Pool()
         self._post = post
-        self._rounds = self._take_part(make_grounder, options, allow)
-        self._sent = ""  # the kind of this round's message
-        self._offers: dict[int, Any] = {}  # the lead's
-        self._pool: Pool | None = None
+        self._policy = policy
+        self._rounds = self._take_part(make_grounder, prunes)
+        self._round: _Round | None = None
+        self._heard: set[int] = set()  # by the lead, in this round
         self._answer: Any = None  # the lead's to itself
 
     def begin(self) -> None:
+        self._policy.admit()
+        self._post.send((self._post.me + 1) % self._post.agents, seed=pb.Seed(seed=self.masks.seed))
         self._advance(None)
 
-    def handle(self, sender: int, kind: str, body: Any) -> None:
-        require(self._sent, "a start-up message after start-up")
-        if self._post.me != LEAD:
-            require(sender == LEAD and kind == self._sent.replace("summary", "layout"), "a message out of turn")
+    def handle(self, sender: int, kind: str, body: Any) -> bool:
+        """Return False for a message that has overtaken one that it depends on."""
+        if kind == "seed":
+            require((sender + 1) % self._post.agents == self._post.me, "a seed from the wrong agent")
+            self.masks.take_seed(body.seed)
+            self._advance(None)
+        elif self.is_behind or not self.masks.are_ready:
+            return False
+        elif self._post.me == LEAD:
+            self._lead(sender, kind, body)
+        else:
+            require(self._round and sender == LEAD and kind == self._round.answer_kind, "a message out of turn")
             self._advance(body)
-            return
-        require(kind == self._sent and sender not in self._offers, "a message out of turn")
-        require(kind != "ready" or [len(token) for token in body.tokens] == [24], "not one token")
-        self._offers[sender] = body
-        if len(self._offers) == self._post.agents:
-            kind, answers = self._merge(kind, [self._offers.pop(agent) for agent in range(self._post.agents)])
+        return True
+
+    def _lead(self, sender: int, kind: str, body: Any) -> None:
+        require(self._round and kind == self._round.kind and sender not in self._heard, "a message out of turn")
+        assert self._round
+        self._round.take(sender, body)
+        self._heard.add(sender)
+        if len(self._heard) == self._post.agents:
+            self._heard, self._answer = set(), self._round.answer()
             for peer in self._post.peers:
-                self._post.send(peer, **{kind: answers[peer]})
-            self._answer = answers[LEAD]
+                self._post.send(peer, **{self._round.answer_kind: self._answer})
 
     def catch_up(self) -> None:
         """The lead does its own share of a round here, once its answers have left for the others to work on."""
@@ -80,99 +104,88 @@ class Startup:
 
     def _advance(self, answer: Any) -> None:
         try:
-            self._sent, body = self._rounds.send(answer)
+            self._round = self._rounds.send(answer)
         except StopIteration as end:
-            self._sent, self.prepared = "", end.value
-        else:
-            self._post.send(LEAD, **{self._sent: body})
+            self._round, self.prepared = None, end.value
+        if self._round:
+            self._post.send(LEAD, self._round.under_mask, **{self._round.kind: self._round.body})
 
     def _take_part(
-        self, make_grounder: Callable[[], Grounder], options: Options, allow: str
-    ) -> Generator[tuple[str, Any], Any, Prepared]:
-        allows = options.share == allow == "reachability"
-        if options.search == "mafsb" and not allows:
-            raise ShareRefusedError
-        grounder = make_grounder()
-        init, fresh = grounder.public_init(), grounder.grow(())
-        self.disclosed.public_facts = len(init) + len(fresh)
-        news = yield (
-            "reached",
-            pb.Reached(init=facts_to_text(init), facts=facts_to_text(fresh), allows_reachability=allows),
-        )
-        allows = allows and news.allows_reachability
-        while not news.complete:
-            fresh = grounder.grow(facts_from_text(news.facts))
-            self.disclosed.public_facts += len(fresh)
-            news = yield "reached", pb.Reached(facts=facts_to_text(fresh))
+        self, make_grounder: Callable[[], Grounder], prunes: bool
+    ) -> Generator[_Round | None, Any, Prepared]:
+        grounder, pool = make_grounder(), self.pool
+        pool.give(grounder.public_init() + grounder.grow(()))
+        given = len(pool.pending)
+        yield None  # until the seed has come
+        while pool.shape:
+            pooled = yield self._facts_round()
+            if not pool.round:
+                self._policy.agree(SHARES[pooled.allows_reachability])
+            if news := pool.learn(pooled):
+                pool.give(fresh := grounder.grow(news))
+                given += len(fresh)
 
-        summary = grounder.summarise(allows and (is_default(options) or options.search == "mafsb"))
-        self.disclosed.public_goals = len(summary.goals) + len(summary.negated_goals)
-        layout = _read_layout((yield "summary", _write_summary(summary)), self._post.agents)
-        require(layout.reads or options.search != "mafsb", "a layout without the facts that agents read")
+        summary = grounder.summarise()
+        reads = grounder.reads() if self._policy.allows(READS) else []
+        adds = grounder.adds() if self._policy.allows(ADDS) else []
+        layout = pool.read_layout((yield self._flags_round(pool.flags(summary), summary, reads, adds)))
+        for rows, clause in ((layout.reads, READS), (layout.adds, ADDS)):
+            require(len(rows) == self._post.agents * self._policy.allows(clause), "a layout for another search")
         task = grounder.finish(layout)
         self.unreachable_goals = tuple(task.unreachable_goals)
-        self.disclosed.private_goals = len(task.private_goals)
-        compiled = kernel.Task(task, is_default(options))
+        goals = len(summary.goals) + len(summary.negated_goals)
+        self.disclosed = pb.Counters(public_facts=given, public_goals=goals, private_goals=len(task.private_goals))
+
+        compiled = kernel.Task(task, prunes)
         relaxed = kernel.Relaxation(compiled)
         tokens = kernel.Tokens(compiled, self._post.me, self._post.agents, make_sealer())
-        ready = yield "ready", pb.Ready(tokens=[tokens.initial()], hopeless=bool(task.unreachable_goals))
+        ready = yield self._tokens_round(pb.Ready(tokens=[tokens.initial()], hopeless=bool(task.unreachable_goals)))
         tokens.start(list(ready.tokens))
-        return Prepared(task, layout, relaxed, tokens, "reachability" if allows else "states", ready.hopeless)
+        return Prepared(task, layout, relaxed, tokens, ready.hopeless)
 
-    def _merge(self, kind: str, offers: Sequence[Any]) -> tuple[str, Sequence[Any]]:
-        if kind == "ready":
-            ready = pb.Ready(tokens=[offer.tokens[0] for offer in offers], hopeless=any(o.hopeless for o in offers))
-            return kind, [ready] * len(offers)
-        if kind == "summary":
-            assert self._pool
-            return "layout", [_write_layout(self._pool.layout(list(map(_read_summary, offers))))] * len(offers)
-        parsed = {text: facts_from_text(text) for text in dict.fromkeys(offer.init for offer in offers)}
-        self._pool = self._pool or Pool(parsed.values())
-        news = self._pool.merge([parsed[offer.init] + facts_from_text(offer.facts) for offer in offers])
-        allows = all(offer.allows_reachability for offer in offers)
-        complete = not any(news)
-        return kind, [pb.Reached(facts=facts_to_text(f), allows_reachability=allows, complete=complete) for f in news]
+    def _facts_round(self) -> _Round:
+        pool, allowing = self.pool, []
+        total = pool.empty_table()
+        offer = pb.Offer(
+            masked=self.masks.hide_row(pool.table(), f"round {pool.round}"),
+            allows_reachability=not pool.round and self._policy.consent.share != SHARES[0],
+        )
 
+        def take(_: int, offer: pb.Offer) -> None:
+            total.row.add(offer.masked)
+            allowing.append(offer.allows_reachability)
 
-def _write_summary(summary: Summary) -> pb.Summary:
-    return pb.Summary(
-        deletes=facts_to_text(summary.deletes),
-        goals=facts_to_text(summary.goals),
-        negated_goals=facts_to_text(summary.negated_goals),
-        closes=summary.closes,
-        reads=None if summary.reads is None else facts_to_text(summary.reads),
-        adds=None if summary.adds is None else facts_to_text(summary.adds),
-    )
+        def answer() -> pb.Pooled:
+            pooled = pool.announce(total)
+            pooled.allows_reachability = all(allowing)
+            return pooled
 
+        return _Round("offer", offer, "pooled", take, answer, pool.pending.keys())
 
-def _read_summary(message: pb.Summary) -> Summary:
-    return Summary(
-        deletes=facts_from_text(message.deletes),
-        goals=facts_from_text(message.goals),
-        negated_goals=facts_from_text(message.negated_goals),
-        closes=message.closes,
-        reads=facts_from_text(message.reads) if message.HasField("reads") else None,
-        adds=facts_from_text(message.adds) if message.HasField("adds") else None,
-    )
+    def _flags_round(self, flags: Row, under_mask: Any, reads: list[Fact], adds: list[Fact]) -> _Round:
+        pool, total, agents = self.pool, self.pool.empty_flags(), self._post.agents
+        masked = self.masks.hide_row(flags, "flags")
+        offer = pb.Offer(masked=masked, reads=pool.places_of(reads), adds=pool.places_of(adds))
+        all_reads: list[list[Fact]] = [[] for _ in range(agents * self._policy.allows(READS))]
+        all_adds: list[list[Fact]] = [[] for _ in range(agents * self._policy.allows(ADDS))]
 
+        def take(sender: int, offer: pb.Offer) -> None:
+            total.add(offer.masked)
+            for lists, places in ((all_reads, offer.reads), (all_adds, offer.adds)):
+                if lists:
+                    lists[sender] = pool.facts_at(places)
 
-def _write_layout(layout: Layout) -> pb.Layout:
-    return pb.Layout(
-        facts=facts_to_text(layout.facts),
-        init=layout.init,
-        goals=layout.goals,
-        negated_goals=layout.negated_goals,
-        reads=rows_to_proto(layout.reads),
-        adds=rows_to_proto(layout.adds),
-    )
+        def answer() -> pb.Layout:
+            return pool.write_layout(lay_out(pool.places, pool.merged(total), all_reads, all_adds))
 
+        return _Round("offer", offer, "layout", take, answer, under_mask)
 
-def _read_layout(message: pb.Layout, agents: int) -> Layout:
-    facts = facts_from_text(message.facts)
-    init, goals, negated = list(message.init), list(message.goals), list(message.negated_goals)
-    reads, adds = rows_from_proto(message.reads), rows_from_proto(message.adds)
-    require(len(reads) == len(adds) in (0, agents), "a layout for another number of agents")
-    require(len(set(facts)) == len(facts), "a layout with a fact twice")
-    for numbers in (init, goals, negated, *reads, *adds):
-        require(max(numbers, default=-1) < len(facts), "a layout with a fact that does not exist")
-    return Layout(facts, init, goals, negated, reads, adds)
+    def _tokens_round(self, own: pb.Ready) -> _Round:
+        everyone = pb.Ready(tokens=[b""] * self._post.agents)
+
+        def take(sender: int, ready: pb.Ready) -> None:
+            require([len(token) for token in ready.tokens] == [len(own.tokens[0])], "not one token")
+            everyone.tokens[sender] = ready.tokens[0]
+            everyone.hopeless |= ready.hopeless
+
+        return _Round("ready", own, "ready", take, lambda: everyone)

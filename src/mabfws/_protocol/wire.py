@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from mabfws._model import Fact
 from mabfws._options import Options
 from mabfws._plans.schedule import Timetable
 from mabfws._result import AgentProgress
@@ -26,12 +25,12 @@ def progress_of(name: str, counters: pb.Counters) -> AgentProgress:
     return AgentProgress(name, **counter_fields(counters))
 
 
-def facts_to_text(facts: Iterable[Fact]) -> str:
-    return "\n".join(map(" ".join, facts))
+def cost_to_bytes(units: int) -> bytes:
+    return units.to_bytes(units.bit_length() // 8 + 1, "little", signed=True)
 
 
-def facts_from_text(text: str) -> list[Fact]:
-    return [tuple(line.split(" ")) for line in text.split("\n")] if text else []
+def cost_from_bytes(data: bytes) -> int:
+    return int.from_bytes(data, "little", signed=True)
 
 
 def rows_to_proto(rows: Iterable[Sequence[int]]) -> list[pb.Numbers]:

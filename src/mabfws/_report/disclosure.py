@@ -1,14 +1,15 @@
 """What each agent told the others."""
 
+from mabfws._privacy.policy import CLAUSES
 from mabfws._report.figures import exact
 from mabfws._report.markup import Html, badge, join, section, table, tag
 from mabfws._result import Result
 
 _COLUMNS = {
-    "public facts": ("public_facts", "those that it knows to hold or can reach, and which of them it can change"),
+    "public facts": ("public_facts", "those that it gave to the pool"),
     "public goals": ("public_goals", "those that it knows of"),
     "private goals": ("private_goals", "their number, and with each state how many are unmet; never what they are"),
-    "states": ("messages", "each one's public facts and its cost so far, counted once for each recipient"),
+    "states": ("messages", "those that it sent, counted once for each recipient"),
     "tokens": ("tokens", "its private facts, encrypted together; others can tell only whether two tokens are equal"),
 }
 _REACHABILITY = {
@@ -26,17 +27,14 @@ def disclosure(result: Result) -> Html:
         [badge(number, agent.name), *(exact(getattr(agent, field)) for field, _ in columns.values())]
         for number, agent in enumerate(result.agents)
     )
-    level = (
-        "Each also told which public facts it reads."
-        if more
-        else "They told nothing of the public facts that they read, and made no joint dead-end check."
-    )
+    clauses = [[c.name, c.to.value, c.text.replace("`", "")] for c in CLAUSES if c.name in result.disclosed]
     notes = (tag("li", tag("b", name.capitalize()), f": {meaning}.") for name, (_, meaning) in columns.items())
     return section(
         "disclosure",
         "What each agent disclosed",
-        join(["The agents shared at the level ", tag("code", result.share), f". {level}"]),
+        join(["The agents shared at the level ", tag("code", result.share), "."]),
         table(["agent", *columns], rows, "counts"),
+        *([table(["clause", "to", "an agent could disclose"], clauses, "clauses")] if clauses else []),
         tag(
             "ul",
             *notes,

@@ -3,7 +3,7 @@ from collections.abc import Callable, Iterable, Sequence
 from mabfws._grounding.task import GroundTask
 from mabfws._search.strategies import Strategy
 
-class MalformedError(ValueError): ...
+MEASURES: dict[str, type[Measure]]
 
 class Task:
     def __init__(self, ground: GroundTask, prune: bool = False) -> None: ...
@@ -18,46 +18,48 @@ class Tokens:
     def initial(self) -> bytes: ...
     def start(self, tokens: Sequence[bytes]) -> None: ...
 
-class Lane:
-    goal: int
-    fewest_goals: int
-    expanded: int
-    generated: int
-    by_novelty: list[int]
-    measures: list[int]
-    work: int
-    can_step: bool
-    is_idle: bool
-    wants_check: bool
-    filter_lifted: bool
-    novel_only: bool
+class Store:
+    memory: int
+    def __init__(self, tokens: Tokens, reopens: bool = False) -> None: ...
+    def __len__(self) -> int: ...
+    def tighten(self, bound: int) -> None: ...
+    def cost(self, index: int) -> int: ...
+    def facts(self, index: int) -> tuple[bytes, bytes]: ...
+    def goals_left(self, index: int) -> int: ...
+    def own_goals_met(self, index: int) -> list[bool]: ...
+    def expand(self, index: int) -> list[int]: ...
+    def trace(self, index: int) -> tuple[list[tuple[int, int, int]], tuple[int, int] | None]: ...
+
+class Router:
+    store: Store
+    due: list[int]
+    unread: int
+    is_empty: bool
     traffic: tuple[int, int]
-    dead_ends: int
-    stored: int
-    open_states: int
     memory: int
     def __init__(
         self,
-        relaxed: Relaxation,
-        tokens: Tokens,
-        strategy: Strategy,
+        store: Store,
+        *,
+        costs: bool = False,
+        hints: bool = False,
+        filters: bool = False,
         reads: Sequence[Sequence[int]] = (),
         adds: Sequence[Sequence[int]] = (),
-        seed: int = 0,
     ) -> None: ...
-    def step(self, budget: int) -> None: ...
+    def withhold(self, filters: bool, directs: bool) -> None: ...
+    def take(self) -> int | None: ...
+    def offer(self, index: int) -> None: ...
     def release(self, count: int) -> None: ...
-    def learn_from(self, stuck: Lane) -> None: ...
-    def tighten(self, bound: float) -> None: ...
-    def cost(self, index: int) -> float: ...
     def sent_state(self, peer: int, number: int) -> int: ...
-    def trace(self, index: int) -> tuple[list[tuple[int, bytes]], tuple[int, int] | None]: ...
 
 class Link:
     memory: int
     def __init__(self, tokens: Tokens, peer: int) -> None: ...
-    def pack(self, lane: Lane) -> tuple[int, bytes, bytes] | None: ...
-    def unpack(self, lane: Lane | None, count: int, tokens: bytes, records: bytes) -> None: ...
+    def pack(self, router: Router) -> tuple[int, bytes, bytes, bytes, bytes] | None: ...
+    def unpack(
+        self, router: Router | None, count: int, tokens: bytes, records: bytes, costs: bytes, hints: bytes
+    ) -> None: ...
 
 class JointPlan:
     def take_wanted(self, peer: int) -> bytes: ...
@@ -79,9 +81,45 @@ class Closure:
 
 def answer(relaxed: Relaxation, tokens: Tokens, own_tokens: bytes, public: bytes, plans: bool) -> Closure: ...
 
-class Check:
-    closure: Closure
-    def __init__(self, lane: Lane) -> None: ...
+class Checkpoint:
+    dead_ends: int
+    wants_check: bool
+    is_empty: bool
+    def __init__(
+        self, relaxed: Relaxation, store: Store, batch: int, *, keeps_goals: bool = False, plans: bool = False
+    ) -> None: ...
+    def begin(self) -> Closure: ...
     def tokens_of(self, peer: int) -> bytes: ...
     def end_round(self, others_goals: Iterable[bytes]) -> bool: ...
     def finish(self) -> None: ...
+
+class Measure:
+    value: int
+
+class Evaluator:
+    measures: dict[str, Measure]
+
+class BestFirst:
+    evaluator: Evaluator
+    can_step: bool
+    open_states: int
+    goal: int | None
+    fewest_goals: int
+    nearest: int
+    expanded: int
+    generated: int
+    gains: int
+    by_novelty: list[int]
+    work: int
+    memory: int
+    def __init__(
+        self,
+        strategy: Strategy,
+        relaxed: Relaxation,
+        router: Router,
+        checkpoint: Checkpoint | None = None,
+        seed: int = 0,
+        weights: Sequence[int] = (),
+    ) -> None: ...
+    def step(self, budget: int) -> None: ...
+    def allow_stale(self, count: int) -> None: ...

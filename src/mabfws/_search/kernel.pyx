@@ -2,7 +2,8 @@
 # cython: auto_pickle=False, binding=False
 """The search kernel. It works on packed words, without the GIL, and makes no Python object for a state.
 
-The parts are included in one module so that the compiler can inline across them. `kernel.pyi` is its typed interface.
+Each folder is a part, and uses only those above it here. They are included in one module so that the compiler can
+inline across them; `kernel.pyi` is its typed interface. A class changes its own fields only.
 
 A *state* is a row of 64-bit words: the facts that this agent can see (see `_grounding/task.py`), then one word for the
 id of its *context*, which is the other agents' tokens. *Work* is counted in units of roughly a nanosecond, so that time
@@ -10,28 +11,62 @@ can be shared out without a clock.
 """
 
 cimport cython
-from libc.math cimport INFINITY
+from cpython.ref cimport PyObject
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcmp, memcpy, memset
+from libcpp.algorithm cimport sort
 from libcpp.deque cimport deque
+from libcpp.map cimport map as ordered_map
 from libcpp.pair cimport pair
 from libcpp.queue cimport priority_queue
 from libcpp.vector cimport vector
 
+from mabfws._errors import InputError, MalformedError
+
 ctypedef uint64_t word
 
-include "bits.pxi"
-include "table.pxi"
-include "task.pxi"
-include "relaxation.pxi"
-include "graph.pxi"
-include "tokens.pxi"
-include "novelty.pxi"
-include "evaluator.pxi"
-include "open_list.pxi"
-include "lane.pxi"
-include "link.pxi"
-include "reachability.pxi"
-include "joint_plan.pxi"
-include "check.pxi"
+# Containers, which know nothing of planning.
+include "base/bits.pxi"
+include "base/cost.pxi"
+include "base/table.pxi"
+include "base/open_list.pxi"
+include "base/novelty_table.pxi"
+
+# One agent's actions, and their relaxation.
+include "task/task.pxi"
+include "task/loading.pxi"
+include "task/canonical.pxi"
+include "task/successors.pxi"
+include "task/relaxation.pxi"
+include "task/graph.pxi"
+
+# Keeping states, choosing who gets them, and packing them.
+include "states/tokens.pxi"
+include "states/store.pxi"
+include "states/router.pxi"
+include "states/link.pxi"
+
+# What agents work out together about a batch of states.
+include "joint/joint_plan.pxi"
+include "joint/closure.pxi"
+include "joint/checkpoint.pxi"
+
+# What ranks a state. A new measure is one file and one line here.
+include "measures/evaluator.pxi"
+include "measures/remaining.pxi"
+include "measures/cost_novelty.pxi"
+include "measures/distance.pxi"
+include "measures/episode.pxi"
+include "measures/false_goals.pxi"
+include "measures/ff.pxi"
+include "measures/novelty.pxi"
+include "measures/partial_ff.pxi"
+include "measures/relevant.pxi"
+include "measures/replanned_relevant.pxi"
+include "measures/stale.pxi"
+include "measures/unreachable_goals.pxi"
+include "measures/weighted_goals.pxi"
+
+# The searches.
+include "lanes/best_first.pxi"

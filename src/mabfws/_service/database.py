@@ -13,9 +13,9 @@ Migration = Sequence[str] | Callable[[sqlite3.Connection], None]
 def open_database(path: Path | None, migrations: Sequence[Migration]) -> sqlite3.Connection:
     """The file at version `len(migrations)`. With no path, the data lasts as long as the process.
 
-    A new file is at version 0, so it gets the same tables as an old one that was brought up to date. The migrations that
-    a file lacks make one transaction: if one fails, or the process dies, the file stays as it was. Never change a
-    migration that has been released; add another.
+    A new file is at version 0, so it gets the same tables as an old one that was brought up to date. The migrations
+    that a file lacks make one transaction: if one fails, or the process dies, the file stays as it was. Never change
+    a migration that has been released; add another.
     """
     if path:
         path.parent.mkdir(parents=True, exist_ok=True)

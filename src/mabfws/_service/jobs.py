@@ -102,9 +102,13 @@ def doubt_about(task: Task) -> str:
     return ""
 
 
-def sealed_task(task: Task, share: str, pool_key: bytes, own_key: X25519PrivateKey) -> coordinator_pb2.SealedTask:
+def sealed_task(task: Task, options: Options, pool_key: bytes, own_key: X25519PrivateKey) -> coordinator_pb2.SealedTask:
     reply_key = own_key.public_key().public_bytes_raw()
-    factors = (agent_pb2.SealedFactor(factor=text, reply_key=reply_key, share=share) for text in factor_texts(task))
+    share, hides = options.share, not options.needs_costs
+    factors = (
+        agent_pb2.SealedFactor(factor=text, reply_key=reply_key, share=share, hide_costs=hides)
+        for text in factor_texts(task)
+    )
     memo = _Memo([factor.agent for factor in task.factors], doubt_about(task))
     return coordinator_pb2.SealedTask(
         pool_key=pool_key,
@@ -141,6 +145,7 @@ class Opener:
                 agents=progress.agents,
                 history=tuple(_progress(sample, names) for sample in job.result.history),
                 share=job.result.share,
+                disclosed=tuple(job.result.disclosed),
                 message=self._message(job.result, names) if sealed else job.result.message,
             )
             if result.status is Status.UNSOLVABLE and memo.doubt:

@@ -43,7 +43,7 @@ class ToAgent(_message.Message):
     def __init__(self, attempt: _Optional[str] = ..., welcome: _Optional[bool] = ..., assignment: _Optional[_Union[Assignment, _Mapping]] = ..., envelope: _Optional[bytes] = ..., abandon: _Optional[bool] = ..., verdict: _Optional[_Union[Verdict, _Mapping]] = ..., released: _Optional[bool] = ...) -> None: ...
 
 class Registration(_message.Message):
-    __slots__ = ("instance", "label", "host", "port", "owner", "allowed_clients", "unsettled_jobs")
+    __slots__ = ("instance", "label", "host", "port", "owner", "allowed_clients", "unsettled_jobs", "version")
     INSTANCE_FIELD_NUMBER: _ClassVar[int]
     LABEL_FIELD_NUMBER: _ClassVar[int]
     HOST_FIELD_NUMBER: _ClassVar[int]
@@ -51,6 +51,7 @@ class Registration(_message.Message):
     OWNER_FIELD_NUMBER: _ClassVar[int]
     ALLOWED_CLIENTS_FIELD_NUMBER: _ClassVar[int]
     UNSETTLED_JOBS_FIELD_NUMBER: _ClassVar[int]
+    VERSION_FIELD_NUMBER: _ClassVar[int]
     instance: str
     label: str
     host: str
@@ -58,7 +59,8 @@ class Registration(_message.Message):
     owner: str
     allowed_clients: _containers.RepeatedScalarFieldContainer[str]
     unsettled_jobs: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, instance: _Optional[str] = ..., label: _Optional[str] = ..., host: _Optional[str] = ..., port: _Optional[int] = ..., owner: _Optional[str] = ..., allowed_clients: _Optional[_Iterable[str]] = ..., unsettled_jobs: _Optional[_Iterable[str]] = ...) -> None: ...
+    version: int
+    def __init__(self, instance: _Optional[str] = ..., label: _Optional[str] = ..., host: _Optional[str] = ..., port: _Optional[int] = ..., owner: _Optional[str] = ..., allowed_clients: _Optional[_Iterable[str]] = ..., unsettled_jobs: _Optional[_Iterable[str]] = ..., version: _Optional[int] = ...) -> None: ...
 
 class Assignment(_message.Message):
     __slots__ = ("job", "client", "options", "roster", "index", "factor", "sealed_factor")
@@ -99,14 +101,16 @@ class FactorText(_message.Message):
     def __init__(self, agent: _Optional[str] = ..., domain: _Optional[str] = ..., problem: _Optional[str] = ...) -> None: ...
 
 class SealedFactor(_message.Message):
-    __slots__ = ("factor", "reply_key", "share")
+    __slots__ = ("factor", "reply_key", "share", "hide_costs")
     FACTOR_FIELD_NUMBER: _ClassVar[int]
     REPLY_KEY_FIELD_NUMBER: _ClassVar[int]
     SHARE_FIELD_NUMBER: _ClassVar[int]
+    HIDE_COSTS_FIELD_NUMBER: _ClassVar[int]
     factor: FactorText
     reply_key: bytes
     share: str
-    def __init__(self, factor: _Optional[_Union[FactorText, _Mapping]] = ..., reply_key: _Optional[bytes] = ..., share: _Optional[str] = ...) -> None: ...
+    hide_costs: bool
+    def __init__(self, factor: _Optional[_Union[FactorText, _Mapping]] = ..., reply_key: _Optional[bytes] = ..., share: _Optional[str] = ..., hide_costs: _Optional[bool] = ...) -> None: ...
 
 class PlanPart(_message.Message):
     __slots__ = ("plan", "data")

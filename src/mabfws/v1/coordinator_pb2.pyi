@@ -206,17 +206,19 @@ class Step(_message.Message):
     def __init__(self, agent: _Optional[str] = ..., action: _Optional[str] = ..., arguments: _Optional[_Iterable[str]] = ..., cost: _Optional[float] = ..., position: _Optional[int] = ..., start: _Optional[int] = ..., waits: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("status", "message", "optimal", "share", "history", "sealed_notes")
+    __slots__ = ("status", "message", "optimal", "share", "history", "sealed_notes", "disclosed")
     STATUS_FIELD_NUMBER: _ClassVar[int]
     MESSAGE_FIELD_NUMBER: _ClassVar[int]
     OPTIMAL_FIELD_NUMBER: _ClassVar[int]
     SHARE_FIELD_NUMBER: _ClassVar[int]
     HISTORY_FIELD_NUMBER: _ClassVar[int]
     SEALED_NOTES_FIELD_NUMBER: _ClassVar[int]
+    DISCLOSED_FIELD_NUMBER: _ClassVar[int]
     status: Status
     message: str
     optimal: bool
     share: str
     history: _containers.RepeatedCompositeFieldContainer[Progress]
     sealed_notes: _containers.RepeatedScalarFieldContainer[bytes]
-    def __init__(self, status: _Optional[_Union[Status, str]] = ..., message: _Optional[str] = ..., optimal: _Optional[bool] = ..., share: _Optional[str] = ..., history: _Optional[_Iterable[_Union[Progress, _Mapping]]] = ..., sealed_notes: _Optional[_Iterable[bytes]] = ...) -> None: ...
+    disclosed: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, status: _Optional[_Union[Status, str]] = ..., message: _Optional[str] = ..., optimal: _Optional[bool] = ..., share: _Optional[str] = ..., history: _Optional[_Iterable[_Union[Progress, _Mapping]]] = ..., sealed_notes: _Optional[_Iterable[bytes]] = ..., disclosed: _Optional[_Iterable[str]] = ...) -> None: ...

@@ -1,0 +1,104 @@
+"""An honest but curious agent. It has the messages on its own links, and what every agent is told; nothing else."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from mabfws._audit.recording import Leg, Letter
+from mabfws._costs import ONE
+from mabfws._grounding.task import Layout
+from mabfws._protocol.batches import BatchReader, SentState, Token, tokens_in
+
+Effect = tuple[int, int]  # the public facts that a step makes true, and false
+
+_MOST_PARENTS = 400  # the latest that fit are tried
+
+
+def bits(facts: Iterable[int]) -> int:
+    return sum({1 << fact for fact in facts})
+
+
+class _Seen(NamedTuple):
+    sender: int
+    lane: int
+    state: SentState
+
+
+class Observer:
+    def __init__(self, me: int, agents: int, layout: Layout, letters: Sequence[Letter]) -> None:
+        self._me, self._agents, self._layout = me, agents, layout
+        self._mail = [letter for letter in letters if me in (letter.sender, letter.to)]
+        first = next(e.ready.tokens for _, _, e in self._mail if len(e.ready.tokens) == agents)
+        self._start = SentState(bits(layout.init), tuple(tokens_in(b"".join(first))), 0)
+        readers: defaultdict[tuple[int, int], BatchReader] = defaultdict(lambda: BatchReader(len(layout.facts), agents))
+        self._seen = [
+            _Seen(sender, envelope.batch.lane, state)
+            for sender, to, envelope in self._mail
+            for state in readers[sender, to].read(envelope.batch)
+        ]
+
+    def _steps(self, victim: int) -> Iterator[tuple[SentState | None, SentState]]:
+        """Each state from the victim, with a guess at its parent: it has the same tokens of all others, and is near."""
+
+        def kin(lane: int, state: SentState) -> tuple[int, tuple[Token, ...]]:
+            return lane, state.tokens[:victim] + state.tokens[victim + 1 :]
+
+        families: defaultdict[tuple[int, tuple[Token, ...]], dict[SentState, None]] = defaultdict(dict)
+        for lane in {seen.lane for seen in self._seen}:
+            families[kin(lane, self._start)][self._start] = None
+        waiting: list[_Seen] = []  # a batch is sorted, so a parent may come after its child
+        for seen in [*self._seen, _Seen(-1, 0, self._start)]:
+            if waiting and seen[:2] != waiting[0][:2]:
+                yield from ((_parent(families[kin(w.lane, w.state)], w.state), w.state) for w in waiting)
+                waiting = []
+            families[kin(seen.lane, seen.state)][seen.state] = None
+            waiting += [seen] * (seen.sender == victim)
+
+    def study(self, victim: int) -> tuple[set[Effect], list[Leg | None]]:
+        """Guesses at the victim's public effects, and at the leg behind each state that it sent, if costs came too."""
+        steps = list(self._steps(victim))
+        effects = {(state.public & ~parent.public, parent.public & ~state.public) for parent, state in steps if parent}
+        if self._layout.adds:
+            effects |= {(1 << fact, 0) for fact in self._layout.adds[victim]}
+        if self._layout.reads:  # a step often uses up what it reads
+            effects |= {(0, 1 << fact) for fact in self._layout.reads[victim]} if self._uses_up(effects) else set()
+        for sender, _, envelope in self._mail:
+            prints = envelope.footprints
+            for reads, writes in zip(prints.reads, prints.writes, strict=True) if sender == victim else ():
+                effects.add((bits(writes.values) & ~bits(reads.values), bits(writes.values) & bits(reads.values)))
+        legs = [
+            Leg(parent.public, state.public, state.cost - parent.cost)
+            if parent and state.cost is not None and parent.cost is not None
+            else None
+            for parent, state in steps
+        ]
+        return effects - {(0, 0)}, legs
+
+    @staticmethod
+    def _uses_up(effects: set[Effect]) -> bool:
+        return any(not added and deleted.bit_count() == 1 for added, deleted in effects)
+
+    def tokens(self, victim: int) -> set[Token]:
+        return {self._start.tokens[victim], *(seen.state.tokens[victim] for seen in self._seen)}
+
+    def plan_cost(self, victim: int, actors: Sequence[int], total: int, own: int) -> int | None:
+        """The victim's part of the plan's cost, where the total and the order of the actors imply it."""
+        if victim not in actors:
+            return 0
+        if set(actors) <= {self._me, victim}:
+            return total - own
+        return actors.count(victim) * ONE if total == len(actors) * ONE else None
+
+
+def _unmet(state: SentState) -> int:
+    return sum(token.unmet for token in state.tokens)
+
+
+def _parent(family: dict[SentState, None], state: SentState) -> SentState | None:
+    latest = [other for other, _ in zip(reversed(family), range(_MOST_PARENTS), strict=False)]
+    fit = [p for p in latest if p != state and (state.cost is None or (p.cost or 0) < state.cost)]
+    return min(
+        [p for p in fit if p.public != state.public or _unmet(p) > _unmet(state)] or fit,
+        key=lambda p: ((p.public ^ state.public).bit_count(), -(p.cost or 0)),
+        default=None,
+    )

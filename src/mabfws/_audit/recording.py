@@ -1,0 +1,101 @@
+"""A simulated job in which nobody holds the whole task, with all that agents sent and the truth behind it."""
+
+import time
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, NamedTuple
+
+from mabfws._blackbox import BlackBox
+from mabfws._errors import Status
+from mabfws._model import Factor
+from mabfws._options import Options
+from mabfws._plans.part import Part
+from mabfws._privacy.policy import COORDINATOR, Consent, Policy
+from mabfws._protocol.agent import Agent
+from mabfws._protocol.coordinator import Coordinator
+from mabfws._protocol.outcome import Outcome
+from mabfws._protocol.simulation import Simulation
+from mabfws.v1 import peer_pb2 as pb
+
+MOST_STATES = 4000  # of a link, that are studied
+
+
+class Letter(NamedTuple):
+    sender: int
+    to: int
+    envelope: pb.Envelope
+
+
+class Leg(NamedTuple):
+    """The truth behind a state that was sent: the steps to it from the last that had left or reached the sender."""
+
+    before: int  # the public facts
+    after: int
+    cost: int
+
+
+@dataclass(slots=True)
+class Recording:
+    agents: list[Agent]
+    letters: list[Letter] = field(default_factory=list)  # between agents, in the order of sending
+    legs: dict[tuple[int, int], list[Leg | None]] = field(default_factory=dict)  # by link, in the order of its states
+    parts: dict[tuple[int, int], Part] = field(default_factory=dict)  # by agent and plan
+    outcome: Outcome = field(default_factory=lambda: Outcome(Status.FAILED))
+
+
+class _Recorder:
+    def __init__(self, recording: Recording, me: int) -> None:
+        self._recording, self._me = recording, me
+        self._sent: Counter[tuple[int, int, int]] = Counter()  # by peer, lane and restart
+        self._left: set[tuple[int, int, int]] = set()  # lane, restart and id
+
+    def witness(self, to: int, envelope: pb.Envelope, _: Any) -> None:
+        if to == COORDINATOR:
+            return
+        legs = self._recording.legs.setdefault((self._me, to), [])
+        if envelope.HasField("batch"):
+            if len(legs) >= MOST_STATES:
+                return
+            legs += self._legs(to, envelope.batch)
+        self._recording.letters.append(Letter(self._me, to, envelope))
+
+    def _legs(self, to: int, batch: pb.Batch) -> list[Leg | None]:
+        searcher = self._recording.agents[self._me].searcher
+        assert searcher
+        track, lane = searcher.track(batch.lane), (batch.lane, batch.epoch * searcher.restarts(batch.lane))
+        first = self._sent[to, *lane]
+        self._sent[to, *lane] += batch.count
+        ids = [track.router.sent_state(to, number) for number in range(first, first + batch.count)]
+        self._left.update((*lane, index) for index in ids)
+        legs: list[Leg | None] = []
+        for index in ids:
+            start, cost = None, 0
+            for _, start, price in track.store.trace(index)[0]:
+                cost += price
+                if (*lane, start) in self._left:
+                    break
+            facts = [int.from_bytes(track.store.facts(state)[0], "little") for state in (start or 0, index)]
+            legs.append(None if start is None else Leg(facts[0], facts[1], cost))
+        return legs
+
+
+def record(models: Sequence[Factor | BlackBox], options: Options, seconds: float) -> Recording:
+    recording = Recording([])
+
+    def keep(me: int, part: Part) -> None:
+        recording.parts[me, part.plan] = part
+
+    for me, model in enumerate(models):
+        policy = Policy(options, Consent(), whole_task_held=False)
+        recording.agents.append(Agent(model, me, len(models), policy, on_part=partial(keep, me)))
+        recording.agents[me].post.witness = _Recorder(recording, me).witness
+    coordinator = Coordinator(len(models), options)
+    simulation, deadline = Simulation(coordinator, recording.agents, options.seed), time.monotonic() + seconds
+    while not coordinator.outcome:
+        simulation.advance()
+        if time.monotonic() > deadline:
+            coordinator.stop(Status.TIME_LIMIT)
+    recording.outcome = coordinator.outcome
+    return recording

@@ -1,0 +1,83 @@
+"""`mabfws audit`: runs a job at each level of sharing, and shows what a curious peer rebuilds of each agent's model."""
+
+import argparse
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+
+from mabfws._audit.marks import Exposure, Share, exposures
+from mabfws._audit.recording import record
+from mabfws._cli.arguments import add_task, load_task
+from mabfws._cli.search_flags import add_search_flags, options_of
+from mabfws._errors import InputError, MabfwsError, Status
+from mabfws._options import SHARES, Options
+from mabfws._pddl.task import Task
+
+_SECONDS = 10
+_COLUMNS = ("public_effects", "prices", "private_states", "private_goals")
+_LEGEND = """\
+Each figure is a lower bound: what the best single peer rebuilt, by simple means, in one simulated run.
+  public effects  the ways in which the agent's actions change public facts, and how many wrong guesses came with them
+  prices          the exact cost of the hidden steps behind a state that it sent
+  private states  those that a peer can tell apart, of those that it was in; what they are stays encrypted
+  private goals   how many a peer counted; what they are stays hidden
+  plan cost       whether its part of the plan's cost follows from the total and from who acts when"""
+
+
+def configure(_: str, parser: argparse.ArgumentParser) -> None:
+    add_task(parser)
+    parser.add_argument("--json", action="store_true", help="print the figures as one JSON object")
+    add_search_flags(parser, levels="audit this level alone")
+
+
+def run(_: str, arguments: argparse.Namespace) -> int:
+    options, task = options_of(arguments), load_task(arguments)
+    if len(task.factors) < 2:
+        raise InputError("an audit needs two agents or more: one alone has no peer to tell anything")
+    levels = [arguments.share] if arguments.share else [s for s in SHARES if (s, options.search) != ("states", "mafsb")]
+    audits = [(level, *_audit(task, replace(options, share=level))) for level in levels]
+    if arguments.json:
+        print(json.dumps({"levels": [_as_json(*audit) for audit in audits]}, indent=2, ensure_ascii=False))
+    else:
+        print(*(line for audit in audits for line in _table(*audit)), _LEGEND, sep="\n")
+    return 0
+
+
+def _audit(task: Task, options: Options) -> tuple[Status, list[Exposure]]:
+    names = [factor.agent for factor in task.factors]
+    recording = record(task.factors, options, options.time_limit or _SECONDS)
+    if not all(agent.searcher for agent in recording.agents):
+        cause = next((agent.failure for agent in recording.agents if agent.failure), recording.outcome.message(names))
+        error = MabfwsError(f"there is no search to audit: {cause}")
+        error.status = recording.outcome.status
+        if error.status is Status.UNSOLVABLE:
+            task.confirm_unsolvable()
+        raise error
+    return recording.outcome.status, list(exposures(recording, names))
+
+
+def _as_json(level: str, status: Status, agents: list[Exposure]) -> dict[str, object]:
+    rows = [
+        {
+            "agent": e.agent,
+            **{name: getattr(e, name)._asdict() for name in _COLUMNS},
+            "plan_cost_known": e.plan_cost_known,
+        }
+        for e in agents
+    ]
+    return {"share": level, "status": status, "agents": rows}
+
+
+def _cell(share: Share) -> str:
+    return f"{share.rebuilt:,} of {share.of:,}" + (f" ({share.wrong:,} wrong)" if share.wrong else "")
+
+
+def _table(level: str, status: Status, agents: list[Exposure]) -> Iterator[str]:
+    rows = [["agent", *(name.replace("_", " ") for name in _COLUMNS), "plan cost"]]
+    for e in agents:
+        cost = "known" if e.plan_cost_known else "hidden" if status is Status.SOLVED else "no plan found"
+        rows.append([e.agent, *(_cell(getattr(e, name)) for name in _COLUMNS), cost])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    yield f"--share {level} ({status})"
+    yield from ("  " + "   ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    yield ""

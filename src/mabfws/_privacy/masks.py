@@ -1,0 +1,51 @@
+"""Masks that hide each agent's term of a sum, and cancel when all terms are added.
+
+The agents form a ring, and each gives a random seed to the next. To every term an agent adds the stream of its own
+seed, and subtracts that of the seed it was given. So a term is uniformly random to anyone who lacks one of the two
+seeds, and with three or more agents nobody else has both. With two, the sum itself gives the other's term away.
+"""
+
+import hashlib
+import os
+from collections.abc import Iterable
+
+from mabfws._errors import MalformedError
+from mabfws._privacy.sketch import Row
+
+SEED_BYTES = 32
+_NUMBER_BYTES = 24
+
+
+class Masks:
+    """A `purpose` must be used for one sum only."""
+
+    def __init__(self) -> None:
+        self.seed = os.urandom(SEED_BYTES)
+        self._given = b""
+
+    @property
+    def are_ready(self) -> bool:
+        return bool(self._given)
+
+    def take_seed(self, seed: bytes) -> None:
+        if self._given or len(seed) != SEED_BYTES:
+            raise MalformedError("a second seed, or one of the wrong length")
+        self._given = seed
+
+    def _streams(self, purpose: str, size: int) -> list[bytes]:
+        assert self._given
+        return [hashlib.shake_128(seed + purpose.encode()).digest(size) for seed in (self.seed, self._given)]
+
+    def hide_row(self, row: Row, purpose: str) -> bytes:
+        added, subtracted = self._streams(purpose, 8 * len(row))
+        row.add(added)
+        row.add(subtracted, negated=True)
+        return bytes(row)
+
+    def hide_number(self, number: int, purpose: str) -> bytes:
+        added, subtracted = (int.from_bytes(stream, "little") for stream in self._streams(purpose, _NUMBER_BYTES))
+        return ((number + added - subtracted) % (1 << 8 * _NUMBER_BYTES)).to_bytes(_NUMBER_BYTES, "little")
+
+
+def add_numbers(hidden: Iterable[bytes]) -> int:
+    return sum(int.from_bytes(term, "little") for term in hidden) % (1 << 8 * _NUMBER_BYTES)

@@ -1,0 +1,299 @@
+"""The disclosure policy: all that may leave an agent, for whom, and when.
+
+To audit privacy, read `CLAUSES`. Every message passes `Policy.check` on its way out, and fails the job if it sets a
+field that no clause in force names for its recipient. The rest of the agent asks `Policy.allows` before it does
+anything optional. `mabfws check`, the report and the tables of docs/privacy.md show these same clauses.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+from mabfws._errors import MabfwsError
+from mabfws._options import SHARES, Options
+
+LEAD = 0  # the agent at which start-up and scheduling meet
+COORDINATOR = -1  # in place of an agent's index
+
+
+@dataclass(frozen=True, slots=True)
+class Consent:
+    """The most that an owner lets its agent disclose, whatever a job asks for."""
+
+    share: str = SHARES[-1]
+    hide_costs: bool = False
+
+
+class To(StrEnum):
+    PEERS = "peers"
+    LEAD = "agent 0"
+    COORDINATOR = "the coordinator"
+
+
+class Level(StrEnum):
+    """What an owner must have allowed."""
+
+    STATES = "states"
+    REACHABILITY = "reachability"
+    COSTS = "costs"
+
+
+@dataclass(frozen=True, slots=True)
+class _Job:
+    options: Options
+    whole_task_held: bool
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Clause:
+    name: str
+    level: Level
+    to: To
+    tells: str
+    fields: str  # of the messages in proto/; `Batch.lane,count` is two
+    only: str = ""  # in words, when `needed` holds
+    needed: Callable[[_Job], bool] = lambda _: True
+
+    @property
+    def text(self) -> str:
+        text = f"{self.only}: {self.tells}" if self.only else self.tells
+        return text[0].upper() + text[1:]
+
+    def named(self) -> set[str]:
+        groups = (group.split(".") for group in self.fields.split())
+        return {f"{message}.{field}" for message, fields in groups for field in fields.split(",")}
+
+
+def _by_default(job: _Job) -> bool:
+    return job.options.is_default_search
+
+
+def _shortens_together(job: _Job) -> bool:
+    return job.options.optimize or (_by_default(job) and not job.whole_task_held)
+
+
+_LINK = "Envelope.sequence,version"
+
+CLAUSES = (
+    GREETING := Clause(
+        "greeting",
+        Level.STATES,
+        To.PEERS,
+        "its protocol version, a random seed for masks, and the timing and size of its messages",
+        f"{_LINK} Envelope.seed Seed.seed",
+    ),
+    OFFERS := Clause(
+        "offers",
+        Level.STATES,
+        To.LEAD,
+        "the level that its owner allows, and its share of the pool, under a mask that hides even its size",
+        "Envelope.offer Offer.masked,allows_reachability",
+    ),
+    POOL := Clause(
+        "pool",
+        Level.STATES,
+        To.PEERS,
+        "merged with everyone's, and sorted: the public facts that it knows to hold; those that it can reach if "
+        "deletes are ignored, round by round; those that it can delete; its public goals; whether it has a goal "
+        "that is a formula over public facts. With two agents, each can tell the other's from its own",
+        "Envelope.pooled,layout Pooled.facts,allows_reachability,third,width,sample "
+        "Layout.places,closes,init,goals,negated_goals",
+    ),
+    START := Clause(
+        "start",
+        Level.STATES,
+        To.PEERS,
+        "its first token, how many of its private goals are unmet, and whether a goal is out of everyone's reach",
+        "Envelope.ready Ready.tokens,hopeless",
+    ),
+    STATES := Clause(
+        "states",
+        Level.STATES,
+        To.PEERS,
+        "after a step that reads or changes a public fact or achieves a private goal, and after any move of a black "
+        "box: the public facts, every agent's token, and each one's count of unmet private goals. A batch is sorted, "
+        "but what is nearer or cheaper for the sender tends to come in an earlier one",
+        "Envelope.batch Batch.lane,epoch,count,tokens,records",
+    ),
+    EPISODES := Clause(
+        "episodes",
+        Level.STATES,
+        To.PEERS,
+        "each state's hint, which is the fewest unmet goals on the path to it",
+        "Batch.hints",
+        "under `siw`",
+        lambda job: job.options.search == "siw",
+    ),
+    ORDER := Clause(
+        "order",
+        Level.STATES,
+        To.PEERS,
+        "the states that the plan passes through, and who acts at each position, so how many steps each takes. Where "
+        "every step costs 1, that is its cost",
+        "Envelope.trace,order Trace.plan,lane,state,actors Order.plan,actors",
+    ),
+    SHORTENING := Clause(
+        "shortening",
+        Level.STATES,
+        To.PEERS,
+        "the public facts along the plan with some steps left out, how many of its steps then cannot run, and whether "
+        "its goals hold in the end at no higher cost",
+        "Envelope.replay Replay.plan,stage,adopt,promising,public,valid,kept,dropped Order.kept Numbers.values",
+        "in the default search where owners keep their models, and under `--optimize`",
+        _shortens_together,
+    ),
+    READS := Clause(
+        "reads",
+        Level.REACHABILITY,
+        To.PEERS,
+        "the public facts that its actions read, as one set, so that it gets only the states that concern it",
+        "Offer.reads Layout.reads Numbers.values",
+        "in the default search and `mafsb`",
+        lambda job: _by_default(job) or job.options.search == "mafsb",
+    ),
+    ADDS := Clause(
+        "adds",
+        Level.REACHABILITY,
+        To.PEERS,
+        "the public facts that its actions add, as one set",
+        "Offer.adds Layout.adds Numbers.values",
+        "under `mafsb`",
+        lambda job: job.options.search == "mafsb",
+    ),
+    CHECKS := Clause(
+        "checks",
+        Level.REACHABILITY,
+        To.PEERS,
+        "for states that an agent asks about, the public facts that each can reach from them, also when given public "
+        "goals may not be undone, and whether its private goals are in reach",
+        "Envelope.question,answer Question.lane,tokens,news,kept Answer.lane,news,goals_reached",
+        "in the default search",
+        _by_default,
+    ),
+    JOINT_PLANS := Clause(
+        "joint plans",
+        Level.REACHABILITY,
+        To.PEERS,
+        "for such states, which public facts it needs in order to supply others, and in how many steps. The sum of "
+        "those steps travels on as the state's hint",
+        "Question.plans,backward Answer.steps Batch.hints",
+        "in the default search",
+        _by_default,
+    ),
+    SCHEDULE := Clause(
+        "schedule",
+        Level.REACHABILITY,
+        To.PEERS,
+        "to agent 0, the public facts that each of its steps in the plan reads and writes; to all, who waits for whom",
+        "Envelope.footprints,timetable Footprints.plan,reads,writes Timetable.plan,starts,waits Numbers.values",
+        "where owners keep their models",
+        lambda job: not job.whole_task_held,
+    ),
+    COSTS := Clause(
+        "costs",
+        Level.COSTS,
+        To.PEERS,
+        "each state's cost so far, and what each shorter plan would save. Peers can work out private prices from these",
+        "Batch.costs Replay.saved",
+        "under `--optimize`, `--width` and the published searches",
+        lambda job: job.options.needs_costs,
+    ),
+    COUNTERS := Clause(
+        "counters",
+        Level.STATES,
+        To.COORDINATOR,
+        "counts of its expansions, novel states, dead ends, messages, goals left, stored states, private states sent, "
+        "private goals, and public facts and goals pooled; the memory that its search holds; and whether it has work",
+        f"{_LINK} Envelope.report Report.counters,lanes,memory,share,disclosed "
+        "Lane.idle,asleep,open_states,sent,received,complete,goals_left,checks,dead_ends,after_stalls,restarts,share,"
+        "gains,novel "
+        "Counters.expanded,generated,open_states,stored_states,goals_left,novelty,messages_to,bytes_to,public_facts,"
+        "public_goals,private_goals,tokens,reachability_answers",
+    ),
+    OUTCOME := Clause(
+        "outcome",
+        Level.STATES,
+        To.COORDINATOR,
+        "that it holds a goal state, or why it cannot go on, from a fixed list; who acts at each position and who "
+        "waits for whom; and its own cost under a mask, so that only the total shows. Everyone may learn that total",
+        "Envelope.found,done,fault Found.epoch Fault.reason,culprit,version Traced.plan,report,order,timetable,"
+        "masked_cost Order.actors Timetable.plan,starts,waits Numbers.values",
+    ),
+    SERVICE := Clause(
+        "service",
+        Level.STATES,
+        To.COORDINATOR,
+        "as a service, its name, address and version, the clients that it allows, the jobs whose end it has missed, "
+        "and why it leaves one, in words that name nothing private",
+        "FromAgent.attempt,registration,envelope,departure,draining Departure.status,reason "
+        "Registration.instance,label,host,port,owner,allowed_clients,unsettled_jobs,version",
+    ),
+    PARTS := Clause(
+        "parts",
+        Level.STATES,
+        To.COORDINATOR,
+        "its own steps and errors, for whoever gave it its factor, and sealed for them if the factor was",
+        "FromAgent.part PlanPart.plan,data Departure.note",
+        "in a pool",
+        lambda job: job.whole_task_held,
+    ),
+)
+
+
+class RefusedError(MabfwsError):
+    """The job needs more than this agent's owner allows."""
+
+    def __init__(self, level: Level) -> None:
+        flag = "--hide-costs" if level is Level.COSTS else "--share states"
+        super().__init__(f"this search needs agents to share {level}, which {flag} forbids")
+        self.level = level
+
+
+class Policy:
+    """One agent's, for one job. It starts at the strictest level, and rises when all owners are known to allow more."""
+
+    def __init__(self, options: Options, consent: Consent, *, whole_task_held: bool) -> None:
+        share = min(consent.share, options.share, key=SHARES.index)
+        self.consent = Consent(share, consent.hide_costs or options.hide_costs)
+        self.options = options
+        self._job = _Job(options, whole_task_held)
+        self.agree(SHARES[0])
+
+    def admit(self) -> None:
+        """Raise `RefusedError` if the search cannot run within the owner's consent."""
+        if ADDS.needed(self._job) and self.consent.share == Level.STATES:
+            raise RefusedError(Level.REACHABILITY)
+        if COSTS.needed(self._job) and self.consent.hide_costs:
+            raise RefusedError(Level.COSTS)
+
+    def agree(self, share: str) -> None:
+        """Take in the level that all allow. A peer's word never lifts it above this owner's consent."""
+        levels = {*SHARES[: min(map(SHARES.index, (share, self.consent.share))) + 1]}
+        levels |= set() if self.consent.hide_costs else {Level.COSTS}
+        self.in_force = tuple(clause for clause in CLAUSES if clause.level in levels and clause.needed(self._job))
+        named = {to: {field for c in self.in_force if c.to is to for field in c.named()} for to in To}
+        self._to_coordinator, self._to_peers = named[To.COORDINATOR], named[To.PEERS]
+        self._to_lead = named[To.PEERS] | named[To.LEAD]
+
+    @property
+    def share(self) -> str:
+        """The highest level that is really used."""
+        return max((c.level.value for c in self.in_force if c.level in SHARES), key=SHARES.index)
+
+    def allows(self, clause: Clause) -> bool:
+        return clause in self.in_force
+
+    def check(self, message: Any, to: int) -> None:
+        """The gate."""
+        _check(message, self._to_coordinator if to == COORDINATOR else self._to_lead if to == LEAD else self._to_peers)
+
+
+def _check(message: Any, allowed: set[str]) -> None:
+    kind = message.DESCRIPTOR.name
+    for field, value in message.ListFields():
+        if f"{kind}.{field.name}" not in allowed:
+            raise MabfwsError(f"the disclosure policy does not let {kind}.{field.name} go to that party")
+        if field.message_type and not field.message_type.GetOptions().map_entry:
+            for inner in value if field.is_repeated else (value,):
+                _check(inner, allowed)

@@ -1,0 +1,64 @@
+"""Reads the packed fields of messages in Python, for people to look at. It shares no code with the kernel's packing."""
+
+import struct
+from collections.abc import Iterator
+from itertools import repeat
+from typing import NamedTuple
+
+from mabfws.v1 import peer_pb2 as pb
+
+_TOKEN = struct.Struct("<16sII")
+_RUN = struct.Struct("<I16s")
+
+
+class Token(NamedTuple):
+    tag: bytes
+    owner: int
+    unmet: int
+
+
+class SentState(NamedTuple):
+    public: int  # a bit for each fact
+    tokens: tuple[Token, ...]
+    cost: int | None = None
+    hint: int | None = None
+
+
+def tokens_in(data: bytes) -> list[Token]:
+    return list(map(Token._make, _TOKEN.iter_unpack(data)))
+
+
+def members(bits: int) -> Iterator[int]:
+    while bits:
+        lowest = bits & -bits
+        yield lowest.bit_length() - 1
+        bits ^= lowest
+
+
+def news_in(data: bytes, states: int) -> dict[int, int]:
+    """For each public fact in a joint check's news, a bit for each of the states."""
+    item = struct.Struct(f"<I{8 * -(-states // 64)}s")
+    return {fact: int.from_bytes(column, "little") for fact, column in item.iter_unpack(data)}
+
+
+class BatchReader:
+    """One direction of one link. It must get every batch, in order."""
+
+    def __init__(self, public_facts: int, agents: int) -> None:
+        self._first_token = 2 * -(-public_facts // 64)
+        self._cells = [bytes(4)] * (self._first_token + agents)
+        self._tokens: list[Token] = []
+
+    def read(self, batch: pb.Batch) -> list[SentState]:
+        self._tokens += tokens_in(batch.tokens)
+        costs = [int.from_bytes(cost, "little") for run, cost in _RUN.iter_unpack(batch.costs) for _ in range(run)]
+        hints = [hint for (hint,) in struct.iter_unpack("<H", batch.hints)]
+        data, at, mask_bytes, states = batch.records, 0, -(-len(self._cells) // 8), []
+        for _, cost, hint in zip(range(batch.count), costs or repeat(None), hints or repeat(None), strict=False):
+            mask, at = int.from_bytes(data[at : at + mask_bytes], "little"), at + mask_bytes
+            for cell in members(mask):
+                self._cells[cell], at = data[at : at + 4], at + 4
+            public = int.from_bytes(b"".join(self._cells[: self._first_token]), "little")
+            tokens = (self._tokens[int.from_bytes(cell, "little")] for cell in self._cells[self._first_token :])
+            states.append(SentState(public, tuple(tokens), cost, hint))
+        return states

@@ -1,0 +1,33 @@
+"""What an agent's fault means for its job."""
+
+from mabfws._errors import MalformedError, Status
+from mabfws._protocol.outcome import LOST, Outcome
+from mabfws._protocol.post import VERSION
+from mabfws.v1 import peer_pb2 as pb
+
+_FAULTS = {
+    pb.Fault.INTERNAL: (Status.FAILED, "{agent} failed with an internal error"),
+    pb.Fault.BAD_MODEL: (Status.BAD_INPUT, "the model of {agent} was refused; its owner has the cause"),
+    pb.Fault.UNSUPPORTED_MODEL: (Status.UNSUPPORTED, "the model of {agent} uses an unsupported feature"),
+    pb.Fault.MODEL_RAISED: (Status.FAILED, "the model of {agent} raised an exception; its owner has the text"),
+    pb.Fault.OUT_OF_MEMORY: (Status.MEMORY_LIMIT, "{agent} ran out of memory"),
+    pb.Fault.MALFORMED: (Status.FAILED, "{agent} sent a forged token or a malformed message"),
+    pb.Fault.LOST: (Status.FAILED, LOST),
+    pb.Fault.SHARE_REFUSED: (Status.BAD_INPUT, "this search discloses more than states, which {agent} does not allow"),
+    pb.Fault.COSTS_REFUSED: (Status.BAD_INPUT, "this search discloses costs, which {agent} does not allow"),
+    pb.Fault.HOPELESS: (Status.UNSOLVABLE, "there is no plan: a goal is out of everyone's reach"),
+    pb.Fault.GARBLED: (Status.FAILED, "the masked lists do not add up: some agent sent a malformed one"),
+    pb.Fault.OTHER_VERSION: (
+        Status.FAILED,
+        f"{{agent}} speaks protocol version {{version}}, and this job needs version {VERSION}; "
+        "give every party the same release of mabfws",
+    ),
+}
+
+
+def outcome_of(fault: pb.Fault) -> Outcome:
+    if fault.reason not in _FAULTS:
+        raise MalformedError("a fault that does not exist")
+    status, reason = _FAULTS[fault.reason]
+    reason = reason.replace("{version}", str(fault.version))
+    return Outcome(status, reason=reason, culprit=fault.culprit if "{agent}" in reason else None)

@@ -1,0 +1,80 @@
+"""One search in one agent: its lane, and the parts that the lane works with."""
+
+from collections.abc import Sequence
+
+from mabfws._privacy.policy import ADDS, COSTS, READS, Policy
+from mabfws._protocol.startup import Prepared
+from mabfws._search import kernel
+from mabfws._search.lane import Lane
+from mabfws._search.strategies import DISTANCE, Check, Strategy
+from mabfws.v1 import peer_pb2 as pb
+
+_MOST_WEIGHT = 0xFFFF  # of all goals together
+
+
+class Track:
+    def __init__(
+        self, strategy: Strategy, prepared: Prepared, policy: Policy, seed: int, weights: Sequence[int] = ()
+    ) -> None:
+        self.strategy = strategy
+        self.weights = weights
+        self.store = kernel.Store(prepared.tokens, strategy.reopens)
+        self.router = kernel.Router(
+            self.store,
+            costs=policy.allows(COSTS),
+            hints=strategy.has_hints,
+            filters=strategy.filters,
+            reads=prepared.layout.reads if policy.allows(READS) else (),
+            adds=prepared.layout.adds if policy.allows(ADDS) else (),
+        )
+        self.checkpoint = None
+        if strategy.check:
+            keeps_goals, plans = strategy.check is Check.PROGRESS, DISTANCE in strategy.keys
+            self.checkpoint = kernel.Checkpoint(
+                prepared.relaxed, self.store, strategy.batch, keeps_goals=keeps_goals, plans=plans
+            )
+        self.lane: Lane = strategy.lane(strategy, prepared.relaxed, self.router, self.checkpoint, seed, weights)
+        self.plateau = 0  # work since it last got nearer to the goal
+
+    def obey(self, turn: pb.Probe.Turn) -> None:
+        self.router.withhold(not turn.unfiltered, not turn.undirected)
+        self.router.release(min(turn.release, 1 << 62))
+        self.lane.allow_stale(turn.stale if turn.HasField("stale") and self.strategy.rests else -1)
+
+    def step(self, budget: int) -> int:
+        """Return the work done."""
+        work, goals = self.lane.work, self.lane.fewest_goals
+        self.lane.step(budget)
+        work = self.lane.work - work
+        self.plateau = self.plateau + work if self.lane.fewest_goals == goals else 0
+        return work
+
+    def weights_for_next(self) -> list[int]:
+        """Its goals' weights, raised for those that its nearest state still lacks."""
+        met = self.store.own_goals_met(self.lane.nearest)
+        return [
+            weight if holds else min(weight + len(met), 1 + _MOST_WEIGHT // len(met))
+            for weight, holds in zip(self.weights or [1] * len(met), met, strict=True)
+        ]
+
+    @property
+    def memory(self) -> int:
+        return self.store.memory + self.router.memory + self.lane.memory
+
+    def count(self, counters: pb.Counters) -> None:
+        counters.expanded += self.lane.expanded
+        counters.generated += self.lane.generated
+        for level, count in enumerate(self.lane.by_novelty):
+            counters.novelty[level] += count
+
+    def report(self, state: pb.Report.Lane) -> None:
+        lane, checked = self.lane, not self.checkpoint or self.checkpoint.is_empty
+        if lane.expanded:
+            state.goals_left = lane.fewest_goals
+        if self.strategy.rests:
+            state.gains, state.novel = lane.gains, sum(lane.by_novelty[:2])
+        state.dead_ends = self.checkpoint.dead_ends if self.checkpoint else 0
+        state.asleep = not lane.can_step and checked and not self.router.due
+        state.idle = state.asleep and lane.goal is None and not lane.open_states and self.router.is_empty
+        state.open_states = lane.open_states
+        state.sent, state.received = self.router.traffic

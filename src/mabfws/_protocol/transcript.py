@@ -1,0 +1,135 @@
+"""All that an agent sends, decoded: one JSON object for each message."""
+
+import struct
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict
+from typing import Any
+
+from mabfws._costs import from_units
+from mabfws._grounding.task import Summary, show
+from mabfws._protocol.agent import Agent
+from mabfws._protocol.batches import BatchReader, Token, members, news_in, tokens_in
+from mabfws._protocol.wire import cost_from_bytes
+from mabfws.v1 import peer_pb2 as pb
+
+Entry = dict[str, Any]
+
+
+def plainly(message: Any) -> Entry:
+    """Every field that is set, so that what has no decoding of its own still shows."""
+
+    def value_of(field: Any, value: Any) -> Any:
+        if field.message_type:
+            return plainly(value)
+        if field.enum_type:
+            return field.enum_type.values_by_number[value].name
+        return value.hex() if isinstance(value, bytes) else value
+
+    entry: Entry = {}
+    for field, value in message.ListFields():
+        if field.message_type and field.message_type.GetOptions().map_entry:
+            item = field.message_type.fields_by_name["value"]
+            entry[field.name] = {key: value_of(item, value[key]) for key in sorted(value)}
+        else:
+            entry[field.name] = [value_of(field, v) for v in value] if field.is_repeated else value_of(field, value)
+    return entry
+
+
+def _token(token: Token) -> Entry:
+    return {"token": token.tag.hex(), "unmet_private_goals": token.unmet}
+
+
+class Transcriber:
+    """Becomes an agent's witness, and gives `keep` each entry before its message leaves."""
+
+    def __init__(self, agent: Agent, keep: Callable[[Entry], None]) -> None:
+        self._agent = agent
+        self._keep = keep
+        self._names: list[str] = []
+        self._readers: dict[int, BatchReader] = {}
+        self._asked: dict[int, int] = {}  # by lane: the states in this agent's check
+        agent.post.witness = self._witness
+
+    def _witness(self, to: int, envelope: pb.Envelope, under_mask: Any) -> None:
+        kind = envelope.WhichOneof("body") or ""
+        entry, body = plainly(envelope), getattr(envelope, kind)
+        fields = entry.pop(kind) | (self._decoded(to, body, under_mask) or {})
+        head = {"from": self._agent.post.me, "to": to, "kind": kind, "bytes": envelope.ByteSize()}
+        self._keep({**head, **entry, **{name: value for name, value in fields.items() if value is not None}})
+
+    def _facts(self, numbers: Iterable[int]) -> list[str]:
+        if not self._names and self._agent.prepared:
+            self._names = list(map(show, self._agent.prepared.layout.facts))
+        return [self._names[number] for number in numbers]
+
+    def _pooled(self, places: Iterable[int]) -> list[str]:
+        pool = self._agent.pooled_facts
+        return [show(pool[place]) for place in places]
+
+    def _columns(self, columns: Mapping[int, int]) -> dict[str, list[int]] | None:
+        return dict(zip(self._facts(columns), (list(members(bits)) for bits in columns.values()), strict=True)) or None
+
+    def _decoded(self, to: int, body: Any, under_mask: Any) -> Entry | None:
+        """What stands for the packed and numbered fields. None removes one."""
+        match body:
+            case pb.Offer():
+                return self._offer(body, under_mask)
+            case pb.Pooled():
+                return {"facts": [f"({line})" for line in body.facts.split("\n") if line]}
+            case pb.Layout():
+                return self._layout(body)
+            case pb.Ready():
+                return {"tokens": list(map(_token, tokens_in(b"".join(body.tokens))))}
+            case pb.Batch():
+                return {"states": self._states(to, body), **dict.fromkeys(("tokens", "records", "costs", "hints"))}
+            case pb.Question():
+                tokens = tokens_in(body.tokens)
+                states = self._asked[body.lane] = len(tokens) or self._asked[body.lane]
+                columns = {name: self._columns(news_in(getattr(body, name), states)) for name in ("news", "kept")}
+                return {"tokens": list(map(_token, tokens)) or None, **columns}
+            case pb.Answer():
+                steps = [count for (count,) in struct.iter_unpack("<H", body.steps)]
+                news = self._columns(news_in(body.news, len(steps) or 8 * len(body.goals_reached)))
+                reached = None if steps else list(members(int.from_bytes(body.goals_reached, "little")))
+                return {"news": news, "goals_reached": reached, "steps": steps or None}
+            case pb.Replay():
+                public = {fact: int.from_bytes(body.public[fact], "little") for fact in sorted(body.public)}
+                saved = {version: from_units(cost_from_bytes(body.saved[version])) for version in sorted(body.saved)}
+                valid = list(members(int.from_bytes(body.valid, "little")))
+                return {"public": self._columns(public), "valid": valid or None, "saved": saved or None}
+            case pb.Footprints():
+                return {name: [self._facts(row.values) for row in getattr(body, name)] for name in ("reads", "writes")}
+            case pb.Traced():
+                return {"masked_cost": {"under_the_mask": from_units(under_mask)}}
+        return None
+
+    def _offer(self, offer: pb.Offer, hidden: Any) -> Entry:
+        if isinstance(hidden, Summary):
+            pool = set(self._agent.pooled_facts)
+            hidden = {
+                name: [show(fact) for fact in sorted(pool.intersection(value))] if isinstance(value, list) else value
+                for name, value in asdict(hidden).items()
+            }
+        else:
+            hidden = list(map(show, sorted(hidden)))
+        lists = {name: self._pooled(getattr(offer, name)) or None for name in ("reads", "adds")}
+        return {"masked": {"under_the_mask": hidden}, **lists}
+
+    def _layout(self, layout: pb.Layout) -> Entry:
+        facts = self._pooled(layout.places)
+        entry: Entry = {"places": None, "facts": facts}
+        entry |= {name: [facts[n] for n in getattr(layout, name)] for name in ("init", "goals", "negated_goals")}
+        for name in ("reads", "adds"):
+            entry[name] = [[facts[n] for n in row.values] for row in getattr(layout, name)] or None
+        return entry
+
+    def _states(self, to: int, batch: pb.Batch) -> list[Entry]:
+        assert self._agent.prepared
+        if to not in self._readers:
+            self._readers[to] = BatchReader(len(self._agent.prepared.layout.facts), self._agent.post.agents)
+        return [
+            {"facts": self._facts(members(state.public)), "tokens": list(map(_token, state.tokens))}
+            | ({} if state.cost is None else {"cost": from_units(state.cost)})
+            | ({} if state.hint is None else {"hint": state.hint})
+            for state in self._readers[to].read(batch)
+        ]

@@ -1,0 +1,188 @@
+# Which peers get which of a search's states, and when; and the states that peers have sent to it.
+
+@cython.final
+cdef class Router:
+    """A state that is not sent to everyone at once is *withheld*, and counts as work until it has been released."""
+
+    cdef Task task
+    cdef readonly Store store
+    cdef int me, agents
+    cdef priority_queue[Entry] inbox  # new to the store, and not yet taken; the cheapest first
+    cdef vector[int] received  # by peer
+    cdef vector[vector[int]] sent  # by peer, in order; a trace-back names a state by its place here
+    cdef vector[size_t] packed  # by peer: how many of `sent` have gone into batches
+    cdef priority_queue[pair[Entry, int]] withheld
+    cdef NoveltyTable traffic_novelty  # of the public facts in states sent and received, for the filter
+    cdef vector[vector[word]] reads, supplies  # by peer; empty unless states go only to those who need them
+    cdef bint has_filter, filters, directs
+    cdef bint tells_costs, tells_hints
+    cdef int64_t own_work
+
+    def __init__(self, Store store, *, bint costs=False, bint hints=False, bint filters=False, reads=(), adds=()):
+        """`costs` and `hints` say what travels with a state.
+
+        If it `filters`, a state whose public facts are not novel is withheld. With `reads`, so is one from the peers
+        that read nothing that its last step changed, unless by `adds` they add a precondition that is missing.
+        """
+        self.task, self.store, self.me, self.agents = store.task, store, store.tokens.me, store.tokens.agents
+        self.tells_costs, self.tells_hints, self.has_filter = costs, hints, filters
+        self.traffic_novelty = NoveltyTable(self.task.public_words, 1)
+        self.received.resize(self.agents)
+        self.sent.resize(self.agents)
+        self.packed.resize(self.agents)
+        for facts in reads:
+            self.reads.push_back(packed(facts, self.task.public_words))
+        for facts in adds:
+            self.supplies.push_back(packed(facts, self.task.words))
+        self.withhold(True, True)
+        self.inbox.push(entry_for(0, 0, 0))
+
+    def withhold(self, bint filters, bint directs):
+        """Turn either reason for withholding on or off, if the search has it."""
+        self.filters, self.directs = filters and self.has_filter, directs and not self.reads.empty()
+
+    cdef inline int64_t work(self) noexcept nogil:
+        return self.own_work + self.traffic_novelty.work
+
+    cdef int receive(self, const word* state, cost_t g, int hint, int sender) except -1 nogil:
+        cdef int index = self.store.admit(state, g if self.tells_costs else self.store.guess_cost(state), self.received[sender], -2 - sender, hint)
+        self.received[sender] += 1
+        if index != NONE:
+            self.inbox.push(entry_for(0, self.store.node(index).g, index))
+            if self.has_filter:
+                self.is_news(index)
+        return 0
+
+    cdef inline int next_received(self) noexcept nogil:
+        cdef int index = node_of(self.inbox.top())
+        self.inbox.pop()
+        return index
+
+    cdef inline bint must_leave(self, int index) noexcept nogil:
+        """Whether peers must get a state: an own action made it, and was public or achieved a private goal.
+
+        No other state ever leaves. A black box may have read a public fact in any move, so all its moves are public.
+        """
+        cdef int action = self.store.node(index).action
+        return action >= 0 and (self.task.is_opaque or self.task.is_public[action] or self.store.lowers_goals(index))
+
+    cdef inline int is_news(self, int index) except -1 nogil:
+        cdef int partition = self.traffic_novelty.partition(self.store.node(index).false_goals)
+        return self.traffic_novelty.record(partition, self.store.state(index), NULL) == 1
+
+    cdef int route(self, Entry entry) except -1 nogil:
+        """Send a state that must leave to all, or to some and withhold it from the rest, or withhold it."""
+        cdef int index = node_of(entry), peer
+        cdef bint to_all = True
+        if not self.must_leave(index):
+            return 0
+        if self.has_filter and not self.is_news(index) and self.filters:
+            self.hold_back(entry)
+            return 0
+        for peer in range(self.agents):
+            if peer != self.me:
+                if not self.directs or self.concerns(index, peer):
+                    self.sent[peer].push_back(index)
+                else:
+                    to_all = False
+        if not to_all:
+            self.hold_back(entry)
+        return 0
+
+    cdef int hold_back(self, Entry entry) except -1 nogil:
+        """The search's own order would tell of private costs, so it counts only where costs are told anyway."""
+        cdef int index = node_of(entry)
+        if not self.tells_costs:
+            entry = self.store.public_rank(index, False)
+            entry = Entry(~entry.first, ~entry.second)
+        self.withheld.push(pair[Entry, int](entry, index))
+        return 0
+
+    cdef bint concerns(self, int index, int peer) noexcept nogil:
+        """Whether the step to a state achieved a goal, changed what the peer reads, or wants what the peer adds."""
+        cdef const word* state = self.store.state(index)
+        cdef const word* before = self.store.state(self.store.node(index).parent)
+        cdef int i
+        for i in range(self.task.public_words):
+            if (state[i] ^ before[i]) & self.reads[peer][i]:
+                return True
+        if self.store.lowers_goals(index):
+            return True
+        return not self.supplies.empty() and self.lacks_one_of(state, self.supplies[peer].data())
+
+    cdef bint lacks_one_of(self, const word* state, const word* supplies) noexcept nogil:
+        """Whether an own action lacks just one precondition, and that is among `supplies`."""
+        cdef int action, i, fact, missing, last = 0
+        for action in range(self.task.actions):
+            missing = 0
+            for i in range(self.task.pre.size(action)):
+                fact = self.task.pre.at(action)[i]
+                if not has(state, fact):
+                    missing, last = missing + 1, fact
+            self.own_work += 8
+            if missing == 1 and has(supplies, last):
+                return True
+        return False
+
+    cdef int next_batch(self, int peer, size_t most, vector[int]& batch) except -1 nogil:
+        """The next states for a peer. The order in which they were found tells of private steps, so they lose it."""
+        cdef size_t first = self.packed[peer], count = min(most, self.sent[peer].size() - first), i
+        cdef vector[pair[Entry, Entry]] ranked
+        cdef int index
+        for i in range(count):
+            index = self.sent[peer][first + i]
+            ranked.push_back(pair[Entry, Entry](self.store.public_rank(index, self.tells_costs), Entry(i, index)))
+        sort(ranked.begin(), ranked.end())
+        for i in range(count):
+            self.sent[peer][first + i] = ranked[i].second.second
+            batch.push_back(ranked[i].second.second)
+        self.packed[peer] += count
+        return 0
+
+    def take(self):
+        """The id of the next state that has come in, the initial one first; None if there is none."""
+        return None if self.inbox.empty() else self.next_received()
+
+    def offer(self, int index):
+        """Route a state that is about to be expanded."""
+        self.route(entry_for(self.store.node(self.store.known(index)).false_goals, 0, index))
+
+    def release(self, int64_t count):
+        """Send the best withheld states to everyone. Those who have one already drop it as a duplicate."""
+        cdef int peer
+        while count > 0 and not self.withheld.empty():
+            for peer in range(self.agents):
+                if peer != self.me:
+                    self.sent[peer].push_back(self.withheld.top().second)
+            self.withheld.pop()
+            count -= 1
+
+    def sent_state(self, size_t peer, size_t number):
+        """The id of the state that was the `number`th sent to a peer."""
+        if peer >= self.sent.size() or number >= self.packed[peer]:
+            raise MalformedError("a trace-back to a state that was never sent")
+        return self.sent[peer][number]
+
+    @property
+    def due(self):
+        """The peers for whom states wait to be packed."""
+        cdef int peer
+        return [peer for peer in range(self.agents) if self.packed[peer] < self.sent[peer].size()]
+
+    @property
+    def unread(self):
+        return self.inbox.size()
+
+    @property
+    def is_empty(self):
+        """Whether no state is unread, withheld or waiting to be packed."""
+        return self.inbox.empty() and self.withheld.empty() and not self.due
+
+    @property
+    def traffic(self):
+        """States sent and received, for termination detection."""
+        return sum(self.packed), sum(self.received)
+
+    @property
+    def memory(self):
+        return self.traffic_novelty.memory() + sizeof(pair[Entry, int]) * self.withheld.size() + 4 * sum(self.packed)

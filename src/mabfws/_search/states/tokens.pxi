@@ -1,0 +1,115 @@
+# Tokens as small integers, and the contexts that they make up.
+
+cdef struct Token:
+    word tag[2]  # the 16 bytes that stand for a private state
+    uint32_t owner
+    uint32_t unmet  # of the owner's private goals
+
+
+@cython.final
+cdef class Tokens:
+    """Every token that this agent has made or seen.
+
+    A context holds one token id for each agent. This agent's own place is zero: its private facts are in the state.
+    Lanes only read this; it changes when states are packed and unpacked, between their turns.
+    """
+
+    cdef Task task
+    cdef int me, agents
+    cdef object seal
+    cdef Table known  # of `Token`; the extra word of an own one is its index in `issued`
+    cdef Table issued  # of this agent's private words; the extra word is the token's id
+    cdef Table contexts  # the extra word is the sum of their unmet goals
+
+    def __init__(self, Task task, int me, int agents, seal):
+        """`seal` turns a private state into its 16 bytes."""
+        self.task, self.me, self.agents, self.seal = task, me, agents, seal
+        self.known = Table(sizeof(Token) // 8, 1)
+        self.issued = Table(task.own_words - task.public_words, 1)
+        self.contexts = Table((agents + 1) // 2, 1)
+
+    def initial(self):
+        """This agent's token for the initial state."""
+        cdef int token = self.issue(self.task.init.data())
+        return (<char*>self.known.at(token))[:sizeof(Token)]
+
+    def start(self, tokens):
+        """Take every agent's initial token, which makes context 0."""
+        cdef bytes token
+        cdef vector[uint32_t] members = self.no_members()
+        if len(tokens) != self.agents:
+            raise MalformedError("not one initial token for each agent")
+        for agent, token in enumerate(tokens):
+            if len(token) != sizeof(Token):
+                raise MalformedError("a token of the wrong length")
+            members[agent] = self.accept(token)
+        self.context(members.data())
+
+    @property
+    def made(self):
+        return self.issued.size
+
+    @property
+    def memory(self):
+        return self.known.memory() + self.issued.memory() + self.contexts.memory()
+
+    cdef inline const Token* token(self, int index) noexcept nogil:
+        return <Token*>self.known.at(index)
+
+    cdef inline const uint32_t* members(self, word context) noexcept nogil:
+        return <uint32_t*>self.contexts.at(context)
+
+    cdef inline int unmet(self, word context) noexcept nogil:
+        return self.contexts.extra(context)[0]
+
+    cdef inline int of(self, int agent, const word* state) except -1 nogil:
+        """An agent's token in a state."""
+        return self.issue(state) if agent == self.me else self.members(state[self.task.words])[agent]
+
+    cdef int issue(self, const word* state) except -1 nogil:
+        """The token for a state's private facts."""
+        cdef int index = self.issued.intern(state + self.task.public_words), token
+        cdef Token made
+        if self.issued.fresh:
+            self.encrypt(index, &made)
+            made.owner, made.unmet = self.me, self.task.unmet_private(state)
+            token = self.known.intern(<word*>&made)
+            self.known.extra(token)[0] = index
+            self.issued.extra(index)[0] = token
+        return self.issued.extra(index)[0]
+
+    cdef int encrypt(self, int index, Token* made) except -1 with gil:
+        cdef bytes tag = self.seal((<char*>self.issued.at(index))[:8 * self.issued.width])
+        memcpy(made.tag, <char*>tag, min(len(tag), 16))
+        return 0
+
+    cdef int accept(self, const char* record) except -1 nogil:
+        """The id of a token from the wire. One in this agent's name must be one that it made."""
+        cdef Token token
+        memcpy(&token, record, sizeof(Token))
+        if token.owner >= <uint32_t>self.agents or token.unmet > 1 << 20:
+            raise MalformedError("a token with an impossible owner or goal count")
+        if token.owner == <uint32_t>self.me and self.known.find(<word*>&token) == NONE:
+            raise MalformedError("a forged token")
+        return self.known.intern(<word*>&token)
+
+    cdef inline void reveal(self, int token, word* state) noexcept nogil:
+        """Write the private facts that one of this agent's own tokens stands for."""
+        memcpy(state + self.task.public_words, self.issued.at(self.known.extra(token)[0]), 8 * self.issued.width)
+
+    cdef vector[uint32_t] no_members(self) except *:
+        return vector[uint32_t](2 * self.contexts.width)
+
+    cdef int context(self, uint32_t* members) except -1 nogil:
+        """The context of these token ids, which fill a `no_members`. This agent's place there is cleared."""
+        cdef int agent, index
+        cdef word unmet = 0
+        for agent in range(self.agents):
+            if self.token(members[agent]).owner != <uint32_t>agent:
+                raise MalformedError("a token in another agent's place")
+            if agent != self.me:
+                unmet += self.token(members[agent]).unmet
+        members[self.me] = 0
+        index = self.contexts.intern(<word*>members)
+        self.contexts.extra(index)[0] = min(unmet, <word>1 << 30)
+        return index

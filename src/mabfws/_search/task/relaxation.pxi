@@ -1,0 +1,65 @@
+# The task with deletes ignored, for heuristics and for the dead-end check.
+
+@cython.final
+cdef class Relaxation:
+    """Each effect of an action is an *operator*, and so is each way to derive a fact.
+
+    Deleting a fact adds its negation.
+    """
+
+    cdef Task task
+    cdef Lists pre, add, undoes  # by operator; `undoes` are the goals that it deletes
+    cdef vector[int] needs  # by operator: the number of its preconditions
+    cdef vector[uint8_t] is_step  # false for the operators that only derive
+    cdef vector[int] unconditional  # the operators without preconditions
+    cdef Lists users, undoers  # by fact
+    cdef vector[word] added  # by any operator
+    cdef vector[int] public_negations
+
+    def __init__(self, Task task):
+        cdef vector[int] negation
+        cdef vector[word] goals = packed(task.goals, task.words)
+        cdef int action, effect, i, j, fact
+        self.task, self.pre, self.add, self.undoes = task, Lists(), Lists(), Lists()
+        negation.assign(task.facts, NONE)
+        for i in range(task.inputs.count()):
+            fact = task.own_words * 64 + i
+            if task.gate[i] == NOT_GATE:
+                negation[task.inputs.at(i)[0]] = fact
+                if task.inputs.at(i)[0] < task.public_facts:
+                    self.public_negations.push_back(fact)
+            elif task.gate[i] == AND_GATE:
+                self.pre.extend(task.inputs, i)
+                self.add.append(fact)
+                self.close(False)
+            else:
+                for j in range(task.inputs.size(i)):
+                    self.pre.append(task.inputs.at(i)[j])
+                    self.add.append(fact)
+                    self.close(False)
+        for action in range(task.actions):
+            for effect in range(task.first_effect[action], task.first_effect[action + 1]):
+                self.pre.extend(task.pre, action)
+                self.pre.extend(task.condition, effect)
+                self.add.extend(task.add, effect)
+                for i in range(task.delete.size(effect)):
+                    fact = task.delete.at(effect)[i]
+                    self.add.append(negation[fact])
+                    if has(goals.data(), fact) and not task.add.holds(effect, fact):
+                        self.undoes.append(fact)
+                self.close(True)
+        self.users = self.pre.inverted(task.facts)
+        self.undoers = self.undoes.inverted(task.facts)
+        self.added.resize(task.words)
+        for fact in self.add.items:
+            put(self.added.data(), fact)
+
+    cdef int close(self, bint is_step) except -1:
+        self.pre.close()
+        self.add.close()
+        self.undoes.close()
+        self.needs.push_back(self.pre.size(self.pre.count() - 1))
+        self.is_step.push_back(is_step)
+        if not self.needs.back():
+            self.unconditional.push_back(self.pre.count() - 1)
+        return 0

@@ -1,0 +1,185 @@
+# The ground task in arrays: which actions apply in a state, and what they make of it.
+
+cdef enum:
+    NEVER = -2
+    NOT_GATE = 0
+    AND_GATE = 1
+
+
+@cython.final
+cdef class Task:
+    """One agent's actions. It does not change once built, so lanes on several threads share it.
+
+    An action has one or more *effects*: the first always happens, the others where their condition holds.
+    """
+
+    cdef int public_facts, public_words, own_words, words, facts  # own_words: the public and private sections
+    cdef int actions
+    cdef vector[int] source  # by action: its number in the ground task
+    cdef Lists pre  # by action
+    cdef vector[int] first_effect  # by action, and one more
+    cdef vector[uint8_t] is_public
+    cdef Lists condition, add, delete  # by effect
+    cdef vector[int] price  # by effect: an index of `prices`
+    cdef vector[cost_t] prices
+    cdef cost_t usual_price  # of an action
+    cdef Lists inputs  # by derived fact
+    cdef vector[int] gate
+    cdef Lists watchers  # by fact: the actions that are tried where it holds; the last list is tried everywhere
+    cdef vector[word] init, kept  # `kept`: the facts that can matter
+    cdef vector[int] goals  # the public ones, then the private
+    cdef int public_goals
+    cdef object successors  # of a black box
+    cdef bint is_opaque
+    cdef vector[word] opaque_adds
+
+    def __init__(self, ground, bint prune=False):
+        """With `prune`, private facts and actions that cannot help any public fact or goal are left out."""
+        cdef Draft draft = Draft(ground)
+        self.public_facts, self.public_goals, self.facts = draft.public_facts, len(ground.public_goals), draft.facts
+        self.public_words, self.own_words, self.words = draft.first_private // 64, draft.first_derived // 64, self.facts // 64
+        self.successors, self.is_opaque = ground.successors, ground.successors is not None
+        self.opaque_adds = packed(ground.opaque_adds, self.words)
+        self.prices = list(draft.prices)
+        if prune and not self.is_opaque:
+            draft.keep_relevant()
+        self.adopt(draft, Canon(draft, self.is_opaque))
+        self.usual_price = self.mean_price()
+        self.classify()
+        self.settle(self.init.data())
+        self.choose_watchers()
+
+    cdef int adopt(self, Draft draft, Canon canon) except -1:
+        """Take the draft's facts and useful actions, in the canonical order."""
+        cdef const int* number = canon.number.data()
+        cdef int action, effect, fact
+        self.pre, self.condition, self.add, self.delete, self.inputs = Lists(), Lists(), Lists(), Lists(), Lists()
+        self.source, self.actions = canon.actions, canon.actions.size()
+        for action in self.source:
+            self.pre.add_renumbered(draft.pre, action, number)
+            self.first_effect.push_back(self.add.count())
+            for effect in canon.effects_of(action):
+                self.condition.add_renumbered(draft.condition, effect, number)
+                self.add.add_renumbered(draft.add, effect, number)
+                self.delete.add_renumbered(draft.delete, effect, number)
+                self.price.push_back(draft.price[effect])
+        self.first_effect.push_back(self.add.count())
+        for fact in canon.derived:
+            self.gate.push_back(draft.gate[fact - draft.first_derived])
+            self.inputs.add_renumbered(draft.inputs, fact - draft.first_derived, number)
+        self.init.resize(self.words)
+        self.kept.resize(self.words)
+        for fact in range(self.facts):
+            if has(draft.init.data(), fact):
+                put(self.init.data(), number[fact])
+            if has(draft.kept.data(), fact):
+                put(self.kept.data(), number[fact])
+        for fact in draft.goals:
+            self.goals.push_back(number[fact])
+        sort(self.goals.begin(), self.goals.begin() + self.public_goals)
+        sort(self.goals.begin() + self.public_goals, self.goals.end())
+        return 0
+
+    cdef cost_t mean_price(self) noexcept:
+        cdef cost_t total = 0
+        cdef int action
+        for action in range(self.actions):
+            total += self.prices[self.price[self.first_effect[action]]] // self.actions
+        return total or 1
+
+    cdef int classify(self) except -1:
+        """An action is public if it reads or writes a public fact, itself or through a derived one."""
+        cdef vector[word] public = packed(range(self.public_facts), self.words)
+        cdef int i, action, effect
+        cdef bint found
+        for i in range(self.inputs.count()):
+            if touches(self.inputs, i, public.data()):
+                put(public.data(), self.own_words * 64 + i)
+        for action in range(self.actions):
+            found = touches(self.pre, action, public.data())
+            for effect in range(self.first_effect[action], self.first_effect[action + 1]):
+                found |= touches(self.condition, effect, public.data()) or touches(self.add, effect, public.data())
+                found |= touches(self.delete, effect, public.data())
+            self.is_public.push_back(found)
+        return 0
+
+    cdef int choose_watchers(self) except -1:
+        """Each action is watched by the precondition least likely to hold: false at first, and needed by few."""
+        cdef Lists users = self.pre.inverted(self.facts), watched = Lists()
+        cdef int action, i, fact, best
+        cdef int64_t score, lowest
+        for action in range(self.actions):
+            best, lowest = self.facts, (<int64_t>1) << 62
+            for i in range(self.pre.size(action)):
+                fact = self.pre.at(action)[i]
+                score = (<int64_t>has(self.init.data(), fact) << 32) + users.size(fact)
+                if score < lowest:
+                    best, lowest = fact, score
+            watched.append(best)
+            watched.close()
+        self.watchers = watched.inverted(self.facts + 1)
+        return 0
+
+    cdef inline void settle(self, word* state) noexcept nogil:
+        """Clear the facts that cannot matter, and work out the derived ones."""
+        cdef int i
+        cdef bint value
+        for i in range(self.public_words, self.own_words):
+            state[i] &= self.kept[i]
+        for i in range(self.own_words, self.words):
+            state[i] = 0
+        for i in range(<int>self.gate.size()):
+            if self.gate[i] == AND_GATE:
+                value = self.inputs.all_in(i, state)
+            else:
+                value = touches(self.inputs, i, state) != (self.gate[i] == NOT_GATE)
+            if value:
+                put(state, self.own_words * 64 + i)
+
+    cdef int applicable(self, const word* state, int* scratch, vector[int]& found) except -1 nogil:
+        """Fill `found`, and return the number of actions tried. `scratch` has room for every fact and one more."""
+        cdef int count = list_facts(state, NULL, self.words, scratch), tried = count, i, j
+        cdef const int* watchers
+        scratch[count] = self.facts
+        found.clear()
+        for i in range(count + 1):
+            watchers = self.watchers.at(scratch[i])
+            tried += self.watchers.size(scratch[i])
+            for j in range(self.watchers.size(scratch[i])):
+                if self.pre.all_in(watchers[j], state):
+                    found.push_back(watchers[j])
+        return tried
+
+    cdef inline cost_t apply(self, int action, const word* state, word* successor) noexcept nogil:
+        """Write the successor, with the same context, and return the step's cost."""
+        cdef int effect, i
+        cdef cost_t cost = 0
+        memcpy(successor, state, 8 * (self.words + 1))
+        for effect in range(self.first_effect[action], self.first_effect[action + 1]):
+            if self.condition.all_in(effect, state):
+                for i in range(self.delete.size(effect)):
+                    drop(successor, self.delete.at(effect)[i])
+        for effect in range(self.first_effect[action], self.first_effect[action + 1]):
+            if self.condition.all_in(effect, state):
+                cost += self.prices[self.price[effect]]
+                for i in range(self.add.size(effect)):
+                    put(successor, self.add.at(effect)[i])
+        self.settle(successor)
+        return cost
+
+    cdef inline int unmet(self, const word* state, int first_goal) noexcept nogil:
+        cdef int i, count = 0
+        for i in range(first_goal, <int>self.goals.size()):
+            count += not has(state, self.goals[i])
+        return count
+
+    cdef inline int unmet_private(self, const word* state) noexcept nogil:
+        return self.unmet(state, self.public_goals)
+
+
+cdef inline bint touches(Lists lists, int index, const word* row) noexcept nogil:
+    cdef int i
+    for i in range(lists.size(index)):
+        if has(row, lists.at(index)[i]):
+            return True
+    return False

@@ -1,0 +1,137 @@
+"""What the default search adds to the published ones, each on a task small enough to work out by hand."""
+
+from dataclasses import replace
+
+import pytest
+from jobs import factor_files, only, simulate, task_of
+from support import DATA, needs_shared
+from tiny_tasks import tiny_task
+
+from mabfws import Status
+from mabfws._pddl.loading import load
+from mabfws._plans.validate import validate
+from mabfws._search import strategies
+from mabfws._search.strategies import DISTANCE, Check, Strategy
+from mabfws.v1 import peer_pb2 as pb
+
+LANES = strategies.DEFAULT
+
+
+@pytest.fixture
+def alone(monkeypatch):
+    def run(lane, task, **options):
+        only(monkeypatch, lane)
+        return simulate(task.factors, **options)
+
+    return run
+
+
+def roof_and_wiring(electrician):
+    """The roof is one step away, but the wiring needs it off again."""
+    facts = {"public": "roofed open wired", "init": "open", "goal": "(roofed) (wired)"}
+    roofer = [("roof", "(open)", "(roofed) (not (open))", 1), ("unroof", "(roofed)", "(open) (not (roofed))", 1)]
+    wiring = [("fetch", "", "(cable)", 1), ("wire", "(open) (cable)", "(wired)", 1)]
+    if electrician:
+        return task_of(factor_files("a", roofer, **facts), factor_files("b", wiring, private="cable", **facts))
+    return task_of(factor_files("a", roofer + wiring, private="cable", **facts))
+
+
+def test_a_wary_lane_puts_off_a_goal_that_it_would_have_to_undo(alone):
+    task = roof_and_wiring(electrician=False)
+    wary, rash = (alone(replace(LANES[0], wary=wary), task).coordinator.counters[0].expanded for wary in (True, False))
+    assert wary == 3  # the start, and after fetch and wire
+    assert rash > wary
+
+
+def test_the_joint_check_drops_a_goal_that_a_peer_would_have_to_undo(alone):
+    lasting = next(lane for lane in LANES if lane.check is Check.PROGRESS)
+    job = alone(lasting, roof_and_wiring(electrician=True))
+    assert [step.action for step in job.plan] == ["fetch", "wire", "roof"]
+    assert job.agents[0].searcher.track(0).checkpoint.dead_ends == 1
+
+
+@pytest.mark.parametrize("private_goal", [False, True])
+def test_the_joint_plan_counts_a_shared_step_once(alone, private_goal):
+    """After `start`: b's two steps serve both of c's, and d's detour serves nothing."""
+    facts = {"public": "started bridge far x y", "goal": "(x) (y)"}
+    crossings = [("x", "(bridge)", "(x)", 1), ("y", "(bridge)", "(y)", 1), ("rest", "(bridge)", "(rested)", 1)]
+    task = task_of(
+        factor_files("a", [("start", "", "(started)", 1)], **facts),
+        factor_files("b", [("cut", "(started)", "(log)", 1), ("lay", "(log)", "(bridge)", 1)], private="log", **facts),
+        factor_files("c", crossings, private="rested", public=facts["public"], goal="(rested)" * private_goal),
+        factor_files("d", [("go", "(started)", "(far)", 1), ("span", "(far)", "(bridge)", 1)], **facts),
+    )
+    hints = []
+
+    def tap(sender, to, data):
+        batch = pb.Envelope.FromString(data).batch
+        hints.extend([batch.hints] * (sender == 0 and batch.count))
+        return data
+
+    assert alone(Strategy((DISTANCE,), check=Check.PUBLIC), task, tap=tap).outcome.status is Status.SOLVED
+    assert int.from_bytes(hints[0], "little") == 4 + private_goal
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda question: setattr(question, "kept", b"\xff" * 12),
+        lambda question: setattr(question, "kept", b"\0"),
+        lambda question: setattr(question, "backward", True),
+    ],
+)
+def test_a_damaged_question_fails_the_job_and_names_its_sender(alone, damage):
+    def tap(sender, to, data):
+        envelope = pb.Envelope.FromString(data)
+        if envelope.HasField("question") and sender == 0:
+            damage(envelope.question)
+        return envelope.SerializeToString()
+
+    lasting = next(lane for lane in LANES if lane.check is Check.PROGRESS)
+    outcome = alone(lasting, roof_and_wiring(electrician=True), tap=tap).outcome
+    assert (outcome.status, outcome.culprit) == (Status.FAILED, 0)
+
+
+class DepthFirst:
+    """A lane with no open list, keys or evaluator."""
+
+    generated = gains = nearest = work = memory = 0
+
+    def __init__(self, strategy, relaxed, router, *_):
+        self.router, self.stack, self.goal, self.expanded, self.fewest_goals = router, [], None, 0, 10**6
+
+    def step(self, budget):
+        self.stack += iter(self.router.take, None)
+        state = self.stack.pop()
+        self.fewest_goals = min(self.fewest_goals, self.router.store.goals_left(state))
+        if self.fewest_goals:
+            self.router.offer(state)
+            self.stack += self.router.store.expand(state)
+            self.expanded += 1
+        else:
+            self.goal = state
+
+    def allow_stale(self, count):
+        pass
+
+    can_step = property(lambda self: self.goal is None and bool(self.stack or self.router.unread))
+    open_states = property(lambda self: len(self.stack))
+    by_novelty = property(lambda self: (0, 0, self.expanded))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_search_that_is_not_best_first_can_be_a_lane(alone, seed):
+    tiny = tiny_task(seed, rich=True)
+    job = alone(Strategy((), lane=DepthFirst), tiny.task)
+    assert job.outcome.status is (Status.UNSOLVABLE if tiny.least_cost() is None else Status.SOLVED)
+    assert job.outcome.status is Status.UNSOLVABLE or validate(tiny.task, job.plan) >= tiny.least_cost()
+
+
+@needs_shared
+def test_a_proof_among_15_agents_is_not_slowed_by_what_reachability_adds():
+    task = load(DATA / "faults" / "slow-proof")
+    jobs = [simulate(task.factors, share=share) for share in ("states", "reachability")]
+    assert {job.outcome.status for job in jobs} == {Status.UNSOLVABLE}
+    at_states, at_reachability = (sum(agent.work for agent in job.agents) for job in jobs)
+    assert at_reachability < 3 * at_states
+    assert jobs[1].rounds < 3 * jobs[0].rounds

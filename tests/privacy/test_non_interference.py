@@ -1,0 +1,193 @@
+"""Two models that differ only in what we promise to hide give peers the same messages, apart from random bytes."""
+
+import random
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+import pytest
+from jobs import factor_files, only, simulate, task_of
+from support import DATA, EXAMPLES, needs_shared
+from tiny_tasks import tiny_task
+
+from mabfws._pddl.loading import load, load_texts
+from mabfws._privacy.policy import COORDINATOR
+from mabfws._protocol.transcript import Transcriber
+from mabfws._search import strategies
+
+levels = pytest.mark.parametrize("share", ["states", "reachability"])
+START_UP = {"seed", "offer", "pooled", "layout", "ready"}
+
+
+def view(factors, kinds=None, **options):
+    """What each agent gets on each link. Tokens are numbered as they come, and what is masked is left out."""
+    links, tokens = defaultdict(list), {}
+
+    def blur(value):
+        if isinstance(value, list):
+            return list(map(blur, value))
+        if not isinstance(value, dict):
+            return value
+        hidden = {"token": tokens.setdefault(value["token"], len(tokens))} if "token" in value else {}
+        return {key: blur(inner) for key, inner in value.items() if key not in ("seed", "masked", "token")} | hidden
+
+    def keep(entry):
+        if entry["to"] != COORDINATOR and (not kinds or entry["kind"] in kinds):
+            links[entry["from"], entry["to"]].append(blur(entry))
+
+    job = simulate(factors, held=False, watch=lambda agent: Transcriber(agent, keep), **options)
+    assert not any(agent.failure for agent in job.agents)
+    return dict(links)
+
+
+def delivery(edit=lambda text: text):
+    return load_texts({path.name: edit(path.read_text()) for path in (EXAMPLES / "delivery").glob("*.pddl")}).factors
+
+
+def shuffled(factor, seed):
+    """The same model, written in another order."""
+    chance = random.Random(seed)
+
+    def mixed(items):
+        return tuple(chance.sample(list(items), len(items)))
+
+    def formula(node):
+        return replace(node, parts=mixed(list(map(formula, node.parts)))) if hasattr(node, "parts") else node
+
+    def action(node):
+        effects = [replace(effect, literals=mixed(effect.literals)) for effect in node.effects]
+        return replace(node, precondition=formula(node.precondition), effects=mixed(effects))
+
+    objects = {kind: mixed(names) for kind, names in factor.objects_of.items()}
+    actions = mixed(list(map(action, factor.actions)))
+    return replace(factor, objects_of=objects, actions=actions, init=mixed(factor.init), goal=formula(factor.goal))
+
+
+@pytest.fixture(params=[None, *range(len(strategies.DEFAULT))])
+def each_lane(request, monkeypatch):
+    if request.param is not None:
+        only(monkeypatch, strategies.DEFAULT[request.param], *strategies.DEFAULT[:1])
+
+
+def test_the_view_does_show_a_difference():
+    assert view(delivery()) != view(delivery(lambda text: text.replace("(waiting books town)", "(waiting books pier)")))
+
+
+@levels
+@pytest.mark.usefixtures("each_lane")
+def test_private_names(share):
+    names = {"garage": "a-shed", "at": "zz", "route": "aa", "carrying": "mm", "travel": "go", "load": "zload"}
+    renamed = delivery(lambda text: re.sub(rf"(?<![\w?-])({'|'.join(names)})\b", lambda m: names[m[1]], text))
+    assert "a-shed" in renamed[2].private_objects
+    assert view(renamed, share=share) == view(delivery(), share=share)
+
+
+@levels
+@pytest.mark.usefixtures("each_lane")
+def test_the_order_in_which_a_model_is_written(share):
+    expected = view(delivery(), share=share)
+    for seed in range(3):
+        assert view([shuffled(factor, seed) for factor in delivery()], share=share) == expected
+
+
+@levels
+@pytest.mark.parametrize("seed", range(25))
+def test_the_order_in_which_a_random_model_is_written(share, seed):
+    factors = tiny_task(seed, rich=seed % 2).task.factors
+    assert view([shuffled(factor, seed) for factor in factors], share=share) == view(factors, share=share)
+
+
+@needs_shared
+@pytest.mark.parametrize("name", ["rovers/p10", "logistics00/probLOGISTICS-5-0", "depot/pfile1", "woodworking08/p01"])
+def test_the_order_in_which_a_benchmark_task_is_written(name):
+    problem = DATA / "codmap15" / f"{name}.pddl"
+    factors = load(problem.with_name("domain.pddl"), problem).factors
+    assert view([shuffled(factor, 1) for factor in factors]) == view(factors)
+
+
+def with_prices(factor, change):
+    actions = [
+        replace(a, effects=tuple(replace(e, costs=tuple(map(change, e.costs))) for e in a.effects))
+        for a in factor.actions
+    ]
+    return replace(factor, actions=tuple(actions), values={term: change(v) for term, v in factor.values.items()})
+
+
+@levels
+@pytest.mark.usefixtures("each_lane")
+def test_how_high_each_agents_prices_are(share):
+    dearer = [
+        with_prices(factor, lambda cost, times=times: cost if isinstance(cost, tuple) else cost * times)
+        for factor, times in zip(delivery(), (64, 1, 0.25), strict=True)
+    ]
+    assert view(dearer, share=share) == view(delivery(), share=share)
+    assert view(dearer, share=share, optimize=True) != view(delivery(), share=share, optimize=True)
+
+
+def errand(prices, goal="(g)"):
+    """`victim` takes private steps at these prices, and then a public one. `curious` finishes."""
+    steps = [(f"secret{n}", f"(s{n})", f"(s{n + 1}) (not (s{n}))", price) for n, price in enumerate(prices)]
+    steps.append(("deliver", f"(s{len(prices)})", "(p)", 1))
+    private = " ".join(f"s{n}" for n in range(len(prices) + 1))
+    return task_of(
+        factor_files("curious", [("finish", "(p)", "(g)", 1), ("other", "(p)", "(h)", 1)], public="p g h", goal=goal),
+        factor_files("third", [("idle", "(g)", "(h)", 1)], public="g h"),
+        factor_files("victim", steps, public="p", private=private, init="s0"),
+    ).factors
+
+
+@levels
+def test_the_prices_of_private_steps(share):
+    assert view(errand([17, 4, 230, 9]), share=share) == view(errand([1, 0, 0.5, 800]), share=share)
+
+
+@levels
+@pytest.mark.parametrize("goal", ["(g)", "(or (g) (h))"])
+def test_private_steps_send_no_state_whatever_a_peers_goal_is(share, goal):
+    short, long = (view(errand([1] * steps, goal), START_UP | {"batch"}, share=share)[2, 0] for steps in (1, 6))
+    assert short == long
+    assert [state["facts"] for entry in long for state in entry.get("states", ())][:1] == [["(p)"]]
+
+
+def road(towns, owner="b"):
+    """One of three agents can carry a box along a private road, and drop it anywhere."""
+    stops = ["hub", *towns]
+    drives = [(f"drive-{x}", f"(in-{x})", f"(in-{y}) (not (in-{x}))", 1) for x, y in zip(stops, towns, strict=False)]
+    drops = [(f"drop-{x}", f"(in-{x}) (full)", f"(box-{x}) (not (full)) (not (due))", 1) for x in stops]
+    public = {"public": " ".join(["due", "done", *(f"box-{x}" for x in sorted(stops))])}
+    private = " ".join(["full", *(f"in-{x}" for x in stops)])
+    finish = [("finish", " ".join(f"(box-{x})" for x in sorted(stops)), "(done)", 1)]
+    return task_of(
+        factor_files("a", finish, **public, init="due", goal="(done)"),
+        factor_files(owner, drives + drops, **public, private=private, init="in-hub full"),
+        factor_files("bc".replace(owner, ""), [("idle", "(done)", "(done)", 1)], **public),
+    ).factors
+
+
+@levels
+def test_the_order_of_a_private_road(share):
+    first, second = (view(road(towns), share=share) for towns in ("ebfadc", "cafbde"))
+    assert any(len(entry.get("states", ())) == 7 for entry in first[1, 0])
+    assert first == second
+
+
+def test_which_agent_reaches_and_deletes_a_fact():
+    first, second = (view(road("ebfadc", owner), START_UP, share="states") for owner in "bc")
+    assert first == second
+    assert "(box-e)" in first[0, 2][0]["facts"]
+
+
+@levels
+def test_the_masks_are_new_in_each_job(share):
+    def masked():
+        found = []
+
+        def watch(agent):
+            agent.post.witness = lambda _, e, __: found.extend(filter(None, (e.offer.masked, e.done.masked_cost)))
+
+        simulate(delivery(), held=False, watch=watch, share=share)
+        return {data[at : at + 8] for data in found for at in range(0, len(data), 8)}, sum(map(len, found)) // 8
+
+    (first, count), (second, _) = masked(), masked()
+    assert len(first) == count > 1000
+    assert first.isdisjoint(second)

@@ -1,0 +1,118 @@
+"""The gate, and the places that must agree with it."""
+
+import html
+import json
+import re
+
+import pytest
+from jobs import simulate
+from support import EXAMPLES, ROOT, mabfws
+
+from mabfws import MabfwsError, Options, Status, solve
+from mabfws._pddl.loading import load
+from mabfws._privacy.policy import CLAUSES, COORDINATOR, Consent, Level, Policy
+from mabfws._protocol.post import Post
+from mabfws._report import render
+from mabfws._search import kernel
+from mabfws.v1 import agent_pb2
+from mabfws.v1 import peer_pb2 as pb
+
+DELIVERY = EXAMPLES / "delivery"
+FROM_THE_COORDINATOR = {"probe", "pause", "resume", "stop"}
+
+
+def fields_under(message):
+    for field in message.fields:
+        if not field.GetOptions().deprecated and not (
+            message.name == "Envelope" and field.name in FROM_THE_COORDINATOR
+        ):
+            yield f"{message.name}.{field.name}"
+            if field.message_type and not field.message_type.GetOptions().map_entry:
+                yield from fields_under(field.message_type)
+
+
+def post(share="states", **options):
+    policy = Policy(Options(share=share, **options), Consent(), whole_task_held=False)
+    policy.agree(share)
+    return Post(1, 3, policy)
+
+
+def test_the_clauses_name_exactly_the_fields_that_an_agent_can_set():
+    named = set().union(*(clause.named() for clause in CLAUSES))
+    assert named == {*fields_under(pb.Envelope.DESCRIPTOR), *fields_under(agent_pb2.FromAgent.DESCRIPTOR)}
+
+
+@pytest.mark.parametrize(
+    ("to", "body", "permitted"),
+    [
+        (2, {"batch": pb.Batch(costs=b"1")}, {"optimize": True}),
+        (2, {"batch": pb.Batch(hints=b"1")}, {"search": "siw"}),
+        (2, {"replay": pb.Replay(saved={1: b"1"})}, {"optimize": True}),
+        (2, {"question": pb.Question()}, {"share": "reachability"}),
+        (0, {"offer": pb.Offer(reads=[1])}, {"share": "reachability"}),
+        (0, {"offer": pb.Offer(adds=[1])}, {"share": "reachability", "search": "mafsb"}),
+        (0, {"footprints": pb.Footprints()}, {"share": "reachability"}),
+        (2, {"offer": pb.Offer(masked=b"1")}, None),
+        (2, {"trace": pb.Trace(cost=1)}, None),
+        (0, {"reached": pb.Reached(facts="at van")}, None),
+        (2, {"report": pb.Report()}, None),
+        (COORDINATOR, {"batch": pb.Batch()}, None),
+        (COORDINATOR, {"done": pb.Traced(order=pb.Order(cost=1))}, None),
+    ],
+)
+def test_a_field_that_the_policy_does_not_name_cannot_be_sent(to, body, permitted):
+    strict, lenient = post(), post(**permitted or {"share": "reachability", "optimize": True})
+    for each in [strict] if permitted else [strict, lenient]:
+        with pytest.raises(MabfwsError, match="disclosure policy"):
+            each.send(to, **body)
+        assert not each.outbox
+    if permitted:
+        lenient.send(to, **body)
+        assert lenient.outbox
+
+
+def test_no_peers_word_lifts_an_owners_consent():
+    policy = Policy(Options(optimize=True), Consent("states", hide_costs=True), whole_task_held=False)
+    policy.agree("reachability")
+    assert {clause.level for clause in policy.in_force} == {Level.STATES}
+
+
+def test_a_fault_in_the_search_that_would_leak_fails_the_job_instead(monkeypatch):
+    router, sent = kernel.Router, []
+    monkeypatch.setattr(kernel, "Router", lambda store, **how: router(store, **how | {"costs": True}))
+    job = simulate(load(DELIVERY).factors, tap=lambda _, __, data: sent.append(pb.Envelope.FromString(data)) or data)
+    assert job.outcome.status is Status.FAILED
+    assert not any(envelope.batch.costs for envelope in sent)
+
+
+def test_the_manuals_tables_are_the_policy():
+    sections = re.split(r"\n#+ ", (ROOT / "docs" / "privacy.md").read_text())
+    for level in Level:
+        (section,) = (text for text in sections if text.startswith(f"The level `{level}`"))
+        rows = re.findall(r"^\| `(.+?)` \| (.+?) \| (.+) \|$", section, re.MULTILINE)
+        assert rows == [(clause.name, clause.to, clause.text) for clause in CLAUSES if clause.level is level]
+
+
+def test_check_shows_the_policy():
+    listed = json.loads(mabfws("check", DELIVERY, "--json").stdout)["policy"]
+    assert [tuple(row.values()) for row in listed] == [(c.name, c.level, c.to, c.text) for c in CLAUSES]
+    text = " ".join(mabfws("check", DELIVERY).stdout.split())
+    assert all(f"{clause.name}, to {clause.to}. {clause.text}." in text for clause in CLAUSES)
+
+
+@pytest.mark.parametrize(
+    ("options", "more"),
+    [
+        ({"share": "states"}, set()),
+        ({"share": "reachability"}, {"reads", "checks", "joint plans"}),
+        ({"heuristic": "f6"}, {"costs"}),
+        ({"search": "mafsb"}, {"reads", "adds", "costs"}),
+        ({"share": "states", "optimize": True}, {"shortening", "costs"}),
+    ],
+)
+def test_the_result_and_its_report_show_the_clauses_that_were_in_force(options, more):
+    result = solve(DELIVERY, in_process=True, **options)
+    always = {"greeting", "offers", "pool", "start", "states", "order", "counters", "outcome", "service", "parts"}
+    assert set(result.disclosed) == always | more
+    page = html.unescape(render(result, "delivery"))
+    assert {clause.name for clause in CLAUSES if clause.text.replace("`", "") in page} == always | more
