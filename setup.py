@@ -9,7 +9,13 @@ from setuptools import Extension, setup
 flags = ["-O2", "-ftree-vectorize", "-g0", "-fno-strict-aliasing", "-Wno-ignored-attributes"]
 checked = os.environ.get("MABFWS_CFLAGS", "").split()
 modules = [
-    Extension(name, [f"src/{name.replace('.', '/')}.pyx"], language="c++", extra_compile_args=flags + checked)
+    Extension(
+        name,
+        [f"src/{name.replace('.', '/')}.pyx"],
+        language="c++",
+        extra_compile_args=flags + checked,
+        extra_link_args=checked,
+    )
     for name in ("mabfws._search.kernel", "mabfws._privacy.sketch")
 ]
 # A build with other flags must neither reuse the usual one's files, nor leave its own for that to reuse.

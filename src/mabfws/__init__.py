@@ -10,13 +10,14 @@ if TYPE_CHECKING:
     from mabfws._blackbox import BlackBox, Move
     from mabfws._errors import InputError, MabfwsError, Status, UnsupportedError
     from mabfws._options import Options
-    from mabfws._result import AgentProgress, Progress, Result, Step
+    from mabfws._result import AgentProgress, Load, Progress, Result, Step
     from mabfws._solve import solve
 
 __all__ = [
     "AgentProgress",
     "BlackBox",
     "InputError",
+    "Load",
     "MabfwsError",
     "Move",
     "Options",

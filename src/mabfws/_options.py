@@ -7,7 +7,8 @@ from mabfws._errors import InputError
 
 HEURISTICS = ("hff", "f1", "f2", "f3", "f4", "f5", "f6", "g")
 SEARCHES = ("mafs", "siw", "mafsb")
-SHARES = ("states", "reachability")
+OBJECTIVES = ("cost", "makespan")
+SHARES = ("states", "reachability", "plans")  # each allows all that those before it do
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -17,17 +18,23 @@ class Options:
     heuristic: str | None = None
     width: int | None = None
     search: str | None = None
-    share: str = "reachability"
+    share: str = "plans"
     filter_messages: bool = False
     optimize: bool = False
     seed: int = 0
     time_limit: float | None = None  # seconds
     memory_limit: int | None = None  # megabytes, all agents together
     hide_costs: bool = False
+    objective: str = "cost"
 
     @property
     def is_default_search(self) -> bool:
         return not self.heuristic and not self.search
+
+    @property
+    def improves(self) -> bool:
+        """Whether the job goes on after its first plan."""
+        return self.optimize or self.objective == "makespan"
 
     @property
     def needs_costs(self) -> bool:
@@ -40,6 +47,7 @@ class Options:
             ("search", (None, *SEARCHES)),
             ("width", (None, 1, 2)),
             ("share", SHARES),
+            ("objective", OBJECTIVES),
         ):
             if getattr(self, name) not in allowed:
                 choices = ", ".join(str(choice) for choice in allowed if choice)
@@ -50,6 +58,10 @@ class Options:
             raise InputError("mafsb tells which public facts each agent needs, which share 'states' forbids")
         if self.hide_costs and self.needs_costs:
             raise InputError("optimize, width and the published searches disclose costs, which hide-costs forbids")
+        if self.objective == "makespan" and (self.width or not self.is_default_search):
+            raise InputError("the objective makespan needs the default search, with no width")
+        if self.objective == "makespan" and (self.share != "plans" or self.hide_costs):
+            raise InputError("the objective makespan discloses drafts and costs, so it needs share 'plans'")
         for name in ("time_limit", "memory_limit"):
             if (limit := getattr(self, name)) is not None and not 0 < limit < math.inf:
                 raise InputError(f"the {name.replace('_', ' ')} must be a number above zero, not {limit}")

@@ -1,24 +1,49 @@
 """What a job gives back, while it runs and when it ends."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
+from mabfws._costs import from_units, to_units, total
 from mabfws._errors import Status
 
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """One step of a plan, and its place in the parallel schedule, in which every step takes one unit of time."""
+    """One step of a plan, and its place in the parallel schedule.
+
+    It can run once the steps in `waits` and `after` have ended. Running each agent's own steps in order is always safe.
+    """
 
     agent: str
     action: str
     arguments: tuple[str, ...]
     cost: float = 1
     position: int = 0  # in the sequential plan, from 0
-    start: int = 0  # the earliest time at which it can run
-    waits: tuple[int, ...] = ()  # positions of other agents' steps that must end first; an agent's own run in order
+    start: int = 0  # the earliest time at which it can run, if every step takes one unit of time
+    waits: tuple[int, ...] = ()  # positions of other agents' steps that must end first
+    after: tuple[int, ...] | None = None  # the same of its own agent's steps; None for all the earlier ones
+    begins: float | None = None  # like `start`, if a step lasts as long as it costs; None where costs are not shared
 
     def __str__(self) -> str:
         return f"({' '.join((self.action, *self.arguments))}) ; {self.agent}"
+
+
+@dataclass(frozen=True, slots=True)
+class Load:
+    """What one agent's steps cost, and for how long at least one of them is under way."""
+
+    cost: float
+    busy: float
+
+
+def load_of(steps: Iterable[Step]) -> Load:
+    steps = sorted(steps, key=lambda step: step.begins or 0)
+    busy = end = 0
+    for step in steps:
+        begins = end if step.begins is None else to_units(step.begins)
+        later = max(end, begins + to_units(step.cost))
+        busy, end = busy + later - max(begins, end), later
+    return Load(total(step.cost for step in steps), from_units(busy))
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,9 +95,10 @@ class Result:
     seconds: float = 0.0
     agents: tuple[AgentProgress, ...] = ()
     history: tuple[Progress, ...] = ()  # at most a few hundred samples, spread over the run
-    share: str = "states"  # the most that agents disclosed: "states" or "reachability"
-    message: str = ""  # why there is no plan
+    share: str = "states"  # the most that agents disclosed: "states", "reachability" or "plans"
+    message: str = ""  # why there is no plan, or why the search for a better one broke off
     disclosed: tuple[str, ...] = ()  # the clauses of the disclosure policy that were in force; see docs/privacy.md
+    duration: float | None = None  # of the schedule, if a step lasts as long as it costs; None where that is not shared
 
     @property
     def expanded(self) -> int:
@@ -95,3 +121,9 @@ class Result:
     def schedule(self) -> dict[str, tuple[Step, ...]]:
         """Each agent's own steps, in order."""
         return {a.name: tuple(step for step in self.plan if step.agent == a.name) for a in self.agents}
+
+    @property
+    def loads(self) -> dict[str, Load]:
+        """By agent. Empty if there is no plan, or if only the owners know its steps."""
+        is_known = self.status is Status.SOLVED and all(step.begins is not None for step in self.plan)
+        return {name: load_of(steps) for name, steps in self.schedule.items()} if is_known else {}

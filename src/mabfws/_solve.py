@@ -29,13 +29,14 @@ def solve(
     heuristic: str | None = None,
     width: int | None = None,
     search: str | None = None,
-    share: str = "reachability",
+    share: str = "plans",
     filter_messages: bool = False,
     optimize: bool = False,
     seed: int = 0,
     time_limit: float | None = None,
     memory_limit: int | None = None,
     hide_costs: bool = False,
+    objective: str = "cost",
     in_process: bool = False,
     transcript: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -61,6 +62,7 @@ def solve(
         time_limit=time_limit,
         memory_limit=memory_limit,
         hide_costs=hide_costs,
+        objective=objective,
     )
     models = models or {}
     in_process = in_process or not all(isinstance(model, str) for model in models.values())

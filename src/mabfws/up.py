@@ -140,7 +140,7 @@ class MabfwsEngine(Engine, OneshotPlannerMixin):  # type: ignore[misc]  # the li
         optimal = plan is not None and result.optimal
         status = PlanGenerationResultStatus.SOLVED_OPTIMALLY if optimal else _STATUSES[result.status]
         metrics = {"engine_internal_time": str(result.seconds)}
-        for name in ("expanded", "generated", "messages", "bytes", "makespan"):
+        for name in ("expanded", "generated", "messages", "bytes", "makespan", "duration"):
             if (value := getattr(result, name)) is not None:
                 metrics[name] = str(value)
         faulty = result.status in (Status.FAILED, Status.BAD_INPUT, Status.UNSUPPORTED)

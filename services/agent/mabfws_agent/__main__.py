@@ -38,7 +38,7 @@ def _parser() -> argparse.ArgumentParser:
     flags.value(parser, "--model", "MODULE:NAME", str, None, "an owner's black-box model; FILE.py:NAME also works")
     flags.repeated(parser, "--allow-client", "NAME", "a client that may start jobs with the model, or '*' for any")
     flags.repeated(parser, "--owner", "NAME", "a client that may read the steps, as the agent's own certificate may")
-    flags.value(parser, "--share", "LEVEL", flags.one_of(SHARES), None, "states (the default), or reachability too")
+    flags.value(parser, "--share", "LEVEL", flags.one_of(SHARES), None, "states (the default), reachability or plans")
     flags.switch(parser, "--hide-costs", "refuse jobs whose search discloses costs, and so private prices")
     flags.value(parser, "--transcript", "FILE", Path, None, "append every message sent, decoded, as JSON lines")
     flags.value(parser, "--state", "FOLDER", Path, None, "where an owner's steps are kept across restarts")

@@ -8,7 +8,7 @@ import grpc
 from mabfws._plans.part import Part
 from mabfws._privacy.identity import Identity
 from mabfws._service import guard
-from mabfws._service.convert import step_to_proto, with_notes
+from mabfws._service.convert import load_to_proto, step_to_proto, with_notes
 from mabfws.v1 import agent_pb2, agent_pb2_grpc, coordinator_pb2
 from mabfws_agent.ledger import Ledger
 
@@ -38,6 +38,10 @@ class Steps(agent_pb2_grpc.OwnerServicer):
         elif page.part is None:
             await context.abort(grpc.StatusCode.DATA_LOSS, "the job was solved, but this agent has no part of its plan")
         else:
-            answer.steps.extend(map(step_to_proto, Part.from_bytes(page.part).own_steps(self._name)))
+            steps = Part.from_bytes(page.part).own_steps(self._name)
+            answer.steps.extend(map(step_to_proto, steps))
+            answer.load.CopyFrom(load_to_proto(steps))
             answer.cost, answer.makespan = verdict.cost, verdict.makespan
+            if verdict.HasField("duration"):
+                answer.duration = verdict.duration
         return answer

@@ -112,7 +112,7 @@ class Attempt:
         self._sample()
         if outcome.status is Status.SOLVED:
             await self._adopt(outcome)
-            return Ending(self._result(outcome, Status.SOLVED, ""), self._plan)
+            return Ending(self._result(outcome, Status.SOLVED, outcome.message(self._names)), self._plan)
         with suppress(TimeoutError):
             await asyncio.wait_for(self._all_left.wait(), _PARTING_SECONDS)
         return self._without_plan(outcome)

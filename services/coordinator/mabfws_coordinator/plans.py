@@ -2,23 +2,30 @@
 
 from collections.abc import Mapping, Sequence
 
-from mabfws._plans.assemble import assemble, makespan, total_cost
+from mabfws._plans.assemble import assemble, duration, makespan, total_cost
 from mabfws._plans.part import Part
 from mabfws._protocol.outcome import Outcome
 from mabfws._result import Step
-from mabfws._service.convert import step_to_proto
+from mabfws._service.convert import load_to_proto, step_to_proto
 from mabfws.v1 import coordinator_pb2
 
 
 def plan_of(mode: int, names: Sequence[str], outcome: Outcome, parts: Mapping[int, bytes]) -> coordinator_pb2.Plan:
     """`parts` are this plan's, by agent index. Shortening can take a while: call it off the event loop."""
-    cost = outcome.cost or 0
+    plan = coordinator_pb2.Plan(cost=outcome.cost or 0)
     if mode == coordinator_pb2.MODE_SEALED:
-        return coordinator_pb2.Plan(cost=cost, sealed_parts=[parts[index] for index in range(len(names))])
+        plan.sealed_parts.extend(parts[index] for index in range(len(names)))
+        return plan
     if mode == coordinator_pb2.MODE_PLAIN:
         steps = assemble([Part.from_bytes(parts[index]) for index in range(len(names))], names)
-        cost = total_cost(steps)
+        plan.cost, plan.duration = total_cost(steps), duration(steps)
+        plan.loads.extend(load_to_proto(step for step in steps if step.agent == name) for name in names)
     else:
-        places = enumerate(zip(outcome.order, outcome.starts, outcome.waits, strict=True))
-        steps = tuple(Step(names[agent], "", (), 0, at, start, waits) for at, (agent, start, waits) in places)
-    return coordinator_pb2.Plan(steps=map(step_to_proto, steps), cost=cost, makespan=makespan(steps))
+        after = outcome.after or [None] * len(outcome.order)
+        places = enumerate(zip(outcome.order, outcome.starts, outcome.waits, after, strict=True))
+        steps = tuple(Step(names[agent], "", (), 0, at, start, waits, own) for at, (agent, start, waits, own) in places)
+        if outcome.duration is not None:
+            plan.duration = outcome.duration
+    plan.steps.extend(map(step_to_proto, steps))
+    plan.makespan = makespan(steps)
+    return plan

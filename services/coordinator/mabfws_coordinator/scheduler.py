@@ -203,6 +203,8 @@ class Scheduler:
         ):  # a pool hears only the status: the message can name any agent's goal
             verdict.message, verdict.plan = job.result.message, ending.plan
             verdict.cost, verdict.makespan = job.plan.cost, job.plan.makespan
+            if job.plan.HasField("duration"):
+                verdict.duration = job.plan.duration
             told.update(filter(None, map(self._fleet.owner, job.agents)))
         self._store.finish(job, verdict)
         del self.entries[job.id]

@@ -18,6 +18,7 @@ _SHOWN = 12
 _HEADINGS = {
     Level.STATES: "At every level, an agent discloses:",
     Level.REACHABILITY: "With --share reachability, also:",
+    Level.PLANS: "With --share plans, the default where one party holds the task, also:",
     Level.COSTS: "Unless its owner refuses with --hide-costs, also:",
 }
 _LEGEND = """\

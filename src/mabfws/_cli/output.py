@@ -8,8 +8,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from mabfws._errors import InputError, Status
-from mabfws._plans.text import format_plan
-from mabfws._result import Result
+from mabfws._plans.text import format_result
+from mabfws._result import Result, Step
 
 
 def add_output_flags(parser: argparse.ArgumentParser) -> None:
@@ -43,16 +43,23 @@ def check_writable(name: str, inputs: Iterable[str]) -> None:
         raise InputError(f"{name}: is part of the task, and would be overwritten")
 
 
+def _number(value: float | None) -> float | None:
+    return int(value) if value is not None and float(value).is_integer() else value
+
+
+def _step_as_json(step: Step) -> dict[str, object]:
+    place = {"position": step.position, "step": str(step), "start": step.start, "waits": step.waits}
+    return {**place, "after": step.after, "begins": _number(step.begins)}
+
+
 def _as_json(result: Result) -> dict[str, object]:
     solved = result.status is Status.SOLVED
-    schedule = {
-        agent: [{"position": s.position, "step": str(s), "start": s.start, "waits": s.waits} for s in steps]
-        for agent, steps in result.schedule.items()
-    }
+    schedule = {agent: list(map(_step_as_json, steps)) for agent, steps in result.schedule.items()}
+    loads = {agent: {"cost": _number(load.cost), "busy": _number(load.busy)} for agent, load in result.loads.items()}
     return {
         "status": result.status,
         "plan": [str(step) for step in result.plan] if solved else None,
-        "cost": int(result.cost) if result.cost is not None and float(result.cost).is_integer() else result.cost,
+        "cost": _number(result.cost),
         "steps": len(result.plan) if solved else None,
         "optimal": result.optimal,
         "seconds": round(result.seconds, 3),
@@ -62,6 +69,8 @@ def _as_json(result: Result) -> dict[str, object]:
         "bytes": result.bytes,
         "agents": len(result.agents),
         "makespan": result.makespan,
+        "duration": _number(result.duration),
+        "loads": loads or None,
         "schedule": schedule if solved else None,
         "message": result.message,
         "disclosed": result.disclosed,
@@ -70,7 +79,7 @@ def _as_json(result: Result) -> dict[str, object]:
 
 def show(result: Result, arguments: argparse.Namespace, extra: Mapping[str, object] | None = None) -> int:
     """Return the exit code. `extra` goes into the JSON object."""
-    text = format_plan(result.plan, result.cost or 0) if result.status is Status.SOLVED else ""
+    text = format_result(result) if result.status is Status.SOLVED else ""
     if result.message:
         print(result.message, file=sys.stderr)
     print(json.dumps({**_as_json(result), **(extra or {})}) + "\n" if arguments.json else text, end="", flush=True)

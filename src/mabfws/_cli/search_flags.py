@@ -3,7 +3,7 @@
 import argparse
 from dataclasses import fields
 
-from mabfws._options import HEURISTICS, SEARCHES, SHARES, Options
+from mabfws._options import HEURISTICS, OBJECTIVES, SEARCHES, SHARES, Options
 
 
 def add_search_flags(parser: argparse.ArgumentParser, levels: str = "") -> None:
@@ -21,8 +21,9 @@ def add_search_flags(parser: argparse.ArgumentParser, levels: str = "") -> None:
     add(
         "--optimize",
         action="store_true",
-        help="go on for cheaper plans until a limit or a proof; discloses costs",
+        help="go on for better plans until a limit or a proof; discloses costs",
     )
+    add("--objective", choices=OBJECTIVES, help="total cost (the default), or how soon the last agent finishes")
     add("--seed", type=int, default=0, metavar="N", help="for tie-breaking, and the simulation's deliveries")
 
 

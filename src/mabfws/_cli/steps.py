@@ -7,6 +7,7 @@ import sys
 
 from mabfws._errors import Status
 from mabfws._flag_types import seconds
+from mabfws._pddl.logic import number_text
 from mabfws._result import Step
 from mabfws._service import flags, tls
 from mabfws.client import OwnerClient
@@ -32,6 +33,9 @@ def run(name: str, arguments: argparse.Namespace) -> int:
         print(
             f"; the steps of {own.agent} in job {own.job}, whose plan has cost {own.cost} and makespan {own.makespan}"
         )
+        assert own.load
+        lasts = "" if own.duration is None else f" of the plan's duration of {own.duration}"
+        print(f"; they cost {number_text(own.load.cost)}, and keep it busy for {number_text(own.load.busy)}{lasts}")
         for step in own.steps:
             print(f"{step.position}: {step}\n{_timing(step)}")
     else:

@@ -103,6 +103,8 @@ class GroundStep(NamedTuple):
     position: int = 0
     start: int = 0
     waits: Sequence[int] = ()
+    after: Sequence[int] | None = None
+    begins: int | None = None
 
 
 class Opaque(Protocol):

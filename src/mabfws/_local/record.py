@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from mabfws._errors import MabfwsError, Status
-from mabfws._plans.assemble import assemble, makespan, total_cost
+from mabfws._plans.assemble import assemble, duration, makespan, total_cost
 from mabfws._plans.part import Part
 from mabfws._protocol.outcome import Outcome
 from mabfws._result import AgentProgress, Progress, Result
@@ -52,8 +52,7 @@ class Record:
 
     def add_part(self, agent: int, part: Part) -> None:
         """Only the latest plan, and the one before in case the latest is never completed, can be the result."""
-        self._parts[agent][part.plan] = part
-        self._parts[agent].pop(part.plan - 2, None)
+        self._parts[agent] = dict([*self._parts[agent].items(), (part.plan, part)][-2:])
 
     def sample(self, counters: Sequence[dict[str, Any]], best_cost: float | None, last: bool = False) -> None:
         """`counters` holds the fields of each agent's `AgentProgress`, but for its name."""
@@ -75,13 +74,14 @@ class Record:
             plan,
             cost=total_cost(plan) if solved else None,
             makespan=makespan(plan) if solved else None,
+            duration=duration(plan) if solved else None,
             optimal=outcome.optimal,
             seconds=time.monotonic() - self.began,
             agents=self._agents,
             history=tuple(self._history),
             share=outcome.share,
             disclosed=outcome.disclosed,
-            message="" if solved else self._explain(outcome),
+            message=outcome.message(self.names) if solved else self._explain(outcome),
         )
 
     def _explain(self, outcome: Outcome) -> str:

@@ -7,7 +7,7 @@ from mabfws._costs import total
 from mabfws._errors import MabfwsError
 from mabfws._grounding.task import GroundStep
 from mabfws._plans.part import Part
-from mabfws._plans.schedule import footprint, placed, renumbered, timetable
+from mabfws._plans.schedule import placed, renumbered, timed_footprints, timetable
 from mabfws._plans.shorten import shorten
 from mabfws._result import Step
 
@@ -21,8 +21,9 @@ def assemble(parts: Sequence[Part], names: Sequence[str]) -> tuple[Step, ...]:
         own = shorten(parts, [agent for agent, _ in _merged(own)])
         kept = [step.position for _, step in _merged(own)]
         own = [renumbered(steps, kept) for steps in own]
-    plan = _merged(own)
-    table = timetable([agent for agent, _ in plan], [footprint(step, parts[0].first_private) for _, step in plan])
+    actors = [agent for agent, _ in _merged(own)]
+    footprints = [iter(timed_footprints(steps, parts[0].first_private)) for steps in own]
+    table = timetable(actors, [next(footprints[agent]) for agent in actors], True)
     scheduled = [replace(part, steps=placed(steps, table)) for part, steps in zip(parts, own, strict=True)]
     steps = [step for part, name in zip(scheduled, names, strict=True) for step in part.own_steps(name)]
     return tuple(sorted(steps, key=lambda step: step.position))
@@ -38,3 +39,8 @@ def total_cost(steps: Iterable[Step]) -> float:
 
 def makespan(steps: Iterable[Step]) -> int:
     return max((step.start + 1 for step in steps), default=0)
+
+
+def duration(steps: Iterable[Step]) -> float:
+    """Of a whole plan that `assemble` has made."""
+    return max((total((step.begins or 0, step.cost)) for step in steps), default=0)

@@ -10,7 +10,7 @@ from mabfws._errors import MabfwsError
 from mabfws._grounding.task import Condition, GroundEffect, GroundStep
 from mabfws._result import Step
 
-_FORMAT = 1
+_FORMAT = 1  # a step's last two fields are left out where they are not set, as clients of any release read these
 
 
 @dataclass(slots=True)
@@ -32,12 +32,14 @@ class Part:
                 step.position,
                 step.start,
                 tuple(step.waits),
+                None if step.after is None else tuple(step.after),
+                None if step.begins is None else from_units(step.begins),
             )
             for step in self.steps
         )
 
     def to_bytes(self) -> bytes:
-        steps = [_with_costs(step, from_units) for step in self.steps]
+        steps = [_with_costs(step, from_units)[: -2 if step.begins is None else None] for step in self.steps]
         fields = [_FORMAT, self.plan, steps, self.init, self.goal, self.first_private, self.shorten]
         return json.dumps(fields, separators=(",", ":")).encode()
 
@@ -55,7 +57,8 @@ class Part:
 def _with_costs(step: GroundStep, convert: Callable[[Any], Any]) -> GroundStep:
     """Stored costs are plain numbers."""
     effects = [GroundEffect(*effect) for effect in step.effects]
-    return step._replace(cost=convert(step.cost), effects=[e._replace(cost=convert(e.cost)) for e in effects])
+    effects = [effect._replace(cost=convert(effect.cost)) for effect in effects]
+    return step._replace(cost=convert(step.cost), effects=effects, begins=step.begins and convert(step.begins))
 
 
 def facts_read(condition: Condition) -> Iterator[int]:

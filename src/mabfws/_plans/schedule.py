@@ -1,10 +1,10 @@
-"""Which steps of a plan must wait for which, from the public facts that they read and write.
+"""Which steps of a plan must wait for which.
 
-An agent's own steps stay in order. Two agents' steps stay in order if one writes a fact that the other reads or writes,
-so every order that respects the waits reaches the same final state.
+Two steps stay in order if one writes a fact that the other reads or writes, so every order that respects the waits
+reaches the same final state. Where agents tell only of public facts, each one's own steps all stay in order too.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from mabfws._grounding.task import GroundStep
@@ -14,30 +14,59 @@ from mabfws._plans.part import facts_read
 class Footprint(NamedTuple):
     reads: Sequence[int]
     writes: Sequence[int]
+    after: Sequence[int] | None = None  # the own steps that it conflicts with over private facts, if that is told
+    cost: int = 0
 
 
 class Timetable(NamedTuple):
     starts: Sequence[int]
-    waits: Sequence[Sequence[int]]
+    waits: Sequence[Sequence[int]]  # for other agents' steps
+    after: Sequence[Sequence[int]] = ()  # for its own agent's; this and the rest only where footprints tell of them
+    begins: Sequence[int] = ()  # when a step lasts as long as it costs
+    duration: int | None = None
+
+
+def _touched(step: GroundStep) -> tuple[set[int], set[int]]:
+    reads = facts_read((True, [step.pre, *(effect.condition for effect in step.effects)]))
+    return set(reads), {fact for effect in step.effects for fact in (*effect.add, *effect.delete)}
 
 
 def footprint(step: GroundStep, first_private: int) -> Footprint:
-    reads = facts_read((True, [step.pre, *(effect.condition for effect in step.effects)]))
-    writes = (fact for effect in step.effects for fact in (*effect.add, *effect.delete))
-    return Footprint(*(sorted({fact for fact in facts if fact < first_private}) for facts in (reads, writes)))
+    reads, writes = (sorted(fact for fact in facts if fact < first_private) for facts in _touched(step))
+    return Footprint(reads, writes)
 
 
-def timetable(actors: Sequence[int], footprints: Sequence[Footprint]) -> Timetable:
+def timed_footprints(steps: Sequence[GroundStep], first_private: int) -> list[Footprint]:
+    """Of all one agent's steps."""
+    touched = [(sorted(reads), sorted(writes)) for reads, writes in map(_touched, steps)]
+    public = [[[fact for fact in facts if fact < first_private] for facts in both] for both in touched]
+    private = (Footprint(r[len(p[0]) :], w[len(p[1]) :]) for (r, w), p in zip(touched, public, strict=True))
+    return [
+        Footprint(reads, writes, sorted(steps[earlier].position for earlier in conflicts), step.cost)
+        for step, (reads, writes), conflicts in zip(steps, public, _conflicts(list(private)), strict=True)
+    ]
+
+
+def _conflicts(footprints: Sequence[Footprint]) -> Iterator[set[int]]:
     writer: dict[int, int] = {}
     readers: dict[int, list[int]] = {}  # since the writer
-    latest: dict[int, int] = {}  # by agent
-    earlier: list[int] = []  # by position: a bit for each step that must come before it, and for itself
-    starts: list[int] = []
-    waits = []
-    for position, (agent, (reads, writes)) in enumerate(zip(actors, footprints, strict=True)):
+    for index, (reads, writes, _, _) in enumerate(footprints):
         conflicts = {writer[fact] for fact in (*reads, *writes) if fact in writer}
         conflicts.update(reader for fact in writes for reader in readers.pop(fact, ()))
-        conflicts.update([latest[agent]] if agent in latest else [])
+        for fact in reads:
+            readers.setdefault(fact, []).append(index)
+        writer.update(dict.fromkeys(writes, index))
+        yield conflicts
+
+
+def timetable(actors: Sequence[int], footprints: Sequence[Footprint], is_timed: bool) -> Timetable:
+    latest: dict[int, list[int]] = {}  # by agent
+    earlier: list[int] = []  # by position: a bit for each step that must come before it, and for itself
+    starts: list[int] = []
+    ends: list[int] = []
+    waits, after = [], []
+    for position, (agent, print_, conflicts) in enumerate(zip(actors, footprints, _conflicts(footprints), strict=True)):
+        conflicts.update(latest.get(agent, ()) if print_.after is None else print_.after)
         covered, direct = 0, []
         for other in sorted(conflicts, reverse=True):
             if not covered >> other & 1:
@@ -45,21 +74,26 @@ def timetable(actors: Sequence[int], footprints: Sequence[Footprint]) -> Timetab
                 direct.append(other)
         earlier.append(covered | 1 << position)
         starts.append(max((starts[other] + 1 for other in direct), default=0))
+        ends.append(max((ends[other] for other in direct), default=0) + print_.cost)
         waits.append(tuple(other for other in reversed(direct) if actors[other] != agent))
-        for fact in reads:
-            readers.setdefault(fact, []).append(position)
-        writer.update(dict.fromkeys(writes, position))
-        latest[agent] = position
-    return Timetable(starts, waits)
+        after.append(tuple(other for other in reversed(direct) if actors[other] == agent))
+        latest[agent] = [position]
+    if not is_timed:
+        return Timetable(starts, waits)
+    begins = [end - print_.cost for end, print_ in zip(ends, footprints, strict=True)]
+    return Timetable(starts, waits, after, begins, max(ends, default=0))
 
 
 def in_turn(actors: Sequence[int]) -> Timetable:
     """The timetable that needs no footprints: as if every step wrote the same fact."""
-    return timetable(actors, [Footprint((), (0,))] * len(actors))
+    return timetable(actors, [Footprint((), (0,))] * len(actors), False)
 
 
 def placed(steps: Sequence[GroundStep], table: Timetable) -> list[GroundStep]:
-    return [step._replace(start=table.starts[step.position], waits=tuple(table.waits[step.position])) for step in steps]
+    steps = [step._replace(start=table.starts[step.position], waits=table.waits[step.position]) for step in steps]
+    if table.duration is None:
+        return steps
+    return [step._replace(after=table.after[step.position], begins=table.begins[step.position]) for step in steps]
 
 
 def renumbered(steps: Sequence[GroundStep], kept: Sequence[int]) -> list[GroundStep]:

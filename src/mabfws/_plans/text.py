@@ -9,7 +9,7 @@ from mabfws._errors import InputError
 from mabfws._pddl.logic import number_text
 from mabfws._pddl.syntax import show
 from mabfws._pddl.text import StrPath, decode, fold, read_bytes
-from mabfws._result import Step
+from mabfws._result import Result, Step
 
 _TIME = r"(?:step\s*)?(?P<time>\d+(?:\.\d*)?)\s*[:.)]\s*"
 _STEP = re.compile(rf"\s*(?:{_TIME})?\((?P<words>[^()]*)\)(?:\s*\[[^\[\]]*\])?")
@@ -23,8 +23,17 @@ class WrittenPlan(NamedTuple):
     warnings: list[str]
 
 
-def format_plan(steps: Sequence[Step], cost: float) -> str:
-    return "".join(f"{step}\n" for step in steps) + f"; cost = {number_text(cost)}\n"
+def format_plan(steps: Sequence[Step], cost: float, remarks: Sequence[str] = ()) -> str:
+    lines = [*map(str, steps), *(f"; {remark}" for remark in (*remarks, f"cost = {number_text(cost)}"))]
+    return "".join(f"{line}\n" for line in lines)
+
+
+def format_result(result: Result) -> str:
+    remarks = [
+        f"{agent}: cost {number_text(load.cost)}, busy {number_text(load.busy)}" for agent, load in result.loads.items()
+    ]
+    remarks += [] if result.duration is None else [f"duration = {number_text(result.duration)}"]
+    return format_plan(result.plan, result.cost or 0, remarks + ["optimal: no plan is cheaper"] * result.optimal)
 
 
 def read_plan(*paths: StrPath) -> list[Step]:

@@ -36,6 +36,7 @@ class Level(StrEnum):
 
     STATES = "states"
     REACHABILITY = "reachability"
+    PLANS = "plans"
     COSTS = "costs"
 
 
@@ -70,7 +71,15 @@ def _by_default(job: _Job) -> bool:
 
 
 def _shortens_together(job: _Job) -> bool:
-    return job.options.optimize or (_by_default(job) and not job.whole_task_held)
+    return job.options.improves or (_by_default(job) and not job.whole_task_held)
+
+
+def _improves_drafts(job: _Job) -> bool:
+    return _by_default(job) and job.options.improves
+
+
+def _times_together(job: _Job) -> bool:
+    return _improves_drafts(job) or not job.whole_task_held
 
 
 _LINK = "Envelope.sequence,version"
@@ -88,7 +97,7 @@ CLAUSES = (
         Level.STATES,
         To.LEAD,
         "the level that its owner allows, and its share of the pool, under a mask that hides even its size",
-        "Envelope.offer Offer.masked,allows_reachability",
+        "Envelope.offer Offer.masked,allows_reachability,allows_plans",
     ),
     POOL := Clause(
         "pool",
@@ -97,7 +106,7 @@ CLAUSES = (
         "merged with everyone's, and sorted: the public facts that it knows to hold; those that it can reach if "
         "deletes are ignored, round by round; those that it can delete; its public goals; whether it has a goal "
         "that is a formula over public facts. With two agents, each can tell the other's from its own",
-        "Envelope.pooled,layout Pooled.facts,allows_reachability,third,width,sample "
+        "Envelope.pooled,layout Pooled.facts,allows_reachability,allows_plans,third,width,sample "
         "Layout.places,closes,init,goals,negated_goals",
     ),
     START := Clause(
@@ -115,6 +124,17 @@ CLAUSES = (
         "box: the public facts, every agent's token, and each one's count of unmet private goals. A batch is sorted, "
         "but what is nearer or cheaper for the sender tends to come in an earlier one",
         "Envelope.batch Batch.lane,epoch,count,tokens,records",
+    ),
+    TURNS := Clause(
+        "turns",
+        Level.STATES,
+        To.PEERS,
+        "when it has sent all the states that it had, as its silence would show, so that it is another's turn. It may "
+        "pass on a state as it came",
+        "Envelope.baton,trail Baton.lane,attempt,due,moved,loose,fewest_goals,strikes,heard "
+        "Trail.lane,heard,begins,ends,baton,quiet",
+        "in the default search",
+        _by_default,
     ),
     EPISODES := Clause(
         "episodes",
@@ -140,7 +160,7 @@ CLAUSES = (
         "the public facts along the plan with some steps left out, how many of its steps then cannot run, and whether "
         "its goals hold in the end at no higher cost",
         "Envelope.replay Replay.plan,stage,adopt,promising,public,valid,kept,dropped Order.kept Numbers.values",
-        "in the default search where owners keep their models, and under `--optimize`",
+        "in the default search where owners keep their models, and under `--optimize` and `--objective makespan`",
         _shortens_together,
     ),
     READS := Clause(
@@ -181,6 +201,16 @@ CLAUSES = (
         "in the default search",
         _by_default,
     ),
+    ERRANDS := Clause(
+        "errands",
+        Level.REACHABILITY,
+        To.PEERS,
+        "the same for the one state that goes round: the public facts that it can reach from it, "
+        "and those that it needs",
+        "Envelope.scout,supply Scout.lane,begins,facts,backward,own_goals Supply.lane,facts",
+        "in the default search",
+        _by_default,
+    ),
     SCHEDULE := Clause(
         "schedule",
         Level.REACHABILITY,
@@ -189,6 +219,58 @@ CLAUSES = (
         "Envelope.footprints,timetable Footprints.plan,reads,writes Timetable.plan,starts,waits Numbers.values",
         "where owners keep their models",
         lambda job: not job.whole_task_held,
+    ),
+    DISTANCES := Clause(
+        "distances",
+        Level.PLANS,
+        To.PEERS,
+        "what it would cost it to supply each public fact, with deletes ignored, and which public facts it needs false",
+        "Scout.distances,false_facts Supply.distances,false_facts",
+        "in the default search",
+        _by_default,
+    ),
+    PATH_COSTS := Clause(
+        "path costs",
+        Level.PLANS,
+        To.PEERS,
+        "all that the clause `costs` does, and so its private prices",
+        "Batch.costs Replay.saved",
+        "in the default search",
+        _by_default,
+    ),
+    DRAFTS := Clause(
+        "drafts",
+        Level.PLANS,
+        To.PEERS,
+        "which public facts matter to which goal; for each step that it tries in a draft plan, the public facts that "
+        "it needs and changes, and whether it changes its private state; and how many private steps lead up to each",
+        "Envelope.fitting,fair Fitting.lane,turns Fit.matters,has_goals,insertions,sides,fits,is_busy "
+        "Fair.lane,plan,actors,sides,lengths,copied",
+        "in the default search",
+        _by_default,
+    ),
+    ROTAS := Clause(
+        "rotas",
+        Level.PLANS,
+        To.PEERS,
+        "the same for its public steps in each plan, with the cost of each and of the way there; which of them belong "
+        "together; which of anyone's it could take; and what each swap that it offers would cost it",
+        "Envelope.chains,rota Chains.lane,plan,chains Chain.positions,sides,bundles,gaps,spans,tail "
+        "Rota.lane,plan,lengths,items,gaps,spans,tails,able,swaps,slack,best,cycle,turn,unseen,vain_cycles,has_changed "
+        "Swap.gives,takes,dearer",
+        "in the default search, under `--optimize` and `--objective makespan`",
+        _improves_drafts,
+    ),
+    TIMES := Clause(
+        "times",
+        Level.PLANS,
+        To.PEERS,
+        "what the clause `schedule` does, with the cost of each step and which of its own steps it must follow; so "
+        "when each begins, and which may overlap",
+        "Envelope.footprints,timetable Footprints.plan,reads,writes,after,costs "
+        "Timetable.plan,starts,waits,after,begins,duration,is_no_better Numbers.values",
+        "where owners keep their models, and under `--optimize` and `--objective makespan`",
+        _times_together,
     ),
     COSTS := Clause(
         "costs",
@@ -205,9 +287,9 @@ CLAUSES = (
         To.COORDINATOR,
         "counts of its expansions, novel states, dead ends, messages, goals left, stored states, private states sent, "
         "private goals, and public facts and goals pooled; the memory that its search holds; and whether it has work",
-        f"{_LINK} Envelope.report Report.counters,lanes,memory,share,disclosed "
+        f"{_LINK} Envelope.report,nudge Report.counters,lanes,memory,share,disclosed "
         "Lane.idle,asleep,open_states,sent,received,complete,goals_left,checks,dead_ends,after_stalls,restarts,share,"
-        "gains,novel "
+        "gains,novel,opens,given_up,is_solo,improves "
         "Counters.expanded,generated,open_states,stored_states,goals_left,novelty,messages_to,bytes_to,public_facts,"
         "public_goals,private_goals,tokens,reachability_answers",
     ),
@@ -219,6 +301,15 @@ CLAUSES = (
         "waits for whom; and its own cost under a mask, so that only the total shows. Everyone may learn that total",
         "Envelope.found,done,fault Found.epoch Fault.reason,culprit,version Traced.plan,report,order,timetable,"
         "masked_cost Order.actors Timetable.plan,starts,waits Numbers.values",
+    ),
+    DURATION := Clause(
+        "duration",
+        Level.PLANS,
+        To.COORDINATOR,
+        "how long each plan takes, and which of an agent's steps may overlap",
+        "Timetable.after,duration,is_no_better",
+        "as for the clause `times`",
+        _times_together,
     ),
     SERVICE := Clause(
         "service",
@@ -244,8 +335,8 @@ CLAUSES = (
 class RefusedError(MabfwsError):
     """The job needs more than this agent's owner allows."""
 
-    def __init__(self, level: Level) -> None:
-        flag = "--hide-costs" if level is Level.COSTS else "--share states"
+    def __init__(self, level: Level, share: str) -> None:
+        flag = "--hide-costs" if level is Level.COSTS else f"--share {share}"
         super().__init__(f"this search needs agents to share {level}, which {flag} forbids")
         self.level = level
 
@@ -254,8 +345,9 @@ class Policy:
     """One agent's, for one job. It starts at the strictest level, and rises when all owners are known to allow more."""
 
     def __init__(self, options: Options, consent: Consent, *, whole_task_held: bool) -> None:
-        share = min(consent.share, options.share, key=SHARES.index)
-        self.consent = Consent(share, consent.hide_costs or options.hide_costs)
+        hide_costs = consent.hide_costs or options.hide_costs
+        most = Level.REACHABILITY if hide_costs else SHARES[-1]
+        self.consent = Consent(min(consent.share, options.share, most, key=SHARES.index), hide_costs)
         self.options = options
         self._job = _Job(options, whole_task_held)
         self.agree(SHARES[0])
@@ -263,9 +355,12 @@ class Policy:
     def admit(self) -> None:
         """Raise `RefusedError` if the search cannot run within the owner's consent."""
         if ADDS.needed(self._job) and self.consent.share == Level.STATES:
-            raise RefusedError(Level.REACHABILITY)
-        if COSTS.needed(self._job) and self.consent.hide_costs:
-            raise RefusedError(Level.COSTS)
+            raise RefusedError(Level.REACHABILITY, self.consent.share)
+        for_makespan = self.options.objective == "makespan"
+        if (COSTS.needed(self._job) or for_makespan) and self.consent.hide_costs:
+            raise RefusedError(Level.COSTS, self.consent.share)
+        if for_makespan and self.consent.share != Level.PLANS:
+            raise RefusedError(Level.PLANS, self.consent.share)
 
     def agree(self, share: str) -> None:
         """Take in the level that all allow. A peer's word never lifts it above this owner's consent."""
@@ -280,6 +375,10 @@ class Policy:
     def share(self) -> str:
         """The highest level that is really used."""
         return max((c.level.value for c in self.in_force if c.level in SHARES), key=SHARES.index)
+
+    @property
+    def tells_costs(self) -> bool:
+        return self.allows(COSTS) or self.allows(PATH_COSTS)
 
     def allows(self, clause: Clause) -> bool:
         return clause in self.in_force

@@ -10,20 +10,20 @@ from mabfws._grounding.grounder import FactorGrounder, Grounder
 from mabfws._grounding.opaque import BlackBoxGrounder
 from mabfws._model import Fact, Factor
 from mabfws._plans.part import Part
-from mabfws._plans.schedule import Timetable
 from mabfws._privacy.policy import COORDINATOR, LEAD, Level, Policy, RefusedError
 from mabfws._protocol import startup
 from mabfws._protocol.finisher import Finisher
 from mabfws._protocol.pooling import GarbledError
 from mabfws._protocol.post import OtherVersionError, Post, require
 from mabfws._protocol.searcher import Parallel, Searcher
-from mabfws._protocol.wire import timetable_to_proto
 from mabfws.v1 import peer_pb2 as pb
 
 _FROM_COORDINATOR = frozenset({"probe", "pause", "resume", "stop"})
-_OF_A_PLAN = frozenset({"trace", "order", "replay", "footprints", "timetable"})
-_OF_A_SEARCH = frozenset({"batch", "question", "answer", "pause", "resume"})
+_OF_A_PLAN = frozenset({"trace", "fair", "order", "replay", "footprints", "timetable"})
+_OF_A_LANE = frozenset({"scout", "supply", "baton", "trail", "fitting", "chains", "rota"})
+_OF_A_SEARCH = _OF_A_LANE | {"batch", "question", "answer", "pause", "resume"}
 _MOST_EPOCHS_AHEAD = 2  # the coordinator hears from every agent between one `Resume` and the next but one
+_REFUSALS = {Level.COSTS: pb.Fault.COSTS_REFUSED, Level.PLANS: pb.Fault.PLANS_REFUSED}
 _REASONS = (
     (MemoryError, pb.Fault.OUT_OF_MEMORY),
     (ModelError, pb.Fault.MODEL_RAISED),
@@ -60,6 +60,8 @@ class Agent:
         self._startup = startup.Startup(self.post, policy, partial(_grounder, model), options.is_default_search)
         self._searcher: Searcher | None = None
         self._finisher: Finisher | None = None
+        self._to_improve: Finisher | None = None
+        self._best: int | None = None
         self._begun = self._faulted = self._paused = self._announced = False
         self._counters = pb.Counters()
 
@@ -113,7 +115,7 @@ class Agent:
             self.fault(pb.Fault.OTHER_VERSION, self.post.sender, other.version)
         except RefusedError as refusal:
             self.failure = refusal
-            self.fault(pb.Fault.COSTS_REFUSED if refusal.level is Level.COSTS else pb.Fault.SHARE_REFUSED, self.post.me)
+            self.fault(_REFUSALS.get(refusal.level, pb.Fault.SHARE_REFUSED), self.post.me)
         except Exception as error:
             self.failure = error if isinstance(error, MabfwsError) else MabfwsError(f"{type(error).__name__}: {error}")
             if self.failure is not error:
@@ -140,7 +142,7 @@ class Agent:
                 self._searcher.flush()
             else:
                 self._searcher.step()
-            if not self._announced and self._searcher.goal():
+            if not self._announced and self._searcher.has_plan:
                 self._announced = True
                 self.post.send(COORDINATOR, found=pb.Found(epoch=self._searcher.epoch))
 
@@ -182,6 +184,8 @@ class Agent:
                 require(body.epoch <= searcher.epoch + _MOST_EPOCHS_AHEAD, "a batch from a much later search")
                 return False
             searcher.on_batch(sender, body)
+        elif kind in _OF_A_LANE:
+            return searcher.on_talk(sender, kind, body)
         elif kind == "question":
             searcher.dead_ends.on_question(sender, body)
         elif kind == "answer":
@@ -191,19 +195,28 @@ class Agent:
         else:
             self._paused = self._announced = False
             searcher.on_resume(body)
+            finished, self._to_improve = self._to_improve, None
+            if finished:
+                searcher.take_plan(finished.plan, finished.steps)
         return True
 
     def _pause(self, searcher: Searcher, pause: pb.Pause) -> None:
         prepared = self._startup.prepared
         assert prepared
         require(not self._finisher or pause.plan > self._finisher.plan, "a plan's number, and so its mask, used twice")
-        shortens = self._options.is_default_search or self._options.optimize
         self._paused = True
-        self._finisher = Finisher(pause.plan, self.post, self.policy, prepared.task, shortens, self._done)
-        if pause.finder == self.post.me:
-            goal = searcher.goal()
-            assert goal
+        self._finisher = Finisher(pause.plan, self.post, self.policy, prepared.task, self._best, self._done)
+        if pause.finder != self.post.me:
+            return
+        if goal := searcher.goal():
             self._finisher.trace(searcher.track(goal[0]).store, goal[1], pb.Trace(plan=pause.plan, lane=goal[0]))
+        else:
+            draft = searcher.take_draft()
+            assert draft
+            self._copy(searcher, self._finisher, draft)
+
+    def _copy(self, searcher: Searcher, finisher: Finisher, draft: pb.Fair) -> None:
+        finisher.copy(draft, searcher.talker(draft.lane).spell_out(draft), searcher.track(draft.lane).strategy.improves)
 
     def _handle_plan(self, searcher: Searcher, sender: int, kind: str, body: Any) -> bool:
         finisher = self._finisher
@@ -213,18 +226,25 @@ class Agent:
         if kind == "trace":
             track = searcher.track(body.lane)
             finisher.trace(track.store, track.router.sent_state(sender, body.state), body)
+        elif kind == "fair":
+            self._copy(searcher, finisher, body)
         else:
             getattr(finisher, f"on_{kind}")(sender, body)
         return True
 
-    def _done(self, part: Part, order: pb.Order, table: Timetable) -> None:
-        self._on_part(part)
-        cost = sum(step.cost for step in part.steps)
-        masked = self._startup.masks.hide_number(cost, f"plan {part.plan}")
-        done = pb.Traced(plan=part.plan, report=self._report(), masked_cost=masked)
+    def _done(self, part: Part | None, order: pb.Order, table: pb.Timetable) -> None:
+        assert self._finisher
+        if part:
+            self._on_part(part)
+            self._best = self._finisher.value
+            self._to_improve = None if self._finisher.is_improvement else self._finisher
+        cost = sum(step.cost for step in part.steps) if part else 0
+        masked = self._startup.masks.hide_number(cost, f"plan {table.plan}")
+        done = pb.Traced(plan=table.plan, report=self._report(), masked_cost=masked)
         if self.post.me == LEAD:
-            done.order.actors.extend(order.actors)
-            done.timetable.MergeFrom(timetable_to_proto(part.plan, table))
+            done.order.actors.extend(order.actors if part else ())
+            done.timetable.MergeFrom(table)
+            done.timetable.ClearField("begins")
         self.post.send(COORDINATOR, cost, done=done)
 
     def _report(self) -> pb.Report:

@@ -18,8 +18,10 @@ from mabfws._protocol.outcome import LOST, Outcome
 from mabfws._protocol.post import OtherVersionError, Post, require
 from mabfws._protocol.scheduler import Scheduler, Wave
 from mabfws._protocol.termination import Termination
-from mabfws._protocol.wire import cost_to_bytes, rows_from_proto
+from mabfws._protocol.wire import cost_from_bytes, cost_to_bytes, rows_from_proto
 from mabfws.v1 import peer_pb2 as pb
+
+_BROKEN_OFF = "the search for a better plan broke off: "
 
 
 def _by_lane(reports: Iterable[pb.Report]) -> Wave:
@@ -68,6 +70,8 @@ class Coordinator:
 
     def _end(self, outcome: Outcome) -> None:
         if not self.outcome:
+            if self.best and outcome.status is Status.FAILED:
+                outcome = replace(self.best, reason=_BROKEN_OFF + outcome.reason, culprit=outcome.culprit)
             outcome = outcome if outcome.status is Status.SOLVED else self.best or outcome
             disclosed = tuple(clause.name for clause in CLAUSES if clause.name in self._disclosed)
             self.outcome = replace(outcome, share=self._share, disclosed=disclosed)
@@ -83,6 +87,8 @@ class Coordinator:
             if self._done is None and body.epoch == self._epoch:
                 self._plans, self._done = self._plans + 1, {}
                 self.post.send_to_all(pause=pb.Pause(plan=self._plans, finder=sender))
+        elif kind == "nudge":
+            self.tick()
         elif kind == "done":
             self._on_done(sender, body)
         else:
@@ -113,15 +119,20 @@ class Coordinator:
 
     def _on_wave(self, wave: Wave) -> None:
         ended = self._termination.ended(wave)
+        if self.best and self.options.objective == "makespan":  # no lane proves anything of that
+            ended = []
+            if any(report.improves and report.given_up for reports in wave for report in reports):
+                self._end(self.best)
+                return
         if any(wave[number][LEAD].complete for number in ended):
             self._end(replace(self.best, optimal=True) if self.best else Outcome(Status.UNSOLVABLE))
         elif len(ended) == sum(not reports[LEAD].restarts for reports in wave) or (self.best and 0 in ended):
             self._end(Outcome(Status.EXHAUSTED))
         else:
-            waiting, is_news = self.scheduler.is_waiting(wave), self.scheduler.update(wave)
+            is_news = self.scheduler.update(wave)
             if self.scheduler.restarts():
                 self._resume()
-            if waiting:
+            if self.scheduler.is_waiting(wave):
                 self.tick()
             elif is_news:
                 self._pass_on_turns()
@@ -137,15 +148,19 @@ class Coordinator:
         if sender == LEAD:
             require(max(done.order.actors, default=0) < self.post.agents, "an agent that does not exist")
             require(len(done.order.actors) == len(done.timetable.starts) == len(done.timetable.waits), "no timetable")
+            require(len(done.timetable.after) in (0, len(done.order.actors)), "a timetable of another plan")
         if len(self._done) < self.post.agents:
             return
         traced, self._done = self._done, None
         order, table = traced[LEAD].order, traced[LEAD].timetable
-        cost = add_numbers(each.masked_cost for each in traced.values())
-        if cost >= (1 << 127 if self._bound is None else self._bound):
+        if table.is_no_better:
+            self._resume()
+            return
+        cost, for_cost = add_numbers(each.masked_cost for each in traced.values()), self.options.objective == "cost"
+        if cost >= (self._bound or 1 << 127):
             self._end(Outcome(Status.FAILED, reason="the agents' costs do not add up to that of a better plan"))
             return
-        self._bound = cost
+        self._bound = cost if for_cost else 0  # then no state is wanted
         self.best = Outcome(
             Status.SOLVED,
             plan=done.plan,
@@ -154,9 +169,11 @@ class Coordinator:
             optimal=cost == 0,
             starts=tuple(table.starts),
             waits=tuple(rows_from_proto(table.waits)),
+            after=tuple(rows_from_proto(table.after)),
+            duration=from_units(cost_from_bytes(table.duration[:17])) if table.duration else None,
             share=self._share,
         )
-        if self.options.optimize and cost:
+        if self.options.improves and cost:
             self._termination = Termination()
             self.scheduler.improve(_by_lane(each.report for each in traced.values()))
             self._resume()

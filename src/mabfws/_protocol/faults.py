@@ -15,6 +15,7 @@ _FAULTS = {
     pb.Fault.LOST: (Status.FAILED, LOST),
     pb.Fault.SHARE_REFUSED: (Status.BAD_INPUT, "this search discloses more than states, which {agent} does not allow"),
     pb.Fault.COSTS_REFUSED: (Status.BAD_INPUT, "this search discloses costs, which {agent} does not allow"),
+    pb.Fault.PLANS_REFUSED: (Status.BAD_INPUT, "this objective discloses draft plans, which {agent} does not allow"),
     pb.Fault.HOPELESS: (Status.UNSOLVABLE, "there is no plan: a goal is out of everyone's reach"),
     pb.Fault.GARBLED: (Status.FAILED, "the masked lists do not add up: some agent sent a malformed one"),
     pb.Fault.OTHER_VERSION: (

@@ -1,4 +1,4 @@
-"""From a goal state to each agent's own part of the plan: trace it back, then shorten and schedule it together."""
+"""From a goal state or a draft to each agent's own part of the plan: find its steps, then shorten and schedule it."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -7,11 +7,14 @@ from mabfws._grounding.steps import ground_step, start_and_goal
 from mabfws._grounding.task import GroundStep, GroundTask
 from mabfws._plans import schedule, shorten
 from mabfws._plans.part import Part
-from mabfws._privacy.policy import COSTS, LEAD, SCHEDULE, SHORTENING, Policy
+from mabfws._privacy.policy import LEAD, SCHEDULE, SHORTENING, TIMES, Policy
 from mabfws._protocol import wire
 from mabfws._protocol.post import Post, require
+from mabfws._protocol.talker import Run
 from mabfws._search import kernel
 from mabfws.v1 import peer_pb2 as pb
+
+_MOST_STEPS = 1 << 24
 
 
 class Finisher:
@@ -23,35 +26,40 @@ class Finisher:
         post: Post,
         policy: Policy,
         task: GroundTask,
-        shortens: bool,
-        done: Callable[[Part, pb.Order, schedule.Timetable], None],
+        best: int | None,
+        done: Callable[[Part | None, pb.Order, pb.Timetable], None],
     ) -> None:
-        """If it `shortens` and the policy does not let the agents do that together, the holder of the task does."""
+        """`best` is the `value` of the best plan so far. If this is no better, `done` gets no part."""
         self.plan = plan
+        self.value: int | None = None  # the objective's, as far as the lead knows it
+        self.is_improvement = False  # it comes from the lane that improves plans
+        self._best = best
         self._post = post
         self._task = task
         self._policy = policy
-        self._holder_shortens = shortens and not policy.allows(SHORTENING)
+        self._holder_shortens = policy.options.is_default_search and not policy.allows(SHORTENING)
         self._done = done
-        self._from_the_end: dict[int, GroundStep] = {}
+        self._from_the_end: dict[int, tuple[int, GroundStep]] = {}
+        self._actions: list[int] = []  # of its own steps
+        self._copied: Run = []
         self._order = pb.Order()
         self._part: Part | None = None
         self._replayer: shorten.Replayer | None = None
         self._route: list[shorten.Stop] = []
         self._final = False
-        self._footprints: dict[int, pb.Footprints] = {}
+        self._footprints: dict[int, list[schedule.Footprint]] = {}
 
     def is_ready_for(self, kind: str, body: object) -> bool:
         """Messages from different agents overtake each other."""
         if kind == "replay" or (isinstance(body, pb.Order) and body.HasField("kept")):
             return self._part is not None
-        return self._final or kind in ("trace", "order")
+        return self._final or kind in ("trace", "fair", "order")
 
     def trace(self, store: kernel.Store, state: int, so_far: pb.Trace) -> None:
         actions, origin = store.trace(state)
         for action, before, cost in actions:
             if step := ground_step(self._task, action, b"".join(store.facts(before)), cost):
-                self._from_the_end[len(so_far.actors)] = step
+                self._from_the_end[len(so_far.actors)] = action, step
                 so_far.actors.append(self._post.me)
         if origin:
             sender, so_far.state = origin
@@ -59,39 +67,69 @@ class Finisher:
         else:
             self._post.send_to_all(order=pb.Order(plan=self.plan, actors=so_far.actors[::-1]))
 
+    def copy(self, draft: pb.Fair, runs: list[Run], is_improvement: bool) -> None:
+        """Fill in the lengths of this agent's runs of steps in a draft, and pass it on."""
+        me, agents, self.is_improvement = self._post.me, self._post.agents, is_improvement
+        actors = [*draft.actors, *range(agents)]
+        lengths = list(draft.lengths) or [0] * len(actors)
+        require(len(lengths) == len(actors) and max(actors) < agents and draft.copied < agents, "no such draft")
+        require(len(runs) == actors.count(me) and sum(lengths) < _MOST_STEPS, "a draft with other steps")
+        for index, run in zip((n for n, actor in enumerate(actors) if actor == me), runs, strict=True):
+            lengths[index] = len(run)
+        self._copied = [step for run in runs for step in run]
+        draft.plan, draft.lengths[:], draft.copied = self.plan, lengths, draft.copied + 1
+        if draft.copied < agents:
+            self._post.send((me + 1) % agents, fair=draft)
+        else:
+            order = [actor for actor, length in zip(actors, lengths, strict=True) for _ in range(length)]
+            self._post.send_to_all(order=pb.Order(plan=self.plan, actors=order))
+
+    @property
+    def steps(self) -> Run:
+        assert self._part
+        return list(zip(self._actions, self._part.steps, strict=True))
+
     def on_order(self, _: int, order: pb.Order) -> None:
         require(not self._final, "a plan out of turn")
         require(max(order.actors, default=0) < self._post.agents, "a plan with an agent that does not exist")
         self._order = order
+        own = [position for position, agent in enumerate(order.actors) if agent == self._post.me]
         if self._part is None:
-            steps = [step._replace(position=len(order.actors) - 1 - n) for n, step in self._from_the_end.items()][::-1]
+            found = {len(order.actors) - 1 - n: step for n, step in reversed(self._from_the_end.items())}
+            require(not self._copied or len(own) == len(self._copied), "a plan with steps missing")
+            found |= zip(own, self._copied, strict=False)
+            self._actions = [action for action, _ in found.values()]
+            steps = [step._replace(position=position) for position, (_, step) in found.items()]
             init, goal = start_and_goal(self._task, steps)
             self._part = Part(self.plan, steps, init, goal, self._task.first_private, self._holder_shortens)
         else:
             require(self._replayer and set(self._replayer.steps) <= set(order.kept.values), "a plan with steps missing")
             assert self._replayer
+            self._actions = [action for action, step in self.steps if step.position in self._replayer.steps]
             self._part.steps = schedule.renumbered(list(self._replayer.steps.values()), order.kept.values)
-        own = [position for position, agent in enumerate(order.actors) if agent == self._post.me]
         require(own == [step.position for step in self._part.steps], "a plan with this agent's steps out of place")
-        if self._policy.allows(SHORTENING) and not self._replayer:
-            self._replayer = shorten.Replayer(self._part, len(order.actors), self._policy.allows(COSTS))
+        if self._policy.allows(SHORTENING) and not self._replayer and not self.is_improvement:
+            self._replayer = shorten.Replayer(self._part, len(order.actors), self._policy.tells_costs)
             self._route = shorten.route(order.actors, self._post.agents)
             if self._post.me == LEAD:
                 self._pass_on(shorten.Baton(), 0)
             return
         self._final = True
-        if self._policy.allows(SCHEDULE):
-            prints = [schedule.footprint(step, self._task.first_private) for step in self._part.steps]
-            reads, writes = (wire.rows_to_proto(p[side] for p in prints) for side in (0, 1))
-            self._post.send(LEAD, footprints=pb.Footprints(plan=self.plan, reads=reads, writes=writes))
+        if self._policy.allows(TIMES) or self._policy.allows(SCHEDULE):
+            self._post.send(LEAD, footprints=self._own_footprints(self._part.steps))
         else:
-            self._finish(schedule.in_turn(order.actors))
+            self.on_timetable(LEAD, wire.timetable_to_proto(self.plan, schedule.in_turn(order.actors)))
+
+    def _own_footprints(self, steps: Sequence[GroundStep]) -> pb.Footprints:
+        if self._policy.allows(TIMES):
+            return wire.footprints_to_proto(self.plan, schedule.timed_footprints(steps, self._task.first_private))
+        return wire.footprints_to_proto(self.plan, [schedule.footprint(s, self._task.first_private) for s in steps])
 
     def on_replay(self, _: int, replay: pb.Replay) -> None:
         stage = replay.stage
         require(stage < len(self._route) and self._route[stage][0] == self._post.me, "a replay out of turn")
         assert self._replayer
-        require(self._policy.allows(COSTS) or not replay.saved, "costs, in a search that has none")
+        require(self._policy.tells_costs or not replay.saved, "costs, in a search that has none")
         require(
             all(position < len(self._order.actors) for position in (*replay.kept, *replay.promising)), "no such step"
         )
@@ -122,26 +160,38 @@ class Finisher:
         self._post.send(self._route[stage][0], replay=replay)
 
     def on_footprints(self, sender: int, footprints: pb.Footprints) -> None:
-        require(self._post.me == LEAD and self._policy.allows(SCHEDULE), "footprints that nobody asked for")
+        is_timed = self._policy.allows(TIMES)
+        require(self._post.me == LEAD and (is_timed or self._policy.allows(SCHEDULE)), "footprints nobody asked for")
         actors: Sequence[int] = list(self._order.actors)
-        require(len(footprints.reads) == len(footprints.writes) == actors.count(sender), "footprints of other steps")
-        self._footprints[sender] = footprints
-        if len(self._footprints) == self._post.agents:
-            own = {
-                agent: map(schedule.Footprint, wire.rows_from_proto(prints.reads), wire.rows_from_proto(prints.writes))
-                for agent, prints in self._footprints.items()
-            }
-            table = schedule.timetable(actors, [next(own[agent]) for agent in actors])
-            self._post.send_to_all(timetable=wire.timetable_to_proto(self.plan, table))
+        own = [position for position, actor in enumerate(actors) if actor == sender]
+        self._footprints[sender] = wire.footprints_from_proto(footprints, own, is_timed)
+        if len(self._footprints) < self._post.agents:
+            return
+        by_agent = {agent: iter(prints) for agent, prints in self._footprints.items()}
+        in_order = [next(by_agent[agent]) for agent in actors]
+        table = schedule.timetable(actors, in_order, is_timed)
+        message = wire.timetable_to_proto(self.plan, table)
+        if is_timed:
+            for_makespan = self._policy.options.objective == "makespan"
+            value = table.duration or 0 if for_makespan else sum(each.cost for each in in_order)
+            if self._best is not None and value >= self._best:
+                message = pb.Timetable(plan=self.plan, is_no_better=True)
+            self.value = value
+        self._post.send_to_all(timetable=message)
 
-    def on_timetable(self, _: int, table: pb.Timetable) -> None:
-        require(len(table.starts) == len(table.waits) == len(self._order.actors), "a timetable of another plan")
-        self._finish(wire.timetable_from_proto(table))
-
-    def _finish(self, table: schedule.Timetable) -> None:
+    def on_timetable(self, _: int, message: pb.Timetable) -> None:
         assert self._part
-        self._part.steps = schedule.placed(self._part.steps, table)
-        self._done(self._part, self._order, table)
+        if message.is_no_better:
+            self._done(None, self._order, message)
+            return
+        table, count = wire.timetable_from_proto(message), len(self._order.actors)
+        require(len(table.starts) == len(table.waits) == count, "a timetable of another plan")
+        require(table.duration is None or len(table.after) == len(table.begins) == count, "times of another plan")
+        if self._policy.allows(SCHEDULE) or not self._policy.allows(
+            TIMES
+        ):  # or the holder of the task has no use for it
+            self._part.steps = schedule.placed(self._part.steps, table)
+        self._done(self._part, self._order, message)
 
 
 def _as_bytes(versions: int) -> bytes:

@@ -24,6 +24,8 @@ class Outcome:
     optimal: bool = False
     starts: tuple[int, ...] = ()
     waits: tuple[tuple[int, ...], ...] = ()
+    after: tuple[tuple[int, ...], ...] = ()  # this and the next only where the agents tell
+    duration: float | None = None
     share: str = "states"
     disclosed: tuple[str, ...] = ()
     reason: str = ""  # with `{agent}` for the culprit

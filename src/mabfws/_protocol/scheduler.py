@@ -2,17 +2,21 @@
 
 A lane *stalls* in a wave in which it is in focus and gets no nearer to the goal. All else follows from stalls:
 
+- **Opening.** A lane that `opens` runs alone at first, until it is given up. If it only stalls for long, the others
+  join it.
 - **Starting.** A lane starts when the first has stalled often enough, and is not *starved* of open states: then it
   is soon done, or needs what was withheld. While the first is alone and still finds states
   of novelty 1 that are as near as any, that is no stall: work is passing from agent to agent.
-- **Focus.** A lane with the joint check mostly waits for answers, and gets them slowly from agents that are busy with
-  other lanes. So each such lane has waves of its own, and the other lanes share the rest. Of these *groups*, the next
-  wave goes to the one that has stalled least, for its share.
+- **Focus.** A lane that `is_solo` has waves of its own, and the other lanes share the rest. Of these *groups*, the next
+  wave goes to the one that has stalled least, for its share. One that drafts plans gets fewer, the more goals it has
+  left than the first lane.
 - **Resting.** While some agent finds novel states in a lane, the team may expand only so many others there. Few agents
   have useful work at a time, and the rest would drown it.
 - **Releasing.** Each stall releases more withheld states. A long one ends the filter, later in a starved lane,
   whose waves are short. There it also ends directed sending.
 - **Restarting.** The restarting lane is given up after a number of stalls that grows each time.
+- **Improving.** After a plan, the lane that `improves` runs alone until it is given up. Then the first lane goes on for
+  a proof, beside the restarting one.
 """
 
 import math
@@ -27,6 +31,7 @@ Wave = Sequence[Sequence[pb.Report.Lane]]
 _FRUITLESS = 0.2  # what is left of a lane's share while its checks have dropped no state
 _AGEING = 0.15  # what every wave counts for, so that slow and steady progress does not starve the other groups
 _STALE_A_WAVE = 4000  # expansions, all agents together
+_STALLS_TO_JOIN = 25
 _FEW_OPEN = 100  # states an agent
 _STALLS_TO_LIFT = 3  # a released state takes a whole wave for each hand-over
 # The restarting lane gets this long to find a better plan, or before the first to get nearer, and longer each time.
@@ -94,10 +99,15 @@ def is_asleep(reports: Sequence[pb.Report.Lane]) -> bool:
     return all(report.asleep for report in reports) and not sum(report.sent - report.received for report in reports)
 
 
+def first_turn(lane: int, agents: int) -> pb.Probe.Turn:
+    """What agents do until the scheduler has had a wave."""
+    return _Lane().turn(lane, agents)
+
+
 class Scheduler:
     def __init__(self, agents: int) -> None:
         self._agents = agents
-        self._focus = [0]
+        self._focus: list[int] = []
         self._started = {0: _Lane()}
         self._groups: dict[int, _Progress] = {}  # by their first lane
         self._restarting: int | None = None
@@ -115,17 +125,27 @@ class Scheduler:
 
     def update(self, wave: Wave) -> bool:
         """Return whether the agents should hear of their turns at once."""
+        openers = [number for number, reports in enumerate(wave) if reports[0].opens]
+        self._focus = self._focus or openers[:1] or [0]
+        self._started |= {number: _Lane() for number in openers if number not in self._started}
         before = self._standing_orders()
+        alone = sum(not (wave[number][0].opens or wave[number][0].is_solo) for number in self._started) == 1
         self._waves += 1
         self._note_restarting(wave)
         groups: dict[int, list[int]] = {}
         for number, reports in enumerate(wave):
-            if number in self._started or (self._started[0].crowded >= reports[0].after_stalls and not self._improving):
-                lane = self._started.setdefault(number, _Lane())
-                lane.take(reports, number in self._focus, len(self._started) == 1)
-                groups.setdefault(number if reports[0].checks else 0, []).append(number)
-        if not self._improving:
-            self._focus = groups[self._next_group(groups, wave)]
+            is_due = self._started[0].crowded >= reports[0].after_stalls and not (
+                self._improving or reports[0].improves
+            )
+            if number in self._started or is_due:
+                self._started.setdefault(number, _Lane()).take(reports, number in self._focus, alone)
+                if not any(report.given_up for report in reports):
+                    groups.setdefault(number if reports[0].is_solo else 0, []).append(number)
+        if self._improving:
+            self._focus_after_plan(wave, any(report.improves and report.given_up for lane in wave for report in lane))
+        else:
+            opening = [n for n in groups.get(0, ()) if n in openers and self._started[n].stalls < _STALLS_TO_JOIN]
+            self._focus = opening[:1] or groups[self._next_group(groups, wave)]
         return before != self._standing_orders()
 
     def _standing_orders(self) -> list[tuple[int, bool, bool]]:
@@ -141,8 +161,12 @@ class Scheduler:
 
         def wait(group: int) -> float:
             reports, progress = wave[group], self._groups[group]
-            share = reports[0].share * (1 if any(r.dead_ends for r in reports) else _FRUITLESS) if group else 1
-            return progress.stalls / share + progress.waves * _AGEING
+            is_fruitless = reports[0].checks and not any(report.dead_ends for report in reports)
+            share = reports[0].share * (_FRUITLESS if is_fruitless else 1) if group else 1
+            behind = 1.0
+            if group and not reports[0].checks and progress.fewest_goals < math.inf:
+                behind = (progress.fewest_goals + 1) / (self._started[0].fewest_goals + 1)
+            return (progress.stalls / share + progress.waves * _AGEING) * behind
 
         return min(groups, key=wait)
 
@@ -163,10 +187,16 @@ class Scheduler:
         return True
 
     def improve(self, wave: Wave) -> None:
-        """There is a new best plan. The first lane goes on for a proof, and the restarting one starts anew."""
+        """There is a new best plan."""
         self._note_restarting(wave)
         self._vain_epochs = self._vain_epochs if self._improving else 0
-        self._improving, self._focus = True, [0]
+        self._improving = True
         if self._restarting is not None:
             self._started[self._restarting] = _Lane()
-            self._focus.append(self._restarting)
+        self._focus_after_plan(wave, False)
+
+    def _focus_after_plan(self, wave: Wave, is_given_up: bool) -> None:
+        improvers = [number for number, reports in enumerate(wave) if reports[0].improves and not is_given_up]
+        self._focus = improvers or [0, *filter(None, [self._restarting])]
+        for number in self._focus:
+            self._started.setdefault(number, _Lane())

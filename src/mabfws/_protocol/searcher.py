@@ -3,13 +3,16 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from operator import call
+from typing import Any
 
 from mabfws._options import Options
-from mabfws._privacy.policy import CHECKS, Policy
+from mabfws._privacy.policy import CHECKS, COORDINATOR, DRAFTS, Policy
 from mabfws._protocol.deadends import DeadEnds
+from mabfws._protocol.improvement import ImprovementLane
 from mabfws._protocol.post import Post, require
-from mabfws._protocol.scheduler import Scheduler, turn_length
+from mabfws._protocol.scheduler import first_turn, turn_length
 from mabfws._protocol.startup import Prepared
+from mabfws._protocol.talker import Run, Talker
 from mabfws._protocol.track import Track
 from mabfws._protocol.wire import cost_from_bytes
 from mabfws._search import kernel, strategies
@@ -33,7 +36,7 @@ class Searcher:
         self._parallel = parallel
         self._bound: int | None = None
         self._links = {peer: kernel.Link(prepared.tokens, peer) for peer in post.peers}
-        self._strategies = list(strategies.lanes_for(options, policy.allows(CHECKS)))
+        self._strategies = list(strategies.lanes_for(options, policy.allows(CHECKS), policy.allows(DRAFTS)))
         self._lasting = len(self._strategies)  # a lane after these starts again in each epoch
         if options.is_default_search:
             self._strategies.append(strategies.restarting_lane(options, 0, False))
@@ -41,7 +44,9 @@ class Searcher:
         self._weights: list[int] = []  # for the restarting lane
         self._focus: list[int] = []
         self._past = pb.Counters(novelty=[0, 0, 0], messages_to=[0] * post.agents)  # of lanes that have been given up
-        self.obey(Scheduler(post.agents).turns())
+        self._given_up: set[int] = set()
+        opener = next((number for number, lane in enumerate(self._strategies) if lane.opens), 0)
+        self.obey([first_turn(opener, post.agents)])
 
     def track(self, number: int) -> Track:
         if number not in self._tracks:
@@ -49,7 +54,9 @@ class Searcher:
             seed, weights = self._options.seed, []
             if self.restarts(number):
                 seed, weights = seed + self.epoch, self._weights or self.track(0).weights_for_next()
-            track = self._tracks[number] = Track(self._strategies[number], self._prepared, self._policy, seed, weights)
+            track = self._tracks[number] = Track(
+                self._post, self._strategies[number], self._prepared, self._policy, seed, weights
+            )
             if self._bound is not None:
                 track.store.tighten(self._bound)
         return self._tracks[number]
@@ -61,7 +68,7 @@ class Searcher:
         return iter(sorted(self._tracks.items()))
 
     def obey(self, turns: Sequence[pb.Probe.Turn]) -> None:
-        self._focus = [turn.lane for turn in turns]
+        self._focus = [turn.lane for turn in turns] or self._focus
         for turn in turns:
             self.track(turn.lane).obey(turn)
 
@@ -79,10 +86,31 @@ class Searcher:
             self._strategies[-1] = strategies.restarting_lane(self._options, self.epoch, self._bound is not None)
             self.track(self._lasting)
 
+    def take_plan(self, plan: int, steps: Run) -> None:
+        """After a `Resume`: this agent's steps in the new best plan, which some other lane than `improves` found."""
+        for number, strategy in enumerate(self._strategies):
+            if strategy.improves and isinstance(lane := self.track(number).lane, ImprovementLane):
+                lane.take_plan(plan, self._bound or 0, steps)
+                self._given_up.discard(number)
+
     def on_batch(self, sender: int, batch: pb.Batch) -> None:
         given_up = self.restarts(batch.lane) and batch.epoch < self.epoch
         router = None if given_up else self.track(batch.lane).router
         self._links[sender].unpack(router, batch.count, batch.tokens, batch.records, batch.costs, batch.hints)
+
+    def on_talk(self, sender: int, kind: str, body: Any) -> bool:
+        talker, lane = self.talker(body.lane), self.track(body.lane).lane
+        before = lane.work
+        taken = talker.on_message(sender, kind, body)
+        talker.received += taken
+        self.work += lane.work - before
+        return taken
+
+    def talker(self, number: int) -> Talker:
+        talker = self.track(number).talker
+        require(talker, "a message that is not for this lane")
+        assert talker
+        return talker
 
     def _ready(self) -> list[Track]:
         return [track for number in self._focus if (track := self._tracks[number]).lane.can_step]
@@ -110,11 +138,33 @@ class Searcher:
                     batch = pb.Batch(count=count, tokens=tokens, records=records, costs=costs, hints=hints)
                     batch.lane, batch.epoch = number, self.epoch
                     self._post.send(peer, batch=batch)
+            if track.talker:
+                self._send_talk(number, track.talker)
+
+    def _send_talk(self, number: int, talker: Talker) -> None:
+        for to, body in talker.take_mail():
+            for message in body.values():
+                message.lane = number
+            self._post.send(to, **body)
+        if talker.given_up and number not in self._given_up:
+            self._given_up.add(number)
+            self._post.send(COORDINATOR, nudge=pb.Nudge())
 
     def goal(self) -> tuple[int, int] | None:
         """The lane and id of the cheapest goal state held."""
         held = [(t.store.cost(goal), n, goal) for n, t in self._tracks.items() if (goal := t.lane.goal) is not None]
         return min(held)[1:] if held else None
+
+    @property
+    def has_plan(self) -> bool:
+        return any(track.has_plan for track in self._tracks.values())
+
+    def take_draft(self) -> pb.Fair | None:
+        for number, track in self.tracks():
+            if track.talker and (draft := track.talker.draft):
+                track.talker.draft, draft.lane = None, number
+                return draft
+        return None
 
     def report(self, report: pb.Report) -> None:
         counters, tracks = report.counters, self._tracks.values()
@@ -125,7 +175,7 @@ class Searcher:
             track.count(counters)
             counters.open_states += track.lane.open_states + track.router.unread
             counters.stored_states += len(track.store)
-        if seen := [t.lane.fewest_goals for t in tracks if t.lane.expanded or t.lane.goal is not None]:
+        if seen := [track.fewest_goals for track in tracks if track.fewest_goals is not None]:
             counters.goals_left = min(seen)
         report.memory = sum(track.memory for track in tracks) + sum(link.memory for link in self._links.values())
         report.memory += self._prepared.tokens.memory
@@ -136,6 +186,9 @@ class Searcher:
                 after_stalls=strategy.after_stalls,
                 restarts=self.restarts(number),
                 share=strategy.weight,
+                opens=strategy.opens,
+                is_solo=strategy.is_solo,
+                improves=strategy.improves,
             )
             if number in self._tracks:
                 self._tracks[number].report(state)

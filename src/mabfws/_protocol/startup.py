@@ -31,6 +31,7 @@ class Prepared:
 
     task: GroundTask
     layout: Layout
+    compiled: kernel.Task
     relaxed: kernel.Relaxation
     tokens: kernel.Tokens
     hopeless: bool  # some agent has a goal that is out of everyone's reach
@@ -120,7 +121,7 @@ class Startup:
         while pool.shape:
             pooled = yield self._facts_round()
             if not pool.round:
-                self._policy.agree(SHARES[pooled.allows_reachability])
+                self._policy.agree(SHARES[pooled.allows_reachability * (1 + pooled.allows_plans)])
             if news := pool.learn(pooled):
                 pool.give(fresh := grounder.grow(news))
                 given += len(fresh)
@@ -141,23 +142,24 @@ class Startup:
         tokens = kernel.Tokens(compiled, self._post.me, self._post.agents, make_sealer())
         ready = yield self._tokens_round(pb.Ready(tokens=[tokens.initial()], hopeless=bool(task.unreachable_goals)))
         tokens.start(list(ready.tokens))
-        return Prepared(task, layout, relaxed, tokens, ready.hopeless)
+        return Prepared(task, layout, compiled, relaxed, tokens, ready.hopeless)
 
     def _facts_round(self) -> _Round:
         pool, allowing = self.pool, []
-        total = pool.empty_table()
+        total, level = pool.empty_table(), 0 if pool.round else SHARES.index(self._policy.consent.share)
         offer = pb.Offer(
             masked=self.masks.hide_row(pool.table(), f"round {pool.round}"),
-            allows_reachability=not pool.round and self._policy.consent.share != SHARES[0],
+            allows_reachability=level > 0,
+            allows_plans=level > 1,
         )
 
         def take(_: int, offer: pb.Offer) -> None:
             total.row.add(offer.masked)
-            allowing.append(offer.allows_reachability)
+            allowing.append(offer.allows_reachability * (1 + offer.allows_plans))
 
         def answer() -> pb.Pooled:
             pooled = pool.announce(total)
-            pooled.allows_reachability = all(allowing)
+            pooled.allows_reachability, pooled.allows_plans = min(allowing) > 0, min(allowing) > 1
             return pooled
 
         return _Round("offer", offer, "pooled", take, answer, pool.pending.keys())

@@ -1,9 +1,16 @@
 """One search in one agent: its lane, and the parts that the lane works with."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from mabfws._privacy.policy import ADDS, COSTS, READS, Policy
+from mabfws._privacy.policy import ADDS, READS, Policy
+from mabfws._protocol.improvement import ImprovementLane
+from mabfws._protocol.insertion import InsertionLane
+from mabfws._protocol.parts import Parts
+from mabfws._protocol.post import Post
 from mabfws._protocol.startup import Prepared
+from mabfws._protocol.surveys import SurveyLane
+from mabfws._protocol.talker import NO_GOALS_YET, Talker
+from mabfws._protocol.trails import TrailLane
 from mabfws._search import kernel
 from mabfws._search.lane import Lane
 from mabfws._search.strategies import DISTANCE, Check, Strategy
@@ -12,18 +19,33 @@ from mabfws.v1 import peer_pb2 as pb
 _MOST_WEIGHT = 0xFFFF  # of all goals together
 
 
+def _best_first(parts: Parts) -> Lane:
+    relaxed = parts.prepared.relaxed
+    return kernel.BestFirst(parts.strategy, relaxed, parts.router, parts.checkpoint, parts.seed, parts.weights)
+
+
+LANES: dict[str, Callable[[Parts], Lane]] = {
+    "best first": _best_first,
+    "surveys": SurveyLane,
+    "trails": TrailLane,
+    "insertion": InsertionLane,
+    "improvement": ImprovementLane,
+}
+
+
 class Track:
     def __init__(
-        self, strategy: Strategy, prepared: Prepared, policy: Policy, seed: int, weights: Sequence[int] = ()
+        self, post: Post, strategy: Strategy, prepared: Prepared, policy: Policy, seed: int, weights: Sequence[int] = ()
     ) -> None:
         self.strategy = strategy
         self.weights = weights
         self.store = kernel.Store(prepared.tokens, strategy.reopens)
         self.router = kernel.Router(
             self.store,
-            costs=policy.allows(COSTS),
+            costs=policy.tells_costs,
             hints=strategy.has_hints,
             filters=strategy.filters,
+            follows=strategy.opens or strategy.drafts,
             reads=prepared.layout.reads if policy.allows(READS) else (),
             adds=prepared.layout.adds if policy.allows(ADDS) else (),
         )
@@ -33,7 +55,9 @@ class Track:
             self.checkpoint = kernel.Checkpoint(
                 prepared.relaxed, self.store, strategy.batch, keeps_goals=keeps_goals, plans=plans
             )
-        self.lane: Lane = strategy.lane(strategy, prepared.relaxed, self.router, self.checkpoint, seed, weights)
+        parts = Parts(post.me, post.agents, policy, prepared, strategy, self.router, self.checkpoint, seed, weights)
+        self.lane = LANES[strategy.kind](parts)
+        self.talker = self.lane if isinstance(self.lane, Talker) else None
         self.plateau = 0  # work since it last got nearer to the goal
 
     def obey(self, turn: pb.Probe.Turn) -> None:
@@ -48,6 +72,15 @@ class Track:
         work = self.lane.work - work
         self.plateau = self.plateau + work if self.lane.fewest_goals == goals else 0
         return work
+
+    @property
+    def fewest_goals(self) -> int | None:
+        is_known = (self.lane.expanded or self.has_plan) and self.lane.fewest_goals != NO_GOALS_YET
+        return self.lane.fewest_goals if is_known else None
+
+    @property
+    def has_plan(self) -> bool:
+        return self.lane.goal is not None or bool(self.talker and self.talker.draft)
 
     def weights_for_next(self) -> list[int]:
         """Its goals' weights, raised for those that its nearest state still lacks."""
@@ -69,12 +102,15 @@ class Track:
 
     def report(self, state: pb.Report.Lane) -> None:
         lane, checked = self.lane, not self.checkpoint or self.checkpoint.is_empty
-        if lane.expanded:
-            state.goals_left = lane.fewest_goals
+        if self.fewest_goals is not None:
+            state.goals_left = self.fewest_goals
         if self.strategy.rests:
             state.gains, state.novel = lane.gains, sum(lane.by_novelty[:2])
         state.dead_ends = self.checkpoint.dead_ends if self.checkpoint else 0
-        state.asleep = not lane.can_step and checked and not self.router.due
-        state.idle = state.asleep and lane.goal is None and not lane.open_states and self.router.is_empty
+        state.asleep = not (lane.can_step or self.router.due) and checked
+        state.idle = state.asleep and not self.has_plan and not lane.open_states and self.router.is_empty
         state.open_states = lane.open_states
         state.sent, state.received = self.router.traffic
+        if self.talker:
+            state.given_up = self.talker.given_up
+            state.sent, state.received = state.sent + self.talker.sent, state.received + self.talker.received

@@ -92,6 +92,12 @@ class Transcriber:
                 news = self._columns(news_in(body.news, len(steps) or 8 * len(body.goals_reached)))
                 reached = None if steps else list(members(int.from_bytes(body.goals_reached, "little")))
                 return {"news": news, "goals_reached": reached, "steps": steps or None}
+            case pb.Scout() | pb.Supply():
+                lists = {
+                    name: self._facts(memoryview(getattr(body, name)).cast("I")) for name in ("facts", "false_facts")
+                }
+                distances = memoryview(body.distances).cast("f").tolist()
+                return {name: values or None for name, values in lists.items()} | {"distances": distances or None}
             case pb.Replay():
                 public = {fact: int.from_bytes(body.public[fact], "little") for fact in sorted(body.public)}
                 saved = {version: from_units(cost_from_bytes(body.saved[version])) for version in sorted(body.saved)}

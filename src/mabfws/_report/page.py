@@ -8,6 +8,7 @@ from mabfws._errors import Status
 from mabfws._report.charts import progress
 from mabfws._report.disclosure import disclosure
 from mabfws._report.figures import exact, short, size
+from mabfws._report.loads import loads
 from mabfws._report.markup import Html, tag
 from mabfws._report.schedule import schedule
 from mabfws._report.traffic import traffic
@@ -41,7 +42,7 @@ def render(result: Result, title: str) -> str:
     )
     parts = [_header(result, title)]
     if result.status is Status.SOLVED:
-        parts.append(schedule(result))
+        parts += [schedule(result), loads(result)]
     if result.agents:
         parts += [progress(result), tag("div", traffic(result), disclosure(result), class_="pair")]
     page = tag("html", head, tag("body", tag("main", *parts), tag("script", script)), lang="en")
@@ -55,6 +56,8 @@ def _header(result: Result, title: str) -> Html:
         figures |= {"steps": exact(len(result.plan)), "cost": exact(result.cost or 0)}
         if result.makespan is not None:
             figures["makespan"] = exact(result.makespan)
+        if result.duration is not None:
+            figures["duration"] = exact(result.duration)
     figures |= {
         "seconds": f"{result.seconds:,.2f}",
         "states expanded": short(result.expanded),

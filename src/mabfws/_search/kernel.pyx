@@ -12,10 +12,11 @@ can be shared out without a clock.
 
 cimport cython
 from cpython.ref cimport PyObject
+from libc.math cimport INFINITY, log
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcmp, memcpy, memset
-from libcpp.algorithm cimport sort
+from libcpp.algorithm cimport find, sort
 from libcpp.deque cimport deque
 from libcpp.map cimport map as ordered_map
 from libcpp.pair cimport pair
@@ -66,7 +67,26 @@ include "measures/relevant.pxi"
 include "measures/replanned_relevant.pxi"
 include "measures/stale.pxi"
 include "measures/unreachable_goals.pxi"
+include "measures/waiting.pxi"
 include "measures/weighted_goals.pxi"
 
-# The searches.
+# Handing out errands, and doing them.
+include "errands/repertoire.pxi"
+include "errands/walk.pxi"
+include "errands/agenda.pxi"
+include "errands/survey.pxi"
+include "errands/market.pxi"
+include "errands/trails.pxi"
+
+# Drafts of a plan, which agents see from outside: fitting goals into one, and making one better.
+include "drafts/sides.pxi"
+include "drafts/roads.pxi"
+include "drafts/ways.pxi"
+include "drafts/relevance.pxi"
+include "drafts/fitter.pxi"
+include "drafts/rota.pxi"
+include "drafts/chain.pxi"
+include "drafts/trader.pxi"
+
+# The searches that need no messages but states.
 include "lanes/best_first.pxi"

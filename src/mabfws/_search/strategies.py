@@ -1,19 +1,16 @@
 """Every search that mabfws offers, as a row of settings."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any
 
 from mabfws._options import Options
-from mabfws._search import kernel
-from mabfws._search.lane import Lane
 
 # Short names, after the paper's, for the files in `measures/`. A row may also name one of those directly.
 W, WG, STALE = "novelty", "cost_novelty", "stale"
 G, GW, GU = "false_goals", "weighted_goals", "unreachable_goals"
 FF, FFP, R, R5 = "ff", "partial_ff", "relevant", "replanned_relevant"
-EPISODE, DISTANCE = "episode", "distance"
+EPISODE, DISTANCE, WAITING = "episode", "distance", "waiting"
 
 
 class Check(IntEnum):
@@ -41,7 +38,15 @@ class Strategy:
     layered: bool = False  # values of G⊥ take turns
     after_stalls: int = 0  # it starts once the first lane has made no progress for this many waves
     weight: float = 1  # its share of the time
-    lane: Callable[..., Lane] = kernel.BestFirst  # called with the arguments that this takes
+    kind: str = "best first"  # a key of `LANES` in `_protocol/track.py`
+    opens: bool = False  # it runs alone before the others start, and gives way where it does not suit
+    improves: bool = False  # the same, after each plan that another lane finds
+    drafts: bool = False  # agents see the public side of whole draft plans
+
+    @property
+    def is_solo(self) -> bool:
+        """Whether it mostly waits for answers, which come slowly from agents that are busy with other lanes."""
+        return bool(self.check) or self.drafts
 
     @property
     def has_hints(self) -> bool:
@@ -49,7 +54,7 @@ class Strategy:
 
     @property
     def is_complete(self) -> bool:
-        return not (self.width or self.drops_stale or self.check is Check.PROGRESS)
+        return not (self.opens or self.drafts or self.width or self.drops_stale or self.check is Check.PROGRESS)
 
 
 def _best_first_width(*measures: str) -> Strategy:
@@ -77,12 +82,17 @@ def _ours(keys: tuple[str, ...], novelty_of: tuple[str, ...], **settings: Any) -
 
 _GREEDY = _ours((STALE, G, W), (G,), wary=True)
 _RELEVANT = _ours((STALE, G, W, R), (G, R), wary=True, after_stalls=1)
-_F6 = _ours((W, G, R), (G, R), after_stalls=2)
+_F6 = _ours((W, G, R), (G, R, WAITING), after_stalls=2)
 _F4 = _ours((W, GU, G, FFP), (GU, G, FFP), after_stalls=4, weight=1.5)
 _LASTING = _ours((STALE, G, W), (G,), check=Check.PROGRESS, after_stalls=5)
 _GUIDED = _ours((W, DISTANCE), (DISTANCE,), check=Check.PUBLIC, batch=512, after_stalls=10, weight=8)
 
-DEFAULT = (_GREEDY, _RELEVANT, _F6, _F4, _LASTING, _GUIDED)
+_ERRANDS = Strategy((), kind="surveys", opens=True)
+_TRAILS = Strategy((), kind="trails", opens=True)  # in its place, where agents tell only states
+_INSERTION = Strategy((), kind="insertion", drafts=True, weight=4)
+_IMPROVEMENT = Strategy((), kind="improvement", drafts=True, improves=True)
+
+DEFAULT = (_GREEDY, _RELEVANT, _F6, _F4, _LASTING, _GUIDED, _ERRANDS, _INSERTION, _IMPROVEMENT)
 """The lanes of the default search that last for the whole job. One more starts again whenever it is stuck."""
 
 _REWEIGHTED = _ours((W, GW), (GW,), progress=GW, wary=True, after_stalls=2, weight=1.5)
@@ -95,9 +105,11 @@ IMPROVING = (_NOVEL, _CHEAPEST, _NOVEL, _CHEAPEST, Strategy(keys=(G, FFP), wary=
 """And what it runs under `--optimize` after that."""
 
 
-def lanes_for(options: Options, may_check: bool) -> list[Strategy]:
+def lanes_for(options: Options, may_check: bool, may_draft: bool) -> list[Strategy]:
     lanes = DEFAULT if options.is_default_search else (PUBLISHED[options.heuristic or options.search or ""],)
-    return [_adapted(lane, options) for lane in lanes if may_check or not lane.check]
+    allowed = [_TRAILS if lane.opens and not may_check else lane for lane in lanes if may_check or not lane.check]
+    allowed = [lane for lane in allowed if (may_draft or not lane.drafts) and (options.improves or not lane.improves)]
+    return [_adapted(lane, options) for lane in allowed if lane.kind == "best first" or not options.width]
 
 
 def restarting_lane(options: Options, epoch: int, has_plan: bool) -> Strategy:

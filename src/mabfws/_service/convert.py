@@ -1,10 +1,10 @@
 """Between the library's types and the API's messages."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from mabfws._errors import Status
-from mabfws._result import Step
-from mabfws.v1 import agent_pb2, coordinator_pb2
+from mabfws._result import Step, load_of
+from mabfws.v1 import agent_pb2, coordinator_pb2, peer_pb2
 
 
 def status_to_proto(status: Status) -> coordinator_pb2.Status:
@@ -26,13 +26,22 @@ def step_to_proto(step: Step) -> coordinator_pb2.Step:
         position=step.position,
         start=step.start,
         waits=step.waits,
+        after=None if step.after is None else peer_pb2.Numbers(values=step.after),
+        begins=step.begins,
     )
 
 
 def step_from_proto(step: coordinator_pb2.Step) -> Step:
     """The action is `?` where only its owner knows it."""
     arguments, waits = tuple(step.arguments), tuple(step.waits)
-    return Step(step.agent, step.action or "?", arguments, number(step.cost), step.position, step.start, waits)
+    after = tuple(step.after.values) if step.HasField("after") else None
+    begins, cost = number(step.begins) if step.HasField("begins") else None, number(step.cost)
+    return Step(step.agent, step.action or "?", arguments, cost, step.position, step.start, waits, after, begins)
+
+
+def load_to_proto(steps: Iterable[Step]) -> coordinator_pb2.Load:
+    load = load_of(steps)
+    return coordinator_pb2.Load(cost=load.cost, busy=load.busy)
 
 
 def number(value: float) -> float:

@@ -13,11 +13,11 @@ from mabfws._errors import InputError, MabfwsError, Status
 from mabfws._options import Options
 from mabfws._pddl.task import Task
 from mabfws._pddl.writing import write_factor
-from mabfws._plans.assemble import assemble, makespan, total_cost
+from mabfws._plans.assemble import assemble, duration, makespan, total_cost
 from mabfws._plans.part import Part
 from mabfws._privacy.sealing import Purpose, seal, unseal
 from mabfws._protocol.wire import options_from_proto, progress_of
-from mabfws._result import Progress, Result, Step
+from mabfws._result import Load, Progress, Result, Step, load_of
 from mabfws._service.convert import number, status_from_proto, step_from_proto, with_notes
 from mabfws.v1 import agent_pb2, coordinator_pb2, peer_pb2
 
@@ -48,7 +48,7 @@ class Job(JobSummary):
 
 @dataclass(frozen=True, slots=True)
 class OwnSteps:
-    """One owner's share of a job. `cost` and `makespan` are those of the whole plan."""
+    """One owner's share of a job. `cost`, `makespan` and `duration` are those of the whole plan."""
 
     job: str
     agent: str
@@ -57,6 +57,8 @@ class OwnSteps:
     cost: float | None
     makespan: int | None
     message: str
+    duration: float | None = None  # where all owners share `plans`
+    load: Load | None = None  # of these steps
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,7 +87,9 @@ def summary_of(job: coordinator_pb2.Job) -> JobSummary:
 def own_steps_of(answer: agent_pb2.OwnSteps) -> OwnSteps:
     status, steps = status_from_proto(answer.status), tuple(map(step_from_proto, answer.steps))
     cost, span = (number(answer.cost), answer.makespan) if status is Status.SOLVED else (None, None)
-    return OwnSteps(answer.job, answer.agent, status, steps, cost, span, answer.message)
+    length = number(answer.duration) if answer.HasField("duration") else None
+    load = load_of(steps) if status is Status.SOLVED else None
+    return OwnSteps(answer.job, answer.agent, status, steps, cost, span, answer.message, length, load)
 
 
 def factor_texts(task: Task) -> list[agent_pb2.FactorText]:
@@ -104,7 +108,7 @@ def doubt_about(task: Task) -> str:
 
 def sealed_task(task: Task, options: Options, pool_key: bytes, own_key: X25519PrivateKey) -> coordinator_pb2.SealedTask:
     reply_key = own_key.public_key().public_bytes_raw()
-    share, hides = options.share, not options.needs_costs
+    share, hides = options.share, not options.needs_costs and (options.hide_costs or options.share != "plans")
     factors = (
         agent_pb2.SealedFactor(factor=text, reply_key=reply_key, share=share, hide_costs=hides)
         for text in factor_texts(task)
@@ -128,10 +132,12 @@ class Opener:
     def open(self, job: coordinator_pb2.Job) -> Job:
         sealed = job.mode == coordinator_pb2.MODE_SEALED
         memo = _Memo(**json.loads(self._unseal(job.memo, "memo"))) if sealed else _Memo(list(job.agents))
-        names, steps, cost, span = memo.names, None, None, None
+        names, steps, cost, span, length = memo.names, None, None, None, None
         if job.HasField("plan"):
             steps = self._steps_of(job.plan, names)
             cost, span = number(total_cost(steps) if sealed else job.plan.cost), makespan(steps)
+            length = number(duration(steps) if sealed else job.plan.duration)
+            length = length if sealed or job.plan.HasField("duration") else None
         progress = dataclasses.replace(_progress(job.progress, names), best_cost=cost)
         summary, result = summary_of(job), None
         if summary.status:
@@ -140,6 +146,7 @@ class Opener:
                 plan=steps or (),
                 cost=cost,
                 makespan=span,
+                duration=length,
                 optimal=job.result.optimal,
                 seconds=progress.seconds,
                 agents=progress.agents,

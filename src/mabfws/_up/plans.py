@@ -20,12 +20,10 @@ def sequential_plan(steps: Sequence[Step], problem: MultiAgentProblem, vocabular
 
 
 def partial_order_plan(steps: Sequence[Step], plan: SequentialPlan) -> PartialOrderPlan:
-    """A step follows its agent's step before, and the other agents' steps that it waits for."""
+    """A step follows the steps that it waits for, its own agent's among them."""
     instances = {step.position: instance for step, instance in zip(steps, plan.actions, strict=True)}
     followers: dict[ActionInstance, list[ActionInstance]] = {instance: [] for instance in plan.actions}
-    previous: dict[str, tuple[int, ...]] = {}
     for step in steps:
-        for position in (*previous.get(step.agent, ()), *step.waits):
+        for position in (*(step.after or ()), *step.waits):
             followers[instances[position]].append(instances[step.position])
-        previous[step.agent] = (step.position,)
     return PartialOrderPlan(followers, plan.environment)

@@ -139,7 +139,7 @@ class Note(_message.Message):
     def __init__(self, failure: _Optional[str] = ..., unreachable_goals: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Verdict(_message.Message):
-    __slots__ = ("job", "status", "message", "attempt", "plan", "cost", "makespan")
+    __slots__ = ("job", "status", "message", "attempt", "plan", "cost", "makespan", "duration")
     JOB_FIELD_NUMBER: _ClassVar[int]
     STATUS_FIELD_NUMBER: _ClassVar[int]
     MESSAGE_FIELD_NUMBER: _ClassVar[int]
@@ -147,6 +147,7 @@ class Verdict(_message.Message):
     PLAN_FIELD_NUMBER: _ClassVar[int]
     COST_FIELD_NUMBER: _ClassVar[int]
     MAKESPAN_FIELD_NUMBER: _ClassVar[int]
+    DURATION_FIELD_NUMBER: _ClassVar[int]
     job: str
     status: _coordinator_pb2.Status
     message: str
@@ -154,7 +155,8 @@ class Verdict(_message.Message):
     plan: int
     cost: float
     makespan: int
-    def __init__(self, job: _Optional[str] = ..., status: _Optional[_Union[_coordinator_pb2.Status, str]] = ..., message: _Optional[str] = ..., attempt: _Optional[str] = ..., plan: _Optional[int] = ..., cost: _Optional[float] = ..., makespan: _Optional[int] = ...) -> None: ...
+    duration: float
+    def __init__(self, job: _Optional[str] = ..., status: _Optional[_Union[_coordinator_pb2.Status, str]] = ..., message: _Optional[str] = ..., attempt: _Optional[str] = ..., plan: _Optional[int] = ..., cost: _Optional[float] = ..., makespan: _Optional[int] = ..., duration: _Optional[float] = ...) -> None: ...
 
 class GetStepsRequest(_message.Message):
     __slots__ = ("job",)
@@ -163,7 +165,7 @@ class GetStepsRequest(_message.Message):
     def __init__(self, job: _Optional[str] = ...) -> None: ...
 
 class OwnSteps(_message.Message):
-    __slots__ = ("job", "agent", "status", "message", "steps", "cost", "makespan")
+    __slots__ = ("job", "agent", "status", "message", "steps", "cost", "makespan", "duration", "load")
     JOB_FIELD_NUMBER: _ClassVar[int]
     AGENT_FIELD_NUMBER: _ClassVar[int]
     STATUS_FIELD_NUMBER: _ClassVar[int]
@@ -171,6 +173,8 @@ class OwnSteps(_message.Message):
     STEPS_FIELD_NUMBER: _ClassVar[int]
     COST_FIELD_NUMBER: _ClassVar[int]
     MAKESPAN_FIELD_NUMBER: _ClassVar[int]
+    DURATION_FIELD_NUMBER: _ClassVar[int]
+    LOAD_FIELD_NUMBER: _ClassVar[int]
     job: str
     agent: str
     status: _coordinator_pb2.Status
@@ -178,4 +182,6 @@ class OwnSteps(_message.Message):
     steps: _containers.RepeatedCompositeFieldContainer[_coordinator_pb2.Step]
     cost: float
     makespan: int
-    def __init__(self, job: _Optional[str] = ..., agent: _Optional[str] = ..., status: _Optional[_Union[_coordinator_pb2.Status, str]] = ..., message: _Optional[str] = ..., steps: _Optional[_Iterable[_Union[_coordinator_pb2.Step, _Mapping]]] = ..., cost: _Optional[float] = ..., makespan: _Optional[int] = ...) -> None: ...
+    duration: float
+    load: _coordinator_pb2.Load
+    def __init__(self, job: _Optional[str] = ..., agent: _Optional[str] = ..., status: _Optional[_Union[_coordinator_pb2.Status, str]] = ..., message: _Optional[str] = ..., steps: _Optional[_Iterable[_Union[_coordinator_pb2.Step, _Mapping]]] = ..., cost: _Optional[float] = ..., makespan: _Optional[int] = ..., duration: _Optional[float] = ..., load: _Optional[_Union[_coordinator_pb2.Load, _Mapping]] = ...) -> None: ...

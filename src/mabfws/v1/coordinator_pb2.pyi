@@ -176,19 +176,31 @@ class Progress(_message.Message):
     def __init__(self, seconds: _Optional[float] = ..., agents: _Optional[_Iterable[_Union[_peer_pb2.Counters, _Mapping]]] = ..., best_cost: _Optional[float] = ...) -> None: ...
 
 class Plan(_message.Message):
-    __slots__ = ("steps", "cost", "makespan", "sealed_parts")
+    __slots__ = ("steps", "cost", "makespan", "sealed_parts", "duration", "loads")
     STEPS_FIELD_NUMBER: _ClassVar[int]
     COST_FIELD_NUMBER: _ClassVar[int]
     MAKESPAN_FIELD_NUMBER: _ClassVar[int]
     SEALED_PARTS_FIELD_NUMBER: _ClassVar[int]
+    DURATION_FIELD_NUMBER: _ClassVar[int]
+    LOADS_FIELD_NUMBER: _ClassVar[int]
     steps: _containers.RepeatedCompositeFieldContainer[Step]
     cost: float
     makespan: int
     sealed_parts: _containers.RepeatedScalarFieldContainer[bytes]
-    def __init__(self, steps: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., cost: _Optional[float] = ..., makespan: _Optional[int] = ..., sealed_parts: _Optional[_Iterable[bytes]] = ...) -> None: ...
+    duration: float
+    loads: _containers.RepeatedCompositeFieldContainer[Load]
+    def __init__(self, steps: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., cost: _Optional[float] = ..., makespan: _Optional[int] = ..., sealed_parts: _Optional[_Iterable[bytes]] = ..., duration: _Optional[float] = ..., loads: _Optional[_Iterable[_Union[Load, _Mapping]]] = ...) -> None: ...
+
+class Load(_message.Message):
+    __slots__ = ("cost", "busy")
+    COST_FIELD_NUMBER: _ClassVar[int]
+    BUSY_FIELD_NUMBER: _ClassVar[int]
+    cost: float
+    busy: float
+    def __init__(self, cost: _Optional[float] = ..., busy: _Optional[float] = ...) -> None: ...
 
 class Step(_message.Message):
-    __slots__ = ("agent", "action", "arguments", "cost", "position", "start", "waits")
+    __slots__ = ("agent", "action", "arguments", "cost", "position", "start", "waits", "after", "begins")
     AGENT_FIELD_NUMBER: _ClassVar[int]
     ACTION_FIELD_NUMBER: _ClassVar[int]
     ARGUMENTS_FIELD_NUMBER: _ClassVar[int]
@@ -196,6 +208,8 @@ class Step(_message.Message):
     POSITION_FIELD_NUMBER: _ClassVar[int]
     START_FIELD_NUMBER: _ClassVar[int]
     WAITS_FIELD_NUMBER: _ClassVar[int]
+    AFTER_FIELD_NUMBER: _ClassVar[int]
+    BEGINS_FIELD_NUMBER: _ClassVar[int]
     agent: str
     action: str
     arguments: _containers.RepeatedScalarFieldContainer[str]
@@ -203,7 +217,9 @@ class Step(_message.Message):
     position: int
     start: int
     waits: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, agent: _Optional[str] = ..., action: _Optional[str] = ..., arguments: _Optional[_Iterable[str]] = ..., cost: _Optional[float] = ..., position: _Optional[int] = ..., start: _Optional[int] = ..., waits: _Optional[_Iterable[int]] = ...) -> None: ...
+    after: _peer_pb2.Numbers
+    begins: float
+    def __init__(self, agent: _Optional[str] = ..., action: _Optional[str] = ..., arguments: _Optional[_Iterable[str]] = ..., cost: _Optional[float] = ..., position: _Optional[int] = ..., start: _Optional[int] = ..., waits: _Optional[_Iterable[int]] = ..., after: _Optional[_Union[_peer_pb2.Numbers, _Mapping]] = ..., begins: _Optional[float] = ...) -> None: ...
 
 class Result(_message.Message):
     __slots__ = ("status", "message", "optimal", "share", "history", "sealed_notes", "disclosed")

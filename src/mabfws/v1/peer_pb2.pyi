@@ -14,7 +14,7 @@ class Frame(_message.Message):
     def __init__(self, envelopes: _Optional[_Iterable[bytes]] = ...) -> None: ...
 
 class Options(_message.Message):
-    __slots__ = ("heuristic", "width", "search", "share", "filter_messages", "optimize", "seed", "time_limit", "memory_limit", "hide_costs")
+    __slots__ = ("heuristic", "width", "search", "share", "filter_messages", "optimize", "seed", "time_limit", "memory_limit", "hide_costs", "objective")
     HEURISTIC_FIELD_NUMBER: _ClassVar[int]
     WIDTH_FIELD_NUMBER: _ClassVar[int]
     SEARCH_FIELD_NUMBER: _ClassVar[int]
@@ -25,6 +25,7 @@ class Options(_message.Message):
     TIME_LIMIT_FIELD_NUMBER: _ClassVar[int]
     MEMORY_LIMIT_FIELD_NUMBER: _ClassVar[int]
     HIDE_COSTS_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
     heuristic: str
     width: int
     search: str
@@ -35,7 +36,8 @@ class Options(_message.Message):
     time_limit: float
     memory_limit: int
     hide_costs: bool
-    def __init__(self, heuristic: _Optional[str] = ..., width: _Optional[int] = ..., search: _Optional[str] = ..., share: _Optional[str] = ..., filter_messages: _Optional[bool] = ..., optimize: _Optional[bool] = ..., seed: _Optional[int] = ..., time_limit: _Optional[float] = ..., memory_limit: _Optional[int] = ..., hide_costs: _Optional[bool] = ...) -> None: ...
+    objective: str
+    def __init__(self, heuristic: _Optional[str] = ..., width: _Optional[int] = ..., search: _Optional[str] = ..., share: _Optional[str] = ..., filter_messages: _Optional[bool] = ..., optimize: _Optional[bool] = ..., seed: _Optional[int] = ..., time_limit: _Optional[float] = ..., memory_limit: _Optional[int] = ..., hide_costs: _Optional[bool] = ..., objective: _Optional[str] = ...) -> None: ...
 
 class Counters(_message.Message):
     __slots__ = ("expanded", "generated", "open_states", "stored_states", "goals_left", "novelty", "messages_to", "bytes_to", "public_facts", "public_goals", "private_goals", "tokens", "reachability_answers")
@@ -68,7 +70,7 @@ class Counters(_message.Message):
     def __init__(self, expanded: _Optional[int] = ..., generated: _Optional[int] = ..., open_states: _Optional[int] = ..., stored_states: _Optional[int] = ..., goals_left: _Optional[int] = ..., novelty: _Optional[_Iterable[int]] = ..., messages_to: _Optional[_Iterable[int]] = ..., bytes_to: _Optional[_Iterable[int]] = ..., public_facts: _Optional[int] = ..., public_goals: _Optional[int] = ..., private_goals: _Optional[int] = ..., tokens: _Optional[int] = ..., reachability_answers: _Optional[int] = ...) -> None: ...
 
 class Envelope(_message.Message):
-    __slots__ = ("sequence", "version", "reached", "summary", "seed", "offer", "pooled", "layout", "ready", "batch", "question", "answer", "trace", "order", "replay", "footprints", "timetable", "probe", "pause", "resume", "stop", "report", "found", "done", "fault")
+    __slots__ = ("sequence", "version", "reached", "summary", "seed", "offer", "pooled", "layout", "ready", "batch", "question", "answer", "scout", "supply", "baton", "trail", "fitting", "chains", "rota", "trace", "fair", "order", "replay", "footprints", "timetable", "probe", "pause", "resume", "stop", "report", "found", "done", "fault", "nudge")
     SEQUENCE_FIELD_NUMBER: _ClassVar[int]
     VERSION_FIELD_NUMBER: _ClassVar[int]
     REACHED_FIELD_NUMBER: _ClassVar[int]
@@ -81,7 +83,15 @@ class Envelope(_message.Message):
     BATCH_FIELD_NUMBER: _ClassVar[int]
     QUESTION_FIELD_NUMBER: _ClassVar[int]
     ANSWER_FIELD_NUMBER: _ClassVar[int]
+    SCOUT_FIELD_NUMBER: _ClassVar[int]
+    SUPPLY_FIELD_NUMBER: _ClassVar[int]
+    BATON_FIELD_NUMBER: _ClassVar[int]
+    TRAIL_FIELD_NUMBER: _ClassVar[int]
+    FITTING_FIELD_NUMBER: _ClassVar[int]
+    CHAINS_FIELD_NUMBER: _ClassVar[int]
+    ROTA_FIELD_NUMBER: _ClassVar[int]
     TRACE_FIELD_NUMBER: _ClassVar[int]
+    FAIR_FIELD_NUMBER: _ClassVar[int]
     ORDER_FIELD_NUMBER: _ClassVar[int]
     REPLAY_FIELD_NUMBER: _ClassVar[int]
     FOOTPRINTS_FIELD_NUMBER: _ClassVar[int]
@@ -94,6 +104,7 @@ class Envelope(_message.Message):
     FOUND_FIELD_NUMBER: _ClassVar[int]
     DONE_FIELD_NUMBER: _ClassVar[int]
     FAULT_FIELD_NUMBER: _ClassVar[int]
+    NUDGE_FIELD_NUMBER: _ClassVar[int]
     sequence: int
     version: int
     reached: Reached
@@ -106,7 +117,15 @@ class Envelope(_message.Message):
     batch: Batch
     question: Question
     answer: Answer
+    scout: Scout
+    supply: Supply
+    baton: Baton
+    trail: Trail
+    fitting: Fitting
+    chains: Chains
+    rota: Rota
     trace: Trace
+    fair: Fair
     order: Order
     replay: Replay
     footprints: Footprints
@@ -119,7 +138,8 @@ class Envelope(_message.Message):
     found: Found
     done: Traced
     fault: Fault
-    def __init__(self, sequence: _Optional[int] = ..., version: _Optional[int] = ..., reached: _Optional[_Union[Reached, _Mapping]] = ..., summary: _Optional[_Union[Summary, _Mapping]] = ..., seed: _Optional[_Union[Seed, _Mapping]] = ..., offer: _Optional[_Union[Offer, _Mapping]] = ..., pooled: _Optional[_Union[Pooled, _Mapping]] = ..., layout: _Optional[_Union[Layout, _Mapping]] = ..., ready: _Optional[_Union[Ready, _Mapping]] = ..., batch: _Optional[_Union[Batch, _Mapping]] = ..., question: _Optional[_Union[Question, _Mapping]] = ..., answer: _Optional[_Union[Answer, _Mapping]] = ..., trace: _Optional[_Union[Trace, _Mapping]] = ..., order: _Optional[_Union[Order, _Mapping]] = ..., replay: _Optional[_Union[Replay, _Mapping]] = ..., footprints: _Optional[_Union[Footprints, _Mapping]] = ..., timetable: _Optional[_Union[Timetable, _Mapping]] = ..., probe: _Optional[_Union[Probe, _Mapping]] = ..., pause: _Optional[_Union[Pause, _Mapping]] = ..., resume: _Optional[_Union[Resume, _Mapping]] = ..., stop: _Optional[_Union[Stop, _Mapping]] = ..., report: _Optional[_Union[Report, _Mapping]] = ..., found: _Optional[_Union[Found, _Mapping]] = ..., done: _Optional[_Union[Traced, _Mapping]] = ..., fault: _Optional[_Union[Fault, _Mapping]] = ...) -> None: ...
+    nudge: Nudge
+    def __init__(self, sequence: _Optional[int] = ..., version: _Optional[int] = ..., reached: _Optional[_Union[Reached, _Mapping]] = ..., summary: _Optional[_Union[Summary, _Mapping]] = ..., seed: _Optional[_Union[Seed, _Mapping]] = ..., offer: _Optional[_Union[Offer, _Mapping]] = ..., pooled: _Optional[_Union[Pooled, _Mapping]] = ..., layout: _Optional[_Union[Layout, _Mapping]] = ..., ready: _Optional[_Union[Ready, _Mapping]] = ..., batch: _Optional[_Union[Batch, _Mapping]] = ..., question: _Optional[_Union[Question, _Mapping]] = ..., answer: _Optional[_Union[Answer, _Mapping]] = ..., scout: _Optional[_Union[Scout, _Mapping]] = ..., supply: _Optional[_Union[Supply, _Mapping]] = ..., baton: _Optional[_Union[Baton, _Mapping]] = ..., trail: _Optional[_Union[Trail, _Mapping]] = ..., fitting: _Optional[_Union[Fitting, _Mapping]] = ..., chains: _Optional[_Union[Chains, _Mapping]] = ..., rota: _Optional[_Union[Rota, _Mapping]] = ..., trace: _Optional[_Union[Trace, _Mapping]] = ..., fair: _Optional[_Union[Fair, _Mapping]] = ..., order: _Optional[_Union[Order, _Mapping]] = ..., replay: _Optional[_Union[Replay, _Mapping]] = ..., footprints: _Optional[_Union[Footprints, _Mapping]] = ..., timetable: _Optional[_Union[Timetable, _Mapping]] = ..., probe: _Optional[_Union[Probe, _Mapping]] = ..., pause: _Optional[_Union[Pause, _Mapping]] = ..., resume: _Optional[_Union[Resume, _Mapping]] = ..., stop: _Optional[_Union[Stop, _Mapping]] = ..., report: _Optional[_Union[Report, _Mapping]] = ..., found: _Optional[_Union[Found, _Mapping]] = ..., done: _Optional[_Union[Traced, _Mapping]] = ..., fault: _Optional[_Union[Fault, _Mapping]] = ..., nudge: _Optional[_Union[Nudge, _Mapping]] = ...) -> None: ...
 
 class Numbers(_message.Message):
     __slots__ = ("values",)
@@ -134,30 +154,34 @@ class Seed(_message.Message):
     def __init__(self, seed: _Optional[bytes] = ...) -> None: ...
 
 class Offer(_message.Message):
-    __slots__ = ("masked", "allows_reachability", "reads", "adds")
+    __slots__ = ("masked", "allows_reachability", "reads", "adds", "allows_plans")
     MASKED_FIELD_NUMBER: _ClassVar[int]
     ALLOWS_REACHABILITY_FIELD_NUMBER: _ClassVar[int]
     READS_FIELD_NUMBER: _ClassVar[int]
     ADDS_FIELD_NUMBER: _ClassVar[int]
+    ALLOWS_PLANS_FIELD_NUMBER: _ClassVar[int]
     masked: bytes
     allows_reachability: bool
     reads: _containers.RepeatedScalarFieldContainer[int]
     adds: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, masked: _Optional[bytes] = ..., allows_reachability: _Optional[bool] = ..., reads: _Optional[_Iterable[int]] = ..., adds: _Optional[_Iterable[int]] = ...) -> None: ...
+    allows_plans: bool
+    def __init__(self, masked: _Optional[bytes] = ..., allows_reachability: _Optional[bool] = ..., reads: _Optional[_Iterable[int]] = ..., adds: _Optional[_Iterable[int]] = ..., allows_plans: _Optional[bool] = ...) -> None: ...
 
 class Pooled(_message.Message):
-    __slots__ = ("facts", "allows_reachability", "third", "width", "sample")
+    __slots__ = ("facts", "allows_reachability", "third", "width", "sample", "allows_plans")
     FACTS_FIELD_NUMBER: _ClassVar[int]
     ALLOWS_REACHABILITY_FIELD_NUMBER: _ClassVar[int]
     THIRD_FIELD_NUMBER: _ClassVar[int]
     WIDTH_FIELD_NUMBER: _ClassVar[int]
     SAMPLE_FIELD_NUMBER: _ClassVar[int]
+    ALLOWS_PLANS_FIELD_NUMBER: _ClassVar[int]
     facts: str
     allows_reachability: bool
     third: int
     width: int
     sample: int
-    def __init__(self, facts: _Optional[str] = ..., allows_reachability: _Optional[bool] = ..., third: _Optional[int] = ..., width: _Optional[int] = ..., sample: _Optional[int] = ...) -> None: ...
+    allows_plans: bool
+    def __init__(self, facts: _Optional[str] = ..., allows_reachability: _Optional[bool] = ..., third: _Optional[int] = ..., width: _Optional[int] = ..., sample: _Optional[int] = ..., allows_plans: _Optional[bool] = ...) -> None: ...
 
 class Reached(_message.Message):
     __slots__ = ("init", "facts", "allows_reachability", "complete")
@@ -261,6 +285,184 @@ class Answer(_message.Message):
     steps: bytes
     def __init__(self, lane: _Optional[int] = ..., news: _Optional[bytes] = ..., goals_reached: _Optional[bytes] = ..., steps: _Optional[bytes] = ...) -> None: ...
 
+class Scout(_message.Message):
+    __slots__ = ("lane", "begins", "facts", "distances", "backward", "false_facts", "own_goals")
+    LANE_FIELD_NUMBER: _ClassVar[int]
+    BEGINS_FIELD_NUMBER: _ClassVar[int]
+    FACTS_FIELD_NUMBER: _ClassVar[int]
+    DISTANCES_FIELD_NUMBER: _ClassVar[int]
+    BACKWARD_FIELD_NUMBER: _ClassVar[int]
+    FALSE_FACTS_FIELD_NUMBER: _ClassVar[int]
+    OWN_GOALS_FIELD_NUMBER: _ClassVar[int]
+    lane: int
+    begins: bool
+    facts: bytes
+    distances: bytes
+    backward: bool
+    false_facts: bytes
+    own_goals: bool
+    def __init__(self, lane: _Optional[int] = ..., begins: _Optional[bool] = ..., facts: _Optional[bytes] = ..., distances: _Optional[bytes] = ..., backward: _Optional[bool] = ..., false_facts: _Optional[bytes] = ..., own_goals: _Optional[bool] = ...) -> None: ...
+
+class Supply(_message.Message):
+    __slots__ = ("lane", "facts", "distances", "false_facts")
+    LANE_FIELD_NUMBER: _ClassVar[int]
+    FACTS_FIELD_NUMBER: _ClassVar[int]
+    DISTANCES_FIELD_NUMBER: _ClassVar[int]
+    FALSE_FACTS_FIELD_NUMBER: _ClassVar[int]
+    lane: int
+    facts: bytes
+    distances: bytes
+    false_facts: bytes
+    def __init__(self, lane: _Optional[int] = ..., facts: _Optional[bytes] = ..., distances: _Optional[bytes] = ..., false_facts: _Optional[bytes] = ...) -> None: ...
+
+class Baton(_message.Message):
+    __slots__ = ("lane", "attempt", "due", "moved", "loose", "fewest_goals", "strikes", "heard")
+    LANE_FIELD_NUMBER: _ClassVar[int]
+    ATTEMPT_FIELD_NUMBER: _ClassVar[int]
+    DUE_FIELD_NUMBER: _ClassVar[int]
+    MOVED_FIELD_NUMBER: _ClassVar[int]
+    LOOSE_FIELD_NUMBER: _ClassVar[int]
+    FEWEST_GOALS_FIELD_NUMBER: _ClassVar[int]
+    STRIKES_FIELD_NUMBER: _ClassVar[int]
+    HEARD_FIELD_NUMBER: _ClassVar[int]
+    lane: int
+    attempt: int
+    due: _containers.RepeatedScalarFieldContainer[int]
+    moved: bool
+    loose: bool
+    fewest_goals: int
+    strikes: int
+    heard: int
+    def __init__(self, lane: _Optional[int] = ..., attempt: _Optional[int] = ..., due: _Optional[_Iterable[int]] = ..., moved: _Optional[bool] = ..., loose: _Optional[bool] = ..., fewest_goals: _Optional[int] = ..., strikes: _Optional[int] = ..., heard: _Optional[int] = ...) -> None: ...
+
+class Trail(_message.Message):
+    __slots__ = ("lane", "heard", "begins", "ends", "baton", "quiet")
+    LANE_FIELD_NUMBER: _ClassVar[int]
+    HEARD_FIELD_NUMBER: _ClassVar[int]
+    BEGINS_FIELD_NUMBER: _ClassVar[int]
+    ENDS_FIELD_NUMBER: _ClassVar[int]
+    BATON_FIELD_NUMBER: _ClassVar[int]
+    QUIET_FIELD_NUMBER: _ClassVar[int]
+    lane: int
+    heard: int
+    begins: bool
+    ends: bool
+    baton: Baton
+    quiet: int
+    def __init__(self, lane: _Optional[int] = ..., heard: _Optional[int] = ..., begins: _Optional[bool] = ..., ends: _Optional[bool] = ..., baton: _Optional[_Union[Baton, _Mapping]] = ..., quiet: _Optional[int] = ...) -> None: ...
+
+class Fitting(_message.Message):
+    __slots__ = ("lane", "turns")
+    LANE_FIELD_NUMBER: _ClassVar[int]
+    TURNS_FIELD_NUMBER: _ClassVar[int]
+    lane: int
+    turns: _containers.RepeatedCompositeFieldContainer[Fit]
+    def __init__(self, lane: _Optional[int] = ..., turns: _Optional[_Iterable[_Union[Fit, _Mapping]]] = ...) -> None: ...
+
+class Fit(_message.Message):
+    __slots__ = ("matters", "has_goals", "insertions", "sides", "fits", "is_busy")
+    MATTERS_FIELD_NUMBER: _ClassVar[int]
+    HAS_GOALS_FIELD_NUMBER: _ClassVar[int]
+    INSERTIONS_FIELD_NUMBER: _ClassVar[int]
+    SIDES_FIELD_NUMBER: _ClassVar[int]
+    FITS_FIELD_NUMBER: _ClassVar[int]
+    IS_BUSY_FIELD_NUMBER: _ClassVar[int]
+    matters: bytes
+    has_goals: bool
+    insertions: _containers.RepeatedScalarFieldContainer[int]
+    sides: _containers.RepeatedScalarFieldContainer[int]
+    fits: int
+    is_busy: bool
+    def __init__(self, matters: _Optional[bytes] = ..., has_goals: _Optional[bool] = ..., insertions: _Optional[_Iterable[int]] = ..., sides: _Optional[_Iterable[int]] = ..., fits: _Optional[int] = ..., is_busy: _Optional[bool] = ...) -> None: ...
+
+class Chains(_message.Message):
+    __slots__ = ("lane", "plan", "chains")
+    LANE_FIELD_NUMBER: _ClassVar[int]
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    CHAINS_FIELD_NUMBER: _ClassVar[int]
+    lane: int
+    plan: int
+    chains: _containers.RepeatedCompositeFieldContainer[Chain]
+    def __init__(self, lane: _Optional[int] = ..., plan: _Optional[int] = ..., chains: _Optional[_Iterable[_Union[Chain, _Mapping]]] = ...) -> None: ...
+
+class Chain(_message.Message):
+    __slots__ = ("positions", "sides", "bundles", "gaps", "spans", "tail")
+    POSITIONS_FIELD_NUMBER: _ClassVar[int]
+    SIDES_FIELD_NUMBER: _ClassVar[int]
+    BUNDLES_FIELD_NUMBER: _ClassVar[int]
+    GAPS_FIELD_NUMBER: _ClassVar[int]
+    SPANS_FIELD_NUMBER: _ClassVar[int]
+    TAIL_FIELD_NUMBER: _ClassVar[int]
+    positions: _containers.RepeatedScalarFieldContainer[int]
+    sides: _containers.RepeatedScalarFieldContainer[int]
+    bundles: _containers.RepeatedScalarFieldContainer[int]
+    gaps: _containers.RepeatedScalarFieldContainer[float]
+    spans: _containers.RepeatedScalarFieldContainer[float]
+    tail: float
+    def __init__(self, positions: _Optional[_Iterable[int]] = ..., sides: _Optional[_Iterable[int]] = ..., bundles: _Optional[_Iterable[int]] = ..., gaps: _Optional[_Iterable[float]] = ..., spans: _Optional[_Iterable[float]] = ..., tail: _Optional[float] = ...) -> None: ...
+
+class Rota(_message.Message):
+    __slots__ = ("lane", "plan", "lengths", "items", "gaps", "spans", "tails", "able", "swaps", "slack", "best", "cycle", "turn", "unseen", "vain_cycles", "has_changed")
+    LANE_FIELD_NUMBER: _ClassVar[int]
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    LENGTHS_FIELD_NUMBER: _ClassVar[int]
+    ITEMS_FIELD_NUMBER: _ClassVar[int]
+    GAPS_FIELD_NUMBER: _ClassVar[int]
+    SPANS_FIELD_NUMBER: _ClassVar[int]
+    TAILS_FIELD_NUMBER: _ClassVar[int]
+    ABLE_FIELD_NUMBER: _ClassVar[int]
+    SWAPS_FIELD_NUMBER: _ClassVar[int]
+    SLACK_FIELD_NUMBER: _ClassVar[int]
+    BEST_FIELD_NUMBER: _ClassVar[int]
+    CYCLE_FIELD_NUMBER: _ClassVar[int]
+    TURN_FIELD_NUMBER: _ClassVar[int]
+    UNSEEN_FIELD_NUMBER: _ClassVar[int]
+    VAIN_CYCLES_FIELD_NUMBER: _ClassVar[int]
+    HAS_CHANGED_FIELD_NUMBER: _ClassVar[int]
+    lane: int
+    plan: int
+    lengths: _containers.RepeatedScalarFieldContainer[int]
+    items: _containers.RepeatedScalarFieldContainer[int]
+    gaps: _containers.RepeatedScalarFieldContainer[float]
+    spans: _containers.RepeatedScalarFieldContainer[float]
+    tails: _containers.RepeatedScalarFieldContainer[float]
+    able: _containers.RepeatedScalarFieldContainer[bytes]
+    swaps: _containers.RepeatedCompositeFieldContainer[Swap]
+    slack: float
+    best: float
+    cycle: int
+    turn: int
+    unseen: int
+    vain_cycles: int
+    has_changed: bool
+    def __init__(self, lane: _Optional[int] = ..., plan: _Optional[int] = ..., lengths: _Optional[_Iterable[int]] = ..., items: _Optional[_Iterable[int]] = ..., gaps: _Optional[_Iterable[float]] = ..., spans: _Optional[_Iterable[float]] = ..., tails: _Optional[_Iterable[float]] = ..., able: _Optional[_Iterable[bytes]] = ..., swaps: _Optional[_Iterable[_Union[Swap, _Mapping]]] = ..., slack: _Optional[float] = ..., best: _Optional[float] = ..., cycle: _Optional[int] = ..., turn: _Optional[int] = ..., unseen: _Optional[int] = ..., vain_cycles: _Optional[int] = ..., has_changed: _Optional[bool] = ...) -> None: ...
+
+class Swap(_message.Message):
+    __slots__ = ("gives", "takes", "dearer")
+    GIVES_FIELD_NUMBER: _ClassVar[int]
+    TAKES_FIELD_NUMBER: _ClassVar[int]
+    DEARER_FIELD_NUMBER: _ClassVar[int]
+    gives: _containers.RepeatedScalarFieldContainer[int]
+    takes: _containers.RepeatedScalarFieldContainer[int]
+    dearer: float
+    def __init__(self, gives: _Optional[_Iterable[int]] = ..., takes: _Optional[_Iterable[int]] = ..., dearer: _Optional[float] = ...) -> None: ...
+
+class Fair(_message.Message):
+    __slots__ = ("lane", "plan", "actors", "sides", "lengths", "copied")
+    LANE_FIELD_NUMBER: _ClassVar[int]
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    ACTORS_FIELD_NUMBER: _ClassVar[int]
+    SIDES_FIELD_NUMBER: _ClassVar[int]
+    LENGTHS_FIELD_NUMBER: _ClassVar[int]
+    COPIED_FIELD_NUMBER: _ClassVar[int]
+    lane: int
+    plan: int
+    actors: _containers.RepeatedScalarFieldContainer[int]
+    sides: _containers.RepeatedScalarFieldContainer[int]
+    lengths: _containers.RepeatedScalarFieldContainer[int]
+    copied: int
+    def __init__(self, lane: _Optional[int] = ..., plan: _Optional[int] = ..., actors: _Optional[_Iterable[int]] = ..., sides: _Optional[_Iterable[int]] = ..., lengths: _Optional[_Iterable[int]] = ..., copied: _Optional[int] = ...) -> None: ...
+
 class Trace(_message.Message):
     __slots__ = ("plan", "lane", "state", "actors", "cost")
     PLAN_FIELD_NUMBER: _ClassVar[int]
@@ -342,24 +544,36 @@ class Replay(_message.Message):
     def __init__(self, plan: _Optional[int] = ..., stage: _Optional[int] = ..., adopt: _Optional[int] = ..., promising: _Optional[_Iterable[int]] = ..., public: _Optional[_Mapping[int, bytes]] = ..., valid: _Optional[bytes] = ..., savings: _Optional[_Mapping[int, float]] = ..., kept: _Optional[_Iterable[int]] = ..., cost: _Optional[float] = ..., dropped: _Optional[_Mapping[int, int]] = ..., saved: _Optional[_Mapping[int, bytes]] = ...) -> None: ...
 
 class Footprints(_message.Message):
-    __slots__ = ("plan", "reads", "writes")
+    __slots__ = ("plan", "reads", "writes", "after", "costs")
     PLAN_FIELD_NUMBER: _ClassVar[int]
     READS_FIELD_NUMBER: _ClassVar[int]
     WRITES_FIELD_NUMBER: _ClassVar[int]
+    AFTER_FIELD_NUMBER: _ClassVar[int]
+    COSTS_FIELD_NUMBER: _ClassVar[int]
     plan: int
     reads: _containers.RepeatedCompositeFieldContainer[Numbers]
     writes: _containers.RepeatedCompositeFieldContainer[Numbers]
-    def __init__(self, plan: _Optional[int] = ..., reads: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ..., writes: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ...) -> None: ...
+    after: _containers.RepeatedCompositeFieldContainer[Numbers]
+    costs: _containers.RepeatedScalarFieldContainer[bytes]
+    def __init__(self, plan: _Optional[int] = ..., reads: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ..., writes: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ..., after: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ..., costs: _Optional[_Iterable[bytes]] = ...) -> None: ...
 
 class Timetable(_message.Message):
-    __slots__ = ("plan", "starts", "waits")
+    __slots__ = ("plan", "starts", "waits", "after", "begins", "duration", "is_no_better")
     PLAN_FIELD_NUMBER: _ClassVar[int]
     STARTS_FIELD_NUMBER: _ClassVar[int]
     WAITS_FIELD_NUMBER: _ClassVar[int]
+    AFTER_FIELD_NUMBER: _ClassVar[int]
+    BEGINS_FIELD_NUMBER: _ClassVar[int]
+    DURATION_FIELD_NUMBER: _ClassVar[int]
+    IS_NO_BETTER_FIELD_NUMBER: _ClassVar[int]
     plan: int
     starts: _containers.RepeatedScalarFieldContainer[int]
     waits: _containers.RepeatedCompositeFieldContainer[Numbers]
-    def __init__(self, plan: _Optional[int] = ..., starts: _Optional[_Iterable[int]] = ..., waits: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ...) -> None: ...
+    after: _containers.RepeatedCompositeFieldContainer[Numbers]
+    begins: _containers.RepeatedScalarFieldContainer[bytes]
+    duration: bytes
+    is_no_better: bool
+    def __init__(self, plan: _Optional[int] = ..., starts: _Optional[_Iterable[int]] = ..., waits: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ..., after: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ..., begins: _Optional[_Iterable[bytes]] = ..., duration: _Optional[bytes] = ..., is_no_better: _Optional[bool] = ...) -> None: ...
 
 class Probe(_message.Message):
     __slots__ = ("lanes", "silent", "novel_only", "turns")
@@ -419,7 +633,7 @@ class Stop(_message.Message):
 class Report(_message.Message):
     __slots__ = ("counters", "lanes", "asleep", "memory", "share", "disclosed")
     class Lane(_message.Message):
-        __slots__ = ("idle", "sent", "received", "complete", "goals_left", "checks", "dead_ends", "after_stalls", "restarts", "share", "gains", "novel", "asleep", "open_states")
+        __slots__ = ("idle", "sent", "received", "complete", "goals_left", "checks", "dead_ends", "after_stalls", "restarts", "share", "gains", "novel", "asleep", "open_states", "opens", "given_up", "is_solo", "improves")
         IDLE_FIELD_NUMBER: _ClassVar[int]
         SENT_FIELD_NUMBER: _ClassVar[int]
         RECEIVED_FIELD_NUMBER: _ClassVar[int]
@@ -434,6 +648,10 @@ class Report(_message.Message):
         NOVEL_FIELD_NUMBER: _ClassVar[int]
         ASLEEP_FIELD_NUMBER: _ClassVar[int]
         OPEN_STATES_FIELD_NUMBER: _ClassVar[int]
+        OPENS_FIELD_NUMBER: _ClassVar[int]
+        GIVEN_UP_FIELD_NUMBER: _ClassVar[int]
+        IS_SOLO_FIELD_NUMBER: _ClassVar[int]
+        IMPROVES_FIELD_NUMBER: _ClassVar[int]
         idle: bool
         sent: int
         received: int
@@ -448,7 +666,11 @@ class Report(_message.Message):
         novel: int
         asleep: bool
         open_states: int
-        def __init__(self, idle: _Optional[bool] = ..., sent: _Optional[int] = ..., received: _Optional[int] = ..., complete: _Optional[bool] = ..., goals_left: _Optional[int] = ..., checks: _Optional[bool] = ..., dead_ends: _Optional[int] = ..., after_stalls: _Optional[int] = ..., restarts: _Optional[bool] = ..., share: _Optional[float] = ..., gains: _Optional[int] = ..., novel: _Optional[int] = ..., asleep: _Optional[bool] = ..., open_states: _Optional[int] = ...) -> None: ...
+        opens: bool
+        given_up: bool
+        is_solo: bool
+        improves: bool
+        def __init__(self, idle: _Optional[bool] = ..., sent: _Optional[int] = ..., received: _Optional[int] = ..., complete: _Optional[bool] = ..., goals_left: _Optional[int] = ..., checks: _Optional[bool] = ..., dead_ends: _Optional[int] = ..., after_stalls: _Optional[int] = ..., restarts: _Optional[bool] = ..., share: _Optional[float] = ..., gains: _Optional[int] = ..., novel: _Optional[int] = ..., asleep: _Optional[bool] = ..., open_states: _Optional[int] = ..., opens: _Optional[bool] = ..., given_up: _Optional[bool] = ..., is_solo: _Optional[bool] = ..., improves: _Optional[bool] = ...) -> None: ...
     COUNTERS_FIELD_NUMBER: _ClassVar[int]
     LANES_FIELD_NUMBER: _ClassVar[int]
     ASLEEP_FIELD_NUMBER: _ClassVar[int]
@@ -462,6 +684,10 @@ class Report(_message.Message):
     share: str
     disclosed: _containers.RepeatedScalarFieldContainer[str]
     def __init__(self, counters: _Optional[_Union[Counters, _Mapping]] = ..., lanes: _Optional[_Iterable[_Union[Report.Lane, _Mapping]]] = ..., asleep: _Optional[bool] = ..., memory: _Optional[int] = ..., share: _Optional[str] = ..., disclosed: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Nudge(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
 
 class Found(_message.Message):
     __slots__ = ("epoch",)
@@ -499,6 +725,7 @@ class Fault(_message.Message):
         COSTS_REFUSED: _ClassVar[Fault.Reason]
         OTHER_VERSION: _ClassVar[Fault.Reason]
         GARBLED: _ClassVar[Fault.Reason]
+        PLANS_REFUSED: _ClassVar[Fault.Reason]
     INTERNAL: Fault.Reason
     BAD_MODEL: Fault.Reason
     UNSUPPORTED_MODEL: Fault.Reason
@@ -511,6 +738,7 @@ class Fault(_message.Message):
     COSTS_REFUSED: Fault.Reason
     OTHER_VERSION: Fault.Reason
     GARBLED: Fault.Reason
+    PLANS_REFUSED: Fault.Reason
     REASON_FIELD_NUMBER: _ClassVar[int]
     CULPRIT_FIELD_NUMBER: _ClassVar[int]
     VERSION_FIELD_NUMBER: _ClassVar[int]

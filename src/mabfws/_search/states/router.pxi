@@ -8,26 +8,30 @@ cdef class Router:
     cdef readonly Store store
     cdef int me, agents
     cdef priority_queue[Entry] inbox  # new to the store, and not yet taken; the cheapest first
-    cdef vector[int] received  # by peer
+    cdef vector[int] received  # by peer: how many
+    cdef vector[vector[int]] untaken  # by peer, if it `follows`
     cdef vector[vector[int]] sent  # by peer, in order; a trace-back names a state by its place here
     cdef vector[size_t] packed  # by peer: how many of `sent` have gone into batches
     cdef priority_queue[pair[Entry, int]] withheld
     cdef NoveltyTable traffic_novelty  # of the public facts in states sent and received, for the filter
     cdef vector[vector[word]] reads, supplies  # by peer; empty unless states go only to those who need them
     cdef bint has_filter, filters, directs
-    cdef bint tells_costs, tells_hints
+    cdef bint tells_costs, tells_hints, follows
     cdef int64_t own_work
 
-    def __init__(self, Store store, *, bint costs=False, bint hints=False, bint filters=False, reads=(), adds=()):
+    def __init__(self, Store store, *, bint costs=False, bint hints=False, bint filters=False, bint follows=False, reads=(), adds=()):
         """`costs` and `hints` say what travels with a state.
 
         If it `filters`, a state whose public facts are not novel is withheld. With `reads`, so is one from the peers
-        that read nothing that its last step changed, unless by `adds` they add a precondition that is missing.
+        that read nothing that its last step changed, unless by `adds` they add a precondition that is missing. If it
+        `follows`, states are taken by their sender, even those that were stored already.
         """
         self.task, self.store, self.me, self.agents = store.task, store, store.tokens.me, store.tokens.agents
         self.tells_costs, self.tells_hints, self.has_filter = costs, hints, filters
+        self.follows = follows
         self.traffic_novelty = NoveltyTable(self.task.public_words, 1)
         self.received.resize(self.agents)
+        self.untaken.resize(self.agents)
         self.sent.resize(self.agents)
         self.packed.resize(self.agents)
         for facts in reads:
@@ -35,7 +39,8 @@ cdef class Router:
         for facts in adds:
             self.supplies.push_back(packed(facts, self.task.words))
         self.withhold(True, True)
-        self.inbox.push(entry_for(0, 0, 0))
+        if not follows:
+            self.inbox.push(entry_for(0, 0, 0))
 
     def withhold(self, bint filters, bint directs):
         """Turn either reason for withholding on or off, if the search has it."""
@@ -47,7 +52,11 @@ cdef class Router:
     cdef int receive(self, const word* state, cost_t g, int hint, int sender) except -1 nogil:
         cdef int index = self.store.admit(state, g if self.tells_costs else self.store.guess_cost(state), self.received[sender], -2 - sender, hint)
         self.received[sender] += 1
-        if index != NONE:
+        if self.follows:
+            index = self.store.find(state)
+            if index != NONE:
+                self.untaken[sender].push_back(index)
+        elif index != NONE:
             self.inbox.push(entry_for(0, self.store.node(index).g, index))
             if self.has_filter:
                 self.is_news(index)
@@ -61,7 +70,7 @@ cdef class Router:
     cdef inline bint must_leave(self, int index) noexcept nogil:
         """Whether peers must get a state: an own action made it, and was public or achieved a private goal.
 
-        No other state ever leaves. A black box may have read a public fact in any move, so all its moves are public.
+        No other state is routed. A black box may have read a public fact in any move, so all its moves are public.
         """
         cdef int action = self.store.node(index).action
         return action >= 0 and (self.task.is_opaque or self.task.is_public[action] or self.store.lowers_goals(index))
@@ -146,6 +155,16 @@ cdef class Router:
     def offer(self, int index):
         """Route a state that is about to be expanded."""
         self.route(entry_for(self.store.node(self.store.known(index)).false_goals, 0, index))
+
+    def send_to(self, size_t peer, int index):
+        """Send a state to one peer: the initial one, one that came from a peer, or one at the end of an errand."""
+        self.sent.at(peer).push_back(self.store.known(index))
+
+    def take_from(self, size_t peer):
+        """The ids of the states that a peer has sent since the last call, but for those that cost too much."""
+        cdef vector[int] states
+        states.swap(self.untaken.at(peer))
+        return states
 
     def release(self, int64_t count):
         """Send the best withheld states to everyone. Those who have one already drop it as a duplicate."""

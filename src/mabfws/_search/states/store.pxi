@@ -88,6 +88,16 @@ cdef class Store:
         add_cost(&g, cost)
         return self.admit(state, g, parent, action, self.node(parent).hint)
 
+    cdef int follow(self, int parent, int action, cost_t cost, const word* state) except -2 nogil:
+        """The id of the state after a step, new or not; NONE only if it, or the parent, costs too much."""
+        if parent == NONE:
+            return NONE
+        cdef int index = self.admit_step(parent, action, cost, state)
+        return self.find(state) if index == NONE else index
+
+    cdef inline int find(self, const word* state) noexcept nogil:
+        return self.states.find(state)
+
     cdef inline void set_hint(self, int index, int hint) noexcept nogil:
         (<Node*>self.states.extra(index)).hint = hint
 
@@ -115,6 +125,9 @@ cdef class Store:
     def tighten(self, cost_t bound):
         """From now on, keep only states that are cheaper than this."""
         self.bound = bound
+
+    def is_wanted(self, int index):
+        return self.is_within_bound(self.known(index))
 
     def cost(self, int index):
         return self.node(self.known(index)).g

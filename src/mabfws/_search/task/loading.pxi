@@ -1,12 +1,12 @@
 # From a ground task to lists of facts, without the actions that cannot run or cannot matter.
 
 @cython.final
-cdef class Draft:
+cdef class Loaded:
     """One agent's actions in the order and numbering of the grounder. `Task` explains the fields."""
 
     cdef int public_facts, first_private, private_facts, first_derived, facts
     cdef Lists pre, condition, add, delete, inputs
-    cdef vector[int] first_effect, price, gate, goals
+    cdef vector[int] schema, first_effect, price, gate, goals
     cdef vector[uint8_t] is_useful  # by action
     cdef vector[word] init, kept
     cdef dict prices  # the index of each distinct cost
@@ -23,8 +23,9 @@ cdef class Draft:
         self.goals = ground.public_goals + ground.private_goals
         self.init = packed(ground.init, self.facts // 64)
         self.kept.assign(self.facts // 64, ~(<word>0))
-        for block in ground.blocks:
+        for number, block in enumerate(ground.blocks):
             self.load(block)
+            self.schema.resize(self.pre.count(), number)
         self.first_effect.push_back(self.add.count())
 
     cdef int load(self, block) except -1:

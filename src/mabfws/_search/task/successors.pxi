@@ -52,6 +52,12 @@ cdef class Successors:
     cdef inline bint has_more(self) noexcept nogil:
         return not self.due.empty()
 
+    cdef inline int upcoming(self) noexcept nogil:
+        return self.due.back()
+
+    cdef inline void skip(self) noexcept nogil:
+        self.due.pop_back()
+
     cdef inline void advance(self) noexcept nogil:
         self.action = self.due.back()
         self.due.pop_back()

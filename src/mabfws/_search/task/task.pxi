@@ -16,9 +16,11 @@ cdef class Task:
     cdef int public_facts, public_words, own_words, words, facts  # own_words: the public and private sections
     cdef int actions
     cdef vector[int] source  # by action: its number in the ground task
+    cdef vector[int] schema  # by action: the same for the instances of one
     cdef Lists pre  # by action
     cdef vector[int] first_effect  # by action, and one more
     cdef vector[uint8_t] is_public
+    cdef vector[uint8_t] is_chore  # private, though other instances change public facts: loading in one's own yard
     cdef Lists condition, add, delete  # by effect
     cdef vector[int] price  # by effect: an index of `prices`
     cdef vector[cost_t] prices
@@ -35,46 +37,47 @@ cdef class Task:
 
     def __init__(self, ground, bint prune=False):
         """With `prune`, private facts and actions that cannot help any public fact or goal are left out."""
-        cdef Draft draft = Draft(ground)
-        self.public_facts, self.public_goals, self.facts = draft.public_facts, len(ground.public_goals), draft.facts
-        self.public_words, self.own_words, self.words = draft.first_private // 64, draft.first_derived // 64, self.facts // 64
+        cdef Loaded loaded = Loaded(ground)
+        self.public_facts, self.public_goals, self.facts = loaded.public_facts, len(ground.public_goals), loaded.facts
+        self.public_words, self.own_words, self.words = loaded.first_private // 64, loaded.first_derived // 64, self.facts // 64
         self.successors, self.is_opaque = ground.successors, ground.successors is not None
         self.opaque_adds = packed(ground.opaque_adds, self.words)
-        self.prices = list(draft.prices)
+        self.prices = list(loaded.prices)
         if prune and not self.is_opaque:
-            draft.keep_relevant()
-        self.adopt(draft, Canon(draft, self.is_opaque))
+            loaded.keep_relevant()
+        self.adopt(loaded, Canon(loaded, self.is_opaque))
         self.usual_price = self.mean_price()
         self.classify()
         self.settle(self.init.data())
         self.choose_watchers()
 
-    cdef int adopt(self, Draft draft, Canon canon) except -1:
-        """Take the draft's facts and useful actions, in the canonical order."""
+    cdef int adopt(self, Loaded loaded, Canon canon) except -1:
+        """Take the loaded facts and useful actions, in the canonical order."""
         cdef const int* number = canon.number.data()
         cdef int action, effect, fact
         self.pre, self.condition, self.add, self.delete, self.inputs = Lists(), Lists(), Lists(), Lists(), Lists()
         self.source, self.actions = canon.actions, canon.actions.size()
         for action in self.source:
-            self.pre.add_renumbered(draft.pre, action, number)
+            self.schema.push_back(loaded.schema[action])
+            self.pre.add_renumbered(loaded.pre, action, number)
             self.first_effect.push_back(self.add.count())
             for effect in canon.effects_of(action):
-                self.condition.add_renumbered(draft.condition, effect, number)
-                self.add.add_renumbered(draft.add, effect, number)
-                self.delete.add_renumbered(draft.delete, effect, number)
-                self.price.push_back(draft.price[effect])
+                self.condition.add_renumbered(loaded.condition, effect, number)
+                self.add.add_renumbered(loaded.add, effect, number)
+                self.delete.add_renumbered(loaded.delete, effect, number)
+                self.price.push_back(loaded.price[effect])
         self.first_effect.push_back(self.add.count())
         for fact in canon.derived:
-            self.gate.push_back(draft.gate[fact - draft.first_derived])
-            self.inputs.add_renumbered(draft.inputs, fact - draft.first_derived, number)
+            self.gate.push_back(loaded.gate[fact - loaded.first_derived])
+            self.inputs.add_renumbered(loaded.inputs, fact - loaded.first_derived, number)
         self.init.resize(self.words)
         self.kept.resize(self.words)
         for fact in range(self.facts):
-            if has(draft.init.data(), fact):
+            if has(loaded.init.data(), fact):
                 put(self.init.data(), number[fact])
-            if has(draft.kept.data(), fact):
+            if has(loaded.kept.data(), fact):
                 put(self.kept.data(), number[fact])
-        for fact in draft.goals:
+        for fact in loaded.goals:
             self.goals.push_back(number[fact])
         sort(self.goals.begin(), self.goals.begin() + self.public_goals)
         sort(self.goals.begin() + self.public_goals, self.goals.end())
@@ -90,17 +93,22 @@ cdef class Task:
     cdef int classify(self) except -1:
         """An action is public if it reads or writes a public fact, itself or through a derived one."""
         cdef vector[word] public = packed(range(self.public_facts), self.words)
+        cdef vector[uint8_t] changes_public  # by schema
         cdef int i, action, effect
-        cdef bint found
+        cdef bint found, changes
+        changes_public.resize(max(self.schema, default=0) + 1)
         for i in range(self.inputs.count()):
             if touches(self.inputs, i, public.data()):
                 put(public.data(), self.own_words * 64 + i)
         for action in range(self.actions):
             found = touches(self.pre, action, public.data())
             for effect in range(self.first_effect[action], self.first_effect[action + 1]):
-                found |= touches(self.condition, effect, public.data()) or touches(self.add, effect, public.data())
-                found |= touches(self.delete, effect, public.data())
+                changes = touches(self.add, effect, public.data()) or touches(self.delete, effect, public.data())
+                found |= changes or touches(self.condition, effect, public.data())
+                changes_public[self.schema[action]] |= changes
             self.is_public.push_back(found)
+        for action in range(self.actions):
+            self.is_chore.push_back(changes_public[self.schema[action]] > self.is_public[action])
         return 0
 
     cdef int choose_watchers(self) except -1:

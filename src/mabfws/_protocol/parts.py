@@ -1,0 +1,22 @@
+"""What a lane is made from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from mabfws._privacy.policy import Policy
+from mabfws._protocol.startup import Prepared
+from mabfws._search import kernel
+from mabfws._search.strategies import Strategy
+
+
+@dataclass(frozen=True, slots=True)
+class Parts:
+    me: int
+    agents: int
+    policy: Policy
+    prepared: Prepared
+    strategy: Strategy
+    router: kernel.Router
+    checkpoint: kernel.Checkpoint | None
+    seed: int
+    weights: Sequence[int]  # of the goals

@@ -1,0 +1,67 @@
+# An agent's actions, sorted for errands.
+
+cdef double LEAST_WEIGHT = 0.01  # on top of a step's cost, in usual prices, so that no way round is free
+
+
+@cython.final
+cdef class Repertoire:
+    """An action that changes no public fact is a *move*. The operators of the others are *errands*.
+
+    Errands have the same *face* if they have the same action's name, public conditions and public effects. Any of them
+    will do for another, whatever its private arguments.
+    """
+
+    cdef Relaxation relaxed
+    cdef Task task
+    cdef int first_step  # the operator of effect 0; those before it only derive
+    cdef vector[int] action_of, face  # by effect; the face of a move is NONE
+    cdef vector[uint8_t] is_move  # by action
+    cdef vector[float] weight  # by effect
+    cdef vector[word] outside  # the facts that depend on public ones alone
+    cdef Lists deleters  # by fact: effects
+    cdef int faces
+
+    def __init__(self, Relaxation relaxed):
+        cdef Task task = relaxed.task
+        cdef vector[word] public = packed(range(task.public_facts), task.words)
+        cdef Table faces = Table(1)
+        cdef int gate, action, effect
+        cdef bint is_move
+        cdef word face
+        self.relaxed, self.task, self.first_step = relaxed, task, relaxed.needs.size() - task.add.count()
+        self.outside, self.deleters = public, task.delete.inverted(task.facts)
+        for gate in range(task.inputs.count()):
+            if task.inputs.all_in(gate, self.outside.data()):
+                put(self.outside.data(), task.own_words * 64 + gate)
+        for action in range(task.actions):
+            is_move = True
+            for effect in range(task.first_effect[action], task.first_effect[action + 1]):
+                is_move &= not touches(task.add, effect, public.data()) and not touches(task.delete, effect, public.data())
+            self.is_move.push_back(is_move)
+            for effect in range(task.first_effect[action], task.first_effect[action + 1]):
+                face = mix(task.schema[action] + self.outside_of(relaxed.pre, self.first_step + effect))
+                face = mix(mix(face + self.outside_of(task.add, effect)) + self.outside_of(task.delete, effect))
+                self.face.push_back(NONE if is_move else faces.intern(&face))
+                self.action_of.push_back(action)
+                self.weight.push_back(self.weigh(task.prices[task.price[task.first_effect[action]]]))
+        self.faces = faces.size
+
+    cdef inline double weigh(self, cost_t cost) noexcept:
+        return <double>cost / <double>self.task.usual_price + LEAST_WEIGHT
+
+    cdef word outside_of(self, Lists lists, int index) noexcept:
+        cdef word total = 0
+        cdef int i
+        for i in range(lists.size(index)):
+            if has(self.outside.data(), lists.at(index)[i]):
+                total += mix(1 + lists.at(index)[i])
+        return total
+
+    cdef bint is_open(self, int op, const word* state) noexcept:
+        """Whether an operator's public conditions hold."""
+        cdef int i, fact
+        for i in range(self.relaxed.pre.size(op)):
+            fact = self.relaxed.pre.at(op)[i]
+            if has(self.outside.data(), fact) and not has(state, fact):
+                return False
+        return True
