@@ -247,7 +247,11 @@ class OwnerClient(_Connection):
 
 def _request(options: dict[str, Any]) -> coordinator_pb2.SubmitRequest:
     """Its id lets it be sent again, when it is not known whether it arrived."""
-    return coordinator_pb2.SubmitRequest(options=options_to_proto(Options(**options)), request_id=secrets.token_hex(16))
+    chosen = Options(**options)
+    request = coordinator_pb2.SubmitRequest(options=options_to_proto(chosen), request_id=secrets.token_hex(16))
+    if chosen.share == Options().share and chosen.objective == "cost" and not chosen.hide_costs:
+        request.options.ClearField("share")  # an older coordinator then takes its own default, which is stricter
+    return request
 
 
 def _task(parts: Sequence[_Path | Task], agents: Sequence[str]) -> Task:

@@ -12,10 +12,13 @@ from dataclasses import dataclass
 from mabfws._errors import Status
 from mabfws._net.coordinator import run_coordinator
 from mabfws._protocol.coordinator import Coordinator
+from mabfws._protocol.faults import outcome_of
 from mabfws._protocol.outcome import Outcome
+from mabfws._protocol.post import VERSION
 from mabfws._protocol.wire import options_from_proto
 from mabfws._service.convert import status_from_proto, status_to_proto, with_notes
 from mabfws.v1 import agent_pb2, coordinator_pb2
+from mabfws.v1 import peer_pb2 as pb
 from mabfws_coordinator import metrics
 from mabfws_coordinator.fleet import Member
 from mabfws_coordinator.plans import plan_of
@@ -158,6 +161,10 @@ class Attempt:
             f"{name} ({member.label})" if member.in_pool else name
             for name, member in zip(self._names, self.members, strict=True)
         ]
+        for index, member in enumerate(self.members):
+            if member.version != VERSION:  # it may have balked at the options before it greeted anyone
+                refusal = outcome_of(pb.Fault(reason=pb.Fault.OTHER_VERSION, culprit=index, version=member.version))
+                return Ending(self._result(outcome, refusal.status, refusal.message(names)))
         # An agent that gives up drops its links, and a peer may report that before the agent has said why.
         gave_up = [(index, departure) for index, departure in self._departures.items() if departure.status]
         if gave_up and (outcome.lost or outcome.culprit == gave_up[0][0]):

@@ -28,7 +28,7 @@ class Configuration:
     @property
     def runs_to_the_limit(self) -> bool:
         """Whether a plan may rightly come a moment after the time limit."""
-        return self.external or "--optimize" in self.words
+        return self.external or any(word == "--optimize" or word.endswith("makespan") for word in self.words)
 
     def command(self, paths: Sequence[Path], time_limit: float) -> list[str] | None:
         """None if the template has no place for this form of task."""

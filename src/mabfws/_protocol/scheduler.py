@@ -13,7 +13,7 @@ A lane *stalls* in a wave in which it is in focus and gets no nearer to the goal
 - **Resting.** While some agent finds novel states in a lane, the team may expand only so many others there. Few agents
   have useful work at a time, and the rest would drown it.
 - **Releasing.** Each stall releases more withheld states. A long one ends the filter, later in a starved lane,
-  whose waves are short. There it also ends directed sending.
+  whose waves are short. There it also ends directed sending, and the rest is released faster.
 - **Restarting.** The restarting lane is given up after a number of stalls that grows each time.
 - **Improving.** After a plan, the lane that `improves` runs alone until it is given up. Then the first lane goes on for
   a proof, beside the restarting one.
@@ -69,6 +69,7 @@ class _Lane(_Progress):
     rests: bool = True
     starved: bool = False
     crowded: int = 0  # the stalls in which it was not
+    dry: int = 0  # those in which it was, though nothing new was withheld
     lifted: bool = False  # it withholds nothing until it gets nearer
 
     def take(self, reports: Sequence[pb.Report.Lane], in_focus: bool, alone: bool) -> None:
@@ -82,10 +83,11 @@ class _Lane(_Progress):
             self.starved = few and not all(report.idle for report in reports)
             self.lifted = self.stalls >= _STALLS_TO_LIFT and (self.lifted or self.starved)
         self.crowded = min(self.crowded + (self.stalls > stalls and not self.starved), self.stalls)
+        self.dry = self.dry + (self.stalls > stalls and self.starved) if self.lifted else 0
         self.gains, self.novel = gains, novel
 
     def turn(self, number: int, agents: int) -> pb.Probe.Turn:
-        release = int(1.5 ** min(self.stalls + 1, 23)) if self.stalls else 0
+        release = int(1.5 ** min(self.stalls + 1 + 2 * self.dry, 23)) if self.stalls else 0
         return pb.Probe.Turn(
             lane=number,
             release=release,

@@ -81,8 +81,7 @@ def _ours(keys: tuple[str, ...], novelty_of: tuple[str, ...], **settings: Any) -
 
 
 _GREEDY = _ours((STALE, G, W), (G,), wary=True)
-_RELEVANT = _ours((STALE, G, W, R), (G, R), wary=True, after_stalls=1)
-_F6 = _ours((W, G, R), (G, R, WAITING), after_stalls=2)
+_RELEVANT = _ours((STALE, G, W, R), (G, R, WAITING), wary=True, after_stalls=1)
 _F4 = _ours((W, GU, G, FFP), (GU, G, FFP), after_stalls=4, weight=1.5)
 _LASTING = _ours((STALE, G, W), (G,), check=Check.PROGRESS, after_stalls=5)
 _GUIDED = _ours((W, DISTANCE), (DISTANCE,), check=Check.PUBLIC, batch=512, after_stalls=10, weight=8)
@@ -92,7 +91,7 @@ _TRAILS = Strategy((), kind="trails", opens=True)  # in its place, where agents 
 _INSERTION = Strategy((), kind="insertion", drafts=True, weight=4)
 _IMPROVEMENT = Strategy((), kind="improvement", drafts=True, improves=True)
 
-DEFAULT = (_GREEDY, _RELEVANT, _F6, _F4, _LASTING, _GUIDED, _ERRANDS, _INSERTION, _IMPROVEMENT)
+DEFAULT = (_GREEDY, _RELEVANT, _F4, _LASTING, _GUIDED, _ERRANDS, _INSERTION, _IMPROVEMENT)
 """The lanes of the default search that last for the whole job. One more starts again whenever it is stuck."""
 
 _REWEIGHTED = _ours((W, GW), (GW,), progress=GW, wary=True, after_stalls=2, weight=1.5)

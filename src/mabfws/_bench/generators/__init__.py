@@ -1,6 +1,6 @@
-"""Seeded generators of factored tasks. Every task has a plan: its map is connected, and every step can be undone.
+"""Seeded generators of factored tasks. Every task has a plan.
 
-The first four families follow the description of Maliah, Brafman and Shani's benchmark (MBS), whose own instances are
+The `FAMILIES` follow the description of Maliah, Brafman and Shani's benchmark (MBS), whose own instances are
 not public. Folder names and file headers say "generated", so that results on them are not taken for results on those.
 """
 
@@ -9,8 +9,10 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from mabfws._bench.generators.blocks import blocks
+from mabfws._bench.generators.deliveries import couriers, regions, robots
 from mabfws._bench.generators.files import Share, write_task
 from mabfws._bench.generators.logistics import logistics, relay
+from mabfws._bench.generators.workshops import workshops
 
 FAMILIES: dict[str, Callable[[random.Random], list[Share]]] = {
     "logistics": lambda dice: logistics(dice, dice.randint(5, 6), dice.randint(10, 13), dice.randint(10, 12)),
@@ -18,6 +20,7 @@ FAMILIES: dict[str, Callable[[random.Random], list[Share]]] = {
     "blocks": lambda dice: blocks(dice, dice.randint(6, 7), dice.randint(5, 7), dice.randint(7, 8)),
     "blocks-large": lambda dice: blocks(dice, dice.randint(10, 12), dice.randint(5, 7), dice.randint(7, 8)),
 }
+FLEETS = {"couriers": couriers, "robots": robots, "regions": regions, "workshops": workshops}
 
 
 def write_family(folder: Path, family: str, count: int, seed: int) -> Iterator[Path]:
@@ -33,4 +36,11 @@ def write_relay(folder: Path, agents: int, parcels: int, stops: int, seed: int) 
     shares = relay(random.Random(f"relay {seed}"), agents, parcels, stops)
     path = folder / "generated-relay" / f"seed{seed}-agents{agents}-parcels{parcels}-stops{stops}"
     write_task(path, shares, f"relay, seed {seed}")
+    return path
+
+
+def write_fleet(folder: Path, family: str, agents: int, orders: int, seed: int) -> Path:
+    shares = FLEETS[family](random.Random(f"{family} {seed}"), agents, orders)
+    path = folder / f"generated-{family}" / f"seed{seed}-agents{agents}-orders{orders}"
+    write_task(path, shares, f"{family}, seed {seed}")
     return path
