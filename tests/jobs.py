@@ -1,15 +1,21 @@
 """Jobs as simulations, with every knob that tests need."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
+from mabfws._bench.generators import write_fleet
+from mabfws._errors import Status
 from mabfws._options import Options
-from mabfws._pddl.loading import load_texts
+from mabfws._pddl.loading import load, load_texts
 from mabfws._plans.assemble import assemble
 from mabfws._privacy.policy import Consent, Policy
+from mabfws._protocol import track
 from mabfws._protocol.agent import Agent
 from mabfws._protocol.coordinator import Coordinator
 from mabfws._protocol.simulation import Simulation
+from mabfws._protocol.talker import Talker
 from mabfws._search import strategies
 
 
@@ -21,10 +27,22 @@ class Job:
     coordinator: Coordinator
     costs: list  # of each plan found
     rounds: int
+    durations: list
 
 
 def simulate(
-    models, *, held=True, delay=3, tap=None, allow=(), hides=(), watch=None, names=None, parallel=None, **options
+    models,
+    *,
+    held=True,
+    delay=3,
+    tap=None,
+    allow=(),
+    hides=(),
+    watch=None,
+    names=None,
+    parallel=None,
+    until=None,
+    **options,
 ):
     """With `held` false nobody holds the whole task: the plan is each owner's own steps, merged."""
     options = Options(**options)
@@ -50,10 +68,12 @@ def simulate(
     coordinator = Coordinator(len(models), options)
     simulation = Simulation(coordinator, agents, options.seed, delay, tap)
     best = {}
-    for rounds in range(200_000):  # noqa: B007
+    for rounds in range(50_000):  # noqa: B007
         simulation.advance()
         if coordinator.best:
-            best[coordinator.best.plan] = coordinator.best.cost
+            best[coordinator.best.plan] = coordinator.best
+        if until and until(agents):
+            coordinator.stop(Status.TIME_LIMIT)
         if coordinator.outcome:
             break
     outcome = coordinator.outcome
@@ -64,13 +84,45 @@ def simulate(
     elif outcome.plan is not None:
         steps = [step for own, name in zip(parts, names, strict=True) for step in own[outcome.plan].own_steps(name)]
         plan = tuple(sorted(steps, key=lambda step: step.position))
-    return Job(outcome, plan, agents, coordinator, list(best.values()), rounds)
+    costs, durations = ([getattr(each, name) for each in best.values()] for name in ("cost", "duration"))
+    return Job(outcome, plan, agents, coordinator, costs, rounds, durations)
 
 
 def only(monkeypatch, *lanes):
     """Make these the default search, all starting at once, with no restarting lane."""
     monkeypatch.setattr(strategies, "DEFAULT", [replace(lane, after_stalls=0) for lane in lanes])
     monkeypatch.setattr(strategies, "RESTARTING", [replace(strategies.RESTARTING[0], after_stalls=10**6)])
+
+
+BY_KIND = {lane.kind: lane for lane in strategies.DEFAULT}
+BEST_FIRST = [lane for lane in strategies.DEFAULT if lane.kind == "best first"]
+
+
+TALKS = {  # the lanes and options that make agents send each kind of message
+    "trail": (["surveys"], {"share": "states"}),
+    "baton": (["surveys"], {"share": "reachability"}),
+    "scout": (["surveys"], {}),
+    "fitting": (["insertion"], {}),
+    "rota": (["surveys", "improvement"], {"objective": "makespan"}),
+}
+TALKS |= {"supply": TALKS["scout"], "fair": TALKS["fitting"], "chains": TALKS["rota"]}
+
+
+class Stuck(Talker):
+    """A lane that never has anything to do. Under `optimize` it does not say so, which would end the job."""
+
+    can_step, expanded, generated, work, memory = False, 0, 0, 0, 0
+
+    def __init__(self, parts):
+        super().__init__(parts)
+        if not parts.policy.options.optimize:
+            parts.router.take()
+
+
+def alone(monkeypatch, *kinds):
+    """Leave all the work to the lanes of these kinds."""
+    monkeypatch.setitem(track.LANES, "stuck", Stuck)
+    only(monkeypatch, replace(BEST_FIRST[0], kind="stuck", drops_stale=True), *(BY_KIND[kind] for kind in kinds))
 
 
 def factor_files(agent, actions, *, public="", private="", init="", goal=""):
@@ -96,12 +148,23 @@ def task_of(*factors):
     return load_texts({name: text for files in factors for name, text in files.items()})
 
 
+@cache
+def fleet(family, agents, orders):
+    with TemporaryDirectory() as folder:
+        return load(write_fleet(Path(folder), family, agents, orders, seed=0))
+
+
 def random_linearisation(plan, random):
-    """An order that keeps each agent's own, and every wait."""
-    queues = {agent: [step for step in plan if step.agent == agent] for agent in {step.agent: 0 for step in plan}}
+    """An order that keeps every wait, and no more of each agent's own order than its steps ask for."""
+    before = {step.position: {*step.waits, *own_steps_before(step, plan)} for step in plan}
     done, order = set(), []
     while len(order) < len(plan):
-        queue = random.choice([q for q in queues.values() if q and done.issuperset(q[0].waits)])
-        order.append(queue.pop(0))
+        order.append(random.choice([s for s in plan if s.position not in done and before[s.position] <= done]))
         done.add(order[-1].position)
     return order
+
+
+def own_steps_before(step, plan):
+    if step.after is not None:
+        return step.after
+    return [other.position for other in plan[: step.position] if other.agent == step.agent]

@@ -8,12 +8,12 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from jobs import only, random_linearisation, simulate
+from jobs import BEST_FIRST, alone, only, own_steps_before, random_linearisation, simulate
 from tiny_tasks import tiny_task
 
 from mabfws import Status
 from mabfws._options import HEURISTICS, Options
-from mabfws._plans.assemble import total_cost
+from mabfws._plans.assemble import duration, total_cost
 from mabfws._plans.validate import validate
 from mabfws._protocol import scheduler
 from mabfws._search import strategies
@@ -21,6 +21,7 @@ from mabfws._search import strategies
 COMPLETE = [
     {},
     {"share": "states"},
+    {"share": "reachability"},
     {"filter_messages": True},
     {"filter_messages": True, "heuristic": "f6"},
     {"search": "mafs"},
@@ -43,6 +44,9 @@ def run(seed, rich, held, delay, agents=None, **options):
         assert validate(task, job.plan) == total_cost(job.plan) <= job.outcome.cost
         assert [step.position for step in job.plan] == list(range(len(job.plan)))
         assert validate(task, random_linearisation(job.plan, random.Random(seed))) == total_cost(job.plan)
+        for step in job.plan if job.plan and job.plan[0].begins is not None else ():
+            earlier = (job.plan[position] for position in (*step.waits, *own_steps_before(step, job.plan)))
+            assert step.begins == max((other.begins + other.cost for other in earlier), default=0)
     return job, tiny.least_cost()
 
 
@@ -60,15 +64,43 @@ def test_a_complete_search_finds_a_plan_exactly_when_there_is_one(options, seed,
     assert job.outcome.status is (Status.UNSOLVABLE if least is None else Status.SOLVED)
 
 
-@pytest.mark.parametrize("lane", range(1, len(strategies.DEFAULT)))
+@pytest.mark.parametrize("lane", range(1, len(BEST_FIRST)))
 @seeded
 @cases
 def test_each_lane_of_the_default_search_alone_is_complete_or_says_that_it_is_not(lane, seed, rich, held, delay):
     with pytest.MonkeyPatch.context() as patch:
-        only(patch, strategies.DEFAULT[lane])
+        only(patch, BEST_FIRST[lane])
         job, least = run(seed, rich, held, delay)
     truth = Status.UNSOLVABLE if least is None else Status.SOLVED
-    assert job.outcome.status in (truth, truth if strategies.DEFAULT[lane].is_complete else Status.EXHAUSTED)
+    assert job.outcome.status in (truth, truth if BEST_FIRST[lane].is_complete else Status.EXHAUSTED)
+
+
+@pytest.mark.parametrize(
+    ("kind", "share"),
+    [("surveys", "plans"), ("surveys", "reachability"), ("surveys", "states"), ("insertion", "plans")],
+)
+def test_errands_and_insertion_alone_solve_most_tasks_and_deny_none(kind, share, monkeypatch):
+    alone(monkeypatch, kind)
+    solvable = solved = 0
+    for seed in range(4 * EXAMPLES):
+        job, least = run(seed, seed % 2, seed % 3, seed % 7, share=share)
+        assert job.outcome.status in (Status.EXHAUSTED, Status.UNSOLVABLE if least is None else Status.SOLVED), seed
+        solvable += least is not None
+        solved += job.outcome.status is Status.SOLVED
+    assert solved > solvable / 2
+
+
+@pytest.mark.parametrize("optimize", [False, True])
+@seeded
+@cases
+def test_the_objective_makespan_ends_with_the_shortest_plan_found_and_claims_no_proof(
+    optimize, seed, rich, held, delay
+):
+    job, least = run(seed, rich, held, delay, objective="makespan", optimize=optimize)
+    assert job.outcome.status is (Status.UNSOLVABLE if least is None else Status.SOLVED)
+    assert job.durations == sorted(set(job.durations), reverse=True)
+    assert least is None or job.outcome.duration == duration(job.plan)
+    assert not job.outcome.optimal or job.outcome.duration == 0
 
 
 @pytest.mark.parametrize("options", [{}, {"share": "states"}, {"heuristic": "f4"}, {"filter_messages": True}], ids=str)
@@ -95,6 +127,7 @@ def test_teams_of_up_to_15_agree_with_exhaustive_search_with_every_lane_running(
         monkeypatch.setattr(strategies, name, [replace(lane, after_stalls=0) for lane in getattr(strategies, name)])
     monkeypatch.setattr(scheduler.Scheduler, "interval", 1e-4)
     monkeypatch.setattr(scheduler, "_STALE_A_WAVE", 0)
+    monkeypatch.setattr(scheduler, "_STALLS_TO_JOIN", 0)
     worked, verdicts = Counter(), Counter()
     for seed in range(EXAMPLES // 2):
         job, least = run(seed, seed % 2, seed % 3, seed % 5, agents=15 - seed % 14, **options)
@@ -104,4 +137,5 @@ def test_teams_of_up_to_15_agree_with_exhaustive_search_with_every_lane_running(
         for agent in job.agents:
             worked.update(n for n, track in (agent.searcher.tracks() if agent.searcher else ()) if track.lane.expanded)
     assert len(verdicts) == 2
-    assert len(worked) == 1 + len(strategies.lanes_for(Options(**options), "share" not in options))
+    shares = "share" not in options
+    assert len(worked) == 1 + len(strategies.lanes_for(Options(**options), shares, shares))

@@ -21,7 +21,8 @@ from mabfws._search import kernel
 from mabfws.v1 import peer_pb2 as pb
 
 _REORDERING, _OFFERING = 1_500_000, 3_000_000  # work in one turn
-_HEAT = 0.1  # at a cycle's start, as a share of the score for each bundle
+_HEAT = 0.15  # at the first warm cycle's start, as a share of the score for each bundle
+_HOTTEST_CYCLE = 4  # up to here, a longer one starts hotter
 _COLD_PART = 0.15  # of a cycle
 _MOST_FIRST_LAPS = 8
 _MOST_VAIN_CYCLES = 3
@@ -118,6 +119,7 @@ class ImprovementLane(Talker):
         if not self._rota:
             return False
         require(not self._held and len(body.able) == self._agents and body.cycle < 40, "a rota out of turn")
+        require(max(body.turn, body.unseen, body.vain_cycles) < 1 << 31, "an impossible count")
         self._load(body)
         if self._asked:
             require(sender == self._asked[0], "an answer that nobody asked for")
@@ -175,7 +177,7 @@ class ImprovementLane(Talker):
             self.given_up = True
             return
         held.turn, held.unseen = held.turn + 1, held.unseen + 1
-        warmth = max(1 - _COLD_PART - held.turn / length, 0) if held.cycle else 0
+        warmth = max(1 - _COLD_PART - held.turn / length, 0) * min(held.cycle, _HOTTEST_CYCLE)
         trader.heat = _HEAT * warmth * trader.score / max(self._rota.size, 1)
         if self._fixed or not self._offer(held):
             self._pass(self._next, held)

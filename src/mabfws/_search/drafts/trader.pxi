@@ -95,9 +95,19 @@ cdef class Trader:
         self.rota.take_out(other, takes)
         return self.chain.cost if self.chain.put_in(takes, 0) else INFINITY
 
+    cdef double cost_of_swap(self, int other, vector[int] gives, vector[int] takes) except? -1:
+        """`try_swap`, but it puts both chains back, and the times of their items. The rota is not swept."""
+        cdef vector[int] own = self.rota.chains[self.me], theirs = self.rota.chains[other]
+        cdef vector[float] gap = self.rota.gap, span = self.rota.span, tail = self.rota.tail
+        cdef double cost = self.try_swap(other, gives, takes)
+        self.rota.chains[self.me], self.rota.chains[other] = own, theirs
+        self.rota.gap.swap(gap)
+        self.rota.span.swap(span)
+        self.rota.tail.swap(tail)
+        return cost
+
     def offers(self, int partner, bytes able, int64_t budget):
         """Swaps that this agent could make: what it gives, what it takes, and how much more that costs it."""
-        cdef vector[int] own = self.rota.chains[self.me], theirs = self.rota.chains[partner]
         cdef int64_t until = self.spent() + budget
         cdef double before, after
         if len(able) != len(self.able):
@@ -107,11 +117,9 @@ cdef class Trader:
         swaps = [(gives, takes) for gives in self.choices(self.me, able) for takes in takable][1:]
         while swaps and self.spent() < until:
             gives, takes = swaps.pop(self.chain.below(len(swaps)))
-            after = self.try_swap(partner, gives, takes)
-            self.rota.chains[self.me], self.rota.chains[partner] = own, theirs
+            after = self.cost_of_swap(partner, gives, takes)
             if after < INFINITY:
                 offers.append((gives, takes, after - before))
-        self.chain.price()
         self.rota.sweep()
         return sorted(offers)
 
@@ -125,7 +133,6 @@ cdef class Trader:
 
     def answer(self, int asker, offers, double slack):
         """Make this agent's half of the best offer, unless even that is worse by over `slack`. Return its number."""
-        cdef vector[int] own = self.rota.chains[self.me], theirs = self.rota.chains[asker]
         cdef vector[double] finish = self.rota.finish, changed
         cdef double cost = self.rota.cost, least = self.rota.score() + slack, before, more, score
         for gives, takes, _ in offers:
@@ -138,8 +145,7 @@ cdef class Trader:
             changed = finish
             changed[asker] = max(changed[asker] + dearer, 0)
             for taken in ((), gives):  # the first is quick, and a lower bound
-                more = self.try_swap(asker, takes, taken) - before
-                self.rota.chains[self.me], self.rota.chains[asker] = own, theirs
+                more = self.cost_of_swap(asker, takes, taken) - before
                 changed[self.me] = max(finish[self.me] + more, 0)
                 score = self.rota.score_of(cost + dearer + more, changed) if more < INFINITY else INFINITY
                 if least <= score < INFINITY:

@@ -1,0 +1,129 @@
+"""Insertion, and making a plan better."""
+
+import itertools
+
+import pytest
+from jobs import alone, factor_files, fleet, simulate, task_of
+from support import DATA, needs_shared
+
+from mabfws import Status
+from mabfws._pddl.loading import load
+from mabfws._plans.validate import validate
+from mabfws._protocol import improvement
+from mabfws._protocol.improvement import ImprovementLane
+
+
+def solved(task, **options):
+    job = simulate(task.factors, **options)
+    assert job.outcome.status is Status.SOLVED
+    assert validate(task, job.plan) <= job.outcome.cost
+    return job
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("held", [True, False])
+def test_a_goal_is_fitted_into_the_middle_of_the_draft(seed, held, monkeypatch):
+    """The ferry has fuel for one crossing, so each later parcel must board before it."""
+    alone(monkeypatch, "insertion")
+    shared = {"public": "ready1 ready2 ready3 over1 over2 over3", "goal": "(over1) (over2) (over3)"}
+    sailing = [("cross", "(here)", "(there) (not (here))", 1)]
+    for n in "123":
+        sailing += [(f"load{n}", f"(here) (ready{n})", f"(on{n}) (not (ready{n}))", 1)]
+        sailing += [(f"land{n}", f"(there) (on{n})", f"(over{n}) (not (on{n}))", 1)]
+    task = task_of(
+        factor_files("ferry", sailing, private="here there on1 on2 on3", init="here", **shared),
+        factor_files("shop", [(f"pack{n}", "", f"(ready{n})", 1) for n in "123"], **shared),
+    )
+    steps = [step.action for step in solved(task, seed=seed, held=held).plan]
+    assert (len(steps), steps.index("cross")) == (10, 6)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_an_inserted_step_undoes_no_earlier_goal(seed, monkeypatch):
+    alone(monkeypatch, "insertion")
+    shared = {"public": "clean painted", "goal": "(clean) (painted)"}
+    task = task_of(
+        factor_files("a", [("sweep", "", "(clean)", 1)], **shared),
+        factor_files("b", [("paint", "", "(painted) (not (clean))", 1)], **shared),
+    )
+    assert [step.action for step in solved(task, seed=seed).plan] == ["paint", "sweep"]
+
+
+@needs_shared
+def test_insertion_solves_a_task_in_which_batteries_run_out(monkeypatch):
+    alone(monkeypatch, "insertion")
+    folder = DATA / "codmap15" / "wireless"
+    solved(load(folder / "domain.pddl", folder / "p06.pddl"))
+
+
+def has_given_up(agents):
+    tracks = (track for agent in agents if agent.searcher for _, track in agent.searcher.tracks())
+    return any(track.strategy.improves and track.lane.given_up for track in tracks)
+
+
+@pytest.fixture
+def improved(monkeypatch):
+    """With no best-first lane to find better plans."""
+
+    def run(task, **options):
+        alone(monkeypatch, "surveys", "improvement")
+        return solved(task, until=has_given_up, **options)
+
+    return run
+
+
+def chores(prices, count):
+    """Each agent can do any of the chores, one at a time and at its own price."""
+    shared = {
+        "public": " ".join(f"todo{n} done{n}" for n in range(count)),
+        "private": "fresh",
+        "init": "fresh " + " ".join(f"todo{n}" for n in range(count)),
+        "goal": " ".join(f"(done{n})" for n in range(count)),
+    }
+    steps = [(f"do{n}", f"(todo{n}) (fresh)", f"(done{n}) (not (todo{n})) (not (fresh))") for n in range(count)]
+    actions = ([("rest", "", "(fresh)", 0), *((*step, price) for step in steps)] for price in prices)
+    return task_of(*(factor_files(agent, own, **shared) for agent, own in zip("abc", actions, strict=True)))
+
+
+@pytest.mark.parametrize("held", [True, False])
+def test_work_moves_to_slower_agents_so_that_all_finish_together(improved, held):
+    job = improved(chores([2, 3, 6], 12), objective="makespan", optimize=True, held=held)
+    assert job.durations[0] > job.outcome.duration == 12
+    assert [sum(step.agent == agent for step in job.plan if step.cost) for agent in "abc"] == [6, 4, 2]
+
+
+def test_an_agent_reorders_its_own_errands(improved):
+    """Along a road, the nearest stop first is not the shortest round."""
+    stops = [-2, 0, 1, 5]
+    moves = [(f"call{n}", f"(at{n})", f"(called{n})", 1) for n in (0, 2, 3)]
+    for a, b in itertools.permutations(range(4), 2):
+        moves += [(f"drive{a}{b}", f"(at{a})", f"(at{b}) (not (at{a}))", abs(stops[a] - stops[b]))] * (abs(a - b) == 1)
+    facts = {"public": "called0 called2 called3", "private": "at0 at1 at2 at3", "init": "at1"}
+    job = improved(task_of(factor_files("a", moves, goal="(called0) (called2) (called3)", **facts)), optimize=True)
+    assert (job.costs[0], job.outcome.cost) == (14, 12)
+    assert [step.action for step in job.plan if "call" in step.action] == ["call0", "call2", "call3"]
+
+
+@pytest.mark.parametrize("family", ["couriers", "robots", "regions"])
+def test_a_fleets_plan_gets_cheaper_or_ends_sooner_as_asked(improved, family, monkeypatch):
+    monkeypatch.setattr(improvement, "_MOST_VAIN_CYCLES", 0)
+    task = fleet(family, 4, 16)
+    cheap, quick = improved(task, optimize=True), improved(task, objective="makespan")
+    assert cheap.outcome.cost < cheap.costs[0]
+    assert quick.outcome.duration < quick.durations[0]
+    assert not cheap.outcome.optimal
+
+
+def test_without_heat_no_swap_makes_the_rota_worse(improved, monkeypatch):
+    """The vans have different speeds, so a swap changes the times on both sides."""
+    scores, step = [], ImprovementLane.step
+
+    def watched(lane, budget):
+        scores.append(lane._trader.score)
+        step(lane, budget)
+
+    monkeypatch.setattr(improvement, "_HEAT", 0)
+    monkeypatch.setattr(ImprovementLane, "step", watched)
+    improved(fleet("couriers", 6, 40), objective="makespan")
+    assert scores[-1] < scores[0]
+    assert all(later <= earlier * 1.0001 for earlier, later in itertools.pairwise(scores))
