@@ -6,7 +6,7 @@ from itertools import product
 from operator import call
 
 import pytest
-from jobs import only, simulate
+from jobs import BEST_FIRST, alone, only, simulate
 from support import EXAMPLES, mabfws
 
 import mabfws as library
@@ -48,10 +48,20 @@ def test_the_example_joins_a_pddl_agent(flags):
 
 
 @pytest.mark.parametrize("held", [True, False])
-@pytest.mark.parametrize("lane", strategies.DEFAULT)
+@pytest.mark.parametrize("lane", BEST_FIRST)
 def test_every_lane_and_the_dead_end_check_are_sound_around_it(lane, held, monkeypatch):
     only(monkeypatch, lane)
     assert replay(map(str, with_van(DRONE, held=held).plan))
+
+
+@pytest.mark.parametrize("share", ["reachability", "plans"])
+def test_errands_ask_it_what_it_could_supply_and_what_it_needs_for_that(share, monkeypatch):
+    alone(monkeypatch, "surveys")
+    assert replay(map(str, with_van(DRONE, share=share).plan))
+
+
+def test_the_objective_makespan_keeps_its_steps():
+    assert replay(map(str, with_van(DRONE, objective="makespan").plan))
 
 
 def test_optimize_proves_its_plan():

@@ -1,7 +1,6 @@
 # An agent's errands, and the search for the nearest.
 
 cdef enum:
-    MOST_ASKED = 3000  # nodes, in a search that only finds out what a black box could supply
     MOST_DETOURS = 200  # places from which an errand is refused, as there is no way back
 
 
@@ -22,6 +21,7 @@ cdef class Agenda:
     cdef vector[Errand] errands, own_goals  # the latter come last, as an errand might undo them
     cdef vector[int] open_face  # by face: the place of its open errand, or NONE
     cdef vector[word] failed  # facts that a black box did not manage to supply
+    cdef bint has_been_stuck  # nobody could do an errand
     cdef readonly int64_t expanded, generated
     cdef int64_t own_work
 
@@ -65,6 +65,7 @@ cdef class Agenda:
         cdef vector[Errand] open
         cdef int width, found = NONE
         self.store.known(index)
+        self.has_been_stuck |= loose
         self.drop_met(self.errands, index)
         self.drop_met(self.own_goals, index)
         for errand in self.errands:
@@ -75,7 +76,7 @@ cdef class Agenda:
         self.own_work += 20 * self.errands.size()
         if open.empty():
             return None
-        for width in (1, 2):
+        for width in range(1, 3 + self.task.is_opaque):
             if found == NONE:
                 found = self.search(index, open, width, loose, careful)
         if found == NONE and careful:
@@ -181,25 +182,6 @@ cdef class Agenda:
         self.own_work += self.successors.work + back.novelty.work
         self.successors = kept
         return not missing
-
-    cdef vector[double] ask_black_box(self, int index) except *:
-        """For each public fact, the weight of the nearest way to it that a short search from a state finds."""
-        cdef vector[double] weights = vector[double](self.task.public_facts, INFINITY)
-        cdef vector[int] facts = vector[int](self.task.facts)
-        cdef Walk walk = Walk(self.repertoire, 2, False)
-        cdef size_t reached
-        cdef int i, count
-        walk.most = min(walk.most, <size_t>MOST_ASKED)
-        walk.add(self.store.state(index), NONE, NONE, 0)
-        index = walk.next()
-        while index != NONE:
-            self.expand(walk, index, vector[Errand](), vector[int](), True)
-            index = walk.next()
-        for reached in range(walk.states.size):
-            count = list_facts(walk.states.at(reached), walk.states.at(0), self.task.public_words, facts.data())
-            for i in range(count):
-                weights[facts[i]] = min(weights[facts[i]], walk.way(reached).weight)
-        return weights
 
     cdef int commit(self, Walk walk, int index, int last, Errand done) except -2:
         """Store the way to the errand and its step, and strike it off."""

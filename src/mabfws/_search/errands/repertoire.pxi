@@ -19,6 +19,7 @@ cdef class Repertoire:
     cdef vector[float] weight  # by effect
     cdef vector[word] outside  # the facts that depend on public ones alone
     cdef Lists deleters  # by fact: effects
+    cdef vector[int] obstacles  # public facts that it can delete, and that some agent is likely to need false
     cdef int faces
 
     def __init__(self, Relaxation relaxed):
@@ -45,6 +46,18 @@ cdef class Repertoire:
                 self.action_of.push_back(action)
                 self.weight.push_back(self.weigh(task.prices[task.price[task.first_effect[action]]]))
         self.faces = faces.size
+        self.obstacles = self.find_obstacles()
+
+    cdef list find_obstacles(self):
+        """Those that it needs false itself, and those that an effect deletes without adding anything."""
+        cdef Task task = self.task
+        cdef int fact, i
+        found = {task.inputs.at(fact - 64 * task.own_words)[0] for fact in self.relaxed.public_negations}
+        for fact in range(task.public_facts):
+            for i in range(self.deleters.size(fact)):
+                if not task.add.size(self.deleters.at(fact)[i]):
+                    found.add(fact)
+        return sorted(found.difference(task.goals))
 
     cdef inline double weigh(self, cost_t cost) noexcept:
         return <double>cost / <double>self.task.usual_price + LEAST_WEIGHT

@@ -52,6 +52,7 @@ cdef class Survey:
     cdef Relaxation relaxed
     cdef Task task
     cdef Agenda agenda
+    cdef Inquiry inquiry  # if it is a black box
     cdef bint tells_distances
     cdef double unit  # this agent's usual price, in which it counts
     cdef vector[double] distance, covered  # by fact; `covered`: the distance of the nearest chosen operator that adds it
@@ -68,7 +69,6 @@ cdef class Survey:
     def __init__(self, Agenda agenda, int index, of_interest, bint tells_distances):
         """It starts the agenda anew. Only the facts `of_interest` to others are news."""
         cdef Task task = agenda.task
-        cdef vector[double] claims = vector[double](task.public_facts, 1)
         cdef int fact, op
         self.agenda, self.repertoire, self.relaxed, self.task = agenda, agenda.repertoire, agenda.repertoire.relaxed, task
         self.tells_distances, self.unit = tells_distances, 1 if task.is_opaque else <double>task.usual_price / 1e18
@@ -83,15 +83,11 @@ cdef class Survey:
         self.is_chosen.resize(self.waiting.size())
         self.work = 4 * task.facts + self.waiting.size()
         agenda.clear()
-        if task.is_opaque and tells_distances:
-            claims = agenda.ask_black_box(index)
         for fact in range(task.facts):
             if has(self.state.data(), fact):
                 self.reach(fact, 0, GIVEN)
-            elif has(task.opaque_adds.data(), fact) and has(agenda.failed.data(), fact):
-                self.reach(fact, 2 * FAR * FAR, CLAIMED)
-            elif has(task.opaque_adds.data(), fact):
-                self.reach(fact, min(claims[fact], FAR * FAR) if fact < task.public_facts else 1, CLAIMED)
+        if task.is_opaque:
+            self.inquiry = Inquiry(agenda, index)
         for fact in self.relaxed.public_negations:
             self.reach(fact, FAR, ASSUMED)
         for op in self.relaxed.unconditional:
@@ -105,6 +101,26 @@ cdef class Survey:
         if (supporter >= 0 or supporter == CLAIMED) and has(self.of_interest.data(), fact) and not self.is_news[fact]:
             self.is_news[fact] = True
             self.news.push_back(fact)
+        return 0
+
+    cdef int claim(self, vector[uint32_t]& told) except -1:
+        """Where distances are not told, a mere claim would count as much as a way, so it is made only in doubt."""
+        cdef vector[uint32_t] shown  # and not merely claimed
+        cdef double distance
+        cdef int fact, need
+        for fact in told:
+            if self.distance[fact] < FAR * FAR:
+                shown.push_back(fact)
+        for fact in self.inquiry.ask(shown):
+            distance = self.inquiry.weight[fact]
+            for need in self.inquiry.needs[fact]:
+                distance += self.distance[need]
+            if not has(self.agenda.failed.data(), fact):
+                self.reach(fact, min(distance, FAR * FAR), CLAIMED)
+        for fact in range(self.task.facts):
+            if has(self.task.opaque_adds.data(), fact):
+                if self.tells_distances or self.inquiry.is_cut or self.inquiry.weight[fact] < INFINITY:
+                    self.reach(fact, FAR * FAR * (1 + has(self.agenda.failed.data(), fact)), CLAIMED)
         return 0
 
     cdef inline double distance_of(self, int op) noexcept:
@@ -129,6 +145,8 @@ cdef class Survey:
         cdef size_t i
         for i in range(told.size()):
             self.reach(told[i], far[i] / self.unit if self.tells_distances else FAR * self.rounds, TOLD)
+        if self.inquiry is not None:
+            self.claim(told)
         while not self.due.empty():
             distance, fact = -self.due.top().first, -self.due.top().second
             self.due.pop()
@@ -173,6 +191,9 @@ cdef class Survey:
             self.need(fact, INFINITY)
         for fact in read_facts(false_facts, self.task.public_facts):
             self.delete(fact)
+        if own_goals and self.agenda.has_been_stuck and not self.tells_distances:  # nobody may say what it needs false
+            for fact in self.repertoire.obstacles:
+                self.delete(fact)
         for place in range(self.task.goals.size() if own_goals else 0):
             fact = self.task.goals[place]
             if fact >= self.task.public_facts and not has(self.state.data(), fact):
@@ -191,8 +212,11 @@ cdef class Survey:
                 true_needs.push_back(fact)
             elif self.supporter[fact] == ASSUMED:
                 false_needs.push_back(self.task.inputs.at(fact - 64 * self.task.own_words)[0])
-            elif self.supporter[fact] == CLAIMED and fact < self.task.public_facts:
-                self.agenda.add(NONE, fact)
+            elif self.supporter[fact] == CLAIMED:
+                if fact < self.task.public_facts:
+                    self.agenda.add(NONE, fact)
+                for need in self.inquiry.needs[fact]:
+                    self.need(need, INFINITY)
         return write_facts(true_needs), write_facts(false_needs)
 
     cdef inline bint is_settled(self, int fact, double within) noexcept:

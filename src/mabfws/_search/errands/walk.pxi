@@ -3,6 +3,8 @@
 cdef enum:
     MOST_NODES = 30_000
     MOST_NODE_WORDS = 1 << 23
+    MOST_ASKED = 3000  # nodes, in a search that may well be in vain and calls a black box for each
+    ANY_WIDTH = 3  # for a black box, whose private facts are only features of its state
 
 
 cdef struct Reached:
@@ -29,8 +31,8 @@ cdef class Walk:
         cdef Task task = repertoire.task
         self.repertoire, self.width, self.first_word = repertoire, width, task.public_words if stays_private else 0
         self.states = Table(task.words + 1, sizeof(Reached) // 8)
-        self.novelty = NoveltyTable(task.words - self.first_word, width)
-        self.most = min(<int>MOST_NODES, <int>(MOST_NODE_WORDS // self.states.stride + 100))
+        self.novelty = NoveltyTable(task.words - self.first_word, min(width, 2))
+        self.most = min(<int>MOST_ASKED if width == ANY_WIDTH else <int>MOST_NODES, <int>(MOST_NODE_WORDS // self.states.stride + 100))
 
     cdef inline bint takes(self, int action) noexcept:
         return self.repertoire.is_move[action] and (self.width > 1 or not self.repertoire.task.is_chore[action])
