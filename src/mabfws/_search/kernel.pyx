@@ -15,7 +15,6 @@ from cpython.ref cimport PyObject
 from libc.math cimport INFINITY, log
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free, realloc
-from libc.string cimport memcmp, memcpy, memset
 from libcpp.algorithm cimport find, sort
 from libcpp.deque cimport deque
 from libcpp.map cimport map as ordered_map
@@ -28,6 +27,7 @@ from mabfws._errors import InputError, MalformedError
 ctypedef uint64_t word
 
 # Containers, which know nothing of planning.
+include "base/bytes.pxi"
 include "base/bits.pxi"
 include "base/cost.pxi"
 include "base/table.pxi"

@@ -19,7 +19,7 @@ cdef class Inquiry:
 
     def __init__(self, Agenda agenda, int index):
         self.agenda, self.task = agenda, agenda.task
-        self.state.assign(agenda.store.state(index), agenda.store.state(index) + self.task.words)
+        self.state.assign(agenda.store.state(index), agenda.store.state(index) + self.task.words + 1)
         self.given, self.goals = self.state, set(self.task.goals)
         self.weight.assign(self.task.facts, INFINITY)
         self.needs.resize(self.task.facts)
