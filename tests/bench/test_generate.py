@@ -1,10 +1,11 @@
+import json
 from collections import Counter
 from itertools import combinations
 
 import pytest
-from support import mabfws, needs_shared, referee
+from support import EXAMPLES, mabfws, needs_shared, referee
 
-from mabfws._bench.generators import FAMILIES, write_family
+from mabfws._bench.generators import FAMILIES, FLEETS, write_family, write_fleet
 from mabfws._pddl.loading import load
 
 SIZES = {  # agents, and packages or blocks
@@ -63,11 +64,30 @@ def test_a_task_is_solved_and_the_referee_agrees(tmp_path, family):
     assert referee("validate", folder, tmp_path / "plan").returncode == 0
 
 
+@needs_shared
+@pytest.mark.parametrize("family", FLEETS)
+@pytest.mark.parametrize(("agents", "orders"), [(2, 1), (5, 12)])
+def test_a_fleet_task_has_its_size_and_a_plan_that_the_referee_accepts(tmp_path, family, agents, orders):
+    folder = write_fleet(tmp_path, family, agents, orders, seed=3)
+    result = json.loads(mabfws("solve", folder, "--in-process", "--plan", tmp_path / "plan", "--json").stdout)
+    assert referee("validate", folder, tmp_path / "plan").stdout.endswith(f" cost={result['cost']}\n")
+    assert result["agents"] == agents
+    assert sum(step.startswith("(deliver") or "stage5" in step for step in result["plan"]) == orders
+
+
+def test_fleet_stands_for_four_families_in_four_sizes(tmp_path):
+    assert len(set(mabfws("generate", "fleet", tmp_path).stdout.splitlines())) == 16
+
+
+def test_the_bundled_example_is_what_the_generator_writes(tmp_path):
+    assert contents(write_fleet(tmp_path, "couriers", 6, 60, seed=0)) == contents(EXAMPLES / "couriers")
+
+
 def test_every_agent_of_a_relay_must_act(tmp_path):
     folders = mabfws("generate", "relay", tmp_path, "--agents", 4, "--parcels", 2, 20).stdout.splitlines()
     assert [len(load(folder).factors[0].objects_of["package"]) for folder in folders] == [2, 20]
     plan = mabfws("solve", folders[0], "--in-process").stdout.splitlines()
-    assert {line.partition("; ")[2] for line in plan[:-1]} == {"truck1", "truck2", "truck3", "truck4"}
+    assert {line.partition("; ")[2] for line in plan if line[0] == "("} == {"truck1", "truck2", "truck3", "truck4"}
 
 
 @pytest.mark.parametrize(
@@ -75,6 +95,9 @@ def test_every_agent_of_a_relay_must_act(tmp_path):
     [
         (["relay", "--agents", "1"], "from 2"),
         (["blocks", "--agents", "3"], "for relay"),
+        (["couriers", "--parcels", "3"], "for relay"),
+        (["fleet", "--count", "3"], "for mbs"),
+        (["relay", "--orders", "3"], "for the fleets"),
         (["towers"], "invalid choice"),
     ],
 )

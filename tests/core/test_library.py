@@ -10,7 +10,7 @@ from itertools import pairwise
 from operator import call
 
 import pytest
-from jobs import factor_files, only, random_linearisation, simulate, task_of
+from jobs import BEST_FIRST, factor_files, only, random_linearisation, simulate, task_of
 from support import DATA, EXAMPLES, needs_shared
 
 import mabfws
@@ -121,7 +121,7 @@ def test_the_filter_sends_fewer_states(name):
 
 @needs_shared
 def test_lanes_can_run_on_threads(monkeypatch):
-    lanes = [lane for lane in strategies.DEFAULT if not lane.check]
+    lanes = [lane for lane in BEST_FIRST if not lane.check]
     only(monkeypatch, *lanes)
     task, widths = benchmark("sokoban/p05"), []
     with ThreadPoolExecutor() as pool:

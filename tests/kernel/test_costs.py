@@ -8,7 +8,10 @@ from support import DATA, needs_shared
 
 from mabfws import BlackBox, Move, Status
 from mabfws._costs import ONE, to_units
+from mabfws._grounding.task import GroundEffect, GroundStep
 from mabfws._pddl.loading import load
+from mabfws._plans.part import Part
+from mabfws._plans.shorten import Baton, Replayer, route
 from mabfws._plans.text import format_plan
 from mabfws._plans.validate import validate
 
@@ -74,15 +77,20 @@ def test_a_total_past_the_limit_is_an_error_and_not_no_plan():
     assert "costs more than 10^20" in str(job.agents[0].failure)
 
 
-def test_agents_that_hide_costs_never_shorten_a_plan_into_a_dearer_one():
+@pytest.mark.parametrize(("fine", "kept"), [(0, ["drive"]), (50, ["oil", "drive"])])
+def test_agents_that_hide_costs_never_shorten_a_plan_into_a_dearer_one(fine, kept):
     """Without `oil`, `drive` still runs, but pays a fine."""
-    drive = "(there) (when (not (oiled)) (increase (total-cost) 50))"
-    shared = {"public": "oiled there asked", "goal": "(there)"}
-    task = task_of(
-        factor_files("a", [("oil", "", "(oiled)", 1), ("drive", "(asked)", drive, 1)], **shared),
-        factor_files("b", [("ask", "", "(asked)", 1)], **shared),
-    )
-    for seed in range(12):
-        job = simulate(task.factors, held=False, seed=seed)
-        found = simulate(task.factors, held=True, seed=seed).outcome.cost  # as the search left it
-        assert validate(task, job.plan) == job.outcome.cost <= found
+    oiled, there, always = 0, 1, (True, [])
+    steps = [
+        GroundStep("oil", (), 1, always, [GroundEffect(always, [oiled], [], 1)], 0),
+        GroundStep(
+            "drive", (), 1, always, [GroundEffect(always, [there], [], 1), GroundEffect(~oiled, [], [], fine)], 1
+        ),
+    ]
+    replayer, baton = Replayer(Part(1, steps, [], there, 64, True), 2, tells_costs=False), Baton()
+    while baton:
+        for _, stage, positions in route([0, 0], 1):
+            replayer.visit(baton, stage, positions)
+        assert not baton.saved
+        baton = baton.next_pass(2)
+    assert [step.action for step in replayer.steps.values()] == kept

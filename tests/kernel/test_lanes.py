@@ -10,6 +10,7 @@ from tiny_tasks import tiny_task
 from mabfws import Status
 from mabfws._pddl.loading import load
 from mabfws._plans.validate import validate
+from mabfws._protocol import track
 from mabfws._search import strategies
 from mabfws._search.strategies import DISTANCE, Check, Strategy
 from mabfws.v1 import peer_pb2 as pb
@@ -97,8 +98,8 @@ class DepthFirst:
 
     generated = gains = nearest = work = memory = 0
 
-    def __init__(self, strategy, relaxed, router, *_):
-        self.router, self.stack, self.goal, self.expanded, self.fewest_goals = router, [], None, 0, 10**6
+    def __init__(self, parts):
+        self.router, self.stack, self.goal, self.expanded, self.fewest_goals = parts.router, [], None, 0, 10**6
 
     def step(self, budget):
         self.stack += iter(self.router.take, None)
@@ -120,18 +121,19 @@ class DepthFirst:
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_a_search_that_is_not_best_first_can_be_a_lane(alone, seed):
+def test_a_search_that_is_not_best_first_can_be_a_lane(alone, seed, monkeypatch):
+    monkeypatch.setitem(track.LANES, "depth first", DepthFirst)
     tiny = tiny_task(seed, rich=True)
-    job = alone(Strategy((), lane=DepthFirst), tiny.task)
+    job = alone(Strategy((), kind="depth first"), tiny.task)
     assert job.outcome.status is (Status.UNSOLVABLE if tiny.least_cost() is None else Status.SOLVED)
     assert job.outcome.status is Status.UNSOLVABLE or validate(tiny.task, job.plan) >= tiny.least_cost()
 
 
 @needs_shared
-def test_a_proof_among_15_agents_is_not_slowed_by_what_reachability_adds():
+def test_a_proof_among_15_agents_is_not_slowed_by_what_the_higher_levels_add():
     task = load(DATA / "faults" / "slow-proof")
-    jobs = [simulate(task.factors, share=share) for share in ("states", "reachability")]
+    jobs = [simulate(task.factors, share=share) for share in ("states", "reachability", "plans")]
     assert {job.outcome.status for job in jobs} == {Status.UNSOLVABLE}
-    at_states, at_reachability = (sum(agent.work for agent in job.agents) for job in jobs)
-    assert at_reachability < 3 * at_states
-    assert jobs[1].rounds < 3 * jobs[0].rounds
+    at_states, *above = (sum(agent.work for agent in job.agents) for job in jobs)
+    assert max(above) < 3 * at_states
+    assert max(job.rounds for job in jobs) < 4 * jobs[0].rounds  # most of the added ones are nearly empty

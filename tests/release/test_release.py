@@ -146,7 +146,12 @@ def test_a_codmap_agent_of_the_release_is_refused_by_name(release, tmp_path, old
         words = [sys.executable, "-m", "mabfws", "codmap", *files, factor.agent, "agents.txt", f"{factor.agent}.out"]
         how = {"cwd": tmp_path, "env": release if me == old else None, "stderr": subprocess.PIPE, "text": True}
         processes.append(subprocess.Popen([*words, "--wait", "20"], **how))
-    said = [process.communicate(timeout=60)[1] for process in processes]
-    assert [process.returncode for process in processes] == [32, 32]
-    assert f"'{NAMES[old]}' speaks protocol version 1, and this" in said[1 - old]
-    assert f"version {VERSION}" in said[1 - old]
+    try:
+        said = processes[1 - old].communicate(timeout=60)[1]
+    finally:
+        for process in processes:  # the release's agent may not end by itself
+            process.kill()
+        processes[old].communicate()
+    assert processes[1 - old].returncode == 32 and not list(tmp_path.glob("*.out"))
+    assert f"'{NAMES[old]}' speaks protocol version 1, and this" in said
+    assert f"version {VERSION}" in said

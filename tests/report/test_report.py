@@ -202,4 +202,4 @@ def test_the_report_of_a_real_run_shows_its_plan(browse, tmp_path):
     )
     assert seen["steps"] == [line[1 : line.index(")")] for line in answer["plan"]]
     assert seen["lines"] == sum(len(step["waits"]) for steps in answer["schedule"].values() for step in steps) > 0
-    assert seen["sections"] == ["schedule", "progress", "traffic", "disclosure"]
+    assert seen["sections"] == ["schedule", "loads", "progress", "traffic", "disclosure"]

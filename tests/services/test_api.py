@@ -15,6 +15,7 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoRe
 from service_cluster import searching, solve, until
 from support import MABFWS, ROOT, mabfws
 
+from mabfws import Load
 from mabfws._errors import Status
 from mabfws._pddl.loading import load_texts
 from mabfws._plans.text import read_plan
@@ -48,7 +49,8 @@ def test_a_sealed_job_gives_a_valid_plan_with_its_schedule_to_a_later_client(sha
     result = shared.client().wait(job.id)
     assert validate(tasks.QUICK, result.plan) == result.cost == 4
     assert [agent.name for agent in result.agents] == list(tasks.AGENTS)
-    assert result.makespan == 3 and result.plan[-1].waits
+    assert result.makespan == result.duration == 3 and result.plan[-1].waits
+    assert result.share == "plans" and result.loads == dict.fromkeys(tasks.AGENTS, Load(2, 2))
     assert result.expanded and result.messages and result.bytes and result.history
     assert shared.client().get(job.id).result == result
 
@@ -59,6 +61,8 @@ def test_plain_pddl_gives_steps_schedule_and_makespan(stub):
     assert validate(tasks.QUICK, [step_from_proto(step) for step in job.plan.steps]) == job.plan.cost == 4
     assert job.plan.makespan == 3
     last = job.plan.steps[-1]
+    assert (job.plan.duration, [(load.cost, load.busy) for load in job.plan.loads]) == (3, [(2, 2), (2, 2)])
+    assert last.begins == 2 and [job.plan.steps[at].action for at in last.after.values] == ["secret-rest"]
     assert last.start == 2 and [job.plan.steps[at].action for at in last.waits] == ["secret-advance"]
 
 

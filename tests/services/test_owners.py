@@ -13,6 +13,7 @@ from mabfws_agent.ledger import Ledger
 from service_cluster import Cluster, until
 from support import mabfws
 
+from mabfws import Load
 from mabfws._errors import Status
 from mabfws._plans.text import read_plan
 from mabfws._plans.validate import validate
@@ -64,6 +65,7 @@ def test_the_client_gets_the_order_and_each_owner_its_own_steps(owned):
     assert [(s.agent, s.start, s.waits) for s in result.plan] == [(s.agent, s.start, s.waits) for s in plan]
     assert any(step.waits for step in shares[1].steps)
     assert {step.action for step in result.plan} == {"?"}
+    assert (result.duration, shares[0].duration, shares[0].load) == (None, None, Load(2, 2))
     assert_nothing_private(owned)
 
 
@@ -254,3 +256,15 @@ def test_an_owner_can_hide_its_costs_and_read_all_that_its_agent_sent(start, tmp
     (done,) = (entry for entry in entries if entry["kind"] == "done")
     assert (done["job"], done["masked_cost"]) == (job, {"under_the_mask": 2})
     assert "secret" not in path.read_text()
+
+
+def test_owners_who_share_plans_get_times_and_can_ask_for_the_soonest_end(start):
+    cluster = start()
+    agents = cluster.registered([cluster.owner(factor, "--share", "plans") for factor in TASK.factors])
+    job, result = run(cluster, objective="makespan")
+    shares = own_steps(cluster, agents, job)
+    assert (result.share, result.duration, result.loads) == ("plans", 3, {})
+    assert [(share.duration, share.load) for share in shares] == [(3, Load(2, 2))] * 2
+    assert [step.begins for step in shares[1].steps] == [0, 2]
+    assert {(step.cost, step.begins) for step in result.plan} == {(0, None)}
+    assert_nothing_private(cluster)

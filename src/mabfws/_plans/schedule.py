@@ -86,7 +86,8 @@ def timetable(actors: Sequence[int], footprints: Sequence[Footprint], is_timed: 
 
 def in_turn(actors: Sequence[int]) -> Timetable:
     """The timetable that needs no footprints: as if every step wrote the same fact."""
-    return timetable(actors, [Footprint((), (0,))] * len(actors), False)
+    waits = [(n - 1,) if n and actors[n - 1] != agent else () for n, agent in enumerate(actors)]
+    return Timetable(range(len(actors)), waits)
 
 
 def placed(steps: Sequence[GroundStep], table: Timetable) -> list[GroundStep]:

@@ -187,9 +187,8 @@ class Finisher:
         table, count = wire.timetable_from_proto(message), len(self._order.actors)
         require(len(table.starts) == len(table.waits) == count, "a timetable of another plan")
         require(table.duration is None or len(table.after) == len(table.begins) == count, "times of another plan")
-        if self._policy.allows(SCHEDULE) or not self._policy.allows(
-            TIMES
-        ):  # or the holder of the task has no use for it
+        is_of_use = self._policy.allows(SCHEDULE) or not self._policy.allows(TIMES)  # a holder makes its own
+        if is_of_use:
             self._part.steps = schedule.placed(self._part.steps, table)
         self._done(self._part, self._order, message)
 
