@@ -81,6 +81,7 @@ class Progress:
     seconds: float
     agents: tuple[AgentProgress, ...]
     best_cost: float | None = None  # of the best plan so far
+    best_duration: float | None = None  # of that plan, if agents have timed it together
 
 
 @dataclass(frozen=True, slots=True)

@@ -92,7 +92,9 @@ def test_the_plan_goes_to_standard_output_and_a_file_and_a_pipe_is_quiet(tmp_pat
     )
     assert (run.returncode, run.stderr) == (0, "")
     assert run.stdout == (tmp_path / "plan").read_text()
-    assert re.fullmatch(r"(\([\w -]+\) ; \w+\n)+; cost = \d+\n", run.stdout)
+    assert re.fullmatch(
+        r"(\([\w -]+\) ; \w+\n)+(; \w+: cost \d+, busy \d+\n){3}; duration = \d+\n; cost = \d+\n", run.stdout
+    )
     assert mabfws("validate", *DELIVERY, tmp_path / "plan").returncode == 0
 
 
@@ -108,12 +110,14 @@ def test_the_referee_accepts_a_plan_for_each_benchmark_domain(domain, tmp_path):
     assert verdict == f"valid steps={result['steps']} cost={result['cost']}\n"
 
 
-def test_a_seed_fixes_the_simulation():
+@pytest.mark.parametrize("flags", [["--share", "states"], ["--share", "reachability"], ["--objective", "makespan"]])
+def test_a_seed_fixes_the_simulation(flags):
     def run(seed, hashing):
-        words = "solve", *DELIVERY, "--in-process", "--json", "--seed", seed
+        words = "solve", EXAMPLES / "couriers", "--in-process", "--json", "--seed", seed, *flags
         return {**json.loads(mabfws(*words, env={**os.environ, "PYTHONHASHSEED": hashing}).stdout), "seconds": 0}
 
-    assert run(7, "1") == run(7, "2") != run(8, "1")
+    assert run(7, "1") == run(7, "2")
+    assert "states" in flags or run(7, "1") != run(8, "1")  # at that level, errands leave nothing to chance
 
 
 @pytest.mark.parametrize("mode", [[], ["--in-process"]])
@@ -242,7 +246,7 @@ def test_codmap_sends_nothing_off_loopback_in_the_clear_unasked(tmp_path):
 
 def test_codmap_writes_a_transcript_and_warns_of_costs(tmp_path):
     ended = codmap(switches(tmp_path, 4, "(on0) (on1)"), "ab", "ab", "--transcript", "{}.jsonl", "--heuristic", "f6")
-    assert all(code == 0 and "discloses costs" in said for code, said in ended)
+    assert all(code == 0 and "can disclose costs" in said for code, said in ended)
     entries = [json.loads(line) for line in (tmp_path / "b.jsonl").read_text().splitlines()]
     assert {(entry["from"], entry["to"]) for entry in entries} == {("b", "a"), ("b", "coordinator")}
 

@@ -2,12 +2,12 @@
 
 import json
 import shutil
-from collections import Counter
+from collections import Counter, defaultdict
 
 import pytest
-from jobs import factor_files, simulate
+from jobs import alone, factor_files, simulate
 from relay import write
-from support import EXAMPLES, mabfws
+from support import EXAMPLES, ROOT, mabfws
 
 from mabfws._pddl.loading import load
 from mabfws._protocol.transcript import Transcriber
@@ -31,6 +31,31 @@ def test_prices_are_rebuilt_only_from_a_search_that_sends_costs():
         for agents in (levels["states"], levels["reachability"]):
             assert {row["prices"]["rebuilt"] > 0 for row in agents.values()} == {rebuilt}
             assert all(row["prices"]["of"] and not row["plan_cost_known"] for row in agents.values())
+
+
+def test_plans_gives_away_prices_and_parts_of_the_cost():
+    rows = audit(DELIVERY)["plans"].values()
+    assert any(row["prices"]["rebuilt"] for row in rows) and any(row["plan_cost_known"] for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("flags", "levels"), [(["--hide-costs"], ["states", "reachability"]), (["--objective", "makespan"], ["plans"])]
+)
+def test_only_the_levels_that_the_flags_allow_are_audited(flags, levels):
+    assert list(audit(DELIVERY, *flags)) == levels
+
+
+def test_the_manuals_figures_are_what_audit_gives():
+    manual = (ROOT / "docs" / "privacy.md").read_text()
+    for example in ("delivery", "couriers"):
+        for level, rows in audit(EXAMPLES / example).items():
+            cells = [f"`{example}`", f"`{level}`"]
+            for column in ("public_effects", "prices", "private_states", "private_goals"):
+                cells.append(
+                    "{} of {}".format(*(sum(r[column][key] for r in rows.values()) for key in ("rebuilt", "of")))
+                )
+            cells.append(f"{sum(row['plan_cost_known'] for row in rows.values())} of {len(rows)}")
+            assert f"| {' | '.join(cells)} |" in manual
 
 
 def test_the_figures_on_a_task_that_can_be_worked_out_by_hand(tmp_path):
@@ -75,7 +100,9 @@ def test_a_task_with_nothing_to_audit(tmp_path, agents, goal, code):
     assert "Traceback" not in run.stderr
 
 
-@pytest.mark.parametrize("options", [{"held": False}, {"optimize": True}, {"search": "siw"}], ids=str)
+@pytest.mark.parametrize(
+    "options", [{"held": False, "share": "reachability"}, {"optimize": True}, {"search": "siw"}], ids=str
+)
 def test_a_transcript_has_every_message_and_every_state(options):
     entries, wire = [], []
     job = simulate(
@@ -91,9 +118,22 @@ def test_a_transcript_has_every_message_and_every_state(options):
     states = [(e["from"], state) for e in json.loads(json.dumps(entries)) for state in e.get("states", ())]
     assert len(states) == sum(sum(agent.counters().messages_to) for agent in job.agents) > 0
     assert {"cost" in state for _, state in states} == {"held" not in options}
-    assert (2, ["(waiting honey farm)"]) in [
-        (sender, state["facts"]) for sender, state in states
-    ]  # the van has the books
+    assert any(sender == 2 and "(waiting books harbour)" in state["facts"] for sender, state in states)
+
+
+def test_a_transcript_spells_out_drafts_and_times(monkeypatch):
+    alone(monkeypatch, "insertion", "improvement")
+    sent = defaultdict(list)
+    watch = lambda agent: Transcriber(agent, lambda entry: sent[entry["kind"]].append(entry))  # noqa: E731
+    job = simulate(load(DELIVERY).factors, watch=watch, held=False, objective="makespan")
+    json.dumps(sent)
+    turns, loading = [turn for entry in sent["fitting"] for turn in entry["turns"]], "(waiting honey farm)"
+    assert any(turn.get("matters", {}).get(loading) == ["(waiting honey town)"] for turn in turns)
+    for messages in (turns, sent["fair"], [chain for entry in sent["chains"] for chain in entry["chains"]]):
+        assert any({"needs": [loading], "deletes": [loading]} in each.get("sides", ()) for each in messages)
+    assert job.outcome.duration in [entry.get("duration") for entry in sent["timetable"]]
+    costs = [entry["costs"] for entry in sent["footprints"] if (entry["from"], entry["plan"]) == (2, job.outcome.plan)]
+    assert costs == [[step.cost for step in job.plan if step.agent == "van"]]
 
 
 @pytest.mark.parametrize("flags", [[], ["--in-process"]])
@@ -112,3 +152,14 @@ def test_a_transcript_replaces_no_input_and_no_other_output(tmp_path, flags):
     shutil.copytree(DELIVERY, tmp_path / "task")
     assert mabfws("solve", "task", *flags, cwd=tmp_path).returncode == 31
     assert (tmp_path / "task" / "problem.pddl").read_text() == (DELIVERY / "problem.pddl").read_text()
+
+
+def test_the_readme_the_manual_and_check_quote_what_audit_gives():
+    def figure(rows, column):
+        return "{} of {}".format(*(sum(row[column][key] for row in rows.values()) for key in ("rebuilt", "of")))
+
+    plain, optimizing = audit(DELIVERY)["states"], audit(DELIVERY, "--optimize")["states"]
+    pages = (ROOT / "README.md").read_text(), (ROOT / "docs/privacy.md").read_text(), mabfws("check", DELIVERY).stdout
+    for page in pages:
+        assert figure(plain, "public_effects") in " ".join(page.split())
+        assert f"{figure(optimizing, 'prices')} prices" in " ".join(page.split())

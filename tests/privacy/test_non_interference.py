@@ -6,14 +6,13 @@ from collections import defaultdict
 from dataclasses import replace
 
 import pytest
-from jobs import factor_files, only, simulate, task_of
+from jobs import BEST_FIRST, alone, factor_files, only, simulate, task_of
 from support import DATA, EXAMPLES, needs_shared
 from tiny_tasks import tiny_task
 
 from mabfws._pddl.loading import load, load_texts
 from mabfws._privacy.policy import COORDINATOR
 from mabfws._protocol.transcript import Transcriber
-from mabfws._search import strategies
 
 levels = pytest.mark.parametrize("share", ["states", "reachability"])
 START_UP = {"seed", "offer", "pooled", "layout", "ready"}
@@ -63,23 +62,37 @@ def shuffled(factor, seed):
     return replace(factor, objects_of=objects, actions=actions, init=mixed(factor.init), goal=formula(factor.goal))
 
 
-@pytest.fixture(params=[None, *range(len(strategies.DEFAULT))])
+@pytest.fixture(params=[None, *range(len(BEST_FIRST))])
 def each_lane(request, monkeypatch):
+    """With none chosen, errands do the work."""
     if request.param is not None:
-        only(monkeypatch, strategies.DEFAULT[request.param], *strategies.DEFAULT[:1])
+        only(monkeypatch, BEST_FIRST[request.param], BEST_FIRST[0])
 
 
 def test_the_view_does_show_a_difference():
     assert view(delivery()) != view(delivery(lambda text: text.replace("(waiting books town)", "(waiting books pier)")))
 
 
+def renamed():
+    names = {"garage": "a-shed", "at": "zz", "route": "aa", "carrying": "mm", "travel": "go", "load": "zload"}
+    factors = delivery(lambda text: re.sub(rf"(?<![\w?-])({'|'.join(names)})\b", lambda m: names[m[1]], text))
+    assert "a-shed" in factors[2].private_objects
+    return factors
+
+
 @levels
 @pytest.mark.usefixtures("each_lane")
 def test_private_names(share):
-    names = {"garage": "a-shed", "at": "zz", "route": "aa", "carrying": "mm", "travel": "go", "load": "zload"}
-    renamed = delivery(lambda text: re.sub(rf"(?<![\w?-])({'|'.join(names)})\b", lambda m: names[m[1]], text))
-    assert "a-shed" in renamed[2].private_objects
-    assert view(renamed, share=share) == view(delivery(), share=share)
+    assert view(renamed(), share=share) == view(delivery(), share=share)
+
+
+@pytest.mark.parametrize("finder", ["surveys", "insertion"])
+def test_private_names_and_order_where_plans_are_shared(finder, monkeypatch):
+    alone(monkeypatch, finder, "improvement")
+    expected = view(delivery(), objective="makespan")
+    assert "rota" in {entry["kind"] for entry in expected[0, 1]}
+    for factors in (renamed(), [shuffled(factor, 1) for factor in delivery()]):
+        assert view(factors, objective="makespan") == expected
 
 
 @levels
@@ -90,7 +103,7 @@ def test_the_order_in_which_a_model_is_written(share):
         assert view([shuffled(factor, seed) for factor in delivery()], share=share) == expected
 
 
-@levels
+@pytest.mark.parametrize("share", ["states", "reachability", "plans"])
 @pytest.mark.parametrize("seed", range(25))
 def test_the_order_in_which_a_random_model_is_written(share, seed):
     factors = tiny_task(seed, rich=seed % 2).task.factors
@@ -146,7 +159,7 @@ def test_the_prices_of_private_steps(share):
 def test_private_steps_send_no_state_whatever_a_peers_goal_is(share, goal):
     short, long = (view(errand([1] * steps, goal), START_UP | {"batch"}, share=share)[2, 0] for steps in (1, 6))
     assert short == long
-    assert [state["facts"] for entry in long for state in entry.get("states", ())][:1] == [["(p)"]]
+    assert ["(p)"] in [state["facts"] for entry in long for state in entry.get("states", ())]
 
 
 def road(towns, owner="b"):

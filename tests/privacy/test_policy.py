@@ -18,6 +18,8 @@ from mabfws.v1 import agent_pb2
 from mabfws.v1 import peer_pb2 as pb
 
 DELIVERY = EXAMPLES / "delivery"
+AT_REACHABILITY = {"turns", "reads", "checks", "joint plans", "errands"}
+AT_PLANS = {*AT_REACHABILITY, "distances", "path costs", "drafts"}
 FROM_THE_COORDINATOR = {"probe", "pause", "resume", "stop"}
 
 
@@ -52,6 +54,7 @@ def test_the_clauses_name_exactly_the_fields_that_an_agent_can_set():
         (0, {"offer": pb.Offer(reads=[1])}, {"share": "reachability"}),
         (0, {"offer": pb.Offer(adds=[1])}, {"share": "reachability", "search": "mafsb"}),
         (0, {"footprints": pb.Footprints()}, {"share": "reachability"}),
+        (2, {"scout": pb.Scout()}, {"share": "reachability"}),
         (2, {"offer": pb.Offer(masked=b"1")}, None),
         (2, {"trace": pb.Trace(cost=1)}, None),
         (0, {"reached": pb.Reached(facts="at van")}, None),
@@ -71,16 +74,38 @@ def test_a_field_that_the_policy_does_not_name_cannot_be_sent(to, body, permitte
         assert lenient.outbox
 
 
+@pytest.mark.parametrize(
+    ("to", "body"),
+    [
+        (2, {"supply": pb.Supply(distances=b"1")}),
+        (2, {"scout": pb.Scout(false_facts=b"1")}),
+        (2, {"fitting": pb.Fitting()}),
+        (2, {"fair": pb.Fair()}),
+        (0, {"chains": pb.Chains()}),
+        (2, {"rota": pb.Rota()}),
+        (0, {"footprints": pb.Footprints(costs=[b"1"])}),
+        (COORDINATOR, {"done": pb.Traced(timetable=pb.Timetable(duration=b"1"))}),
+    ],
+)
+def test_what_plans_adds_cannot_be_sent_at_a_lower_level_even_where_costs_can(to, body):
+    with pytest.raises(MabfwsError, match="disclosure policy"):
+        post("reachability", optimize=True).send(to, **body)
+    lenient = post("plans", optimize=True)
+    lenient.send(to, **body)
+    assert lenient.outbox
+
+
 def test_no_peers_word_lifts_an_owners_consent():
     policy = Policy(Options(optimize=True), Consent("states", hide_costs=True), whole_task_held=False)
-    policy.agree("reachability")
+    policy.agree("plans")
     assert {clause.level for clause in policy.in_force} == {Level.STATES}
 
 
 def test_a_fault_in_the_search_that_would_leak_fails_the_job_instead(monkeypatch):
     router, sent = kernel.Router, []
     monkeypatch.setattr(kernel, "Router", lambda store, **how: router(store, **how | {"costs": True}))
-    job = simulate(load(DELIVERY).factors, tap=lambda _, __, data: sent.append(pb.Envelope.FromString(data)) or data)
+    tap = lambda _, __, data: sent.append(pb.Envelope.FromString(data)) or data  # noqa: E731
+    job = simulate(load(DELIVERY).factors, tap=tap, share="reachability")
     assert job.outcome.status is Status.FAILED
     assert not any(envelope.batch.costs for envelope in sent)
 
@@ -103,11 +128,14 @@ def test_check_shows_the_policy():
 @pytest.mark.parametrize(
     ("options", "more"),
     [
-        ({"share": "states"}, set()),
-        ({"share": "reachability"}, {"reads", "checks", "joint plans"}),
+        ({"share": "states"}, {"turns"}),
+        ({"share": "reachability"}, AT_REACHABILITY),
+        ({"hide_costs": True}, AT_REACHABILITY),
+        ({}, AT_PLANS),
+        ({"objective": "makespan"}, {*AT_PLANS, "shortening", "rotas", "times", "duration"}),
         ({"heuristic": "f6"}, {"costs"}),
         ({"search": "mafsb"}, {"reads", "adds", "costs"}),
-        ({"share": "states", "optimize": True}, {"shortening", "costs"}),
+        ({"share": "states", "optimize": True}, {"turns", "shortening", "costs"}),
     ],
 )
 def test_the_result_and_its_report_show_the_clauses_that_were_in_force(options, more):

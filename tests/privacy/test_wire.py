@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 
 import pytest
-from jobs import only, simulate
+from jobs import BEST_FIRST, TALKS, alone, only, simulate
 from support import DATA, EXAMPLES, needs_shared
 
 from mabfws import Status
@@ -21,9 +21,9 @@ SETTINGS = [{}, {"held": False}, {"optimize": True}, {"heuristic": "f6"}, {"sear
 
 @pytest.fixture(autouse=True)
 def checked_lane_first(monkeypatch):
-    """So that a small task uses every kind of message."""
-    guided = [lane for lane in strategies.DEFAULT if lane.check is strategies.Check.PUBLIC]
-    only(monkeypatch, *guided, *(lane for lane in strategies.DEFAULT if not lane.check))
+    """So that a small task uses every message of the best-first lanes."""
+    guided = [lane for lane in BEST_FIRST if lane.check is strategies.Check.PUBLIC]
+    only(monkeypatch, *guided, *(lane for lane in BEST_FIRST if not lane.check))
 
 
 def delivery():
@@ -51,8 +51,10 @@ def kinds(messages):
     return {pb.Envelope.FromString(data).WhichOneof("body") for data in messages}
 
 
-@pytest.mark.parametrize("options", SETTINGS, ids=str)
-def test_nobody_receives_a_private_name(options):
+@pytest.mark.parametrize(("lanes", "options"), [*(((), options) for options in SETTINGS), *TALKS.values()], ids=str)
+def test_nobody_receives_a_private_name(lanes, options, monkeypatch):
+    if lanes:
+        alone(monkeypatch, *lanes)
     task = delivery()
     job, received = record(task, **options)
     assert all("secret" in step.action for step in job.plan)
@@ -61,7 +63,7 @@ def test_nobody_receives_a_private_name(options):
     for party, messages in received.items():
         names = {word for factor in task.factors for word in factor.private_predicates | factor.private_objects}
         assert not [name for name in {"secret", *names} if name.encode() in b"".join(messages)], party
-    assert kinds(received[COORDINATOR]) <= {"report", "found", "done"}
+    assert kinds(received[COORDINATOR]) <= {"report", "found", "done", "nudge"}
     assert b"waiting" not in b"".join(received[COORDINATOR])
 
 
@@ -162,6 +164,67 @@ def test_damaged_batches_never_cause_an_internal_error(seed):
     job = spoil("batch", damage)
     assert not any(agent.failure for agent in job.agents)
     assert job.outcome.status is not Status.FAILED or "malformed" in job.outcome.reason
+
+
+def spoil_talk(monkeypatch, kind, change):
+    """Change each message of this kind from whoever first sends one, and return the job and that agent."""
+    lanes, options = TALKS[kind]
+    alone(monkeypatch, *lanes)
+    senders = []
+
+    def tap(sender, to, data):
+        envelope = pb.Envelope.FromString(data)
+        if envelope.HasField(kind) and senders.append(sender) is None and sender == senders[0]:
+            change(getattr(envelope, kind))
+        return envelope.SerializeToString()
+
+    return simulate(delivery().factors, tap=tap, held=False, **options), senders[0]
+
+
+@pytest.mark.parametrize(
+    ("kind", "change"),
+    [
+        ("scout", lambda scout: setattr(scout, "facts", b"\xff" * 4)),
+        ("scout", lambda scout: setattr(scout, "begins", False)),
+        ("scout", lambda scout: setattr(scout, "lane", 2)),
+        ("supply", lambda supply: setattr(supply, "facts", supply.facts + b"\0")),
+        ("supply", lambda supply: setattr(supply, "distances", b"\xff" * len(supply.distances))),
+        ("baton", lambda baton: baton.due.append(3)),
+        ("trail", lambda trail: setattr(trail, "begins", False)),
+        ("fitting", lambda fitting: fitting.turns.extend([pb.Fit()] * 3)),
+        ("fitting", lambda fitting: setattr(fitting.turns[-1], "matters", b"\xff" * 12)),
+        ("fitting", lambda fitting: fitting.turns[-1].sides.append(0)),
+        ("fair", lambda fair: fair.lengths.append(1)),
+        ("fair", lambda fair: fair.sides.append(7)),
+        ("chains", lambda chains: chains.chains.add()),
+        ("rota", lambda rota: rota.gaps.append(1)),
+        ("rota", lambda rota: rota.items.reverse()),
+        ("rota", lambda rota: rota.able.pop()),
+        ("rota", lambda rota: rota.swaps.add(gives=[99])),
+    ],
+)
+def test_a_malformed_message_of_errands_or_drafts_ends_the_job_and_names_its_sender(kind, change, monkeypatch):
+    job, sender = spoil_talk(monkeypatch, kind, change)
+    assert job.outcome.status is (Status.SOLVED if job.costs else Status.FAILED)  # a plan in hand is never lost
+    assert job.outcome.message("abc").endswith(f"agent '{'abc'[sender]}' sent a forged token or a malformed message")
+
+
+@pytest.mark.parametrize("how", [{"allow": ["plans", "reachability", "plans"]}, {"hides": [1]}], ids=str)
+def test_the_objective_makespan_is_refused_by_an_owner_who_does_not_share_plans(how):
+    outcome = simulate(delivery().factors, objective="makespan", **how).outcome
+    assert (outcome.status, outcome.culprit) == (Status.BAD_INPUT, 1)
+
+
+@pytest.mark.parametrize("how", [{"allow": ["plans", "reachability", "plans"]}, {"hides": [1]}], ids=str)
+def test_one_such_owner_keeps_everyone_from_telling_costs_and_drafts(how, monkeypatch):
+    monkeypatch.undo()
+    job, received = record(delivery(), held=False, **how)
+    envelopes = [pb.Envelope.FromString(data) for party in received.values() for data in party]
+    assert any(envelope.supply.facts for envelope in envelopes)
+    assert not any(
+        e.supply.distances or e.batch.costs or e.footprints.costs or e.HasField("fitting") for e in envelopes
+    )
+    assert (job.outcome.share, job.outcome.duration) == ("reachability", None)
 
 
 def test_a_damaged_masked_list_fails_the_job_and_blames_nobody():

@@ -10,7 +10,7 @@ from mabfws._net.agent import run_agent
 from mabfws._net.peers import PeerService
 from mabfws._plans.part import Part
 from mabfws._privacy.identity import Credentials
-from mabfws._privacy.policy import COORDINATOR, COSTS, Policy
+from mabfws._privacy.policy import COORDINATOR, Policy
 from mabfws._privacy.transcript_file import TranscriptFile
 from mabfws._protocol.agent import Agent
 from mabfws._protocol.post import VERSION
@@ -138,7 +138,7 @@ class Work:
         def build() -> Agent:
             options = options_from_proto(assignment.options)
             policy = Policy(options, brief.consent, whole_task_held=brief.whole_task_held)
-            if policy.allows(COSTS):
+            if policy.may_tell_costs:
                 logs.info("job-discloses-costs", job=assignment.job)
             agent = Agent(brief.model(), assignment.index, len(assignment.roster), policy, on_part=on_part)
             if transcript := self._shop.transcript:

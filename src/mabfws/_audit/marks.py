@@ -73,7 +73,8 @@ def exposures(recording: Recording, names: Sequence[str]) -> Iterator[Exposure]:
             tokens = observer.tokens(victim)
             states, counted = max(states, len(tokens)), max(counted, *(token.unmet for token in tokens))
             if costs:
-                cost_known |= observer.plan_cost(victim, outcome.order, sum(costs), costs[me]) == costs[victim]
+                guess = observer.plan_cost(victim, outcome.plan or 0, outcome.order, sum(costs), costs[me])
+                cost_known |= guess == costs[victim]
         yield Exposure(
             names[victim],
             max(effects, key=lambda share: (share.rebuilt, -share.wrong)),

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from mabfws._audit.recording import Leg, Letter
 from mabfws._costs import ONE
 from mabfws._grounding.task import Layout
-from mabfws._protocol.batches import BatchReader, SentState, Token, tokens_in
+from mabfws._protocol.batches import BatchReader, SentState, Side, Token, members, sides_in, tokens_in
+from mabfws._protocol.wire import cost_from_bytes
 
 Effect = tuple[int, int]  # the public facts that a step makes true, and false
 
@@ -58,6 +59,11 @@ class Observer:
         """Guesses at the victim's public effects, and at the leg behind each state that it sent, if costs came too."""
         steps = list(self._steps(victim))
         effects = {(state.public & ~parent.public, parent.public & ~state.public) for parent, state in steps if parent}
+        if any(envelope.HasField("baton") for _, _, envelope in self._mail):  # then a state stands for many steps
+            effects |= {part for effect in effects for part in _fact_by_fact(effect)}
+        effects |= {(1 << fact, 0) for fact in self._offered(victim)}
+        for side in self._drafted(victim):
+            effects.add((bits(side.adds) & ~bits(side.needs), bits(side.deletes) & ~bits(side.adds)))
         if self._layout.adds:
             effects |= {(1 << fact, 0) for fact in self._layout.adds[victim]}
         if self._layout.reads:  # a step often uses up what it reads
@@ -74,6 +80,24 @@ class Observer:
         ]
         return effects - {(0, 0)}, legs
 
+    def _offered(self, victim: int) -> Iterator[int]:
+        """The public facts that it said it can supply, when this agent asked for errands."""
+        is_forward = False
+        for sender, to, envelope in self._mail:
+            if to == victim and envelope.HasField("scout"):
+                is_forward = not envelope.scout.backward
+            elif sender == victim and is_forward:
+                yield from memoryview(envelope.supply.facts).cast("I")
+
+    def _drafted(self, victim: int) -> Iterator[Side]:
+        for sender, _, envelope in self._mail:
+            turns, fair, chains = envelope.fitting.turns, envelope.fair, envelope.chains.chains
+            for back, turn in enumerate(reversed(turns)):
+                yield from sides_in(turn.sides if (sender - back) % self._agents == victim else ())
+            yield from (side for actor, side in zip(fair.actors, sides_in(fair.sides), strict=True) if actor == victim)
+            if len(chains) == self._agents or (chains and sender == victim):
+                yield from sides_in(chains[victim % len(chains)].sides)
+
     @staticmethod
     def _uses_up(effects: set[Effect]) -> bool:
         return any(not added and deleted.bit_count() == 1 for added, deleted in effects)
@@ -81,13 +105,21 @@ class Observer:
     def tokens(self, victim: int) -> set[Token]:
         return {self._start.tokens[victim], *(seen.state.tokens[victim] for seen in self._seen)}
 
-    def plan_cost(self, victim: int, actors: Sequence[int], total: int, own: int) -> int | None:
-        """The victim's part of the plan's cost, where the total and the order of the actors imply it."""
+    def plan_cost(self, victim: int, plan: int, actors: Sequence[int], total: int, own: int) -> int | None:
+        """The victim's part of the plan's cost, where it was told, or the total and the actors' order imply it."""
+        told = [e.footprints.costs for s, _, e in self._mail if s == victim and e.footprints.plan == plan]
+        if told and told[0]:
+            return sum(map(cost_from_bytes, told[0]))
         if victim not in actors:
             return 0
         if set(actors) <= {self._me, victim}:
             return total - own
         return actors.count(victim) * ONE if total == len(actors) * ONE else None
+
+
+def _fact_by_fact(effect: Effect) -> Iterator[Effect]:
+    yield from ((1 << fact, 0) for fact in members(effect[0]))
+    yield from ((0, 1 << fact) for fact in members(effect[1]))
 
 
 def _unmet(state: SentState) -> int:

@@ -3,6 +3,7 @@
 import argparse
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from mabfws._audit.marks import Exposure, Share, exposures
@@ -21,7 +22,7 @@ Each figure is a lower bound: what the best single peer rebuilt, by simple means
   prices          the exact cost of the hidden steps behind a state that it sent
   private states  those that a peer can tell apart, of those that it was in; what they are stays encrypted
   private goals   how many a peer counted; what they are stays hidden
-  plan cost       whether its part of the plan's cost follows from the total and from who acts when"""
+  plan cost       whether its part of the plan's cost is told, or follows from the total and from who acts when"""
 
 
 def configure(_: str, parser: argparse.ArgumentParser) -> None:
@@ -34,13 +35,19 @@ def run(_: str, arguments: argparse.Namespace) -> int:
     options, task = options_of(arguments), load_task(arguments)
     if len(task.factors) < 2:
         raise InputError("an audit needs two agents or more: one alone has no peer to tell anything")
-    levels = [arguments.share] if arguments.share else [s for s in SHARES if (s, options.search) != ("states", "mafsb")]
-    audits = [(level, *_audit(task, replace(options, share=level))) for level in levels]
+    audits = [(each.share, *_audit(task, each)) for each in ([options] if arguments.share else _at_each_level(options))]
     if arguments.json:
         print(json.dumps({"levels": [_as_json(*audit) for audit in audits]}, indent=2, ensure_ascii=False))
     else:
         print(*(line for audit in audits for line in _table(*audit)), _LEGEND, sep="\n")
     return 0
+
+
+def _at_each_level(options: Options) -> Iterator[Options]:
+    """But for those that the other options rule out."""
+    for level in SHARES[:-1] if options.hide_costs else SHARES:
+        with suppress(InputError):
+            yield replace(options, share=level)
 
 
 def _audit(task: Task, options: Options) -> tuple[Status, list[Exposure]]:

@@ -23,7 +23,9 @@ _HEADINGS = {
 }
 _LEGEND = """\
 It sends no action and no private name. Yet from the states that it sends, a peer can work out much of what its public
-actions do to public facts; from costs, its private prices. 'mabfws audit' measures how much, for this task."""
+actions do to public facts; from costs, its private prices. In the bundled example 'delivery', peers rebuild 18 of 28
+public effects and no price at 'states'; with --optimize, 24 of 28 and 107 of 137 prices. 'mabfws audit' measures this
+for your task."""
 _ALONE = """\
 This is one agent's factor, so it shows what the agent reaches alone. With others it may reach, and so disclose,
 more facts over public objects of these public predicates:"""

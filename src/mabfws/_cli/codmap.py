@@ -26,7 +26,7 @@ from mabfws._pddl.loading import load_factor
 from mabfws._pddl.text import decode, fold, read_bytes
 from mabfws._plans.part import Part
 from mabfws._privacy.identity import Credentials, Identity, Role
-from mabfws._privacy.policy import COSTS, LEAD, Consent, Level, Policy
+from mabfws._privacy.policy import LEAD, Consent, Policy
 from mabfws._privacy.transcript_file import TranscriptFile
 from mabfws._protocol.agent import Agent
 from mabfws._protocol.coordinator import Coordinator
@@ -108,8 +108,8 @@ def run(_: str, arguments: argparse.Namespace) -> int:
     )
     host, port = places[name]
     listen = tls.join_address(host if is_local else "::", port)
-    if agent.policy.allows(COSTS) or agent.policy.consent.share == Level.PLANS:
-        print("warning: this job discloses costs, from which peers can work out private prices", file=sys.stderr)
+    if agent.policy.may_tell_costs:
+        print("warning: this job can disclose costs, from which peers can work out private prices", file=sys.stderr)
     with ExitStack() as resources:
         if arguments.transcript:
             transcript = resources.enter_context(closing(TranscriptFile(arguments.transcript)))

@@ -99,7 +99,7 @@ def _follow(client: Client, job_id: str) -> Job:
             attempt = job.attempts
             if attempt > 1:
                 print(f"the job was interrupted; this is attempt {attempt}", file=sys.stderr)
-            with live_progress(job.options.improves) as progress:
+            with live_progress(job.options) as progress:
                 while job.result is None and job.attempts == attempt:
                     progress(job.progress)
                     job = next(news)

@@ -1,31 +1,37 @@
-"""Progress on standard error: a table that is redrawn in place on a terminal. A pipe gets only each better cost."""
+"""Progress on standard error: a table that is redrawn on a terminal. A pipe gets only a line for each better plan."""
 
 import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from mabfws._options import Options
 from mabfws._result import Progress
 
 _REDRAW_SECONDS = 0.1
 
 
 class _Display:
-    def __init__(self, reports_plans: bool) -> None:
-        self._reports_plans = reports_plans
+    def __init__(self, options: Options) -> None:
+        self._options = options
         self._is_terminal = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
         self._lines = 0
         self._drawn = -_REDRAW_SECONDS
-        self._best: float | None = None
+        self._best = ""
 
     def __call__(self, progress: Progress) -> None:
-        if self._reports_plans and progress.best_cost not in (None, self._best):
-            self._best = progress.best_cost
+        if self._options.improves and (best := self._figures(progress)) not in ("", self._best):
+            self._best = best
             self.clear()
-            print(f"plan of cost {self._best:.12g} after {progress.seconds:.2f} s", file=sys.stderr)
+            print(f"plan of {best} after {progress.seconds:.2f} s", file=sys.stderr)
         if self._is_terminal and progress.seconds >= self._drawn + _REDRAW_SECONDS:
             self._drawn = progress.seconds
             self._draw(progress)
+
+    def _figures(self, progress: Progress) -> str:
+        cost = "" if progress.best_cost is None else f"cost {progress.best_cost:.12g}"
+        is_timed = self._options.objective == "makespan" and progress.best_duration is not None
+        return f"duration {progress.best_duration:.12g} and {cost}" if is_timed else cost
 
     def _draw(self, progress: Progress) -> None:
         columns, height = os.get_terminal_size(sys.stderr.fileno())
@@ -48,8 +54,8 @@ class _Display:
 
 
 @contextmanager
-def live_progress(reports_plans: bool = False) -> Iterator[Callable[[Progress], None]]:
-    display = _Display(reports_plans)
+def live_progress(options: Options) -> Iterator[Callable[[Progress], None]]:
+    display = _Display(options)
     try:
         yield display
     finally:

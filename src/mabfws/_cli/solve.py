@@ -57,5 +57,5 @@ def _solve(arguments: argparse.Namespace, host: Host | None, began: float) -> Re
 
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, interrupt)
-    with live_progress(options.improves) as progress:
+    with live_progress(options) as progress:
         return run_job(task, models, options, host, began, progress, lambda: bool(interrupted), arguments.transcript)

@@ -64,8 +64,8 @@ def _collect(selector: selectors.BaseSelector, host: Host, record: Record, is_ca
                 if agent == _HOST and not outcome:
                     return Outcome(Status.FAILED, reason="the coordinator has died")
             elif agent == _HOST:
-                counters, best_cost, outcome = news
-                record.sample(counters, best_cost, last=outcome is not None)
+                counters, best, outcome = news
+                record.sample(counters, best, last=outcome is not None)
             elif isinstance(news, dict):
                 record.add_entry(news)
             elif isinstance(news, Part):

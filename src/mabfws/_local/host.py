@@ -19,6 +19,7 @@ from mabfws._local.member import LOOPBACK, serve_as_agent  # noqa: E402
 from mabfws._net.gathering import Gathering, new_server  # noqa: E402
 from mabfws._options import Options  # noqa: E402
 from mabfws._protocol.coordinator import Coordinator  # noqa: E402
+from mabfws._protocol.outcome import Outcome  # noqa: E402
 from mabfws._protocol.wire import counter_fields  # noqa: E402
 from mabfws.v1 import peer_pb2_grpc  # noqa: E402
 
@@ -82,7 +83,10 @@ async def _coordinate(options: Options, job: str, holder: socket.socket, agents:
 
     def report() -> None:
         counters = list(map(counter_fields, coordinator.counters))
-        pipes.send(holder, (counters, coordinator.best.cost if coordinator.best else None, coordinator.outcome))
+        best = coordinator.best and Outcome(
+            Status.SOLVED, cost=coordinator.best.cost, duration=coordinator.best.duration
+        )
+        pipes.send(holder, (counters, best, coordinator.outcome))
 
     def watch_memory(limit: int) -> None:
         if memory.exceeds([os.getpid(), *agents], limit):

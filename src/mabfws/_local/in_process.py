@@ -45,7 +45,7 @@ def run_in_process(
     sampled, best = 0.0, None
 
     def sample(last: bool = False) -> None:
-        record.sample(list(map(counter_fields, coordinator.counters)), best.cost if best else None, last)
+        record.sample(list(map(counter_fields, coordinator.counters)), best, last)
 
     try:
         while not coordinator.outcome:

@@ -54,10 +54,11 @@ class Record:
         """Only the latest plan, and the one before in case the latest is never completed, can be the result."""
         self._parts[agent] = dict([*self._parts[agent].items(), (part.plan, part)][-2:])
 
-    def sample(self, counters: Sequence[dict[str, Any]], best_cost: float | None, last: bool = False) -> None:
+    def sample(self, counters: Sequence[dict[str, Any]], best: Outcome | None, last: bool = False) -> None:
         """`counters` holds the fields of each agent's `AgentProgress`, but for its name."""
         self._agents = tuple(AgentProgress(n, **c) for n, c in zip(self.names, counters, strict=True))
-        progress = Progress(time.monotonic() - self.began, self._agents, best_cost)
+        figures = (best.cost, best.duration) if best else ()
+        progress = Progress(time.monotonic() - self.began, self._agents, *figures)
         if last or self._samples % self._stride == 0:
             self._history.append(progress)
         self._samples += 1

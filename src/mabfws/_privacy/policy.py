@@ -380,6 +380,11 @@ class Policy:
     def tells_costs(self) -> bool:
         return self.allows(COSTS) or self.allows(PATH_COSTS)
 
+    @property
+    def may_tell_costs(self) -> bool:
+        """Before the level is agreed: whether it will, if all owners allow as much as this one."""
+        return self.allows(COSTS) or (self.consent.share == Level.PLANS and PATH_COSTS.needed(self._job))
+
     def allows(self, clause: Clause) -> bool:
         return clause in self.in_force
 

@@ -1,8 +1,8 @@
 """Reads the packed fields of messages in Python, for people to look at. It shares no code with the kernel's packing."""
 
 import struct
-from collections.abc import Iterator
-from itertools import repeat
+from collections.abc import Iterator, Sequence
+from itertools import islice, repeat
 from typing import NamedTuple
 
 from mabfws.v1 import peer_pb2 as pb
@@ -22,6 +22,27 @@ class SentState(NamedTuple):
     tokens: tuple[Token, ...]
     cost: int | None = None
     hint: int | None = None
+
+
+class Side(NamedTuple):
+    """The public facts of a step in a draft."""
+
+    needs: Sequence[int]
+    needs_false: Sequence[int]
+    adds: Sequence[int]
+    deletes: Sequence[int]
+
+
+def sides_in(numbers: Sequence[int]) -> Iterator[Side]:
+    rest = iter(numbers)
+    while lengths := list(islice(rest, len(Side._fields))):
+        yield Side._make(list(islice(rest, length)) for length in lengths)
+
+
+def matters_in(data: bytes, goals: int) -> Iterator[tuple[int, bool, int]]:
+    """Public facts, whether it is their being false that matters, and a bit for each goal that it matters to."""
+    for literal, row in news_in(data, goals).items():
+        yield literal // 2, bool(literal % 2), row
 
 
 def tokens_in(data: bytes) -> list[Token]:

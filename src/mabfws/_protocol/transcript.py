@@ -8,7 +8,7 @@ from typing import Any
 from mabfws._costs import from_units
 from mabfws._grounding.task import Summary, show
 from mabfws._protocol.agent import Agent
-from mabfws._protocol.batches import BatchReader, Token, members, news_in, tokens_in
+from mabfws._protocol.batches import BatchReader, Token, matters_in, members, news_in, sides_in, tokens_in
 from mabfws._protocol.wire import cost_from_bytes
 from mabfws.v1 import peer_pb2 as pb
 
@@ -37,6 +37,15 @@ def plainly(message: Any) -> Entry:
 
 def _token(token: Token) -> Entry:
     return {"token": token.tag.hex(), "unmet_private_goals": token.unmet}
+
+
+def _cost(data: bytes) -> float:
+    return from_units(cost_from_bytes(data))
+
+
+def _times(table: pb.Timetable) -> Entry:
+    begins = {"begins": list(map(_cost, table.begins))} if table.begins else {}
+    return {**begins, "duration": _cost(table.duration)} if table.duration else {}
 
 
 class Transcriber:
@@ -100,14 +109,47 @@ class Transcriber:
                 return {name: values or None for name, values in lists.items()} | {"distances": distances or None}
             case pb.Replay():
                 public = {fact: int.from_bytes(body.public[fact], "little") for fact in sorted(body.public)}
-                saved = {version: from_units(cost_from_bytes(body.saved[version])) for version in sorted(body.saved)}
+                saved = {version: _cost(body.saved[version]) for version in sorted(body.saved)}
                 valid = list(members(int.from_bytes(body.valid, "little")))
                 return {"public": self._columns(public), "valid": valid or None, "saved": saved or None}
             case pb.Footprints():
-                return {name: [self._facts(row.values) for row in getattr(body, name)] for name in ("reads", "writes")}
+                rows = {name: [self._facts(row.values) for row in getattr(body, name)] for name in ("reads", "writes")}
+                return {**rows, "costs": list(map(_cost, body.costs)) or None}
+            case pb.Timetable():
+                return _times(body)
             case pb.Traced():
-                return {"masked_cost": {"under_the_mask": from_units(under_mask)}}
+                table = {"timetable": plainly(body.timetable) | _times(body.timetable)} if body.timetable.plan else {}
+                return {"masked_cost": {"under_the_mask": from_units(under_mask)}, **table}
+        return self._of_a_draft(body)
+
+    def _of_a_draft(self, body: Any) -> Entry | None:
+        match body:
+            case pb.Fitting():
+                return {"turns": [plainly(turn) | self._sides(turn) | self._matters(turn) for turn in body.turns]}
+            case pb.Chains():
+                return {"chains": [plainly(chain) | self._sides(chain) for chain in body.chains]}
+            case pb.Fair():
+                return self._sides(body)
+            case pb.Rota():
+                return {"able": [list(members(int.from_bytes(able, "little"))) for able in body.able]}
         return None
+
+    def _sides(self, message: pb.Fit | pb.Chain | pb.Fair) -> Entry:
+        sides = [side._asdict().items() for side in sides_in(message.sides)]
+        return (
+            {"sides": [{name: self._facts(facts) for name, facts in side if facts} for side in sides]} if sides else {}
+        )
+
+    def _matters(self, turn: pb.Fit) -> Entry:
+        assert self._agent.prepared
+        layout = self._agent.prepared.layout
+        goals = [*self._facts(layout.goals), *(f"(not {goal})" for goal in self._facts(layout.negated_goals))]
+        goals += [f"the private goals of agent {agent}" for agent in range(self._agent.post.agents)]
+        matters = {
+            ("(not {})" if is_false else "{}").format(*self._facts([fact])): [goals[goal] for goal in members(row)]
+            for fact, is_false, row in matters_in(turn.matters, len(goals))
+        }
+        return {"matters": matters} if matters else {}
 
     def _offer(self, offer: pb.Offer, hidden: Any) -> Entry:
         if isinstance(hidden, Summary):

@@ -138,7 +138,7 @@ class Opener:
             cost, span = number(total_cost(steps) if sealed else job.plan.cost), makespan(steps)
             length = number(duration(steps) if sealed else job.plan.duration)
             length = length if sealed or job.plan.HasField("duration") else None
-        progress = dataclasses.replace(_progress(job.progress, names), best_cost=cost)
+        progress = dataclasses.replace(_progress(job.progress, names), best_cost=cost, best_duration=length)
         summary, result = summary_of(job), None
         if summary.status:
             result = Result(
