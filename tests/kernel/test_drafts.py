@@ -39,14 +39,15 @@ def test_a_goal_is_fitted_into_the_middle_of_the_draft(seed, held, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_an_inserted_step_undoes_no_earlier_goal(seed, monkeypatch):
+@pytest.mark.parametrize(("needs", "plan"), [("", "paint sweep"), ("(clean)", "sweep paint sweep")])
+def test_an_inserted_step_undoes_no_earlier_goal(seed, needs, plan, monkeypatch):
     alone(monkeypatch, "insertion")
     shared = {"public": "clean painted", "goal": "(clean) (painted)"}
     task = task_of(
         factor_files("a", [("sweep", "", "(clean)", 1)], **shared),
-        factor_files("b", [("paint", "", "(painted) (not (clean))", 1)], **shared),
+        factor_files("b", [("paint", needs, "(painted) (not (clean))", 1)], **shared),
     )
-    assert [step.action for step in solved(task, seed=seed).plan] == ["paint", "sweep"]
+    assert [step.action for step in solved(task, seed=seed).plan] == plan.split()
 
 
 @needs_shared
