@@ -154,7 +154,7 @@ class Client(_Connection):
             job: coordinator_pb2.Job = self._stub.Submit(request, timeout=self._timeout)
             return job
 
-        return self._submitted(send)
+        return self._submitted(request, send)
 
     def submit_owners(self, agents: Sequence[str], **options: Any) -> Job:
         """Start a job among agents that each keep their own model."""
@@ -162,7 +162,7 @@ class Client(_Connection):
             raise InputError("give a list of agents' names, not one string")
         request = _request(options)
         request.owners.CopyFrom(coordinator_pb2.OwnersTask(agents=agents))
-        return self._submitted(lambda: self._stub.Submit(request, timeout=self._timeout))
+        return self._submitted(request, lambda: self._stub.Submit(request, timeout=self._timeout))
 
     def get(self, job: str) -> Job:
         return self._about(self._stub.Get, job)
@@ -207,8 +207,18 @@ class Client(_Connection):
             if not request.page_token:
                 return
 
-    def _submitted(self, send: Callable[[], coordinator_pb2.Job]) -> Job:
+    def _submitted(self, request: coordinator_pb2.SubmitRequest, send: Callable[[], coordinator_pb2.Job]) -> Job:
+        if request.options.hide_costs and self._patiently(self._version, self._wait) == 1:
+            raise InputError(f"{self._server} speaks protocol version 1, which cannot hide costs; upgrade it")
         return Opener(self._seal_key).open(self._patiently(send, self._wait, (*_GONE, _Code.FAILED_PRECONDITION)))
+
+    def _version(self) -> int:
+        try:
+            return int(self._stub.GetVersion(coordinator_pb2.GetVersionRequest(), timeout=self._timeout).protocol)
+        except grpc.RpcError as error:
+            if error.code() is _Code.UNIMPLEMENTED:
+                return 1
+            raise
 
     def _about(self, method: Any, job: str) -> Job:
         request = coordinator_pb2.JobRequest(id=job)
@@ -249,7 +259,7 @@ def _request(options: dict[str, Any]) -> coordinator_pb2.SubmitRequest:
     """Its id lets it be sent again, when it is not known whether it arrived."""
     chosen = Options(**options)
     request = coordinator_pb2.SubmitRequest(options=options_to_proto(chosen), request_id=secrets.token_hex(16))
-    if chosen.share == Options().share and chosen.objective == "cost" and not chosen.hide_costs:
+    if chosen.share == Options().share and chosen.objective == "cost":
         request.options.ClearField("share")  # an older coordinator then takes its own default, which is stricter
     return request
 

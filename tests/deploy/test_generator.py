@@ -47,12 +47,13 @@ def test_an_owner_s_folder_has_its_own_factor_and_key(platform, tmp_path):
 
 
 def test_compose_mounts_an_owner_s_folder_in_its_agent_alone(tmp_path):
-    deploy("compose", tmp_path, "--share", "reachability")
+    deploy("compose", tmp_path, "--share", "reachability", "--hide-costs")
     services = yaml.safe_load((tmp_path / "docker-compose.yml").read_text())["services"]
     for owner in OWNERS:
         agent = services.pop(f"agent-{owner}")
         assert all(volume.startswith(f"./owners/{owner}/") for volume in agent["volumes"])
         assert agent["environment"]["MABFWS_SHARE"] == "reachability"
+        assert agent["environment"]["MABFWS_HIDE_COSTS"] == "1"
     assert not re.search("owners/|authority", str([service["volumes"] for service in services.values()]))
     assert not any(":-0:" in service["user"] for service in services.values())
 

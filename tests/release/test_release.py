@@ -108,6 +108,16 @@ def test_the_releases_client_runs_jobs_on_todays_services(release, tmp_path):
             assert (run.returncode, json.loads(run.stdout)["cost"]) == (0, 4)
 
 
+def test_a_job_that_hides_costs_is_kept_from_the_releases_coordinator(release, tmp_path):
+    with Cluster(tmp_path, environment=release) as cluster:
+        cluster.pool(2)
+        client = cluster.client(wait=20)
+        with pytest.raises(InputError, match="cannot hide costs"):
+            client.submit(tasks.QUICK, share="states", hide_costs=True)
+        assert not list(client.list())
+        assert client.wait(client.submit(tasks.QUICK, share="states").id).status is Status.SOLVED
+
+
 @pytest.mark.parametrize("old", range(2))
 def test_an_owners_agent_of_the_release_is_refused_by_name(release, tmp_path, old):
     with Cluster(tmp_path) as cluster:

@@ -8,6 +8,7 @@ from concurrent.futures import Executor
 import grpc
 
 from mabfws._privacy.identity import Role
+from mabfws._protocol.post import VERSION
 from mabfws._service import guard, logs
 from mabfws._service.guard import Context, Refusal
 from mabfws.v1 import coordinator_pb2, coordinator_pb2_grpc
@@ -83,6 +84,10 @@ class Api(coordinator_pb2_grpc.CoordinatorServicer):
         if not (pool := self._fleet.largest_pool()):
             await guard.refuse(context, Refusal("agents", f"the pool has no agents: {HOW_TO_SCALE.format('N')}"))
         return coordinator_pb2.Pool(certificate=pool[-1].certificate, agents=len(pool))
+
+    async def GetVersion(self, request: coordinator_pb2.GetVersionRequest, context: Context) -> coordinator_pb2.Version:
+        await self._client(context)
+        return coordinator_pb2.Version(protocol=VERSION)
 
     async def _client(self, context: Context) -> str:
         return (await guard.require(context, Role.CLIENT)).name if self._secure else guard.ANONYMOUS

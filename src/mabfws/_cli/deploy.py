@@ -11,6 +11,7 @@ from mabfws._deploy.kubernetes import write_kubernetes
 from mabfws._deploy.layout import Deployment, owners_of
 from mabfws._errors import InputError
 from mabfws._options import SHARES
+from mabfws._privacy.policy import Consent
 
 
 def configure(name: str, parser: argparse.ArgumentParser) -> None:
@@ -23,6 +24,7 @@ def configure(name: str, parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--share", choices=SHARES, default="states", help="the most that each owner discloses (%(default)s)"
     )
+    parser.add_argument("--hide-costs", action="store_true", help="each owner refuses jobs whose search sends costs")
     parser.add_argument("--namespace", help="for k8s: a namespace for this deployment alone (mabfws)")
 
 
@@ -35,7 +37,8 @@ def run(name: str, arguments: argparse.Namespace) -> int:
     if not re.fullmatch(r"[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?", namespace):
         raise InputError(f"--namespace {namespace!r}: use up to 63 lower-case letters, digits and inner hyphens")
 
-    deployment = Deployment(arguments.out, owners_of(load_task(arguments)), arguments.image, arguments.share)
+    consent = Consent(arguments.share, arguments.hide_costs)
+    deployment = Deployment(arguments.out, owners_of(load_task(arguments)), arguments.image, consent)
     commands = write_kubernetes(deployment, namespace) if arguments.platform == "k8s" else write_compose(deployment)
     print(f"Wrote {deployment.folder}, with a model and a key for each owner. To run it:", file=sys.stderr)
     print(commands)

@@ -71,7 +71,8 @@ _AGENT = """\
     environment:
       <<: *agent-environment
       MABFWS_ALLOW_CLIENT: client
-      MABFWS_SHARE: {share}
+      MABFWS_SHARE: {consent.share}
+      MABFWS_HIDE_COSTS: "{consent.hide_costs:d}"
     volumes:
       - ./owners/{label}/certs:/certs:ro
       - ./owners/{label}/model:/model:ro
@@ -101,7 +102,7 @@ def write_compose(deployment: Deployment) -> str:
         image=json.dumps(deployment.image),
         uid=uid,
         gid=gid,
-        agents="\n".join(_AGENT.format(label=owner.label, share=deployment.share) for owner in deployment.owners),
+        agents="\n".join(_AGENT.format(label=owner.label, consent=deployment.consent) for owner in deployment.owners),
         submit=json.dumps(submit, ensure_ascii=False),
     )
     write_text(folder / "docker-compose.yml", text)

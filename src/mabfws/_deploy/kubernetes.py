@@ -51,7 +51,8 @@ patches:
               - name: agent
                 env:
                   - {{name: MABFWS_ALLOW_CLIENT, value: client}}
-                  - {{name: MABFWS_SHARE, value: {share}}}
+                  - {{name: MABFWS_SHARE, value: {consent.share}}}
+                  - {{name: MABFWS_HIDE_COSTS, value: "{consent.hide_costs:d}"}}
 """
 
 
@@ -71,7 +72,7 @@ def write_kubernetes(deployment: Deployment, namespace: str) -> str:
     # An owner's kustomization repeats the namespace and image, so that it can be applied alone.
     head = _HEAD.format(namespace=json.dumps(namespace), image=json.dumps(_image_rule(deployment.image)))
     for owner in deployment.owners:
-        text = _OWNER.format(label=owner.label, share=deployment.share)
+        text = _OWNER.format(label=owner.label, consent=deployment.consent)
         write_text(folder / "owners" / owner.label / "kustomization.yaml", head + text)
     owners = "\n".join(f"  - owners/{owner.label}" for owner in deployment.owners)
     write_text(folder / "kustomization.yaml", head + _ALL.format(owners=owners))

@@ -17,6 +17,7 @@ from mabfws._pddl.task import Task
 from mabfws._pddl.writing import write_factor
 from mabfws._privacy.certificates import issue, make_authority
 from mabfws._privacy.identity import Identity, Role
+from mabfws._privacy.policy import Consent
 
 SHIPPED = Path(__file__).parent
 _LABEL_LENGTH = 40  # leaves room in Kubernetes' 63 characters for what is put around it
@@ -35,7 +36,7 @@ class Deployment:
     folder: Path
     owners: tuple[Owner, ...]
     image: str
-    share: str
+    consent: Consent  # of each owner
 
     @property
     def names(self) -> list[str]:

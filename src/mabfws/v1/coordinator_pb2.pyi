@@ -137,6 +137,16 @@ class Pool(_message.Message):
     agents: int
     def __init__(self, certificate: _Optional[bytes] = ..., agents: _Optional[int] = ...) -> None: ...
 
+class GetVersionRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class Version(_message.Message):
+    __slots__ = ("protocol",)
+    PROTOCOL_FIELD_NUMBER: _ClassVar[int]
+    protocol: int
+    def __init__(self, protocol: _Optional[int] = ...) -> None: ...
+
 class Job(_message.Message):
     __slots__ = ("id", "mode", "state", "options", "agents", "attempts", "submitted", "finished", "progress", "plan", "result", "memo")
     ID_FIELD_NUMBER: _ClassVar[int]

@@ -64,6 +64,11 @@ class CoordinatorStub:
                 request_serializer=mabfws_dot_v1_dot_coordinator__pb2.GetPoolRequest.SerializeToString,
                 response_deserializer=mabfws_dot_v1_dot_coordinator__pb2.Pool.FromString,
                 _registered_method=True)
+        self.GetVersion = channel.unary_unary(
+                '/mabfws.v1.Coordinator/GetVersion',
+                request_serializer=mabfws_dot_v1_dot_coordinator__pb2.GetVersionRequest.SerializeToString,
+                response_deserializer=mabfws_dot_v1_dot_coordinator__pb2.Version.FromString,
+                _registered_method=True)
 
 
 class CoordinatorServicer:
@@ -119,6 +124,14 @@ class CoordinatorServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetVersion(self, request, context):
+        """UNIMPLEMENTED in protocol version 1. A coordinator ignores options that are newer than it is, so ask this before
+        you rely on `hide_costs`, which needs version 2.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_CoordinatorServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -151,6 +164,11 @@ def add_CoordinatorServicer_to_server(servicer, server):
                     servicer.GetPool,
                     request_deserializer=mabfws_dot_v1_dot_coordinator__pb2.GetPoolRequest.FromString,
                     response_serializer=mabfws_dot_v1_dot_coordinator__pb2.Pool.SerializeToString,
+            ),
+            'GetVersion': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetVersion,
+                    request_deserializer=mabfws_dot_v1_dot_coordinator__pb2.GetVersionRequest.FromString,
+                    response_serializer=mabfws_dot_v1_dot_coordinator__pb2.Version.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -315,6 +333,33 @@ class Coordinator:
             '/mabfws.v1.Coordinator/GetPool',
             mabfws_dot_v1_dot_coordinator__pb2.GetPoolRequest.SerializeToString,
             mabfws_dot_v1_dot_coordinator__pb2.Pool.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetVersion(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/mabfws.v1.Coordinator/GetVersion',
+            mabfws_dot_v1_dot_coordinator__pb2.GetVersionRequest.SerializeToString,
+            mabfws_dot_v1_dot_coordinator__pb2.Version.FromString,
             options,
             channel_credentials,
             insecure,
