@@ -18,6 +18,7 @@ ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT / "tests"))
 
 with atheris.instrument_imports(include=["mabfws"]):
+    import porters
     import relay
 
     from mabfws._errors import MabfwsError
@@ -42,6 +43,7 @@ SAMPLES = [
     ({name: re.findall(r"[(){}]|[^\s(){}]+", re.sub(";.*", "", text)) for name, text in files.items()}, agents)
     for files, agents in [
         ({**relay.texts(relay.RED_SHED, relay.COSTS), "plan": relay.PLAN}, ()),
+        ({**porters.texts(), "plan": porters.PLAN}, ()),
         (example("delivery"), ()),
         (example("warehouse"), ("robot",)),
         (relay.fmap(), ()),
@@ -49,7 +51,8 @@ SAMPLES = [
     ]
 ]
 WORDS = """( ) () { } - = + * ? ?x 0 -1 1e99 and or not imply forall exists when either object number increase assign
-member at undefined total-cost :private :agent :parameters :constants :functions :private-facts :shared-data :goal"""
+member at undefined total-cost :private :agent :parameters :constants :functions :private-facts :shared-data :goal
+/ < >= decrease scale-up start end over all ?duration #t total-time :duration :condition"""
 SCRATCH = tempfile.TemporaryDirectory()
 PLAN = Path(SCRATCH.name) / "plan"
 

@@ -9,7 +9,8 @@ from mabfws._bench.generators import write_fleet
 from mabfws._errors import Status
 from mabfws._options import Options
 from mabfws._pddl.loading import load, load_texts
-from mabfws._plans.assemble import assemble
+from mabfws._plans.assemble import assemble, own_steps
+from mabfws._plans.stored import part_from_bytes, part_to_bytes
 from mabfws._privacy.policy import Consent, Policy
 from mabfws._protocol import track
 from mabfws._protocol.agent import Agent
@@ -50,7 +51,7 @@ def simulate(
     parts = [{} for _ in models]
 
     def keep(agent, part):
-        parts[agent][part.plan] = type(part).from_bytes(part.to_bytes())
+        parts[agent][part.plan] = part_from_bytes(part_to_bytes(part))
 
     agents = [
         Agent(
@@ -80,9 +81,9 @@ def simulate(
     assert outcome, "the job never ended"
     plan = ()
     if outcome.plan is not None and held:
-        plan = assemble([own[outcome.plan] for own in parts], names)
+        plan = assemble([own[outcome.plan] for own in parts], names).steps
     elif outcome.plan is not None:
-        steps = [step for own, name in zip(parts, names, strict=True) for step in own[outcome.plan].own_steps(name)]
+        steps = [step for own, name in zip(parts, names, strict=True) for step in own_steps(own[outcome.plan], name)]
         plan = tuple(sorted(steps, key=lambda step: step.position))
     costs, durations = ([getattr(each, name) for each in best.values()] for name in ("cost", "duration"))
     return Job(outcome, plan, agents, coordinator, costs, rounds, durations)

@@ -4,6 +4,7 @@ import socket
 import subprocess
 import sys
 from contextlib import ExitStack
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -26,6 +27,14 @@ def referee(*words):
     """Run the independent plan checker."""
     command = [sys.executable, SHARED / "tools" / "referee.py", *map(str, words)]
     return subprocess.run(command, capture_output=True, text=True)
+
+
+def timed_referee(domain, problem, plan):
+    """The independent checker of plans with times or numbers: the steps and the makespan. It raises if it refuses."""
+    pytest.importorskip("unified_planning", reason="needs the `up` extra")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(SHARED / "tools")
+        return import_module("timed_referee").validate(str(domain), str(problem), str(plan))
 
 
 def free_ports(count):

@@ -9,7 +9,7 @@ def main() -> None:
     if solves and {"--in-process", "--help", "-h"}.isdisjoint(sys.argv):
         from mabfws._local.launcher import Host
 
-        Host.start_early()
+        Host.start_early(runs_models=any(word.startswith("--mo") for word in sys.argv))
     from mabfws import _cli
 
     code = _cli.main()

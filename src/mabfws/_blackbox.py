@@ -8,11 +8,7 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from mabfws._errors import InputError, MabfwsError
-
-
-class ModelError(MabfwsError):
-    """A black box raised an exception, or broke its own declarations."""
+from mabfws._errors import InputError
 
 
 @dataclass(frozen=True, slots=True)

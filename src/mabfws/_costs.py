@@ -4,18 +4,23 @@ A cost is the decimal that was written for it, not the binary fraction nearest t
 """
 
 from collections.abc import Iterable
+from fractions import Fraction
 from functools import lru_cache
+
+from mabfws._exact import Written
 
 _PLACES = 18
 ONE: int = 10**_PLACES
 MOST_A_STEP = 1e18  # a hundred such steps fit the kernel's 128 bits
 
 
-@lru_cache(maxsize=4096)
-def to_units(cost: float) -> int:
+@lru_cache(maxsize=4096, typed=True)
+def to_units(cost: Written) -> int:
     """What lies beyond the last place is rounded up, so that only zero is free."""
     if cost == int(cost):
         return int(cost) * ONE
+    if isinstance(cost, Fraction):
+        return int(-(-cost.numerator * ONE // cost.denominator))
     mantissa, _, exponent = repr(float(cost)).partition("e")
     whole, _, fraction = mantissa.partition(".")
     shift = _PLACES + int(exponent or 0) - len(fraction)

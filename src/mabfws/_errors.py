@@ -54,3 +54,7 @@ class UnsupportedError(MabfwsError):
 
 class MalformedError(ValueError):
     """A peer sent what no honest agent sends."""
+
+
+class ModelError(MabfwsError):
+    """A black box raised an exception, or broke its own declarations."""

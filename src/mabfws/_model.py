@@ -7,14 +7,31 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from mabfws._exact import Written
+
 Fact = tuple[str, ...]
 """A ground atom or function term: the name, then the arguments."""
+
+DURATION: Fact = ("?duration",)
+LESS, EQUAL, MORE, UNDEFINED = 1, 2, 4, 8  # how one number can compare with another
+ANY_OUTCOME = LESS | EQUAL | MORE | UNDEFINED
 
 
 @dataclass(frozen=True, slots=True)
 class Variable:
     name: str  # unique within its action or goal: no quantifier shadows another variable
     type: str  # a key of `Factor.objects_of`; an `either` has a key of its own
+
+
+@dataclass(frozen=True, slots=True)
+class Operation:
+    operator: str  # one of `_exact.OPERATORS`
+    left: Expression
+    right: Expression
+
+
+Expression = Written | Fact | Operation
+"""The arguments of a function term may be variables."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +44,15 @@ class Literal:
 
 
 @dataclass(frozen=True, slots=True)
+class Comparison:
+    """It holds for these outcomes. None that a file can state holds where a side is undefined."""
+
+    outcomes: int
+    left: Expression
+    right: Expression
+
+
+@dataclass(frozen=True, slots=True)
 class Junction:
     """`and` if `every`, else `or`. With variables it ranges over their values too: `forall` and `exists`."""
 
@@ -35,8 +61,16 @@ class Junction:
     variables: tuple[Variable, ...] = ()
 
 
-Formula = Literal | Junction
+Formula = Literal | Comparison | Junction
 TRUE = Junction(True, ())
+
+
+@dataclass(frozen=True, slots=True)
+class Update:
+    kind: str  # increase, decrease, assign, scale-up or scale-down
+    term: Fact
+    value: Expression
+    is_late: bool = False  # in a durative action made into one step: it comes after those that are not
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,9 +78,23 @@ class Effect:
     """For each value of `variables` under which `condition` holds, the literals take effect and the costs are paid."""
 
     literals: tuple[Literal, ...]
-    costs: tuple[float | Fact, ...] = ()  # numbers, and function terms whose arguments may be variables
+    costs: tuple[Expression, ...] = ()
     condition: Formula = TRUE
     variables: tuple[Variable, ...] = ()
+    updates: tuple[Update, ...] = ()
+    at_start: Formula = TRUE  # an effect at the end of a durative action can have earlier conditions too
+    over_all: Formula = TRUE
+
+
+@dataclass(frozen=True, slots=True)
+class Timing:
+    """What a durative action has beyond the conditions and effects at its start."""
+
+    bounds: tuple[Comparison, ...]  # each with `DURATION` on its left
+    end_bounds: tuple[Comparison, ...] = ()  # judged at the end
+    over_all: Formula = TRUE
+    at_end: Formula = TRUE
+    effects: tuple[Effect, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,6 +103,8 @@ class Action:
     parameters: tuple[Variable, ...]  # as a plan lists them: the `:agent` first
     precondition: Formula
     effects: tuple[Effect, ...]  # deletes apply before adds
+    timing: Timing | None = None
+    duration: Expression = 0  # of a durative action that has been made into one step
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,10 +118,14 @@ class Factor:
     private_objects: frozenset[str]
     actions: tuple[Action, ...]
     init: tuple[Fact, ...]
-    values: dict[Fact, float]  # of cost functions; an action whose cost has no value cannot run
+    values: dict[Fact, Written]  # of functions, at first
     goal: Formula
-    has_costs: bool  # without a metric every action costs 1
+    has_costs: bool  # without, the metric is total-time: the number of steps, or with durative actions the duration
     private_facts: frozenset[Fact] = frozenset()  # private although their predicate and objects are not
+    private_functions: frozenset[str] = frozenset()
+    private_terms: frozenset[Fact] = frozenset()
+    time_weight: Written = 0  # of total-time in a metric that has costs
+    tallies: frozenset[str] = frozenset()  # public functions that only feed its metric, though a peer may read them
 
     def is_private(self, fact: Fact) -> bool:
         return (
@@ -79,3 +133,18 @@ class Factor:
             or not self.private_objects.isdisjoint(fact[1:])
             or fact in self.private_facts
         )
+
+    def is_private_term(self, term: Fact) -> bool:
+        return (
+            term[0] in self.private_functions
+            or not self.private_objects.isdisjoint(term[1:])
+            or term in self.private_terms
+        )
+
+    @property
+    def is_timed(self) -> bool:
+        return any(action.timing for action in self.actions)
+
+    @property
+    def price_of_time(self) -> Written:
+        return self.time_weight if self.has_costs else 1

@@ -22,10 +22,21 @@ class Step:
     start: int = 0  # the earliest time at which it can run, if every step takes one unit of time
     waits: tuple[int, ...] = ()  # positions of other agents' steps that must end first
     after: tuple[int, ...] | None = None  # the same of its own agent's steps; None for all the earlier ones
-    begins: float | None = None  # like `start`, if a step lasts as long as it costs; None where costs are not shared
+    begins: float | None = None  # like `start`, by how long steps last; None where that is not shared
+    duration: float | None = None  # None if the task has no durative actions: then a step lasts as long as it costs
 
     def __str__(self) -> str:
-        return f"({' '.join((self.action, *self.arguments))}) ; {self.agent}"
+        call = f"({' '.join((self.action, *self.arguments))})"
+        if self.duration is not None:
+            call = f"{call} [{time_text(self.duration)}]"
+            call = call if self.begins is None else f"{time_text(self.begins)}: {call}"
+        return f"{call} ; {self.agent}"
+
+
+def time_text(time: float) -> str:
+    """With the usual three decimals, and the others that a schedule's time has."""
+    text = f"{time:.6f}"
+    return text[:-3] + text[-3:].rstrip("0")
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,7 +52,7 @@ def load_of(steps: Iterable[Step]) -> Load:
     busy = end = 0
     for step in steps:
         begins = end if step.begins is None else to_units(step.begins)
-        later = max(end, begins + to_units(step.cost))
+        later = max(end, begins + to_units(step.cost if step.duration is None else step.duration))
         busy, end = busy + later - max(begins, end), later
     return Load(total(step.cost for step in steps), from_units(busy))
 
@@ -99,7 +110,7 @@ class Result:
     share: str = "states"  # the most that agents disclosed: "states", "reachability" or "plans"
     message: str = ""  # why there is no plan, or why the search for a better one broke off
     disclosed: tuple[str, ...] = ()  # the clauses of the disclosure policy that were in force; see docs/privacy.md
-    duration: float | None = None  # of the schedule, if a step lasts as long as it costs; None where that is not shared
+    duration: float | None = None  # of the schedule, by how long steps last; None where that is not shared
 
     @property
     def expanded(self) -> int:

@@ -31,7 +31,7 @@ from mabfws._errors import InputError, MabfwsError, Status, UnsupportedError
 from mabfws._options import Options
 from mabfws._result import Progress, Result
 from mabfws._up.factors import task_of
-from mabfws._up.plans import partial_order_plan, sequential_plan
+from mabfws._up.plans import partial_order_plan, sequential_plan, timed_plan
 from mabfws._up.vocabulary import Vocabulary
 
 __all__ = ["MabfwsEngine"]
@@ -50,6 +50,12 @@ _FEATURES = (
     "UNIVERSAL_CONDITIONS",
     "CONDITIONAL_EFFECTS",
     "FORALL_EFFECTS",
+    "INT_FLUENTS",
+    "REAL_FLUENTS",
+    "BOUNDED_TYPES",
+    "INCREASE_EFFECTS",
+    "DECREASE_EFFECTS",
+    "CONTINUOUS_TIME",
 )
 _STATUSES = {
     Status.SOLVED: PlanGenerationResultStatus.SOLVED_SATISFICING,
@@ -66,8 +72,9 @@ _STATUSES = {
 class MabfwsEngine(Engine, OneshotPlannerMixin):  # type: ignore[misc]  # the library ships no types
     """Solves a `MultiAgentProblem`, with one process an agent that holds only that agent's share of it.
 
-    The plan is a `SequentialPlan`, or with `partial_order` a `PartialOrderPlan`. `search_algorithm` is the `search` of
-    `mabfws.solve`, whose other options, such as `optimize` and `share`, keep their names.
+    The plan is a `SequentialPlan`, with durative actions a `TimeTriggeredPlan`, or with `partial_order` a
+    `PartialOrderPlan`. `search_algorithm` is the `search` of `mabfws.solve`,
+    whose other options, such as `optimize` and `share`, keep their names.
     """
 
     def __init__(
@@ -134,7 +141,9 @@ class MabfwsEngine(Engine, OneshotPlannerMixin):  # type: ignore[misc]  # the li
         if result.status is not Status.SOLVED:
             return self._answer(result, None)
         plan = sequential_plan(result.plan, problem, vocabulary)
-        return self._answer(result, partial_order_plan(result.plan, plan) if self._partial_order else plan)
+        if self._partial_order:
+            return self._answer(result, partial_order_plan(result.plan, plan))
+        return self._answer(result, timed_plan(result.plan, plan) if task.is_timed else plan)
 
     def _answer(self, result: Result, plan: Plan | None) -> PlanGenerationResult:
         optimal = plan is not None and result.optimal

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import product
 from operator import call
 
+import porters
 import pytest
 from jobs import BEST_FIRST, alone, only, simulate
 from support import EXAMPLES, mabfws
@@ -13,6 +14,7 @@ import mabfws as library
 from mabfws import BlackBox, InputError, Move, Status
 from mabfws._blackbox import load_model
 from mabfws._pddl.loading import load
+from mabfws._plans.validate import judge
 from mabfws._protocol.scheduler import Scheduler
 from mabfws._search import strategies
 
@@ -155,3 +157,16 @@ def test_lanes_on_threads_lose_no_state_and_call_the_model_one_at_a_time(monkeyp
     assert job.outcome.status is Status.UNSOLVABLE
     assert max(widths) > 1
     assert sorted(tested) == [(dials, 1) for dials in product(range(4), repeat=4)]
+
+
+def test_it_joins_agents_with_numbers_and_durations():
+    def lamp(state, public):
+        if "(lies crate hub)" in public and not state:
+            yield Move("switch", 1, add=["(lit)"], cost=2)
+
+    model = BlackBox(facts=["(lies crate hub)", "(lit)"], initial=0, successors=lamp)
+    task = porters.task({"(:goal (lies crate east))": "(:goal (and (lit) (lies crate east)))"})
+    job = simulate([*task.factors, model], names=["ann", "bob", "lamp"])
+    (switch,) = (step for step in job.plan if step.agent == "lamp")
+    assert switch.begins > 3.502
+    assert judge(porters.task(), [step for step in job.plan if step is not switch])

@@ -12,8 +12,8 @@ from jobs import BEST_FIRST, alone, only, own_steps_before, random_linearisation
 from tiny_tasks import tiny_task
 
 from mabfws import Status
+from mabfws._costs import total
 from mabfws._options import HEURISTICS, Options
-from mabfws._plans.assemble import duration, total_cost
 from mabfws._plans.validate import validate
 from mabfws._protocol import scheduler
 from mabfws._search import strategies
@@ -41,9 +41,11 @@ def run(seed, rich, held, delay, agents=None, **options):
     job = simulate(task.factors, held=held, delay=delay, seed=seed, **options)
     assert not any(agent.failure for agent in job.agents)
     if job.outcome.status is Status.SOLVED:
-        assert validate(task, job.plan) == total_cost(job.plan) <= job.outcome.cost
+        assert validate(task, job.plan) == total(step.cost for step in job.plan) <= job.outcome.cost
         assert [step.position for step in job.plan] == list(range(len(job.plan)))
-        assert validate(task, random_linearisation(job.plan, random.Random(seed))) == total_cost(job.plan)
+        assert validate(task, random_linearisation(job.plan, random.Random(seed))) == total(
+            step.cost for step in job.plan
+        )
         for step in job.plan if job.plan and job.plan[0].begins is not None else ():
             earlier = (job.plan[position] for position in (*step.waits, *own_steps_before(step, job.plan)))
             assert step.begins == max((other.begins + other.cost for other in earlier), default=0)
@@ -99,7 +101,7 @@ def test_the_objective_makespan_ends_with_the_shortest_plan_found_and_claims_no_
     job, least = run(seed, rich, held, delay, objective="makespan", optimize=optimize)
     assert job.outcome.status is (Status.UNSOLVABLE if least is None else Status.SOLVED)
     assert job.durations == sorted(set(job.durations), reverse=True)
-    assert least is None or job.outcome.duration == duration(job.plan)
+    assert least is None or job.outcome.duration == max((total((s.begins, s.cost)) for s in job.plan), default=0)
     assert not job.outcome.optimal or job.outcome.duration == 0
 
 

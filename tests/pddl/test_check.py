@@ -22,6 +22,8 @@ def test_each_agents_private_and_public_parts(tmp_path):
             *("(stands red hub)", "(stands red west)"),
         ],
         "private_goals": ["(stands red west)"],
+        "private_values": [],
+        "public_values": [],
         "private_actions": ["(walk red hub west)", "(walk red west hub)"],
         "public_facts": ["(lies box hub)", "(lies box west)"],
         "public_goals": ["(lies box east)"],

@@ -7,7 +7,8 @@ from support import EXAMPLES
 from mabfws._errors import InputError, UnsupportedError
 from mabfws._pddl.loading import load, load_texts, parse_factor
 from mabfws._pddl.writing import write_factor
-from mabfws._plans.validate import InvalidPlan, validate
+from mabfws._plans.faults import InvalidPlan
+from mabfws._plans.validate import validate
 from mabfws._result import Step
 
 WAREHOUSE = EXAMPLES / "warehouse"

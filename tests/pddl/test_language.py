@@ -6,12 +6,18 @@ import pytest
 from relay import COSTS, GOAL, STEPS, action, goal, task, texts
 
 from mabfws._errors import InputError, UnsupportedError
+from mabfws._formulas.printing import formula_text
 from mabfws._pddl import limits
 from mabfws._pddl.loading import load_texts
-from mabfws._pddl.logic import formula_text
 from mabfws._plans.validate import validate
 
 WALK = "(stands ?c ?b)))"
+TOLLS = {WALK: "(stands ?c ?b) (increase (total-cost) (toll ?a ?b))))"}
+LASTS = ":duration (= ?duration 1)"
+
+
+def durative(body):
+    return {"(:action take": f"(:durative-action rest :agent ?c - courier {body})\n  (:action take"}
 
 
 def added(body, *edits):
@@ -110,7 +116,16 @@ def deep(levels):
         ({WALK: "(increase (total-cost) -1)))"}, "the cost -1 is negative"),
         ({WALK: "(increase (total-cost) 1e999)))"}, "is too large"),
         ({WALK: "(increase (total-cost) nan)))"}, "expected a number"),
-        ({**COSTS, "(:init": "(:init (= (toll hub east) -2)"}, "the cost -2 is negative"),
+        ({**COSTS, **TOLLS, "(:init": "(:init (= (toll hub east) -2)"}, "the cost -2 is negative"),
+        ({"(:action walk": "(:durative-action walk"}, "unexpected ':precondition' in action 'walk'"),
+        (durative(":effect (at end (lies box hub))"), "action 'rest' has no ':duration'"),
+        (durative(f"{LASTS} :condition (lies box hub)"), "at start"),
+        (durative(f"{LASTS} :effect (lies box hub)"), "at end"),
+        (durative(f"{LASTS} :effect (over all (lies box hub))"), "at end"),
+        (durative(":duration (= 3 4)"), "?duration"),
+        ({**COSTS, WALK: "(increase (toll ?a ?b) ?duration)))"}, "only a durative action has one"),
+        ({**COSTS, "(path ?c ?a ?b))": "(< (tol ?a ?b) 3))"}, "unknown function 'tol' in action 'walk'; did you mean"),
+        ({**COSTS, "(path ?c ?a ?b))": "(< (/ 3) 3))"}, "expected '(/ NUMBER NUMBER)'"),
         ({**COSTS, "(:init": "(:init (= (toll hub east) 1,5)"}, "expected a number such as 2 or 0.5, not '1,5'"),
         ({**COSTS, "(:init": "(:init (= (toll hub east) 1) (= (toll hub east) 2)"}, "already has the value 1"),
     ],
@@ -124,15 +139,14 @@ def test_a_mistake_is_named_with_its_place(edit, message):
 @pytest.mark.parametrize(
     ("edit", "feature"),
     [
-        ({"(:action walk": "(:durative-action walk"}, "durative actions"),
         ({"(:action walk": "(:derived (lies ?p ?l) (and)) (:action walk"}, "derived predicates"),
         ({GOAL: f"{GOAL} (:constraints (always (lies box west)))"}, "constraints"),
-        ({**COSTS, "(path ?c ?a ?b))": "(< (toll ?a ?b) 3))"}, "numeric conditions"),
-        ({**COSTS, "(path ?c ?a ?b))": "(not (= 3 (toll ?a ?b))))"}, "numeric conditions"),
-        ({**COSTS, WALK: "(decrease (toll ?a ?b) 1)))"}, "numeric effects"),
-        ({**COSTS, WALK: "(increase (toll ?a ?b) 1)))"}, "numeric effects"),
-        ({**COSTS, WALK: "(increase (total-cost) (* 2 (toll ?a ?b)))))"}, "numeric expressions"),
-        ({GOAL: f"{GOAL} (:metric maximize (total-cost))"}, "metrics other than"),
+        ({**COSTS, **durative(f"{LASTS} :effect (increase (total-cost) (* #t 2))")}, "continuous effects"),
+        ({"(:action walk": "(:process walk"}, "processes"),
+        ({"(:action walk": "(:event walk"}, "events"),
+        ({**COSTS, WALK: "(decrease (total-cost) 1)))"}, "metrics that a step can improve"),
+        ({GOAL: f"{GOAL} (:metric maximize (total-time))"}, "metrics that a longer plan improves"),
+        ({GOAL: f"{GOAL} (:metric minimize (* (total-time) (total-cost)))"}, "metrics other than a weighted sum"),
         (goal("(preference p (lies box east))"), "preferences"),
         ({"(:init": "(:init (at 10 (lies box hub))"}, "timed facts"),
         ({WALK: "(oneof (stands ?c ?b) (and))))"}, "uncertain"),

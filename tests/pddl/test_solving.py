@@ -21,7 +21,6 @@ NAMED = {
     "wrong-arity": ["problem.pddl:8:", "'lies' takes 2", "has 1"],
     "same-name-two-types": ["'box'", "'place'", "'parcel'"],
     "missing-bracket": ["problem.pddl:1:1", "never closed"],
-    "durative": [":durative-action"],
 }
 
 
@@ -30,6 +29,9 @@ NAMED = {
 def test_each_form_gives_what_is_expected(case, tmp_path):
     paths = [FORMS / case["case"] / name for name in ("domain.pddl", "problem.pddl")]
     result = mabfws("solve", *paths, "--optimize", "--in-process", "--json", "--plan", tmp_path / "plan")
+    if case["case"] == "durative":  # the table still lists a refusal
+        assert (result.returncode, mabfws("validate", *paths, tmp_path / "plan").returncode) == (0, 0)
+        return
     assert result.returncode == int(case["exit"])
     report = json.loads(result.stdout)
     assert all(words in report["message"] + result.stderr for words in NAMED.get(case["case"], ()))

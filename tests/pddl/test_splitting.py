@@ -8,8 +8,8 @@ from relay import COSTS, PUBLIC_AGENTS, RED_SHED, action, goal, task, texts, wri
 from support import DATA, EXAMPLES, mabfws, needs_shared, referee
 
 from mabfws._errors import InputError, UnsupportedError
+from mabfws._formulas.printing import formula_text
 from mabfws._pddl.loading import load, parse_factor
-from mabfws._pddl.logic import formula_text
 from mabfws._pddl.writing import write_factor
 
 

@@ -9,8 +9,9 @@ from support import DATA, mabfws, needs_shared, referee
 
 from mabfws._errors import InputError
 from mabfws._pddl.loading import load, load_texts
+from mabfws._plans.faults import InvalidPlan
 from mabfws._plans.text import format_plan, read_plan
-from mabfws._plans.validate import InvalidPlan, validate
+from mabfws._plans.validate import validate
 from mabfws._result import Step
 
 LINES = [line.partition(" ;")[0] for line in PLAN.splitlines()]

@@ -4,6 +4,7 @@ import json
 import shutil
 from collections import Counter, defaultdict
 
+import porters
 import pytest
 from jobs import alone, factor_files, simulate
 from relay import write
@@ -163,3 +164,12 @@ def test_the_readme_the_manual_and_check_quote_what_audit_gives():
     for page in pages:
         assert figure(plain, "public_effects") in " ".join(page.split())
         assert f"{figure(optimizing, 'prices')} prices" in " ".join(page.split())
+
+
+def test_a_transcript_and_an_audit_of_a_task_with_numbers(tmp_path):
+    write(tmp_path / "task", porters.texts())
+    mabfws("solve", tmp_path / "task", "--transcript", tmp_path / "sent", check=True)
+    sent = (tmp_path / "sent").read_text()
+    assert '{"(lifts)": "1"}' in sent
+    assert "secret" not in sent
+    assert list(audit(tmp_path / "task")) == ["states", "reachability", "plans"]

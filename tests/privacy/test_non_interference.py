@@ -4,10 +4,13 @@ import random
 import re
 from collections import defaultdict
 from dataclasses import replace
+from itertools import count
 
+import porters
 import pytest
 from jobs import BEST_FIRST, alone, factor_files, only, simulate, task_of
 from support import DATA, EXAMPLES, needs_shared
+from tiny_numbers import Tiny, TinyTimed
 from tiny_tasks import tiny_task
 
 from mabfws._pddl.loading import load, load_texts
@@ -54,12 +57,13 @@ def shuffled(factor, seed):
         return replace(node, parts=mixed(list(map(formula, node.parts)))) if hasattr(node, "parts") else node
 
     def action(node):
-        effects = [replace(effect, literals=mixed(effect.literals)) for effect in node.effects]
+        effects = [replace(e, literals=mixed(e.literals), updates=mixed(e.updates)) for e in node.effects]
         return replace(node, precondition=formula(node.precondition), effects=mixed(effects))
 
     objects = {kind: mixed(names) for kind, names in factor.objects_of.items()}
     actions = mixed(list(map(action, factor.actions)))
-    return replace(factor, objects_of=objects, actions=actions, init=mixed(factor.init), goal=formula(factor.goal))
+    facts = {"init": mixed(factor.init), "values": dict(mixed(factor.values.items()))}
+    return replace(factor, objects_of=objects, actions=actions, goal=formula(factor.goal), **facts)
 
 
 @pytest.fixture(params=[None, *range(len(BEST_FIRST))])
@@ -160,6 +164,31 @@ def test_private_steps_send_no_state_whatever_a_peers_goal_is(share, goal):
     short, long = (view(errand([1] * steps, goal), START_UP | {"batch"}, share=share)[2, 0] for steps in (1, 6))
     assert short == long
     assert ["(p)"] in [state["facts"] for entry in long for state in entry.get("states", ())]
+
+
+SLOWER = {"(= (secret-minutes ann west hub) 2.5)": "(= (secret-minutes ann west hub) 2.75)"}
+FULLER = {"(= (secret-charge ann) 7)": "(= (secret-charge ann) 7.5)"}
+
+
+@levels
+def test_private_durations_and_values(share):
+    assert view(porters.task(SLOWER, FULLER).factors, share=share) == view(porters.task().factors, share=share)
+
+
+def test_durations_do_show_where_plans_are_shared():
+    assert view(porters.task(SLOWER).factors) != view(porters.task().factors)
+
+
+@pytest.mark.parametrize("share", ["states", "reachability", "plans"])
+@pytest.mark.parametrize("kind", [Tiny, TinyTimed])
+def test_the_order_in_which_a_random_model_with_numbers_is_written(share, kind):
+    def view_briefly(factors):
+        rounds = count()
+        return view(factors, share=share, until=lambda agents: next(rounds) > 60)
+
+    for seed in range(15):
+        factors = kind(seed, rich=seed % 2).task.factors
+        assert view_briefly([shuffled(factor, seed) for factor in factors]) == view_briefly(factors), seed
 
 
 def road(towns, owner="b"):

@@ -29,8 +29,10 @@ def fields_under(message):
             message.name == "Envelope" and field.name in FROM_THE_COORDINATOR
         ):
             yield f"{message.name}.{field.name}"
-            if field.message_type and not field.message_type.GetOptions().map_entry:
-                yield from fields_under(field.message_type)
+            inner = field.message_type
+            if inner and inner.GetOptions().map_entry:
+                inner = inner.fields_by_name["value"].message_type
+            yield from fields_under(inner) if inner else ()
 
 
 def post(share="states", **options):
@@ -50,6 +52,7 @@ def test_the_clauses_name_exactly_the_fields_that_an_agent_can_set():
         (2, {"batch": pb.Batch(costs=b"1")}, {"optimize": True}),
         (2, {"batch": pb.Batch(hints=b"1")}, {"search": "siw"}),
         (2, {"replay": pb.Replay(saved={1: b"1"})}, {"optimize": True}),
+        (2, {"replay": pb.Replay(values={1: pb.Spread()})}, None),
         (2, {"question": pb.Question()}, {"share": "reachability"}),
         (0, {"offer": pb.Offer(reads=[1])}, {"share": "reachability"}),
         (0, {"offer": pb.Offer(adds=[1])}, {"share": "reachability", "search": "mafsb"}),
@@ -84,6 +87,7 @@ def test_a_field_that_the_policy_does_not_name_cannot_be_sent(to, body, permitte
         (0, {"chains": pb.Chains()}),
         (2, {"rota": pb.Rota()}),
         (0, {"footprints": pb.Footprints(costs=[b"1"])}),
+        (0, {"footprints": pb.Footprints(spans=[b"1"])}),
         (COORDINATOR, {"done": pb.Traced(timetable=pb.Timetable(duration=b"1"))}),
     ],
 )

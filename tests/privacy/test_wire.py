@@ -4,6 +4,7 @@ import random
 import re
 from collections import defaultdict
 
+import porters
 import pytest
 from jobs import BEST_FIRST, TALKS, alone, only, simulate
 from support import DATA, EXAMPLES, needs_shared
@@ -65,6 +66,31 @@ def test_nobody_receives_a_private_name(lanes, options, monkeypatch):
         assert not [name for name in {"secret", *names} if name.encode() in b"".join(messages)], party
     assert kinds(received[COORDINATOR]) <= {"report", "found", "done", "nudge"}
     assert b"waiting" not in b"".join(received[COORDINATOR])
+
+
+@pytest.mark.parametrize("options", [*SETTINGS, {"held": False, "objective": "makespan"}], ids=str)
+def test_nobody_receives_the_name_of_a_private_fluent(options, monkeypatch):
+    monkeypatch.undo()
+    _, received = record(porters.task(), **options)
+    assert b"lifts" in b"".join(received[1])
+    assert not [party for party, messages in received.items() if b"secret" in b"".join(messages)]
+    assert b"lifts" not in b"".join(received[COORDINATOR])
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_damaged_values_never_cause_an_internal_error(seed):
+    chance = random.Random(seed)
+
+    def tap(_, __, data):
+        envelope = pb.Envelope.FromString(data)
+        if records := bytearray(envelope.batch.records):
+            records[chance.randrange(len(records))] = chance.choice([0, 1, 128, 255])
+            envelope.batch.records = bytes(records)
+        return envelope.SerializeToString()
+
+    job = simulate(porters.task().factors, tap=tap, held=False)
+    assert not any(agent.failure for agent in job.agents)
+    assert job.outcome.status is not Status.FAILED or "malformed" in job.outcome.reason
 
 
 @needs_shared

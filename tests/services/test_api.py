@@ -8,6 +8,7 @@ import subprocess
 import sys
 
 import grpc
+import porters
 import pytest
 import service_tasks as tasks
 from grpc_health.v1 import health_pb2, health_pb2_grpc
@@ -19,7 +20,7 @@ from mabfws import Load
 from mabfws._errors import Status
 from mabfws._pddl.loading import load_texts
 from mabfws._plans.text import read_plan
-from mabfws._plans.validate import validate
+from mabfws._plans.validate import judge, validate
 from mabfws._privacy.identity import Role
 from mabfws._service.convert import step_from_proto
 from mabfws.client import ServiceError
@@ -66,6 +67,14 @@ def test_plain_pddl_gives_steps_schedule_and_makespan(stub):
     assert last.start == 2 and [job.plan.steps[at].action for at in last.waits] == ["secret-advance"]
 
 
+def test_durations_and_numbers_sealed_and_plain(shared, stub):
+    result = shared.client().wait(shared.client().submit(porters.task()).id)
+    job = finished(stub, plain(porters.texts()))
+    for plan, steps in ((result, result.plan), (job.plan, list(map(step_from_proto, job.plan.steps)))):
+        assert judge(porters.task(), steps) == pytest.approx((plan.cost, plan.duration))
+        assert {step.duration for step in steps if step.action == "secret-go"} == {2.5, 7}
+
+
 def test_the_client_in_the_docs_needs_only_the_proto_files(shared, tmp_path):
     page = (ROOT / "docs/api.md").read_text()
     generate = re.search(r"^python -m grpc_tools.*", page, re.M)[0].split()
@@ -88,9 +97,9 @@ def test_the_client_in_the_docs_needs_only_the_proto_files(shared, tmp_path):
         (plain(time_limit=float("nan")), Code.INVALID_ARGUMENT, "time limit"),
         (plain(time_limit=3601), Code.INVALID_ARGUMENT, "--max-time-limit 3600"),
         (
-            plain(tasks.files() | {"domain.pddl": tasks.DOMAIN.replace(":action secret-rest", ":durative-action a")}),
+            plain(tasks.files() | {"domain.pddl": tasks.DOMAIN.replace(":action secret-rest", ":process a")}),
             Code.UNIMPLEMENTED,
-            "durative",
+            "processes",
         ),
         (plain(tasks.files(agents="abc")), Code.FAILED_PRECONDITION, "needs 3 agents .* has 2.*--scale agent=3"),
         (plain({"domain.pddl": ";" * 2**20}), Code.RESOURCE_EXHAUSTED, "--max-request-mb 1"),

@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import grpc
+import porters
 import pytest
 import service_tasks as tasks
 from mabfws_agent.duties import OwnerDuty, Refusal
@@ -16,7 +17,7 @@ from support import mabfws
 from mabfws import Load
 from mabfws._errors import Status
 from mabfws._plans.text import read_plan
-from mabfws._plans.validate import validate
+from mabfws._plans.validate import judge, validate
 from mabfws._privacy.identity import Role
 from mabfws._privacy.policy import Consent
 from mabfws.client import OwnerClient, ServiceError
@@ -207,6 +208,23 @@ def with_black_box(cluster, model, *flags):
     words = ["--model", f"{cluster.folder / 'bob.py'}:{model}", "--allow-client", "*", *flags]
     bob = cluster.agent(*cluster.security(Role.AGENT, "bob"), *words)
     return cluster.registered([cluster.owner(TASK.factors[0]), bob])
+
+
+@pytest.mark.parametrize("share", ["states", "plans"])
+def test_owners_get_times_only_if_they_share_plans(start, share, tmp_path):
+    cluster, task = start(), porters.task()
+    agents = cluster.registered([cluster.owner(factor, "--share", share) for factor in task.factors])
+    job, result = run(cluster)
+    plan = merged(own_steps(cluster, agents, job))
+    assert {step.duration for step in plan if step.action == "secret-go"} == {2.5, 7}
+    assert {step.duration for step in result.plan} == {None}
+    assert any(step.waits for step in plan)
+    verdict = judge(task, plan)
+    if share == "plans":
+        assert (result.cost, result.duration) == pytest.approx(verdict)
+    else:
+        assert {result.duration, *(step.begins for step in plan)} == {None}
+    assert_nothing_private(cluster)
 
 
 def test_a_black_box_joins_a_pddl_agent_job_after_job(start):

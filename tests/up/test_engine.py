@@ -1,4 +1,5 @@
 import io
+from fractions import Fraction
 from itertools import islice
 
 import pytest
@@ -138,6 +139,54 @@ def test_quantifiers_implication_and_universal_effects():
     assert is_valid(problem, plan)
 
 
+def test_a_fluent_keeps_the_bounds_of_its_type_and_stays_private():
+    problem = MultiAgentProblem("tank")
+    level = problem.ma_environment.add_fluent("level", up.RealType(), default_initial_value=0)
+    bucket = up.Fluent("secret-bucket", up.IntType(0, 2))
+    scoop, pour = up.InstantaneousAction("scoop"), up.InstantaneousAction("pour")
+    scoop.add_increase_effect(bucket, 1)
+    pour.add_increase_effect(level, up.Times(bucket, Fraction(1, 2)))
+    pour.add_effect(bucket, 0)
+    ann = Agent("ann", problem)
+    ann.add_private_fluent(bucket, default_initial_value=0)
+    ann.add_actions([scoop, pour])
+    problem.add_agent(ann)
+    problem.add_agent(Agent("bob", problem))
+    problem.add_goal(up.Equals(level, 2))
+    assert MabfwsEngine.supports(problem.kind)
+    assert [step.action.name for step in solve(problem, 2, optimize=True).plan.actions] == [
+        "scoop",
+        "scoop",
+        "pour",
+    ] * 2
+    assert "secret" not in repr(task_of(problem, Vocabulary(problem)).factors[1])
+
+
+def test_durative_actions_give_a_plan_with_times():
+    problem = MultiAgentProblem("rooms")
+    problem.add_objects(ROOMS)
+    clean = problem.ma_environment.add_fluent("clean", room=ROOM, default_initial_value=False)
+    lit = problem.ma_environment.add_fluent("lit", default_initial_value=False)
+    switch = up.InstantaneousAction("switch")
+    switch.add_effect(lit, True)
+    for name, room, minutes in (("ann", HALL, 3), ("bob", LAB, Fraction(9, 2))):
+        agent, sweep = Agent(name, problem), up.DurativeAction("sweep")
+        sweep.set_fixed_duration(agent.add_private_fluent("minutes", up.RealType(), default_initial_value=minutes)())
+        sweep.add_condition(up.ClosedTimeInterval(up.StartTiming(), up.EndTiming()), lit)
+        sweep.add_effect(up.EndTiming(), clean(room), True)
+        agent.add_actions([sweep, switch] if name == "ann" else [sweep])
+        problem.add_agent(agent)
+        problem.add_goal(clean(room))
+    assert MabfwsEngine.supports(problem.kind)
+    result = solve(problem)
+    assert sorted((start, step.agent.name, lasts) for start, step, lasts in result.plan.timed_actions) == [
+        (0, "ann", None),
+        (Fraction(1, 1000), "ann", 3),
+        (Fraction(1, 1000), "bob", Fraction(9, 2)),
+    ]
+    assert result.metrics["duration"] == "4.501"
+
+
 def test_the_other_agent_learns_no_private_fluent_or_goal():
     problem, lit, where = house()
     first, _ = problem.agents
@@ -191,14 +240,12 @@ def test_what_cannot_be_solved_privately_or_at_all_is_refused_by_name():
     problem.add_goal(up.Equals(where, LAB))
     assert "say whose is meant with Dot" in refusal(problem)
 
-    problem, _, _ = house()
-    problem.ma_environment.add_fluent("fuel", up.IntType(), default_initial_value=0)
-    assert not MabfwsEngine.supports(problem.kind)
-    assert "'fuel'" in refusal(problem)
-
-    problem, _, _ = house()
-    problem.agents[0].add_action(up.DurativeAction("rest"))
-    assert "DurativeAction" in refusal(problem)
+    problem, lit, _ = house()
+    rest = up.DurativeAction("rest")
+    rest.set_fixed_duration(2)
+    rest.add_effect(up.StartTiming(1), lit(HALL), True)
+    problem.agents[0].add_action(rest)
+    assert "between its start and end" in refusal(problem)
     assert not MabfwsEngine.supports(up.Problem("alone").kind)
     assert "MultiAgentProblem" in refusal(up.Problem("alone"))
 

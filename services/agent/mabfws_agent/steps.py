@@ -5,7 +5,8 @@ from collections.abc import Collection
 
 import grpc
 
-from mabfws._plans.part import Part
+from mabfws._plans.assemble import own_steps
+from mabfws._plans.stored import part_from_bytes
 from mabfws._privacy.identity import Identity
 from mabfws._service import guard
 from mabfws._service.convert import load_to_proto, step_to_proto, with_notes
@@ -38,7 +39,7 @@ class Steps(agent_pb2_grpc.OwnerServicer):
         elif page.part is None:
             await context.abort(grpc.StatusCode.DATA_LOSS, "the job was solved, but this agent has no part of its plan")
         else:
-            steps = Part.from_bytes(page.part).own_steps(self._name)
+            steps = own_steps(part_from_bytes(page.part), self._name)
             answer.steps.extend(map(step_to_proto, steps))
             answer.load.CopyFrom(load_to_proto(steps))
             answer.cost, answer.makespan = verdict.cost, verdict.makespan

@@ -9,6 +9,7 @@ from mabfws._errors import MabfwsError, Status
 from mabfws._net.agent import run_agent
 from mabfws._net.peers import PeerService
 from mabfws._plans.part import Part
+from mabfws._plans.stored import part_to_bytes
 from mabfws._privacy.identity import Credentials
 from mabfws._privacy.policy import COORDINATOR, Policy
 from mabfws._privacy.transcript_file import TranscriptFile
@@ -132,7 +133,7 @@ class Work:
         assignment = self._assignment
 
         def on_part(part: Part) -> None:
-            if data := brief.keep_part(part.plan, part.to_bytes()):
+            if data := brief.keep_part(part.plan, part_to_bytes(part)):
                 self._send(agent_pb2.FromAgent(part=agent_pb2.PlanPart(plan=part.plan, data=data)))
 
         def build() -> Agent:

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from mabfws._plans.assemble import assemble, duration, makespan, total_cost
-from mabfws._plans.part import Part
+from mabfws._plans.assemble import assemble, makespan
+from mabfws._plans.stored import part_from_bytes
 from mabfws._protocol.outcome import Outcome
 from mabfws._result import Step
 from mabfws._service.convert import load_to_proto, step_to_proto
@@ -17,8 +17,7 @@ def plan_of(mode: int, names: Sequence[str], outcome: Outcome, parts: Mapping[in
         plan.sealed_parts.extend(parts[index] for index in range(len(names)))
         return plan
     if mode == coordinator_pb2.MODE_PLAIN:
-        steps = assemble([Part.from_bytes(parts[index]) for index in range(len(names))], names)
-        plan.cost, plan.duration = total_cost(steps), duration(steps)
+        steps, plan.cost, plan.duration = assemble([part_from_bytes(parts[n]) for n in range(len(names))], names)
         plan.loads.extend(load_to_proto(step for step in steps if step.agent == name) for name in names)
     else:
         after = outcome.after or [None] * len(outcome.order)

@@ -31,12 +31,12 @@ class Exposure:
 
 
 def _true_effects(task: GroundTask) -> set[Effect]:
-    found = set()
+    found, marks = set(), 2 * len(task.numbers.public) if task.numbers else 0
     for block in task.blocks:
         for row in range(len(block.costs) if block.name else 0):
             if all(column[row] != NEVER for column in block.pre):
                 pre, add, delete = (
-                    bits(column[row] for column in columns if 0 <= column[row] < len(task.public))
+                    bits(column[row] for column in columns if marks <= column[row] < len(task.public))
                     for columns in (block.pre, block.add, block.delete)
                 )
                 found.add((add & ~pre, delete & ~add))

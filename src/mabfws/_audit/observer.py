@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from mabfws._audit.recording import Leg, Letter
@@ -31,7 +32,7 @@ class Observer:
         self._mail = [letter for letter in letters if me in (letter.sender, letter.to)]
         first = next(e.ready.tokens for _, _, e in self._mail if len(e.ready.tokens) == agents)
         self._start = SentState(bits(layout.init), tuple(tokens_in(b"".join(first))), 0)
-        readers: defaultdict[tuple[int, int], BatchReader] = defaultdict(lambda: BatchReader(len(layout.facts), agents))
+        readers: defaultdict[tuple[int, int], BatchReader] = defaultdict(lambda: BatchReader(layout, agents))
         self._seen = [
             _Seen(sender, envelope.batch.lane, state)
             for sender, to, envelope in self._mail
@@ -78,7 +79,8 @@ class Observer:
             else None
             for parent, state in steps
         ]
-        return effects - {(0, 0)}, legs
+        unmarked = -1 << 2 * len(self._layout.values)
+        return {(added & unmarked, deleted & unmarked) for added, deleted in effects} - {(0, 0)}, legs
 
     def _offered(self, victim: int) -> Iterator[int]:
         """The public facts that it said it can supply, when this agent asked for errands."""
@@ -90,13 +92,14 @@ class Observer:
                 yield from memoryview(envelope.supply.facts).cast("I")
 
     def _drafted(self, victim: int) -> Iterator[Side]:
+        sides = partial(sides_in, layout=self._layout)
         for sender, _, envelope in self._mail:
             turns, fair, chains = envelope.fitting.turns, envelope.fair, envelope.chains.chains
             for back, turn in enumerate(reversed(turns)):
-                yield from sides_in(turn.sides if (sender - back) % self._agents == victim else ())
-            yield from (side for actor, side in zip(fair.actors, sides_in(fair.sides), strict=True) if actor == victim)
+                yield from sides(turn.sides if (sender - back) % self._agents == victim else ())
+            yield from (side for actor, side in zip(fair.actors, sides(fair.sides), strict=True) if actor == victim)
             if len(chains) == self._agents or (chains and sender == victim):
-                yield from sides_in(chains[victim % len(chains)].sides)
+                yield from sides(chains[victim % len(chains)].sides)
 
     @staticmethod
     def _uses_up(effects: set[Effect]) -> bool:

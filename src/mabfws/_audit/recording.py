@@ -62,8 +62,10 @@ class _Recorder:
         self._recording.letters.append(Letter(self._me, to, envelope))
 
     def _legs(self, to: int, batch: pb.Batch) -> list[Leg | None]:
-        searcher = self._recording.agents[self._me].searcher
-        assert searcher
+        agent = self._recording.agents[self._me]
+        searcher, prepared = agent.searcher, agent.prepared
+        assert searcher and prepared
+        is_fact = (1 << len(prepared.layout.facts)) - 1
         track, lane = searcher.track(batch.lane), (batch.lane, batch.epoch * searcher.restarts(batch.lane))
         first = self._sent[to, *lane]
         self._sent[to, *lane] += batch.count
@@ -72,11 +74,11 @@ class _Recorder:
         legs: list[Leg | None] = []
         for index in ids:
             start, cost = None, 0
-            for _, start, price in track.store.trace(index)[0]:
+            for _, start, price, _ in track.store.trace(index)[0]:
                 cost += price
                 if (*lane, start) in self._left:
                     break
-            facts = [int.from_bytes(track.store.facts(state)[0], "little") for state in (start or 0, index)]
+            facts = [int.from_bytes(track.store.facts(state)[0], "little") & is_fact for state in (start or 0, index)]
             legs.append(None if start is None else Leg(facts[0], facts[1], cost))
         return legs
 

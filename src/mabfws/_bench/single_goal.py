@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mabfws._bench.tasks import BenchTask
-from mabfws._grounding.rules import conjuncts
+from mabfws._formulas.logic import conjuncts, literals, terms_in
 from mabfws._model import TRUE, Factor, Formula, Literal
 from mabfws._pddl.loading import load
 from mabfws._pddl.writing import write_factor
@@ -23,7 +23,7 @@ class SingleGoalTask(BenchTask):
         with tempfile.TemporaryDirectory(prefix="mabfws-goal-") as folder:
             for factor in load(*self.paths).factors:
                 goal = self.goal if factor.agent in self.holders else TRUE
-                texts = write_factor(replace(_with_unit_costs(factor), goal=goal))
+                texts = write_factor(replace(factor, has_costs=False, goal=goal))
                 for kind, text in zip(("domain", "problem"), texts, strict=True):
                     Path(folder, f"{kind}-{factor.agent}.pddl").write_text(text, encoding="utf-8")
             yield (Path(folder),)
@@ -48,14 +48,5 @@ def split_goals(tasks: Sequence[BenchTask]) -> Iterator[BenchTask]:
 
 
 def _is_private(goal: Formula, factor: Factor) -> bool:
-    if isinstance(goal, Literal):
-        return factor.is_private((goal.predicate, *goal.terms))
-    return any(_is_private(part, factor) for part in goal.parts)
-
-
-def _with_unit_costs(factor: Factor) -> Factor:
-    actions = tuple(
-        replace(action, effects=tuple(replace(effect, costs=()) for effect in action.effects if effect.literals))
-        for action in factor.actions
-    )
-    return replace(factor, actions=actions, values={}, has_costs=False)
+    facts = ((literal.predicate, *literal.terms) for literal in literals(goal))
+    return any(map(factor.is_private, facts)) or any(map(factor.is_private_term, terms_in(goal)))

@@ -50,10 +50,11 @@ def run(name: str, arguments: argparse.Namespace) -> int:
     if not any(agent.unreachable_goals for agent in agents):
         return 0
     task.confirm_unsolvable()
-    return Status.UNSOLVABLE.exit_code
+    return (Status.EXHAUSTED if task.is_timed else Status.UNSOLVABLE).exit_code
 
 
 def _lines(task: Task, agents: list[Disclosure], blind_spots: list[str], whole: bool) -> Iterator[str]:
+    has_values = any(agent.private_values or agent.public_values for agent in agents)
     for agent in agents:
         yield f"agent {agent.agent}"
         for title, items in (
@@ -64,6 +65,7 @@ def _lines(task: Task, agents: list[Disclosure], blind_spots: list[str], whole: 
             ("public facts", agent.public_facts),
             ("public goals", agent.public_goals),
             ("public actions", agent.public_actions),
+            *[("private values", agent.private_values), ("public values", agent.public_values)] * has_values,
         ):
             yield _listing(f"  {title:<16}{len(items):>6,}  ", items, whole)
         if agent.unreached_actions:
@@ -88,7 +90,7 @@ def _lines(task: Task, agents: list[Disclosure], blind_spots: list[str], whole: 
     for spot in blind_spots:
         yield f"\nwarning: {spot}; plans will have no such step"
     for goal in dict.fromkeys(goal for agent in agents for goal in agent.unreachable_goals):
-        yield f"\nno plan: the goal {goal} is out of everyone's reach"
+        yield f"\nno plan{' without overlapping actions' * task.is_timed}: the goal {goal} is out of everyone's reach"
 
 
 def _listing(head: str, items: list[str], whole: bool) -> str:

@@ -24,7 +24,9 @@ from mabfws._net.peers import CHANNEL_OPTIONS, PeerService
 from mabfws._options import Options
 from mabfws._pddl.loading import load_factor
 from mabfws._pddl.text import decode, fold, read_bytes
+from mabfws._plans.assemble import own_steps
 from mabfws._plans.part import Part
+from mabfws._plans.text import own_step_text
 from mabfws._privacy.identity import Credentials, Identity, Role
 from mabfws._privacy.policy import LEAD, Consent, Policy
 from mabfws._privacy.transcript_file import TranscriptFile
@@ -33,6 +35,7 @@ from mabfws._protocol.coordinator import Coordinator
 from mabfws._protocol.outcome import Outcome
 from mabfws._protocol.post import VERSION
 from mabfws._protocol.transcript import Transcriber
+from mabfws._result import Step
 from mabfws._service import flags, guard, tls
 from mabfws.v1 import peer_pb2_grpc
 
@@ -119,8 +122,7 @@ def run(_: str, arguments: argparse.Namespace) -> int:
     assert agent.ending
     status, culprit = Status(agent.ending.status), agent.ending.culprit if agent.ending.HasField("culprit") else None
     if status is Status.SOLVED:
-        steps = parts[agent.ending.plan].steps
-        text = "".join(f"{step.position}: ({' '.join((step.action, *step.arguments))})\n" for step in steps)
+        text = "".join(f"{_line(step)}\n" for step in own_steps(parts[agent.ending.plan], name))
         Path(arguments.output).write_text(text, encoding="utf-8")
     else:
         message = agent.failure or Outcome(status, reason=agent.ending.reason, culprit=culprit).message(team.names)
@@ -129,6 +131,12 @@ def run(_: str, arguments: argparse.Namespace) -> int:
             message = f"agent '{name}' speaks protocol version {version}, and this one version {VERSION}"
         print(message, *agent.unreachable_goals, sep="\n  ", file=sys.stderr)
     return status.exit_code
+
+
+def _line(step: Step) -> str:
+    if step.duration is not None:
+        return own_step_text(step)
+    return f"{step.position}: ({' '.join((step.action, *step.arguments))})"
 
 
 def _job_name(names: list[str], options: Options) -> str:

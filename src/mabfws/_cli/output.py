@@ -49,7 +49,7 @@ def _number(value: float | None) -> float | None:
 
 def _step_as_json(step: Step) -> dict[str, object]:
     place = {"position": step.position, "step": str(step), "start": step.start, "waits": step.waits}
-    return {**place, "after": step.after, "begins": _number(step.begins)}
+    return {**place, "after": step.after, "begins": _number(step.begins), "duration": _number(step.duration)}
 
 
 def _as_json(result: Result) -> dict[str, object]:

@@ -7,7 +7,8 @@ import sys
 
 from mabfws._errors import Status
 from mabfws._flag_types import seconds
-from mabfws._pddl.logic import number_text
+from mabfws._formulas.printing import number_text
+from mabfws._plans.text import own_step_text
 from mabfws._result import Step
 from mabfws._service import flags, tls
 from mabfws.client import OwnerClient
@@ -37,7 +38,7 @@ def run(name: str, arguments: argparse.Namespace) -> int:
         lasts = "" if own.duration is None else f" of the plan's duration of {own.duration}"
         print(f"; they cost {number_text(own.load.cost)}, and keep it busy for {number_text(own.load.busy)}{lasts}")
         for step in own.steps:
-            print(f"{step.position}: {step}\n{_timing(step)}")
+            print(own_step_text(step) if step.duration is not None else f"{step.position}: {step}\n{_timing(step)}")
     else:
         print(own.message, file=sys.stderr)
     return own.status.exit_code

@@ -6,9 +6,10 @@ import sys
 
 from mabfws._cli.arguments import add_agent_types, load_task, warn
 from mabfws._errors import InputError
-from mabfws._pddl.logic import number_text
+from mabfws._formulas.printing import number_text
+from mabfws._plans.faults import InvalidPlan
 from mabfws._plans.text import read_written_plan
-from mabfws._plans.validate import InvalidPlan, validate
+from mabfws._plans.validate import judge
 
 
 def configure(name: str, parser: argparse.ArgumentParser) -> None:
@@ -32,10 +33,11 @@ def run(name: str, arguments: argparse.Namespace) -> int:
     plan = read_written_plan(*paths[cut:])
     warn(plan.warnings)
     try:
-        cost = validate(task, plan.steps)
+        cost, duration = judge(task, plan.steps)
     except InvalidPlan as fault:
         place = paths[-1] if fault.position is None else plan.places[fault.position]
         print(f"{place}: invalid plan: {fault}", file=sys.stderr)
         return 1
-    print(f"valid steps={len(plan.steps)} cost={number_text(cost)}")
+    lasts = "" if duration is None else f" duration={number_text(duration)}"
+    print(f"valid steps={len(plan.steps)} cost={number_text(cost)}{lasts}")
     return 0

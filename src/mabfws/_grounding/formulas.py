@@ -5,11 +5,11 @@ from itertools import product
 from math import prod
 
 from mabfws._errors import InputError
+from mabfws._formulas.logic import FALSE, bind_comparison, literals
+from mabfws._grounding.amounts import Leaf, as_test, helpers
 from mabfws._grounding.joins import MOST_GROUND_ACTIONS
-from mabfws._grounding.task import ALWAYS, NEVER, Gate, show
-from mabfws._model import TRUE, Fact, Factor, Formula, Junction, Literal
-
-_FALSE = Junction(False, ())
+from mabfws._grounding.task import ALWAYS, NEVER, Gate, Test
+from mabfws._model import TRUE, Comparison, Fact, Factor, Formula, Junction, Literal
 
 
 class Expander:
@@ -23,8 +23,10 @@ class Expander:
         if isinstance(formula, Literal):
             terms = tuple(binding.get(term, term) for term in formula.terms)
             if formula.predicate == "=":
-                return TRUE if (terms[0] == terms[1]) == formula.positive else _FALSE
+                return TRUE if (terms[0] == terms[1]) == formula.positive else FALSE
             return Literal(formula.predicate, terms, formula.positive)
+        if isinstance(formula, Comparison):
+            return bind_comparison(formula, binding)
         names = [variable.name for variable in formula.variables]
         domains = [self._factor.objects_of.get(variable.type, ()) for variable in formula.variables]
         self._size += prod(map(len, domains)) if names else 0
@@ -53,32 +55,35 @@ def fact_of(literal: Literal) -> Fact:
 
 
 def facts_in(formula: Formula) -> Iterator[Fact]:
-    if isinstance(formula, Literal):
-        yield fact_of(formula)
-    else:
-        for part in formula.parts:
-            yield from facts_in(part)
-
-
-def describe(formula: Formula) -> str:
-    if isinstance(formula, Literal):
-        return show(fact_of(formula), formula.positive)
-    return f"({' '.join(['and' if formula.every else 'or', *map(describe, formula.parts)])})"
+    return map(fact_of, literals(formula))
 
 
 class Circuit:
-    """Gives each distinct negation, conjunction and disjunction the number of a derived fact."""
+    """Gives each distinct negation, conjunction, disjunction and test the number of a derived fact."""
 
-    def __init__(self, numbers: Mapping[Fact, int], first: int) -> None:
-        self.gates: dict[tuple[Gate, tuple[int, ...]], int] = {}
+    def __init__(self, numbers: Mapping[Fact, int], first: int, leaf: Leaf = lambda _: None) -> None:
+        self.gates: dict[tuple[Gate | Test, tuple[int, ...]], int] = {}
         self._numbers = numbers  # a fact that is missing is never true
         self._first = first
+        self._leaf = leaf
+        self._tests: dict[Test, int] = {}
 
     def number(self, formula: Formula) -> int:
         if isinstance(formula, Junction):
             return self._junction(formula.every, [self.number(part) for part in formula.parts])
+        if isinstance(formula, Comparison):
+            test = as_test(formula, self._leaf)
+            return self.test(test) if isinstance(test, Test) else ALWAYS if test else NEVER
         fact = self._numbers.get(fact_of(formula), NEVER)
         return fact if formula.positive else self.negation(fact)
+
+    def test(self, test: Test) -> int:
+        if (number := self._tests.get(test)) is None:
+            number = self._tests[test] = self._gate(test, helpers(test))
+        return number
+
+    def tests(self) -> list[Test]:
+        return list(self._tests)
 
     def negation(self, fact: int) -> int:
         if fact < 0:
@@ -94,5 +99,5 @@ class Circuit:
             return inputs[0] if inputs else neutral
         return self._gate(Gate.AND if every else Gate.OR, inputs)
 
-    def _gate(self, gate: Gate, inputs: tuple[int, ...]) -> int:
+    def _gate(self, gate: Gate | Test, inputs: tuple[int, ...]) -> int:
         return self.gates.setdefault((gate, inputs), self._first + len(self.gates))

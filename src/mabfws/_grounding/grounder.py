@@ -1,15 +1,33 @@
 """One agent's side of joint grounding, for a PDDL factor."""
 
 from collections.abc import Iterable, Set
+from dataclasses import replace
 from itertools import filterfalse
 from typing import Protocol
 
-from mabfws._grounding.formulas import Circuit, Expander, describe, fact_of, facts_in
+from mabfws._formulas.logic import conjuncts, leaves, terms_in
+from mabfws._formulas.printing import formula_text
+from mabfws._grounding.amounts import as_test
+from mabfws._grounding.figures import Reckoner
+from mabfws._grounding.formulas import Circuit, Expander, fact_of, facts_in
+from mabfws._grounding.gauges import Gauges
 from mabfws._grounding.reach import Reach
-from mabfws._grounding.rules import conjuncts
 from mabfws._grounding.schema import Schema
-from mabfws._grounding.task import ALWAYS, CLOSING, JUDGED, NEVER, Block, GroundTask, Layout, Summary, aligned
-from mabfws._model import Fact, Factor, Formula, Junction, Literal
+from mabfws._grounding.task import (
+    ALWAYS,
+    CLOSING,
+    JUDGED,
+    NEVER,
+    Block,
+    Figures,
+    GroundTask,
+    Layout,
+    Summary,
+    Test,
+    marks_of,
+    section_bits,
+)
+from mabfws._model import Comparison, Fact, Factor, Formula, Literal
 
 
 class Grounder(Protocol):
@@ -31,7 +49,8 @@ class Grounder(Protocol):
 
 
 class FactorGrounder:
-    def __init__(self, factor: Factor) -> None:
+    def __init__(self, factor: Factor, for_makespan: bool = False) -> None:
+        self._for_makespan = for_makespan
         self._factor = factor
         self._reach = Reach(factor)
         self._init = frozenset(factor.init)
@@ -41,10 +60,10 @@ class FactorGrounder:
         self._deleted: set[int] = set()
 
     def _is_private(self, goal: Formula) -> bool:
-        return all(map(self._factor.is_private, facts_in(goal)))
+        return all(map(self._factor.is_private, facts_in(goal))) and not self._reach.fluents.are_public(terms_in(goal))
 
     def _needs_judging(self, goal: Formula) -> bool:
-        return isinstance(goal, Junction) and not self._is_private(goal)
+        return not isinstance(goal, Literal) and not self._is_private(goal)
 
     def public_init(self) -> list[Fact]:
         return list(filterfalse(self._factor.is_private, self._factor.init))
@@ -55,10 +74,11 @@ class FactorGrounder:
     def summarise(self) -> Summary:
         reach = self._reach
         self._schemas = [
-            Schema(action, rules, reach, self._expand)
-            for action, rules in zip(self._factor.actions, reach.rules, strict=True)
+            Schema(action, rules, reach, self._expand) for action, rules in zip(reach.actions, reach.rules, strict=True)
         ]
-        self._deleted = set().union(*(schema.deleted() for schema in self._schemas))
+        # Steps that write a fact at the same moment clash even if it stays as it was, so there all writes count.
+        changes = Schema.written if reach.fluents.is_timed else Schema.deleted
+        self._deleted = set().union(*map(changes, self._schemas))
         literals = [goal for goal in self._goals if isinstance(goal, Literal) and not self._is_private(goal)]
         return Summary(
             init=self.public_init(),
@@ -71,10 +91,25 @@ class FactorGrounder:
     def reads(self) -> list[Fact]:
         ids, judged = self._reach.ids, filter(self._needs_judging, self._goals)
         read = {ids[fact] for goal in judged for fact in facts_in(goal) if fact in ids}
-        return self._public(read.union(*(schema.read() for schema in self._schemas)))
+        facts = self._public(read.union(*(schema.read() for schema in self._schemas)))
+        return facts + marks_of(self._reach.fluents.are_public(self.read_terms()))
 
     def adds(self) -> list[Fact]:
-        return self._public(set().union(*(schema.added() for schema in self._schemas)))
+        facts = self._public(set().union(*(schema.added() for schema in self._schemas)))
+        return facts + marks_of(self._reach.fluents.are_public(self.changed_terms()))
+
+    def changed_terms(self) -> set[Fact]:
+        return set(self._reach.fluents.changed)
+
+    def read_terms(self) -> set[Fact]:
+        """Of the functions that somebody changes."""
+        changing = self._reach.fluents.changing()
+        return {term for term in terms_in(*self._goals) if term[0] in changing}.union(
+            *(s.read_terms(changing) for s in self._schemas)
+        )
+
+    def arguments(self) -> set[str]:
+        return set().union(*(schema.arguments() for schema in self._schemas))
 
     def _public(self, ids: Set[int]) -> list[Fact]:
         return list(filterfalse(self._factor.is_private, map(list(self._reach.ids).__getitem__, ids)))
@@ -82,16 +117,24 @@ class FactorGrounder:
     def finish(self, layout: Layout) -> GroundTask:
         ids, is_private = self._reach.ids, self._factor.is_private
         judged = list(filter(self._needs_judging, self._goals))
-        private = [f for f, i in ids.items() if (i in self._deleted or f not in self._init) and is_private(f)]
+        fluents = self._reach.fluents.private()
+        private = marks_of(fluents)
+        private += [f for f, i in ids.items() if (i in self._deleted or f not in self._init) and is_private(f)]
         private += [JUDGED] if judged else []
         public = {fact: number for number, fact in enumerate(layout.facts)}
-        first_private = aligned(len(public))
+        first_private = layout.bits
         numbers = dict.fromkeys(ids, ALWAYS)
         numbers.update((fact, number) for fact, number in public.items() if not is_private(fact))
         numbers.update((fact, number) for number, fact in enumerate(private, first_private))
-        circuit = Circuit(numbers, first_private + aligned(len(private)))
+        reckoner = Reckoner(self._factor, self._reach.fluents, layout, self._for_makespan)
+        circuit = Circuit(numbers, first_private + section_bits(private, fluents), reckoner.leaf)
+        gauges = None
+        if reckoner.is_needed:
+            for schema in self._schemas:
+                schema.work_out(reckoner)
+            gauges = Gauges(circuit, (schema.worked for schema in self._schemas))
         table = [*map(numbers.__getitem__, ids), NEVER]
-        blocks = [schema.block(table, circuit) for schema in self._schemas]
+        blocks = [schema.block(table, circuit, gauges) for schema in self._schemas]
 
         shared = list(layout.goals)
         shared += map(circuit.negation, layout.negated_goals)
@@ -105,9 +148,14 @@ class FactorGrounder:
             for block in blocks:
                 block.pre.append([circuit.negation(numbers[JUDGED])] * len(block.costs))
             effects = [[numbers[JUDGED]], [public[CLOSING]]]
-            blocks.append(Block("", [()], [[goal] for goal in shared + own], effects, [], [0]))
+            blocks.append(Block("", [()], [[goal] for goal in shared + own], effects, [], [0], figures=[Figures()]))
             own.append(numbers[JUDGED])
         out_of_reach = [goal for goal in self._goals if circuit.number(goal) == NEVER]
+        numeric = None
+        if gauges:
+            comparisons = (leaf for goal in self._goals for leaf in leaves(goal) if isinstance(leaf, Comparison))
+            goals = [test for each in comparisons if isinstance(test := as_test(each, reckoner.leaf), Test)]
+            numeric = replace(reckoner.numbers, leanings=gauges.finish(reckoner.initial, goals))
         return GroundTask(
             public=layout.facts,
             private=private,
@@ -116,5 +164,6 @@ class FactorGrounder:
             blocks=blocks,
             public_goals=[goal for goal in dict.fromkeys(shared) if goal >= 0],
             private_goals=[goal for goal in dict.fromkeys(own) if goal >= 0],
-            unreachable_goals=list(map(describe, out_of_reach)),
+            unreachable_goals=list(map(formula_text, out_of_reach)),
+            numbers=numeric,
         )

@@ -13,11 +13,21 @@ import zlib
 from collections.abc import Iterable
 from typing import Any
 
-from mabfws._blackbox import BlackBox, ModelError, Move
+from mabfws._blackbox import BlackBox, Move
 from mabfws._costs import MOST_A_STEP, to_units
-from mabfws._errors import InputError
+from mabfws._errors import InputError, ModelError
 from mabfws._grounding.formulas import Circuit
-from mabfws._grounding.task import CLOSING, GroundEffect, GroundStep, GroundTask, Layout, Summary, aligned, show
+from mabfws._grounding.task import (
+    CLOSING,
+    GroundEffect,
+    GroundStep,
+    GroundTask,
+    Layout,
+    Numbers,
+    Summary,
+    aligned,
+    show,
+)
 from mabfws._model import Fact
 
 _GOAL_BIT = 64
@@ -58,12 +68,13 @@ class BlackBoxGrounder:
 
     def finish(self, layout: Layout) -> GroundTask:
         public = {fact: number for number, fact in enumerate(layout.facts)}
-        first = aligned(len(public))
+        first = layout.bits
         numbers = {text: public[fact] for text, fact in self._facts.items()}
         actions = _Actions(self._model, numbers, first, public.get(CLOSING))
         private = actions.pack(self._model.initial)
         circuit = Circuit({}, first + aligned(_PRIVATE_BITS))
         goals = [*layout.goals, *map(circuit.negation, layout.negated_goals)]
+        is_numeric = bool(layout.values) or layout.time_weight is not None
         return GroundTask(
             public=layout.facts,
             private=[()] * _PRIVATE_BITS,
@@ -75,6 +86,7 @@ class BlackBoxGrounder:
             unreachable_goals=[show(goal) for goal in self._goals if goal not in self._reached],
             successors=actions,
             opaque_adds=[*numbers.values(), first + _GOAL_BIT],
+            numbers=Numbers(layout.values, (), [0] * len(layout.values), layout.time_weight) if is_numeric else None,
         )
 
 

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import filterfalse, islice
 
 from mabfws._errors import InputError
+from mabfws._formulas.durative import one_steps
+from mabfws._grounding.fluents import Fluents
 from mabfws._grounding.joins import MOST_GROUND_ACTIONS, Join, Row, picker
 from mabfws._grounding.rules import action_bodies, effect_bodies, is_plain, valued
 from mabfws._model import Action, Effect, Fact, Factor, Literal, Variable
@@ -24,6 +26,7 @@ class Rule:
         self.names = [variable.name for variable in variables]
         self.effects = effects
         self.literals = [literal for effect in effects for literal in effect.literals]
+        self.updates = [update for effect in effects for update in effect.updates]
         self.joins = joins
         self.rows: dict[Row, None] = {}
 
@@ -39,13 +42,21 @@ class Reach:
         self.ids: dict[Fact, int] = {}
         self._relations: defaultdict[str, list[Fact]] = defaultdict(list)
         self._size = 0
+        self.actions = [step for action in factor.actions for step in one_steps(action, factor.objects_of)]
+        self.fluents = Fluents(factor, self.actions)
+        self._is_timed = factor.is_timed
         self._changing = frozenset(
-            literal.predicate for action in factor.actions for effect in action.effects for literal in effect.literals
+            literal.predicate for action in self.actions for effect in action.effects for literal in effect.literals
         )
         self._add(factor.init)
-        for term in factor.values:
+        self._valued: set[Fact] = set()
+        self._give_values(factor.values)
+        self.rules = [self._rules(action) for action in self.actions]  # an action's own rule comes first
+
+    def _give_values(self, terms: Iterable[Fact]) -> None:
+        for term in filterfalse(self._valued.__contains__, terms):
+            self._valued.add(term)
             self._relations[valued(term[0])].append(term)
-        self.rules = [self._rules(action) for action in factor.actions]  # an action's own rule comes first
 
     def _rules(self, action: Action) -> list[Rule]:
         factor = self.factor
@@ -75,15 +86,17 @@ class Reach:
 
         A public fact that is spelt like one of this agent's private ones is another fact, which it cannot see.
         """
-        self._add(filterfalse(self.factor.is_private, learnt))
+        facts, terms = self.fluents.learn(learnt)
+        self._add(filterfalse(self.factor.is_private, facts))
+        self._give_values(terms)
         fresh: list[Fact] = []
         before = -1
-        while before < len(fresh):
-            before = len(fresh)
-            for action, rules in zip(self.factor.actions, self.rules, strict=True):
+        while before < len(fresh) + len(self._valued):
+            before = len(fresh) + len(self._valued)
+            for action, rules in zip(self.actions, self.rules, strict=True):
                 for rule in rules:
                     fresh += self._fire(action, rule)
-        return list(filterfalse(self.factor.is_private, fresh))
+        return [*filterfalse(self.factor.is_private, fresh), *self.fluents.take_news()]
 
     def _fire(self, action: Action, rule: Rule) -> list[Fact]:
         known = len(rule.rows)
@@ -100,5 +113,10 @@ class Reach:
             ) from None
         self._size += len(rule.rows) - known
         rows = list(islice(reversed(rule.rows), len(rule.rows) - known))[::-1]
-        adds = [literal for literal in rule.literals if literal.positive and rows]
+        for update in rule.updates if rows else ():
+            terms = list(instances(update.term, rule.names, rows))
+            self.fluents.change(terms)
+            self._give_values(terms if update.kind == "assign" else ())
+        # A fact that holds only while a step runs needs a number too, or a schedule could not keep steps apart by it.
+        adds = [literal for literal in rule.literals if (literal.positive or self._is_timed) and rows]
         return [fact for literal in adds for fact in self._add(rule.facts(literal, rows))]

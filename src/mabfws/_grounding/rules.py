@@ -1,11 +1,13 @@
 """The relaxation of an action as conjunctive rules, which joins can evaluate.
 
-Deletes and negated atoms are left out, so the rules reach every fact that a plan can reach, and perhaps more.
+Deletes, negated atoms and comparisons are left out, so the rules reach every fact that a plan can reach, and
+perhaps more.
 """
 
 from dataclasses import dataclass
 
-from mabfws._model import Action, Effect, Formula, Literal, Variable
+from mabfws._formulas.logic import conjuncts, terms_in
+from mabfws._model import UNDEFINED, Action, Comparison, Effect, Expression, Formula, Literal, Variable
 
 _MOST_BODIES = 64  # a disjunction that would make more is left out, which only widens the relaxation
 
@@ -22,7 +24,7 @@ class Body:
 
 
 def valued(name: str) -> str:
-    """The relation that lists where a cost function has a value. No PDDL name holds a bracket."""
+    """The relation that lists where a function can have a value. No PDDL name holds a bracket."""
     return f"({name})"
 
 
@@ -31,17 +33,16 @@ def is_plain(effect: Effect) -> bool:
     return not effect.variables and not conjuncts(effect.condition)
 
 
-def conjuncts(formula: Formula) -> list[Formula]:
-    if isinstance(formula, Literal) or not formula.every or formula.variables:
-        return [formula]
-    return [conjunct for part in formula.parts for conjunct in conjuncts(part)]
-
-
 def action_bodies(action: Action, has_costs: bool) -> list[Body]:
     """The action is reachable for a binding if any of these bodies is."""
-    terms = [cost for effect in action.effects if has_costs and is_plain(effect) for cost in effect.costs]
-    priced = Body(tuple(Literal(valued(term[0]), term[1:]) for term in terms if isinstance(term, tuple)))
-    return [body + priced for body in _bodies(action.precondition)]
+    plain = list(filter(is_plain, action.effects))
+    costs = (cost for effect in plain if has_costs for cost in effect.costs)
+    defined = _defined(*costs, *(update.value for effect in plain for update in effect.updates))
+    return [body + defined for body in _bodies(action.precondition)]
+
+
+def _defined(*parts: Expression | Comparison) -> Body:
+    return Body(tuple(Literal(valued(term[0]), term[1:]) for term in terms_in(*parts)))
 
 
 def effect_bodies(action: Action, effect: Effect, has_costs: bool) -> list[Body]:
@@ -51,6 +52,8 @@ def effect_bodies(action: Action, effect: Effect, has_costs: bool) -> list[Body]
 def _bodies(formula: Formula) -> list[Body]:
     if isinstance(formula, Literal):
         return [Body((formula,))] if formula.positive or formula.predicate == "=" else [Body()]
+    if isinstance(formula, Comparison):
+        return [Body() if formula.outcomes & UNDEFINED else _defined(formula)]
     if not formula.every:
         return [Body((), formula.variables) + body for part in formula.parts for body in _bodies(part)]
     bodies = [Body()]

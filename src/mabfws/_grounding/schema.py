@@ -1,22 +1,25 @@
 """All reachable instances of one action, first in the agent's own fact ids and then in the agreed numbers."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import compress, repeat
+from collections.abc import Iterator, Sequence, Set
+from itertools import compress, repeat, zip_longest
 from operator import add, ne
 
 from mabfws._costs import ONE, to_units
+from mabfws._formulas.logic import conjuncts, negate, read_terms, terms_in
+from mabfws._grounding.figures import Reckoner, Worked
 from mabfws._grounding.formulas import Circuit, Expander, facts_in
+from mabfws._grounding.gauges import Gauges
 from mabfws._grounding.reach import Reach, Rule, instances
-from mabfws._grounding.rules import conjuncts
-from mabfws._grounding.task import ALWAYS, NEVER, Block, When
-from mabfws._model import Action, Fact, Formula, Junction, Literal
+from mabfws._grounding.task import ALWAYS, NEVER, Block, Figures, Sums, When
+from mabfws._model import Action, Fact, Formula, Junction, Literal, Operation
 
 _UNREACHED = -1  # as an id; it indexes the last entry of a table of numbers
 
 
 class Schema:
     def __init__(self, action: Action, rules: Sequence[Rule], reach: Reach, expand: Expander) -> None:
-        self._name = action.name
+        self._action = action
+        self._rules = rules
         self._ids = reach.ids
         self._factor = reach.factor
         self._rule = rules[0]
@@ -27,11 +30,12 @@ class Schema:
         for part in conjuncts(action.precondition):
             if isinstance(part, Junction):
                 self._formulas.append([expand(part, self._binding(self._rule, row)) for row in self._rows])
-            elif part.predicate != "=":
+            elif isinstance(part, Literal) and part.predicate != "=":
                 (self._positive if part.positive else self._negative).append(self._column(part))
         self._adds = [(lit.predicate, self._column(lit)) for lit in self._rule.literals if lit.positive]
         self._deletes = [(lit.predicate, self._column(lit)) for lit in self._rule.literals if not lit.positive]
         self._whens = [when for rule in rules[1:] for when in self._ground_effects(rule, expand)]
+        self.worked: list[Worked | None] = []  # by row and then by conditional effect, in a task with numbers
 
     @staticmethod
     def _binding(rule: Rule, row: tuple[str, ...]) -> dict[str, str]:
@@ -40,10 +44,8 @@ class Schema:
     def _column(self, literal: Literal) -> list[int]:
         return list(map(self._ids.get, self._rule.facts(literal, self._rows), repeat(_UNREACHED)))
 
-    def _ground_effects(
-        self, rule: Rule, expand: Expander
-    ) -> Iterator[tuple[int, Formula, list[int], list[int], int | None]]:
-        """The action's row, condition, adds, deletes and cost of each instance of a conditional effect."""
+    def _ground_effects(self, rule: Rule, expand: Expander) -> Iterator[tuple[int, Formula, list[int], list[int]]]:
+        """The action's row, condition, adds and deletes of each instance of a conditional effect."""
         (effect,) = rule.effects
         row_numbers = {row: number for number, row in enumerate(self._rows)}
         for row in rule.rows:
@@ -51,32 +53,49 @@ class Schema:
             changes: dict[bool, list[int]] = {True: [], False: []}
             for literal in effect.literals:
                 changes[literal.positive].append(self._ids.get(next(rule.facts(literal, [row])), _UNREACHED))
-            costs = [
-                self._factor.values.get(next(instances(cost, rule.names, [row]))) if isinstance(cost, tuple) else cost
-                for cost in effect.costs
-                if self._factor.has_costs
-            ]
-            cost = None if None in costs else sum(map(to_units, filter(None, costs)))
             number = row_numbers[row[: len(self._rule.names)]]
-            yield number, expand(effect.condition, binding), changes[True], changes[False], cost
+            yield number, expand(effect.condition, binding), changes[True], changes[False]
 
     def deleted(self) -> set[int]:
         """The facts that it can make false. One that a step both deletes and adds stays true."""
-        found = {fact for _, _, _, deletes, _ in self._whens for fact in deletes}
+        found = {fact for _, _, _, deletes in self._whens for fact in deletes}
         for predicate, column in self._deletes:
             kept = [map(ne, column, added) for other, added in self._adds if other == predicate]
             found.update(compress(column, map(all, zip(*kept, strict=True))) if kept else column)
         return found - {_UNREACHED}
 
+    def written(self) -> set[int]:
+        deleted = (*(column for _, column in self._deletes), *(when[3] for when in self._whens))
+        return self.added().union(*deleted) - {_UNREACHED}
+
+    def arguments(self) -> set[str]:
+        return set().union(*self._rows)
+
+    def read_terms(self, functions: Set[str]) -> set[Fact]:
+        if not (lifted := {term for term in read_terms(self._action) if term[0] in functions}):
+            return set()
+        found = {term for term in terms_in(*self._ground_formulas()) if term[0] in functions}
+        for rule in self._rules:
+            bound = (term for term in lifted if all(name[0] != "?" or name in rule.names for name in term[1:]))
+            found.update(*(instances(term, rule.names, rule.rows) for term in bound))
+        return found
+
+    def _ground_formulas(self) -> list[Formula]:
+        return [formula for column in self._formulas for formula in column] + [when[1] for when in self._whens]
+
+    def work_out(self, reckoner: Reckoner) -> None:
+        self.worked = [
+            each for rule in self._rules for each in reckoner.work_out(self._action, rule, rule is self._rule)
+        ]
+
     def added(self) -> set[int]:
         return set().union(*(column for _, column in self._adds), *(when[2] for when in self._whens))
 
     def read(self) -> set[int]:
-        formulas = [formula for column in self._formulas for formula in column] + [when[1] for when in self._whens]
-        found = {self._ids.get(fact, _UNREACHED) for formula in formulas for fact in facts_in(formula)}
+        found = {self._ids.get(fact, _UNREACHED) for formula in self._ground_formulas() for fact in facts_in(formula)}
         return found.union(*self._positive, *self._negative) - {_UNREACHED}
 
-    def block(self, numbers: Sequence[int], circuit: Circuit) -> Block:
+    def block(self, numbers: Sequence[int], circuit: Circuit, gauges: Gauges | None) -> Block:
         """`numbers` gives each id's number, ALWAYS or NEVER, and ends with NEVER."""
 
         def renumber(column: Sequence[int]) -> list[int]:
@@ -86,32 +105,63 @@ class Schema:
         pre += [list(map(circuit.negation, renumber(column))) for column in self._negative]
         pre += [list(map(circuit.number, column)) for column in self._formulas]
         adds, deletes = ([renumber(column) for _, column in columns] for columns in (self._adds, self._deletes))
-        block = Block(self._name, self._rows, pre, adds, deletes, self._costs())
-        for row, formula, added, deleted, cost in self._whens:
-            if cost is None:  # it cannot be priced, so the action must not run where the effect would happen
-                guard = [ALWAYS] * len(self._rows)
-                guard[row] = circuit.number(_negated(formula))
-                block.pre.append(guard)
+        block = Block(self._action.name, self._rows, pre, adds, deletes, [] if gauges else self._costs())
+        if gauges:
+            self._add_figures(block, gauges)
+            extras = [
+                each and (each.guide, each.figures.sums, each.marks, each.reads)
+                for each in self.worked[len(self._rows) :]
+            ]
+        else:
+            costs = [cost for rule in self._rules[1:] for cost in self._conditional_costs(rule)]
+            extras = [None if cost is None else (cost, Sums(), (), ()) for cost in costs]
+        guards: dict[int, list[int]] = {}
+        for (row, formula, added, deleted), extra in zip(self._whens, extras, strict=True):
+            if extra is None:  # a value is missing, so the action must not run where the effect would happen
+                guards.setdefault(row, []).append(circuit.number(negate(formula)))
                 continue
-            condition = [circuit.number(part) for part in conjuncts(formula)]
+            cost, sums, marks, reads = extra
+            condition = [circuit.number(part) for part in conjuncts(formula)] + (
+                gauges.readings(reads) if gauges else []
+            )
             if NEVER not in condition:
-                block.whens.setdefault(row, []).append(When(condition, renumber(added), renumber(deleted), cost))
+                when = When(condition, [*renumber(added), *marks], renumber(deleted), cost, sums)
+                block.whens.setdefault(row, []).append(when)
+        block.pre += _columns([guards.get(row, ()) for row in range(len(self._rows))] if guards else [])
         return block
 
+    def _add_figures(self, block: Block, gauges: Gauges) -> None:
+        rows = self.worked[: len(self._rows)]
+        done: dict[int, tuple[Sequence[int], Sequence[int], int, Figures]] = {id(None): ([NEVER], (), 0, Figures())}
+        for worked in rows:
+            if worked and id(worked) not in done:
+                facts, tests = gauges.split(worked)
+                done[id(worked)] = facts, worked.marks, worked.guide, worked.figures._replace(tests=tests)
+        pre, marks, costs, figures = list(zip(*(done[id(worked)] for worked in rows), strict=True)) or [()] * 4
+        block.pre += _columns(pre)
+        block.add += _columns(marks)
+        block.costs, block.figures = list(costs), figures
+
     def _costs(self) -> list[int]:
+        """In a task without numbers, where each is a number or a function term."""
         if not self._factor.has_costs:
             return [ONE] * len(self._rows)
         terms = [cost for effect in self._rule.effects for cost in effect.costs]
-        costs = [sum(to_units(term) for term in terms if not isinstance(term, tuple))] * len(self._rows)
-        values: Mapping[Fact, float] = self._factor.values
+        fixed = [term for term in (*terms, self._factor.time_weight) if not isinstance(term, tuple | Operation)]
+        costs = [sum(map(to_units, fixed))] * len(self._rows)
         for term in terms:
             if isinstance(term, tuple):
-                prices = map(values.__getitem__, instances(term, self._rule.names, self._rows))
+                prices = map(self._factor.values.__getitem__, instances(term, self._rule.names, self._rows))
                 costs = list(map(add, costs, map(to_units, prices)))
         return costs
 
+    def _conditional_costs(self, rule: Rule) -> Iterator[int | None]:
+        terms = [cost for cost in rule.effects[0].costs if self._factor.has_costs and not isinstance(cost, Operation)]
+        for row in rule.rows:
+            values = self._factor.values
+            costs = [values.get(next(instances(t, rule.names, [row]))) if isinstance(t, tuple) else t for t in terms]
+            yield None if None in costs else sum(map(to_units, filter(None, costs)))
 
-def _negated(formula: Formula) -> Formula:
-    if isinstance(formula, Literal):
-        return Literal(formula.predicate, formula.terms, not formula.positive)
-    return Junction(not formula.every, tuple(map(_negated, formula.parts)))
+
+def _columns(rows: Sequence[Sequence[int]]) -> list[list[int]]:
+    return list(map(list, zip_longest(*rows, fillvalue=ALWAYS)))

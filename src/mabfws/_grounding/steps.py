@@ -2,20 +2,57 @@
 
 from collections.abc import Iterable, Sequence
 
-from mabfws._grounding.task import JUDGED, Condition, Gate, GroundEffect, GroundStep, GroundTask, When
+from mabfws._costs import to_units
+from mabfws._grounding.task import (
+    FALLS,
+    JUDGED,
+    RISES,
+    Condition,
+    Gate,
+    GroundEffect,
+    GroundStep,
+    GroundTask,
+    Sums,
+    Test,
+    When,
+)
+
+Bill = tuple[int, int]  # a step's cost and its span
 
 
-def ground_step(task: GroundTask, action: int, state: bytes, cost: int) -> GroundStep | None:
+def ground_step(task: GroundTask, action: int, state: bytes, bill: Bill) -> GroundStep | None:
     """The step that an action makes, or None for the hidden one that judges the goal. A black box needs the state."""
+    span = bill[1] if task.numbers and task.numbers.time_weight is not None else None
     if task.successors:
-        return task.successors.step(action, state)
+        return task.successors.step(action, state)._replace(span=span)
     block, row = task.locate(action)
     if not block.name:
         return None
     pre, add, delete = ([column[row] for column in columns] for columns in (block.pre, block.add, block.delete))
     whens = [When((), add, delete, block.costs[row]), *block.whens.get(row, ())]
     effects = [GroundEffect(_all(task, w.condition), _real(w.add), _real(w.delete), w.cost) for w in whens]
-    return GroundStep(block.name, block.arguments[row], cost, _all(task, pre), effects)
+    step = GroundStep(block.name, block.arguments[row], bill[0], _all(task, pre), effects, span=span)
+    if not task.numbers:
+        return step
+    tests, sums, span_amount = block.figures[row]
+    every = [sums, *(when.sums for when in whens[1:])]
+    return step._replace(
+        pre=(True, [step.pre, *tests]),
+        effects=[_with_sums(task, effect, sums) for effect, sums in zip(effects, every, strict=True)],
+        span_amount=span_amount if isinstance(span_amount, tuple) else None,
+    )
+
+
+def _with_sums(task: GroundTask, effect: GroundEffect, sums: Sums) -> GroundEffect:
+    """The changes take the place of their marks."""
+
+    def name(fact: int) -> str:
+        return (task.public[fact] if fact < task.first_private else task.private[fact - task.first_private])[0]
+
+    add = [fact for fact in effect.add if name(fact) not in (RISES, FALLS)]
+    if isinstance(sums.cost, tuple):
+        return effect._replace(add=add, cost=0, sums=sums)
+    return effect._replace(add=add, cost=to_units(sums.cost or 0), sums=Sums(sums.changes) if sums.changes else None)
 
 
 def start_and_goal(task: GroundTask, steps: Sequence[GroundStep]) -> tuple[list[int], Condition]:
@@ -40,4 +77,6 @@ def _condition(task: GroundTask, fact: int) -> Condition:
     if fact < task.first_derived:
         return fact
     gate, inputs = task.derived[fact - task.first_derived]
+    if isinstance(gate, Test):
+        return gate
     return ~inputs[0] if gate == Gate.NOT else (gate == Gate.AND, [_condition(task, inner) for inner in inputs])

@@ -3,14 +3,20 @@
 A state is a row of bits in three word-aligned sections. *Public* facts have the same numbers for every agent.
 *Private* facts follow. *Derived* facts are functions of the others, and stand for negations and for formulas that are
 not conjunctions, so that every condition in the kernel is a list of facts that must be true. Facts that never change
-have no number. Costs are in the units of `_costs.py`.
+have no number. Costs and times are in the units of `_costs.py`.
+
+The public and the private section each end with the values of their numeric fluents. They begin with two *marks* for
+each, which are facts that are never true: an action adds the first if it can raise the value, and the second if it can
+lower it. A comparison is a derived fact, whose inputs are the marks that can make it true. So all that relaxes, routes
+or prunes by facts does the same for numbers. A fluent is known by the number of its first mark.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
+from mabfws._exact import Exact
 from mabfws._model import Fact
 
 ALWAYS = -1  # in place of a fact: a condition that always holds, or an effect that changes nothing
@@ -25,9 +31,58 @@ owner does nothing at all. The others' private actions go on as they were, and s
 """
 JUDGED: Fact = ("(judged)",)  # that private goal
 
+RISES, FALLS = "(rises)", "(falls)"
+VALUE_BITS = 256  # a numerator and a denominator; both are zero where it is undefined
+VALUE = "value"
 
-Condition = int | tuple[bool, Sequence["Condition"]]
-"""A fact's number, its complement (`~fact`) for its negation, or whether all or any of several must hold."""
+Amount = Exact | None | tuple[Any, ...]
+"""A constant, None if undefined, `(VALUE, fluent)`, or an operator and two amounts."""
+
+
+class Test(NamedTuple):
+    amount: Amount
+    outcomes: int  # of comparing it with the bound, for which the test holds
+    bound: Exact
+
+
+class Change(NamedTuple):
+    fluent: int  # NEVER for a term that nobody reads: then the amount only has to be defined
+    amount: Amount
+    assigns: bool  # or adds
+    is_late: bool
+
+
+class Sums(NamedTuple):
+    """The numeric side of a ground effect."""
+
+    changes: Sequence[Change] = ()
+    cost: Amount = 0
+
+
+NO_SUMS = Sums()
+
+
+class Figures(NamedTuple):
+    """And that of a ground action."""
+
+    tests: Sequence[Test] = ()  # those that are no fact of their own
+    sums: Sums = NO_SUMS
+    span: Amount = 0  # how long it lasts
+
+
+@dataclass(frozen=True, slots=True)
+class Numbers:
+    """What a task has that is numeric or timed."""
+
+    public: Sequence[Exact | None]  # the fluents' values at first
+    private: Sequence[Exact | None] = ()
+    leanings: Sequence[int] = ()  # for all of those: 1 if more is better, -1 if less, and 0 if neither
+    time_weight: Exact | None = None  # None if nobody has durative actions
+    prices_time: bool = False  # a search is to take a step's span for its cost
+
+
+Condition = int | tuple[bool, Sequence["Condition"]] | Test
+"""A fact's number, its complement (`~fact`) for its negation, whether all or any of several must hold, or a test."""
 
 
 class Gate(IntEnum):
@@ -44,6 +99,7 @@ class When:
     add: Sequence[int]
     delete: Sequence[int]
     cost: int
+    sums: Sums = NO_SUMS
 
 
 @dataclass(slots=True)
@@ -57,6 +113,7 @@ class Block:
     delete: list[list[int]]
     costs: list[int]
     whens: dict[int, list[When]] = field(default_factory=dict)  # by row
+    figures: Sequence[Figures] = ()  # by row, in a task with `Numbers`; there `costs` only guide the search
 
     def writes_below(self, row: int, limit: int) -> bool:
         facts = [column[row] for column in (*self.add, *self.delete)]
@@ -85,6 +142,23 @@ class Layout:
     negated_goals: list[int]
     reads: Sequence[Sequence[int]] = ()  # for each agent, if they told
     adds: Sequence[Sequence[int]] = ()
+    values: Sequence[Exact | None] = ()  # of the fluents whose marks begin the facts
+    time_weight: Exact | None = None
+
+    @property
+    def fluents(self) -> list[Fact]:
+        return fluents_in(self.facts[: 2 * len(self.values)])
+
+    @property
+    def bits(self) -> int:
+        return section_bits(self.facts, self.values)
+
+    def watched(self) -> list[list[int]]:
+        """For each agent, the bits of a state that it reads."""
+        first, marks = aligned(len(self.facts)), 2 * len(self.values)
+        starts = ([first + VALUE_BITS * (f // 2) for f in facts if f < marks and not f % 2] for facts in self.reads)
+        values = ([bit for start in own for bit in range(start, start + VALUE_BITS)] for own in starts)
+        return [[*facts, *bits] for facts, bits in zip(self.reads, values, strict=True)]
 
 
 class GroundEffect(NamedTuple):
@@ -92,6 +166,7 @@ class GroundEffect(NamedTuple):
     add: Sequence[int]
     delete: Sequence[int]
     cost: int
+    sums: Sums | None = None  # where it changes a value, or its cost depends on one
 
 
 class GroundStep(NamedTuple):
@@ -105,6 +180,8 @@ class GroundStep(NamedTuple):
     waits: Sequence[int] = ()
     after: Sequence[int] | None = None
     begins: int | None = None
+    span: int | None = None  # in this plan; None if nobody has durative actions
+    span_amount: Amount = None  # where that depends on a value
 
 
 class Opaque(Protocol):
@@ -120,7 +197,7 @@ class Opaque(Protocol):
 class GroundTask:
     public: list[Fact]
     private: list[Fact]
-    derived: list[tuple[Gate, tuple[int, ...]]]  # each after its inputs
+    derived: list[tuple[Gate | Test, tuple[int, ...]]]  # each after its inputs
     init: list[int]
     blocks: list[Block]
     public_goals: list[int]  # any agent can judge these; so can its own formulas over public facts
@@ -128,14 +205,15 @@ class GroundTask:
     unreachable_goals: list[str]
     successors: Opaque | None = None
     opaque_adds: Sequence[int] = ()  # what `successors` may make true
+    numbers: Numbers | None = None
 
     @property
     def first_private(self) -> int:
-        return aligned(len(self.public))
+        return section_bits(self.public, self.numbers.public if self.numbers else ())
 
     @property
     def first_derived(self) -> int:
-        return self.first_private + aligned(len(self.private))
+        return self.first_private + section_bits(self.private, self.numbers.private if self.numbers else ())
 
     def locate(self, action: int) -> tuple[Block, int]:
         """The block and row of an action, as the kernel numbers them."""
@@ -148,6 +226,24 @@ class GroundTask:
 
 def aligned(bits: int) -> int:
     return (bits + 63) // 64 * 64
+
+
+def section_bits(facts: Sequence[Fact], values: Sequence[object]) -> int:
+    return aligned(len(facts)) + VALUE_BITS * len(values)
+
+
+def initial_values(numbers: Numbers, first_private: int) -> dict[int, Exact | None]:
+    """By fluent, the public ones first."""
+    sections = ((0, numbers.public), (first_private, numbers.private))
+    return {first + 2 * n: value for first, values in sections for n, value in enumerate(values)}
+
+
+def marks_of(fluents: Iterable[Fact]) -> list[Fact]:
+    return [(mark, *fluent) for fluent in fluents for mark in (RISES, FALLS)]
+
+
+def fluents_in(facts: Iterable[Fact]) -> list[Fact]:
+    return [fact[1:] for fact in facts if fact[:1] == (RISES,)]
 
 
 def show(fact: Fact, positive: bool = True) -> str:

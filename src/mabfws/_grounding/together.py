@@ -1,15 +1,18 @@
 """What all agents know in joint grounding, and that grounding in one process for whoever holds the whole task."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import filterfalse
 
+from mabfws._grounding.fluents import is_note, marks_in, time_weight_in, values_in
 from mabfws._grounding.grounder import FactorGrounder
-from mabfws._grounding.task import CLOSING, GroundTask, Layout, Summary
+from mabfws._grounding.task import CLOSING, GroundTask, Layout, Summary, fluents_in
 from mabfws._model import Fact, Factor
 
 
 def lay_out(
-    pool: Iterable[Fact], merged: Summary, reads: Sequence[Sequence[Fact]] = (), adds: Sequence[Sequence[Fact]] = ()
+    pool: Collection[Fact], merged: Summary, reads: Sequence[Sequence[Fact]] = (), adds: Sequence[Sequence[Fact]] = ()
 ) -> Layout:
     """Number those facts of the pool that can change. Where all say what they read, leave out those that nobody needs.
 
@@ -17,7 +20,9 @@ def lay_out(
     """
     fixed = set(merged.init).difference(merged.deletes)
     needed = {*merged.goals, *merged.negated_goals}.union(*reads)
-    facts = sorted(fact for fact in pool if fact not in fixed and (not reads or fact in needed))
+    keeps_all = not reads or time_weight_in(pool) is not None  # two writers of a fact must not overlap
+    facts = marks_in(pool)
+    facts += sorted(fact for fact in pool if fact not in fixed and (keeps_all or fact in needed) and not is_note(fact))
     facts += [CLOSING] if merged.closes else []
     numbers = {fact: number for number, fact in enumerate(facts)}
 
@@ -25,7 +30,13 @@ def lay_out(
         return sorted({numbers[fact] for fact in some if fact in numbers})
 
     goals, negated = numbered(merged.goals), numbered(merged.negated_goals)
-    return Layout(facts, numbered(merged.init), goals, negated, list(map(numbered, reads)), list(map(numbered, adds)))
+    layout = Layout(facts, numbered(merged.init), goals, negated, list(map(numbered, reads)), list(map(numbered, adds)))
+    return with_numbers(layout, pool)
+
+
+def with_numbers(layout: Layout, pool: Collection[Fact]) -> Layout:
+    """Every agent works these out from the pool for itself."""
+    return replace(layout, values=values_in(pool, fluents_in(layout.facts)), time_weight=time_weight_in(pool))
 
 
 def _reach_together(factors: Sequence[Factor]) -> tuple[list[FactorGrounder], list[Summary], Layout]:
@@ -57,14 +68,18 @@ class Usage:
     """Which public facts an agent uses: for inferring privacy, and for showing it."""
 
     facts: frozenset[Fact]  # the reachable ones that its reachable actions read or change
-    changes: frozenset[Fact]  # those of them that it can make true or false
-    ground: GroundTask
+    terms: frozenset[Fact]  # the same of the function terms, public or not, whose functions somebody changes
+    changed_terms: frozenset[Fact]
+    arguments: set[str]  # the objects in those actions
+    ground: Callable[[], GroundTask]
 
 
 def usages(factors: Sequence[Factor]) -> list[Usage]:
     grounders, summaries, layout = _reach_together(factors)
     found = []
     for grounder, summary in zip(grounders, summaries, strict=True):
-        changes = frozenset((*summary.deletes, *grounder.adds()))
-        found.append(Usage(changes.union(grounder.reads()), changes, grounder.finish(layout)))
+        facts = frozenset(filterfalse(is_note, (*summary.deletes, *grounder.adds(), *grounder.reads())))
+        changed = frozenset(grounder.changed_terms())
+        terms = changed.union(grounder.read_terms())
+        found.append(Usage(facts, terms, changed, grounder.arguments(), partial(grounder.finish, layout)))
     return found

@@ -4,6 +4,7 @@ It is started first for another reason too: the agents are forked from it, so no
 This module imports little, as nothing else overlaps with it.
 """
 
+import gc
 import os
 import signal
 import socket
@@ -17,28 +18,33 @@ class Host:
     _early: "Host | None" = None
 
     @classmethod
-    def start_early(cls) -> None:
+    def start_early(cls, runs_models: bool) -> None:
         """Fork one for `take`, at the very start of a command. If nobody takes it, it ends when this process does."""
-        cls._early = cls(fork=True)
+        cls._early = cls(fork=True, runs_models=runs_models)
 
     @classmethod
     def take(cls) -> "Host":
         host, cls._early = cls._early, None
         return host or cls()
 
-    def __init__(self, *, fork: bool = False) -> None:
+    def __init__(self, *, fork: bool = False, runs_models: bool = True) -> None:
         """Forking is quicker, but safe only in a process that has no other thread and has not used gRPC."""
         self.has_job = False
         self.pipe, theirs = socket.socketpair()
         with theirs:
-            self.pid = self._fork(theirs) if fork else self._spawn(theirs)
+            self.pid = self._fork(theirs, runs_models) if fork else self._spawn(theirs)
 
-    def _fork(self, theirs: socket.socket) -> int:
+    def _fork(self, theirs: socket.socket, runs_models: bool) -> int:
         if pid := os.fork():
             return pid
         try:
             os.setpgid(0, 0)
             self.pipe.close()
+            gc.disable()
+            if not runs_models:
+                from mabfws._local.imports import skip_unused
+
+                skip_unused()
             from mabfws._local.host import main
 
             main(theirs)

@@ -9,7 +9,6 @@ from concurrent.futures import ThreadPoolExecutor
 from operator import call
 from typing import NoReturn
 
-from mabfws._blackbox import load_model
 from mabfws._errors import MabfwsError
 from mabfws._local import pipes
 from mabfws._net.gathering import attend, dial_in_the_clear, new_server
@@ -29,8 +28,12 @@ def serve_as_agent(
     try:
         os.dup2(2, 1)  # what a black box prints must not get into the plan
         model, transcribes = pipes.receive(holder)
+        if isinstance(model, str):
+            from mabfws._blackbox import load_model
+
+            model = load_model(model)
         agent = Agent(
-            load_model(model) if isinstance(model, str) else model,
+            model,
             me,
             count,
             Policy(options, Consent(), whole_task_held=True),

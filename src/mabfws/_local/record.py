@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from mabfws._errors import MabfwsError, Status
-from mabfws._plans.assemble import assemble, duration, makespan, total_cost
+from mabfws._plans.assemble import assemble, makespan
 from mabfws._plans.part import Part
 from mabfws._protocol.outcome import Outcome
 from mabfws._result import AgentProgress, Progress, Result
@@ -68,27 +68,29 @@ class Record:
             self._progress(progress)
 
     def result(self, outcome: Outcome) -> Result:
-        solved = outcome.plan is not None
-        plan = assemble([parts[outcome.plan or 0] for parts in self._parts], self.names) if solved else ()
+        plan = None if outcome.plan is None else assemble([parts[outcome.plan] for parts in self._parts], self.names)
         return Result(
             outcome.status,
-            plan,
-            cost=total_cost(plan) if solved else None,
-            makespan=makespan(plan) if solved else None,
-            duration=duration(plan) if solved else None,
+            plan.steps if plan else (),
+            cost=plan.cost if plan else None,
+            makespan=makespan(plan.steps) if plan else None,
+            duration=plan.duration if plan else None,
             optimal=outcome.optimal,
             seconds=time.monotonic() - self.began,
             agents=self._agents,
             history=tuple(self._history),
             share=outcome.share,
             disclosed=outcome.disclosed,
-            message=outcome.message(self.names) if solved else self._explain(outcome),
+            message=outcome.message(self.names) if plan else self._explain(outcome),
         )
 
     def _explain(self, outcome: Outcome) -> str:
         """The holder of the whole task may know what only owners may."""
         if outcome.status is Status.UNSOLVABLE and self.unreachable_goals:
             return f"there is no plan: no agent can reach {', '.join(self.unreachable_goals)}"
+        if outcome.status is Status.EXHAUSTED and self.unreachable_goals:
+            goals = ", ".join(self.unreachable_goals)
+            return f"{outcome.message(self.names)}; without overlaps no agent can reach {goals}"
         if outcome.culprit in self.failures and outcome.status is not Status.MEMORY_LIMIT:
             assert outcome.culprit is not None
             return f"agent '{self.names[outcome.culprit]}': {self.failures[outcome.culprit]}"

@@ -3,10 +3,11 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from mabfws._grounding.task import CLOSING, Block, GroundTask
+from mabfws._formulas.logic import conjuncts, literals, terms_in
+from mabfws._formulas.printing import atom_text, formula_text
+from mabfws._grounding.task import CLOSING, Block, GroundTask, fluents_in
 from mabfws._grounding.together import Usage, usages
 from mabfws._model import Factor
-from mabfws._pddl.logic import atom_text, conjuncts, formula_text, literals
 from mabfws._pddl.task import Task
 
 
@@ -25,6 +26,8 @@ class Disclosure:
     unreached_actions: list[str]  # names of those with no reachable instance
     needlessly_public: list[str]  # facts that no other agent uses
     unreachable_goals: list[str]
+    private_values: list[str]  # numeric fluents that are part of a state
+    public_values: list[str]
 
 
 def disclosures(task: Task) -> list[Disclosure]:
@@ -39,7 +42,7 @@ def disclosures(task: Task) -> list[Disclosure]:
 
 
 def _disclosure(factor: Factor, usage: Usage, needless: list[str], partial: bool) -> Disclosure:
-    ground = usage.ground
+    ground = usage.ground()
     exposed = _exposed(ground)
     actions: dict[bool, list[str]] = {True: [], False: []}
     for block in ground.blocks:
@@ -50,9 +53,12 @@ def _disclosure(factor: Factor, usage: Usage, needless: list[str], partial: bool
     facts: dict[bool, list[str]] = {True: [], False: []}
     for fact in sorted(fact for fact in known if fact[0] in factor.predicates):
         facts[factor.is_private(fact)].append(atom_text(fact))
+    private_values, public_values = (set(fluents_in(facts)) for facts in (ground.private, ground.public))
     goals: dict[bool, list[str]] = {True: [], False: []}
     for goal in conjuncts(factor.goal):
-        goals[any(factor.is_private((lit.predicate, *lit.terms)) for lit in literals(goal))].append(formula_text(goal))
+        is_private = any(factor.is_private((literal.predicate, *literal.terms)) for literal in literals(goal))
+        is_private |= not private_values.isdisjoint(terms_in(goal))
+        goals[is_private].append(formula_text(goal))
     return Disclosure(
         agent=factor.agent,
         private_objects=sorted(factor.private_objects),
@@ -65,6 +71,8 @@ def _disclosure(factor: Factor, usage: Usage, needless: list[str], partial: bool
         unreached_actions=[action.name for action in factor.actions if action.name not in reached],
         needlessly_public=needless,
         unreachable_goals=[] if partial else list(ground.unreachable_goals),
+        private_values=sorted(map(atom_text, private_values)),
+        public_values=sorted(map(atom_text, public_values & usage.terms)),
     )
 
 

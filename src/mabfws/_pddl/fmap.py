@@ -11,12 +11,13 @@ from itertools import product
 from math import prod
 
 from mabfws._errors import InputError
+from mabfws._formulas.logic import changed_terms, literals
 from mabfws._model import Action, Fact, Factor
 from mabfws._pddl import folder, limits
+from mabfws._pddl.agreement import check_agreement
 from mabfws._pddl.description import Description, describe
-from mabfws._pddl.factored import check_agreement, own_factor
+from mabfws._pddl.factored import own_factor
 from mabfws._pddl.goals import goal_parts
-from mabfws._pddl.logic import literals
 from mabfws._pddl.syntax import Node, Source, show, suggest
 from mabfws._pddl.task import Task
 from mabfws._pddl.vocabulary import is_name, typed_list
@@ -157,6 +158,10 @@ def _goal_shares(task: Description) -> list[_Share]:
 
 def _factor(task: Description, agent: str, public: list[_Share], unshared: set[str]) -> Factor:
     vocabulary = task.vocabulary
+    for schema in task.schemas:
+        if schema.action.timing or any(term[0] not in task.metric.tallies for term in changed_terms(schema.action)):
+            feature = "durative actions and numeric effects in FMAP's dialect"
+            raise task.domain.unsupported(schema.node, feature, "write the task as factored MA-PDDL")
     predicates = set()
     facts: list[Fact] = []
     for name, symbol in vocabulary.predicates.items():
@@ -177,6 +182,7 @@ def _factor(task: Description, agent: str, public: list[_Share], unshared: set[s
         private_predicates=frozenset(predicates),
         private_objects=frozenset(unshared.intersection(vocabulary.objects)),
         private_facts=frozenset(facts),
+        private_functions=frozenset(vocabulary.functions),
     )
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator
 
-from mabfws._model import Formula, Junction, Literal
+from mabfws._formulas.logic import Binding, bind, bind_comparison, bindings, conjuncts, join
+from mabfws._model import Comparison, Formula, Junction, Literal
 from mabfws._pddl import limits
 from mabfws._pddl.description import Description
-from mabfws._pddl.logic import Binding, bind, bindings, conjuncts, join
 from mabfws._pddl.syntax import Node
 
 
@@ -20,6 +20,8 @@ def goal_parts(task: Description, is_sensitive: Callable[[Junction], bool]) -> I
             if formula.predicate == "=" and not any(term[0] == "?" for term in terms):
                 return Junction((terms[0] == terms[1]) == formula.positive, ())
             return Literal(formula.predicate, terms, formula.positive)
+        if isinstance(formula, Comparison):
+            return bind_comparison(formula, binding)
         outermost = outermost and formula.every
         if not formula.variables or not (outermost or is_sensitive(formula)):
             return join(formula.every, [expand(part, binding, outermost) for part in formula.parts], formula.variables)

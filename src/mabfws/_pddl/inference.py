@@ -1,21 +1,33 @@
 """Divides a plain PDDL task among agents, by the MA-STRIPS rule.
 
 A fact is private to an agent if no other agent's reachable action mentions it and the goal does not. A predicate or
-an object is private if all its facts are.
+an object is private if all its facts are. The same goes for the values that change, and their functions.
 """
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from mabfws._errors import InputError
+from mabfws._formulas.logic import (
+    action_literals,
+    action_terms,
+    all_conditions,
+    all_effects,
+    conjuncts,
+    join,
+    literals,
+    named_objects,
+    read_terms,
+    terms_in,
+)
 from mabfws._grounding.together import Usage, usages
 from mabfws._model import TRUE, Action, Fact, Factor, Formula, Junction, Literal, Variable
 from mabfws._pddl import limits
 from mabfws._pddl.description import Description
 from mabfws._pddl.factored import acting_as, own_factor
 from mabfws._pddl.goals import goal_parts
-from mabfws._pddl.logic import action_literals, conjuncts, join, literals, named_objects
 from mabfws._pddl.syntax import suggest
 from mabfws._pddl.text import fold
 
@@ -24,22 +36,28 @@ def infer(task: Description, agent_types: Sequence[str]) -> tuple[Factor, ...]:
     kinds = [fold(kind) for kind in agent_types]
     agents = _agents(task, kinds)
     whole = own_factor(task, "")
+    goal = join(True, (part for part, _ in goal_parts(task, lambda _: True)))
     open_factors = [_open_factor(whole, agent, agents, kinds) for agent in sorted(agents)]
     used = usages(open_factors)
 
-    goal = join(True, (part for part, _ in goal_parts(task, lambda _: True)))
     public = {(literal.predicate, *literal.terms) for literal in literals(goal)}
     public.update(fact for fact, users in Counter(f for usage in used for f in usage.facts).items() if users > 1)
     public_predicates = {fact[0] for fact in public}
+    read = {term[0] for term in chain(terms_in(goal), *map(read_terms, whole.actions))}
+    changing = {term for usage in used for term in usage.changed_terms if term[0] in read}
+    public_terms = changing.intersection(terms_in(goal))
+    public_terms.update(t for t, users in Counter(t for u in used for t in u.terms & changing).items() if users > 1)
     needs = [_needed_objects(factor, usage) for factor, usage in zip(open_factors, used, strict=True)]
     owned = {name for name, users in Counter(name for names in needs for name in names).items() if users == 1}
-    owned.difference_update(name for fact in public for name in fact[1:])
+    owned.difference_update(name for fact in public | public_terms for name in fact[1:])
+    owned.difference_update(name for term in terms_in(goal) for name in term[1:])
 
     factors = []
     for factor, usage, needed in zip(open_factors, used, needs, strict=True):
         foreign = owned - needed
         mentioned = {literal.predicate for action in factor.actions for literal in action_literals(action)}
-        priced = {c[0] for a in factor.actions for e in a.effects for c in e.costs if isinstance(c, tuple)}
+        functions = {term[0] for term in chain(terms_in(goal), *map(action_terms, factor.actions))}
+        hidden = changing - public_terms - usage.terms
         factor = replace(
             factor,
             objects_of={kind: tuple(o for o in names if o not in foreign) for kind, names in factor.objects_of.items()},
@@ -47,18 +65,26 @@ def infer(task: Description, agent_types: Sequence[str]) -> tuple[Factor, ...]:
             private_predicates=frozenset(mentioned - public_predicates - {"="}),
             private_objects=frozenset(owned & needed),
             init=tuple(fact for fact in whole.init if fact in public or fact in usage.facts),
-            values={term: v for term, v in whole.values.items() if term[0] in priced and foreign.isdisjoint(term[1:])},
+            values={
+                term: value
+                for term, value in whole.values.items()
+                if term[0] in functions and foreign.isdisjoint(term[1:]) and term not in hidden
+            },
+            private_functions=frozenset(functions - {term[0] for term in public_terms}),
             goal=goal,
         )
         rest = frozenset(fact for fact in usage.facts - public if not factor.is_private(fact))
-        factors.append(replace(factor, private_facts=rest))
+        own = frozenset(term for term in usage.changed_terms - public_terms if not factor.is_private_term(term))
+        factors.append(replace(factor, private_facts=rest, private_terms=own))
     return tuple(factors)
 
 
 def _agents(task: Description, kinds: list[str]) -> set[str]:
     """The objects of the types. An untyped domain says `(truck ?t)` in place of a type, so that counts too."""
     vocabulary = task.vocabulary
-    changed = {literal.predicate for s in task.schemas for effect in s.action.effects for literal in effect.literals}
+    changed = {
+        literal.predicate for s in task.schemas for effect in all_effects(s.action) for literal in effect.literals
+    }
     marks = {name for name, s in vocabulary.predicates.items() if len(s.parameters) == 1 and name not in changed}
     agents: set[str] = set()
     for kind in kinds:
@@ -83,7 +109,9 @@ def _open_factor(whole: Factor, agent: str, agents: set[str], kinds: list[str]) 
     marks = [kind for kind in kinds if kind not in objects_of]
     actions = []
     for action in whole.actions:
-        required = [part for part in conjuncts(action.precondition) if isinstance(part, Literal) and part.positive]
+        later = (action.timing.over_all, action.timing.at_end) if action.timing else ()
+        needs = conjuncts(join(True, (action.precondition, *later)))
+        required = [part for part in needs if isinstance(part, Literal) and part.positive]
         for index, parameter in enumerate(action.parameters):
             tests = [p.predicate for p in required if p.predicate in marks and p.terms == (parameter.name,)]
             if tests or agents.issuperset(objects_of[parameter.type]):
@@ -100,17 +128,16 @@ def _needed_objects(factor: Factor, usage: Usage) -> set[str]:
     facts: frozenset[Fact] = usage.facts
     needed = {factor.agent, *named_objects(factor.actions)}
     needed.update(name for fact in facts for name in fact[1:])
-    needed.update(name for block in usage.ground.blocks for row in block.arguments for name in row)
+    needed.update(usage.arguments)
     for action in factor.actions:
         needed.update(name for variable in _quantified(action) for name in factor.objects_of[variable.type])
     return needed
 
 
 def _quantified(action: Action) -> Iterator[Variable]:
-    pending: list[Formula] = [action.precondition]
-    for effect in action.effects:
+    pending: list[Formula] = list(all_conditions(action))
+    for effect in all_effects(action):
         yield from effect.variables
-        pending.append(effect.condition)
     while pending:
         if isinstance(formula := pending.pop(), Junction):
             yield from formula.variables

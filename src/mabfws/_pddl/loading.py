@@ -8,8 +8,9 @@ from dataclasses import replace
 from mabfws._errors import InputError
 from mabfws._model import Factor
 from mabfws._pddl import folder, limits
+from mabfws._pddl.agreement import absent_agents, check_agreement, with_public_constants
 from mabfws._pddl.description import describe
-from mabfws._pddl.factored import absent_agents, check_agreement, own_factor
+from mabfws._pddl.factored import own_factor
 from mabfws._pddl.syntax import Source, count
 from mabfws._pddl.task import Task
 from mabfws._pddl.text import StrPath, fold, read_bytes
@@ -81,9 +82,9 @@ def _task(sources: list[Source], agent_types: Sequence[str], where: str, partial
     elif agent_types:
         from mabfws._pddl.inference import infer
 
-        task = Task(infer(describe(domains[0], problems[0], factored=True), agent_types))
+        task = Task(infer(describe(domains[0], problems[0], factored=True, whole=True), agent_types))
     else:
-        task = Task((own_factor(describe(domains[0], problems[0], factored=True), "agent"),))
+        task = Task((own_factor(describe(domains[0], problems[0], factored=True, whole=True), "agent"),))
     guesses = [warning for source in sources for warning in source.warnings]
     return replace(task, warnings=(*guesses, *task.warnings))
 
@@ -93,7 +94,7 @@ def _factored_task(pairs: dict[str, tuple[Source, Source]], partial: bool) -> Ta
     factors = tuple(own_factor(task, agent) for agent, task in tasks.items())
     check_agreement(tasks, factors)
     if len(factors) > 1:
-        return Task(factors, tuple(absent_agents(tasks)))
+        return Task(with_public_constants(factors), tuple(absent_agents(tasks)))
     ((agent, task),) = tasks.items()
     warning = f"{task.problem.name}: this is the factor of '{agent}' alone; for a team, give the folder of all factors"
     return Task(factors, () if partial else (warning,), partial=partial)

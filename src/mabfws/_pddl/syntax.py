@@ -17,7 +17,10 @@ Node = list[Any]
 
 _COMMENT = re.compile(r";.*")
 _TOKEN = re.compile(r"[(){}]|-(?=[^\W\d])|[^\s(){}][^\s(){}?]*")
-_SECTIONS = {":types", ":constants", ":predicates", ":functions", ":action", ":objects", ":init", ":goal", ":metric"}
+_SECTIONS = {
+    *(":types", ":constants", ":predicates", ":functions", ":action", ":durative-action"),
+    *(":objects", ":init", ":goal", ":metric"),
+}
 
 
 class Source:
@@ -97,7 +100,7 @@ class Source:
             elif token in _SECTIONS and len(opened) > 2:
                 cause = f"this '(' is still open where '{token}' starts; add a ')' before that"
                 return InputError(f"{self._place(opened[-2])}: {cause}")
-            elif len(opened) == 1 and (token in _SECTIONS or token in (":precondition", ":effect")):
+            elif len(opened) == 1 and (token in _SECTIONS or token in (":precondition", ":condition", ":effect")):
                 return InputError(f"{self._place(closed)}: a ')' too many here or earlier leaves '{token}' outside")
         return InputError(f"{self._place(opened[-1])}: this '(' is never closed; add the missing ')'")
 

@@ -15,6 +15,10 @@ class Task:
     # The steps that an unfactored task allows and its factors do not. Finding them takes a grounding, so it waits.
     blind_spots: Callable[[], list[str]] = field(default=list, compare=False, repr=False)
 
+    @property
+    def is_timed(self) -> bool:
+        return any(factor.is_timed for factor in self.factors)
+
     def confirm_unsolvable(self) -> None:
         """Call when the factors have no plan. Raises if the task as written may still have one."""
         if found := self.blind_spots():

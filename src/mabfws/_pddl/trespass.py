@@ -9,10 +9,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mabfws._errors import InputError
+from mabfws._formulas.durative import one_steps
+from mabfws._formulas.logic import action_literals, action_terms, conjuncts, join, negate
+from mabfws._formulas.printing import atom_text
 from mabfws._model import Action, Fact, Formula, Junction, Literal, Variable
-from mabfws._pddl.description import Description, Schema
+from mabfws._pddl.actions import Schema
+from mabfws._pddl.description import Description
 from mabfws._pddl.factored import own_factor
-from mabfws._pddl.logic import action_literals, atom_text, conjuncts, join, negate
 from mabfws._pddl.vocabulary import Symbol
 
 
@@ -41,7 +44,7 @@ class Trespass:
         for schema in self._task.schemas:
             self._refuse_names(schema)
             suspects += self._owner_suspects(schema)
-            for scope, guard, fresh in _scopes(schema.action):
+            for scope, guard, fresh in self._scopes(schema):
                 owners = agents if fresh == schema.action.parameters else self._owner_of
                 suspects += self._suspects(schema, scope, guard, fresh, owners)
         if suspects and (found := next(self._confirmed(suspects)[0], None)):
@@ -51,7 +54,8 @@ class Trespass:
         """The actions that an agent could take if it knew another's private object, unless no plan exists even so."""
         suspects: list[_Suspect] = []
         for schema in self._task.schemas:
-            suspects += self._suspects(schema, *next(_scopes(schema.action)), self._owner_of)
+            for step in one_steps(schema.action, self._task.vocabulary.objects_of):
+                suspects += self._suspects(schema, *next(_scopes(step)), self._owner_of)
         if not suspects:
             return []
         found, reached = self._confirmed(suspects)
@@ -62,8 +66,11 @@ class Trespass:
         vocabulary = self._task.vocabulary
         for literal in action_literals(action):
             yield (literal.predicate, *literal.terms), vocabulary.predicates.get(literal.predicate)
-        for effect in action.effects:
-            yield from ((cost, vocabulary.functions[cost[0]]) for cost in effect.costs if isinstance(cost, tuple))
+        yield from ((term, vocabulary.functions[term[0]]) for term in action_terms(action))
+
+    def _scopes(self, schema: Schema) -> Iterator["_Scope"]:
+        for step in one_steps(schema.action, self._task.vocabulary.objects_of):
+            yield from _scopes(step)
 
     def _refuse_names(self, schema: Schema) -> None:
         for atom, symbol in self._atoms(schema.action):
@@ -86,7 +93,7 @@ class Trespass:
 
     def _owner_suspects(self, schema: Schema) -> Iterator[_Suspect]:
         named = {atom[1 + s.owner]: atom[0] for atom, s in self._atoms(schema.action) if s and s.owner is not None}
-        for scope, guard, fresh in _scopes(schema.action):
+        for scope, guard, fresh in self._scopes(schema):
             for variable in fresh:
                 if variable.name in named:
                     owners = {name: name for name in self._task.vocabulary.members(variable.type)}

@@ -1,15 +1,17 @@
 """Splits an unfactored MA-PDDL task into factors, each of which names nothing that is private to another agent."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
 from mabfws._errors import InputError, UnsupportedError
+from mabfws._formulas.logic import join, literals, terms_in
+from mabfws._formulas.printing import atom_text
 from mabfws._model import Fact, Factor, Formula, Junction
 from mabfws._pddl import limits
-from mabfws._pddl.description import Description, Schema
+from mabfws._pddl.actions import Schema
+from mabfws._pddl.description import Description
 from mabfws._pddl.factored import acting_as
 from mabfws._pddl.goals import goal_parts
-from mabfws._pddl.logic import formula_text, join, literals
 from mabfws._pddl.syntax import suggest
 from mabfws._pddl.task import Task
 from mabfws._pddl.trespass import Trespass
@@ -40,7 +42,7 @@ def split(task: Description) -> Task:
         known = {
             name: symbol
             for name, symbol in vocabulary.predicates.items()
-            if symbol.owner is None or agent in vocabulary.members(symbol.owner_type)
+            if symbol.owner is None or _may_own(task, agent, symbol)
         }
         actions = [acting_as(s.action, 0, agent, objects_of) if s.has_agent else s.action for s in schemas[agent]]
         factors.append(
@@ -54,10 +56,18 @@ def split(task: Description) -> Task:
                 init=(*init.get(_PUBLIC, ()), *(fact for fact in init.get(agent, ()) if fact[0] in known)),
                 values={term: task.values[term] for term in _known_to(agent, values)},
                 goal=join(True, _known_to(agent, goals)),
-                has_costs=task.has_costs,
+                has_costs=task.metric.has_costs,
+                private_functions=frozenset(
+                    n for n, symbol in vocabulary.functions.items() if _may_own(task, agent, symbol)
+                ),
+                time_weight=task.metric.time_weight,
             )
         )
     return Task(tuple(factors), blind_spots=trespass.blind_spots)
+
+
+def _may_own(task: Description, agent: str, symbol: Symbol) -> bool:
+    return symbol.owner is not None and agent in task.vocabulary.members(symbol.owner_type)
 
 
 def _known_to(agent: str, by_owner: dict[str, list[_T]]) -> list[_T]:
@@ -113,24 +123,27 @@ def _by_owner(facts: Iterable[Fact], symbols: dict[str, Symbol], owner_of: dict[
 
 def _goals_by_owner(task: Description, agents: list[str], owner_of: dict[str, str]) -> dict[str, list[Formula]]:
     vocabulary = task.vocabulary
-    private = {name: symbol for name, symbol in vocabulary.predicates.items() if symbol.owner is not None}
+
+    def atoms(formula: Formula) -> Iterator[tuple[Fact, Symbol | None]]:
+        for literal in literals(formula):
+            yield (literal.predicate, *literal.terms), vocabulary.predicates.get(literal.predicate)
+        yield from ((term, vocabulary.functions[term[0]]) for term in terms_in(formula))
 
     def is_sensitive(quantifier: Junction) -> bool:
         ranges = (vocabulary.members(variable.type) for variable in quantifier.variables)
         return any(not names.isdisjoint(owner_of) for names in ranges) or any(
-            literal.predicate in private for literal in literals(quantifier)
+            symbol and symbol.owner is not None for _, symbol in atoms(quantifier)
         )
 
     found: dict[str, list[Formula]] = {}
     for part, node in goal_parts(task, is_sensitive):
         owners: set[str] = set()
-        for literal in literals(part):
-            symbol = private.get(literal.predicate)
-            owners |= _owners(symbol, literal.terms, owner_of)
+        for atom, symbol in atoms(part):
+            owners |= _owners(symbol, atom[1:], owner_of)
             if symbol and symbol.owner is not None:
-                owner = literal.terms[symbol.owner]
-                if owner not in agents or owner not in vocabulary.members(symbol.owner_type):
-                    cause = f"the goal {formula_text(literal)} is private to '{owner}', which is no agent of its type"
+                owner = atom[1 + symbol.owner]
+                if owner not in agents or not _may_own(task, owner, symbol):
+                    cause = f"the goal {atom_text(atom)} is private to '{owner}', which is no agent of its type"
                     raise task.problem.error(node, cause)
         if len(owners) > 1:
             first, second, *_ = sorted(owners)

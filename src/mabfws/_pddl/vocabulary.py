@@ -8,6 +8,7 @@ from mabfws._model import Variable
 from mabfws._pddl import limits
 from mabfws._pddl.syntax import Node, Source, show, suggest
 
+TOTAL_COST = "total-cost"  # it needs no declaration
 _RESERVED = {"and", "or", "not", "imply", "forall", "exists", "when", "=", "either"}
 
 
@@ -87,6 +88,7 @@ class Vocabulary:
                 self.objects_of[kind].append(name)
         for section in domain.sections(":predicates", ":functions", ":multi-functions"):
             self._read_symbols(domain, section)
+        self.functions.setdefault(TOTAL_COST, Symbol((), Declaration(domain, domain.root, None, False)))
 
     def ancestors(self, kind: str) -> frozenset[str]:
         """A type and all that are above it."""

@@ -3,43 +3,76 @@
 A factor knows its types only by the objects that they hold, so the hierarchy is rebuilt from which holds which.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
-from mabfws._model import TRUE, Action, Effect, Factor, Junction, Literal, Variable
-from mabfws._pddl.logic import atom_text, conjuncts, formula_text, named_objects, number_text, variables_text
+from mabfws._formulas.logic import (
+    action_terms,
+    all_conditions,
+    all_effects,
+    conjuncts,
+    leaves,
+    named_objects,
+    terms_in,
+)
+from mabfws._formulas.printing import atom_text, exact_text, expression_text, formula_text, variables_text
+from mabfws._model import TRUE, Action, Comparison, Effect, Factor, Formula, Junction, Literal, Variable
+from mabfws._pddl.vocabulary import TOTAL_COST
+
+_COST = "\0"  # stands for the function that the costs go to, until the end
 
 
 def write_factor(factor: Factor) -> tuple[str, str]:
     """The text of a domain and a problem, which `parse_factor` reads back."""
     parents, type_of = _hierarchy(factor)
-    terms = [c for a in factor.actions for e in a.effects for c in e.costs if isinstance(c, tuple)]
-    functions = {term[0]: len(term) - 1 for term in (*terms, *factor.values)}
-    counts_cost = factor.has_costs or any(effect.costs for action in factor.actions for effect in action.effects)
+    terms = [*(term for action in factor.actions for term in action_terms(action)), *terms_in(factor.goal)]
+    functions = {term[0]: len(term) - 1 for term in (*terms, *factor.values, *factor.private_terms)}
+    counts_cost = factor.has_costs or any(effect.costs for action in factor.actions for effect in all_effects(action))
     constants = named_objects(factor.actions)
 
     def objects(names: Iterable[str]) -> list[str]:
         return _with_private({name: f"{name} - {type_of[name]}" for name in names}, factor.private_objects)
 
     predicates = {name: _declaration(name, parameters) for name, parameters in factor.predicates.items()}
-    numbers = [_declaration(name, [Variable("?x", "object")] * arity) for name, arity in functions.items()]
+    numbers = {
+        name: f"{_declaration(name, [Variable('?x', 'object')] * arity)} - number" for name, arity in functions.items()
+    }
     domain = [
         atom_text((":requirements", *_requirements(factor), *([":action-costs"] if counts_cost else []))),
         _section(":types", [f"{kind} - {parent}" for kind, above in parents.items() for parent in above]),
         _section(":constants", objects(name for name in type_of if name in constants)),
         _section(":predicates", _with_private(predicates, factor.private_predicates)),
-        _section(":functions", [f"{head} - number" for head in ["(total-cost)"] * counts_cost + numbers]),
+        _section(
+            ":functions", [f"({_COST}) - number"] * counts_cost + _with_private(numbers, factor.private_functions)
+        ),
         *map(_action, factor.actions),
     ]
-    values = [f"(= {atom_text(term)} {_exact(value)})" for term, value in factor.values.items()]
+    values = [f"(= {atom_text(term)} {exact_text(value)})" for term, value in factor.values.items()]
+    hidden = [
+        *map(atom_text, sorted(factor.private_facts)),
+        *(f"(= {atom_text(t)})" for t in sorted(factor.private_terms)),
+    ]
     problem = [
         "(:domain factor)",
         _section(":objects", objects(name for name in type_of if name not in constants)),
-        _section(":init", [*map(atom_text, factor.init), *["(= (total-cost) 0)"] * counts_cost, *values]) or "(:init)",
-        _section(":private-facts", [atom_text(fact) for fact in sorted(factor.private_facts)]),
+        _section(":init", [*map(atom_text, factor.init), *[f"(= ({_COST}) 0)"] * counts_cost, *values]) or "(:init)",
+        _section(":private-facts", hidden),
         _section(":goal (and", [formula_text(part) for part in conjuncts(factor.goal)], "))") or "(:goal (and))",
-        "(:metric minimize (total-cost))" if factor.has_costs else "",
+        _metric(factor),
     ]
-    return _definition("(domain factor)", domain), _definition(f"(problem {factor.agent})", problem)
+    texts = _definition("(domain factor)", domain), _definition(f"(problem {factor.agent})", problem)
+    # A factor cannot read total-cost, so where the task does, the value that it reads needs another name.
+    first, second = (
+        text.replace(f"({TOTAL_COST})", f"({TOTAL_COST}-so-far)") if TOTAL_COST in functions else text for text in texts
+    )
+    return first.replace(_COST, TOTAL_COST), second.replace(_COST, TOTAL_COST)
+
+
+def _metric(factor: Factor) -> str:
+    """A tally has no weight left, as the costs stand for it."""
+    parts = [f"(* {exact_text(factor.time_weight)} (total-time))"] * bool(factor.time_weight)
+    parts += [f"(* 0 ({name}))" for name in sorted(factor.tallies)]
+    total = atom_text(("+", f"({_COST})", *parts)) if parts else f"({_COST})"
+    return f"(:metric minimize {total})" if factor.has_costs else ""
 
 
 def _definition(header: str, sections: list[str]) -> str:
@@ -64,39 +97,57 @@ def _declaration(name: str, parameters: Iterable[Variable]) -> str:
     return atom_text((name, *(f"{word} - {parameter.type}" for word, parameter in unique.items())))
 
 
-def _exact(value: float) -> str:
-    return number_text(value) if float(number_text(value)) == value else repr(value)
-
-
 def _action(action: Action) -> str:
-    effects = [text for effect in action.effects for text in _effect(effect)]
+    head = f"{action.name}\n    :parameters ({variables_text(action.parameters)})\n"
+    if not (timing := action.timing):
+        effects = atom_text(("and", *(text for effect in action.effects for text in _effect(effect))))
+        return f"(:action {head}    :precondition {formula_text(action.precondition)}\n    :effect {effects})"
+    bounds = [*map(formula_text, timing.bounds), *(f"(at end {formula_text(bound)})" for bound in timing.end_bounds)]
+    changes = [text for effect in action.effects for text in _effect(effect, "at start")]
+    changes += [text for effect in timing.effects for text in _effect(effect, "at end")]
     return (
-        f"(:action {action.name}\n    :parameters ({variables_text(action.parameters)})\n"
-        f"    :precondition {formula_text(action.precondition)}\n    :effect {atom_text(('and', *effects))})"
+        f"(:durative-action {head}    :duration {bounds[0] if len(bounds) == 1 else atom_text(('and', *bounds))}\n"
+        f"    :condition {_timed_conditions(action.precondition, timing.over_all, timing.at_end)}\n"
+        f"    :effect {atom_text(('and', *changes))})"
     )
 
 
-def _effect(effect: Effect) -> list[str]:
+def _timed_conditions(*conditions: Formula) -> str:
+    timed = zip(("at start", "over all", "at end"), conditions, strict=True)
+    return atom_text(("and", *(f"({time} {formula_text(part)})" for time, whole in timed for part in conjuncts(whole))))
+
+
+def _effect(effect: Effect, time: str = "") -> list[str]:
     changes = [formula_text(literal) for literal in effect.literals]
-    changes += [f"(increase (total-cost) {atom_text(c) if isinstance(c, tuple) else _exact(c)})" for c in effect.costs]
-    if effect.condition == TRUE and not effect.variables:
+    changes += [
+        f"({update.kind} {atom_text(update.term)} {expression_text(update.value)})" for update in effect.updates
+    ]
+    changes += [f"(increase ({_COST}) {expression_text(cost)})" for cost in effect.costs]
+    changes = [f"({time} {change})" for change in changes] if time else changes
+    conditions = (effect.at_start, effect.over_all, effect.condition)
+    if conditions == (TRUE,) * 3 and not effect.variables:
         return changes
     text = atom_text(("and", *changes))
-    if effect.condition != TRUE:
-        text = f"(when {formula_text(effect.condition)} {text})"
+    if conditions != (TRUE,) * 3:
+        timed = _timed_conditions(*(conditions[::-1] if time == "at start" else conditions))
+        text = f"(when {timed if time else formula_text(effect.condition)} {text})"
     return [f"(forall ({variables_text(effect.variables)}) {text})" if effect.variables else text]
 
 
-def _requirements(factor: Factor) -> list[str]:
-    effects = [effect for action in factor.actions for effect in action.effects]
-    conditions = [factor.goal, *(action.precondition for action in factor.actions)]
+def _requirements(factor: Factor) -> Iterator[str]:
+    effects = [effect for action in factor.actions for effect in all_effects(action)]
+    conditions = [factor.goal, *(condition for action in factor.actions for condition in all_conditions(action))]
     parts = [part for condition in conditions for part in conjuncts(condition)]
-    needed = [":factored-privacy", ":typing"]
-    if any(isinstance(part, Junction) for part in parts) or any(e.variables or e.condition != TRUE for e in effects):
-        return [*needed, ":adl"]
     plain = [part for part in parts if isinstance(part, Literal)]
-    needed += [":equality"] * any(literal.predicate == "=" for literal in plain)
-    return needed + [":negative-preconditions"] * any(not literal.positive for literal in plain)
+    yield from (":factored-privacy", ":typing")
+    if any(isinstance(part, Junction) for part in parts) or any(e.variables or e.condition != TRUE for e in effects):
+        yield ":adl"
+    else:
+        yield from [":equality"] * any(literal.predicate == "=" for literal in plain)
+        yield from [":negative-preconditions"] * any(not literal.positive for literal in plain)
+    if any(e.updates for e in effects) or any(isinstance(leaf, Comparison) for c in conditions for leaf in leaves(c)):
+        yield ":numeric-fluents"
+    yield from [":durative-actions"] * factor.is_timed
 
 
 def _hierarchy(factor: Factor) -> tuple[dict[str, list[str]], dict[str, str]]:

@@ -2,45 +2,71 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
-from mabfws._costs import total
+from mabfws._costs import from_units
 from mabfws._errors import MabfwsError
 from mabfws._grounding.task import GroundStep
 from mabfws._plans.part import Part
-from mabfws._plans.schedule import placed, renumbered, timed_footprints, timetable
+from mabfws._plans.schedule import Timetable, overlap_saving, placed, renumbered, timed_footprints, timetable
 from mabfws._plans.shorten import shorten
 from mabfws._result import Step
 
 
-def assemble(parts: Sequence[Part], names: Sequence[str]) -> tuple[Step, ...]:
+class Plan(NamedTuple):
+    steps: tuple[Step, ...]
+    cost: float
+    duration: float
+
+
+def assemble(parts: Sequence[Part], names: Sequence[str]) -> Plan:
     """Put the agents' steps in order, shorten the plan if its search allows that, and schedule it."""
-    own = [part.steps for part in parts]
+    own, time_weight = [part.steps for part in parts], parts[0].time_weight
     if [step.position for _, step in _merged(own)] != list(range(sum(map(len, own)))):
         raise MabfwsError("the agents' steps do not make one plan")
     if all(part.shorten for part in parts):
         own = shorten(parts, [agent for agent, _ in _merged(own)])
         kept = [step.position for _, step in _merged(own)]
         own = [renumbered(steps, kept) for steps in own]
-    actors = [agent for agent, _ in _merged(own)]
-    footprints = [iter(timed_footprints(steps, parts[0].first_private)) for steps in own]
-    table = timetable(actors, [next(footprints[agent]) for agent in actors], True)
+    table = _timetable(own, parts[0].first_private)
+    if time_weight is not None:  # readers of such plans expect them in order of time
+        by_time = sorted(range(len(table.begins)), key=table.begins.__getitem__)
+        own = [sorted(renumbered(steps, by_time), key=lambda step: step.position) for steps in own]
+        table = _timetable(own, parts[0].first_private)
     scheduled = [replace(part, steps=placed(steps, table)) for part, steps in zip(parts, own, strict=True)]
-    steps = [step for part, name in zip(scheduled, names, strict=True) for step in part.own_steps(name)]
-    return tuple(sorted(steps, key=lambda step: step.position))
+    steps = [step for part, name in zip(scheduled, names, strict=True) for step in own_steps(part, name)]
+    saving = overlap_saving((step.span or 0 for _, step in _merged(own)), table.duration or 0, time_weight)
+    cost = sum(step.cost for _, step in _merged(own)) - saving
+    return Plan(tuple(sorted(steps, key=lambda s: s.position)), from_units(cost), from_units(table.duration or 0))
+
+
+def own_steps(part: Part, name: str) -> tuple[Step, ...]:
+    return tuple(
+        Step(
+            name,
+            step.action,
+            tuple(step.arguments),
+            from_units(step.cost),
+            step.position,
+            step.start,
+            tuple(step.waits),
+            None if step.after is None else tuple(step.after),
+            None if step.begins is None else from_units(step.begins),
+            None if step.span is None else from_units(step.span),
+        )
+        for step in part.steps
+    )
+
+
+def _timetable(own: Sequence[Sequence[GroundStep]], first_private: int) -> Timetable:
+    actors = [agent for agent, _ in _merged(own)]
+    footprints = [iter(timed_footprints(steps, first_private)) for steps in own]
+    return timetable(actors, [next(footprints[agent]) for agent in actors], True)
 
 
 def _merged(own: Sequence[Sequence[GroundStep]]) -> list[tuple[int, GroundStep]]:
     return sorted(((agent, step) for agent, steps in enumerate(own) for step in steps), key=lambda p: p[1].position)
 
 
-def total_cost(steps: Iterable[Step]) -> float:
-    return total(step.cost for step in steps)
-
-
 def makespan(steps: Iterable[Step]) -> int:
     return max((step.start + 1 for step in steps), default=0)
-
-
-def duration(steps: Iterable[Step]) -> float:
-    """Of a whole plan that `assemble` has made."""
-    return max((total((step.begins or 0, step.cost)) for step in steps), default=0)

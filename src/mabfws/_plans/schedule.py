@@ -2,13 +2,20 @@
 
 Two steps stay in order if one writes a fact that the other reads or writes, so every order that respects the waits
 reaches the same final state. Where agents tell only of public facts, each one's own steps all stay in order too.
+A value counts as a fact. A durative step reads and writes for as long as it lasts.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from mabfws._costs import to_units
+from mabfws._exact import Exact
+from mabfws._formulas.durative import SHORTEST
+from mabfws._grounding.amounts import fluents_of
 from mabfws._grounding.task import GroundStep
 from mabfws._plans.part import facts_read
+
+_GAP = to_units(SHORTEST)  # between steps with durations, of which one waits for the other
 
 
 class Footprint(NamedTuple):
@@ -16,19 +23,25 @@ class Footprint(NamedTuple):
     writes: Sequence[int]
     after: Sequence[int] | None = None  # the own steps that it conflicts with over private facts, if that is told
     cost: int = 0
+    span: int | None = None  # None if nobody has durative actions: then it lasts as long as it costs
 
 
 class Timetable(NamedTuple):
     starts: Sequence[int]
     waits: Sequence[Sequence[int]]  # for other agents' steps
     after: Sequence[Sequence[int]] = ()  # for its own agent's; this and the rest only where footprints tell of them
-    begins: Sequence[int] = ()  # when a step lasts as long as it costs
+    begins: Sequence[int] = ()
     duration: int | None = None
 
 
 def _touched(step: GroundStep) -> tuple[set[int], set[int]]:
-    reads = facts_read((True, [step.pre, *(effect.condition for effect in step.effects)]))
-    return set(reads), {fact for effect in step.effects for fact in (*effect.add, *effect.delete)}
+    reads = set(facts_read((True, [step.pre, *(effect.condition for effect in step.effects)])))
+    reads.update(fluents_of(step.span_amount))
+    writes = {fact for effect in step.effects for fact in (*effect.add, *effect.delete)}
+    for changes, cost in filter(None, (effect.sums for effect in step.effects)):
+        reads.update(fluents_of(cost), *(fluents_of(change.amount) for change in changes))
+        writes.update(change.fluent for change in changes if change.fluent >= 0)
+    return reads, writes
 
 
 def footprint(step: GroundStep, first_private: int) -> Footprint:
@@ -42,7 +55,7 @@ def timed_footprints(steps: Sequence[GroundStep], first_private: int) -> list[Fo
     public = [[[fact for fact in facts if fact < first_private] for facts in both] for both in touched]
     private = (Footprint(r[len(p[0]) :], w[len(p[1]) :]) for (r, w), p in zip(touched, public, strict=True))
     return [
-        Footprint(reads, writes, sorted(steps[earlier].position for earlier in conflicts), step.cost)
+        Footprint(reads, writes, sorted(steps[earlier].position for earlier in conflicts), step.cost, step.span)
         for step, (reads, writes), conflicts in zip(steps, public, _conflicts(list(private)), strict=True)
     ]
 
@@ -50,7 +63,7 @@ def timed_footprints(steps: Sequence[GroundStep], first_private: int) -> list[Fo
 def _conflicts(footprints: Sequence[Footprint]) -> Iterator[set[int]]:
     writer: dict[int, int] = {}
     readers: dict[int, list[int]] = {}  # since the writer
-    for index, (reads, writes, _, _) in enumerate(footprints):
+    for index, (reads, writes, *_) in enumerate(footprints):
         conflicts = {writer[fact] for fact in (*reads, *writes) if fact in writer}
         conflicts.update(reader for fact in writes for reader in readers.pop(fact, ()))
         for fact in reads:
@@ -63,6 +76,7 @@ def timetable(actors: Sequence[int], footprints: Sequence[Footprint], is_timed: 
     latest: dict[int, list[int]] = {}  # by agent
     earlier: list[int] = []  # by position: a bit for each step that must come before it, and for itself
     starts: list[int] = []
+    begins: list[int] = []
     ends: list[int] = []
     waits, after = [], []
     for position, (agent, print_, conflicts) in enumerate(zip(actors, footprints, _conflicts(footprints), strict=True)):
@@ -74,14 +88,20 @@ def timetable(actors: Sequence[int], footprints: Sequence[Footprint], is_timed: 
                 direct.append(other)
         earlier.append(covered | 1 << position)
         starts.append(max((starts[other] + 1 for other in direct), default=0))
-        ends.append(max((ends[other] for other in direct), default=0) + print_.cost)
+        lasts, gap = (print_.cost, 0) if print_.span is None else (print_.span, _GAP)
+        begins.append(max((ends[other] + gap for other in direct), default=0))
+        ends.append(begins[-1] + lasts)
         waits.append(tuple(other for other in reversed(direct) if actors[other] != agent))
         after.append(tuple(other for other in reversed(direct) if actors[other] == agent))
         latest[agent] = [position]
     if not is_timed:
         return Timetable(starts, waits)
-    begins = [end - print_.cost for end, print_ in zip(ends, footprints, strict=True)]
     return Timetable(starts, waits, after, begins, max(ends, default=0))
+
+
+def overlap_saving(spans: Iterable[int], duration: int, time_weight: Exact | None) -> int:
+    """Each step's cost holds the price of its own span, but a metric counts the plan's duration only once."""
+    return round((sum(spans) - duration) * time_weight) if time_weight else 0
 
 
 def in_turn(actors: Sequence[int]) -> Timetable:

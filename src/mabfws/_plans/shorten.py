@@ -5,18 +5,23 @@ them by a few operations on integers. Version `i` drops the step at position `i`
 drop the first two, three and so on of the steps whose dropping worked in the pass before.
 
 A `Baton` goes from agent to agent: along the plan, then to each to judge its goal, then to each to price the versions
-that are valid. It holds only public facts, so the same code serves one holder of all parts and agents that each keep
-their own. Agents that hide their costs count steps only, and each rules out the versions that would cost it more.
+that are valid. It holds only public facts and values, so the same code serves one holder of all parts and agents that
+each keep their own. Agents that hide their costs count steps only, and each rules out the versions that would cost it
+more.
 """
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
+from functools import partial
 from itertools import groupby
 
-from mabfws._grounding.task import Condition, GroundStep
+from mabfws._costs import to_units
+from mabfws._grounding.task import Amount, Condition, GroundStep, Sums, Test
+from mabfws._plans import spreads
 from mabfws._plans.part import Part
+from mabfws._plans.spreads import Spread
 
 
 class Stage(Enum):
@@ -41,6 +46,7 @@ class Baton:
     adopt: int | None = None  # the version of the pass before that is now the plan
     promising: Sequence[int] = ()  # positions
     public: dict[int, int] = field(default_factory=dict)  # by fact: the versions in which it is not as at first
+    values: dict[int, Spread] = field(default_factory=dict)  # of the public fluents that a step has changed
     valid: int = 0  # once an agent has judged, never zero: the plan itself is valid
     dropped: Counter[int] = field(default_factory=Counter)  # steps, by valid version
     saved: Counter[int] = field(default_factory=Counter)  # cost, if that is told
@@ -67,6 +73,8 @@ class Replayer:
         self._init = frozenset(part.init)
         self._private: dict[int, int] = {}
         self._fired: dict[int, list[int]] = {}  # by position: the versions in which it ran, and each effect happened
+        self._values: dict[int, Spread] = {}
+        self._varying: dict[int, list[Spread]] = {}  # by position, where they depend on values: its span, and its costs
         self._all = 0  # zero between passes
         self._first_union: dict[int, int] = {}
 
@@ -76,10 +84,10 @@ class Replayer:
         if stage is Stage.RUN:
             for position in positions:
                 if position in self.steps:
-                    self._run(self.steps[position], baton.public)
+                    self._run(self.steps[position], baton)
         elif stage is Stage.JUDGE:
-            baton.valid = (baton.valid or self._all) & self._holds(self._part.goal, baton.public)
-            if not self._tells_costs and any(len(step.effects) > 1 for step in self.steps.values()):
+            baton.valid = (baton.valid or self._all) & self._holds(self._part.goal, baton)
+            if not self._tells_costs and (self._varying or any(len(step.effects) > 1 for step in self.steps.values())):
                 baton.valid &= ~sum(1 << version for version, cost in self._saved(baton.valid).items() if cost < 0)
         else:
             self._price(baton)
@@ -90,25 +98,51 @@ class Replayer:
             self.steps = {p: step for p, step in self.steps.items() if self._fired[p][0] >> baton.adopt & 1}
         self._all = (1 << self._length + 1 + len(baton.promising)) - 1
         self._first_union = {position: self._length + 1 + i for i, position in enumerate(baton.promising)}
-        self._private, self._fired = {}, {}
+        self._private, self._fired, self._values, self._varying = {}, {}, {}, {}
 
-    def _holds(self, condition: Condition, public: dict[int, int]) -> int:
+    def _holds(self, condition: Condition, baton: Baton) -> int:
         if isinstance(condition, int):
             if condition < 0:
-                return self._all ^ self._holds(~condition, public)
-            changed = (public if condition < self._part.first_private else self._private).get(condition, 0)
+                return self._all ^ self._holds(~condition, baton)
+            changed = (baton.public if condition < self._part.first_private else self._private).get(condition, 0)
             return self._all ^ changed if condition in self._init else changed
+        if isinstance(condition, Test):
+            return spreads.passing(condition, partial(self._spread, baton), self._all)
         every, parts = condition
         result = self._all if every else 0
         for part in parts:
-            result = result & self._holds(part, public) if every else result | self._holds(part, public)
+            result = result & self._holds(part, baton) if every else result | self._holds(part, baton)
         return result
 
-    def _run(self, step: GroundStep, public: dict[int, int]) -> None:
-        runs = self._holds(step.pre, public) & ~(1 << step.position)
+    def _spread(self, baton: Baton, fluent: int) -> Spread:
+        values = baton.values if fluent < self._part.first_private else self._values
+        if fluent in values:
+            return values[fluent]
+        return {} if (value := self._part.values[fluent]) is None else {value: self._all}
+
+    def _reckon(self, step: GroundStep, baton: Baton, runs: int, fired: list[int]) -> int:
+        """Change the values, and return the versions in which all that the step needs of them is defined."""
+        values = partial(self._spread, baton)
+        sums = [(effect.sums or Sums(), versions) for effect, versions in zip(step.effects, fired, strict=True)]
+        new, failed = spreads.results([(c, some) for each, some in sums for c in each.changes], values, self._all)
+        amounts: list[tuple[Amount, int]] = [(step.span_amount or 0, runs), *((each.cost, some) for each, some in sums)]
+        if any(amount for amount, _ in amounts):
+            self._varying[step.position] = [spreads.spread_of(amount, values, some) for amount, some in amounts]
+            for spread, (_, some) in zip(self._varying[step.position], amounts, strict=True):
+                failed |= some & ~sum(versions for value, versions in spread.items() if value >= 0)
+        for fluent, spread in new.items():
+            kept = spreads.kept_where(spread, ~failed, values(fluent)) if failed else spread
+            (baton.values if fluent < self._part.first_private else self._values)[fluent] = kept
+        return runs & ~failed
+
+    def _run(self, step: GroundStep, baton: Baton) -> None:
+        runs, public = self._holds(step.pre, baton) & ~(1 << step.position), baton.public
         if step.position in self._first_union:
             runs &= (1 << self._first_union[step.position]) - 1
-        fired = [runs & self._holds(effect.condition, public) for effect in step.effects]
+        fired = [runs & self._holds(effect.condition, baton) for effect in step.effects]
+        if self._part.values:
+            runs = self._reckon(step, baton, runs, fired)
+            fired = [versions & runs for versions in fired]
         self._fired[step.position] = [runs, *fired]
         for value in (False, True):
             for effect, versions in zip(step.effects, fired, strict=True):
@@ -118,26 +152,33 @@ class Replayer:
                     if new := old & ~versions if value == (fact in self._init) else old | versions:
                         changed[fact] = new
 
+    def _costs(self, position: int) -> Iterator[tuple[int, int]]:
+        """The parts of a step's cost, each with the versions in which it is paid."""
+        runs, *fired = self._fired[position]
+        yield from zip((effect.cost for effect in self.steps[position].effects), fired, strict=True)
+        for spread in self._varying.get(position, ())[1:]:
+            yield from ((to_units(cost), versions & runs) for cost, versions in spread.items() if cost > 0)
+
     def _saved(self, valid: int) -> Counter[int]:
         saved: Counter[int] = Counter()
-        for position, step in self.steps.items():
-            for versions, effect in zip(self._fired[position][1:], step.effects, strict=True):
+        for position in self.steps:
+            for cost, versions in self._costs(position):
                 in_plan = versions >> self._length & 1
                 for version in _members(valid & (~versions if in_plan else versions)):
-                    saved[version] += effect.cost if in_plan else -effect.cost
+                    saved[version] += cost if in_plan else -cost
         return saved
 
     def _price(self, baton: Baton) -> None:
         if self._tells_costs:
             baton.saved.update(self._saved(baton.valid))
         for position, step in self.steps.items():
-            runs, *fired = self._fired[position]
-            baton.dropped.update(_members(baton.valid & ~runs))
-            if len(step.effects) > 1:
-                costs = (
-                    e.cost for e, versions in zip(step.effects, fired, strict=True) if versions >> self._length & 1
-                )
-                self.steps[position] = step._replace(cost=sum(costs))
+            baton.dropped.update(_members(baton.valid & ~self._fired[position][0]))
+            if len(step.effects) > 1 or position in self._varying:
+                step = step._replace(cost=sum(cost for cost, some in self._costs(position) if some >> self._length & 1))
+            if step.span_amount:
+                spans = self._varying[position][0].items()
+                step = step._replace(span=sum(to_units(span) for span, some in spans if some >> self._length & 1))
+            self.steps[position] = step
         baton.kept = sorted([*baton.kept, *self.steps])
 
 

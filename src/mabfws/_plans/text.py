@@ -1,19 +1,22 @@
 """Plans as text: writes ours, and reads ours and other planners'."""
 
+import math
 import os
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from mabfws._errors import InputError
-from mabfws._pddl.logic import number_text
+from mabfws._formulas.printing import number_text
 from mabfws._pddl.syntax import show
 from mabfws._pddl.text import StrPath, decode, fold, read_bytes
 from mabfws._result import Result, Step
 
-_TIME = r"(?:step\s*)?(?P<time>\d+(?:\.\d*)?)\s*[:.)]\s*"
-_STEP = re.compile(rf"\s*(?:{_TIME})?\((?P<words>[^()]*)\)(?:\s*\[[^\[\]]*\])?")
-_BARE_STEP = re.compile(rf"\s*{_TIME}(?P<words>[^\W\d][^()\[\]]*)(?:\[[^\[\]]*\])?$")  # as FF prints them
+_TIME = r"(?:step\s*)?(?P<time>\d+(?:\.\d*)?(?:e[-+]?\d\d?)?)\s*[:.)]\s*"
+_LASTS = r"\[(?:\s*(?:d:\s*)?(?P<lasts>(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d\d?)?)\s*|[^\[\]]*)\]\)?"  # LPG adds a bracket
+_STEP = re.compile(rf"\s*(?:{_TIME})?\((?P<words>[^()]*)\)(?:\s*{_LASTS})?")
+_BARE_STEP = re.compile(rf"\s*{_TIME}(?P<words>[^\W\d][^()\[\]]*)(?:{_LASTS})?$")  # as FF prints them
 _HEADING = re.compile(r"\s*(?:solution plan|plan|solution|ff: found legal plan as follows)[\s:-]*|[\s-]*")
 
 
@@ -26,6 +29,12 @@ class WrittenPlan(NamedTuple):
 def format_plan(steps: Sequence[Step], cost: float, remarks: Sequence[str] = ()) -> str:
     lines = [*map(str, steps), *(f"; {remark}" for remark in (*remarks, f"cost = {number_text(cost)}"))]
     return "".join(f"{line}\n" for line in lines)
+
+
+def own_step_text(step: Step) -> str:
+    """A step with a duration, for an owner that has only its own."""
+    waits = f", after others' steps {', '.join(map(str, step.waits))}" if step.waits else ""
+    return f"{step}\n;   step {step.position}{waits}"
 
 
 def format_result(result: Result) -> str:
@@ -47,14 +56,14 @@ def read_plan(*paths: StrPath) -> list[Step]:
 def read_written_plan(*paths: StrPath) -> WrittenPlan:
     texts = {file: decode(file, read_bytes(file)) for path in paths for file in _files(os.fspath(path))}
     rows = [row for file, (text, _) in texts.items() for row in _rows(file, text)]
-    untimed = [place for time, _, _, place in rows if time is None]
+    untimed = [place for step, place in rows if step.begins is None]
     if not untimed:
-        rows.sort(key=lambda row: row[0] or 0)
+        rows.sort(key=lambda row: row[0].begins or 0)
     elif len(untimed) < len(rows) or len({place.rpartition(":")[0] for place in untimed}) > 1:
         raise InputError(f"{untimed[0]}:1: this step has no time to order it among the rest; write 'TIME: (action …)'")
     return WrittenPlan(
-        steps=[Step(agent, words[0], tuple(words[1:]), position=n) for n, (_, words, agent, _) in enumerate(rows)],
-        places=[place for *_, place in rows],
+        steps=[replace(step, position=position) for position, (step, _) in enumerate(rows)],
+        places=[place for _, place in rows],
         warnings=[guess for _, guess in texts.values() if guess],
     )
 
@@ -69,7 +78,7 @@ def _files(path: str) -> list[str]:
     return files
 
 
-def _rows(file: str, text: str) -> Iterator[tuple[float | None, list[str], str, str]]:
+def _rows(file: str, text: str) -> Iterator[tuple[Step, str]]:
     for number, line in enumerate(fold(text).split("\n"), 1):
         code, _, comment = " ".join(line.split()).partition(";")
         if _HEADING.fullmatch(code):
@@ -81,5 +90,9 @@ def _rows(file: str, text: str) -> Iterator[tuple[float | None, list[str], str, 
             if not match or not match["words"].split():
                 cause = f"expected a step such as '(action argument …)', not '{show(code[start:].strip())}'"
                 raise InputError(f"{file}:{number}:{len(line) - len(line.lstrip()) + start + 1}: {cause}")
-            yield float(match["time"]) if match["time"] else None, match["words"].split(), agent, f"{file}:{number}"
+            action, *arguments = match["words"].split()
+            begins, lasts = (float(match[name]) if match[name] else None for name in ("time", "lasts"))
+            if math.inf in (begins, lasts):
+                raise InputError(f"{file}:{number}:1: this time is too large")
+            yield Step(agent, action, tuple(arguments), begins=begins, duration=lasts), f"{file}:{number}"
             start = match.end()

@@ -5,9 +5,11 @@ field that no clause in force names for its recipient. The rest of the agent ask
 anything optional. `mabfws check`, the report and the tables of docs/privacy.md show these same clauses.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from enum import StrEnum
+from functools import cache
+from operator import methodcaller
 from typing import Any
 
 from mabfws._errors import MabfwsError
@@ -44,6 +46,7 @@ class Level(StrEnum):
 class _Job:
     options: Options
     whole_task_held: bool
+    has_numbers: bool = False
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -108,6 +111,18 @@ CLAUSES = (
         "that is a formula over public facts. With two agents, each can tell the other's from its own",
         "Envelope.pooled,layout Pooled.facts,allows_reachability,allows_plans,third,width,sample "
         "Layout.places,closes,init,goals,negated_goals",
+    ),
+    NUMBERS := Clause(
+        "numbers",
+        Level.STATES,
+        To.PEERS,
+        "in the pool: the public fluents that it can change, their values at first, the public functions that it reads "
+        "if anyone may change them, and whether it has durative actions, with the weight of time in its metric. It "
+        "then also pools the public facts that it can write without changing them. In all other clauses, a public "
+        "fluent counts as a public fact with a value, and a private one is inside the token",
+        "Replay.values Spread.versions",
+        "in a task with public fluents or durative actions",
+        lambda job: job.has_numbers,
     ),
     START := Clause(
         "start",
@@ -265,10 +280,10 @@ CLAUSES = (
         "times",
         Level.PLANS,
         To.PEERS,
-        "what the clause `schedule` does, with the cost of each step and which of its own steps it must follow; so "
-        "when each begins, and which may overlap",
-        "Envelope.footprints,timetable Footprints.plan,reads,writes,after,costs "
-        "Timetable.plan,starts,waits,after,begins,duration,is_no_better Numbers.values",
+        "what the clause `schedule` does, with the cost and duration of each step and which of its own steps it must "
+        "follow; so when each begins, and which may overlap",
+        "Envelope.footprints,timetable Footprints.plan,reads,writes,after,costs,spans "
+        "Timetable.plan,starts,waits,after,begins,duration,saving,is_no_better Numbers.values",
         "where owners keep their models, and under `--optimize` and `--objective makespan`",
         _times_together,
     ),
@@ -276,7 +291,8 @@ CLAUSES = (
         "costs",
         Level.COSTS,
         To.PEERS,
-        "each state's cost so far, and what each shorter plan would save. Peers can work out private prices from these",
+        "each state's cost so far, and what each shorter plan would save. Peers can work out private prices from "
+        "these, and durations where the metric counts time",
         "Batch.costs Replay.saved",
         "under `--optimize`, `--width` and the published searches",
         lambda job: job.options.needs_costs,
@@ -286,8 +302,9 @@ CLAUSES = (
         Level.STATES,
         To.COORDINATOR,
         "counts of its expansions, novel states, dead ends, messages, goals left, stored states, private states sent, "
-        "private goals, and public facts and goals pooled; the memory that its search holds; and whether it has work",
-        f"{_LINK} Envelope.report,nudge Report.counters,lanes,memory,share,disclosed "
+        "private goals, and public facts and goals pooled; the memory that its search holds; whether it has work; "
+        "whether anybody has durative actions; and whether one of its numbers has overflowed",
+        f"{_LINK} Envelope.report,nudge Report.counters,lanes,memory,share,disclosed,is_timed,has_overflowed "
         "Lane.idle,asleep,open_states,sent,received,complete,goals_left,checks,dead_ends,after_stalls,restarts,share,"
         "gains,novel,opens,given_up,is_solo,improves "
         "Counters.expanded,generated,open_states,stored_states,goals_left,novelty,messages_to,bytes_to,public_facts,"
@@ -306,8 +323,8 @@ CLAUSES = (
         "duration",
         Level.PLANS,
         To.COORDINATOR,
-        "how long each plan takes, and which of an agent's steps may overlap",
-        "Timetable.after,duration,is_no_better",
+        "how long each plan takes, what its steps' durations add up to, and which of an agent's steps may overlap",
+        "Timetable.after,duration,saving,is_no_better",
         "as for the clause `times`",
         _times_together,
     ),
@@ -364,12 +381,18 @@ class Policy:
 
     def agree(self, share: str) -> None:
         """Take in the level that all allow. A peer's word never lifts it above this owner's consent."""
+        self._agreed = share
         levels = {*SHARES[: min(map(SHARES.index, (share, self.consent.share))) + 1]}
         levels |= set() if self.consent.hide_costs else {Level.COSTS}
         self.in_force = tuple(clause for clause in CLAUSES if clause.level in levels and clause.needed(self._job))
         named = {to: {field for c in self.in_force if c.to is to for field in c.named()} for to in To}
         self._to_coordinator, self._to_peers = named[To.COORDINATOR], named[To.PEERS]
         self._to_lead = named[To.PEERS] | named[To.LEAD]
+
+    def note_numbers(self) -> None:
+        """The pool has shown that the task has them."""
+        self._job = replace(self._job, has_numbers=True)
+        self.agree(self._agreed)
 
     @property
     def share(self) -> str:
@@ -394,10 +417,18 @@ class Policy:
 
 
 def _check(message: Any, allowed: set[str]) -> None:
-    kind = message.DESCRIPTOR.name
     for field, value in message.ListFields():
-        if f"{kind}.{field.name}" not in allowed:
-            raise MabfwsError(f"the disclosure policy does not let {kind}.{field.name} go to that party")
-        if field.message_type and not field.message_type.GetOptions().map_entry:
-            for inner in value if field.is_repeated else (value,):
-                _check(inner, allowed)
+        name, holds = _described(field)
+        if name not in allowed:
+            raise MabfwsError(f"the disclosure policy does not let {name} go to that party")
+        for inner in holds(value) if holds else ():
+            _check(inner, allowed)
+
+
+@cache
+def _described(field: Any) -> tuple[str, Callable[[Any], Iterable[Any]] | None]:
+    """A field's name in the clauses, and what gives the messages inside its value."""
+    name, kind = f"{field.containing_type.name}.{field.name}", field.message_type
+    if kind and kind.GetOptions().map_entry:
+        return name, methodcaller("values") if kind.fields_by_name["value"].message_type else None
+    return name, kind and (iter if field.is_repeated else lambda message: (message,))

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from mabfws._blackbox import BlackBox, ModelError
-from mabfws._errors import InputError, MabfwsError, MalformedError, UnsupportedError
+from mabfws._errors import InputError, MabfwsError, MalformedError, ModelError, UnsupportedError
 from mabfws._grounding.grounder import FactorGrounder, Grounder
-from mabfws._grounding.opaque import BlackBoxGrounder
 from mabfws._model import Fact, Factor
+from mabfws._options import Options
 from mabfws._plans.part import Part
 from mabfws._privacy.policy import COORDINATOR, LEAD, Level, Policy, RefusedError
 from mabfws._protocol import startup
@@ -17,6 +16,9 @@ from mabfws._protocol.pooling import GarbledError
 from mabfws._protocol.post import OtherVersionError, Post, require
 from mabfws._protocol.searcher import Parallel, Searcher
 from mabfws.v1 import peer_pb2 as pb
+
+if TYPE_CHECKING:
+    from mabfws._blackbox import BlackBox
 
 _FROM_COORDINATOR = frozenset({"probe", "pause", "resume", "stop"})
 _OF_A_PLAN = frozenset({"trace", "fair", "order", "replay", "footprints", "timetable"})
@@ -33,14 +35,18 @@ _REASONS = (
 )
 
 
-def _grounder(model: Factor | BlackBox) -> Grounder:
-    return FactorGrounder(model) if isinstance(model, Factor) else BlackBoxGrounder(model)
+def _grounder(model: "Factor | BlackBox", options: Options) -> Grounder:
+    if isinstance(model, Factor):
+        return FactorGrounder(model, options.objective == "makespan")
+    from mabfws._grounding.opaque import BlackBoxGrounder
+
+    return BlackBoxGrounder(model)
 
 
 class Agent:
     def __init__(
         self,
-        model: Factor | BlackBox,
+        model: "Factor | BlackBox",
         me: int,
         count: int,
         policy: Policy,
@@ -57,7 +63,9 @@ class Agent:
         self._options = options = policy.options
         self._on_part = on_part
         self._parallel = parallel
-        self._startup = startup.Startup(self.post, policy, partial(_grounder, model), options.is_default_search)
+        self._startup = startup.Startup(
+            self.post, policy, partial(_grounder, model, options), options.is_default_search
+        )
         self._searcher: Searcher | None = None
         self._finisher: Finisher | None = None
         self._to_improve: Finisher | None = None
@@ -152,7 +160,9 @@ class Agent:
             if not prepared.hopeless:
                 self._searcher = Searcher(self.post, self.policy, prepared, self._options, self._parallel)
             else:
-                self.fault(pb.Fault.HOPELESS, self.post.me)
+                self.fault(
+                    pb.Fault.HOPELESS if prepared.layout.time_weight is None else pb.Fault.NEEDS_OVERLAP, self.post.me
+                )
 
     def _handle(self, sender: int, kind: str, body: Any) -> bool:
         """Return False for a message that has overtaken one that it depends on."""
@@ -238,7 +248,7 @@ class Agent:
             self._on_part(part)
             self._best = self._finisher.value
             self._to_improve = None if self._finisher.is_improvement else self._finisher
-        cost = sum(step.cost for step in part.steps) if part else 0
+        cost = self._finisher.cost
         masked = self._startup.masks.hide_number(cost, f"plan {table.plan}")
         done = pb.Traced(plan=table.plan, report=self._report(), masked_cost=masked)
         if self.post.me == LEAD:

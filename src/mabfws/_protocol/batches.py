@@ -2,12 +2,16 @@
 
 import struct
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from itertools import islice, repeat
 from typing import NamedTuple
 
+from mabfws._exact import Exact, plain
+from mabfws._grounding.task import VALUE_BITS, Layout, aligned
 from mabfws.v1 import peer_pb2 as pb
 
 _TOKEN = struct.Struct("<16sII")
+_SUM = struct.Struct("<II32s")
 _RUN = struct.Struct("<I16s")
 
 
@@ -22,6 +26,7 @@ class SentState(NamedTuple):
     tokens: tuple[Token, ...]
     cost: int | None = None
     hint: int | None = None
+    values: tuple[Exact | None, ...] = ()  # of the public fluents
 
 
 class Side(NamedTuple):
@@ -31,12 +36,24 @@ class Side(NamedTuple):
     needs_false: Sequence[int]
     adds: Sequence[int]
     deletes: Sequence[int]
+    sums: Sequence[int] = ()
 
 
-def sides_in(numbers: Sequence[int]) -> Iterator[Side]:
+def sides_in(numbers: Sequence[int], layout: Layout) -> Iterator[Side]:
     rest = iter(numbers)
-    while lengths := list(islice(rest, len(Side._fields))):
-        yield Side._make(list(islice(rest, length)) for length in lengths)
+    while lengths := list(islice(rest, len(Side._fields) - (not layout.values))):
+        yield Side(*(list(islice(rest, length)) for length in lengths))
+
+
+def sums_in(cells: Sequence[int]) -> Iterator[tuple[int, int, Exact | None]]:
+    """Each one's public fluent, its kind as `sides.pxi` has it, and its constant."""
+    for fluent, kind, constant in _SUM.iter_unpack(struct.pack(f"<{len(cells)}I", *cells)):
+        yield fluent, kind, _value_in(constant)
+
+
+def _value_in(data: bytes) -> Exact | None:
+    top, bottom = (int.from_bytes(half, "little", signed=True) for half in (data[:16], data[16:]))
+    return plain(Fraction(top, bottom)) if bottom else None
 
 
 def matters_in(data: bytes, goals: int) -> Iterator[tuple[int, bool, int]]:
@@ -65,8 +82,8 @@ def news_in(data: bytes, states: int) -> dict[int, int]:
 class BatchReader:
     """One direction of one link. It must get every batch, in order."""
 
-    def __init__(self, public_facts: int, agents: int) -> None:
-        self._first_token = 2 * -(-public_facts // 64)
+    def __init__(self, layout: Layout, agents: int) -> None:
+        self._first_token, self._fact_bytes = layout.bits // 32, aligned(len(layout.facts)) // 8
         self._cells = [bytes(4)] * (self._first_token + agents)
         self._tokens: list[Token] = []
 
@@ -79,7 +96,9 @@ class BatchReader:
             mask, at = int.from_bytes(data[at : at + mask_bytes], "little"), at + mask_bytes
             for cell in members(mask):
                 self._cells[cell], at = data[at : at + 4], at + 4
-            public = int.from_bytes(b"".join(self._cells[: self._first_token]), "little")
+            section, size = b"".join(self._cells[: self._first_token]), VALUE_BITS // 8
+            public = int.from_bytes(section[: self._fact_bytes], "little")
+            values = tuple(_value_in(section[n : n + size]) for n in range(self._fact_bytes, len(section), size))
             tokens = (self._tokens[int.from_bytes(cell, "little")] for cell in self._cells[self._first_token :])
-            states.append(SentState(public, tuple(tokens), cost, hint))
+            states.append(SentState(public, tuple(tokens), cost, hint, values))
         return states

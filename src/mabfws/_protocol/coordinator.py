@@ -14,7 +14,7 @@ from mabfws._options import SHARES, Options
 from mabfws._privacy.masks import add_numbers
 from mabfws._privacy.policy import CLAUSES, COORDINATOR, LEAD
 from mabfws._protocol.faults import outcome_of
-from mabfws._protocol.outcome import LOST, Outcome
+from mabfws._protocol.outcome import LOST, NO_PLAN_IN_TURN, OVERFLOWED, Outcome
 from mabfws._protocol.post import OtherVersionError, Post, require
 from mabfws._protocol.scheduler import Scheduler, Wave
 from mabfws._protocol.termination import Termination
@@ -44,6 +44,7 @@ class Coordinator:
         self._bound: int | None = None
         self._done: dict[int, pb.Traced] | None = None  # while a plan is being traced
         self._hopeless: set[int] = set()
+        self._doubt = ""  # why a complete lane that runs dry proves nothing
 
     @property
     def interval(self) -> float:
@@ -94,13 +95,17 @@ class Coordinator:
         else:
             require(kind == "fault" and body.culprit < self.post.agents, "not for us")
             self._hopeless.add(sender)
-            if body.reason != pb.Fault.HOPELESS or len(self._hopeless) == self.post.agents:
+            if (
+                body.reason not in (pb.Fault.HOPELESS, pb.Fault.NEEDS_OVERLAP)
+                or len(self._hopeless) == self.post.agents
+            ):
                 self._end(outcome_of(body))
         return True
 
     def _note(self, sender: int, report: pb.Report) -> None:
         require(all(0 < lane.share < math.inf for lane in report.lanes), "an impossible share")
         self.counters[sender] = report.counters
+        self._doubt = NO_PLAN_IN_TURN if report.is_timed else OVERFLOWED if report.has_overflowed else self._doubt
         self._share = max(self._share, report.share if report.share in SHARES else SHARES[0], key=SHARES.index)
         self._disclosed.update(report.disclosed[: len(CLAUSES)])
 
@@ -125,7 +130,8 @@ class Coordinator:
                 self._end(self.best)
                 return
         if any(wave[number][LEAD].complete for number in ended):
-            self._end(replace(self.best, optimal=True) if self.best else Outcome(Status.UNSOLVABLE))
+            proved = replace(self.best, optimal=True) if self.best else Outcome(Status.UNSOLVABLE)
+            self._end(Outcome(Status.EXHAUSTED, reason=self._doubt) if self._doubt else proved)
         elif len(ended) == sum(not reports[LEAD].restarts for reports in wave) or (self.best and 0 in ended):
             self._end(Outcome(Status.EXHAUSTED))
         else:
@@ -153,27 +159,30 @@ class Coordinator:
             return
         traced, self._done = self._done, None
         order, table = traced[LEAD].order, traced[LEAD].timetable
+        total, is_timed = add_numbers(each.masked_cost for each in traced.values()), traced[LEAD].report.is_timed
+        # With durations, steps that cost more together can still make the better plan, by overlapping.
+        if total >= (1 << 127 if is_timed or table.is_no_better else self._bound or 1 << 127):
+            self._end(Outcome(Status.FAILED, reason="the agents' costs do not add up to that of a better plan"))
+            return
+        for_cost = self.options.objective == "cost"
+        self._bound = min(total, self._bound or total) if for_cost else 0  # then no state is wanted
         if table.is_no_better:
             self._resume()
             return
-        cost, for_cost = add_numbers(each.masked_cost for each in traced.values()), self.options.objective == "cost"
-        if cost >= (self._bound or 1 << 127):
-            self._end(Outcome(Status.FAILED, reason="the agents' costs do not add up to that of a better plan"))
-            return
-        self._bound = cost if for_cost else 0  # then no state is wanted
+        cost = max(total - cost_from_bytes(table.saving[:17]), 0)
         self.best = Outcome(
             Status.SOLVED,
             plan=done.plan,
             order=tuple(order.actors),
             cost=from_units(cost),
-            optimal=cost == 0,
+            optimal=cost == 0 and not is_timed,
             starts=tuple(table.starts),
             waits=tuple(rows_from_proto(table.waits)),
             after=tuple(rows_from_proto(table.after)),
             duration=from_units(cost_from_bytes(table.duration[:17])) if table.duration else None,
             share=self._share,
         )
-        if self.options.improves and cost:
+        if self.options.improves and (cost if for_cost or not is_timed else self.best.duration):
             self._termination = Termination()
             self.scheduler.improve(_by_lane(each.report for each in traced.values()))
             self._resume()

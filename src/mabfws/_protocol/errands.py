@@ -24,7 +24,7 @@ class ErrandLane(Talker):
     def __init__(self, parts: Parts) -> None:
         super().__init__(parts)
         self._store = parts.router.store
-        told = [sum(1 << fact for fact in facts) for facts in parts.prepared.layout.reads]
+        told = [sum(1 << fact for fact in facts) for facts in parts.prepared.layout.watched()]
         self._reads = told or [-1] * parts.agents
         self._agenda = kernel.Agenda(kernel.Repertoire(parts.prepared.relaxed), self._store)
         self._baton: pb.Baton | None = None  # while this agent holds it

@@ -1,7 +1,7 @@
 """What an agent's fault means for its job."""
 
 from mabfws._errors import MalformedError, Status
-from mabfws._protocol.outcome import LOST, Outcome
+from mabfws._protocol.outcome import LOST, NO_PLAN_IN_TURN, Outcome
 from mabfws._protocol.post import VERSION
 from mabfws.v1 import peer_pb2 as pb
 
@@ -17,6 +17,7 @@ _FAULTS = {
     pb.Fault.COSTS_REFUSED: (Status.BAD_INPUT, "this search discloses costs, which {agent} does not allow"),
     pb.Fault.PLANS_REFUSED: (Status.BAD_INPUT, "this objective discloses draft plans, which {agent} does not allow"),
     pb.Fault.HOPELESS: (Status.UNSOLVABLE, "there is no plan: a goal is out of everyone's reach"),
+    pb.Fault.NEEDS_OVERLAP: (Status.EXHAUSTED, NO_PLAN_IN_TURN),
     pb.Fault.GARBLED: (Status.FAILED, "the masked lists do not add up: some agent sent a malformed one"),
     pb.Fault.OTHER_VERSION: (
         Status.FAILED,

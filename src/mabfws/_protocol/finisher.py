@@ -1,10 +1,9 @@
 """From a goal state or a draft to each agent's own part of the plan: find its steps, then shorten and schedule it."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
 
 from mabfws._grounding.steps import ground_step, start_and_goal
-from mabfws._grounding.task import GroundStep, GroundTask
+from mabfws._grounding.task import GroundStep, GroundTask, initial_values
 from mabfws._plans import schedule, shorten
 from mabfws._plans.part import Part
 from mabfws._privacy.policy import LEAD, SCHEDULE, SHORTENING, TIMES, Policy
@@ -36,6 +35,7 @@ class Finisher:
         self._best = best
         self._post = post
         self._task = task
+        self._time_weight = task.numbers.time_weight if task.numbers else None
         self._policy = policy
         self._holder_shortens = policy.options.is_default_search and not policy.allows(SHORTENING)
         self._done = done
@@ -57,8 +57,8 @@ class Finisher:
 
     def trace(self, store: kernel.Store, state: int, so_far: pb.Trace) -> None:
         actions, origin = store.trace(state)
-        for action, before, cost in actions:
-            if step := ground_step(self._task, action, b"".join(store.facts(before)), cost):
+        for action, before, _, bill in actions:
+            if step := ground_step(self._task, action, b"".join(store.facts(before)), bill):
                 self._from_the_end[len(so_far.actors)] = action, step
                 so_far.actors.append(self._post.me)
         if origin:
@@ -85,6 +85,11 @@ class Finisher:
             self._post.send_to_all(order=pb.Order(plan=self.plan, actors=order))
 
     @property
+    def cost(self) -> int:
+        """Of its own steps."""
+        return sum(step.cost for _, step in self.steps)
+
+    @property
     def steps(self) -> Run:
         assert self._part
         return list(zip(self._actions, self._part.steps, strict=True))
@@ -101,7 +106,11 @@ class Finisher:
             self._actions = [action for action, _ in found.values()]
             steps = [step._replace(position=position) for position, (_, step) in found.items()]
             init, goal = start_and_goal(self._task, steps)
-            self._part = Part(self.plan, steps, init, goal, self._task.first_private, self._holder_shortens)
+            first_private, numbers = self._task.first_private, self._task.numbers
+            values = initial_values(numbers, first_private) if numbers else {}
+            self._part = Part(
+                self.plan, steps, init, goal, first_private, self._holder_shortens, values, self._time_weight
+            )
         else:
             require(self._replayer and set(self._replayer.steps) <= set(order.kept.values), "a plan with steps missing")
             assert self._replayer
@@ -134,7 +143,7 @@ class Finisher:
             all(position < len(self._order.actors) for position in (*replay.kept, *replay.promising)), "no such step"
         )
         require(self._replayer.has_passed or not replay.HasField("adopt"), "a replay out of turn")
-        baton = _read_baton(replay)
+        baton = wire.baton_from_proto(replay)
         self._replayer.visit(baton, *self._route[stage][1:])
         if stage + 1 < len(self._route):
             self._pass_on(baton, stage + 1)
@@ -146,25 +155,14 @@ class Finisher:
             self._post.send_to_all(order=pb.Order(plan=self.plan, actors=actors, kept=kept))
 
     def _pass_on(self, baton: shorten.Baton, stage: int) -> None:
-        replay = pb.Replay(
-            plan=self.plan,
-            stage=stage,
-            adopt=baton.adopt,
-            promising=baton.promising,
-            public={fact: _as_bytes(versions) for fact, versions in baton.public.items()},
-            valid=_as_bytes(baton.valid),
-            dropped=baton.dropped,
-            saved={version: wire.cost_to_bytes(cost) for version, cost in baton.saved.items()},
-            kept=baton.kept,
-        )
-        self._post.send(self._route[stage][0], replay=replay)
+        self._post.send(self._route[stage][0], replay=wire.baton_to_proto(baton, self.plan, stage))
 
     def on_footprints(self, sender: int, footprints: pb.Footprints) -> None:
         is_timed = self._policy.allows(TIMES)
         require(self._post.me == LEAD and (is_timed or self._policy.allows(SCHEDULE)), "footprints nobody asked for")
         actors: Sequence[int] = list(self._order.actors)
         own = [position for position, actor in enumerate(actors) if actor == sender]
-        self._footprints[sender] = wire.footprints_from_proto(footprints, own, is_timed)
+        self._footprints[sender] = wire.footprints_from_proto(footprints, own, is_timed, self._time_weight is not None)
         if len(self._footprints) < self._post.agents:
             return
         by_agent = {agent: iter(prints) for agent, prints in self._footprints.items()}
@@ -173,7 +171,9 @@ class Finisher:
         message = wire.timetable_to_proto(self.plan, table)
         if is_timed:
             for_makespan = self._policy.options.objective == "makespan"
-            value = table.duration or 0 if for_makespan else sum(each.cost for each in in_order)
+            saving = schedule.overlap_saving((e.span or 0 for e in in_order), table.duration or 0, self._time_weight)
+            message.saving = wire.cost_to_bytes(saving) if saving else b""
+            value = table.duration or 0 if for_makespan else sum(each.cost for each in in_order) - saving
             if self._best is not None and value >= self._best:
                 message = pb.Timetable(plan=self.plan, is_no_better=True)
             self.value = value
@@ -191,19 +191,3 @@ class Finisher:
         if is_of_use:
             self._part.steps = schedule.placed(self._part.steps, table)
         self._done(self._part, self._order, message)
-
-
-def _as_bytes(versions: int) -> bytes:
-    return versions.to_bytes((versions.bit_length() + 7) // 8, "little")
-
-
-def _read_baton(replay: pb.Replay) -> shorten.Baton:
-    return shorten.Baton(
-        adopt=replay.adopt if replay.HasField("adopt") else None,
-        promising=list(replay.promising),
-        public={fact: int.from_bytes(versions, "little") for fact, versions in replay.public.items()},
-        valid=int.from_bytes(replay.valid, "little"),
-        dropped=Counter(dict(replay.dropped)),
-        saved=Counter({version: wire.cost_from_bytes(cost) for version, cost in replay.saved.items()}),
-        kept=list(replay.kept),
-    )

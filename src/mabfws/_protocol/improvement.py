@@ -92,13 +92,21 @@ class ImprovementLane(Talker):
         return footprint(step, self._parts.prepared.task.first_private)[:2]
 
     def _as_it_is(self, runs: list[Run]) -> pb.Chain:
-        chain = pb.Chain(tail=from_units(sum(step.cost for _, step in runs[-1])), bundles=range(len(runs) - 1))
-        for *moves, (_, step) in runs[:-1]:
-            reads, writes = self._footprint(step)
-            chain.positions.append(step.position)
-            chain.sides.extend([len(reads), 0, len(writes), 0, *reads, *writes])
-            chain.gaps.append(from_units(sum(move.cost for _, move in moves)))
-            chain.spans.append(from_units(step.cost))
+        numbers = self._parts.prepared.task.numbers
+
+        def price(steps: Run) -> float:
+            return from_units(
+                sum(step.span or 0 if numbers and numbers.prices_time else step.cost for _, step in steps)
+            )
+
+        no_sums = [0] * bool(self._parts.prepared.layout.values)
+        chain = pb.Chain(tail=price(runs[-1]), bundles=range(len(runs) - 1))
+        for run in runs[:-1]:
+            reads, writes = self._footprint(run[-1][1])
+            chain.positions.append(run[-1][1].position)
+            chain.sides.extend([len(reads), 0, len(writes), 0, *no_sums, *reads, *writes])
+            chain.gaps.append(price(run[:-1]))
+            chain.spans.append(price(run[-1:]))
         return chain
 
     def spell_out(self, draft: pb.Fair) -> list[Run]:
@@ -141,7 +149,7 @@ class ImprovementLane(Talker):
             for peer in set(range(self._agents)) - {LEAD}:
                 self._send(peer, chains=pb.Chains(chains=chains))
         require(len(chains) == self._agents, "not every agent's chain")
-        for_makespan = self._options.objective == "makespan"
+        for_makespan = self._options.objective == "makespan" or bool(self._parts.prepared.layout.time_weight)
         self._rota = kernel.Rota(self._ways, chains, for_makespan)
         self._trader = kernel.Trader(self._rota, self._ways, self._me, self._parts.seed + self._plan)
         self._past_work -= self._trader.work

@@ -13,6 +13,11 @@ _REASONS = {
     Status.CANCELLED: "cancelled before a plan was found",
 }
 LOST = "{agent} has died or cannot be reached"
+NO_PLAN_IN_TURN = (
+    "no plan was found, but there may be one: each durative action is searched as one step, with its shortest or "
+    "longest duration, so plans in which actions must overlap are missed"
+)
+OVERFLOWED = "no plan was found, but there may be one: some steps were left out, as a number grew past 36 digits"
 
 
 @dataclass(frozen=True, slots=True)

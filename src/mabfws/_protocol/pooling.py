@@ -10,7 +10,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from mabfws._errors import MabfwsError, MalformedError
+from mabfws._grounding.fluents import is_note, marks_in
 from mabfws._grounding.task import CLOSING, Layout, Summary
+from mabfws._grounding.together import with_numbers
 from mabfws._model import Fact
 from mabfws._privacy.sketch import Row, Strings
 from mabfws._protocol.post import require
@@ -131,4 +133,6 @@ class Pool:
         require(len(set(message.places)) == len(message.places), "a layout with a fact twice")
         for numbers in (init, goals, negated, *reads, *adds):
             require(max(numbers, default=-1) < len(facts), "a layout with a fact that does not exist")
-        return Layout(facts, init, goals, negated, reads, adds)
+        marks = marks_in(self.places)
+        require(facts[: len(marks)] == marks and not any(map(is_note, facts[len(marks) :])), "a layout of other values")
+        return with_numbers(Layout(facts, init, goals, negated, reads, adds), self.places)

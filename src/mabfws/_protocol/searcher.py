@@ -177,6 +177,8 @@ class Searcher:
             counters.stored_states += len(track.store)
         if seen := [track.fewest_goals for track in tracks if track.fewest_goals is not None]:
             counters.goals_left = min(seen)
+        report.is_timed = self._prepared.layout.time_weight is not None
+        report.has_overflowed = self._prepared.compiled.has_overflowed
         report.memory = sum(track.memory for track in tracks) + sum(link.memory for link in self._links.values())
         report.memory += self._prepared.tokens.memory
         for number, strategy in enumerate(self._strategies):

@@ -8,6 +8,7 @@ from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from mabfws._grounding.fluents import is_note
 from mabfws._grounding.grounder import Grounder
 from mabfws._grounding.task import GroundTask, Layout
 from mabfws._grounding.together import lay_out
@@ -126,6 +127,8 @@ class Startup:
                 pool.give(fresh := grounder.grow(news))
                 given += len(fresh)
 
+        if any(map(is_note, pool.places)):
+            self._policy.note_numbers()
         summary = grounder.summarise()
         reads = grounder.reads() if self._policy.allows(READS) else []
         adds = grounder.adds() if self._policy.allows(ADDS) else []

@@ -71,4 +71,4 @@ class Talker:
         require(self._ways, "a draft in a lane that has none")
         assert self._ways
         task, runs = self._parts.prepared.task, self._ways.spell_out(draft.sides, draft.actors, self._me)
-        return [[(n, step) for n, cost in run if (step := ground_step(task, n, b"", cost))] for run in runs]
+        return [[(n, step) for n, bill in run if (step := ground_step(task, n, b"", bill))] for run in runs]

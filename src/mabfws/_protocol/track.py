@@ -46,7 +46,7 @@ class Track:
             hints=strategy.has_hints,
             filters=strategy.filters,
             follows=strategy.opens or strategy.drafts,
-            reads=prepared.layout.reads if policy.allows(READS) else (),
+            reads=prepared.layout.watched() if policy.allows(READS) else (),
             adds=prepared.layout.adds if policy.allows(ADDS) else (),
         )
         self.checkpoint = None

@@ -6,13 +6,26 @@ from dataclasses import asdict
 from typing import Any
 
 from mabfws._costs import from_units
+from mabfws._formulas.printing import RELATIONS
 from mabfws._grounding.task import Summary, show
 from mabfws._protocol.agent import Agent
-from mabfws._protocol.batches import BatchReader, Token, matters_in, members, news_in, sides_in, tokens_in
-from mabfws._protocol.wire import cost_from_bytes
+from mabfws._protocol.batches import (
+    BatchReader,
+    Side,
+    Token,
+    matters_in,
+    members,
+    news_in,
+    sides_in,
+    sums_in,
+    tokens_in,
+)
+from mabfws._protocol.wire import baton_from_proto, cost_from_bytes
 from mabfws.v1 import peer_pb2 as pb
 
 Entry = dict[str, Any]
+
+_SUMS = {outcomes: sign for sign, outcomes in RELATIONS.items()} | {16: "increase", 17: "assign"}
 
 
 def plainly(message: Any) -> Entry:
@@ -45,7 +58,7 @@ def _cost(data: bytes) -> float:
 
 def _times(table: pb.Timetable) -> Entry:
     begins = {"begins": list(map(_cost, table.begins))} if table.begins else {}
-    return {**begins, "duration": _cost(table.duration)} if table.duration else {}
+    return begins | {name: _cost(getattr(table, name)) for name in ("duration", "saving") if getattr(table, name)}
 
 
 class Transcriber:
@@ -111,10 +124,15 @@ class Transcriber:
                 public = {fact: int.from_bytes(body.public[fact], "little") for fact in sorted(body.public)}
                 saved = {version: _cost(body.saved[version]) for version in sorted(body.saved)}
                 valid = list(members(int.from_bytes(body.valid, "little")))
-                return {"public": self._columns(public), "valid": valid or None, "saved": saved or None}
+                values = {
+                    self._fluent(mark // 2): {str(value): list(members(some)) for value, some in sorted(spread.items())}
+                    for mark, spread in sorted(baton_from_proto(body).values.items())
+                }
+                entry = {"valid": valid, "saved": saved, "values": values}
+                return {"public": self._columns(public)} | {name: value or None for name, value in entry.items()}
             case pb.Footprints():
                 rows = {name: [self._facts(row.values) for row in getattr(body, name)] for name in ("reads", "writes")}
-                return {**rows, "costs": list(map(_cost, body.costs)) or None}
+                return rows | {name: list(map(_cost, getattr(body, name))) or None for name in ("costs", "spans")}
             case pb.Timetable():
                 return _times(body)
             case pb.Traced():
@@ -135,10 +153,21 @@ class Transcriber:
         return None
 
     def _sides(self, message: pb.Fit | pb.Chain | pb.Fair) -> Entry:
-        sides = [side._asdict().items() for side in sides_in(message.sides)]
-        return (
-            {"sides": [{name: self._facts(facts) for name, facts in side if facts} for side in sides]} if sides else {}
-        )
+        assert self._agent.prepared
+        sides = list(map(self._side, sides_in(message.sides, self._agent.prepared.layout)))
+        return {"sides": sides} if sides else {}
+
+    def _side(self, side: Side) -> Entry:
+        entry = {name: self._facts(facts) for name, facts in side._asdict().items() if facts and name != "sums"}
+        sums = [f"({_SUMS.get(kind, '/=')} {self._fluent(n)} {constant})" for n, kind, constant in sums_in(side.sums)]
+        return entry | ({"sums": sums} if sums else {})
+
+    def _fluent(self, number: int) -> str:
+        assert self._agent.prepared
+        return show(self._agent.prepared.layout.facts[2 * number][1:])
+
+    def _values(self, values: Iterable[tuple[int, object]]) -> Entry:
+        return {self._fluent(number): None if value is None else str(value) for number, value in values}
 
     def _matters(self, turn: pb.Fit) -> Entry:
         assert self._agent.prepared
@@ -174,9 +203,10 @@ class Transcriber:
     def _states(self, to: int, batch: pb.Batch) -> list[Entry]:
         assert self._agent.prepared
         if to not in self._readers:
-            self._readers[to] = BatchReader(len(self._agent.prepared.layout.facts), self._agent.post.agents)
+            self._readers[to] = BatchReader(self._agent.prepared.layout, self._agent.post.agents)
         return [
             {"facts": self._facts(members(state.public)), "tokens": list(map(_token, state.tokens))}
+            | ({"values": self._values(enumerate(state.values))} if state.values else {})
             | ({} if state.cost is None else {"cost": from_units(state.cost)})
             | ({} if state.hint is None else {"hint": state.hint})
             for state in self._readers[to].read(batch)

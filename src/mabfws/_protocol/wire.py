@@ -1,12 +1,15 @@
 """Conversions between our types and their protobuf forms."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import repeat
 from typing import Any
 
+from mabfws._grounding.fluents import number_from
 from mabfws._options import Options
 from mabfws._plans.schedule import Footprint, Timetable
+from mabfws._plans.shorten import Baton
 from mabfws._protocol.post import require
-from mabfws._result import AgentProgress
 from mabfws.v1 import peer_pb2 as pb
 
 
@@ -20,10 +23,6 @@ def options_from_proto(message: pb.Options) -> Options:
 
 def counter_fields(counters: pb.Counters) -> dict[str, Any]:
     return {field.name: value if isinstance(value, int) else tuple(value) for field, value in counters.ListFields()}
-
-
-def progress_of(name: str, counters: pb.Counters) -> AgentProgress:
-    return AgentProgress(name, **counter_fields(counters))
 
 
 def cost_to_bytes(units: int) -> bytes:
@@ -65,10 +64,13 @@ def footprints_to_proto(plan: int, prints: Sequence[Footprint]) -> pb.Footprints
         writes=rows_to_proto(each.writes for each in prints),
         after=rows_to_proto(each.after or () for each in timed),
         costs=[cost_to_bytes(each.cost) for each in timed],
+        spans=[cost_to_bytes(each.span) for each in timed if each.span is not None],
     )
 
 
-def footprints_from_proto(message: pb.Footprints, positions: Sequence[int], is_timed: bool) -> list[Footprint]:
+def footprints_from_proto(
+    message: pb.Footprints, positions: Sequence[int], is_timed: bool, has_spans: bool
+) -> list[Footprint]:
     reads, writes, after = map(rows_from_proto, (message.reads, message.writes, message.after))
     require(len(reads) == len(writes) == len(positions), "footprints of other steps")
     if not is_timed:
@@ -76,4 +78,46 @@ def footprints_from_proto(message: pb.Footprints, positions: Sequence[int], is_t
     costs = list(map(cost_from_bytes, message.costs))
     require(len(after) == len(costs) == len(positions) and all(0 <= cost < 1 << 127 for cost in costs), "other costs")
     require(all(max(row, default=-1) < at for row, at in zip(after, positions, strict=True)), "a wait for a later step")
-    return list(map(Footprint, reads, writes, after, costs))
+    spans = list(map(cost_from_bytes, message.spans))
+    require(len(spans) == len(costs) * has_spans and all(0 <= span < 1 << 127 for span in spans), "other spans")
+    return list(map(Footprint, reads, writes, after, costs, spans or repeat(None)))
+
+
+def _versions_to_bytes(versions: int) -> bytes:
+    return versions.to_bytes((versions.bit_length() + 7) // 8, "little")
+
+
+def baton_to_proto(baton: Baton, plan: int, stage: int) -> pb.Replay:
+    values = {
+        fluent: pb.Spread(versions={str(value): _versions_to_bytes(some) for value, some in spread.items()})
+        for fluent, spread in baton.values.items()
+    }
+    return pb.Replay(
+        plan=plan,
+        stage=stage,
+        adopt=baton.adopt,
+        promising=baton.promising,
+        public={fact: _versions_to_bytes(versions) for fact, versions in baton.public.items()},
+        values=values,
+        valid=_versions_to_bytes(baton.valid),
+        dropped=baton.dropped,
+        saved={version: cost_to_bytes(cost) for version, cost in baton.saved.items()},
+        kept=baton.kept,
+    )
+
+
+def baton_from_proto(replay: pb.Replay) -> Baton:
+    values = {
+        fluent: {number_from(value): int.from_bytes(some, "little") for value, some in spread.versions.items()}
+        for fluent, spread in replay.values.items()
+    }
+    return Baton(
+        adopt=replay.adopt if replay.HasField("adopt") else None,
+        promising=list(replay.promising),
+        public={fact: int.from_bytes(versions, "little") for fact, versions in replay.public.items()},
+        values=values,
+        valid=int.from_bytes(replay.valid, "little"),
+        dropped=Counter(dict(replay.dropped)),
+        saved=Counter({version: cost_from_bytes(cost) for version, cost in replay.saved.items()}),
+        kept=list(replay.kept),
+    )

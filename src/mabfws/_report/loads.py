@@ -19,7 +19,8 @@ def loads(result: Result) -> Html:
         ]
         for number, (name, load) in enumerate(result.loads.items())
     )
-    lead = f"If a step lasts as long as it costs, the last agent finishes at {exact(result.duration)}."
+    opening = "If a step lasts as long as it costs, the" if result.plan[0].duration is None else "The"
+    lead = f"{opening} last agent finishes at {exact(result.duration)}."
     return section(
         "loads", "Loads", lead, table(["agent", "steps", "cost", "busy", "share of the time"], rows, "loads")
     )

@@ -29,7 +29,8 @@
   for (const kind of ["pointerleave", "focusout"]) board.addEventListener(kind, () => pointAt(null));
 
   const readableStep = 150; // pixels
-  const widest = readableStep * Number(getComputedStyle(board).getPropertyValue("--span"));
+  const measure = (name) => Number(getComputedStyle(board).getPropertyValue(name));
+  const widest = (readableStep * measure("--span")) / measure("--usual");
   const zoom = document.querySelector(".zoom");
   zoom.hidden = widest <= frame.clientWidth;
   zoom.addEventListener("input", (event) => {

@@ -1,11 +1,12 @@
 """The parallel plan: a lane for each agent, more where its steps overlap, and a line for each hand-over.
 
-Positions are in units of one time step across and one lane down, so the style sheet alone decides the scale.
+Positions are in units of time across and one lane down, so the style sheet alone decides the scale.
 """
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import accumulate
+from itertools import accumulate, count, takewhile
+from statistics import median
+from typing import NamedTuple
 
 from mabfws._report.charts import round_step
 from mabfws._report.figures import counted, exact
@@ -16,27 +17,36 @@ _HALF_BOX = 0.32  # of a lane's height; report.css draws the boxes to match
 _ZOOM = Html('<label class="zoom" hidden>Zoom <input type="range" min="0" max="100" value="0"></label>')
 
 
+class _Box(NamedTuple):
+    at: float
+    lasts: float
+    lane: int = 0
+
+
 def schedule(result: Result) -> Html:
     if not result.plan:
         return section("schedule", "Schedule", "The goal holds from the start, so nobody has to act.")
     names = dict.fromkeys([*(agent.name for agent in result.agents), *(step.agent for step in result.plan)])
     agents = {name: number for number, name in enumerate(names)}
-    lanes, heights = _lanes(result.plan, agents)
+    boxes, heights = _lay_out(result.plan, agents)
     steps = {step.position: step for step in result.plan}
-    span = max(step.start for step in result.plan) + 1
-    lines = [_hand_over(steps[wait], step, lanes, agents) for step in result.plan for wait in step.waits]
-    ticks = range(0, span - span // 30, max(1, int(round_step(span / 12))))  # the last label needs room
+    span = round(max(box.at + box.lasts for box in boxes.values()), 6) or 1
+    usual = median([box.lasts for box in boxes.values() if box.lasts] or [span])
+    lines = [_hand_over(steps[wait], step, boxes, agents) for step in result.plan for wait in step.waits]
+    gap = round_step(span / 12) if _is_timed(result.plan) else max(1, int(round_step(span / 12)))
+    ticks = takewhile(lambda time: time < span * 29 / 30, (gap * n for n in count()))  # the last label needs room
     board = tag(
         "div",
-        *(tag("span", str(time), class_="tick", style=f"--at:{time}") for time in ticks),
+        *(tag("span", f"{time:.10g}", class_="tick", style=f"--at:{time:.10g}") for time in ticks),
         tag("svg", *lines, viewBox=f"0 0 {span} {sum(heights)}", preserveAspectRatio="none", aria_hidden="true"),
-        *(_box(step, lanes[step.position], agents[step.agent]) for step in result.plan),
+        *(_button(step, boxes[step.position], agents[step.agent]) for step in result.plan),
         class_="board",
     )
+    length = f"{exact(span)} units" if _is_timed(result.plan) else counted(int(span), "unit")
     return section(
         "schedule",
         "Schedule",
-        f"{counted(len(steps), 'step')} in {counted(span, 'unit')} of time, with {counted(len(lines), 'hand-over')}. "
+        f"{counted(len(boxes), 'step')} in {length} of time, with {counted(len(lines), 'hand-over')}. "
         "A line ends in a dot at the step that must wait for the other agent.",
         tag(
             "div",
@@ -46,47 +56,57 @@ def schedule(result: Result) -> Html:
                 class_="names",
             ),
             tag("div", board, class_="scroll"),
-            class_="lanes roomy" if sum(heights) <= 4 or span <= 14 else "lanes",
-            style=f"--span:{span};--lanes:{sum(heights)}",
+            class_="lanes roomy" if sum(heights) <= 4 or span <= 14 * usual else "lanes",
+            style=f"--span:{span};--usual:{usual};--lanes:{sum(heights)}",
         ),
         tag("div", tag("p", "Point at a step to see what it waits for.", id="detail"), _ZOOM, class_="controls"),
         tag("details", tag("summary", "All steps, as a table"), _listing(result, agents)),
     )
 
 
-def _lanes(plan: Sequence[Step], agents: Mapping[str, int]) -> tuple[dict[int, int], list[int]]:
-    """Each step's lane, by position; and how many each agent has."""
-    taken: Counter[tuple[str, int]] = Counter()
-    heights, rows = [1] * len(agents), {}
-    for step in plan:
-        rows[step.position] = taken[step.agent, step.start]
-        taken[step.agent, step.start] += 1
-        heights[agents[step.agent]] = max(heights[agents[step.agent]], rows[step.position] + 1)
+def _is_timed(plan: Sequence[Step]) -> bool:
+    return all(step.duration is not None and step.begins is not None for step in plan)
+
+
+def _lay_out(plan: Sequence[Step], agents: Mapping[str, int]) -> tuple[dict[int, _Box], list[int]]:
+    """Each step's box, by position; and how many lanes each agent has."""
+    is_timed = _is_timed(plan)
+    boxes = {s.position: _Box(s.begins or 0, s.duration or 0) if is_timed else _Box(s.start, 1) for s in plan}
+    free: list[list[float]] = [[0] for _ in agents]  # by agent and lane: from when
+    for step in sorted(plan, key=lambda step: boxes[step.position].at):
+        box, lanes = boxes[step.position], free[agents[step.agent]]
+        lane = next((lane for lane, time in enumerate(lanes) if time <= box.at), len(lanes))
+        lanes[lane : lane + 1] = [box.at + box.lasts]
+        boxes[step.position] = box._replace(lane=lane)
+    heights = list(map(len, free))
     tops = [0, *accumulate(heights)]
-    return {step.position: tops[agents[step.agent]] + rows[step.position] for step in plan}, heights
+    for step in plan:
+        boxes[step.position] = boxes[step.position]._replace(lane=tops[agents[step.agent]] + boxes[step.position].lane)
+    return boxes, heights
 
 
 def _call(step: Step) -> str:
     return " ".join((step.action, *step.arguments))
 
 
-def _box(step: Step, lane: int, agent: int) -> Html:
+def _button(step: Step, box: _Box, agent: int) -> Html:
     arguments = step.arguments[1:] if step.arguments[:1] == (step.agent,) else step.arguments
     return tag(
         "button",
         tag("b", step.action),
         tag("span", " ".join(arguments)),
         class_=f"step {colour(agent)}",
-        style=f"--at:{step.start};--lane:{lane}",
+        style=f"--at:{box.at};--lane:{box.lane}" + f";--lasts:{box.lasts}" * (box.lasts != 1),
         aria_label=f"step {step.position + 1}, {step.agent}: {_call(step)}",
         data_position=step.position,
     )
 
 
-def _hand_over(giver: Step, taker: Step, lanes: Mapping[int, int], agents: Mapping[str, int]) -> Html:
-    down = 1 if lanes[taker.position] > lanes[giver.position] else -1
-    x1, y1 = giver.start + 0.75, lanes[giver.position] + 0.5 + down * _HALF_BOX
-    x2, y2 = taker.start + 0.25, lanes[taker.position] + 0.5 - down * _HALF_BOX
+def _hand_over(giver: Step, taker: Step, boxes: Mapping[int, _Box], agents: Mapping[str, int]) -> Html:
+    first, second = boxes[giver.position], boxes[taker.position]
+    down = 1 if second.lane > first.lane else -1
+    x1, y1 = round(first.at + 0.75 * first.lasts, 6), first.lane + 0.5 + down * _HALF_BOX
+    x2, y2 = round(second.at + 0.25 * second.lasts, 6), second.lane + 0.5 - down * _HALF_BOX
     middle = (y1 + y2) / 2
     return tag(
         "g",
@@ -99,10 +119,11 @@ def _hand_over(giver: Step, taker: Step, lanes: Mapping[int, int], agents: Mappi
 
 
 def _listing(result: Result, agents: Mapping[str, int]) -> Html:
+    is_timed = _is_timed(result.plan)
     rows = (
         [
             str(step.position + 1),
-            str(step.start),
+            f"{exact(step.begins or 0)} + {exact(step.duration or 0)}" if is_timed else str(step.start),
             badge(agents[step.agent], step.agent),
             tag("code", _call(step)),
             exact(step.cost),

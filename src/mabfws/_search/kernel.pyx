@@ -5,8 +5,8 @@
 Each folder is a part, and uses only those above it here. They are included in one module so that the compiler can
 inline across them; `kernel.pyi` is its typed interface. A class changes its own fields only.
 
-A *state* is a row of 64-bit words: the facts that this agent can see (see `_grounding/task.py`), then one word for the
-id of its *context*, which is the other agents' tokens. *Work* is counted in units of roughly a nanosecond, so that time
+A *state* is a row of 64-bit words: the facts and values that this agent can see (see `_grounding/task.py`), then one
+word for the id of its *context*, which is the other agents' tokens. *Work* is counted in units of roughly a nanosecond, so that time
 can be shared out without a clock.
 """
 
@@ -23,6 +23,7 @@ from libcpp.queue cimport priority_queue
 from libcpp.vector cimport vector
 
 from mabfws._errors import InputError, MalformedError
+from mabfws._exact import fits
 
 ctypedef uint64_t word
 
@@ -30,15 +31,19 @@ ctypedef uint64_t word
 include "base/bytes.pxi"
 include "base/bits.pxi"
 include "base/cost.pxi"
+include "base/ratio.pxi"
 include "base/table.pxi"
 include "base/open_list.pxi"
 include "base/novelty_table.pxi"
 
 # One agent's actions, and their relaxation.
+include "task/arithmetic.pxi"
+include "task/figures.pxi"
 include "task/task.pxi"
 include "task/loading.pxi"
 include "task/canonical.pxi"
 include "task/successors.pxi"
+include "task/front.pxi"
 include "task/relaxation.pxi"
 include "task/graph.pxi"
 
@@ -81,6 +86,7 @@ include "errands/trails.pxi"
 
 # Drafts of a plan, which agents see from outside: fitting goals into one, and making one better.
 include "drafts/sides.pxi"
+include "drafts/outlook.pxi"
 include "drafts/roads.pxi"
 include "drafts/ways.pxi"
 include "drafts/relevance.pxi"

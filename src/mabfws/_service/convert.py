@@ -28,6 +28,7 @@ def step_to_proto(step: Step) -> coordinator_pb2.Step:
         waits=step.waits,
         after=None if step.after is None else peer_pb2.Numbers(values=step.after),
         begins=step.begins,
+        duration=step.duration,
     )
 
 
@@ -35,8 +36,9 @@ def step_from_proto(step: coordinator_pb2.Step) -> Step:
     """The action is `?` where only its owner knows it."""
     arguments, waits = tuple(step.arguments), tuple(step.waits)
     after = tuple(step.after.values) if step.HasField("after") else None
-    begins, cost = number(step.begins) if step.HasField("begins") else None, number(step.cost)
-    return Step(step.agent, step.action or "?", arguments, cost, step.position, step.start, waits, after, begins)
+    begins, lasts = (number(getattr(step, name)) if step.HasField(name) else None for name in ("begins", "duration"))
+    call = (step.agent, step.action or "?", arguments, number(step.cost))
+    return Step(*call, step.position, step.start, waits, after, begins, lasts)
 
 
 def load_to_proto(steps: Iterable[Step]) -> coordinator_pb2.Load:

@@ -13,11 +13,11 @@ from mabfws._errors import InputError, MabfwsError, Status
 from mabfws._options import Options
 from mabfws._pddl.task import Task
 from mabfws._pddl.writing import write_factor
-from mabfws._plans.assemble import assemble, duration, makespan, total_cost
-from mabfws._plans.part import Part
+from mabfws._plans.assemble import Plan, assemble, makespan
+from mabfws._plans.stored import part_from_bytes
 from mabfws._privacy.sealing import Purpose, seal, unseal
-from mabfws._protocol.wire import options_from_proto, progress_of
-from mabfws._result import Load, Progress, Result, Step, load_of
+from mabfws._protocol.wire import counter_fields, options_from_proto
+from mabfws._result import AgentProgress, Load, Progress, Result, Step, load_of
 from mabfws._service.convert import number, status_from_proto, step_from_proto, with_notes
 from mabfws.v1 import agent_pb2, coordinator_pb2, peer_pb2
 
@@ -127,17 +127,16 @@ class Opener:
     def __init__(self, key: X25519PrivateKey | None) -> None:
         self._key = key
         self._plan: coordinator_pb2.Plan | None = None
-        self._steps: tuple[Step, ...] = ()
+        self._opened = Plan((), 0, 0)
 
     def open(self, job: coordinator_pb2.Job) -> Job:
         sealed = job.mode == coordinator_pb2.MODE_SEALED
         memo = _Memo(**json.loads(self._unseal(job.memo, "memo"))) if sealed else _Memo(list(job.agents))
         names, steps, cost, span, length = memo.names, None, None, None, None
         if job.HasField("plan"):
-            steps = self._steps_of(job.plan, names)
-            cost, span = number(total_cost(steps) if sealed else job.plan.cost), makespan(steps)
-            length = number(duration(steps) if sealed else job.plan.duration)
-            length = length if sealed or job.plan.HasField("duration") else None
+            plan = self._open_plan(job.plan, names)
+            steps, cost, span = plan.steps, number(plan.cost), makespan(plan.steps)
+            length = number(plan.duration) if sealed or job.plan.HasField("duration") else None
         progress = dataclasses.replace(_progress(job.progress, names), best_cost=cost, best_duration=length)
         summary, result = summary_of(job), None
         if summary.status:
@@ -161,12 +160,12 @@ class Opener:
         shared = {field.name: getattr(summary, field.name) for field in dataclasses.fields(summary)}
         return Job(**shared, progress=progress, best=steps, result=result)
 
-    def _steps_of(self, plan: coordinator_pb2.Plan, names: list[str]) -> tuple[Step, ...]:
+    def _open_plan(self, plan: coordinator_pb2.Plan, names: list[str]) -> Plan:
         if plan != self._plan:
-            parts = [Part.from_bytes(self._unseal(part, "part")) for part in plan.sealed_parts]
-            self._steps = assemble(parts, names) if parts else tuple(map(step_from_proto, plan.steps))
-            self._plan = plan
-        return self._steps
+            parts = [part_from_bytes(self._unseal(part, "part")) for part in plan.sealed_parts]
+            steps = tuple(map(step_from_proto, plan.steps))
+            self._plan, self._opened = plan, assemble(parts, names) if parts else Plan(steps, plan.cost, plan.duration)
+        return self._opened
 
     def _message(self, result: coordinator_pb2.Result, names: list[str]) -> str:
         known = {f"#{index}": name for index, name in enumerate(names)}
@@ -182,4 +181,5 @@ class Opener:
 def _progress(progress: coordinator_pb2.Progress, names: list[str]) -> Progress:
     counters = progress.agents or [peer_pb2.Counters()] * len(names)
     best = number(progress.best_cost) if progress.HasField("best_cost") else None
-    return Progress(progress.seconds, tuple(map(progress_of, names, counters)), best)
+    agents = (AgentProgress(name, **counter_fields(each)) for name, each in zip(names, counters, strict=False))
+    return Progress(progress.seconds, tuple(agents), best)

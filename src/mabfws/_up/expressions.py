@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from itertools import count
 from typing import Any
 
@@ -9,8 +10,22 @@ from unified_planning.model import Effect as UpEffect
 from unified_planning.model import FNode
 
 from mabfws._errors import UnsupportedError
-from mabfws._model import Effect, Formula, Junction, Literal, Variable
-from mabfws._up.vocabulary import Predicate, Vocabulary
+from mabfws._formulas.logic import fold
+from mabfws._model import (
+    EQUAL,
+    LESS,
+    MORE,
+    Comparison,
+    Effect,
+    Expression,
+    Formula,
+    Junction,
+    Literal,
+    Operation,
+    Update,
+    Variable,
+)
+from mabfws._up.vocabulary import Predicate, Vocabulary, is_numeric
 
 Bindings = Mapping[Any, str]
 """Our names for the parameters and quantified variables in scope."""
@@ -55,7 +70,12 @@ class Translator:
             variables, inner = self.bind(node.variables(), bindings)
             return Junction(node.is_forall() == positive, (self.formula(node.arg(0), inner, positive),), variables)
         values = _Values()
-        if node.is_equals():
+        literal: Formula
+        if node.is_le() or node.is_lt() or (node.is_equals() and is_numeric(node.arg(0).type)):
+            outcomes = LESS if node.is_lt() else EQUAL if node.is_equals() else LESS | EQUAL
+            left, right = (self._expression(side, bindings, values) for side in node.args)
+            literal = Comparison(outcomes if positive else outcomes ^ (LESS | EQUAL | MORE), left, right)
+        elif node.is_equals():
             literal = Literal("=", tuple(self._term(side, bindings, values) for side in node.args), positive)
         else:
             predicate, terms = self._application(node, bindings, values)
@@ -73,7 +93,12 @@ class Translator:
             condition = junction(True, [self.formula(effect.condition, bindings), *values.facts, *more])
             return Effect((literal,), (), condition, (*variables, *values.variables, *extra))
 
-        if not predicate.fluent.type.is_bool_type():
+        if predicate.is_numeric:
+            kind = "increase" if effect.is_increase() else "decrease" if effect.is_decrease() else "assign"
+            update = Update(kind, (predicate.name, *terms), self._expression(effect.value, bindings, values))
+            condition = junction(True, [self.formula(effect.condition, bindings), *values.facts])
+            yield Effect((), (), condition, (*variables, *values.variables), (update,))
+        elif not predicate.fluent.type.is_bool_type():
             yield setting(Literal(predicate.name, (*terms, self._term(effect.value, bindings, values))))
             old = self._value_of(predicate)  # deletes apply first, so the new value survives
             yield setting(Literal(predicate.name, (*terms, old.name), False), extra=(old,))
@@ -91,6 +116,24 @@ class Translator:
             raise UnsupportedError(f"the expression '{node}' is not supported")
         self.used.append(self._vocabulary.predicate(node.fluent(), scope, explicit))
         return self.used[-1], tuple(node.args)
+
+    def duration(self, node: FNode, bindings: Bindings) -> Expression:
+        values = _Values()
+        expression = self._expression(node, bindings, values)
+        if values.variables:
+            raise UnsupportedError(f"the duration '{node}' has an object fluent in it; give that value as a parameter")
+        return expression
+
+    def _expression(self, node: FNode, bindings: Bindings, values: _Values) -> Expression:
+        if node.is_int_constant() or node.is_real_constant():
+            return Fraction(node.constant_value())
+        if node.is_plus() or node.is_times():
+            return fold("+" if node.is_plus() else "*", [self._expression(p, bindings, values) for p in node.args])
+        if node.is_minus() or node.is_div():
+            left, right = (self._expression(part, bindings, values) for part in node.args)
+            return Operation("-" if node.is_minus() else "/", left, right)
+        predicate, terms = self._application(node, bindings, values)
+        return (predicate.name, *terms)
 
     def _implication(self, first: FNode, then: FNode, bindings: Bindings, positive: bool) -> Formula:
         parts = [self.formula(first, bindings, not positive), self.formula(then, bindings, positive)]

@@ -1,15 +1,17 @@
 """Split a `MultiAgentProblem` into one factor an agent."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import product
 
-from unified_planning.model import Action as UpAction
-from unified_planning.model import FNode, InstantaneousAction
-from unified_planning.model.multi_agent import Agent, MultiAgentProblem
+from unified_planning.model import FNode
+from unified_planning.model.multi_agent import MultiAgentProblem
 
-from mabfws._errors import InputError, UnsupportedError
-from mabfws._model import Action, Fact, Factor, Formula, Literal
+from mabfws._errors import InputError
+from mabfws._exact import Written
+from mabfws._model import Fact, Factor, Formula, Literal
 from mabfws._pddl.task import Task
+from mabfws._up.actions import action_of, refuse_others_secrets
 from mabfws._up.expressions import Translator, junction
 from mabfws._up.vocabulary import NEVER, Predicate, Vocabulary
 
@@ -18,13 +20,15 @@ def task_of(problem: MultiAgentProblem, vocabulary: Vocabulary) -> Task:
     if not problem.agents:
         raise InputError("the problem has no agent")
     actions = {
-        agent.name: tuple(_action(action, agent, vocabulary) for action in agent.actions) for agent in problem.agents
+        agent.name: tuple(action_of(action, agent, vocabulary) for action in agent.actions) for agent in problem.agents
     }
     goals = _goals(problem, vocabulary)
-    init = _initial_facts(problem, vocabulary)
+    init, values = _initial_state(problem, vocabulary)
     factors = []
     for agent, name in vocabulary.agents.items():
         known = [predicate for predicate in vocabulary.predicates.values() if predicate.private_to in (None, agent)]
+        functions = {predicate.name: predicate for predicate in known if predicate.is_numeric}
+        known = [predicate for predicate in known if not predicate.is_numeric]
         factors.append(
             Factor(
                 agent=name,
@@ -34,35 +38,13 @@ def task_of(problem: MultiAgentProblem, vocabulary: Vocabulary) -> Task:
                 private_objects=frozenset(),
                 actions=actions[agent],
                 init=tuple(fact for predicate in known for fact in init[predicate.name]),
-                values={},
+                values={term: value for term, value in values.items() if term[0] in functions},
                 goal=junction(True, goals[agent]),
                 has_costs=False,
+                private_functions=frozenset(name for name, function in functions.items() if function.private_to),
             )
         )
     return Task(tuple(factors))
-
-
-def _action(action: UpAction, agent: Agent, vocabulary: Vocabulary) -> Action:
-    what = f"{agent.name}'s action '{action.name}'"
-    if type(action) is not InstantaneousAction:
-        raise UnsupportedError(f"{what} is a {type(action).__name__}; only an InstantaneousAction is supported")
-    if action.simulated_effect is not None:
-        raise UnsupportedError(f"{what} has a simulated effect, which is not supported")
-    translator = Translator(vocabulary, agent.name)
-    parameters, bindings = translator.bind(action.parameters, {})
-    precondition = junction(True, [translator.formula(node, bindings) for node in action.preconditions])
-    effects = tuple(part for effect in action.effects for part in translator.effects(effect, bindings))
-    _refuse_others_secrets(translator, agent.name, what)
-    return Action(vocabulary.names.of(("action", action.name), action.name), parameters, precondition, effects)
-
-
-def _refuse_others_secrets(translator: Translator, agent: str, what: str) -> None:
-    for predicate in translator.used:
-        if predicate.private_to not in (None, agent):
-            raise InputError(
-                f"{what} uses {predicate.private_to}'s private fluent '{predicate.fluent.name}'; "
-                "declare it with add_public_fluent"
-            )
 
 
 def _goals(problem: MultiAgentProblem, vocabulary: Vocabulary) -> dict[str, list[Formula]]:
@@ -73,7 +55,7 @@ def _goals(problem: MultiAgentProblem, vocabulary: Vocabulary) -> dict[str, list
         goal = translator.formula(node, {})
         owners = [predicate.private_to for predicate in translator.used if predicate.private_to is not None]
         if owners:
-            _refuse_others_secrets(translator, owners[0], f"the goal '{node}', which only {owners[0]} may know,")
+            refuse_others_secrets(translator, owners[0], f"the goal '{node}', which only {owners[0]} may know,")
         for name in owners[:1] or goals:
             goals[name].append(goal)
     for agent in problem.agents:
@@ -86,7 +68,7 @@ def _goals(problem: MultiAgentProblem, vocabulary: Vocabulary) -> dict[str, list
                 # A public fact that is a goal is told to everyone; a disjunction is judged by its owner alone.
                 goal = junction(False, [goal, Literal(NEVER, ())])
             goals[agent.name].append(goal)
-        _refuse_others_secrets(translator, agent.name, f"a goal of {agent.name}")
+        refuse_others_secrets(translator, agent.name, f"a goal of {agent.name}")
     return goals
 
 
@@ -95,8 +77,13 @@ def _conjuncts(nodes: list[FNode]) -> Iterator[FNode]:
         yield from _conjuncts(node.args) if node.is_and() else [node]
 
 
-def _initial_facts(problem: MultiAgentProblem, vocabulary: Vocabulary) -> dict[str, list[Fact]]:
-    """By predicate. `problem.initial_values` would list every false fact too, and would write them into the problem."""
+def _initial_state(
+    problem: MultiAgentProblem, vocabulary: Vocabulary
+) -> tuple[dict[str, list[Fact]], dict[Fact, Written]]:
+    """The facts by predicate, and the numbers.
+
+    `problem.initial_values` would list every false fact too, and would write them into the problem.
+    """
 
     def name(node: FNode) -> str:
         if not node.is_object_exp():
@@ -114,7 +101,10 @@ def _initial_facts(problem: MultiAgentProblem, vocabulary: Vocabulary) -> dict[s
         values[predicate, tuple(map(name, arguments))] = value
 
     facts: dict[str, list[Fact]] = {predicate.name: [] for predicate in vocabulary.predicates.values()}
+    numbers: dict[Fact, Written] = {}
     for (predicate, terms), value in values.items():
-        if not value.is_false():
+        if predicate.is_numeric:
+            numbers[predicate.name, *terms] = Fraction(value.constant_value())
+        elif not value.is_false():
             facts[predicate.name].append((predicate.name, *terms, *(() if value.is_true() else [name(value)])))
-    return facts
+    return facts, numbers

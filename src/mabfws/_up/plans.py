@@ -1,10 +1,13 @@
 """Our steps as unified-planning's plans."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
+from unified_planning.model import DurativeAction
 from unified_planning.model.multi_agent import MultiAgentProblem
-from unified_planning.plans import ActionInstance, PartialOrderPlan, SequentialPlan
+from unified_planning.plans import ActionInstance, PartialOrderPlan, SequentialPlan, TimeTriggeredPlan
 
+from mabfws._exact import exact
 from mabfws._result import Step
 from mabfws._up.vocabulary import Vocabulary
 
@@ -27,3 +30,11 @@ def partial_order_plan(steps: Sequence[Step], plan: SequentialPlan) -> PartialOr
         for position in (*(step.after or ()), *step.waits):
             followers[instances[position]].append(instances[step.position])
     return PartialOrderPlan(followers, plan.environment)
+
+
+def timed_plan(steps: Sequence[Step], plan: SequentialPlan) -> TimeTriggeredPlan:
+    timed = []
+    for step, instance in zip(steps, plan.actions, strict=True):
+        begins, lasts = (Fraction(exact(time or 0)) for time in (step.begins, step.duration))
+        timed.append((begins, instance, lasts if isinstance(instance.action, DurativeAction) else None))
+    return TimeTriggeredPlan(timed, plan.environment)

@@ -40,6 +40,14 @@ class Predicate:
     private_to: str | None  # an agent's name in the problem
     fluent: Fluent
 
+    @property
+    def is_numeric(self) -> bool:
+        return is_numeric(self.fluent.type)
+
+
+def is_numeric(kind: Type) -> bool:
+    return bool(kind.is_int_type() or kind.is_real_type())
+
 
 class Vocabulary:
     def __init__(self, problem: MultiAgentProblem) -> None:
@@ -56,7 +64,7 @@ class Vocabulary:
 
     def type(self, kind: Type, used_by: str) -> str:
         if not kind.is_user_type():
-            raise UnsupportedError(f"{used_by} has the type {kind}; only user types and Boolean fluents are supported")
+            raise UnsupportedError(f"{used_by} has the type {kind}; parameters must have user types")
         name = self.names.of(kind, str(kind).partition(" - ")[0])
         if name not in self.objects_of:
             self.objects_of[name] = tuple(self.names.of(thing, thing.name) for thing in self._problem.objects(kind))
@@ -76,7 +84,7 @@ class Vocabulary:
 
     def _declare(self, fluent: Fluent, agent: Agent | None) -> None:
         kinds = [parameter.type for parameter in fluent.signature]
-        if not fluent.type.is_bool_type():
+        if not fluent.type.is_bool_type() and not is_numeric(fluent.type):
             kinds.append(fluent.type)
         parameters = tuple(
             Variable(f"?x{number}", self.type(kind, f"the fluent '{fluent.name}'")) for number, kind in enumerate(kinds)

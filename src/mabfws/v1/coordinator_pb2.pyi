@@ -210,7 +210,7 @@ class Load(_message.Message):
     def __init__(self, cost: _Optional[float] = ..., busy: _Optional[float] = ...) -> None: ...
 
 class Step(_message.Message):
-    __slots__ = ("agent", "action", "arguments", "cost", "position", "start", "waits", "after", "begins")
+    __slots__ = ("agent", "action", "arguments", "cost", "position", "start", "waits", "after", "begins", "duration")
     AGENT_FIELD_NUMBER: _ClassVar[int]
     ACTION_FIELD_NUMBER: _ClassVar[int]
     ARGUMENTS_FIELD_NUMBER: _ClassVar[int]
@@ -220,6 +220,7 @@ class Step(_message.Message):
     WAITS_FIELD_NUMBER: _ClassVar[int]
     AFTER_FIELD_NUMBER: _ClassVar[int]
     BEGINS_FIELD_NUMBER: _ClassVar[int]
+    DURATION_FIELD_NUMBER: _ClassVar[int]
     agent: str
     action: str
     arguments: _containers.RepeatedScalarFieldContainer[str]
@@ -229,7 +230,8 @@ class Step(_message.Message):
     waits: _containers.RepeatedScalarFieldContainer[int]
     after: _peer_pb2.Numbers
     begins: float
-    def __init__(self, agent: _Optional[str] = ..., action: _Optional[str] = ..., arguments: _Optional[_Iterable[str]] = ..., cost: _Optional[float] = ..., position: _Optional[int] = ..., start: _Optional[int] = ..., waits: _Optional[_Iterable[int]] = ..., after: _Optional[_Union[_peer_pb2.Numbers, _Mapping]] = ..., begins: _Optional[float] = ...) -> None: ...
+    duration: float
+    def __init__(self, agent: _Optional[str] = ..., action: _Optional[str] = ..., arguments: _Optional[_Iterable[str]] = ..., cost: _Optional[float] = ..., position: _Optional[int] = ..., start: _Optional[int] = ..., waits: _Optional[_Iterable[int]] = ..., after: _Optional[_Union[_peer_pb2.Numbers, _Mapping]] = ..., begins: _Optional[float] = ..., duration: _Optional[float] = ...) -> None: ...
 
 class Result(_message.Message):
     __slots__ = ("status", "message", "optimal", "share", "history", "sealed_notes", "disclosed")

@@ -490,7 +490,7 @@ class Order(_message.Message):
     def __init__(self, plan: _Optional[int] = ..., actors: _Optional[_Iterable[int]] = ..., cost: _Optional[float] = ..., kept: _Optional[_Union[Numbers, _Mapping]] = ...) -> None: ...
 
 class Replay(_message.Message):
-    __slots__ = ("plan", "stage", "adopt", "promising", "public", "valid", "savings", "kept", "cost", "dropped", "saved")
+    __slots__ = ("plan", "stage", "adopt", "promising", "public", "valid", "savings", "kept", "cost", "dropped", "saved", "values")
     class PublicEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -519,6 +519,13 @@ class Replay(_message.Message):
         key: int
         value: bytes
         def __init__(self, key: _Optional[int] = ..., value: _Optional[bytes] = ...) -> None: ...
+    class ValuesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: int
+        value: Spread
+        def __init__(self, key: _Optional[int] = ..., value: _Optional[_Union[Spread, _Mapping]] = ...) -> None: ...
     PLAN_FIELD_NUMBER: _ClassVar[int]
     STAGE_FIELD_NUMBER: _ClassVar[int]
     ADOPT_FIELD_NUMBER: _ClassVar[int]
@@ -530,6 +537,7 @@ class Replay(_message.Message):
     COST_FIELD_NUMBER: _ClassVar[int]
     DROPPED_FIELD_NUMBER: _ClassVar[int]
     SAVED_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
     plan: int
     stage: int
     adopt: int
@@ -541,24 +549,40 @@ class Replay(_message.Message):
     cost: float
     dropped: _containers.ScalarMap[int, int]
     saved: _containers.ScalarMap[int, bytes]
-    def __init__(self, plan: _Optional[int] = ..., stage: _Optional[int] = ..., adopt: _Optional[int] = ..., promising: _Optional[_Iterable[int]] = ..., public: _Optional[_Mapping[int, bytes]] = ..., valid: _Optional[bytes] = ..., savings: _Optional[_Mapping[int, float]] = ..., kept: _Optional[_Iterable[int]] = ..., cost: _Optional[float] = ..., dropped: _Optional[_Mapping[int, int]] = ..., saved: _Optional[_Mapping[int, bytes]] = ...) -> None: ...
+    values: _containers.MessageMap[int, Spread]
+    def __init__(self, plan: _Optional[int] = ..., stage: _Optional[int] = ..., adopt: _Optional[int] = ..., promising: _Optional[_Iterable[int]] = ..., public: _Optional[_Mapping[int, bytes]] = ..., valid: _Optional[bytes] = ..., savings: _Optional[_Mapping[int, float]] = ..., kept: _Optional[_Iterable[int]] = ..., cost: _Optional[float] = ..., dropped: _Optional[_Mapping[int, int]] = ..., saved: _Optional[_Mapping[int, bytes]] = ..., values: _Optional[_Mapping[int, Spread]] = ...) -> None: ...
+
+class Spread(_message.Message):
+    __slots__ = ("versions",)
+    class VersionsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: bytes
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[bytes] = ...) -> None: ...
+    VERSIONS_FIELD_NUMBER: _ClassVar[int]
+    versions: _containers.ScalarMap[str, bytes]
+    def __init__(self, versions: _Optional[_Mapping[str, bytes]] = ...) -> None: ...
 
 class Footprints(_message.Message):
-    __slots__ = ("plan", "reads", "writes", "after", "costs")
+    __slots__ = ("plan", "reads", "writes", "after", "costs", "spans")
     PLAN_FIELD_NUMBER: _ClassVar[int]
     READS_FIELD_NUMBER: _ClassVar[int]
     WRITES_FIELD_NUMBER: _ClassVar[int]
     AFTER_FIELD_NUMBER: _ClassVar[int]
     COSTS_FIELD_NUMBER: _ClassVar[int]
+    SPANS_FIELD_NUMBER: _ClassVar[int]
     plan: int
     reads: _containers.RepeatedCompositeFieldContainer[Numbers]
     writes: _containers.RepeatedCompositeFieldContainer[Numbers]
     after: _containers.RepeatedCompositeFieldContainer[Numbers]
     costs: _containers.RepeatedScalarFieldContainer[bytes]
-    def __init__(self, plan: _Optional[int] = ..., reads: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ..., writes: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ..., after: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ..., costs: _Optional[_Iterable[bytes]] = ...) -> None: ...
+    spans: _containers.RepeatedScalarFieldContainer[bytes]
+    def __init__(self, plan: _Optional[int] = ..., reads: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ..., writes: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ..., after: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ..., costs: _Optional[_Iterable[bytes]] = ..., spans: _Optional[_Iterable[bytes]] = ...) -> None: ...
 
 class Timetable(_message.Message):
-    __slots__ = ("plan", "starts", "waits", "after", "begins", "duration", "is_no_better")
+    __slots__ = ("plan", "starts", "waits", "after", "begins", "duration", "is_no_better", "saving")
     PLAN_FIELD_NUMBER: _ClassVar[int]
     STARTS_FIELD_NUMBER: _ClassVar[int]
     WAITS_FIELD_NUMBER: _ClassVar[int]
@@ -566,6 +590,7 @@ class Timetable(_message.Message):
     BEGINS_FIELD_NUMBER: _ClassVar[int]
     DURATION_FIELD_NUMBER: _ClassVar[int]
     IS_NO_BETTER_FIELD_NUMBER: _ClassVar[int]
+    SAVING_FIELD_NUMBER: _ClassVar[int]
     plan: int
     starts: _containers.RepeatedScalarFieldContainer[int]
     waits: _containers.RepeatedCompositeFieldContainer[Numbers]
@@ -573,7 +598,8 @@ class Timetable(_message.Message):
     begins: _containers.RepeatedScalarFieldContainer[bytes]
     duration: bytes
     is_no_better: bool
-    def __init__(self, plan: _Optional[int] = ..., starts: _Optional[_Iterable[int]] = ..., waits: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ..., after: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ..., begins: _Optional[_Iterable[bytes]] = ..., duration: _Optional[bytes] = ..., is_no_better: _Optional[bool] = ...) -> None: ...
+    saving: bytes
+    def __init__(self, plan: _Optional[int] = ..., starts: _Optional[_Iterable[int]] = ..., waits: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ..., after: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ..., begins: _Optional[_Iterable[bytes]] = ..., duration: _Optional[bytes] = ..., is_no_better: _Optional[bool] = ..., saving: _Optional[bytes] = ...) -> None: ...
 
 class Probe(_message.Message):
     __slots__ = ("lanes", "silent", "novel_only", "turns")
@@ -631,7 +657,7 @@ class Stop(_message.Message):
     def __init__(self, status: _Optional[str] = ..., plan: _Optional[int] = ..., reason: _Optional[str] = ..., culprit: _Optional[int] = ...) -> None: ...
 
 class Report(_message.Message):
-    __slots__ = ("counters", "lanes", "asleep", "memory", "share", "disclosed")
+    __slots__ = ("counters", "lanes", "asleep", "memory", "share", "disclosed", "is_timed", "has_overflowed")
     class Lane(_message.Message):
         __slots__ = ("idle", "sent", "received", "complete", "goals_left", "checks", "dead_ends", "after_stalls", "restarts", "share", "gains", "novel", "asleep", "open_states", "opens", "given_up", "is_solo", "improves")
         IDLE_FIELD_NUMBER: _ClassVar[int]
@@ -677,13 +703,17 @@ class Report(_message.Message):
     MEMORY_FIELD_NUMBER: _ClassVar[int]
     SHARE_FIELD_NUMBER: _ClassVar[int]
     DISCLOSED_FIELD_NUMBER: _ClassVar[int]
+    IS_TIMED_FIELD_NUMBER: _ClassVar[int]
+    HAS_OVERFLOWED_FIELD_NUMBER: _ClassVar[int]
     counters: Counters
     lanes: _containers.RepeatedCompositeFieldContainer[Report.Lane]
     asleep: bool
     memory: int
     share: str
     disclosed: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, counters: _Optional[_Union[Counters, _Mapping]] = ..., lanes: _Optional[_Iterable[_Union[Report.Lane, _Mapping]]] = ..., asleep: _Optional[bool] = ..., memory: _Optional[int] = ..., share: _Optional[str] = ..., disclosed: _Optional[_Iterable[str]] = ...) -> None: ...
+    is_timed: bool
+    has_overflowed: bool
+    def __init__(self, counters: _Optional[_Union[Counters, _Mapping]] = ..., lanes: _Optional[_Iterable[_Union[Report.Lane, _Mapping]]] = ..., asleep: _Optional[bool] = ..., memory: _Optional[int] = ..., share: _Optional[str] = ..., disclosed: _Optional[_Iterable[str]] = ..., is_timed: _Optional[bool] = ..., has_overflowed: _Optional[bool] = ...) -> None: ...
 
 class Nudge(_message.Message):
     __slots__ = ()
@@ -726,6 +756,7 @@ class Fault(_message.Message):
         OTHER_VERSION: _ClassVar[Fault.Reason]
         GARBLED: _ClassVar[Fault.Reason]
         PLANS_REFUSED: _ClassVar[Fault.Reason]
+        NEEDS_OVERLAP: _ClassVar[Fault.Reason]
     INTERNAL: Fault.Reason
     BAD_MODEL: Fault.Reason
     UNSUPPORTED_MODEL: Fault.Reason
@@ -739,6 +770,7 @@ class Fault(_message.Message):
     OTHER_VERSION: Fault.Reason
     GARBLED: Fault.Reason
     PLANS_REFUSED: Fault.Reason
+    NEEDS_OVERLAP: Fault.Reason
     REASON_FIELD_NUMBER: _ClassVar[int]
     CULPRIT_FIELD_NUMBER: _ClassVar[int]
     VERSION_FIELD_NUMBER: _ClassVar[int]

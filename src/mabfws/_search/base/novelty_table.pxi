@@ -13,10 +13,12 @@ cdef class NoveltyTable:
     cdef Table partitions  # extra: the facts seen, the latest state, and for each fact its row's number plus one
     cdef Table rows  # keyed by partition and fact; used for its arena
     cdef vector[int] facts
+    cdef vector[word] mask, masked
     cdef int64_t work
 
-    def __init__(self, int words, int levels=2):
-        """Only the first `words` words of a state count. With `levels` of 1, pairs are not kept."""
+    def __init__(self, int words, int levels=2, mask=()):
+        """Only the first `words` words of a state count, and with a `mask` only its bits. One level keeps no pairs."""
+        self.mask = self.masked = mask
         self.words, self.levels = words, levels
         self.partitions = Table(1, 2 * words + 1 + (32 * words if levels > 1 else 0))
         self.rows = Table(1, words)
@@ -33,6 +35,10 @@ cdef class NoveltyTable:
         cdef word* seen = self.partitions.extra(partition)
         cdef word* latest = seen + self.words  # then a word that is zero before the first state
         cdef int count, i, novelty = 3 if latest[self.words] else 1
+        for i in range(<int>self.mask.size()):
+            self.masked[i] = state[i] & self.mask[i]
+        if not self.mask.empty():
+            state = self.masked.data()
         count = list_facts(state, earlier if earlier else latest, self.words, self.facts.data())
         for i in range(count):
             if not has(seen, self.facts[i]):

@@ -162,11 +162,15 @@ cdef class Fitter:
     cdef int compare(self, int place) except -1:
         """List how the point in hand differs from the draft, and return its rank."""
         cdef const word* base = self.public.data() + place * self.task.public_words
-        cdef int i, fact, shared = 0
+        cdef int i, fact, outcome, shared = 0
         cdef word rest
         self.features.clear()
         self.special.clear()
-        for i in range(self.task.public_words):
+        for i in range(self.task.public_fluents()):
+            outcome = outcome_of(self.task.figures.arithmetic.value(i, self.state.data()), self.task.figures.arithmetic.value(i, base))
+            if outcome == LESS or outcome == MORE:
+                shared += self.note(2 * i + (outcome == LESS))
+        for i in range(words_for(self.task.public_facts)):
             rest = self.state[i] ^ base[i]
             while rest:
                 fact = 64 * i + lowest_bit(rest)
@@ -174,6 +178,7 @@ cdef class Fitter:
                 rest &= rest - 1
         for i in range(self.ways.roads.width):
             rest = self.ways.cheapest_state(self.way)[i] & ~self.ways.cheapest_state(self.way_at[place])[i]
+            rest &= self.task.plain[self.task.public_words + i]
             while rest:
                 self.note(64 * (self.task.public_words + i) + lowest_bit(rest))
                 rest &= rest - 1

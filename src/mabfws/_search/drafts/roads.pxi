@@ -20,7 +20,7 @@ cdef class Roads:
 
     cdef Task task
     cdef int width
-    cdef bint with_chores
+    cdef bint with_chores, has_values
     cdef vector[word] mobile, state, successor
     cdef Table spots
     cdef vector[vector[Place]] exits, places  # by spot; the second is empty until it has been asked for
@@ -30,7 +30,7 @@ cdef class Roads:
     cdef int64_t work
 
     def __init__(self, Task task, bint with_chores):
-        cdef int action, effect, gate
+        cdef int action, effect, gate, mark, i
         self.task, self.width = task, task.own_words - task.public_words
         self.spots, self.with_chores = Table(self.width), with_chores
         self.mobile.resize(task.words + 1)
@@ -46,6 +46,10 @@ cdef class Roads:
         for gate in reversed(range(task.inputs.count())):
             if has(self.mobile.data(), 64 * task.own_words + gate):
                 self.mark(task.inputs, gate)
+        for mark in range(<int>task.mark_of.size()):
+            for i in range(RATIO_WORDS if has(self.mobile.data(), task.mark_of[mark]) else 0):
+                self.mobile[task.figures.arithmetic.fluents[mark // 2].place + i] = ~(<word>0)
+                self.has_values = True
 
     cdef inline bint takes(self, int action) noexcept:
         return not self.task.is_public[action] and (self.with_chores or not self.task.is_chore[action])
@@ -85,12 +89,17 @@ cdef class Roads:
         return 0
 
     cdef int explore(self, int start) except -1:
-        """Fill a spot's `places`: the cheapest first and, of those, the ones with the fewest steps."""
+        """Fill a spot's `places`: the cheapest first and, of those, the ones with the fewest steps.
+
+        One that is dearer and no richer than another with the same facts is left out.
+        """
         cdef priority_queue[pair[double, int]] open
         cdef vector[Place] offered, found
         cdef Place place, exit
+        cdef Front front
         if not self.places[start].empty():
             return 0
+        front = Front(self.task, self.task.public_words) if self.has_values else None
         offered.push_back(Place(0, start, NONE, NONE))
         open.push(pair[double, int](0, 0))
         while not open.empty() and found.size() < MOST_PLACES:
@@ -99,6 +108,8 @@ cdef class Roads:
             if self.visit[place.spot] == start + 1:
                 continue
             self.visit[place.spot] = start + 1
+            if front is not None and not front.admits(self.spots.at(place.spot), True):
+                continue
             found.push_back(place)
             if not self.has_exits[place.spot]:
                 self.find_exits(place.spot)

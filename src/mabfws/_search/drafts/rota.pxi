@@ -61,11 +61,11 @@ cdef class Rota:
         cdef int item, side, i, fact, reader
         for item in range(self.items):
             side = self.side[item]
-            for lists in (sides.needs, sides.needs_false, sides.adds, sides.deletes):
+            for lists in (sides.needs, sides.needs_false, sides.tested, sides.adds, sides.deletes, sides.changed):
                 for i in range(lists.size(side)):
                     fact = lists.at(side)[i]
                     earlier.append(writer[fact] if writer[fact] != item else NONE)
-                    if lists is sides.needs or lists is sides.needs_false:
+                    if lists is sides.needs or lists is sides.needs_false or lists is sides.tested:
                         readers[fact].push_back(item)
                         continue
                     for reader in readers[fact]:

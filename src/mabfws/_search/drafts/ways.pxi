@@ -165,6 +165,8 @@ cdef class Ways:
                 continue
             if action == self.task.actions:
                 return self.arrive(Arrival(start.cost + place.cost, start.state, origin, index, NONE, 0))
+            if not self.task.allows(action, self.state.data(), True):
+                continue
             span = <double>self.task.apply(action, self.state.data(), self.successor.data()) / 1e18
             self.arrive(Arrival(start.cost + place.cost + span, self.keep_successor(), origin, index, action, span))
         return 0
@@ -172,11 +174,11 @@ cdef class Ways:
     cdef int arrive(self, Arrival arrival) except -1:
         cdef size_t i
         for i in range(self.found.size()):
-            if self.found[i].state == arrival.state:
-                if self.found[i].cost <= arrival.cost:
-                    return 0
+            if self.found[i].cost <= arrival.cost and self.covers(self.found[i].state, arrival.state):
+                return 0
+        for i in reversed(range(self.found.size())):
+            if self.found[i].cost >= arrival.cost and self.covers(arrival.state, self.found[i].state):
                 self.found.erase(self.found.begin() + i)
-                break
         i = self.found.size()
         while i and self.found[i - 1].cost > arrival.cost:
             i -= 1
@@ -185,10 +187,20 @@ cdef class Ways:
             self.found.pop_back()
         return 0
 
+    cdef inline bint covers(self, int one, int other) noexcept:
+        """Whether a state has the same facts as another, and is as rich."""
+        cdef int i, first = self.task.public_words
+        if one == other or not self.task.has_values:
+            return one == other
+        for i in range(self.roads.width):
+            if (self.states.at(one)[i] ^ self.states.at(other)[i]) & self.task.plain[first + i]:
+                return False
+        return self.task.figures.arithmetic.is_as_rich(self.states.at(one), self.states.at(other), first)
+
     def spell_out(self, vector[uint32_t] sides, actors, int me):
         """For each of this agent's steps in a draft, and then for its private goals, the actions that do it.
 
-        An action comes as its number in the ground task, and its exact cost.
+        An action comes as its number in the ground task, and its bill.
         """
         cdef vector[vector[Arrival]] layers
         cdef vector[int] starts, actions
@@ -217,6 +229,6 @@ cdef class Ways:
         self.state.assign(self.state.size(), 0)
         return priced
 
-    cdef cost_t price(self, int action) except? 0:
+    cdef tuple price(self, int action):
         self.state.swap(self.successor)
-        return self.task.apply(action, self.state.data(), self.successor.data())
+        return self.task.bill(action, self.state.data(), self.task.apply(action, self.state.data(), self.successor.data()))

@@ -16,12 +16,14 @@ cdef int NO_PURPOSE = 1 << 30
 cdef class Agenda:
     cdef Repertoire repertoire
     cdef Task task
+    cdef Arithmetic arithmetic  # if the task has values
     cdef Store store
     cdef Successors successors
     cdef vector[Errand] errands, own_goals  # the latter come last, as an errand might undo them
     cdef vector[int] open_face  # by face: the place of its open errand, or NONE
     cdef vector[word] failed  # facts that a black box did not manage to supply
     cdef bint has_been_stuck  # nobody could do an errand
+    cdef bint keeps_facts, has_refused  # in the search under way
     cdef readonly int64_t expanded, generated
     cdef int64_t own_work
 
@@ -29,6 +31,7 @@ cdef class Agenda:
         self.repertoire, self.task, self.store, self.successors = repertoire, store.task, store, Successors(store.task)
         self.open_face.assign(repertoire.faces, NONE)
         self.failed.resize(self.task.words)
+        self.arithmetic = self.task.figures.arithmetic if self.task.has_values else None
 
     @property
     def work(self):
@@ -60,7 +63,8 @@ cdef class Agenda:
         """Do one errand from a state, and return the id of the state after it; None if none can be done.
 
         The way there is by moves or, if `loose`, by any own actions. If `careful`, it is a way from whose end the
-        agent can get back all the private facts that it gave up, where there is one: so it does not run flat.
+        agent can get back all the private facts that it gave up, where there is one: so it does not run flat. It is
+        always that careful with values that it can renew.
         """
         cdef vector[Errand] open
         cdef int width, found = NONE
@@ -76,10 +80,12 @@ cdef class Agenda:
         self.own_work += 20 * self.errands.size()
         if open.empty():
             return None
+        self.keeps_facts, self.has_refused = careful, False
+        careful |= not self.repertoire.renewables.empty()
         for width in range(1, 3 + self.task.is_opaque):
             if found == NONE:
                 found = self.search(index, open, width, loose, careful)
-        if found == NONE and careful:
+        if found == NONE and (self.keeps_facts or self.has_refused):
             found = self.search(index, open, 2, loose, False)
         return None if found == NONE else found
 
@@ -106,7 +112,7 @@ cdef class Agenda:
         while index != NONE and detours < MOST_DETOURS:
             done = self.expand(walk, index, open, aims, loose or self.task.is_opaque)
             if done != NONE and careful and not self.can_return(walk, index):
-                done, detours = NONE, detours + 1
+                done, detours, self.has_refused = NONE, detours + 1, True
                 self.expand(walk, index, vector[Errand](), vector[int](), loose or self.task.is_opaque)
             if done != NONE:
                 break
@@ -157,21 +163,27 @@ cdef class Agenda:
         return NONE
 
     cdef int can_return(self, Walk there, int index) except -1:
-        """Whether moves from a state of a walk can make true again each private fact that held at its start.
+        """Whether moves from a state of a walk can make true again each private fact that held at its start, and renew
+        each value that has got worse by the end of the latest successor.
 
         A black box's private facts mean nothing, so it must be able to meet its goal.
         """
         cdef Successors kept = self.successors
-        cdef Walk back = Walk(self.repertoire, 2, True)
-        cdef vector[word] lost = vector[word](self.task.own_words)
+        cdef Walk back = Walk(self.repertoire, 1 + self.keeps_facts, True)
+        cdef vector[word] lost = vector[word](self.task.own_words), start = kept.origin
+        cdef vector[int] low = self.repertoire.renewables
         cdef word missing = 1
         cdef int i
         for i in range(self.task.public_words, self.task.own_words):
-            lost[i] = self.task.opaque_adds[i] if self.task.is_opaque else there.states.at(0)[i]
-        back.add(there.states.at(index), NONE, NONE, 0)
+            lost[i] = self.task.opaque_adds[i] if self.task.is_opaque else there.states.at(0)[i] & self.task.plain[i]
+            lost[i] *= self.keeps_facts
+        for i in low:
+            self.arithmetic.set_value(i, start.data(), self.arithmetic.value(i, kept.state.data()))
+        self.task.settle(start.data())
+        back.add(start.data(), NONE, NONE, 0)
         self.successors, index = Successors(self.task), back.next()
         while index != NONE:
-            missing = 0
+            missing = self.strike_renewed(low, there, back, index)
             for i in range(self.task.public_words, self.task.own_words):
                 lost[i] &= ~back.states.at(index)[i]
                 missing |= lost[i]
@@ -182,6 +194,21 @@ cdef class Agenda:
         self.own_work += self.successors.work + back.novelty.work
         self.successors = kept
         return not missing
+
+    cdef size_t strike_renewed(self, vector[int]& fluents, Walk there, Walk back, int index) except? 0:
+        """Return how many are left."""
+        cdef const word* before = back.states.at(back.way(index).parent) if index else NULL
+        cdef size_t left = 0
+        cdef Ratio now
+        cdef int fluent
+        for fluent in fluents:
+            now = self.arithmetic.value(fluent, back.states.at(index))
+            if self.arithmetic.is_better(fluent, self.arithmetic.value(fluent, there.states.at(0)), now):
+                if not (before and self.arithmetic.is_better(fluent, now, self.arithmetic.value(fluent, before))):
+                    fluents[left] = fluent
+                    left += 1
+        fluents.resize(left)
+        return left
 
     cdef int commit(self, Walk walk, int index, int last, Errand done) except -2:
         """Store the way to the errand and its step, and strike it off."""

@@ -20,6 +20,7 @@ cdef class Repertoire:
     cdef vector[word] outside  # the facts that depend on public ones alone
     cdef Lists deleters  # by fact: effects
     cdef vector[int] obstacles  # public facts that it can delete, and that some agent is likely to need false
+    cdef vector[int] renewables  # private fluents that moves use up, and that moves restore
     cdef int faces
 
     def __init__(self, Relaxation relaxed):
@@ -47,6 +48,20 @@ cdef class Repertoire:
                 self.weight.push_back(self.weigh(task.prices[task.price[task.first_effect[action]]]))
         self.faces = faces.size
         self.obstacles = self.find_obstacles()
+        self.find_renewables()
+
+    cdef int find_renewables(self) except -1:
+        cdef Task task = self.task
+        cdef vector[word] added = vector[word](task.words)
+        cdef int effect, i, fluent, leaning
+        for effect in range(task.add.count() if task.has_values else 0):
+            for i in range(task.add.size(effect) if self.face[effect] == NONE and not task.is_chore[self.action_of[effect]] else 0):
+                put(added.data(), task.add.at(effect)[i])
+        for fluent in range(task.public_fluents(), <int>task.mark_of.size() // 2):
+            leaning = task.figures.arithmetic.fluents[fluent].leaning
+            if leaning and has(added.data(), task.mark_of[2 * fluent]) and has(added.data(), task.mark_of[2 * fluent + 1]):
+                self.renewables.push_back(fluent)
+        return 0
 
     cdef list find_obstacles(self):
         """Those that it needs false itself, and those that an effect deletes without adding anything."""

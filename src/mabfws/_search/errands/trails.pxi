@@ -82,7 +82,7 @@ cdef class Trails:
     cdef inline int distance(self, int one, int other) noexcept:
         cdef int i, count = 0
         for i in range(self.task.public_words):
-            count += count_bits(self.store.state(one)[i] ^ self.store.state(other)[i])
+            count += count_bits((self.store.state(one)[i] ^ self.store.state(other)[i]) & self.task.plain[i])
         return count
 
     def explore(self, int quota, int64_t budget):
@@ -177,7 +177,7 @@ cdef class Trails:
         cdef int effect = self.task.first_effect[action], i, fact
         for i in range(self.task.add.size(effect)):
             fact = self.task.add.at(effect)[i]
-            if fact < self.task.public_facts and not has(self.known.data(), fact):
+            if 2 * self.task.public_fluents() <= fact < self.task.public_facts and not has(self.known.data(), fact):
                 return True
         return False
 
@@ -185,7 +185,7 @@ cdef class Trails:
         cdef word fresh, any = 0
         cdef int i
         for i in range(0 if index == NONE else self.task.public_words):
-            fresh = self.store.state(index)[i] & ~self.known[i]
+            fresh = self.store.state(index)[i] & ~self.known[i] & self.task.plain[i]
             self.known[i] |= fresh
             self.quota -= count_bits(fresh & self.wanted[i])
             any |= fresh

@@ -15,7 +15,8 @@ cdef struct Reached:
 
 @cython.final
 cdef class Walk:
-    """Own states from one start, cheapest first, without those that are past a width.
+    """Own states from one start, cheapest first, without those that are past a width, unless they are richer than
+    all earlier ones with the same facts.
 
     Chores make a great many states, and are seldom needed, so they wait for width 2.
     """
@@ -24,6 +25,7 @@ cdef class Walk:
     cdef Table states  # the extra words are a `Reached`
     cdef priority_queue[pair[double, int]] open
     cdef NoveltyTable novelty
+    cdef Front front  # None in a task without values
     cdef int width, first_word
     cdef size_t most
 
@@ -31,7 +33,8 @@ cdef class Walk:
         cdef Task task = repertoire.task
         self.repertoire, self.width, self.first_word = repertoire, width, task.public_words if stays_private else 0
         self.states = Table(task.words + 1, sizeof(Reached) // 8)
-        self.novelty = NoveltyTable(task.words - self.first_word, min(width, 2))
+        self.novelty = NoveltyTable(task.words - self.first_word, min(width, 2), task.novelty_mask(self.first_word, task.words))
+        self.front = Front(task, self.first_word) if task.has_values and task.own_words > self.first_word else None
         self.most = min(<int>MOST_ASKED if width == ANY_WIDTH else <int>MOST_NODES, <int>(MOST_NODE_WORDS // self.states.stride + 100))
 
     cdef inline bint takes(self, int action) noexcept:
@@ -50,13 +53,14 @@ cdef class Walk:
 
     cdef int next(self) except -2:
         cdef int index
+        cdef bint is_novel
         while not self.open.empty() and self.states.size < self.most:
             index = -self.open.top().second
             self.open.pop()
-            if self.novelty.record(self.novelty.partition(0), self.states.at(index) + self.first_word, NULL) <= self.width:
+            is_novel = self.novelty.record(self.novelty.partition(0), self.states.at(index) + self.first_word, NULL) <= self.width
+            is_novel |= not index  # though it has no fact at all
+            if (self.front is not None and self.front.admits(self.states.at(index) + self.first_word, is_novel)) or is_novel:
                 return index
-            if not index:
-                return index  # with no fact at all
         return NONE
 
     cdef int store_path(self, Store store, int start, int last) except -2:

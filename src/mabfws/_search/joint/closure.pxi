@@ -201,7 +201,7 @@ def answer(Relaxation relaxed, Tokens tokens, bytes own_tokens, bytes public, bi
     cdef Task task = relaxed.task
     cdef size_t count = len(own_tokens) // sizeof(Token), number
     cdef vector[word] state
-    cdef int token
+    cdef int token, fact
     if len(own_tokens) % sizeof(Token) or not 0 < count <= MOST_UNCHECKED:
         raise MalformedError("a dead-end check with an impossible number of tokens")
     closure.prepare(relaxed, tokens, count, plans)
@@ -213,5 +213,7 @@ def answer(Relaxation relaxed, Tokens tokens, bytes own_tokens, bytes public, bi
         tokens.reveal(token, state.data())
         task.settle(state.data())  # no public fact is true here, and their negations count as reachable anyway
         closure.begin_at(number, state.data())
+    for fact in relaxed.public_tests:  # no value is told, so these may hold
+        closure.widen(fact, closure.everyone.data(), False)
     closure.learn(public)
     return closure

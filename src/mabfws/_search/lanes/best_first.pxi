@@ -163,6 +163,8 @@ cdef class BestFirst:
         cdef int index
         if action < 0 or self.task.is_opaque or not self.task.pre.all_in(action, self.store.state(tip)):
             return tip
+        if not self.task.allows(action, self.store.state(tip), False):
+            return tip
         cost = self.task.apply(action, self.store.state(tip), successor.data())
         if self.store.false_goals(successor.data()) >= <int>self.store.node(tip).false_goals:
             return tip

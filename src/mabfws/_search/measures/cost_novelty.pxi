@@ -2,7 +2,7 @@
 cdef class CostNovelty(Measure):
     """`w(g)`: novelty in which a set of facts is new if every earlier state that held it had a strictly higher cost.
 
-    It drops the states that are past the strategy's width. An *atom* is a fact, or another agent's token. A single atom
+    It drops the states that are past the strategy's width. An *atom* is a fact, a bit of a value, or another agent's token. A single atom
     is kept as a pair with itself.
     """
 

@@ -17,7 +17,8 @@ cdef class Novelty(Measure):
     def __init__(self, Evaluator evaluator):
         self.partitioned_by = evaluator.need_all(evaluator.strategy.novelty_of)
         self.with_tokens, self.drops_stale = evaluator.strategy.tokens_are_facts, evaluator.strategy.drops_stale
-        self.table, self.token_rows, self.token_pairs = NoveltyTable(self.task.words), Table(1, self.task.words), Table(2)
+        self.table = NoveltyTable(self.task.words, 2, self.task.novelty_mask(0, self.task.words))
+        self.token_rows, self.token_pairs = Table(1, self.task.words), Table(2)
 
     cdef int of(self, int index, int parent) except -1 nogil:
         cdef const word* state = self.store.state(index)
@@ -46,7 +47,7 @@ cdef class Novelty(Measure):
             novelty = 1 if self.token_rows.fresh else novelty
             row = self.token_rows.extra(index)
             for i in range(words):
-                novelty = min(novelty, 2) if state[i] & ~row[i] else novelty
+                novelty = min(novelty, 2) if state[i] & ~row[i] & self.task.plain[i] else novelty
                 row[i] |= state[i]
             self.token_work += 30 + words
             if before and before[agent] == members[agent]:

@@ -14,7 +14,7 @@ cdef class Waiting(Measure):
             if i != self.store.tokens.me and self.store.tokens.token(members[i]).unmet:
                 value = mix(value + members[i] + 1)
         for i in range(self.task.public_words, self.task.own_words if self.task.unmet_private(state) else 0):
-            value = mix(value + state[i])
+            value = mix(value + (state[i] & self.task.plain[i]))
         return value % 4096
 
 

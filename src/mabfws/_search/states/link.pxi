@@ -9,7 +9,7 @@ cdef enum:
 cdef class Link:
     """Packs states for one peer, and unpacks that peer's. Batches must be unpacked in the order they were packed.
 
-    A state's *record* is a row of little-endian 32-bit cells: its public facts, and for each agent the number of its
+    A state's *record* is a row of little-endian 32-bit cells: its public section, and for each agent the number of its
     token among those sent on this link. A batch has the tokens that are new to the link, and for each state a bit mask
     of the cells that differ from the record before, followed by those cells.
 
@@ -142,10 +142,13 @@ cdef class Link:
     cdef int rebuild(self) except -1 nogil:
         """Make `state` of the last record."""
         cdef word* state = self.state.data()
-        cdef int agent, own, spare = self.task.public_facts % 64
+        cdef int agent, own, fluent, spare = self.task.public_facts % 64
         memcpy(state, self.last_unpacked.data(), 8 * self.task.public_words)
-        if spare and state[self.task.public_words - 1] >> spare:
+        if spare and state[self.task.public_facts // 64] >> spare:
             raise MalformedError("a state with a fact that does not exist")
+        for fluent in range(self.task.public_fluents()):
+            if not is_sound(self.task.figures.arithmetic.value(fluent, state)):
+                raise MalformedError("a state with a value that is no number")
         for agent in range(self.tokens.agents):
             if self.last_unpacked[self.first_token + agent] >= self.id_of.size():
                 raise MalformedError("a state with a token that was never sent")

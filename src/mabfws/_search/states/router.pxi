@@ -29,7 +29,7 @@ cdef class Router:
         self.task, self.store, self.me, self.agents = store.task, store, store.tokens.me, store.tokens.agents
         self.tells_costs, self.tells_hints, self.has_filter = costs, hints, filters
         self.follows = follows
-        self.traffic_novelty = NoveltyTable(self.task.public_words, 1)
+        self.traffic_novelty = NoveltyTable(self.task.public_words, 1, self.task.novelty_mask(0, self.task.public_words))
         self.received.resize(self.agents)
         self.untaken.resize(self.agents)
         self.sent.resize(self.agents)

@@ -78,7 +78,7 @@ cdef class Store:
             return 0
         anchor, g = self.state(self.anchors[left]), self.node(self.anchors[left]).g
         for i in range(self.task.own_words):
-            changes += count_bits(state[i] ^ anchor[i])
+            changes += count_bits((state[i] ^ anchor[i]) & self.task.plain[i])
         for i in range(self.tokens.agents):
             changes += TOKEN_CHANGES * (members[i] != self.tokens.members(anchor[self.task.words])[i])
         return g + self.task.usual_price * changes
@@ -157,7 +157,8 @@ cdef class Store:
     def trace(self, int index):
         """Own steps back from a state, and then the sender and number of the received state at which they start.
 
-        A step is its action's number in the ground task, the id of the state before it, and its cost.
+        A step is its action's number in the ground task, the id of the state before it, what the search took for
+        its cost, and its bill.
         """
         cdef const Node* node = self.node(self.known(index))
         cdef Successors successors = Successors(self.task)
@@ -168,7 +169,8 @@ cdef class Store:
                 successors.advance()
                 if successors.action == node.action:
                     break
-            steps.append((node.action if self.task.is_opaque else self.task.source[node.action], node.parent, successors.cost))
+            bill = self.task.bill(node.action, self.state(node.parent), successors.cost)
+            steps.append((node.action if self.task.is_opaque else self.task.source[node.action], node.parent, successors.cost, bill))
             node = self.node(node.parent)
         return steps, None if node.action == NONE else (-2 - node.action, node.parent)
 

@@ -37,6 +37,10 @@ cdef class Canon:
             self.colour.push_back(mix(8 + fact if fact < loaded.first_private else 1 + has(loaded.init.data(), fact)))
         for fact in range(loaded.inputs.count()):
             self.colour[loaded.first_derived + fact] = mix(3 + loaded.gate[fact])
+            if loaded.gate[fact] == TEST_GATE:
+                self.colour[loaded.first_derived + fact] += loaded.figures.arithmetic.shade_of_test(loaded.figures.test_of[fact])
+        for fact in range(<int>loaded.figures.arithmetic.fluents.size() if loaded.figures is not None else 0):
+            self.colour[loaded.figures.arithmetic.mark_of(fact)] += shade_of(loaded.figures.arithmetic.value(fact, loaded.init.data()))
         for fact in loaded.goals:
             self.colour[fact] = mix(self.colour[fact])
         for rounds in range(2 + MOST_REFINING // size):
@@ -81,11 +85,15 @@ cdef class Canon:
 
     cdef inline word of_effect(self, int effect) noexcept:
         cdef word changes = self.of_list(self.loaded.add, effect, 2) + self.of_list(self.loaded.delete, effect, 3)
+        if self.loaded.figures is not None:
+            changes += self.loaded.figures.shade_of_effect(effect)
         return mix(self.of_list(self.loaded.condition, effect, 1) + changes)
 
     cdef inline word of_action(self, int action) noexcept:
         cdef word colour = self.of_list(self.loaded.pre, action, 4)
         cdef int effect
+        if self.loaded.figures is not None:
+            colour += self.loaded.figures.shade_of_action(action)
         for effect in range(self.loaded.first_effect[action], self.loaded.first_effect[action + 1]):
             colour += self.of_effect(effect)
         return mix(colour)

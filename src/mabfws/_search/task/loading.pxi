@@ -10,6 +10,7 @@ cdef class Loaded:
     cdef vector[uint8_t] is_useful  # by action
     cdef vector[word] init, kept
     cdef dict prices  # the index of each distinct cost
+    cdef Figures figures
 
     def __init__(self, ground):
         self.public_facts, self.private_facts = len(ground.public), len(ground.private)
@@ -17,11 +18,17 @@ cdef class Loaded:
         self.facts = self.first_derived + 64 * words_for(len(ground.derived))
         self.pre, self.condition, self.add, self.delete, self.inputs = Lists(), Lists(), Lists(), Lists(), Lists()
         self.prices = {}
+        if ground.numbers:
+            self.figures = Figures(Arithmetic(ground), self.condition, ground.numbers.prices_time)
         for gate, inputs in ground.derived:
-            self.gate.push_back(gate)
+            self.gate.push_back(<int>TEST_GATE if isinstance(gate, tuple) else gate)
+            if ground.numbers:
+                self.figures.add_derived(self.figures.arithmetic.note_test(gate) if isinstance(gate, tuple) else <int>NONE)
             self.inputs.add_list(inputs)
         self.goals = ground.public_goals + ground.private_goals
         self.init = packed(ground.init, self.facts // 64)
+        for fluent, value in enumerate([*ground.numbers.public, *ground.numbers.private] if ground.numbers else ()):
+            self.figures.arithmetic.set_value(fluent, self.init.data(), ratio_from(value))
         self.kept.assign(self.facts // 64, ~(<word>0))
         for number, block in enumerate(ground.blocks):
             self.load(block)
@@ -54,6 +61,8 @@ cdef class Loaded:
                 self.add.add_list(when.add)
                 self.delete.add_list(when.delete)
                 self.note_price(when.cost)
+            if self.figures is not None:
+                self.figures.load(block.figures[row], whens.get(row, ()))
             row += 1
         return 0
 
@@ -86,6 +95,9 @@ cdef class Loaded:
             put(self.kept.data(), fact)
             if fact >= derived:
                 self.need_both_ways(self.inputs, fact - derived, queue)
+            for j in range(self.inputs.size(fact - derived) if fact >= derived and i >= self.facts else 0):
+                if self.gate[fact - derived] == TEST_GATE:  # the other marks can make it false
+                    queue.push_back(self.inputs.at(fact - derived)[j] ^ 1)
             for j in range(changers.size(fact)):
                 action = action_of[changers.at(fact)[j]]
                 if possible[action] and not self.is_useful[action]:

@@ -4,7 +4,7 @@
 cdef class Relaxation:
     """Each effect of an action is an *operator*, and so is each way to derive a fact.
 
-    Deleting a fact adds its negation.
+    Deleting a fact adds its negation. A test is derived from any one of its marks.
     """
 
     cdef Task task
@@ -14,7 +14,7 @@ cdef class Relaxation:
     cdef vector[int] unconditional  # the operators without preconditions
     cdef Lists users, undoers  # by fact
     cdef vector[word] added  # by any operator
-    cdef vector[int] public_negations
+    cdef vector[int] public_negations, public_tests
 
     def __init__(self, Task task):
         cdef vector[int] negation
@@ -33,6 +33,8 @@ cdef class Relaxation:
                 self.add.append(fact)
                 self.close(False)
             else:
+                if task.gate[i] == TEST_GATE and task.figures.arithmetic.is_public_test(task.figures.test_of[i]):
+                    self.public_tests.push_back(fact)
                 for j in range(task.inputs.size(i)):
                     self.pre.append(task.inputs.at(i)[j])
                     self.add.append(fact)

@@ -4,6 +4,7 @@ cdef enum:
     NEVER = -2
     NOT_GATE = 0
     AND_GATE = 1
+    TEST_GATE = 3
 
 
 @cython.final
@@ -34,6 +35,10 @@ cdef class Task:
     cdef object successors  # of a black box
     cdef bint is_opaque
     cdef vector[word] opaque_adds
+    cdef Figures figures  # None in a task without numbers or durations
+    cdef bint has_values
+    cdef vector[word] marks, plain  # the fluents' marks; and all bits but those of their values
+    cdef vector[int] mark_of  # by fluent: the mark for its rising, and then that for its falling
 
     def __init__(self, ground, bint prune=False):
         """With `prune`, private facts and actions that cannot help any public fact or goal are left out."""
@@ -56,6 +61,8 @@ cdef class Task:
         cdef const int* number = canon.number.data()
         cdef int action, effect, fact
         self.pre, self.condition, self.add, self.delete, self.inputs = Lists(), Lists(), Lists(), Lists(), Lists()
+        if loaded.figures is not None:
+            self.figures = Figures(loaded.figures.arithmetic, self.condition, loaded.figures.prices_time)
         self.source, self.actions = canon.actions, canon.actions.size()
         for action in self.source:
             self.schema.push_back(loaded.schema[action])
@@ -66,10 +73,14 @@ cdef class Task:
                 self.add.add_renumbered(loaded.add, effect, number)
                 self.delete.add_renumbered(loaded.delete, effect, number)
                 self.price.push_back(loaded.price[effect])
+            if self.figures is not None:
+                self.figures.copy(loaded.figures, action, canon.effects_of(action))
         self.first_effect.push_back(self.add.count())
         for fact in canon.derived:
             self.gate.push_back(loaded.gate[fact - loaded.first_derived])
             self.inputs.add_renumbered(loaded.inputs, fact - loaded.first_derived, number)
+            if self.figures is not None:
+                self.figures.add_derived(loaded.figures.test_of[fact - loaded.first_derived])
         self.init.resize(self.words)
         self.kept.resize(self.words)
         for fact in range(self.facts):
@@ -81,7 +92,31 @@ cdef class Task:
             self.goals.push_back(number[fact])
         sort(self.goals.begin(), self.goals.begin() + self.public_goals)
         sort(self.goals.begin() + self.public_goals, self.goals.end())
+        return self.note_values(number)
+
+    cdef int note_values(self, const int* number) except -1:
+        cdef int fluent, i
+        self.plain.assign(self.words, ~(<word>0))
+        self.marks.resize(self.words)
+        for fluent in range(<int>self.figures.arithmetic.fluents.size() if self.figures is not None else 0):
+            self.has_values = True
+            for i in range(2):
+                self.mark_of.push_back(number[self.figures.arithmetic.mark_of(fluent) + i])
+                put(self.marks.data(), self.mark_of.back())
+            for i in range(self.figures.arithmetic.fluents[fluent].place, self.figures.arithmetic.fluents[fluent].place + RATIO_WORDS):
+                self.plain[i], self.kept[i] = 0, ~(<word>0)
         return 0
+
+    cdef list novelty_mask(self, int first_word, int end):
+        return list(self.plain)[first_word:end] if self.has_values else []
+
+    cdef inline int public_fluents(self) noexcept nogil:
+        return self.figures.arithmetic.public_fluents if self.has_values else 0
+
+    @property
+    def has_overflowed(self):
+        """Whether a step was left out only because a number grew too long."""
+        return self.figures is not None and self.figures.arithmetic.has_overflowed
 
     cdef cost_t mean_price(self) noexcept:
         cdef cost_t total = 0
@@ -134,11 +169,15 @@ cdef class Task:
         cdef bint value
         for i in range(self.public_words, self.own_words):
             state[i] &= self.kept[i]
+        for i in range(self.own_words if self.has_values else 0):
+            state[i] &= ~self.marks[i]
         for i in range(self.own_words, self.words):
             state[i] = 0
         for i in range(<int>self.gate.size()):
             if self.gate[i] == AND_GATE:
                 value = self.inputs.all_in(i, state)
+            elif self.gate[i] == TEST_GATE:
+                value = self.figures.arithmetic.passes(self.figures.test_of[i], state)
             else:
                 value = touches(self.inputs, i, state) != (self.gate[i] == NOT_GATE)
             if value:
@@ -156,7 +195,18 @@ cdef class Task:
             for j in range(self.watchers.size(scratch[i])):
                 if self.pre.all_in(watchers[j], state):
                     found.push_back(watchers[j])
+        if self.figures is not None:
+            tried += 10 * found.size()
+            count = 0
+            for i in range(0 if self.figures.is_in_doubt(state) else <int>found.size()):
+                found[count] = found[i]
+                count += self.figures.allows(found[i], state, False)
+            found.resize(count)
         return tried
+
+    cdef inline int allows(self, int action, const word* state, bint in_private) except -1 nogil:
+        """Of an action whose facts hold."""
+        return self.figures is None or (not self.figures.is_in_doubt(state) and self.figures.allows(action, state, in_private))
 
     cdef inline cost_t apply(self, int action, const word* state, word* successor) noexcept nogil:
         """Write the successor, with the same context, and return the step's cost."""
@@ -172,8 +222,15 @@ cdef class Task:
                 cost += self.prices[self.price[effect]]
                 for i in range(self.add.size(effect)):
                     put(successor, self.add.at(effect)[i])
+        if self.figures is not None:
+            cost = self.figures.apply(action, state, successor)
         self.settle(successor)
         return cost
+
+    cdef tuple bill(self, int action, const word* state, cost_t cost):
+        """A step's cost and span, given what a search took for its cost."""
+        cdef Bill bill = Bill(cost, 0) if self.figures is None or self.is_opaque else self.figures.bill(action, state)
+        return bill.cost, bill.span
 
     cdef inline int unmet(self, const word* state, int first_goal) noexcept nogil:
         cdef int i, count = 0

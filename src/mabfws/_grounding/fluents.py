@@ -1,0 +1,133 @@
+"""Which function terms are part of a state, and what agents pool to agree on that.
+
+A term is a *fluent* if some reachable action changes it and some agent reads its function. All others are constants of
+each factor, and are never sent. The pool holds these *notes* among its facts:
+
+| `((rises) f a…)`, `((falls) f a…)` | somebody can change this public term; the two always come together |
+| `((value) f a… N)` | such a term's value at first |
+| `((read) f)` | somebody reads this public function, which another may change |
+| `((timed) N)` | somebody has durative actions, and this is the weight of total-time in its metric |
+"""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+
+from mabfws._errors import InputError, MalformedError
+from mabfws._exact import Exact, exact, fits, plain
+from mabfws._formulas.logic import deciding_terms, pricing_terms, terms_in
+from mabfws._grounding.task import FALLS, RISES, Layout, fluents_in, marks_of, show
+from mabfws._model import Action, Fact, Factor
+
+_VALUE, _READ, _TIMED = "(value)", "(read)", "(timed)"
+_NOTES = frozenset((RISES, FALLS, _VALUE, _READ, _TIMED))
+
+
+def is_note(fact: Fact) -> bool:
+    return fact[0] in _NOTES
+
+
+def marks_in(pool: Iterable[Fact]) -> list[Fact]:
+    """Of the public fluents, in the order of a layout."""
+    notes = list(filter(is_note, pool))
+    read = {note[1:] for note in notes if note[0] == _READ}
+    return marks_of(sorted(term for term in fluents_in(notes) if term[:1] in read))
+
+
+def time_weight_in(pool: Iterable[Fact]) -> Exact | None:
+    """None if nobody has durative actions."""
+    return max((max(number_from(note[-1]), 0) for note in pool if note[0] == _TIMED), default=None)
+
+
+def values_in(pool: Iterable[Fact], fluents: Sequence[Fact]) -> list[Exact | None]:
+    values: dict[Fact, Exact] = {}
+    for note in pool if fluents else ():
+        if note[0] == _VALUE and values.setdefault(note[1:-1], number_from(note[-1])) != number_from(note[-1]):
+            raise InputError(f"agents give {show(note[1:-1])} different values at first, though it is public")
+    return [values.get(term) for term in fluents]
+
+
+def number_from(text: str) -> Exact:
+    top, _, bottom = text.partition("/")
+    try:
+        return plain(Fraction(int(top), int(bottom or 1)))
+    except (ValueError, ZeroDivisionError):
+        raise MalformedError("a value that is no number") from None
+
+
+class Fluents:
+    """One agent's side."""
+
+    def __init__(self, factor: Factor, actions: Sequence[Action]) -> None:
+        self._factor = factor
+        deciding = [*terms_in(factor.goal), *(term for action in actions for term in deciding_terms(action))]
+        self._read = {term[0] for term in deciding} | {term[0] for action in actions for term in pricing_terms(action)}
+        self.changed: dict[Fact, None] = {}  # by this agent
+        self._unsaid: list[Fact] = []  # public terms among those
+        self._notes: dict[Fact, None] = {}  # heard or said
+        # A peer says nothing of its tallies until somebody reads them, and those have no arguments.
+        self._news: list[Fact] = [
+            (_READ, *term) for term in deciding if len(term) == 1 and not factor.is_private_term(term)
+        ]
+        self._news += [(_TIMED, str(exact(factor.price_of_time)))] * factor.is_timed
+
+    @property
+    def is_timed(self) -> bool:
+        return time_weight_in(self._notes) is not None
+
+    def change(self, terms: Iterable[Fact]) -> None:
+        for term in terms:
+            if term not in self.changed:
+                self.changed[term] = None
+                self._unsaid += [term] * (not self._factor.is_private_term(term))
+
+    def learn(self, pooled: Iterable[Fact]) -> tuple[list[Fact], list[Fact]]:
+        """Take the notes out. Return the other facts, and the terms that can now have a value."""
+        facts, terms = [], []
+        for fact in pooled:
+            if fact[0] not in _NOTES:
+                facts.append(fact)
+            elif fact not in self._notes:
+                self._notes[fact] = None
+                terms += [fact[1:]] * (
+                    fact[0] == RISES and len(fact) > 1 and not self._factor.is_private_term(fact[1:])
+                )
+        self._answer(terms)
+        return facts, terms
+
+    def _answer(self, changed: Iterable[Fact]) -> None:
+        for term in changed:
+            self._news += [(_READ, term[0])] * (term[0] in self._read)
+            if term in self._factor.values:
+                if not fits(value := exact(self._factor.values[term])):
+                    raise InputError(f"the value of {show(term)} has too many digits; round it")
+                self._news.append((_VALUE, *term, str(value)))
+
+    def take_news(self) -> list[Fact]:
+        quiet = {name for name in self._factor.tallies if (_READ, name) not in self._notes}
+        said = [term for term in self._unsaid if term[0] not in quiet]
+        self._unsaid = [term for term in self._unsaid if term[0] in quiet]
+        self._answer(said)
+        news = [note for note in dict.fromkeys(self._news + marks_of(said)) if note not in self._notes]
+        self._notes.update(dict.fromkeys(news))
+        self._news = []
+        return news
+
+    def changing(self) -> set[str]:
+        """The functions that this agent or, in public, anybody can change."""
+        return {term[0] for term in (*self.changed, *fluents_in(self._notes)) if term}
+
+    def private(self) -> list[Fact]:
+        return [term for term in self.changed if term[0] in self._read and self._factor.is_private_term(term)]
+
+    def public(self, layout: Layout) -> dict[Fact, int]:
+        """Each one's place in the layout. One that is spelt like a private term of this agent's is another term."""
+        return {term: n for n, term in enumerate(layout.fluents) if not self._factor.is_private_term(term)}
+
+    def are_public(self, terms: Iterable[Fact]) -> list[Fact]:
+        """Those of them that somebody can change in public."""
+        return [term for term in terms if (RISES, *term) in self._notes and not self._factor.is_private_term(term)]
+
+    def has_value(self, term: Fact) -> bool:
+        """Of a term that actions change and nobody reads."""
+        is_known = term in self._factor.values or term[0] in self._factor.tallies
+        return is_known or any(note[0] == _VALUE and note[1:-1] == term for note in self._notes)

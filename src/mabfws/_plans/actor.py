@@ -1,0 +1,197 @@
+"""One agent's formulas, evaluated directly in a state. It shares nothing with grounding or search."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from math import prod
+
+from mabfws._errors import InputError
+from mabfws._exact import Exact, exact, operate
+from mabfws._formulas.logic import Binding, bind, bind_expression, bindings, terms_in
+from mabfws._formulas.printing import atom_text, exact_text, expression_text, formula_text
+from mabfws._model import (
+    DURATION,
+    EQUAL,
+    LESS,
+    MORE,
+    Action,
+    Comparison,
+    Effect,
+    Expression,
+    Fact,
+    Factor,
+    Formula,
+    Literal,
+    Operation,
+    Variable,
+)
+from mabfws._pddl import limits
+from mabfws._pddl.syntax import count, show, suggest
+from mabfws._result import Step
+
+Key = tuple[str, Fact]
+"""A fact or a term with its owner, as two agents may use one private name. A public one's owner is empty."""
+
+_OPERATORS = {"increase": "+", "decrease": "-", "scale-up": "*", "scale-down": "/"}
+
+
+@dataclass(slots=True)
+class State:
+    facts: set[Key] = field(default_factory=set)
+    values: dict[Key, Exact] = field(default_factory=dict)
+
+
+class Fault(Exception):
+    """Why an agent cannot take a step. The further the check got, the more the reason is worth telling."""
+
+    def __init__(self, progress: int, reason: str) -> None:
+        super().__init__(reason)
+        self.progress = progress
+
+
+@dataclass(slots=True)
+class Event:
+    """An instantaneous step, or one end of a durative one: what it reads, and what it would change."""
+
+    reads: State = field(default_factory=State)  # only the keys count
+    adds: set[Key] = field(default_factory=set)
+    deletes: set[Key] = field(default_factory=set)
+    sums: dict[Key, Exact] = field(default_factory=dict)  # added to values
+    assigns: dict[Key, Exact] = field(default_factory=dict)
+    cost: Exact = 0
+
+    def apply(self, state: State) -> None:
+        state.facts -= self.deletes
+        state.facts |= self.adds
+        state.values |= {key: state.values.get(key, 0) + amount for key, amount in self.sums.items()} | self.assigns
+
+
+class Actor:
+    def __init__(self, factor: Factor, changing: frozenset[str]) -> None:
+        """`changing` are the functions that somebody changes; any other is each agent's own."""
+        self.factor = factor
+        self._changing = changing
+        self._actions = {action.name: action for action in factor.actions}
+        self._members: dict[str, frozenset[str]] = {}
+
+    def key(self, fact: Fact) -> Key:
+        return self.factor.agent if self.factor.is_private(fact) else "", fact
+
+    def key_of_term(self, term: Fact) -> Key:
+        return self.factor.agent if term[0] not in self._changing or self.factor.is_private_term(term) else "", term
+
+    def bind(self, step: Step) -> tuple[Action, Binding]:
+        agent, action = self.factor.agent, self._actions.get(step.action)
+        if action is None:
+            who = f"'{agent}' has no" if agent in (step.agent, *step.arguments[:1]) else "no agent has an"
+            raise Fault(0, f"{who} action '{show(step.action)}'{suggest(step.action, self._actions)}")
+        if len(step.arguments) != len(action.parameters):
+            wanted = count(len(action.parameters), "argument")
+            raise Fault(1, f"'{action.name}' takes {wanted}, not {len(step.arguments)}")
+        for parameter, argument in zip(action.parameters, step.arguments, strict=True):
+            if argument not in self._of_type("object"):
+                hint = suggest(argument, self.factor.objects_of["object"])
+                raise Fault(2, f"'{agent}' knows no object '{show(argument)}'{hint}")
+            if argument not in self._of_type(parameter.type):
+                if self.factor.objects_of[parameter.type] == (agent,):
+                    raise Fault(2, f"'{agent}' cannot act as '{argument}'")
+                raise Fault(3, f"'{argument}' is not of the type '{parameter.type}' that {parameter.name} needs")
+        return action, {p.name: argument for p, argument in zip(action.parameters, step.arguments, strict=True)}
+
+    def _of_type(self, kind: str) -> frozenset[str]:
+        if kind not in self._members:
+            self._members[kind] = frozenset(self.factor.objects_of[kind])
+        return self._members[kind]
+
+
+class Look:
+    """One look at a state, for one step. Its `event` gathers what that reads and would change."""
+
+    def __init__(self, actor: Actor, state: State, duration: Exact | None = None) -> None:
+        self.event = Event()
+        self._actor, self._state, self._duration = actor, state, duration
+        self._cases = 0
+
+    def require(self, formula: Formula, binding: Binding, what: str) -> None:
+        if unmet := self.unmet(formula, binding):
+            raise Fault(4, f"the {what} {formula_text(*unmet)} does not hold{self.values_in(*unmet)}")
+
+    def values_in(self, formula: Formula, binding: Binding) -> str:
+        """For a message about a comparison."""
+        terms = dict.fromkeys(terms_in(formula)) if isinstance(formula, Comparison) else ()
+        pairs = ((expression_text(bind_expression(term, binding)), self.value(term, binding)) for term in terms)
+        said = [f"{name} has no value" if value is None else f"{name} is {exact_text(value)}" for name, value in pairs]
+        return f": {', '.join(said)}" if said else ""
+
+    def unmet(self, formula: Formula, binding: Binding) -> tuple[Formula, Binding] | None:
+        """The smallest part of a formula that must hold and does not."""
+        if isinstance(formula, Literal):
+            terms = bind(formula.terms, binding)
+            if formula.predicate == "=":
+                return None if (terms[0] == terms[1]) == formula.positive else (formula, binding)
+            self.event.reads.facts.add(key := self._actor.key((formula.predicate, *terms)))
+            return None if (key in self._state.facts) == formula.positive else (formula, binding)
+        if isinstance(formula, Comparison):
+            gap = operate("-", self.value(formula.left, binding), self.value(formula.right, binding))
+            holds = gap is not None and formula.outcomes & (MORE if gap > 0 else LESS if gap else EQUAL)
+            return None if holds else (formula, binding)
+        results = [self.unmet(part, inner) for inner in self.each(formula.variables, binding) for part in formula.parts]
+        if formula.every:
+            return next(filter(None, results), None)
+        return (formula, binding) if all(results) else None
+
+    def each(self, variables: tuple[Variable, ...], binding: Binding) -> Iterable[Binding]:
+        if not variables:
+            return (binding,)
+        objects_of = self._actor.factor.objects_of
+        self._cases += prod(len(objects_of[variable.type]) for variable in variables)
+        if self._cases > limits.CASES:
+            raise InputError(f"one step or goal has more than the limit of {limits.CASES:,} quantified cases to check")
+        return bindings(variables, objects_of, binding)
+
+    def value(self, expression: Expression, binding: Binding) -> Exact | None:
+        if isinstance(expression, Operation):
+            left, right = self.value(expression.left, binding), self.value(expression.right, binding)
+            return operate(expression.operator, left, right)
+        if not isinstance(expression, tuple):
+            return exact(expression)
+        if expression == DURATION:
+            return self._duration
+        key = self._actor.key_of_term(term := (expression[0], *bind(expression[1:], binding)))
+        self.event.reads.values[key] = 0
+        if key in self._state.values:
+            return self._state.values[key]
+        return exact(self._actor.factor.values[term]) if term in self._actor.factor.values else None
+
+    def instances(self, effects: Sequence[Effect], binding: Binding) -> list[tuple[Effect, Binding]]:
+        return [(effect, inner) for effect in effects for inner in self.each(effect.variables, binding)]
+
+    def take_effects(self, instances: Iterable[tuple[Effect, Binding]]) -> Event:
+        event, factor = self.event, self._actor.factor
+        for effect, binding in instances:
+            if self.unmet(effect.condition, binding):
+                continue
+            for literal in effect.literals:
+                key = self._actor.key((literal.predicate, *bind(literal.terms, binding)))
+                (event.adds if literal.positive else event.deletes).add(key)
+            event.cost += sum(self.defined(cost, binding, "cost") for cost in effect.costs if factor.has_costs)
+            for update in effect.updates:
+                self._update(update.kind, (update.term[0], *bind(update.term[1:], binding)), update.value, binding)
+        return event
+
+    def defined(self, expression: Expression, binding: Binding, what: str) -> Exact:
+        if (value := self.value(expression, binding)) is None:
+            raise Fault(5, f"its {what} {expression_text(bind_expression(expression, binding))} has no value")
+        return value
+
+    def _update(self, kind: str, term: Fact, value: Expression, binding: Binding) -> None:
+        event, key, is_sum = self.event, self._actor.key_of_term(term), kind in ("increase", "decrease")
+        if key in event.assigns or (key in event.sums and not is_sum):
+            raise Fault(5, f"it both sets and changes {atom_text(term)}")
+        if not is_sum:
+            new = value if kind == "assign" else Operation(_OPERATORS[kind], term, value)
+            event.assigns[key] = self.defined(new, binding, "amount")
+        elif key in self._state.values or term[0] in self._actor.factor.tallies:
+            amount = self.defined(value, binding, "amount")
+            event.sums[key] = event.sums.get(key, 0) + (amount if kind == "increase" else -amount)
+        else:
+            raise Fault(5, f"it changes {atom_text(term)}, which has no value")

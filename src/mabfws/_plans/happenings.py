@@ -1,0 +1,147 @@
+"""Checks a plan with times by the rules of PDDL 2.1.
+
+Events at the same time make one *happening*. Each must be possible in the state before it, and none may change what
+another of them reads or changes, though several may add to one value. What must hold over all of a step must hold
+after each happening from its start until before its end.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+from itertools import combinations
+
+from mabfws._exact import Exact, exact
+from mabfws._formulas.durative import SHORTEST
+from mabfws._formulas.logic import Binding
+from mabfws._formulas.printing import atom_text, exact_text, formula_text
+from mabfws._model import EQUAL, Action, Comparison, Effect, Timing
+from mabfws._pddl.syntax import show
+from mabfws._plans.actor import Actor, Event, Fault, Key, Look, State
+from mabfws._plans.faults import InvalidPlan, by_any_actor
+from mabfws._result import Step
+
+TOLERANCE = Fraction(1, 1000)  # in a duration, since plans give only so many digits
+
+
+@dataclass(slots=True)
+class _Run:
+    """A durative step that is under way."""
+
+    position: int
+    actor: Actor
+    timing: Timing
+    binding: Binding
+    duration: Exact
+    ends: Exact
+    effects: list[tuple[Effect, Binding]]  # at its end, without those whose earlier conditions have failed
+
+
+class Timeline:
+    def __init__(self, steps: Sequence[Step], actors_for: Callable[[Step], list[Actor]], state: State) -> None:
+        """Steps that have no times run one after another."""
+        self.cost: Exact = 0
+        self.time: Exact = 0
+        self._steps, self._actors_for, self._state = steps, actors_for, state
+        self._running: list[_Run] = []
+
+    def run(self) -> None:
+        steps = self._steps
+        if any(step.begins is None for step in steps):
+            for position in range(len(steps)):
+                self._happen(self.time + SHORTEST * bool(position), [position])
+                self._end_before(None)
+            return
+        starts: dict[Exact, list[int]] = {}
+        for position, step in enumerate(steps):
+            starts.setdefault(exact(step.begins or 0), []).append(position)
+        for time, positions in sorted(starts.items()):
+            self._end_before(time)
+            self._happen(time, positions)
+        self._end_before(None)
+
+    def _end_before(self, time: Exact | None) -> None:
+        while self._running and (next_end := min(run.ends for run in self._running)) != time:
+            if time is not None and next_end > time:
+                return
+            self._happen(next_end, [])
+
+    def _happen(self, time: Exact, starting: Sequence[int]) -> None:
+        self.time = time
+        ending, self._running = ([run for run in self._running if (run.ends == time) == ends] for ends in (True, False))
+        events = [(run.position, self._blaming(run.position, partial(self._end, run))) for run in ending]
+        for position in starting:
+            start = partial(by_any_actor, self._actors_for(self._steps[position]), partial(self._start, position))
+            events.append((position, self._blaming(position, start)))
+        for (first, one), (second, other) in combinations(events, 2):
+            if clash := next(_clashes(one, other), None) or next(_clashes(other, one), None):
+                cause = f"it clashes with step {first + 1} over {atom_text(clash[1])}; they must not happen together"
+                raise self._invalid(second, cause)
+        for _, event in events:
+            event.apply(self._state)
+            self.cost += event.cost
+        for run in self._running:
+            self._blaming(run.position, partial(self._go_on, run))
+
+    def _blaming(self, position: int, check: Callable[[], Event]) -> Event:
+        try:
+            return check()
+        except Fault as fault:
+            raise self._invalid(position, str(fault)) from None
+
+    def _invalid(self, position: int, cause: str) -> InvalidPlan:
+        step = self._steps[position]
+        call = show([step.action, *step.arguments])
+        return InvalidPlan(f"step {position + 1}, {call}, at time {exact_text(self.time)}: {cause}", position)
+
+    def _start(self, position: int, actor: Actor) -> Event:
+        step = self._steps[position]
+        action, binding = actor.bind(step)
+        duration = self._duration(step, action, Look(actor, self._state), binding)
+        look = Look(actor, self._state, duration)
+        look.require(action.precondition, binding, "condition at start" if action.timing else "precondition")
+        event = look.take_effects(look.instances(action.effects, binding))
+        if timing := action.timing:
+            _check_bounds(look, timing.bounds, binding, duration)
+            ends = [
+                each for each in look.instances(timing.effects, binding) if not look.unmet(each[0].at_start, each[1])
+            ]
+            self._running.append(_Run(position, actor, timing, binding, duration, self.time + duration, ends))
+        return event
+
+    @staticmethod
+    def _duration(step: Step, action: Action, look: Look, binding: Binding) -> Exact:
+        if not action.timing:
+            return 0
+        fixed = [bound.right for bound in action.timing.bounds if bound.outcomes == EQUAL]
+        if step.duration is None and not fixed:
+            raise Fault(4, "it has no duration; write '[DURATION]' after it")
+        duration = look.defined(fixed[0], binding, "duration") if step.duration is None else exact(step.duration)
+        if duration < 0:
+            raise Fault(4, f"its duration of {exact_text(duration)} is negative")
+        return duration or TOLERANCE**3  # so that its end comes after its start
+
+    def _go_on(self, run: _Run) -> Event:
+        look = Look(run.actor, self._state, run.duration)
+        look.require(run.timing.over_all, run.binding, "condition over all")
+        run.effects = [each for each in run.effects if not look.unmet(each[0].over_all, each[1])]
+        return look.event
+
+    def _end(self, run: _Run) -> Event:
+        look = Look(run.actor, self._state, run.duration)
+        look.require(run.timing.at_end, run.binding, "condition at end")
+        _check_bounds(look, run.timing.end_bounds, run.binding, run.duration)
+        return look.take_effects(run.effects)
+
+
+def _check_bounds(look: Look, bounds: Sequence[Comparison], binding: Binding, duration: Exact) -> None:
+    for bound in bounds:
+        limit = look.defined(bound.right, binding, "duration")
+        is_near = bound.outcomes & EQUAL and -TOLERANCE <= duration - limit <= TOLERANCE
+        if not is_near and look.unmet(replace(bound, right=limit), binding):
+            raise Fault(4, f"the bound {formula_text(bound, binding)} does not hold{look.values_in(bound, binding)}")
+
+
+def _clashes(one: Event, other: Event) -> Iterator[Key]:
+    yield from sorted((one.adds | one.deletes) & other.reads.facts | one.adds & other.deletes)
+    yield from sorted((one.sums.keys() | one.assigns.keys()) & (other.reads.values.keys() | other.assigns.keys()))

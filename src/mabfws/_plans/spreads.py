@@ -1,0 +1,72 @@
+"""Numbers in many versions of a plan at once. `shorten.py` explains the versions."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+
+from mabfws._exact import Exact, operate
+from mabfws._grounding.amounts import outcome
+from mabfws._grounding.task import VALUE, Amount, Change, Test
+from mabfws._model import UNDEFINED
+
+Spread = dict[Exact, int]
+"""For each value, a bit for each version that has it. In any other version it is undefined."""
+
+Values = Callable[[int], Spread]
+
+
+def defined(spread: Spread) -> int:
+    return sum(spread.values())
+
+
+def spread_of(amount: Amount, values: Values, versions: int) -> Spread:
+    if not isinstance(amount, tuple):
+        return {} if amount is None or not versions else {amount: versions}
+    if amount[0] == VALUE:
+        return _within(values(amount[1]), versions)
+    return _combined(amount[0], spread_of(amount[1], values, versions), spread_of(amount[2], values, versions))
+
+
+def passing(test: Test, values: Values, versions: int) -> int:
+    spread = spread_of(test.amount, values, versions)
+    found = sum(some for value, some in spread.items() if test.outcomes & outcome(value, test.bound))
+    return found | versions & ~defined(spread) if test.outcomes & UNDEFINED else found
+
+
+def results(changes: Iterable[tuple[Change, int]], values: Values, versions: int) -> tuple[dict[int, Spread], int]:
+    """Given each change with the versions in which it happens: the new values, and the versions in which it fails."""
+    new: dict[int, Spread] = {}
+    touched: defaultdict[tuple[int, bool], int] = defaultdict(int)  # by fluent and moment
+    assigned: defaultdict[tuple[int, bool], int] = defaultdict(int)
+    failed = 0
+    for (fluent, amount, assigns, is_late), fired in sorted(changes, key=lambda pair: pair[0].is_late):
+        result = spread_of(amount, values, fired)
+        if fluent >= 0:
+            old = new[fluent] if fluent in new else values(fluent)
+            failed |= fired & (touched if assigns else assigned)[fluent, is_late]
+            touched[fluent, is_late] |= fired
+            assigned[fluent, is_late] |= fired * assigns
+            result = result if assigns else _combined("+", old, result)
+            new[fluent] = merged(_within(old, versions & ~fired), result)
+        failed |= fired & ~defined(result)
+    return new, failed
+
+
+def kept_where(new: Spread, versions: int, old: Spread) -> Spread:
+    return merged(_within(new, versions), _within(old, ~versions))
+
+
+def merged(one: Spread, other: Spread) -> Spread:
+    return {**one, **{value: some | one.get(value, 0) for value, some in other.items()}}
+
+
+def _within(spread: Spread, versions: int) -> Spread:
+    return {value: both for value, some in spread.items() if (both := some & versions)}
+
+
+def _combined(operator: str, left: Spread, right: Spread) -> Spread:
+    result: Spread = {}
+    for first, some in left.items():
+        for second, others in right.items():
+            if (both := some & others) and (value := operate(operator, first, second)) is not None:
+                result[value] = result.get(value, 0) | both
+    return result

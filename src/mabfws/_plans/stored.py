@@ -1,0 +1,74 @@
+"""A part of a plan as it is stored and sealed."""
+
+import json
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from mabfws._costs import from_units, to_units
+from mabfws._errors import MabfwsError
+from mabfws._grounding.task import Change, Condition, GroundEffect, GroundStep, Sums, Test
+from mabfws._plans.part import Part
+
+# Format 1 is for tasks without numbers or durations. It leaves out the fields that clients of the first release lack.
+_FORMATS = (1, 2)
+_FIRST_FIELDS, _TIMED_FIELDS, _EFFECT_FIELDS = 8, 10, 4
+
+
+def part_to_bytes(part: Part) -> bytes:
+    steps = [_with_costs(step, from_units) for step in part.steps]
+    fields: list[Any] = [part.plan, steps, part.init, part.goal, part.first_private, part.shorten]
+    if part.values or part.time_weight is not None:
+        fields = [2, *fields, list(part.values.items()), part.time_weight]
+    else:
+        fields = [1, part.plan, list(map(_in_format_1, steps)), *fields[2:]]
+    return json.dumps(fields, separators=(",", ":"), default=lambda number: {"/": str(number)}).encode()
+
+
+def part_from_bytes(data: bytes) -> Part:
+    try:
+        version, *fields = json.loads(data, object_hook=lambda number: Fraction(number["/"]))
+        if version not in _FORMATS:
+            raise MabfwsError(f"these steps are in format {version}; this mabfws reads up to {_FORMATS[-1]}")
+        part = Part(*fields)
+        part.steps = [_with_costs(GroundStep(*step), to_units) for step in part.steps]
+        if version > 1:
+            part.steps, part.goal = list(map(_thawed_step, part.steps)), _thawed_condition(part.goal)
+            part.values = dict(part.values)
+        return part
+    except (ValueError, TypeError, LookupError, ArithmeticError) as error:
+        raise MabfwsError("an agent's steps are damaged") from error
+
+
+def _with_costs(step: GroundStep, convert: Callable[[Any], Any]) -> GroundStep:
+    """Stored costs and times are plain numbers."""
+    effects = [GroundEffect(*effect) for effect in step.effects]
+    effects = [effect._replace(cost=convert(effect.cost)) for effect in effects]
+    begins, span = (time and convert(time) for time in (step.begins, step.span))
+    return step._replace(cost=convert(step.cost), effects=effects, begins=begins, span=span)
+
+
+def _in_format_1(step: GroundStep) -> list[Any]:
+    fields = step._asdict() | {"effects": [effect[:_EFFECT_FIELDS] for effect in step.effects]}
+    return list(fields.values())[: _FIRST_FIELDS if step.begins is None else _TIMED_FIELDS]
+
+
+def _thawed_step(step: GroundStep) -> GroundStep:
+    """JSON has only lists."""
+
+    def thawed(effect: GroundEffect) -> GroundEffect:
+        sums = effect.sums and Sums([Change(*_thawed(change)) for change in effect.sums[0]], _thawed(effect.sums[1]))
+        return effect._replace(condition=_thawed_condition(effect.condition), sums=sums)
+
+    effects = list(map(thawed, step.effects))
+    return step._replace(pre=_thawed_condition(step.pre), effects=effects, span_amount=_thawed(step.span_amount))
+
+
+def _thawed_condition(item: Any) -> Condition:
+    if isinstance(item, int):
+        return item
+    return Test(*_thawed(item)) if len(item) == len(Test._fields) else (item[0], list(map(_thawed_condition, item[1])))
+
+
+def _thawed(item: Any) -> Any:
+    return tuple(map(_thawed, item)) if isinstance(item, list) else item

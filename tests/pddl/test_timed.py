@@ -1,0 +1,157 @@
+"""Durative actions: plans as users get them, and the validator's rules."""
+
+import json
+import re
+
+import pytest
+from porters import PLAN, task, texts
+from relay import write
+from support import DATA, EXAMPLES, mabfws, needs_shared, timed_referee
+
+from mabfws import Status, solve
+from mabfws._pddl.loading import load, load_texts
+from mabfws._plans.faults import InvalidPlan
+from mabfws._plans.text import read_plan
+from mabfws._plans.validate import judge
+
+STEP = re.compile(r"\d+\.\d{3,6}: \([\w -]+\) \[\d+\.\d{3,6}\] ; \w+")
+MATCH = {
+    "domain.pddl": """(define (domain cellar) (:predicates (light) (match) (mended))
+  (:durative-action strike :parameters () :duration (= ?duration 5) :condition (at start (match))
+    :effect (and (at start (not (match))) (at start (light)) (at end (not (light)))))
+  (:durative-action mend :parameters () :duration (= ?duration 2) :condition (over all (light))
+    :effect (at end (mended))))""",
+    "problem.pddl": "(define (problem fuse) (:domain cellar) (:init (match)) (:goal (mended)))",
+}
+
+
+def verdict(folder, plan, *edits):
+    return judge(task(*edits), read_plan(*write(folder, {"plan": plan})))
+
+
+def test_a_plan_over_grpc_has_times_and_steps_that_overlap(tmp_path):
+    paths = write(tmp_path, texts())
+    done = mabfws("solve", *paths, "--plan", tmp_path / "plan", "--report", tmp_path / "page.html", "--json")
+    result, lines = json.loads(done.stdout), (tmp_path / "plan").read_text().splitlines()
+    steps = [line for line in lines if line[0] != ";"]
+    assert all(STEP.fullmatch(line) for line in steps)
+    assert set(PLAN.splitlines()[:4]) < set(steps)
+    assert [float(line.partition(":")[0]) for line in steps] == sorted(float(line.partition(":")[0]) for line in steps)
+    expected = f"valid steps={len(steps)} cost={result['duration']} duration={result['duration']}\n"
+    assert mabfws("validate", *paths, tmp_path / "plan").stdout == expected
+    assert str(result["duration"]) in (tmp_path / "page.html").read_text()
+
+
+def test_one_agents_independent_steps_overlap():
+    result = solve(EXAMPLES / "campus", in_process=True, time_limit=60)
+    assert judge(load(EXAMPLES / "campus"), result.plan) == pytest.approx((result.cost, result.duration))
+    assert len({step.arguments[0] for step in result.plan if step.begins == 0}) > 3
+    assert sum(step.action == "deliver" for step in result.plan) == 50
+    assert any(step.action == "recharge" for step in result.plan)
+
+
+def test_the_metric_weighs_time_and_functions():
+    metric = {
+        "(:goal (lies crate east))": "(:goal (lies crate east)) (:metric minimize (+ (* 2 (total-time)) (lifts)))"
+    }
+    result = solve(task(metric), in_process=True)
+    assert result.cost == pytest.approx(2 * result.duration + 2)
+    assert judge(task(metric), result.plan).cost == pytest.approx(result.cost)
+
+
+def test_actions_that_must_overlap_are_not_called_hopeless(tmp_path):
+    paths = write(tmp_path, MATCH)
+    done = mabfws("solve", *paths)
+    assert (done.returncode, "overlap" in done.stderr) == (12, True)
+    write(tmp_path, {"plan": "0: (strike) [5]\n0.01: (mend) [2]"})
+    assert mabfws("validate", *paths, tmp_path / "plan").stdout == "valid steps=2 cost=5 duration=5\n"
+
+
+@pytest.mark.parametrize("options", [{}, {"share": "states"}, {"heuristic": "f6"}, {"optimize": True}], ids=str)
+def test_running_dry_says_why(options):
+    result = solve(task({"(< (lifts) 2)": "(< (lifts) 1)"}), in_process=True, **options)
+    assert (result.status, "must overlap" in result.message) == (Status.EXHAUSTED, True)
+
+
+def test_factors_keep_durations_and_numbers_and_nobody_elses(tmp_path):
+    mabfws("factor", *write(tmp_path, texts()), tmp_path / "factors", check=True)
+    assert "2.5" not in (tmp_path / "factors" / "problem-bob.pddl").read_text()
+    factored = load(tmp_path / "factors")
+    assert judge(factored, read_plan(*write(tmp_path, {"plan": PLAN}))) == pytest.approx((18.003, 18.003))
+    assert solve(factored, in_process=True).plan == solve(task(), in_process=True).plan
+
+
+def test_check_lists_whose_each_value_is(tmp_path):
+    ann, _ = json.loads(mabfws("check", *write(tmp_path, texts()), "--json").stdout)["agents"]
+    assert (ann["private_values"], ann["public_values"]) == (["(secret-charge ann)"], ["(lifts)"])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        PLAN,
+        "; LPG-td\n; MakeSpan 18.00\n\n" + re.sub(r" ; \w+", "", PLAN).upper().replace(":", ":   "),
+        "".join(reversed(PLAN.splitlines(keepends=True))).replace(" [0.000]", "").replace(") [", ")  ["),
+        PLAN.replace("[2.500]", "[2.4996]"),
+    ],
+    ids=["ours", "lpg", "unsorted", "rounded"],
+)
+def test_other_planners_plans(text, tmp_path):
+    assert verdict(tmp_path, text) == pytest.approx((18.003, 18.003))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("1.001:", "0.5:", "step 1, (take ann crate west), at time 0.5: the condition over all (secret-at ann west)"),
+        ("3.502:", "3.4:", "step 4, (leave ann crate hub), at time 3.4: the precondition (secret-at ann hub)"),
+        ("3.502:", "3.501:", "at time 3.501: the precondition (secret-at ann hub)"),
+        ("[2.500]", "[2.4]", "at time 1.001: the bound (= ?duration (secret-minutes ann west hub)) does not hold"),
+        ("[4.000]", "[4.5]", "step 6, (secret-rest bob), at time 7.001: the bound (<= ?duration 4)"),
+        ("[4.000]", "[3]", "at time 11.002: the condition at start (>= (secret-charge bob) (secret-minutes bob hub"),
+        ("[4.000]", "[3]", "(secret-charge bob) is 6"),
+        (" [4.000]", "", "it has no duration"),
+        ("18.003: (leave bob crate east) [0.000]", "", "the goal (lies crate east) does not hold"),
+        ("11.002:", "11.001: (secret-rest bob) [1]\n12.002:", "clashes with step 6 over (secret-charge bob)"),
+    ],
+)
+def test_a_fault_is_named_with_its_step_and_time(old, new, message, tmp_path):
+    with pytest.raises(InvalidPlan, match=re.escape(message)):
+        verdict(tmp_path, PLAN.replace(old, new))
+
+
+def test_a_condition_at_end_is_checked_at_the_end(tmp_path):
+    with pytest.raises(InvalidPlan, match=r"step 5, .* at time 8.001: the condition at end \(< \(lifts\) 2\)"):
+        verdict(tmp_path, PLAN, {"(= (lifts) 0)": "(= (lifts) 1)"})
+
+
+def test_sums_may_happen_together_but_two_takers_may_not(tmp_path):
+    assert verdict(tmp_path, PLAN.replace("7.001: (secret-rest bob) [4.000]", "7.001: (secret-rest bob) [2]\n" * 2))
+    with pytest.raises(InvalidPlan, match=r"clashes with step 1 over \(lies crate west\)"):
+        verdict(tmp_path, PLAN.splitlines(keepends=True)[0] + PLAN)
+
+
+def test_over_all_need_not_hold_at_either_end(tmp_path):
+    assert judge(load_texts(MATCH), read_plan(*write(tmp_path, {"plan": "0: (strike) [5]\n3: (mend) [2]"})))
+    with pytest.raises(InvalidPlan, match="at time 5: the condition over all"):
+        judge(load_texts(MATCH), read_plan(*write(tmp_path, {"plan": "0: (strike) [5]\n3.1: (mend) [2]"})))
+
+
+@needs_shared
+@pytest.mark.parametrize("folder", sorted(DATA.glob("timed/*/")), ids=lambda folder: folder.name)
+def test_a_competition_task_with_agents_inferred(folder, tmp_path):
+    agents = dict(line.split("\t") for line in (DATA / "timed" / "agents.tsv").read_text().splitlines())
+    paths = folder / "domain.pddl", folder / "p03.pddl"
+    words = ["--plan", tmp_path / "plan", "--in-process", "--agents", *agents[folder.name.split("-")[0]].split()]
+    result = json.loads(mabfws("solve", *paths, "--json", "--time-limit", 60, *words).stdout)
+    steps, makespan = timed_referee(*paths, tmp_path / "plan")
+    assert steps == len(result["plan"])
+    assert "numeric" in folder.name or makespan == pytest.approx(result["duration"])
+
+
+@needs_shared
+@pytest.mark.parametrize("kind", ["durative", "numeric"])
+def test_the_hospitals(kind):
+    hospital = load(DATA / "models" / f"hospital-6x30-{kind}")
+    result = solve(hospital, time_limit=60)
+    assert judge(hospital, result.plan).cost == pytest.approx(result.cost)
