@@ -32,7 +32,8 @@ PROBLEM = """\
   (:objects west hub east - place crate - box (:private ann ann - porter) (:private bob bob - porter))
   (:init (lies crate west) (= (lifts) 0)
     (secret-at ann west) (= (secret-charge ann) 7) (= (secret-minutes ann west hub) 2.5)
-    (secret-at bob east) (= (secret-charge bob) 7) (= (secret-minutes bob east hub) 7) (= (secret-minutes bob hub east) 7))
+    (secret-at bob east) (= (secret-charge bob) 7)
+    (= (secret-minutes bob east hub) 7) (= (secret-minutes bob hub east) 7))
   (:goal (lies crate east)))
 """
 PLAN = """\
