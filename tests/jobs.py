@@ -12,7 +12,7 @@ from mabfws._pddl.loading import load, load_texts
 from mabfws._plans.assemble import assemble, own_steps
 from mabfws._plans.stored import part_from_bytes, part_to_bytes
 from mabfws._privacy.policy import Consent, Policy
-from mabfws._protocol import track
+from mabfws._protocol import errands, track
 from mabfws._protocol.agent import Agent
 from mabfws._protocol.coordinator import Coordinator
 from mabfws._protocol.simulation import Simulation
@@ -123,6 +123,7 @@ class Stuck(Talker):
 def alone(monkeypatch, *kinds):
     """Leave all the work to the lanes of these kinds."""
     monkeypatch.setitem(track.LANES, "stuck", Stuck)
+    monkeypatch.setattr(errands, "_GOALS_A_CHANCE", 0.1)
     only(monkeypatch, replace(BEST_FIRST[0], kind="stuck", drops_stale=True), *(BY_KIND[kind] for kind in kinds))
 
 

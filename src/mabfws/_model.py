@@ -5,9 +5,8 @@ Variables start with `?`. Formulas are in negation normal form. Types are alread
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from mabfws._exact import Written
+from mabfws._records import record
 
 Fact = tuple[str, ...]
 """A ground atom or function term: the name, then the arguments."""
@@ -17,13 +16,13 @@ LESS, EQUAL, MORE, UNDEFINED = 1, 2, 4, 8  # how one number can compare with ano
 ANY_OUTCOME = LESS | EQUAL | MORE | UNDEFINED
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Variable:
     name: str  # unique within its action or goal: no quantifier shadows another variable
     type: str  # a key of `Factor.objects_of`; an `either` has a key of its own
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Operation:
     operator: str  # one of `_exact.OPERATORS`
     left: Expression
@@ -34,7 +33,7 @@ Expression = Written | Fact | Operation
 """The arguments of a function term may be variables."""
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Literal:
     """An atom or its negation. The predicate `=` is equality."""
 
@@ -43,7 +42,7 @@ class Literal:
     positive: bool = True
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Comparison:
     """It holds for these outcomes. None that a file can state holds where a side is undefined."""
 
@@ -52,7 +51,7 @@ class Comparison:
     right: Expression
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Junction:
     """`and` if `every`, else `or`. With variables it ranges over their values too: `forall` and `exists`."""
 
@@ -65,7 +64,7 @@ Formula = Literal | Comparison | Junction
 TRUE = Junction(True, ())
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Update:
     kind: str  # increase, decrease, assign, scale-up or scale-down
     term: Fact
@@ -73,7 +72,7 @@ class Update:
     is_late: bool = False  # in a durative action made into one step: it comes after those that are not
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Effect:
     """For each value of `variables` under which `condition` holds, the literals take effect and the costs are paid."""
 
@@ -86,7 +85,7 @@ class Effect:
     over_all: Formula = TRUE
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Timing:
     """What a durative action has beyond the conditions and effects at its start."""
 
@@ -97,7 +96,7 @@ class Timing:
     effects: tuple[Effect, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Action:
     name: str
     parameters: tuple[Variable, ...]  # as a plan lists them: the `:agent` first
@@ -107,7 +106,7 @@ class Action:
     duration: Expression = 0  # of a durative action that has been made into one step
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Factor:
     """One agent's model. It names nothing that is private to another agent."""
 

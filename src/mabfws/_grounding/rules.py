@@ -4,15 +4,14 @@ Deletes, negated atoms and comparisons are left out, so the rules reach every fa
 perhaps more.
 """
 
-from dataclasses import dataclass
-
 from mabfws._formulas.logic import conjuncts, terms_in
 from mabfws._model import UNDEFINED, Action, Comparison, Effect, Expression, Formula, Literal, Variable
+from mabfws._records import record
 
 _MOST_BODIES = 64  # a disjunction that would make more is left out, which only widens the relaxation
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Body:
     """Atoms that must all be reachable, inequalities that must hold, and the existential variables among them."""
 

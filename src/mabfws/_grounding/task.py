@@ -18,6 +18,7 @@ from typing import Any, NamedTuple, Protocol
 
 from mabfws._exact import Exact
 from mabfws._model import Fact
+from mabfws._records import record
 
 ALWAYS = -1  # in place of a fact: a condition that always holds, or an effect that changes nothing
 NEVER = -2  # a condition that never holds
@@ -70,7 +71,7 @@ class Figures(NamedTuple):
     span: Amount = 0  # how long it lasts
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Numbers:
     """What a task has that is numeric or timed."""
 
@@ -91,7 +92,7 @@ class Gate(IntEnum):
     OR = 2
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class When:
     """A ground conditional effect."""
 
@@ -121,7 +122,7 @@ class Block:
         return any(0 <= fact < limit for fact in facts)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Summary:
     """What an agent adds to the pool when nobody can reach anything more."""
 
@@ -132,7 +133,7 @@ class Summary:
     closes: bool  # see CLOSING
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Layout:
     """What all agents agree on: the numbering of the public facts that matter, and the public goals."""
 

@@ -1,7 +1,7 @@
 """What all agents know in joint grounding, and that grounding in one process for whoever holds the whole task."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import filterfalse
 
@@ -9,6 +9,7 @@ from mabfws._grounding.fluents import is_note, marks_in, time_weight_in, values_
 from mabfws._grounding.grounder import FactorGrounder
 from mabfws._grounding.task import CLOSING, GroundTask, Layout, Summary, fluents_in
 from mabfws._model import Fact, Factor
+from mabfws._records import record
 
 
 def lay_out(
@@ -63,7 +64,7 @@ def ground_together(factors: Sequence[Factor]) -> list[GroundTask]:
     return [grounder.finish(layout) for grounder in grounders]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Usage:
     """Which public facts an agent uses: for inferring privacy, and for showing it."""
 

@@ -5,7 +5,7 @@ the function, it is no more than that, and its updates are dropped.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import product
 from math import prod
 
@@ -18,13 +18,14 @@ from mabfws._pddl.actions import Schema
 from mabfws._pddl.syntax import Node, Source, show
 from mabfws._pddl.terms import TermReader
 from mabfws._pddl.vocabulary import TOTAL_COST, Vocabulary
+from mabfws._records import record
 
 _TIME: Fact = ("total-time",)
 _CONSTANT: Fact = ()
 _SIGNS = {"increase": 1, "decrease": -1}
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Metric:
     """`Factor` explains these."""
 

@@ -5,9 +5,10 @@ seed, and subtracts that of the seed it was given. So a term is uniformly random
 seeds, and with three or more agents nobody else has both. With two, the sum itself gives the other's term away.
 """
 
-import hashlib
 import os
 from collections.abc import Iterable
+
+from cryptography.hazmat.primitives import hashes
 
 from mabfws._errors import MalformedError
 from mabfws._privacy.sketch import Row
@@ -34,7 +35,7 @@ class Masks:
 
     def _streams(self, purpose: str, size: int) -> list[bytes]:
         assert self._given
-        return [hashlib.shake_128(seed + purpose.encode()).digest(size) for seed in (self.seed, self._given)]
+        return [_stream(seed + purpose.encode(), size) for seed in (self.seed, self._given)]
 
     def hide_row(self, row: Row, purpose: str) -> bytes:
         added, subtracted = self._streams(purpose, 8 * len(row))
@@ -45,6 +46,12 @@ class Masks:
     def hide_number(self, number: int, purpose: str) -> bytes:
         added, subtracted = (int.from_bytes(stream, "little") for stream in self._streams(purpose, _NUMBER_BYTES))
         return ((number + added - subtracted) % (1 << 8 * _NUMBER_BYTES)).to_bytes(_NUMBER_BYTES, "little")
+
+
+def _stream(seed: bytes, size: int) -> bytes:
+    shake = hashes.Hash(hashes.SHAKE128(size))
+    shake.update(seed)
+    return shake.finalize()
 
 
 def add_numbers(hidden: Iterable[bytes]) -> int:

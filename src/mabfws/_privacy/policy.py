@@ -14,12 +14,13 @@ from typing import Any
 
 from mabfws._errors import MabfwsError
 from mabfws._options import SHARES, Options
+from mabfws._records import record
 
 LEAD = 0  # the agent at which start-up and scheduling meet
 COORDINATOR = -1  # in place of an agent's index
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Consent:
     """The most that an owner lets its agent disclose, whatever a job asks for."""
 
@@ -42,7 +43,7 @@ class Level(StrEnum):
     COSTS = "costs"
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class _Job:
     options: Options
     whole_task_held: bool

@@ -16,6 +16,8 @@ from mabfws.v1 import peer_pb2 as pb
 _ATTEMPTS = 3  # from the initial state; after the first, agents take care not to run flat
 _GOOD_ROUND = 2 / 3  # errands that leave more than this share of the goals are a strike
 _MOST_STRIKES = 3
+# Best-first search is quick with few goals, so errands are allowed a strike and a further attempt for each so many.
+_GOALS_A_CHANCE = 10
 
 
 class ErrandLane(Talker):
@@ -33,6 +35,10 @@ class ErrandLane(Talker):
         self._past_work = 0
         self._is_black_box = parts.prepared.task.successors is not None  # then a second attempt would be slow
         self._begun = self._me != LEAD
+
+    @property
+    def _chances(self) -> int:
+        return self._store.goals_left(0) // _GOALS_A_CHANCE
 
     def _hand_out(self, baton: pb.Baton, state: int) -> None:
         """Have every agent's agenda filled. Then one of them takes the baton, or begins the next attempt."""
@@ -104,7 +110,7 @@ class ErrandLane(Talker):
         self._mail.append((to, body))
 
     def _begin_attempt(self, attempt: int) -> None:
-        if attempt >= _ATTEMPTS:
+        if attempt >= _ATTEMPTS or attempt > self._chances:
             self.given_up = True
         elif not self._reaches_goal(0):
             self._begin_round(pb.Baton(attempt=attempt, fewest_goals=2 * self._store.goals_left(0)), 0)
@@ -112,7 +118,7 @@ class ErrandLane(Talker):
     def _begin_round(self, last: pb.Baton, state: int) -> None:
         left = self._store.goals_left(state)
         strikes = last.strikes + (left > _GOOD_ROUND * last.fewest_goals)
-        if strikes > _MOST_STRIKES:
+        if strikes > min(self._chances, _MOST_STRIKES):
             self.given_up = True
         else:
             fewest = min(left, last.fewest_goals)

@@ -1,9 +1,9 @@
 """How a job ended, as far as the coordinator may know."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from mabfws._errors import Status
+from mabfws._records import record
 
 _REASONS = {
     Status.UNSOLVABLE: "there is no plan: every reachable state was searched",
@@ -20,7 +20,7 @@ NO_PLAN_IN_TURN = (
 OVERFLOWED = "no plan was found, but there may be one: some steps were left out, as a number grew past 36 digits"
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Outcome:
     status: Status
     plan: int | None = None  # which of the job's plans

@@ -1,15 +1,15 @@
 """What a lane is made from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from mabfws._privacy.policy import Policy
 from mabfws._protocol.startup import Prepared
+from mabfws._records import record
 from mabfws._search import kernel
 from mabfws._search.strategies import Strategy
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Parts:
     me: int
     agents: int

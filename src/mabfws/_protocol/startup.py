@@ -5,7 +5,6 @@ messages in proportion to the agents and not to their square.
 """
 
 from collections.abc import Callable, Generator
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from mabfws._grounding.fluents import is_note
@@ -20,13 +19,14 @@ from mabfws._privacy.sketch import Row
 from mabfws._privacy.tokens import make_sealer
 from mabfws._protocol.pooling import Pool
 from mabfws._protocol.post import Post, require
+from mabfws._records import record
 from mabfws._search import kernel
 from mabfws.v1 import peer_pb2 as pb
 
 KINDS = frozenset({"seed", "offer", "pooled", "layout", "ready"})
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Prepared:
     """All that an agent needs to search."""
 

@@ -1,10 +1,11 @@
 """Every search that mabfws offers, as a row of settings."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import IntEnum
 from typing import Any
 
 from mabfws._options import Options
+from mabfws._records import record
 
 # Short names, after the paper's, for the files in `measures/`. A row may also name one of those directly.
 W, WG, STALE = "novelty", "cost_novelty", "stale"
@@ -21,7 +22,7 @@ class Check(IntEnum):
     PUBLIC = 2  # all that will be sent
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Strategy:
     keys: tuple[str, ...]  # compared left to right; then lower cost, then first in
     novelty_of: tuple[str, ...] | None = None
