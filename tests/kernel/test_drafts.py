@@ -4,7 +4,7 @@ import itertools
 
 import pytest
 from jobs import alone, factor_files, fleet, simulate, task_of
-from support import DATA, needs_shared
+from support import DATA, EXAMPLES, needs_shared
 
 from mabfws import Status
 from mabfws._pddl.loading import load
@@ -93,6 +93,36 @@ def test_work_moves_to_slower_agents_so_that_all_finish_together(improved, held)
     assert [sum(step.agent == agent for step in job.plan if step.cost) for agent in "abc"] == [6, 4, 2]
 
 
+def machines(owners):
+    """An owner has a machine for each of its prices. Each must be reset after a chore, and be so in the end."""
+    todo = {"public": " ".join(f"todo{n} done{n}" for n in range(12)), "init": " ".join(f"todo{n}" for n in range(12))}
+    factors = []
+    for owner, prices in owners.items():
+        own = [f"fresh{machine}" for machine in range(len(prices))]
+        actions = [(f"reset-{fresh}", "", f"({fresh})", 0) for fresh in own] + [
+            (f"do{n}-{fresh}", f"(todo{n}) ({fresh})", f"(done{n}) (not (todo{n})) (not ({fresh}))", price)
+            for fresh, price in zip(own, prices, strict=True)
+            for n in range(12)
+        ]
+        goal = " ".join(f"({fact})" for fact in [*own, *(f"done{n}" for n in range(12))])
+        facts = todo | {"private": " ".join(own), "init": " ".join([todo["init"], *own]), "goal": goal}
+        factors.append(factor_files(owner, actions, **facts))
+    return task_of(*factors)
+
+
+@pytest.mark.parametrize("owners", [{"a": [2, 3, 6]}, {"a": [3], "b": [6, 2]}, {"a": [6, 3], "b": [2]}], ids=str)
+def test_work_moves_between_one_owners_machines_too(improved, owners):
+    job = improved(machines(owners), objective="makespan", optimize=True, held=False)
+    assert job.durations[0] > job.outcome.duration == 12
+    assert [sum(step.cost == price for step in job.plan) for price in (2, 3, 6)] == [6, 4, 2]
+
+
+def test_robots_with_batteries_are_balanced_within_and_between_owners(improved, monkeypatch):
+    monkeypatch.setattr(improvement, "_MOST_VAIN_CYCLES", 0)
+    job = improved(load(EXAMPLES / "campus"), objective="makespan")
+    assert job.outcome.duration < 0.7 * job.durations[0]
+
+
 def test_an_agent_reorders_its_own_errands(improved):
     """Along a road, the nearest stop first is not the shortest round."""
     stops = [-2, 0, 1, 5]
@@ -120,7 +150,7 @@ def test_without_heat_no_swap_makes_the_rota_worse(improved, monkeypatch):
     scores, step = [], ImprovementLane.step
 
     def watched(lane, budget):
-        scores.append(lane._trader.score)
+        scores.append(lane._traders[lane._held.to].score)
         step(lane, budget)
 
     monkeypatch.setattr(improvement, "_HEAT", 0)

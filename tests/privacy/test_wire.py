@@ -226,6 +226,8 @@ def spoil_talk(monkeypatch, kind, change):
         ("rota", lambda rota: rota.gaps.append(1)),
         ("rota", lambda rota: rota.items.reverse()),
         ("rota", lambda rota: rota.able.pop()),
+        ("rota", lambda rota: setattr(rota, "to", rota.by)),
+        ("rota", lambda rota: setattr(rota, "by", 3)),
         ("rota", lambda rota: rota.swaps.add(gives=[99])),
     ],
 )

@@ -270,10 +270,11 @@ CLAUSES = (
         Level.PLANS,
         To.PEERS,
         "the same for its public steps in each plan, with the cost of each and of the way there; which of them belong "
-        "together; which of anyone's it could take; and what each swap that it offers would cost it",
-        "Envelope.chains,rota Chains.lane,plan,chains Chain.positions,sides,bundles,gaps,spans,tail "
+        "together; which of anyone's it could take; and what each swap that it offers would cost it. Where parts of it "
+        "share nothing private, as an owner's robots may, it tells all that for each part",
+        "Envelope.chains,rota Chains.lane,plan,chains,holders Fair.units Chain.positions,sides,bundles,gaps,spans,tail "
         "Rota.lane,plan,lengths,items,gaps,spans,tails,able,swaps,slack,best,cycle,turn,unseen,vain_cycles,has_changed "
-        "Swap.gives,takes,dearer",
+        "Rota.to,by Swap.gives,takes,dearer",
         "in the default search, under `--optimize` and `--objective makespan`",
         _improves_drafts,
     ),

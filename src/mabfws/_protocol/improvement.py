@@ -1,19 +1,17 @@
-"""The lane that makes a plan better: its rota goes from agent to agent.
+"""The lane that makes a plan better: its rota goes from chain to chain, and so from agent to agent.
 
-In its turn an agent reorders its own chain, and offers swaps to one other agent. That makes its half of the best one,
-and the first keeps or undoes the whole. Turns come in *cycles*, each twice as long as the last, in which the heat falls
-to nothing. `rota.pxi` explains the terms.
+In a chain's turn its agent reorders it, and offers swaps to one other chain. That one's agent makes its half of the
+best, and the first keeps or undoes the whole. Turns come in *cycles*, each twice as long as the last, in which the heat
+falls to nothing. `rota.pxi` explains the terms.
 """
 
 import random
 from collections.abc import Sequence
-from functools import cache, partial
 from typing import Any
 
 from mabfws._costs import from_units
-from mabfws._grounding.task import GroundStep
-from mabfws._plans.schedule import footprint
 from mabfws._privacy.policy import LEAD
+from mabfws._protocol.chains import BETTER, OwnChains
 from mabfws._protocol.parts import Parts
 from mabfws._protocol.post import require
 from mabfws._protocol.talker import Run, Talker
@@ -27,24 +25,22 @@ _COLD_PART = 0.15  # of a cycle
 _MOST_FIRST_LAPS = 8
 _MOST_VAIN_CYCLES = 3
 _MOST_TURNS_UNSEEN = 100  # before a better rota becomes a plan, which takes time
-_BETTER = 1 - 1e-6  # times are rounded
 
 
 class ImprovementLane(Talker):
     def __init__(self, parts: Parts) -> None:
         super().__init__(parts)
-        self._all_ways = cache(partial(kernel.Ways, parts.prepared.compiled))  # by whether they take chores
-        self._ways: kernel.Ways = self._all_ways(False)
+        self._own = OwnChains(parts)
         self._options = parts.policy.options
         self._chance = random.Random(parts.seed * parts.agents + parts.me)
         self._plan = self._past_work = self._past_tries = 0
         self._plan_cost = 0.0
-        self._fixed: list[Run] | None = None  # its steps, if it cannot find others
-        self._chains: dict[int, pb.Chain] = {}
+        self._told: dict[int, Sequence[pb.Chain]] = {}  # to the lead, by agent
+        self._holders: list[int] = []  # by chain: its agent
         self._rota: kernel.Rota | None = None
-        self._trader: kernel.Trader | None = None
-        self._held: pb.Rota | None = None  # in this agent's turn
-        self._asked: tuple[int, pb.Rota, float] | None = None  # whom; the rota then, and the most that it may score
+        self._traders: dict[int, kernel.Trader] = {}  # by own chain
+        self._held: pb.Rota | None = None  # in the turn of one of those
+        self._asked: tuple[pb.Rota, float] | None = None  # the offers, and the most that the rota may then score
 
     @property
     def can_step(self) -> bool:
@@ -52,65 +48,28 @@ class ImprovementLane(Talker):
 
     @property
     def expanded(self) -> int:
-        return self._past_tries + (self._trader.tried if self._trader else 0)
+        return self._past_tries + sum(trader.tried for trader in self._traders.values())
 
     generated = expanded
 
     @property
     def work(self) -> int:
-        return self._past_work + (self._trader.work if self._trader else 0)
+        return self._past_work + sum(trader.work for trader in self._traders.values())
 
     @property
     def memory(self) -> int:
-        return self._ways.memory
+        return sum(ways.memory for ways in self._own.ways)
 
     def take_plan(self, plan: int, cost: int, steps: Run) -> None:
         """Start anew from this agent's steps in another lane's plan."""
         self._past_work, self._past_tries = self.work, self.expanded
-        self._plan, self._plan_cost, self._chains, self.given_up = plan, from_units(cost), {}, False
-        self._rota = self._trader = self._held = self._asked = self.draft = None
-        runs: list[Run] = [[]]
-        for action, step in steps:
-            runs[-1].append((action, step))
-            if any(self._footprint(step)):
-                runs.append([])
-        fixed = self._as_it_is(runs)
-        found = None if self._parts.prepared.task.successors else self._find_chain(runs, fixed)
-        self._fixed = None if found else runs
-        self._send(LEAD, chains=pb.Chains(chains=[found or fixed]))
-
-    def _find_chain(self, runs: list[Run], fixed: pb.Chain) -> pb.Chain | None:
-        """With private steps of its own choice, if those are as cheap."""
-        for with_chores in (False, True):
-            self._ways = self._all_ways(with_chores)
-            fields = kernel.describe_chain(self._ways, [run[-1][0] for run in runs[:-1]])
-            if fields and _BETTER * _cost(chain := pb.Chain(positions=fixed.positions, **fields)) <= _cost(fixed):
-                return chain
-        return None
-
-    def _footprint(self, step: GroundStep) -> tuple[Sequence[int], Sequence[int]]:
-        return footprint(step, self._parts.prepared.task.first_private)[:2]
-
-    def _as_it_is(self, runs: list[Run]) -> pb.Chain:
-        numbers = self._parts.prepared.task.numbers
-
-        def price(steps: Run) -> float:
-            return from_units(
-                sum(step.span or 0 if numbers and numbers.prices_time else step.cost for _, step in steps)
-            )
-
-        no_sums = [0] * bool(self._parts.prepared.layout.values)
-        chain = pb.Chain(tail=price(runs[-1]), bundles=range(len(runs) - 1))
-        for run in runs[:-1]:
-            reads, writes = self._footprint(run[-1][1])
-            chain.positions.append(run[-1][1].position)
-            chain.sides.extend([len(reads), 0, len(writes), 0, *no_sums, *reads, *writes])
-            chain.gaps.append(price(run[:-1]))
-            chain.spans.append(price(run[-1:]))
-        return chain
+        self._plan, self._plan_cost, self._told, self._traders, self.given_up = plan, from_units(cost), {}, {}, False
+        self._rota = self._held = self._asked = self.draft = None
+        chains = self._own.describe(steps)
+        self._send(LEAD, chains=pb.Chains(chains=chains, holders=[self._me] * len(chains)))
 
     def spell_out(self, draft: pb.Fair) -> list[Run]:
-        return self._fixed or super().spell_out(draft)
+        return self._own.spell_out(draft)
 
     def _send(self, to: int, **body: Any) -> None:
         for message in body.values():
@@ -122,62 +81,74 @@ class ImprovementLane(Talker):
         if body.plan != self._plan:
             return bool(body.plan < self._plan)
         if kind == "chains":
-            self._on_chains(sender, body.chains)
+            self._on_chains(sender, body)
             return True
         if not self._rota:
             return False
-        require(not self._held and len(body.able) == self._agents and body.cycle < 40, "a rota out of turn")
+        require(not self._held and len(body.able) == len(self._holders) and body.cycle < 40, "a rota out of turn")
         require(max(body.turn, body.unseen, body.vain_cycles) < 1 << 31, "an impossible count")
+        is_senders = body.by < len(self._holders) and self._holders[body.by] == sender
+        require(is_senders and body.to in self._traders, "a rota for another chain")
         self._load(body)
-        if self._asked:
-            require(sender == self._asked[0], "an answer that nobody asked for")
+        if self._asked and body.to == self._asked[0].by:
+            require(body.by == self._asked[0].to, "an answer that nobody asked for")
             self._conclude(body)
         elif body.swaps:
-            self._answer(sender, body)
+            self._answer(body)
         else:
+            require(not self._asked, "a turn in place of an answer")
             self._held = body
         return True
 
-    def _on_chains(self, sender: int, chains: Sequence[pb.Chain]) -> None:
+    def _on_chains(self, sender: int, told: pb.Chains) -> None:
         require(not self._rota, "chains of a plan that is under way")
         if self._me == LEAD:
-            require(len(chains) == 1 and sender not in self._chains, "not one chain")
-            self._chains[sender] = chains[0]
-            if len(self._chains) < self._agents:
+            require(told.chains and told.holders == [sender] * len(told.chains), "not the sender's chains")
+            require(sender not in self._told, "chains twice")
+            self._told[sender] = told.chains
+            if len(self._told) < self._agents:
                 return
-            chains = [self._chains[agent] for agent in range(self._agents)]
+            holders = [agent for agent in range(self._agents) for _ in self._told[agent]]
+            told = pb.Chains(chains=[chain for n in range(self._agents) for chain in self._told[n]], holders=holders)
             for peer in set(range(self._agents)) - {LEAD}:
-                self._send(peer, chains=pb.Chains(chains=chains))
-        require(len(chains) == self._agents, "not every agent's chain")
+                self._send(peer, chains=told)
+        self._holders = holders = list(told.holders)
+        own = [chain for chain, agent in enumerate(holders) if agent == self._me]
+        is_whole = holders == sorted(holders) and set(holders) == set(range(self._agents))
+        require(is_whole and (len(holders), len(own)) == (len(told.chains), len(self._own.ways)), "not all chains")
         for_makespan = self._options.objective == "makespan" or bool(self._parts.prepared.layout.time_weight)
-        self._rota = kernel.Rota(self._ways, chains, for_makespan)
-        self._trader = kernel.Trader(self._rota, self._ways, self._me, self._parts.seed + self._plan)
-        self._past_work -= self._trader.work
+        self._rota = rota = kernel.Rota(self._own.ways[0], told.chains, for_makespan)
+        for chain, ways in zip(own, self._own.ways, strict=True):
+            self._traders[chain] = kernel.Trader(rota, ways, chain, self._parts.seed + self._plan)
+            self._past_work -= self._traders[chain].work
         if self._me == LEAD:
-            self._held = pb.Rota(able=[b""] * self._agents, best=self._rota.value if for_makespan else self._plan_cost)
+            self._held = pb.Rota(able=[b""] * len(holders), best=rota.value if for_makespan else self._plan_cost)
 
     def _load(self, message: pb.Rota) -> None:
         assert self._rota
         self._rota.load(message.lengths, message.items, message.gaps, message.spans, message.tails)
 
-    def _pass(self, to: int, message: pb.Rota, swaps: Sequence[pb.Swap] = ()) -> pb.Rota:
+    def _pass(self, came: pb.Rota, to: int | None = None, swaps: Sequence[pb.Swap] = ()) -> pb.Rota:
+        """From the chain that it came to; unless told, to the next."""
         assert self._rota
+        to = (came.to + 1) % len(self._holders) if to is None else to
         lengths, items, gaps, spans, tails = self._rota.dump()
-        passed = pb.Rota(lengths=lengths, items=items, gaps=gaps, spans=spans, tails=tails, swaps=swaps)
-        passed.able.extend(message.able)
+        passed = pb.Rota(lengths=lengths, items=items, gaps=gaps, spans=spans, tails=tails, to=to, by=came.to)
+        passed.swaps.extend(swaps)
+        passed.able.extend(came.able)
         for name in ("slack", "best", "cycle", "turn", "unseen", "vain_cycles", "has_changed"):
-            setattr(passed, name, getattr(message, name))
-        self._send(to, rota=passed)
+            setattr(passed, name, getattr(came, name))
+        self._send(self._holders[to], rota=passed)
         return passed
 
     def step(self, budget: int) -> None:
-        assert self._held and self._rota and self._trader
-        held, trader = self._held, self._trader
-        laps = min(max(self._rota.size // self._agents // 2, 1), _MOST_FIRST_LAPS)
-        length = self._agents * laps << held.cycle
-        if self._rota.value < _BETTER * held.best and (held.turn >= length or self._is_overdue(held)):
-            actors, sides = self._rota.fair_copy(self._ways)
-            self.draft = pb.Fair(actors=actors, sides=sides)
+        assert self._held and self._rota
+        held, trader, chains = self._held, self._traders[self._held.to], len(self._holders)
+        laps = min(max(self._rota.size // chains // 2, 1), _MOST_FIRST_LAPS)
+        length = chains * laps << held.cycle
+        is_overdue = held.unseen >= min(chains + self._rota.size // 2, _MOST_TURNS_UNSEEN)
+        if self._rota.value < BETTER * held.best and (held.turn >= length or is_overdue):
+            self.draft = self._fair_copy(self._rota)
             held.best, held.unseen, held.vain_cycles = self._rota.value, 0, 0
             return
         self._held = None
@@ -187,12 +158,14 @@ class ImprovementLane(Talker):
         held.turn, held.unseen = held.turn + 1, held.unseen + 1
         warmth = max(1 - _COLD_PART - held.turn / length, 0) * min(held.cycle, _HOTTEST_CYCLE)
         trader.heat = _HEAT * warmth * trader.score / max(self._rota.size, 1)
-        if self._fixed or not self._offer(held):
-            self._pass(self._next, held)
+        if self._own.is_fixed or not self._offer(held, trader):
+            self._pass(held)
 
-    def _is_overdue(self, held: pb.Rota) -> bool:
-        assert self._rota
-        return held.unseen >= min(self._agents + self._rota.size // 2, _MOST_TURNS_UNSEEN)
+    def _fair_copy(self, rota: kernel.Rota) -> pb.Fair:
+        chains, sides = rota.fair_copy(self._own.ways[0])
+        actors = [self._holders[chain] for chain in chains]
+        units = [chain - self._holders.index(actor) for chain, actor in zip(chains, actors, strict=True)]
+        return pb.Fair(actors=actors, units=units, sides=sides)
 
     def _next_cycle(self, held: pb.Rota) -> bool:
         """Return whether there is to be one. The first is cold, so only later ones show that nothing can change."""
@@ -201,43 +174,34 @@ class ImprovementLane(Talker):
         held.vain_cycles += 1
         return goes_on and held.vain_cycles <= _MOST_VAIN_CYCLES + 1
 
-    def _reorder(self, held: pb.Rota) -> None:
-        assert self._trader
-        changes = self._trader.changes
-        self._trader.reorder(_REORDERING)
-        held.has_changed |= self._trader.changes > changes
-
-    def _offer(self, held: pb.Rota) -> bool:
-        assert self._trader
-        self._reorder(held)
-        held.able[self._me] = self._trader.able
-        own = int.from_bytes(self._trader.able, "little")
-        partners = [n for n, able in enumerate(held.able) if n != self._me and own & int.from_bytes(able, "little")]
+    def _offer(self, held: pb.Rota, trader: kernel.Trader) -> bool:
+        changes = trader.changes
+        trader.reorder(_REORDERING)
+        held.has_changed |= trader.changes > changes
+        held.able[held.to] = trader.able
+        own = int.from_bytes(trader.able, "little")
+        partners = [n for n, able in enumerate(held.able) if n != held.to and own & int.from_bytes(able, "little")]
         if not partners:
             return False
         partner = self._chance.choice(partners)
-        offers = self._trader.offers(partner, held.able[partner], _OFFERING)
+        offers = trader.offers(partner, held.able[partner], _OFFERING)
         if offers:
-            held.slack = self._trader.draw_slack()
+            held.slack = trader.draw_slack()
             swaps = [pb.Swap(gives=gives, takes=takes, dearer=dearer) for gives, takes, dearer in offers]
-            self._asked = partner, self._pass(partner, held, swaps), self._trader.score + held.slack
+            self._asked = self._pass(held, partner, swaps), trader.score + held.slack
         return bool(offers)
 
-    def _answer(self, asker: int, offer: pb.Rota) -> None:
-        require(not self._fixed, "offers to an agent that takes none")
-        assert self._trader
-        best = self._trader.answer(asker, [(swap.gives, swap.takes, swap.dearer) for swap in offer.swaps], offer.slack)
-        self._pass(asker, offer, [] if best is None else [offer.swaps[best]])
+    def _answer(self, offer: pb.Rota) -> None:
+        require(not self._own.is_fixed and offer.by != offer.to, "offers to a chain that takes none")
+        swaps = [(swap.gives, swap.takes, swap.dearer) for swap in offer.swaps]
+        best = self._traders[offer.to].answer(offer.by, swaps, offer.slack)
+        self._pass(offer, offer.by, [] if best is None else [offer.swaps[best]])
 
     def _conclude(self, answer: pb.Rota) -> None:
-        assert self._asked and self._trader
-        (_, before, most), self._asked = self._asked, None
-        if answer.swaps and self._trader.conclude(answer.swaps[0].takes) and self._trader.score <= most:
+        assert self._asked
+        (before, most), self._asked, trader = self._asked, None, self._traders[answer.to]
+        if answer.swaps and trader.conclude(answer.swaps[0].takes) and trader.score <= most:
             answer.has_changed = True
         else:
             self._load(before)
-        self._pass(self._next, answer)
-
-
-def _cost(chain: pb.Chain) -> float:
-    return sum(chain.gaps) + sum(chain.spans) + chain.tail
+        self._pass(answer)

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from mabfws._grounding.steps import ground_step
-from mabfws._grounding.task import GroundStep
+from mabfws._grounding.steps import Bill, ground_step
+from mabfws._grounding.task import GroundStep, GroundTask
 from mabfws._protocol.parts import Parts
 from mabfws._protocol.post import require
 from mabfws._search import kernel
@@ -70,5 +70,8 @@ class Talker:
         """The steps that lead up to and make each of its own in a draft, and then those for its private goals."""
         require(self._ways, "a draft in a lane that has none")
         assert self._ways
-        task, runs = self._parts.prepared.task, self._ways.spell_out(draft.sides, draft.actors, self._me)
-        return [[(n, step) for n, bill in run if (step := ground_step(task, n, b"", bill))] for run in runs]
+        return as_steps(self._parts.prepared.task, self._ways.spell_out(draft.sides, draft.actors, self._me))
+
+
+def as_steps(task: GroundTask, runs: list[list[tuple[int, Bill]]]) -> list[Run]:
+    return [[(n, step) for n, bill in run if (step := ground_step(task, n, b"", bill))] for run in runs]

@@ -87,6 +87,7 @@ include "errands/trails.pxi"
 # Drafts of a plan, which agents see from outside: fitting goals into one, and making one better.
 include "drafts/sides.pxi"
 include "drafts/outlook.pxi"
+include "drafts/units.pxi"
 include "drafts/roads.pxi"
 include "drafts/ways.pxi"
 include "drafts/relevance.pxi"

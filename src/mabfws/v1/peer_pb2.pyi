@@ -376,14 +376,16 @@ class Fit(_message.Message):
     def __init__(self, matters: _Optional[bytes] = ..., has_goals: _Optional[bool] = ..., insertions: _Optional[_Iterable[int]] = ..., sides: _Optional[_Iterable[int]] = ..., fits: _Optional[int] = ..., is_busy: _Optional[bool] = ...) -> None: ...
 
 class Chains(_message.Message):
-    __slots__ = ("lane", "plan", "chains")
+    __slots__ = ("lane", "plan", "chains", "holders")
     LANE_FIELD_NUMBER: _ClassVar[int]
     PLAN_FIELD_NUMBER: _ClassVar[int]
     CHAINS_FIELD_NUMBER: _ClassVar[int]
+    HOLDERS_FIELD_NUMBER: _ClassVar[int]
     lane: int
     plan: int
     chains: _containers.RepeatedCompositeFieldContainer[Chain]
-    def __init__(self, lane: _Optional[int] = ..., plan: _Optional[int] = ..., chains: _Optional[_Iterable[_Union[Chain, _Mapping]]] = ...) -> None: ...
+    holders: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, lane: _Optional[int] = ..., plan: _Optional[int] = ..., chains: _Optional[_Iterable[_Union[Chain, _Mapping]]] = ..., holders: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class Chain(_message.Message):
     __slots__ = ("positions", "sides", "bundles", "gaps", "spans", "tail")
@@ -402,7 +404,7 @@ class Chain(_message.Message):
     def __init__(self, positions: _Optional[_Iterable[int]] = ..., sides: _Optional[_Iterable[int]] = ..., bundles: _Optional[_Iterable[int]] = ..., gaps: _Optional[_Iterable[float]] = ..., spans: _Optional[_Iterable[float]] = ..., tail: _Optional[float] = ...) -> None: ...
 
 class Rota(_message.Message):
-    __slots__ = ("lane", "plan", "lengths", "items", "gaps", "spans", "tails", "able", "swaps", "slack", "best", "cycle", "turn", "unseen", "vain_cycles", "has_changed")
+    __slots__ = ("lane", "plan", "lengths", "items", "gaps", "spans", "tails", "able", "swaps", "slack", "best", "cycle", "turn", "unseen", "vain_cycles", "has_changed", "to", "by")
     LANE_FIELD_NUMBER: _ClassVar[int]
     PLAN_FIELD_NUMBER: _ClassVar[int]
     LENGTHS_FIELD_NUMBER: _ClassVar[int]
@@ -419,6 +421,8 @@ class Rota(_message.Message):
     UNSEEN_FIELD_NUMBER: _ClassVar[int]
     VAIN_CYCLES_FIELD_NUMBER: _ClassVar[int]
     HAS_CHANGED_FIELD_NUMBER: _ClassVar[int]
+    TO_FIELD_NUMBER: _ClassVar[int]
+    BY_FIELD_NUMBER: _ClassVar[int]
     lane: int
     plan: int
     lengths: _containers.RepeatedScalarFieldContainer[int]
@@ -435,7 +439,9 @@ class Rota(_message.Message):
     unseen: int
     vain_cycles: int
     has_changed: bool
-    def __init__(self, lane: _Optional[int] = ..., plan: _Optional[int] = ..., lengths: _Optional[_Iterable[int]] = ..., items: _Optional[_Iterable[int]] = ..., gaps: _Optional[_Iterable[float]] = ..., spans: _Optional[_Iterable[float]] = ..., tails: _Optional[_Iterable[float]] = ..., able: _Optional[_Iterable[bytes]] = ..., swaps: _Optional[_Iterable[_Union[Swap, _Mapping]]] = ..., slack: _Optional[float] = ..., best: _Optional[float] = ..., cycle: _Optional[int] = ..., turn: _Optional[int] = ..., unseen: _Optional[int] = ..., vain_cycles: _Optional[int] = ..., has_changed: _Optional[bool] = ...) -> None: ...
+    to: int
+    by: int
+    def __init__(self, lane: _Optional[int] = ..., plan: _Optional[int] = ..., lengths: _Optional[_Iterable[int]] = ..., items: _Optional[_Iterable[int]] = ..., gaps: _Optional[_Iterable[float]] = ..., spans: _Optional[_Iterable[float]] = ..., tails: _Optional[_Iterable[float]] = ..., able: _Optional[_Iterable[bytes]] = ..., swaps: _Optional[_Iterable[_Union[Swap, _Mapping]]] = ..., slack: _Optional[float] = ..., best: _Optional[float] = ..., cycle: _Optional[int] = ..., turn: _Optional[int] = ..., unseen: _Optional[int] = ..., vain_cycles: _Optional[int] = ..., has_changed: _Optional[bool] = ..., to: _Optional[int] = ..., by: _Optional[int] = ...) -> None: ...
 
 class Swap(_message.Message):
     __slots__ = ("gives", "takes", "dearer")
@@ -448,20 +454,22 @@ class Swap(_message.Message):
     def __init__(self, gives: _Optional[_Iterable[int]] = ..., takes: _Optional[_Iterable[int]] = ..., dearer: _Optional[float] = ...) -> None: ...
 
 class Fair(_message.Message):
-    __slots__ = ("lane", "plan", "actors", "sides", "lengths", "copied")
+    __slots__ = ("lane", "plan", "actors", "sides", "lengths", "copied", "units")
     LANE_FIELD_NUMBER: _ClassVar[int]
     PLAN_FIELD_NUMBER: _ClassVar[int]
     ACTORS_FIELD_NUMBER: _ClassVar[int]
     SIDES_FIELD_NUMBER: _ClassVar[int]
     LENGTHS_FIELD_NUMBER: _ClassVar[int]
     COPIED_FIELD_NUMBER: _ClassVar[int]
+    UNITS_FIELD_NUMBER: _ClassVar[int]
     lane: int
     plan: int
     actors: _containers.RepeatedScalarFieldContainer[int]
     sides: _containers.RepeatedScalarFieldContainer[int]
     lengths: _containers.RepeatedScalarFieldContainer[int]
     copied: int
-    def __init__(self, lane: _Optional[int] = ..., plan: _Optional[int] = ..., actors: _Optional[_Iterable[int]] = ..., sides: _Optional[_Iterable[int]] = ..., lengths: _Optional[_Iterable[int]] = ..., copied: _Optional[int] = ...) -> None: ...
+    units: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, lane: _Optional[int] = ..., plan: _Optional[int] = ..., actors: _Optional[_Iterable[int]] = ..., sides: _Optional[_Iterable[int]] = ..., lengths: _Optional[_Iterable[int]] = ..., copied: _Optional[int] = ..., units: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class Trace(_message.Message):
     __slots__ = ("plan", "lane", "state", "actors", "cost")

@@ -21,6 +21,8 @@ cdef class Roads:
     cdef Task task
     cdef int width
     cdef bint with_chores, has_values
+    cdef Units units  # or None, for the whole agent
+    cdef int unit
     cdef vector[word] mobile, state, successor
     cdef Table spots
     cdef vector[vector[Place]] exits, places  # by spot; the second is empty until it has been asked for
@@ -29,10 +31,10 @@ cdef class Roads:
     cdef size_t kept
     cdef int64_t work
 
-    def __init__(self, Task task, bint with_chores):
+    def __init__(self, Task task, bint with_chores, Units units, int unit):
         cdef int action, effect, gate, mark, i
         self.task, self.width = task, task.own_words - task.public_words
-        self.spots, self.with_chores = Table(self.width), with_chores
+        self.spots, self.with_chores, self.units, self.unit = Table(self.width), with_chores, units, unit
         self.mobile.resize(task.words + 1)
         self.state = self.successor = self.mobile
         self.scratch.resize(task.facts + 1)
@@ -51,8 +53,11 @@ cdef class Roads:
                 self.mobile[task.figures.arithmetic.fluents[mark // 2].place + i] = ~(<word>0)
                 self.has_values = True
 
+    cdef inline bint owns(self, int action) noexcept:
+        return self.units is None or self.units.of_action[action] == self.unit
+
     cdef inline bint takes(self, int action) noexcept:
-        return not self.task.is_public[action] and (self.with_chores or not self.task.is_chore[action])
+        return self.owns(action) and not self.task.is_public[action] and (self.with_chores or not self.task.is_chore[action])
 
     cdef void mark(self, Lists lists, int index) noexcept:
         cdef int i

@@ -9,6 +9,7 @@ cdef class Rota:
     item meets the same public facts whoever takes it. What changes is each agent's *chain* of items.
 
     A *bundle* is a set of items that one agent must take together, such as loading a parcel and unloading it.
+    Each of an agent's units has a chain, and counts as an agent here and in `chain.pxi` and `trader.pxi`.
     """
 
     cdef int agents, items

@@ -24,7 +24,7 @@ cdef class Trader:
         for bundle in range(rota.bundles.count()):
             put(able.data(), bundle)
         for item in range(rota.items):
-            if not ways.outlook.is_own(rota.side[item]):
+            if not ways.can_show(rota.side[item]):
                 drop(able.data(), rota.bundle_of[item])
         self.able = (<char*>able.data())[:8 * able.size()] if able.size() else b""
 

@@ -31,7 +31,6 @@ cdef class Ways:
     cdef Task task
     cdef Outlook outlook
     cdef Roads roads
-    cdef bint with_chores
     cdef Lists still, mobile, derived  # an action's private preconditions; the last list of each has the private goals
     cdef Table states  # of private words; the extra word is the spot
     cdef Table ways  # by a hash; the extra words are the range of its `arrivals`
@@ -40,17 +39,19 @@ cdef class Ways:
     cdef vector[word] origin, state, successor
     cdef int64_t own_work
 
-    def __init__(self, Task task, bint with_chores):
+    def __init__(self, Task task, bint with_chores, Units units=None, int unit=0):
+        """Of one unit, or else of the whole agent."""
         cdef Lists goals = Lists()
         cdef int action
-        self.task, self.outlook, self.with_chores = task, Outlook(task), with_chores
+        self.task, self.outlook = task, Outlook(task) if units is None else units.outlook
         self.origin.resize(task.words + 1)
         self.state = self.successor = self.origin
-        self.forget()
+        self.roads = Roads(task, with_chores, units, unit)
+        self.begin()
         self.still, self.mobile, self.derived = Lists(), Lists(), Lists()
         for action in range(task.actions):
             self.split(task.pre, action)
-        goals.add_list(list(task.goals)[task.public_goals:])
+        goals.add_list([goal for goal in list(task.goals)[task.public_goals:] if units is None or units.of_fact[goal] == unit])
         self.split(goals, 0)
 
     cdef int split(self, Lists lists, int index) except -1:
@@ -69,9 +70,7 @@ cdef class Ways:
         self.mobile.close()
         return self.derived.close()
 
-    cdef int forget(self) except -1:
-        self.own_work += self.roads.work if self.roads is not None else 0
-        self.roads = Roads(self.task, self.with_chores)
+    cdef int begin(self) except -1:
         self.states, self.ways, self.legs = Table(self.roads.width, 1), Table(1, 2), Table(1, sizeof(Leg) // 8)
         self.arrivals.clear()
         self.found.clear()
@@ -81,7 +80,19 @@ cdef class Ways:
 
     cdef int trim(self) except -1:
         """Bound the memory. The numbers of ways do not outlive this."""
-        return self.forget() if self.memory > MOST_WAYS_BYTES else 0
+        cdef Roads old = self.roads
+        if self.memory <= MOST_WAYS_BYTES:
+            return 0
+        self.own_work += old.work
+        self.roads = Roads(self.task, old.with_chores, old.units, old.unit)
+        return self.begin()
+
+    cdef bint can_show(self, int side) noexcept:
+        cdef int i
+        for i in range(self.outlook.actions.size(side) if self.outlook.is_own(side) else 0):
+            if self.roads.owns(self.outlook.actions.at(side)[i]):
+                return True
+        return False
 
     cdef inline int64_t work(self) noexcept:
         return self.own_work + self.roads.work
@@ -136,7 +147,8 @@ cdef class Ways:
             if side == FINISH:
                 self.approach(first, origin, self.task.actions)
             for i in range(0 if side == FINISH else self.outlook.actions.size(side)):
-                self.approach(first, origin, self.outlook.actions.at(side)[i])
+                if self.roads.owns(self.outlook.actions.at(side)[i]):
+                    self.approach(first, origin, self.outlook.actions.at(side)[i])
         self.own_work += 200
         return 0
 
