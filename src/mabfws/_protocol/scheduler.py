@@ -97,6 +97,10 @@ class _Lane(_Progress):
         )
 
 
+def _is_best_first(report: pb.Report.Lane) -> bool:
+    return not report.opens and (report.checks or not report.is_solo)
+
+
 def is_asleep(reports: Sequence[pb.Report.Lane]) -> bool:
     return all(report.asleep for report in reports) and not sum(report.sent - report.received for report in reports)
 
@@ -114,7 +118,8 @@ class Scheduler:
         self._groups: dict[int, _Progress] = {}  # by their first lane
         self._restarting: int | None = None
         self._improving = False  # there is a plan
-        self._vain_epochs = self._waves = 0
+        self._vain_epochs = 0
+        self._waves = 0  # of best-first lanes: they start by stalls, which should come no later for the others' waves
 
     @property
     def interval(self) -> float:
@@ -132,7 +137,7 @@ class Scheduler:
         self._started |= {number: _Lane() for number in openers if number not in self._started}
         before = self._standing_orders()
         alone = sum(not (wave[number][0].opens or wave[number][0].is_solo) for number in self._started) == 1
-        self._waves += 1
+        self._waves += any(_is_best_first(wave[number][0]) for number in self._focus if number < len(wave))
         self._note_restarting(wave)
         groups: dict[int, list[int]] = {}
         for number, reports in enumerate(wave):
