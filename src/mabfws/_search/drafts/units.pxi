@@ -18,7 +18,7 @@ cdef class Units:
 
     def __init__(self, Task task):
         cdef vector[int] numbers = vector[int](task.facts, NONE), roots
-        cdef int action, fact, found = 0
+        cdef int action, fact, unit, found = 0
         self.task, self.outlook = task, Outlook(task)
         self.plant()
         for action in range(task.actions):
@@ -29,7 +29,8 @@ cdef class Units:
         for fact in range(task.facts):
             self.of_fact.push_back(0 if self.parent[fact] == NONE else max(numbers[self.root(fact)], 0))
         for fact in roots:
-            self.of_action.push_back(0 if fact == NONE else self.of_fact[fact])
+            unit = 0 if fact == NONE else self.of_fact[fact]  # as an argument, the 0 would be a dangling reference
+            self.of_action.push_back(unit)
         self.count = max(min(found, MOST_UNITS), 1)
 
     cdef int plant(self) except -1:
