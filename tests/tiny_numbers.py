@@ -169,6 +169,21 @@ class TinyTimed(Tiny):
     def __init__(self, seed, rich):
         super().__init__(seed, rich)
         self.values = {name: self.values.get(name, 1) for name in (*self.fluents, "k")}
+        if seed % 4 and (walked := self.walk()):
+            self.goal = ("and", *((f"did{n}",) for n in walked))
+            for n in walked:
+                self.facts.append(f"did{n}")
+                self.actions[n][1][1][0][1].append((f"did{n}",))
+
+    def walk(self):
+        """Actions that can run in a row if they take no time. A goal of doing them all needs steps that may clash."""
+        facts, values, walked = self.init, self.values, []
+        for n in self.chance.choices(range(len(self.actions)), k=12):
+            pre, effects, _ = self.actions[n][1]
+            if holds(pre, facts, values) and (after := successor(effects, facts, values)):
+                facts, values = after[0], dict(after[1])
+                walked.append(n)
+        return sorted(set(walked))
 
     def expression(self, agent, depth=1):
         tree = super().expression(agent, depth)
