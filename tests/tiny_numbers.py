@@ -172,8 +172,10 @@ class TinyTimed(Tiny):
         if seed % 4 and (walked := self.walk()):
             self.goal = ("and", *((f"did{n}",) for n in walked))
             for n in walked:
+                _, effects, _ = self.actions[n][1]
+                _, unguarded = effects[0]
+                unguarded.append((f"did{n}",))
                 self.facts.append(f"did{n}")
-                self.actions[n][1][1][0][1].append((f"did{n}",))
 
     def walk(self):
         """Actions that can run in a row if they take no time. A goal of doing them all needs steps that may clash."""

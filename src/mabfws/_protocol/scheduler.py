@@ -97,8 +97,8 @@ class _Lane(_Progress):
         )
 
 
-def _is_best_first(report: pb.Report.Lane) -> bool:
-    return not report.opens and (report.checks or not report.is_solo)
+def _drafts(report: pb.Report.Lane) -> bool:
+    return report.is_solo and not report.checks
 
 
 def is_asleep(reports: Sequence[pb.Report.Lane]) -> bool:
@@ -119,7 +119,7 @@ class Scheduler:
         self._restarting: int | None = None
         self._improving = False  # there is a plan
         self._vain_epochs = 0
-        self._waves = 0  # of best-first lanes: they start by stalls, which should come no later for the others' waves
+        self._waves = 0  # of best-first lanes only: longer waves delay the stalls that start more of them
 
     @property
     def interval(self) -> float:
@@ -137,7 +137,7 @@ class Scheduler:
         self._started |= {number: _Lane() for number in openers if number not in self._started}
         before = self._standing_orders()
         alone = sum(not (wave[number][0].opens or wave[number][0].is_solo) for number in self._started) == 1
-        self._waves += any(_is_best_first(wave[number][0]) for number in self._focus if number < len(wave))
+        self._waves += any(not (number in openers or _drafts(wave[number][0])) for number in self._focus)
         self._note_restarting(wave)
         groups: dict[int, list[int]] = {}
         for number, reports in enumerate(wave):
@@ -171,7 +171,7 @@ class Scheduler:
             is_fruitless = reports[0].checks and not any(report.dead_ends for report in reports)
             share = reports[0].share * (_FRUITLESS if is_fruitless else 1) if group else 1
             behind = 1.0
-            if group and not reports[0].checks and progress.fewest_goals < math.inf:
+            if _drafts(reports[0]) and progress.fewest_goals < math.inf:
                 behind = (progress.fewest_goals + 1) / (self._started[0].fewest_goals + 1)
             return (progress.stalls / share + progress.waves * _AGEING) * behind
 
