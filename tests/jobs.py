@@ -46,6 +46,7 @@ def simulate(
     parallel=None,
     until=None,
     repair=None,
+    earlier=None,
     **options,
 ):
     """With `held` false nobody holds the whole task: the plan is each owner's own steps, merged."""
@@ -78,7 +79,7 @@ def simulate(
     ]
     for agent in agents if watch else ():
         watch(agent)
-    coordinator = Coordinator(len(models), options)
+    coordinator = Coordinator(len(models), options, earlier)
     simulation = Simulation(coordinator, agents, options.seed, delay, tap)
     best = {}
     for rounds in range(50_000):  # noqa: B007
@@ -92,9 +93,9 @@ def simulate(
     outcome = coordinator.outcome
     assert outcome, "the job never ended"
     plan = ()
-    if outcome.plan is not None and held:
+    if outcome.plan and held:
         plan = assemble([own[outcome.plan] for own in parts], names).steps
-    elif outcome.plan is not None:
+    elif outcome.plan:
         steps = [step for own, name in zip(parts, names, strict=True) for step in own_steps(own[outcome.plan], name)]
         plan = tuple(sorted(steps, key=lambda step: step.position))
     costs, durations = ([getattr(each, name) for each in best.values()] for name in ("cost", "duration"))

@@ -16,6 +16,7 @@ from mabfws._pddl.writing import write_factor
 from mabfws._privacy import certificates
 from mabfws._privacy.identity import COORDINATOR_HOST, Credentials, Identity, Role
 from mabfws._service import tls
+from mabfws._service.probe import probe
 from mabfws.client import Client, OwnerClient
 
 
@@ -61,9 +62,12 @@ class Service:
     def address(self):
         return f"127.0.0.1:{self.port}"
 
-    def metrics_text(self):
+    def is_ready(self, *flags):
+        return probe(["--probe", "--health-port", str(self.event("listening")["health_port"]), *flags]) == 0
+
+    def metrics_text(self, host="127.0.0.1"):
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        with opener.open(f"http://127.0.0.1:{self.event('listening')['metrics_port']}/metrics") as answer:
+        with opener.open(f"http://{host}:{self.event('listening')['metrics_port']}/metrics") as answer:
             return answer.read().decode()
 
     def samples(self):

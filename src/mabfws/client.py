@@ -7,11 +7,10 @@ with Client("planner.example:7400", certs="certs/client") as client:
 ```
 """
 
-import math
 import secrets
 import time
 import warnings
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterator, Sequence
 from typing import Any
 
 from mabfws._service import tls  # isort: skip  (first, as it quietens gRPC before gRPC starts)
@@ -31,7 +30,7 @@ from mabfws._privacy.identity import COORDINATOR_HOST, Role
 from mabfws._privacy.sealing import pool_key
 from mabfws._protocol.wire import options_from_proto, options_to_proto
 from mabfws._result import Progress, Result
-from mabfws._service.connection import GONE, NOT_YET, RETRY_SECONDS, Connection, ServiceError
+from mabfws._service.connection import GONE, NOT_YET, RETRY_SECONDS, Connection, Patience, ServiceError
 from mabfws._service.jobs import (
     Job,
     JobSummary,
@@ -47,12 +46,18 @@ from mabfws.v1 import coordinator_pb2, coordinator_pb2_grpc
 
 __all__ = ["Client", "Job", "JobSummary", "OwnSteps", "OwnerClient", "ServiceError"]
 
+_RESTART_SECONDS = 60  # for a coordinator to come back
+_AGENTS_SECONDS = 15  # for its agents to follow
+_LOOK_SECONDS = 5
+_SLOWEST_LINK = 32_000  # bytes a second
+
 
 class Client(Connection):
     """A coordinator's client, safe to share between threads.
 
     `certs` is a client's folder from `mabfws certs`. Each call has `timeout` seconds, and keeps trying for `wait`
-    seconds while the coordinator is not up or, for a submission, while agents are missing.
+    seconds while the coordinator is not up or, for a submission, while agents are missing. By default that is long
+    enough for a restart, but for `get` and `list`, which give up after 5 s.
     """
 
     def __init__(
@@ -62,14 +67,17 @@ class Client(Connection):
         certs: StrPath | None = None,
         insecure_plaintext: bool = False,
         timeout: float = 60,
-        wait: float = 5,
+        wait: float | None = None,
     ) -> None:
         credentials = tls.credentials_of(certs, insecure_plaintext, Role.CLIENT)
         address = tls.join_address(*tls.split_address(address, tls.COORDINATOR_PORT))
         super().__init__("the coordinator", address, credentials, COORDINATOR_HOST, timeout)
-        self._stub = coordinator_pb2_grpc.CoordinatorStub(self._channel)
         self._seal_key = credentials.seal_key if credentials else None
         self._wait = wait
+
+    @property
+    def _stub(self) -> coordinator_pb2_grpc.CoordinatorStub:
+        return coordinator_pb2_grpc.CoordinatorStub(self._channel)
 
     def submit(
         self, *task: StrPath | Task, agents: Sequence[str] = (), repair: OldPlan | None = None, **options: Any
@@ -84,7 +92,7 @@ class Client(Connection):
         def send() -> coordinator_pb2.Job:
             if self._credentials and self._seal_key:
                 pool = self._stub.GetPool(coordinator_pb2.GetPoolRequest(), timeout=self._timeout)
-                key = pool_key(pool.certificate, self._credentials.authority)
+                key = pool_key(pool.certificate, self._credentials.authority, self._credentials.revoked)
                 if key != request.sealed.pool_key:
                     request.sealed.CopyFrom(sealed_task(whole, Options(**options), key, self._seal_key, old))
             elif not request.plain.files:
@@ -94,7 +102,8 @@ class Client(Connection):
                 for text in factor_texts(whole):
                     request.plain.files[f"domain-{text.agent}.pddl"] = text.domain
                     request.plain.files[f"problem-{text.agent}.pddl"] = text.problem
-            job: coordinator_pb2.Job = self._stub.Submit(request, timeout=self._timeout)
+            seconds = self._timeout + request.ByteSize() / _SLOWEST_LINK
+            job: coordinator_pb2.Job = self._stub.Submit(request, timeout=seconds)
             return job
 
         return self._submitted(request, send, old is not None)
@@ -117,21 +126,22 @@ class Client(Connection):
         )
 
     def get(self, job: str) -> Job:
-        return self._about(self._stub.Get, job)
+        return self._about("Get", job, self._for_a_look())
 
     def cancel(self, job: str) -> Job:
         """Under `optimize`, a job that has a plan ends as solved."""
-        return self._about(self._stub.Cancel, job)
+        return self._about("Cancel", job, self._for_a_restart())
 
     def amend(self, job: str, change: Change) -> Job:
         """Change the public goals, facts or objects of a job that is executed. The coordinator sees the change."""
         request = coordinator_pb2.AmendRequest(id=job, change=change_to_proto(change), request_id=secrets.token_hex(16))
-        answer = self._patiently(lambda: self._stub.Amend(request, timeout=self._timeout), self._wait, NOT_YET)
+        answer = self._patiently(lambda: self._stub.Amend(request, timeout=self._timeout), self._for_a_restart(NOT_YET))
         return Opener(self._seal_key).open(answer)
 
     def watch(self, job: str, *, outage: float = 120) -> Generator[Job, None, None]:
         """The job each time it changes, until it has finished. The coordinator may be away for `outage` seconds."""
-        opener, deadline = Opener(self._seal_key), time.monotonic() + self._wait
+        opener = Opener(self._seal_key)
+        patience: Patience | None = self._for_a_restart()
         while True:
             call = self._stub.Watch(coordinator_pb2.JobRequest(id=job))
             try:
@@ -139,11 +149,11 @@ class Client(Connection):
                     yield opener.open(message)
                     if message.state == coordinator_pb2.STATE_FINISHED:
                         return
-                    deadline = math.inf
+                    patience = None
                 time.sleep(RETRY_SECONDS)
             except grpc.RpcError as error:
-                deadline = time.monotonic() + outage if deadline == math.inf else deadline
-                self._pause_or_raise(error, GONE, deadline)
+                patience = patience or Patience(outage)
+                patience.pause_or_raise(self._explained(error))
             finally:
                 call.cancel()
 
@@ -159,7 +169,7 @@ class Client(Connection):
         """Your jobs, newest first."""
         request = coordinator_pb2.ListRequest()
         while True:
-            page = self._patiently(lambda: self._stub.List(request, timeout=self._timeout), self._wait)
+            page = self._patiently(lambda: self._stub.List(request, timeout=self._timeout), self._for_a_look())
             yield from map(summary_of, page.jobs)
             request.page_token = page.next_page_token
             if not request.page_token:
@@ -172,10 +182,10 @@ class Client(Connection):
         if has_past:
             options_from_proto(request.options).check_can_repair()
         is_new = has_past or request.options.best_effort or request.options.hide_costs
-        if is_new and self._patiently(self._version, self._wait) == 1:
+        if is_new and self._patiently(self._version, self._for_a_restart()) == 1:
             what = "hide costs" if request.options.hide_costs else "repair or execute a plan, nor leave goals out"
             raise InputError(f"{self._server} speaks protocol version 1, which cannot {what}; upgrade it")
-        return Opener(self._seal_key).open(self._patiently(send, self._wait, NOT_YET))
+        return Opener(self._seal_key).open(self._patiently(send, self._for_a_restart(NOT_YET)))
 
     def _version(self) -> int:
         try:
@@ -185,9 +195,18 @@ class Client(Connection):
                 return 1
             raise
 
-    def _about(self, method: Any, job: str) -> Job:
+    def _about(self, method: str, job: str, patience: Patience) -> Job:
         request = coordinator_pb2.JobRequest(id=job)
-        return Opener(self._seal_key).open(self._patiently(lambda: method(request, timeout=self._timeout), self._wait))
+        answer = self._patiently(lambda: getattr(self._stub, method)(request, timeout=self._timeout), patience)
+        return Opener(self._seal_key).open(answer)
+
+    def _for_a_look(self) -> Patience:
+        return Patience(_LOOK_SECONDS if self._wait is None else self._wait)
+
+    def _for_a_restart(self, passing: Collection[grpc.StatusCode] = GONE) -> Patience:
+        if self._wait is not None:
+            return Patience(self._wait, passing)
+        return Patience(_AGENTS_SECONDS, passing, _RESTART_SECONDS)
 
 
 def _request(options: dict[str, Any]) -> coordinator_pb2.SubmitRequest:

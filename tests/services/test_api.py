@@ -1,11 +1,15 @@
 """The coordinator's API, with a pool."""
 
+import importlib.metadata
 import json
 import re
 import shutil
 import signal
+import socket
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 
 import grpc
 import porters
@@ -132,6 +136,34 @@ def test_a_request_id_makes_a_submission_safe_to_repeat(stub):
     assert len({call.result().id for call in calls} | {finished(stub, request).id}) == 1
 
 
+def test_a_request_id_of_another_task_or_other_options_is_refused(stub):
+    first, *others = plain(), plain(tasks.files(shortcut=True)), plain(seed=1)
+    for request in (first, *others):
+        request.request_id = "twice"
+    job = finished(stub, first).id
+    for request in others:
+        with pytest.raises(grpc.RpcError) as raised:
+            stub.Submit(request)
+        assert raised.value.code() == Code.INVALID_ARGUMENT and job in raised.value.details()
+
+
+def test_each_client_has_its_own_limit_and_clients_take_turns(start):
+    cluster = start("--max-client-queue", 4)
+    cluster.pool(2)
+    bulk, bob, cat = map(cluster.client, ("bulk", "bob", "cat"))
+    blocker = bulk.submit(tasks.ENDLESS).id
+    searching(bulk, blocker)
+    jobs = {bulk.submit(tasks.QUICK).id: f"bulk{number}" for number in range(4)}
+    with pytest.raises(ServiceError, match="you have 4 jobs waiting") as raised:
+        bulk.submit(tasks.QUICK)
+    assert raised.value.code == Code.RESOURCE_EXHAUSTED
+    jobs |= {client.submit(tasks.QUICK).id: name for client, name in ((bob, "bob0"), (bob, "bob1"), (cat, "cat0"))}
+    bulk.cancel(blocker)
+    until(lambda: len(cluster.coordinator.events("job-finished")) == 8)
+    order = [jobs[event["job"]] for event in cluster.coordinator.events("job-started")[1:]]
+    assert order == ["bob0", "cat0", "bulk0", "bob1", "bulk1", "bulk2", "bulk3"]
+
+
 def test_jobs_queue_up_to_a_limit_and_can_be_cancelled(shared):
     client = shared.client()
     running = client.submit(tasks.ENDLESS).id
@@ -203,7 +235,35 @@ def test_health_and_reflection(shared):
     assert health_pb2_grpc.HealthStub(channel).Check(request).status == health_pb2.HealthCheckResponse.SERVING
     for service in (shared.coordinator, shared.agents[0]):
         port = str(service.event("listening")["health_port"])
-        assert subprocess.run([sys.executable, "-m", service.package, "--probe", "--health-port", port]).returncode == 0
+        probe = [sys.executable, "-Ximporttime", "-m", service.package, "--probe", "--health-port", port]
+        probed = subprocess.run(probe, capture_output=True, text=True)
+        assert probed.returncode == 0 and "argparse" in probed.stderr and "grpc" not in probed.stderr
+        with grpc.insecure_channel(f"127.0.0.1:{port}", [("grpc.enable_http_proxy", 0)]) as plain_text:
+            with pytest.raises(grpc.RpcError) as raised:
+                ProtoReflectionDescriptorDatabase(plain_text).get_services()
+            assert raised.value.code() == Code.UNIMPLEMENTED
+
+
+def test_a_probe_fails_on_a_service_that_is_not_ready_frozen_or_gone(start):
+    cluster = start()
+    (agent,) = cluster.pool(1)
+    assert agent.is_ready() and cluster.coordinator.is_ready()
+    cluster.coordinator.freeze()
+    assert not cluster.coordinator.is_ready()
+    cluster.coordinator.kill()
+    assert not cluster.coordinator.is_ready()
+    until(lambda: not agent.is_ready())
+    assert agent.process.poll() is None
+
+
+@pytest.mark.skipif(not socket.has_dualstack_ipv6(), reason="needs IPv6")
+@pytest.mark.parametrize("wildcard", ["0.0.0.0", "::"])
+def test_metrics_give_the_pod_and_version_over_both_kinds_of_ip(start, wildcard):
+    coordinator = start("--host", wildcard, "--plaintext-metrics").coordinator
+    about = {"pod": socket.gethostname(), "version": importlib.metadata.version("mabfws"), "protocol": "2"}
+    assert coordinator.metric("mabfws_build_info", **about) == 1
+    assert "mabfws_build_info" in coordinator.metrics_text("[::1]")
+    assert coordinator.is_ready("--host", wildcard)
 
 
 def test_the_commands(shared, tmp_path):
@@ -251,6 +311,27 @@ def test_plain_text_works_behind_its_flag(start):
     cluster.pool(2)
     assert validate(tasks.QUICK, solve(cluster.client(), tasks.QUICK).plan) == 4
     assert cluster.coordinator.event("insecure-plaintext")["level"] == "warning"
+
+
+def test_a_finished_jobs_pddl_is_nowhere_in_the_state_folder(start):
+    cluster = start(secure=False)
+    cluster.pool(2)
+    client = cluster.client()
+
+    def is_readable():
+        return any(b"secret-skill" in path.read_bytes() for path in cluster.state.iterdir())
+
+    job = client.submit(tasks.ENDLESS).id
+    assert is_readable()
+    client.cancel(job)
+    assert not is_readable()
+
+    job = client.submit(tasks.ENDLESS).id
+    with closing(sqlite3.connect(cluster.state / "jobs.sqlite", isolation_level=None)) as backup:
+        backup.execute("BEGIN")
+        assert backup.execute("SELECT count(*) FROM factors").fetchone() == (2,)
+        assert client.cancel(job).status is Status.CANCELLED  # a reader holds up no job
+    until(lambda: not is_readable())
 
 
 def test_no_plan_is_not_claimed_where_a_private_object_may_hide_one(shared, stub):

@@ -8,14 +8,11 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
-import grpc
-import pytest
 import service_tasks as tasks
 from service_cluster import searching, solve, until
 
 from mabfws._errors import Status
 from mabfws._plans.validate import validate
-from mabfws.client import ServiceError
 
 
 def test_results_and_accepted_jobs_outlive_kill_9_of_the_coordinator(start):
@@ -61,7 +58,7 @@ def test_a_silent_agent_is_noticed_within_ten_seconds_named_and_let_back(start):
     result = client.wait(job)
     assert result.status is Status.FAILED
     assert "agent secret-" in result.message and agents[1].address in result.message
-    assert "--scale agent=2" in result.message
+    assert "look for a dead node" in result.message and "scale" not in result.message
     agents[1].signal(signal.SIGCONT)
     assert solve(client, tasks.QUICK).status is Status.SOLVED
 
@@ -113,14 +110,12 @@ def test_sigterm_lets_the_coordinator_finish_running_jobs_and_keep_the_rest(star
     next(news)
     coordinator.signal(signal.SIGTERM)
     coordinator.event("draining")
-    with pytest.raises(ServiceError, match="shutting down") as raised:
-        client.submit(tasks.QUICK)
-    assert raised.value.code == grpc.StatusCode.UNAVAILABLE
+    late = client.submit(tasks.QUICK).id
     agents[0].signal(signal.SIGCONT)
     assert list(news)[-1].status is Status.SOLVED
     assert coordinator.process.wait(10) == 0 and len(coordinator.events("job-started")) == 1
     coordinator.restart()
-    assert cluster.client().wait(queued).status is Status.SOLVED
+    assert {cluster.client().wait(job).status for job in (queued, late)} == {Status.SOLVED}
 
 
 def test_draining_ends_on_time_and_the_job_is_not_lost(start):
@@ -179,8 +174,8 @@ def test_a_state_folder_that_is_in_use_newer_or_damaged_is_refused_untouched(sta
     assert "another process is using it" in refusal()
     cluster.coordinator.kill()
     with closing(sqlite3.connect(path)) as database:
-        database.execute("PRAGMA user_version = 2")
-    assert "schema version 2, from a newer mabfws" in refusal()
+        database.execute("PRAGMA user_version = 99")
+    assert "schema version 99, from a newer mabfws" in refusal()
     path.write_bytes(b"not a database" * 100)
     assert "not a database" in refusal()
 

@@ -161,13 +161,14 @@ def test_a_dead_owner_is_waited_for_and_then_named_and_steps_outlive_a_restart(s
 
 
 def test_under_optimize_an_owner_that_died_still_has_its_steps_of_the_best_plan(start):
-    cluster, task = start(), tasks.task(agents=NAMES, levers=40, shortcut=True)
+    cluster, task = start("--agent-wait", 1), tasks.task(agents=NAMES, levers=40, shortcut=True)
     agents, client = cluster.owners(task), cluster.client()
     job = client.submit_owners(NAMES, optimize=True).id
     until(lambda: client.get(job).progress.best_cost == 4)
     agents[0].signal(signal.SIGKILL)
     result = client.wait(job)
     assert (result.status, result.cost, result.optimal) == (Status.SOLVED, 4, False)
+    assert "broke off: agent ann was lost" in result.message
     agents[0].kill()
     agents[0].restart()
     assert validate(task, merged(own_steps(cluster, agents, job))) == 4

@@ -1,121 +1,17 @@
 """The `mabfws-agent` command."""
 
-import argparse
-import secrets
-import socket
 import sys
 from collections.abc import Sequence
-from contextlib import ExitStack, closing
-from pathlib import Path
 
-from mabfws._errors import InputError
-from mabfws._net.peers import SERVER_OPTIONS, PeerService
-from mabfws._options import SHARES
-from mabfws._privacy.identity import Credentials, Identity, Role, checked_name
-from mabfws._privacy.policy import Consent
-from mabfws._privacy.transcript_file import TranscriptFile
-from mabfws._protocol.post import VERSION
-from mabfws._service import flags, tls
-from mabfws._service.host import Host, is_wildcard, run_service, service_parser
-from mabfws.v1 import agent_pb2, agent_pb2_grpc, executor_pb2_grpc, peer_pb2_grpc
-from mabfws_agent import memory, worker
-from mabfws_agent.desk import Desk
-from mabfws_agent.duties import Duty, OwnerDuty, PoolDuty
-from mabfws_agent.executors import Executors
-from mabfws_agent.ledger import Ledger
-from mabfws_agent.source import Source
-from mabfws_agent.steps import Door, Steps
-from mabfws_agent.uplink import Uplink
-from mabfws_agent.work import Workshop
-
-
-def _parser() -> argparse.ArgumentParser:
-    parser = service_parser("mabfws-agent", "Serve job after job: in a pool, or with one owner's own model.", 0)
-    flags.value(parser, "--coordinator", "HOST:PORT", str, f"127.0.0.1:{tls.COORDINATOR_PORT}", "where to register")
-    flags.value(parser, "--advertise", "HOST[:PORT]", str, None, "where peers reach this agent, if behind NAT")
-    flags.value(parser, "--memory-limit", "MB", flags.count, None, "for this process (default 80%% of its container's)")
-    flags.value(parser, "--domain", "FILE", Path, None, "an owner's own factor, with --problem")
-    flags.value(parser, "--problem", "FILE", Path, None, "an owner's own factor, with --domain")
-    flags.value(parser, "--model", "MODULE:NAME", str, None, "an owner's black-box model; FILE.py:NAME also works")
-    flags.repeated(parser, "--allow-client", "NAME", "a client that may start jobs with the model, or '*' for any")
-    flags.repeated(parser, "--owner", "NAME", "a client that may act as the owner, as the agent's own certificate may")
-    flags.value(parser, "--share", "LEVEL", flags.one_of(SHARES), None, "states (the default), reachability or plans")
-    flags.switch(parser, "--hide-costs", "refuse jobs whose search discloses costs, and so private prices")
-    flags.value(parser, "--transcript", "FILE", Path, None, "append every message sent, decoded, as JSON lines")
-    flags.value(parser, "--state", "FOLDER", Path, None, "where an owner's steps are kept across restarts")
-    flags.value(parser, "--keep-jobs", "N", flags.count, 1000, "jobs whose steps an owner's agent keeps")
-    flags.value(parser, "--name", "NAME", str, None, "the owner's agent in the task, where no certificate names it")
-    return parser
-
-
-def _owner_duty(arguments: argparse.Namespace, credentials: Credentials | None, resources: ExitStack) -> OwnerDuty:
-    if bool(arguments.domain) != bool(arguments.problem) or bool(arguments.domain) == bool(arguments.model):
-        raise InputError("an owner's agent needs either --domain and --problem, or --model")
-    if not arguments.allow_client:
-        raise InputError("say who may start jobs with this model: --allow-client NAME, or '*' for any client")
-    if not (credentials or arguments.name):
-        raise InputError("give --name, since in plain text no certificate names the agent")
-    name = credentials.identity.name if credentials else checked_name(arguments.name)
-    if arguments.name and checked_name(arguments.name) != name:
-        raise InputError(f"the certificate is for the agent {name}, not {arguments.name}")
-    clients = frozenset(each if each == "*" else checked_name(each) for each in arguments.allow_client)
-    source = Source(name, arguments.model or (arguments.domain, arguments.problem))
-    ledger = resources.enter_context(closing(Ledger(arguments.state, arguments.keep_jobs)))
-    consent = Consent(arguments.share or SHARES[0], arguments.hide_costs)
-    return OwnerDuty(name, source, clients, consent, ledger, Desk(name, source, ledger))
-
-
-def _pool_duty(arguments: argparse.Namespace, credentials: Credentials | None) -> PoolDuty:
-    # Ignoring these would leave an operator believing in a restriction that is not there.
-    for flag in ("allow_client", "owner", "share", "hide_costs", "transcript", "name"):
-        if getattr(arguments, flag):
-            raise InputError(f"--{flag.replace('_', '-')} is for an agent with --domain and --problem, or --model")
-    return PoolDuty(credentials.seal_key if credentials else None)
-
-
-def _transcript(arguments: argparse.Namespace, resources: ExitStack) -> TranscriptFile | None:
-    if not (path := arguments.transcript):
-        return None
-    if path.is_file() and path.stat().st_size:
-        with path.open("rb") as file:
-            if file.read(2) != b'{"':
-                raise InputError(f"{path}: is not a transcript, and would be spoilt; name another file")
-    return resources.enter_context(closing(TranscriptFile(path, append=True)))
-
-
-def _registration(arguments: argparse.Namespace, port: int) -> agent_pb2.Registration:
-    host = "" if is_wildcard(arguments.host) else arguments.host
-    if arguments.advertise:
-        host, port = tls.split_address(arguments.advertise, port)
-    instance, label = secrets.token_hex(16), socket.gethostname()
-    return agent_pb2.Registration(instance=instance, label=label, host=host, port=port, version=VERSION)
-
-
-async def _serve(arguments: argparse.Namespace) -> None:
-    owned = arguments.domain or arguments.problem or arguments.model
-    credentials = tls.credentials_of(arguments.certs, arguments.insecure_plaintext, Role.AGENT if owned else Role.POOL)
-    coordinator = tls.join_address(*tls.split_address(arguments.coordinator, tls.COORDINATOR_PORT))
-    worker.install()
-    with ExitStack() as resources:
-        duty: Duty = _owner_duty(arguments, credentials, resources) if owned else _pool_duty(arguments, credentials)
-        host, peers, services = Host(arguments, credentials, SERVER_OPTIONS), PeerService(), ["mabfws.v1.Peer"]
-        peer_pb2_grpc.add_PeerServicer_to_server(peers, host.server)
-        if isinstance(duty, OwnerDuty):
-            clients = [Identity(Role.CLIENT, name) for name in arguments.owner]
-            door = Door(duty.name, [credentials.identity, *clients] if credentials else None)
-            agent_pb2_grpc.add_OwnerServicer_to_server(Steps(door, duty), host.server)
-            executor_pb2_grpc.add_ExecutorServicer_to_server(Executors(door, duty.desk), host.server)
-            services += ["mabfws.v1.Owner", "mabfws.v1.Executor"]
-        limit = arguments.memory_limit or memory.container_limit_mb()
-        shop = Workshop(duty, peers, credentials, limit, _transcript(arguments, resources))
-        uplink = Uplink(coordinator, _registration(arguments, host.port), shop, host.set_ready)
-        await host.start(*services)
-        await host.run(uplink.run(), uplink.drain)
-    await worker.await_or_exit(1, 0)
+from mabfws._service.probe import probe
 
 
 def main(words: Sequence[str] | None = None) -> int:
-    return run_service(_parser, _serve, words)
+    if (code := probe(sys.argv[1:] if words is None else words)) is not None:
+        return code
+    from mabfws_agent import service  # only now, as a probe has to be cheap
+
+    return service.run(words)
 
 
 if __name__ == "__main__":

@@ -39,6 +39,11 @@ class Brief:
     desk: Desk | None = None  # if the job is carried out
 
 
+class PlanLostError(Refusal):
+    def __init__(self) -> None:
+        super().__init__("input", "no longer has its steps of the best plan so far")
+
+
 class Duty(Protocol):
     def describe(self, registration: agent_pb2.Registration) -> None: ...
 
@@ -112,6 +117,8 @@ class OwnerDuty:
         if self.allowed_clients.isdisjoint(("*", assignment.client)):
             raise Refusal("permission", f"does not let the client {assignment.client} start jobs")
         precedent = self._precedent(assignment.repair) if assignment.HasField("repair") else None
+        if assignment.kept_attempt and not self.ledger.has_part(job, assignment.kept_attempt, assignment.kept_plan):
+            raise PlanLostError
         if not (executes := assignment.HasField("executes_as")):
             self.ledger.begin(job)
         elif not self.ledger.is_durable:

@@ -9,6 +9,7 @@ import grpc
 
 from mabfws._errors import InputError
 from mabfws._execution.course import Course, NotNowError
+from mabfws._execution.requests import stamp_of
 from mabfws._service import guard, logs
 from mabfws._service.convert import step_to_proto
 from mabfws._service.executor import VERSION
@@ -47,7 +48,8 @@ class Executors(executor_pb2_grpc.ExecutorServicer):
         logs.info("executor-connected", job=found.job)
         try:
             with metrics.EXECUTORS.track_inprogress():
-                await stream.run()
+                async with self._door.gate.holding(context):
+                    await stream.run()
         except sqlite3.Error as error:
             logs.error("store-failed", error)
             await context.abort(_Code.UNAVAILABLE, f"the agent cannot store the report: {error}")
@@ -62,7 +64,9 @@ class Executors(executor_pb2_grpc.ExecutorServicer):
         try:
             if found.has_ended:
                 raise InputError("the job has ended")
-            await found.do(lambda course: course.amend(request.change, request.takes_out, request.request_id))
+            what = pb.OwnerAmendment(change=request.change, takes_out=request.takes_out)
+            stamp = stamp_of(request.request_id, what)
+            await found.do(lambda course: course.amend(request.change, request.takes_out, stamp))
         except InputError as error:
             await guard.refuse(context, guard.Refusal("input", str(error)))
         except NotNowError as error:

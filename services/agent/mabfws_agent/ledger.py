@@ -34,6 +34,11 @@ _VERSION_2 = (
     "CREATE INDEX entries_by_job ON entries (job, number)",
 )
 MIGRATIONS: tuple[Migration, ...] = (_VERSION_1, _VERSION_2)
+# To go on from an old record could have steps done twice. The agent then says that it has lost its record.
+_ON_RESTORE = tuple(
+    f"DELETE FROM {table} WHERE job IN (SELECT id FROM jobs WHERE verdict IS NULL)"
+    for table in ("entries", "executions")
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +56,7 @@ class Ledger:
     """
 
     def __init__(self, folder: Path | None, keep_jobs: int) -> None:
-        self._database = open_database(folder / "steps.sqlite" if folder else None, MIGRATIONS)
+        self._database = open_database(folder / "steps.sqlite" if folder else None, MIGRATIONS, _ON_RESTORE)
         self._database.execute("PRAGMA foreign_keys = ON")
         self.is_durable = folder is not None
         self._keep_jobs = keep_jobs
@@ -62,9 +67,15 @@ class Ledger:
             self._database.close()
 
     def begin(self, job: str) -> None:
+        """The parts of earlier attempts stay until the verdict, as one of them may be of the best plan."""
         with self._lock, self._database as database:
-            database.execute("DELETE FROM jobs WHERE id = ?", (job,))  # an earlier attempt at it
-            database.execute("INSERT INTO jobs (id) VALUES (?)", (job,))
+            database.execute(
+                "INSERT INTO jobs (id) VALUES (?) ON CONFLICT (id)"
+                " DO UPDATE SET number = (SELECT max(number) + 1 FROM jobs), note = NULL, verdict = NULL",
+                (job,),
+            )
+            for table in ("entries", "executions"):
+                database.execute(f"DELETE FROM {table} WHERE job = ?", (job,))
             database.execute(
                 "DELETE FROM jobs WHERE number IN (SELECT number FROM jobs ORDER BY number DESC LIMIT -1 OFFSET ?)",
                 (self._keep_jobs,),
@@ -73,6 +84,11 @@ class Ledger:
     def add_part(self, job: str, attempt: str, plan: int, data: bytes) -> None:
         with self._lock, self._database as database:
             database.execute("INSERT OR REPLACE INTO parts VALUES (?, ?, ?, ?)", (job, attempt, str(plan), data))
+
+    def has_part(self, job: str, attempt: str, plan: int) -> bool:
+        return bool(
+            self._rows("SELECT 1 FROM parts WHERE job = ? AND attempt = ? AND plan = ?", job, attempt, str(plan))
+        )
 
     def add_note(self, job: str, note: agent_pb2.Note) -> None:
         with self._lock, self._database as database:
@@ -85,6 +101,8 @@ class Ledger:
                 "DELETE FROM parts WHERE job = ? AND NOT (attempt = ? AND plan = ?)",
                 (verdict.job, verdict.attempt, str(verdict.plan)),
             )
+        with self._lock:
+            self._database.scrub()
 
     def begin_execution(self, job: str, index: int, domain: bytes, problem: bytes) -> None:
         with self._lock, self._database as database:

@@ -10,6 +10,7 @@ from mabfws._plans.stored import part_from_bytes
 from mabfws._privacy.identity import Identity
 from mabfws._service import guard, logs
 from mabfws._service.convert import load_to_proto, status_from_proto, step_to_proto, with_notes
+from mabfws._service.gate import Gate
 from mabfws.v1 import agent_pb2, agent_pb2_grpc
 from mabfws_agent.duties import OwnerDuty
 
@@ -19,12 +20,11 @@ _POLLS, _POLL_SECONDS = 20, 0.05  # the client can hear that a job has ended a m
 class Door:
     """Lets only the owner in."""
 
-    def __init__(self, name: str, owners: Collection[Identity] | None) -> None:
-        """`owners` is None in plain text, where nobody has an identity."""
-        self.name, self._owners = name, owners
+    def __init__(self, name: str, gate: Gate, owners: Collection[Identity]) -> None:
+        self.name, self.gate, self._owners = name, gate, owners
 
     async def admit(self, context: guard.Context) -> None:
-        if self._owners is not None and guard.identity_of(context) not in self._owners:
+        if self.gate.is_secure and await self.gate.identify(context) not in self._owners:
             await guard.refuse(context, guard.Refusal("identity", f"only the owner of {self.name} may do this"))
 
 

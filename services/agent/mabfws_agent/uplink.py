@@ -2,13 +2,15 @@
 
 import asyncio
 import random
+import re
+import time
 from collections.abc import Awaitable, Callable
 from functools import partial
 
 import grpc
 
 from mabfws._options import Options
-from mabfws._privacy.identity import COORDINATOR_HOST
+from mabfws._privacy.identity import COORDINATOR_HOST, Credentials
 from mabfws._privacy.policy import COORDINATOR, Consent, Policy
 from mabfws._protocol.transcript import plainly
 from mabfws._service import logs, stream, tls
@@ -19,6 +21,12 @@ from mabfws_agent.duties import OwnerDuty
 from mabfws_agent.work import Work, Workshop
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 1.0
+_START_SECONDS = 10  # in which a coordinator that is not yet up is no news
+_RENEWED = "has a new certificate"
+# gRPC says that DNS is at fault only if it gives up before the stream's own patience ends.
+_CHANNEL = (*tls.SERVICE_CHANNEL, ("grpc.dns_ares_query_timeout", 4000))
+_NO_ANSWER = "did not answer: its host is down or frozen, or a firewall drops the call"
+_DNS_FAULT = re.compile("errors resolving|DNS resolution failed")
 _WIND_DOWN_SECONDS = 1  # for an attempt that has ended to close its links in good order
 
 
@@ -40,13 +48,13 @@ class Uplink:
         self._draining = self._released = False
 
     async def run(self) -> None:
-        pause, complaint = _FIRST_PAUSE, ""
+        pause, complaint, quiet_until = _FIRST_PAUSE, "", time.monotonic() + _START_SECONDS
         while not self._draining:
             how = await self._session()
             if self._welcomed.is_set():
-                pause, complaint = _FIRST_PAUSE, ""
+                pause, complaint, quiet_until = _FIRST_PAUSE, "", 0
                 self._welcomed.clear()
-            if how != complaint:
+            if how != complaint and how != _RENEWED and time.monotonic() > quiet_until:
                 complaint = how
                 logs.warning("coordinator-unreachable", address=self._address, how=how)
             await asyncio.sleep(pause * random.uniform(0.5, 1))
@@ -55,9 +63,13 @@ class Uplink:
     async def drain(self) -> None:
         """Take no more jobs, and see through those already on their way, but for one that is being carried out."""
         self._draining = True
+        await self._set_ready(False)
+        await self._take_leave()
+
+    async def _take_leave(self) -> None:
         self._send(self._outbox, agent_pb2.FromAgent(draining=True))
         while self._welcomed.is_set() and (not self._released or self._unjudged or self._is_busy()):
-            if self._work and self._work.executes:
+            if self._draining and self._work and self._work.executes:
                 self._judge(self._work.attempt, metrics.ABANDONED, 0)
             await asyncio.sleep(0.05)
         await asyncio.sleep(0.05)  # for the last `Departure` to leave
@@ -77,17 +89,17 @@ class Uplink:
         """Serve one connection, leave whatever attempt it carried, and say how it ended."""
         first = agent_pb2.FromAgent(registration=self._registration)
         self._shop.duty.describe(first.registration)
-        self._outbox = asyncio.Queue()
+        self._outbox, self._released, credentials = asyncio.Queue(), False, self._shop.credentials
         self._send(self._outbox, first)
-        channel = tls.open_aio_channel(self._address, self._shop.credentials, COORDINATOR_HOST, tls.SERVICE_CHANNEL)
-        announcing = asyncio.create_task(self._announce())
+        channel = tls.open_aio_channel(self._address, credentials, COORDINATOR_HOST, _CHANNEL)
+        tasks = [asyncio.create_task(self._carry(channel)), asyncio.create_task(self._attend(credentials))]
         try:
-            call = agent_pb2_grpc.RegistryStub(channel).Serve()
-            return await stream.carry(call.read, call.write, self._outbox, agent_pb2.FromAgent(), self._handle)
-        except grpc.aio.AioRpcError as error:
-            return f"{error.code().name}: {error.details()}"
+            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+            return done.pop().result()
         finally:
-            announcing.cancel()
+            for task in tasks:
+                task.cancel()
+            await asyncio.gather(*tasks, return_exceptions=True)
             await channel.close()
             metrics.CONNECTED.set(0)
             await self._set_ready(False)
@@ -97,11 +109,35 @@ class Uplink:
                 self._work.stop()
                 await (self._work.left.wait() if self._draining else asyncio.shield(self._work.task))
 
-    async def _announce(self) -> None:
+    async def _carry(self, channel: grpc.aio.Channel) -> str:
+        call, heartbeat = agent_pb2_grpc.RegistryStub(channel).Serve(), agent_pb2.FromAgent()
+        try:
+            how = await stream.carry(
+                call, self._outbox, heartbeat, self._handle, most_bytes=2**30, takes_pieces=self._welcomed.is_set
+            )
+        except grpc.aio.AioRpcError as error:
+            said = error.details() or ""
+            cause = "DNS gives no address for the name" if _DNS_FAULT.search(said) else error.code().name
+            return f"{cause}: {said}"
+        return _NO_ANSWER if how == stream.SILENT and not self._welcomed.is_set() else how
+
+    async def _attend(self, credentials: Credentials | None) -> str:
+        """Return when it is time to call again, so that the coordinator holds the agent's new certificate."""
         await self._welcomed.wait()
         metrics.CONNECTED.set(1)
-        await self._set_ready(True)
+        await self._set_ready(not self._draining)
         logs.info("registered", address=self._address)
+        while self._draining or not self._is_renewed(credentials):
+            await asyncio.sleep(stream.HEARTBEAT_SECONDS)
+        # One that has taken its leave counts as absent, so new jobs would be refused for as long as this one lasts.
+        if self._work and self._is_busy():
+            await self._work.left.wait()
+        await self._take_leave()
+        return _RENEWED
+
+    def _is_renewed(self, before: Credentials | None) -> bool:
+        now = self._shop.credentials
+        return bool(before and now and before.certificate != now.certificate)
 
     def _handle(self, message: agent_pb2.ToAgent) -> None:
         match message.WhichOneof("body"):
@@ -114,6 +150,8 @@ class Uplink:
                 self._work = Work(self._shop, message.attempt, message.assignment, partial(self._send, self._outbox))
             case "envelope" if self._work and self._work.attempt == message.attempt:
                 self._work.inbox.put_nowait(message.envelope)
+            case "start" if self._work and self._work.attempt == message.attempt:
+                self._work.may_start.set()
             case "abandon":
                 self._judge(message.attempt, metrics.ABANDONED, 0)
             case "verdict":

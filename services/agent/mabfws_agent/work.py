@@ -24,10 +24,11 @@ from mabfws._protocol.wire import options_from_proto
 from mabfws._service import logs
 from mabfws._service.convert import status_to_proto
 from mabfws._service.guard import Refusal
+from mabfws._service.keyring import Keyring
 from mabfws.v1 import agent_pb2
 from mabfws_agent import memory, metrics, worker
 from mabfws_agent.desk import Open
-from mabfws_agent.duties import Brief, Duty
+from mabfws_agent.duties import Brief, Duty, PlanLostError
 from mabfws_agent.roster import Roster
 
 _WATCH_SECONDS = 0.1
@@ -41,9 +42,13 @@ class Workshop:
 
     duty: Duty
     peers: PeerService
-    credentials: Credentials | None
+    keyring: Keyring | None
     memory_limit: int | None
     transcript: TranscriptFile | None
+
+    @property
+    def credentials(self) -> Credentials | None:
+        return self.keyring.current if self.keyring else None
 
 
 class Work:
@@ -56,6 +61,7 @@ class Work:
     ) -> None:
         self.attempt = attempt
         self.inbox: asyncio.Queue[bytes] = asyncio.Queue()
+        self.may_start = asyncio.Event()
         self.left = asyncio.Event()  # the thread may still be busy; `task` ends when it is not
         self.executes = assignment.HasField("executes_as")
         self._shop, self._assignment, self._deliver = shop, assignment, send
@@ -88,6 +94,7 @@ class Work:
             except Refusal as refusal:
                 logs.warning("job-refused", job=job, reason=refusal.reason)
                 departure = _given_up(Status.FAILED, str(refusal))
+                departure.lacks_plan = isinstance(refusal, PlanLostError)
             except Exception as error:
                 logs.error("job-crashed", error, job=job)
                 departure = _given_up(Status.FAILED, "failed; its log says where")
@@ -152,6 +159,9 @@ class Work:
         carried = await brief.desk.begin(assignment.job, assignment.executes_as) if brief.desk else None
         build = partial(self._executing_agent, carried) if carried else partial(self._planning_agent, brief)
         self._agent = await asyncio.to_thread(build, policy)
+        if assignment.awaits_start:
+            self._send(agent_pb2.FromAgent(prepared=True))
+            await self.may_start.wait()
         roster = Roster(assignment.roster, self._shop.credentials)
         await run_agent(
             self._agent,

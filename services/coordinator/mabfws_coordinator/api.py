@@ -2,41 +2,42 @@
 
 import asyncio
 import sqlite3
-from collections.abc import AsyncIterator
 from concurrent.futures import Executor
 
 import grpc
 
 from mabfws._errors import InputError
+from mabfws._execution.requests import digest_of, is_repeat, stamp_of
 from mabfws._execution.statements import items_of
 from mabfws._privacy.identity import Role
 from mabfws._protocol.post import VERSION
 from mabfws._service import guard, logs
+from mabfws._service.gate import Gate
 from mabfws._service.guard import Context, Refusal
 from mabfws.v1 import coordinator_pb2, coordinator_pb2_grpc
 from mabfws.v1.coordinator_pb2 import Job
-from mabfws_coordinator.fleet import HOW_TO_SCALE, Fleet
+from mabfws_coordinator.fleet import Fleet
 from mabfws_coordinator.intake import admit
 from mabfws_coordinator.limits import MAX_REQUEST_ID, Limits
+from mabfws_coordinator.queue import Watcher
 from mabfws_coordinator.scheduler import Scheduler
 from mabfws_coordinator.sitting import Sitting
 from mabfws_coordinator.store import Store, summary_of
 
 _PAGE, _MAX_PAGE = 100, 1000
-_WATCH_BACKLOG = 256
 
 
 class Api(coordinator_pb2_grpc.CoordinatorServicer):
     def __init__(
-        self, scheduler: Scheduler, store: Store, fleet: Fleet, limits: Limits, reader: Executor, *, secure: bool
+        self, scheduler: Scheduler, store: Store, fleet: Fleet, limits: Limits, reader: Executor, gate: Gate
     ) -> None:
         self._scheduler, self._store, self._fleet, self._limits = scheduler, store, fleet, limits
-        self._reader, self._secure = reader, secure
+        self._reader, self._gate = reader, gate
 
     async def Submit(self, request: coordinator_pb2.SubmitRequest, context: Context) -> Job:
         client = await self._client(context)
         try:
-            job = self._store.id_of_request(request.request_id, client) or await self._accept(request, client)
+            job = await self._accept(request, client)
         except Refusal as refusal:
             await guard.refuse(context, refusal)
         except sqlite3.Error as error:
@@ -47,21 +48,22 @@ class Api(coordinator_pb2_grpc.CoordinatorServicer):
             await context.abort(grpc.StatusCode.INTERNAL, f"the coordinator failed with {type(error).__name__}")
         return await self._find(job, client, context)
 
-    async def Watch(self, request: coordinator_pb2.JobRequest, context: Context) -> AsyncIterator[Job]:
+    async def Watch(self, request: coordinator_pb2.JobRequest, context: Context) -> None:
         job = await self.Get(request, context)
         if not (entry := self._scheduler.entries.get(job.id)):
-            yield job
+            await context.write(job)
             return
-        news: asyncio.Queue[Job] = asyncio.Queue(_WATCH_BACKLOG)
-        entry.watchers.add(news)
+        watcher = Watcher()
+        entry.watchers.add(watcher)
         try:
             entry.publish()
-            while True:
-                yield (job := await news.get())
-                if job.state == coordinator_pb2.STATE_FINISHED:
-                    return
+            async with self._gate.holding(context):
+                while True:
+                    await context.write(job := await watcher.next())
+                    if job.state == coordinator_pb2.STATE_FINISHED:
+                        return
         finally:
-            entry.watchers.remove(news)
+            entry.watchers.remove(watcher)
 
     async def Get(self, request: coordinator_pb2.JobRequest, context: Context) -> Job:
         return await self._find(request.id, await self._client(context), context)
@@ -84,19 +86,18 @@ class Api(coordinator_pb2_grpc.CoordinatorServicer):
 
     async def Amend(self, request: coordinator_pb2.AmendRequest, context: Context) -> Job:
         job = await self._find(request.id, await self._client(context), context)
-        if request.request_id and request.request_id in job.execution.requests:
-            return job
+        stamp = stamp_of(request.request_id, request.change)
         try:
             with guard.bad_input_refused():
+                if is_repeat(stamp, job.execution.requests):
+                    return job
                 if not job.HasField("execution") or job.id not in self._scheduler.entries:
                     raise InputError("only a job that is being executed can be amended; this is none, or has ended")
                 if request.ByteSize() > self._limits.max_request_bytes or len(request.request_id) > MAX_REQUEST_ID:
                     raise InputError("the change or its request_id is too long")
                 items_of(request.change)
                 sitting = self._scheduler.entries[job.id].attempt
-                error = (
-                    await sitting.amend(request.change, request.request_id) if isinstance(sitting, Sitting) else None
-                )
+                error = await sitting.amend(request.change, stamp) if isinstance(sitting, Sitting) else None
                 if error:
                     raise InputError(error)
         except Refusal as refusal:
@@ -108,7 +109,7 @@ class Api(coordinator_pb2_grpc.CoordinatorServicer):
     async def GetPool(self, request: coordinator_pb2.GetPoolRequest, context: Context) -> coordinator_pb2.Pool:
         await self._client(context)
         if not (pool := self._fleet.largest_pool()):
-            await guard.refuse(context, Refusal("agents", f"the pool has no agents: {HOW_TO_SCALE.format('N')}"))
+            await guard.refuse(context, Refusal("agents", f"the pool has no agents: {self._fleet.advice()}"))
         return coordinator_pb2.Pool(certificate=pool[-1].certificate, agents=len(pool))
 
     async def GetVersion(self, request: coordinator_pb2.GetVersionRequest, context: Context) -> coordinator_pb2.Version:
@@ -116,17 +117,27 @@ class Api(coordinator_pb2_grpc.CoordinatorServicer):
         return coordinator_pb2.Version(protocol=VERSION)
 
     async def _client(self, context: Context) -> str:
-        return (await guard.require(context, Role.CLIENT)).name if self._secure else guard.ANONYMOUS
+        identity = await self._gate.require(context, Role.CLIENT)
+        return identity.name if identity else guard.ANONYMOUS
 
     async def _accept(self, request: coordinator_pb2.SubmitRequest, client: str) -> str:
-        self._scheduler.check_room()
+        digest = digest_of(request)
+        if twin := self._twin(request.request_id, digest, client):
+            return twin
+        self._scheduler.queue.check_room(client)
         loop = asyncio.get_running_loop()
         earlier = self._store.get(request.owners.repair, client) if request.owners.repair else None
         record, factors = await loop.run_in_executor(self._reader, admit, request, client, self._limits, earlier)
-        if twin := self._store.id_of_request(request.request_id, client):  # sent again while this one was being read
+        if twin := self._twin(request.request_id, digest, client):  # sent again while this one was being read
             return twin
-        self._scheduler.accept(record, request.request_id, factors)
+        self._scheduler.accept(record, request.request_id, digest, factors)
         return record.job.id
+
+    def _twin(self, request_id: str, digest: bytes, client: str) -> str:
+        job, earlier = self._store.job_of_request(request_id, client) or ("", None)
+        if earlier not in (None, digest):
+            raise Refusal("input", f"this request_id belongs to job {job}, whose task or options differ; use a new one")
+        return job
 
     async def _find(self, job: str, client: str, context: Context) -> Job:
         """An unfinished job is given as the live message, which goes on changing."""

@@ -4,6 +4,7 @@ import asyncio
 import time
 from collections import defaultdict, deque
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 from mabfws._errors import Status
@@ -11,34 +12,38 @@ from mabfws._net.coordinator import run_coordinator
 from mabfws._protocol.coordinator import Coordinator
 from mabfws._protocol.outcome import Outcome
 from mabfws._protocol.wire import options_from_proto
-from mabfws._service.convert import status_to_proto, with_notes
+from mabfws._service.convert import with_notes
 from mabfws.v1 import agent_pb2, coordinator_pb2
 from mabfws_coordinator import metrics
-from mabfws_coordinator.engagement import PROGRESS_SECONDS, Ending, Engaged
+from mabfws_coordinator.endings import Ending, result_of
+from mabfws_coordinator.engagement import PROGRESS_SECONDS, Engaged
 from mabfws_coordinator.fleet import Member
+from mabfws_coordinator.kept import Kept
 from mabfws_coordinator.plans import plan_of
-from mabfws_coordinator.store import Record
+from mabfws_coordinator.store import Record, Store
 
 _MAX_HISTORY = 200
 
 
 class Attempt(Engaged):
-    def __init__(
-        self, record: Record, members: Sequence[Member], publish: Callable[[], None], factors: Sequence[bytes]
-    ) -> None:
+    def __init__(self, record: Record, members: Sequence[Member], publish: Callable[[], None], store: Store) -> None:
         """It assigns the job at once."""
         super().__init__(record, members, record.job.agents, publish)
-        self._protocol = Coordinator(len(members), options_from_proto(record.job.options))
+        options, kept = options_from_proto(record.job.options), record.kept
+        self._ends_at = kept.ends_at if kept else time.time() + record.job.options.time_limit
+        if kept:
+            options = replace(options, time_limit=max(kept.ends_at - time.time(), PROGRESS_SECONDS))
+        self._store = store
+        self._protocol = Coordinator(len(members), options, kept.outcome if kept else None)
         self._inbox: asyncio.Queue[tuple[int, bytes]] = asyncio.Queue()
         self._parts: defaultdict[int, dict[int, bytes]] = defaultdict(dict)
-        self._best: Outcome | None = None
+        self._best = self._protocol.best
         self._better: deque[Outcome] = deque()  # found, and not yet published
-        self._plan = 0
-        self._left_out: Sequence[str] = ()
+        self._plan = 0  # the number of the one that the job has
         self._history: list[coordinator_pb2.Progress] = []
         self._history_step = 0.0
         self._started = time.monotonic()
-        self._assign(partial(self._add_model, factors))
+        self._assign(partial(self._add_model, store.factors(record.job.id)))
 
     def _add_model(self, factors: Sequence[bytes], assignment: agent_pb2.Assignment) -> None:
         if self._job.mode == coordinator_pb2.MODE_SEALED:
@@ -47,6 +52,8 @@ class Attempt(Engaged):
             assignment.factor.ParseFromString(factors[assignment.index])
         elif factors:
             assignment.repair.MergeFromString(factors[assignment.index])
+        if kept := self._record.kept:
+            assignment.kept_attempt, assignment.kept_plan = kept.attempt, kept.plan
 
     def _take(self, index: int, message: agent_pb2.FromAgent) -> None:
         match message.WhichOneof("body"):
@@ -67,7 +74,7 @@ class Attempt(Engaged):
                 await asyncio.wait([search], timeout=PROGRESS_SECONDS)
                 self._note_best()
                 self._sample()
-                while self._better:
+                while self._better and not search.done():
                     await self._adopt(self._better.popleft())
                 self._publish()
         finally:
@@ -75,9 +82,20 @@ class Attempt(Engaged):
         outcome = search.result()
         self._sample()
         if outcome.status.has_plan:
-            await self._adopt(outcome)
-            return Ending(self._result(outcome, outcome.status, outcome.message(self._names)), self._plan)
-        return await self._without_plan(outcome)
+            await self._adopt(outcome, is_last=not outcome.lost)
+            if not outcome.lost:
+                return Ending(self._result(outcome, outcome.status, outcome.message(self._names)))
+        ending = await self._without_plan(outcome)
+        is_void = outcome.plan == 0 and any(departure.lacks_plan for departure in self._departures.values())
+        return self._start_over(outcome) if is_void else ending
+
+    def _start_over(self, outcome: Outcome) -> Ending:
+        self._record.kept = None
+        self._job.ClearField("plan")
+        self._job.progress.ClearField("best_cost")
+        self._store.update(self._record)
+        result = self._result(outcome, Status.FAILED, "an agent no longer has its steps of the best plan")
+        return Ending(result, lost=True, is_orderly=True)
 
     def _send(self, index: int, envelope: bytes) -> None:
         self._note_best()
@@ -88,17 +106,20 @@ class Attempt(Engaged):
             self._best = best
             self._better.append(best)
 
-    async def _adopt(self, outcome: Outcome) -> None:
+    async def _adopt(self, outcome: Outcome, is_last: bool = False) -> None:
+        """A plan is stored before anyone can see it. The last is stored with the job's end, which follows at once."""
         number = outcome.plan or 0
-        if self._job.HasField("plan") and number == self._plan:
+        if number == self._plan:
             return
-        plan, self._left_out = await asyncio.to_thread(
+        plan, left_out = await asyncio.to_thread(
             plan_of, self._job.mode, self._names, outcome, self._parts.pop(number, {})
         )
-        self._plan = number
+        self._plan, self._record.kept = number, Kept.of(outcome, self.id, self._ends_at, list(left_out))
         self._job.plan.CopyFrom(plan)
         self._job.progress.best_cost = plan.cost
-        self._publish()
+        if not is_last:
+            self._store.update(self._record)
+            self._publish()
 
     def _sample(self) -> None:
         before = sum(counters.expanded for counters in self._job.progress.agents)
@@ -114,13 +135,8 @@ class Attempt(Engaged):
             self._history_step = progress.seconds / len(self._history)
 
     def _result(self, outcome: Outcome, status: Status, message: str) -> coordinator_pb2.Result:
-        result = coordinator_pb2.Result(
-            status=status_to_proto(status), optimal=outcome.optimal, share=outcome.share, history=self._history
-        )
-        result.disclosed.extend(outcome.disclosed)
-        result.left_out.extend(self._left_out)
-        if outcome.repaired is not None:
-            result.repaired = outcome.repaired
+        result = result_of(outcome, status, message, self._record.kept.left_out if self._record.kept else ())
+        result.history.extend(self._history)
         notes = [
             departure.note
             for _, departure in sorted(self._departures.items())

@@ -5,30 +5,22 @@ import hmac
 import secrets
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 
 from mabfws._errors import Status
 from mabfws._protocol.faults import outcome_of
 from mabfws._protocol.outcome import Outcome
 from mabfws._protocol.post import VERSION
 from mabfws._service.convert import status_from_proto
+from mabfws._service.stream import PIECE_BYTES
 from mabfws.v1 import agent_pb2, coordinator_pb2
 from mabfws.v1 import peer_pb2 as pb
+from mabfws_coordinator.endings import Ending
 from mabfws_coordinator.fleet import Member
 from mabfws_coordinator.store import Record
 
 PROGRESS_SECONDS = 0.2
 _PARTING_SECONDS = 2  # for agents' last words, when there is no plan
 _LINK_PAUSE_SECONDS = 2
-
-
-@dataclass(frozen=True, slots=True)
-class Ending:
-    result: coordinator_pb2.Result
-    plan: int = 0  # the number under which the agents know the job's plan
-    lost: bool = False  # an agent or a link was lost, so another attempt may do better
-    pause: float = 0  # before that attempt: a link that has just failed would fail again at once
-    quitter: str = ""  # an agent that gave up
 
 
 class Engaged:
@@ -44,6 +36,7 @@ class Engaged:
         self._departures: dict[int, agent_pb2.Departure] = {}
         self._lost: list[int] = []
         self._all_left = asyncio.Event()
+        self._unprepared: set[Member] = set()
 
     async def run(self) -> Ending:
         raise NotImplementedError
@@ -59,7 +52,8 @@ class Engaged:
 
     def _assign(self, complete: Callable[[agent_pb2.Assignment], None]) -> None:
         secret = secrets.token_bytes(32)
-        for index, member in enumerate(self.members):
+        assignments = []
+        for index in range(len(self.members)):
             assignment = agent_pb2.Assignment(
                 job=self._job.id, client=self._record.client, options=self._job.options, index=index
             )
@@ -67,6 +61,11 @@ class Engaged:
                 ticket = hmac.digest(secret, str(sorted((index, other))).encode(), "sha256")[:16].hex()
                 assignment.roster.add(address=peer.address, identity=str(peer.identity), ticket=ticket)
             complete(assignment)
+            assignments.append(assignment)
+        if any(assignment.ByteSize() > PIECE_BYTES for assignment in assignments):
+            self._unprepared = {member for member in self.members if member.version == VERSION}
+        for member, assignment in zip(self.members, assignments, strict=True):
+            assignment.awaits_start = member in self._unprepared
             member.attempt = self
             member.outbox.put_nowait(agent_pb2.ToAgent(attempt=self.id, assignment=assignment))
 
@@ -76,11 +75,19 @@ class Engaged:
     def receive(self, member: Member, message: agent_pb2.FromAgent) -> None:
         index = self._index[member]
         self._take(index, message)
+        if message.prepared and member in self._unprepared:
+            self._unprepared.remove(member)
+            if not self._unprepared:
+                self._start_all()
         if message.HasField("departure"):
             self._departures[index] = message.departure
             if message.departure.status:
                 self._stop(_reason_to_give_up(message.departure), index)
             self._note_departure()
+
+    def _start_all(self) -> None:
+        for member in self.members:
+            member.outbox.put_nowait(agent_pb2.ToAgent(attempt=self.id, start=True))
 
     def lose(self, member: Member) -> None:
         self._lost.append(self._index[member])
@@ -95,6 +102,8 @@ class Engaged:
             self._all_left.set()
 
     async def _without_plan(self, outcome: Outcome) -> Ending:
+        if self._unprepared:  # so that they read how the attempt has ended
+            self._start_all()
         with suppress(TimeoutError):
             await asyncio.wait_for(self._all_left.wait(), _PARTING_SECONDS)
         names = [
@@ -113,6 +122,9 @@ class Engaged:
             return Ending(self._result(outcome, _reason_to_give_up(departure), message), quitter=self._names[index])
         if outcome.lost:
             culprit = self._lost[0] if self._lost else outcome.culprit or 0
+            if all(self.members[index].draining for index in self._lost or [culprit]):
+                result = self._result(outcome, Status.FAILED, f"agent {names[culprit]} was shut down")
+                return Ending(result, lost=True, is_orderly=True)
             self.members[culprit].suspicion += 1
             how, pause = ("was lost", 0) if self._lost else ("could not be reached by its peers", _LINK_PAUSE_SECONDS)
             return Ending(self._result(outcome, Status.FAILED, f"agent {names[culprit]} {how}"), lost=True, pause=pause)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import time
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import partial
@@ -14,10 +15,12 @@ from mabfws.v1 import agent_pb2, coordinator_pb2
 from mabfws_coordinator import metrics
 from mabfws_coordinator.store import Record
 
-HOW_TO_SCALE = (
+_HOW_TO_SCALE = (
     "start more with 'docker compose up -d --scale agent={0}', "
     "'kubectl -n mabfws scale deployment/agent --replicas={0}' or further 'mabfws-agent' commands"
 )
+_QUIET_SECONDS = 3  # an agent that has missed this many heartbeats gets no job: its node may have died
+_MISSED_SECONDS = 900
 
 
 class Engagement(Protocol):
@@ -46,6 +49,7 @@ class Member:
     attempt: Engagement | None = None  # until the agent itself says that it has left it, which a dead one never does
     draining: bool = False
     gone: bool = False
+    heard: float = field(default_factory=time.monotonic)
     suspicion: int = 0  # attempts that broke down around it; the least suspect are chosen first
 
     @property
@@ -57,6 +61,10 @@ class Member:
         """An owner has one agent; a pool has one for each instance."""
         return self.identity, self.instance if self.in_pool else ""
 
+    @property
+    def is_free(self) -> bool:
+        return self.attempt is None and time.monotonic() < self.heard + _QUIET_SECONDS
+
     def allows(self, client: str) -> bool:
         return not self.allowed_clients.isdisjoint(("*", client))
 
@@ -65,6 +73,7 @@ class Fleet:
     def __init__(self) -> None:
         self.members: dict[tuple[Identity, str], Member] = {}
         self.changed = asyncio.Event()
+        self._missed: list[float] = []  # when each replica was lost that no other has yet replaced
         for kind, in_pool in (("pool", True), ("owner", False)):
             for state, busy in (("idle", False), ("busy", True)):
                 metrics.AGENTS.labels(kind, state).set_function(partial(self._count, in_pool, busy))
@@ -73,6 +82,8 @@ class Fleet:
         if earlier := self.members.get(member.key):
             self.leave(earlier)
         self.members[member.key] = member
+        if member.in_pool:
+            del self._missed[:1]
         self.changed.set()
 
     def leave(self, member: Member) -> None:
@@ -80,6 +91,8 @@ class Fleet:
             return
         member.gone = True
         del self.members[member.key]
+        if member.in_pool and not member.draining:
+            self._missed.append(time.monotonic())
         if attempt := member.attempt:
             member.attempt = None
             attempt.lose(member)
@@ -112,9 +125,14 @@ class Fleet:
             absent = self.absent(record)
             return f"no agent is connected for {', '.join(absent)}" if absent else None
         size, needed = len(self.pool(record.pool_key)), len(job.agents)
-        if size < needed:
-            return f"the task needs {needed} agents and the pool has {size}: {HOW_TO_SCALE.format(needed)}"
-        return None
+        return f"the task needs {needed} agents and the pool has {size}" if size < needed else None
+
+    def advice(self, needed: int | None = None) -> str:
+        """For a client that finds the pool too small."""
+        missed = sum(time.monotonic() < lost + _MISSED_SECONDS for lost in self._missed)
+        if missed and len(self.pool()) + missed >= (needed or 1):
+            return f"it has lost {missed} lately, so try again when they are back or replaced"
+        return _HOW_TO_SCALE.format(needed or "N")
 
     def claim(self, record: Record, taken: set[Member]) -> list[Member] | None:
         """Agents for a job that has no shortfall, by index, or None while it must wait.
@@ -128,7 +146,7 @@ class Fleet:
             wanted = sorted(self.pool(record.pool_key), key=lambda member: member.suspicion)
             current = [member for member in wanted if member.version == VERSION]
             wanted = current if len(current) >= len(job.agents) else wanted  # the job then fails, and says why
-        free = [member for member in wanted if member.attempt is None and member not in taken][: len(job.agents)]
+        free = [member for member in wanted if member.is_free and member not in taken][: len(job.agents)]
         taken.update(free)
         return free if len(free) == len(job.agents) else None
 

@@ -1,29 +1,32 @@
 """The coordinator's end of each agent's stream."""
 
 import asyncio
+import time
 from collections.abc import AsyncIterator
 from functools import partial
 from urllib.parse import unquote
 
 import grpc
-from cryptography import x509
+from cryptography.hazmat.primitives.serialization import Encoding
 
 from mabfws._privacy.identity import Identity, Role, seal_key_in
 from mabfws._protocol.post import VERSION
 from mabfws._service import guard, logs, stream, tls
+from mabfws._service.gate import Gate
 from mabfws._service.guard import Context, Refusal
 from mabfws.v1 import agent_pb2, agent_pb2_grpc
 from mabfws_coordinator import metrics
 from mabfws_coordinator.fleet import Fleet, Member
+from mabfws_coordinator.limits import Limits
 from mabfws_coordinator.scheduler import Scheduler
 
 
 class Registry(agent_pb2_grpc.RegistryServicer):
-    def __init__(self, fleet: Fleet, scheduler: Scheduler, *, secure: bool) -> None:
-        self._fleet, self._scheduler, self._secure = fleet, scheduler, secure
+    def __init__(self, fleet: Fleet, scheduler: Scheduler, gate: Gate, limits: Limits) -> None:
+        self._fleet, self._scheduler, self._gate, self._limits = fleet, scheduler, gate, limits
 
     async def Serve(self, requests: AsyncIterator[agent_pb2.FromAgent], context: Context) -> None:
-        proven = await guard.require(context, Role.POOL, Role.AGENT) if self._secure else None
+        proven = await self._gate.require(context, Role.POOL, Role.AGENT)
         try:
             registration = await _registration(context)
             member = _member(registration, proven, context)
@@ -39,10 +42,17 @@ class Registry(agent_pb2_grpc.RegistryServicer):
         how = "hung up"
         try:
             self._scheduler.settle(member, registration.unsettled_jobs)
-            handle = partial(self._handle, member)
-            how = await stream.carry(context.read, context.write, member.outbox, agent_pb2.ToAgent(), handle)
+            async with self._gate.holding(context):
+                how = await stream.carry(
+                    context,
+                    member.outbox,
+                    agent_pb2.ToAgent(),
+                    partial(self._handle, member),
+                    most_bytes=self._limits.max_message_bytes,
+                    takes_pieces=lambda: member.version == VERSION,
+                )
         finally:
-            if self._scheduler.stopped or (member.draining and member.attempt is None):
+            if self._scheduler.stopped or member.draining:
                 logs.info("agent-left", identity=member.identity, agent=member.label)
             else:
                 metrics.LOST.inc()
@@ -50,6 +60,7 @@ class Registry(agent_pb2_grpc.RegistryServicer):
             self._fleet.leave(member)
 
     def _handle(self, member: Member, message: agent_pb2.FromAgent) -> None:
+        member.heard = time.monotonic()
         if message.draining:
             member.draining = True
             member.outbox.put_nowait(agent_pb2.ToAgent(released=True))
@@ -78,14 +89,14 @@ def _member(registration: agent_pb2.Registration, proven: Identity | None, conte
         address = tls.join_address(*tls.split_address(tls.join_address(host, registration.port), 0))
     if proven and owner != (proven if proven.role is Role.AGENT else None):
         raise Refusal("identity", f"the certificate of {proven} cannot register as {owner or 'one of a pool'}")
-    pem = guard.certificate_of(context)
+    certificate = guard.certificate_of(context)
     return Member(
         identity=proven or owner or Identity(Role.POOL, "pool"),
         instance=registration.instance,
         label=owner.name if owner else f"{registration.label[:64]} at {address}",
         address=address,
-        certificate=pem,
-        seal_key=seal_key_in(x509.load_pem_x509_certificate(pem)) if pem else b"",
+        certificate=certificate.public_bytes(Encoding.PEM) if certificate else b"",
+        seal_key=seal_key_in(certificate) if certificate else b"",
         allowed_clients=frozenset(registration.allowed_clients),
         version=registration.version or 1,
     )

@@ -5,78 +5,40 @@ import sqlite3
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 from functools import partial
-
-import grpc
 
 from mabfws._errors import Status
 from mabfws._service import logs
-from mabfws._service.convert import status_from_proto, status_to_proto
+from mabfws._service.convert import status_from_proto
 from mabfws._service.guard import Refusal
 from mabfws.v1 import agent_pb2, coordinator_pb2
 from mabfws_coordinator import metrics
 from mabfws_coordinator.attempt import Attempt
-from mabfws_coordinator.engagement import Ending, Engaged
+from mabfws_coordinator.endings import Ending, conclude, plain_ending, verdict_on
+from mabfws_coordinator.engagement import Engaged
 from mabfws_coordinator.fleet import Fleet, Member
 from mabfws_coordinator.limits import Limits
+from mabfws_coordinator.queue import Entry, Queue
 from mabfws_coordinator.sitting import Sitting
 from mabfws_coordinator.store import Record, Store, verdict_for_one_out
-
-_PRUNE_SECONDS = 600
-
-
-@dataclass(eq=False, slots=True)
-class Entry:
-    """An unfinished job."""
-
-    record: Record
-    queued_at: float = field(default_factory=time.monotonic)
-    not_before: float = 0
-    short_since: float | None = None  # when the agents that it needs were first missed
-    attempt: Engaged | None = None
-    losses: list[str] = field(default_factory=list)
-    quitters: set[str] = field(default_factory=set)  # agents that cannot go on carrying it out
-    cancelled: bool = False
-    watchers: set[asyncio.Queue[coordinator_pb2.Job]] = field(default_factory=set)
-    finished: asyncio.Event = field(default_factory=asyncio.Event)
-
-    def publish(self) -> None:
-        if not self.watchers:
-            return
-        snapshot = coordinator_pb2.Job()
-        snapshot.CopyFrom(self.record.job)
-        for watcher in self.watchers:
-            if watcher.full():  # a slow reader misses old news, and never the end
-                watcher.get_nowait()
-            watcher.put_nowait(snapshot)
-
-
-def _ending(status: Status, message: str) -> Ending:
-    return Ending(coordinator_pb2.Result(status=status_to_proto(status), message=message, share="states"))
 
 
 class Scheduler:
     def __init__(self, store: Store, fleet: Fleet, limits: Limits) -> None:
         self._store, self._fleet, self._limits = store, fleet, limits
-        self.entries: dict[str, Entry] = {}  # in order of acceptance
+        self.queue = Queue(limits)
+        self.entries = self.queue.entries
         self._draining = self.stopped = False
         for record in store.unfinished():
             record.job.state = coordinator_pb2.STATE_QUEUED
             self.entries[record.job.id] = Entry(record)
             logs.info("job-recovered", job=record.job.id)
         for state, running in (("queued", False), ("running", True)):
-            metrics.JOBS.labels(state).set_function(partial(self._count, running))
+            metrics.JOBS.labels(state).set_function(partial(self.queue.count, running))
 
-    def check_room(self) -> None:
-        if self._draining:
-            raise Refusal("queue", "the coordinator is shutting down", grpc.StatusCode.UNAVAILABLE)
-        if self._count(running=False) >= self._limits.max_queue:
-            raise Refusal("queue", f"the queue is full, at --max-queue {self._limits.max_queue}; try again later")
-
-    def accept(self, record: Record, request_id: str, factors: Sequence[bytes]) -> None:
+    def accept(self, record: Record, request_id: str, digest: bytes, factors: Sequence[bytes]) -> None:
         job = record.job
-        self.check_room()
+        self.queue.check_room(record.client)
         if job.mode == coordinator_pb2.MODE_OWNERS:
             owners = filter(None, map(self._fleet.owner, job.agents))
             if closed := [owner.label for owner in owners if not owner.allows(record.client)]:
@@ -86,8 +48,9 @@ class Scheduler:
                     f"an owner gives leave with --allow-client {record.client}",
                 )
         if shortfall := self._fleet.shortfall(record):
-            raise Refusal("agents", shortfall)
-        self._store.add(record, request_id, factors)
+            is_pool = job.mode != coordinator_pb2.MODE_OWNERS
+            raise Refusal("agents", f"{shortfall}: {self._fleet.advice(len(job.agents))}" if is_pool else shortfall)
+        self._store.add(record, request_id, digest, factors)
         self.entries[job.id] = Entry(record)
         self._fleet.changed.set()
         mode = metrics.MODES[job.mode]
@@ -99,7 +62,7 @@ class Scheduler:
         if entry.attempt:
             entry.attempt.cancel()
         else:
-            self._finish(entry, _ending(Status.CANCELLED, "cancelled"))
+            self._finish(entry, plain_ending(Status.CANCELLED, "cancelled"))
 
     def settle(self, member: Member, jobs: Iterable[str]) -> None:
         """Tell an owner's agent how the jobs ended that ended while it was away."""
@@ -114,16 +77,13 @@ class Scheduler:
 
     async def run(self) -> None:
         """A failure to write ends the process: what is on disk is whole, and the next start goes on from there."""
-        pruned = time.monotonic()
         try:
             async with asyncio.TaskGroup() as attempts:
                 while True:
                     self._fleet.changed.clear()
                     if not self._draining:
                         self._dispatch(attempts)
-                    if time.monotonic() > pruned + _PRUNE_SECONDS:
-                        self._store.prune()
-                        pruned = time.monotonic()
+                    self._store.tidy()
                     with suppress(TimeoutError):
                         async with asyncio.timeout(0.5):
                             await self._fleet.changed.wait()
@@ -133,31 +93,36 @@ class Scheduler:
             self.stopped = True
 
     async def drain(self) -> None:
-        """Let running searches end. Whatever is left stays on disk for the next start."""
+        """Let running searches end. Whatever is left, or accepted meanwhile, stays on disk for the next start."""
         self._draining = True
         while any(isinstance(entry.attempt, Attempt) for entry in self.entries.values()):
             await asyncio.sleep(0.05)
 
-    def _count(self, running: bool) -> int:
-        return sum((entry.attempt is not None) == running for entry in self.entries.values())
-
     def _dispatch(self, attempts: asyncio.TaskGroup) -> None:
         taken: set[Member] = set()
         now = time.monotonic()
-        for entry in [entry for entry in self.entries.values() if entry.attempt is None]:
-            if entry.record.is_under_way:
-                if members := self._rally(entry, taken, now):
-                    attempts.create_task(self._see_through(entry, self._start(entry, members)))
-                continue
-            if shortfall := self._fleet.shortfall(entry.record):
-                entry.short_since = entry.short_since or now
-                if now - entry.short_since >= self._limits.agent_wait:
-                    reasons = [*entry.losses[-1:], f"after {self._limits.agent_wait} s, {shortfall}"]
-                    self._finish(entry, _ending(Status.FAILED, "; ".join(reasons)))
-                continue
-            entry.short_since = None
-            if now >= entry.not_before and (members := self._fleet.claim(entry.record, taken)):
+        for entry in self.queue.in_turn():
+            members = (self._rally if entry.record.is_under_way else self._claim)(entry, taken, now)
+            if members:
                 attempts.create_task(self._see_through(entry, self._start(entry, members)))
+
+    def _claim(self, entry: Entry, taken: set[Member], now: float) -> list[Member] | None:
+        """For a job that is to be planned: its agents, once they are free. It ends if it has waited too long."""
+        record, shortfall = entry.record, self._fleet.shortfall(entry.record)
+        entry.short_since = (entry.short_since or now) if shortfall else None
+        patience = self._limits.brief_agent_wait if record.kept else self._limits.agent_wait
+        if record.kept and time.time() >= record.kept.ends_at:
+            self._finish(entry, plain_ending(Status.TIME_LIMIT, ""))
+        elif entry.short_since and now - entry.short_since >= patience:
+            reasons = [*entry.losses[-1:], f"after {patience} s, {shortfall}"]
+            if record.job.mode != coordinator_pb2.MODE_OWNERS:
+                reasons.append(
+                    "it had enough at first, so look for a dead node, or agents that cannot start or connect"
+                )
+            self._finish(entry, plain_ending(Status.FAILED, "; ".join(reasons)))
+        elif not shortfall and now >= entry.not_before and len(taken) < len(self._fleet.members):
+            return self._fleet.claim(record, taken)
+        return None
 
     def _rally(self, entry: Entry, taken: set[Member], now: float) -> list[Member] | None:
         """For a job that is being carried out: its agents, once all are free or the rest have been waited for.
@@ -165,11 +130,11 @@ class Scheduler:
         The wait does not run while all are away, as the coordinator is then the one that is cut off.
         """
         members = [each for each in self._fleet.present(entry.record) if each.identity.name not in entry.quitters]
-        is_free = taken.isdisjoint(members) and not any(member.attempt for member in members)
+        is_free = taken.isdisjoint(members) and all(member.is_free for member in members)
         taken.update(members)
         is_short = not entry.quitters.issuperset(self._fleet.absent(entry.record))
         entry.short_since = (entry.short_since or now) if is_short and members else None
-        if is_short and now < (entry.short_since or now) + self._limits.agent_wait:
+        if is_short and now < (entry.short_since or now) + self._limits.brief_agent_wait:
             return None
         return members if is_free and now >= entry.not_before else None
 
@@ -178,12 +143,13 @@ class Scheduler:
         job.state = coordinator_pb2.STATE_RUNNING
         job.attempts += 1
         job.ClearField("progress")
-        self._store.update(job)
+        self._store.update(entry.record)
+        self.queue.note_turn(entry)
         entry.short_since = None
         if job.HasField("execution"):
-            entry.attempt = Sitting(entry.record, members, entry.publish, partial(self._store.update, job))
+            entry.attempt = Sitting(entry.record, members, entry.publish, partial(self._store.update, entry.record))
         else:
-            entry.attempt = Attempt(entry.record, members, entry.publish, self._store.factors(job.id))
+            entry.attempt = Attempt(entry.record, members, entry.publish, self._store)
         entry.publish()
         metrics.QUEUED.observe(time.monotonic() - entry.queued_at)
         metrics.RESTARTS.inc(job.attempts > 1)
@@ -199,7 +165,9 @@ class Scheduler:
             if isinstance(error, sqlite3.Error):
                 raise
             logs.error("job-crashed", error, job=job.id)
-            ending = _ending(Status.FAILED, f"the coordinator failed with {type(error).__name__}; its log says where")
+            ending = plain_ending(
+                Status.FAILED, f"the coordinator failed with {type(error).__name__}; its log says where"
+            )
         if job.execution.revision > revision:
             entry.losses.clear()
             for member in filter(None, map(self._fleet.owner, job.agents)):
@@ -209,14 +177,14 @@ class Scheduler:
         elif not ending.lost:
             self._finish(entry, ending)
             return
-        entry.losses.append(ending.result.message)
+        entry.losses += [] if ending.is_orderly else [ending.result.message]
         if entry.cancelled:
-            self._finish(entry, _ending(Status.CANCELLED, "cancelled"))
+            self._finish(entry, plain_ending(Status.CANCELLED, "cancelled"))
         elif len(entry.losses) >= self._limits.max_attempts + entry.record.is_under_way:
             ending.result.message += f"; gave up after attempt {job.attempts}"
             self._finish(entry, ending)
         else:
-            logs.warning("job-interrupted", job=job.id, attempt=job.attempts)
+            (logs.info if ending.is_orderly else logs.warning)("job-interrupted", job=job.id, attempt=job.attempts)
             for member in attempt.members:
                 member.outbox.put_nowait(agent_pb2.ToAgent(attempt=attempt.id, abandon=True))
             job.state, entry.attempt, entry.queued_at = coordinator_pb2.STATE_QUEUED, None, time.monotonic()
@@ -225,22 +193,11 @@ class Scheduler:
             self._fleet.changed.set()
 
     def _finish(self, entry: Entry, ending: Ending) -> None:
-        job, status = entry.record.job, status_from_proto(ending.result.status)
-        job.state = coordinator_pb2.STATE_FINISHED
-        job.finished.GetCurrentTime()
-        job.result.CopyFrom(ending.result)
-        if not status.has_plan:
-            job.ClearField("plan")
-        attempt = entry.attempt.id if entry.attempt else ""
-        verdict = agent_pb2.Verdict(job=job.id, status=job.result.status, attempt=attempt)
+        conclude(entry.record, ending.result)
+        job, verdict = entry.record.job, verdict_on(entry.record)
+        attempt, status = entry.attempt.id if entry.attempt else "", status_from_proto(job.result.status)
         told = set(entry.attempt.members if entry.attempt else ())
-        if (
-            job.mode == coordinator_pb2.MODE_OWNERS
-        ):  # a pool hears only the status: the message can name any agent's goal
-            verdict.message, verdict.plan = job.result.message, ending.plan
-            verdict.cost, verdict.makespan = job.plan.cost, job.plan.makespan
-            if job.plan.HasField("duration"):
-                verdict.duration = job.plan.duration
+        if job.mode == coordinator_pb2.MODE_OWNERS:
             told.update(filter(None, map(self._fleet.owner, job.agents)))
         self._store.finish(job, verdict)
         del self.entries[job.id]

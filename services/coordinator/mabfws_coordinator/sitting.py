@@ -11,10 +11,10 @@ from mabfws._execution.conductor import Conductor, Request
 from mabfws._protocol.outcome import Outcome
 from mabfws._protocol.wire import options_from_proto
 from mabfws._service import logs
-from mabfws._service.convert import status_to_proto
 from mabfws.v1 import agent_pb2, coordinator_pb2
 from mabfws_coordinator import metrics
-from mabfws_coordinator.engagement import PROGRESS_SECONDS, Ending, Engaged
+from mabfws_coordinator.endings import Ending, result_of
+from mabfws_coordinator.engagement import PROGRESS_SECONDS, Engaged
 from mabfws_coordinator.fleet import Member
 from mabfws_coordinator.store import Record
 
@@ -118,7 +118,4 @@ class Sitting(Engaged):
         return await self._without_plan(outcome)
 
     def _result(self, outcome: Outcome, status: Status, message: str) -> coordinator_pb2.Result:
-        result = coordinator_pb2.Result(status=status_to_proto(status), message=message, share=outcome.share)
-        result.disclosed.extend(outcome.disclosed)
-        result.left_out.extend(self._conductor.left_out)
-        return result
+        return result_of(outcome, status, message, self._conductor.left_out)

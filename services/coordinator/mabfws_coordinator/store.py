@@ -1,5 +1,6 @@
 """Jobs on disk. A job's factors are kept only until it finishes."""
 
+import sqlite3
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,6 +8,7 @@ from pathlib import Path
 
 from mabfws._service.database import Migration, open_database
 from mabfws.v1 import agent_pb2, coordinator_pb2
+from mabfws_coordinator.kept import Kept
 from mabfws_coordinator.limits import Limits
 
 _VERSION_1 = (
@@ -27,15 +29,19 @@ _VERSION_1 = (
     "CREATE INDEX jobs_by_end ON jobs (finished)",
     "CREATE TABLE factors (job TEXT NOT NULL, agent INTEGER NOT NULL, data BLOB NOT NULL, PRIMARY KEY (job, agent))",
 )
-MIGRATIONS: tuple[Migration, ...] = (_VERSION_1,)
+_VERSION_2 = ("ALTER TABLE jobs ADD COLUMN digest BLOB", "ALTER TABLE jobs ADD COLUMN kept TEXT")
+MIGRATIONS: tuple[Migration, ...] = (_VERSION_1, _VERSION_2)
+_PRUNE_SECONDS = 600
+_RESTORED = "the coordinator was restored from a backup, which may lack steps that were done since; start a new job"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Record:
     client: str
     job: coordinator_pb2.Job
     pool_key: bytes = b""  # for which a sealed job's factors are sealed
     doubt: str = ""  # why a plain job's factors may lack a plan that its task has
+    kept: Kept | None = None  # goes with `job.plan`
 
     @property
     def is_under_way(self) -> bool:
@@ -72,49 +78,52 @@ def summary_of(job: coordinator_pb2.Job) -> coordinator_pb2.Job:
 
 class Store:
     def __init__(self, folder: Path, limits: Limits) -> None:
-        self._database = open_database(folder / "jobs.sqlite", MIGRATIONS)
+        self._database = open_database(folder / "jobs.sqlite", MIGRATIONS, _end_executions)
         self._limits = limits
-        self.prune()
+        self._prune()
 
     def close(self) -> None:
         self._database.close()
 
-    def add(self, record: Record, request_id: str, factors: Sequence[bytes]) -> None:
+    def add(self, record: Record, request_id: str, digest: bytes, factors: Sequence[bytes]) -> None:
         job = record.job
         with self._database:
             self._database.execute(
-                "INSERT INTO jobs (id, client, request_id, pool_key, doubt, summary, job) VALUES (?, ?, ?, ?, ?, ?, ?)",
-                (job.id, record.client, request_id or None, record.pool_key, record.doubt, *_blobs(job)),
+                "INSERT INTO jobs (id, client, request_id, digest, pool_key, doubt, summary, job)"
+                " VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                (job.id, record.client, request_id or None, digest, record.pool_key, record.doubt, *_blobs(job)),
             )
             self._database.executemany(
                 "INSERT INTO factors VALUES (?, ?, ?)", ((job.id, *each) for each in enumerate(factors))
             )
 
-    def update(self, job: coordinator_pb2.Job) -> None:
+    def update(self, record: Record) -> None:
+        values = *_blobs(record.job), record.kept and record.kept.text(), record.job.id
         with self._database:
-            self._database.execute("UPDATE jobs SET summary = ?, job = ? WHERE id = ?", (*_blobs(job), job.id))
+            self._database.execute("UPDATE jobs SET summary = ?, job = ?, kept = ? WHERE id = ?", values)
 
     def finish(self, job: coordinator_pb2.Job, verdict: agent_pb2.Verdict) -> None:
         with self._database:
-            self._database.execute(
-                "UPDATE jobs SET summary = ?, job = ?, verdict = ?, finished = ? WHERE id = ?",
-                (*_blobs(job), verdict.SerializeToString(), time.time(), job.id),
-            )
-            self._database.execute("DELETE FROM factors WHERE job = ?", (job.id,))
+            _finish(self._database, job, verdict)
             self._delete_old()
+        self._database.scrub()
 
-    def prune(self) -> None:
-        with self._database:
-            self._delete_old()
+    def tidy(self) -> None:
+        """Call it often."""
+        if time.monotonic() > self._prune_at:
+            self._prune()
+        elif not self._database.is_scrubbed:
+            self._database.scrub()
 
     def get(self, job: str, client: str) -> coordinator_pb2.Job | None:
         row = self._database.execute("SELECT job FROM jobs WHERE id = ? AND client = ?", (job, client)).fetchone()
         return coordinator_pb2.Job.FromString(row[0]) if row else None
 
-    def id_of_request(self, request_id: str, client: str) -> str | None:
-        query = "SELECT id FROM jobs WHERE client = ? AND request_id = ?"
+    def job_of_request(self, request_id: str, client: str) -> tuple[str, bytes | None] | None:
+        """Its id and the request's digest, which version 1 did not keep."""
+        query = "SELECT id, digest FROM jobs WHERE client = ? AND request_id = ?"
         row = self._database.execute(query, (client, request_id)).fetchone()
-        return str(row[0]) if row else None
+        return (row[0], row[1]) if row else None
 
     def summaries(self, client: str, before: str, count: int) -> list[coordinator_pb2.Job]:
         """Newest first, from the job after the one whose id is `before`."""
@@ -140,9 +149,17 @@ class Store:
         return [data for (data,) in rows]
 
     def unfinished(self) -> list[Record]:
-        query = "SELECT client, job, pool_key, doubt FROM jobs WHERE finished IS NULL ORDER BY number"
-        rows = self._database.execute(query)
-        return [Record(client, coordinator_pb2.Job.FromString(job), key, doubt) for client, job, key, doubt in rows]
+        query = "SELECT client, job, pool_key, doubt, kept FROM jobs WHERE finished IS NULL ORDER BY number"
+        return [
+            Record(client, coordinator_pb2.Job.FromString(job), key, doubt, Kept.from_text(kept) if kept else None)
+            for client, job, key, doubt, kept in self._database.execute(query)
+        ]
+
+    def _prune(self) -> None:
+        with self._database:
+            self._delete_old()
+        self._database.scrub()
+        self._prune_at = time.monotonic() + _PRUNE_SECONDS
 
     def _delete_old(self) -> None:
         self._database.execute("DELETE FROM jobs WHERE finished < ?", (time.time() - self._limits.keep_days * 86400,))
@@ -151,6 +168,24 @@ class Store:
             " (SELECT number FROM jobs WHERE finished IS NOT NULL ORDER BY finished DESC LIMIT -1 OFFSET ?)",
             (self._limits.keep_jobs,),
         )
+
+
+def _finish(database: sqlite3.Connection, job: coordinator_pb2.Job, verdict: agent_pb2.Verdict) -> None:
+    database.execute(
+        "UPDATE jobs SET summary = ?, job = ?, verdict = ?, finished = ?, doubt = '', kept = NULL WHERE id = ?",
+        (*_blobs(job), verdict.SerializeToString(), time.time(), job.id),
+    )
+    database.execute("DELETE FROM factors WHERE job = ?", (job.id,))
+
+
+def _end_executions(database: sqlite3.Connection) -> None:
+    """To go on from an old record could have steps done twice."""
+    for (data,) in database.execute("SELECT job FROM jobs WHERE finished IS NULL").fetchall():
+        if (job := coordinator_pb2.Job.FromString(data)).HasField("execution"):
+            job.state, job.result.status = coordinator_pb2.STATE_FINISHED, coordinator_pb2.STATUS_FAILED
+            job.result.message = _RESTORED
+            job.finished.GetCurrentTime()
+            _finish(database, job, agent_pb2.Verdict(job=job.id, status=job.result.status, message=_RESTORED))
 
 
 def _blobs(job: coordinator_pb2.Job) -> tuple[bytes, bytes]:

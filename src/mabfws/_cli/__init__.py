@@ -30,6 +30,8 @@ _COMMANDS = {
     "tell": ("amend", "tell your own agent of changed facts or goals, or take it out of a job"),
     "reload": ("amend", "have your own agent read its model again"),
     "certs": ("certs", "make the authority and identities for mutual TLS"),
+    "backup": ("backup", "copy a service's jobs or steps, while it runs"),
+    "restore": ("backup", "put such a copy back"),
     "deploy": ("deploy", "write a Compose or Kubernetes deployment in which each owner keeps its model"),
     "bench": ("bench", "run a folder of tasks under several configurations"),
     "generate": ("generate", "write generated benchmark tasks"),

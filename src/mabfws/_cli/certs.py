@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from mabfws._privacy import certificates
+from mabfws._privacy import certificates, revocations
 from mabfws._privacy.identity import Identity, Role
 
 
@@ -20,14 +20,18 @@ def configure(name: str, parser: argparse.ArgumentParser) -> None:
     issue = actions.add_parser("issue", help="make one party's keys and certificate")
     request = actions.add_parser("request", help="make keys on the machine where they stay, and a request")
     sign = actions.add_parser("sign", help="answer a request with tls.crt and ca.crt")
-    for action in (authority, issue, sign):
+    revoke = actions.add_parser("revoke", help="shut one party out, with every certificate that it has")
+    for action in (authority, issue, sign, revoke):
         action.add_argument("authority", type=Path, metavar="AUTHORITY", help="the authority's folder")
-    for action in (issue, request, sign):
+    for action in (issue, request, sign, revoke):
         action.add_argument("role", choices=[role.value for role in Role])
         action.add_argument("name", metavar="NAME")
         if action is sign:
             action.add_argument("request", type=Path, metavar="REQUEST")
-        action.add_argument("folder", type=Path, metavar="FOLDER", help="where to write")
+        if action is not revoke:
+            action.add_argument("folder", type=Path, metavar="FOLDER", help="where to write")
+    for action in (issue, sign):
+        action.add_argument("--readmit", action="store_true", help="let a party that was shut out back in")
     for action in (init, issue, sign):
         action.add_argument("--host", action="append", default=[], help="a name or address that other clients will use")
         action.add_argument("--days", type=int, default=certificates.DAYS, help="lifetime (default %(default)s)")
@@ -41,14 +45,21 @@ def run(name: str, arguments: argparse.Namespace) -> int:
         certificates.make_authority(arguments.authority)
         print(f"{arguments.authority}: the authority; keep ca.key to yourself")
         return 0
-    identity, folder = Identity(Role(arguments.role), arguments.name), arguments.folder
+    identity = Identity(Role(arguments.role), arguments.name)
+    if arguments.action == "revoke":
+        for folder in certificates.revoke(arguments.authority, identity):
+            print(f"{folder}: shuts out {identity}")
+        print(f"{arguments.authority / revocations.FILE}: copy this into every other folder, the coordinator's first")
+        return 0
+    folder = arguments.folder
     if arguments.action == "request":
         print(f"{certificates.request(identity, folder)}: send this file, and no other, to the authority")
     elif arguments.action == "sign":
-        certificates.sign(arguments.authority, identity, arguments.request, folder, arguments.host, arguments.days)
+        terms = arguments.host, arguments.days, arguments.readmit
+        certificates.sign(arguments.authority, identity, arguments.request, folder, *terms)
         print(f"{folder}: send tls.crt and ca.crt back to {identity}")
     else:
-        certificates.issue(arguments.authority, identity, folder, arguments.host, arguments.days)
+        certificates.issue(arguments.authority, identity, folder, arguments.host, arguments.days, arguments.readmit)
         print(f"{folder}: {identity}")
     return 0
 
@@ -64,5 +75,8 @@ def _init(arguments: argparse.Namespace) -> None:
     print(f"{authority}: the authority; keep ca.key to yourself")
     for place, identity in parties.items():
         hosts = arguments.host if identity.role is Role.COORDINATOR else ()
-        certificates.issue(authority, identity, arguments.folder / place, hosts, arguments.days)
-        print(f"{arguments.folder / place}: {identity}")
+        try:
+            certificates.issue(authority, identity, arguments.folder / place, hosts, arguments.days)
+            print(f"{arguments.folder / place}: {identity}")
+        except certificates.ShutOutError:
+            print(f"{arguments.folder / place}: {identity} is shut out, and is not renewed")

@@ -37,6 +37,7 @@ from mabfws._protocol.post import VERSION
 from mabfws._protocol.transcript import Transcriber
 from mabfws._result import Step
 from mabfws._service import flags, guard, tls
+from mabfws._service.keyring import Keyring
 from mabfws.v1 import peer_pb2_grpc
 
 _FIRST_PORT = 7420
@@ -66,7 +67,11 @@ class _Team:
         return tls.open_aio_channel(self.addresses[agent], self.credentials, host, CHANNEL_OPTIONS)
 
     def is_agent(self, agent: int, context: Any) -> bool:
-        return not self.credentials or guard.identity_of(context) == Identity(Role.AGENT, self.names[agent])
+        if not self.credentials:
+            return True
+        shown = guard.certificate_of(context)
+        is_valid = shown is not None and not self.credentials.flaw_in(shown)
+        return is_valid and guard.identity_of(context) == Identity(Role.AGENT, self.names[agent])
 
 
 def _read_list(path: str) -> dict[str, tuple[str, int]]:
@@ -165,7 +170,7 @@ async def _take_part(agent: Agent, team: _Team, options: Options, listen: str, p
         peer_pb2_grpc.add_GatheringServicer_to_server(gathering, server)
     try:
         if team.credentials:
-            server.add_secure_port(listen, tls.server_credentials(team.credentials))
+            server.add_secure_port(listen, tls.server_credentials(Keyring(team.credentials)))
         else:
             server.add_insecure_port(listen)
     except RuntimeError:

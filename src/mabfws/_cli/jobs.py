@@ -12,7 +12,7 @@ from mabfws._cli.arguments import add_agent_types, load_task
 from mabfws._cli.live import Screen, live_progress
 from mabfws._cli.output import add_output_flags, check_outputs, show
 from mabfws._cli.search_flags import add_search_flags, options_of
-from mabfws._errors import InputError, MabfwsError
+from mabfws._errors import InputError, MabfwsError, Status
 from mabfws._flag_types import seconds
 from mabfws._result import Result
 from mabfws._service import flags, tls
@@ -43,7 +43,9 @@ def configure(name: str, parser: argparse.ArgumentParser) -> None:
         add_output_flags(parser)
     flags.value(parser, "--coordinator", "HOST:PORT", str, f"127.0.0.1:{tls.COORDINATOR_PORT}", "where it listens")
     flags.security(parser)
-    flags.value(parser, "--wait", "S", seconds, 5, "keep trying this long while the coordinator or agents are missing")
+    usual = "5" if name in ("get", "list") else "60 for the coordinator, then 15 for agents"
+    summary = f"keep trying this long while the coordinator or agents are missing (default {usual})"
+    flags.value(parser, "--wait", "S", seconds, None, summary)
 
 
 def run(name: str, arguments: argparse.Namespace) -> int:
@@ -54,7 +56,12 @@ def run(name: str, arguments: argparse.Namespace) -> int:
         return _call(name, arguments)
     except MabfwsError as error:  # as under `solve`, --json prints an object whatever happens
         arguments.report = None
-        return show(Result(error.status, message=str(error)), arguments)
+        job = getattr(arguments, "job", None)
+        # A call that failed says nothing of the job, which may be running or solved.
+        is_unknown = job and error.status is Status.FAILED
+        unknown = {"status": None, "job": job, "state": "unknown", "attempts": None} if is_unknown else {}
+        hint = f"\njob {job} may be going on: try 'mabfws watch {job}'" if is_unknown and name == "submit" else ""
+        return show(Result(error.status, message=f"{error}{hint}"), arguments, unknown)
 
 
 def _call(name: str, arguments: argparse.Namespace) -> int:
@@ -101,6 +108,7 @@ def _submit(client: Client, arguments: argparse.Namespace) -> int:
     if arguments.detach:
         print(json.dumps(_about(job)) if arguments.json else job.id)
         return 0
+    arguments.job = job.id
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         print(f"job {job.id}", file=sys.stderr)

@@ -13,6 +13,7 @@ from mabfws._execution.amendments import Amendment, read_amendment
 from mabfws._execution.knowledge import Knowledge, effect_from_proto
 from mabfws._execution.model import Call, Model
 from mabfws._execution.rehearsal import BrokenError, Item, Rehearsal, Trial, carry_out
+from mabfws._execution.requests import is_repeat
 from mabfws._execution.statements import statement_in
 from mabfws._formulas.printing import formula_text
 from mabfws._model import Fact, Formula
@@ -88,7 +89,8 @@ class Course:
         self.save()
 
     def amend(self, change: api.Change, takes_out: bool = False, request: str = "") -> None:
-        if request not in self._requests:
+        """`request` is a stamp."""
+        if not is_repeat(request, self._requests):
             if not self.revision or self.is_closing:
                 raise NotNowError("the job is about to end" if self.is_closing else "the job has no plan yet")
             if self.leaves and change.ByteSize():

@@ -15,8 +15,8 @@ PATIENCE = 8.0  # seconds that a peer has to come up
 _SHARED_OPTIONS = (
     ("grpc.max_receive_message_length", 256 << 20),  # start-up lists every public fact in one message
     ("grpc.keepalive_time_ms", 2_000),
-    ("grpc.keepalive_timeout_ms", 6_000),
-    ("grpc.http2.ping_timeout_ms", 6_000),
+    ("grpc.keepalive_timeout_ms", 6_000),  # in effect TCP's own: a link is broken when nothing is acknowledged
+    ("grpc.http2.ping_timeout_ms", 60_000),  # on a slow link, a ping waits behind all that was sent before it
     ("grpc.http2.max_pings_without_data", 0),
     ("grpc.enable_channelz", 0),
 )

@@ -19,7 +19,9 @@ from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption,
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
 from mabfws._errors import InputError
+from mabfws._privacy import revocations
 from mabfws._privacy.identity import (
+    CLOCK_SKEW,
     METRICS_HOST,
     RESERVED_SUFFIX,
     SEAL_SCHEME,
@@ -28,6 +30,7 @@ from mabfws._privacy.identity import (
     Role,
     flaw_in,
     identity_in,
+    is_revoked,
     read_certificate,
     read_seal_key,
     read_signing_key,
@@ -37,7 +40,7 @@ from mabfws._privacy.identity import (
 DAYS = 825
 _AUTHORITY_DAYS = 3650
 _RENEW_WITHIN = timedelta(days=30)
-_CLOCK_SKEW = timedelta(hours=1)
+_TICK = timedelta(seconds=1)  # of a certificate's times
 _LOCAL_HOSTS = ("localhost", "127.0.0.1", "::1", "coordinator")
 _SERVERS = (Role.COORDINATOR, Role.POOL, Role.AGENT)
 
@@ -49,14 +52,26 @@ def make_authority(folder: Path) -> None:
         return
     key = _signing_key(folder / "ca.key")
     name = _subject("authority", os.urandom(8).hex())
-    builder = _builder(name, name, key.public_key(), _AUTHORITY_DAYS, authority=True)
+    builder = _builder(name, name, key.public_key(), datetime.now(UTC), _AUTHORITY_DAYS, authority=True)
     _write(folder / "ca.crt", builder.sign(key, hashes.SHA256()).public_bytes(Encoding.PEM))
 
 
-def issue(authority: Path, identity: Identity, folder: Path, hosts: Sequence[str] = (), days: int = DAYS) -> None:
+class ShutOutError(InputError):
+    pass
+
+
+def issue(
+    authority: Path,
+    identity: Identity,
+    folder: Path,
+    hosts: Sequence[str] = (),
+    days: int = DAYS,
+    readmit: bool = False,
+) -> None:
     """Make a party's whole folder, on the authority's machine."""
     _authority(authority)
     _host_names(identity, hosts)
+    _refuse_revoked(authority, identity, folder, readmit)
     _sign(authority, identity, _request(identity, folder), folder, hosts, days)
 
 
@@ -68,7 +83,13 @@ def request(identity: Identity, folder: Path) -> Path:
 
 
 def sign(
-    authority: Path, identity: Identity, path: Path, folder: Path, hosts: Sequence[str] = (), days: int = DAYS
+    authority: Path,
+    identity: Identity,
+    path: Path,
+    folder: Path,
+    hosts: Sequence[str] = (),
+    days: int = DAYS,
+    readmit: bool = False,
 ) -> None:
     """Answer a request with tls.crt and ca.crt. Only its keys are taken from it: the signer says who it is."""
     try:
@@ -79,7 +100,37 @@ def sign(
         raise InputError(f"{path}: the request's signature is wrong")
     if identity_in(asked) != identity:
         raise InputError(f"{path} asks to be {identity_in(asked)}, not {identity}")
+    _refuse_revoked(authority, identity, folder, readmit)
     _sign(authority, identity, asked, folder, hosts, days)
+
+
+def revoke(authority: Path, identity: Identity) -> list[Path]:
+    """Void all of a party's certificates so far. The list goes to the parties' folders beside the authority's."""
+    root, _ = _authority(authority)
+    if identity.role is Role.COORDINATOR:
+        raise InputError(
+            "its callers cannot check a coordinator against a list; to replace its key, make a new authority"
+        )
+    revoked = revocations.read_revocations(authority)
+    # One that was readmitted in this very second has a certificate of the next.
+    earlier = revoked.get(str(identity), datetime.min.replace(tzinfo=UTC))
+    revoked[str(identity)] = max(datetime.now(UTC), earlier + _TICK)
+    beside = (path.parent for path in sorted(authority.resolve().parent.glob("*/ca.crt")))
+    pem = root.public_bytes(Encoding.PEM)
+    folders = [f for f in beside if (f / "ca.crt").read_bytes() == pem and not f.samefile(authority)]
+    for folder in (authority, *folders):
+        _write(folder / revocations.FILE, revocations.revocations_text(revoked).encode())
+    return folders
+
+
+def _refuse_revoked(authority: Path, identity: Identity, folder: Path, readmit: bool) -> None:
+    """Or a routine renewal would let the party back in, and with it whoever has stolen its key."""
+    if str(identity) in (revoked := revocations.read_revocations(authority)):
+        held = (folder / "tls.crt").exists()
+        if is_revoked(read_certificate(folder / "tls.crt"), revoked) if held else not readmit:
+            raise ShutOutError(
+                f"{identity} is shut out; to let it back in, with new keys, name an empty folder and give --readmit"
+            )
 
 
 def _request(identity: Identity, folder: Path) -> x509.CertificateSigningRequest:
@@ -110,17 +161,21 @@ def _sign(
         raise InputError(f"a certificate lasts from 1 to {_AUTHORITY_DAYS} days, not {days}")
     names = x509.SubjectAlternativeName([*_uris(identity, seal_key), *_host_names(identity, hosts)])
     _refuse_another(identity, folder)
+    revoked, now = revocations.read_revocations(authority), datetime.now(UTC)
     if not _is_current(folder / "tls.crt", root, key, names):
+        signed = max(now, revoked[str(identity)] + _TICK) if str(identity) in revoked else now
         uses = [ExtendedKeyUsageOID.SERVER_AUTH] if identity.role in _SERVERS else []
         uses += [] if identity.role is Role.COORDINATOR else [ExtendedKeyUsageOID.CLIENT_AUTH]
         builder = (
-            _builder(_subject(identity.role, identity.name), root.subject, key, days, authority=False)
+            _builder(_subject(identity.role, identity.name), root.subject, key, signed, days, authority=False)
             .add_extension(names, critical=False)
             .add_extension(x509.ExtendedKeyUsage(uses), critical=False)
             .add_extension(x509.AuthorityKeyIdentifier.from_issuer_public_key(root_key.public_key()), critical=False)
         )
         _write(folder / "tls.crt", builder.sign(root_key, hashes.SHA256()).public_bytes(Encoding.PEM))
     _write(folder / "ca.crt", root.public_bytes(Encoding.PEM))
+    if revoked:
+        _write(folder / revocations.FILE, revocations.revocations_text(revoked).encode())
 
 
 def _authority(folder: Path) -> tuple[x509.Certificate, ec.EllipticCurvePrivateKey]:
@@ -183,9 +238,8 @@ def _subject(unit: str, name: str) -> x509.Name:
 
 
 def _builder(
-    subject: x509.Name, issuer: x509.Name, key: ec.EllipticCurvePublicKey, days: int, *, authority: bool
+    subject: x509.Name, issuer: x509.Name, key: ec.EllipticCurvePublicKey, now: datetime, days: int, *, authority: bool
 ) -> x509.CertificateBuilder:
-    now = datetime.now(UTC)
     usage = x509.KeyUsage(
         digital_signature=not authority,
         content_commitment=False,
@@ -199,7 +253,7 @@ def _builder(
     )
     return (
         x509.CertificateBuilder(issuer, subject, key, x509.random_serial_number())
-        .not_valid_before(now - _CLOCK_SKEW)
+        .not_valid_before(now - CLOCK_SKEW)
         .not_valid_after(now + timedelta(days=days))
         .add_extension(x509.BasicConstraints(authority, 0 if authority else None), critical=True)
         .add_extension(usage, critical=True)
@@ -227,4 +281,6 @@ def _write(path: Path, data: bytes, mode: int = 0o644) -> None:
         file.flush()
         os.fsync(file.fileno())
     os.chmod(file.name, mode)
+    if not os.geteuid():  # root may renew in a folder that belongs to a container's user
+        os.chown(file.name, path.parent.stat().st_uid, path.parent.stat().st_gid)
     os.replace(file.name, path)

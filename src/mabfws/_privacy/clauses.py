@@ -410,8 +410,9 @@ CLAUSES = (
         Level.STATES,
         To.COORDINATOR,
         "as a service, its name, address and version, the clients that it allows, the jobs whose end it has missed, "
-        "and why it leaves one, in words that name nothing private",
-        "FromAgent.attempt,registration,envelope,departure,draining Departure.status,reason "
+        "when it has read its model, and why it leaves a job, in words that name nothing private",
+        "FromAgent.attempt,registration,envelope,departure,draining,prepared,piece Piece.data,is_last "
+        "Departure.status,reason,lacks_plan "
         "Registration.instance,label,host,port,owner,allowed_clients,unsettled_jobs,version",
     ),
     PARTS := Clause(

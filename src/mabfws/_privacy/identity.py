@@ -8,7 +8,7 @@ import hashlib
 import os
 import re
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from enum import StrEnum
 from pathlib import Path
 from urllib.parse import quote, unquote
@@ -21,11 +21,14 @@ from cryptography.hazmat.primitives.serialization import load_pem_private_key
 
 from mabfws._errors import InputError
 from mabfws._pddl.text import fold
+from mabfws._privacy.revocations import Revocations, read_revocations
 
 RESERVED_SUFFIX = ".mabfws"
 COORDINATOR_HOST = "coordinator" + RESERVED_SUFFIX
 METRICS_HOST = "metrics" + RESERVED_SUFFIX
 SEAL_SCHEME = "mabfws-seal:"  # then an X25519 public key in hexadecimal
+CLOCK_SKEW = timedelta(hours=1)  # a certificate is valid from this long before it is signed
+REVOKED = "has been revoked"
 _SCHEME = "mabfws:"
 
 
@@ -103,14 +106,21 @@ def seal_key_in(signed: Signed) -> bytes:
     return bytes.fromhex(key) if re.fullmatch("[0-9a-f]{64}", key) else b""
 
 
-def flaw_in(certificate: x509.Certificate, authority: x509.Certificate) -> str | None:
+def is_revoked(certificate: x509.Certificate, revoked: Revocations) -> bool:
+    until = revoked.get(str(identity_in(certificate))) if revoked else None
+    return until is not None and certificate.not_valid_before_utc + CLOCK_SKEW <= until
+
+
+def flaw_in(
+    certificate: x509.Certificate, authority: x509.Certificate, revoked: Revocations | None = None
+) -> str | None:
     try:
         certificate.verify_directly_issued_by(authority)
     except (ValueError, TypeError, InvalidSignature):
         return "was not signed by the authority in ca.crt"
     if not certificate.not_valid_before_utc <= datetime.now(UTC) <= certificate.not_valid_after_utc:
         return f"is valid only from {certificate.not_valid_before_utc:%F} to {certificate.not_valid_after_utc:%F}"
-    return None
+    return REVOKED if revoked and is_revoked(certificate, revoked) else None
 
 
 def read_certificate(path: Path) -> x509.Certificate:
@@ -141,7 +151,7 @@ def _read_key(path: Path) -> object:
 
 @dataclass(frozen=True, slots=True)
 class Credentials:
-    """One party's folder: ca.crt, tls.crt, tls.key and, for a pool or a client, seal.key."""
+    """One party's folder: ca.crt, tls.crt, tls.key, any revoked.txt and, for a pool or a client, seal.key."""
 
     folder: Path
     identity: Identity
@@ -149,6 +159,10 @@ class Credentials:
     certificate: x509.Certificate
     key_pem: bytes = field(repr=False)
     seal_key: X25519PrivateKey | None = field(repr=False)
+    revoked: Revocations
+
+    def flaw_in(self, certificate: x509.Certificate) -> str | None:
+        return flaw_in(certificate, self.authority, self.revoked)
 
     @staticmethod
     def load(where: str | os.PathLike[str], *roles: Role) -> "Credentials":
@@ -167,6 +181,7 @@ class Credentials:
             seal_key = read_seal_key(folder / "seal.key") if identity.role in SEALING_ROLES else None
             if seal_key and seal_key.public_key().public_bytes_raw() != seal_key_in(certificate):
                 raise InputError(f"{folder / 'seal.key'} is not the sealing key of tls.crt")
-            return Credentials(folder, identity, authority, certificate, (folder / "tls.key").read_bytes(), seal_key)
+            key_pem = (folder / "tls.key").read_bytes()
+            return Credentials(folder, identity, authority, certificate, key_pem, seal_key, read_revocations(folder))
         except OSError as error:
             raise InputError(f"{error.filename}: {error.strerror}; 'mabfws certs' makes such a folder") from None

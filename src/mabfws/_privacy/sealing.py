@@ -9,6 +9,7 @@ from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey, X
 
 from mabfws._errors import MabfwsError
 from mabfws._privacy.identity import Role, flaw_in, identity_in, seal_key_in
+from mabfws._privacy.revocations import Revocations
 
 Purpose = Literal["factor", "part", "note", "memo"]
 """Bound to the ciphertext, so that one kind of thing cannot be passed off as another."""
@@ -27,14 +28,14 @@ def unseal(sealed: bytes, key: X25519PrivateKey, purpose: Purpose) -> bytes:
         raise MabfwsError(f"a sealed {purpose} is damaged, or was sealed for another seal.key") from None
 
 
-def pool_key(pem: bytes, authority: x509.Certificate) -> bytes:
+def pool_key(pem: bytes, authority: x509.Certificate, revoked: Revocations | None = None) -> bytes:
     """The pool's public key. The coordinator passes the certificate on, but cannot swap in a key of its own."""
     try:
         certificate = x509.load_pem_x509_certificate(pem)
     except ValueError:
         raise MabfwsError("the coordinator offered no certificate for the pool; nothing was sent") from None
     identity, key = identity_in(certificate), seal_key_in(certificate)
-    flaw = flaw_in(certificate, authority)
+    flaw = flaw_in(certificate, authority, revoked)
     if flaw is None and (identity is None or identity.role is not Role.POOL or not key):
         flaw = f"belongs to {identity}"
     if flaw:

@@ -16,14 +16,13 @@ from mabfws._privacy.clauses import CLAUSES
 from mabfws._privacy.masks import add_numbers
 from mabfws._privacy.policy import COORDINATOR, LEAD
 from mabfws._protocol.faults import outcome_of
-from mabfws._protocol.outcome import LOST, NO_PLAN_IN_TURN, OVERFLOWED, Outcome
+from mabfws._protocol.outcome import BROKEN_OFF, LOST, NO_PLAN_IN_TURN, OVERFLOWED, Outcome
 from mabfws._protocol.post import OtherVersionError, Post, require
 from mabfws._protocol.scheduler import Scheduler, Wave
 from mabfws._protocol.termination import Termination
 from mabfws._protocol.wire import cost_from_bytes, cost_to_bytes, rows_from_proto
 from mabfws.v1 import peer_pb2 as pb
 
-_BROKEN_OFF = "the search for a better plan broke off: "
 _SECONDS_TO_SETTLE = 10
 _WAVES_AFTER_PROOF = 200  # that there is no whole plan, in which no state gets nearer
 
@@ -33,19 +32,20 @@ def _by_lane(reports: Iterable[pb.Report]) -> Wave:
 
 
 class Coordinator:
-    def __init__(self, count: int, options: Options) -> None:
+    def __init__(self, count: int, options: Options, earlier: Outcome | None = None) -> None:
+        """`earlier` is the best plan of an earlier attempt at the job, which only a better one replaces."""
         self.post = Post(COORDINATOR, count)
         self.options = options
         self.scheduler = Scheduler(count)
         self.counters = [pb.Counters() for _ in range(count)]
-        self.best: Outcome | None = None
+        self.best = earlier
         self.outcome: Outcome | None = None
         self._termination = Termination()
-        self._share = SHARES[0]
-        self._disclosed: set[str] = set()
+        self._share = earlier.share if earlier else SHARES[0]
+        self._disclosed = set(earlier.disclosed if earlier else ())
         self._wave: dict[int, pb.Report] | None = None  # the reports of the wave under way
         self._epoch = self._plans = 0
-        self._bound: int | None = None
+        self._bound: int | None = None  # once this attempt has a plan
         self._done: dict[int, pb.Traced] | None = None  # while a plan is being traced
         self._hopeless: set[int] = set()
         self._doubt = ""  # why a complete lane that runs dry proves nothing
@@ -103,12 +103,14 @@ class Coordinator:
     def _end(self, outcome: Outcome) -> None:
         if not self.outcome:
             if self.best and outcome.status is Status.FAILED:
-                outcome = replace(self.best, reason=_BROKEN_OFF + outcome.reason, culprit=outcome.culprit)
+                outcome = replace(self.best, reason=BROKEN_OFF + outcome.reason, culprit=outcome.culprit)
             outcome = outcome if outcome.status.has_plan else self.best or outcome
-            disclosed = tuple(clause.name for clause in CLAUSES if clause.name in self._disclosed)
-            self.outcome = replace(outcome, share=self._share, disclosed=disclosed)
+            self.outcome = replace(outcome, share=self._share, disclosed=self._clauses())
             stop = pb.Stop(status=outcome.status, plan=outcome.plan, reason=outcome.reason, culprit=outcome.culprit)
             self.post.send_to_all(stop=stop)
+
+    def _clauses(self) -> tuple[str, ...]:
+        return tuple(clause.name for clause in CLAUSES if clause.name in self._disclosed)
 
     def _handle(self, sender: int, kind: str, body: Any) -> bool:
         if self.outcome:
@@ -171,23 +173,21 @@ class Coordinator:
                 self.stop(Status.EXHAUSTED if self._doubt or self._vain_waves is None else Status.UNSOLVABLE)
                 return
             ended = []
-        if self.best and self.options.objective == "makespan":  # no lane proves anything of that
+        own = self.best if self._bound is not None else None
+        if own and self.options.objective == "makespan":  # no lane proves anything of that
             ended = []
             if any(report.improves and report.given_up for reports in wave for report in reports):
-                self._end(self.best)
+                self._end(own)
                 return
         if any(wave[number][LEAD].complete for number in ended):
-            proved = (
-                replace(self.best, optimal=self.best.status is Status.SOLVED)
-                if self.best
-                else Outcome(Status.UNSOLVABLE)
-            )
+            proved = replace(own, optimal=own.status is Status.SOLVED) if own else Outcome(Status.UNSOLVABLE)
             self._end(Outcome(Status.EXHAUSTED, reason=self._doubt) if self._doubt else proved)
-        elif len(ended) == sum(not reports[LEAD].restarts for reports in wave) or (self.best and 0 in ended):
+        elif len(ended) == sum(not reports[LEAD].restarts for reports in wave) or (own and 0 in ended):
             self._end(Outcome(Status.EXHAUSTED))
         else:
             is_news = self.scheduler.update(wave)
             if self.scheduler.restarts():
+                self._bound_by_earlier()
                 self._resume()
             if self.scheduler.is_waiting(wave):
                 self._probe()
@@ -221,33 +221,45 @@ class Coordinator:
             self._resume()
             return
         cost = max(total - cost_from_bytes(table.saving[:17]), 0)
-        is_partial, repaired = (
-            any(each.is_partial for each in traced.values()),
-            self.best.repaired if self.best else None,
-        )
+        is_partial = any(each.is_partial for each in traced.values())
+        repaired = self.best.repaired if self.best else None
         if not self.best and any(lane.mends for lane in traced[LEAD].report.lanes):
             repaired = any(each.is_mended for each in traced.values())
-        self.best = Outcome(
+        found = Outcome(
             Status.PARTIAL if is_partial else Status.SOLVED,
             plan=done.plan,
             order=tuple(order.actors),
             cost=from_units(cost),
+            total=total,
             optimal=cost == 0 and not (is_timed or is_partial),
             starts=tuple(table.starts),
             waits=tuple(rows_from_proto(table.waits)),
             after=tuple(rows_from_proto(table.after)),
             duration=from_units(cost_from_bytes(table.duration[:17])) if table.duration else None,
             share=self._share,
+            disclosed=self._clauses(),
             repaired=repaired,
             settled_at=self._settling if self._has_settled else None,
         )
-        if self.options.improves and not self._settling and (cost if for_cost or not is_timed else self.best.duration):
+        if not self.best or self.best.plan or self._rank(found) < self._rank(self.best):
+            self.best = found
+        if self.options.improves and not self._settling and (cost if for_cost or not is_timed else found.duration):
+            if not any(lane.improves for lane in traced[LEAD].report.lanes):
+                self._bound_by_earlier()
             self._termination = Termination()
             self.scheduler.improve(_by_lane(each.report for each in traced.values()))
             self._resume()
             self._pass_on_turns()
         else:
             self._end(self.best)
+
+    def _rank(self, plan: Outcome) -> tuple[bool, float | None]:
+        return plan.status is Status.PARTIAL, plan.cost if self.options.objective == "cost" else plan.duration
+
+    def _bound_by_earlier(self) -> None:
+        """Not before the lane that improves plans is given up: it needs dearer ones, to work its way down from."""
+        if self._bound and self.best:
+            self._bound = min(self._bound, self.best.total)
 
     def _resume(self) -> None:
         self._epoch += 1

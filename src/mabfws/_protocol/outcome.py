@@ -21,6 +21,7 @@ _SETTLED = {
     Status.CANCELLED: "as the search was cancelled",
 }
 AFRESH = "the old plan could not be repaired, so this one was planned afresh"
+BROKEN_OFF = "the search for a better plan broke off: "
 LOST = "{agent} has died or cannot be reached"
 NO_PLAN_IN_TURN = (
     "no plan was found, but there may be one: each durative action is searched as one step, with its shortest or "
@@ -32,9 +33,10 @@ OVERFLOWED = "no plan was found, but there may be one: some steps were left out,
 @record
 class Outcome:
     status: Status
-    plan: int | None = None  # which of the job's plans
+    plan: int | None = None  # which of the job's plans, from 1; 0 is that of an earlier attempt
     order: tuple[int, ...] = ()  # the agent at each position
     cost: float | None = None
+    total: int = 0  # of its steps' costs, in exact units
     optimal: bool = False
     starts: tuple[int, ...] = ()
     waits: tuple[tuple[int, ...], ...] = ()
@@ -49,8 +51,8 @@ class Outcome:
 
     @property
     def lost(self) -> bool:
-        """Whether the job might succeed if it were started again."""
-        return self.reason == LOST
+        """Whether the job might do better if it were started again."""
+        return self.reason.removeprefix(BROKEN_OFF) == LOST
 
     def message(self, names: Sequence[str]) -> str:
         agent = "an agent" if self.culprit is None else f"agent '{names[self.culprit]}'"

@@ -9,7 +9,7 @@ from cryptography import x509
 from prometheus_client import Counter
 
 from mabfws._errors import MabfwsError, UnsupportedError
-from mabfws._privacy.identity import Identity, Role, identity_in
+from mabfws._privacy.identity import Identity, identity_in
 from mabfws._service import logs
 
 Context = grpc.aio.ServicerContext[Any, Any]
@@ -48,29 +48,23 @@ def bad_input_refused() -> Iterator[None]:
         raise Refusal("input", str(error)) from None
 
 
-def certificate_of(context: Context) -> bytes:
-    """The caller's, as PEM. TLS has already checked it against the authority."""
-    return next(iter(context.auth_context().get("x509_pem_cert", ())), b"")
+def certificate_of(context: Context) -> x509.Certificate | None:
+    """The caller's. TLS has already checked it against the authority."""
+    pem = next(iter(context.auth_context().get("x509_pem_cert", ())), b"")
+    return x509.load_pem_x509_certificate(pem) if pem else None
 
 
 def identity_of(context: Context) -> Identity | None:
-    pem = certificate_of(context)
-    return identity_in(x509.load_pem_x509_certificate(pem)) if pem else None
+    certificate = certificate_of(context)
+    return identity_in(certificate) if certificate else None
 
 
 def note_refusal(reason: Reason, context: Context) -> None:
     _REFUSED.labels(reason).inc()
-    logs.warning("refused", reason=reason, caller=identity_of(context), address=context.peer())
+    log = logs.debug if reason == "agents" else logs.warning  # clients ask again and again while agents start
+    log("refused", reason=reason, caller=identity_of(context), address=context.peer())
 
 
 async def refuse(context: Context, refusal: Refusal) -> NoReturn:
     note_refusal(refusal.reason, context)
     await context.abort(refusal.code, str(refusal).encode(errors="replace")[:_MAX_DETAILS].decode(errors="ignore"))
-
-
-async def require(context: Context, *roles: Role) -> Identity:
-    identity = identity_of(context)
-    if identity is None or identity.role not in roles:
-        wanted = " or ".join(roles)
-        await refuse(context, Refusal("identity", f"this call is for the role {wanted}, and you are {identity}"))
-    return identity

@@ -1,15 +1,32 @@
 """Structured logs: one JSON object a line, on standard error.
 
-The text of an exception can quote a model, so only its type and its place in the code are ever written.
+The text of an exception can quote a model, so only its type and its place in the code are ever written. Where
+the system or SQLite gives a numbered cause, that is added in fixed words.
 """
 
 import json
 import logging
+import os
+import sqlite3
 import traceback
 from datetime import UTC, datetime
 from pathlib import Path
 
 _logger = logging.getLogger("mabfws")
+_STORAGE_FAULTS = {
+    sqlite3.SQLITE_FULL: "the disk is full",
+    sqlite3.SQLITE_IOERR: "the disk cannot be read or written, or is full",
+    sqlite3.SQLITE_READONLY: "the state folder is read-only",
+    sqlite3.SQLITE_CANTOPEN: "a file in the state folder cannot be opened",
+    sqlite3.SQLITE_CORRUPT: "the database is damaged; restore a backup",
+    sqlite3.SQLITE_BUSY: "another process is writing to the database",
+}
+
+
+def cause_of(error: BaseException) -> str:
+    if isinstance(error, sqlite3.Error) and (code := getattr(error, "sqlite_errorcode", 0)):
+        return _STORAGE_FAULTS.get(code & 0xFF, error.sqlite_errorname)
+    return os.strerror(error.errno) if isinstance(error, OSError) and isinstance(error.errno, int) else ""
 
 
 class _Json(logging.Formatter):
@@ -25,6 +42,8 @@ class _Json(logging.Formatter):
         if record.exc_info and (error := record.exc_info[1]):
             frames = traceback.extract_tb(error.__traceback__)
             line["error"] = type(error).__name__
+            if cause := cause_of(error):
+                line["cause"] = cause
             line["trace"] = [f"{Path(frame.filename).name}:{frame.lineno}" for frame in frames]
         return json.dumps(line, default=str)
 

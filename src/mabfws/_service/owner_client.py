@@ -2,14 +2,13 @@
 
 import math
 import secrets
-import time
 
 from mabfws._change import Change, OnStep
 from mabfws._execution.statements import change_to_proto
 from mabfws._pddl.text import StrPath
 from mabfws._privacy.identity import Identity, Role
 from mabfws._service import tls
-from mabfws._service.connection import NO_JOB_YET, NOT_YET, Connection
+from mabfws._service.connection import NO_JOB_YET, NOT_YET, Connection, Patience
 from mabfws._service.executor import Executor, StreamBroke
 from mabfws._service.jobs import (
     OwnSteps,
@@ -39,14 +38,20 @@ class OwnerClient(Connection):
         address = tls.join_address(*tls.split_address(address, tls.AGENT_PORT))
         what = f"the agent {agent.name}" if agent else "an owner's agent"
         super().__init__(what, address, credentials, agent.host if agent else "", timeout)
-        self._stub = agent_pb2_grpc.OwnerStub(self._channel)
-        self._executor = executor_pb2_grpc.ExecutorStub(self._channel)
+
+    @property
+    def _stub(self) -> agent_pb2_grpc.OwnerStub:
+        return agent_pb2_grpc.OwnerStub(self._channel)
+
+    @property
+    def _executor(self) -> executor_pb2_grpc.ExecutorStub:
+        return executor_pb2_grpc.ExecutorStub(self._channel)
 
     def steps(self, job: str = "", *, wait: float = 0) -> OwnSteps:
         """Of this job, or of the agent's latest. Keeps trying for `wait` seconds until there is a finished one."""
         request = agent_pb2.GetStepsRequest(job=job)
         return own_steps_of(
-            self._patiently(lambda: self._stub.GetSteps(request, timeout=self._timeout), wait, NO_JOB_YET)
+            self._patiently(lambda: self._stub.GetSteps(request, timeout=self._timeout), Patience(wait, NO_JOB_YET))
         )
 
     def execute(self, on_step: OnStep, has_run: OnStep, job: str = "", *, wait: float = math.inf) -> OwnSteps:
@@ -55,14 +60,14 @@ class OwnerClient(Connection):
         Without `job`, it is the one that the agent is carrying out. It waits `wait` seconds for there to be one, and
         as long for an agent that has gone.
         """
-        executor, deadline, welcomes = Executor(job, on_step, has_run), time.monotonic() + wait, 0
+        executor, patience, welcomes = Executor(job, on_step, has_run), Patience(wait, NO_JOB_YET), 0
         while True:
             try:
                 return own_steps_of(executor.attend(self._executor.Attend))
             except StreamBroke as broke:
-                deadline = time.monotonic() + wait if executor.welcomes > welcomes else deadline
-                welcomes = executor.welcomes
-                self._pause_or_raise(broke.error, NOT_YET if welcomes else NO_JOB_YET, deadline)
+                if executor.welcomes > welcomes:
+                    patience, welcomes = Patience(wait, NOT_YET), executor.welcomes
+                patience.pause_or_raise(self._explained(broke.error))
 
     def amend(self, change: Change, job: str = "", *, wait: float = 30) -> None:
         """Report changed facts, or add or withdraw goals. It is stored when this returns."""
@@ -74,8 +79,8 @@ class OwnerClient(Connection):
 
     def reload(self) -> None:
         """Have the agent read its model again, for later jobs. A bad one is refused, and the old one kept."""
-        self._patiently(lambda: self._stub.Reload(agent_pb2.ReloadRequest(), timeout=self._timeout), 0)
+        self._patiently(lambda: self._stub.Reload(agent_pb2.ReloadRequest(), timeout=self._timeout), Patience(0))
 
     def _amend(self, request: executor_pb2.OwnerAmendment, wait: float) -> None:
         request.request_id = secrets.token_hex(16)
-        self._patiently(lambda: self._executor.Amend(request, timeout=self._timeout), wait, NOT_YET)
+        self._patiently(lambda: self._executor.Amend(request, timeout=self._timeout), Patience(wait, NOT_YET))

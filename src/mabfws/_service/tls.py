@@ -11,6 +11,7 @@ from cryptography.hazmat.primitives.serialization import Encoding
 
 from mabfws._errors import InputError
 from mabfws._privacy.identity import Credentials, Role
+from mabfws._service.keyring import Keyring
 
 ChannelOptions = Sequence[tuple[str, Any]]
 
@@ -33,6 +34,10 @@ def credentials_of(folder: str | os.PathLike[str] | None, plaintext: bool, *role
     return Credentials.load(folder, *roles) if folder else None
 
 
+def is_wildcard(host: str) -> bool:
+    return host in ("0.0.0.0", "::")
+
+
 def join_address(host: str, port: int) -> str:
     return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
 
@@ -48,10 +53,22 @@ def split_address(address: str, default_port: int) -> tuple[str, int]:
     return match[1] or match[2], int(match[3] or default_port)
 
 
-def server_credentials(credentials: Credentials) -> grpc.ServerCredentials:
+def server_credentials(keyring: Keyring) -> grpc.ServerCredentials:
+    """Each new connection gets what the keyring then holds."""
+    served = keyring.current
+
+    def changed() -> Any:
+        """None if nothing has."""
+        nonlocal served
+        before, served = served, keyring.current
+        return None if before is served else _configuration(served)
+
+    return grpc.dynamic_ssl_server_credentials(_configuration(served), changed, require_client_authentication=True)
+
+
+def _configuration(credentials: Credentials) -> grpc.ServerCertificateConfiguration:
     pair = (credentials.key_pem, credentials.certificate.public_bytes(Encoding.PEM))
-    root = credentials.authority.public_bytes(Encoding.PEM)
-    return grpc.ssl_server_credentials([pair], root, require_client_auth=True)
+    return grpc.ssl_server_certificate_configuration([pair], credentials.authority.public_bytes(Encoding.PEM))
 
 
 def open_channel(address: str, credentials: Credentials | None, host: str, options: ChannelOptions) -> grpc.Channel:

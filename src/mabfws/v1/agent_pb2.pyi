@@ -9,23 +9,27 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class FromAgent(_message.Message):
-    __slots__ = ("attempt", "registration", "envelope", "part", "departure", "draining")
+    __slots__ = ("attempt", "registration", "envelope", "part", "departure", "draining", "prepared", "piece")
     ATTEMPT_FIELD_NUMBER: _ClassVar[int]
     REGISTRATION_FIELD_NUMBER: _ClassVar[int]
     ENVELOPE_FIELD_NUMBER: _ClassVar[int]
     PART_FIELD_NUMBER: _ClassVar[int]
     DEPARTURE_FIELD_NUMBER: _ClassVar[int]
     DRAINING_FIELD_NUMBER: _ClassVar[int]
+    PREPARED_FIELD_NUMBER: _ClassVar[int]
+    PIECE_FIELD_NUMBER: _ClassVar[int]
     attempt: str
     registration: Registration
     envelope: bytes
     part: PlanPart
     departure: Departure
     draining: bool
-    def __init__(self, attempt: _Optional[str] = ..., registration: _Optional[_Union[Registration, _Mapping]] = ..., envelope: _Optional[bytes] = ..., part: _Optional[_Union[PlanPart, _Mapping]] = ..., departure: _Optional[_Union[Departure, _Mapping]] = ..., draining: _Optional[bool] = ...) -> None: ...
+    prepared: bool
+    piece: Piece
+    def __init__(self, attempt: _Optional[str] = ..., registration: _Optional[_Union[Registration, _Mapping]] = ..., envelope: _Optional[bytes] = ..., part: _Optional[_Union[PlanPart, _Mapping]] = ..., departure: _Optional[_Union[Departure, _Mapping]] = ..., draining: _Optional[bool] = ..., prepared: _Optional[bool] = ..., piece: _Optional[_Union[Piece, _Mapping]] = ...) -> None: ...
 
 class ToAgent(_message.Message):
-    __slots__ = ("attempt", "welcome", "assignment", "envelope", "abandon", "verdict", "released")
+    __slots__ = ("attempt", "welcome", "assignment", "envelope", "abandon", "verdict", "released", "start", "piece")
     ATTEMPT_FIELD_NUMBER: _ClassVar[int]
     WELCOME_FIELD_NUMBER: _ClassVar[int]
     ASSIGNMENT_FIELD_NUMBER: _ClassVar[int]
@@ -33,6 +37,8 @@ class ToAgent(_message.Message):
     ABANDON_FIELD_NUMBER: _ClassVar[int]
     VERDICT_FIELD_NUMBER: _ClassVar[int]
     RELEASED_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    PIECE_FIELD_NUMBER: _ClassVar[int]
     attempt: str
     welcome: bool
     assignment: Assignment
@@ -40,7 +46,17 @@ class ToAgent(_message.Message):
     abandon: bool
     verdict: Verdict
     released: bool
-    def __init__(self, attempt: _Optional[str] = ..., welcome: _Optional[bool] = ..., assignment: _Optional[_Union[Assignment, _Mapping]] = ..., envelope: _Optional[bytes] = ..., abandon: _Optional[bool] = ..., verdict: _Optional[_Union[Verdict, _Mapping]] = ..., released: _Optional[bool] = ...) -> None: ...
+    start: bool
+    piece: Piece
+    def __init__(self, attempt: _Optional[str] = ..., welcome: _Optional[bool] = ..., assignment: _Optional[_Union[Assignment, _Mapping]] = ..., envelope: _Optional[bytes] = ..., abandon: _Optional[bool] = ..., verdict: _Optional[_Union[Verdict, _Mapping]] = ..., released: _Optional[bool] = ..., start: _Optional[bool] = ..., piece: _Optional[_Union[Piece, _Mapping]] = ...) -> None: ...
+
+class Piece(_message.Message):
+    __slots__ = ("data", "is_last")
+    DATA_FIELD_NUMBER: _ClassVar[int]
+    IS_LAST_FIELD_NUMBER: _ClassVar[int]
+    data: bytes
+    is_last: bool
+    def __init__(self, data: _Optional[bytes] = ..., is_last: _Optional[bool] = ...) -> None: ...
 
 class Registration(_message.Message):
     __slots__ = ("instance", "label", "host", "port", "owner", "allowed_clients", "unsettled_jobs", "version")
@@ -63,7 +79,7 @@ class Registration(_message.Message):
     def __init__(self, instance: _Optional[str] = ..., label: _Optional[str] = ..., host: _Optional[str] = ..., port: _Optional[int] = ..., owner: _Optional[str] = ..., allowed_clients: _Optional[_Iterable[str]] = ..., unsettled_jobs: _Optional[_Iterable[str]] = ..., version: _Optional[int] = ...) -> None: ...
 
 class Assignment(_message.Message):
-    __slots__ = ("job", "client", "options", "roster", "index", "factor", "sealed_factor", "repair", "executes_as", "revision")
+    __slots__ = ("job", "client", "options", "roster", "index", "factor", "sealed_factor", "repair", "executes_as", "revision", "awaits_start", "kept_attempt", "kept_plan")
     JOB_FIELD_NUMBER: _ClassVar[int]
     CLIENT_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
@@ -74,6 +90,9 @@ class Assignment(_message.Message):
     REPAIR_FIELD_NUMBER: _ClassVar[int]
     EXECUTES_AS_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
+    AWAITS_START_FIELD_NUMBER: _ClassVar[int]
+    KEPT_ATTEMPT_FIELD_NUMBER: _ClassVar[int]
+    KEPT_PLAN_FIELD_NUMBER: _ClassVar[int]
     job: str
     client: str
     options: _peer_pb2.Options
@@ -84,7 +103,10 @@ class Assignment(_message.Message):
     repair: OldPlan
     executes_as: int
     revision: int
-    def __init__(self, job: _Optional[str] = ..., client: _Optional[str] = ..., options: _Optional[_Union[_peer_pb2.Options, _Mapping]] = ..., roster: _Optional[_Iterable[_Union[Contact, _Mapping]]] = ..., index: _Optional[int] = ..., factor: _Optional[_Union[FactorText, _Mapping]] = ..., sealed_factor: _Optional[bytes] = ..., repair: _Optional[_Union[OldPlan, _Mapping]] = ..., executes_as: _Optional[int] = ..., revision: _Optional[int] = ...) -> None: ...
+    awaits_start: bool
+    kept_attempt: str
+    kept_plan: int
+    def __init__(self, job: _Optional[str] = ..., client: _Optional[str] = ..., options: _Optional[_Union[_peer_pb2.Options, _Mapping]] = ..., roster: _Optional[_Iterable[_Union[Contact, _Mapping]]] = ..., index: _Optional[int] = ..., factor: _Optional[_Union[FactorText, _Mapping]] = ..., sealed_factor: _Optional[bytes] = ..., repair: _Optional[_Union[OldPlan, _Mapping]] = ..., executes_as: _Optional[int] = ..., revision: _Optional[int] = ..., awaits_start: _Optional[bool] = ..., kept_attempt: _Optional[str] = ..., kept_plan: _Optional[int] = ...) -> None: ...
 
 class Contact(_message.Message):
     __slots__ = ("address", "identity", "ticket")
@@ -139,14 +161,16 @@ class PlanPart(_message.Message):
     def __init__(self, plan: _Optional[int] = ..., data: _Optional[bytes] = ...) -> None: ...
 
 class Departure(_message.Message):
-    __slots__ = ("status", "reason", "note")
+    __slots__ = ("status", "reason", "note", "lacks_plan")
     STATUS_FIELD_NUMBER: _ClassVar[int]
     REASON_FIELD_NUMBER: _ClassVar[int]
     NOTE_FIELD_NUMBER: _ClassVar[int]
+    LACKS_PLAN_FIELD_NUMBER: _ClassVar[int]
     status: _coordinator_pb2.Status
     reason: str
     note: bytes
-    def __init__(self, status: _Optional[_Union[_coordinator_pb2.Status, str]] = ..., reason: _Optional[str] = ..., note: _Optional[bytes] = ...) -> None: ...
+    lacks_plan: bool
+    def __init__(self, status: _Optional[_Union[_coordinator_pb2.Status, str]] = ..., reason: _Optional[str] = ..., note: _Optional[bytes] = ..., lacks_plan: _Optional[bool] = ...) -> None: ...
 
 class Note(_message.Message):
     __slots__ = ("failure", "unreachable_goals")

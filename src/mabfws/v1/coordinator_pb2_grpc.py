@@ -82,12 +82,12 @@ class CoordinatorServicer:
     def Submit(self, request, context):
         """Accepts a job. It is on disk before the answer is sent.
 
-        INVALID_ARGUMENT     bad PDDL, with file:line:column, or bad options
+        INVALID_ARGUMENT     bad PDDL, with file:line:column, bad options, or a `request_id` of another request
         UNIMPLEMENTED        the task uses a part of PDDL that mabfws does not have
         FAILED_PRECONDITION  the pool is too small, or a named owner is not connected
         PERMISSION_DENIED    a named owner does not let this client start jobs
-        RESOURCE_EXHAUSTED   the request is too large, or the queue is full
-        UNAVAILABLE          the coordinator is shutting down
+        RESOURCE_EXHAUSTED   the request is too large, or the queue or the caller's share of it is full
+        UNAVAILABLE          the job could not be stored
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

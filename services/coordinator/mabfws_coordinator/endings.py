@@ -1,0 +1,63 @@
+"""How an attempt or a job ends, and what its client and its agents are told of that."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from mabfws._errors import Status
+from mabfws._protocol.outcome import BROKEN_OFF, Outcome
+from mabfws._service.convert import status_from_proto, status_to_proto
+from mabfws.v1 import agent_pb2, coordinator_pb2
+from mabfws_coordinator.store import Record
+
+
+@dataclass(frozen=True, slots=True)
+class Ending:
+    result: coordinator_pb2.Result
+    lost: bool = False  # an agent or a link was lost, so another attempt may do better
+    is_orderly: bool = False  # that was no fault, and does not count against the job
+    pause: float = 0  # before that attempt: a link that has just failed would fail again at once
+    quitter: str = ""  # an agent that gave up
+
+
+def plain_ending(status: Status, message: str) -> Ending:
+    return Ending(coordinator_pb2.Result(status=status_to_proto(status), message=message, share="states"))
+
+
+def result_of(outcome: Outcome, status: Status, message: str, left_out: Sequence[str]) -> coordinator_pb2.Result:
+    return coordinator_pb2.Result(
+        status=status_to_proto(status),
+        message=message,
+        optimal=outcome.optimal,
+        share=outcome.share,
+        disclosed=outcome.disclosed,
+        left_out=left_out,
+        repaired=outcome.repaired,
+    )
+
+
+def conclude(record: Record, result: coordinator_pb2.Result) -> None:
+    """Mark the job as finished. One that has a plan ends with it, whatever happened afterwards."""
+    job, status = record.job, status_from_proto(result.status)
+    job.state = coordinator_pb2.STATE_FINISHED
+    job.finished.GetCurrentTime()
+    job.result.CopyFrom(result)
+    if record.kept and not status.has_plan:
+        best = record.kept.outcome
+        broke_off = "" if status in (Status.CANCELLED, Status.TIME_LIMIT) else BROKEN_OFF + result.message
+        message = "; ".join(filter(None, [broke_off, best.message(job.agents)]))
+        job.result.CopyFrom(result_of(best, best.status, message, record.kept.left_out))
+        job.result.history.extend(result.history)
+    elif not status.has_plan:
+        job.ClearField("plan")
+
+
+def verdict_on(record: Record) -> agent_pb2.Verdict:
+    job = record.job
+    verdict = agent_pb2.Verdict(job=job.id, status=job.result.status)
+    if job.mode == coordinator_pb2.MODE_OWNERS:  # a pool hears only the status: the message can name any agent's goal
+        verdict.message, verdict.cost, verdict.makespan = job.result.message, job.plan.cost, job.plan.makespan
+        if record.kept:
+            verdict.attempt, verdict.plan = record.kept.attempt, record.kept.plan
+        if job.plan.HasField("duration"):
+            verdict.duration = job.plan.duration
+    return verdict

@@ -1,0 +1,54 @@
+"""`mabfws backup` and `restore`: a coordinator's jobs, or an owner's steps."""
+
+import argparse
+import os
+import shutil
+import sys
+import tempfile
+from contextlib import nullcontext
+from pathlib import Path
+
+from mabfws._cli.output import check_writable
+from mabfws._errors import InputError
+from mabfws._service import backup
+
+_STATE = "the service's --state folder; the service may be running"
+
+
+def configure(name: str, parser: argparse.ArgumentParser) -> None:
+    if name == "backup":
+        parser.add_argument("state", type=Path, metavar="STATE", help=_STATE)
+        parser.add_argument("file", metavar="FILE", help="where to write, or - for standard output")
+    else:
+        parser.add_argument("file", metavar="FILE", help="from 'mabfws backup', or - for standard input")
+        parser.add_argument("state", type=Path, metavar="STATE", help=_STATE)
+
+
+def run(name: str, arguments: argparse.Namespace) -> int:
+    is_stream = arguments.file == "-"
+    if is_stream and (sys.stdout if name == "backup" else sys.stdin).isatty():
+        raise InputError("a backup is binary: redirect it, and use 'exec' without a terminal")
+    if name == "restore":
+        with nullcontext(sys.stdin.buffer) if is_stream else open(arguments.file, "rb") as file:
+            path = backup.stage(file, "the input" if is_stream else arguments.file, arguments.state)
+        print(f"the backup is whole, and replaces {path} when the service next starts", file=sys.stderr)
+        return 0
+    path = backup.database_in(arguments.state)
+    if is_stream:
+        with backup.snapshot(path) as copy:
+            shutil.copyfileobj(copy, sys.stdout.buffer)
+        sys.stdout.flush()
+        return 0
+    target = Path(arguments.file).resolve()
+    check_writable(arguments.file, ())
+    if target.parent == path.resolve().parent:
+        raise InputError(f"{arguments.file}: keep a backup outside the folder that it is a copy of")
+    with backup.snapshot(path) as copy, tempfile.TemporaryDirectory(dir=target.parent) as scratch:
+        draft = Path(scratch, target.name)
+        draft.touch(0o600)
+        with draft.open("wb") as out:
+            shutil.copyfileobj(copy, out)
+            out.flush()
+            os.fsync(out.fileno())
+        os.replace(draft, target)
+    return 0
