@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNEL := $(wildcard src/mabfws/*/*.pyx src/mabfws/_search/*/*.pxi)
 
-.PHONY: demo test test-runs test-sanitized lint proto clean
+.PHONY: demo test test-runs test-sanitized test-cluster lint proto k8s clean
 
 demo: .venv/installed
 	$(BIN)/mabfws solve examples/delivery/domain.pddl examples/delivery/problem.pddl
@@ -14,6 +14,10 @@ test: lint
 # Simulated executions with every kind of mishap, each replayed independently. `make test` has the first 60.
 test-runs: .venv/dev
 	MABFWS_TEST_RUNS=1000 $(BIN)/pytest --numprocesses 2 tests/execution/test_runs.py
+
+# Two Kubernetes nodes in Docker, with what .ci/prepare installs.
+test-cluster: .venv/dev
+	$(BIN)/pytest --durations 0 --durations-min 5 tests/cluster
 
 # The kernel's tests and its fuzzer, on a build with AddressSanitizer, UBSan and the C++ library's own checks.
 SANITIZED := build/sanitized
@@ -38,6 +42,9 @@ lint: .venv/dev
 
 proto: .venv/dev
 	$(BIN)/python -m grpc_tools.protoc -Iproto --python_out=src --pyi_out=src --grpc_python_out=src proto/mabfws/v1/*.proto
+
+k8s:
+	chart/render-k8s.sh
 
 clean:
 	rm -rf .venv build src/mabfws/*/*.cpp src/mabfws/*/*.so

@@ -25,3 +25,8 @@ scrape_configs:
         type: A
         port: 7412
         refresh_interval: 5s
+      # Where the name has addresses of both kinds, keep one of the two, or each agent is counted twice.
+      - names: [agent]
+        type: AAAA
+        port: 7412
+        refresh_interval: 5s

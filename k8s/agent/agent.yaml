@@ -1,15 +1,32 @@
+# Made by 'make k8s' from chart/templates/pool.yaml.
 apiVersion: apps/v1
 kind: Deployment
 metadata:
   name: agent
 spec:
-  replicas: 1
+  # It has no `replicas`, so that applying it again leaves the pool at the size that you or an autoscaler gave it.
   selector:
-    matchLabels: {app.kubernetes.io/name: mabfws, app.kubernetes.io/component: agent}
+    matchLabels:
+      app.kubernetes.io/name: mabfws
+      app.kubernetes.io/component: agent
   template:
     metadata:
-      labels: {app.kubernetes.io/name: mabfws, app.kubernetes.io/component: agent}
+      labels:
+        app.kubernetes.io/name: mabfws
+        app.kubernetes.io/component: agent
     spec:
+      automountServiceAccountToken: false
+      enableServiceLinks: false # a Service named mabfws would set MABFWS_PORT
+      terminationGracePeriodSeconds: 35
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 65534
+        runAsGroup: 65534
+        fsGroup: 65534
+        seccompProfile: {type: RuntimeDefault}
+      tolerations:
+        - {key: node.kubernetes.io/not-ready, operator: Exists, effect: NoExecute, tolerationSeconds: 20}
+        - {key: node.kubernetes.io/unreachable, operator: Exists, effect: NoExecute, tolerationSeconds: 20}
       topologySpreadConstraints:
         - topologyKey: kubernetes.io/hostname
           maxSkew: 1
@@ -20,18 +37,18 @@ spec:
               - {key: app.kubernetes.io/component, operator: In, values: [agent]}
       containers:
         - name: agent
-          image: mabfws:local
           command: [mabfws-agent]
-          env:
-            - {name: MABFWS_CERTS, value: /certs}
-            - {name: MABFWS_COORDINATOR, value: "coordinator:7400"}
-            - {name: MABFWS_HOST, value: 0.0.0.0}
-            - {name: MABFWS_PORT, value: "7410"}
-            - {name: MABFWS_HEALTH_PORT, value: "7411"}
-            - {name: MABFWS_METRICS_PORT, value: "7412"}
-            # The coordinator may see a translated address, so the agent tells it the pod's own.
-            - name: MABFWS_ADVERTISE
-              valueFrom: {fieldRef: {fieldPath: status.podIP}}
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: {drop: [ALL]}
+          resources:
+            limits:
+              memory: 2Gi
+            requests:
+              cpu: 500m
+              memory: 2Gi
+          image: "mabfws:local"
           ports:
             - {name: grpc, containerPort: 7410}
             - {name: health, containerPort: 7411}
@@ -39,10 +56,17 @@ spec:
           startupProbe: {grpc: {port: 7411, service: liveness}, periodSeconds: 2, failureThreshold: 60}
           livenessProbe: {grpc: {port: 7411, service: liveness}, timeoutSeconds: 5, failureThreshold: 6}
           readinessProbe: {grpc: {port: 7411}, periodSeconds: 5, timeoutSeconds: 5}
-          resources:
-            # A job ends with "memory-limit" at 80% of the limit, before the pod would be killed.
-            requests: {cpu: 500m, memory: 2Gi}
-            limits: {memory: 2Gi}
+          env:
+            - {name: MABFWS_CERTS, value: "/certs"}
+            - {name: MABFWS_COORDINATOR, value: "coordinator:7400"}
+            - {name: MABFWS_DRAIN_SECONDS, value: "25"}
+            - {name: MABFWS_HEALTH_PORT, value: "7411"}
+            - {name: MABFWS_HOST, value: "0.0.0.0"}
+            - {name: MABFWS_METRICS_PORT, value: "7412"}
+            - {name: MABFWS_PORT, value: "7410"}
+            # The coordinator may see a translated address, so the agent tells it the pod's own.
+            - name: MABFWS_ADVERTISE
+              valueFrom: {fieldRef: {fieldPath: status.podIP}}
           volumeMounts:
             - {name: certs, mountPath: /certs, readOnly: true}
       volumes:

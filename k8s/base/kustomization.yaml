@@ -7,6 +7,5 @@ resources:
   - coordinator.yaml
   - prometheus.yaml
   - network-policies.yaml
+  - budgets.yaml
   - ../../monitoring
-components:
-  - ../restricted

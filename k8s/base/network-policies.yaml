@@ -1,3 +1,4 @@
+# Made by 'make k8s' from chart/templates/network-policies.yaml.
 # Nothing enters or leaves a mabfws pod but DNS and what the policies below allow.
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy

@@ -3,8 +3,4 @@ apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: mabfws
 resources:
-  - ../agent
-  - state.yaml
-patches:
-  - path: model.yaml
-    target: {kind: Deployment}
+  - agent.yaml

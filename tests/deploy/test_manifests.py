@@ -1,11 +1,12 @@
-"""The Kubernetes objects that kustomize makes, checked without running them."""
+"""The Kubernetes objects that kustomize and Helm make, checked without running them."""
 
+import importlib.metadata
 from base64 import b64decode
 
 import kubernetes_validate
 import pytest
-from deploy.containers import DELIVERY, OWNERS, kubectl
-from deploy.pods import of_kind, selects
+import yaml
+from deploy.containers import DELIVERY, OWNERS, helm, kubectl, of_kind, offline
 from support import ROOT, mabfws
 
 COMPONENT = "app.kubernetes.io/component"
@@ -18,8 +19,22 @@ def generated(tmp_path_factory):
     return folder
 
 
-@pytest.fixture(scope="module", params=["pool", "owners", "generated"])
+def chart(*values):
+    return helm("template", ROOT / "chart", "--kube-version=1.27.0", *(f"--set={value}" for value in values))
+
+
+def selects(selector, labels):
+    expressions = selector.get("matchExpressions", [])
+    assert all(expression["operator"] == "In" for expression in expressions)
+    return selector.get("matchLabels", {}).items() <= labels.items() and all(
+        labels.get(expression["key"]) in expression["values"] for expression in expressions
+    )
+
+
+@pytest.fixture(scope="module", params=["pool", "owners", "generated", "chart", "chart with owners"])
 def objects(request, generated):
+    if request.param.startswith("chart"):
+        return chart(*["owners.van.share=plans", "owners.no.hideCosts=true"] * ("owners" in request.param))
     return kubectl("kustomize", generated if request.param == "generated" else ROOT / "k8s/overlays" / request.param)
 
 
@@ -32,6 +47,59 @@ def test_every_object_fits_the_strict_schema(objects, version):
     assert len(objects) >= 12
     for found in objects:
         assert kubernetes_validate.validate(found, version, strict=True) == version
+
+
+def test_the_manifests_are_those_of_the_chart(tmp_path):
+    offline("helm", ROOT / "chart/render-k8s.sh", tmp_path)
+    made = {path.relative_to(tmp_path): path.read_text() for path in tmp_path.rglob("*.yaml")}
+    kept = (path for path in (ROOT / "k8s").rglob("*.yaml") if path.stem not in ("kustomization", "namespace"))
+    assert made == {path.relative_to(ROOT / "k8s"): path.read_text() for path in kept}, "run 'make k8s'"
+    about = yaml.safe_load((ROOT / "chart/Chart.yaml").read_text())
+    assert about["appVersion"] == importlib.metadata.version("mabfws")
+
+
+def test_the_charts_values_reach_their_objects():
+    objects = chart(
+        "image=example.org/mabfws:2,drainSeconds=100,imagePullSecrets[0].name=registry,networkPolicies=false",
+        "coordinator.env.MABFWS_KEEP_JOBS=1000000,coordinator.storage.class=fast,agent.nodeSelector.kind=large",
+        "agent.tolerations[0].key=spot,prometheus.enabled=false,pool.autoscaler.enabled=true",
+        "outside.enabled=true,outside.sourceRanges={192.0.2.0/24},outside.nodePort=30740",
+    )
+    for found in objects:
+        kubernetes_validate.validate(found, "1.27", strict=True)
+    pods = {name: found["spec"]["template"]["spec"] for name, found in of_kind(objects, "Deployment").items()}
+    assert pods.keys() == {"agent", "coordinator"} and not of_kind(objects, "NetworkPolicy")
+    for pod in pods.values():
+        assert (pod["terminationGracePeriodSeconds"], pod["containers"][0]["image"]) == (110, "example.org/mabfws:2")
+    assert (
+        variables(pods["coordinator"]).items() >= {"MABFWS_KEEP_JOBS": "1000000", "MABFWS_DRAIN_SECONDS": "100"}.items()
+    )
+    assert (pods["agent"]["nodeSelector"], pods["agent"]["tolerations"][2]) == ({"kind": "large"}, {"key": "spot"})
+    assert of_kind(objects, "PersistentVolumeClaim")["coordinator-state"]["spec"]["storageClassName"] == "fast"
+    way_in = of_kind(objects, "Service")["coordinator-outside"]["spec"]
+    assert way_in["ports"] == [{"name": "grpc", "port": 7400, "nodePort": 30740}]
+    assert way_in["loadBalancerSourceRanges"] == ["192.0.2.0/24"] and of_kind(objects, "HorizontalPodAutoscaler")
+
+
+def variables(pod):
+    return {each["name"]: each.get("value") for each in pod["containers"][0]["env"]}
+
+
+def test_one_owners_consent_is_no_others_and_a_misspelt_one_is_refused():
+    deployments = of_kind(chart("owners.ann.share=plans", "owners.bob.hideCosts=true"), "Deployment")
+    ann, bob = (variables(deployments[f"agent-{name}"]["spec"]["template"]["spec"]) for name in ("ann", "bob"))
+    assert ann.items() ^ bob.items() == {("MABFWS_SHARE", "plans"), ("MABFWS_HIDE_COSTS", "1")}
+    for value in ("owners.ann.hidecosts=true", "owners.ann.share=all", "owners.Truck_1.share=plans"):
+        with pytest.raises(AssertionError, match="schema"):
+            chart(value)
+
+
+def test_a_budget_covers_each_service_and_no_pod_stays_long_on_a_dead_node(objects):
+    budgets = [budget["spec"]["selector"] for budget in of_kind(objects, "PodDisruptionBudget").values()]
+    for template in templates(objects):
+        labels = template["metadata"]["labels"]
+        assert sum(selects(budget, labels) for budget in budgets) == (labels[COMPONENT] != "prometheus")
+        assert [each["tolerationSeconds"] for each in template["spec"]["tolerations"]] == [20, 20]
 
 
 def test_the_strict_schema_refuses_a_misspelt_field():

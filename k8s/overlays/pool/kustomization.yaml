@@ -5,7 +5,5 @@ namespace: mabfws
 resources:
   - ../../base
   - ../../agent
-replicas:
-  - {name: agent, count: 4}
 images:
   - {name: mabfws, newName: mabfws, newTag: local} # where your nodes can pull it

@@ -5,6 +5,7 @@ import shlex
 
 from mabfws._deploy.layout import Deployment, copy_shipped, write_common, write_text
 from mabfws._errors import InputError
+from mabfws._privacy import revocations
 
 _SECRET_BYTES = 2**20  # Kubernetes refuses a larger Secret
 
@@ -20,11 +21,15 @@ _ALL = """\
 resources:
   - k8s/base
 {owners}
+  # - k8s/outside # a way in from outside the cluster
 secretGenerator:
   - name: coordinator-certs
-    files: [certs/coordinator/ca.crt, certs/coordinator/tls.crt, certs/coordinator/tls.key]
+    files: [certs/coordinator/ca.crt, certs/coordinator/tls.crt, certs/coordinator/tls.key,
+            certs/coordinator/revoked.txt]
+    options: {{disableNameSuffixHash: true}} # so that new certificates restart no pod
   - name: monitor-certs
     files: [certs/monitor/ca.crt, certs/monitor/tls.crt, certs/monitor/tls.key]
+    options: {{disableNameSuffixHash: true}}
 """
 
 _OWNER = """\
@@ -36,7 +41,8 @@ labels:
     includeSelectors: true
 secretGenerator:
   - name: owner-certs
-    files: [certs/ca.crt, certs/tls.crt, certs/tls.key]
+    files: [certs/ca.crt, certs/tls.crt, certs/tls.key, certs/revoked.txt]
+    options: {{disableNameSuffixHash: true}} # so that new certificates restart no pod
   - name: owner-model
     files: [model/domain.pddl, model/problem.pddl]
 patches:
@@ -66,7 +72,9 @@ def write_kubernetes(deployment: Deployment, namespace: str) -> str:
             )
     write_common(deployment, hosts=[f"coordinator.{namespace}.svc", f"coordinator.{namespace}.svc.cluster.local"])
     folder = deployment.folder
-    for part in ("base", "agent", "owner", "restricted"):
+    for certs in (folder / "certs" / "coordinator", *folder.glob("owners/*/certs")):
+        write_text(certs / revocations.FILE, revocations.revocations_text({}))
+    for part in ("base", "owner", "outside"):
         copy_shipped(f"k8s/{part}", folder)
 
     # An owner's kustomization repeats the namespace and image, so that it can be applied alone.
