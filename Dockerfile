@@ -32,6 +32,9 @@ FROM ${BASE_IMAGE}
 # A new volume takes the owner of the folder that it is mounted on. The user is `nobody`, as in Prometheus's image,
 # which must read a key that this image makes.
 RUN install -d -o 65534 -g 65534 /state /keys /keys/authority /keys/coordinator /keys/pool /keys/client /keys/monitor
+# The official image ships its standard library uncompiled, and a read-only container would compile it at every start.
+RUN python3 -m compileall -q -x '/(test|tests|idlelib|lib2to3|tkinter|turtledemo|site-packages)/' \
+    "$(python3 -c 'import sysconfig; print(sysconfig.get_path("stdlib"))')"
 COPY --from=build /opt/mabfws /opt/mabfws
 ENV PATH=/opt/mabfws/bin:$PATH PYTHONUNBUFFERED=1
 WORKDIR /opt/mabfws

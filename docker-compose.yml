@@ -19,6 +19,11 @@ x-server: &server
   restart: unless-stopped
   stop_grace_period: 30s # a running job gets 25 s to finish
 
+x-environment: &environment
+  MABFWS_CERTS: /certs
+  MABFWS_HOST: 0.0.0.0
+  MABFWS_LOG_LEVEL: ${LOG_LEVEL:-warning} # at `info`, the first plan is lost among the logs
+
 x-probe: &probe
   interval: 15s
   timeout: 10s
@@ -32,7 +37,7 @@ services:
       args:
         BASE_IMAGE: ${MABFWS_BASE_IMAGE:-python:3.11-slim}
     depends_on: []
-    command: [mabfws, certs, init, /keys]
+    command: [sh, -c, "mabfws certs init /keys >/dev/null"]
     network_mode: none
     volumes:
       - authority-certs:/keys/authority
@@ -45,9 +50,8 @@ services:
     <<: *server
     command: [mabfws-coordinator]
     environment:
-      MABFWS_CERTS: /certs
+      <<: *environment
       MABFWS_STATE: /state
-      MABFWS_HOST: 0.0.0.0
       MABFWS_PORT: "7400"
       MABFWS_HEALTH_PORT: "7401"
       MABFWS_METRICS_PORT: "7402"
@@ -64,9 +68,8 @@ services:
     <<: *server
     command: [mabfws-agent]
     environment:
-      MABFWS_CERTS: /certs
+      <<: *environment
       MABFWS_COORDINATOR: coordinator:7400
-      MABFWS_HOST: 0.0.0.0
       MABFWS_PORT: "7410"
       MABFWS_HEALTH_PORT: "7411"
       MABFWS_METRICS_PORT: "7412"

@@ -15,10 +15,12 @@ from pathlib import Path
 
 import pytest
 import yaml
-from support import EXAMPLES, mabfws
+from support import EXAMPLES, ROOT, mabfws
 
 BASE_IMAGE = os.environ.get("MABFWS_BASE_IMAGE", "mabfws-ci-python")
 PROMETHEUS_IMAGE = os.environ.get("PROMETHEUS_IMAGE", "mabfws-ci-prometheus")
+TOOLS = Path(os.environ.get("MABFWS_TEST_TOOLS", "/opt/mabfws-tools"))  # from conda-forge
+PATH = os.pathsep.join([str(TOOLS / "bin"), *os.get_exec_path()])
 DELIVERY = (EXAMPLES / "delivery" / "domain.pddl", EXAMPLES / "delivery" / "problem.pddl")
 OWNERS = ("bike", "ferry", "van")
 
@@ -35,8 +37,20 @@ def run(*words, **options):
     return done.stdout
 
 
-def succeeds(*words):
-    return bool(shutil.which(words[0])) and subprocess.run(words, capture_output=True).returncode == 0
+def succeeds(*words, **options):
+    try:
+        return subprocess.run(words, capture_output=True, **options).returncode == 0
+    except FileNotFoundError:
+        return False
+
+
+def project_image():
+    """Its tag is left in place, as a cache for the next run."""
+    require(succeeds("docker", "info"), "Docker")
+    for needed in (BASE_IMAGE, PROMETHEUS_IMAGE):
+        require(succeeds("docker", "image", "inspect", needed), f"the image {needed}")
+    docker("build", "--force-rm", "--build-arg", f"BASE_IMAGE={BASE_IMAGE}", "--tag", "mabfws:test", ROOT)
+    return "mabfws:test"
 
 
 def docker(*words):
@@ -87,8 +101,16 @@ def check_plan(text, folder, task=DELIVERY):
 
 
 def kubectl(*words):
-    """The objects that kubectl prints. Its cluster is a port that refuses, so it never reaches the developer's own."""
-    require(shutil.which("kubectl"), "kubectl 1.27 or later")
+    return list(yaml.safe_load_all(offline("kubectl", "kubectl", *words)))
+
+
+def helm(*words):
+    return list(filter(None, yaml.safe_load_all(offline("helm", "helm", *words))))
+
+
+def offline(tool, *words):
+    """Run a command that uses this tool. Its cluster is a port that refuses, so it never reaches the developer's."""
+    require(shutil.which(tool, path=PATH), tool)
     with socket.socket() as refusing, tempfile.TemporaryDirectory() as home:
         refusing.bind(("127.0.0.1", 0))
         config = {
@@ -97,12 +119,16 @@ def kubectl(*words):
             "current-context": "none",
         }
         Path(home, "config").write_text(json.dumps(config))
-        environment = {"PATH": os.environ["PATH"], "HOME": home, "KUBECONFIG": f"{home}/config"}
-        return list(yaml.safe_load_all(run("kubectl", *words, env=environment)))
+        environment = {"PATH": PATH, "HOME": home, "KUBECONFIG": f"{home}/config"}
+        return run(*words, env=environment)
+
+
+def of_kind(objects, kind):
+    return {found["metadata"]["name"]: found for found in objects if found["kind"] == kind}
 
 
 def compose_command(version):
-    choices = {"v1": [["docker-compose"]], "v2": [["docker", "compose"], ["docker-compose-v2"]]}[version]
+    choices = {"v1": [["docker-compose"]], "v2": [[TOOLS / "bin/docker-compose"], ["docker", "compose"]]}[version]
     for command in choices:
         if succeeds(*command, "version") and run(*command, "version", "--short").startswith("1.") == (version == "v1"):
             return command

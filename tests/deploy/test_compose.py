@@ -103,6 +103,11 @@ def test_image_is_small_and_not_root(image):
     assert "g++" not in docker("run", "--rm", image, "ls", "/usr/bin").split()
 
 
+def test_the_image_has_its_standard_library_compiled(image):
+    code = "import argparse, os; print(os.path.exists(argparse.__cached__))"
+    assert docker("run", "--rm", "--read-only", image, "python3", "-c", code) == "True"
+
+
 def test_up_prints_a_plan_for_the_example(pool, tmp_path):
     check_plan(pool.client_output(), tmp_path)
     assert len(pool.containers("agent")) == POOL
@@ -197,6 +202,7 @@ def test_scale_grows_the_pool_and_keeps_the_keys(pool, outsider, tmp_path):
 def test_compose_v2_builds_and_solves_the_example(image, tmp_path):
     with from_checkout("v2") as project:
         check_plan(project.client_output(), tmp_path)
+        assert [line for line in project("logs", "--no-color").splitlines() if not line.startswith("client")] == []
         for server in (project.container("coordinator"), project.containers("agent")[0]):
             docker("exec", server, *inspect(server)["Config"]["Healthcheck"]["Test"][1:])
 

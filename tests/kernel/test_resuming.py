@@ -37,7 +37,7 @@ def test_a_dearer_earlier_plan_is_replaced_and_an_optimal_one_is_proved(search):
 def test_the_search_goes_on_under_the_earlier_plans_cost(search):
     """The earlier plan is of an easier task, so that only it can give a bound that low."""
     earlier, bounds = kept(tasks.task(agents=["secret-ann"])), []
-    task = tasks.task(levers=40)
+    task = tasks.task(levers=1 if "search" in search else 40)  # the default search would soon prove a small one
 
     def watch(agent):
         arrive = agent.post.arrive

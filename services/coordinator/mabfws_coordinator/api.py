@@ -42,7 +42,9 @@ class Api(coordinator_pb2_grpc.CoordinatorServicer):
             await guard.refuse(context, refusal)
         except sqlite3.Error as error:
             logs.error("store-failed", error)
-            await context.abort(grpc.StatusCode.UNAVAILABLE, f"the coordinator cannot store the job: {error}")
+            await context.abort(
+                grpc.StatusCode.UNAVAILABLE, f"the coordinator cannot store the job: {logs.cause_of(error) or error}"
+            )
         except Exception as error:
             logs.error("submit-crashed", error)
             await context.abort(grpc.StatusCode.INTERNAL, f"the coordinator failed with {type(error).__name__}")
