@@ -105,11 +105,15 @@ class Cluster:
         return self
 
     def __exit__(self, *_):
+        self.stop()
+        for service in self.services:
+            print(f"--- {service.log.name}", *service.log.read_text().splitlines()[-25:], sep="\n")
+
+    def stop(self):
         for each in self._open:
             each.close()
         for service in self.services:
             service.kill()
-            print(f"--- {service.log.name}", *service.log.read_text().splitlines()[-25:], sep="\n")
 
     def certs(self, role, name):
         folder = self.folder / f"{role}-{name}"
