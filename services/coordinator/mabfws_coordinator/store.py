@@ -32,6 +32,7 @@ _VERSION_1 = (
 _VERSION_2 = ("ALTER TABLE jobs ADD COLUMN digest BLOB", "ALTER TABLE jobs ADD COLUMN kept TEXT")
 MIGRATIONS: tuple[Migration, ...] = (_VERSION_1, _VERSION_2)
 _PRUNE_SECONDS = 600
+_SCRUB_SECONDS = 1
 _RESTORED = "the coordinator was restored from a backup, which may lack steps that were done since; start a new job"
 
 
@@ -80,6 +81,7 @@ class Store:
     def __init__(self, folder: Path, limits: Limits) -> None:
         self._database = open_database(folder / "jobs.sqlite", MIGRATIONS, _end_executions)
         self._limits = limits
+        self._scrub_at = 0.0
         self._prune()
 
     def close(self) -> None:
@@ -106,13 +108,16 @@ class Store:
         with self._database:
             _finish(self._database, job, verdict)
             self._delete_old()
-        self._database.scrub()
+        if job.mode == coordinator_pb2.MODE_PLAIN:
+            self._database.scrub()
+        elif self._database.is_scrubbed:  # nothing of this job is readable, so its client need not wait for that
+            self._database.is_scrubbed, self._scrub_at = False, time.monotonic() + _SCRUB_SECONDS
 
     def tidy(self) -> None:
         """Call it often."""
         if time.monotonic() > self._prune_at:
             self._prune()
-        elif not self._database.is_scrubbed:
+        elif not self._database.is_scrubbed and time.monotonic() > self._scrub_at:
             self._database.scrub()
 
     def get(self, job: str, client: str) -> coordinator_pb2.Job | None:

@@ -10,6 +10,7 @@ import re
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from enum import StrEnum
+from functools import lru_cache
 from pathlib import Path
 from urllib.parse import quote, unquote
 
@@ -111,12 +112,19 @@ def is_revoked(certificate: x509.Certificate, revoked: Revocations) -> bool:
     return until is not None and certificate.not_valid_before_utc + CLOCK_SKEW <= until
 
 
-def flaw_in(
-    certificate: x509.Certificate, authority: x509.Certificate, revoked: Revocations | None = None
-) -> str | None:
+@lru_cache(maxsize=1024)  # every call is checked
+def _is_issued_by(certificate: x509.Certificate, authority: x509.Certificate) -> bool:
     try:
         certificate.verify_directly_issued_by(authority)
     except (ValueError, TypeError, InvalidSignature):
+        return False
+    return True
+
+
+def flaw_in(
+    certificate: x509.Certificate, authority: x509.Certificate, revoked: Revocations | None = None
+) -> str | None:
+    if not _is_issued_by(certificate, authority):
         return "was not signed by the authority in ca.crt"
     if not certificate.not_valid_before_utc <= datetime.now(UTC) <= certificate.not_valid_after_utc:
         return f"is valid only from {certificate.not_valid_before_utc:%F} to {certificate.not_valid_after_utc:%F}"
