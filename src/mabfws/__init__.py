@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from mabfws._result import AgentProgress, Load, Progress, Result, Step
     from mabfws._solve import solve
 
+    __version__: str
+
 __all__ = [
     "AgentProgress",
     "BlackBox",
@@ -42,6 +44,8 @@ if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
         """Import on first use."""
+        if name == "__version__":
+            return importlib.import_module("importlib.metadata").version("mabfws")
         homes = ("_errors", "_options", "_result", "_blackbox", "_solve", "_change", "_history", "_execute")
         for home in homes if name in __all__ else ():
             if hasattr(module := importlib.import_module(f"mabfws.{home}"), name):
@@ -49,4 +53,4 @@ if not TYPE_CHECKING:
         raise AttributeError(f"module 'mabfws' has no attribute '{name}'")
 
     def __dir__() -> list[str]:
-        return __all__
+        return [*__all__, "__version__"]

@@ -4,11 +4,13 @@ import dataclasses
 import importlib
 import json
 import runpy
+import traceback
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
-from mabfws._errors import InputError
+from mabfws._errors import InputError, ModelError
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +22,15 @@ class Move:
     add: Collection[str] = ()
     delete: Collection[str] = ()
     cost: float = 1
+
+    def __post_init__(self) -> None:
+        _take_strings_whole(self, "add", "delete")
+
+
+def _take_strings_whole(model: object, *fields: str) -> None:
+    for field in fields:
+        if isinstance(text := getattr(model, field), str):
+            object.__setattr__(model, field, (text,) if text else ())
 
 
 def _plain(value: Any) -> Any:
@@ -50,6 +61,22 @@ class BlackBox:
     goals: Collection[str] = ()  # public facts that it wants true in the end
     serialise: Callable[[Any], bytes] = as_json  # equal states must give equal bytes, and different ones different
 
+    def __post_init__(self) -> None:
+        _take_strings_whole(self, "facts", "holds", "goals")
+
+
+def model_error(error: BaseException) -> ModelError:
+    place = _place_of(error)
+    return ModelError(f"{place}{place and ': '}the model raised {type(error).__name__}: {error}")
+
+
+def _place_of(error: BaseException) -> str:
+    """The last line that ran in the model's own file, which is the first that is not ours or Python's loader."""
+    ours = f"{Path(__file__).parent}/"
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith((ours, "<frozen"))]
+    frames = [frame for frame in frames if frame.filename != importlib.__file__]
+    return next((f"{f.filename}:{f.lineno}" for f in reversed(frames) if f.filename == frames[0].filename), "")
+
 
 def load_model(name: str, again: bool = False) -> BlackBox:
     """The model that `module:attribute` or `file.py:attribute` names. This runs the owner's code, anew if `again`."""
@@ -62,7 +89,9 @@ def load_model(name: str, again: bool = False) -> BlackBox:
         else:
             names = runpy.run_module(source) if again else vars(importlib.import_module(source))
     except (Exception, SystemExit) as error:
-        raise InputError(f"{source}: cannot load the model: {type(error).__name__}: {error}") from error
+        raise InputError(
+            f"{_place_of(error) or source}: cannot load the model: {type(error).__name__}: {error}"
+        ) from error
     model = names.get(attribute)
     if not isinstance(model, BlackBox):
         raise InputError(f"{source}: '{attribute}' is not a mabfws.BlackBox")

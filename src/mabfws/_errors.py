@@ -46,6 +46,18 @@ class MabfwsError(Exception):
     status = Status.FAILED
 
 
+def fault_in_loading(error: BaseException) -> MabfwsError:
+    """For what was raised while a library was imported."""
+    library, trace = "", error.__traceback__
+    while trace:
+        if trace.tb_frame.f_code.co_name == "<module>" and not library.replace("mabfws", ""):
+            library = trace.tb_frame.f_globals["__name__"].partition(".")[0]
+        trace = trace.tb_next
+    if library in ("", "mabfws"):
+        library = getattr(error, "name", None) or "mabfws"
+    return MabfwsError(f"cannot import '{library}', so reinstall it: {type(error).__name__}: {error}")
+
+
 class InputError(MabfwsError):
     """A file or argument is wrong. The message starts with `file:line:column:` where there is one."""
 

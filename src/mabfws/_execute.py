@@ -21,7 +21,7 @@ from mabfws._history import Execution
 from mabfws._local.models import named_models, read_task
 from mabfws._local.rig import Memory, Rig, Storage
 from mabfws._model import Factor
-from mabfws._options import Options
+from mabfws._options import Options, truth
 from mabfws._pddl.task import Task
 from mabfws._pddl.writing import write_factor
 from mabfws._service.journal import Journal
@@ -70,6 +70,7 @@ def execute(
     control: Control | None = None,
     state: str | os.PathLike[str] | None = None,
     linger: float = 0,
+    raise_on_interrupt: bool = False,
     agents: Sequence[str] = (),
     models: Mapping[str, BlackBox | str] | None = None,
     **options: Any,
@@ -81,7 +82,8 @@ def execute(
 
     With a `state` folder, progress is stored, and a later call goes on from there. `has_run` is then asked about each
     step that had no report: True if it ran, False to run it now. The job ends `linger` seconds after its last step, or
-    on Ctrl-C. The other arguments are those of `solve`, with the time limit that of each planning.
+    on Ctrl-C. `raise_on_interrupt`, `agents` and `models` are as in `solve`. The rest are fields of `Options`, with
+    the time limit that of each planning.
     """
     if not 0 <= linger <= math.inf:
         raise InputError(f"linger must be a number of seconds, not {linger}")
@@ -102,7 +104,7 @@ def execute(
             rig.attend(index)
         rig.seat()
         control._rig, control._is_over = rig, False
-        return _drive(rig, control, on_step, has_run or on_step)
+        return _drive(rig, control, on_step, has_run or on_step, truth("raise_on_interrupt", raise_on_interrupt))
 
 
 def _digest(models: Mapping[str, Factor | BlackBox]) -> bytes:
@@ -110,7 +112,7 @@ def _digest(models: Mapping[str, Factor | BlackBox]) -> bytes:
     return hashlib.sha256(repr(list(texts)).encode()).digest()
 
 
-def _drive(rig: Rig, control: Control, on_step: OnStep, has_run: OnStep) -> Execution:
+def _drive(rig: Rig, control: Control, on_step: OnStep, has_run: OnStep, raises: bool) -> Execution:
     reports: queue.SimpleQueue[tuple[int, Dispatch, Report | BaseException | None]] = queue.SimpleQueue()
 
     def keep(index: int, step: Dispatch, report: Report | BaseException | None) -> None:
@@ -140,7 +142,13 @@ def _drive(rig: Rig, control: Control, on_step: OnStep, has_run: OnStep) -> Exec
                     take_reports(0)
             take_reports(_POLL_SECONDS if is_quiet and not due else 0)
     except KeyboardInterrupt:
-        pass
+        if raises:
+            _stop(rig, control)
+            raise
+    return _stop(rig, control)
+
+
+def _stop(rig: Rig, control: Control) -> Execution:
     with control._lock:
         assert rig.conductor
         rig.conductor.stop(Status.CANCELLED)

@@ -1,5 +1,6 @@
 """How a plan was carried out on one machine."""
 
+import os
 from dataclasses import dataclass
 
 from mabfws._costs import total
@@ -49,3 +50,14 @@ class Execution:
     def cost(self) -> float:
         """Of the steps done, as planned."""
         return total(step.cost for step in self.done)
+
+    def write_report(self, path: str | os.PathLike[str], title: str = "execution") -> None:
+        """The page of `mabfws simulate --report`."""
+        from mabfws._report.files import write_report
+
+        write_report(self, path, title)
+
+    def _repr_html_(self) -> str:
+        from mabfws._report.files import framed
+
+        return framed(self)

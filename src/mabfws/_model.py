@@ -62,7 +62,27 @@ class Junction:
     variables: tuple[Variable, ...] = ()
 
 
-Formula = Literal | Comparison | Junction
+@record
+class Derivation:
+    """In its body, the predicates that are derived in one cycle with it are positive literals."""
+
+    predicate: str
+    parameters: tuple[Variable, ...]
+    body: Formula
+
+
+@record
+class Derived:
+    """An atom of a recursive derived predicate, or its negation. It holds only if its rules lead to it."""
+
+    predicate: str
+    terms: tuple[str, ...]
+    positive: bool
+    rules: tuple[Derivation, ...]
+    equations: dict[Fact, Formula] | None = field(default=None, compare=False)  # once ground: the rules by atom
+
+
+Formula = Literal | Comparison | Junction | Derived
 TRUE = Junction(True, ())
 
 

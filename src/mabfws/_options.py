@@ -11,6 +11,13 @@ OBJECTIVES = ("cost", "makespan")
 SHARES = ("states", "reachability", "plans")  # each allows all that those before it do
 
 
+def truth(name: str, value: object) -> bool:
+    """Any string but the empty one is true to Python, though it may say no."""
+    if isinstance(value, str) and value.lower() not in ("", "1", "true", "yes", "on"):
+        raise InputError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Options:
     """The flags of `mabfws solve`. With neither `heuristic` nor `search`, the default search runs."""
@@ -47,6 +54,8 @@ class Options:
             raise InputError("repairing or executing a plan needs the default search, with no width")
 
     def __post_init__(self) -> None:
+        for name in ("filter_messages", "optimize", "hide_costs", "best_effort"):
+            object.__setattr__(self, name, truth(name, getattr(self, name)))
         for name, allowed in (
             ("heuristic", (None, *HEURISTICS)),
             ("search", (None, *SEARCHES)),
@@ -68,7 +77,9 @@ class Options:
         if self.objective == "makespan" and (self.share != "plans" or self.hide_costs):
             raise InputError("the objective makespan discloses drafts and costs, so it needs share 'plans'")
         for name in ("time_limit", "memory_limit"):
-            if (limit := getattr(self, name)) is not None and not 0 < limit < math.inf:
-                raise InputError(f"the {name.replace('_', ' ')} must be a number above zero, not {limit}")
-        if not 0 <= self.seed < 2**63:
-            raise InputError(f"the seed must be from 0 to 2^63 - 1, not {self.seed}")
+            if (limit := getattr(self, name)) is not None and not (
+                hasattr(limit, "__float__") and 0 < limit < math.inf
+            ):
+                raise InputError(f"the {name.replace('_', ' ')} must be a number above zero, not {limit!r}")
+        if not (hasattr(self.seed, "__index__") and 0 <= self.seed < 2**63):
+            raise InputError(f"the seed must be a whole number from 0 to 2^63 - 1, not {self.seed!r}")

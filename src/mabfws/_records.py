@@ -15,7 +15,7 @@ _Record = TypeVar("_Record")
 def record(plain: type[_Record]) -> type[_Record]:
     plain.__doc__ = plain.__doc__ or plain.__name__  # or `dataclass` would work one out
     made: Any = dataclass(slots=True, repr=False, eq=False)(plain)
-    values = attrgetter(*(field.name for field in fields(made)))
+    values = attrgetter(*(field.name for field in fields(made) if field.compare))
     made.__eq__ = lambda self, other: type(other) is made and values(self) == values(other)
     made.__hash__ = lambda self: hash(values(self))
     made.__repr__ = lambda self: f"{made.__name__}{values(self)!r}"

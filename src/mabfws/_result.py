@@ -1,7 +1,8 @@
 """What a job gives back, while it runs and when it ends."""
 
+import os
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from mabfws._costs import from_units, to_units, total
 from mabfws._errors import Status
@@ -106,7 +107,7 @@ class Result:
     optimal: bool = False
     seconds: float = 0.0
     agents: tuple[AgentProgress, ...] = ()
-    history: tuple[Progress, ...] = ()  # at most a few hundred samples, spread over the run
+    history: tuple[Progress, ...] = field(default=(), repr=False)  # a few hundred samples at most, over the whole run
     share: str = "states"  # the most that agents disclosed: "states", "reachability" or "plans"
     message: str = ""  # why there is no plan, or why the search for a better one broke off
     disclosed: tuple[str, ...] = ()  # the clauses of the disclosure policy that were in force; see docs/privacy.md
@@ -141,3 +142,20 @@ class Result:
         """By agent. Empty if there is no plan, or if only the owners know its steps."""
         is_known = self.status.has_plan and all(step.begins is not None for step in self.plan)
         return {name: load_of(steps) for name, steps in self.schedule.items()} if is_known else {}
+
+    def write_plan(self, path: str | os.PathLike[str]) -> None:
+        """As `--plan` does. Without a plan it raises `InputError`, and the file stays as it was."""
+        from mabfws._report.files import write_plan
+
+        write_plan(self, path)
+
+    def write_report(self, path: str | os.PathLike[str], title: str = "plan") -> None:
+        """The page of `--report`."""
+        from mabfws._report.files import write_report
+
+        write_report(self, path, title)
+
+    def _repr_html_(self) -> str:
+        from mabfws._report.files import framed
+
+        return framed(self)

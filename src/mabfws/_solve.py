@@ -3,7 +3,7 @@
 import os
 import time
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing, nullcontext
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -11,7 +11,7 @@ from mabfws._errors import Status
 from mabfws._local.launcher import Host
 from mabfws._local.models import names_of, read_task
 from mabfws._local.record import Record
-from mabfws._options import Options
+from mabfws._options import Options, truth
 from mabfws._pddl.task import Task
 from mabfws._result import Progress, Result
 
@@ -44,13 +44,16 @@ def solve(
     transcript: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], None] | None = None,
     cancel: "Event | None" = None,
+    raise_on_interrupt: bool = False,
 ) -> Result:
-    """Find a plan for a domain and problem file, or a folder of factors. The options are the flags of `mabfws solve`.
+    """Find a plan for a domain and problem file, or a folder of factors. The options are named after `solve`'s flags.
 
     `models` adds black-box agents by name, each a `BlackBox` or its place as `file.py:attribute`. With a `BlackBox`
     object the job runs in this process. `progress` is called on this thread several times a second, and with each
-    better plan. Setting `cancel`, or Ctrl-C, ends the job. `repair` is a plan for an earlier version of the task: a
-    file, a `Result`, or steps.
+    better plan. `repair` is a plan for an earlier version of the task: a file, a `Result`, or steps.
+
+    Setting `cancel`, or Ctrl-C, ends the job and returns its result. With `raise_on_interrupt`, Ctrl-C ends the job and
+    then raises `KeyboardInterrupt`.
 
     A task that cannot be read raises `InputError` or `UnsupportedError`. Every other outcome is the result's `status`.
     """
@@ -70,11 +73,16 @@ def solve(
         best_effort=best_effort,
     )
     models = models or {}
-    in_process = in_process or not all(isinstance(model, str) for model in models.values())
+    raises = truth("raise_on_interrupt", raise_on_interrupt)
+    if transcript:
+        from mabfws._files import check_outputs
+
+        check_outputs([transcript], [repair if isinstance(repair, str | os.PathLike) else None])
+    in_process = truth("in_process", in_process) or not all(isinstance(model, str) for model in models.values())
     with nullcontext() if in_process else Host() as host:
         whole = read_task(task, agents, bool(models))
         is_cancelled = cancel.is_set if cancel else lambda: False
-        return run(whole, models, options, host, began, progress, is_cancelled, transcript, repair)
+        return run(whole, models, options, host, began, progress, is_cancelled, transcript, repair, raises=raises)
 
 
 def run(
@@ -87,6 +95,8 @@ def run(
     is_cancelled: Callable[[], bool],
     transcript: str | os.PathLike[str] | None,
     repair: "OldPlan | None" = None,
+    on_plan: Callable[[Result], None] | None = None,
+    raises: bool = False,
 ) -> Result:
     """Over gRPC under this host, or without one as a simulation."""
     factors = task.factors if task else ()
@@ -97,7 +107,8 @@ def run(
 
         options.check_can_repair()
         old = share_out(steps_of(repair), factors, names)
-    with closing(Record(names, began, progress, transcript)) as record:
+    record, outcome = Record(names, began, progress, transcript, on_plan), None
+    try:
         if host:
             from mabfws._local.holder import run_over_grpc
 
@@ -106,9 +117,16 @@ def run(
             from mabfws._local.in_process import run_in_process
 
             outcome = run_in_process([*factors, *boxes.values()], old, options, record, is_cancelled)
+    finally:
+        record.close(bool(outcome and outcome.status.has_plan))
+    if raises and record.is_interrupted:
+        raise KeyboardInterrupt
     if outcome.status is Status.UNSOLVABLE and task:
         task.confirm_unsolvable()
     if outcome.lost and outcome.culprit in record.failures:  # it could not load its model
         assert outcome.culprit is not None
         outcome = replace(outcome, status=record.failures[outcome.culprit].status)
-    return record.result(outcome)
+    result = record.result(outcome)
+    if task and outcome.status in (Status.UNSOLVABLE, Status.EXHAUSTED):
+        result = replace(result, message="; ".join((result.message, *task.missing_values())))
+    return result

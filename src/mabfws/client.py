@@ -9,7 +9,6 @@ with Client("planner.example:7400", certs="certs/client") as client:
 
 import secrets
 import time
-import warnings
 from collections.abc import Callable, Collection, Generator, Iterator, Sequence
 from typing import Any
 
@@ -20,8 +19,8 @@ import grpc
 from mabfws._change import Change
 from mabfws._errors import InputError
 from mabfws._execution.statements import change_to_proto
-from mabfws._options import Options
-from mabfws._pddl.loading import load
+from mabfws._local.models import read_task
+from mabfws._options import Options, truth
 from mabfws._pddl.task import Task
 from mabfws._pddl.text import StrPath
 from mabfws._plans.precedent import OldPlan, steps_of
@@ -82,12 +81,13 @@ class Client(Connection):
     def submit(
         self, *task: StrPath | Task, agents: Sequence[str] = (), repair: OldPlan | None = None, **options: Any
     ) -> Job:
-        """Run a task on the pool. The arguments are those of `mabfws.solve`.
+        """Run a task on the pool. `agents` and `repair` are as in `mabfws.solve`; the rest are fields of `Options`.
 
         The task is split here and its factors are sealed, except in plain text, where there is no key to trust.
         """
         request = _request(options)
-        whole, old = _task(task, agents), None if repair is None else steps_of(repair)
+        whole, old = read_task(task, agents, False), None if repair is None else steps_of(repair)
+        assert whole
 
         def send() -> coordinator_pb2.Job:
             if self._credentials and self._seal_key:
@@ -119,7 +119,7 @@ class Client(Connection):
             raise InputError("give a list of agents' names, not one string")
         request = _request(options)
         request.owners.CopyFrom(
-            coordinator_pb2.OwnersTask(agents=agents, repair=repair, execute=execute, linger=linger)
+            coordinator_pb2.OwnersTask(agents=agents, repair=repair, execute=truth("execute", execute), linger=linger)
         )
         return self._submitted(
             request, lambda: self._stub.Submit(request, timeout=self._timeout), execute or bool(repair)
@@ -216,15 +216,3 @@ def _request(options: dict[str, Any]) -> coordinator_pb2.SubmitRequest:
     if chosen.share == Options().share and chosen.objective == "cost":
         request.options.ClearField("share")  # an older coordinator then takes its own default, which is stricter
     return request
-
-
-def _task(parts: Sequence[StrPath | Task], agents: Sequence[str]) -> Task:
-    paths = [part for part in parts if not isinstance(part, Task)]
-    if len(parts) == 1 and isinstance(parts[0], Task):
-        return parts[0]
-    if len(paths) < len(parts):
-        raise InputError("give one Task, or paths")
-    task = load(*paths, agents=agents)
-    for warning in task.warnings:
-        warnings.warn(warning, stacklevel=3)
-    return task

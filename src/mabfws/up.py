@@ -5,34 +5,31 @@ with OneshotPlanner(name="mabfws") as planner:
     result = planner.solve(problem, timeout=60)
 """
 
-import time
 import warnings
-from collections.abc import Callable
-from dataclasses import asdict, replace
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import IO, Any
 
 from unified_planning.engines import (
+    AnytimeGuarantee,
+    Credits,
     Engine,
-    LogLevel,
-    LogMessage,
     OptimalityGuarantee,
     PlanGenerationResult,
-    PlanGenerationResultStatus,
+    ValidationResult,
 )
-from unified_planning.engines.mixins import OneshotPlannerMixin
+from unified_planning.engines.mixins import AnytimePlannerMixin, OneshotPlannerMixin, PlanValidatorMixin
 from unified_planning.exceptions import UPUsageError
 from unified_planning.model import AbstractProblem, ProblemKind
-from unified_planning.model.multi_agent import MultiAgentProblem
 from unified_planning.model.problem_kind_versioning import LATEST_PROBLEM_KIND_VERSION
-from unified_planning.plans import Plan
+from unified_planning.plans import Plan, PlanKind
 
-import mabfws
-from mabfws._errors import InputError, MabfwsError, Status, UnsupportedError
-from mabfws._options import Options
-from mabfws._result import Progress, Result, Step
-from mabfws._up.factors import task_of
-from mabfws._up.plans import partial_order_plan, sequential_plan, steps_in, timed_plan
-from mabfws._up.vocabulary import Vocabulary
+from mabfws._errors import InputError, MabfwsError
+from mabfws._options import Options, truth
+from mabfws._result import Result
+from mabfws._up.job import Job
+from mabfws._up.results import answer
+from mabfws._up.validation import validation
 
 __all__ = ["MabfwsEngine"]
 
@@ -56,21 +53,26 @@ _FEATURES = (
     "INCREASE_EFFECTS",
     "DECREASE_EFFECTS",
     "CONTINUOUS_TIME",
+    "BOOL_FLUENT_PARAMETERS",
+    "BOUNDED_INT_FLUENT_PARAMETERS",
+    "BOOL_ACTION_PARAMETERS",
+    "BOUNDED_INT_ACTION_PARAMETERS",
 )
-_STATUSES = {
-    Status.SOLVED: PlanGenerationResultStatus.SOLVED_SATISFICING,
-    Status.UNSOLVABLE: PlanGenerationResultStatus.UNSOLVABLE_PROVEN,
-    Status.EXHAUSTED: PlanGenerationResultStatus.UNSOLVABLE_INCOMPLETELY,
-    Status.MEMORY_LIMIT: PlanGenerationResultStatus.MEMOUT,
-    Status.TIME_LIMIT: PlanGenerationResultStatus.TIMEOUT,
-    Status.BAD_INPUT: PlanGenerationResultStatus.UNSUPPORTED_PROBLEM,
-    Status.UNSUPPORTED: PlanGenerationResultStatus.UNSUPPORTED_PROBLEM,
-    Status.FAILED: PlanGenerationResultStatus.INTERNAL_ERROR,
-}
+_SUMMARY = "A distributed planner for parties who plan together without showing each other their models."
+_CREDITS = Credits(
+    name="mabfws",
+    author="The mabfws authors",
+    contact="the project's issue tracker",
+    website="the project's README",
+    license="MIT",
+    short_description=_SUMMARY,
+    long_description=f"{_SUMMARY}\nIt builds on MA-BFWS, by Gerevini, Lipovetzky, Percassi, Saetti and Serina.",
+)
 
 
-class MabfwsEngine(Engine, OneshotPlannerMixin):  # type: ignore[misc]  # the library ships no types
+class MabfwsEngine(Engine, OneshotPlannerMixin, AnytimePlannerMixin, PlanValidatorMixin):  # type: ignore[misc]
     """Solves a `MultiAgentProblem`, with one process an agent that holds only that agent's share of it.
+    It is also an anytime planner, and a validator of such problems' plans.
 
     The plan is a `SequentialPlan`, with durative actions a `TimeTriggeredPlan`, or with `partial_order` a
     `PartialOrderPlan`. `search_algorithm` is the `search` of `mabfws.solve`,
@@ -88,8 +90,10 @@ class MabfwsEngine(Engine, OneshotPlannerMixin):  # type: ignore[misc]  # the li
     ) -> None:
         Engine.__init__(self)
         OneshotPlannerMixin.__init__(self)
-        self._partial_order, self._in_process = partial_order, in_process
+        AnytimePlannerMixin.__init__(self)
         try:
+            self._partial_order = truth("partial_order", partial_order)
+            self._in_process = truth("in_process", in_process)
             self._options = Options(**{"search": search_algorithm, "heuristic": heuristic, **options})
         except (InputError, TypeError) as error:
             raise UPUsageError(f"mabfws: {error}") from None
@@ -112,6 +116,18 @@ class MabfwsEngine(Engine, OneshotPlannerMixin):  # type: ignore[misc]  # the li
     def satisfies(optimality_guarantee: OptimalityGuarantee) -> bool:
         return optimality_guarantee is OptimalityGuarantee.SATISFICING
 
+    @staticmethod
+    def ensures(anytime_guarantee: AnytimeGuarantee) -> bool:
+        return anytime_guarantee is AnytimeGuarantee.INCREASING_QUALITY
+
+    @staticmethod
+    def supports_plan(plan_kind: PlanKind) -> bool:
+        return plan_kind in (PlanKind.SEQUENTIAL_PLAN, PlanKind.PARTIAL_ORDER_PLAN, PlanKind.TIME_TRIGGERED_PLAN)
+
+    @staticmethod
+    def get_credits(**_: Any) -> Credits:
+        return _CREDITS
+
     def _solve(
         self,
         problem: AbstractProblem,
@@ -130,56 +146,34 @@ class MabfwsEngine(Engine, OneshotPlannerMixin):  # type: ignore[misc]  # the li
         warm_start_plan: Plan | None = None,
         **_: Any,
     ) -> PlanGenerationResult:
-        start = time.monotonic()
         if heuristic is not None:
             warnings.warn("mabfws ignores a heuristic function, as no agent sees a whole state", stacklevel=3)
         try:
-            if not isinstance(problem, MultiAgentProblem):
-                raise UnsupportedError(f"mabfws solves a MultiAgentProblem, not a {type(problem).__name__}")
-            vocabulary = Vocabulary(problem)
-            task = task_of(problem, vocabulary)
-            options = self._options
-            if timeout is not None and timeout < (options.time_limit or float("inf")):
-                if (left := timeout - (time.monotonic() - start)) <= 0:
-                    return self._answer(Result(Status.TIME_LIMIT, message="the time limit was reached"), None)
-                options = replace(options, time_limit=left)
-            progress = None if output_stream is None else lambda sample: print(_line(sample), file=output_stream)
-            old = None if warm_start_plan is None else _old_steps(warm_start_plan, vocabulary, options)
-            result = mabfws.solve(task, in_process=self._in_process, progress=progress, repair=old, **asdict(options))
+            job = Job(problem, self._options, timeout, output_stream, warm_start_plan)
+            result = job.solve(self._in_process)
         except MabfwsError as error:
-            return self._answer(Result(error.status, message=str(error)), None)
-        if result.status is Status.CANCELLED:
-            raise KeyboardInterrupt  # nothing else cancels here, and the library has no status for it
-        if output_stream is not None:
-            print(f"{result.status} after {result.seconds:.2f} s", file=output_stream)
-        if result.status is not Status.SOLVED:
-            return self._answer(result, None)
-        plan = sequential_plan(result.plan, problem, vocabulary)
-        if self._partial_order:
-            return self._answer(result, partial_order_plan(result.plan, plan))
-        return self._answer(result, timed_plan(result.plan, plan) if task.is_timed else plan)
+            return answer(Result(error.status, message=str(error)), None, self.name)
+        return answer(result, job.plan_of(result, self._partial_order), self.name)
 
-    def _answer(self, result: Result, plan: Plan | None) -> PlanGenerationResult:
-        optimal = plan is not None and result.optimal
-        status = PlanGenerationResultStatus.SOLVED_OPTIMALLY if optimal else _STATUSES[result.status]
-        metrics = {"engine_internal_time": str(result.seconds)}
-        for name in ("expanded", "generated", "messages", "bytes", "makespan", "duration"):
-            if (value := getattr(result, name)) is not None:
-                metrics[name] = str(value)
-        faulty = result.status in (Status.FAILED, Status.BAD_INPUT, Status.UNSUPPORTED)
-        log = [LogMessage(LogLevel.ERROR if faulty else LogLevel.INFO, result.message)] if result.message else []
-        return PlanGenerationResult(status, plan, self.name, metrics, log)
+    def _get_solutions(
+        self, problem: AbstractProblem, timeout: float | None = None, output_stream: IO[str] | None = None
+    ) -> Iterator[PlanGenerationResult]:
+        return self._get_solutions_with_params(problem, timeout, output_stream)
 
+    def _get_solutions_with_params(
+        self,
+        problem: AbstractProblem,
+        timeout: float | None = None,
+        output_stream: IO[str] | None = None,
+        warm_start_plan: Plan | None = None,
+        **_: Any,
+    ) -> Iterator[PlanGenerationResult]:
+        try:
+            job = Job(problem, replace(self._options, optimize=True), timeout, output_stream, warm_start_plan)
+            for result, is_final in job.improve(self._in_process):
+                yield answer(result, job.plan_of(result, self._partial_order), self.name, is_final)
+        except MabfwsError as error:
+            yield answer(Result(error.status, message=str(error)), None, self.name)
 
-def _old_steps(plan: Plan, vocabulary: Vocabulary, options: Options) -> list[Step] | None:
-    try:
-        options.check_can_repair()
-        return steps_in(plan, vocabulary)
-    except MabfwsError as error:
-        warnings.warn(f"mabfws ignores warm_start_plan: {error}", stacklevel=4)
-        return None
-
-
-def _line(sample: Progress) -> str:
-    expanded, sent = (sum(getattr(agent, name) for agent in sample.agents) for name in ("expanded", "messages"))
-    return f"{sample.seconds:.2f} s: {expanded} states expanded, {sent} sent"
+    def _validate(self, problem: AbstractProblem, plan: Plan) -> ValidationResult:
+        return validation(problem, plan, self.name)

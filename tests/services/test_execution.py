@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 
 import grpc
 import pytest
@@ -287,3 +288,17 @@ def test_a_job_that_cannot_be_executed_says_why(start):
     with pytest.raises(ServiceError, match="has ended"):
         client.amend(job, TEA)
     assert "needs --owners" in mabfws("submit", EXAMPLES / "delivery", "--execute", *cluster.flags()).stderr
+
+
+def test_a_changes_request_id_may_be_used_again_for_that_change_alone(fleet, monkeypatch):
+    fleet.begin()
+    held = fleet.next()
+    monkeypatch.setattr("secrets.token_hex", lambda _: "same")
+    for amend, name in ((partial(fleet.client.amend, fleet.job), "mint"), (fleet.owners["van"].amend, "sage")):
+        for _ in range(2):
+            amend(Change(objects={name: "parcel"}))
+        with pytest.raises((InputError, ServiceError), match="request_id was used for another change"):
+            amend(Change(objects={"thyme": "parcel"}))
+    monkeypatch.undo()
+    fleet.end(*held)
+    assert fleet.finish().status is Status.SOLVED

@@ -1,17 +1,24 @@
 import io
+import os
+import random
+import re
+import subprocess
+import sys
+import threading
 from fractions import Fraction
-from itertools import islice
+from itertools import islice, permutations
+from pathlib import Path
 
 import pytest
 
 pytest.importorskip("unified_planning", reason="needs the `up` extra")
 
 from unified_planning import shortcuts as up
+from unified_planning.engines import FailedValidationReason, SequentialPlanValidator, ValidationResultStatus
 from unified_planning.engines import PlanGenerationResultStatus as Outcome
-from unified_planning.engines import SequentialPlanValidator, ValidationResultStatus
 from unified_planning.exceptions import UPUsageError
 from unified_planning.model.multi_agent import Agent, MultiAgentProblem
-from unified_planning.plans import ActionInstance, PartialOrderPlan, SequentialPlan
+from unified_planning.plans import ActionInstance, PartialOrderPlan, PlanKind, SequentialPlan, TimeTriggeredPlan
 from unified_planning.test.examples.multi_agent import get_example_problems
 
 import mabfws
@@ -88,11 +95,8 @@ def solve(problem, timeout=None, **parameters):
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
-def test_the_librarys_examples_by_the_engines_name(name):
+def test_the_librarys_examples_by_the_engines_name(by_name, name):
     problem = EXAMPLES[name].problem
-    factory = up.get_environment().factory
-    if "mabfws" not in factory.engines:
-        factory.add_engine("mabfws", "mabfws.up", "MabfwsEngine")
     stream = io.StringIO()
     with up.OneshotPlanner(name="mabfws") as planner:
         result = planner.solve(problem, timeout=60, output_stream=stream)
@@ -121,7 +125,11 @@ def test_each_agents_own_goals_with_object_fluents_and_awkward_names():
     second.add_private_goal(lit(YARD))
     problem.add_goal(up.Equals(up.Dot(second, where), LAB))
     result = solve(problem, optimize=True)
-    assert (result.status, len(result.plan.actions)) == (Outcome.SOLVED_OPTIMALLY, 4)
+    assert (result.status, result.metrics["optimal"], len(result.plan.actions)) == (
+        Outcome.SOLVED_SATISFICING,
+        "True",
+        4,
+    )
     assert is_valid(problem, result.plan)
 
 
@@ -185,6 +193,11 @@ def test_durative_actions_give_a_plan_with_times():
         (Fraction(1, 1000), "bob", Fraction(9, 2)),
     ]
     assert result.metrics["duration"] == "4.501"
+    assert MabfwsEngine().validate(problem, result.plan)
+    too_soon = TimeTriggeredPlan(
+        [(Fraction(lasts is None), step, lasts) for _, step, lasts in result.plan.timed_actions]
+    )
+    assert MabfwsEngine().validate(problem, too_soon).reason is FailedValidationReason.INAPPLICABLE_ACTION
 
 
 def test_the_other_agent_learns_no_private_fluent_or_goal():
@@ -266,3 +279,159 @@ def test_a_warm_start_keeps_the_old_plan_of_an_earlier_problem(partial_order, mo
     assert is_valid(problem, new)
     assert [result.repaired for result in results] == [None, True]
     assert sorted(map(str, results[0].plan)) == sorted(map(str, results[1].plan))
+
+
+def test_integer_and_boolean_parameters():
+    problem = MultiAgentProblem("ladder")
+    rung = problem.ma_environment.add_fluent("rung", n=up.IntType(-1, 3), default_initial_value=False)
+    flag = problem.ma_environment.add_fluent("flag", up=up.BoolType(), default_initial_value=False)
+    tired = up.Fluent("tired", up.IntType())
+    climb = up.InstantaneousAction("climb", n=up.IntType(-1, 3), fast=up.BoolType())
+    climb.add_precondition(rung(climb.n))
+    climb.add_precondition(up.Implies(climb.fast, up.LE(tired, 0)))
+    climb.add_effect(rung(up.Plus(climb.n, 1)), True, up.Not(climb.fast))
+    climb.add_effect(rung(up.Plus(climb.n, 2)), True, climb.fast)
+    climb.add_increase_effect(tired, up.Plus(climb.n, 2))
+    wave = up.InstantaneousAction("wave", high=up.BoolType())
+    wave.add_precondition(rung(3))
+    wave.add_effect(flag(up.Not(wave.high)), True)
+    ann = Agent("ann", problem)
+    ann.add_private_fluent(tired, default_initial_value=0)
+    ann.add_actions([climb, wave])
+    problem.add_agent(ann)
+    problem.set_initial_value(rung(-1), True)
+    problem.add_goal(flag(True))
+    assert MabfwsEngine.supports(problem.kind)
+    plan = solve(problem, optimize=True).plan
+    steps = ["ann.climb(-1, true)", "ann.climb(1, false)", "ann.climb(2, false)", "ann.wave(false)"]
+    assert list(map(str, plan.actions)) == steps
+    assert MabfwsEngine().validate(problem, plan)
+    off_the_top = SequentialPlan([*plan.actions, ActionInstance(climb, (3, False), ann)])
+    assert MabfwsEngine().validate(problem, off_the_top).inapplicable_action is off_the_top.actions[-1]
+
+    ann.add_action(up.InstantaneousAction("jump", far=up.IntType()))
+    assert "'far' has the type integer; a parameter's must be finite" in solve(problem).log_messages[0].message
+
+
+@pytest.fixture
+def by_name():
+    environment = up.get_environment()
+    if "mabfws" not in environment.factory.engines:
+        environment.factory.add_engine("mabfws", "mabfws.up", "MabfwsEngine")
+
+
+def detour(rooms):
+    """Lighting the rooms one by one looks better at every step than fetching the key that lights them all."""
+    problem = MultiAgentProblem("detour")
+    problem.add_objects(up.Object(f"room{number}", ROOM) for number in range(rooms))
+    add = problem.ma_environment.add_fluent
+    lit, *steps = (
+        add("lit", room=ROOM, default_initial_value=False),
+        *(add(f"s{n}", default_initial_value=n < 1) for n in range(4)),
+    )
+    ann, light, room = Agent("ann", problem), up.InstantaneousAction("light", room=ROOM), up.Variable("room", ROOM)
+    light.add_effect(lit(light.room), True)
+    for before, after in zip(steps, [*steps[1:], None], strict=True):
+        walk = up.InstantaneousAction(f"past_{before.name}")
+        walk.add_precondition(before)
+        walk.add_effect(*((after, True) if after else (lit(room), True, True, [room])))
+        ann.add_action(walk)
+    ann.add_action(light)
+    problem.add_agent(ann)
+    problem.add_agent(Agent("bob", problem))
+    for each in problem.all_objects:
+        problem.add_goal(lit(each))
+    return problem
+
+
+@pytest.mark.parametrize("in_process", [False, True])
+def test_anytime_gives_better_and_better_plans(by_name, in_process):
+    problem = detour(7)
+    with up.AnytimePlanner(name="mabfws", params={"in_process": in_process, "heuristic": "f1"}) as planner:
+        *earlier, last = planner.get_solutions(problem, timeout=60)
+    lengths = [len(result.plan.actions) for result in earlier]
+    assert {result.status for result in earlier} == {Outcome.INTERMEDIATE}
+    assert lengths == sorted(set(lengths), reverse=True) and (len(lengths) > 1 or not in_process)
+    assert (last.status, last.metrics["optimal"], len(last.plan.actions)) == (Outcome.SOLVED_SATISFICING, "True", 4)
+    assert all(is_valid(problem, result.plan) for result in (*earlier, last))
+
+
+def test_anytime_stops_when_its_caller_does_and_reports_no_plan(by_name):
+    threads = threading.active_count()
+    with up.AnytimePlanner(problem_kind=(problem := detour(40)).kind, params={"heuristic": "f1"}) as planner:
+        solutions = planner.get_solutions(problem)
+        assert next(solutions).status is Outcome.INTERMEDIATE
+        solutions.close()
+        assert threading.active_count() == threads
+        problem, _, where = house()
+        problem.agents[0].add_private_goal(up.And(up.Equals(where, LAB), up.Equals(where, YARD)))
+        assert [result.status for result in planner.get_solutions(problem)] == [Outcome.UNSOLVABLE_PROVEN]
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_the_validator_agrees_with_the_librarys_own_on_damaged_plans(by_name, name):
+    problem, rng = EXAMPLES[name].problem, random.Random(0)
+    steps = solve(problem).plan.actions
+    plans = [steps, steps[::-1], *(rng.sample(steps, len(steps)) for _ in range(5))]
+    plans += [steps[:at] + steps[at + 1 :] for at in range(len(steps))]
+    with up.PlanValidator(problem_kind=problem.kind, plan_kind=PlanKind.SEQUENTIAL_PLAN) as validator:
+        verdicts = [bool(validator.validate(problem, SequentialPlan(plan))) for plan in plans]
+        assert verdicts == [is_valid(problem, SequentialPlan(plan)) for plan in plans] and len(set(verdicts)) == 2
+        assert validator.validate(problem, solve(problem, partial_order=True).plan)
+
+
+def test_the_validator_names_the_fault_and_tries_every_order():
+    problem, lit, where = house()
+    ann, other = problem.agents
+    problem.add_goal(up.Or(up.Equals(up.Dot(other, where), YARD), up.And(lit(LAB), up.Equals(up.Dot(ann, where), LAB))))
+    walk, switch = (ActionInstance(action, [LAB], ann) for action in ann.actions)
+    validate = MabfwsEngine().validate
+    assert validate(problem, SequentialPlan([walk, switch])) and validate(problem, PartialOrderPlan({walk: [switch]}))
+    assert validate(problem, SequentialPlan([walk])).reason is FailedValidationReason.UNSATISFIED_GOALS
+    for plan in (
+        SequentialPlan([switch, walk]),
+        *(PartialOrderPlan({a: [], b: []}) for a, b in permutations([walk, switch])),
+    ):
+        verdict = validate(problem, plan)
+        assert (verdict.status, verdict.inapplicable_action) == (ValidationResultStatus.INVALID, switch)
+    again = [ActionInstance(switch.action, [LAB], ann) for _ in range(2)]  # they clash, but every order works
+    assert validate(problem, PartialOrderPlan({walk: [switch, *again]}))
+    stranger = ActionInstance(walk.action, [up.Object("attic", ROOM)], ann)
+    assert validate(problem, SequentialPlan([stranger])).inapplicable_action is stranger
+
+
+def test_the_librarys_own_checker_finds_no_fault(tmp_path):
+    report = Path(up.__file__).parents[1] / "up_test_cases" / "report.py"
+    if not report.exists():
+        pytest.skip("this release of unified-planning ships no checker")
+    (tmp_path / "up.ini").write_text("[engine mabfws]\nmodule_name: mabfws.up\nclass_name: MabfwsEngine\n")
+    command = [
+        sys.executable,
+        report,
+        "mabfws",
+        "-m",
+        "oneshot",
+        "anytime",
+        "validation",
+        "-t",
+        "1",
+        "--packages",
+        "builtin.multiagent",
+    ]
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | {"HOME": str(tmp_path)})
+    assert done.returncode == 0 and done.stdout.count("SOLVED_SATISFICING") > 5, done.stdout + done.stderr
+    assert not re.search("Err|Warn|CRASH", done.stdout)
+
+
+def test_the_calls_of_the_librarys_notebooks_work_with_one_parameter(by_name, monkeypatch):
+    problem, params = EXAMPLES["ma_buttons"].problem, {"partial_order": True}
+    monkeypatch.setattr(up.get_environment(), "credits_stream", credits := io.StringIO())
+    with (
+        up.OneshotPlanner(name="mabfws", params=params) as planner,
+        pytest.warns(UserWarning, match="FMAP's heuristic"),
+    ):
+        result = planner.solve(problem, None, "1")
+    assert result.status is Outcome.SOLVED_SATISFICING and result.plan.get_adjacency_list
+    with up.OneshotPlanner(problem_kind=problem.kind, params=params) as planner:
+        assert is_valid(problem, next(planner.solve(problem).plan.all_sequential_plans()))
+    assert "The mabfws authors" in credits.getvalue()

@@ -3,8 +3,10 @@
 The replicas of a pool share a certificate, so the caller also shows a ticket that only the two of them were given.
 """
 
+import asyncio
 import hmac
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, Self, cast
 
 import grpc
@@ -16,35 +18,71 @@ from mabfws.v1 import agent_pb2
 
 TICKET = "mabfws-ticket"
 _OPTIONS = (*CHANNEL_OPTIONS, ("grpc.min_reconnect_backoff_ms", 6000))  # despite its name, the time to connect
+_IDLE_SECONDS = 2
+
+_Route = tuple[str, str, object]  # the peer's address and host name, and this agent's certificate
+
+
+class Lines:
+    """Channels to peers. One stays open briefly after its job, which saves a busy pool a TLS handshake a link."""
+
+    def __init__(self) -> None:
+        self._idle: dict[_Route, tuple[grpc.aio.Channel, asyncio.TimerHandle]] = {}
+        self._closing: set[asyncio.Task[None]] = set()
+
+    def take(self, route: _Route, credentials: Credentials | None) -> grpc.aio.Channel:
+        if route in self._idle and self._idle[route][0].get_state() is grpc.ChannelConnectivity.READY:
+            channel, timer = self._idle.pop(route)
+            timer.cancel()
+            return channel
+        return tls.open_aio_channel(route[0], credentials, route[1], _OPTIONS)
+
+    def give_back(self, route: _Route, channel: grpc.aio.Channel) -> None:
+        self._close(route)
+        self._idle[route] = channel, asyncio.get_running_loop().call_later(_IDLE_SECONDS, self._close, route)
+
+    def _close(self, route: _Route) -> None:
+        if idle := self._idle.pop(route, None):
+            idle[1].cancel()
+            self._closing.add(task := asyncio.create_task(idle[0].close()))
+            task.add_done_callback(self._closing.discard)
 
 
 class _TicketedChannel:
     """Adds the ticket to a link's call. An interceptor would cost tasks for each write, and leak one for each call."""
 
-    def __init__(self, channel: grpc.aio.Channel, ticket: str) -> None:
-        self._channel, self._ticket = channel, ticket
+    def __init__(self, channel: grpc.aio.Channel, ticket: str, give_back: Callable[[], None]) -> None:
+        self._channel, self._ticket, self._give_back = channel, ticket, give_back
+        self._calls: list[Any] = []
 
     async def __aenter__(self) -> Self:
         return self
 
     async def __aexit__(self, *_: object) -> None:
-        await self._channel.close()
+        while self._calls:
+            self._calls.pop().cancel()
+        self._give_back()
 
     def stream_stream(self, *method: Any, **codecs: Any) -> Callable[..., object]:
-        start = self._channel.stream_stream(*method, **codecs)
         # No `wait_for_ready`: a registered peer is already listening, so waiting would only hide that it is at fault.
-        return lambda metadata, **_: start(metadata=(*metadata, (TICKET, self._ticket)))
+        def start(metadata: Any, **_: object) -> object:
+            call = self._channel.stream_stream(*method, **codecs)(metadata=(*metadata, (TICKET, self._ticket)))
+            self._calls.append(call)
+            return call
+
+        return start
 
 
 class Roster:
-    def __init__(self, contacts: Sequence[agent_pb2.Contact], credentials: Credentials | None) -> None:
-        self._contacts, self._credentials = contacts, credentials
+    def __init__(self, contacts: Sequence[agent_pb2.Contact], credentials: Credentials | None, lines: Lines) -> None:
+        self._contacts, self._credentials, self._lines = contacts, credentials, lines
 
     def dial(self, index: int) -> grpc.aio.Channel:
-        contact = self._contacts[index]
-        host = Identity.parse(contact.identity).host
-        channel = tls.open_aio_channel(contact.address, self._credentials, host, _OPTIONS)
-        return cast(grpc.aio.Channel, _TicketedChannel(channel, contact.ticket))
+        contact, credentials = self._contacts[index], self._credentials
+        route = contact.address, Identity.parse(contact.identity).host, credentials and credentials.certificate
+        channel = self._lines.take(route, credentials)
+        give_back = partial(self._lines.give_back, route, channel)
+        return cast(grpc.aio.Channel, _TicketedChannel(channel, contact.ticket, give_back))
 
     def is_peer(self, index: int, context: guard.Context) -> bool:
         if 0 <= index < len(self._contacts):

@@ -4,7 +4,7 @@ import asyncio
 import gc
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 from mabfws._errors import MabfwsError, Status
@@ -29,7 +29,7 @@ from mabfws.v1 import agent_pb2
 from mabfws_agent import memory, metrics, worker
 from mabfws_agent.desk import Open
 from mabfws_agent.duties import Brief, Duty, PlanLostError
-from mabfws_agent.roster import Roster
+from mabfws_agent.roster import Lines, Roster
 
 _WATCH_SECONDS = 0.1
 _STUCK_SECONDS = 60
@@ -45,6 +45,7 @@ class Workshop:
     keyring: Keyring | None
     memory_limit: int | None
     transcript: TranscriptFile | None
+    lines: Lines = field(default_factory=Lines)
 
     @property
     def credentials(self) -> Credentials | None:
@@ -131,6 +132,7 @@ class Work:
             meter.close()
             if agent := self._agent:
                 self._note.unreachable_goals.extend(agent.unreachable_goals)
+                self._note.missing_values.extend(agent.missing_values)
                 self._note.failure = str(agent.failure or self._note.failure)
                 if agent.stranger:
                     party = "coordinator" if agent.stranger[0] == COORDINATOR else self._names[agent.stranger[0]]
@@ -162,7 +164,7 @@ class Work:
         if assignment.awaits_start:
             self._send(agent_pb2.FromAgent(prepared=True))
             await self.may_start.wait()
-        roster = Roster(assignment.roster, self._shop.credentials)
+        roster = Roster(assignment.roster, self._shop.credentials, self._shop.lines)
         await run_agent(
             self._agent,
             self.attempt,

@@ -1,5 +1,6 @@
 """Plot how many tasks each configuration has solved by each time. Needs matplotlib."""
 
+import io
 from collections.abc import Mapping
 from itertools import cycle
 from pathlib import Path
@@ -8,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from mabfws._bench.scores import Runs
+from mabfws._files import write_whole
 
 _EARLIEST = 0.001  # a logarithmic axis has no zero
 
@@ -36,4 +38,5 @@ def plot_coverage(results: Mapping[str, Runs], path: Path) -> None:
     axes.grid(alpha=0.3)
     axes.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside right upper", frameon=False)
-    figure.savefig(path, dpi=110)
+    figure.savefig(picture := io.BytesIO(), format="png", dpi=110)
+    write_whole(path, picture.getvalue())

@@ -10,11 +10,13 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from mabfws._errors import InputError, MabfwsError, Status
+import mabfws
+from mabfws._errors import InputError, MabfwsError, Status, fault_in_loading
 
 _COMMANDS = {
     "solve": ("solve", "find a plan, with one process an agent on this machine"),
     "simulate": ("simulate", "carry a plan out with played executors, delays, failures and new orders"),
+    "examples": ("examples", "write out the examples that the manual uses"),
     "validate": ("validate", "check a plan against a task"),
     "factor": ("factor", "split a task into one domain and problem file an agent"),
     "check": ("check", "show what each agent keeps private and what it will disclose"),
@@ -52,35 +54,41 @@ def _dispatch(words: Sequence[str]) -> int:
             commands.add_parser(name, help=summary)
         if not top.parse_args(words).version:
             top.error("name a command")
-        from importlib.metadata import version
-
-        print(f"mabfws {version('mabfws')}")
+        print(f"mabfws {mabfws.__version__}")
         return 0
     name = words[0]
     module_name, summary = _COMMANDS[name]
-    module = importlib.import_module(f"{__name__}.{module_name}")
+    try:
+        module = importlib.import_module(f"{__name__}.{module_name}")
+    except Exception as error:
+        raise fault_in_loading(error) from error
     parser = _Parser(prog=f"mabfws {name}", description=summary)
     module.configure(name, parser)
     return int(module.run(name, parser.parse_args(words[1:])))
 
 
 def main(words: Sequence[str] | None = None) -> int:
+    words = sys.argv[1:] if words is None else words
     try:
-        return _dispatch(sys.argv[1:] if words is None else words)
+        return _dispatch(words)
     except MabfwsError as error:
-        print(error, file=sys.stderr)
-        return error.status.exit_code
+        status, message = error.status, str(error)
+    except ImportError as error:
+        status, message = Status.FAILED, str(fault_in_loading(error))
     except KeyboardInterrupt:
-        return Status.CANCELLED.exit_code
+        status, message = Status.CANCELLED, ""
     except MemoryError:
-        print("out of memory", file=sys.stderr)
-        return Status.MEMORY_LIMIT.exit_code
+        status, message = Status.MEMORY_LIMIT, "out of memory"
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return Status.FAILED.exit_code
     except OSError as error:
-        if error.filename is None:
-            print(error, file=sys.stderr)
-            return Status.FAILED.exit_code
-        print(f"{error.filename}: {error.strerror}", file=sys.stderr)
-        return Status.BAD_INPUT.exit_code
+        status, message = Status.FAILED, str(error)
+        if error.filename is not None:
+            status, message = Status.BAD_INPUT, f"{error.filename}: {error.strerror}"
+    print(message, end=message and "\n", file=sys.stderr)
+    if any(len(word) > len("--j") and "--json".startswith(word) for word in words):
+        from mabfws._cli.output import print_failure
+
+        print_failure(status, message)
+    return status.exit_code

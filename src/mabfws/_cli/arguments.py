@@ -3,15 +3,24 @@
 import argparse
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stdout
+from typing import TYPE_CHECKING
 
 from mabfws._errors import InputError
+from mabfws._local.models import names_of
 from mabfws._pddl.loading import load
 from mabfws._pddl.task import Task
 
+if TYPE_CHECKING:
+    from mabfws._blackbox import BlackBox
 
-def add_task(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("task", nargs="+", metavar="TASK", help="a domain and a problem file, or a folder of factors")
+
+def add_task(parser: argparse.ArgumentParser, *, takes_models: bool = False) -> None:
+    meaning = "a domain and a problem file, or a folder of factors" + "; none if all agents are models" * takes_models
+    parser.add_argument("task", nargs="*" if takes_models else "+", metavar="TASK", help=meaning)
     add_agent_types(parser)
+    if takes_models:
+        add_models(parser)
 
 
 def add_agent_types(parser: argparse.ArgumentParser) -> None:
@@ -33,12 +42,27 @@ def add_models(parser: argparse.ArgumentParser) -> None:
 def models_of(arguments: argparse.Namespace) -> dict[str, str]:
     if malformed := [model for model in arguments.model if "=" not in model]:
         raise InputError(f"--model {malformed[0]}: write AGENT=FILE.py:NAME")
-    return dict(model.split("=", 1) for model in arguments.model)
+    models: dict[str, str] = dict(model.split("=", 1) for model in arguments.model)
+    if len(models) < len(arguments.model):
+        raise InputError("two --model flags name one agent")
+    return models
+
+
+def boxes_of(arguments: argparse.Namespace, task: Task) -> "dict[str, BlackBox]":
+    """Loaded into this process."""
+    from mabfws._blackbox import load_model
+
+    names_of(task, places := models_of(arguments))
+    with redirect_stdout(sys.stderr):
+        return {name: load_model(place) for name, place in places.items()}
 
 
 def load_task(arguments: argparse.Namespace, paths: Sequence[str] | None = None, *, partial: bool = False) -> Task:
     """The task that the arguments name. Its warnings go to standard error."""
-    task = load(*(arguments.task if paths is None else paths), agents=arguments.agents, partial=partial)
+    paths, has_models = arguments.task if paths is None else paths, bool(getattr(arguments, "model", None))
+    if has_models and not paths:
+        return Task(())
+    task = load(*paths, agents=arguments.agents, partial=partial or has_models)
     warn(task.warnings)
     return task
 

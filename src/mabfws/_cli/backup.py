@@ -4,12 +4,11 @@ import argparse
 import os
 import shutil
 import sys
-import tempfile
-from contextlib import nullcontext
+from contextlib import closing, nullcontext
 from pathlib import Path
 
-from mabfws._cli.output import check_writable
 from mabfws._errors import InputError
+from mabfws._files import Draft, check_outputs
 from mabfws._service import backup
 
 _STATE = "the service's --state folder; the service may be running"
@@ -39,16 +38,12 @@ def run(name: str, arguments: argparse.Namespace) -> int:
             shutil.copyfileobj(copy, sys.stdout.buffer)
         sys.stdout.flush()
         return 0
-    target = Path(arguments.file).resolve()
-    check_writable(arguments.file, ())
-    if target.parent == path.resolve().parent:
+    if Path(arguments.file).resolve().parent == path.resolve().parent:
         raise InputError(f"{arguments.file}: keep a backup outside the folder that it is a copy of")
-    with backup.snapshot(path) as copy, tempfile.TemporaryDirectory(dir=target.parent) as scratch:
-        draft = Path(scratch, target.name)
-        draft.touch(0o600)
-        with draft.open("wb") as out:
-            shutil.copyfileobj(copy, out)
-            out.flush()
-            os.fsync(out.fileno())
-        os.replace(draft, target)
+    check_outputs([arguments.file], [arguments.state])
+    with backup.snapshot(path) as copy, closing(Draft(arguments.file, 0o600)) as draft:
+        shutil.copyfileobj(copy, draft.file)
+        draft.file.flush()
+        os.fsync(draft.file.fileno())
+        draft.keep()
     return 0

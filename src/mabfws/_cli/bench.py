@@ -25,6 +25,7 @@ from mabfws._bench.trial import Rules
 from mabfws._cli.search_flags import options_of
 from mabfws._cli.solve import configure as configure_solve
 from mabfws._errors import InputError, Status
+from mabfws._files import check_outputs, write_whole
 from mabfws._flag_types import seconds, whole_number
 
 
@@ -68,6 +69,8 @@ def run(name: str, arguments: argparse.Namespace) -> int:
     if not tasks and not path.is_file():
         raise InputError(f"{path} does not exist yet; name a folder of tasks to run")
     arguments.out.mkdir(parents=True, exist_ok=True)
+    inputs = [arguments.list, *(text.partition("=")[2] or text for text in arguments.baseline)]
+    check_outputs([path, path.with_name("tables.md"), path.with_name("coverage.png")], inputs)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with open_log(path) as log:
         trials = missing_trials(log, configurations, tasks, rules.time_limit, arguments.again) if tasks else []
@@ -142,7 +145,7 @@ def _show(number: int, total: int, run: Run) -> None:
 def _summarise(log: RunLog, baselines: Mapping[str, Runs]) -> None:
     if not (results := by_configuration(log.latest.values())):
         return
-    log.path.with_name("tables.md").write_text(write_tables(results, baselines), encoding="utf-8")
+    write_whole(log.path.with_name("tables.md"), write_tables(results, baselines))
     print(coverage_table(results))
     try:
         from mabfws._bench.plot import plot_coverage

@@ -2,13 +2,15 @@
 
 import argparse
 import json
+import sys
 import textwrap
 from collections.abc import Iterator
-from dataclasses import asdict
+from contextlib import redirect_stdout
+from dataclasses import asdict, replace
 from itertools import chain, groupby, zip_longest
 
-from mabfws._cli.arguments import add_task, load_task
-from mabfws._errors import Status
+from mabfws._cli.arguments import add_task, boxes_of, load_task
+from mabfws._errors import InputError, Status
 from mabfws._pddl.disclosure import Disclosure, disclosures
 from mabfws._pddl.syntax import count
 from mabfws._pddl.task import Task
@@ -32,31 +34,39 @@ more facts over public objects of these public predicates:"""
 
 
 def configure(name: str, parser: argparse.ArgumentParser) -> None:
-    add_task(parser)
+    add_task(parser, takes_models=True)
     parser.add_argument("--all", action="store_true", help=f"list every fact and action, not {_SHOWN} of each kind")
     parser.add_argument("--json", action="store_true", help="print the full lists as one JSON object")
 
 
 def run(name: str, arguments: argparse.Namespace) -> int:
     task = load_task(arguments, partial=True)
-    agents = disclosures(task)
-    blind_spots = task.blind_spots()
+    with redirect_stdout(sys.stderr):  # a model may print
+        agents = disclosures(task, boxes := boxes_of(arguments, task))
+    task = replace(task, partial=task.partial and not boxes)
+    blind_spots, is_hopeless = task.blind_spots(), any(agent.unreachable_goals for agent in agents)
     if arguments.json:
         policy = [{"name": c.name, "level": c.level, "to": c.to, "discloses": c.text} for c in CLAUSES]
         report = {"agents": list(map(asdict, agents)), "warnings": [*task.warnings, *blind_spots], "policy": policy}
         print(json.dumps(report, indent=2, ensure_ascii=False))
     else:
         print("\n".join(_lines(task, agents, blind_spots, arguments.all)))
-    if not any(agent.unreachable_goals for agent in agents):
+    if not is_hopeless:
         return 0
-    task.confirm_unsolvable()
+    try:
+        task.confirm_unsolvable()
+    except InputError as error:  # after the report, which is then the only object under --json
+        print(error, file=sys.stderr)
+        return error.status.exit_code
+    for value in task.missing_values():
+        print(value, file=sys.stderr)
     return (Status.EXHAUSTED if task.is_timed else Status.UNSOLVABLE).exit_code
 
 
 def _lines(task: Task, agents: list[Disclosure], blind_spots: list[str], whole: bool) -> Iterator[str]:
     has_values = any(agent.private_values or agent.public_values for agent in agents)
     for agent in agents:
-        yield f"agent {agent.agent}"
+        yield f"agent {agent.agent}" + ", a black box: its state and moves are private" * agent.is_black_box
         for title, items in (
             ("private objects", agent.private_objects),
             ("private facts", agent.private_facts),
@@ -67,7 +77,8 @@ def _lines(task: Task, agents: list[Disclosure], blind_spots: list[str], whole: 
             ("public actions", agent.public_actions),
             *[("private values", agent.private_values), ("public values", agent.public_values)] * has_values,
         ):
-            yield _listing(f"  {title:<16}{len(items):>6,}  ", items, whole)
+            if title in ("public facts", "public goals") or not agent.is_black_box:
+                yield _listing(f"  {title:<16}{len(items):>6,}  ", items, whole)
         if agent.unreached_actions:
             title = "needs others" if task.partial else "can never run"
             yield _listing(f"  {title:<16}{len(agent.unreached_actions):>6,}  ", agent.unreached_actions, whole)

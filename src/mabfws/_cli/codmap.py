@@ -9,16 +9,16 @@ import hashlib
 import ipaddress
 import signal
 import sys
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import grpc
 
-from mabfws._cli.output import add_transcript_flag, check_writable
+from mabfws._cli.output import add_transcript_flag, check_outputs
 from mabfws._cli.search_flags import add_search_flags, options_of
 from mabfws._errors import InputError, MabfwsError, Status
+from mabfws._files import write_whole
 from mabfws._net.gathering import Gathering, attend, new_server
 from mabfws._net.peers import CHANNEL_OPTIONS, PeerService
 from mabfws._options import Options
@@ -93,12 +93,7 @@ def _is_loopback(host: str) -> bool:
 
 def run(_: str, arguments: argparse.Namespace) -> int:
     options, name = options_of(arguments), fold(arguments.name)
-    inputs = [arguments.domain, arguments.problem, arguments.addresses]
-    check_writable(arguments.output, inputs)
-    if arguments.transcript:
-        check_writable(arguments.transcript, inputs)
-        if Path(arguments.transcript).resolve() == Path(arguments.output).resolve():
-            raise InputError("the transcript and the steps need a file each")
+    check_outputs(arguments)
     places = _read_list(arguments.addresses)
     if name not in places:
         raise InputError(f"{arguments.addresses}: no agent '{name}'; it lists {', '.join(places) or 'none'}")
@@ -120,7 +115,8 @@ def run(_: str, arguments: argparse.Namespace) -> int:
         print("warning: this job can disclose costs, from which peers can work out private prices", file=sys.stderr)
     with ExitStack() as resources:
         if arguments.transcript:
-            transcript = resources.enter_context(closing(TranscriptFile(arguments.transcript)))
+            transcript = TranscriptFile(arguments.transcript)
+            resources.callback(lambda: transcript.close(bool(agent.ending and Status(agent.ending.status).has_plan)))
             Transcriber(agent, lambda entry: transcript.write(entry, team.names))
         asyncio.run(_take_part(agent, team, options, listen, arguments.wait))
 
@@ -128,7 +124,7 @@ def run(_: str, arguments: argparse.Namespace) -> int:
     status, culprit = Status(agent.ending.status), agent.ending.culprit if agent.ending.HasField("culprit") else None
     if status.has_plan:
         text = "".join(f"{_line(step)}\n" for step in own_steps(parts[agent.ending.plan], name))
-        Path(arguments.output).write_text(text, encoding="utf-8")
+        write_whole(arguments.output, text)
         if status is Status.PARTIAL:
             print("the plan leaves goals out", *parts[agent.ending.plan].left_out, sep="\n  ", file=sys.stderr)
     else:
@@ -136,7 +132,7 @@ def run(_: str, arguments: argparse.Namespace) -> int:
         if agent.stranger:
             name, version = team.names[max(agent.stranger[0], LEAD)], agent.stranger[1]
             message = f"agent '{name}' speaks protocol version {version}, and this one version {VERSION}"
-        print(message, *agent.unreachable_goals, sep="\n  ", file=sys.stderr)
+        print(message, *agent.unreachable_goals, *agent.missing_values, sep="\n  ", file=sys.stderr)
     return status.exit_code
 
 

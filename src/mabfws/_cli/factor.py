@@ -4,7 +4,9 @@ import argparse
 from pathlib import Path
 
 from mabfws._cli.arguments import add_task, load_task
+from mabfws._cli.output import write_folder
 from mabfws._errors import InputError
+from mabfws._pddl.folder import task_files
 from mabfws._pddl.writing import write_factor
 
 
@@ -24,13 +26,11 @@ def run(name: str, arguments: argparse.Namespace) -> int:
             raise InputError(f"agent '{factor.agent}' cannot be part of a file's name; rename it")
         for kind, text in zip(("domain", "problem"), write_factor(factor), strict=True):
             files[folder / f"{kind}-{factor.agent}.pddl"] = text.encode()
+    inputs = task_files(*arguments.task)
     for path in sorted([*folder.glob("domain-*.pddl"), *folder.glob("problem-*.pddl")]):
         if path not in files:
             raise InputError(f"{path}: would be read as another factor of this task; choose an empty folder")
-        if not arguments.force and path.read_bytes() != files[path]:
-            raise InputError(f"{path}: exists and differs; choose an empty folder, or replace it with --force")
-    folder.mkdir(parents=True, exist_ok=True)
-    for path, data in files.items():
-        path.write_bytes(data)
-        print(path)
+        if path.read_bytes() != files[path] and any(map(path.samefile, inputs)):
+            raise InputError(f"{path}: is an input, and would be overwritten; choose another folder")
+    write_folder(files, arguments.force)
     return 0

@@ -55,7 +55,7 @@ def run(name: str, arguments: argparse.Namespace) -> int:
         check_outputs(arguments)
         return _call(name, arguments)
     except MabfwsError as error:  # as under `solve`, --json prints an object whatever happens
-        arguments.report = None
+        arguments.plan = arguments.report = None
         job = getattr(arguments, "job", None)
         # A call that failed says nothing of the job, which may be running or solved.
         is_unknown = job and error.status is Status.FAILED

@@ -2,14 +2,19 @@
 
 import argparse
 import json
-import os
 import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from mabfws._errors import InputError
+from mabfws import _files
+from mabfws._errors import InputError, Status
+from mabfws._pddl.folder import task_files
 from mabfws._plans.text import format_result
 from mabfws._result import Result, Step
+
+if TYPE_CHECKING:
+    from mabfws._history import Execution
 
 
 def add_output_flags(parser: argparse.ArgumentParser) -> None:
@@ -24,23 +29,44 @@ def add_transcript_flag(parser: argparse.ArgumentParser) -> None:
 
 
 def check_outputs(arguments: argparse.Namespace) -> None:
-    names = list(filter(None, (arguments.plan, arguments.report, getattr(arguments, "transcript", None))))
-    for name in names:
-        check_writable(name, getattr(arguments, "task", None) or ())
-    files = [os.path.realpath(name) for name in names if os.path.isfile(name) or not os.path.exists(name)]
-    if len(set(files)) < len(files):
-        raise InputError("two output flags name the same file")
+    """Of any command: no output may be one of its inputs."""
+
+    def given(*names: str) -> list[str]:
+        return [value for name in names if (value := getattr(arguments, name, None))]
+
+    if outputs := given("plan", "report", "transcript", "output"):
+        inputs = task_files(*getattr(arguments, "task", []))
+        inputs += [model.partition("=")[2].rpartition(":")[0] for model in getattr(arguments, "model", [])]
+        _files.check_outputs(outputs, [*inputs, *given("domain", "problem", "addresses", "repair", "certs")])
 
 
-def check_writable(name: str, inputs: Iterable[str]) -> None:
-    """Refuse a file that cannot be written now, and not after a long search."""
-    path = Path(name)
-    if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
-        raise InputError(f"{name}: cannot be written; name a file in a folder that exists and is writable")
-    files = [*map(Path, inputs)]
-    files += [f for folder in files if folder.is_dir() for f in folder.iterdir() if f.suffix.lower() == ".pddl"]
-    if path.exists() and any(file.exists() and path.samefile(file) for file in files):
-        raise InputError(f"{name}: is part of the task, and would be overwritten")
+def write_folder(files: Mapping[Path, bytes], is_forced: bool) -> None:
+    for path, data in files.items():
+        if path.exists() and not is_forced and path.read_bytes() != data:
+            raise InputError(f"{path}: exists and differs; choose an empty folder, or replace it with --force")
+    for path, data in files.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if not path.exists() or path.read_bytes() != data:
+            _files.write_whole(path, data)
+        print(path)
+
+
+def write_files(result: "Result | Execution", arguments: argparse.Namespace) -> int:
+    """Return the exit code. A run without a plan replaces nothing."""
+    plan, report = getattr(arguments, "plan", None), arguments.report
+    if not result.status.has_plan:
+        for name in filter(_files.holds_data, filter(None, (plan, report))):
+            print(f"{name} is left as it was", file=sys.stderr)
+        plan, report = None, None if not report or _files.holds_data(report) else report
+    try:
+        if plan and isinstance(result, Result):
+            _files.write_whole(plan, format_result(result))
+        if report:
+            result.write_report(report, _title_of(getattr(arguments, "task", None) or ()))
+    except (OSError, InputError) as error:  # the result is on standard output, so this must not add another
+        print(f"{error.filename}: {error.strerror}" if isinstance(error, OSError) else error, file=sys.stderr)
+        return Status.BAD_INPUT.exit_code
+    return result.status.exit_code
 
 
 def _number(value: float | None) -> float | None:
@@ -79,7 +105,11 @@ def _as_json(result: Result) -> dict[str, object]:
     }
 
 
-def title_of(task: Iterable[str]) -> str:
+def print_failure(status: Status, message: str) -> None:
+    print(json.dumps(_as_json(Result(status, message=message))))
+
+
+def _title_of(task: Iterable[str]) -> str:
     paths = [Path(name).resolve() for name in task]
     return f"{paths[-1].parent.name} / {paths[-1].name.removesuffix('.pddl')}" if paths else "plan"
 
@@ -90,11 +120,4 @@ def show(result: Result, arguments: argparse.Namespace, extra: Mapping[str, obje
     if result.message:
         print(result.message, *result.left_out, sep="\n  ", file=sys.stderr)
     print(json.dumps({**_as_json(result), **(extra or {})}) + "\n" if arguments.json else text, end="", flush=True)
-    if arguments.plan and text:
-        Path(arguments.plan).write_text(text, encoding="utf-8")
-    if arguments.report:
-        from mabfws._report import render
-
-        title = title_of(getattr(arguments, "task", None) or ())
-        Path(arguments.report).write_text(render(result, title), encoding="utf-8")
-    return result.status.exit_code
+    return write_files(result, arguments)

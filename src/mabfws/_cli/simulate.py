@@ -5,11 +5,10 @@ import dataclasses
 import json
 import sys
 import time
-from pathlib import Path
 
-from mabfws._cli.arguments import add_models, add_task, load_task, models_of
+from mabfws._cli.arguments import add_task, load_task, models_of
 from mabfws._cli.live import Screen
-from mabfws._cli.output import check_writable, title_of
+from mabfws._cli.output import check_outputs, write_files
 from mabfws._cli.search_flags import add_search_flags, options_of
 from mabfws._errors import MabfwsError, Status
 from mabfws._flag_types import amount, chance, seconds, whole_number
@@ -23,8 +22,7 @@ _PLANNING_SECONDS = 10
 
 
 def configure(_: str, parser: argparse.ArgumentParser) -> None:
-    add_task(parser)
-    add_models(parser)
+    add_task(parser, takes_models=True)
     add, usual = parser.add_argument_group("what goes wrong").add_argument, Mishaps()
     add("--delays", type=amount, default=usual.delays, metavar="X", help="steps take this much longer (%(default)s)")
     add("--failures", type=chance, default=usual.failures, metavar="P", help="the chance that one fails (%(default)s)")
@@ -40,8 +38,7 @@ def configure(_: str, parser: argparse.ArgumentParser) -> None:
 
 def run(_: str, arguments: argparse.Namespace) -> int:
     try:
-        if arguments.report:
-            check_writable(arguments.report, arguments.task)
+        check_outputs(arguments)
         result = _simulate(arguments)
     except MabfwsError as error:
         result, arguments.report = Execution(error.status, str(error)), None
@@ -51,18 +48,14 @@ def run(_: str, arguments: argparse.Namespace) -> int:
         print(json.dumps(_as_json(result)))
     elif result.happened or result.status.has_plan:
         print(*_lines(result), sep="\n")
-    if arguments.report:
-        from mabfws._report.execution import render_execution
-
-        Path(arguments.report).write_text(render_execution(result, title_of(arguments.task)), encoding="utf-8")
-    return result.status.exit_code
+    return write_files(result, arguments)
 
 
 def _simulate(arguments: argparse.Namespace) -> Execution:
     boxes, options = models_of(arguments), options_of(arguments)
     options = dataclasses.replace(options, time_limit=options.time_limit or _PLANNING_SECONDS)
     mishaps = Mishaps(**{field.name: getattr(arguments, field.name) for field in dataclasses.fields(Mishaps)})
-    play = Play(named_models(load_task(arguments, partial=bool(boxes)), boxes), options, mishaps)
+    play = Play(named_models(load_task(arguments), boxes), options, mishaps)
     display = _Display(play, arguments.pace)
     try:
         return play.run(display.update)

@@ -6,7 +6,7 @@ import signal
 import time
 from contextlib import nullcontext
 
-from mabfws._cli.arguments import add_models, add_task, load_task, models_of
+from mabfws._cli.arguments import add_task, load_task, models_of
 from mabfws._cli.live import live_progress
 from mabfws._cli.output import add_output_flags, add_transcript_flag, check_outputs, show
 from mabfws._cli.search_flags import add_search_flags, options_of
@@ -17,8 +17,7 @@ from mabfws._solve import run as run_job
 
 
 def configure(_: str, parser: argparse.ArgumentParser) -> None:
-    add_task(parser)
-    add_models(parser)
+    add_task(parser, takes_models=True)
     parser.add_argument("--in-process", action="store_true", help="simulate the agents: the same plan for one seed")
     parser.add_argument("--repair", metavar="PLAN", help="keep what still works of a plan for an earlier task")
     add_search_flags(parser)
@@ -34,7 +33,7 @@ def run(_: str, arguments: argparse.Namespace) -> int:
         with nullcontext() if arguments.in_process else Host.take() as host:
             result = _solve(arguments, host, began)
     except MabfwsError as error:
-        arguments.report = None
+        arguments.plan = arguments.report = None
         result = Result(error.status, seconds=time.monotonic() - began, message=str(error))
     except KeyboardInterrupt:
         result = Result(Status.CANCELLED, seconds=time.monotonic() - began, message="cancelled")
@@ -44,7 +43,7 @@ def run(_: str, arguments: argparse.Namespace) -> int:
 def _solve(arguments: argparse.Namespace, host: Host | None, began: float) -> Result:
     options = options_of(arguments)
     models = models_of(arguments)
-    task = load_task(arguments, partial=bool(models))
+    task = load_task(arguments)
     interrupted = []
 
     def interrupt(number: int, _: object) -> None:

@@ -3,17 +3,19 @@
 import argparse
 import os
 import sys
+from contextlib import redirect_stdout
 
-from mabfws._cli.arguments import add_agent_types, load_task, warn
+from mabfws._cli.arguments import add_agent_types, add_models, boxes_of, load_task, warn
 from mabfws._errors import InputError
 from mabfws._formulas.printing import number_text
+from mabfws._pddl.loading import definitions_in
 from mabfws._plans.faults import InvalidPlan
 from mabfws._plans.text import read_written_plan
 from mabfws._plans.validate import judge
 
 
 def configure(name: str, parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s (DOMAIN PROBLEM | FOLDER) PLAN... [--agents TYPE...]"
+    parser.usage = "%(prog)s [DOMAIN PROBLEM | FOLDER] PLAN... [--agents TYPE...] [--model AGENT=FILE.py:NAME]"
     parser.add_argument(
         "paths",
         nargs="+",
@@ -21,11 +23,12 @@ def configure(name: str, parser: argparse.ArgumentParser) -> None:
         help="the task, then the plan: one file, each agent's file of 'TIME: (action …)' lines, or a folder of those",
     )
     add_agent_types(parser)
+    add_models(parser)
 
 
 def run(name: str, arguments: argparse.Namespace) -> int:
     paths = arguments.paths
-    cut = 1 if os.path.isdir(paths[0]) else 2
+    cut = _length_of_task(paths, bool(arguments.model))
     if len(paths) <= cut:
         os.stat(paths[0])  # a mistyped folder looks like a missing argument
         raise InputError("mabfws validate: expected DOMAIN PROBLEM PLAN, or FOLDER PLAN")
@@ -33,7 +36,8 @@ def run(name: str, arguments: argparse.Namespace) -> int:
     plan = read_written_plan(*paths[cut:])
     warn(plan.warnings)
     try:
-        cost, duration = judge(task, plan.steps)
+        with redirect_stdout(sys.stderr):  # a model may print
+            cost, duration = judge(task, plan.steps, boxes_of(arguments, task))
     except InvalidPlan as fault:
         place = paths[-1] if fault.position is None else plan.places[fault.position]
         print(f"{place}: invalid plan: {fault}", file=sys.stderr)
@@ -41,3 +45,10 @@ def run(name: str, arguments: argparse.Namespace) -> int:
     lasts = "" if duration is None else f" duration={number_text(duration)}"
     print(f"valid steps={len(plan.steps)} cost={number_text(cost)}{lasts}")
     return 0
+
+
+def _length_of_task(paths: list[str], has_models: bool) -> int:
+    if os.path.isdir(paths[0]):
+        return 0 if has_models and len(paths) == 1 else 1
+    found = definitions_in(paths[0])
+    return 0 if has_models and not found else 1 if found > 1 else 2

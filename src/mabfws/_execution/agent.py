@@ -54,6 +54,10 @@ class ExecutingAgent(Party):
     def unreachable_goals(self) -> tuple[str, ...]:
         return self.planner.unreachable_goals if self.planner else ()
 
+    @property
+    def missing_values(self) -> tuple[str, ...]:
+        return self.planner.missing_values if self.planner else ()
+
     def counters(self) -> peer_pb2.Counters:
         return self.planner.counters() if self.planner else peer_pb2.Counters()
 

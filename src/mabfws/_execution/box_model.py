@@ -1,6 +1,5 @@
-"""The `Model` of a black box. Its private state is one private fact, which holds that state's number."""
+"""The `Model` of a black box."""
 
-import copy
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import replace
 from typing import Any, Self
@@ -10,38 +9,24 @@ from mabfws._errors import InputError
 from mabfws._execution.model import Call
 from mabfws._execution.statements import literal_in
 from mabfws._grounding.formulas import fact_of
-from mabfws._grounding.opaque import fact_in, model_error
+from mabfws._grounding.opaque import fact_in
 from mabfws._grounding.task import OWN_GOAL, show
 from mabfws._model import Fact, Formula, Literal
-from mabfws._plans.actor import Event, Key, State
+from mabfws._plans.actor import Event, Fault, Key, State
+from mabfws._plans.box_actor import BoxActor, call_of
 from mabfws._plans.faults import InvalidPlan
 from mabfws._result import Step
-
-_STATE = "(state)"
 
 
 class BoxModel:
     is_declared = has_quantifiers = False
 
     def __init__(self, name: str, box: BlackBox) -> None:
-        self.name, self._box = name, box
-        self._facts: dict[str, Key] = {text: ("", fact_in(text)) for text in box.facts}
-        self._numbers: dict[bytes, int] = {}
-        self._states: list[Any] = []
-
-    def _key(self, private: Any) -> Key:
-        number = self._numbers.setdefault(self._box.serialise(private), len(self._states))
-        self._states += [copy.deepcopy(private)] * (number == len(self._states))
-        return self.name, (_STATE, str(number))
-
-    def _private(self, state: State) -> Any:
-        (number,) = (int(fact[1]) for owner, fact in state.facts if owner)
-        return copy.deepcopy(self._states[number])
+        self.name, self._box, self._actor = name, box, BoxActor(name, box)
 
     def start(self) -> tuple[State, list[Formula]]:
-        facts = {self._key(self._box.initial), *(("", fact_in(text)) for text in self._box.holds)}
         goals = sorted(map(fact_in, self._box.goals))
-        return State(facts), [OWN_GOAL, *(Literal(goal[0], goal[1:]) for goal in goals)]
+        return State(self._actor.start()), [OWN_GOAL, *(Literal(goal[0], goal[1:]) for goal in goals)]
 
     def is_private(self, fact: Fact) -> bool:
         return fact == fact_of(OWN_GOAL)
@@ -65,7 +50,7 @@ class BoxModel:
         raise InputError("a black box has no objects")
 
     def check_atom(self, atom: Fact, is_term: bool) -> None:
-        if is_term or ("", atom) not in self._facts.values():
+        if is_term or ("", atom) not in self._actor.facts.values():
             raise InputError(f"{show(atom)} is not among the facts of this black box")
 
     def read_goal(self, text: str) -> list[Formula]:
@@ -75,27 +60,17 @@ class BoxModel:
         return [literal]
 
     def perform(self, step: Step, state: State, witness: Callable[[Event], None]) -> None:
-        private = self._private(state)
-        holding = frozenset(text for text, key in self._facts.items() if key in state.facts)
         try:
-            before = self._key(private)
-            moves = [m for m in self._box.successors(private, holding) if _call(m) == (step.action, step.arguments)]
-            if moves:
-                adds, deletes = ({self._facts[text] for text in texts} for texts in (moves[0].add, moves[0].delete))
-                event = Event(
-                    State({before, *self._facts.values()}), {*adds, self._key(moves[0].state)}, {*deletes, before}
-                )
-        except (Exception, SystemExit) as error:
-            raise model_error(error) from error
-        if not moves:
-            raise InvalidPlan(f"{step}: the model has no such move")
+            event = self._actor.take(step, state)
+        except Fault:
+            raise InvalidPlan(f"{step}: the model has no such move") from None
         witness(event)
         event.apply(state)
 
     def reads_if_met(self, goal: Formula, state: State) -> Iterable[Key] | None:
         assert isinstance(goal, Literal)
         if goal == OWN_GOAL:
-            return () if self._box.is_goal(self._private(state)) else None
+            return () if self._actor.is_at_goal(state) else None
         return [key] if ((key := ("", fact_of(goal))) in state.facts) == goal.positive else None
 
     def to_plan(
@@ -103,19 +78,14 @@ class BoxModel:
     ) -> BlackBox:
         def successors(private: Any, holding: frozenset[str]) -> Iterator[Move]:
             if banned is not None:
-                yield from (move for move in self._box.successors(private, holding) if _call(move) not in banned)
+                yield from (move for move in self._box.successors(private, holding) if call_of(move) not in banned)
 
         wanted = [goal for goal in goals if isinstance(goal, Literal) and goal.positive and goal != OWN_GOAL]
         return replace(
             self._box,
-            initial=self._private(state),
+            initial=self._actor.private(state),
             successors=successors if banned or banned is None else self._box.successors,
             is_goal=self._box.is_goal if OWN_GOAL in goals else lambda _: True,
             holds=[show(fact) for owner, fact in state.facts if not owner],
             goals=[show(fact_of(goal)) for goal in wanted],
         )
-
-
-def _call(move: Move) -> Call:
-    words = fact_in(move.action)
-    return words[0], words[1:]

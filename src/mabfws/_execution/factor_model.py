@@ -10,19 +10,24 @@ from mabfws._errors import InputError, MabfwsError
 from mabfws._exact import exact
 from mabfws._execution.model import Call
 from mabfws._execution.statements import literal_in
-from mabfws._formulas.logic import action_terms, all_conditions, all_effects, conjuncts, join, named_objects, terms_in
+from mabfws._formulas.logic import (
+    action_terms,
+    all_conditions,
+    all_effects,
+    conjuncts,
+    join,
+    named_objects,
+    quantified,
+    terms_in,
+)
 from mabfws._grounding.formulas import Expander, fact_of
-from mabfws._model import TRUE, Fact, Factor, Formula, Junction
+from mabfws._model import TRUE, Fact, Factor, Formula
 from mabfws._pddl.loading import parse_factor
 from mabfws._pddl.syntax import count, show, suggest
 from mabfws._pddl.writing import write_factor
 from mabfws._plans.actor import Actor, Event, Key, Look, State
 from mabfws._plans.happenings import Timeline
 from mabfws._result import Step
-
-
-def _is_quantified(formula: Formula) -> bool:
-    return isinstance(formula, Junction) and (bool(formula.variables) or any(map(_is_quantified, formula.parts)))
 
 
 class FactorModel:
@@ -46,7 +51,7 @@ class FactorModel:
     def has_quantifiers(self) -> bool:
         actions = self._factor.actions
         conditions = (condition for action in actions for condition in all_conditions(action))
-        return any(e.variables for a in actions for e in all_effects(a)) or any(map(_is_quantified, conditions))
+        return any(e.variables for a in actions for e in all_effects(a)) or any(quantified(*conditions))
 
     def start(self) -> tuple[State, list[Formula]]:
         factor = self._factor

@@ -19,6 +19,7 @@ from mabfws._formulas.logic import (
     bind_comparison,
     fold,
     join,
+    literals,
     negate,
     terms_in,
 )
@@ -30,6 +31,7 @@ from mabfws._model import (
     TRUE,
     Action,
     Comparison,
+    Derived,
     Effect,
     Expression,
     Fact,
@@ -126,8 +128,8 @@ class _Step:
             effect.variables,
             tuple(replace(update, value=self._timed(update.value)) for update in effect.updates),
         )
-        for lasts, literals in kept.items():
-            yield Effect(tuple(literals), (), join(True, (condition, lasts)), effect.variables)
+        for lasts, some in kept.items():
+            yield Effect(tuple(some), (), join(True, (condition, lasts)), effect.variables)
 
     def _end(self, effect: Effect) -> Iterator[Effect]:
         self._declare(effect.variables)
@@ -154,10 +156,23 @@ class _Step:
             return join(formula.every, [self._formula(part, is_later) for part in formula.parts], formula.variables)
         if isinstance(formula, Literal):
             return self._regress(formula) if is_later else formula
+        if isinstance(formula, Derived):
+            return self._unchanged(formula) if is_later else formula
         if not is_later:
             return Comparison(formula.outcomes, self._timed(formula.left), self._timed(formula.right))
         cases = self._pairs(formula.left, formula.right)
         return join(False, [join(True, (case, Comparison(formula.outcomes, *sides))) for case, *sides in cases])
+
+    def _unchanged(self, atom: Derived) -> Derived:
+        starts = self._action.effects
+        changed = {literal.predicate for effect in starts for literal in effect.literals}
+        changed.update(update.term[0] for effect in starts for update in effect.updates)
+        if not changed.isdisjoint([*(each.predicate for each in literals(atom)), *(t[0] for t in terms_in(atom))]):
+            raise UnsupportedError(
+                f"action '{self._action.name}': effects at start on what the recursive derived predicate "
+                f"'{atom.predicate}' rests on, which the same action reads later, are not supported; read it at start"
+            )
+        return atom
 
     def _regress(self, literal: Literal) -> Formula:
         atom, starts = replace(literal, positive=True), self._action.effects
@@ -196,7 +211,7 @@ class _Step:
         return renamed
 
     def _renamed(self, formula: Formula, names: Binding) -> Formula:
-        if isinstance(formula, Literal):
+        if isinstance(formula, Literal | Derived):
             return replace(formula, terms=bind(formula.terms, names))
         if isinstance(formula, Comparison):
             return bind_comparison(formula, names)

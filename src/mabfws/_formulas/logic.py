@@ -1,14 +1,16 @@
 """Building and walking formulas."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 
 from mabfws._model import (
     ANY_OUTCOME,
     DURATION,
+    UNDEFINED,
     Action,
     Comparison,
+    Derived,
     Effect,
     Expression,
     Fact,
@@ -51,6 +53,8 @@ def negate(formula: Formula) -> Formula:
         return Literal(formula.predicate, formula.terms, not formula.positive)
     if isinstance(formula, Comparison):
         return replace(formula, outcomes=formula.outcomes ^ ANY_OUTCOME)
+    if isinstance(formula, Derived):
+        return replace(formula, positive=not formula.positive)
     return Junction(not formula.every, tuple(map(negate, formula.parts)), formula.variables)
 
 
@@ -60,16 +64,42 @@ def conjuncts(formula: Formula) -> list[Formula]:
     return [conjunct for part in formula.parts for conjunct in conjuncts(part)]
 
 
-def leaves(formula: Formula) -> Iterator[Literal | Comparison]:
-    if isinstance(formula, Junction):
-        for part in formula.parts:
-            yield from leaves(part)
-    else:
+def parts_of(formula: Formula) -> Sequence[Formula]:
+    if isinstance(formula, Derived):
+        return [rule.body for rule in formula.rules]
+    return formula.parts if isinstance(formula, Junction) else ()
+
+
+def all_parts(*formulas: Formula) -> Iterator[Formula]:
+    """Themselves too."""
+    for formula in formulas:
         yield formula
+        yield from all_parts(*parts_of(formula))
 
 
-def literals(formula: Formula) -> Iterator[Literal]:
-    return (leaf for leaf in leaves(formula) if isinstance(leaf, Literal))
+def quantified(*formulas: Formula) -> Iterator[Variable]:
+    return (variable for part in all_parts(*formulas) if isinstance(part, Junction) for variable in part.variables)
+
+
+def leaves(*formulas: Formula) -> Iterator[Literal | Comparison]:
+    """A derived atom stands for those that it rests on."""
+    pending, seen = list(reversed(formulas)), set()
+    rules: dict[str, Mapping[Fact, Formula] | None] = {}
+    while pending:
+        if isinstance(formula := pending.pop(), Junction):
+            pending += reversed(formula.parts)
+        elif isinstance(formula, Derived):
+            rules.update((rule.predicate, formula.equations) for rule in formula.rules)
+            pending += [Literal(formula.predicate, formula.terms)] if formula.equations else parts_of(formula)
+        elif isinstance(formula, Comparison) or formula.predicate not in rules:
+            yield formula
+        elif (equations := rules[formula.predicate]) and formula not in seen:
+            seen.add(formula)
+            pending.append(equations[formula.predicate, *formula.terms])
+
+
+def literals(*formulas: Formula) -> Iterator[Literal]:
+    return (leaf for leaf in leaves(*formulas) if isinstance(leaf, Literal))
 
 
 def terms_in(*parts: Expression | Formula) -> Iterator[Fact]:
@@ -79,8 +109,8 @@ def terms_in(*parts: Expression | Formula) -> Iterator[Fact]:
             yield part
         elif isinstance(part, Operation | Comparison):
             yield from terms_in(part.left, part.right)
-        elif isinstance(part, Junction):
-            yield from terms_in(*part.parts)
+        elif isinstance(part, Junction | Derived):
+            yield from terms_in(*leaves(part))
 
 
 def all_effects(action: Action) -> tuple[Effect, ...]:
@@ -132,6 +162,8 @@ def action_terms(action: Action) -> list[Fact]:
 def named_objects(actions: Sequence[Action]) -> set[str]:
     """The constants that the actions name."""
     names = {term for action in actions for literal in action_literals(action) for term in literal.terms}
+    conditions = [condition for action in actions for condition in all_conditions(action)]
+    names.update(term for part in all_parts(*conditions) if isinstance(part, Derived) for term in part.terms)
     names.update(name for action in actions for term in action_terms(action) for name in term[1:])
     return {name for name in names if name[0] != "?"}
 
@@ -158,3 +190,18 @@ def bind_expression(expression: Expression, binding: Binding) -> Expression:
 def bind_comparison(comparison: Comparison, binding: Binding) -> Comparison:
     left, right = bind_expression(comparison.left, binding), bind_expression(comparison.right, binding)
     return Comparison(comparison.outcomes, left, right)
+
+
+def substituted(
+    formula: Formula, binding: Binding, fresh: Callable[[Variable], Variable], positive: bool = True
+) -> Formula:
+    """A copy, or its negation as a file would state it, in which each quantifier has fresh variables."""
+    if isinstance(formula, Comparison):
+        flipped = replace(formula, outcomes=formula.outcomes ^ ANY_OUTCOME ^ UNDEFINED)
+        return bind_comparison(formula if positive else flipped, binding)
+    if isinstance(formula, Junction):
+        variables = tuple(map(fresh, formula.variables))
+        inner = {**binding, **{old.name: new.name for old, new in zip(formula.variables, variables, strict=True)}}
+        parts = [substituted(part, inner, fresh, positive) for part in formula.parts]
+        return join(formula.every == positive, parts, variables)
+    return replace(formula, terms=bind(formula.terms, binding), positive=formula.positive == positive)

@@ -5,7 +5,19 @@ from collections.abc import Iterable
 from mabfws._costs import ONE, to_units
 from mabfws._exact import Written, exact
 from mabfws._formulas.logic import Binding, bind, bind_comparison, negate
-from mabfws._model import EQUAL, LESS, MORE, UNDEFINED, Comparison, Expression, Formula, Literal, Operation, Variable
+from mabfws._model import (
+    EQUAL,
+    LESS,
+    MORE,
+    UNDEFINED,
+    Comparison,
+    Derived,
+    Expression,
+    Formula,
+    Literal,
+    Operation,
+    Variable,
+)
 
 RELATIONS = {"<": LESS, "<=": LESS | EQUAL, "=": EQUAL, ">=": MORE | EQUAL, ">": MORE}
 _SIGNS = {outcomes: sign for sign, outcomes in RELATIONS.items()}
@@ -20,7 +32,7 @@ def variables_text(variables: Iterable[Variable]) -> str:
 
 
 def formula_text(formula: Formula, binding: Binding | None = None) -> str:
-    if isinstance(formula, Literal):
+    if isinstance(formula, Literal | Derived):
         atom = atom_text((formula.predicate, *bind(formula.terms, binding or {})))
         return atom if formula.positive else f"(not {atom})"
     if isinstance(formula, Comparison):

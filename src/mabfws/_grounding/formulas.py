@@ -1,15 +1,17 @@
 """Ground formulas: quantifiers expanded, and then each formula numbered as one fact."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import product
 from math import prod
 
 from mabfws._errors import InputError
-from mabfws._formulas.logic import FALSE, bind_comparison, literals
+from mabfws._formulas.logic import FALSE, bind, bind_comparison, literals, negate
 from mabfws._grounding.amounts import Leaf, as_test, helpers
+from mabfws._grounding.fixpoints import atoms_in, sweeps
 from mabfws._grounding.joins import MOST_GROUND_ACTIONS
 from mabfws._grounding.task import ALWAYS, NEVER, Gate, Test
-from mabfws._model import TRUE, Comparison, Fact, Factor, Formula, Junction, Literal
+from mabfws._model import TRUE, Comparison, Derivation, Derived, Fact, Factor, Formula, Junction, Literal
 
 
 class Expander:
@@ -18,6 +20,7 @@ class Expander:
     def __init__(self, factor: Factor) -> None:
         self._factor = factor
         self._size = 0
+        self._equations: dict[Fact, Formula] = {}
 
     def __call__(self, formula: Formula, binding: Mapping[str, str]) -> Formula:
         if isinstance(formula, Literal):
@@ -27,14 +30,13 @@ class Expander:
             return Literal(formula.predicate, terms, formula.positive)
         if isinstance(formula, Comparison):
             return bind_comparison(formula, binding)
+        if isinstance(formula, Derived):
+            atom = replace(formula, terms=bind(formula.terms, binding), equations=self._equations)
+            self._write_out((atom.predicate, *atom.terms), {rule.predicate: rule for rule in atom.rules})
+            return atom
         names = [variable.name for variable in formula.variables]
         domains = [self._factor.objects_of.get(variable.type, ()) for variable in formula.variables]
-        self._size += prod(map(len, domains)) if names else 0
-        if self._size > MOST_GROUND_ACTIONS:
-            raise InputError(
-                f"the quantifiers of agent '{self._factor.agent}' are past the limit of "
-                f"{MOST_GROUND_ACTIONS:,} ground instances; give their variables narrower types"
-            )
+        self._count(prod(map(len, domains)) if names else 0)
         parts: list[Formula] = []
         for values in product(*domains):
             inner = {**binding, **dict(zip(names, values, strict=True))}
@@ -49,13 +51,31 @@ class Expander:
         parts = list(dict.fromkeys(parts))
         return parts[0] if len(parts) == 1 else Junction(formula.every, tuple(parts))
 
+    def _write_out(self, first: Fact, rules: Mapping[str, Derivation]) -> None:
+        pending = [first]
+        while pending:
+            if (atom := pending.pop()) not in self._equations:
+                rule = rules[atom[0]]
+                self._count(1)
+                binding = dict(zip((parameter.name for parameter in rule.parameters), atom[1:], strict=True))
+                body = self._equations[atom] = self(rule.body, binding)
+                pending += (atom for atom in atoms_in(body) if atom[0] in rules)
+
+    def _count(self, instances: int) -> None:
+        self._size += instances
+        if self._size > MOST_GROUND_ACTIONS:
+            raise InputError(
+                f"the quantifiers of agent '{self._factor.agent}' are past the limit of "
+                f"{MOST_GROUND_ACTIONS:,} ground instances; give their variables narrower types"
+            )
+
 
 def fact_of(literal: Literal) -> Fact:
     return (literal.predicate, *literal.terms)
 
 
-def facts_in(formula: Formula) -> Iterator[Fact]:
-    return map(fact_of, literals(formula))
+def facts_in(*formulas: Formula) -> Iterator[Fact]:
+    return map(fact_of, literals(*formulas))
 
 
 class Circuit:
@@ -67,6 +87,7 @@ class Circuit:
         self._first = first
         self._leaf = leaf
         self._tests: dict[Test, int] = {}
+        self.unrolled: dict[Literal, int] = {}  # the atoms of recursive derived predicates, and their negations
 
     def number(self, formula: Formula) -> int:
         if isinstance(formula, Junction):
@@ -74,8 +95,34 @@ class Circuit:
         if isinstance(formula, Comparison):
             test = as_test(formula, self._leaf)
             return self.test(test) if isinstance(test, Test) else ALWAYS if test else NEVER
+        if isinstance(formula, Derived):
+            return self._unroll(formula)
+        if self.unrolled and formula in self.unrolled:
+            return self.unrolled[formula]
         fact = self._numbers.get(fact_of(formula), NEVER)
         return fact if formula.positive else self.negation(fact)
+
+    def _unroll(self, derived: Derived) -> int:
+        """A negation gets gates of its own, from the negated rules, as only a plain fact may be negated."""
+
+        def literal(atom: Fact) -> Literal:
+            return Literal(atom[0], atom[1:], derived.positive)
+
+        first, known = (derived.predicate, *derived.terms), self.unrolled
+        if literal(first) not in known:
+            assert derived.equations
+            bodies, most = sweeps(first, derived.equations, self._numbers, lambda atom: literal(atom) in known)
+            rules = {literal(atom): body if derived.positive else negate(body) for atom, body in bodies.items()}
+            known.update(dict.fromkeys(rules, NEVER if derived.positive else ALWAYS))
+            for _ in range(most):
+                before = list(map(known.get, rules))
+                for atom, body in rules.items():
+                    known[atom] = self.number(body)
+                if len(self.gates) > MOST_GROUND_ACTIONS:
+                    raise InputError(f"'{derived.predicate}' is past the limit of {MOST_GROUND_ACTIONS:,} ground rules")
+                if before == list(map(known.get, rules)):
+                    break
+        return known[literal(first)]
 
     def test(self, test: Test) -> int:
         if (number := self._tests.get(test)) is None:

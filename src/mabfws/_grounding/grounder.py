@@ -11,6 +11,7 @@ from mabfws._grounding.amounts import as_test
 from mabfws._grounding.figures import Reckoner
 from mabfws._grounding.formulas import Circuit, Expander, fact_of, facts_in
 from mabfws._grounding.gauges import Gauges
+from mabfws._grounding.missing import missing_values
 from mabfws._grounding.reach import Reach
 from mabfws._grounding.schema import Schema
 from mabfws._grounding.task import (
@@ -108,6 +109,9 @@ class FactorGrounder:
             *(s.read_terms(changing) for s in self._schemas)
         )
 
+    def missing_values(self) -> list[str]:
+        return missing_values(self._reach, set(facts_in(*self._goals)))
+
     def arguments(self) -> set[str]:
         return set().union(*(schema.arguments() for schema in self._schemas))
 
@@ -153,9 +157,10 @@ class FactorGrounder:
             )
             own.append(numbers[JUDGED])
         numbered = [(goal, circuit.number(goal)) for goal in self._goals]
+        unreachable = [formula_text(goal) for goal, number in numbered if number == NEVER]
         numeric = None
         if gauges:
-            comparisons = (leaf for goal in self._goals for leaf in leaves(goal) if isinstance(leaf, Comparison))
+            comparisons = (leaf for leaf in leaves(*self._goals) if isinstance(leaf, Comparison))
             goals = [test for each in comparisons if isinstance(test := as_test(each, reckoner.leaf), Test)]
             numeric = replace(reckoner.numbers, leanings=gauges.finish(reckoner.initial, goals))
         return GroundTask(
@@ -166,7 +171,9 @@ class FactorGrounder:
             blocks=blocks,
             public_goals=[goal for goal in dict.fromkeys(shared) if goal >= 0],
             private_goals=[goal for goal in dict.fromkeys(own) if goal >= 0],
-            unreachable_goals=[formula_text(goal) for goal, number in numbered if number == NEVER],
+            unreachable_goals=unreachable,
             numbers=numeric,
             goals=numbered,
+            unrolled=frozenset(circuit.unrolled.values()),
+            missing_values=self.missing_values() if unreachable else (),
         )

@@ -13,7 +13,7 @@ import zlib
 from collections.abc import Iterable
 from typing import Any
 
-from mabfws._blackbox import BlackBox, Move
+from mabfws._blackbox import BlackBox, Move, model_error
 from mabfws._costs import MOST_A_STEP, to_units
 from mabfws._errors import InputError, ModelError
 from mabfws._grounding.formulas import Circuit
@@ -167,7 +167,3 @@ class _Actions:
 
     def steps(self, state: bytes) -> list[GroundStep]:
         return [step for step, *_ in self._open_moves(int.from_bytes(state, "little"))]
-
-
-def model_error(error: BaseException) -> ModelError:
-    return ModelError(f"the model raised {type(error).__name__}: {error}")

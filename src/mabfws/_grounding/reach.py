@@ -8,7 +8,7 @@ from mabfws._errors import InputError
 from mabfws._formulas.durative import one_steps
 from mabfws._grounding.fluents import Fluents
 from mabfws._grounding.joins import MOST_GROUND_ACTIONS, Join, Row, picker
-from mabfws._grounding.rules import action_bodies, effect_bodies, is_plain, valued
+from mabfws._grounding.rules import Body, action_bodies, effect_bodies, is_plain, valued
 from mabfws._model import Action, Effect, Fact, Factor, Literal, Variable
 
 
@@ -67,11 +67,13 @@ class Reach:
             for effect in action.effects
             if not is_plain(effect)
         ]
-        relation = self._relations.__getitem__
-        return [
-            Rule(variables, effects, [Join(b, variables, factor.objects_of, relation, self._changing) for b in bodies])
-            for variables, effects, bodies in shapes
-        ]
+        return [Rule(each, effects, [self.join(body, each) for body in bodies]) for each, effects, bodies in shapes]
+
+    def join(self, body: Body, variables: Sequence[Variable]) -> Join:
+        return Join(body, variables, self.factor.objects_of, self._relations.__getitem__, self._changing)
+
+    def has_value(self, term: Fact) -> bool:
+        return term in self._valued
 
     def _add(self, facts: Iterable[Fact]) -> list[Fact]:
         ids, fresh = self.ids, []

@@ -1,11 +1,11 @@
 """The relaxation of an action as conjunctive rules, which joins can evaluate.
 
-Deletes, negated atoms and comparisons are left out, so the rules reach every fact that a plan can reach, and
-perhaps more.
+Deletes, negated and derived atoms and comparisons are left out, so the rules reach every fact that a plan can reach,
+and perhaps more.
 """
 
 from mabfws._formulas.logic import conjuncts, terms_in
-from mabfws._model import UNDEFINED, Action, Comparison, Effect, Expression, Formula, Literal, Variable
+from mabfws._model import UNDEFINED, Action, Comparison, Derived, Effect, Expression, Formula, Literal, Variable
 from mabfws._records import record
 
 _MOST_BODIES = 64  # a disjunction that would make more is left out, which only widens the relaxation
@@ -53,6 +53,8 @@ def _bodies(formula: Formula) -> list[Body]:
         return [Body((formula,))] if formula.positive or formula.predicate == "=" else [Body()]
     if isinstance(formula, Comparison):
         return [Body() if formula.outcomes & UNDEFINED else _defined(formula)]
+    if isinstance(formula, Derived):
+        return [Body()]
     if not formula.every:
         return [Body((), formula.variables) + body for part in formula.parts for body in _bodies(part)]
     bodies = [Body()]

@@ -5,13 +5,13 @@ from itertools import compress, repeat, zip_longest
 from operator import add, ne
 
 from mabfws._costs import ONE, to_units
-from mabfws._formulas.logic import conjuncts, negate, read_terms, terms_in
+from mabfws._formulas.logic import conjuncts, leaves, negate, read_terms, terms_in
 from mabfws._grounding.figures import Reckoner, Worked
 from mabfws._grounding.formulas import Circuit, Expander, facts_in
 from mabfws._grounding.gauges import Gauges
 from mabfws._grounding.reach import Reach, Rule, instances
 from mabfws._grounding.task import ALWAYS, NEVER, Block, Figures, Sums, When
-from mabfws._model import Action, Fact, Formula, Junction, Literal, Operation
+from mabfws._model import Action, Derived, Fact, Formula, Junction, Literal, Operation
 
 _UNREACHED = -1  # as an id; it indexes the last entry of a table of numbers
 
@@ -28,7 +28,7 @@ class Schema:
         self._negative: list[list[int]] = []
         self._formulas: list[list[Formula]] = []
         for part in conjuncts(action.precondition):
-            if isinstance(part, Junction):
+            if isinstance(part, Junction | Derived):
                 self._formulas.append([expand(part, self._binding(self._rule, row)) for row in self._rows])
             elif isinstance(part, Literal) and part.predicate != "=":
                 (self._positive if part.positive else self._negative).append(self._column(part))
@@ -74,7 +74,7 @@ class Schema:
     def read_terms(self, functions: Set[str]) -> set[Fact]:
         if not (lifted := {term for term in read_terms(self._action) if term[0] in functions}):
             return set()
-        found = {term for term in terms_in(*self._ground_formulas()) if term[0] in functions}
+        found = {term for term in terms_in(*leaves(*self._ground_formulas())) if term[0] in functions}
         for rule in self._rules:
             bound = (term for term in lifted if all(name[0] != "?" or name in rule.names for name in term[1:]))
             found.update(*(instances(term, rule.names, rule.rows) for term in bound))
@@ -92,7 +92,7 @@ class Schema:
         return set().union(*(column for _, column in self._adds), *(when[2] for when in self._whens))
 
     def read(self) -> set[int]:
-        found = {self._ids.get(fact, _UNREACHED) for formula in self._ground_formulas() for fact in facts_in(formula)}
+        found = {self._ids.get(fact, _UNREACHED) for fact in facts_in(*self._ground_formulas())}
         return found.union(*self._positive, *self._negative) - {_UNREACHED}
 
     def block(self, numbers: Sequence[int], circuit: Circuit, gauges: Gauges | None) -> Block:

@@ -15,6 +15,7 @@ from mabfws._grounding.task import (
     GroundStep,
     GroundTask,
     Layout,
+    Network,
     Sums,
     Test,
     When,
@@ -112,4 +113,24 @@ def _condition(task: GroundTask, fact: int, holds: bool = True) -> Condition:
         return gate if holds else gate._replace(outcomes=gate.outcomes ^ ANY_OUTCOME)
     if gate == Gate.NOT:
         return _condition(task, inputs[0], not holds)
+    if fact in task.unrolled:
+        return _network(task, fact, holds)
     return (gate == Gate.AND) == holds, [_condition(task, inner, holds) for inner in inputs]
+
+
+def _network(task: GroundTask, last: int, holds: bool) -> Network:
+    first, inputs, pending = task.first_derived, set(), [last]
+    gates: dict[int, tuple[Gate | Test, tuple[int, ...]]] = {}
+    while pending:
+        if (fact := pending.pop()) < first or task.derived[fact - first][0] not in (Gate.AND, Gate.OR):
+            inputs.add(fact)
+        elif fact not in gates:
+            gates[fact] = task.derived[fact - first]
+            pending += gates[fact][1]
+    place = {fact: number for number, fact in enumerate((*sorted(inputs), *sorted(gates)))}
+    return Network(
+        [_condition(task, fact) for fact in sorted(inputs)],
+        [gates[fact][0] == Gate.AND for fact in sorted(gates)],
+        [[place[part] for part in gates[fact][1]] for fact in sorted(gates)],
+        holds,
+    )

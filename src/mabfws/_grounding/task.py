@@ -83,7 +83,16 @@ class Numbers:
     prices_time: bool = False  # a search is to take a step's span for its cost
 
 
-Condition = int | tuple[bool, Sequence["Condition"]] | Test
+class Network(NamedTuple):
+    """A condition whose parts are shared too widely to write out. It is its last gate."""
+
+    inputs: Sequence["Condition"]
+    every: Sequence[bool]  # by gate
+    wires: Sequence[Sequence[int]]  # by gate: its parts, numbered through the inputs and then the gates
+    holds: bool
+
+
+Condition = int | tuple[bool, Sequence["Condition"]] | Test | Network
 """A fact's number, its complement (`~fact`) for its negation, whether all or any of several must hold, or a test."""
 
 
@@ -209,6 +218,8 @@ class GroundTask:
     opaque_adds: Sequence[int] = ()  # what `successors` may make true
     numbers: Numbers | None = None
     goals: Sequence[tuple[Formula, int]] = ()  # all that its own model has, each with its fact, ALWAYS or NEVER
+    unrolled: frozenset[int] = frozenset()  # the derived facts that stand for atoms of recursive predicates
+    missing_values: Sequence[str] = ()  # where a goal is out of reach: what steps lack
 
     @property
     def first_private(self) -> int:

@@ -5,8 +5,9 @@ from dataclasses import replace
 from functools import partial
 from itertools import filterfalse
 
+from mabfws._formulas.logic import action_terms
 from mabfws._grounding.fluents import is_note, marks_in, time_weight_in, values_in
-from mabfws._grounding.grounder import FactorGrounder
+from mabfws._grounding.grounder import FactorGrounder, Grounder
 from mabfws._grounding.task import CLOSING, GroundTask, Layout, Summary, fluents_in
 from mabfws._model import Fact, Factor
 from mabfws._records import record
@@ -44,8 +45,7 @@ def with_numbers(layout: Layout, pool: Collection[Fact]) -> Layout:
     return replace(layout, values=values_in(pool, fluents_in(layout.facts)), time_weight=time_weight_in(pool))
 
 
-def _reach_together(factors: Sequence[Factor]) -> tuple[list[FactorGrounder], list[Summary], Layout]:
-    grounders = [FactorGrounder(factor) for factor in factors]
+def _reach_together(grounders: Sequence[Grounder]) -> tuple[list[Summary], Layout]:
     pool: set[Fact] = set()
     news = {fact for grounder in grounders for fact in (*grounder.public_init(), *grounder.grow(()))}
     while news:
@@ -60,12 +60,19 @@ def _reach_together(factors: Sequence[Factor]) -> tuple[list[FactorGrounder], li
         negated_goals=[fact for summary in summaries for fact in summary.negated_goals],
         closes=any(summary.closes for summary in summaries),
     )
-    return grounders, summaries, lay_out(pool, merged)
+    return summaries, lay_out(pool, merged)
 
 
 def ground_together(factors: Sequence[Factor]) -> list[GroundTask]:
-    grounders, _, layout = _reach_together(factors)
+    _, layout = _reach_together(grounders := list(map(FactorGrounder, factors)))
     return [grounder.finish(layout) for grounder in grounders]
+
+
+def missing_values_in(factors: Sequence[Factor]) -> list[str]:
+    if not any(map(action_terms, (action for factor in factors for action in factor.actions))):
+        return []
+    _reach_together(grounders := list(map(FactorGrounder, factors)))
+    return list(dict.fromkeys(text for grounder in grounders for text in grounder.missing_values()))
 
 
 @record
@@ -79,12 +86,15 @@ class Usage:
     ground: Callable[[], GroundTask]
 
 
-def usages(factors: Sequence[Factor]) -> list[Usage]:
-    grounders, summaries, layout = _reach_together(factors)
+def usages(factors: Sequence[Factor], boxes: Sequence[Grounder] = ()) -> list[Usage]:
+    """The factors', and then the black boxes'."""
+    grounders = list(map(FactorGrounder, factors))
+    summaries, layout = _reach_together([*grounders, *boxes])
     found = []
-    for grounder, summary in zip(grounders, summaries, strict=True):
+    for grounder, summary in zip(grounders, summaries, strict=False):
         facts = frozenset(filterfalse(is_note, (*summary.deletes, *grounder.adds(), *grounder.reads())))
         changed = frozenset(grounder.changed_terms())
         terms = changed.union(grounder.read_terms())
         found.append(Usage(facts, terms, changed, grounder.arguments(), partial(grounder.finish, layout)))
-    return found
+    none: frozenset[Fact] = frozenset()
+    return found + [Usage(frozenset(box.reads()), none, none, set(), partial(box.finish, layout)) for box in boxes]

@@ -2,8 +2,8 @@
 
 import selectors
 import socket
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 
 from mabfws._errors import MabfwsError, Status
 from mabfws._local import pipes
@@ -44,33 +44,43 @@ def run_over_grpc(
         return _collect(selector, host, record, is_cancelled)
 
 
+@contextmanager
+def _taking_ctrl_c(record: Record) -> Iterator[None]:
+    """The first one ends the job in good order, and a second is raised."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        if record.is_interrupted:
+            raise
+        record.is_interrupted = True
+
+
 def _collect(selector: selectors.BaseSelector, host: Host, record: Record, is_cancelled: Callable[[], bool]) -> Outcome:
     outcome: Outcome | None = None
-    interrupted = asked_to_stop = False
+    asked_to_stop = False
     while True:
-        if not asked_to_stop and (interrupted or is_cancelled()):
+        if not asked_to_stop and (record.is_interrupted or is_cancelled()):
             asked_to_stop = True
             with suppress(ConnectionError):
                 pipes.send(host.pipe, Status.CANCELLED)
-        try:
+        ready = None
+        with _taking_ctrl_c(record):
             ready = selector.select(0 if outcome else _POLL_SECONDS)
-        except KeyboardInterrupt:
-            if interrupted:
-                raise
-            interrupted = True
-            continue
-        if outcome and not ready:  # agents write to their pipes before they tell the coordinator
+        if outcome and ready == []:  # agents write to their pipes before they tell the coordinator
             return outcome
-        for key, _ in ready:
+        for key, _ in ready or ():
             agent, pipe = key.data
             news = pipes.receive(pipe)
             if news is None:
                 selector.unregister(pipe)
                 if agent == _HOST and not outcome:
                     return Outcome(Status.FAILED, reason="the coordinator has died")
+            elif agent == _HOST and isinstance(news, MabfwsError):
+                record.breakdown = news
             elif agent == _HOST:
                 counters, best, outcome = news
-                record.sample(counters, best, last=outcome is not None)
+                with _taking_ctrl_c(record):  # it may come while the caller's own callback runs
+                    record.sample(counters, best, last=outcome is not None)
             elif isinstance(news, dict):
                 record.add_entry(news)
             elif isinstance(news, Part):

@@ -13,7 +13,7 @@ from typing import NoReturn
 os.environ.update(GRPC_ENABLE_FORK_SUPPORT="0", GRPC_VERBOSITY="NONE")  # read when gRPC is imported
 gc.disable()
 
-from mabfws._errors import Status  # noqa: E402
+from mabfws._errors import Status, fault_in_loading  # noqa: E402
 from mabfws._local import memory, pipes  # noqa: E402
 from mabfws._local.member import LOOPBACK, serve_as_agent  # noqa: E402
 from mabfws._net.gathering import Gathering, new_server  # noqa: E402
@@ -26,9 +26,7 @@ from mabfws.v1 import peer_pb2_grpc  # noqa: E402
 _MEMORY_SECONDS = 0.02
 
 
-def main(holder: socket.socket | None = None) -> NoReturn:
-    """`holder` is the pipe to the process that holds the task; by default, standard input."""
-    holder = holder or socket.socket(fileno=0)
+def main(holder: socket.socket) -> NoReturn:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the holder decides what Ctrl-C means
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     gc.freeze()
@@ -51,6 +49,8 @@ def main(holder: socket.socket | None = None) -> NoReturn:
         if deadline:
             options = replace(options, time_limit=max(deadline - time.monotonic(), 1e-3))
         asyncio.new_event_loop().run_until_complete(_coordinate(options, job, holder, agents))
+    except ImportError as error:
+        pipes.send(holder, fault_in_loading(error))
     finally:
         _end(agents)
 
@@ -84,7 +84,7 @@ async def _coordinate(options: Options, job: str, holder: socket.socket, agents:
     def report() -> None:
         counters = list(map(counter_fields, coordinator.counters))
         best = coordinator.best and Outcome(
-            Status.SOLVED, cost=coordinator.best.cost, duration=coordinator.best.duration
+            Status.SOLVED, coordinator.best.plan, cost=coordinator.best.cost, duration=coordinator.best.duration
         )
         pipes.send(holder, (counters, best, coordinator.outcome))
 

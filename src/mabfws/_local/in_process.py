@@ -67,6 +67,7 @@ def run_in_process(
             elif options.memory_limit and resident_bytes(os.getpid()) > most_memory:
                 coordinator.stop(Status.MEMORY_LIMIT)
     except KeyboardInterrupt:
+        record.is_interrupted = True
         coordinator.stop(Status.CANCELLED, at_once=True)
     for me, agent in enumerate(agents):
         record.unreachable_goals.update(dict.fromkeys(agent.unreachable_goals))

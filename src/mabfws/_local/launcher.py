@@ -41,19 +41,13 @@ class Host:
             os.setpgid(0, 0)
             self.pipe.close()
             gc.disable()
-            if not runs_models:
-                from mabfws._local.imports import skip_unused
-
-                skip_unused()
-            from mabfws._local.host import main
-
-            main(theirs)
+            serve(theirs, runs_models)
         finally:
             os._exit(1)
 
     @staticmethod
     def _spawn(theirs: socket.socket) -> int:
-        code = f"import sys; sys.path[:] = {sys.path!r}; from mabfws._local.host import main; main()"
+        code = f"import sys; sys.path[:] = {sys.path!r}; from mabfws._local.launcher import serve; serve()"
         pipe_as_input = [(os.POSIX_SPAWN_DUP2, theirs.fileno(), 0)]
         command = [sys.executable, "-P", "-c", code]
         return os.posix_spawn(sys.executable, command, os.environ, file_actions=pipe_as_input, setpgroup=0)
@@ -68,3 +62,21 @@ class Host:
         self.pipe.close()
         with suppress(ChildProcessError):  # the caller's program ignores SIGCHLD
             os.waitpid(self.pid, 0)
+
+
+def serve(holder: socket.socket | None = None, runs_models: bool = True) -> None:
+    """In the new process. `holder` is the pipe to the one that holds the task; by default, standard input."""
+    holder = holder or socket.socket(fileno=0)
+    try:
+        if not runs_models:
+            from mabfws._local.imports import skip_unused
+
+            skip_unused()
+        from mabfws._local.host import main
+    except Exception as error:
+        from mabfws._errors import fault_in_loading
+        from mabfws._local import pipes
+
+        pipes.send(holder, fault_in_loading(error))
+    else:
+        main(holder)

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from operator import call
 from typing import NoReturn
 
-from mabfws._errors import MabfwsError
+from mabfws._errors import MabfwsError, fault_in_loading
 from mabfws._local import pipes
 from mabfws._net.gathering import attend, dial_in_the_clear, new_server
 from mabfws._net.peers import PeerService
@@ -48,6 +48,8 @@ def serve_as_agent(
         asyncio.new_event_loop().run_until_complete(_serve(agent, job, holder, host))
     except MabfwsError as error:
         pipes.send(holder, error)
+    except ImportError as error:
+        pipes.send(holder, fault_in_loading(error))
     finally:
         os._exit(1)
 

@@ -19,7 +19,10 @@ def read_task(task: Sequence[str | os.PathLike[str] | Task], agents: Sequence[st
         return task[0]
     if partial and not task:
         return None
-    whole = load(*(path for path in task if not isinstance(path, Task)), agents=agents, partial=partial)
+    paths = [path for path in task if not isinstance(path, Task)]
+    if len(paths) < len(task):
+        raise InputError("give one Task, or paths")
+    whole = load(*paths, agents=agents, partial=partial)
     for warning in whole.warnings:
         warnings.warn(warning, stacklevel=3)
     return whole
@@ -27,6 +30,8 @@ def read_task(task: Sequence[str | os.PathLike[str] | Task], agents: Sequence[st
 
 def names_of(task: Task | None, boxes: "Mapping[str, BlackBox | str]") -> list[str]:
     names = [factor.agent for factor in task.factors] if task else []
+    if wrong := [name for name, box in boxes.items() if not (isinstance(box, str) or hasattr(box, "successors"))]:
+        raise InputError(f"the model of '{wrong[0]}' must be a BlackBox, or its place as 'file.py:attribute'")
     if twice := [name for name in boxes if name.lower() in names]:
         raise InputError(f"agent '{twice[0]}' has both a factor and a Python model")
     return [*names, *boxes]

@@ -1,5 +1,6 @@
 """What the holder of a whole task gathers while its job runs, and the result that it makes of that."""
 
+import math
 import os
 import time
 from collections.abc import Callable, Sequence
@@ -21,13 +22,17 @@ class Record:
         began: float,
         progress: Callable[[Progress], None] | None,
         transcript: str | os.PathLike[str] | None,
+        on_plan: Callable[[Result], None] | None = None,
     ) -> None:
         """`began` is on the clock of `time.monotonic`."""
         self.names = names
         self.began = began
         self.failures: dict[int, MabfwsError] = {}
         self.unreachable_goals: dict[str, None] = {}
-        self._progress = progress
+        self.breakdown: MabfwsError | None = None  # of the coordinator's process
+        self.is_interrupted = False
+        self._progress, self._on_plan = progress, on_plan
+        self._told: tuple[int | None, tuple[float, float]] = None, (math.inf, math.inf)
         self._parts: list[dict[int, Part]] = [{} for _ in names]
         self._agents = tuple(AgentProgress(name) for name in names)
         self._history: list[Progress] = []
@@ -46,9 +51,9 @@ class Record:
         assert self._transcript
         self._transcript.write(entry, self.names)
 
-    def close(self) -> None:
+    def close(self, has_plan: bool) -> None:
         if self._transcript:
-            self._transcript.close()
+            self._transcript.close(has_plan)
 
     def add_part(self, agent: int, part: Part) -> None:
         """Only the latest plan, and the one before in case the latest is never completed, can be the result."""
@@ -66,6 +71,12 @@ class Record:
             self._history, self._stride = self._history[::2], 2 * self._stride
         if self._progress:
             self._progress(progress)
+        if self._on_plan and best and best.plan != self._told[0] and all(best.plan in each for each in self._parts):
+            result = self.result(best)
+            figures = result.cost or 0, result.duration or 0
+            if figures < self._told[1]:
+                self._on_plan(result)
+            self._told = best.plan, min(figures, self._told[1])
 
     def result(self, outcome: Outcome) -> Result:
         plan = None if outcome.plan is None else assemble([parts[outcome.plan] for parts in self._parts], self.names)
@@ -88,6 +99,8 @@ class Record:
 
     def _explain(self, outcome: Outcome) -> str:
         """The holder of the whole task may know what only owners may."""
+        if self.breakdown:
+            return str(self.breakdown)
         if outcome.status is Status.UNSOLVABLE and self.unreachable_goals:
             return f"there is no plan: no agent can reach {', '.join(self.unreachable_goals)}"
         if outcome.status is Status.EXHAUSTED and self.unreachable_goals:

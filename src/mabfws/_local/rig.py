@@ -176,7 +176,8 @@ class Rig:
         if outcome.culprit is not None and (failure := self._agents[outcome.culprit].failure):
             message = f"agent '{self.names[seats[outcome.culprit]]}': {failure}"
         elif unreachable := sorted({goal for agent in self._agents for goal in agent.unreachable_goals}):
-            message += f": {', '.join(unreachable)}" * (not self.record.revision)
+            missing = sorted({value for agent in self._agents for value in agent.missing_values})
+            message += "; ".join((f": {', '.join(unreachable)}", *missing)) * (not self.record.revision)
         if status.has_plan:  # whoever holds all agents knows better than the coordinator
             status, message = (Status.PARTIAL, SOME_NOT_REACHED) if left_out else (Status.SOLVED, "")
         past = self.chronicle

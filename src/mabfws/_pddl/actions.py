@@ -30,6 +30,13 @@ _FIELDS = {
     ":action": (":agent", ":parameters", ":precondition", ":effect"),
     ":durative-action": (":agent", ":parameters", ":duration", ":condition", ":effect"),
 }
+_REFUSED = {
+    ":observe": "sensing actions",
+    ":sense": "sensing actions",
+    ":vars": "local variables",
+    ":expansion": "hierarchical tasks",
+    ":concurrent": "concurrent actions",
+}
 _START, _ALL, _END = _TIMES = ("at start", "over all", "at end")
 
 
@@ -79,6 +86,9 @@ def _fields(domain: Source, node: Node, within: str) -> dict[str, list[int]]:
             if item in fields:
                 raise domain.error(node, f"'{item}' comes twice in {within}", index)
             fields[key := item] = []
+        elif isinstance(item, str) and item in _REFUSED:
+            hint = "list them in ':parameters'" * (item == ":vars")
+            raise domain.unsupported(node, f"{_REFUSED[item]} ('{item}' in {within})", hint)
         elif key is None or item[:1] == ":":
             hint = suggest(show(item), known, f"expected one of {', '.join(known)}")
             raise domain.error(node, f"unexpected '{show(item)}' in {within}{hint}", index)

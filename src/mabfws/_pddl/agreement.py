@@ -9,6 +9,7 @@ from mabfws._exact import Written
 from mabfws._formulas.logic import action_literals, changed_terms, deciding_terms, literals, terms_in
 from mabfws._formulas.printing import atom_text, exact_text
 from mabfws._model import Fact, Factor
+from mabfws._pddl.derived import joining, symbols_under
 from mabfws._pddl.description import Description
 from mabfws._pddl.factored import ITSELF
 from mabfws._pddl.syntax import count
@@ -18,6 +19,7 @@ from mabfws._pddl.vocabulary import Declaration, Symbol
 def check_agreement(tasks: Mapping[str, Description], factors: Sequence[Factor]) -> None:
     """Refuses factors that contradict each other."""
     _check_predicates(tasks, {factor.agent: factor.private_predicates for factor in factors})
+    _check_derived(tasks, factors)
     _check_objects(tasks)
     _check_functions(tasks, factors)
     stated: dict[Fact, tuple[str, Fact]] = {}  # by fact, and by object fluent: who says so, and the whole fact
@@ -56,6 +58,30 @@ def _check_predicates(tasks: Mapping[str, Description], private: Mapping[str, fr
                 raise _privacy_clash(f"predicate '{name}'", agent, other, mine.declared, theirs.declared)
             if name not in private[agent]:
                 _check_arguments(f"predicate '{name}'", agent, other, mine, theirs)
+
+
+def _check_derived(tasks: Mapping[str, Description], factors: Sequence[Factor]) -> None:
+    """An agent works a derived predicate out for itself, so a public one must mean the same to all that have it."""
+    for factor in factors:
+        vocabulary = tasks[factor.agent].vocabulary
+        for name, shorthand in vocabulary.derived.items():
+            if shorthand.symbol.declared.private:
+                continue
+            place, others = shorthand.symbol.declared.place, [agent for agent in tasks if agent != factor.agent]
+            secrets = symbols_under(shorthand) & (factor.private_predicates | factor.private_functions)
+            kinds = {each.type for each in shorthand.parameters}
+            is_each_agents = any(factor.agent in vocabulary.members(kind) for kind in kinds)
+            for other in others:
+                theirs = tasks[other].vocabulary
+                if name in theirs.predicates.keys() & _used_predicates(tasks[other]):
+                    if theirs.predicates[name].declared.private:
+                        continue
+                    if secrets:
+                        raise joining(place, name, f"'{other}' uses it, but '{min(secrets)}' is private")
+                    raise InputError(f"{place}: '{name}' is derived, but '{other}' uses it without the rules; add them")
+                if secrets and name in theirs.derived and not is_each_agents:
+                    cause = f"'{factor.agent}' and '{other}' each have rules for it; if it is each one's own, say so"
+                    raise joining(place, name, f"{cause} in a private block")
 
 
 def _check_functions(tasks: Mapping[str, Description], factors: Sequence[Factor]) -> None:

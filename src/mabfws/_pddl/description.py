@@ -8,15 +8,17 @@ from mabfws._formulas.logic import join
 from mabfws._formulas.printing import atom_text, exact_text
 from mabfws._model import Fact, Formula
 from mabfws._pddl.actions import Schema, read_action
+from mabfws._pddl.derived import read_derived
 from mabfws._pddl.formulas import FormulaReader
 from mabfws._pddl.metric import Metric, Pricing
+from mabfws._pddl.namesakes import told_apart
 from mabfws._pddl.syntax import Node, Source, show, suggest
 from mabfws._pddl.vocabulary import Vocabulary
 
 _SECTIONS = {
     "domain": (
         *(":requirements", ":types", ":constants", ":predicates", ":functions", ":multi-functions"),
-        *(":action", ":durative-action"),
+        *(":derived", ":action", ":durative-action"),
     ),
     "problem": (
         *(":domain", ":requirements", ":objects", ":init", ":goal", ":metric", ":length"),
@@ -24,8 +26,8 @@ _SECTIONS = {
     ),
 }
 _REFUSED = {
-    ":derived": "derived predicates",
-    ":axiom": "derived predicates",
+    ":axiom": "the axioms of PDDL 1.2",
+    ":sensor": "sensing actions",
     ":constraints": "constraints",
     ":process": "processes",
     ":event": "events",
@@ -62,11 +64,9 @@ def describe(domain: Source, problem: Source, *, factored: bool, whole: bool = F
     for source in (domain, problem):
         _check_sections(source)
     task = Description(domain, problem, Vocabulary(domain, problem, factored=factored))
-    names: dict[str, Node] = {}
-    for node in domain.sections(":action", ":durative-action"):
-        task.schemas.append(read_action(domain, task.vocabulary, node))
-        if (first := names.setdefault(node[1], node)) is not node:
-            raise domain.error(node, f"action '{node[1]}' is already defined at {domain.place(first)}; rename one", 1)
+    read_derived(domain, task.vocabulary)
+    schemas = [read_action(domain, task.vocabulary, node) for node in domain.sections(":action", ":durative-action")]
+    task.schemas = told_apart(domain, task.vocabulary, schemas)
     reader = FormulaReader(problem, task.vocabulary, "':init'")
     for section in problem.sections(":init"):
         _read_init(task, reader, section)

@@ -1,10 +1,13 @@
 """What each agent of a task keeps private and what it will disclose, worked out before anything is sent."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 
+from mabfws._blackbox import BlackBox
 from mabfws._formulas.logic import conjuncts, literals, terms_in
 from mabfws._formulas.printing import atom_text, formula_text
+from mabfws._grounding.opaque import BlackBoxGrounder, fact_in
 from mabfws._grounding.task import CLOSING, Block, GroundTask, fluents_in
 from mabfws._grounding.together import Usage, usages
 from mabfws._model import Factor
@@ -28,16 +31,26 @@ class Disclosure:
     unreachable_goals: list[str]
     private_values: list[str]  # numeric fluents that are part of a state
     public_values: list[str]
+    is_black_box: bool = False  # then its private state and its moves cannot be listed
 
 
-def disclosures(task: Task) -> list[Disclosure]:
-    used = usages(task.factors)
+def disclosures(task: Task, boxes: Mapping[str, BlackBox] | None = None) -> list[Disclosure]:
+    boxes = boxes or {}
+    used = usages(task.factors, [BlackBoxGrounder(box) for box in boxes.values()])
+    is_partial = task.partial and not boxes
     users = Counter(fact for usage in used for fact in usage.facts)
     wanted = {(goal.predicate, *goal.terms) for factor in task.factors for goal in literals(factor.goal)}
+    wanted.update(fact_in(goal) for box in boxes.values() for goal in box.goals)
     found = []
-    for factor, usage in zip(task.factors, used, strict=True):
+    for factor, usage in zip(task.factors, used, strict=False):
         alone = [fact for fact in usage.facts - wanted if users[fact] == 1] if len(used) > 1 else []
-        found.append(_disclosure(factor, usage, sorted(map(atom_text, alone)), task.partial))
+        found.append(_disclosure(factor, usage, sorted(map(atom_text, alone)), is_partial))
+    for (name, box), usage in zip(boxes.items(), used[len(task.factors) :], strict=True):
+        facts, goals = (
+            sorted({atom_text(fact_in(text)) for text in texts}) for texts in ([*box.facts, *box.holds], box.goals)
+        )
+        unreachable = usage.ground().unreachable_goals
+        found.append(Disclosure(name, [], [], [], [], facts, goals, [], [], [], unreachable, [], [], is_black_box=True))
     return found
 
 

@@ -7,7 +7,7 @@ anyone, and so are the facts of the global goal.
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import product, takewhile
 from math import prod
 
 from mabfws._errors import InputError
@@ -101,11 +101,26 @@ def _domain_of(problem: Source, domains: list[Source]) -> Source:
     if not readable:
         raise InputError("\n".join([f"{problem.name}: fits none of the domains", *faults]))
     # Where all but one domain are named for other types, the one that is left is this agent's.
-    for fitting in (typed, readable, [d for d in readable if not folder.stem(d.name).endswith(_types(d))]):
+    for fitting in (
+        typed,
+        readable,
+        _named_like(problem, readable),
+        [d for d in readable if not folder.stem(d.name).endswith(_types(d))],
+    ):
         if len(fitting) == 1:
             return fitting[0]
     cause = f"cannot tell which of {len(domains)} domains is this agent's"
     raise InputError(f"{problem.name}: {cause}; name each agent's files domain-AGENT.pddl and problem-AGENT.pddl")
+
+
+def _named_like(problem: Source, domains: list[Source]) -> list[Source]:
+    """Those that have most of the end of the problem's name, past what all domains' names begin with."""
+    stems = [folder.stem(domain.name) for domain in domains]
+    ending = folder.stem(problem.name).rstrip("0123456789-_")
+    same = len(list(takewhile(lambda letters: len(set(letters)) == 1, zip(*stems, strict=False))))
+    tails = [stem[same:] for stem in stems]
+    sizes = [len(tail) if ending.endswith(tail) else 0 for tail in tails]
+    return [domain for domain, size in zip(domains, sizes, strict=True) if size == max(sizes) > 0]
 
 
 def _types(domain: Source) -> tuple[str, ...]:

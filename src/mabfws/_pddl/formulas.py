@@ -3,9 +3,22 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from mabfws._formulas.logic import conjuncts, join
+from mabfws._formulas.logic import all_parts, conjuncts, join, substituted
 from mabfws._formulas.printing import RELATIONS
-from mabfws._model import EQUAL, LESS, MORE, Comparison, Effect, Fact, Formula, Junction, Literal, Update, Variable
+from mabfws._model import (
+    EQUAL,
+    LESS,
+    MORE,
+    TRUE,
+    Comparison,
+    Effect,
+    Fact,
+    Formula,
+    Junction,
+    Literal,
+    Update,
+    Variable,
+)
 from mabfws._pddl import limits
 from mabfws._pddl.syntax import Node, Source, show, suggest
 from mabfws._pddl.terms import NUMBER, Scope, TermReader
@@ -27,6 +40,7 @@ class FormulaReader(TermReader):
         super().__init__(source, vocabulary, within, specials=specials)
         self.updates: list[tuple[Update, Node]] = []  # all that it has read
         self._taken: set[str] = set()
+        self._written_out = 0  # parts of derived predicates
 
     def declare(self, variables: tuple[Variable, ...], scope: Scope, node: Node) -> tuple[tuple[Variable, ...], Scope]:
         """The variables under names of their own, and the scope that holds them."""
@@ -59,7 +73,25 @@ class FormulaReader(TermReader):
             return self._equality(node, scope, positive)
         if head in RELATIONS and head not in self._vocabulary.predicates:
             return self.comparison(node, scope, positive)
+        if head in self._vocabulary.derived:
+            return self._derived(node, scope, positive)
         return Literal(head, self.atom(node, scope), positive)
+
+    def is_of_type(self, term: Variable, kind: str) -> Formula:
+        if self._vocabulary.members(term.type) <= self._vocabulary.members(kind):
+            return TRUE
+        some = self._fresh(Variable("?some", kind))
+        return Junction(False, (Literal("=", (some.name, term.name)),), (some,))
+
+    def _derived(self, node: Node, scope: Scope, positive: bool) -> Formula:
+        symbol, parameters, meaning = self._vocabulary.derived[node[0]]
+        binding = dict(zip((each.name for each in parameters), self._arguments(node, symbol, scope), strict=True))
+        self._written_out += sum(1 for _ in all_parts(meaning))
+        if self._written_out > limits.EXPANSION:
+            raise self._source.error(node, f"{self._within} has more than the limit of {limits.EXPANSION:,} parts")
+        kinds = [(scope.get(word) or self._vocabulary.objects[word]).type for word in node[1:]]
+        fits = [self.is_of_type(Variable(p.name, kind), p.type) for p, kind in zip(parameters, kinds, strict=True)]
+        return substituted(join(True, (*fits, meaning)), binding, self._fresh, positive)
 
     def comparison(self, node: Node, scope: Scope, positive: bool = True) -> Comparison:
         self.expect(node, f"({node[0]} NUMBER NUMBER)")
@@ -95,6 +127,11 @@ class FormulaReader(TermReader):
         if symbol is None or symbol.fluent:
             if name in _REFUSED:
                 raise self._source.unsupported(node, f"{_REFUSED[name]} ('{name}')")
+            if name in self._vocabulary.derived:
+                raise self._source.error(node, f"'{name}' is derived by its rules, so {self._within} cannot state it")
+            if name in self._vocabulary.agents_actions and self._within.startswith("action"):
+                feature = f"concurrent actions ('{name}' as a condition of {self._within})"
+                raise self._source.unsupported(node, feature, "each step is one agent's, and needs none beside it")
             if name in UPDATES or name in RELATIONS:
                 raise self._source.error(node, f"'{name}' is out of place in {self._within}", 0)
             if symbol or name in self._vocabulary.functions:

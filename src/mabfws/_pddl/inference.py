@@ -19,11 +19,12 @@ from mabfws._formulas.logic import (
     join,
     literals,
     named_objects,
+    quantified,
     read_terms,
     terms_in,
 )
 from mabfws._grounding.together import Usage, usages
-from mabfws._model import TRUE, Action, Fact, Factor, Formula, Junction, Literal, Variable
+from mabfws._model import TRUE, Action, Fact, Factor, Literal, Variable
 from mabfws._pddl import limits
 from mabfws._pddl.description import Description
 from mabfws._pddl.factored import acting_as, own_factor
@@ -135,10 +136,6 @@ def _needed_objects(factor: Factor, usage: Usage) -> set[str]:
 
 
 def _quantified(action: Action) -> Iterator[Variable]:
-    pending: list[Formula] = list(all_conditions(action))
+    yield from quantified(*all_conditions(action))
     for effect in all_effects(action):
         yield from effect.variables
-    while pending:
-        if isinstance(formula := pending.pop(), Junction):
-            yield from formula.variables
-            pending += formula.parts

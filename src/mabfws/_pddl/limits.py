@@ -11,3 +11,4 @@ EXPANSION = 200_000  # cases of a quantified goal, or facts of a predicate that 
 CASES = 5_000_000  # of quantifiers, in checking one step of a plan
 COST = 1e9  # of one cost term
 DIGITS = 100  # of a number that is read exactly
+DERIVED = 1_000  # derived predicates

@@ -3,6 +3,7 @@
 The lists hold no positions, which keeps reading fast. An error finds its place by counting tokens again.
 """
 
+import copy
 import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
@@ -11,38 +12,64 @@ from typing import Any
 from mabfws._errors import InputError, UnsupportedError
 from mabfws._pddl import limits
 from mabfws._pddl.text import decode
+from mabfws._pddl.up_text import mended
+from mabfws._pddl.wrapping import unfenced
 
 Node = list[Any]
 """What one pair of brackets holds: words in lower case, and nodes."""
 
 _COMMENT = re.compile(r";.*")
 _TOKEN = re.compile(r"[(){}]|-(?=[^\W\d])|[^\s(){}][^\s(){}?]*")
+KINDS = ("domain", "problem")
+DEFINITION = re.compile(r"(?i)\(\s*define\b")
 _SECTIONS = {
     *(":types", ":constants", ":predicates", ":functions", ":action", ":durative-action"),
-    *(":objects", ":init", ":goal", ":metric"),
+    *(":derived", ":objects", ":init", ":goal", ":metric"),
 }
 
 
 class Source:
-    """One file: `(define (KIND TITLE) SECTION…)`."""
+    """One definition in a file: `(define (KIND TITLE) SECTION…)`. Get them from `sources_in`."""
 
     def __init__(self, name: str, data: str | bytes) -> None:
         self.name = name
         text, guess = decode(name, data)
         self.warnings = [guess] if guess else []
-        self._text = _COMMENT.sub("", text)
+        self._text = _COMMENT.sub("", unfenced(mended(text), DEFINITION.search))
         self.size = 0  # in tokens
+        self._pinned: dict[int, tuple[int, Node]] = {}  # by a node's identity: the tokens before it
         self._top = self._nest()
-        self.root = self._definition()
-        self.kind: str = self.root[1][0]
-        self.title = " ".join(map(show, self.root[1][1:]))
+        self.roots = self._definitions()
+        self.root = self.roots[0]
+
+    @property
+    def kind(self) -> str:
+        return str(self.root[1][0])
+
+    @property
+    def title(self) -> str:
+        return " ".join(map(show, self.root[1][1:]))
+
+    def pin(self) -> None:
+        """Call before nodes are added or removed, so that the others keep their places."""
+        if not self._pinned:
+            nodes = enumerate(_walk(self._top), -1)
+            self._pinned.update((id(item), (index, item)) for index, item in nodes if isinstance(item, list))
+
+    def in_place_of(self, old: Node, new: Node) -> Node:
+        self.pin()
+        self._pinned[id(new)] = self._pinned[id(old)][0], new
+        return new
+
+    def warn(self, warning: str) -> None:
+        self.warnings += [warning] * (warning not in self.warnings)
 
     def sections(self, *keys: str) -> list[Node]:
         return [section for section in self.root[2:] if section[0] in keys]
 
     def place(self, node: Node, child: int | None = None) -> str:
         """`file:line:column` of a node's bracket, or of its child with that index."""
-        before = _tokens_before(self._top, node)
+        before = self._pinned.get(id(node), (0,))[0] if self._pinned else _tokens_before(self._top, node)
         if child is not None:
             before += 1 + sum(map(_size, node[:child]))
         return self._place(before)
@@ -67,7 +94,7 @@ class Source:
         self.size = len(tokens)
         node: Node = []
         outer: list[Node] = []
-        for token in tokens:
+        for token in tokens[: len(tokens) - self._spare_brackets(tokens)]:
             if token == "(":
                 outer.append(node)
                 node.append(node := [])
@@ -82,6 +109,19 @@ class Source:
         if outer:
             raise self._bracket_fault(tokens)
         return node
+
+    def _spare_brackets(self, tokens: list[str]) -> int:
+        """Those at the very end that close nothing, unless a section shows that the slip is earlier."""
+        spare = tokens.count(")") - tokens.count("(")
+        if spare <= 0 or set(tokens[-spare:]) != {")"}:
+            return 0
+        place = self._place(len(tokens) - spare)
+        if not str(self._bracket_fault(tokens)).startswith(f"{place}: this ')' closes nothing"):
+            return 0
+        self.warn(
+            f"{place}: this ')' closes nothing, and is ignored; check that it is not an earlier one that is spare"
+        )
+        return spare
 
     def _bracket_fault(self, tokens: list[str]) -> InputError:
         """A section that starts too deep or too shallow shows where the bracket was lost; the file's end does not."""
@@ -104,21 +144,45 @@ class Source:
                 return InputError(f"{self._place(closed)}: a ')' too many here or earlier leaves '{token}' outside")
         return InputError(f"{self._place(opened[-1])}: this '(' is never closed; add the missing ')'")
 
-    def _definition(self) -> Node:
-        forms = [form for form in self._top if form[:1] != ["in-package"]]
-        if not forms:
+    def _definitions(self) -> list[Node]:
+        roots: list[Node] = []
+        for at, form in enumerate(self._top):
+            if form[:1] == ["in-package"]:
+                continue
+            header = form[1] if form[:1] == ["define"] and len(form) > 1 else []
+            if header[:1] not in (["domain"], ["problem"]) or any(root[1][0] == header[0] for root in roots):
+                cause = "expected '(define (domain NAME) …)' or '(define (problem NAME) …)'"
+                if roots:
+                    cause = "text after the end of the definition; a file holds a domain, a problem, or one of each"
+                raise InputError(f"{self._place(sum(map(_size, self._top[:at])))}: {cause}")
+            for index, section in enumerate(form[2:], 2):
+                if not isinstance(section, list) or not section or not isinstance(section[0], str):
+                    raise self.error(form, f"expected a section such as '(:init …)', not '{show(section)}'", index)
+            roots.append(form)
+        if not roots:
             raise InputError(f"{self.name}:1:1: the file is empty; expected '(define …)'")
-        root: Node = forms[0]
-        header = root[1] if root[:1] == ["define"] and len(root) > 1 else []
-        if header[:1] not in (["domain"], ["problem"]):
-            raise InputError(f"{self._place(0)}: expected '(define (domain NAME) …)' or '(define (problem NAME) …)'")
-        if len(forms) > 1:
-            place = self._place(sum(map(_size, self._top[: self._top.index(root) + 1])))
-            raise InputError(f"{place}: text after the end of the definition; a file holds one domain or one problem")
-        for index, section in enumerate(root[2:], 2):
-            if not isinstance(section, list) or not section or not isinstance(section[0], str):
-                raise self.error(root, f"expected a section such as '(:init …)', not '{show(section)}'", index)
-        return root
+        return roots
+
+
+def sources_in(name: str, data: str | bytes) -> list[Source]:
+    first = Source(name, data)
+    others = [copy.copy(first) for _ in first.roots[1:]]
+    for source, root in zip(others, first.roots[1:], strict=True):
+        source.root, source.size = root, 0
+    return [first, *others]
+
+
+def nodes_in(item: Node | str) -> Iterator[Node]:
+    """Itself too, but none that is empty. Each may be changed before those in it are found."""
+    pending = [item]
+    while pending:
+        if isinstance(item := pending.pop(), list) and item:
+            yield item
+            pending += reversed(item)
+
+
+def heads_in(item: Node | str) -> set[str]:
+    return {node[0] for node in nodes_in(item) if isinstance(node[0], str)}
 
 
 def _walk(item: Node | str) -> Iterator[Node | str]:

@@ -12,8 +12,9 @@ from mabfws._errors import InputError
 from mabfws._formulas.durative import one_steps
 from mabfws._formulas.logic import action_literals, action_terms, conjuncts, join, negate
 from mabfws._formulas.printing import atom_text
-from mabfws._model import Action, Fact, Formula, Junction, Literal, Variable
+from mabfws._model import Action, Derived, Fact, Formula, Junction, Literal, Variable
 from mabfws._pddl.actions import Schema
+from mabfws._pddl.derived import refuse_if_derived, unfolded
 from mabfws._pddl.description import Description
 from mabfws._pddl.factored import own_factor
 from mabfws._pddl.vocabulary import Symbol
@@ -31,8 +32,8 @@ class _Suspect(NamedTuple):
 
 
 class Trespass:
-    def __init__(self, task: Description, actors: Mapping[str, list[str]], owner_of: Mapping[str, str]) -> None:
-        """`actors` are the agents that can do each action; `owner_of` has the private objects."""
+    def __init__(self, task: Description, actors: Mapping[int, list[str]], owner_of: Mapping[str, str]) -> None:
+        """`actors` are the agents that can do each action, by its node's id; `owner_of` has the private objects."""
         self._task = task
         self._actors = actors
         self._owner_of = owner_of
@@ -47,7 +48,9 @@ class Trespass:
             for scope, guard, fresh in self._scopes(schema):
                 owners = agents if fresh == schema.action.parameters else self._owner_of
                 suspects += self._suspects(schema, scope, guard, fresh, owners)
-        if suspects and (found := next(self._confirmed(suspects)[0], None)):
+        for suspect, cause in self._confirmed(suspects)[0] if suspects else ():
+            self._refuse_if_derived(suspect.schema, {suspect.symbol or suspect.variable.name}, cause)
+            found = f"{self._task.domain.place(suspect.schema.node)}: {cause}"
             raise InputError(f"{found}; make that public, or keep the variable from it by a type or a precondition")
 
     def blind_spots(self) -> list[str]:
@@ -60,7 +63,11 @@ class Trespass:
             return []
         found, reached = self._confirmed(suspects)
         wanted = [g for g in conjuncts(self._task.goal) if isinstance(g, Literal) and g.positive and g.predicate != "="]
-        return list(found) if all((goal.predicate, *goal.terms) in reached for goal in wanted) else []
+        spots = [f"{self._task.domain.place(suspect.schema.node)}: {cause}" for suspect, cause in found]
+        return spots if all((goal.predicate, *goal.terms) in reached for goal in wanted) else []
+
+    def _refuse_if_derived(self, schema: Schema, about: set[str], cause: str) -> None:
+        refuse_if_derived(self._task.domain, self._task.vocabulary, schema.node, about, cause)
 
     def _atoms(self, action: Action) -> Iterator[tuple[Fact, Symbol | None]]:
         vocabulary = self._task.vocabulary
@@ -77,7 +84,7 @@ class Trespass:
             owners = [self._owner_of[term] for term in atom[1:] if term in self._owner_of]
             if symbol and symbol.owner is not None and (term := atom[1 + symbol.owner])[0] != "?":
                 owners.append(term)
-            for agent in self._actors[schema.action.name]:
+            for agent in self._actors[id(schema.node)]:
                 whose = next((f"'{owner}'" for owner in owners if owner != agent), None)
                 if (
                     symbol
@@ -87,6 +94,7 @@ class Trespass:
                     whose = whose or f"agents of type '{symbol.owner_type}'"
                 if whose:
                     cause = f"action '{schema.action.name}' of '{agent}' uses {atom_text(atom)}, private to {whose}"
+                    self._refuse_if_derived(schema, {atom[0]}, cause)
                     raise self._task.domain.error(
                         schema.node, f"{cause}; make it public, or give the action to its owner"
                     )
@@ -108,15 +116,15 @@ class Trespass:
         variables: tuple[Variable, ...],
         owners: Mapping[str, str],
     ) -> Iterator[_Suspect]:
-        actors = self._actors[schema.action.name]
+        actors = self._actors[id(schema.node)]
         for variable in variables:
             if not (schema.has_agent and variable == scope[0]):
                 values = self._task.vocabulary.members(variable.type).intersection(owners)
                 if any(owners[value] != agent for value in values for agent in actors[:2]):
                     yield _Suspect(schema, scope, guard, variable, owners, None)
 
-    def _confirmed(self, suspects: list[_Suspect]) -> tuple[Iterator[str], Mapping[Fact, int]]:
-        """A message for each suspect that can really take another's value, and the facts that can be reached."""
+    def _confirmed(self, suspects: list[_Suspect]) -> tuple[list[tuple[_Suspect, str]], Mapping[Fact, int]]:
+        """Each suspect that can really take another's value, with the cause, and the facts that can be reached."""
         from mabfws._grounding.reach import Reach
 
         def restricted(schema: Schema, action: Action) -> Action:
@@ -127,19 +135,17 @@ class Trespass:
         actions = [restricted(schema, schema.action) for schema in self._task.schemas]
         reach = Reach(replace(own_factor(self._task, "(all)"), actions=(*probes, *actions)))
         reach.grow(())
-        messages = (
-            self._message(suspect, rules[0].rows) for suspect, rules in zip(suspects, reach.rules, strict=False)
-        )
-        return filter(None, messages), reach.ids
+        causes = ((each, self._cause(each, rules[0].rows)) for each, rules in zip(suspects, reach.rules, strict=False))
+        return [(suspect, cause) for suspect, cause in causes if cause], reach.ids
 
-    def _message(self, suspect: _Suspect, rows: Mapping[tuple[str, ...], None]) -> str | None:
+    def _cause(self, suspect: _Suspect, rows: Mapping[tuple[str, ...], None]) -> str | None:
         schema, column = suspect.schema, suspect.scope.index(suspect.variable)
         for row in rows:
-            for agent in row[:1] if schema.has_agent else self._actors[schema.action.name][:2]:
+            for agent in row[:1] if schema.has_agent else self._actors[id(schema.node)][:2]:
                 if (owner := suspect.owners.get(row[column], agent)) != agent:
                     what = f"its '{suspect.symbol}'" if suspect.symbol else "that object"
                     return (
-                        f"{self._task.domain.place(schema.node)}: in action '{schema.action.name}' of '{agent}', "
+                        f"in action '{schema.action.name}' of '{agent}', "
                         f"{suspect.variable.name} can be '{row[column]}', but {what} is private to '{owner}'"
                     )
         return None
@@ -167,3 +173,6 @@ def _quantifiers(formula: Formula, scope: tuple[Variable, ...], guard: Formula) 
             yield scope, guard, formula.variables
         for part in formula.parts:
             yield from _quantifiers(part, scope, guard)
+    elif isinstance(formula, Derived):
+        for rule in unfolded(formula):
+            yield from _quantifiers(rule, scope, guard)

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
 from mabfws._errors import InputError, UnsupportedError
-from mabfws._formulas.logic import join, literals, terms_in
+from mabfws._formulas.logic import join, literals, quantified, terms_in
 from mabfws._formulas.printing import atom_text
-from mabfws._model import Fact, Factor, Formula, Junction
+from mabfws._model import Fact, Factor, Formula
 from mabfws._pddl import limits
 from mabfws._pddl.actions import Schema
+from mabfws._pddl.derived import refuse_if_derived
 from mabfws._pddl.description import Description
 from mabfws._pddl.factored import acting_as
 from mabfws._pddl.goals import goal_parts
@@ -21,12 +22,13 @@ _T = TypeVar("_T")
 _PUBLIC = ""
 
 
-def split(task: Description) -> Task:
+def split(task: Description, named: Iterable[str] = ()) -> Task:
+    """The `named` objects are agents even if they have no actions."""
     vocabulary = task.vocabulary
-    agents = _agents(task)
+    agents = _agents(task, set(named))
     owner_of = {name: entry.owner for name, entry in vocabulary.objects.items() if entry.owner}
     schemas = {agent: [s for s in task.schemas if _can_do(task, agent, s)] for agent in agents}
-    actors = {s.action.name: [agent for agent in agents if _can_do(task, agent, s)] for s in task.schemas}
+    actors = {id(s.node): [agent for agent in agents if _can_do(task, agent, s)] for s in task.schemas}
     trespass = Trespass(task, actors, owner_of)
     trespass.refuse()
 
@@ -81,9 +83,8 @@ def _can_do(task: Description, agent: str, schema: Schema) -> bool:
     return schema.only in (None, agent) and agent in task.vocabulary.members(schema.action.parameters[0].type)
 
 
-def _agents(task: Description) -> list[str]:
+def _agents(task: Description, agents: set[str]) -> list[str]:
     objects = task.vocabulary.objects
-    agents: set[str] = set()
     for schema in task.schemas:
         if schema.has_agent:
             agents.update([schema.only] if schema.only else task.vocabulary.members(schema.action.parameters[0].type))
@@ -130,10 +131,10 @@ def _goals_by_owner(task: Description, agents: list[str], owner_of: dict[str, st
             yield (literal.predicate, *literal.terms), vocabulary.predicates.get(literal.predicate)
         yield from ((term, vocabulary.functions[term[0]]) for term in terms_in(formula))
 
-    def is_sensitive(quantifier: Junction) -> bool:
-        ranges = (vocabulary.members(variable.type) for variable in quantifier.variables)
+    def is_sensitive(formula: Formula) -> bool:
+        ranges = (vocabulary.members(variable.type) for variable in quantified(formula))
         return any(not names.isdisjoint(owner_of) for names in ranges) or any(
-            symbol and symbol.owner is not None for _, symbol in atoms(quantifier)
+            symbol and symbol.owner is not None for _, symbol in atoms(formula)
         )
 
     found: dict[str, list[Formula]] = {}
@@ -148,6 +149,8 @@ def _goals_by_owner(task: Description, agents: list[str], owner_of: dict[str, st
                     raise task.problem.error(node, cause)
         if len(owners) > 1:
             first, second, *_ = sorted(owners)
+            about = {atom[0] for atom, symbol in atoms(part) if _owners(symbol, atom[1:], owner_of)}
+            refuse_if_derived(task.problem, vocabulary, node, about, f"neither '{first}' nor '{second}' can check it")
             raise UnsupportedError(
                 f"{task.problem.place(node)}: this goal joins private facts of '{first}' and '{second}', so no agent "
                 "can check it; make the facts public, or let an action of each agent set a public fact for it"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from mabfws._model import Variable
+from mabfws._model import Formula, Variable
 from mabfws._pddl import limits
 from mabfws._pddl.syntax import Node, Source, show, suggest
 
@@ -43,6 +43,18 @@ class Symbol:
     single_valued: bool = False  # false for FMAP's multi-functions
 
 
+class Shorthand(NamedTuple):
+    """A derived predicate."""
+
+    symbol: Symbol
+    parameters: tuple[Variable, ...]
+    meaning: Formula
+
+
+def is_fmap(problem: Source) -> bool:
+    return bool(problem.sections(":shared-data", ":global-goal"))
+
+
 def is_name(item: Node | str) -> bool:
     return isinstance(item, str) and item[0] not in "?:{}" and item != "-" and item.isprintable()
 
@@ -70,9 +82,13 @@ class Vocabulary:
     def __init__(self, domain: Source, problem: Source, *, factored: bool) -> None:
         self._factored = factored
         self.parents: dict[str, list[str]] = {"object": []}
+        self.parents |= {"agent": []} if is_fmap(problem) else {}  # FMAP has it built in
         self.objects: dict[str, Object] = {}
         self.predicates: dict[str, Symbol] = {}
         self.functions: dict[str, Symbol] = {}
+        self.derived: dict[str, Shorthand] = {}
+        actions = domain.sections(":action", ":durative-action")
+        self.agents_actions = {node[1] for node in actions if ":agent" in node and is_name(node[1])}
         self._ancestors: dict[str, frozenset[str]] = {}
         self._eithers: dict[str, list[str]] = {}
         self._members: dict[str, frozenset[str]] = {}
@@ -138,6 +154,9 @@ class Vocabulary:
         if len(found) > limits.VARIABLES:
             raise source.error(node, f"more than the limit of {limits.VARIABLES} variables")
         return tuple(found)
+
+    def symbol_of(self, domain: Source, item: Node, private: bool) -> Symbol:
+        return Symbol(self.variables(domain, item, 1), Declaration(domain, item, None, private))
 
     def _type_names(self, source: Source, node: Node, index: int | None) -> list[str]:
         item = "object" if index is None else node[index]
@@ -208,7 +227,7 @@ class Vocabulary:
                 item = block[index]
                 if not isinstance(item, list) or not item or not is_name(item[0]) or item[0] in _RESERVED:
                     raise domain.error(block, f"expected a declaration '(NAME ?x - TYPE …)', not '{show(item)}'", index)
-                symbol = Symbol(self.variables(domain, item, 1), Declaration(domain, item, None, private))
+                symbol = self.symbol_of(domain, item, private)
                 if owner:
                     symbol.owner, symbol.owner_type = self._owner_index(domain, item, symbol, owner), owner.type
                 table = self.predicates
@@ -224,6 +243,8 @@ class Vocabulary:
 
     def _block_owner(self, domain: Source, block: Node, end: int) -> Variable:
         words = block[1:end]
+        if len(words) == 3 and is_name(words[0]) and words[0] not in self.objects:
+            words[0] = f"?{words[0]}"  # unified-planning wrote it so before 1.3
         if len(words) not in (1, 3) or words[0][0] != "?" or words[1:2] not in ([], ["-"]):
             raise domain.error(block, "expected '(:private ?agent - TYPE (PREDICATE …) …)' in an unfactored task")
         return Variable(words[0], self.type_at(domain, block, 3 if len(words) == 3 else None))
@@ -231,6 +252,7 @@ class Vocabulary:
     def _owner_index(self, domain: Source, item: Node, symbol: Symbol, owner: Variable) -> int:
         named = [i for i, parameter in enumerate(symbol.parameters) if parameter.name == owner.name]
         typed = [i for i, parameter in enumerate(symbol.parameters) if parameter.type == owner.type]
+        typed = typed or [i for i, each in enumerate(symbol.parameters) if owner.type in self.ancestors(each.type)]
         if not named and len(typed) != 1:
             raise domain.error(
                 item, f"private '{item[0]}' does not say whose it is; give it the parameter {owner.name}"

@@ -9,13 +9,14 @@ from mabfws._formulas.logic import (
     action_terms,
     all_conditions,
     all_effects,
+    all_parts,
     conjuncts,
     leaves,
     named_objects,
     terms_in,
 )
 from mabfws._formulas.printing import atom_text, exact_text, expression_text, formula_text, variables_text
-from mabfws._model import TRUE, Action, Comparison, Effect, Factor, Formula, Junction, Literal, Variable
+from mabfws._model import TRUE, Action, Comparison, Derived, Effect, Factor, Formula, Junction, Literal, Variable
 from mabfws._pddl.vocabulary import TOTAL_COST
 
 _COST = "\0"  # stands for the function that the costs go to, until the end
@@ -27,12 +28,15 @@ def write_factor(factor: Factor) -> tuple[str, str]:
     terms = [*(term for action in factor.actions for term in action_terms(action)), *terms_in(factor.goal)]
     functions = {term[0]: len(term) - 1 for term in (*terms, *factor.values, *factor.private_terms)}
     counts_cost = factor.has_costs or any(effect.costs for action in factor.actions for effect in all_effects(action))
-    constants = named_objects(factor.actions)
+    parts = all_parts(factor.goal, *(condition for action in factor.actions for condition in all_conditions(action)))
+    rules = {rule.predicate: rule for part in parts if isinstance(part, Derived) for rule in part.rules}
+    constants = named_objects([*factor.actions, *(Action("", (), rule.body, ()) for rule in rules.values())])
 
     def objects(names: Iterable[str]) -> list[str]:
         return _with_private({name: f"{name} - {type_of[name]}" for name in names}, factor.private_objects)
 
     predicates = {name: _declaration(name, parameters) for name, parameters in factor.predicates.items()}
+    predicates |= {name: _declaration(name, rule.parameters) for name, rule in rules.items()}
     numbers = {
         name: f"{_declaration(name, [Variable('?x', 'object')] * arity)} - number" for name, arity in functions.items()
     }
@@ -40,10 +44,11 @@ def write_factor(factor: Factor) -> tuple[str, str]:
         atom_text((":requirements", *_requirements(factor), *([":action-costs"] if counts_cost else []))),
         _section(":types", [f"{kind} - {parent}" for kind, above in parents.items() for parent in above]),
         _section(":constants", objects(name for name in type_of if name in constants)),
-        _section(":predicates", _with_private(predicates, factor.private_predicates)),
+        _section(":predicates", _with_private(predicates, factor.private_predicates.union(rules))),
         _section(
             ":functions", [f"({_COST}) - number"] * counts_cost + _with_private(numbers, factor.private_functions)
         ),
+        *(f"(:derived {predicates[name]}\n    {formula_text(rule.body)})" for name, rule in rules.items()),
         *map(_action, factor.actions),
     ]
     values = [f"(= {atom_text(term)} {exact_text(value)})" for term, value in factor.values.items()]
@@ -140,13 +145,16 @@ def _requirements(factor: Factor) -> Iterator[str]:
     parts = [part for condition in conditions for part in conjuncts(condition)]
     plain = [part for part in parts if isinstance(part, Literal)]
     yield from (":factored-privacy", ":typing")
-    if any(isinstance(part, Junction) for part in parts) or any(e.variables or e.condition != TRUE for e in effects):
+    if any(isinstance(part, Junction | Derived) for part in parts) or any(
+        e.variables or e.condition != TRUE for e in effects
+    ):
         yield ":adl"
     else:
         yield from [":equality"] * any(literal.predicate == "=" for literal in plain)
         yield from [":negative-preconditions"] * any(not literal.positive for literal in plain)
     if any(e.updates for e in effects) or any(isinstance(leaf, Comparison) for c in conditions for leaf in leaves(c)):
         yield ":numeric-fluents"
+    yield from [":derived-predicates"] * any(isinstance(part, Derived) for part in all_parts(*conditions))
     yield from [":durative-actions"] * factor.is_timed
 
 

@@ -1,8 +1,10 @@
 """One agent's formulas, evaluated directly in a state. It shares nothing with grounding or search."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from math import prod
+from typing import TypeVar
 
 from mabfws._errors import InputError
 from mabfws._exact import Exact, exact, operate
@@ -15,6 +17,7 @@ from mabfws._model import (
     MORE,
     Action,
     Comparison,
+    Derived,
     Effect,
     Expression,
     Fact,
@@ -31,6 +34,8 @@ from mabfws._result import Step
 Key = tuple[str, Fact]
 """A fact or a term with its owner, as two agents may use one private name. A public one's owner is empty."""
 
+_Candidate = TypeVar("_Candidate")
+_Taken = TypeVar("_Taken")
 _OPERATORS = {"increase": "+", "decrease": "-", "scale-up": "*", "scale-down": "/"}
 
 
@@ -46,6 +51,17 @@ class Fault(Exception):
     def __init__(self, progress: int, reason: str) -> None:
         super().__init__(reason)
         self.progress = progress
+
+
+def by_any(candidates: Iterable[_Candidate], take: Callable[[_Candidate], _Taken]) -> _Taken:
+    """By the first that can take a step. If none can, the fault of the one that got furthest is raised."""
+    faults = []
+    for candidate in candidates:
+        try:
+            return take(candidate)
+        except Fault as fault:
+            faults.append(fault)
+    raise max(faults, key=lambda fault: fault.progress)
 
 
 @dataclass(slots=True)
@@ -70,7 +86,9 @@ class Actor:
         """`changing` are the functions that somebody changes; any other is each agent's own."""
         self.factor = factor
         self._changing = changing
-        self._actions = {action.name: action for action in factor.actions}
+        self._actions: dict[str, list[Action]] = {}  # no step fits two of one name
+        for action in factor.actions:
+            self._actions.setdefault(action.name, []).append(action)
         self._members: dict[str, frozenset[str]] = {}
 
     def key(self, fact: Fact) -> Key:
@@ -80,10 +98,14 @@ class Actor:
         return self.factor.agent if term[0] not in self._changing or self.factor.is_private_term(term) else "", term
 
     def bind(self, step: Step) -> tuple[Action, Binding]:
-        agent, action = self.factor.agent, self._actions.get(step.action)
-        if action is None:
+        agent = self.factor.agent
+        if step.action not in self._actions:
             who = f"'{agent}' has no" if agent in (step.agent, *step.arguments[:1]) else "no agent has an"
             raise Fault(0, f"{who} action '{show(step.action)}'{suggest(step.action, self._actions)}")
+        return by_any(self._actions[step.action], partial(self._bind, step))
+
+    def _bind(self, step: Step, action: Action) -> tuple[Action, Binding]:
+        agent = self.factor.agent
         if len(step.arguments) != len(action.parameters):
             wanted = count(len(action.parameters), "argument")
             raise Fault(1, f"'{action.name}' takes {wanted}, not {len(step.arguments)}")
@@ -110,6 +132,7 @@ class Look:
         self.event = Event()
         self._actor, self._state, self._duration = actor, state, duration
         self._cases = 0
+        self._derived: dict[str, dict[tuple[str, ...], bool]] = {}  # the atoms that have been asked about
 
     def require(self, formula: Formula, binding: Binding, what: str) -> None:
         if unmet := self.unmet(formula, binding):
@@ -128,16 +151,34 @@ class Look:
             terms = bind(formula.terms, binding)
             if formula.predicate == "=":
                 return None if (terms[0] == terms[1]) == formula.positive else (formula, binding)
+            if formula.predicate in self._derived:  # a rule's call of its own cycle
+                return None if self._derived[formula.predicate].setdefault(terms, False) else (formula, binding)
             self.event.reads.facts.add(key := self._actor.key((formula.predicate, *terms)))
             return None if (key in self._state.facts) == formula.positive else (formula, binding)
         if isinstance(formula, Comparison):
             gap = operate("-", self.value(formula.left, binding), self.value(formula.right, binding))
             holds = gap is not None and formula.outcomes & (MORE if gap > 0 else LESS if gap else EQUAL)
             return None if holds else (formula, binding)
+        if isinstance(formula, Derived):
+            is_derived = self._derives(formula, bind(formula.terms, binding))
+            return None if is_derived == formula.positive else (formula, binding)
         results = [self.unmet(part, inner) for inner in self.each(formula.variables, binding) for part in formula.parts]
         if formula.every:
             return next(filter(None, results), None)
         return (formula, binding) if all(results) else None
+
+    def _derives(self, atom: Derived, terms: tuple[str, ...]) -> bool:
+        """Tries the rules on all the atoms that they ask about, until there is nothing new."""
+        tables = [self._derived.setdefault(rule.predicate, {}) for rule in atom.rules]
+        before = tables if terms in self._derived[atom.predicate] else []
+        self._derived[atom.predicate].setdefault(terms, False)
+        while before != tables:
+            before = list(map(dict, tables))
+            for rule, table in zip(atom.rules, tables, strict=True):
+                for arguments in [each for each in reversed(table) if not table[each]]:
+                    binding = {parameter.name: name for parameter, name in zip(rule.parameters, arguments, strict=True)}
+                    table[arguments] = not self.unmet(rule.body, binding)
+        return self._derived[atom.predicate][terms]
 
     def each(self, variables: tuple[Variable, ...], binding: Binding) -> Iterable[Binding]:
         if not variables:

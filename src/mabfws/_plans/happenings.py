@@ -17,8 +17,9 @@ from mabfws._formulas.logic import Binding
 from mabfws._formulas.printing import atom_text, exact_text, formula_text
 from mabfws._model import EQUAL, Action, Comparison, Effect, Timing
 from mabfws._pddl.syntax import show
-from mabfws._plans.actor import Actor, Event, Fault, Key, Look, State
-from mabfws._plans.faults import InvalidPlan, by_any_actor
+from mabfws._plans.actor import Actor, Event, Fault, Key, Look, State, by_any
+from mabfws._plans.box_actor import BoxActor
+from mabfws._plans.faults import InvalidPlan
 from mabfws._result import Step
 
 TOLERANCE = Fraction(1, 1000)  # in a duration, since plans give only so many digits
@@ -41,7 +42,7 @@ class Timeline:
     def __init__(
         self,
         steps: Sequence[Step],
-        actors_for: Callable[[Step], list[Actor]],
+        actors_for: Callable[[Step], Sequence[Actor | BoxActor]],
         state: State,
         witness: Callable[[Event], None] = lambda _: None,
     ) -> None:
@@ -78,10 +79,10 @@ class Timeline:
         ending, self._running = ([run for run in self._running if (run.ends == time) == ends] for ends in (True, False))
         events = [(run.position, self._blaming(run.position, partial(self._end, run))) for run in ending]
         for position in starting:
-            start = partial(by_any_actor, self._actors_for(self._steps[position]), partial(self._start, position))
+            start = partial(by_any, self._actors_for(self._steps[position]), partial(self._start, position))
             events.append((position, self._blaming(position, start)))
         for (first, one), (second, other) in combinations(events, 2):
-            if clash := next(_clashes(one, other), None) or next(_clashes(other, one), None):
+            if clash := next(clashes(one, other), None) or next(clashes(other, one), None):
                 cause = f"it clashes with step {first + 1} over {atom_text(clash[1])}; they must not happen together"
                 raise self._invalid(second, cause)
         for _, event in events:
@@ -103,8 +104,10 @@ class Timeline:
         call = show([step.action, *step.arguments])
         return InvalidPlan(f"step {position + 1}, {call}, at time {exact_text(self.time)}: {cause}", position)
 
-    def _start(self, position: int, actor: Actor) -> Event:
+    def _start(self, position: int, actor: Actor | BoxActor) -> Event:
         step = self._steps[position]
+        if isinstance(actor, BoxActor):
+            return actor.take(step, self._state)
         action, binding = actor.bind(step)
         duration = self._duration(step, action, Look(actor, self._state), binding)
         look = Look(actor, self._state, duration)
@@ -151,6 +154,6 @@ def _check_bounds(look: Look, bounds: Sequence[Comparison], binding: Binding, du
             raise Fault(4, f"the bound {formula_text(bound, binding)} does not hold{look.values_in(bound, binding)}")
 
 
-def _clashes(one: Event, other: Event) -> Iterator[Key]:
+def clashes(one: Event, other: Event) -> Iterator[Key]:
     yield from sorted((one.adds | one.deletes) & other.reads.facts | one.adds & other.deletes)
     yield from sorted((one.sums.keys() | one.assigns.keys()) & (other.reads.values.keys() | other.assigns.keys()))

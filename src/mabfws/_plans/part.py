@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from mabfws._exact import Exact
 from mabfws._grounding.amounts import fluents_of
-from mabfws._grounding.task import Condition, GroundStep, Test
+from mabfws._grounding.task import Condition, GroundStep, Network, Test
 from mabfws._records import record
 from mabfws._result import Step
 
@@ -38,5 +38,5 @@ def facts_read(condition: Condition) -> Iterator[int]:
     elif isinstance(condition, Test):
         yield from fluents_of(condition.amount)
     else:
-        for inner in condition[1]:
+        for inner in condition.inputs if isinstance(condition, Network) else condition[1]:
             yield from facts_read(inner)

@@ -14,11 +14,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
-from functools import partial
+from functools import partial, reduce
 from itertools import groupby
+from operator import and_, or_
 
 from mabfws._costs import to_units
-from mabfws._grounding.task import Amount, Condition, GroundStep, Sums, Test
+from mabfws._grounding.task import Amount, Condition, GroundStep, Network, Sums, Test
 from mabfws._plans import spreads
 from mabfws._plans.part import Part
 from mabfws._plans.spreads import Spread
@@ -108,6 +109,11 @@ class Replayer:
             return self._all ^ changed if condition in self._init else changed
         if isinstance(condition, Test):
             return spreads.passing(condition, partial(self._spread, baton), self._all)
+        if isinstance(condition, Network):
+            values = [self._holds(part, baton) for part in condition.inputs]
+            for every, wires in zip(condition.every, condition.wires, strict=True):
+                values.append(reduce(and_ if every else or_, map(values.__getitem__, wires)))
+            return values[-1] if condition.holds else self._all ^ values[-1]
         every, parts = condition
         result = self._all if every else 0
         for part in parts:

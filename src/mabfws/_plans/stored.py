@@ -7,7 +7,7 @@ from typing import Any
 
 from mabfws._costs import from_units, to_units
 from mabfws._errors import MabfwsError
-from mabfws._grounding.task import Change, Condition, GroundEffect, GroundStep, Sums, Test
+from mabfws._grounding.task import Change, Condition, GroundEffect, GroundStep, Network, Sums, Test
 from mabfws._plans.part import Part
 
 # Format 1 is for tasks without numbers or durations. It leaves out the fields that clients of the first release lack.
@@ -35,9 +35,8 @@ def part_from_bytes(data: bytes) -> Part:
             raise MabfwsError(f"these steps are in format {version}; this mabfws reads up to {_FORMATS[-1]}")
         part = Part(*fields)
         part.steps = [_with_costs(GroundStep(*step), to_units) for step in part.steps]
-        if version > 1:
-            part.steps, part.goal = list(map(_thawed_step, part.steps)), _thawed_condition(part.goal)
-            part.values = dict(part.values)
+        part.steps, part.goal = list(map(_thawed_step, part.steps)), _thawed_condition(part.goal)
+        part.values = dict(part.values)
         return part
     except (ValueError, TypeError, LookupError, ArithmeticError) as error:
         raise MabfwsError("an agent's steps are damaged") from error
@@ -70,6 +69,8 @@ def _thawed_step(step: GroundStep) -> GroundStep:
 def _thawed_condition(item: Any) -> Condition:
     if isinstance(item, int):
         return item
+    if len(item) == len(Network._fields):
+        return Network(list(map(_thawed_condition, item[0])), *item[1:])
     return Test(*_thawed(item)) if len(item) == len(Test._fields) else (item[0], list(map(_thawed_condition, item[1])))
 
 

@@ -1,5 +1,6 @@
 """Plans as text: writes ours, and reads ours and other planners'."""
 
+import json
 import math
 import os
 import re
@@ -11,13 +12,16 @@ from mabfws._errors import InputError
 from mabfws._formulas.printing import number_text
 from mabfws._pddl.syntax import show
 from mabfws._pddl.text import StrPath, decode, fold, read_bytes
+from mabfws._pddl.wrapping import unfenced
 from mabfws._result import Result, Step
 
 _TIME = r"(?:step\s*)?(?P<time>\d+(?:\.\d*)?(?:e[-+]?\d\d?)?)\s*[:.)]\s*"
 _LASTS = r"\[(?:\s*(?:d:\s*)?(?P<lasts>(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d\d?)?)\s*|[^\[\]]*)\]\)?"  # LPG adds a bracket
 _STEP = re.compile(rf"\s*(?:{_TIME})?\((?P<words>[^()]*)\)(?:\s*{_LASTS})?")
 _BARE_STEP = re.compile(rf"\s*{_TIME}(?P<words>[^\W\d][^()\[\]]*)(?:{_LASTS})?$")  # as FF prints them
-_HEADING = re.compile(r"\s*(?:solution plan|plan|solution|ff: found legal plan as follows)[\s:-]*|[\s-]*")
+_FIGURE = r"(?:plan|total|final)?[ -]?(?:cost|length|makespan|metric|quality|value)[ :=]+[-+.\de]+(?: step\(?s\)?)?\.?"
+_HEADING = re.compile(rf"\s*(?:solution plan|plan|solution)[\s:-]*|[\s-]*|\s*{_FIGURE}\s*")
+_FFS_TALK = re.compile(r"\A.*ff: found legal plan as follows|^[ \t]*time spent:.*", re.S | re.M)
 
 
 class WrittenPlan(NamedTuple):
@@ -56,7 +60,7 @@ def read_plan(*paths: StrPath) -> list[Step]:
 
 def read_written_plan(*paths: StrPath) -> WrittenPlan:
     texts = {file: decode(file, read_bytes(file)) for path in paths for file in _files(os.fspath(path))}
-    rows = [row for file, (text, _) in texts.items() for row in _rows(file, text)]
+    rows = [row for file, (text, _) in texts.items() for row in _rows(file, _lines_in(file, text))]
     untimed = [place for step, place in rows if step.begins is None]
     if not untimed:
         rows.sort(key=lambda row: row[0].begins or 0)
@@ -82,6 +86,20 @@ def _files(path: str) -> list[str]:
     if not files:
         raise InputError(f"{path}: no plan files in this folder")
     return files
+
+
+def _lines_in(file: str, text: str) -> str:
+    """Of what `--json` wrote, a Markdown code block or FF's whole output."""
+    if not text.lstrip().startswith("{"):
+        text = unfenced(fold(text), _STEP.search)
+        return _FFS_TALK.sub(lambda talk: "\n" * talk[0].count("\n"), text)
+    try:
+        answer = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{file}: starts as JSON, but is not: {error}") from None
+    if not isinstance(lines := answer.get("plan"), list) or not all(isinstance(line, str) for line in lines):
+        raise InputError(f"{file}: holds no 'plan'; its status is {show(str(answer.get('status')))}")
+    return "\n".join(lines)
 
 
 def _rows(file: str, text: str) -> Iterator[tuple[Step, str]]:

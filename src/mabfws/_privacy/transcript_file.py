@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from mabfws._errors import InputError
+from mabfws._files import Draft, holds_data
 from mabfws._privacy.policy import COORDINATOR
 
 
@@ -13,11 +14,11 @@ class TranscriptFile:
     """It says what lies under the masks, so only its owner may read it."""
 
     def __init__(self, path: str | os.PathLike[str], *, append: bool = False) -> None:
+        self._draft = Draft(path, 0o600) if holds_data(path) and not append else None
         try:
-            descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | (os.O_APPEND if append else os.O_TRUNC), 0o600)
+            self._file = self._draft.file if self._draft else open(path, "ab", opener=_for_its_owner)  # noqa: SIM115
         except OSError as error:
             raise InputError(f"{os.fspath(path)}: cannot be written: {error.strerror}") from None
-        self._file = os.fdopen(descriptor, "wb")
 
     def write(self, entry: Mapping[str, Any], names: Sequence[str] = ()) -> None:
         """`names` replace the agents' indexes in `from` and `to`. Safe on any thread."""
@@ -26,5 +27,12 @@ class TranscriptFile:
         self._file.write(json.dumps({**entry, **named}, ensure_ascii=False).encode() + b"\n")
         self._file.flush()
 
-    def close(self) -> None:
-        self._file.close()
+    def close(self, has_plan: bool = False) -> None:
+        """It replaces an earlier transcript only if its job has a plan."""
+        if self._draft and has_plan:
+            self._draft.keep()
+        (self._draft or self._file).close()
+
+
+def _for_its_owner(path: str, flags: int) -> int:
+    return os.open(path, flags, 0o600)

@@ -77,6 +77,10 @@ class Agent(Party):
         return self._startup.unreachable_goals
 
     @property
+    def missing_values(self) -> tuple[str, ...]:
+        return self._startup.missing_values
+
+    @property
     def pooled_facts(self) -> list[Fact]:
         return list(self._startup.pool.places)
 

@@ -40,6 +40,10 @@ class Party:
     def unreachable_goals(self) -> tuple[str, ...]:
         raise NotImplementedError
 
+    @property
+    def missing_values(self) -> tuple[str, ...]:
+        raise NotImplementedError
+
     def counters(self) -> pb.Counters:
         """As last reported to the coordinator."""
         raise NotImplementedError

@@ -67,6 +67,7 @@ class Startup:
         """
         self.prepared: Prepared | None = None
         self.unreachable_goals: tuple[str, ...] = ()
+        self.missing_values: tuple[str, ...] = ()
         self.disclosed = pb.Counters()  # empty until the pool is complete, or their growth would tell who gave what
         self.masks = Masks()
         self.pool = Pool()
@@ -150,7 +151,7 @@ class Startup:
         for rows, clause in ((layout.reads, READS), (layout.adds, ADDS)):
             require(len(rows) == self._post.agents * self._policy.allows(clause), "a layout for another search")
         task = grounder.finish(layout)
-        self.unreachable_goals = tuple(task.unreachable_goals)
+        self.unreachable_goals, self.missing_values = tuple(task.unreachable_goals), tuple(task.missing_values)
         goals = len(summary.goals) + len(summary.negated_goals)
         self.disclosed = pb.Counters(public_facts=given, public_goals=goals, private_goals=len(task.private_goals))
 

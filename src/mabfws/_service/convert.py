@@ -63,4 +63,5 @@ def with_notes(message: str, notes: Sequence[agent_pb2.Note]) -> str:
     details = list(dict.fromkeys(note.failure for note in notes if note.failure))
     if goals:
         details.append(f"out of everyone's reach: {', '.join(goals)}")
+    details += dict.fromkeys(value for note in notes for value in note.missing_values)
     return "\n".join((message, *details))

@@ -10,6 +10,7 @@ import grpc
 from cryptography.hazmat.primitives.serialization import Encoding
 
 from mabfws._errors import InputError
+from mabfws._options import truth
 from mabfws._privacy.identity import Credentials, Role
 from mabfws._service.keyring import Keyring
 
@@ -29,7 +30,7 @@ SERVICE_CHANNEL: ChannelOptions = (
 
 def credentials_of(folder: str | os.PathLike[str] | None, plaintext: bool, *roles: Role) -> Credentials | None:
     """None stands for plain text, which has to be asked for."""
-    if bool(folder) == plaintext:
+    if bool(folder) == truth("insecure_plaintext", plaintext):
         raise InputError("give either --certs FOLDER, which 'mabfws certs' makes, or --insecure-plaintext")
     return Credentials.load(folder, *roles) if folder else None
 

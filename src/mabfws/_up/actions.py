@@ -31,9 +31,9 @@ def action_of(action: UpAction, agent: Agent, vocabulary: Vocabulary) -> Action:
     if isinstance(action, DurativeAction):
         ours = _durative(ours, action, translator, bindings, what)
     else:
-        precondition = junction(True, [translator.formula(node, bindings) for node in action.preconditions])
+        needs = [translator.formula(node, bindings) for node in action.preconditions]
         effects = tuple(part for effect in action.effects for part in translator.effects(effect, bindings))
-        ours = replace(ours, precondition=precondition, effects=effects)
+        ours = replace(ours, precondition=junction(True, [*needs, *translator.in_range]), effects=effects)
     refuse_others_secrets(translator, agent.name, what)
     return _within_bounds(ours, vocabulary)
 
@@ -67,6 +67,8 @@ def _durative(ours: Action, action: DurativeAction, translator: Translator, bind
     effects: dict[bool, list[Effect]] = {False: [], True: []}
     for timing, some in action.effects.items():
         effects[is_end(timing)] += [part for effect in some for part in translator.effects(effect, bindings)]
+        (end if is_end(timing) else start).extend(translator.in_range)
+        translator.in_range.clear()
     span = action.duration
     lower, upper = (translator.duration(node, bindings) for node in (span.lower, span.upper))
     bounds = [Comparison(EQUAL, DURATION, lower)]

@@ -25,7 +25,7 @@ from mabfws._model import (
     Update,
     Variable,
 )
-from mabfws._up.vocabulary import Predicate, Vocabulary, is_numeric
+from mabfws._up.vocabulary import NUMBER, Predicate, Vocabulary, is_numeric
 
 Bindings = Mapping[Any, str]
 """Our names for the parameters and quantified variables in scope."""
@@ -33,10 +33,10 @@ Bindings = Mapping[Any, str]
 
 @dataclass(slots=True)
 class _Values:
-    """Variables that stand for the values of object fluents, and the facts that give them those values."""
+    """Variables that stand for arguments that must be worked out, and the conditions that give them those values."""
 
     variables: list[Variable] = field(default_factory=list)
-    facts: list[Literal] = field(default_factory=list)
+    facts: list[Formula] = field(default_factory=list)
 
 
 class Translator:
@@ -46,6 +46,7 @@ class Translator:
         self._vocabulary, self._scope = vocabulary, scope
         self._numbers = count()
         self.used: list[Predicate] = []
+        self.in_range: list[Formula] = []  # that the arguments of the effects' fluents fit their types
 
     def bind(self, declared: Iterable[Any], outer: Bindings) -> tuple[tuple[Variable, ...], Bindings]:
         fresh = {
@@ -57,6 +58,8 @@ class Translator:
     def formula(self, node: FNode, bindings: Bindings, positive: bool = True) -> Formula:
         if node.is_bool_constant():
             return Junction(node.is_true() == positive, ())
+        if node.is_parameter_exp() or node.is_variable_exp():
+            return Literal("=", (self._term(node, bindings, _Values()), self._vocabulary.stand_in(True)), positive)
         if node.is_not():
             return self.formula(node.arg(0), bindings, not positive)
         if node.is_and() or node.is_or():
@@ -88,6 +91,10 @@ class Translator:
         variables, bindings = self.bind(effect.forall, outer)
         values = _Values()
         predicate, terms = self._application(effect.fluent, bindings, values)
+        if any(isinstance(fact, Comparison) for fact in values.facts):
+            fits = Junction(False, (junction(True, values.facts),), tuple(values.variables))
+            either = junction(False, (self.formula(effect.condition, bindings, False), fits))
+            self.in_range.append(Junction(True, (either,), variables))
 
         def setting(literal: Literal, *more: Formula, extra: tuple[Variable, ...] = ()) -> Effect:
             condition = junction(True, [self.formula(effect.condition, bindings), *values.facts, *more])
@@ -127,6 +134,8 @@ class Translator:
     def _expression(self, node: FNode, bindings: Bindings, values: _Values) -> Expression:
         if node.is_int_constant() or node.is_real_constant():
             return Fraction(node.constant_value())
+        if node.is_parameter_exp() or node.is_variable_exp():
+            return NUMBER, self._term(node, bindings, values)
         if node.is_plus() or node.is_times():
             return fold("+" if node.is_plus() else "*", [self._expression(p, bindings, values) for p in node.args])
         if node.is_minus() or node.is_div():
@@ -141,7 +150,25 @@ class Translator:
 
     def _application(self, node: FNode, bindings: Bindings, values: _Values) -> tuple[Predicate, tuple[str, ...]]:
         predicate, arguments = self.fluent(node)
-        return predicate, tuple(self._term(argument, bindings, values) for argument in arguments)
+        kinds = (parameter.type for parameter in predicate.parameters)
+        return predicate, tuple(self._argument(*each, bindings, values) for each in zip(arguments, kinds, strict=False))
+
+    def _argument(self, node: FNode, kind: str, bindings: Bindings, values: _Values) -> str:
+        if node.type.is_user_type():
+            return self._term(node, bindings, values)
+        if node.is_parameter_exp() and self._vocabulary.type(node.type, f"the parameter '{node}'") == kind:
+            return self._term(node, bindings, values)
+        if node.is_constant() and self._vocabulary.known_constant(node) in self._vocabulary.objects_of[kind]:
+            return self._vocabulary.stand_in(node.constant_value())
+        value = Variable(f"?v{next(self._numbers)}", kind)
+        if node.type.is_bool_type():
+            is_true = [Literal("=", (value.name, self._vocabulary.stand_in(truth))) for truth in (False, True)]
+            ways = [junction(True, (is_true[truth], self.formula(node, bindings, truth))) for truth in (False, True)]
+            values.facts.append(junction(False, ways))
+        else:
+            values.facts.append(Comparison(EQUAL, (NUMBER, value.name), self._expression(node, bindings, values)))
+        values.variables.append(value)
+        return value.name
 
     def _term(self, node: FNode, bindings: Bindings, values: _Values) -> str:
         if node.is_object_exp():

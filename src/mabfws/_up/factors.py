@@ -38,7 +38,7 @@ def task_of(problem: MultiAgentProblem, vocabulary: Vocabulary) -> Task:
                 private_objects=frozenset(),
                 actions=actions[agent],
                 init=tuple(fact for predicate in known for fact in init[predicate.name]),
-                values={term: value for term, value in values.items() if term[0] in functions},
+                values={term: value for term, value in values.items() if term[0] in functions} | vocabulary.numbers,
                 goal=junction(True, goals[agent]),
                 has_costs=False,
                 private_functions=frozenset(name for name, function in functions.items() if function.private_to),
@@ -86,9 +86,11 @@ def _initial_state(
     """
 
     def name(node: FNode) -> str:
-        if not node.is_object_exp():
+        if not node.is_constant():
             raise InputError(f"an initial value and its fluent's arguments must be constants, not '{node}'")
-        return vocabulary.names.of(node.object(), node.object().name)
+        if node.is_object_exp():
+            return vocabulary.names.of(node.object(), node.object().name)
+        return vocabulary.stand_in(node.constant_value())
 
     values: dict[tuple[Predicate, tuple[str, ...]], FNode] = {}
     for (owner, fluent), predicate in vocabulary.predicates.items():

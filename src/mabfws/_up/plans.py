@@ -2,15 +2,18 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
 from unified_planning.model import DurativeAction
 from unified_planning.model.multi_agent import MultiAgentProblem
-from unified_planning.plans import ActionInstance, PartialOrderPlan, Plan, PlanKind, SequentialPlan, TimeTriggeredPlan
+from unified_planning.plans import ActionInstance, PartialOrderPlan, Plan, SequentialPlan, TimeTriggeredPlan
 
 from mabfws._errors import UnsupportedError
 from mabfws._exact import exact
 from mabfws._result import Step
 from mabfws._up.vocabulary import Vocabulary
+
+Timed = tuple[Any, ActionInstance, Any]  # between its start and its duration, each a fraction or None
 
 
 def sequential_plan(steps: Sequence[Step], problem: MultiAgentProblem, vocabulary: Vocabulary) -> SequentialPlan:
@@ -19,7 +22,9 @@ def sequential_plan(steps: Sequence[Step], problem: MultiAgentProblem, vocabular
     for step in steps:
         (_, agent_name), (_, action_name) = things[step.agent], things[step.action]
         agent = problem.agent(agent_name)
-        instances.append(ActionInstance(agent.action(action_name), [things[name] for name in step.arguments], agent))
+        instances.append(
+            ActionInstance(agent.action(action_name), list(map(vocabulary.value_of, step.arguments)), agent)
+        )
     return SequentialPlan(instances, problem.environment)
 
 
@@ -41,21 +46,23 @@ def timed_plan(steps: Sequence[Step], plan: SequentialPlan) -> TimeTriggeredPlan
     return TimeTriggeredPlan(timed, plan.environment)
 
 
-def steps_in(plan: Plan, vocabulary: Vocabulary) -> list[Step]:
-    """It may be for an earlier problem, so things are matched by name. Steps with others are left out."""
+def instances_in(plan: Plan) -> list[Timed]:
+    """In an order in which they can start."""
     if isinstance(plan, TimeTriggeredPlan):
-        instances = [(each, lasts) for _, each, lasts in sorted(plan.timed_actions, key=lambda timed: timed[0])]
-    elif isinstance(plan, SequentialPlan | PartialOrderPlan):
-        instances = [(each, None) for each in plan.convert_to(PlanKind.SEQUENTIAL_PLAN, None).actions]
-    else:
-        raise UnsupportedError(f"it cannot start from a {type(plan).__name__}")
-    things = vocabulary.names.things
-    objects = {things[name].name: name for name in vocabulary.objects_of["object"]}
-    steps = []
-    for instance, lasts in instances:
-        agent = vocabulary.agents.get(instance.agent.name if instance.agent else "")
-        arguments = tuple(objects.get(str(each), "") for each in instance.actual_parameters)
-        if agent and all(arguments):
-            action = vocabulary.names.of(("action", instance.action.name), instance.action.name)
-            steps.append(Step(agent, action, arguments, duration=None if lasts is None else float(lasts)))
-    return steps
+        return sorted(plan.timed_actions, key=lambda timed: timed[0])
+    if isinstance(plan, SequentialPlan):
+        return [(None, each, None) for each in plan.actions]
+    if isinstance(plan, PartialOrderPlan):
+        return [(None, each, None) for each in next(plan.all_sequential_plans()).actions]
+    raise UnsupportedError(f"a {type(plan).__name__} is not supported")
+
+
+def step_of(timed: Timed, vocabulary: Vocabulary) -> Step | None:
+    """Things are matched by name. None if the problem lacks one."""
+    begins, instance, lasts = timed
+    agent = vocabulary.agents.get(instance.agent.name) if instance.agent else ""
+    arguments = [vocabulary.known_constant(each) for each in instance.actual_parameters]
+    if agent is None or None in arguments:
+        return None
+    action = vocabulary.names.of(("action", instance.action.name), instance.action.name)
+    return Step(agent, action, tuple(filter(None, arguments)), begins=begins, duration=lasts)

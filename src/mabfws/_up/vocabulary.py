@@ -1,18 +1,34 @@
 """PDDL names for the things of a `MultiAgentProblem`, whose own names may be any text and differ by case alone."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from unified_planning.model import Fluent, Type
+from unified_planning.model import Fluent, FNode, Type
 from unified_planning.model.multi_agent import Agent, MultiAgentProblem
 
 from mabfws._errors import InputError, UnsupportedError
-from mabfws._model import Variable
+from mabfws._model import Fact, Variable
 
 NEVER = "never"  # a private fact of every agent, which nothing makes true
-_RESERVED = (NEVER, "object", "and", "or", "not", "imply", "forall", "exists", "when", "either", "increase", "decrease")
+NUMBER = "number-of"  # a function from the objects that stand for integers to those
+_MOST_INTEGERS = 100_000
+_RESERVED = (
+    NEVER,
+    NUMBER,
+    "object",
+    "and",
+    "or",
+    "not",
+    "imply",
+    "forall",
+    "exists",
+    "when",
+    "either",
+    "increase",
+    "decrease",
+)
 
 
 class Names:
@@ -50,11 +66,14 @@ def is_numeric(kind: Type) -> bool:
 
 
 class Vocabulary:
-    def __init__(self, problem: MultiAgentProblem) -> None:
+    def __init__(self, problem: MultiAgentProblem, *, is_all_public: bool = False) -> None:
+        self._is_all_public = is_all_public
         self.names = Names()
         self.agents = {agent.name: self.names.of(("agent", agent.name), agent.name) for agent in problem.agents}
         self.objects_of = {"object": tuple(self.names.of(thing, thing.name) for thing in problem.all_objects)}
         self._problem = problem
+        self._constants = {("object", thing.name): self.names.of(thing, thing.name) for thing in problem.all_objects}
+        self.numbers: dict[Fact, int] = {}
         self.predicates: dict[tuple[str | None, Fluent], Predicate] = {}
         for fluent in problem.ma_environment.fluents:
             self._declare(fluent, None)
@@ -63,12 +82,37 @@ class Vocabulary:
                 self._declare(fluent, agent)
 
     def type(self, kind: Type, used_by: str) -> str:
-        if not kind.is_user_type():
-            raise UnsupportedError(f"{used_by} has the type {kind}; parameters must have user types")
+        """Truth values and bounded integers become objects."""
         name = self.names.of(kind, str(kind).partition(" - ")[0])
-        if name not in self.objects_of:
+        if name in self.objects_of:
+            return name
+        if kind.is_user_type():
             self.objects_of[name] = tuple(self.names.of(thing, thing.name) for thing in self._problem.objects(kind))
+            return name
+        values: Sequence[int] = (False, True)
+        if not kind.is_bool_type():
+            if not kind.is_int_type() or None in (kind.lower_bound, kind.upper_bound):
+                raise UnsupportedError(f"{used_by} has the type {kind}; a parameter's must be finite, so bound it")
+            if kind.upper_bound - kind.lower_bound >= _MOST_INTEGERS:
+                raise UnsupportedError(f"{used_by} has the type {kind}, past the limit of {_MOST_INTEGERS:,} values")
+            values = range(kind.lower_bound, kind.upper_bound + 1)
+        self.objects_of[name] = tuple(map(self.stand_in, values))
+        self.objects_of["object"] = tuple(dict.fromkeys(self.objects_of["object"] + self.objects_of[name]))
         return name
+
+    def stand_in(self, value: int) -> str:
+        key = ("value", str(value))
+        name = self._constants[key] = self.names.of((*key, value), str(value))
+        self.numbers.update({} if isinstance(value, bool) else {(NUMBER, name): value})
+        return name
+
+    def known_constant(self, node: FNode) -> str | None:
+        key = ("object", node.object().name) if node.is_object_exp() else ("value", str(node.constant_value()))
+        return self._constants.get(key)
+
+    def value_of(self, name: str) -> Any:
+        thing = self.names.things[name]
+        return thing[-1] if isinstance(thing, tuple) else thing
 
     def predicate(self, fluent: Fluent, scope: str | None, explicit: bool) -> Predicate:
         """What a fluent means to the agent `scope`. Unless a `Dot` named that agent, it may be its only owner's."""
@@ -91,5 +135,5 @@ class Vocabulary:
         )
         owner = agent.name if agent else None
         name = self.names.of((owner, fluent), f"{owner}_{fluent.name}" if agent else fluent.name)
-        private = agent is not None and fluent not in agent.public_fluents
+        private = agent is not None and fluent not in agent.public_fluents and not self._is_all_public
         self.predicates[owner, fluent] = Predicate(name, parameters, owner if private else None, fluent)

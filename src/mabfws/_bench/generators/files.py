@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from mabfws._files import write_whole
 from mabfws._model import Fact
 
 _COSTS = " :negative-preconditions :action-costs"
@@ -35,8 +36,8 @@ def write_task(folder: Path, shares: Sequence[Share], origin: str) -> None:
     for share in shares:
         requirements = f"(:requirements :factored-privacy :typing :equality{_COSTS * has_costs})"
         domain = f"(define (domain {share.domain_name})\n  {requirements}{share.domain_body})\n"
-        (folder / f"domain-{share.agent}.pddl").write_text(header + domain)
-        (folder / f"problem-{share.agent}.pddl").write_text(header + _problem(folder.name, share, has_costs))
+        write_whole(folder / f"domain-{share.agent}.pddl", header + domain)
+        write_whole(folder / f"problem-{share.agent}.pddl", header + _problem(folder.name, share, has_costs))
 
 
 def _problem(name: str, share: Share, has_costs: bool) -> str:
