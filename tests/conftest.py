@@ -1,4 +1,9 @@
+import signal
+
 import pytest
+
+# A shell starts a background command with SIGINT ignored, and the commands that tests interrupt would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.hookimpl(tryfirst=True)

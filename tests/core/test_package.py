@@ -7,7 +7,7 @@ import sys
 import zipfile
 
 import pytest
-from support import EXAMPLES, ROOT
+from support import ROOT
 
 
 def run(*words, **options):
@@ -47,5 +47,7 @@ def test_a_wheel_built_from_the_sdist_solves_outside_the_checkout(tmp_path):
     assert run(sys.executable, "-c", "import mabfws._search.kernel as k; print(k.__file__)", **outside).startswith(
         str(site)
     )
-    task = sorted((EXAMPLES / "delivery").glob("*.pddl"))
+    run(site / "bin" / "mabfws", "examples", **outside)
+    assert (tmp_path / "examples/drone/drone.py").exists() and (tmp_path / "examples/executor.py").exists()
+    task = sorted((tmp_path / "examples/delivery").glob("*.pddl"))
     assert "; cost = " in run(site / "bin" / "mabfws", "solve", *task, "--report", "report.html", **outside)
