@@ -26,7 +26,7 @@ RUN /opt/build/bin/pip wheel --no-deps --no-build-isolation --wheel-dir /opt/whe
     && /opt/build/bin/pip --python /opt/mabfws/bin/python install --no-deps /opt/wheel/*.whl \
     && cp -r examples /opt/mabfws/ \
     && chmod -R a+rX /opt/mabfws \
-    && find /opt/mabfws -path '*/mabfws/_search/*.so' -exec strip {} +
+    && find /opt/mabfws -path '*/mabfws/_*/*.so' -exec strip {} +
 
 FROM ${BASE_IMAGE}
 # A new volume takes the owner of the folder that it is mounted on. The user is `nobody`, as in Prometheus's image,

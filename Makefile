@@ -1,7 +1,7 @@
 # Each target sets up what it needs in .venv. That takes Python 3.11 or later and a C++ compiler.
 PYTHON ?= python3
 BIN := .venv/bin
-KERNEL := $(wildcard src/mabfws/*/*.pyx src/mabfws/_search/*/*.pxi)
+KERNEL := $(wildcard src/mabfws/*/*.pyx src/mabfws/*/*/*.pxi)
 
 .PHONY: demo test test-runs test-sanitized test-cluster lint proto k8s clean
 

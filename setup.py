@@ -16,7 +16,7 @@ modules = [
         extra_compile_args=flags + checked,
         extra_link_args=checked,
     )
-    for name in ("mabfws._search.kernel", "mabfws._privacy.sketch")
+    for name in ("mabfws._search.kernel", "mabfws._grounding.tables", "mabfws._privacy.sketch")
 ]
 # A build with other flags must neither reuse the usual one's files, nor leave its own for that to reuse.
 apart = {"build": {"build_base": "build/checked", "force": True}} if checked else {}

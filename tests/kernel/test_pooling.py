@@ -39,8 +39,8 @@ def test_the_pool_is_the_union_and_all_offers_of_a_round_have_one_size(seed):
     every = [(chance.choice(words), str(n)) for n in range(chance.choice([0, 1, 30, 700, 6000]))]
     lists = [chance.sample(every, chance.choice([0, len(every) // 3, len(every)])) for _ in range(chance.randint(1, 5))]
     pools, rounds = pool_together(lists)
-    assert {tuple(pool.places) for pool in pools} == {tuple(pools[0].places)}
-    assert set(pools[0].places) == set().union(*lists)
+    assert {tuple(pool.facts) for pool in pools} == {tuple(pools[0].facts)}
+    assert set(pools[0].facts) == set().union(*lists)
     assert all(len(set(map(len, offers))) == 1 for offers in rounds)
     assert len(rounds) <= 5
 
@@ -49,7 +49,7 @@ def test_a_union_too_large_for_one_table_comes_in_samples(monkeypatch):
     monkeypatch.setattr(pooling, "_MOST_NUMBERS", 4000)
     facts = [("fact", str(n)) for n in range(5000)]
     pools, rounds = pool_together([facts[:3000], facts[2000:], []])
-    assert sorted(pools[2].places) == sorted(facts)
+    assert sorted(pools[2].facts) == sorted(facts)
     assert max(len(offers[0]) for offers in rounds[1:]) < 8 * 4400
 
 

@@ -31,6 +31,7 @@ def test_each_agents_private_and_public_parts(tmp_path):
         "unreached_actions": [],
         "needlessly_public": ["(lies box west)"],
         "unreachable_goals": [],
+        "is_black_box": False,
     }
     assert agents["blue"]["needlessly_public"] == []
 

@@ -10,7 +10,7 @@ from mabfws._execution.knowledge import effect_from_proto, effect_to_proto
 from mabfws._execution.rehearsal import BrokenError, try_step
 from mabfws._execution.revision import Revision
 from mabfws._execution.ways import options_for
-from mabfws._grounding.fluents import is_note, values_in
+from mabfws._grounding.fluents import is_note, notes_in, values_in
 from mabfws._grounding.task import fluents_in, show
 from mabfws._plans.assemble import own_steps
 from mabfws._plans.part import Part
@@ -102,9 +102,10 @@ class Planning:
             revised.pooled.facts.extend(show(fact) for fact in facts if ("", fact) not in known.state.facts)
             revised.pooled.goals.extend(show(layout.facts[fact]) for fact in layout.goals)
             revised.pooled.goals.extend(show(layout.facts[fact], False) for fact in layout.negated_goals)
-        if terms := [term for term in fluents_in(pool) if term not in known.fluents]:
+        notes = notes_in(pool)
+        if terms := [term for term in fluents_in(notes) if term not in known.fluents]:
             revised.fluents.extend(map(" ".join, terms))
-            valued = ((term, value) for term, value in zip(terms, values_in(pool, terms), strict=True))
+            valued = ((term, value) for term, value in zip(terms, values_in(notes, terms), strict=True))
             revised.pooled.facts.extend(statement_text(term, value) for term, value in valued if value is not None)
             known.take_fluents(terms)
         known.take_public(revised.pooled, ())

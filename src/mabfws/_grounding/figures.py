@@ -9,8 +9,7 @@ from mabfws._exact import Written, exact
 from mabfws._formulas.logic import conjuncts, terms_in
 from mabfws._grounding.amounts import Leaf, amount_of, as_test, combine, fluents_of, value_of
 from mabfws._grounding.fluents import Fluents
-from mabfws._grounding.joins import Row
-from mabfws._grounding.reach import Rule, instances
+from mabfws._grounding.reach import Rule
 from mabfws._grounding.task import NEVER, VALUE, Amount, Change, Figures, Layout, Numbers, Sums, Test, initial_values
 from mabfws._model import Action, Comparison, Fact, Factor, Operation, Update
 
@@ -61,9 +60,8 @@ class Reckoner:
         costs = [cost for effect in rule.effects if self._factor.has_costs for cost in effect.costs]
         parts = [part for update in rule.updates for part in (update.term, update.value)]
         terms = list(dict.fromkeys(terms_in(*tests, *costs, *parts, action.duration if is_main else 0)))
-        rows: list[Row] = list(rule.rows)
-        columns = [map(self._leaves.get, instances(term, rule.names, rows)) for term in terms]
-        keys = list(zip(*columns, strict=True)) if columns else [()] * len(rows)
+        columns = [map([*map(self._leaves.get, some)].__getitem__, places) for some, places in map(rule.by_row, terms)]
+        keys = list(zip(*columns, strict=True)) if columns else [()] * len(rule.rows)
 
         def work_out(key: Sequence[_Value]) -> Worked | None:
             leaf = dict(zip(terms, map(_as_amount, key), strict=True)).__getitem__

@@ -1,6 +1,6 @@
 """A recursive derived predicate as gates, which may have no cycle: its equations are gone through again and again."""
 
-from collections.abc import Callable, Container, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 from mabfws._formulas.logic import FALSE, join
 from mabfws._model import Fact, Formula, Junction, Literal
@@ -16,7 +16,7 @@ def atoms_in(body: Formula) -> Iterator[Fact]:
 
 
 def sweeps(
-    first: Fact, equations: Mapping[Fact, Formula], reachable: Container[Fact], is_done: Callable[[Fact], bool]
+    first: Fact, equations: Mapping[Fact, Formula], is_possible: Callable[[Fact], bool], is_done: Callable[[Fact], bool]
 ) -> tuple[dict[Fact, Formula], int]:
     """The equations that `first` rests on, each after those that it calls but for cycles, and the sweeps they need.
 
@@ -27,7 +27,7 @@ def sweeps(
         if isinstance(body, Junction):
             return join(body.every, map(possible, body.parts))
         if isinstance(body, Literal) and body.positive:
-            return body if (atom := (body.predicate, *body.terms)) in reachable or atom in equations else FALSE
+            return body if (atom := (body.predicate, *body.terms)) in equations or is_possible(atom) else FALSE
         return body
 
     def opened(atom: Fact) -> tuple[Formula, Iterator[Fact]]:

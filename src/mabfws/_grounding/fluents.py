@@ -15,6 +15,7 @@ from fractions import Fraction
 from mabfws._errors import InputError, MalformedError
 from mabfws._exact import Exact, exact, fits, plain
 from mabfws._formulas.logic import deciding_terms, pricing_terms, terms_in
+from mabfws._grounding.tables import Facts
 from mabfws._grounding.task import FALLS, RISES, Layout, fluents_in, marks_of, show
 from mabfws._model import Action, Fact, Factor
 
@@ -26,21 +27,29 @@ def is_note(fact: Fact) -> bool:
     return fact[0] in _NOTES
 
 
-def marks_in(pool: Iterable[Fact]) -> list[Fact]:
+def notes_among(facts: Facts) -> list[int]:
+    """Their ids."""
+    return facts.about(_NOTES)
+
+
+def notes_in(facts: Facts) -> list[Fact]:
+    return list(facts.only(notes_among(facts)))
+
+
+def marks_in(notes: Sequence[Fact]) -> list[Fact]:
     """Of the public fluents, in the order of a layout."""
-    notes = list(filter(is_note, pool))
     read = {note[1:] for note in notes if note[0] == _READ}
     return marks_of(sorted(term for term in fluents_in(notes) if term[:1] in read))
 
 
-def time_weight_in(pool: Iterable[Fact]) -> Exact | None:
+def time_weight_in(notes: Iterable[Fact]) -> Exact | None:
     """None if nobody has durative actions."""
-    return max((max(number_from(note[-1]), 0) for note in pool if note[0] == _TIMED), default=None)
+    return max((max(number_from(note[-1]), 0) for note in notes if note[0] == _TIMED), default=None)
 
 
-def values_in(pool: Iterable[Fact], fluents: Sequence[Fact]) -> list[Exact | None]:
+def values_in(notes: Iterable[Fact], fluents: Sequence[Fact]) -> list[Exact | None]:
     values: dict[Fact, Exact] = {}
-    for note in pool if fluents else ():
+    for note in notes if fluents else ():
         if note[0] == _VALUE and values.setdefault(note[1:-1], number_from(note[-1])) != number_from(note[-1]):
             raise InputError(f"agents give {show(note[1:-1])} different values at first, though it is public")
     return [values.get(term) for term in fluents]
@@ -80,19 +89,13 @@ class Fluents:
                 self.changed[term] = None
                 self._unsaid += [term] * (not self._factor.is_private_term(term))
 
-    def learn(self, pooled: Iterable[Fact]) -> tuple[list[Fact], list[Fact]]:
-        """Take the notes out. Return the other facts, and the terms that can now have a value."""
-        facts, terms = [], []
-        for fact in pooled:
-            if fact[0] not in _NOTES:
-                facts.append(fact)
-            elif fact not in self._notes:
-                self._notes[fact] = None
-                terms += [fact[1:]] * (
-                    fact[0] == RISES and len(fact) > 1 and not self._factor.is_private_term(fact[1:])
-                )
+    def learn(self, notes: Iterable[Fact]) -> list[Fact]:
+        """Return the terms that can now have a value."""
+        fresh = [note for note in notes if note not in self._notes]
+        self._notes.update(dict.fromkeys(fresh))
+        terms = [term for term in fluents_in(fresh) if term and not self._factor.is_private_term(term)]
         self._answer(terms)
-        return facts, terms
+        return terms
 
     def _answer(self, changed: Iterable[Fact]) -> None:
         for term in changed:

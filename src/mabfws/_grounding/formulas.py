@@ -1,6 +1,6 @@
 """Ground formulas: quantifiers expanded, and then each formula numbered as one fact."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 from math import prod
@@ -81,9 +81,9 @@ def facts_in(*formulas: Formula) -> Iterator[Fact]:
 class Circuit:
     """Gives each distinct negation, conjunction, disjunction and test the number of a derived fact."""
 
-    def __init__(self, numbers: Mapping[Fact, int], first: int, leaf: Leaf = lambda _: None) -> None:
+    def __init__(self, number_of: Callable[[Fact], int], first: int, leaf: Leaf = lambda _: None) -> None:
         self.gates: dict[tuple[Gate | Test, tuple[int, ...]], int] = {}
-        self._numbers = numbers  # a fact that is missing is never true
+        self._number_of = number_of
         self._first = first
         self._leaf = leaf
         self._tests: dict[Test, int] = {}
@@ -99,7 +99,7 @@ class Circuit:
             return self._unroll(formula)
         if self.unrolled and formula in self.unrolled:
             return self.unrolled[formula]
-        fact = self._numbers.get(fact_of(formula), NEVER)
+        fact = self._number_of(fact_of(formula))
         return fact if formula.positive else self.negation(fact)
 
     def _unroll(self, derived: Derived) -> int:
@@ -111,7 +111,7 @@ class Circuit:
         first, known = (derived.predicate, *derived.terms), self.unrolled
         if literal(first) not in known:
             assert derived.equations
-            bodies, most = sweeps(first, derived.equations, self._numbers, lambda atom: literal(atom) in known)
+            bodies, most = sweeps(first, derived.equations, self._is_possible, lambda atom: literal(atom) in known)
             rules = {literal(atom): body if derived.positive else negate(body) for atom, body in bodies.items()}
             known.update(dict.fromkeys(rules, NEVER if derived.positive else ALWAYS))
             for _ in range(most):
@@ -123,6 +123,9 @@ class Circuit:
                 if before == list(map(known.get, rules)):
                     break
         return known[literal(first)]
+
+    def _is_possible(self, fact: Fact) -> bool:
+        return self._number_of(fact) != NEVER
 
     def test(self, test: Test) -> int:
         if (number := self._tests.get(test)) is None:

@@ -1,8 +1,7 @@
 """One agent's side of joint grounding, for a PDDL factor."""
 
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import replace
-from itertools import filterfalse
 from typing import Protocol
 
 from mabfws._formulas.logic import conjuncts, leaves, terms_in
@@ -14,9 +13,9 @@ from mabfws._grounding.gauges import Gauges
 from mabfws._grounding.missing import missing_values
 from mabfws._grounding.reach import Reach
 from mabfws._grounding.schema import Schema
+from mabfws._grounding.tables import Facts, Names, Rows, entries
 from mabfws._grounding.task import (
     ALWAYS,
-    CLOSING,
     JUDGED,
     NEVER,
     Block,
@@ -34,17 +33,17 @@ from mabfws._model import Comparison, Fact, Factor, Formula, Literal
 class Grounder(Protocol):
     """The steps of joint grounding, in order. The disclosure policy says who learns what they return."""
 
-    def public_init(self) -> list[Fact]: ...
+    def public_init(self) -> Sequence[Fact]: ...
 
-    def grow(self, reached: Iterable[Fact]) -> list[Fact]:
+    def grow(self, reached: Iterable[Fact]) -> Sequence[Fact]:
         """Take in the others' public facts, and return those that this agent can newly reach."""
 
     def summarise(self) -> Summary: ...
 
-    def reads(self) -> list[Fact]:
+    def reads(self) -> Sequence[Fact]:
         """The public facts in its conditions."""
 
-    def adds(self) -> list[Fact]: ...
+    def adds(self) -> Sequence[Fact]: ...
 
     def finish(self, layout: Layout) -> GroundTask: ...
 
@@ -54,7 +53,6 @@ class FactorGrounder:
         self._for_makespan = for_makespan
         self._factor = factor
         self._reach = Reach(factor)
-        self._init = frozenset(factor.init)
         self._expand = Expander(factor)
         self._goals = conjuncts(self._expand(factor.goal, {}))
         self._schemas: list[Schema] = []
@@ -66,10 +64,10 @@ class FactorGrounder:
     def _needs_judging(self, goal: Formula) -> bool:
         return not isinstance(goal, Literal) and not self._is_private(goal)
 
-    def public_init(self) -> list[Fact]:
-        return list(filterfalse(self._factor.is_private, self._factor.init))
+    def public_init(self) -> Sequence[Fact]:
+        return self._reach.public(range(self._reach.at_first))
 
-    def grow(self, reached: Iterable[Fact]) -> list[Fact]:
+    def grow(self, reached: Iterable[Fact]) -> Sequence[Fact]:
         return self._reach.grow(reached)
 
     def summarise(self) -> Summary:
@@ -83,21 +81,18 @@ class FactorGrounder:
         literals = [goal for goal in self._goals if isinstance(goal, Literal) and not self._is_private(goal)]
         return Summary(
             init=self.public_init(),
-            deletes=self._public(self._deleted),
+            deletes=reach.public(self._deleted),
             goals=[fact_of(goal) for goal in literals if goal.positive],
             negated_goals=[fact_of(goal) for goal in literals if not goal.positive],
             closes=any(map(self._needs_judging, self._goals)),
         )
 
-    def reads(self) -> list[Fact]:
-        ids, judged = self._reach.ids, filter(self._needs_judging, self._goals)
-        read = {ids[fact] for goal in judged for fact in facts_in(goal) if fact in ids}
-        facts = self._public(read.union(*(schema.read() for schema in self._schemas)))
-        return facts + marks_of(self._reach.fluents.are_public(self.read_terms()))
+    def reads(self) -> Sequence[Fact]:
+        read = entries(self._reach.facts.ids_of(facts_in(*filter(self._needs_judging, self._goals))))
+        return self._public(read.union(*(schema.read() for schema in self._schemas)), self.read_terms())
 
-    def adds(self) -> list[Fact]:
-        facts = self._public(set().union(*(schema.added() for schema in self._schemas)))
-        return facts + marks_of(self._reach.fluents.are_public(self.changed_terms()))
+    def adds(self) -> Sequence[Fact]:
+        return self._public(set().union(*(schema.added() for schema in self._schemas)), self.changed_terms())
 
     def changed_terms(self) -> set[Fact]:
         return set(self._reach.fluents.changed)
@@ -115,47 +110,54 @@ class FactorGrounder:
     def arguments(self) -> set[str]:
         return set().union(*(schema.arguments() for schema in self._schemas))
 
-    def _public(self, ids: Set[int]) -> list[Fact]:
-        return list(filterfalse(self._factor.is_private, map(list(self._reach.ids).__getitem__, ids)))
+    def _public(self, ids: Set[int], terms: Iterable[Fact]) -> Facts:
+        (facts := self._reach.public(ids)).add(marks_of(self._reach.fluents.are_public(terms)))
+        return facts
 
     def finish(self, layout: Layout) -> GroundTask:
-        ids, is_private = self._reach.ids, self._factor.is_private
+        reach, first_private, closing = self._reach, layout.bits, layout.closing
         judged = list(filter(self._needs_judging, self._goals))
-        fluents = self._reach.fluents.private()
-        private = marks_of(fluents)
-        private += [f for f, i in ids.items() if (i in self._deleted or f not in self._init) and is_private(f)]
+        fluents = reach.fluents.private()
+        private, init = marks_of(fluents), list(layout.init)
+        table = layout.facts.ids_of(reach.facts)  # by id; a fact that the layout lacks is then ALWAYS true
+        for each in reach.private_in(reach.facts):
+            table[each] = ALWAYS
+            if each >= reach.at_first or each in self._deleted:
+                table[each] = first_private + len(private)
+                private.append(reach.facts[each])
+                init += [table[each]] * (each < reach.at_first)
+        table.append(NEVER)
+        judging = first_private + len(private)
         private += [JUDGED] if judged else []
-        public = {fact: number for number, fact in enumerate(layout.facts)}
-        first_private = layout.bits
-        numbers = dict.fromkeys(ids, ALWAYS)
-        numbers.update((fact, number) for fact, number in public.items() if not is_private(fact))
-        numbers.update((fact, number) for number, fact in enumerate(private, first_private))
         reckoner = Reckoner(self._factor, self._reach.fluents, layout, self._for_makespan)
-        circuit = Circuit(numbers, first_private + section_bits(private, fluents), reckoner.leaf)
+        first_derived = first_private + section_bits(private, fluents)
+        circuit = Circuit(lambda fact: table[reach.facts.id_of(fact)], first_derived, reckoner.leaf)
         gauges = None
         if reckoner.is_needed:
             for schema in self._schemas:
                 schema.work_out(reckoner)
             gauges = Gauges(circuit, (schema.worked for schema in self._schemas))
-        table = [*map(numbers.__getitem__, ids), NEVER]
         blocks = [schema.block(table, circuit, gauges) for schema in self._schemas]
 
         shared = list(layout.goals)
         shared += map(circuit.negation, layout.negated_goals)
         shared += map(circuit.number, judged)
         own = [circuit.number(goal) for goal in self._goals if self._is_private(goal)]
-        for block in blocks if CLOSING in public else ():
-            unclosed = circuit.negation(public[CLOSING])
+        for block in blocks if closing is not None else ():
+            unclosed = circuit.negation(closing or 0)
             rows = range(len(block.costs))
             block.pre.append([unclosed if block.writes_below(row, first_private) else ALWAYS for row in rows])
         if judged:
             for block in blocks:
-                block.pre.append([circuit.negation(numbers[JUDGED])] * len(block.costs))
-            effects = [[numbers[JUDGED]], [public[CLOSING]]]
+                block.pre.append([circuit.negation(judging)] * len(block.costs))
+            effects: list[Sequence[int]] = [[judging], [closing or 0]]
+            (one_step := Rows(Names(), 0)).add([()], 0)
             blocks.append(
-                Block("", [()], [[goal] for goal in shared + own if goal >= 0], effects, [], [0], figures=[Figures()])
+                Block(
+                    "", one_step, [[goal] for goal in shared + own if goal >= 0], effects, [], [0], figures=[Figures()]
+                )
             )
-            own.append(numbers[JUDGED])
+            own.append(judging)
         numbered = [(goal, circuit.number(goal)) for goal in self._goals]
         unreachable = [formula_text(goal) for goal, number in numbered if number == NEVER]
         numeric = None
@@ -167,7 +169,7 @@ class FactorGrounder:
             public=layout.facts,
             private=private,
             derived=list(circuit.gates),
-            init=[*layout.init, *(numbers[fact] for fact in private if fact in self._init)],
+            init=init,
             blocks=blocks,
             public_goals=[goal for goal in dict.fromkeys(shared) if goal >= 0],
             private_goals=[goal for goal in dict.fromkeys(own) if goal >= 0],

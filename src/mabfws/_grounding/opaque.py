@@ -18,7 +18,7 @@ from mabfws._costs import MOST_A_STEP, to_units
 from mabfws._errors import InputError, ModelError
 from mabfws._grounding.formulas import Circuit
 from mabfws._grounding.task import (
-    CLOSING,
+    NEVER,
     OWN_GOAL,
     GroundEffect,
     GroundStep,
@@ -68,12 +68,11 @@ class BlackBoxGrounder:
     adds = reads
 
     def finish(self, layout: Layout) -> GroundTask:
-        public = {fact: number for number, fact in enumerate(layout.facts)}
         first = layout.bits
-        numbers = {text: public[fact] for text, fact in self._facts.items()}
-        actions = _Actions(self._model, numbers, first, public.get(CLOSING))
+        numbers = {text: layout.facts.id_of(fact) for text, fact in self._facts.items()}
+        actions = _Actions(self._model, numbers, first, layout.closing)
         private = actions.pack(self._model.initial)
-        circuit = Circuit({}, first + aligned(_PRIVATE_BITS))
+        circuit = Circuit(lambda _: NEVER, first + aligned(_PRIVATE_BITS))
         goals = [*layout.goals, *map(circuit.negation, layout.negated_goals)]
         is_numeric = bool(layout.values) or layout.time_weight is not None
         return GroundTask(

@@ -1,37 +1,28 @@
 """What one agent can reach when deletes are ignored, given the public facts that the others can."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import filterfalse, islice
+from array import array
+from collections.abc import Iterable, Sequence
 
 from mabfws._errors import InputError
 from mabfws._formulas.durative import one_steps
-from mabfws._grounding.fluents import Fluents
-from mabfws._grounding.joins import MOST_GROUND_ACTIONS, Join, Row, picker
+from mabfws._grounding.fluents import Fluents, notes_among
+from mabfws._grounding.joins import MOST_GROUND_ACTIONS, Bindings, Join, listing
 from mabfws._grounding.rules import Body, action_bodies, effect_bodies, is_plain, valued
+from mabfws._grounding.tables import Facts, Rows
 from mabfws._model import Action, Effect, Fact, Factor, Literal, Variable
 
-
-def instances(atom: Fact, names: Sequence[str], rows: Iterable[Row]) -> Iterator[Fact]:
-    """The atom with its variables replaced by each row's values."""
-    constants = (atom[0], *(term for term in atom[1:] if term not in names))
-    columns = [len(constants) + names.index(term) if term in names else constants.index(term) for term in atom[1:]]
-    return map(picker([0, *columns]), map(constants.__add__, rows))
+UNREACHED = -1  # as an id; it indexes the last entry of a table of numbers
 
 
-class Rule:
+class Rule(Bindings):
     """An action, or one conditional or quantified effect of it, and the bindings for which it is reachable."""
 
-    def __init__(self, variables: Sequence[Variable], effects: Sequence[Effect], joins: list[Join]) -> None:
-        self.names = [variable.name for variable in variables]
+    def __init__(self, variables: Sequence[Variable], effects: Sequence[Effect], facts: Facts) -> None:
+        super().__init__(variables, facts)
         self.effects = effects
         self.literals = [literal for effect in effects for literal in effect.literals]
         self.updates = [update for effect in effects for update in effect.updates]
-        self.joins = joins
-        self.rows: dict[Row, None] = {}
-
-    def facts(self, literal: Literal, rows: Iterable[Row]) -> Iterator[Fact]:
-        return instances((literal.predicate, *literal.terms), self.names, rows)
+        self.joins: list[Join] = []
 
 
 class Reach:
@@ -39,8 +30,10 @@ class Reach:
 
     def __init__(self, factor: Factor) -> None:
         self.factor = factor
-        self.ids: dict[Fact, int] = {}
-        self._relations: defaultdict[str, list[Fact]] = defaultdict(list)
+        self.facts = Facts(factor.init)
+        self.at_first = len(self.facts)  # the ids below this are of the initial state
+        self._valued = Facts(((valued(term[0]), *term[1:]) for term in factor.values), self.facts.names)
+        self._listed = Facts(sorted(factor.private_facts), self.facts.names)
         self._size = 0
         self.actions = [step for action in factor.actions for step in one_steps(action, factor.objects_of)]
         self.fluents = Fluents(factor, self.actions)
@@ -48,79 +41,90 @@ class Reach:
         self._changing = frozenset(
             literal.predicate for action in self.actions for effect in action.effects for literal in effect.literals
         )
-        self._add(factor.init)
-        self._valued: set[Fact] = set()
-        self._give_values(factor.values)
         self.rules = [self._rules(action) for action in self.actions]  # an action's own rule comes first
 
     def _give_values(self, terms: Iterable[Fact]) -> None:
-        for term in filterfalse(self._valued.__contains__, terms):
-            self._valued.add(term)
-            self._relations[valued(term[0])].append(term)
+        self._valued.add((valued(term[0]), *term[1:]) for term in terms)
+
+    def _relation(self, name: str, width: int) -> Rows:
+        return (self._valued if name[0] == "(" else self.facts).table(name, width)
 
     def _rules(self, action: Action) -> list[Rule]:
-        factor = self.factor
-        plain = [effect for effect in action.effects if is_plain(effect)]
-        shapes = [(action.parameters, plain, action_bodies(action, factor.has_costs))]
+        has_costs, plain = self.factor.has_costs, [effect for effect in action.effects if is_plain(effect)]
+        shapes = [(action.parameters, plain, action_bodies(action, has_costs))]
         shapes += [
-            (action.parameters + effect.variables, [effect], effect_bodies(action, effect, factor.has_costs))
+            (action.parameters + effect.variables, [effect], effect_bodies(action, effect, has_costs))
             for effect in action.effects
             if not is_plain(effect)
         ]
-        return [Rule(each, effects, [self.join(body, each) for body in bodies]) for each, effects, bodies in shapes]
+        calls = (arguments for name, arguments in self.factor.banned if name == action.name)
+        banned = listing(self.facts, len(action.parameters), calls)
+        return [self.rule(*shape, banned) for shape in shapes]
 
-    def join(self, body: Body, variables: Sequence[Variable]) -> Join:
-        return Join(body, variables, self.factor.objects_of, self._relations.__getitem__, self._changing)
+    def rule(
+        self,
+        variables: Sequence[Variable],
+        effects: Sequence[Effect],
+        bodies: Iterable[Body],
+        banned: Rows | None = None,
+    ) -> Rule:
+        rule, objects_of = Rule(variables, effects, self.facts), self.factor.objects_of
+        rule.joins = [
+            Join(body, variables, rule, objects_of, self._relation, self._changing, banned) for body in bodies
+        ]
+        return rule
 
     def has_value(self, term: Fact) -> bool:
-        return term in self._valued
+        return (valued(term[0]), *term[1:]) in self._valued
 
-    def _add(self, facts: Iterable[Fact]) -> list[Fact]:
-        ids, fresh = self.ids, []
-        for fact in filterfalse(ids.__contains__, facts):
-            ids[fact] = len(ids)
-            self._relations[fact[0]].append(fact)
-            fresh.append(fact)
-        return fresh
+    def column(self, rule: Rule, literal: Literal) -> "array[int]":
+        """The id of the literal's fact in each of the rule's rows."""
+        return self.facts.column(literal.predicate, rule.rows, rule.pattern(literal.terms))
 
-    def grow(self, learnt: Iterable[Fact]) -> list[Fact]:
+    def private_in(self, facts: Facts) -> list[int]:
+        """The ids, in order."""
+        factor = self.factor
+        found = facts.about(factor.private_predicates, factor.private_objects)
+        return sorted({*found, *facts.ids_of(self._listed)} - {UNREACHED}) if self._listed else found
+
+    def public(self, ids: Iterable[int]) -> Facts:
+        return (some := self.facts.only(ids)).but(self.private_in(some))
+
+    def grow(self, learnt: Iterable[Fact]) -> Facts:
         """Take in others' public facts, and return the public facts that this agent can newly reach.
 
         A public fact that is spelt like one of this agent's private ones is another fact, which it cannot see.
         """
-        facts, terms = self.fluents.learn(learnt)
-        self._add(filterfalse(self.factor.is_private, facts))
-        self._give_values(terms)
-        fresh: list[Fact] = []
-        before = -1
-        while before < len(fresh) + len(self._valued):
-            before = len(fresh) + len(self._valued)
+        notes = notes_among(learnt := learnt if isinstance(learnt, Facts) else Facts(learnt))
+        self._give_values(self.fluents.learn(learnt.only(notes)))
+        unseen = notes + self.private_in(learnt)
+        self.facts.add(learnt.but(unseen) if unseen else learnt)
+        known, before = len(self.facts), -1
+        while before < len(self.facts) + len(self._valued):
+            before = len(self.facts) + len(self._valued)
             for action, rules in zip(self.actions, self.rules, strict=True):
                 for rule in rules:
-                    fresh += self._fire(action, rule)
-        return [*filterfalse(self.factor.is_private, fresh), *self.fluents.take_news()]
+                    self._fire(action, rule)
+        (fresh := self.public(range(known, len(self.facts)))).add(self.fluents.take_news())
+        return fresh
 
-    def _fire(self, action: Action, rule: Rule) -> list[Fact]:
+    def _fire(self, action: Action, rule: Rule) -> None:
         known = len(rule.rows)
         try:
             for join in rule.joins:
-                for rows in join.fresh_bindings():
-                    if banned := self.factor.banned:
-                        rows = [row for row in rows if (action.name, row[: len(action.parameters)]) not in banned]
-                    rule.rows.update(dict.fromkeys(rows))
-                    if self._size + len(rule.rows) - known > MOST_GROUND_ACTIONS:
-                        raise OverflowError
+                join.catch_up(MOST_GROUND_ACTIONS - self._size + known)
         except OverflowError:
             raise InputError(
                 f"action '{action.name}' makes more than {MOST_GROUND_ACTIONS:,} ground actions for one agent, "
                 "which is the limit; give it fewer parameters or narrower types"
             ) from None
+        if len(rule.rows) == known:
+            return
         self._size += len(rule.rows) - known
-        rows = list(islice(reversed(rule.rows), len(rule.rows) - known))[::-1]
-        for update in rule.updates if rows else ():
-            terms = list(instances(update.term, rule.names, rows))
+        for update in rule.updates:
+            terms = rule.instances(update.term, known)
             self.fluents.change(terms)
             self._give_values(terms if update.kind == "assign" else ())
         # A fact that holds only while a step runs needs a number too, or a schedule could not keep steps apart by it.
-        adds = [literal for literal in rule.literals if (literal.positive or self._is_timed) and rows]
-        return [fact for literal in adds for fact in self._add(rule.facts(literal, rows))]
+        for literal in (literal for literal in rule.literals if literal.positive or self._is_timed):
+            self.facts.derive(literal.predicate, rule.rows, rule.pattern(literal.terms), known)

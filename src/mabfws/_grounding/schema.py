@@ -1,39 +1,41 @@
 """All reachable instances of one action, first in the agent's own fact ids and then in the agreed numbers."""
 
+from array import array
 from collections.abc import Iterator, Sequence, Set
-from itertools import compress, repeat, zip_longest
-from operator import add, ne
+from itertools import zip_longest
+from operator import add
 
 from mabfws._costs import ONE, to_units
 from mabfws._formulas.logic import conjuncts, leaves, negate, read_terms, terms_in
 from mabfws._grounding.figures import Reckoner, Worked
-from mabfws._grounding.formulas import Circuit, Expander, facts_in
+from mabfws._grounding.formulas import Circuit, Expander, fact_of, facts_in
 from mabfws._grounding.gauges import Gauges
-from mabfws._grounding.reach import Reach, Rule, instances
+from mabfws._grounding.reach import UNREACHED, Reach, Rule
+from mabfws._grounding.tables import entries, mapped
 from mabfws._grounding.task import ALWAYS, NEVER, Block, Figures, Sums, When
 from mabfws._model import Action, Derived, Fact, Formula, Junction, Literal, Operation
-
-_UNREACHED = -1  # as an id; it indexes the last entry of a table of numbers
 
 
 class Schema:
     def __init__(self, action: Action, rules: Sequence[Rule], reach: Reach, expand: Expander) -> None:
         self._action = action
         self._rules = rules
-        self._ids = reach.ids
+        self._facts = reach.facts
         self._factor = reach.factor
         self._rule = rules[0]
-        self._rows = list(self._rule.rows)
-        self._positive: list[list[int]] = []
-        self._negative: list[list[int]] = []
+        self._rows = self._rule.rows
+        self._positive: list[array[int]] = []
+        self._negative: list[array[int]] = []
         self._formulas: list[list[Formula]] = []
         for part in conjuncts(action.precondition):
             if isinstance(part, Junction | Derived):
                 self._formulas.append([expand(part, self._binding(self._rule, row)) for row in self._rows])
             elif isinstance(part, Literal) and part.predicate != "=":
-                (self._positive if part.positive else self._negative).append(self._column(part))
-        self._adds = [(lit.predicate, self._column(lit)) for lit in self._rule.literals if lit.positive]
-        self._deletes = [(lit.predicate, self._column(lit)) for lit in self._rule.literals if not lit.positive]
+                (self._positive if part.positive else self._negative).append(reach.column(self._rule, part))
+        self._adds, self._deletes = (
+            [(lit.predicate, reach.column(self._rule, lit)) for lit in self._rule.literals if lit.positive == adds]
+            for adds in (True, False)
+        )
         self._whens = [when for rule in rules[1:] for when in self._ground_effects(rule, expand)]
         self.worked: list[Worked | None] = []  # by row and then by conditional effect, in a task with numbers
 
@@ -41,35 +43,31 @@ class Schema:
     def _binding(rule: Rule, row: tuple[str, ...]) -> dict[str, str]:
         return dict(zip(rule.names, row, strict=True))
 
-    def _column(self, literal: Literal) -> list[int]:
-        return list(map(self._ids.get, self._rule.facts(literal, self._rows), repeat(_UNREACHED)))
-
     def _ground_effects(self, rule: Rule, expand: Expander) -> Iterator[tuple[int, Formula, list[int], list[int]]]:
         """The action's row, condition, adds and deletes of each instance of a conditional effect."""
         (effect,) = rule.effects
-        row_numbers = {row: number for number, row in enumerate(self._rows)}
         for row in rule.rows:
             binding = self._binding(rule, row)
             changes: dict[bool, list[int]] = {True: [], False: []}
             for literal in effect.literals:
-                changes[literal.positive].append(self._ids.get(next(rule.facts(literal, [row])), _UNREACHED))
-            number = row_numbers[row[: len(self._rule.names)]]
+                changes[literal.positive].append(self._facts.id_of(rule.instance(fact_of(literal), row)))
+            number = self._rows.place_of(row[: len(self._rule.names)])
+            assert number is not None
             yield number, expand(effect.condition, binding), changes[True], changes[False]
 
     def deleted(self) -> set[int]:
         """The facts that it can make false. One that a step both deletes and adds stays true."""
         found = {fact for _, _, _, deletes in self._whens for fact in deletes}
         for predicate, column in self._deletes:
-            kept = [map(ne, column, added) for other, added in self._adds if other == predicate]
-            found.update(compress(column, map(all, zip(*kept, strict=True))) if kept else column)
-        return found - {_UNREACHED}
+            found |= entries(column, [added for other, added in self._adds if other == predicate])
+        return found - {UNREACHED}
 
     def written(self) -> set[int]:
-        deleted = (*(column for _, column in self._deletes), *(when[3] for when in self._whens))
-        return self.added().union(*deleted) - {_UNREACHED}
+        deleted = (*(entries(column) for _, column in self._deletes), *(when[3] for when in self._whens))
+        return self.added().union(*deleted) - {UNREACHED}
 
     def arguments(self) -> set[str]:
-        return set().union(*self._rows)
+        return self._rows.objects()
 
     def read_terms(self, functions: Set[str]) -> set[Fact]:
         if not (lifted := {term for term in read_terms(self._action) if term[0] in functions}):
@@ -77,7 +75,7 @@ class Schema:
         found = {term for term in terms_in(*leaves(*self._ground_formulas())) if term[0] in functions}
         for rule in self._rules:
             bound = (term for term in lifted if all(name[0] != "?" or name in rule.names for name in term[1:]))
-            found.update(*(instances(term, rule.names, rule.rows) for term in bound))
+            found.update(*map(rule.instances, bound))
         return found
 
     def _ground_formulas(self) -> list[Formula]:
@@ -89,22 +87,23 @@ class Schema:
         ]
 
     def added(self) -> set[int]:
-        return set().union(*(column for _, column in self._adds), *(when[2] for when in self._whens))
+        return set().union(*(entries(column) for _, column in self._adds), *(when[2] for when in self._whens))
 
     def read(self) -> set[int]:
-        found = {self._ids.get(fact, _UNREACHED) for fact in facts_in(*self._ground_formulas())}
-        return found.union(*self._positive, *self._negative) - {_UNREACHED}
+        found = entries(self._facts.ids_of(facts_in(*self._ground_formulas())))
+        return found.union(*map(entries, self._positive + self._negative))
 
-    def block(self, numbers: Sequence[int], circuit: Circuit, gauges: Gauges | None) -> Block:
+    def block(self, numbers: "array[int]", circuit: Circuit, gauges: Gauges | None) -> Block:
         """`numbers` gives each id's number, ALWAYS or NEVER, and ends with NEVER."""
 
         def renumber(column: Sequence[int]) -> list[int]:
             return list(map(numbers.__getitem__, column))
 
-        pre = [renumber(column) for column in self._positive]
-        pre += [list(map(circuit.negation, renumber(column))) for column in self._negative]
+        pre: list[Sequence[int]] = [mapped(column, numbers) for column in self._positive]
+        pre += [list(map(circuit.negation, mapped(column, numbers))) for column in self._negative]
         pre += [list(map(circuit.number, column)) for column in self._formulas]
-        adds, deletes = ([renumber(column) for _, column in columns] for columns in (self._adds, self._deletes))
+        adds: list[Sequence[int]] = [mapped(column, numbers) for _, column in self._adds]
+        deletes: list[Sequence[int]] = [mapped(column, numbers) for _, column in self._deletes]
         block = Block(self._action.name, self._rows, pre, adds, deletes, [] if gauges else self._costs())
         if gauges:
             self._add_figures(block, gauges)
@@ -151,15 +150,16 @@ class Schema:
         costs = [sum(map(to_units, fixed))] * len(self._rows)
         for term in terms:
             if isinstance(term, tuple):
-                prices = map(self._factor.values.__getitem__, instances(term, self._rule.names, self._rows))
-                costs = list(map(add, costs, map(to_units, prices)))
+                instances, places = self._rule.by_row(term)
+                prices = [to_units(self._factor.values[instance]) for instance in instances]
+                costs = list(map(add, costs, map(prices.__getitem__, places)))
         return costs
 
     def _conditional_costs(self, rule: Rule) -> Iterator[int | None]:
         terms = [cost for cost in rule.effects[0].costs if self._factor.has_costs and not isinstance(cost, Operation)]
         for row in rule.rows:
             values = self._factor.values
-            costs = [values.get(next(instances(t, rule.names, [row]))) if isinstance(t, tuple) else t for t in terms]
+            costs = [values.get(rule.instance(t, row)) if isinstance(t, tuple) else t for t in terms]
             yield None if None in costs else sum(map(to_units, filter(None, costs)))
 
 

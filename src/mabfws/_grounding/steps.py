@@ -1,7 +1,6 @@
 """From the kernel's action numbers back to steps that can be printed, replayed and scheduled."""
 
 from collections.abc import Collection, Iterable, Sequence
-from itertools import compress, count
 
 from mabfws._costs import to_units
 from mabfws._formulas.printing import formula_text
@@ -55,9 +54,9 @@ def actions_named(task: GroundTask, steps: Iterable[Step]) -> dict[tuple[str, tu
     found: dict[tuple[str, tuple[str, ...]], list[int]] = {(step.action, step.arguments): [] for step in steps}
     first = 0
     for block in task.blocks:
-        wanted = {arguments for name, arguments in found if name == block.name}
-        for row in compress(count(), map(wanted.__contains__, block.arguments)) if wanted else ():
-            found[block.name, block.arguments[row]].append(first + row)
+        for (name, arguments), numbers in found.items():
+            if name == block.name and (row := block.arguments.place_of(arguments)) is not None:
+                numbers.append(first + row)
         first += len(block.costs)
     return found
 

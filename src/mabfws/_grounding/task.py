@@ -17,6 +17,7 @@ from enum import IntEnum
 from typing import Any, NamedTuple, Protocol
 
 from mabfws._exact import Exact
+from mabfws._grounding.tables import Facts, Rows
 from mabfws._model import Fact, Formula, Literal
 from mabfws._records import record
 
@@ -118,10 +119,10 @@ class Block:
     """The ground instances of one action. Each column has one fact for each row of arguments."""
 
     name: str  # empty for the hidden last step
-    arguments: Sequence[tuple[str, ...]]
-    pre: list[list[int]]
-    add: list[list[int]]
-    delete: list[list[int]]
+    arguments: Rows
+    pre: list[Sequence[int]]
+    add: list[Sequence[int]]
+    delete: list[Sequence[int]]
     costs: list[int]
     whens: dict[int, list[When]] = field(default_factory=dict)  # by row
     figures: Sequence[Figures] = ()  # by row, in a task with `Numbers`; there `costs` only guide the search
@@ -136,10 +137,10 @@ class Block:
 class Summary:
     """What an agent adds to the pool when nobody can reach anything more."""
 
-    init: list[Fact]  # public facts that it knows to hold at first
-    deletes: list[Fact]  # public facts that it can make false
-    goals: list[Fact]  # public facts that it wants true
-    negated_goals: list[Fact]
+    init: Sequence[Fact]  # public facts that it knows to hold at first
+    deletes: Sequence[Fact]  # public facts that it can make false
+    goals: Sequence[Fact]  # public facts that it wants true
+    negated_goals: Sequence[Fact]
     closes: bool  # see CLOSING
 
 
@@ -147,7 +148,7 @@ class Summary:
 class Layout:
     """What all agents agree on: the numbering of the public facts that matter, and the public goals."""
 
-    facts: list[Fact]  # sorted
+    facts: Facts  # sorted
     init: list[int]
     goals: list[int]
     negated_goals: list[int]
@@ -164,8 +165,14 @@ class Layout:
     def bits(self) -> int:
         return section_bits(self.facts, self.values)
 
-    def watched(self) -> list[list[int]]:
+    @property
+    def closing(self) -> int | None:
+        return len(self.facts) - 1 if self.facts[-1:] == [CLOSING] else None
+
+    def watched(self) -> Sequence[Sequence[int]]:
         """For each agent, the bits of a state that it reads."""
+        if not self.values:
+            return self.reads
         first, marks = aligned(len(self.facts)), 2 * len(self.values)
         starts = ([first + VALUE_BITS * (f // 2) for f in facts if f < marks and not f % 2] for facts in self.reads)
         values = ([bit for start in own for bit in range(start, start + VALUE_BITS)] for own in starts)
@@ -206,7 +213,7 @@ class Opaque(Protocol):
 
 @dataclass(slots=True)
 class GroundTask:
-    public: list[Fact]
+    public: Sequence[Fact]
     private: list[Fact]
     derived: list[tuple[Gate | Test, tuple[int, ...]]]  # each after its inputs
     init: list[int]

@@ -1,20 +1,21 @@
 """What all agents know in joint grounding, and that grounding in one process for whoever holds the whole task."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import filterfalse
 
 from mabfws._formulas.logic import action_terms
-from mabfws._grounding.fluents import is_note, marks_in, time_weight_in, values_in
+from mabfws._grounding.fluents import is_note, marks_in, notes_in, time_weight_in, values_in
 from mabfws._grounding.grounder import FactorGrounder, Grounder
+from mabfws._grounding.tables import Facts, entries
 from mabfws._grounding.task import CLOSING, GroundTask, Layout, Summary, fluents_in
 from mabfws._model import Fact, Factor
 from mabfws._records import record
 
 
 def lay_out(
-    pool: Collection[Fact],
+    pool: Facts,
     merged: Summary,
     reads: Sequence[Sequence[Fact]] = (),
     adds: Sequence[Sequence[Fact]] = (),
@@ -24,43 +25,47 @@ def lay_out(
 
     `merged` is the union of all agents' summaries. If it `keeps_all`, any other fact of the pool holds for good.
     """
-    fixed = set(merged.init).difference(merged.deletes)
-    needed = {*merged.goals, *merged.negated_goals}.union(*reads)
-    keeps_all |= not reads or time_weight_in(pool) is not None  # two writers of a fact must not overlap
-    facts = marks_in(pool)
-    facts += sorted(fact for fact in pool if fact not in fixed and (keeps_all or fact in needed) and not is_note(fact))
-    facts += [CLOSING] if merged.closes else []
-    numbers = {fact: number for number, fact in enumerate(facts)}
 
-    def numbered(some: Iterable[Fact]) -> list[int]:
-        return sorted({numbers[fact] for fact in some if fact in numbers})
+    def numbered(facts: Facts, *some: Iterable[Fact]) -> set[int]:
+        return set().union(*(entries(facts.ids_of(each)) for each in some))
 
-    goals, negated = numbered(merged.goals), numbered(merged.negated_goals)
-    layout = Layout(facts, numbered(merged.init), goals, negated, list(map(numbered, reads)), list(map(numbered, adds)))
-    return with_numbers(layout, pool)
+    notes, fixed = notes_in(pool), numbered(pool, merged.init) - numbered(pool, merged.deletes)
+    keeps_all |= not reads or time_weight_in(notes) is not None  # two writers of a fact must not overlap
+    kept = set(range(len(pool))) if keeps_all else numbered(pool, merged.goals, merged.negated_goals, *reads)
+    changing = sorted(pool.only(kept - fixed - numbered(pool, notes)))
+    facts = Facts([*marks_in(notes), *changing, *[CLOSING] * merged.closes], pool.names)
+    init, goals, negated = (sorted(numbered(facts, each)) for each in (merged.init, merged.goals, merged.negated_goals))
+    reading, adding = ([sorted(numbered(facts, each)) for each in lists] for lists in (reads, adds))
+    return with_numbers(Layout(facts, init, goals, negated, reading, adding), notes)
 
 
-def with_numbers(layout: Layout, pool: Collection[Fact]) -> Layout:
-    """Every agent works these out from the pool for itself."""
-    return replace(layout, values=values_in(pool, fluents_in(layout.facts)), time_weight=time_weight_in(pool))
+def with_numbers(layout: Layout, notes: Sequence[Fact]) -> Layout:
+    """Every agent works these out from the pool's notes for itself."""
+    return replace(layout, values=values_in(notes, fluents_in(marks_in(notes))), time_weight=time_weight_in(notes))
 
 
 def _reach_together(grounders: Sequence[Grounder]) -> tuple[list[Summary], Layout]:
-    pool: set[Fact] = set()
-    news = {fact for grounder in grounders for fact in (*grounder.public_init(), *grounder.grow(()))}
-    while news:
-        pool |= news
-        ordered = sorted(news)
-        news = {fact for grounder in grounders for fact in grounder.grow(ordered)} - pool
+    pool = _union(facts for grounder in grounders for facts in (grounder.public_init(), grounder.grow(())))
+    told = 0
+    while news := pool.only(range(told, told := len(pool))):
+        for grounder in grounders:
+            pool.add(grounder.grow(news))
     summaries = [grounder.summarise() for grounder in grounders]
     merged = Summary(
-        init=[fact for summary in summaries for fact in summary.init],
-        deletes=[fact for summary in summaries for fact in summary.deletes],
-        goals=[fact for summary in summaries for fact in summary.goals],
-        negated_goals=[fact for summary in summaries for fact in summary.negated_goals],
+        init=_union(summary.init for summary in summaries),
+        deletes=_union(summary.deletes for summary in summaries),
+        goals=_union(summary.goals for summary in summaries),
+        negated_goals=_union(summary.negated_goals for summary in summaries),
         closes=any(summary.closes for summary in summaries),
     )
     return summaries, lay_out(pool, merged)
+
+
+def _union(sets: Iterable[Iterable[Fact]]) -> Facts:
+    union = Facts()
+    for facts in sets:
+        union.add(facts)
+    return union
 
 
 def ground_together(factors: Sequence[Factor]) -> list[GroundTask]:

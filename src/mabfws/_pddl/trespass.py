@@ -4,7 +4,7 @@ A factor lacks those facts, so such an action would mean something else in it. M
 alone. For the rest, the whole task is grounded with deletes ignored, to see whether a variable can take such a value.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -123,7 +123,7 @@ class Trespass:
                 if any(owners[value] != agent for value in values for agent in actors[:2]):
                     yield _Suspect(schema, scope, guard, variable, owners, None)
 
-    def _confirmed(self, suspects: list[_Suspect]) -> tuple[list[tuple[_Suspect, str]], Mapping[Fact, int]]:
+    def _confirmed(self, suspects: list[_Suspect]) -> tuple[list[tuple[_Suspect, str]], Sequence[Fact]]:
         """Each suspect that can really take another's value, with the cause, and the facts that can be reached."""
         from mabfws._grounding.reach import Reach
 
@@ -136,9 +136,9 @@ class Trespass:
         reach = Reach(replace(own_factor(self._task, "(all)"), actions=(*probes, *actions)))
         reach.grow(())
         causes = ((each, self._cause(each, rules[0].rows)) for each, rules in zip(suspects, reach.rules, strict=False))
-        return [(suspect, cause) for suspect, cause in causes if cause], reach.ids
+        return [(suspect, cause) for suspect, cause in causes if cause], reach.facts
 
-    def _cause(self, suspect: _Suspect, rows: Mapping[tuple[str, ...], None]) -> str | None:
+    def _cause(self, suspect: _Suspect, rows: Iterable[tuple[str, ...]]) -> str | None:
         schema, column = suspect.schema, suspect.scope.index(suspect.variable)
         for row in rows:
             for agent in row[:1] if schema.has_agent else self._actors[id(schema.node)][:2]:

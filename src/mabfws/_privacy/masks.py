@@ -9,6 +9,7 @@ import os
 from collections.abc import Iterable
 
 from cryptography.hazmat.primitives import hashes
+from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
 from mabfws._errors import MalformedError
 from mabfws._privacy.sketch import Row
@@ -49,9 +50,10 @@ class Masks:
 
 
 def _stream(seed: bytes, size: int) -> bytes:
-    shake = hashes.Hash(hashes.SHAKE128(size))
-    shake.update(seed)
-    return shake.finalize()
+    """AES in counter mode, under a key that is used for nothing else."""
+    key = hashes.Hash(hashes.SHA256())
+    key.update(seed)
+    return Cipher(algorithms.AES(key.finalize()), modes.CTR(bytes(16))).encryptor().update(bytes(size))
 
 
 def add_numbers(hidden: Iterable[bytes]) -> int:

@@ -6,6 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from mabfws._grounding.grounder import FactorGrounder, Grounder
+from mabfws._grounding.tables import Facts
 from mabfws._model import Fact, Factor
 from mabfws._options import Options
 from mabfws._plans.part import Part, Precedent
@@ -81,8 +82,8 @@ class Agent(Party):
         return self._startup.missing_values
 
     @property
-    def pooled_facts(self) -> list[Fact]:
-        return list(self._startup.pool.places)
+    def pooled_facts(self) -> Facts:
+        return self._startup.pool.facts
 
     @property
     def prepared(self) -> startup.Prepared | None:

@@ -26,8 +26,6 @@ class ErrandLane(Talker):
     def __init__(self, parts: Parts) -> None:
         super().__init__(parts)
         self._store = parts.router.store
-        told = [sum(1 << fact for fact in facts) for facts in parts.prepared.layout.watched()]
-        self._reads = told or [-1] * parts.agents
         self._agenda = kernel.Agenda(kernel.Repertoire(parts.prepared.relaxed), self._store)
         self._baton: pb.Baton | None = None  # while this agent holds it
         self._came = self._at = 0  # the state as it came, and as it is
@@ -86,8 +84,7 @@ class ErrandLane(Talker):
 
     def _pass_on(self, baton: pb.Baton) -> None:
         self._baton = None
-        before, after = (int.from_bytes(self._store.facts(state)[0], "little") for state in (self._came, self._at))
-        due = {*baton.due, *(agent for agent, reads in enumerate(self._reads) if reads & (before ^ after))} - {self._me}
+        due = {*baton.due, *self._parts.router.readers_of_change(self._came, self._at)} - {self._me}
         if baton.moved and (baton.loose or not due):
             self._begin_round(baton, self._at)
         elif due:

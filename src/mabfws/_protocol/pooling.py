@@ -10,7 +10,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from mabfws._errors import MabfwsError, MalformedError
-from mabfws._grounding.fluents import is_note, marks_in
+from mabfws._grounding.fluents import marks_in, notes_among, notes_in
+from mabfws._grounding.tables import Facts, entries
 from mabfws._grounding.task import CLOSING, Layout, Summary
 from mabfws._grounding.together import with_numbers
 from mabfws._model import Fact
@@ -19,7 +20,7 @@ from mabfws._protocol.post import require
 from mabfws._protocol.wire import rows_from_proto, rows_to_proto
 from mabfws.v1 import peer_pb2 as pb
 
-_LISTS = ("init", "deletes", "goals", "negated_goals")  # of a `Summary`
+SUMMARY_LISTS = ("init", "deletes", "goals", "negated_goals")
 _MOST_NUMBERS = 1 << 21  # in a table
 _FEWEST = 16  # cells in a third of one
 _MOST_WIDTH = 1 << 16
@@ -40,14 +41,15 @@ class Pool:
     """One agent's copy."""
 
     def __init__(self) -> None:
-        self.places: dict[Fact, int] = {}
-        self.pending: dict[Fact, bytes] = {}  # this agent's facts that the pool still lacks
+        self.facts = Facts()  # a fact's id here is its *place*
+        self.pending = Facts((), self.facts.names)  # this agent's facts that the pool still lacks
         self.shape: Shape | None = Shape()  # None once the pool is complete
         self.round = 0
         self._vain_rounds = 0
 
     def give(self, facts: Iterable[Fact]) -> None:
-        self.pending.update((fact, " ".join(fact).encode()) for fact in facts if fact not in self.places)
+        self.pending.add(facts)
+        self.pending = _without(self.pending, self.facts)
 
     def empty_table(self) -> Strings:
         assert self.shape
@@ -55,7 +57,7 @@ class Pool:
 
     def table(self) -> Row:
         table = self.empty_table()
-        table.insert(list(self.pending.values()))
+        table.insert(self.pending.texts())
         return table.row
 
     def announce(self, total: Strings) -> pb.Pooled:
@@ -75,50 +77,51 @@ class Pool:
         text = b"\n".join(found).decode(errors="replace")
         return pb.Pooled(facts=text, third=max(third // sample, 1), width=width, sample=sample)
 
-    def learn(self, pooled: pb.Pooled) -> list[Fact]:
+    def learn(self, pooled: pb.Pooled) -> Facts:
         """Return the facts that are news to this agent."""
-        facts = [tuple(line.split(" ")) for line in pooled.facts.split("\n")] if pooled.facts else []
-        size = len(self.places) + len(facts)
-        self.places.update(zip(facts, range(len(self.places), size), strict=True))
-        require(len(self.places) == size, "a fact that was pooled twice")
+        before, text = len(self.facts), pooled.facts.encode()
+        self.facts.add_lines(text)
+        require(len(self.facts) == before + bool(text) + text.count(b"\n"), "a fact that was pooled twice")
         self.shape = Shape(pooled.third, pooled.width, pooled.sample) if pooled.third else None
         self.round += 1
-        news = [fact for fact in facts if self.pending.pop(fact, None) is None]
+        news = _without(self.facts.only(range(before, len(self.facts))), self.pending)
+        self.pending = _without(self.pending, self.facts)
         require(self.shape or not self.pending, "a pool that lacks a fact that was offered")
         return news
 
     def places_of(self, facts: Iterable[Fact]) -> list[int]:
-        return sorted({self.places[fact] for fact in facts if fact in self.places})
+        return sorted(entries(self.facts.ids_of(facts)))
 
-    def facts_at(self, places: Sequence[int]) -> list[Fact]:
+    def facts_at(self, places: Sequence[int]) -> Facts:
         try:
-            return list(map(list(self.places).__getitem__, places))
-        except IndexError:
+            return self.facts.only(places[:])
+        except (IndexError, OverflowError):
             raise MalformedError("a place that the pool does not have") from None
 
     def empty_flags(self) -> Row:
-        return Row(len(_LISTS) * len(self.places) + 1)
+        return Row(len(SUMMARY_LISTS) * len(self.facts) + 1)
 
     def flags(self, summary: Summary) -> Row:
-        row, size = self.empty_flags(), len(self.places)
-        raised = [n * size + place for n, name in enumerate(_LISTS) for place in self.places_of(getattr(summary, name))]
+        row, size = self.empty_flags(), len(self.facts)
+        raised = [
+            n * size + place for n, name in enumerate(SUMMARY_LISTS) for place in self.places_of(getattr(summary, name))
+        ]
         row.raise_flags(raised + [len(row) - 1] * summary.closes)
         return row
 
     def merged(self, total: Row) -> Summary:
         """The union of the summaries, given the sum of all flags."""
-        raised, facts, size = total.flags(), list(self.places), len(self.places)
+        raised, size = total.flags(), len(self.facts)
         closes = raised[-1:] == [len(total) - 1]
-        lists: dict[str, list[Fact]] = {name: [] for name in _LISTS}
+        lists: dict[str, list[int]] = {name: [] for name in SUMMARY_LISTS}
         for flag in raised[: len(raised) - closes]:
-            lists[_LISTS[flag // size]].append(facts[flag % size])
-        return Summary(**lists, closes=closes)
+            lists[SUMMARY_LISTS[flag // size]].append(flag % size)
+        return Summary(**{name: self.facts.only(places) for name, places in lists.items()}, closes=closes)
 
     def write_layout(self, layout: Layout) -> pb.Layout:
-        closes = layout.facts[-1:] == [CLOSING]
         return pb.Layout(
-            places=map(self.places.__getitem__, layout.facts[:-1] if closes else layout.facts),
-            closes=closes,
+            places=self.facts.ids_of(layout.facts)[: layout.closing].tolist(),
+            closes=layout.closing is not None,
             init=layout.init,
             goals=layout.goals,
             negated_goals=layout.negated_goals,
@@ -127,12 +130,18 @@ class Pool:
         )
 
     def read_layout(self, message: pb.Layout) -> Layout:
-        facts = self.facts_at(message.places) + [CLOSING] * message.closes
-        init, goals, negated = list(message.init), list(message.goals), list(message.negated_goals)
+        (facts := self.facts_at(message.places)).add([CLOSING] * message.closes)
+        init, goals, negated = message.init[:], message.goals[:], message.negated_goals[:]
         reads, adds = rows_from_proto(message.reads), rows_from_proto(message.adds)
-        require(len(set(message.places)) == len(message.places), "a layout with a fact twice")
+        require(len(facts) == len(message.places) + message.closes, "a layout with a fact twice")
         for numbers in (init, goals, negated, *reads, *adds):
             require(max(numbers, default=-1) < len(facts), "a layout with a fact that does not exist")
-        marks = marks_in(self.places)
-        require(facts[: len(marks)] == marks and not any(map(is_note, facts[len(marks) :])), "a layout of other values")
-        return with_numbers(Layout(facts, init, goals, negated, reads, adds), self.places)
+        marks = marks_in(notes := notes_in(self.facts))
+        require(facts[: len(marks)] == marks and len(notes_among(facts)) == len(marks), "a layout of other values")
+        return with_numbers(Layout(facts, init, goals, negated, reads, adds), notes)
+
+
+def _without(facts: Facts, others: Facts) -> Facts:
+    if len(others) < len(facts):
+        return facts.but(facts.ids_of(others)) if others else facts
+    return facts.only([number for number, found in enumerate(others.ids_of(facts)) if found < 0])

@@ -7,7 +7,7 @@ messages in proportion to the agents and not to their square.
 from collections.abc import Callable, Generator, Sequence
 from typing import Any, NamedTuple
 
-from mabfws._grounding.fluents import is_note
+from mabfws._grounding.fluents import notes_among
 from mabfws._grounding.grounder import Grounder
 from mabfws._grounding.task import GroundTask, Layout
 from mabfws._grounding.together import lay_out
@@ -131,7 +131,8 @@ class Startup:
         self, make_grounder: Callable[[], Grounder], prunes: bool
     ) -> Generator[_Round | None, Any, Prepared]:
         grounder, pool = make_grounder(), self.pool
-        pool.give([*grounder.public_init(), *self._likely, *grounder.grow(self._likely)])
+        for facts in (grounder.public_init(), self._likely, grounder.grow(self._likely)):
+            pool.give(facts)
         given = len(pool.pending)
         yield None  # until the seed has come
         while pool.shape:
@@ -142,7 +143,7 @@ class Startup:
                 pool.give(fresh := grounder.grow(news))
                 given += len(fresh)
 
-        if any(map(is_note, pool.places)):
+        if notes_among(pool.facts):
             self._policy.note_numbers()
         summary = grounder.summarise()
         reads = grounder.reads() if self._policy.allows(READS) else []
@@ -180,14 +181,14 @@ class Startup:
             pooled.allows_reachability, pooled.allows_plans = min(allowing) > 0, min(allowing) > 1
             return pooled
 
-        return _Round("offer", offer, "pooled", take, answer, pool.pending.keys())
+        return _Round("offer", offer, "pooled", take, answer, pool.pending)
 
-    def _flags_round(self, flags: Row, under_mask: Any, reads: list[Fact], adds: list[Fact]) -> _Round:
+    def _flags_round(self, flags: Row, under_mask: Any, reads: Sequence[Fact], adds: Sequence[Fact]) -> _Round:
         pool, total, agents = self.pool, self.pool.empty_flags(), self._post.agents
         masked = self.masks.hide_row(flags, "flags")
         offer = pb.Offer(masked=masked, reads=pool.places_of(reads), adds=pool.places_of(adds))
-        all_reads: list[list[Fact]] = [[] for _ in range(agents * self._policy.allows(READS))]
-        all_adds: list[list[Fact]] = [[] for _ in range(agents * self._policy.allows(ADDS))]
+        all_reads: list[Sequence[Fact]] = [[] for _ in range(agents * self._policy.allows(READS))]
+        all_adds: list[Sequence[Fact]] = [[] for _ in range(agents * self._policy.allows(ADDS))]
 
         def take(sender: int, offer: pb.Offer) -> None:
             total.add(offer.masked)
@@ -197,7 +198,7 @@ class Startup:
 
         def answer() -> pb.Layout:
             return pool.write_layout(
-                lay_out(pool.places, pool.merged(total), all_reads, all_adds, self._policy.executes)
+                lay_out(pool.facts, pool.merged(total), all_reads, all_adds, self._policy.executes)
             )
 
         return _Round("offer", offer, "layout", take, answer, under_mask)

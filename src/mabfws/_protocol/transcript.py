@@ -2,7 +2,6 @@
 
 import struct
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict
 from typing import Any
 
 from mabfws._costs import from_units
@@ -21,6 +20,7 @@ from mabfws._protocol.batches import (
     sums_in,
     tokens_in,
 )
+from mabfws._protocol.pooling import SUMMARY_LISTS
 from mabfws._protocol.post import Post
 from mabfws._protocol.wire import baton_from_proto, cost_from_bytes
 from mabfws.v1 import peer_pb2 as pb
@@ -198,10 +198,8 @@ class Transcriber:
     def _offer(self, offer: pb.Offer, hidden: Any) -> Entry:
         if isinstance(hidden, Summary):
             pool = set(self._agent.pooled_facts)
-            hidden = {
-                name: [show(fact) for fact in sorted(pool.intersection(value))] if isinstance(value, list) else value
-                for name, value in asdict(hidden).items()
-            }
+            facts = {name: sorted(pool.intersection(getattr(hidden, name))) for name in SUMMARY_LISTS}
+            hidden = {name: list(map(show, each)) for name, each in facts.items()} | {"closes": hidden.closes}
         else:
             hidden = list(map(show, sorted(hidden)))
         lists = {name: self._pooled(getattr(offer, name)) or None for name in ("reads", "adds")}

@@ -38,7 +38,7 @@ def rows_to_proto(rows: Iterable[Sequence[int]]) -> list[pb.Numbers]:
 
 
 def rows_from_proto(rows: Iterable[pb.Numbers]) -> list[tuple[int, ...]]:
-    return [tuple(row.values) for row in rows]
+    return [tuple(row.values[:]) for row in rows]
 
 
 def timetable_to_proto(plan: int, table: Timetable) -> pb.Timetable:

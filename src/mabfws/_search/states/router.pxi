@@ -46,6 +46,17 @@ cdef class Router:
         """Turn either reason for withholding on or off, if the search has it."""
         self.filters, self.directs = filters and self.has_filter, directs and not self.reads.empty()
 
+    def readers_of_change(self, int before, int after):
+        """The agents that read a public fact in which two states differ. Unless they have told, that is all or none."""
+        cdef const word* one = self.store.state(self.store.known(before))
+        cdef const word* other = self.store.state(self.store.known(after))
+        cdef int agent, i
+        return [
+            agent
+            for agent in range(self.agents)
+            if [i for i in range(self.task.public_words) if (one[i] ^ other[i]) & (~(<word>0) if self.reads.empty() else self.reads[agent][i])]
+        ]
+
     cdef inline int64_t work(self) noexcept nogil:
         return self.own_work + self.traffic_novelty.work
 

@@ -10,6 +10,7 @@ cdef class Loaded:
     cdef vector[uint8_t] is_useful  # by action
     cdef vector[word] init, kept
     cdef dict prices  # the index of each distinct cost
+    cdef object last_cost
     cdef Figures figures
 
     def __init__(self, ground):
@@ -36,7 +37,7 @@ cdef class Loaded:
         self.first_effect.push_back(self.add.count())
 
     cdef int load(self, block) except -1:
-        cdef vector[vector[int]] pre = block.pre, add = block.add, delete = block.delete
+        cdef vector[vector[int]] pre = copied(block.pre), add = copied(block.add), delete = copied(block.delete)
         cdef size_t row = 0, column
         cdef bint possible
         cdef dict whens = block.whens
@@ -67,7 +68,8 @@ cdef class Loaded:
         return 0
 
     cdef inline int note_price(self, cost) except -1:
-        self.price.push_back(self.prices.setdefault(cost, len(self.prices)))
+        self.price.push_back(self.price.back() if cost is self.last_cost else self.prices.setdefault(cost, len(self.prices)))
+        self.last_cost = cost
         return 0
 
     cdef int keep_relevant(self) except -1:
@@ -114,3 +116,15 @@ cdef class Loaded:
             queue.push_back(lists.at(index)[i])
             queue.push_back(self.facts + lists.at(index)[i])
         return 0
+
+
+cdef vector[vector[int]] copied(list columns) except *:
+    cdef vector[vector[int]] copies = vector[vector[int]](len(columns))
+    cdef const int[::1] entries
+    for number, column in enumerate(columns):
+        if isinstance(column, list):
+            copies[number] = column
+        elif column:
+            entries = column
+            copies[number].assign(&entries[0], &entries[0] + entries.shape[0])
+    return copies

@@ -1,0 +1,27 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+# cython: auto_pickle=False, binding=False
+"""Tables of objects' numbers, and the joins between them. No Python object is made for a ground action, or
+for a fact that nobody looks at.
+
+A *pattern* says how to make one row from another: an entry from 0 is a column, and `~n` is the object numbered `n`.
+A *column* is an `array("i")` with an entry for each row.
+"""
+
+cimport cython
+from cpython cimport array
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport uint8_t, uint64_t
+from libc.string cimport memchr, memcmp
+from libcpp.vector cimport vector
+
+import array
+
+cdef enum:
+    NONE = -1
+
+cdef array.array COLUMN = array.array("i")
+
+include "parts/rows.pxi"
+include "parts/facts.pxi"
+include "parts/joins.pxi"
+include "parts/columns.pxi"
