@@ -82,7 +82,7 @@ def test_an_owners_steps_go_through_pipes_and_the_replaced_file_is_kept(start):
         assert cluster.owner_client(ann, "ann").steps() == before
     (aside,) = home.glob("steps.sqlite.replaced-?")
     with closing(sqlite3.connect(aside)) as old:
-        assert old.execute("SELECT id FROM jobs").fetchall() == [(before.job,), (later.job,)]
+        assert old.execute("SELECT id FROM jobs ORDER BY rowid").fetchall() == [(before.job,), (later.job,)]
 
 
 @pytest.mark.parametrize("whose", ["coordinator", "ann"])
