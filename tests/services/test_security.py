@@ -3,6 +3,7 @@
 import http.client
 import json
 import queue
+import socket
 import ssl
 import subprocess
 import sys
@@ -138,7 +139,12 @@ def test_a_link_needs_the_rosters_certificate_and_ticket_and_nonsense_on_it_name
     def channel(role, name):
         return cluster.channel(role, name, agent.address, Identity(Role.AGENT, ann).host)
 
-    with MockAgent(cluster.channel(Role.AGENT, bob), owner=bob, allowed_clients=["*"]) as mock:
+    with (
+        socket.create_server(("127.0.0.1", 0)) as mute,
+        MockAgent(
+            cluster.channel(Role.AGENT, bob), owner=bob, allowed_clients=["*"], port=mute.getsockname()[1]
+        ) as mock,
+    ):
         mock.next("welcome")
         job = client.submit_owners([ann, bob]).id
         given = mock.next("assignment")

@@ -64,8 +64,7 @@ class _TicketedChannel:
         self._give_back()
 
     def stream_stream(self, *method: Any, **codecs: Any) -> Callable[..., object]:
-        # No `wait_for_ready`: a registered peer is already listening, so waiting would only hide that it is at fault.
-        def start(metadata: Any, **_: object) -> object:
+        def start(metadata: Any) -> object:
             call = self._channel.stream_stream(*method, **codecs)(metadata=(*metadata, (TICKET, self._ticket)))
             self._calls.append(call)
             return call
@@ -74,11 +73,14 @@ class _TicketedChannel:
 
 
 class Roster:
-    def __init__(self, contacts: Sequence[agent_pb2.Contact], credentials: Credentials | None, lines: Lines) -> None:
+    def __init__(
+        self, contacts: Sequence[agent_pb2.Contact], credentials: Callable[[], Credentials | None], lines: Lines
+    ) -> None:
+        """A link may be opened long after the job began, so it takes the `credentials` of that moment."""
         self._contacts, self._credentials, self._lines = contacts, credentials, lines
 
     def dial(self, index: int) -> grpc.aio.Channel:
-        contact, credentials = self._contacts[index], self._credentials
+        contact, credentials = self._contacts[index], self._credentials()
         route = contact.address, Identity.parse(contact.identity).host, credentials and credentials.certificate
         channel = self._lines.take(route, credentials)
         give_back = partial(self._lines.give_back, route, channel)
@@ -88,7 +90,7 @@ class Roster:
         if 0 <= index < len(self._contacts):
             contact = self._contacts[index]
             shown = next((str(value) for key, value in context.invocation_metadata() or () if key == TICKET), "")
-            certified = self._credentials is None or str(guard.identity_of(context)) == contact.identity
+            certified = self._credentials() is None or str(guard.identity_of(context)) == contact.identity
             if certified and hmac.compare_digest(shown.encode(), contact.ticket.encode()):
                 return True
         guard.note_refusal("identity", context)

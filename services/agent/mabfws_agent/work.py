@@ -164,7 +164,7 @@ class Work:
         if assignment.awaits_start:
             self._send(agent_pb2.FromAgent(prepared=True))
             await self.may_start.wait()
-        roster = Roster(assignment.roster, self._shop.credentials, self._shop.lines)
+        roster = Roster(assignment.roster, lambda: self._shop.credentials, self._shop.lines)
         await run_agent(
             self._agent,
             self.attempt,

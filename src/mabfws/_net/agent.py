@@ -7,13 +7,14 @@ from typing import Any
 
 import grpc
 
-from mabfws._net.peers import PATIENCE, PeerService
+from mabfws._net.peers import PeerService
 from mabfws._net.streams import Stream, metadata
 from mabfws._privacy.policy import COORDINATOR
 from mabfws._protocol.party import Party
 from mabfws.v1 import peer_pb2 as pb
 from mabfws.v1 import peer_pb2_grpc
 
+Dial = Callable[[int], grpc.aio.Channel]
 IsPeer = Callable[[int, "grpc.aio.ServicerContext[Any, Any]"], bool]
 
 # grpc.aio signals each completed read or write with one byte, and takes one byte a turn of the event loop. If bytes
@@ -23,48 +24,63 @@ _LOOP_TURNS = 4
 
 
 class _Mesh:
-    """One stream to each peer. The agent with the higher index calls."""
+    """An agent calls a peer when it first has something for it, unless that peer has called.
 
-    def __init__(self, agent: Party, is_peer: IsPeer | None, wake: asyncio.Event) -> None:
-        self.streams = {peer: Stream(partial(self.arrive, peer)) for peer in agent.post.peers}
+    If both call at once, each writes on its own link. `Post` keeps the order, whichever way an envelope comes.
+    """
+
+    def __init__(self, agent: Party, job: str, dial: Dial, is_peer: IsPeer | None, wake: asyncio.Event) -> None:
         self.wake = wake
         self.lost: int | None = None
         self.traffic = 0  # messages since the last step
         self._post = agent.post
-        self._is_peer = is_peer
+        self._job, self._dial, self._is_peer = job, dial, is_peer
+        self._streams: dict[int, Stream] = {}  # on which it writes
+        self._answered: dict[int, Stream] = {}
+        self._calls: list[asyncio.Task[None]] = []
 
     def arrive(self, sender: int, envelope: bytes) -> None:
         self._post.arrive(sender, envelope)
         self.traffic += 1
         self.wake.set()
 
+    def send(self, peer: int, envelope: bytes) -> None:
+        if peer not in self._streams:
+            self._streams[peer] = Stream(partial(self.arrive, peer))
+            self._calls.append(asyncio.create_task(self._call(peer)))
+        self._streams[peer].send(envelope)
+
     def _lose(self, peer: int) -> None:
         self.lost = peer if self.lost is None else self.lost
         self.wake.set()
 
-    async def call(self, peer: int, job: str, dial: Callable[[int], grpc.aio.Channel]) -> None:
+    async def _call(self, peer: int) -> None:
+        """It does not wait for the peer to come up: all are listening before a job starts."""
         try:
-            async with dial(peer) as channel:
-                call = peer_pb2_grpc.PeerStub(channel).Link(metadata=metadata(job, self._post.me), wait_for_ready=True)
-                await self.streams[peer].carry(call)
+            async with self._dial(peer) as channel:
+                call = peer_pb2_grpc.PeerStub(channel).Link(metadata=metadata(self._job, self._post.me))
+                await self._streams[peer].carry(call)
         finally:
             self._lose(peer)
 
     async def answer(self, peer: int, context: "grpc.aio.ServicerContext[Any, Any]") -> None:
-        if not self._post.me < peer < self._post.agents or (self._is_peer and not self._is_peer(peer, context)):
+        if peer not in self._post.peers or (self._is_peer and not self._is_peer(peer, context)):
             await context.abort(grpc.StatusCode.PERMISSION_DENIED, "you are not that agent of this job")
-        if self.streams[peer].is_taken:
+        if peer in self._answered:
             await context.abort(grpc.StatusCode.ALREADY_EXISTS, "that agent has called already")
+        stream = self._answered[peer] = Stream(partial(self.arrive, peer))
+        self._streams.setdefault(peer, stream)
         try:
-            await self.streams[peer].carry(context)
+            await stream.carry(context)
         finally:
             self._lose(peer)
 
-    async def await_callers(self, patience: float) -> None:
-        await asyncio.sleep(patience)
-        for peer, stream in self.streams.items():
-            if not stream.is_taken:
-                self._lose(peer)
+    async def close(self) -> None:
+        for stream in self._answered.values():
+            stream.send(None)
+        for call in self._calls:
+            call.cancel()
+        await asyncio.gather(*self._calls, return_exceptions=True)
 
     async def hear(self, from_coordinator: "asyncio.Queue[bytes]") -> None:
         while True:
@@ -76,25 +92,22 @@ async def run_agent(
     job: str,
     service: PeerService,
     *,
-    dial: Callable[[int], grpc.aio.Channel],
+    dial: Dial,
     is_peer: IsPeer | None = None,
     from_coordinator: "asyncio.Queue[bytes]",
     to_coordinator: Callable[[bytes], None],
     offload: Callable[[], bool] = lambda: False,
-    patience: float | None = PATIENCE,
     wake: asyncio.Event | None = None,
     after_step: Callable[[], None] = lambda: None,
 ) -> None:
     """Return when the coordinator ends the job.
 
-    If `offload` says so a step runs in a thread, so that the event loop stays free however long grounding takes. A peer
-    that has not called within `patience` seconds is lost. Whoever gives the agent work other than by a message sets
-    `wake`.
+    If `offload` says so a step runs in a thread, so that the event loop stays free however long grounding takes.
+    Whoever gives the agent work other than by a message sets `wake`.
     """
-    mesh = _Mesh(agent, is_peer, wake or asyncio.Event())
+    mesh = _Mesh(agent, job, dial, is_peer, wake or asyncio.Event())
     with service.serving(job, mesh.answer):
-        chores = [mesh.hear(from_coordinator), *(mesh.call(peer, job, dial) for peer in range(agent.post.me))]
-        tasks = [asyncio.create_task(chore) for chore in chores + ([mesh.await_callers(patience)] if patience else [])]
+        hearing = asyncio.create_task(mesh.hear(from_coordinator))
         try:
             while not agent.stopped:
                 turns, mesh.traffic = _LOOP_TURNS + mesh.traffic, 0
@@ -110,13 +123,10 @@ async def run_agent(
                     mesh.wake.clear()
                     await mesh.wake.wait()
                 for to, envelope in agent.post.outbox:
-                    (to_coordinator if to == COORDINATOR else mesh.streams[to].send)(envelope)
+                    (to_coordinator if to == COORDINATOR else partial(mesh.send, to))(envelope)
                 mesh.traffic += len(agent.post.outbox)
                 agent.post.outbox.clear()
                 after_step()
         finally:
-            for stream in mesh.streams.values():
-                stream.send(None)
-            for task in tasks:
-                task.cancel()
-            await asyncio.gather(*tasks, return_exceptions=True)
+            hearing.cancel()
+            await mesh.close()

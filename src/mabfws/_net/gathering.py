@@ -130,7 +130,6 @@ async def attend(
             from_coordinator=inbox,
             to_coordinator=to_coordinator,
             offload=lambda: offload,
-            patience=patience,
         )
     )
     try:

@@ -10,7 +10,7 @@ import grpc
 from mabfws._net.streams import caller
 from mabfws.v1 import peer_pb2_grpc
 
-PATIENCE = 8.0  # seconds that a peer has to come up
+_PATIENCE = 8.0  # seconds that a call waits for its job
 
 _SHARED_OPTIONS = (
     ("grpc.max_receive_message_length", 256 << 20),  # start-up lists every public fact in one message
@@ -57,7 +57,7 @@ class PeerService(peer_pb2_grpc.PeerServicer):
     async def Link(self, _: Any, context: "grpc.aio.ServicerContext[Any, Any]") -> None:
         job, peer = caller(context)
         try:
-            async with asyncio.timeout(PATIENCE):  # the caller may have heard of the job first
+            async with asyncio.timeout(_PATIENCE):  # the caller may have heard of the job first
                 while job not in self._jobs:
                     await self._job_added.wait()
         except TimeoutError:

@@ -30,7 +30,6 @@ class Stream:
     """
 
     def __init__(self, on_envelope: Callable[[bytes], None]) -> None:
-        self.is_taken = False
         self._on_envelope = on_envelope
         self._queue: deque[bytes | None] = deque()
         self._has_mail = asyncio.Event()
@@ -42,7 +41,6 @@ class Stream:
 
     async def carry(self, call: Any) -> None:
         """Read and write on either end of a call, until it ends or breaks."""
-        self.is_taken = True
         halves = [asyncio.create_task(self._read(call)), asyncio.create_task(self._write(call))]
         try:
             await asyncio.wait(halves, return_when=asyncio.FIRST_COMPLETED)

@@ -47,8 +47,8 @@ class PeerServicer:
     """
 
     def Link(self, request_iterator, context):
-        """Carries all of one job's traffic between two agents, both ways. The agent with the higher index calls, and names
-        the job and its own index in the metadata keys `mabfws-job` and `mabfws-agent`.
+        """Carries one job's traffic between two agents, both ways. Whoever first has something to send calls, once, and names
+        the job and its own index in the metadata keys `mabfws-job` and `mabfws-agent`. If both call, both links stay open.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
