@@ -1,10 +1,11 @@
 """Helpers that tests of every part share."""
 
+import os
 import socket
 import subprocess
 import sys
-from contextlib import ExitStack
 from importlib import import_module
+from itertools import cycle, islice
 from pathlib import Path
 
 import pytest
@@ -37,6 +38,18 @@ def timed_referee(domain, problem, plan):
         return import_module("timed_referee").validate(str(domain), str(problem), str(plan))
 
 
+def _is_free(port):
+    try:
+        socket.create_server(("127.0.0.1", port)).close()
+    except OSError:
+        return False
+    return True
+
+
+_FIRST_PORT = 10_000 + 2_000 * int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
+_PORTS = cycle(range(_FIRST_PORT, _FIRST_PORT + 2_000))
+
+
 def free_ports(count):
-    with ExitStack() as stack:
-        return [stack.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1] for _ in range(count)]
+    """From this worker's own range, below that of the system, which could give a port to another before it is used."""
+    return list(islice(filter(_is_free, _PORTS), count))
