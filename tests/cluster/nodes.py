@@ -65,13 +65,21 @@ def _verdict(condition):
     return {key: condition[key] for key in ("type", "status")}
 
 
+def _free_subnet(name):
+    """Docker hands out its 31 ranges in rotation, and 16 of them are too small."""
+    for _ in range(31):
+        docker("network", "create", "--internal", name)
+        subnet = inspect(name)["IPAM"]["Config"][0]["Subnet"]
+        docker("network", "rm", name)
+        if subnet.endswith("/16"):
+            return subnet
+    raise AssertionError("Docker has no /16 left; remove some of its networks")
+
+
 @contextmanager
 def kubernetes(image, folder):
     name = unique_name()
-    docker("network", "create", "--internal", name)  # only to learn of a range that is free
-    subnet = inspect(name)["IPAM"]["Config"][0]["Subnet"]
-    docker("network", "rm", name)
-    assert subnet.endswith("/16"), "Docker has no /16 left; remove some of its networks"
+    subnet = _free_subnet(name)
     cluster = Kubernetes(name, subnet.removesuffix(".0.0/16"), folder)
     _configure(cluster, image, folder)
 
