@@ -4,7 +4,7 @@ import os
 import re
 import stat
 from collections.abc import Iterable
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 from mabfws._errors import InputError
@@ -82,11 +82,8 @@ def write_whole(path: _Name, data: str | bytes) -> None:
             with path.open("ab" if _is_stream(path) else "wb") as file:
                 file.write(data)
             return
-        draft = Draft(path)
-        try:
+        with closing(Draft(path)) as draft:
             draft.file.write(data)
             draft.keep()
-        finally:
-            draft.close()
     except OSError as error:
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None

@@ -177,7 +177,8 @@ class Scheduler:
         elif not ending.lost:
             self._finish(entry, ending)
             return
-        entry.losses += [] if ending.is_orderly else [ending.result.message]
+        if not ending.is_orderly:
+            entry.losses.append(ending.result.message)
         if entry.cancelled:
             self._finish(entry, plain_ending(Status.CANCELLED, "cancelled"))
         elif len(entry.losses) >= self._limits.max_attempts + entry.record.is_under_way:

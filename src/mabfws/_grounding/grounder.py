@@ -10,10 +10,11 @@ from mabfws._grounding.amounts import as_test
 from mabfws._grounding.figures import Reckoner
 from mabfws._grounding.formulas import Circuit, Expander, fact_of, facts_in
 from mabfws._grounding.gauges import Gauges
+from mabfws._grounding.joins import listing
 from mabfws._grounding.missing import missing_values
 from mabfws._grounding.reach import Reach
 from mabfws._grounding.schema import Schema
-from mabfws._grounding.tables import Facts, Names, Rows, entries
+from mabfws._grounding.tables import Facts, entries
 from mabfws._grounding.task import (
     ALWAYS,
     JUDGED,
@@ -151,7 +152,7 @@ class FactorGrounder:
             for block in blocks:
                 block.pre.append([circuit.negation(judging)] * len(block.costs))
             effects: list[Sequence[int]] = [[judging], [closing or 0]]
-            (one_step := Rows(Names(), 0)).add([()], 0)
+            one_step = listing(reach.facts, 0, [()])
             blocks.append(
                 Block(
                     "", one_step, [[goal] for goal in shared + own if goal >= 0], effects, [], [0], figures=[Figures()]

@@ -32,7 +32,8 @@ class Reach:
         self.factor = factor
         self.facts = Facts(factor.init)
         self.at_first = len(self.facts)  # the ids below this are of the initial state
-        self._valued = Facts(((valued(term[0]), *term[1:]) for term in factor.values), self.facts.names)
+        self._valued = Facts((), self.facts.names)
+        self._give_values(factor.values)
         self._listed = Facts(sorted(factor.private_facts), self.facts.names)
         self._size = 0
         self.actions = [step for action in factor.actions for step in one_steps(action, factor.objects_of)]

@@ -123,7 +123,10 @@ async def run_agent(
                     mesh.wake.clear()
                     await mesh.wake.wait()
                 for to, envelope in agent.post.outbox:
-                    (to_coordinator if to == COORDINATOR else partial(mesh.send, to))(envelope)
+                    if to == COORDINATOR:
+                        to_coordinator(envelope)
+                    else:
+                        mesh.send(to, envelope)
                 mesh.traffic += len(agent.post.outbox)
                 agent.post.outbox.clear()
                 after_step()
