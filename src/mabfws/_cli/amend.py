@@ -3,11 +3,9 @@
 import argparse
 
 from mabfws._change import Change
-from mabfws._cli.steps import add_agent_flags, owner_client
+from mabfws._cli.connections import add_agent_flags, add_coordinator_flags, coordinator_client, owner_client
 from mabfws._errors import InputError
 from mabfws._flag_types import seconds
-from mabfws._service import flags, tls
-from mabfws.client import Client
 
 
 def configure(name: str, parser: argparse.ArgumentParser) -> None:
@@ -16,8 +14,7 @@ def configure(name: str, parser: argparse.ArgumentParser) -> None:
 
     if name == "amend":
         parser.add_argument("job", metavar="JOB")
-        flags.value(parser, "--coordinator", "HOST:PORT", str, f"127.0.0.1:{tls.COORDINATOR_PORT}", "where it listens")
-        flags.security(parser)
+        add_coordinator_flags(parser)
     else:
         add_agent_flags(parser)
     if name == "reload":
@@ -48,8 +45,7 @@ def run(name: str, arguments: argparse.Namespace) -> int:
     if change == Change() and not getattr(arguments, "take_out", False):
         raise InputError(f"say what has changed; see 'mabfws {name} --help'")
     if name == "amend":
-        security = {"certs": arguments.certs, "insecure_plaintext": arguments.insecure_plaintext}
-        with Client(arguments.coordinator, **security, wait=arguments.wait) as client:
+        with coordinator_client(arguments) as client:
             client.amend(arguments.job, change)
         return 0
     with owner_client(arguments) as owner:

@@ -4,7 +4,7 @@ import argparse
 from importlib.resources import files
 from pathlib import Path
 
-from mabfws._cli.output import write_folder
+from mabfws._cli.folders import write_folder
 
 
 def configure(name: str, parser: argparse.ArgumentParser) -> None:

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from mabfws._cli.arguments import add_task, load_task
-from mabfws._cli.output import write_folder
+from mabfws._cli.folders import write_folder
 from mabfws._errors import InputError
 from mabfws._pddl.folder import task_files
 from mabfws._pddl.writing import write_factor

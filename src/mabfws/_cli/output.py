@@ -40,17 +40,6 @@ def check_outputs(arguments: argparse.Namespace) -> None:
         _files.check_outputs(outputs, [*inputs, *given("domain", "problem", "addresses", "repair", "certs")])
 
 
-def write_folder(files: Mapping[Path, bytes], is_forced: bool) -> None:
-    for path, data in files.items():
-        if path.exists() and not is_forced and path.read_bytes() != data:
-            raise InputError(f"{path}: exists and differs; choose an empty folder, or replace it with --force")
-    for path, data in files.items():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        if not path.exists() or path.read_bytes() != data:
-            _files.write_whole(path, data)
-        print(path)
-
-
 def write_files(result: "Result | Execution", arguments: argparse.Namespace) -> int:
     """Return the exit code. A run without a plan replaces nothing."""
     plan, report = getattr(arguments, "plan", None), arguments.report

@@ -5,13 +5,12 @@ import dataclasses
 import json
 import sys
 
+from mabfws._cli.connections import add_agent_flags, owner_client
 from mabfws._errors import Status
 from mabfws._flag_types import seconds
 from mabfws._formulas.printing import number_text
 from mabfws._plans.text import own_step_text
 from mabfws._result import Step
-from mabfws._service import flags, tls
-from mabfws.client import OwnerClient
 
 
 def configure(name: str, parser: argparse.ArgumentParser) -> None:
@@ -19,18 +18,6 @@ def configure(name: str, parser: argparse.ArgumentParser) -> None:
     add_agent_flags(parser)
     parser.add_argument("--wait", type=seconds, default=0, metavar="S", help="for the job to finish")
     parser.add_argument("--json", action="store_true", help="print one object")
-
-
-def add_agent_flags(parser: argparse.ArgumentParser) -> None:
-    flags.value(parser, "--agent", "HOST:PORT", str, f"127.0.0.1:{tls.AGENT_PORT}", "your agent")
-    flags.security(parser)
-    parser.add_argument("--name", help="the agent's name, if it is not the name in --certs")
-
-
-def owner_client(arguments: argparse.Namespace) -> OwnerClient:
-    return OwnerClient(
-        arguments.agent, certs=arguments.certs, name=arguments.name, insecure_plaintext=arguments.insecure_plaintext
-    )
 
 
 def run(name: str, arguments: argparse.Namespace) -> int:
