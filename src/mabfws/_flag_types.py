@@ -1,7 +1,7 @@
 """Numeric argument types that refuse what makes no sense."""
 
 import argparse
-import math
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -15,24 +15,16 @@ def whole_number(least: int, most: int = 10**9) -> Callable[[str], int]:
     return parse
 
 
-def seconds(text: str) -> float:
-    try:
-        if 0 <= (value := float(text)) < math.inf:
-            return value
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"must be a number of seconds, not {text!r}")
+def _number(most: float, wanted: str) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        with suppress(ValueError):
+            if 0 <= (value := float(text)) <= most:
+                return value
+        raise argparse.ArgumentTypeError(f"must be {wanted}, not {text!r}")
+
+    return parse
 
 
-def chance(text: str) -> float:
-    with suppress(ValueError):
-        if 0 <= (value := float(text)) <= 1:
-            return value
-    raise argparse.ArgumentTypeError(f"must be a number from 0 to 1, not {text!r}")
-
-
-def amount(text: str) -> float:
-    with suppress(ValueError):
-        if 0 <= (value := float(text)) < 1e6:
-            return value
-    raise argparse.ArgumentTypeError(f"must be a number from 0 to a million, not {text!r}")
+seconds = _number(sys.float_info.max, "a number of seconds")
+chance = _number(1, "a number from 0 to 1")
+amount = _number(10**6, "a number from 0 to a million")

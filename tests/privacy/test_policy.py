@@ -13,7 +13,7 @@ from mabfws._pddl.loading import load
 from mabfws._privacy.clauses import CLAUSES, Level
 from mabfws._privacy.policy import COORDINATOR, Consent, Policy
 from mabfws._protocol.post import Post
-from mabfws._report import render
+from mabfws._report.page import render
 from mabfws._search import kernel
 from mabfws.v1 import agent_pb2, execution_pb2
 from mabfws.v1 import peer_pb2 as pb

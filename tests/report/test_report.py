@@ -12,8 +12,8 @@ import pytest
 from support import EXAMPLES, mabfws
 
 from mabfws._errors import Status
-from mabfws._report import render
 from mabfws._report.figures import short, size
+from mabfws._report.page import render
 from mabfws._result import AgentProgress, Progress, Result, Step
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)

@@ -3,7 +3,7 @@
 import random
 from collections.abc import Sequence
 
-from mabfws._bench.generators.files import Share
+from mabfws._bench.generators.files import Share, numbered
 from mabfws._bench.generators.territory import Territory, both_ways, chain
 from mabfws._model import Fact
 
@@ -43,8 +43,7 @@ def blocks(dice: random.Random, arms: int, stacks: int, count: int) -> list[Shar
         goal = _walk(dice, territory, goal, moves)
 
     shares = []
-    for number, row in enumerate(rows, 1):
-        arm = f"arm{number:0{len(str(arms))}}"
+    for arm, row in zip(numbered("arm", arms), rows, strict=True):
         tops = [("top", start[stack][-1] if start[stack] else _TABLE, stack) for stack in row]
         shares.append(
             Share(

@@ -3,7 +3,7 @@
 import random
 from collections.abc import Sequence
 
-from mabfws._bench.generators.files import Share
+from mabfws._bench.generators.files import Share, numbered
 from mabfws._bench.generators.territory import Territory, both_ways, chain
 
 _DOMAIN = """
@@ -47,8 +47,7 @@ def relay(dice: random.Random, agents: int, parcels: int, stops: int) -> list[Sh
 def _shares(dice: random.Random, territory: Territory, starts: Sequence[str], ends: Sequence[str]) -> list[Share]:
     packages = [f"package{number}" for number in range(1, len(starts) + 1)]
     shares = []
-    for number, row in enumerate(territory.rows, 1):
-        truck = f"truck{number:0{len(str(len(territory.rows)))}}"
+    for truck, row in zip(numbered("truck", len(territory.rows)), territory.rows, strict=True):
         waiting, wanted = (
             [("at", package, city) for package, city in zip(packages, cities, strict=True) if city in row]
             for cities in (starts, ends)
