@@ -152,10 +152,9 @@ def test_traffic_runs_from_row_to_column():
     assert "truck1 to truck0: 100 states, 9 kB" in page
 
 
-def test_dead_end_checks_are_listed_only_where_they_were_allowed():
-    result = made_up(2, 10)
-    assert "<td>777</td>" in render(result, "task")
-    assert "<td>777</td>" not in render(replace(result, share="states"), "task")
+@pytest.mark.parametrize(("share", "is_listed"), [("states", False), ("reachability", True), ("plans", True)])
+def test_dead_end_checks_are_listed_where_they_were_allowed(share, is_listed):
+    assert ("<td>777</td>" in render(replace(made_up(2, 10), share=share), "task")) == is_listed
 
 
 @pytest.mark.parametrize("status", [status for status in Status if not status.has_plan])

@@ -1,6 +1,6 @@
 """What each agent told the others."""
 
-from mabfws._privacy.clauses import CLAUSES
+from mabfws._privacy.clauses import CLAUSES, Level
 from mabfws._report.figures import exact
 from mabfws._report.markup import Html, badge, join, section, table, tag
 from mabfws._result import Result
@@ -21,8 +21,7 @@ _REACHABILITY = {
 
 
 def disclosure(result: Result) -> Html:
-    more = result.share == "reachability"
-    columns = _COLUMNS | _REACHABILITY if more else _COLUMNS
+    columns = _COLUMNS | _REACHABILITY if result.share in (Level.REACHABILITY, Level.PLANS) else _COLUMNS
     rows = (
         [badge(number, agent.name), *(exact(getattr(agent, field)) for field, _ in columns.values())]
         for number, agent in enumerate(result.agents)
