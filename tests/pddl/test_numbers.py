@@ -94,6 +94,17 @@ def test_a_function_that_only_feeds_the_metric_makes_no_state():
     assert best(actions, {"x": 0, "z": 9}, "(= (x) 1.5)", metric).status is Status.UNSOLVABLE
 
 
+def test_a_preference_is_found_anywhere_in_a_metric_and_by_its_whole_name():
+    actions, long = [("", "(done) (increase (is-violated-count) 2)")], "(is-violated-count) " * 9
+
+    def sections(metric):
+        return actions, {"is-violated-count": 0}, "(done)", f"(:metric minimize {metric})", "", "(is-violated-count)"
+
+    assert best(*sections("(is-violated-count)")).cost == 2
+    with pytest.raises(UnsupportedError, match="preferences"):
+        load_texts(files(*sections(f"(+ {long} (is-violated tidy))")))
+
+
 def test_a_metric_may_maximise_what_steps_use_up():
     actions = [("(>= (x) 5)", "(decrease (x) 5) (done)"), ("(>= (x) 2)", "(decrease (x) 2) (done)")]
     assert [step.action for step in best(actions, {"x": 6}, "(done)", "(:metric maximize (x))").plan] == ["act1"]

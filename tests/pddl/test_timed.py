@@ -50,6 +50,15 @@ def test_one_agents_independent_steps_overlap():
     assert any(step.action == "recharge" for step in result.plan)
 
 
+def test_a_durative_actions_agent_is_enough_to_make_a_task_unfactored():
+    files = {
+        "domain.pddl": """(define (domain lamps) (:types robot) (:predicates (lit ?r - robot))
+  (:durative-action light :agent ?r - robot :parameters () :duration (= ?duration 1) :effect (at end (lit ?r))))""",
+        "problem.pddl": "(define (problem two) (:domain lamps) (:objects a b - robot) (:goal (and (lit a) (lit b))))",
+    }
+    assert [factor.agent for factor in load_texts(files).factors] == ["a", "b"]
+
+
 def test_the_metric_weighs_time_and_functions():
     metric = {
         "(:goal (lies crate east))": "(:goal (lies crate east)) (:metric minimize (+ (* 2 (total-time)) (lifts)))"

@@ -94,6 +94,18 @@ def test_the_librarys_examples(name, unfactored, tmp_path):
     assert mabfws.solve(load(tmp_path), in_process=True).status is mabfws.Status.SOLVED
 
 
+def test_an_owner_may_replace_what_the_writer_gave_it_by_files_without_types(tmp_path):
+    writer = MAPDDLWriter(get_example_problems()["ma-loader"].problem)
+    writer.write_ma_domain(tmp_path)
+    writer.write_ma_problem(tmp_path)
+    (tmp_path / "robot2_domain.pddl").write_text("(define (domain mine) (:predicates (idle)))")
+    (tmp_path / "robot2_problem.pddl").write_text("(define (problem mine) (:domain mine) (:goal (and)))")
+    assert [(factor.agent, bool(factor.actions)) for factor in load(tmp_path).factors] == [
+        ("robot1", True),
+        ("robot2", False),
+    ]
+
+
 def test_no_factor_keeps_what_the_writer_told_it_of_anothers_private_fluents(tmp_path):
     checked = 0
     for seed in range(30):

@@ -16,7 +16,7 @@ def is_unfactored(domain: Source, problem: Source) -> bool:
     blocks = [block for section in domain.sections(":predicates") for block in filter(is_private_block, section)]
     if blocks:
         return any(block[1][:1] == "?" or block[2:3] == ["-"] for block in blocks if block[1:])
-    return any(":agent" in action for action in domain.sections(":action"))
+    return any(":agent" in action for action in domain.sections(":action", ":durative-action"))
 
 
 def is_factored(domain: Source, problem: Source) -> bool:

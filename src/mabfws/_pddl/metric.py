@@ -15,7 +15,7 @@ from mabfws._formulas.printing import exact_text
 from mabfws._model import Action, Effect, Expression, Fact, Formula, Operation, Update
 from mabfws._pddl import limits
 from mabfws._pddl.actions import Schema
-from mabfws._pddl.syntax import Node, Source, show
+from mabfws._pddl.syntax import Node, Source, heads_in, show
 from mabfws._pddl.terms import TermReader
 from mabfws._pddl.vocabulary import TOTAL_COST, Vocabulary
 from mabfws._records import record
@@ -79,7 +79,7 @@ class Pricing:
         weights: dict[Fact, Exact] = {_TIME: 1}
         reader = TermReader(self._problem, self._vocabulary, "':metric'", specials=(_TIME,))
         for section in self._problem.sections(":metric"):
-            if "is-violated" in show(section):
+            if "is-violated" in heads_in(section):
                 raise self._problem.unsupported(section, "preferences ('is-violated')")
             if len(section) != 3 or section[1] not in ("minimize", "maximize"):
                 raise self._problem.error(section, "expected '(:metric minimize EXPRESSION)'")

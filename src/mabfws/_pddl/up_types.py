@@ -16,7 +16,7 @@ def restore_types(files: Sequence[tuple[Source, Source]]) -> None:
 
 
 def _types(domain: Source) -> Node:
-    return domain.sections(":types")[0]
+    return next(iter(domain.sections(":types")), [])
 
 
 def _is_flat(domain: Source) -> bool:
