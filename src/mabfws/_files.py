@@ -2,7 +2,6 @@
 
 import os
 import re
-import stat
 from collections.abc import Iterable
 from contextlib import closing, suppress
 from pathlib import Path
@@ -26,7 +25,7 @@ def check_outputs(outputs: Iterable[_Name | None], inputs: Iterable[_Name | None
             raise InputError(f"{path}: is an input, and would be overwritten; name another file")
         if holds_data(path) and _is_a_model(path):
             raise InputError(f"{path}: is part of a task, and would be overwritten; name another file")
-    files = [os.path.realpath(path) for path in paths if not _is_stream(path)]
+    files = [os.path.realpath(path) for path in paths if not is_stream(path)]
     if len(set(files)) < len(files):
         raise InputError("two outputs name the same file; give each its own")
 
@@ -37,13 +36,14 @@ def _is_a_model(path: Path) -> bool:
     return False
 
 
-def _is_stream(path: Path) -> bool:
+def is_stream(path: Path) -> bool:
+    """Whether it is a pipe, a device or a descriptor, which is written to and never replaced."""
     is_descriptor = re.match(r"/dev/(std|fd/)|/proc/", os.path.abspath(path))
     return bool(is_descriptor) or (path.exists() and not path.is_file())
 
 
 def holds_data(path: _Name) -> bool:
-    return not _is_stream(path := Path(path)) and path.exists() and path.stat().st_size > 0
+    return not is_stream(path := Path(path)) and path.exists() and path.stat().st_size > 0
 
 
 class Draft:
@@ -59,9 +59,7 @@ class Draft:
             raise InputError(f"{os.fspath(path)}: cannot be written: {error.strerror}") from None
         self.file = os.fdopen(descriptor, "wb")
         if old:
-            with suppress(PermissionError):
-                os.fchown(descriptor, old.st_uid, old.st_gid)
-                os.fchmod(descriptor, mode or stat.S_IMODE(old.st_mode))
+            _inherit(descriptor, old, mode or old.st_mode & 0o777)
 
     def keep(self) -> None:
         self.file.flush()
@@ -75,11 +73,23 @@ class Draft:
             self.file.close()
 
 
+def _inherit(descriptor: int, old: os.stat_result, mode: int) -> None:
+    """The group and the owner, each if it can be given. Under another group, nobody gains a permission."""
+    for ids in ((-1, old.st_gid), (old.st_uid, -1)):
+        with suppress(OSError):
+            os.fchown(descriptor, *ids)
+    if os.fstat(descriptor).st_gid != old.st_gid:
+        common = mode >> 3 & mode & 0o7  # to the old group and to all others
+        mode = mode & 0o700 | common << 3 | common
+    with suppress(PermissionError):
+        os.fchmod(descriptor, mode)
+
+
 def write_whole(path: _Name, data: str | bytes) -> None:
     data = data.encode() if isinstance(data, str) else data
     try:
-        if _is_stream(path := Path(path)) or (path.exists() and not os.access(path.resolve().parent, os.W_OK)):
-            with path.open("ab" if _is_stream(path) else "wb") as file:
+        if is_stream(path := Path(path)) or (path.exists() and not os.access(path.resolve().parent, os.W_OK)):
+            with path.open("ab" if is_stream(path) else "wb") as file:
                 file.write(data)
             return
         with closing(Draft(path)) as draft:

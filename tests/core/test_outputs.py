@@ -1,5 +1,6 @@
 """No output replaces an input, and a run that fails leaves an earlier output whole."""
 
+import errno
 import json
 import os
 import resource
@@ -10,6 +11,7 @@ from relay import PLAN, goal, texts, write
 from support import EXAMPLES, mabfws
 
 from mabfws import InputError, Result, Status, execute, solve
+from mabfws._files import write_whole
 
 
 def contents(folder):
@@ -80,6 +82,28 @@ def test_an_output_keeps_its_link_and_its_mode_and_may_be_a_stream(tmp_path):
     assert (tmp_path / "plan.txt").read_text() == done.stdout and (tmp_path / "sent").read_text().startswith("{")
     assert [(tmp_path / name).stat().st_mode & 0o777 for name in ("plan.txt", "sent")] == [0o640, 0o600]
     assert mabfws("solve", tmp_path, "--plan", "/dev/stdout").stdout.count("; cost = 7") == 2
+
+
+@pytest.mark.parametrize("code", [errno.EPERM, errno.EINVAL], ids=["another's", "unknown in this container"])
+def test_an_output_keeps_its_mode_where_it_cannot_keep_its_owner(tmp_path, monkeypatch, code):
+    def refuse(*_):
+        raise OSError(code, os.strerror(code))
+
+    (plan := tmp_path / "plan.txt").write_text("old")
+    plan.chmod(0o664)
+    monkeypatch.setattr(os, "fchown", refuse)
+    write_whole(plan, "new")
+    assert (plan.read_text(), plan.stat().st_mode & 0o777, list(tmp_path.iterdir())) == ("new", 0o664, [plan])
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="needs root, to give a file to another group")
+def test_an_output_that_cannot_keep_its_group_is_not_opened_to_another(tmp_path, monkeypatch):
+    (plan := tmp_path / "plan.txt").write_text("old")
+    plan.chmod(0o640)
+    os.chown(plan, -1, os.getegid() + 1)
+    monkeypatch.setattr(os, "fchown", lambda *_: None)
+    write_whole(plan, "new")
+    assert plan.stat().st_mode & 0o777 == 0o600
 
 
 def test_a_result_writes_and_shows_itself(tmp_path):

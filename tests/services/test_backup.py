@@ -1,5 +1,6 @@
 """Copies of running services, put back after their folders are lost."""
 
+import os
 import shutil
 import sqlite3
 import subprocess
@@ -121,3 +122,13 @@ def test_what_is_no_backup_or_of_the_other_kind_is_refused_and_changes_nothing(s
     assert "outside the folder" in mabfws("backup", shared.state, shared.state / "jobs.sqlite").stderr
     assert "holds neither" in mabfws("backup", tmp_path / "absent", tmp_path / "copy").stderr
     assert (tmp_path / "copy").read_bytes() == data and sorted(shared.state.iterdir()) == before
+
+
+def test_a_backup_goes_through_a_named_pipe_and_does_not_replace_it(tmp_path):
+    (state := tmp_path / "state").mkdir()
+    with closing(sqlite3.connect(state / "jobs.sqlite")) as database:
+        database.execute("CREATE TABLE jobs (id)")
+    os.mkfifo(pipe := tmp_path / "pipe")
+    with open(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
+        ok("backup", state, pipe)
+        assert pipe.is_fifo() and reader.read().startswith(b"SQLite format 3")

@@ -8,7 +8,7 @@ from contextlib import closing, nullcontext
 from pathlib import Path
 
 from mabfws._errors import InputError
-from mabfws._files import Draft, check_outputs
+from mabfws._files import Draft, check_outputs, is_stream
 from mabfws._service import backup
 
 _STATE = "the service's --state folder; the service may be running"
@@ -24,16 +24,16 @@ def configure(name: str, parser: argparse.ArgumentParser) -> None:
 
 
 def run(name: str, arguments: argparse.Namespace) -> int:
-    is_stream = arguments.file == "-"
-    if is_stream and (sys.stdout if name == "backup" else sys.stdin).isatty():
+    is_standard = arguments.file == "-"
+    if is_standard and (sys.stdout if name == "backup" else sys.stdin).isatty():
         raise InputError("a backup is binary: redirect it, and use 'exec' without a terminal")
     if name == "restore":
-        with nullcontext(sys.stdin.buffer) if is_stream else open(arguments.file, "rb") as file:
-            path = backup.stage(file, "the input" if is_stream else arguments.file, arguments.state)
+        with nullcontext(sys.stdin.buffer) if is_standard else open(arguments.file, "rb") as file:
+            path = backup.stage(file, "the input" if is_standard else arguments.file, arguments.state)
         print(f"the backup is whole, and replaces {path} when the service next starts", file=sys.stderr)
         return 0
     path = backup.database_in(arguments.state)
-    if is_stream:
+    if is_standard:
         with backup.snapshot(path) as copy:
             shutil.copyfileobj(copy, sys.stdout.buffer)
         sys.stdout.flush()
@@ -41,6 +41,10 @@ def run(name: str, arguments: argparse.Namespace) -> int:
     if Path(arguments.file).resolve().parent == path.resolve().parent:
         raise InputError(f"{arguments.file}: keep a backup outside the folder that it is a copy of")
     check_outputs([arguments.file], [arguments.state])
+    if is_stream(Path(arguments.file)):
+        with backup.snapshot(path) as copy, open(arguments.file, "ab") as stream:
+            shutil.copyfileobj(copy, stream)
+        return 0
     with backup.snapshot(path) as copy, closing(Draft(arguments.file, 0o600)) as draft:
         shutil.copyfileobj(copy, draft.file)
         draft.file.flush()
