@@ -15,6 +15,7 @@ import grpc
 import porters
 import pytest
 import service_tasks as tasks
+from docs.pages import block_with
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoReflectionDescriptorDatabase
 from service_cluster import searching, solve, until
@@ -80,9 +81,8 @@ def test_durations_and_numbers_sealed_and_plain(shared, stub):
 
 
 def test_the_client_in_the_docs_needs_only_the_proto_files(shared, tmp_path):
-    page = (ROOT / "docs/api.md").read_text()
-    generate = re.search(r"^python -m grpc_tools.*", page, re.M)[0].split()
-    (tmp_path / "client.py").write_text(re.search(r"```python\n(# client.py.*?)```", page, re.S)[1])
+    generate = block_with("docs/api.md", "grpc_tools").text.splitlines()[0].split()
+    (tmp_path / "client.py").write_text(block_with("docs/api.md", "# client.py").text)
     shutil.copytree(ROOT / "proto", tmp_path / "proto")
     shutil.copytree(shared.certs(Role.CLIENT, "alice"), tmp_path / "certs/client")
     subprocess.run([sys.executable, *generate[1:]], cwd=tmp_path, check=True)
