@@ -103,6 +103,7 @@ def test_no_step_is_handed_out_again_from_an_old_record(start, tmp_path, whose):
     else:
         result = client.wait(job)
         assert result.status is Status.FAILED and "restored from a backup" in result.message
+        assert result.share == "states"
         assert cluster.owner_client(agents[0], "ann").steps(job, wait=20).message == result.message
 
 

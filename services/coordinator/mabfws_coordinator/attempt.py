@@ -20,7 +20,8 @@ from mabfws_coordinator.engagement import PROGRESS_SECONDS, Engaged
 from mabfws_coordinator.fleet import Member
 from mabfws_coordinator.kept import Kept
 from mabfws_coordinator.plans import plan_of
-from mabfws_coordinator.store import Record, Store
+from mabfws_coordinator.record import Record
+from mabfws_coordinator.store import Store
 
 _MAX_HISTORY = 200
 

@@ -7,7 +7,7 @@ from mabfws._errors import Status
 from mabfws._protocol.outcome import BROKEN_OFF, Outcome
 from mabfws._service.convert import status_from_proto, status_to_proto
 from mabfws.v1 import agent_pb2, coordinator_pb2
-from mabfws_coordinator.store import Record
+from mabfws_coordinator.record import Record
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,3 +61,8 @@ def verdict_on(record: Record) -> agent_pb2.Verdict:
         if job.plan.HasField("duration"):
             verdict.duration = job.plan.duration
     return verdict
+
+
+def verdict_for_one_out(job: str) -> agent_pb2.Verdict:
+    message = "this agent was taken out of the job, or away for too long, and the others went on without it"
+    return agent_pb2.Verdict(job=job, status=coordinator_pb2.STATUS_CANCELLED, message=message, is_out=True)

@@ -16,7 +16,7 @@ from mabfws.v1 import agent_pb2, coordinator_pb2
 from mabfws.v1 import peer_pb2 as pb
 from mabfws_coordinator.endings import Ending
 from mabfws_coordinator.fleet import Member
-from mabfws_coordinator.store import Record
+from mabfws_coordinator.record import Record
 
 PROGRESS_SECONDS = 0.2
 _PARTING_SECONDS = 2  # for agents' last words, when there is no plan

@@ -13,7 +13,7 @@ from mabfws._privacy.identity import Identity, Role
 from mabfws._protocol.post import VERSION
 from mabfws.v1 import agent_pb2, coordinator_pb2
 from mabfws_coordinator import metrics
-from mabfws_coordinator.store import Record
+from mabfws_coordinator.record import Record
 
 _HOW_TO_SCALE = (
     "start more with 'docker compose up -d --scale agent={0}', "

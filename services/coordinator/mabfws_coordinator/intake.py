@@ -14,7 +14,7 @@ from mabfws._service.guard import Refusal, bad_input_refused
 from mabfws._service.jobs import doubt_about, factor_texts
 from mabfws.v1 import agent_pb2, coordinator_pb2, peer_pb2
 from mabfws_coordinator.limits import MAX_AGENTS, MAX_REQUEST_ID, Limits
-from mabfws_coordinator.store import Record
+from mabfws_coordinator.record import Record
 
 _X25519_BYTES = 32
 

@@ -10,7 +10,7 @@ from mabfws._service.guard import Refusal
 from mabfws.v1 import coordinator_pb2
 from mabfws_coordinator.engagement import Engaged
 from mabfws_coordinator.limits import Limits
-from mabfws_coordinator.store import Record
+from mabfws_coordinator.record import Record
 
 _BACKLOG_BYTES = 128 << 10
 

@@ -14,13 +14,14 @@ from mabfws._service.guard import Refusal
 from mabfws.v1 import agent_pb2, coordinator_pb2
 from mabfws_coordinator import metrics
 from mabfws_coordinator.attempt import Attempt
-from mabfws_coordinator.endings import Ending, conclude, plain_ending, verdict_on
+from mabfws_coordinator.endings import Ending, conclude, plain_ending, verdict_for_one_out, verdict_on
 from mabfws_coordinator.engagement import Engaged
 from mabfws_coordinator.fleet import Fleet, Member
 from mabfws_coordinator.limits import Limits
 from mabfws_coordinator.queue import Entry, Queue
+from mabfws_coordinator.record import Record
 from mabfws_coordinator.sitting import Sitting
-from mabfws_coordinator.store import Record, Store, verdict_for_one_out
+from mabfws_coordinator.store import Store
 
 
 class Scheduler:

@@ -16,7 +16,7 @@ from mabfws_coordinator import metrics
 from mabfws_coordinator.endings import Ending, result_of
 from mabfws_coordinator.engagement import PROGRESS_SECONDS, Engaged
 from mabfws_coordinator.fleet import Member
-from mabfws_coordinator.store import Record
+from mabfws_coordinator.record import Record
 
 
 class Sitting(Engaged):

@@ -3,13 +3,15 @@
 import sqlite3
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
+from mabfws._errors import Status
 from mabfws._service.database import Migration, open_database
 from mabfws.v1 import agent_pb2, coordinator_pb2
+from mabfws_coordinator.endings import conclude, plain_ending, verdict_for_one_out, verdict_on
 from mabfws_coordinator.kept import Kept
 from mabfws_coordinator.limits import Limits
+from mabfws_coordinator.record import Record
 
 _VERSION_1 = (
     """CREATE TABLE jobs (
@@ -34,34 +36,6 @@ MIGRATIONS: tuple[Migration, ...] = (_VERSION_1, _VERSION_2)
 _PRUNE_SECONDS = 600
 _SCRUB_SECONDS = 1
 _RESTORED = "the coordinator was restored from a backup, which may lack steps that were done since; start a new job"
-
-
-@dataclass(slots=True)
-class Record:
-    client: str
-    job: coordinator_pb2.Job
-    pool_key: bytes = b""  # for which a sealed job's factors are sealed
-    doubt: str = ""  # why a plain job's factors may lack a plan that its task has
-    kept: Kept | None = None  # goes with `job.plan`
-
-    @property
-    def is_under_way(self) -> bool:
-        """Whether it is being carried out, and has its first plan."""
-        return bool(self.job.execution.revision)
-
-    def is_out(self, agent: str) -> bool:
-        return _is_out(self.job, agent)
-
-
-def _is_out(job: coordinator_pb2.Job, agent: str) -> bool:
-    return (
-        job.HasField("execution") and agent in job.agents and job.execution.agents[list(job.agents).index(agent)].is_out
-    )
-
-
-def verdict_for_one_out(job: str) -> agent_pb2.Verdict:
-    message = "this agent was taken out of the job, or away for too long, and the others went on without it"
-    return agent_pb2.Verdict(job=job, status=coordinator_pb2.STATUS_CANCELLED, message=message, is_out=True)
 
 
 def summary_of(job: coordinator_pb2.Job) -> coordinator_pb2.Job:
@@ -142,11 +116,11 @@ class Store:
 
     def verdict(self, job: str, owner: str) -> agent_pb2.Verdict | None:
         """Of a finished job, if this owner's agent took part in it."""
-        query = "SELECT summary, verdict FROM jobs WHERE id = ? AND finished IS NOT NULL"
+        query = "SELECT client, summary, verdict FROM jobs WHERE id = ? AND finished IS NOT NULL"
         if row := self._database.execute(query, (job,)).fetchone():
-            summary = coordinator_pb2.Job.FromString(row[0])
-            if summary.mode == coordinator_pb2.MODE_OWNERS and owner in summary.agents:
-                return verdict_for_one_out(job) if _is_out(summary, owner) else agent_pb2.Verdict.FromString(row[1])
+            record = Record(row[0], coordinator_pb2.Job.FromString(row[1]))
+            if record.job.mode == coordinator_pb2.MODE_OWNERS and owner in record.job.agents:
+                return verdict_for_one_out(job) if record.is_out(owner) else agent_pb2.Verdict.FromString(row[2])
         return None
 
     def factors(self, job: str) -> list[bytes]:
@@ -185,12 +159,11 @@ def _finish(database: sqlite3.Connection, job: coordinator_pb2.Job, verdict: age
 
 def _end_executions(database: sqlite3.Connection) -> None:
     """To go on from an old record could have steps done twice."""
-    for (data,) in database.execute("SELECT job FROM jobs WHERE finished IS NULL").fetchall():
-        if (job := coordinator_pb2.Job.FromString(data)).HasField("execution"):
-            job.state, job.result.status = coordinator_pb2.STATE_FINISHED, coordinator_pb2.STATUS_FAILED
-            job.result.message = _RESTORED
-            job.finished.GetCurrentTime()
-            _finish(database, job, agent_pb2.Verdict(job=job.id, status=job.result.status, message=_RESTORED))
+    for client, data in database.execute("SELECT client, job FROM jobs WHERE finished IS NULL").fetchall():
+        record = Record(client, coordinator_pb2.Job.FromString(data))
+        if record.job.HasField("execution"):
+            conclude(record, plain_ending(Status.FAILED, _RESTORED).result)
+            _finish(database, record.job, verdict_on(record))
 
 
 def _blobs(job: coordinator_pb2.Job) -> tuple[bytes, bytes]:
