@@ -30,17 +30,9 @@ from mabfws._privacy.sealing import pool_key
 from mabfws._protocol.wire import options_from_proto, options_to_proto
 from mabfws._result import Progress, Result
 from mabfws._service.connection import GONE, NOT_YET, RETRY_SECONDS, Connection, Patience, ServiceError
-from mabfws._service.jobs import (
-    Job,
-    JobSummary,
-    Opener,
-    OwnSteps,
-    doubt_about,
-    factor_texts,
-    sealed_task,
-    summary_of,
-)
+from mabfws._service.jobs import Job, JobSummary, Opener, OwnSteps, summary_of
 from mabfws._service.owner_client import OwnerClient
+from mabfws._service.submission import doubt_about, factor_texts, sealed_task
 from mabfws.v1 import coordinator_pb2, coordinator_pb2_grpc
 
 __all__ = ["Client", "Job", "JobSummary", "OwnSteps", "OwnerClient", "ServiceError"]

@@ -15,7 +15,7 @@ from mabfws._errors import Status
 from mabfws._pddl.loading import load, load_texts
 from mabfws._plans.validate import validate
 from mabfws._privacy.identity import Role
-from mabfws._service.jobs import factor_texts
+from mabfws._service.submission import factor_texts
 from mabfws.client import Client
 from mabfws.v1 import coordinator_pb2
 

@@ -17,7 +17,7 @@ from mabfws.v1 import executor_pb2 as pb
 from mabfws.v1 import executor_pb2_grpc
 from mabfws_agent import metrics
 from mabfws_agent.desk import Desk, Open
-from mabfws_agent.steps import Door
+from mabfws_agent.door import Door
 
 _Code = grpc.StatusCode
 

@@ -15,15 +15,17 @@ from mabfws._privacy.policy import Consent
 from mabfws._privacy.transcript_file import TranscriptFile
 from mabfws._protocol.post import VERSION
 from mabfws._service import flags, tls
-from mabfws._service.host import Host, open_state, run_service, service_parser
+from mabfws._service.host import Host
+from mabfws._service.program import open_state, run_service, service_parser
 from mabfws.v1 import agent_pb2, agent_pb2_grpc, executor_pb2_grpc, peer_pb2_grpc
 from mabfws_agent import memory, worker
 from mabfws_agent.desk import Desk
+from mabfws_agent.door import Door
 from mabfws_agent.duties import Duty, OwnerDuty, PoolDuty
 from mabfws_agent.executors import Executors
 from mabfws_agent.ledger import Ledger
 from mabfws_agent.source import Source
-from mabfws_agent.steps import Door, Steps
+from mabfws_agent.steps import Steps
 from mabfws_agent.uplink import Uplink
 from mabfws_agent.work import Workshop
 

@@ -1,31 +1,18 @@
 """Gives an owner its own steps, and reloads its model."""
 
 import asyncio
-from collections.abc import Collection
 
 import grpc
 
 from mabfws._plans.assemble import own_steps
 from mabfws._plans.stored import part_from_bytes
-from mabfws._privacy.identity import Identity
 from mabfws._service import guard, logs
 from mabfws._service.convert import load_to_proto, status_from_proto, step_to_proto, with_notes
-from mabfws._service.gate import Gate
 from mabfws.v1 import agent_pb2, agent_pb2_grpc
+from mabfws_agent.door import Door
 from mabfws_agent.duties import OwnerDuty
 
 _POLLS, _POLL_SECONDS = 20, 0.05  # the client can hear that a job has ended a moment before this agent does
-
-
-class Door:
-    """Lets only the owner in."""
-
-    def __init__(self, name: str, gate: Gate, owners: Collection[Identity]) -> None:
-        self.name, self.gate, self._owners = name, gate, owners
-
-    async def admit(self, context: guard.Context) -> None:
-        if self.gate.is_secure and await self.gate.identify(context) not in self._owners:
-            await guard.refuse(context, guard.Refusal("identity", f"only the owner of {self.name} may do this"))
 
 
 class Steps(agent_pb2_grpc.OwnerServicer):

@@ -29,7 +29,8 @@ from mabfws.v1 import agent_pb2
 from mabfws_agent import memory, metrics, worker
 from mabfws_agent.desk import Open
 from mabfws_agent.duties import Brief, Duty, PlanLostError
-from mabfws_agent.roster import Lines, Roster
+from mabfws_agent.lines import Lines
+from mabfws_agent.roster import Roster
 
 _WATCH_SECONDS = 0.1
 _STUCK_SECONDS = 60

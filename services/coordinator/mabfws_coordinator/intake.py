@@ -11,7 +11,7 @@ from mabfws._plans.text import parse_plan
 from mabfws._privacy.identity import checked_name
 from mabfws._protocol.wire import options_from_proto, options_to_proto
 from mabfws._service.guard import Refusal, bad_input_refused
-from mabfws._service.jobs import doubt_about, factor_texts
+from mabfws._service.submission import doubt_about, factor_texts
 from mabfws.v1 import agent_pb2, coordinator_pb2, peer_pb2
 from mabfws_coordinator.limits import MAX_AGENTS, MAX_REQUEST_ID, Limits
 from mabfws_coordinator.record import Record

@@ -10,7 +10,8 @@ from pathlib import Path
 from mabfws._errors import InputError
 from mabfws._privacy.identity import Role
 from mabfws._service import flags, tls
-from mabfws._service.host import Host, open_state, run_service, service_parser
+from mabfws._service.host import Host
+from mabfws._service.program import open_state, run_service, service_parser
 from mabfws.v1 import agent_pb2_grpc, coordinator_pb2_grpc
 from mabfws_coordinator.api import Api
 from mabfws_coordinator.fleet import Fleet

@@ -1,30 +1,22 @@
-"""The authority, and the certificates that it signs.
+"""The folders of the authority and of each party: what `mabfws certs` writes there, and when it refuses to.
 
 Every function can be run again: a key is never replaced, so what was sealed for it stays readable.
 """
 
-import ipaddress
 import os
-import re
 import tempfile
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from cryptography import x509
-from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
-from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
 from mabfws._errors import InputError
-from mabfws._privacy import revocations
+from mabfws._privacy import revocations, signing
 from mabfws._privacy.identity import (
-    CLOCK_SKEW,
-    METRICS_HOST,
-    RESERVED_SUFFIX,
-    SEAL_SCHEME,
     SEALING_ROLES,
     Identity,
     Role,
@@ -38,11 +30,12 @@ from mabfws._privacy.identity import (
 )
 
 DAYS = 825
-_AUTHORITY_DAYS = 3650
 _RENEW_WITHIN = timedelta(days=30)
 _TICK = timedelta(seconds=1)  # of a certificate's times
-_LOCAL_HOSTS = ("localhost", "127.0.0.1", "::1", "coordinator")
-_SERVERS = (Role.COORDINATOR, Role.POOL, Role.AGENT)
+
+
+class ShutOutError(InputError):
+    pass
 
 
 def make_authority(folder: Path) -> None:
@@ -50,14 +43,7 @@ def make_authority(folder: Path) -> None:
     if (folder / "ca.crt").exists():
         _authority(folder)
         return
-    key = _signing_key(folder / "ca.key")
-    name = _subject("authority", os.urandom(8).hex())
-    builder = _builder(name, name, key.public_key(), datetime.now(UTC), _AUTHORITY_DAYS, authority=True)
-    _write(folder / "ca.crt", builder.sign(key, hashes.SHA256()).public_bytes(Encoding.PEM))
-
-
-class ShutOutError(InputError):
-    pass
+    _write(folder / "ca.crt", signing.authority_certificate(_signing_key(folder / "ca.key")).public_bytes(Encoding.PEM))
 
 
 def issue(
@@ -70,7 +56,7 @@ def issue(
 ) -> None:
     """Make a party's whole folder, on the authority's machine."""
     _authority(authority)
-    _host_names(identity, hosts)
+    signing.host_names(identity, hosts)  # so that a bad one is refused before any key is made
     _refuse_revoked(authority, identity, folder, readmit)
     _sign(authority, identity, _request(identity, folder), folder, hosts, days)
 
@@ -140,9 +126,7 @@ def _request(identity: Identity, folder: Path) -> x509.CertificateSigningRequest
         if not (folder / "seal.key").exists():
             _write_key(folder / "seal.key", X25519PrivateKey.generate())
         seal_key = read_seal_key(folder / "seal.key").public_key().public_bytes_raw()
-    builder = x509.CertificateSigningRequestBuilder().subject_name(_subject(identity.role, identity.name))
-    builder = builder.add_extension(x509.SubjectAlternativeName(_uris(identity, seal_key)), critical=False)
-    return builder.sign(_signing_key(folder / "tls.key"), hashes.SHA256())
+    return signing.signing_request(identity, _signing_key(folder / "tls.key"), seal_key)
 
 
 def _sign(
@@ -157,22 +141,15 @@ def _sign(
     key, seal_key = asked.public_key(), seal_key_in(asked)
     if not isinstance(key, ec.EllipticCurvePublicKey) or bool(seal_key) != (identity.role in SEALING_ROLES):
         raise InputError("the request was not made by 'mabfws certs request'")
-    if not 1 <= days <= _AUTHORITY_DAYS:
-        raise InputError(f"a certificate lasts from 1 to {_AUTHORITY_DAYS} days, not {days}")
-    names = x509.SubjectAlternativeName([*_uris(identity, seal_key), *_host_names(identity, hosts)])
+    if not 1 <= days <= signing.AUTHORITY_DAYS:
+        raise InputError(f"a certificate lasts from 1 to {signing.AUTHORITY_DAYS} days, not {days}")
+    names = signing.names_of(identity, seal_key, hosts)
     _refuse_another(identity, folder)
     revoked, now = revocations.read_revocations(authority), datetime.now(UTC)
     if not _is_current(folder / "tls.crt", root, key, names):
         signed = max(now, revoked[str(identity)] + _TICK) if str(identity) in revoked else now
-        uses = [ExtendedKeyUsageOID.SERVER_AUTH] if identity.role in _SERVERS else []
-        uses += [] if identity.role is Role.COORDINATOR else [ExtendedKeyUsageOID.CLIENT_AUTH]
-        builder = (
-            _builder(_subject(identity.role, identity.name), root.subject, key, signed, days, authority=False)
-            .add_extension(names, critical=False)
-            .add_extension(x509.ExtendedKeyUsage(uses), critical=False)
-            .add_extension(x509.AuthorityKeyIdentifier.from_issuer_public_key(root_key.public_key()), critical=False)
-        )
-        _write(folder / "tls.crt", builder.sign(root_key, hashes.SHA256()).public_bytes(Encoding.PEM))
+        certificate = signing.party_certificate(identity, key, names, signed, days, root.subject, root_key)
+        _write(folder / "tls.crt", certificate.public_bytes(Encoding.PEM))
     _write(folder / "ca.crt", root.public_bytes(Encoding.PEM))
     if revoked:
         _write(folder / revocations.FILE, revocations.revocations_text(revoked).encode())
@@ -203,61 +180,6 @@ def _is_current(
         and old.not_valid_after_utc > datetime.now(UTC) + _RENEW_WITHIN
         and old.public_key() == key
         and old.extensions.get_extension_for_class(x509.SubjectAlternativeName).value == names
-    )
-
-
-def _uris(identity: Identity, seal_key: bytes) -> list[x509.GeneralName]:
-    uris = [identity.uri, SEAL_SCHEME + seal_key.hex()] if seal_key else [identity.uri]
-    return [x509.UniformResourceIdentifier(uri) for uri in uris]
-
-
-def _host_names(identity: Identity, hosts: Sequence[str]) -> list[x509.GeneralName]:
-    if hosts and identity.role not in _SERVERS:
-        raise InputError(f"a {identity.role} serves nothing, so it has no host")
-    if identity.role not in _SERVERS:
-        return []
-    names: list[x509.GeneralName] = [x509.DNSName(identity.host), x509.DNSName(METRICS_HOST)]
-    for host in dict.fromkeys((*(_LOCAL_HOSTS if identity.role is Role.COORDINATOR else ()), *hosts)):
-        try:
-            names.append(x509.IPAddress(ipaddress.ip_address(host)))
-        except ValueError:
-            # A wildcard or a reserved name would let the holder pose as another identity.
-            if not re.fullmatch(r"[\w-]+(\.[\w-]+)*", host, re.ASCII) or host.lower().endswith(RESERVED_SUFFIX):
-                raise InputError(
-                    f"{host!r} cannot be a host: give an address or a name, with no port, '*' or '{RESERVED_SUFFIX}'"
-                ) from None
-            names.append(x509.DNSName(host))
-    return names
-
-
-def _subject(unit: str, name: str) -> x509.Name:
-    """For people to read. Programs go by the alternative names."""
-    short = name.encode()[:64].decode(errors="ignore")
-    parts = {NameOID.ORGANIZATION_NAME: "mabfws", NameOID.ORGANIZATIONAL_UNIT_NAME: unit, NameOID.COMMON_NAME: short}
-    return x509.Name([x509.NameAttribute(oid, str(value)) for oid, value in parts.items()])
-
-
-def _builder(
-    subject: x509.Name, issuer: x509.Name, key: ec.EllipticCurvePublicKey, now: datetime, days: int, *, authority: bool
-) -> x509.CertificateBuilder:
-    usage = x509.KeyUsage(
-        digital_signature=not authority,
-        content_commitment=False,
-        key_encipherment=False,
-        data_encipherment=False,
-        key_agreement=False,
-        key_cert_sign=authority,
-        crl_sign=authority,
-        encipher_only=False,
-        decipher_only=False,
-    )
-    return (
-        x509.CertificateBuilder(issuer, subject, key, x509.random_serial_number())
-        .not_valid_before(now - CLOCK_SKEW)
-        .not_valid_after(now + timedelta(days=days))
-        .add_extension(x509.BasicConstraints(authority, 0 if authority else None), critical=True)
-        .add_extension(usage, critical=True)
-        .add_extension(x509.SubjectKeyIdentifier.from_public_key(key), critical=False)
     )
 
 

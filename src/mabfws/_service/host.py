@@ -5,93 +5,25 @@ import asyncio
 import ipaddress
 import os
 import signal
-import sys
-from collections.abc import Awaitable, Callable, Coroutine, Sequence
-from typing import Any, TypeVar
+from collections.abc import Awaitable, Callable, Coroutine
+from typing import Any
 
 import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
-from mabfws._errors import InputError, MabfwsError, Status
-from mabfws._flag_types import seconds
+from mabfws._errors import InputError, MabfwsError
 from mabfws._privacy.identity import Credentials
-from mabfws._service import flags, logs, probe, tls
-from mabfws._service.database import InUseError
+from mabfws._service import logs, tls
 from mabfws._service.gate import Gate
 from mabfws._service.keyring import Keyring
 from mabfws._service.metrics import Exporter
-
-_State = TypeVar("_State")
 
 LIVENESS = "liveness"
 _POLL_SECONDS = 1
 _EXCLUSIVE_PORT = ("grpc.so_reuseport", 0)  # or a second service would silently share the first one's calls
 _CLIENT_PINGS = (("grpc.http2.min_ping_interval_without_data_ms", 1000), ("grpc.http2.max_ping_strikes", 0))
 _SERVING, _NOT_SERVING = health_pb2.HealthCheckResponse.SERVING, health_pb2.HealthCheckResponse.NOT_SERVING
-
-
-class _Terminated(Exception):
-    pass
-
-
-def service_parser(program: str, summary: str, port: int) -> argparse.ArgumentParser:
-    epilog = "Each flag can also be given as a variable: --health-port is MABFWS_HEALTH_PORT."
-    parser = flags.Parser(prog=program, description=summary, epilog=epilog, allow_abbrev=False)
-    flags.security(parser)
-    probe.add_flags(parser)
-    flags.value(parser, "--port", "N", flags.port, port, "for gRPC; 0 is any free port")
-    flags.value(parser, "--metrics-port", "N", flags.port, 0, "for Prometheus; with mutual TLS unless on loopback")
-    flags.switch(parser, "--plaintext-metrics", "serve metrics without TLS even off loopback")
-    flags.value(parser, "--drain-seconds", "S", seconds, 25, "how long running jobs may go on after SIGTERM")
-    flags.value(parser, "--state-wait", "S", seconds, 0, "how long to wait for another process to let go of --state")
-    levels = ("debug", "info", "warning", "error")
-    flags.value(parser, "--log-level", "LEVEL", flags.one_of(levels), "info", ", ".join(levels))
-    return parser
-
-
-def run_service(
-    make_parser: Callable[[], argparse.ArgumentParser],
-    serve: Callable[[argparse.Namespace], Coroutine[Any, Any, None]],
-    words: Sequence[str] | None,
-) -> int:
-    try:
-        arguments = make_parser().parse_args(words)
-        logs.start(arguments.log_level)
-        asyncio.run(serve(arguments))
-    except _Terminated:
-        pass
-    except MabfwsError as error:
-        print(error, file=sys.stderr)
-        return error.status.exit_code
-    except OSError as error:
-        print(f"{error.filename}: {error.strerror}" if error.filename else error, file=sys.stderr)
-        return (Status.BAD_INPUT if error.filename else Status.FAILED).exit_code
-    except KeyboardInterrupt:
-        return Status.CANCELLED.exit_code
-    except Exception as error:
-        logs.error("crashed", error)
-        return Status.FAILED.exit_code
-    return 0
-
-
-async def open_state(open_it: Callable[[], _State], patience: float) -> _State:
-    """Wait for another process to let go of the state folder, as the old pod of a replacement must."""
-    loop, terminated, has_said = asyncio.get_running_loop(), asyncio.Event(), False
-    deadline = loop.time() + patience
-    while True:
-        try:
-            return open_it()
-        except InUseError:
-            if loop.time() >= deadline:
-                raise
-        if not has_said:
-            has_said = True
-            loop.add_signal_handler(signal.SIGTERM, terminated.set)  # a container's first process has no default
-            logs.warning("state-in-use", waits_seconds=patience)
-        await asyncio.sleep(_POLL_SECONDS / 5)
-        if terminated.is_set():
-            raise _Terminated
 
 
 def _is_loopback(host: str) -> bool:

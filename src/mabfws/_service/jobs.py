@@ -3,7 +3,6 @@
 import dataclasses
 import json
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Literal
@@ -11,17 +10,15 @@ from typing import Literal
 from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey
 
 from mabfws._costs import number
-from mabfws._errors import InputError, MabfwsError, Status
+from mabfws._errors import MabfwsError, Status
 from mabfws._options import Options
-from mabfws._pddl.task import Task
-from mabfws._pddl.writing import write_factor
 from mabfws._plans.assemble import Plan, assemble, makespan
-from mabfws._plans.precedent import share_out
 from mabfws._plans.stored import part_from_bytes
-from mabfws._privacy.sealing import Purpose, seal, unseal
+from mabfws._privacy.sealing import Purpose, unseal
 from mabfws._protocol.wire import counter_fields, options_from_proto
 from mabfws._result import AgentProgress, Load, Progress, Result, Step, load_of
-from mabfws._service.convert import old_plan_to_proto, status_from_proto, step_from_proto, with_notes
+from mabfws._service.convert import status_from_proto, step_from_proto, with_notes
+from mabfws._service.submission import Memo
 from mabfws.v1 import agent_pb2, coordinator_pb2, peer_pb2
 
 State = Literal["queued", "running", "finished"]
@@ -81,14 +78,6 @@ class OwnSteps:
     left_out: tuple[str, ...] = ()  # the owner's goals, and the public ones, that are not reached
 
 
-@dataclass(frozen=True, slots=True)
-class _Memo:
-    """What a client seals for itself, to have it again in another process."""
-
-    names: list[str]
-    doubt: str = ""
-
-
 def summary_of(job: coordinator_pb2.Job) -> JobSummary:
     finished = job.state == coordinator_pb2.STATE_FINISHED
     return JobSummary(
@@ -115,42 +104,6 @@ def own_steps_of(answer: agent_pb2.OwnSteps) -> OwnSteps:
     )
 
 
-def factor_texts(task: Task, repair: Sequence[Step] | None = None) -> list[agent_pb2.FactorText]:
-    names = [factor.agent for factor in task.factors]
-    old = [None] * len(names) if repair is None else map(old_plan_to_proto, share_out(repair, task.factors, names))
-    texts = zip(names, map(write_factor, task.factors), old, strict=True)
-    return [
-        agent_pb2.FactorText(agent=agent, domain=domain, problem=problem, repair=own)
-        for agent, (domain, problem), own in texts
-    ]
-
-
-def doubt_about(task: Task) -> str:
-    """Why "no plan" would not be a proof, if so. Asked at submission, since the task is not at hand at the end."""
-    try:
-        task.confirm_unsolvable()
-    except InputError as error:
-        return str(error)
-    return ""
-
-
-def sealed_task(
-    task: Task, options: Options, pool_key: bytes, own_key: X25519PrivateKey, repair: Sequence[Step] | None = None
-) -> coordinator_pb2.SealedTask:
-    reply_key = own_key.public_key().public_bytes_raw()
-    share, hides = options.share, not options.needs_costs and (options.hide_costs or options.share != "plans")
-    factors = (
-        agent_pb2.SealedFactor(factor=text, reply_key=reply_key, share=share, hide_costs=hides)
-        for text in factor_texts(task, repair)
-    )
-    memo = _Memo([factor.agent for factor in task.factors], doubt_about(task))
-    return coordinator_pb2.SealedTask(
-        pool_key=pool_key,
-        factors=[seal(factor.SerializeToString(), pool_key, "factor") for factor in factors],
-        memo=seal(json.dumps(dataclasses.asdict(memo)).encode(), reply_key, "memo"),
-    )
-
-
 class Opener:
     """Reads successive messages about one job, and assembles each of its plans only once."""
 
@@ -161,7 +114,7 @@ class Opener:
 
     def open(self, job: coordinator_pb2.Job) -> Job:
         sealed = job.mode == coordinator_pb2.MODE_SEALED
-        memo = _Memo(**json.loads(self._unseal(job.memo, "memo"))) if sealed else _Memo(list(job.agents))
+        memo = Memo(**json.loads(self._unseal(job.memo, "memo"))) if sealed else Memo(list(job.agents))
         names, steps, cost, span, length = memo.names, None, None, None, None
         if job.HasField("plan"):
             plan = self._open_plan(job.plan, names)

@@ -1,0 +1,16 @@
+"""Lets only the owner in."""
+
+from collections.abc import Collection
+
+from mabfws._privacy.identity import Identity
+from mabfws._service import guard
+from mabfws._service.gate import Gate
+
+
+class Door:
+    def __init__(self, name: str, gate: Gate, owners: Collection[Identity]) -> None:
+        self.name, self.gate, self._owners = name, gate, owners
+
+    async def admit(self, context: guard.Context) -> None:
+        if self.gate.is_secure and await self.gate.identify(context) not in self._owners:
+            await guard.refuse(context, guard.Refusal("identity", f"only the owner of {self.name} may do this"))

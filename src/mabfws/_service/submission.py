@@ -1,0 +1,62 @@
+"""A whole task as it goes to the pool: a text for each factor, in plain or sealed."""
+
+import dataclasses
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey
+
+from mabfws._errors import InputError
+from mabfws._options import Options
+from mabfws._pddl.task import Task
+from mabfws._pddl.writing import write_factor
+from mabfws._plans.precedent import share_out
+from mabfws._privacy.sealing import seal
+from mabfws._result import Step
+from mabfws._service.convert import old_plan_to_proto
+from mabfws.v1 import agent_pb2, coordinator_pb2
+
+
+@dataclass(frozen=True, slots=True)
+class Memo:
+    """What a client seals for itself, to have it again in another process."""
+
+    names: list[str]
+    doubt: str = ""
+
+
+def factor_texts(task: Task, repair: Sequence[Step] | None = None) -> list[agent_pb2.FactorText]:
+    names = [factor.agent for factor in task.factors]
+    old = [None] * len(names) if repair is None else map(old_plan_to_proto, share_out(repair, task.factors, names))
+    texts = zip(names, map(write_factor, task.factors), old, strict=True)
+    return [
+        agent_pb2.FactorText(agent=agent, domain=domain, problem=problem, repair=own)
+        for agent, (domain, problem), own in texts
+    ]
+
+
+def doubt_about(task: Task) -> str:
+    """Why "no plan" would not be a proof, if so. Asked at submission, since the task is not at hand at the end."""
+    try:
+        task.confirm_unsolvable()
+    except InputError as error:
+        return str(error)
+    return ""
+
+
+def sealed_task(
+    task: Task, options: Options, pool_key: bytes, own_key: X25519PrivateKey, repair: Sequence[Step] | None = None
+) -> coordinator_pb2.SealedTask:
+    reply_key = own_key.public_key().public_bytes_raw()
+    share, hides = options.share, not options.needs_costs and (options.hide_costs or options.share != "plans")
+    factors = (
+        agent_pb2.SealedFactor(factor=text, reply_key=reply_key, share=share, hide_costs=hides)
+        for text in factor_texts(task, repair)
+    )
+    memo = Memo([factor.agent for factor in task.factors], doubt_about(task))
+    return coordinator_pb2.SealedTask(
+        pool_key=pool_key,
+        factors=[seal(factor.SerializeToString(), pool_key, "factor") for factor in factors],
+        memo=seal(json.dumps(dataclasses.asdict(memo)).encode(), reply_key, "memo"),
+    )
