@@ -52,7 +52,7 @@ class Page:
 class Ledger:
     """A part is written before the coordinator hears of its plan, so a solved job's steps are never lost.
 
-    Parts come from the search's thread, and all else from the event loop.
+    The event loop and the thread in which models run both use it.
     """
 
     def __init__(self, folder: Path | None, keep_jobs: int) -> None:

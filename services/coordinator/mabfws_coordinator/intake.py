@@ -65,9 +65,8 @@ def _fill(job: coordinator_pb2.Job, request: coordinator_pb2.SubmitRequest) -> t
             task = load_texts(dict(sorted(request.plain.files.items())), agents=list(request.plain.agent_types))
             job.agents.extend(factor.agent for factor in task.factors)
             old = parse_plan(request.plain.repair) if request.plain.HasField("repair") else None
-            return [text.SerializeToString() for text in factor_texts(task, old)], request.plain.doubt or doubt_about(
-                task
-            )
+            factors = [text.SerializeToString() for text in factor_texts(task, old)]
+            return factors, request.plain.doubt or doubt_about(task)
         case "sealed":
             if len(request.sealed.pool_key) != _X25519_BYTES:
                 raise InputError("pool_key must be the X25519 key in the certificate that GetPool gives")

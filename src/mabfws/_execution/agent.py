@@ -160,10 +160,8 @@ class ExecutingAgent(Party):
             case "go":
                 course.commit(cue.go.revision)
                 self._revised = self._revision = self._planning = None
-                self._is_partial, self._dispatcher = (
-                    cue.go.is_partial,
-                    Dispatcher(course, self.post, self.policy.consent),
-                )
+                self._is_partial = cue.go.is_partial
+                self._dispatcher = Dispatcher(course, self.post, self.policy.consent)
             case "vet":
                 self._reply(pb.Reply(vetted=pb.Reply.Vetted(unknown=unknown_items(cue.vet, course.known))))
             case _:

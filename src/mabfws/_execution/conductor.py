@@ -155,7 +155,13 @@ class Conductor:
                 self._on_vetted(sender, body)
             elif len(self._replies) == self.post.agents:
                 self._awaited = ""
-                getattr(self, f"_on_{kind}")([self._replies[seat] for seat in range(self.post.agents)])
+                replies = [self._replies[seat] for seat in range(self.post.agents)]
+                if kind == "need":
+                    self._on_need(replies)
+                elif kind == "stored":
+                    self._on_stored(replies)
+                else:
+                    self._on_closed(replies)
         self._look()
 
     def _look(self) -> None:

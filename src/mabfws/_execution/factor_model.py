@@ -30,6 +30,10 @@ from mabfws._plans.happenings import Timeline
 from mabfws._result import Step
 
 
+def objects_without(factor: Factor, dropped: Set[str]) -> dict[str, tuple[str, ...]]:
+    return {kind: tuple(name for name in names if name not in dropped) for kind, names in factor.objects_of.items()}
+
+
 class FactorModel:
     is_declared = True
 
@@ -79,7 +83,7 @@ class FactorModel:
         functions = {(name, *["?"] * arity): 0 for name, arity in self._functions.items()}
         public = replace(
             factor,
-            objects_of={kind: tuple(n for n in names if n not in hidden) for kind, names in factor.objects_of.items()},
+            objects_of=objects_without(factor, hidden),
             predicates={
                 name: each for name, each in factor.predicates.items() if name not in factor.private_predicates
             },
@@ -156,7 +160,7 @@ class FactorModel:
         values = [key for key in state.values if without.isdisjoint(key[1])]
         return replace(
             factor,
-            objects_of={kind: tuple(n for n in names if n not in without) for kind, names in factor.objects_of.items()},
+            objects_of=objects_without(factor, without),
             actions=() if banned is None else factor.actions,
             banned=frozenset(banned or ()),
             init=tuple(sorted(fact for owner, fact in facts if owner or not factor.is_private(fact))),

@@ -64,7 +64,6 @@ async def carry(
                 message = await outbox.get()
                 for part in _pieces(message) if message.ByteSize() > PIECE_BYTES and takes_pieces() else [message]:
                     await call.write(part)
-                outbox.task_done()
         except (grpc.RpcError, grpc.aio.BaseError, asyncio.InvalidStateError):
             return await asyncio.Future()  # the reader learns why, or else silence ends it
 

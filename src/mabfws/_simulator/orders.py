@@ -8,6 +8,7 @@ from typing import NamedTuple
 from mabfws._change import Change
 from mabfws._exact import exact
 from mabfws._execution.amendments import statement_text
+from mabfws._execution.factor_model import objects_without
 from mabfws._execution.narrowing import settled_objects
 from mabfws._formulas.logic import conjuncts, join, literals, named_objects
 from mabfws._formulas.printing import formula_text
@@ -52,7 +53,7 @@ def _part(factor: Factor, goal: Literal, things: set[str]) -> tuple[Factor, Chan
     )
     rest = replace(
         factor,
-        objects_of={kind: tuple(n for n in names if n not in things) for kind, names in factor.objects_of.items()},
+        objects_of=objects_without(factor, things),
         private_objects=factor.private_objects - things,
         init=tuple(fact for fact in factor.init if fact not in facts),
         values={term: value for term, value in factor.values.items() if term not in values},
