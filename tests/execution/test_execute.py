@@ -111,6 +111,22 @@ def test_a_parcel_that_is_seen_elsewhere_is_fetched_from_there():
     ]
 
 
+def test_a_clients_change_is_taken_though_the_agents_connect_anew_while_it_waits():
+    control, parcels = Control(), ["mint", "sage", "thyme"]
+
+    def on_step(_):
+        if parcels:
+            control.take_out("bike")
+        while parcels:
+            name = parcels.pop()
+            control.amend(
+                Change(objects={name: "parcel"}, facts=f"(waiting {name} town)", goals=f"(waiting {name} harbour)")
+            )
+
+    run = execute(DELIVERY, on_step=on_step, control=control, share="states")
+    assert {f"unload van {name} harbour" for name in ("mint", "sage", "thyme")} <= set(calls(run.done))
+
+
 def test_the_others_go_on_without_an_agent_that_is_taken_out():
     control, steps = Control(), []
 

@@ -159,9 +159,11 @@ class Rig:
     def amend_as_client(self, change: Change) -> None:
         if not self.conductor or not self.record.revision:
             raise NotNowError("the job has no plan yet")
-        answers: list[str] = []
-        self.conductor.amend(Request(change_to_proto(change), "", answers.append))
+        conductor, answers = self.conductor, list[str]()
+        conductor.amend(Request(change_to_proto(change), "", answers.append))
         while not answers and not self.has_ended:
+            if self.conductor is not conductor:  # the request went with the old one
+                raise NotNowError("the agents are connecting anew")
             self.advance()
         if answers != [""]:
             raise InputError(answers[0] if answers else "the job has ended")
