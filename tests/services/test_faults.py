@@ -9,10 +9,13 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import service_tasks as tasks
+from mabfws_agent.memory import resident_mb
+from mabfws_coordinator.attempt import overwrite
 from service_cluster import searching, solve, until
 
 from mabfws._errors import Status
 from mabfws._plans.validate import validate
+from mabfws.v1 import coordinator_pb2, peer_pb2
 
 
 def test_results_and_accepted_jobs_outlive_kill_9_of_the_coordinator(start):
@@ -216,3 +219,13 @@ def test_500_jobs_in_a_row_and_20_clients_at_once_lose_and_leak_nothing(start):
     assert [job.attempts for job in client.list()] == [1] * 550
     assert cluster.coordinator.metric("mabfws_jobs_finished_total", status="solved") == 630
     assert not [line for service in services for line in service.log.open() if '"level": "info"' not in line]
+
+
+def test_a_long_search_takes_no_more_of_the_coordinators_memory_with_each_sample():
+    job, before = coordinator_pb2.Job(), resident_mb()
+    for second in range(1, 601):
+        counters = peer_pb2.Counters(expanded=second % 2, goals_left=second % 3 or None, bytes_to=[second] * 128)
+        sample = coordinator_pb2.Progress(seconds=second, agents=[counters] * 64, best_cost=second % 5 or None)
+        overwrite(job.progress, sample)
+        assert job.progress == sample
+    assert resident_mb() - before < 8

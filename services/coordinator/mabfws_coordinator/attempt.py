@@ -128,7 +128,7 @@ class Attempt(Engaged):
         if self._job.HasField("plan"):
             progress.best_cost = self._job.plan.cost
         metrics.EXPANSIONS.inc(max(0, sum(counters.expanded for counters in progress.agents) - before))
-        self._job.progress.CopyFrom(progress)
+        overwrite(self._job.progress, progress)
         if not self._history or progress.seconds >= self._history[-1].seconds + self._history_step:
             self._history.append(progress)
         if len(self._history) > _MAX_HISTORY:
@@ -149,3 +149,19 @@ class Attempt(Engaged):
             message = with_notes(message, [agent_pb2.Note.FromString(note) for note in notes])
         result.message = message
         return result
+
+
+def overwrite(shown: coordinator_pb2.Progress, sample: coordinator_pb2.Progress) -> None:
+    """In place. `CopyFrom` takes new memory each time, which protobuf frees only with the whole job."""
+    for _ in range(len(shown.agents), len(sample.agents)):
+        shown.agents.add()
+    for old, new in zip(shown.agents, sample.agents, strict=True):
+        for field, value in old.ListFields():
+            if field.is_repeated:
+                del value[:]
+            else:
+                old.ClearField(field.name)
+        old.MergeFrom(new)
+    shown.seconds, shown.best_cost = sample.seconds, sample.best_cost
+    if not sample.HasField("best_cost"):
+        shown.ClearField("best_cost")
