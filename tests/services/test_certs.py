@@ -1,3 +1,4 @@
+import errno
 import shutil
 import stat
 
@@ -116,3 +117,21 @@ def test_a_seal_opens_only_whole_with_its_key_and_for_its_purpose(home):
     for data, holder, purpose in ((sealed, client, "factor"), (sealed, pool, "part"), (sealed[:-1], pool, "factor")):
         with pytest.raises(MabfwsError):
             unseal(data, holder.seal_key, purpose)
+
+
+def test_a_write_that_fails_leaves_no_stray_copy_of_a_key(home, tmp_path, monkeypatch):
+    def no_room(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("os.fsync", no_room)
+    assert certs("issue", home / "authority", "client", "bob", tmp_path / "bob") != 0
+    assert not contents(tmp_path / "bob")
+
+
+def test_a_link_in_a_partys_folder_is_replaced_and_not_followed(home, tmp_path):
+    (other := tmp_path / "other").write_text("kept")
+    (home / "client/ca.crt").unlink()
+    (home / "client/ca.crt").symlink_to(other)
+    assert certs("init", home) == 0
+    assert other.read_text() == "kept"
+    assert Credentials.load(home / "client", Role.CLIENT).identity.name == "client"

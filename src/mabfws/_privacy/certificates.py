@@ -194,15 +194,24 @@ def _write_key(path: Path, key: ec.EllipticCurvePrivateKey | X25519PrivateKey) -
 
 
 def _write(path: Path, data: bytes, mode: int = 0o644) -> None:
-    """All or nothing, and never for a moment more readable than `mode`."""
+    """All or nothing, and never for a moment more readable than `mode`.
+
+    Root may renew in a folder that belongs to a container's user. So, unlike a `Draft`, the file goes to the folder's
+    owner, and a link in its place is replaced and not followed.
+    """
     if path.exists() and path.read_bytes() == data:
         return
     path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
-        file.write(data)
-        file.flush()
-        os.fsync(file.fileno())
-    os.chmod(file.name, mode)
-    if not os.geteuid():  # root may renew in a folder that belongs to a container's user
-        os.chown(file.name, path.parent.stat().st_uid, path.parent.stat().st_gid)
-    os.replace(file.name, path)
+    descriptor, draft = tempfile.mkstemp(dir=path.parent)
+    try:
+        with open(descriptor, "wb") as file:
+            file.write(data)
+            file.flush()
+            os.fchmod(descriptor, mode)
+            if not os.geteuid():
+                os.fchown(descriptor, path.parent.stat().st_uid, path.parent.stat().st_gid)
+            os.fsync(descriptor)
+        os.replace(draft, path)
+    except BaseException:
+        Path(draft).unlink(missing_ok=True)
+        raise
