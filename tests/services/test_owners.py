@@ -300,3 +300,27 @@ def test_owners_repair_an_earlier_jobs_plan_each_from_its_own_steps(owned):
     with pytest.raises(ServiceError, match="finished job of yours"):
         run(owned, repair="0123")
     assert_nothing_private(owned)
+
+
+def test_the_plan_of_a_job_that_is_still_running_is_not_repaired(start):
+    cluster = start()
+    cluster.owners(tasks.task(agents=NAMES, levers=40, shortcut=True))
+    client = cluster.client()
+    job = client.submit_owners(NAMES, optimize=True).id
+    until(lambda: client.get(job).best)
+    with pytest.raises(ServiceError, match="finished job of yours"):
+        client.submit_owners(NAMES, repair=job)
+
+
+def test_later_jobs_push_no_unfinished_one_out_of_the_ledger():
+    ledger = Ledger(None, 1)
+    ledger.begin("long")
+    ledger.begin_execution("long", 0, b"", b"")
+    ledger.add_entries("long", [b"step"])
+    for job in ("first", "second"):
+        ledger.begin(job)
+        ledger.settle(agent_pb2.Verdict(job=job))
+    assert ledger.entries("long") == [b"step"]
+    ledger.settle(agent_pb2.Verdict(job="long"))
+    ledger.begin("third")
+    assert [job for job in ("long", "first", "second", "third") if ledger.page(job)] == ["third"]

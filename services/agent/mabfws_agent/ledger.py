@@ -77,7 +77,8 @@ class Ledger:
             for table in ("entries", "executions"):
                 database.execute(f"DELETE FROM {table} WHERE job = ?", (job,))
             database.execute(
-                "DELETE FROM jobs WHERE number IN (SELECT number FROM jobs ORDER BY number DESC LIMIT -1 OFFSET ?)",
+                "DELETE FROM jobs WHERE verdict IS NOT NULL"
+                " AND number IN (SELECT number FROM jobs ORDER BY number DESC LIMIT -1 OFFSET ?)",
                 (self._keep_jobs,),
             )
 

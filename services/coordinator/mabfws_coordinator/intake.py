@@ -43,7 +43,8 @@ def admit(
 
 
 def _old_plan(earlier: coordinator_pb2.Job | None, job: coordinator_pb2.Job) -> agent_pb2.OldPlan:
-    if not earlier or earlier.mode != coordinator_pb2.MODE_OWNERS or not earlier.HasField("plan"):
+    has_final_plan = earlier and earlier.state == coordinator_pb2.STATE_FINISHED and earlier.HasField("plan")
+    if not earlier or earlier.mode != coordinator_pb2.MODE_OWNERS or not has_final_plan:
         raise InputError("among owners, repair takes the id of a finished job of yours that owners made a plan for")
     index = {name: number for number, name in enumerate(job.agents)}
     return agent_pb2.OldPlan(actors=[index[s.agent] for s in earlier.plan.steps if s.agent in index], job=earlier.id)
