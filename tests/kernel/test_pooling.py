@@ -3,10 +3,18 @@
 import random
 
 import pytest
+from jobs import simulate
 
+from mabfws._cli import main
+from mabfws._errors import MalformedError
+from mabfws._grounding.task import show
+from mabfws._pddl.loading import load
 from mabfws._privacy.masks import Masks, add_numbers
-from mabfws._protocol import pooling
+from mabfws._privacy.sketch import ShortFlags
+from mabfws._protocol import layouts, pooling
 from mabfws._protocol.pooling import Pool
+from mabfws._protocol.transcript import Transcriber
+from mabfws._protocol.wire import pack, unpack
 
 
 def ring(count):
@@ -16,20 +24,105 @@ def ring(count):
     return masks
 
 
-def pool_together(lists):
-    """Return the agents' pools, and each round's offers."""
-    pools, masks, rounds = [Pool() for _ in lists], ring(len(lists)), []
+def pool_together(lists, pools=None, spoil=lambda flags: flags):
+    """Return the agents' pools, and each round's offers. Those that are given have pooled some facts already."""
+    pools, masks, rounds = pools or [Pool() for _ in lists], ring(len(lists)), []
     for pool, facts in zip(pools, lists, strict=True):
+        pool.shape = pooling.Shape()
         pool.give(facts)
     while pools[0].shape:
-        rounds.append([mask.hide_row(pool.table(), str(pool.round)) for mask, pool in zip(masks, pools, strict=True)])
-        total = pools[0].empty_table()
-        for offer in rounds[-1]:
-            total.row.add(offer)
-        answer = pools[0].announce(total)
+        total, total_flags = pools[0].empty_offer()
+        rounds.append([])
+        for mask, pool in zip(masks, pools, strict=True):
+            table, flags = (mask.hide_row(row, f"{pool.round} {n}") for n, row in enumerate(pool.offer()))
+            total.row.add(table)
+            total_flags.add(flags)
+            rounds[-1].append(table + flags)
+        answer = pools[0].announce(total, spoil(total_flags))
         for pool in pools:
             pool.learn(answer)
     return pools, rounds
+
+
+def parcels_at(places):
+    return [("lies", f"parcel{parcel}", f"place{place}") for parcel in range(200) for place in places]
+
+
+def three_carriers(spoil=lambda flags: flags):
+    """Every parcel and place is known from some fact, and then each carrier reaches its own places with any parcel."""
+    pools, _ = pool_together([[("lies", f"parcel{n}", f"place{n % 90}") for n in range(200)], [], [("open",)]])
+    strangers = [("lies", "parcel7", "nowhere"), ("lies", "parcel7"), ("lost", "parcel7", "place1")]
+    lists = [parcels_at(range(40)), parcels_at(range(30, 60)) + strangers, parcels_at(range(60, 80))]
+    expected = set(pools[0].facts).union(*lists)
+    pools, rounds = pool_together(lists, pools, spoil)
+    assert {tuple(pool.facts) for pool in pools} == {tuple(pools[0].facts)}
+    assert sorted(pools[0].facts) == sorted(expected)
+    return rounds
+
+
+def test_facts_like_those_in_the_pool_take_a_few_bytes_each():
+    rounds = three_carriers()
+    assert all(len(set(map(len, offers))) == 1 for offers in rounds)
+    assert sum(len(offers[0]) for offers in rounds) < 10 * 16_000
+
+
+def test_a_short_flag_that_adds_up_to_zero_is_raised_again():
+    lost = []
+
+    def lose_one(flags):
+        if not lost and (raised := flags.flags()):
+            lost.append(raised.pop())
+            flags = ShortFlags(flags.size // 4)
+            flags.raise_flags(raised)
+        return flags
+
+    three_carriers(lose_one)
+    assert lost
+
+
+def test_an_offer_for_a_grid_looks_random_wherever_the_facts_are():
+    for offer in three_carriers()[1]:
+        assert len(offer) > 4 * 17_000
+        assert 0.49 < int.from_bytes(offer[-4 * 17_000 :]).bit_count() / (32 * 17_000) < 0.51
+
+
+@pytest.mark.parametrize("numbers", [[], [0], [5, 2, 9], list(range(0, 5000, 3))], ids=len)
+def test_a_packed_list_comes_back_and_a_damaged_one_is_refused(numbers):
+    data = pack(numbers)
+    assert list(unpack(data, 5000)) == numbers
+    for damaged, limit in [(data[:-1], 5000), (data + b"0", 5000), (data, max(numbers))] if numbers else [(b"0", 1)]:
+        with pytest.raises(MalformedError):
+            unpack(damaged, limit)
+
+
+def test_a_packed_list_cannot_swell_past_its_limit():
+    with pytest.raises(MalformedError):
+        unpack(pack([0] * 10**6), 100)
+
+
+@pytest.mark.parametrize("share", ["states", "plans"])
+def test_the_shortcuts_for_a_large_pool_change_neither_the_layout_nor_the_plan(share, monkeypatch, tmp_path):
+    assert main(["generate", "regions", str(tmp_path), "--agents", "5", "--orders", "150"]) == 0
+    (folder,) = {path.parent for path in tmp_path.rglob("*.pddl")}
+
+    def run():
+        sent = []
+        job = simulate(load(folder).factors, watch=lambda agent: Transcriber(agent, sent.append), share=share)
+        layout = job.agents[1].prepared.layout
+        answers = [entry for entry in sent if entry["kind"] == "pooled" and entry["to"] == 1]
+        assert sorted(fact for answer in answers for fact in answer["facts"]) == sorted(
+            map(show, job.agents[1].pool.facts)
+        )
+        seen = list(layout.facts), layout.init, layout.goals, list(map(list, layout.reads)), job.outcome.cost
+        return seen, {name for answer in answers for name in ("has_grid", "blocks") if name in answer}
+
+    monkeypatch.setattr(pooling, "_FEWEST_FOR_GRID", 10**9)
+    monkeypatch.setattr(layouts, "_LARGE", 10**9)
+    plain, used = run()
+    assert not used and plain[-1]
+    monkeypatch.setattr(pooling, "_FEWEST_FOR_GRID", 1)
+    monkeypatch.setattr(layouts, "_LARGE", 0)
+    assert run() == (plain, {"has_grid", "blocks"})
 
 
 @pytest.mark.parametrize("seed", range(24))

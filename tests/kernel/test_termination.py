@@ -39,9 +39,8 @@ def run(factors, seed):
                 event[0], links[event].pop(0)
             )
         for party in (coordinator, *agents):
-            for to, data in party.post.outbox:
+            for to, data in party.post.take_outbox():
                 links[party.post.me, to].append(data)
-            party.post.outbox.clear()
     return coordinator.outcome.status
 
 

@@ -56,9 +56,8 @@ class Sitting(Engaged):
         if not self._ended.is_set():
             try:
                 act()
-                for index, envelope in conductor.post.outbox:
+                for index, envelope in conductor.post.take_outbox():
                     self._send(index, envelope)
-                conductor.post.outbox.clear()
             except Exception as error:
                 self._error = error
             if self._error or conductor.outcome or conductor.must_reseat:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from mabfws._errors import MalformedError, Status
+from mabfws._errors import Status
 from mabfws._execution.statements import items_of
 from mabfws._execution.ways import options_for
 from mabfws._options import SHARES, Options
@@ -17,9 +17,9 @@ from mabfws._pddl.syntax import show
 from mabfws._privacy.clauses import CLAUSES
 from mabfws._privacy.policy import COORDINATOR
 from mabfws._protocol.coordinator import Coordinator
-from mabfws._protocol.faults import outcome_of
+from mabfws._protocol.faults import outcome_of, take_mail
 from mabfws._protocol.outcome import LOST, Outcome
-from mabfws._protocol.post import OtherVersionError, Post, require
+from mabfws._protocol.post import Post, require
 from mabfws.v1 import coordinator_pb2 as api
 from mabfws.v1 import execution_pb2 as pb
 from mabfws.v1 import peer_pb2
@@ -92,14 +92,8 @@ class Conductor:
         self._look()
 
     def receive(self, sender: int, data: bytes) -> None:
-        self.post.arrive(sender, data)
-        try:
-            self.post.deliver(self._handle)
-        except MalformedError:
-            self._end(outcome_of(peer_pb2.Fault(reason=peer_pb2.Fault.MALFORMED, culprit=self.post.sender)))
-        except OtherVersionError as other:
-            fault = peer_pb2.Fault(reason=peer_pb2.Fault.OTHER_VERSION, culprit=sender, version=other.version)
-            self._end(outcome_of(fault))
+        if fault := take_mail(self.post, sender, data, self._handle):
+            self._end(fault)
 
     def amend(self, request: Request) -> None:
         """Raises `InputError` for a change that cannot be read."""
@@ -224,9 +218,8 @@ class Conductor:
     def _follow_planner(self) -> None:
         assert self.planner
         planner = self.planner
-        for to, envelope in planner.post.outbox:
+        for to, envelope in planner.post.take_outbox():
             self.post.send(to, nested=pb.Nested(stage=self._stage, envelope=envelope))
-        planner.post.outbox.clear()
         if not (outcome := planner.outcome):
             return
         self.planner, self._planned, record = None, outcome, self.record

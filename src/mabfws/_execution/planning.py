@@ -78,9 +78,8 @@ class Planning:
         if not (agent := self.agent) or not agent.is_busy:
             return
         agent.step()
-        for to, envelope in agent.post.outbox:
+        for to, envelope in agent.post.take_outbox():
             self._post.send(to, nested=pb.Nested(stage=self.stage, envelope=envelope))
-        agent.post.outbox.clear()
         if agent.ending and Status(agent.ending.status).has_plan:
             require(agent.ending.plan in self._plans, "a plan that was never made")
             part, self._actors = self._plans[agent.ending.plan]
@@ -92,7 +91,7 @@ class Planning:
     def _learn(self, agent: Agent) -> None:
         """Before the first plan, an agent knows only of those public facts and goals that its own model has."""
         assert agent.prepared
-        known, revised, layout, pool = self._known, self._revised, agent.prepared.layout, agent.pooled_facts
+        known, revised, layout, pool = self._known, self._revised, agent.prepared.layout, agent.pool.facts
         if revised.way != api.WAY_APPEND:
             self._course.changing = layout.facts
             self._course.ground_actions = 1 + sum(len(block.costs) for block in agent.prepared.task.blocks)

@@ -11,7 +11,7 @@ cimport cython
 from cpython cimport array
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport uint8_t, uint64_t
-from libc.string cimport memchr, memcmp
+from libc.string cimport memchr, memcmp, memcpy
 from libcpp.vector cimport vector
 
 import array
@@ -21,7 +21,8 @@ cdef enum:
 
 cdef array.array COLUMN = array.array("i")
 
+include "parts/columns.pxi"
 include "parts/rows.pxi"
 include "parts/facts.pxi"
+include "parts/grid.pxi"
 include "parts/joins.pxi"
-include "parts/columns.pxi"

@@ -1,5 +1,6 @@
 """What all agents know in joint grounding, and that grounding in one process for whoever holds the whole task."""
 
+from array import array
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -8,7 +9,7 @@ from itertools import filterfalse
 from mabfws._formulas.logic import action_terms
 from mabfws._grounding.fluents import is_note, marks_in, notes_in, time_weight_in, values_in
 from mabfws._grounding.grounder import FactorGrounder, Grounder
-from mabfws._grounding.tables import Facts, entries
+from mabfws._grounding.tables import Facts, union
 from mabfws._grounding.task import CLOSING, GroundTask, Layout, Summary, fluents_in
 from mabfws._model import Fact, Factor
 from mabfws._records import record
@@ -26,16 +27,17 @@ def lay_out(
     `merged` is the union of all agents' summaries. If it `keeps_all`, any other fact of the pool holds for good.
     """
 
-    def numbered(facts: Facts, *some: Iterable[Fact]) -> set[int]:
-        return set().union(*(entries(facts.ids_of(each)) for each in some))
+    def numbered(facts: Facts, *some: Iterable[Fact]) -> "array[int]":
+        return union(map(facts.ids_of, some))
 
-    notes, fixed = notes_in(pool), numbered(pool, merged.init) - numbered(pool, merged.deletes)
+    notes, fixed = notes_in(pool), union([pool.ids_of(merged.init)], [pool.ids_of(merged.deletes)])
     keeps_all |= not reads or time_weight_in(notes) is not None  # two writers of a fact must not overlap
-    kept = set(range(len(pool))) if keeps_all else numbered(pool, merged.goals, merged.negated_goals, *reads)
-    changing = sorted(pool.only(kept - fixed - numbered(pool, notes)))
-    facts = Facts([*marks_in(notes), *changing, *[CLOSING] * merged.closes], pool.names)
-    init, goals, negated = (sorted(numbered(facts, each)) for each in (merged.init, merged.goals, merged.negated_goals))
-    reading, adding = ([sorted(numbered(facts, each)) for each in lists] for lists in (reads, adds))
+    kept = range(len(pool)) if keeps_all else numbered(pool, merged.goals, merged.negated_goals, *reads)
+    facts = Facts(marks_in(notes), pool.names)
+    facts.add(pool.only(pool.in_order(union([kept], [fixed, pool.ids_of(notes)]))))
+    facts.add([CLOSING] * merged.closes)
+    init, goals, negated = (list(numbered(facts, each)) for each in (merged.init, merged.goals, merged.negated_goals))
+    reading, adding = ([numbered(facts, each) for each in lists] for lists in (reads, adds))
     return with_numbers(Layout(facts, init, goals, negated, reading, adding), notes)
 
 
@@ -45,27 +47,27 @@ def with_numbers(layout: Layout, notes: Sequence[Fact]) -> Layout:
 
 
 def _reach_together(grounders: Sequence[Grounder]) -> tuple[list[Summary], Layout]:
-    pool = _union(facts for grounder in grounders for facts in (grounder.public_init(), grounder.grow(())))
+    pool = _all_of(facts for grounder in grounders for facts in (grounder.public_init(), grounder.grow(())))
     told = 0
     while news := pool.only(range(told, told := len(pool))):
         for grounder in grounders:
             pool.add(grounder.grow(news))
     summaries = [grounder.summarise() for grounder in grounders]
     merged = Summary(
-        init=_union(summary.init for summary in summaries),
-        deletes=_union(summary.deletes for summary in summaries),
-        goals=_union(summary.goals for summary in summaries),
-        negated_goals=_union(summary.negated_goals for summary in summaries),
+        init=_all_of(summary.init for summary in summaries),
+        deletes=_all_of(summary.deletes for summary in summaries),
+        goals=_all_of(summary.goals for summary in summaries),
+        negated_goals=_all_of(summary.negated_goals for summary in summaries),
         closes=any(summary.closes for summary in summaries),
     )
     return summaries, lay_out(pool, merged)
 
 
-def _union(sets: Iterable[Iterable[Fact]]) -> Facts:
-    union = Facts()
+def _all_of(sets: Iterable[Iterable[Fact]]) -> Facts:
+    merged = Facts()
     for facts in sets:
-        union.add(facts)
-    return union
+        merged.add(facts)
+    return merged
 
 
 def ground_together(factors: Sequence[Factor]) -> list[GroundTask]:

@@ -122,13 +122,12 @@ async def run_agent(
                 elif not agent.post.outbox:
                     mesh.wake.clear()
                     await mesh.wake.wait()
-                for to, envelope in agent.post.outbox:
+                for to, envelope in agent.post.take_outbox():
+                    mesh.traffic += 1
                     if to == COORDINATOR:
                         to_coordinator(envelope)
                     else:
                         mesh.send(to, envelope)
-                mesh.traffic += len(agent.post.outbox)
-                agent.post.outbox.clear()
                 after_step()
         finally:
             hearing.cancel()

@@ -21,9 +21,8 @@ async def run_coordinator(
     deadline = now() + (coordinator.options.time_limit or math.inf)
     next_tick = now() + coordinator.interval
     while True:
-        for agent, envelope in coordinator.post.outbox:
+        for agent, envelope in coordinator.post.take_outbox():
             to_agent(agent, envelope)
-        coordinator.post.outbox.clear()
         if coordinator.outcome:
             return coordinator.outcome
         best = coordinator.best

@@ -101,7 +101,7 @@ CLAUSES = (
         Level.STATES,
         To.LEAD,
         "the level that its owner allows, and its share of the pool, under a mask that hides even its size",
-        "Envelope.offer Offer.masked,allows_reachability,allows_plans",
+        "Envelope.offer Offer.masked,masked_grid,allows_reachability,allows_plans",
     ),
     POOL := Clause(
         "pool",
@@ -111,7 +111,7 @@ CLAUSES = (
         "deletes are ignored, round by round; those that it can delete; its public goals; whether it has a goal "
         "that is a formula over public facts. With two agents, each can tell the other's from its own",
         "Envelope.pooled,layout Pooled.facts,allows_reachability,allows_plans,third,width,sample "
-        "Layout.places,closes,init,goals,negated_goals",
+        "Pooled.from_grid,has_grid,blocks Layout.packed_places,closes,init,goals,negated_goals",
     ),
     NUMBERS := Clause(
         "numbers",
@@ -217,7 +217,7 @@ CLAUSES = (
         Level.REACHABILITY,
         To.PEERS,
         "the public facts that its actions read, as one set, so that it gets only the states that concern it",
-        "Offer.reads Layout.reads Numbers.values",
+        "Offer.reads Layout.packed_reads",
         "in the default search and `mafsb`",
         lambda job: _by_default(job) or job.options.search == "mafsb",
     ),
@@ -226,7 +226,7 @@ CLAUSES = (
         Level.REACHABILITY,
         To.PEERS,
         "the public facts that its actions add, as one set",
-        "Offer.adds Layout.adds Numbers.values",
+        "Offer.adds Layout.packed_adds",
         "under `mafsb`",
         lambda job: job.options.search == "mafsb",
     ),

@@ -12,7 +12,7 @@ from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
 from mabfws._errors import MalformedError
-from mabfws._privacy.sketch import Row
+from mabfws._privacy.sketch import Row, ShortFlags
 
 SEED_BYTES = 32
 _NUMBER_BYTES = 24
@@ -38,8 +38,8 @@ class Masks:
         assert self._given
         return [_stream(seed + purpose.encode(), size) for seed in (self.seed, self._given)]
 
-    def hide_row(self, row: Row, purpose: str) -> bytes:
-        added, subtracted = self._streams(purpose, 8 * len(row))
+    def hide_row(self, row: Row | ShortFlags, purpose: str) -> bytes:
+        added, subtracted = self._streams(purpose, row.size)
         row.add(added)
         row.add(subtracted, negated=True)
         return bytes(row)

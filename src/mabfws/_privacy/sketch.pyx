@@ -12,7 +12,7 @@ large a table would hold those that are left.
 
 cimport cython
 from libc.math cimport exp
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
@@ -79,16 +79,18 @@ cdef class Row:
         self.numbers.resize(length)
 
     def __bytes__(self):
-        return (<char*>self.numbers.data())[:8 * self.numbers.size()] if self.numbers.size() else b""
+        return (<char*>self.numbers.data())[:self.size] if self.numbers.size() else b""
 
-    def __len__(self):
-        return self.numbers.size()
+    @property
+    def size(self):
+        """In bytes."""
+        return 8 * self.numbers.size()
 
     def add(self, bytes other, bint negated=False):
         """Add another row, or random bytes."""
         cdef const char* data = other
         cdef size_t i
-        if <size_t>len(other) != 8 * self.numbers.size():
+        if len(other) != self.size:
             raise MalformedError("a masked list of the wrong length")
         for i in range(self.numbers.size()):
             self.numbers[i] = plus(self.numbers[i], PRIME - number_at(data, i) if negated else number_at(data, i))
@@ -98,6 +100,43 @@ cdef class Row:
         cdef size_t i
         for i in range(places.size()):
             (&self.numbers.at(places[i]))[0] = number_at(weights, i)
+
+    def flags(self):
+        cdef size_t i
+        return [i for i in range(self.numbers.size()) if self.numbers[i]]
+
+
+@cython.final
+cdef class ShortFlags:
+    """Flags at half the size, modulo 2^32. One in so many adds up to zero, so its parties must notice, and raise it again."""
+
+    cdef vector[uint32_t] numbers
+
+    def __init__(self, size_t length):
+        self.numbers.resize(length)
+
+    def __bytes__(self):
+        return (<char*>self.numbers.data())[:self.size] if self.numbers.size() else b""
+
+    @property
+    def size(self):
+        return 4 * self.numbers.size()
+
+    def add(self, bytes other, bint negated=False):
+        cdef const char* data = other
+        cdef uint32_t term
+        cdef size_t i
+        if len(other) != self.size:
+            raise MalformedError("a masked list of the wrong length")
+        for i in range(self.numbers.size()):
+            memcpy(&term, data + 4 * i, 4)
+            self.numbers[i] += -term if negated else term
+
+    def raise_flags(self, vector[size_t] places):
+        cdef bytes weights = os.urandom(4 * places.size())
+        cdef size_t i
+        for i in range(places.size()):
+            memcpy(&self.numbers.at(places[i]), <char*>weights + 4 * i, 4)
 
     def flags(self):
         cdef size_t i

@@ -6,7 +6,6 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from mabfws._grounding.grounder import FactorGrounder, Grounder
-from mabfws._grounding.tables import Facts
 from mabfws._model import Fact, Factor
 from mabfws._options import Options
 from mabfws._plans.part import Part, Precedent
@@ -14,6 +13,7 @@ from mabfws._privacy.policy import COORDINATOR, LEAD, Policy
 from mabfws._protocol import startup
 from mabfws._protocol.finisher import Finisher
 from mabfws._protocol.party import Party
+from mabfws._protocol.pooling import Pool
 from mabfws._protocol.post import Post, require
 from mabfws._protocol.searcher import Parallel, Searcher
 from mabfws.v1 import peer_pb2 as pb
@@ -82,8 +82,8 @@ class Agent(Party):
         return self._startup.missing_values
 
     @property
-    def pooled_facts(self) -> Facts:
-        return self._startup.pool.facts
+    def pool(self) -> Pool:
+        return self._startup.pool
 
     @property
     def prepared(self) -> startup.Prepared | None:

@@ -10,14 +10,14 @@ from dataclasses import replace
 from typing import Any
 
 from mabfws._costs import from_units
-from mabfws._errors import MalformedError, Status
+from mabfws._errors import Status
 from mabfws._options import SHARES, Options
 from mabfws._privacy.clauses import CLAUSES
 from mabfws._privacy.masks import add_numbers
 from mabfws._privacy.policy import COORDINATOR, LEAD
-from mabfws._protocol.faults import outcome_of
+from mabfws._protocol.faults import outcome_of, take_mail
 from mabfws._protocol.outcome import BROKEN_OFF, LOST, NO_PLAN_IN_TURN, OVERFLOWED, Outcome
-from mabfws._protocol.post import OtherVersionError, Post, require
+from mabfws._protocol.post import Post, require
 from mabfws._protocol.scheduler import Scheduler, Wave
 from mabfws._protocol.termination import Termination
 from mabfws._protocol.wire import cost_from_bytes, cost_to_bytes, rows_from_proto
@@ -73,13 +73,8 @@ class Coordinator:
             self.post.send_to_all(probe=pb.Probe(turns=self.scheduler.turns()))
 
     def receive(self, sender: int, data: bytes) -> None:
-        self.post.arrive(sender, data)
-        try:
-            self.post.deliver(self._handle)
-        except MalformedError:
-            self._end(outcome_of(pb.Fault(reason=pb.Fault.MALFORMED, culprit=self.post.sender)))
-        except OtherVersionError as other:
-            self._end(outcome_of(pb.Fault(reason=pb.Fault.OTHER_VERSION, culprit=sender, version=other.version)))
+        if fault := take_mail(self.post, sender, data, self._handle):
+            self._end(fault)
 
     def stop(self, status: Status, culprit: int | None = None, *, at_once: bool = False) -> None:
         """End the job from outside: at a limit, when it is cancelled, or as FAILED when `culprit` is lost.

@@ -1,8 +1,11 @@
 """What an agent's fault means for its job."""
 
+from collections.abc import Callable
+from typing import Any
+
 from mabfws._errors import MalformedError, Status
 from mabfws._protocol.outcome import LOST, NO_PLAN_IN_TURN, Outcome
-from mabfws._protocol.post import VERSION
+from mabfws._protocol.post import VERSION, OtherVersionError, Post
 from mabfws.v1 import peer_pb2 as pb
 
 _FAULTS = {
@@ -33,3 +36,15 @@ def outcome_of(fault: pb.Fault) -> Outcome:
     status, reason = _FAULTS[fault.reason]
     reason = reason.replace("{version}", str(fault.version))
     return Outcome(status, reason=reason, culprit=fault.culprit if "{agent}" in reason else None)
+
+
+def take_mail(post: Post, sender: int, data: bytes, handle: Callable[[int, str, Any], bool]) -> Outcome | None:
+    """Deliver an envelope to a coordinator. Return how the job must end, if that is its sender's fault."""
+    post.arrive(sender, data)
+    try:
+        post.deliver(handle)
+    except MalformedError:
+        return outcome_of(pb.Fault(reason=pb.Fault.MALFORMED, culprit=post.sender))
+    except OtherVersionError as other:
+        return outcome_of(pb.Fault(reason=pb.Fault.OTHER_VERSION, culprit=sender, version=other.version))
+    return None

@@ -10,7 +10,7 @@ from mabfws._errors import MalformedError
 from mabfws._privacy.policy import COORDINATOR, Policy
 from mabfws.v1 import peer_pb2 as pb
 
-VERSION = 2  # of the protocol; parties with different ones cannot work together
+VERSION = 3  # of the protocol; parties with different ones cannot work together
 
 Witness = Callable[[int, pb.Envelope, Any], None]
 """Sees each envelope before it leaves: its recipient, itself, and what lies under its mask, if it has one."""
@@ -31,7 +31,7 @@ class Post:
         self.me = me
         self.agents = agents
         self.peers = [agent for agent in range(agents) if agent != me]
-        self.outbox: list[tuple[int, bytes]] = []  # the transport takes these
+        self.outbox: list[tuple[int, bytes]] = []
         self.bytes_to = [0] * agents
         self.sender = me  # of the envelope in hand, who is to blame if it is malformed
         self.witness: Witness | None = None
@@ -57,6 +57,11 @@ class Post:
         self.outbox.append((to, data))
         if to != COORDINATOR:
             self.bytes_to[to] += len(data)
+
+    def take_outbox(self) -> list[tuple[int, bytes]]:
+        """For the transport: each envelope's recipient and bytes."""
+        taken, self.outbox = self.outbox, []
+        return taken
 
     def withdraw_unsent(self) -> None:
         """Take back what the transport has not taken."""

@@ -71,10 +71,9 @@ class Simulation:
             self._collect(self._coordinator)
 
     def _collect(self, party: Party | Director) -> None:
-        for to, data in party.post.outbox:
+        for to, data in party.post.take_outbox():
             due = self._round + self._random.randint(0, self._most_delay)
             heapq.heappush(self._in_flight, (due, self._random.random(), party.post.me, to, data))
-        party.post.outbox.clear()
 
     def _deliver(self) -> None:
         while self._in_flight and self._in_flight[0][0] <= self._round:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from mabfws._grounding.fluents import notes_among
 from mabfws._grounding.grounder import Grounder
-from mabfws._grounding.task import GroundTask, Layout
+from mabfws._grounding.task import GroundTask, Layout, Summary
 from mabfws._grounding.together import lay_out
 from mabfws._model import Fact
 from mabfws._options import SHARES
@@ -17,10 +17,11 @@ from mabfws._plans.part import Precedent
 from mabfws._privacy.clauses import ADDS, READS
 from mabfws._privacy.masks import Masks
 from mabfws._privacy.policy import LEAD, Policy
-from mabfws._privacy.sketch import Row
 from mabfws._privacy.tokens import make_sealer
+from mabfws._protocol.layouts import Layouts
 from mabfws._protocol.pooling import Pool
 from mabfws._protocol.post import Post, require
+from mabfws._protocol.wire import pack
 from mabfws._records import record
 from mabfws._search import kernel
 from mabfws.v1 import peer_pb2 as pb
@@ -148,7 +149,10 @@ class Startup:
         summary = grounder.summarise()
         reads = grounder.reads() if self._policy.allows(READS) else []
         adds = grounder.adds() if self._policy.allows(ADDS) else []
-        layout = pool.read_layout((yield self._flags_round(pool.flags(summary), summary, reads, adds)))
+        layouts = Layouts(pool.facts)
+        if layouts.is_large:
+            layouts.narrow((yield self._blocks_round(layouts, summary)))
+        layout = layouts.read((yield self._flags_round(layouts, summary, reads, adds)))
         for rows, clause in ((layout.reads, READS), (layout.adds, ADDS)):
             require(len(rows) == self._post.agents * self._policy.allows(clause), "a layout for another search")
         task = grounder.finish(layout)
@@ -165,28 +169,39 @@ class Startup:
 
     def _facts_round(self) -> _Round:
         pool, allowing = self.pool, []
-        total, level = pool.empty_table(), 0 if pool.round else SHARES.index(self._policy.consent.share)
+        level = 0 if pool.round else SHARES.index(self._policy.consent.share)
+        (table, flags), (total, total_flags) = pool.offer(), pool.empty_offer()
         offer = pb.Offer(
-            masked=self.masks.hide_row(pool.table(), f"round {pool.round}"),
+            masked=self.masks.hide_row(table, f"round {pool.round}"),
+            masked_grid=self.masks.hide_row(flags, f"grid {pool.round}") if flags.size else b"",
             allows_reachability=level > 0,
             allows_plans=level > 1,
         )
 
         def take(_: int, offer: pb.Offer) -> None:
             total.row.add(offer.masked)
+            total_flags.add(offer.masked_grid)
             allowing.append(offer.allows_reachability * (1 + offer.allows_plans))
 
         def answer() -> pb.Pooled:
-            pooled = pool.announce(total)
+            pooled = pool.announce(total, total_flags)
             pooled.allows_reachability, pooled.allows_plans = min(allowing) > 0, min(allowing) > 1
             return pooled
 
         return _Round("offer", offer, "pooled", take, answer, pool.pending)
 
-    def _flags_round(self, flags: Row, under_mask: Any, reads: Sequence[Fact], adds: Sequence[Fact]) -> _Round:
-        pool, total, agents = self.pool, self.pool.empty_flags(), self._post.agents
-        masked = self.masks.hide_row(flags, "flags")
-        offer = pb.Offer(masked=masked, reads=pool.places_of(reads), adds=pool.places_of(adds))
+    def _blocks_round(self, layouts: Layouts, summary: Summary) -> _Round:
+        total, offer = layouts.empty_blocks(), pb.Offer(masked=self.masks.hide_row(layouts.blocks(summary), "blocks"))
+
+        def take(_: int, offer: pb.Offer) -> None:
+            total.add(offer.masked)
+
+        return _Round("offer", offer, "pooled", take, lambda: pb.Pooled(blocks=pack(total.flags())), summary)
+
+    def _flags_round(self, layouts: Layouts, summary: Summary, reads: Sequence[Fact], adds: Sequence[Fact]) -> _Round:
+        total, agents = layouts.empty_flags(), self._post.agents
+        masked = self.masks.hide_row(layouts.flags(summary), "flags")
+        offer = pb.Offer(masked=masked, reads=layouts.places_of(reads), adds=layouts.places_of(adds))
         all_reads: list[Sequence[Fact]] = [[] for _ in range(agents * self._policy.allows(READS))]
         all_adds: list[Sequence[Fact]] = [[] for _ in range(agents * self._policy.allows(ADDS))]
 
@@ -194,14 +209,13 @@ class Startup:
             total.add(offer.masked)
             for lists, places in ((all_reads, offer.reads), (all_adds, offer.adds)):
                 if lists:
-                    lists[sender] = pool.facts_at(places)
+                    lists[sender] = layouts.facts_at(places)
 
         def answer() -> pb.Layout:
-            return pool.write_layout(
-                lay_out(pool.facts, pool.merged(total), all_reads, all_adds, self._policy.executes)
-            )
+            merged = layouts.merged(total)
+            return layouts.write(lay_out(self.pool.facts, merged, all_reads, all_adds, self._policy.executes))
 
-        return _Round("offer", offer, "layout", take, answer, under_mask)
+        return _Round("offer", offer, "layout", take, answer, summary)
 
     def _tokens_round(self, own: pb.Ready) -> _Round:
         everyone = pb.Ready(tokens=[b""] * self._post.agents)

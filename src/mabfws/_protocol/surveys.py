@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from mabfws._grounding.tables import union
 from mabfws._privacy.clauses import DISTANCES
 from mabfws._protocol.errands import ErrandLane
 from mabfws._protocol.parts import Parts
@@ -29,7 +30,7 @@ class SurveyLane(ErrandLane):
     def __init__(self, parts: Parts) -> None:
         super().__init__(parts)
         layout = parts.prepared.layout
-        self._of_interest = set(layout.goals).union(*(facts for n, facts in enumerate(layout.reads) if n != parts.me))
+        self._of_interest = union([layout.goals, *layout.reads[: parts.me], *layout.reads[parts.me + 1 :]])
         self._tells_distances = parts.policy.allows(DISTANCES)
         self._survey: kernel.Survey | None = None
         self._asking: _Asking | None = None

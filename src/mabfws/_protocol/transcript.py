@@ -20,9 +20,9 @@ from mabfws._protocol.batches import (
     sums_in,
     tokens_in,
 )
-from mabfws._protocol.pooling import SUMMARY_LISTS
+from mabfws._protocol.layouts import SUMMARY_LISTS
 from mabfws._protocol.post import Post
-from mabfws._protocol.wire import baton_from_proto, cost_from_bytes
+from mabfws._protocol.wire import baton_from_proto, cost_from_bytes, unpack
 from mabfws.v1 import peer_pb2 as pb
 
 Entry = dict[str, Any]
@@ -98,7 +98,7 @@ class Transcriber:
         return [self._names[number] for number in numbers]
 
     def _pooled(self, places: Iterable[int]) -> list[str]:
-        pool = self._agent.pooled_facts
+        pool = self._agent.pool.facts
         return [show(pool[place]) for place in places]
 
     def _columns(self, columns: Mapping[int, int]) -> dict[str, list[int]] | None:
@@ -110,7 +110,7 @@ class Transcriber:
             case pb.Offer():
                 return self._offer(body, under_mask)
             case pb.Pooled():
-                return {"facts": [f"({line})" for line in body.facts.split("\n") if line]}
+                return self._news(body)
             case pb.Layout():
                 return self._layout(body)
             case pb.Ready():
@@ -197,20 +197,26 @@ class Transcriber:
 
     def _offer(self, offer: pb.Offer, hidden: Any) -> Entry:
         if isinstance(hidden, Summary):
-            pool = set(self._agent.pooled_facts)
+            pool = set(self._agent.pool.facts)
             facts = {name: sorted(pool.intersection(getattr(hidden, name))) for name in SUMMARY_LISTS}
             hidden = {name: list(map(show, each)) for name, each in facts.items()} | {"closes": hidden.closes}
         else:
             hidden = list(map(show, sorted(hidden)))
         lists = {name: self._pooled(getattr(offer, name)) or None for name in ("reads", "adds")}
-        return {"masked": {"under_the_mask": hidden}, **lists}
+        return {"masked": {"under_the_mask": hidden}, "masked_grid": None, **lists}
+
+    def _news(self, pooled: pb.Pooled) -> Entry:
+        pool = self._agent.pool
+        facts = [*map(show, pool.in_grid(pooled)), *(f"({line})" for line in pooled.facts.split("\n") if line)]
+        return {"facts": facts, "from_grid": None, "blocks": list(unpack(pooled.blocks, len(pool.facts))) or None}
 
     def _layout(self, layout: pb.Layout) -> Entry:
-        facts = self._pooled(layout.places)
-        entry: Entry = {"places": None, "facts": facts}
+        facts = self._pooled(unpack(layout.packed_places, len(self._agent.pool.facts)))
+        entry: Entry = {"facts": facts, **dict.fromkeys(("packed_places", "packed_reads", "packed_adds"))}
         entry |= {name: [facts[n] for n in getattr(layout, name)] for name in ("init", "goals", "negated_goals")}
         for name in ("reads", "adds"):
-            entry[name] = [[facts[n] for n in row.values] for row in getattr(layout, name)] or None
+            rows = getattr(layout, f"packed_{name}")
+            entry[name] = [[facts[n] for n in unpack(row, len(facts))] for row in rows] or None
         return entry
 
     def _last_state(self, last: pb.LastState) -> Entry:

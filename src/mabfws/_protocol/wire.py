@@ -1,11 +1,15 @@
 """Conversions between our types and their protobuf forms."""
 
+import zlib
+from array import array
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import repeat
 from typing import Any
 
+from mabfws._errors import MalformedError
 from mabfws._grounding.fluents import number_from
+from mabfws._grounding.tables import differences, sums
 from mabfws._options import Options
 from mabfws._plans.schedule import Footprint, Timetable
 from mabfws._plans.shorten import Baton
@@ -39,6 +43,22 @@ def rows_to_proto(rows: Iterable[Sequence[int]]) -> list[pb.Numbers]:
 
 def rows_from_proto(rows: Iterable[pb.Numbers]) -> list[tuple[int, ...]]:
     return [tuple(row.values[:]) for row in rows]
+
+
+def pack(numbers: Sequence[int]) -> bytes:
+    """`Layout` describes the form. Long lists of facts are mostly regular, and so shrink to very little."""
+    return zlib.compress(differences(numbers), 1) if numbers else b""
+
+
+def unpack(data: bytes, limit: int) -> "array[int]":
+    """At most `limit` numbers, each below that."""
+    try:
+        reader = zlib.decompressobj()
+        numbers = sums(array("i", reader.decompress(data, 4 * limit + 1)), limit)
+    except (zlib.error, ValueError, IndexError):
+        raise MalformedError("a list with a number that does not exist") from None
+    require(reader.eof == bool(data) and not reader.unused_data, "a list that is cut short, or too long")
+    return numbers
 
 
 def timetable_to_proto(plan: int, table: Timetable) -> pb.Timetable:

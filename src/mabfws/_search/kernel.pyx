@@ -23,6 +23,8 @@ from libcpp.pair cimport pair
 from libcpp.queue cimport priority_queue
 from libcpp.vector cimport vector
 
+from array import array
+
 from mabfws._errors import InputError, MalformedError
 from mabfws._exact import fits
 

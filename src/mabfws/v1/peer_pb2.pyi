@@ -158,34 +158,42 @@ class Seed(_message.Message):
     def __init__(self, seed: _Optional[bytes] = ...) -> None: ...
 
 class Offer(_message.Message):
-    __slots__ = ("masked", "allows_reachability", "reads", "adds", "allows_plans")
+    __slots__ = ("masked", "allows_reachability", "reads", "adds", "allows_plans", "masked_grid")
     MASKED_FIELD_NUMBER: _ClassVar[int]
     ALLOWS_REACHABILITY_FIELD_NUMBER: _ClassVar[int]
     READS_FIELD_NUMBER: _ClassVar[int]
     ADDS_FIELD_NUMBER: _ClassVar[int]
     ALLOWS_PLANS_FIELD_NUMBER: _ClassVar[int]
+    MASKED_GRID_FIELD_NUMBER: _ClassVar[int]
     masked: bytes
     allows_reachability: bool
     reads: _containers.RepeatedScalarFieldContainer[int]
     adds: _containers.RepeatedScalarFieldContainer[int]
     allows_plans: bool
-    def __init__(self, masked: _Optional[bytes] = ..., allows_reachability: _Optional[bool] = ..., reads: _Optional[_Iterable[int]] = ..., adds: _Optional[_Iterable[int]] = ..., allows_plans: _Optional[bool] = ...) -> None: ...
+    masked_grid: bytes
+    def __init__(self, masked: _Optional[bytes] = ..., allows_reachability: _Optional[bool] = ..., reads: _Optional[_Iterable[int]] = ..., adds: _Optional[_Iterable[int]] = ..., allows_plans: _Optional[bool] = ..., masked_grid: _Optional[bytes] = ...) -> None: ...
 
 class Pooled(_message.Message):
-    __slots__ = ("facts", "allows_reachability", "third", "width", "sample", "allows_plans")
+    __slots__ = ("facts", "allows_reachability", "third", "width", "sample", "allows_plans", "from_grid", "has_grid", "blocks")
     FACTS_FIELD_NUMBER: _ClassVar[int]
     ALLOWS_REACHABILITY_FIELD_NUMBER: _ClassVar[int]
     THIRD_FIELD_NUMBER: _ClassVar[int]
     WIDTH_FIELD_NUMBER: _ClassVar[int]
     SAMPLE_FIELD_NUMBER: _ClassVar[int]
     ALLOWS_PLANS_FIELD_NUMBER: _ClassVar[int]
+    FROM_GRID_FIELD_NUMBER: _ClassVar[int]
+    HAS_GRID_FIELD_NUMBER: _ClassVar[int]
+    BLOCKS_FIELD_NUMBER: _ClassVar[int]
     facts: str
     allows_reachability: bool
     third: int
     width: int
     sample: int
     allows_plans: bool
-    def __init__(self, facts: _Optional[str] = ..., allows_reachability: _Optional[bool] = ..., third: _Optional[int] = ..., width: _Optional[int] = ..., sample: _Optional[int] = ..., allows_plans: _Optional[bool] = ...) -> None: ...
+    from_grid: bytes
+    has_grid: bool
+    blocks: bytes
+    def __init__(self, facts: _Optional[str] = ..., allows_reachability: _Optional[bool] = ..., third: _Optional[int] = ..., width: _Optional[int] = ..., sample: _Optional[int] = ..., allows_plans: _Optional[bool] = ..., from_grid: _Optional[bytes] = ..., has_grid: _Optional[bool] = ..., blocks: _Optional[bytes] = ...) -> None: ...
 
 class Reached(_message.Message):
     __slots__ = ("init", "facts", "allows_reachability", "complete")
@@ -216,24 +224,30 @@ class Summary(_message.Message):
     def __init__(self, deletes: _Optional[str] = ..., goals: _Optional[str] = ..., negated_goals: _Optional[str] = ..., closes: _Optional[bool] = ..., reads: _Optional[str] = ..., adds: _Optional[str] = ...) -> None: ...
 
 class Layout(_message.Message):
-    __slots__ = ("facts", "places", "closes", "init", "goals", "negated_goals", "reads", "adds")
+    __slots__ = ("facts", "places", "packed_places", "closes", "init", "goals", "negated_goals", "reads", "adds", "packed_reads", "packed_adds")
     FACTS_FIELD_NUMBER: _ClassVar[int]
     PLACES_FIELD_NUMBER: _ClassVar[int]
+    PACKED_PLACES_FIELD_NUMBER: _ClassVar[int]
     CLOSES_FIELD_NUMBER: _ClassVar[int]
     INIT_FIELD_NUMBER: _ClassVar[int]
     GOALS_FIELD_NUMBER: _ClassVar[int]
     NEGATED_GOALS_FIELD_NUMBER: _ClassVar[int]
     READS_FIELD_NUMBER: _ClassVar[int]
     ADDS_FIELD_NUMBER: _ClassVar[int]
+    PACKED_READS_FIELD_NUMBER: _ClassVar[int]
+    PACKED_ADDS_FIELD_NUMBER: _ClassVar[int]
     facts: str
     places: _containers.RepeatedScalarFieldContainer[int]
+    packed_places: bytes
     closes: bool
     init: _containers.RepeatedScalarFieldContainer[int]
     goals: _containers.RepeatedScalarFieldContainer[int]
     negated_goals: _containers.RepeatedScalarFieldContainer[int]
     reads: _containers.RepeatedCompositeFieldContainer[Numbers]
     adds: _containers.RepeatedCompositeFieldContainer[Numbers]
-    def __init__(self, facts: _Optional[str] = ..., places: _Optional[_Iterable[int]] = ..., closes: _Optional[bool] = ..., init: _Optional[_Iterable[int]] = ..., goals: _Optional[_Iterable[int]] = ..., negated_goals: _Optional[_Iterable[int]] = ..., reads: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ..., adds: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ...) -> None: ...
+    packed_reads: _containers.RepeatedScalarFieldContainer[bytes]
+    packed_adds: _containers.RepeatedScalarFieldContainer[bytes]
+    def __init__(self, facts: _Optional[str] = ..., places: _Optional[_Iterable[int]] = ..., packed_places: _Optional[bytes] = ..., closes: _Optional[bool] = ..., init: _Optional[_Iterable[int]] = ..., goals: _Optional[_Iterable[int]] = ..., negated_goals: _Optional[_Iterable[int]] = ..., reads: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ..., adds: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ..., packed_reads: _Optional[_Iterable[bytes]] = ..., packed_adds: _Optional[_Iterable[bytes]] = ...) -> None: ...
 
 class Ready(_message.Message):
     __slots__ = ("tokens", "hopeless")

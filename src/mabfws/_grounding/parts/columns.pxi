@@ -1,5 +1,72 @@
 # Whole columns at a time.
 
+cdef vector[int] ints(numbers) except *:
+    """From any iterable, but quickly from a column or a range."""
+    cdef vector[int] found
+    cdef array.array column
+    cdef int number, start, stop
+    if isinstance(numbers, array.array) and numbers.typecode == "i":
+        column = numbers
+        found.assign(column.data.as_ints, column.data.as_ints + len(column))
+    elif isinstance(numbers, range) and numbers.step == 1:
+        start, stop = numbers.start, numbers.stop
+        for number in range(start, stop):
+            found.push_back(number)
+    else:
+        found = numbers
+    return found
+
+
+cdef array.array column_of(const vector[int]& numbers):
+    cdef array.array column = array.clone(COLUMN, numbers.size(), False)
+    if numbers.size():
+        memcpy(column.data.as_ints, numbers.const_data(), numbers.size() * sizeof(int))
+    return column
+
+
+def union(columns, without=()):
+    """A column of the entries from 0 that any of them has, and none of those `without`, in rising order."""
+    cdef vector[uint8_t] seen
+    cdef vector[int] found
+    cdef int entry
+    for column in columns:
+        for entry in ints(column):
+            if entry >= <int>seen.size():
+                seen.resize(2 * <size_t>entry + 1)
+            if entry >= 0:
+                seen[entry] = True
+    for column in without:
+        for entry in ints(column):
+            if 0 <= entry < <int>seen.size():
+                seen[entry] = False
+    for entry in range(<int>seen.size()):
+        if seen[entry]:
+            found.push_back(entry)
+    return column_of(found)
+
+
+def differences(numbers):
+    """A column with the first, and then how far each is from the one before. None is below 0."""
+    cdef vector[int] found = ints(numbers)
+    cdef int i
+    for i in range(<int>found.size() - 1, 0, -1):
+        found[i] -= found[i - 1]
+    return column_of(found)
+
+
+def sums(differences, int limit):
+    """The reverse of `differences`. Raises `IndexError` unless all are from 0 and below the limit."""
+    cdef vector[int] found = ints(differences)
+    cdef long long total = 0
+    cdef size_t i
+    for i in range(found.size()):
+        total += found[i]
+        if not 0 <= total < limit:
+            raise IndexError(total)
+        found[i] = total
+    return column_of(found)
+
+
 def mapped(array.array column, array.array table):
     """Each entry's in the table, where -1 stands for the last."""
     cdef array.array result = array.clone(COLUMN, len(column), False)

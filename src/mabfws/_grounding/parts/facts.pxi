@@ -65,17 +65,22 @@ cdef class Facts:
     def add(self, facts):
         cdef vector[int] row
         cdef tuple fact
+        cdef int i
         if isinstance(facts, Facts):
-            self.copy(facts, range(len(facts)))
+            self.copy(facts, ints(range(len(facts))))
             return
         for fact in facts:
-            row = [self.names.number(word) for word in fact[1:]]
+            row.clear()
+            for i in range(1, len(fact)):
+                row.push_back(self.names.number(fact[i]))
             self.put(self.table_number(fact[0], row.size()), row.data())
 
-    cdef int copy(self, Facts other, vector[int] ids) except -1:
+    cdef int copy(self, Facts other, const vector[int]& ids) except -1:
         cdef Translation translation = Translation(other, self, True)
+        cdef size_t i
         cdef int id
-        for id in ids:
+        for i in range(ids.size()):
+            id = ids[i]
             if not 0 <= id < <int>other.row_of.size():
                 raise IndexError(id)
             self.put(translation.of(id), translation.row.data())
@@ -84,7 +89,7 @@ cdef class Facts:
     def only(self, ids):
         """Those with these ids, in that order."""
         cdef Facts some = Facts((), self.names)
-        some.copy(self, ids)
+        some.copy(self, ints(ids))
         return some
 
     def but(self, ids):
@@ -92,7 +97,7 @@ cdef class Facts:
         cdef vector[int] kept
         cdef Facts some = Facts((), self.names)
         cdef int id
-        for id in ids:
+        for id in ints(ids):
             if 0 <= id < <int>is_out.size():
                 is_out[id] = True
         for id in range(<int>is_out.size()):
@@ -112,6 +117,36 @@ cdef class Facts:
             row = NONE if table == NONE else (<Rows>self.tables[table]).find(translation.row.data())
             ids.data.as_ints[id] = NONE if row == NONE else self.ids[table][row]
         return ids
+
+    def in_order(self, ids):
+        """A column of these ids, sorted as their facts are. It sorts by each word in turn, from the last."""
+        cdef vector[int] order = ints(ids), rank, head_rank, keys, starts, before
+        cdef int place, id, key, i, widest = max([width for _, width in self.numbers], default=0)
+        cdef Rows rows
+        for id in order:
+            if not 0 <= id < <int>self.row_of.size():
+                raise IndexError(id)
+        ranks = {word: n for n, word in enumerate(sorted({*self.names.names, *self.heads}), 1)}
+        rank, head_rank = [ranks[name] for name in self.names.names], [ranks[head] for head in self.heads]
+        for place in range(widest - 1, -2, -1):
+            keys.clear()
+            starts.assign(len(ranks) + 2, 0)
+            for id in order:
+                rows = self.tables[self.table_of[id]]
+                key = 0
+                if place < 0:
+                    key = head_rank[self.table_of[id]]
+                elif place < rows.width:
+                    key = rank[rows.at(self.row_of[id])[place]]
+                keys.push_back(key)
+                starts[key + 1] += 1
+            for i in range(1, <int>starts.size()):
+                starts[i] += starts[i - 1]
+            before = order
+            for i in range(<int>keys.size()):
+                order[starts[keys[i]]] = before[i]
+                starts[keys[i]] += 1
+        return column_of(order)
 
     def about(self, heads, objects=()):
         """The ids of those that have one of these names, or of these arguments."""

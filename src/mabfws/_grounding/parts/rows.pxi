@@ -72,7 +72,10 @@ cdef class Rows:
     cdef tuple spelt(self, int index, tuple head):
         cdef const int* row = self.at(index)
         cdef int i
-        return head + tuple([self.names.names[row[i]] for i in range(self.width)])
+        words = list(head)
+        for i in range(self.width):
+            words.append(self.names.names[row[i]])
+        return tuple(words)
 
     def __len__(self):
         return self.size

@@ -44,14 +44,43 @@ cdef inline int list_facts(const word* row, const word* without, int words, int*
 
 
 cdef vector[word] packed(facts, int words) except *:
+    """From any iterable, but quickly from an `array("i")`."""
     cdef vector[word] row
     cdef int fact
     row.resize(words)
-    for fact in facts:
+    for fact in ints(facts):
         if not 0 <= fact < words * 64:
             raise ValueError("no such fact")
         put(row.data(), fact)
     return row
+
+
+cdef vector[word] first_facts(int count, int words) except *:
+    cdef vector[word] row
+    cdef int fact
+    row.resize(words)
+    for fact in range(count):
+        put(row.data(), fact)
+    return row
+
+
+cdef vector[int] ints(numbers) except *:
+    cdef vector[int] found
+    cdef const int[::1] entries
+    if not isinstance(numbers, array):
+        found = numbers
+    elif numbers:
+        entries = numbers
+        found.assign(&entries[0], &entries[0] + entries.shape[0])
+    return found
+
+
+cdef vector[int] rising(int start, int stop) except *:
+    cdef vector[int] numbers
+    cdef int number
+    for number in range(start, stop):
+        numbers.push_back(number)
+    return numbers
 
 
 @cython.final

@@ -17,7 +17,7 @@ cdef class Outlook:
     def __init__(self, Task task):
         cdef Lists side_lists = Lists()
         cdef int gate, action
-        self.task, self.sides, self.public = task, Sides(task), packed(range(task.public_facts), task.words)
+        self.task, self.sides, self.public = task, Sides(task), first_facts(task.public_facts, task.words)
         for gate in range(task.inputs.count()):
             if touches(task.inputs, gate, self.public.data()):
                 put(self.public.data(), 64 * task.own_words + gate)

@@ -215,11 +215,11 @@ cdef class Ways:
         found.update({self.task.source[action]: self.outlook.side_of[action] for action in range(self.task.actions) if self.task.source[action] in found})
         return [found[action] for action in actions]
 
-    def leg(self, int way, side):
-        """The cost of going on to a side, or with None to the private goals, and the way then; None if it cannot."""
+    def leg(self, int way, int side):
+        """The cost of going on to a side, and the way then; None if it cannot."""
         if not 0 <= <size_t>way < self.ways.size:
             raise IndexError(way)
-        cdef Leg leg = Leg(0, NONE, 0) if side == NONE else self.follow(way, <int>FINISH if side is None else side)
+        cdef Leg leg = Leg(0, NONE, 0) if side == NONE else self.follow(way, side)
         return None if leg.way == NONE else (leg.cost, leg.way)
 
     @property

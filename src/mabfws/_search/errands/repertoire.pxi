@@ -26,7 +26,7 @@ cdef class Repertoire:
 
     def __init__(self, Relaxation relaxed):
         cdef Task task = relaxed.task
-        cdef vector[word] public = packed(range(task.public_facts), task.words)
+        cdef vector[word] public = first_facts(task.public_facts, task.words)
         cdef vector[word] yard = changed_by_chores_alone(task)
         cdef Table faces = Table(1)
         cdef int gate, action, effect

@@ -28,7 +28,7 @@ cdef class Closure:
         cdef int fact
         self.relaxed, self.task, self.tokens, self.count, self.width = relaxed, relaxed.task, tokens, count, words_for(count)
         self.columns.resize(self.task.facts * self.width)
-        self.scratch = self.everyone = packed(range(count), self.width)
+        self.scratch = self.everyone = first_facts(count, self.width)
         self.plan = JointPlan(relaxed, tokens.agents, count) if plans else None
         self.is_due.resize(relaxed.needs.size())
         self.is_news.resize(self.task.public_facts)

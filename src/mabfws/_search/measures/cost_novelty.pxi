@@ -2,8 +2,8 @@
 cdef class CostNovelty(Measure):
     """`w(g)`: novelty in which a set of facts is new if every earlier state that held it had a strictly higher cost.
 
-    It drops the states that are past the strategy's width. An *atom* is a fact, a bit of a value, or another agent's token. A single atom
-    is kept as a pair with itself.
+    It drops the successors that are past the strategy's width. A received state is kept, as in the paper's Algorithm 1.
+    An *atom* is a fact, a bit of a value, or another agent's token. A single atom is kept as a pair with itself.
     """
 
     cdef int width  # 0 if nothing is dropped
@@ -32,7 +32,7 @@ cdef class CostNovelty(Measure):
             for j in range((count if before else i) if self.width != 1 else 0):
                 if self.improves(self.atoms[i], self.atoms[j], g):
                     novelty = min(novelty, 2)
-        return DROPPED if 0 < self.width < novelty else novelty
+        return DROPPED if parent != NONE and 0 < self.width < novelty else novelty
 
     cdef inline int improves(self, int first, int second, cost_t g) except -1 nogil:
         cdef word key = <word>min(first, second) << 32 | max(first, second)

@@ -20,7 +20,7 @@ cdef class Relevant(Remaining):
                     self.bit[fact] = bits
                     bits += 1
         self.make_room(bits)
-        self.relevant = packed(range(bits), self.sets.width)
+        self.relevant = first_facts(bits, self.sets.width)
         self.trace_supporters()
 
     cdef int trace_supporters(self) except -1:

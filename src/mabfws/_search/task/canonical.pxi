@@ -18,8 +18,8 @@ cdef class Canon:
     def __init__(self, Loaded loaded, bint keeps_facts):
         """A black box `keeps_facts`: its private bits are not facts."""
         cdef int fact
-        self.loaded, self.number = loaded, range(loaded.facts)
-        self.derived = range(loaded.first_derived, loaded.first_derived + loaded.inputs.count())
+        self.loaded, self.number = loaded, rising(0, loaded.facts)
+        self.derived = rising(loaded.first_derived, loaded.first_derived + loaded.inputs.count())
         if not keeps_facts:
             self.refine()
             self.order_facts()

@@ -119,12 +119,7 @@ cdef class Loaded:
 
 
 cdef vector[vector[int]] copied(list columns) except *:
-    cdef vector[vector[int]] copies = vector[vector[int]](len(columns))
-    cdef const int[::1] entries
-    for number, column in enumerate(columns):
-        if isinstance(column, list):
-            copies[number] = column
-        elif column:
-            entries = column
-            copies[number].assign(&entries[0], &entries[0] + entries.shape[0])
+    cdef vector[vector[int]] copies
+    for column in columns:
+        copies.push_back(ints(column))
     return copies

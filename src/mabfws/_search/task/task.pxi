@@ -15,7 +15,7 @@ cdef class Task:
     """
 
     cdef int public_facts, public_words, own_words, words, facts  # own_words: the public and private sections
-    cdef int actions
+    cdef int actions, schemas
     cdef vector[int] source  # by action: its number in the ground task
     cdef vector[int] renumbered  # by a fact's number in the ground task: its number here
     cdef vector[int] schema  # by action: the same for the instances of one
@@ -51,6 +51,7 @@ cdef class Task:
         self.prices = list(loaded.prices)
         if prune and not self.is_opaque:
             loaded.keep_relevant()
+        self.schemas = len(ground.blocks)
         self.adopt(loaded, Canon(loaded, self.is_opaque))
         self.usual_price = self.mean_price()
         self.classify()
@@ -128,11 +129,11 @@ cdef class Task:
 
     cdef int classify(self) except -1:
         """An action is public if it reads or writes a public fact, itself or through a derived one."""
-        cdef vector[word] public = packed(range(self.public_facts), self.words)
+        cdef vector[word] public = first_facts(self.public_facts, self.words)
         cdef vector[uint8_t] changes_public  # by schema
         cdef int i, action, effect
         cdef bint found, changes
-        changes_public.resize(max(self.schema, default=0) + 1)
+        changes_public.resize(self.schemas)
         for i in range(self.inputs.count()):
             if touches(self.inputs, i, public.data()):
                 put(public.data(), self.own_words * 64 + i)

@@ -1,0 +1,102 @@
+# The facts that a set lacks, but that look like those which it has.
+
+@cython.final
+cdef class Grid:
+    """A *cell* is a predicate with, at each place, an argument that some fact of the set has there. Those that are no
+    fact of the set are numbered, in an order that follows from the names alone.
+
+    Predicates are taken from the smallest on, as long as there are at most `most` cells in all.
+    """
+
+    cdef Facts facts
+    cdef vector[vector[vector[int]]] axes  # by table and place: the objects, sorted by name
+    cdef vector[vector[vector[int]]] ranks  # by table, place and object: where it is on the axis
+    cdef vector[int] first  # by table: its first cell, or NONE
+    cdef vector[int] tables  # those that are taken, in order
+    cdef vector[int] number, cell  # by cell, NONE for a fact of the set; and by number
+
+    def __init__(self, Facts facts, int most):
+        cdef int table, row, cell, total = 0
+        cdef Rows rows
+        self.facts = facts
+        self.first.assign(len(facts.tables), NONE)
+        sizes = [(self.note_axes(facts.tables[table]), *key, table) for key, table in facts.numbers.items()]
+        for size, _, _, table in sorted(sizes):
+            if len(facts.tables[table]) < size <= most - total and len(facts.tables[table]):
+                self.tables.push_back(table)
+                self.first[table] = total
+                total += size
+        self.number.resize(total)
+        for table in self.tables:
+            rows = facts.tables[table]
+            for row in range(rows.size):
+                self.number[self.cell_of(table, rows.at(row))] = NONE
+        for cell in range(total):
+            if self.number[cell] != NONE:
+                self.number[cell] = self.cell.size()
+                self.cell.push_back(cell)
+
+    cdef object note_axes(self, Rows rows):
+        """Of the next table. Return its number of cells."""
+        cdef vector[int] axis, rank
+        cdef int place, row, i
+        names, size = rows.names.names, 1
+        self.axes.resize(self.axes.size() + 1)
+        self.ranks.resize(self.axes.size())
+        for place in range(rows.width):
+            rank.assign(len(names), NONE)
+            for row in range(rows.size):
+                rank[rows.at(row)[place]] = 0
+            axis = sorted([i for i in range(<int>rank.size()) if not rank[i]], key=names.__getitem__)
+            for i in range(<int>axis.size()):
+                rank[axis[i]] = i
+            self.axes.back().push_back(axis)
+            self.ranks.back().push_back(rank)
+            size *= axis.size()
+        return size
+
+    cdef inline int cell_of(self, int table, const int* row) noexcept:
+        cdef int cell = 0
+        cdef size_t place
+        if not 0 <= table < <int>self.first.size() or self.first[table] == NONE:
+            return NONE
+        for place in range(self.axes[table].size()):
+            if <size_t>row[place] >= self.ranks[table][place].size() or self.ranks[table][place][row[place]] == NONE:
+                return NONE
+            cell = cell * self.axes[table][place].size() + self.ranks[table][place][row[place]]
+        return self.first[table] + cell
+
+    def __len__(self):
+        return self.cell.size()
+
+    def numbers_of(self, Facts facts):
+        """A column with each one's number, or -1."""
+        cdef array.array numbers = array.clone(COLUMN, facts.row_of.size(), False)
+        cdef Translation translation = Translation(facts, self.facts, False)
+        cdef int id, table, cell
+        for id in range(<int>facts.row_of.size()):
+            table = translation.of(id)
+            cell = self.cell_of(table, translation.row.data())
+            numbers.data.as_ints[id] = NONE if cell == NONE else self.number[cell]
+        return numbers
+
+    def add_to(self, Facts facts, numbers):
+        """Add those with these numbers to a set that shares the grid's names."""
+        cdef vector[int] row, tables = vector[int](self.first.size())
+        cdef int number, table, rest, place
+        assert facts.names is self.facts.names
+        for table in self.tables:
+            tables[table] = facts.table_number(self.facts.heads[table], self.axes[table].size())
+        for number in ints(numbers):
+            if not 0 <= number < <int>self.cell.size():
+                raise IndexError(number)
+            place = self.tables.size() - 1
+            while self.first[self.tables[place]] > self.cell[number]:
+                place -= 1
+            table = self.tables[place]
+            rest = self.cell[number] - self.first[table]
+            row.resize(self.axes[table].size())
+            for place in range(<int>row.size() - 1, -1, -1):
+                row[place] = self.axes[table][place][rest % self.axes[table][place].size()]
+                rest //= self.axes[table][place].size()
+            facts.put(tables[table], row.data())

@@ -1,0 +1,97 @@
+"""From a complete pool to the layout that all agents agree on.
+
+A masked sum of flags says of each fact whether it holds at first, can be deleted, or is a goal. Deleting matters only
+to a fact that holds at first, so in a large pool most need no flags. There a sum before it finds the *blocks* that do.
+"""
+
+from collections.abc import Iterable, Sequence
+
+from mabfws._errors import MalformedError
+from mabfws._grounding.fluents import marks_in, notes_among, notes_in
+from mabfws._grounding.tables import Facts, union
+from mabfws._grounding.task import CLOSING, Layout, Summary
+from mabfws._grounding.together import with_numbers
+from mabfws._model import Fact
+from mabfws._privacy.sketch import Row
+from mabfws._protocol.post import require
+from mabfws._protocol.wire import pack, unpack
+from mabfws.v1 import peer_pb2 as pb
+
+SUMMARY_LISTS = ("init", "deletes", "goals", "negated_goals")
+_BLOCK = 8  # places in a row
+_LARGE = 8000  # facts; for fewer, one more round takes longer than it saves
+
+
+class Layouts:
+    """One agent's side."""
+
+    def __init__(self, pool: Facts) -> None:
+        self._pool = pool
+        self._flagged = pool
+        self._blocks = -(-len(pool) // _BLOCK)
+        self.is_large = len(pool) > _LARGE
+
+    def places_of(self, *lists: Iterable[Fact]) -> Sequence[int]:
+        return union(map(self._pool.ids_of, lists))
+
+    def facts_at(self, places: Sequence[int]) -> Facts:
+        try:
+            return self._pool.only(places[:])
+        except (IndexError, OverflowError):
+            raise MalformedError("a place that the pool does not have") from None
+
+    def empty_blocks(self) -> Row:
+        return Row(self._blocks)
+
+    def blocks(self, summary: Summary) -> Row:
+        row, places = self.empty_blocks(), self.places_of(summary.init, summary.goals, summary.negated_goals)
+        row.raise_flags([place // _BLOCK for place in places])
+        return row
+
+    def narrow(self, pooled: pb.Pooled) -> None:
+        """To the blocks that the lead has announced."""
+        starts = (block * _BLOCK for block in unpack(pooled.blocks, self._blocks))
+        self._flagged = self._pool.only(union(range(at, min(at + _BLOCK, len(self._pool))) for at in starts))
+
+    def empty_flags(self) -> Row:
+        return Row(len(SUMMARY_LISTS) * len(self._flagged) + 1)
+
+    def flags(self, summary: Summary) -> Row:
+        row, size = self.empty_flags(), len(self._flagged)
+        lists = (union([self._flagged.ids_of(getattr(summary, name))]) for name in SUMMARY_LISTS)
+        raised = [n * size + place for n, places in enumerate(lists) for place in places]
+        row.raise_flags(raised + [len(SUMMARY_LISTS) * size] * summary.closes)
+        return row
+
+    def merged(self, total: Row) -> Summary:
+        """The union of the summaries, given the sum of all flags."""
+        raised, size = total.flags(), len(self._flagged)
+        closes = raised[-1:] == [len(SUMMARY_LISTS) * size]
+        lists: dict[str, list[int]] = {name: [] for name in SUMMARY_LISTS}
+        for flag in raised[: len(raised) - closes]:
+            lists[SUMMARY_LISTS[flag // size]].append(flag % size)
+        return Summary(**{name: self._flagged.only(places) for name, places in lists.items()}, closes=closes)
+
+    def write(self, layout: Layout) -> pb.Layout:
+        return pb.Layout(
+            packed_places=pack(self._pool.ids_of(layout.facts)[: layout.closing]),
+            closes=layout.closing is not None,
+            init=layout.init,
+            goals=layout.goals,
+            negated_goals=layout.negated_goals,
+            packed_reads=map(pack, layout.reads),
+            packed_adds=map(pack, layout.adds),
+        )
+
+    def read(self, message: pb.Layout) -> Layout:
+        places = unpack(message.packed_places, len(self._pool))
+        (facts := self._pool.only(places)).add([CLOSING] * message.closes)
+        require(len(facts) == len(places) + message.closes, "a layout with a fact twice")
+        init, goals, negated = message.init[:], message.goals[:], message.negated_goals[:]
+        require(max([*init, *goals, *negated], default=-1) < len(facts), "a layout with a fact that does not exist")
+        reads, adds = (
+            [unpack(row, len(facts)) for row in rows] for rows in (message.packed_reads, message.packed_adds)
+        )
+        marks = marks_in(notes := notes_in(self._pool))
+        require(facts[: len(marks)] == marks and len(notes_among(facts)) == len(marks), "a layout of other values")
+        return with_numbers(Layout(facts, init, goals, negated, reads, adds), notes)
