@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence, Set
 from dataclasses import replace
 from typing import Protocol
 
+from mabfws._errors import MalformedError
 from mabfws._formulas.logic import conjuncts, leaves, terms_in
 from mabfws._formulas.printing import formula_text
 from mabfws._grounding.amounts import as_test
@@ -56,10 +57,13 @@ class FactorGrounder:
         self._reach = Reach(factor)
         self._expand = Expander(factor)
         self._goals = conjuncts(self._expand(factor.goal, {}))
+        self._formulas = [goal for goal in self._goals if not isinstance(goal, Literal)]  # only these can hold terms
         self._schemas: list[Schema] = []
         self._deleted: set[int] = set()
 
     def _is_private(self, goal: Formula) -> bool:
+        if isinstance(goal, Literal):
+            return self._factor.is_private(fact_of(goal))
         return all(map(self._factor.is_private, facts_in(goal))) and not self._reach.fluents.are_public(terms_in(goal))
 
     def _needs_judging(self, goal: Formula) -> bool:
@@ -101,7 +105,7 @@ class FactorGrounder:
     def read_terms(self) -> set[Fact]:
         """Of the functions that somebody changes."""
         changing = self._reach.fluents.changing()
-        return {term for term in terms_in(*self._goals) if term[0] in changing}.union(
+        return {term for term in terms_in(*self._formulas) if term[0] in changing}.union(
             *(s.read_terms(changing) for s in self._schemas)
         )
 
@@ -115,9 +119,19 @@ class FactorGrounder:
         (facts := self._reach.public(ids)).add(marks_of(self._reach.fluents.are_public(terms)))
         return facts
 
+    def _add_last_step(self, blocks: list[Block], goals: list[int], unjudged: int, adds: list[int]) -> None:
+        """The hidden one, after which this agent does nothing: see `CLOSING`."""
+        for block in blocks:
+            block.pre.append([unjudged] * len(block.costs))
+        pre: list[Sequence[int]] = [[goal] for goal in goals if goal >= 0]
+        one_row = listing(self._reach.facts, 0, [()])
+        blocks.append(Block("", one_row, pre, [[fact] for fact in adds], [], [0], figures=[Figures()]))
+
     def finish(self, layout: Layout) -> GroundTask:
         reach, first_private, closing = self._reach, layout.bits, layout.closing
-        judged = list(filter(self._needs_judging, self._goals))
+        judged = list(filter(self._needs_judging, self._formulas))
+        if judged and closing is None:
+            raise MalformedError("a layout in which no goal can be judged")
         fluents = reach.fluents.private()
         private, init = marks_of(fluents), list(layout.init)
         table = layout.facts.ids_of(reach.facts)  # by id; a fact that the layout lacks is then ALWAYS true
@@ -144,26 +158,16 @@ class FactorGrounder:
         shared += map(circuit.negation, layout.negated_goals)
         shared += map(circuit.number, judged)
         own = [circuit.number(goal) for goal in self._goals if self._is_private(goal)]
-        for block in blocks if closing is not None else ():
-            unclosed = circuit.negation(closing or 0)
-            rows = range(len(block.costs))
-            block.pre.append([unclosed if block.writes_below(row, first_private) else ALWAYS for row in rows])
-        if judged:
-            for block in blocks:
-                block.pre.append([circuit.negation(judging)] * len(block.costs))
-            effects: list[Sequence[int]] = [[judging], [closing or 0]]
-            one_step = listing(reach.facts, 0, [()])
-            blocks.append(
-                Block(
-                    "", one_step, [[goal] for goal in shared + own if goal >= 0], effects, [], [0], figures=[Figures()]
-                )
-            )
-            own.append(judging)
+        if closing is not None:
+            _forbid_public_changes(blocks, circuit.negation(closing), first_private)
+            if judged:
+                self._add_last_step(blocks, shared + own, circuit.negation(judging), [judging, closing])
+                own.append(judging)
         numbered = [(goal, circuit.number(goal)) for goal in self._goals]
         unreachable = [formula_text(goal) for goal, number in numbered if number == NEVER]
         numeric = None
         if gauges:
-            comparisons = (leaf for leaf in leaves(*self._goals) if isinstance(leaf, Comparison))
+            comparisons = (leaf for leaf in leaves(*self._formulas) if isinstance(leaf, Comparison))
             goals = [test for each in comparisons if isinstance(test := as_test(each, reckoner.leaf), Test)]
             numeric = replace(reckoner.numbers, leanings=gauges.finish(reckoner.initial, goals))
         return GroundTask(
@@ -180,3 +184,9 @@ class FactorGrounder:
             unrolled=frozenset(circuit.unrolled.values()),
             missing_values=self.missing_values() if unreachable else (),
         )
+
+
+def _forbid_public_changes(blocks: list[Block], unclosed: int, first_private: int) -> None:
+    for block in blocks:
+        rows = range(len(block.costs))
+        block.pre.append([unclosed if block.writes_below(row, first_private) else ALWAYS for row in rows])

@@ -89,7 +89,8 @@ class Reach:
         return sorted({*found, *facts.ids_of(self._listed)} - {UNREACHED}) if self._listed else found
 
     def public(self, ids: Iterable[int]) -> Facts:
-        return (some := self.facts.only(ids)).but(self.private_in(some))
+        private = self.private_in(some := self.facts.only(ids))
+        return some.but(private) if private else some
 
     def grow(self, learnt: Iterable[Fact]) -> Facts:
         """Take in others' public facts, and return the public facts that this agent can newly reach.

@@ -1,6 +1,7 @@
 """From the kernel's action numbers back to steps that can be printed, replayed and scheduled."""
 
 from collections.abc import Collection, Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from mabfws._costs import to_units
 from mabfws._formulas.printing import formula_text
@@ -21,7 +22,9 @@ from mabfws._grounding.task import (
     show,
 )
 from mabfws._model import ANY_OUTCOME
-from mabfws._result import Step
+
+if TYPE_CHECKING:
+    from mabfws._result import Step
 
 Bill = tuple[int, int]  # a step's cost and its span
 
@@ -49,7 +52,7 @@ def ground_step(task: GroundTask, action: int, state: bytes, bill: Bill) -> Grou
     )
 
 
-def actions_named(task: GroundTask, steps: Iterable[Step]) -> dict[tuple[str, tuple[str, ...]], list[int]]:
+def actions_named(task: GroundTask, steps: "Iterable[Step]") -> dict[tuple[str, tuple[str, ...]], list[int]]:
     """The numbers of the ground actions that have each step's name and arguments."""
     found: dict[tuple[str, tuple[str, ...]], list[int]] = {(step.action, step.arguments): [] for step in steps}
     first = 0

@@ -12,6 +12,7 @@ from cpython cimport array
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memchr, memcmp, memcpy
+from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 import array

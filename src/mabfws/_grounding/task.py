@@ -227,14 +227,13 @@ class GroundTask:
     goals: Sequence[tuple[Formula, int]] = ()  # all that its own model has, each with its fact, ALWAYS or NEVER
     unrolled: frozenset[int] = frozenset()  # the derived facts that stand for atoms of recursive predicates
     missing_values: Sequence[str] = ()  # where a goal is out of reach: what steps lack
+    first_private: int = field(init=False)
+    first_derived: int = field(init=False)
 
-    @property
-    def first_private(self) -> int:
-        return section_bits(self.public, self.numbers.public if self.numbers else ())
-
-    @property
-    def first_derived(self) -> int:
-        return self.first_private + section_bits(self.private, self.numbers.private if self.numbers else ())
+    def __post_init__(self) -> None:
+        public, private = (self.numbers.public, self.numbers.private) if self.numbers else ((), ())
+        self.first_private = section_bits(self.public, public)
+        self.first_derived = self.first_private + section_bits(self.private, private)
 
     def locate(self, action: int) -> tuple[Block, int]:
         """The block and row of an action, as the kernel numbers them."""

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from mabfws._exact import Exact
 from mabfws._grounding.amounts import fluents_of
 from mabfws._grounding.task import Condition, GroundStep, Network, Test
 from mabfws._records import record
-from mabfws._result import Step
+
+if TYPE_CHECKING:  # an agent's process starts sooner without it
+    from mabfws._result import Step
 
 
 @dataclass(slots=True)
@@ -28,7 +31,7 @@ class Precedent:
     """Its part of a plan that is to be repaired."""
 
     actors: Sequence[int]  # at each position
-    steps: Sequence[Step]  # the agent's own, in order
+    steps: "Sequence[Step]"  # the agent's own, in order
 
 
 def facts_read(condition: Condition) -> Iterator[int]:

@@ -106,8 +106,15 @@ def overlap_saving(spans: Iterable[int], duration: int, time_weight: Exact | Non
 
 def in_turn(actors: Sequence[int]) -> Timetable:
     """The timetable that needs no footprints: as if every step wrote the same fact."""
-    waits = [(n - 1,) if n and actors[n - 1] != agent else () for n, agent in enumerate(actors)]
-    return Timetable(range(len(actors)), waits)
+    return Timetable(range(len(actors)), [_turn_before(position, actors) for position in range(len(actors))])
+
+
+def placed_in_turn(steps: Sequence[GroundStep], actors: Sequence[int]) -> list[GroundStep]:
+    return [step._replace(start=step.position, waits=_turn_before(step.position, actors)) for step in steps]
+
+
+def _turn_before(position: int, actors: Sequence[int]) -> tuple[int, ...]:
+    return (position - 1,) if position and actors[position - 1] != actors[position] else ()
 
 
 def placed(steps: Sequence[GroundStep], table: Timetable) -> list[GroundStep]:

@@ -138,7 +138,15 @@ class Finisher:
         if self._policy.allows(TIMES) or self._policy.allows(SCHEDULE):
             self._post.send(LEAD, footprints=self._own_footprints(self._part.steps))
         else:
-            self.on_timetable(LEAD, wire.timetable_to_proto(self.plan, schedule.in_turn(order.actors)))
+            self._act_in_turn(order)
+
+    def _act_in_turn(self, order: pb.Order) -> None:
+        """Only the lead tells the coordinator of the whole timetable, so the others work out their own steps' alone."""
+        assert self._part
+        actors = order.actors[:]
+        self._part.steps = schedule.placed_in_turn(self._part.steps, actors)
+        table = schedule.in_turn(actors if self._post.me == LEAD else ())
+        self._done(self._part, order, wire.timetable_to_proto(self.plan, table))
 
     def _unmet(self, last: pb.LastState) -> set[int]:
         require(len(last.tokens) == self._post.agents, "not one token for each agent")

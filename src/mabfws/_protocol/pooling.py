@@ -12,7 +12,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from mabfws._errors import MabfwsError
-from mabfws._grounding.tables import Facts, Grid, union
+from mabfws._grounding.tables import Facts, Grid, lacking, union
 from mabfws._model import Fact
 from mabfws._privacy.sketch import Row, ShortFlags, Strings
 from mabfws._protocol.post import require
@@ -61,7 +61,7 @@ class Pool:
         table, flags = self.empty_offer()
         numbers = self._grid.numbers_of(self.pending)
         flags.raise_flags(union([numbers]))
-        table.insert(self.pending.only([fact for fact, number in enumerate(numbers) if number < 0]).texts())
+        table.insert(self.pending.only(lacking(numbers)).texts())
         return table.row, flags
 
     def announce(self, total: Strings, flags: ShortFlags) -> pb.Pooled:
@@ -117,4 +117,4 @@ class Pool:
 def _without(facts: Facts, others: Facts) -> Facts:
     if len(others) < len(facts):
         return facts.but(facts.ids_of(others)) if others else facts
-    return facts.only([number for number, found in enumerate(others.ids_of(facts)) if found < 0])
+    return facts.only(lacking(others.ids_of(facts)))

@@ -8,19 +8,22 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby, takewhile
+from typing import TYPE_CHECKING
 
 from mabfws._costs import to_units
 from mabfws._grounding.steps import actions_named
 from mabfws._plans.part import Precedent
 from mabfws._protocol.parts import Parts
 from mabfws._protocol.tucking import Tucker
-from mabfws._result import Step
 from mabfws._search import kernel
+
+if TYPE_CHECKING:
+    from mabfws._result import Step
 
 
 @dataclass(eq=False, slots=True)
 class _Old:
-    step: Step
+    step: "Step"
     turn: int
     actions: list[int]  # in the ground task. A durative one can have two, for its shortest and longest duration
     is_errand: bool

@@ -45,6 +45,16 @@ def union(columns, without=()):
     return column_of(found)
 
 
+def lacking(array.array column):
+    """A column of the places at which it has -1."""
+    cdef vector[int] found
+    cdef int i
+    for i in range(len(column)):
+        if column.data.as_ints[i] == NONE:
+            found.push_back(i)
+    return column_of(found)
+
+
 def differences(numbers):
     """A column with the first, and then how far each is from the one before. None is below 0."""
     cdef vector[int] found = ints(numbers)

@@ -182,7 +182,19 @@ cdef class Facts:
 
     def texts(self):
         """Each with spaces between its words."""
-        return [" ".join(self.spelt(id)).encode() for id in range(self.row_of.size())]
+        cdef list heads = [head.encode() for head in self.heads], names = [None] * len(self.names.names), texts = []
+        cdef string text
+        cdef Rows rows
+        cdef int id, name, i
+        for id in range(<int>self.row_of.size()):
+            rows, text = self.tables[self.table_of[id]], <bytes>heads[self.table_of[id]]
+            for i in range(rows.width):
+                name = rows.at(self.row_of[id])[i]
+                if names[name] is None:
+                    names[name] = b" " + self.names.names[name].encode()
+                text.append(<char*><bytes>names[name], len(<bytes>names[name]))
+            texts.append(text)
+        return texts
 
     def add_lines(self, bytes text):
         """Add those of a text with one a line. As it is sorted, most words are those above them."""

@@ -6,6 +6,7 @@ cdef extern from *:
 
 cdef enum:
     NONE = -1
+    SHORT_LIST = 16
 
 
 cdef inline word mix(word value) noexcept nogil:
@@ -115,6 +116,9 @@ cdef class Lists:
 
     cdef int extend(self, Lists other, int index) except -1 nogil:
         cdef int i
+        if <size_t>self.starts.back() == self.items.size():  # none can be there already
+            self.items.insert(self.items.end(), other.at(index), other.at(index) + other.size(index))
+            return 0
         for i in range(other.size(index)):
             self.append(other.at(index)[i])
         return 0
@@ -130,10 +134,17 @@ cdef class Lists:
 
     cdef int add_renumbered(self, Lists other, int index, const int* number) except -1 nogil:
         """Add another's list, with each item replaced by its number, in rising order."""
-        cdef int i
-        for i in range(other.size(index)):
-            self.items.push_back(number[other.at(index)[i]])
-        sort(self.items.begin() + self.starts.back(), self.items.end())
+        cdef const int* old = other.at(index)
+        cdef int count = other.size(index), first = self.items.size(), item, place, i
+        for i in range(count):
+            item, place = number[old[i]], first + i
+            self.items.push_back(item)
+            while count <= SHORT_LIST and place > first and self.items[place - 1] > item:
+                self.items[place] = self.items[place - 1]
+                place -= 1
+            self.items[place] = item
+        if count > SHORT_LIST:
+            sort(self.items.begin() + first, self.items.end())
         return self.close()
 
     cdef inline bint holds(self, int index, int item) noexcept nogil:

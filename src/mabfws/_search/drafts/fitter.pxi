@@ -3,6 +3,7 @@
 cdef enum:
     AIMLESS = 4  # what it counts against a point that nothing in it is for this goal alone
     MOST_SPENDS = 7
+    MOST_POINT_WORK = 30_000_000  # the rest of its insertions are then left out, as the other lanes wait meanwhile
     BROKEN = 0
     RUNS = 1
     REACHES = 2
@@ -43,7 +44,7 @@ cdef class Fitter:
     cdef int way, depth
     cdef vector[int] spends, features, special
     cdef readonly int64_t expanded, generated
-    cdef int64_t own_work
+    cdef int64_t own_work, most_work
 
     def __init__(self, Ways ways, Relevance relevance, int me, int agents):
         self.task, self.ways, self.sides, self.relevance = ways.task, ways, ways.outlook.sides, relevance
@@ -51,6 +52,9 @@ cdef class Fitter:
 
     @property
     def work(self):
+        return self.spent()
+
+    cdef inline int64_t spent(self) noexcept:
         return self.own_work + self.ways.work() + self.relevance.work
 
     @property
@@ -142,7 +146,7 @@ cdef class Fitter:
     cdef int run_the_rest(self, size_t place) except -1:
         cdef int goal, count = self.relevance.goals.size()
         while place < self.draft.size():
-            if not self.run(self.draft[place]):
+            if self.spent() > self.most_work or not self.run(self.draft[place]):
                 return BROKEN
             place += 1
         for goal in self.kept:
@@ -223,7 +227,7 @@ cdef class Fitter:
         self.restore(0, self.draft.size())
         if self.meets(self.goal):
             return 0
-        while not self.open.empty() and self.own_work + self.ways.work() + self.relevance.work < until:
+        while not self.open.empty() and self.spent() < until:
             insertion, place = ~self.open.top().second >> 32, <uint32_t>~self.open.top().second
             self.open.pop()
             found = self.expand(insertion, place)
@@ -239,11 +243,14 @@ cdef class Fitter:
         self.restore(insertion, place)
         origin, way = self.state, self.way
         self.expanded += 1
+        self.most_work = self.spent() + MOST_POINT_WORK
         if <size_t>place < self.draft.size() and self.run(self.draft[place]):
             self.offer(insertion, place + 1)
         self.depth += 1
         self.own_work += 4 * self.candidates.size()
         for side in self.candidates:
+            if self.spent() > self.most_work:
+                break
             if not self.sides.allows(side, origin.data()):
                 continue
             if only_enabled and self.sides.allows(side, self.public.data() + place * self.task.public_words):

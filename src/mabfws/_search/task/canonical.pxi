@@ -149,15 +149,15 @@ cdef class Canon:
             self.actions.push_back(ranked[i].second.second)
         return 0
 
-    cdef vector[int] effects_of(self, int action) except *:
+    cdef int list_effects(self, int action, vector[int]& effects) except -1:
         """The one that always happens, then the others."""
-        cdef vector[int] effects = vector[int](1, self.loaded.first_effect[action])
         cdef vector[Entry] ranked
         cdef Entry entry
         cdef int effect
+        effects.assign(1, self.loaded.first_effect[action])
         for effect in range(effects[0] + 1, self.loaded.first_effect[action + 1]):
             ranked.push_back(Entry(self.of_effect(effect), effect))
         sort(ranked.begin(), ranked.end())
         for entry in ranked:
             effects.push_back(entry.second)
-        return effects
+        return 0

@@ -61,6 +61,7 @@ cdef class Task:
     cdef int adopt(self, Loaded loaded, Canon canon) except -1:
         """Take the loaded facts and useful actions, in the canonical order."""
         cdef const int* number = canon.number.data()
+        cdef vector[int] effects
         cdef int action, effect, fact
         self.pre, self.condition, self.add, self.delete, self.inputs = Lists(), Lists(), Lists(), Lists(), Lists()
         if loaded.figures is not None:
@@ -70,13 +71,14 @@ cdef class Task:
             self.schema.push_back(loaded.schema[action])
             self.pre.add_renumbered(loaded.pre, action, number)
             self.first_effect.push_back(self.add.count())
-            for effect in canon.effects_of(action):
+            canon.list_effects(action, effects)
+            for effect in effects:
                 self.condition.add_renumbered(loaded.condition, effect, number)
                 self.add.add_renumbered(loaded.add, effect, number)
                 self.delete.add_renumbered(loaded.delete, effect, number)
                 self.price.push_back(loaded.price[effect])
             if self.figures is not None:
-                self.figures.copy(loaded.figures, action, canon.effects_of(action))
+                self.figures.copy(loaded.figures, action, effects)
         self.first_effect.push_back(self.add.count())
         for fact in canon.derived:
             self.gate.push_back(loaded.gate[fact - loaded.first_derived])
