@@ -14,7 +14,8 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from mabfws._pddl.writing import write_factor
 from mabfws._privacy import certificates
-from mabfws._privacy.identity import COORDINATOR_HOST, Credentials, Identity, Role
+from mabfws._privacy.credentials import Credentials
+from mabfws._privacy.identity import COORDINATOR_HOST, Identity, Role
 from mabfws._service import tls
 from mabfws._service.probe import probe
 from mabfws.client import Client, OwnerClient

@@ -1,9 +1,17 @@
-"""Numeric argument types that refuse what makes no sense."""
+"""A parser and numeric argument types, which refuse what makes no sense as bad input."""
 
 import argparse
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from typing import NoReturn
+
+from mabfws._errors import InputError
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{self.prog}: {message}; see '{self.prog} --help'")
 
 
 def whole_number(least: int, most: int = 10**9) -> Callable[[str], int]:
@@ -26,5 +34,6 @@ def _number(most: float, wanted: str) -> Callable[[str], float]:
 
 
 seconds = _number(sys.float_info.max, "a number of seconds")
+patience = _number(float("inf"), "a number of seconds, or inf")
 chance = _number(1, "a number from 0 to 1")
 amount = _number(10**6, "a number from 0 to a million")

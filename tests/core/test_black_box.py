@@ -12,7 +12,7 @@ from support import EXAMPLES, mabfws
 
 import mabfws as library
 from mabfws import BlackBox, InputError, Move, Status
-from mabfws._blackbox import load_model
+from mabfws._model_code import load_model
 from mabfws._pddl.loading import load
 from mabfws._plans.validate import judge
 from mabfws._protocol.scheduler import Scheduler

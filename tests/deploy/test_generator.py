@@ -9,7 +9,8 @@ from support import mabfws
 
 from mabfws._deploy.layout import labels_of
 from mabfws._pddl.loading import load, load_factor
-from mabfws._privacy.identity import Credentials, Role
+from mabfws._privacy.credentials import Credentials
+from mabfws._privacy.identity import Role
 
 
 def deploy(platform, folder, *flags, task=DELIVERY):

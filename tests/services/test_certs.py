@@ -7,7 +7,8 @@ from cryptography import x509
 
 from mabfws._cli import main
 from mabfws._errors import InputError, MabfwsError
-from mabfws._privacy.identity import Credentials, Identity, Role, read_certificate, seal_key_in
+from mabfws._privacy.credentials import Credentials, read_certificate
+from mabfws._privacy.identity import Identity, Role, seal_key_in
 from mabfws._privacy.sealing import pool_key, seal, unseal
 
 

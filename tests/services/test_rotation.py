@@ -14,7 +14,8 @@ from support import mabfws
 
 from mabfws._errors import MabfwsError, Status
 from mabfws._privacy import certificates
-from mabfws._privacy.identity import METRICS_HOST, Identity, Role, read_certificate
+from mabfws._privacy.credentials import read_certificate
+from mabfws._privacy.identity import METRICS_HOST, Identity, Role
 from mabfws._service import tls
 from mabfws.client import Client, OwnerClient, ServiceError
 

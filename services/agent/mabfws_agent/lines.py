@@ -5,7 +5,7 @@ import asyncio
 import grpc
 
 from mabfws._net.peers import CHANNEL_OPTIONS
-from mabfws._privacy.identity import Credentials
+from mabfws._privacy.credentials import Credentials
 from mabfws._service import tls
 
 _OPTIONS = (*CHANNEL_OPTIONS, ("grpc.min_reconnect_backoff_ms", 6000))  # despite its name, the time to connect

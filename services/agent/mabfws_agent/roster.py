@@ -10,7 +10,8 @@ from typing import Any, Self, cast
 
 import grpc
 
-from mabfws._privacy.identity import Credentials, Identity
+from mabfws._privacy.credentials import Credentials
+from mabfws._privacy.identity import Identity
 from mabfws._service import guard
 from mabfws.v1 import agent_pb2
 from mabfws_agent.lines import Lines

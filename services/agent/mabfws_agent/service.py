@@ -10,7 +10,8 @@ from pathlib import Path
 from mabfws._errors import InputError
 from mabfws._net.peers import SERVER_OPTIONS, PeerService
 from mabfws._options import SHARES
-from mabfws._privacy.identity import Credentials, Identity, Role, checked_name
+from mabfws._privacy.credentials import Credentials
+from mabfws._privacy.identity import Identity, Role, checked_name
 from mabfws._privacy.policy import Consent
 from mabfws._privacy.transcript_file import TranscriptFile
 from mabfws._protocol.post import VERSION

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from mabfws._blackbox import BlackBox, load_model
+from mabfws._blackbox import BlackBox
 from mabfws._grounding.grounder import FactorGrounder
 from mabfws._grounding.opaque import BlackBoxGrounder
 from mabfws._model import Factor
+from mabfws._model_code import load_model
 from mabfws._pddl.loading import parse_factor
 from mabfws._pddl.text import read_bytes
 

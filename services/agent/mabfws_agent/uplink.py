@@ -10,7 +10,8 @@ from functools import partial
 import grpc
 
 from mabfws._options import Options
-from mabfws._privacy.identity import COORDINATOR_HOST, Credentials
+from mabfws._privacy.credentials import Credentials
+from mabfws._privacy.identity import COORDINATOR_HOST
 from mabfws._privacy.policy import COORDINATOR, Consent, Policy
 from mabfws._protocol.transcript import plainly
 from mabfws._service import logs, stream, tls

@@ -13,7 +13,7 @@ from mabfws._net.agent import run_agent
 from mabfws._net.peers import PeerService
 from mabfws._plans.part import Part
 from mabfws._plans.stored import part_to_bytes
-from mabfws._privacy.identity import Credentials
+from mabfws._privacy.credentials import Credentials
 from mabfws._privacy.policy import COORDINATOR, Policy
 from mabfws._privacy.transcript_file import TranscriptFile
 from mabfws._protocol.agent import Agent

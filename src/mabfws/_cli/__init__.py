@@ -3,15 +3,14 @@
 A subcommand's module has `configure(name, parser)` and `run(name, arguments) -> exit code`.
 """
 
-import argparse
 import importlib
 import os
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
 
 import mabfws
-from mabfws._errors import InputError, MabfwsError, Status, fault_in_loading
+from mabfws._errors import MabfwsError, Status, fault_in_loading
+from mabfws._flag_types import Parser
 
 _COMMANDS = {
     "solve": ("solve", "find a plan, with one process an agent on this machine"),
@@ -40,14 +39,9 @@ _COMMANDS = {
 }
 
 
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{self.prog}: {message}; see '{self.prog} --help'")
-
-
 def _dispatch(words: Sequence[str]) -> int:
     if not words or words[0] not in _COMMANDS:
-        top = _Parser(prog="mabfws", description="Plan together without showing each other your models.")
+        top = Parser(prog="mabfws", description="Plan together without showing each other your models.")
         top.add_argument("--version", action="store_true", help="print the version")
         commands = top.add_subparsers(metavar="COMMAND")
         for name, (_, summary) in _COMMANDS.items():
@@ -62,7 +56,7 @@ def _dispatch(words: Sequence[str]) -> int:
         module = importlib.import_module(f"{__name__}.{module_name}")
     except Exception as error:
         raise fault_in_loading(error) from error
-    parser = _Parser(prog=f"mabfws {name}", description=summary)
+    parser = Parser(prog=f"mabfws {name}", description=summary)
     module.configure(name, parser)
     return int(module.run(name, parser.parse_args(words[1:])))
 

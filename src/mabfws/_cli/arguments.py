@@ -50,7 +50,7 @@ def models_of(arguments: argparse.Namespace) -> dict[str, str]:
 
 def boxes_of(arguments: argparse.Namespace, task: Task) -> "dict[str, BlackBox]":
     """Loaded into this process."""
-    from mabfws._blackbox import load_model
+    from mabfws._model_code import load_model
 
     names_of(task, places := models_of(arguments))
     with redirect_stdout(sys.stderr):

@@ -5,7 +5,6 @@ Every agent gets the same list, and numbers the agents in alphabetical order.
 
 import argparse
 import asyncio
-import ipaddress
 import sys
 from contextlib import ExitStack
 
@@ -14,6 +13,7 @@ from mabfws._cli.output import add_transcript_flag, check_outputs
 from mabfws._cli.search_flags import add_search_flags, options_of
 from mabfws._errors import InputError, Status
 from mabfws._files import write_whole
+from mabfws._flag_types import patience
 from mabfws._pddl.loading import load_factor
 from mabfws._pddl.text import decode, fold, read_bytes
 from mabfws._plans.assemble import own_steps
@@ -38,7 +38,7 @@ def configure(_: str, parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", metavar="agent-name")
     parser.add_argument("addresses", metavar="agent-ip-file", help="a line an agent: its name, a tab, HOST[:PORT]")
     parser.add_argument("output", metavar="output-file", help="gets this agent's steps, as 't: (action …)'")
-    parser.add_argument("--wait", type=float, default=60, metavar="S", help="for the others to start (default: 60)")
+    parser.add_argument("--wait", type=patience, default=60, metavar="S", help="for the others to start (default: 60)")
     flags.security(parser)
     add_search_flags(parser)
     add_transcript_flag(parser)
@@ -55,20 +55,13 @@ def _read_list(path: str) -> dict[str, tuple[str, int]]:
     return {name: tls.split_address(places[name], _FIRST_PORT + index) for index, name in enumerate(sorted(places))}
 
 
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
-
-
 def run(_: str, arguments: argparse.Namespace) -> int:
     options, name = options_of(arguments), fold(arguments.name)
     check_outputs(arguments)
     places = _read_list(arguments.addresses)
     if name not in places:
         raise InputError(f"{arguments.addresses}: no agent '{name}'; it lists {', '.join(places) or 'none'}")
-    is_local = all(_is_loopback(host) for host, _ in places.values())
+    is_local = all(tls.is_loopback(host) for host, _ in places.values())
     plaintext = arguments.insecure_plaintext or (is_local and not arguments.certs)
     credentials = tls.credentials_of(arguments.certs, plaintext, Role.AGENT)
     team = Team(list(places), [tls.join_address(*place) for place in places.values()], credentials)

@@ -12,7 +12,8 @@ from mabfws._errors import MabfwsError, Status
 from mabfws._net.gathering import Gathering, attend, new_server
 from mabfws._net.peers import CHANNEL_OPTIONS, PeerService
 from mabfws._options import Options
-from mabfws._privacy.identity import Credentials, Identity, Role
+from mabfws._privacy.credentials import Credentials
+from mabfws._privacy.identity import Identity, Role
 from mabfws._privacy.policy import LEAD
 from mabfws._protocol.agent import Agent
 from mabfws._protocol.coordinator import Coordinator

@@ -12,8 +12,8 @@ from fractions import Fraction
 
 from mabfws._exact import Exact, fits, plain
 from mabfws._grounding.amounts import fluents_of, helpers, outcome, side_of, value_of
+from mabfws._grounding.circuit import Circuit
 from mabfws._grounding.figures import Worked
-from mabfws._grounding.formulas import Circuit
 from mabfws._grounding.task import VALUE, Amount, Test
 from mabfws._model import ANY_OUTCOME, EQUAL, LESS, MORE
 

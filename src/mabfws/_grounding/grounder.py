@@ -8,8 +8,9 @@ from mabfws._errors import MalformedError
 from mabfws._formulas.logic import conjuncts, leaves, terms_in
 from mabfws._formulas.printing import formula_text
 from mabfws._grounding.amounts import as_test
+from mabfws._grounding.circuit import Circuit
 from mabfws._grounding.figures import Reckoner
-from mabfws._grounding.formulas import Circuit, Expander, fact_of, facts_in
+from mabfws._grounding.formulas import Expander, fact_of, facts_in
 from mabfws._grounding.gauges import Gauges
 from mabfws._grounding.joins import listing
 from mabfws._grounding.missing import missing_values

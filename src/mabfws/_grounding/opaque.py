@@ -13,10 +13,10 @@ import zlib
 from collections.abc import Iterable
 from typing import Any
 
-from mabfws._blackbox import BlackBox, Move, model_error
+from mabfws._blackbox import BlackBox, Move
 from mabfws._costs import MOST_A_STEP, to_units
 from mabfws._errors import InputError, ModelError
-from mabfws._grounding.formulas import Circuit
+from mabfws._grounding.circuit import Circuit
 from mabfws._grounding.task import (
     NEVER,
     OWN_GOAL,
@@ -30,6 +30,7 @@ from mabfws._grounding.task import (
     show,
 )
 from mabfws._model import Fact
+from mabfws._model_code import model_error
 
 _GOAL_BIT = 64
 _FEATURES = 255

@@ -7,8 +7,9 @@ from operator import add
 
 from mabfws._costs import ONE, to_units
 from mabfws._formulas.logic import conjuncts, leaves, negate, read_terms, terms_in
+from mabfws._grounding.circuit import Circuit
 from mabfws._grounding.figures import Reckoner, Worked
-from mabfws._grounding.formulas import Circuit, Expander, fact_of, facts_in
+from mabfws._grounding.formulas import Expander, fact_of, facts_in
 from mabfws._grounding.gauges import Gauges
 from mabfws._grounding.reach import UNREACHED, Reach, Rule
 from mabfws._grounding.tables import entries, mapped

@@ -1,49 +1,17 @@
-"""What all agents know in joint grounding, and that grounding in one process for whoever holds the whole task."""
+"""Joint grounding in one process, for whoever holds the whole task."""
 
-from array import array
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import filterfalse
 
 from mabfws._formulas.logic import action_terms
-from mabfws._grounding.fluents import is_note, marks_in, notes_in, time_weight_in, values_in
+from mabfws._grounding.fluents import is_note
 from mabfws._grounding.grounder import FactorGrounder, Grounder
-from mabfws._grounding.tables import Facts, union
-from mabfws._grounding.task import CLOSING, GroundTask, Layout, Summary, fluents_in
+from mabfws._grounding.layout import lay_out
+from mabfws._grounding.tables import Facts
+from mabfws._grounding.task import GroundTask, Layout, Summary
 from mabfws._model import Fact, Factor
 from mabfws._records import record
-
-
-def lay_out(
-    pool: Facts,
-    merged: Summary,
-    reads: Sequence[Sequence[Fact]] = (),
-    adds: Sequence[Sequence[Fact]] = (),
-    keeps_all: bool = False,
-) -> Layout:
-    """Number those facts of the pool that can change. Where all say what they read, leave out those that nobody needs.
-
-    `merged` is the union of all agents' summaries. If it `keeps_all`, any other fact of the pool holds for good.
-    """
-
-    def numbered(facts: Facts, *some: Iterable[Fact]) -> "array[int]":
-        return union(map(facts.ids_of, some))
-
-    notes, fixed = notes_in(pool), union([pool.ids_of(merged.init)], [pool.ids_of(merged.deletes)])
-    keeps_all |= not reads or time_weight_in(notes) is not None  # two writers of a fact must not overlap
-    kept = range(len(pool)) if keeps_all else numbered(pool, merged.goals, merged.negated_goals, *reads)
-    facts = Facts(marks_in(notes), pool.names)
-    facts.add(pool.only(pool.in_order(union([kept], [fixed, pool.ids_of(notes)]))))
-    facts.add([CLOSING] * merged.closes)
-    init, goals, negated = (list(numbered(facts, each)) for each in (merged.init, merged.goals, merged.negated_goals))
-    reading, adding = ([numbered(facts, each) for each in lists] for lists in (reads, adds))
-    return with_numbers(Layout(facts, init, goals, negated, reading, adding), notes)
-
-
-def with_numbers(layout: Layout, notes: Sequence[Fact]) -> Layout:
-    """Every agent works these out from the pool's notes for itself."""
-    return replace(layout, values=values_in(notes, fluents_in(marks_in(notes))), time_weight=time_weight_in(notes))
 
 
 def _reach_together(grounders: Sequence[Grounder]) -> tuple[list[Summary], Layout]:

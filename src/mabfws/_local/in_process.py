@@ -6,11 +6,12 @@ import time
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from mabfws._blackbox import BlackBox, load_model
+from mabfws._blackbox import BlackBox
 from mabfws._errors import Status
 from mabfws._local.memory import resident_bytes
 from mabfws._local.record import Record
 from mabfws._model import Factor
+from mabfws._model_code import load_model
 from mabfws._options import Options
 from mabfws._plans.part import Precedent
 from mabfws._privacy.policy import Consent, Policy

@@ -29,7 +29,7 @@ def serve_as_agent(
         os.dup2(2, 1)  # what a black box prints must not get into the plan
         model, precedent, transcribes = pipes.receive(holder)
         if isinstance(model, str):
-            from mabfws._blackbox import load_model
+            from mabfws._model_code import load_model
 
             model = load_model(model)
         agent = Agent(

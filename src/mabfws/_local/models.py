@@ -39,7 +39,7 @@ def names_of(task: Task | None, boxes: "Mapping[str, BlackBox | str]") -> list[s
 
 def named_models(task: Task | None, boxes: "Mapping[str, BlackBox | str]") -> "dict[str, Factor | BlackBox]":
     """With the black boxes loaded into this process."""
-    from mabfws._blackbox import load_model
+    from mabfws._model_code import load_model
 
     loaded = (load_model(box) if isinstance(box, str) else box for box in boxes.values())
     return dict(zip(names_of(task, boxes), (*(task.factors if task else ()), *loaded), strict=True))

@@ -3,10 +3,11 @@
 import copy
 from typing import Any
 
-from mabfws._blackbox import BlackBox, Move, model_error
+from mabfws._blackbox import BlackBox, Move
 from mabfws._exact import exact
 from mabfws._grounding.opaque import fact_in
 from mabfws._grounding.task import show
+from mabfws._model_code import model_error
 from mabfws._plans.actor import Event, Fault, Key, State
 from mabfws._result import Step
 

@@ -22,7 +22,7 @@ from mabfws._costs import to_units
 from mabfws._grounding.task import Amount, Condition, GroundStep, Network, Sums, Test
 from mabfws._plans import spreads
 from mabfws._plans.part import Part
-from mabfws._plans.spreads import Spread
+from mabfws._plans.spreads import Spread, members
 
 
 class Stage(Enum):
@@ -170,7 +170,7 @@ class Replayer:
         for position in self.steps:
             for cost, versions in self._costs(position):
                 in_plan = versions >> self._length & 1
-                for version in _members(valid & (~versions if in_plan else versions)):
+                for version in members(valid & (~versions if in_plan else versions)):
                     saved[version] += cost if in_plan else -cost
         return saved
 
@@ -178,7 +178,7 @@ class Replayer:
         if self._tells_costs:
             baton.saved.update(self._saved(baton.valid))
         for position, step in self.steps.items():
-            baton.dropped.update(_members(baton.valid & ~self._fired[position][0]))
+            baton.dropped.update(members(baton.valid & ~self._fired[position][0]))
             if len(step.effects) > 1 or position in self._varying:
                 step = step._replace(cost=sum(cost for cost, some in self._costs(position) if some >> self._length & 1))
             if step.span_amount:
@@ -186,13 +186,6 @@ class Replayer:
                 step = step._replace(span=sum(to_units(span) for span, some in spans if some >> self._length & 1))
             self.steps[position] = step
         baton.kept = sorted([*baton.kept, *self.steps])
-
-
-def _members(versions: int) -> Iterator[int]:
-    while versions:
-        lowest = versions & -versions
-        yield lowest.bit_length() - 1
-        versions ^= lowest
 
 
 def shorten(parts: Sequence[Part], actors: Sequence[int]) -> list[list[GroundStep]]:

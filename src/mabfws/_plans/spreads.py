@@ -1,7 +1,7 @@
 """Numbers in many versions of a plan at once. `shorten.py` explains the versions."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 from mabfws._exact import Exact, operate
 from mabfws._grounding.amounts import outcome
@@ -12,6 +12,13 @@ Spread = dict[Exact, int]
 """For each value, a bit for each version that has it. In any other version it is undefined."""
 
 Values = Callable[[int], Spread]
+
+
+def members(bits: int) -> Iterator[int]:
+    while bits:
+        lowest = bits & -bits
+        yield lowest.bit_length() - 1
+        bits ^= lowest
 
 
 def defined(spread: Spread) -> int:

@@ -16,18 +16,8 @@ from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption,
 
 from mabfws._errors import InputError
 from mabfws._privacy import revocations, signing
-from mabfws._privacy.identity import (
-    SEALING_ROLES,
-    Identity,
-    Role,
-    flaw_in,
-    identity_in,
-    is_revoked,
-    read_certificate,
-    read_seal_key,
-    read_signing_key,
-    seal_key_in,
-)
+from mabfws._privacy.credentials import read_certificate, read_seal_key, read_signing_key
+from mabfws._privacy.identity import SEALING_ROLES, Identity, Role, flaw_in, identity_in, is_revoked, seal_key_in
 
 DAYS = 825
 _RENEW_WITHIN = timedelta(days=30)

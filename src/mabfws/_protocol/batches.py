@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from mabfws._exact import Exact, plain
 from mabfws._grounding.task import VALUE_BITS, Layout, aligned
+from mabfws._plans.spreads import members
 from mabfws.v1 import peer_pb2 as pb
 
 _TOKEN = struct.Struct("<16sII")
@@ -64,13 +65,6 @@ def matters_in(data: bytes, goals: int) -> Iterator[tuple[int, bool, int]]:
 
 def tokens_in(data: bytes) -> list[Token]:
     return list(map(Token._make, _TOKEN.iter_unpack(data)))
-
-
-def members(bits: int) -> Iterator[int]:
-    while bits:
-        lowest = bits & -bits
-        yield lowest.bit_length() - 1
-        bits ^= lowest
 
 
 def news_in(data: bytes, states: int) -> dict[int, int]:

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Sequence
 
 from mabfws._errors import MalformedError
 from mabfws._grounding.fluents import marks_in, notes_among, notes_in
+from mabfws._grounding.layout import with_numbers
 from mabfws._grounding.tables import Facts, union
 from mabfws._grounding.task import CLOSING, Layout, Summary
-from mabfws._grounding.together import with_numbers
 from mabfws._model import Fact
 from mabfws._privacy.sketch import Row
 from mabfws._protocol.post import require

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from mabfws._grounding.fluents import notes_among
 from mabfws._grounding.grounder import Grounder
+from mabfws._grounding.layout import lay_out
 from mabfws._grounding.task import GroundTask, Layout, Summary
-from mabfws._grounding.together import lay_out
 from mabfws._model import Fact
 from mabfws._options import SHARES
 from mabfws._plans.part import Precedent

@@ -7,13 +7,13 @@ from typing import Any
 from mabfws._costs import from_units
 from mabfws._formulas.printing import RELATIONS
 from mabfws._grounding.task import Summary, show
+from mabfws._plans.spreads import members
 from mabfws._protocol.agent import Agent
 from mabfws._protocol.batches import (
     BatchReader,
     Side,
     Token,
     matters_in,
-    members,
     news_in,
     public_in,
     sides_in,

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from mabfws._errors import Status
 from mabfws._history import Execution, Happening
-from mabfws._report.figures import counted, exact
+from mabfws._pddl.syntax import count as counted
+from mabfws._report.figures import exact
 from mabfws._report.markup import Html, section, table, tag
 from mabfws._report.page import header, page
 from mabfws._report.schedule import lanes

@@ -17,7 +17,3 @@ def size(count: int) -> str:
 
 def exact(number: float) -> str:
     return f"{number:,.12g}"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -9,8 +9,9 @@ from statistics import median
 from typing import NamedTuple
 
 from mabfws._errors import Status
+from mabfws._pddl.syntax import count as counted
 from mabfws._report.charts import round_step
-from mabfws._report.figures import counted, exact
+from mabfws._report.figures import exact
 from mabfws._report.markup import Html, badge, colour, section, table, tag
 from mabfws._result import Result, Step
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from mabfws._report.figures import counted, short, size
+from mabfws._pddl.syntax import count as counted
+from mabfws._report.figures import short, size
 from mabfws._report.markup import Html, badge, section, tag
 from mabfws._result import Result
 

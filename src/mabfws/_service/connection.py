@@ -12,7 +12,7 @@ from typing import Self, TypeVar
 import grpc
 
 from mabfws._errors import InputError, MabfwsError, Status
-from mabfws._privacy.identity import Credentials
+from mabfws._privacy.credentials import Credentials
 from mabfws._service import tls
 from mabfws._service.keyring import Keyring
 

@@ -3,7 +3,7 @@
 import argparse
 import os
 from collections.abc import Callable, Sequence
-from typing import Any, NoReturn
+from typing import Any
 
 from mabfws._errors import InputError
 from mabfws._flag_types import whole_number
@@ -11,11 +11,6 @@ from mabfws._flag_types import whole_number
 port, count = whole_number(0, 65535), whole_number(1)
 
 _ON, _OFF = ("1", "true", "yes"), ("", "0", "false", "no")
-
-
-class Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{self.prog}: {message}; see '{self.prog} --help'")
 
 
 class _Repeated(argparse.Action):

@@ -2,7 +2,6 @@
 
 import argparse
 import asyncio
-import ipaddress
 import os
 import signal
 from collections.abc import Awaitable, Callable, Coroutine
@@ -13,7 +12,7 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from mabfws._errors import InputError, MabfwsError
-from mabfws._privacy.identity import Credentials
+from mabfws._privacy.credentials import Credentials
 from mabfws._service import logs, tls
 from mabfws._service.gate import Gate
 from mabfws._service.keyring import Keyring
@@ -24,13 +23,6 @@ _POLL_SECONDS = 1
 _EXCLUSIVE_PORT = ("grpc.so_reuseport", 0)  # or a second service would silently share the first one's calls
 _CLIENT_PINGS = (("grpc.http2.min_ping_interval_without_data_ms", 1000), ("grpc.http2.max_ping_strikes", 0))
 _SERVING, _NOT_SERVING = health_pb2.HealthCheckResponse.SERVING, health_pb2.HealthCheckResponse.NOT_SERVING
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
 
 
 class Host:
@@ -50,7 +42,7 @@ class Host:
         self._terminated, self._hurried = asyncio.Event(), asyncio.Event()
         self.port = self._bind(self.server, arguments.port, self.keyring)
         self._health_port = self._bind(self._health_server, arguments.health_port, None)
-        self._metrics = Exporter(self.keyring, tls=not (arguments.plaintext_metrics or _is_loopback(arguments.host)))
+        self._metrics = Exporter(self.keyring, tls=not (arguments.plaintext_metrics or tls.is_loopback(arguments.host)))
 
     async def start(self, *services: str) -> None:
         """Listen, but do not yet say that the service is ready. `services` are the full names, for reflection."""

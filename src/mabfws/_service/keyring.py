@@ -4,7 +4,8 @@ from pathlib import Path
 
 from mabfws._errors import InputError
 from mabfws._privacy import revocations
-from mabfws._privacy.identity import Credentials, seal_key_in
+from mabfws._privacy.credentials import Credentials
+from mabfws._privacy.identity import seal_key_in
 
 _FILES = ("ca.crt", "tls.crt", "tls.key", "seal.key", revocations.FILE)
 

@@ -9,6 +9,7 @@ import struct
 from collections.abc import Sequence
 
 from mabfws._errors import InputError
+from mabfws._flag_types import Parser
 from mabfws._service import flags
 
 _PATIENCE_SECONDS = 3
@@ -30,7 +31,7 @@ def probe(words: Sequence[str]) -> int | None:
     """The exit code; None if these words are for the service itself, whose parser also explains any mistake."""
     if "--probe" not in words or {"-h", "--help"} & set(words):
         return None
-    parser = flags.Parser(add_help=False, allow_abbrev=False)
+    parser = Parser(add_help=False, allow_abbrev=False)
     add_flags(parser)
     try:
         arguments, _ = parser.parse_known_args(words)

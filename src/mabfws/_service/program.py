@@ -8,7 +8,7 @@ from collections.abc import Callable, Coroutine, Sequence
 from typing import Any, TypeVar
 
 from mabfws._errors import MabfwsError, Status
-from mabfws._flag_types import seconds
+from mabfws._flag_types import Parser, seconds
 from mabfws._service import flags, logs, probe
 from mabfws._service.database import InUseError
 
@@ -23,7 +23,7 @@ class _Terminated(Exception):
 
 def service_parser(program: str, summary: str, port: int) -> argparse.ArgumentParser:
     epilog = "Each flag can also be given as a variable: --health-port is MABFWS_HEALTH_PORT."
-    parser = flags.Parser(prog=program, description=summary, epilog=epilog, allow_abbrev=False)
+    parser = Parser(prog=program, description=summary, epilog=epilog, allow_abbrev=False)
     flags.security(parser)
     probe.add_flags(parser)
     flags.value(parser, "--port", "N", flags.port, port, "for gRPC; 0 is any free port")

@@ -11,7 +11,8 @@ from cryptography.hazmat.primitives.serialization import Encoding
 
 from mabfws._errors import InputError
 from mabfws._options import truth
-from mabfws._privacy.identity import Credentials, Role
+from mabfws._privacy.credentials import Credentials
+from mabfws._privacy.identity import Role
 from mabfws._service.keyring import Keyring
 
 ChannelOptions = Sequence[tuple[str, Any]]
@@ -37,6 +38,13 @@ def credentials_of(folder: str | os.PathLike[str] | None, plaintext: bool, *role
 
 def is_wildcard(host: str) -> bool:
     return host in ("0.0.0.0", "::")
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
 
 
 def join_address(host: str, port: int) -> str:
