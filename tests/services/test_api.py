@@ -27,6 +27,7 @@ from mabfws._pddl.loading import load_texts
 from mabfws._plans.text import read_plan
 from mabfws._plans.validate import judge, validate
 from mabfws._privacy.identity import Role
+from mabfws._protocol.post import VERSION
 from mabfws._service.convert import step_from_proto
 from mabfws.client import ServiceError
 from mabfws.v1 import coordinator_pb2 as api
@@ -260,7 +261,7 @@ def test_a_probe_fails_on_a_service_that_is_not_ready_frozen_or_gone(start):
 @pytest.mark.parametrize("wildcard", ["0.0.0.0", "::"])
 def test_metrics_give_the_pod_and_version_over_both_kinds_of_ip(start, wildcard):
     coordinator = start("--host", wildcard, "--plaintext-metrics").coordinator
-    about = {"pod": socket.gethostname(), "version": importlib.metadata.version("mabfws"), "protocol": "2"}
+    about = {"pod": socket.gethostname(), "version": importlib.metadata.version("mabfws"), "protocol": str(VERSION)}
     assert coordinator.metric("mabfws_build_info", **about) == 1
     assert "mabfws_build_info" in coordinator.metrics_text("[::1]")
     assert coordinator.is_ready("--host", wildcard)
