@@ -46,17 +46,16 @@ def test_only_the_levels_that_the_flags_allow_are_audited(flags, levels):
     assert list(audit(DELIVERY, *flags)) == levels
 
 
-def test_the_manuals_figures_are_what_audit_gives():
+@pytest.mark.parametrize("example", ["delivery", "couriers"])
+@pytest.mark.parametrize(("search", "flags"), [("default", []), ("`f6`", ["--heuristic", "f6"])])
+def test_the_manuals_figures_are_what_audit_gives(example, search, flags):
     manual = (ROOT / "docs" / "privacy.md").read_text()
-    for example in ("delivery", "couriers"):
-        for level, rows in audit(EXAMPLES / example).items():
-            cells = [f"`{example}`", f"`{level}`"]
-            for column in ("public_effects", "prices", "private_states", "private_goals"):
-                cells.append(
-                    "{} of {}".format(*(sum(r[column][key] for r in rows.values()) for key in ("rebuilt", "of")))
-                )
-            cells.append(f"{sum(row['plan_cost_known'] for row in rows.values())} of {len(rows)}")
-            assert f"| {' | '.join(cells)} |" in manual
+    for level, rows in audit(EXAMPLES / example, *flags).items():
+        cells = [f"`{example}`", search, f"`{level}`"]
+        for column in ("public_effects", "prices", "private_states", "private_goals"):
+            cells.append("{} of {}".format(*(sum(r[column][key] for r in rows.values()) for key in ("rebuilt", "of"))))
+        cells.append(f"{sum(row['plan_cost_known'] for row in rows.values())} of {len(rows)}")
+        assert f"| {' | '.join(cells)} |" in manual
 
 
 def test_the_figures_on_a_task_that_can_be_worked_out_by_hand(tmp_path):
