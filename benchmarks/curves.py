@@ -2,7 +2,7 @@
 
     python benchmarks/curves.py TOOLS PICTURE
 
-TOOLS is the folder of `fleet_tasks.py`. Needs matplotlib, and 12 GB.
+TOOLS is the folder of `fleet_tasks.py`. Needs matplotlib, and 8 GB.
 """
 
 import runpy
@@ -13,7 +13,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from mabfws._bench.measure import measure
+from mabfws._bench.measure import measure, measure_memory
 from mabfws._grounding.together import ground_together
 from mabfws._pddl.loading import load
 
@@ -27,10 +27,11 @@ def points(tasks: list[tuple[Path, Path]]) -> list[tuple[int, float, float]]:
         actions = sum(len(block.costs) for task in ground_together(load(*paths).factors) for block in task.blocks)
         command = [sys.executable, "-m", "mabfws", "solve", *map(str, paths), "--time-limit", str(SECONDS)]
         run = measure(command, SECONDS + 60, threading.Event())
-        said = f"exit {run.exit_code}, {run.wall_seconds:.1f} s, {run.peak_megabytes:.0f} MB"
+        peak = measure_memory(command, SECONDS + 60).peak_megabytes or 0
+        said = f"exit {run.exit_code}, {run.wall_seconds:.1f} s, {peak:.0f} MB"
         print(f"{paths[0].parent.name} x{scale}: {actions:,} actions, {said}", flush=True)
         if not run.exit_code:
-            found.append((actions, run.wall_seconds, run.peak_megabytes or 0))
+            found.append((actions, run.wall_seconds, peak))
     return found
 
 

@@ -25,7 +25,7 @@ def main(folder: str) -> None:
         actions = sum(len(block.costs) for ground in grounds for block in ground.blocks)
         rows.append((time.perf_counter() - began, actions, task.label))
     print(f"{len(rows)} tasks; the largest has {max(row[1] for row in rows)} ground actions")
-    for seconds, actions, label in sorted(rows, reverse=True)[:8]:
+    for seconds, actions, label in sorted(rows, reverse=True)[:20]:
         print(f"{seconds:6.2f} s {actions:8} actions  {label}")
 
 

@@ -4,9 +4,8 @@ python benchmarks/memory.py SECONDS DOMAIN PROBLEM [HEURISTIC]
 """
 
 import sys
-import threading
 
-from mabfws._bench.measure import measure
+from mabfws._bench.measure import measure_memory
 
 SOLVE = """
 import sys, mabfws
@@ -16,7 +15,7 @@ print(max(sum(agent.stored_states for agent in moment.agents) for moment in resu
 """
 
 if __name__ == "__main__":
-    run = measure([sys.executable, "-c", SOLVE, *sys.argv[1:]], float(sys.argv[1]) + 60, threading.Event())
+    run = measure_memory([sys.executable, "-c", SOLVE, *sys.argv[1:]], float(sys.argv[1]) + 60)
     if run.exit_code or not run.peak_megabytes:
         sys.exit(run.last_words)
     states = int(run.output)

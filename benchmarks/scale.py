@@ -7,7 +7,7 @@ import sys
 import threading
 from pathlib import Path
 
-from mabfws._bench.measure import measure
+from mabfws._bench.measure import measure, measure_memory
 from mabfws._bench.tasks import find_tasks
 
 SECONDS = 120
@@ -29,7 +29,7 @@ def main(folder: str, *flags: str) -> None:
             sys.exit(run.last_words)
         status, agents, steps, links, sent = run.output.split()
         counts = f"{agents:>6} {steps:>7} {links:>6} {int(sent) / 1e6:8.1f}"
-        costs = f"{run.wall_seconds:8.1f} {run.peak_megabytes or 0:8.0f}"
+        costs = f"{run.wall_seconds:8.1f} {measure_memory(command, SECONDS + 60).peak_megabytes or 0:8.0f}"
         print(f"{task.label:40} {status:>12} {counts} {costs}", flush=True)
 
 

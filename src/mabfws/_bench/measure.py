@@ -35,13 +35,15 @@ class Measurement:
         return lines[-1][:300] if lines else f"exit code {self.exit_code}"
 
 
-def measure(command: Sequence[str], kill_after: float, stop: threading.Event) -> Measurement:
+def measure(
+    command: Sequence[str], kill_after: float, stop: threading.Event, sampling: float = _SAMPLING_SHARE
+) -> Measurement:
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
         start = time.perf_counter()
         process = subprocess.Popen(
             command, stdin=subprocess.DEVNULL, stdout=output, stderr=errors, start_new_session=True
         )
-        watcher = _Watcher(process.pid, start + kill_after, stop)
+        watcher = _Watcher(process.pid, start + kill_after, stop, sampling)
         watcher.start()
         _, status, usage = os.wait4(process.pid, 0)
         wall_seconds = time.perf_counter() - start
@@ -63,12 +65,17 @@ def measure(command: Sequence[str], kill_after: float, stop: threading.Event) ->
         )
 
 
+def measure_memory(command: Sequence[str], kill_after: float) -> Measurement:
+    """It samples so often that it finds a brief peak, and slows the command down."""
+    return measure(command, kill_after, threading.Event(), 1)
+
+
 class _Watcher(threading.Thread):
     """Samples a process tree through /proc, and ends it at the deadline or when the benchmark stops."""
 
-    def __init__(self, root: int, deadline: float, stop: threading.Event) -> None:
+    def __init__(self, root: int, deadline: float, stop: threading.Event, sampling: float) -> None:
         super().__init__()
-        self._root, self._deadline, self._stopping = root, deadline, stop
+        self._root, self._deadline, self._stopping, self._sampling = root, deadline, stop, sampling
         self._ended = threading.Event()
         self.killed = False
         self.peak_kilobytes = 0
@@ -85,7 +92,7 @@ class _Watcher(threading.Thread):
             if now >= next_sample and sys.platform == "linux":
                 before = time.thread_time()
                 self._sample()
-                next_sample = now + (time.thread_time() - before) / _SAMPLING_SHARE
+                next_sample = now + (time.thread_time() - before) / self._sampling
 
     def finish(self) -> None:
         """The command has ended. What it left running would take CPU time from the next one."""
