@@ -6,11 +6,13 @@ import pytest
 from jobs import alone, factor_files, fleet, simulate, task_of
 from support import DATA, EXAMPLES, needs_shared
 
+import mabfws
 from mabfws import Status
 from mabfws._pddl.loading import load
 from mabfws._plans.validate import validate
 from mabfws._protocol import improvement
 from mabfws._protocol.improvement import ImprovementLane
+from mabfws._protocol.track import Track
 
 
 def solved(task, **options):
@@ -158,3 +160,19 @@ def test_without_heat_no_swap_makes_the_rota_worse(improved, monkeypatch):
     improved(fleet("couriers", 6, 40), objective="makespan")
     assert scores[-1] < scores[0]
     assert all(later <= earlier * 1.0001 for earlier, later in itertools.pairwise(scores))
+
+
+@needs_shared
+def test_no_turn_of_insertion_keeps_an_agent_from_its_other_lanes_for_long(monkeypatch):
+    """Here the ways between two steps are dear to find, as each level of a rover's energy is another place."""
+    turns, step = [], Track.step
+
+    def watched(track, budget):
+        work = step(track, budget)
+        turns.extend([work] * (track.strategy.kind == "insertion"))
+        return work
+
+    monkeypatch.setattr(Track, "step", watched)
+    folder = DATA / "timed" / "rovers-numeric"
+    assert mabfws.solve(folder / "domain.pddl", folder / "p19.pddl", agents=["rover"], in_process=True).plan
+    assert 30_000_000 < max(turns) < 200_000_000

@@ -1,5 +1,7 @@
 """The published evaluation functions, on states small enough to work out by hand."""
 
+from dataclasses import replace
+
 import pytest
 from jobs import factor_files, simulate, task_of
 from support import ROOT
@@ -195,6 +197,18 @@ def test_expansions_stay_within_the_bounds(width, cost, power):
     job = simulate(switches(20, cost, 20), heuristic="g", width=width)
     assert job.outcome.status is Status.EXHAUSTED
     assert all(20 <= counters.expanded <= facts ** (power * width) for counters in job.coordinator.counters)
+
+
+def test_a_received_state_is_kept_though_it_is_past_the_width():
+    own = [("spend", "(s)", "(y) (not (s))", 1), ("finish", "(s) (y)", "(done)", 1)]
+    files = factor_files("a", own, public="y", private="s done", init="s", goal="(done)")
+    task = task_of(files | factor_files("b", [("give", "(and)", "(y)", 2)], public="y"))
+    pair = Pair(task, replace(PUBLISHED["g"], width=1))
+    pair.generate()
+    pair.receive()
+    assert pair.values(WG) == (3,)
+    pair.watched.step(10**6)
+    assert pair.watched.goal is not None
 
 
 def test_a_cheaper_way_to_a_fact_is_novel_again():
