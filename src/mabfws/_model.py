@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from dataclasses import field
 
-from mabfws._exact import Written
+from mabfws._exact import Exact, Written
 from mabfws._records import record
 
 Fact = tuple[str, ...]
@@ -129,6 +129,15 @@ class Action:
 
 
 @record
+class Offset:
+    """What one agent knows of the metric's value before any step. Where the metric `maximizes`, of its negation."""
+
+    public: dict[str, Exact] = field(default_factory=dict)  # by term or product of terms, as text; "" is a plain number
+    private: Exact = 0  # no other agent counts this
+    maximizes: bool = False
+
+
+@record
 class Factor:
     """One agent's model. It names nothing that is private to another agent."""
 
@@ -149,6 +158,8 @@ class Factor:
     tallies: frozenset[str] = frozenset()  # public functions that only feed its metric, though a peer may read them
     supertypes: dict[str, frozenset[str]] = field(default_factory=dict)  # by type, itself included; for new objects
     banned: frozenset[tuple[str, tuple[str, ...]]] = frozenset()  # steps that are not to be planned
+    offset: Offset = field(default_factory=Offset)
+    weights: frozenset[Fact] = frozenset()  # public terms that its metric takes for constants, unchecked against peers
 
     def is_private(self, fact: Fact) -> bool:
         return (

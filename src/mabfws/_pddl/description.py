@@ -58,6 +58,11 @@ class Description:
     def goal(self) -> Formula:
         return join(True, (formula for formula, _ in self.goals))
 
+    def is_private_term(self, term: Fact) -> bool:
+        """As the files declare it."""
+        named = (self.vocabulary.functions.get(term[0]), *map(self.vocabulary.objects.get, term[1:]))
+        return any(each and each.declared.private for each in named) or term in self.private_terms
+
 
 def describe(domain: Source, problem: Source, *, factored: bool, whole: bool = False) -> Description:
     """`factored` is how its private blocks are written. Such files are a `whole` task if no other agent has any."""
@@ -85,7 +90,7 @@ def describe(domain: Source, problem: Source, *, factored: bool, whole: bool = F
                 task.private_terms.append(reader.function_term(node, 1, {}))
             elif node:
                 task.private_facts.append((node[0], *reader.atom(node, {})))
-    pricing = Pricing(domain, problem, task.vocabulary, task.values, task.valued)
+    pricing = Pricing(domain, problem, task.vocabulary, task.values, task.valued, task.is_private_term)
     task.schemas, task.metric = pricing.apply(task.schemas, task.goal, whole or not factored)
     return task
 

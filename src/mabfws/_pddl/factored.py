@@ -5,6 +5,7 @@ from dataclasses import replace
 from mabfws._model import Action, Factor, Variable
 from mabfws._pddl.actions import Schema
 from mabfws._pddl.description import Description
+from mabfws._pddl.summands import offset_of
 
 ITSELF = "-itself"
 
@@ -31,6 +32,8 @@ def own_factor(task: Description, agent: str) -> Factor:
         time_weight=task.metric.time_weight,
         tallies=task.metric.tallies,
         supertypes=vocabulary.supertypes,
+        offset=offset_of(task.metric.public, task.metric.private, task.metric.maximizes),
+        weights=task.metric.weights,
     )
 
 

@@ -18,6 +18,7 @@ from mabfws._pddl.agreement import check_agreement
 from mabfws._pddl.description import Description, describe
 from mabfws._pddl.factored import own_factor
 from mabfws._pddl.goals import goal_parts
+from mabfws._pddl.joint_metric import with_joint_metric
 from mabfws._pddl.syntax import Node, Source, show, suggest
 from mabfws._pddl.task import Task
 from mabfws._pddl.vocabulary import is_name, typed_list
@@ -56,6 +57,7 @@ def fmap_task(domains: list[Source], problems: list[Source], *, partial: bool) -
     factors = tuple(_factor(task, agent, public, unshared) for agent, task in tasks.items())
     _check_values(tasks, factors, public)
     check_agreement(tasks, factors)
+    factors = factors if partial else with_joint_metric(tasks, factors)
     return Task(factors, () if partial else tuple(_widenings(tasks, shares, factors)), partial=partial)
 
 

@@ -29,6 +29,7 @@ from mabfws._pddl import limits
 from mabfws._pddl.description import Description
 from mabfws._pddl.factored import acting_as, own_factor
 from mabfws._pddl.goals import goal_parts
+from mabfws._pddl.summands import shared_out
 from mabfws._pddl.syntax import suggest
 from mabfws._pddl.text import fold
 
@@ -77,7 +78,16 @@ def infer(task: Description, agent_types: Sequence[str]) -> tuple[Factor, ...]:
         rest = frozenset(fact for fact in usage.facts - public if not factor.is_private(fact))
         own = frozenset(term for term in usage.changed_terms - public_terms if not factor.is_private_term(term))
         factors.append(replace(factor, private_facts=rest, private_terms=own))
-    return tuple(factors)
+    changers = {term: f.agent for f, usage in zip(factors, used, strict=True) for term in usage.changed_terms}
+    holders = {name: name for name in agents} | {name: f.agent for f in factors for name in f.private_objects}
+
+    def owner_of(term: Fact) -> str | None:
+        return (
+            None if term in public_terms else changers.get(term) or next(filter(None, map(holders.get, term[1:])), None)
+        )
+
+    offsets = shared_out(task.metric.public + task.metric.private, owner_of, agents, task.metric.maximizes)
+    return tuple(replace(factor, offset=offsets[factor.agent]) for factor in factors)
 
 
 def _agents(task: Description, kinds: list[str]) -> set[str]:

@@ -10,5 +10,6 @@ AGENTS = 1_000
 EXPANSION = 200_000  # cases of a quantified goal, or facts of a predicate that is shared in part
 CASES = 5_000_000  # of quantifiers, in checking one step of a plan
 COST = 1e9  # of one cost term
+OFFSET = 1e300  # of a summand of the metric at first, and of its denominator
 DIGITS = 100  # of a number that is read exactly
 DERIVED = 1_000  # derived predicates

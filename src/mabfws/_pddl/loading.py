@@ -12,6 +12,7 @@ from mabfws._pddl.agreement import absent_agents, check_agreement, with_public_c
 from mabfws._pddl.description import describe
 from mabfws._pddl.dialects import is_factored, is_unfactored
 from mabfws._pddl.factored import own_factor
+from mabfws._pddl.joint_metric import with_joint_metric
 from mabfws._pddl.misreading import misreadings
 from mabfws._pddl.pairing import pairs_of
 from mabfws._pddl.syntax import DEFINITION, KINDS, Source, count, sources_in
@@ -114,6 +115,8 @@ def _factored_task(pairs: dict[str, tuple[Source, Source]], partial: bool) -> Ta
     tasks = {agent: describe(*pairs[agent], factored=True) for agent in sorted(pairs)}
     factors = tuple(own_factor(task, agent) for agent, task in tasks.items())
     check_agreement(tasks, factors)
+    if len(factors) > 1 or not partial:
+        factors = with_joint_metric(tasks, factors)
     if len(factors) > 1:
         factors = with_public_constants(factors)
         return Task(factors, tuple(absent_agents(tasks)), misreadings=functools.partial(misreadings, tasks, factors))

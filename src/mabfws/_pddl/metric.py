@@ -4,24 +4,27 @@ A metric is a weighted sum of total-time and of functions. What a step adds to o
 the function, it is no more than that, and its updates are dropped.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from itertools import product
 from math import prod
 
-from mabfws._exact import Exact, Written, exact, operate
+from mabfws._errors import InputError
+from mabfws._exact import Exact, Written
 from mabfws._formulas.logic import all_effects, changed_terms, read_terms, terms_in
-from mabfws._formulas.printing import exact_text
+from mabfws._formulas.printing import atom_text, exact_text
 from mabfws._model import Action, Effect, Expression, Fact, Formula, Operation, Update
 from mabfws._pddl import limits
 from mabfws._pddl.actions import Schema
+from mabfws._pddl.summands import Summand, multiplied_out
 from mabfws._pddl.syntax import Node, Source, heads_in, show
 from mabfws._pddl.terms import TermReader
 from mabfws._pddl.vocabulary import TOTAL_COST, Vocabulary
 from mabfws._records import record
 
 _TIME: Fact = ("total-time",)
-_CONSTANT: Fact = ()
+OFFSET = "metric-offset"  # the private function in which a written factor keeps its own part of that
+NOT_LINEAR = "metrics other than a weighted sum of functions and total-time"
 _SIGNS = {"increase": 1, "decrease": -1}
 
 
@@ -32,6 +35,10 @@ class Metric:
     has_costs: bool = False
     time_weight: Written = 0
     tallies: frozenset[str] = frozenset()
+    weights: frozenset[Fact] = frozenset()
+    maximizes: bool = False
+    public: tuple[Summand, ...] = ()
+    private: tuple[Summand, ...] = ()
 
 
 class Pricing:
@@ -42,10 +49,11 @@ class Pricing:
         vocabulary: Vocabulary,
         values: dict[Fact, Written],
         valued: Mapping[Fact, Node],
+        is_private: Callable[[Fact], bool],
     ) -> None:
         """It drops the `values` of functions that are only costs, and adds those of weights that depend on objects."""
         self._domain, self._problem, self._vocabulary = domain, problem, vocabulary
-        self._values, self._valued = values, valued
+        self._values, self._valued, self._is_private = values, valued, is_private
         self._changed: set[str] = set()
         self._signs: dict[str, int] = {}  # by function in the metric
         self._weights: dict[str, Exact | str] = {}  # its size, or the function that gives that
@@ -53,7 +61,8 @@ class Pricing:
     def apply(self, schemas: list[Schema], goal: Formula, is_whole: bool) -> tuple[list[Schema], Metric]:
         actions = [schema.action for schema in schemas]
         self._changed = {TOTAL_COST, *(term[0] for action in actions for term in changed_terms(action))}
-        weights = self._read()
+        maximizes, summands = self._read(is_whole)
+        weights, constants = self._weights_in(summands)
         has_costs, time_weight = weights != {_TIME: 1}, weights.pop(_TIME, 0)
         self._weigh(weights if has_costs else {(TOTAL_COST,): 1})
         for schema in schemas:
@@ -66,45 +75,70 @@ class Pricing:
             raise self._domain.unsupported(self._domain.root, f"factors that read ({TOTAL_COST})", hint)
         unread, functions = {TOTAL_COST, *self._signs} - read, self._vocabulary.functions
         dropped = {name for name in unread if is_whole or name == TOTAL_COST or functions[name].declared.private}
-        for term in [term for term in self._values if term[0] in dropped]:
+        own_offset = None if OFFSET in read | self._changed else (OFFSET,)
+        for term in [term for term in self._values if term[0] in dropped or term == own_offset]:
             del self._values[term]
         if TOTAL_COST in read:
             self._values.setdefault((TOTAL_COST,), 0)
         tallies = frozenset(name for name in unread - dropped if not functions[name].parameters)
         priced = [schema._replace(action=self._priced(schema.action, dropped)) for schema in schemas]
         self._check_prices([schema.action for schema in priced])
-        return priced, Metric(has_costs, time_weight if has_costs else 0, tallies)
+        return priced, Metric(
+            has_costs,
+            time_weight if has_costs else 0,
+            tallies,
+            frozenset(term for term in constants if not is_whole and not self._is_private(term)),
+            maximizes,
+            tuple(each for each in summands if not any(map(self._is_private, each.terms))),
+            tuple(each for each in summands if any(map(self._is_private, each.terms))),
+        )
 
-    def _read(self) -> dict[Fact, Exact]:
-        weights: dict[Fact, Exact] = {_TIME: 1}
-        reader = TermReader(self._problem, self._vocabulary, "':metric'", specials=(_TIME,))
-        for section in self._problem.sections(":metric"):
+    def _read(self, is_whole: bool) -> tuple[bool, list[Summand]]:
+        """Whether it maximizes, and the summands of what is to be least."""
+        problem, maximizes = self._problem, False
+        expression: Expression = _TIME
+        reader = TermReader(problem, self._vocabulary, "':metric'", specials=(_TIME,))
+        for section in problem.sections(":metric"):
             if "is-violated" in heads_in(section):
-                raise self._problem.unsupported(section, "preferences ('is-violated')")
+                raise problem.unsupported(section, "preferences ('is-violated')")
             if len(section) != 3 or section[1] not in ("minimize", "maximize"):
-                raise self._problem.error(section, "expected '(:metric minimize EXPRESSION)'")
-            sign = 1 if section[1] == "minimize" else -1
-            terms = self._linear(reader.expression(section, 2, {}), section)
-            weights = {term: sign * weight for term, weight in terms.items() if term != _CONSTANT}
-            if weights.get(_TIME, 0) < 0:
-                raise self._problem.unsupported(section, "metrics that a longer plan improves")
-        return weights
+                raise problem.error(section, "expected '(:metric minimize EXPRESSION)'")
+            maximizes, expression = section[1] == "maximize", reader.expression(section, 2, {})
+        try:
+            products = multiplied_out(Operation("-", 0, expression) if maximizes else expression)
+        except OverflowError:
+            cause = f"the metric has more than the limit of {limits.EXPANSION:,} parts, once multiplied out"
+            raise problem.error(metric_in(problem), cause) from None
+        values, summands = {(TOTAL_COST,): 0, **self._values, _TIME: 0}, []
+        for parts, coefficient in products.items():
+            changing = [term for term in terms_in(*parts) if self._changes(term)]
+            if changing[1:] or (changing and changing[0] not in parts):
+                raise problem.unsupported(metric_in(problem), NOT_LINEAR)
+            value = (summand := Summand(coefficient, parts)).value_in(values)
+            if value is None and (is_whole or any(map(self._is_private, summand.terms))):
+                raise valueless(problem, summand, values)
+            if value and not (-limits.OFFSET < value < limits.OFFSET and value.denominator < limits.OFFSET):
+                raise problem.error(metric_in(problem), "the metric's value at first has too many digits; round it")
+            summands.append(replace(summand, at_first=value))
+        return maximizes, summands
 
-    def _linear(self, expression: Expression, section: Node) -> dict[Fact, Exact]:
-        if isinstance(expression, tuple):
-            is_fixed = expression != _TIME and expression[0] not in self._changed
-            return {_CONSTANT: exact(self._values.get(expression, 0))} if is_fixed else {expression: 1}
-        if not isinstance(expression, Operation):
-            return {_CONSTANT: exact(expression)}
-        operator = expression.operator
-        left, right = self._linear(expression.left, section), self._linear(expression.right, section)
-        if operator in "+-":
-            return {term: operate(operator, left.get(term, 0), right.get(term, 0)) or 0 for term in left | right}
-        if operator == "*" and left.keys() == {_CONSTANT}:
-            left, right = right, left
-        if right.keys() != {_CONSTANT} or (operator == "/" and not right[_CONSTANT]):
-            raise self._problem.unsupported(section, "metrics other than a weighted sum of functions and total-time")
-        return {term: operate(operator, weight, right[_CONSTANT]) or 0 for term, weight in left.items()}
+    def _changes(self, term: Fact) -> bool:
+        return term == _TIME or term[0] in self._changed
+
+    def _weights_in(self, summands: list[Summand]) -> tuple[dict[Fact, Exact], set[Fact]]:
+        """Of the terms that change, and the constants that those weights are made of."""
+        weights: dict[Fact, Exact] = {}
+        constants: set[Fact] = set()
+        for summand in summands:
+            for term in filter(self._changes, summand.terms):
+                rest = Summand(summand.coefficient, tuple(part for part in summand.parts if part != term))
+                if (weight := rest.value_in(self._values)) is None:
+                    raise valueless(self._problem, rest, self._values)
+                weights[term] = weights.get(term, 0) + weight
+                constants.update(rest.terms)
+        if weights.get(_TIME, 0) < 0:
+            raise self._problem.unsupported(metric_in(self._problem), "metrics that a longer plan improves")
+        return weights, constants
 
     def _weigh(self, weights: Mapping[Fact, Exact]) -> None:
         functions = self._vocabulary.functions
@@ -113,7 +147,7 @@ class Pricing:
             ranges = [self._vocabulary.objects_of[parameter.type] for parameter in functions[name].parameters]
             if min(own.values()) < 0 < max(own.values()) or prod(map(len, ranges)) > limits.EXPANSION:
                 feature = f"metrics with weights of both signs for '{name}', or with so many of its terms,"
-                raise self._problem.unsupported(self._problem.sections(":metric")[-1], feature)
+                raise self._problem.unsupported(metric_in(self._problem), feature)
             self._signs[name] = -1 if min(own.values()) < 0 else 1
             if not ranges:
                 self._weights[name] = self._signs[name] * own[()]
@@ -161,6 +195,16 @@ class Pricing:
             yield from _summands(update.value)
         else:
             yield Operation("*", (weight, *update.term[1:]) if isinstance(weight, str) else weight, update.value)
+
+
+def metric_in(problem: Source) -> Node:
+    return problem.sections(":metric")[-1]
+
+
+def valueless(problem: Source, summand: Summand, values: Mapping[Fact, Written]) -> InputError:
+    missing = [term for term in summand.terms if term not in values and term not in (_TIME, (TOTAL_COST,))]
+    cause = f"reads {atom_text(missing[0])}, which has no value; give it one in ':init'" if missing else "divides by 0"
+    return problem.error(metric_in(problem), f"the metric {cause}")
 
 
 def _summands(expression: Expression) -> Iterator[Expression]:

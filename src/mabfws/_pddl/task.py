@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from mabfws._errors import InputError
+from mabfws._exact import Exact, plain
 from mabfws._model import Factor
 
 
@@ -19,6 +20,17 @@ class Task:
     @property
     def is_timed(self) -> bool:
         return any(factor.is_timed for factor in self.factors)
+
+    @property
+    def metric_offset(self) -> Exact:
+        """A plan's cost plus this is the value of the metric, or of its negation if it `maximizes`."""
+        public = {each for factor in self.factors for each in factor.offset.public.items()}
+        return plain(sum(amount for _, amount in public) + sum(factor.offset.private for factor in self.factors))
+
+    @property
+    def maximizes(self) -> bool:
+        """Where some factors maximize and others minimize, the team minimizes."""
+        return {f.offset.maximizes for f in self.factors if f.has_costs or f.offset.maximizes} == {True}
 
     def confirm_unsolvable(self) -> None:
         """Call when the factors have no plan. Raises if the task as written may still have one."""

@@ -13,6 +13,7 @@ from mabfws._pddl.derived import refuse_if_derived
 from mabfws._pddl.description import Description
 from mabfws._pddl.factored import acting_as
 from mabfws._pddl.goals import goal_parts
+from mabfws._pddl.summands import shared_out
 from mabfws._pddl.syntax import suggest
 from mabfws._pddl.task import Task
 from mabfws._pddl.trespass import Trespass
@@ -35,6 +36,11 @@ def split(task: Description, named: Iterable[str] = ()) -> Task:
     init = _by_owner(task.init, vocabulary.predicates, owner_of)
     values = _by_owner(task.values, vocabulary.functions, owner_of)
     goals = _goals_by_owner(task, agents, owner_of)
+
+    def owner_of_term(term: Fact) -> str | None:
+        return min(_owners(vocabulary.functions.get(term[0]), term[1:], owner_of), default=None)
+
+    offsets = shared_out(task.metric.public + task.metric.private, owner_of_term, agents, task.metric.maximizes)
     factors = []
     for agent in agents:
         objects_of = {
@@ -64,6 +70,7 @@ def split(task: Description, named: Iterable[str] = ()) -> Task:
                 ),
                 time_weight=task.metric.time_weight,
                 supertypes=vocabulary.supertypes,
+                offset=offsets[agent],
             )
         )
     return Task(tuple(factors), blind_spots=trespass.blind_spots)

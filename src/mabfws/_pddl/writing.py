@@ -4,6 +4,7 @@ A factor knows its types only by the objects that they hold, so the hierarchy is
 """
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from mabfws._formulas.logic import (
     action_terms,
@@ -17,6 +18,7 @@ from mabfws._formulas.logic import (
 )
 from mabfws._formulas.printing import atom_text, exact_text, expression_text, formula_text, variables_text
 from mabfws._model import TRUE, Action, Comparison, Derived, Effect, Factor, Formula, Junction, Literal, Variable
+from mabfws._pddl.metric import OFFSET
 from mabfws._pddl.vocabulary import TOTAL_COST
 
 _COST = "\0"  # stands for the function that the costs go to, until the end
@@ -26,7 +28,14 @@ def write_factor(factor: Factor) -> tuple[str, str]:
     """The text of a domain and a problem, which `parse_factor` reads back."""
     parents, type_of = _hierarchy(factor)
     terms = [*(term for action in factor.actions for term in action_terms(action)), *terms_in(factor.goal)]
-    functions = {term[0]: len(term) - 1 for term in (*terms, *factor.values, *factor.private_terms)}
+    functions = {term[0]: len(term) - 1 for term in (*terms, *factor.values, *factor.private_terms, *factor.weights)}
+    own_offset = OFFSET
+    while own_offset in functions:
+        own_offset += "_"
+    if factor.offset.private:
+        functions[own_offset] = 0
+        stated = factor.values | {(own_offset,): factor.offset.private}
+        factor = replace(factor, values=stated, private_functions=factor.private_functions | {own_offset})
     counts_cost = factor.has_costs or any(effect.costs for action in factor.actions for effect in all_effects(action))
     parts = all_parts(factor.goal, *(condition for action in factor.actions for condition in all_conditions(action)))
     rules = {rule.predicate: rule for part in parts if isinstance(part, Derived) for rule in part.rules}
@@ -62,7 +71,7 @@ def write_factor(factor: Factor) -> tuple[str, str]:
         _section(":init", [*map(atom_text, factor.init), *[f"(= ({_COST}) 0)"] * counts_cost, *values]) or "(:init)",
         _section(":private-facts", hidden),
         _section(":goal (and", [formula_text(part) for part in conjuncts(factor.goal)], "))") or "(:goal (and))",
-        _metric(factor),
+        _metric(factor, own_offset),
     ]
     texts = _definition("(domain factor)", domain), _definition(f"(problem {factor.agent})", problem)
     # A factor cannot read total-cost, so where the task does, the value that it reads needs another name.
@@ -72,12 +81,18 @@ def write_factor(factor: Factor) -> tuple[str, str]:
     return first.replace(_COST, TOTAL_COST), second.replace(_COST, TOTAL_COST)
 
 
-def _metric(factor: Factor) -> str:
-    """A tally has no weight left, as the costs stand for it."""
+def _metric(factor: Factor, own_offset: str) -> str:
+    """A tally has no weight left, as the costs stand for it. So have the weights, which are kept only to be checked."""
+    offset, counted = factor.offset, f"({_COST})" if factor.has_costs else "(total-time)"
     parts = [f"(* {exact_text(factor.time_weight)} (total-time))"] * bool(factor.time_weight)
     parts += [f"(* 0 ({name}))" for name in sorted(factor.tallies)]
-    total = atom_text(("+", f"({_COST})", *parts)) if parts else f"({_COST})"
-    return f"(:metric minimize {total})" if factor.has_costs else ""
+    parts += [f"(* 0 {atom_text(term)} {counted})" for term in sorted(factor.weights)]
+    parts += [exact_text(sum(offset.public.values()))] * bool(offset.public)
+    parts += [f"({own_offset})"] * bool(offset.private)
+    total = atom_text(("+", counted, *parts)) if parts else counted
+    if offset.maximizes:
+        return f"(:metric maximize (- {total}))"
+    return f"(:metric minimize {total})" if factor.has_costs or parts else ""
 
 
 def _definition(header: str, sections: list[str]) -> str:
