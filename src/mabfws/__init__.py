@@ -4,6 +4,8 @@ The names in `__all__`, `mabfws.client`, `mabfws.up` and `mabfws.v1` are public.
 """
 
 import importlib
+import os
+import sys
 
 TYPE_CHECKING = False  # importing `typing` here would delay every command
 if TYPE_CHECKING:
@@ -39,6 +41,19 @@ __all__ = [
     "execute",
     "solve",
 ]
+
+
+def _check_system(exits: bool = False) -> None:
+    """Before anything that only Unix has. A command `exits` with the sentence, and the library raises it."""
+    if not hasattr(os, "fork"):
+        from mabfws._errors import UnsupportedError
+
+        error = UnsupportedError("mabfws needs Linux or another Unix: on Windows, run it in WSL 2 or a container")
+        if not exits:
+            raise error
+        print(error, file=sys.stderr)
+        sys.exit(error.status.exit_code)
+
 
 if not TYPE_CHECKING:
 

@@ -3,8 +3,11 @@
 import os
 import sys
 
+from mabfws import _check_system
+
 
 def main() -> None:
+    _check_system(exits=True)
     solves = sys.argv[1:2] == ["solve"]
     if solves and {"--in-process", "--help", "-h"}.isdisjoint(sys.argv):
         from mabfws._local.launcher import Host

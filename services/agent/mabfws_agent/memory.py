@@ -6,6 +6,8 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+from mabfws._local.memory import resident_bytes
+
 _CONTAINER_LIMITS = (Path("/sys/fs/cgroup/memory.max"), Path("/sys/fs/cgroup/memory/memory.limit_in_bytes"))
 _UNLIMITED = 2**60
 _SHARE = 0.8  # a table that grows needs room beyond what was last measured
@@ -21,9 +23,7 @@ def container_limit_mb() -> int | None:
 
 def resident_mb() -> int:
     """Zero where the system does not tell."""
-    with suppress(OSError):
-        return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") >> 20
-    return 0
+    return resident_bytes(os.getpid()) >> 20
 
 
 def give_back() -> None:

@@ -15,7 +15,7 @@ from mabfws._privacy.identity import Identity, Role, checked_name
 from mabfws._privacy.policy import Consent
 from mabfws._privacy.transcript_file import TranscriptFile
 from mabfws._protocol.post import VERSION
-from mabfws._service import flags, tls
+from mabfws._service import flags, logs, tls
 from mabfws._service.host import Host
 from mabfws._service.program import open_state, run_service, service_parser
 from mabfws.v1 import agent_pb2, agent_pb2_grpc, executor_pb2_grpc, peer_pb2_grpc
@@ -64,7 +64,7 @@ async def _owner_duty(
         raise InputError(f"the certificate is for the agent {name}, not {arguments.name}")
     clients = frozenset(each if each == "*" else checked_name(each) for each in arguments.allow_client)
     source = Source(name, arguments.model or (arguments.domain, arguments.problem))
-    ledger = await open_state(lambda: Ledger(arguments.state, arguments.keep_jobs), arguments.state_wait)
+    ledger = await open_state(lambda: Ledger(arguments.state, arguments.keep_jobs), arguments)
     resources.enter_context(closing(ledger))
     consent = Consent(arguments.share or SHARES[0], arguments.hide_costs)
     return OwnerDuty(name, source, clients, consent, ledger, Desk(name, source, ledger))
@@ -114,6 +114,8 @@ async def _serve(arguments: argparse.Namespace) -> None:
             executor_pb2_grpc.add_ExecutorServicer_to_server(Executors(door, duty.desk), host.server)
             services += ["mabfws.v1.Owner", "mabfws.v1.Executor"]
         limit = arguments.memory_limit or memory.container_limit_mb()
+        if limit and not memory.resident_mb():
+            logs.warning("memory-not-measured", why="this system has no /proc, so --memory-limit has no effect")
         shop = Workshop(duty, peers, host.keyring, limit, _transcript(arguments, resources))
         uplink = Uplink(coordinator, _registration(arguments, host.port), shop, host.set_ready)
         await host.start(*services)

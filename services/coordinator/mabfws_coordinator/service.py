@@ -37,7 +37,7 @@ async def _serve(arguments: argparse.Namespace) -> None:
         raise InputError("give --state FOLDER, where jobs and results are kept")
     limits = Limits.of(arguments)
     asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_WORKERS))
-    store = await open_state(lambda: Store(arguments.state, limits), arguments.state_wait)
+    store = await open_state(lambda: Store(arguments.state, limits), arguments)
     with closing(store), ThreadPoolExecutor(_WORKERS) as reader:
         fleet = Fleet()
         scheduler = Scheduler(store, fleet, limits)

@@ -97,6 +97,7 @@ async def _coordinate(options: Options, job: str, holder: socket.socket, agents:
 
     loop.add_reader(holder, lambda: coordinator.stop(pipes.receive(holder) or _end(agents)))
     if options.memory_limit:
+        memory.warn_if_unmeasured()
         watch_memory(options.memory_limit)
     await gathering.run(report)
     report()

@@ -11,6 +11,15 @@ import socket
 import sys
 from contextlib import suppress
 
+from mabfws import _check_system
+
+
+def python_command(module: str, function: str) -> list[str]:
+    """Calls the function in a new Python that imports as this one does. Imports ignore what is no string."""
+    path = ", ".join(str.__repr__(entry) for entry in sys.path if isinstance(entry, str))
+    code = f"import sys; sys.path[:] = [{path}]; from {module} import {function}; {function}()"
+    return [sys.executable, "-P", "-c", code]
+
 
 class Host:
     """The coordinator's process, in a process group of its own with the agents. Leaving the block ends them all."""
@@ -29,6 +38,7 @@ class Host:
 
     def __init__(self, *, fork: bool = False, runs_models: bool = True) -> None:
         """Forking is quicker, but safe only in a process that has no other thread and has not used gRPC."""
+        _check_system()
         self.has_job = False
         self.pipe, theirs = socket.socketpair()
         with theirs:
@@ -47,9 +57,8 @@ class Host:
 
     @staticmethod
     def _spawn(theirs: socket.socket) -> int:
-        code = f"import sys; sys.path[:] = {sys.path!r}; from mabfws._local.launcher import serve; serve()"
         pipe_as_input = [(os.POSIX_SPAWN_DUP2, theirs.fileno(), 0)]
-        command = [sys.executable, "-P", "-c", code]
+        command = python_command(__name__, "serve")
         return os.posix_spawn(sys.executable, command, os.environ, file_actions=pipe_as_input, setpgroup=0)
 
     def __enter__(self) -> "Host":

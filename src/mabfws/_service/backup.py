@@ -52,8 +52,20 @@ def stage(backup: BinaryIO, name: str, state: Path) -> Path:
             raise InputError(f"{name} is not a whole backup: {error}") from None
         if not (state / kind).exists() and any((state / other).exists() for other in _MARKS):
             raise InputError(f"{name} is a copy of {kind}, and {state} belongs to the other kind of service")
+        _give_to_service(copy, state / kind)
         os.replace(copy, staged(state / kind))
     return state / kind
+
+
+def _give_to_service(copy: Path, database: Path) -> None:
+    """Its user owns the database. Before there is one, the folder's owner is only a guess: a pod's volume is root's."""
+    owner = (database if database.exists() else database.parent).stat()
+    if owner.st_uid != copy.stat().st_uid:
+        try:
+            os.chown(copy, owner.st_uid, owner.st_gid, follow_symlinks=False)
+        except OSError:
+            if database.exists():
+                raise InputError(f"{database} belongs to user {owner.st_uid}; restore as that user") from None
 
 
 def _check_and_mark(copy: Path) -> str:

@@ -1,6 +1,5 @@
 """A service's SQLite file: versioned, durable, and written by one process at a time. Others may read it to copy it."""
 
-import fcntl
 import os
 import sqlite3
 from collections.abc import Callable, Sequence
@@ -8,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from mabfws import _check_system
 from mabfws._errors import InputError
 
 Migration = Sequence[str] | Callable[[sqlite3.Connection], None]
@@ -73,6 +73,9 @@ def open_database(path: Path | None, migrations: Sequence[Migration], on_restore
 
 def _lock(path: Path) -> BinaryIO:
     """Take the file for this process, and put any backup that is waiting in its place."""
+    _check_system()
+    import fcntl
+
     path.parent.mkdir(parents=True, exist_ok=True)
     lock = path.with_name(path.name + ".lock").open("ab")
     try:
@@ -81,6 +84,12 @@ def _lock(path: Path) -> BinaryIO:
         lock.close()
         raise InUseError(path) from None
     if staged(path).exists():
+        try:
+            staged(path).open("r+b").close()
+        except OSError as error:
+            lock.close()
+            advice = f"give it to the service's user, or delete it to go on with {path.name}, which is unchanged"
+            raise InputError(f"{staged(path)}: {error.strerror}; {advice}") from None
         _set_aside(path)
         os.replace(staged(path), path)
     path.touch(0o600)

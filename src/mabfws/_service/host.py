@@ -105,8 +105,7 @@ class Host:
         finally:
             working.cancel()
             await asyncio.wait([working])
-            self._metrics.close()
-            await asyncio.gather(self.server.stop(0.5), self._health_server.stop(0))
+            await asyncio.gather(self._metrics.close(), self.server.stop(0.5), self._health_server.stop(0))
             logs.info("stopped")
 
     def _on_signal(self) -> None:

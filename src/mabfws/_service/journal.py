@@ -1,11 +1,13 @@
 """The state of `mabfws.execute` on disk."""
 
 import secrets
+import warnings
 from pathlib import Path
 
 from mabfws._errors import InputError
 from mabfws._privacy.policy import COORDINATOR
 from mabfws._service.database import Migration, open_database
+from mabfws._service.volumes import doubt_about_volume
 
 _VERSION_1 = (
     "CREATE TABLE job (id TEXT NOT NULL, task BLOB NOT NULL)",
@@ -18,6 +20,8 @@ MIGRATIONS: tuple[Migration, ...] = (_VERSION_1,)
 class Journal:
     def __init__(self, folder: Path, task: bytes) -> None:
         """`task` is a digest of the task, which must be the one that the job began with."""
+        if doubt := doubt_about_volume(folder):
+            warnings.warn(doubt, stacklevel=2)
         self._database = open_database(folder / "execution.sqlite", MIGRATIONS)
         with self._database as database:
             row = database.execute("SELECT id, task FROM job").fetchone()

@@ -35,6 +35,7 @@ def _threads() -> int:
 class Exporter:
     def __init__(self, keyring: Keyring | None, *, tls: bool) -> None:
         self._keyring, self._context = keyring, None
+        self._answers: set[asyncio.Task[None]] = set()
         prometheus_client.disable_created_metrics()  # type: ignore[no-untyped-call]
         Gauge("mabfws_threads", "Threads in this process.").set_function(_threads)
         about = Gauge("mabfws_build_info", "The pod or host, and what it runs.", ["pod", "version", "protocol"])
@@ -51,13 +52,21 @@ class Exporter:
         """Gives the port. Like gRPC, it takes either wildcard address for all addresses of both families."""
         if is_wildcard(host) and socket.has_dualstack_ipv6():
             both = socket.create_server(("::", port), family=socket.AF_INET6, dualstack_ipv6=True)
-            self._server = await asyncio.start_server(self._answer, sock=both, ssl=self._context)
+            self._server = await asyncio.start_server(self._accept, sock=both, ssl=self._context)
         else:
-            self._server = await asyncio.start_server(self._answer, host, port, ssl=self._context)
+            self._server = await asyncio.start_server(self._accept, host, port, ssl=self._context)
         return int(self._server.sockets[0].getsockname()[1])
 
-    def close(self) -> None:
+    async def close(self) -> None:
         self._server.close()
+        for answer in self._answers:
+            answer.cancel()
+        await asyncio.gather(*self._answers, return_exceptions=True)
+
+    def _accept(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        """The task is ours, as some releases of Python log an error when one that the server made is cancelled."""
+        self._answers.add(answer := asyncio.create_task(self._answer(reader, writer)))
+        answer.add_done_callback(self._answers.discard)
 
     def reload(self) -> None:
         if self._keyring and self._context:

@@ -11,6 +11,7 @@ from mabfws._errors import MabfwsError, Status
 from mabfws._flag_types import Parser, seconds
 from mabfws._service import flags, logs, probe
 from mabfws._service.database import InUseError
+from mabfws._service.volumes import doubt_about_volume
 
 _State = TypeVar("_State")
 
@@ -61,10 +62,12 @@ def run_service(
     return 0
 
 
-async def open_state(open_it: Callable[[], _State], patience: float) -> _State:
+async def open_state(open_it: Callable[[], _State], arguments: argparse.Namespace) -> _State:
     """Wait for another process to let go of the state folder, as the old pod of a replacement must."""
     loop, terminated, has_said = asyncio.get_running_loop(), asyncio.Event(), False
-    deadline = loop.time() + patience
+    if doubt := arguments.state and doubt_about_volume(arguments.state):
+        logs.warning("state-on-network-volume", why=doubt)
+    deadline = loop.time() + arguments.state_wait
     while True:
         try:
             return open_it()
@@ -74,7 +77,7 @@ async def open_state(open_it: Callable[[], _State], patience: float) -> _State:
         if not has_said:
             has_said = True
             loop.add_signal_handler(signal.SIGTERM, terminated.set)  # a container's first process has no default
-            logs.warning("state-in-use", waits_seconds=patience)
+            logs.warning("state-in-use", waits_seconds=arguments.state_wait)
         await asyncio.sleep(_RETRY_SECONDS)
         if terminated.is_set():
             raise _Terminated
