@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from mabfws._costs import from_units, to_units, total
+from mabfws._costs import ONE, from_units, to_units, total
 from mabfws._errors import Status
 
 
@@ -27,16 +27,21 @@ class Step:
     duration: float | None = None  # None if the task has no durative actions: then a step lasts as long as it costs
 
     def __str__(self) -> str:
-        call = f"({' '.join((self.action, *self.arguments))})"
-        if self.duration is not None:
-            call = f"{call} [{time_text(self.duration)}]"
-            call = call if self.begins is None else f"{time_text(self.begins)}: {call}"
-        return f"{call} ; {self.agent}"
+        return f"{bare_text(self)} ; {self.agent}"
+
+
+def bare_text(step: Step) -> str:
+    call = f"({' '.join((step.action, *step.arguments))})"
+    if step.duration is None:
+        return call
+    call = f"{call} [{time_text(step.duration)}]"
+    return call if step.begins is None else f"{time_text(step.begins)}: {call}"
 
 
 def time_text(time: float) -> str:
     """With the usual three decimals, and the others that a schedule's time has."""
-    text = f"{time:.6f}"
+    whole, millionths = divmod((to_units(time) * 10**6 + ONE // 2) // ONE, 10**6)
+    text = f"{whole}.{millionths:06}"
     return text[:-3] + text[-3:].rstrip("0")
 
 
@@ -143,11 +148,11 @@ class Result:
         is_known = self.status.has_plan and all(step.begins is not None for step in self.plan)
         return {name: load_of(steps) for name, steps in self.schedule.items()} if is_known else {}
 
-    def write_plan(self, path: str | os.PathLike[str]) -> None:
-        """As `--plan` does. Without a plan it raises `InputError`, and the file stays as it was."""
+    def write_plan(self, path: str | os.PathLike[str], *, bare: bool = False) -> None:
+        """As `--plan` and `--bare` do. Without a plan it raises `InputError`, and the file stays as it was."""
         from mabfws._report.files import write_plan
 
-        write_plan(self, path)
+        write_plan(self, path, bare)
 
     def write_report(self, path: str | os.PathLike[str], title: str = "plan") -> None:
         """The page of `--report`."""

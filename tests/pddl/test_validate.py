@@ -31,8 +31,12 @@ def test_our_plan_text():
         "\n".join(f"{time * 5:.3f}: {line.upper()} [1.000]" for time, line in reversed(list(enumerate(LINES)))),
         "step " + "\n".join(f"    {time}: {line[1:-1].upper()}" for time, line in enumerate(LINES)),
         " ".join(LINES),
+        "[t=0.01s, 9 KB] Solution found!\n" + "".join(f"{line[1:-1]} (1)\n" for line in LINES) + "Plan cost: 7",
+        "Problem Solved\n\nFound Plan:\n"
+        + "".join(f"{n}.0: {line}\n" for n, line in enumerate(LINES))
+        + "Plan-Length:7",
     ],
-    ids=["fast downward", "fmap", "times and durations", "ff", "one line"],
+    ids=["fast downward", "fmap", "times and durations", "ff", "one line", "downward's output", "enhsp's"],
 )
 def test_other_planners_plans(text, tmp_path):
     assert validate(task(), read_plan(*write(tmp_path, {"plan": text}))) == 7
@@ -61,6 +65,8 @@ def test_each_agents_file_is_merged_by_time(tmp_path):
         ("(walk red west hob)", 1, "'red' knows no object 'hob'; did you mean 'hub'?"),
         ("(walk red west box)", 1, "'box' is not of the type 'place'"),
         ("(walk red west hub) ; blue", 1, "'blue' cannot act as 'red'"),
+        ("noise\n;;;; Solution Found\nnoise\n0: (walk red west hub", 31, "plan:4:1: expected a step"),
+        ("noise\n(walk red west hub)", 31, "plan:1:1: expected a step"),
         ("\n  (walk red west hub", 31, "plan:2:3: expected a step"),
     ],
 )  # fmt: skip

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 def add_output_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--plan", metavar="FILE", help="write the plan here too")
+    add("--bare", action="store_true", help="give the plan as steps without comments, for other tools")
     add("--json", action="store_true", help="print one JSON object in place of the plan, whatever the outcome")
     add("--report", metavar="FILE.html", help="write a page with the schedule, progress and traffic")
 
@@ -49,7 +50,7 @@ def write_files(result: "Result | Execution", arguments: argparse.Namespace) -> 
         plan, report = None, None if not report or _files.holds_data(report) else report
     try:
         if plan and isinstance(result, Result):
-            _files.write_whole(plan, format_result(result))
+            _files.write_whole(plan, format_result(result, arguments.bare))
         if report:
             result.write_report(report, _title_of(getattr(arguments, "task", None) or ()))
     except (OSError, InputError) as error:  # the result is on standard output, so this must not add another
@@ -105,7 +106,7 @@ def _title_of(task: Iterable[str]) -> str:
 
 def show(result: Result, arguments: argparse.Namespace, extra: Mapping[str, object] | None = None) -> int:
     """Return the exit code. `extra` goes into the JSON object."""
-    text = format_result(result) if result.status.has_plan else ""
+    text = format_result(result, arguments.bare) if result.status.has_plan else ""
     if result.message:
         print(result.message, *result.left_out, sep="\n  ", file=sys.stderr)
     print(json.dumps({**_as_json(result), **(extra or {})}) + "\n" if arguments.json else text, end="", flush=True)

@@ -6,14 +6,17 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from fractions import Fraction
+from typing import NamedTuple, cast
 
 from mabfws._errors import InputError
+from mabfws._exact import exact
 from mabfws._formulas.printing import number_text
 from mabfws._pddl.syntax import show
 from mabfws._pddl.text import StrPath, decode, fold, read_bytes
 from mabfws._pddl.wrapping import unfenced
-from mabfws._result import Result, Step
+from mabfws._plans.logs import last_plan_in
+from mabfws._result import Result, Step, bare_text
 
 _TIME = r"(?:step\s*)?(?P<time>\d+(?:\.\d*)?(?:e[-+]?\d\d?)?)\s*[:.)]\s*"
 _LASTS = r"\[(?:\s*(?:d:\s*)?(?P<lasts>(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d\d?)?)\s*|[^\[\]]*)\]\)?"  # LPG adds a bracket
@@ -21,7 +24,8 @@ _STEP = re.compile(rf"\s*(?:{_TIME})?\((?P<words>[^()]*)\)(?:\s*{_LASTS})?")
 _BARE_STEP = re.compile(rf"\s*{_TIME}(?P<words>[^\W\d][^()\[\]]*)(?:{_LASTS})?$")  # as FF prints them
 _FIGURE = r"(?:plan|total|final)?[ -]?(?:cost|length|makespan|metric|quality|value)[ :=]+[-+.\de]+(?: step\(?s\)?)?\.?"
 _HEADING = re.compile(rf"\s*(?:solution plan|plan|solution)[\s:-]*|[\s-]*|\s*{_FIGURE}\s*")
-_FFS_TALK = re.compile(r"\A.*ff: found legal plan as follows|^[ \t]*time spent:.*", re.S | re.M)
+_LPGS_COST = re.compile(r"^([^;]*\[ ?d:[^;\]]*)(; ?c:[^;\]]*)(?=\])")  # its semicolon starts no comment
+_FLOAT_DIGITS, _MOST_DIGITS = 15, 100
 
 
 class WrittenPlan(NamedTuple):
@@ -41,7 +45,9 @@ def own_step_text(step: Step) -> str:
     return f"{step}\n;   step {step.position}{waits}"
 
 
-def format_result(result: Result) -> str:
+def format_result(result: Result, is_bare: bool = False) -> str:
+    if is_bare:
+        return "".join(f"{bare_text(step)}\n" for step in result.plan)
     remarks = [
         f"{agent}: cost {number_text(load.cost)}, busy {number_text(load.busy)}" for agent, load in result.loads.items()
     ]
@@ -89,10 +95,9 @@ def _files(path: str) -> list[str]:
 
 
 def _lines_in(file: str, text: str) -> str:
-    """Of what `--json` wrote, a Markdown code block or FF's whole output."""
+    """Of what `--json` wrote, a Markdown code block or a planner's whole output."""
     if not text.lstrip().startswith("{"):
-        text = unfenced(fold(text), _STEP.search)
-        return _FFS_TALK.sub(lambda talk: "\n" * talk[0].count("\n"), text)
+        return last_plan_in(unfenced(fold(text), _STEP.search))
     try:
         answer = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -104,7 +109,7 @@ def _lines_in(file: str, text: str) -> str:
 
 def _rows(file: str, text: str) -> Iterator[tuple[Step, str]]:
     for number, line in enumerate(fold(text).split("\n"), 1):
-        code, _, comment = " ".join(line.split()).partition(";")
+        code, _, comment = _LPGS_COST.sub(r"\1", " ".join(line.split())).partition(";")
         if _HEADING.fullmatch(code):
             continue
         agent = comment.strip() if re.fullmatch(r"[^\s;=]+", comment.strip()) else ""
@@ -115,8 +120,16 @@ def _rows(file: str, text: str) -> Iterator[tuple[Step, str]]:
                 cause = f"expected a step such as '(action argument …)', not '{show(code[start:].strip())}'"
                 raise InputError(f"{file}:{number}:{len(line) - len(line.lstrip()) + start + 1}: {cause}")
             action, *arguments = match["words"].split()
-            begins, lasts = (float(match[name]) if match[name] else None for name in ("time", "lasts"))
+            begins, lasts = (_time(match[name]) if match[name] else None for name in ("time", "lasts"))
             if math.inf in (begins, lasts):
                 raise InputError(f"{file}:{number}:1: this time is too large")
             yield Step(agent, action, tuple(arguments), begins=begins, duration=lasts), f"{file}:{number}"
             start = match.end()
+
+
+def _time(text: str) -> float:
+    """A fraction where a float would lose digits, and with them the gap between two steps."""
+    time = float(text)
+    if len(text) <= _FLOAT_DIGITS or len(text) > _MOST_DIGITS or time == math.inf or exact(time) == Fraction(text):
+        return time
+    return cast(float, Fraction(text))

@@ -12,11 +12,11 @@ from mabfws._report.page import render
 from mabfws._result import Result
 
 
-def write_plan(result: Result, path: str | os.PathLike[str]) -> None:
+def write_plan(result: Result, path: str | os.PathLike[str], is_bare: bool) -> None:
     if not result.status.has_plan:
         raise InputError(f"there is no plan to write: the status is {result.status}")
     check_outputs([path])
-    write_whole(path, format_result(result))
+    write_whole(path, format_result(result, is_bare))
 
 
 def write_report(result: Result | Execution, path: str | os.PathLike[str], title: str) -> None:
