@@ -15,6 +15,9 @@ from mabfws._plans.text import read_plan
 from mabfws._plans.validate import judge
 
 STEP = re.compile(r"\d+\.\d{3,6}: \([\w -]+\) \[\d+\.\d{3,6}\] ; \w+")
+BARE = re.sub(r" ; \w+", "", PLAN)
+LPGS = re.sub(r"\[(.*)\]", r"[D:\1; C:0.10]", BARE).upper()
+EARLIER = "0.000: (take ann crate west) [1.000]\n"
 MATCH = {
     "domain.pddl": """(define (domain cellar) (:predicates (light) (match) (mended))
   (:durative-action strike :parameters () :duration (= ?duration 5) :condition (at start (match))
@@ -35,7 +38,7 @@ def test_a_plan_over_grpc_has_times_and_steps_that_overlap(tmp_path):
     result, lines = json.loads(done.stdout), (tmp_path / "plan").read_text().splitlines()
     steps = [line for line in lines if line[0] != ";"]
     assert all(STEP.fullmatch(line) for line in steps)
-    assert set(PLAN.splitlines()[:4]) < set(steps)
+    assert {*PLAN.splitlines()[:2], "1.002: (secret-go ann west hub) [2.500] ; ann"} < set(steps)
     assert [float(line.partition(":")[0]) for line in steps] == sorted(float(line.partition(":")[0]) for line in steps)
     expected = f"valid steps={len(steps)} cost={result['duration']} duration={result['duration']}\n"
     assert mabfws("validate", *paths, tmp_path / "plan").stdout == expected
@@ -102,8 +105,14 @@ def test_check_lists_whose_each_value_is(tmp_path):
         "; LPG-td\n; MakeSpan 18.00\n\n" + re.sub(r" ; \w+", "", PLAN).upper().replace(":", ":   "),
         "".join(reversed(PLAN.splitlines(keepends=True))).replace(" [0.000]", "").replace(") [", ")  ["),
         PLAN.replace("[2.500]", "[2.4996]"),
+        LPGS,
+        f"Parsing... done.\nPlan computed:\n   Time: (ACTION) [action Duration; action Cost]\n{LPGS}\nActions: 8",
+        f"Number of literals: 6\nb (2.000 | 2.000)b (1.000 | 8.020);;;; Solution Found\n; Cost: 18.003\n{BARE}",
+        f"(G)\n; Plan found with metric 30\n{EARLIER}\n * All goal deadlines now no later than 30\n"
+        f"; Plan found with metric 18.003\n{BARE}\nResorting to best-first search\n(G)b (1.000 | 9.000)",
+        f"Timeout: 0 seconds\nFound new plan:\n{EARLIER}Rescheduled Plan:\n{BARE}Makespan: 18\nFound new plan:",
     ],
-    ids=["ours", "lpg", "unsorted", "rounded"],
+    ids=["ours", "lpg", "unsorted", "rounded", "lpg's costs", "lpg's output", "popf's", "optic's", "tfd's"],
 )
 def test_other_planners_plans(text, tmp_path):
     assert verdict(tmp_path, text) == pytest.approx((18.003, 18.003))
@@ -116,6 +125,7 @@ def test_other_planners_plans(text, tmp_path):
         ("3.502:", "3.4:", "step 4, (leave ann crate hub), at time 3.4: the precondition (secret-at ann hub)"),
         ("3.502:", "3.501:", "at time 3.501: the precondition (secret-at ann hub)"),
         ("[2.500]", "[2.4]", "at time 1.001: the bound (= ?duration (secret-minutes ann west hub)) does not hold"),
+        ("[2.500]", "[D:2.4; C:2.5]", "step 3, (secret-go ann west hub), at time 1.001: the bound (= ?duration"),
         ("[4.000]", "[4.5]", "step 6, (secret-rest bob), at time 7.001: the bound (<= ?duration 4)"),
         ("[4.000]", "[3]", "at time 11.002: the condition at start (>= (secret-charge bob) (secret-minutes bob hub"),
         ("[4.000]", "[3]", "(secret-charge bob) is 6"),

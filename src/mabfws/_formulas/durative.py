@@ -44,7 +44,8 @@ from mabfws._model import (
     Variable,
 )
 
-SHORTEST = Fraction(1, 1000)  # of a durative step, so that its end comes after its start
+SEPARATION = Fraction(2, 1000)  # between events in order: VAL, by default, takes those within 0.001 for one
+_MARGIN = Fraction(1, 1000)  # by which a chosen duration keeps a strict bound
 _TICK = Fraction(1, 10**6)  # a duration is a whole number of these, so the one printed is the one used
 _MOST_CASES = 256
 _ARITHMETIC = {"increase": "+", "decrease": "-", "scale-up": "*", "scale-down": "/"}
@@ -76,20 +77,22 @@ def _new_value(update: Update) -> Expression:
 def _durations(timing: Timing, matters: bool) -> Iterator[tuple[Expression, list[Formula]]]:
     """Each with what must hold at the start for it to be allowed."""
     if fixed := next((bound for bound in timing.bounds if bound.outcomes == EQUAL), None):
-        others = [replace(bound, left=fixed.right) for bound in timing.bounds if bound is not fixed]
-        duration = Operation("up", Operation("max", fixed.right, SHORTEST), _TICK)
-        yield duration, [Comparison(MORE | EQUAL, fixed.right, 0), *others]
+        others = [bound for bound in timing.bounds if bound is not fixed]
+        strict = [bound for bound in others if not bound.outcomes & EQUAL]  # these must hold after rounding too
+        unrounded = [replace(bound, left=fixed.right) for bound in others]
+        yield Operation("up", fixed.right, _TICK), [Comparison(MORE | EQUAL, fixed.right, 0), *unrounded, *strict]
         return
 
     def limits(side: int, operator: str) -> list[Expression]:
         bounds = [bound for bound in timing.bounds + timing.end_bounds if not bound.outcomes & side]
-        return [b.right if b.outcomes & EQUAL else Operation(operator, b.right, SHORTEST) for b in bounds]
+        return [b.right if b.outcomes & EQUAL else Operation(operator, b.right, _MARGIN) for b in bounds]
 
     lower, upper = [limit for limit in limits(LESS, "+") if limit != 0], limits(MORE, "-")
     longest = [Operation("down", fold("min", upper), _TICK)] if upper else []
-    shortest = Operation("up", fold("max", [*lower, SHORTEST]), _TICK) if lower else fold("min", [1, *longest])
+    least = fold("min", [SEPARATION if lower else 1, *longest])
+    shortest = Operation("up", fold("max", [*lower, least]), _TICK) if lower else least
     for choice in [shortest, *(longest if matters else ())]:
-        yield choice, [Comparison(MORE | EQUAL, choice, SHORTEST), *timing.bounds]
+        yield choice, [Comparison(MORE | EQUAL, choice, 0), *timing.bounds]
 
 
 class _Step:

@@ -23,6 +23,9 @@ from mabfws._records import record
 
 ALWAYS = -1  # in place of a fact: a condition that always holds, or an effect that changes nothing
 NEVER = -2  # a condition that never holds
+HASHED = (
+    1 << 32
+)  # the numbers that `reads.py` gives to facts that have none: public ones from here, private from twice it
 
 CLOSING: Fact = ("(closing)",)
 """A public fact of tasks whose goal is a formula over public facts.

@@ -8,16 +8,29 @@ from mabfws._costs import from_units
 from mabfws._errors import MabfwsError
 from mabfws._grounding.task import GroundStep
 from mabfws._plans.part import Part
-from mabfws._plans.schedule import Timetable, overlap_saving, placed, renumbered, timed_footprints, timetable
+from mabfws._plans.schedule import (
+    Timetable,
+    check_durations,
+    overlap_saving,
+    placed,
+    renumbered,
+    timed_footprints,
+    timetable,
+)
 from mabfws._plans.shorten import shorten
 from mabfws._result import Step
 
 
 class Plan(NamedTuple):
     steps: tuple[Step, ...]
-    cost: float
+    cost: float  # what it adds to the quantity that is minimized
     duration: float
     left_out: tuple[str, ...] = ()
+
+    def rank(self, objective: str = "cost") -> tuple[float, ...]:
+        """Lower is better."""
+        figures = (self.cost, self.duration) if objective == "cost" else (self.duration, self.cost)
+        return len(self.left_out), *figures
 
 
 def assemble(parts: Sequence[Part], names: Sequence[str]) -> Plan:
@@ -29,6 +42,7 @@ def assemble(parts: Sequence[Part], names: Sequence[str]) -> Plan:
         own = shorten(parts, [agent for agent, _ in _merged(own)])
         kept = [step.position for _, step in _merged(own)]
         own = [renumbered(steps, kept) for steps in own]
+    check_durations(step for steps in own for step in steps)
     table = _timetable(own, parts[0].first_private)
     if time_weight is not None:  # readers of such plans expect them in order of time
         by_time = sorted(range(len(table.begins)), key=table.begins.__getitem__)
@@ -63,7 +77,7 @@ def own_steps(part: Part, name: str) -> tuple[Step, ...]:
 
 def _timetable(own: Sequence[Sequence[GroundStep]], first_private: int) -> Timetable:
     actors = [agent for agent, _ in _merged(own)]
-    footprints = [iter(timed_footprints(steps, first_private)) for steps in own]
+    footprints = [iter(timed_footprints(steps, first_private, True)) for steps in own]
     return timetable(actors, [next(footprints[agent]) for agent in actors], True)
 
 

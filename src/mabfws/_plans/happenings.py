@@ -5,22 +5,29 @@ another of them reads or changes, though several may add to one value. What must
 after each happening from its start until before its end.
 """
 
+from __future__ import annotations
+
+from bisect import insort
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from itertools import combinations
+from operator import attrgetter
+from typing import TYPE_CHECKING
 
 from mabfws._exact import Exact, exact
-from mabfws._formulas.durative import SHORTEST
+from mabfws._formulas.durative import SEPARATION
 from mabfws._formulas.logic import Binding
 from mabfws._formulas.printing import atom_text, exact_text, formula_text
 from mabfws._model import EQUAL, Action, Comparison, Effect, Timing
 from mabfws._pddl.syntax import show
 from mabfws._plans.actor import Actor, Event, Fault, Key, Look, State, by_any
-from mabfws._plans.box_actor import BoxActor
 from mabfws._plans.faults import InvalidPlan
 from mabfws._result import Step
+
+if TYPE_CHECKING:
+    from mabfws._plans.box_actor import BoxActor
 
 TOLERANCE = Fraction(1, 1000)  # in a duration, since plans give only so many digits
 
@@ -36,6 +43,7 @@ class _Run:
     duration: Exact
     ends: Exact
     effects: list[tuple[Effect, Binding]]  # at its end, without those whose earlier conditions have failed
+    watched: set[Key] | None = None  # what its conditions over all read, once they have been checked
 
 
 class Timeline:
@@ -51,13 +59,13 @@ class Timeline:
         self.cost: Exact = 0
         self.time: Exact = 0
         self._steps, self._actors_for, self._state = steps, actors_for, state
-        self._running: list[_Run] = []
+        self._running: list[_Run] = []  # by their ends
 
     def run(self) -> None:
         steps = self._steps
         if any(step.begins is None for step in steps):
             for position in range(len(steps)):
-                self._happen(self.time + SHORTEST * bool(position), [position])
+                self._happen(self.time + SEPARATION * bool(position), [position])
                 self._end_before(None)
             return
         starts: dict[Exact, list[int]] = {}
@@ -69,14 +77,14 @@ class Timeline:
         self._end_before(None)
 
     def _end_before(self, time: Exact | None) -> None:
-        while self._running and (next_end := min(run.ends for run in self._running)) != time:
-            if time is not None and next_end > time:
-                return
-            self._happen(next_end, [])
+        """A step that lasts 0 ends here too, in a happening after that of its start."""
+        while self._running and (time is None or self._running[0].ends < time):
+            self._happen(self._running[0].ends, [])
 
     def _happen(self, time: Exact, starting: Sequence[int]) -> None:
-        self.time = time
-        ending, self._running = ([run for run in self._running if (run.ends == time) == ends] for ends in (True, False))
+        self.time, ending = time, []
+        while self._running and self._running[0].ends == time:
+            ending.append(self._running.pop(0))
         events = [(run.position, self._blaming(run.position, partial(self._end, run))) for run in ending]
         for position in starting:
             start = partial(by_any, self._actors_for(self._steps[position]), partial(self._start, position))
@@ -85,11 +93,14 @@ class Timeline:
             if clash := next(clashes(one, other), None) or next(clashes(other, one), None):
                 cause = f"it clashes with step {first + 1} over {atom_text(clash[1])}; they must not happen together"
                 raise self._invalid(second, cause)
+        changed: set[Key] = set()
         for _, event in events:
             event.apply(self._state)
+            changed.update(event.adds, event.deletes, event.sums, event.assigns)
             self.cost += event.cost
         for run in self._running:
-            self._blaming(run.position, partial(self._go_on, run))
+            if run.watched is None or not run.watched.isdisjoint(changed):
+                self._blaming(run.position, partial(self._go_on, run))
 
     def _blaming(self, position: int, check: Callable[[], Event]) -> Event:
         try:
@@ -106,7 +117,7 @@ class Timeline:
 
     def _start(self, position: int, actor: Actor | BoxActor) -> Event:
         step = self._steps[position]
-        if isinstance(actor, BoxActor):
+        if not isinstance(actor, Actor):
             return actor.take(step, self._state)
         action, binding = actor.bind(step)
         duration = self._duration(step, action, Look(actor, self._state), binding)
@@ -118,7 +129,8 @@ class Timeline:
             ends = [
                 each for each in look.instances(timing.effects, binding) if not look.unmet(each[0].at_start, each[1])
             ]
-            self._running.append(_Run(position, actor, timing, binding, duration, self.time + duration, ends))
+            run = _Run(position, actor, timing, binding, duration, self.time + duration, ends)
+            insort(self._running, run, key=attrgetter("ends"))
         return event
 
     @staticmethod
@@ -131,12 +143,13 @@ class Timeline:
         duration = look.defined(fixed[0], binding, "duration") if step.duration is None else exact(step.duration)
         if duration < 0:
             raise Fault(4, f"its duration of {exact_text(duration)} is negative")
-        return duration or TOLERANCE**3  # so that its end comes after its start
+        return duration
 
     def _go_on(self, run: _Run) -> Event:
         look = Look(run.actor, self._state, run.duration)
         look.require(run.timing.over_all, run.binding, "condition over all")
         run.effects = [each for each in run.effects if not look.unmet(each[0].over_all, each[1])]
+        run.watched = {*look.event.reads.facts, *look.event.reads.values}
         return look.event
 
     def _end(self, run: _Run) -> Event:

@@ -8,14 +8,16 @@ A value counts as a fact. A durative step reads and writes for as long as it las
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from mabfws._costs import to_units
+from mabfws._costs import from_units, to_units
+from mabfws._errors import InputError
 from mabfws._exact import Exact
-from mabfws._formulas.durative import SHORTEST
+from mabfws._formulas.durative import SEPARATION
 from mabfws._grounding.amounts import fluents_of
-from mabfws._grounding.task import GroundStep
+from mabfws._grounding.task import HASHED, GroundStep, show
 from mabfws._plans.part import facts_read
 
-_GAP = to_units(SHORTEST)  # between steps with durations, of which one waits for the other
+_GAP = to_units(SEPARATION)  # between steps with durations, of which one waits for the other
+_DIGITS = 15  # that a float surely holds, and times are floats in results and in most readers of plans
 
 
 class Footprint(NamedTuple):
@@ -49,11 +51,17 @@ def footprint(step: GroundStep, first_private: int) -> Footprint:
     return Footprint(reads, writes)
 
 
-def timed_footprints(steps: Sequence[GroundStep], first_private: int) -> list[Footprint]:
-    """Of all one agent's steps."""
-    touched = [(sorted(reads), sorted(writes)) for reads, writes in map(_touched, steps)]
-    public = [[[fact for fact in facts if fact < first_private] for facts in both] for both in touched]
-    private = (Footprint(r[len(p[0]) :], w[len(p[1]) :]) for (r, w), p in zip(touched, public, strict=True))
+def timed_footprints(steps: Sequence[GroundStep], first_private: int, is_held: bool = False) -> list[Footprint]:
+    """Of all one agent's steps. A hashed number goes only to whoever holds the whole task."""
+
+    def is_shown(fact: int) -> bool:
+        return fact < first_private or (is_held and HASHED <= fact < 2 * HASHED)
+
+    touched = list(map(_touched, steps))
+    public = [[sorted(filter(is_shown, facts)) for facts in both] for both in touched]
+    private = (
+        Footprint([*r.difference(p[0])], [*w.difference(p[1])]) for (r, w), p in zip(touched, public, strict=True)
+    )
     return [
         Footprint(reads, writes, sorted(steps[earlier].position for earlier in conflicts), step.cost, step.span)
         for step, (reads, writes), conflicts in zip(steps, public, _conflicts(list(private)), strict=True)
@@ -88,15 +96,31 @@ def timetable(actors: Sequence[int], footprints: Sequence[Footprint], is_timed: 
                 direct.append(other)
         earlier.append(covered | 1 << position)
         starts.append(max((starts[other] + 1 for other in direct), default=0))
-        lasts, gap = (print_.cost, 0) if print_.span is None else (print_.span, _GAP)
-        begins.append(max((ends[other] + gap for other in direct), default=0))
-        ends.append(begins[-1] + lasts)
+        ready = max((ends[other] for other in direct), default=0)
+        begins.append(_next_start(ready) if direct and print_.span is not None else ready)
+        ends.append(begins[-1] + (print_.cost if print_.span is None else print_.span))
         waits.append(tuple(other for other in reversed(direct) if actors[other] != agent))
         after.append(tuple(other for other in reversed(direct) if actors[other] == agent))
         latest[agent] = [position]
     if not is_timed:
         return Timetable(starts, waits)
     return Timetable(starts, waits, after, begins, max(ends, default=0))
+
+
+def _next_start(end: int) -> int:
+    """A late time has fewer decimals, so the gap grows with it."""
+    last_digit: int = 10 ** max(len(str(end + _GAP)) - _DIGITS, 0)
+    return -(-(end + max(_GAP, last_digit)) // last_digit) * last_digit
+
+
+def check_durations(steps: Iterable[GroundStep]) -> None:
+    """That a plan can state each exactly. One that is rounded may overrun a gap, or change what the step does."""
+    for step in steps:
+        if step.span and to_units(from_units(step.span)) != step.span:
+            raise InputError(
+                f"the duration of {show((step.action, *step.arguments))} has more than the {_DIGITS} digits that a "
+                "plan holds; count time in a larger unit"
+            )
 
 
 def overlap_saving(spans: Iterable[int], duration: int, time_weight: Exact | None) -> int:

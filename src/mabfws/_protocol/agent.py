@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from mabfws._grounding.grounder import FactorGrounder, Grounder
 from mabfws._model import Fact, Factor
 from mabfws._options import Options
 from mabfws._plans.part import Part, Precedent
+from mabfws._privacy.clauses import SCHEDULE, TIMES
 from mabfws._privacy.policy import COORDINATOR, LEAD, Policy
 from mabfws._protocol import startup
 from mabfws._protocol.finisher import Finisher
@@ -16,10 +17,12 @@ from mabfws._protocol.party import Party
 from mabfws._protocol.pooling import Pool
 from mabfws._protocol.post import Post, require
 from mabfws._protocol.searcher import Parallel, Searcher
+from mabfws._protocol.wire import cost_to_bytes
 from mabfws.v1 import peer_pb2 as pb
 
 if TYPE_CHECKING:
     from mabfws._blackbox import BlackBox
+    from mabfws._grounding.reads import WrittenReads
 
 _FROM_COORDINATOR = frozenset({"probe", "pause", "resume", "stop"})
 _OF_A_PLAN = frozenset({"trace", "fair", "order", "replay", "footprints", "timetable"})
@@ -55,6 +58,7 @@ class Agent(Party):
         """
         super().__init__(Post(me, count, policy), policy)
         self._options = options = policy.options
+        self._model = model
         self._on_part = on_part
         self._parallel = parallel
         self._precedent = precedent
@@ -65,6 +69,7 @@ class Agent(Party):
         self._finisher: Finisher | None = None
         self._to_improve: Finisher | None = None
         self._best: int | None = None
+        self._keeps_plan = False
         self._begun = self._paused = self._announced = False
         self._counters = pb.Counters()
 
@@ -96,6 +101,21 @@ class Agent(Party):
     @property
     def work(self) -> int:
         return self._searcher.work + self._searcher.dead_ends.work if self._searcher else 0
+
+    @property
+    def _has_only_waits(self) -> bool:
+        """Whether the plan's schedule has no times."""
+        return self.policy.allows(SCHEDULE) and not self.policy.allows(TIMES)
+
+    @cached_property
+    def _reads(self) -> "WrittenReads | None":
+        """Waits alone need none, as they start no two steps at one moment."""
+        assert self.prepared
+        if self.prepared.layout.time_weight is None or self._has_only_waits or not isinstance(self._model, Factor):
+            return None
+        from mabfws._grounding.reads import WrittenReads
+
+        return WrittenReads(self.prepared.task, self._model)
 
     def counters(self) -> pb.Counters:
         return self._counters
@@ -175,6 +195,8 @@ class Agent(Party):
             self._pause(searcher, body)
         else:
             self._paused = self._announced = False
+            if self._keeps_plan:
+                body.cheaper_than = cost_to_bytes(0)
             searcher.on_resume(body)
             finished, self._to_improve = self._to_improve, None
             if finished:
@@ -186,7 +208,7 @@ class Agent(Party):
         assert prepared
         require(not self._finisher or pause.plan > self._finisher.plan, "a plan's number, and so its mask, used twice")
         self._paused = True
-        self._finisher = Finisher(pause.plan, self.post, self.policy, prepared, self._best, self._done)
+        self._finisher = Finisher(pause.plan, self.post, self.policy, prepared, self._reads, self._best, self._done)
         if pause.finder != self.post.me:
             return
         if goal := searcher.goal() or (searcher.nearest()[1:] if pause.settles else None):
@@ -224,6 +246,7 @@ class Agent(Party):
             self._on_part(part)
             self._best = self._finisher.value
             self._to_improve = None if self._finisher.is_improvement else self._finisher
+            self._keeps_plan = self._hides_overlaps(table)
         cost = self._finisher.cost
         masked = self._startup.masks.hide_number(cost, f"plan {table.plan}")
         done = pb.Traced(plan=table.plan, report=self._report(), masked_cost=masked)
@@ -233,6 +256,12 @@ class Agent(Party):
             done.timetable.MergeFrom(table)
             done.timetable.ClearField("begins")
         self.post.send(COORDINATOR, cost, done=done)
+
+    def _hides_overlaps(self, table: pb.Timetable) -> bool:
+        """Whether the metric gains by the plan's overlaps and nobody knows how much, so no other is surely better."""
+        assert self.prepared
+        overlaps = len(set(table.starts)) < len(table.starts)
+        return overlaps and self._has_only_waits and bool(self.prepared.layout.time_weight)
 
     def _report(self) -> pb.Report:
         disclosed = [clause.name for clause in self.policy.in_force]

@@ -1,6 +1,7 @@
 """From a goal state or a draft to each agent's own part of the plan: find its steps, then shorten and schedule it."""
 
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 from mabfws._grounding.steps import goals_left_out, ground_step, start_and_goal
 from mabfws._grounding.task import GroundStep, initial_values
@@ -15,6 +16,9 @@ from mabfws._protocol.talker import Run
 from mabfws._search import kernel
 from mabfws.v1 import peer_pb2 as pb
 
+if TYPE_CHECKING:
+    from mabfws._grounding.reads import WrittenReads
+
 _MOST_STEPS = 1 << 24
 
 
@@ -27,14 +31,19 @@ class Finisher:
         post: Post,
         policy: Policy,
         prepared: Prepared,
+        reads: "WrittenReads | None",
         best: int | None,
         done: Callable[[Part | None, pb.Order, pb.Timetable], None],
     ) -> None:
-        """`best` is the `value` of the best plan so far. If this is no better, `done` gets no part."""
+        """`best` is the `value` of the best plan so far. If this is no better, `done` gets no part.
+
+        There are `reads` where steps with durations get times.
+        """
         self.plan = plan
         self.value: int | None = None  # the objective's, as far as the lead knows it
         self.is_improvement = False  # it comes from the lane that improves plans
         self.is_mended = False  # this agent found it, in the lane that repairs
+        self._reads = reads
         self._best = best
         self._post = post
         self._prepared = prepared
@@ -114,6 +123,7 @@ class Finisher:
             found |= zip(own, self._copied, strict=False)
             self._actions = [action for action, _ in found.values()]
             steps = [step._replace(position=position) for position, (_, step) in found.items()]
+            steps = list(map(self._reads.added_to, steps)) if self._reads else steps
             unmet = self._unmet(order.last) if order.HasField("last") else set()
             init, goal = start_and_goal(self._task, steps, unmet)
             first_private, numbers = self._task.first_private, self._task.numbers
@@ -135,6 +145,7 @@ class Finisher:
                 self._pass_on(shorten.Baton(), 0)
             return
         self._final = True
+        schedule.check_durations(self._part.steps)
         if self._policy.allows(TIMES) or self._policy.allows(SCHEDULE):
             self._post.send(LEAD, footprints=self._own_footprints(self._part.steps))
         else:
