@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 
-from mabfws._exact import Written
+from mabfws._exact import Exact, Written, exact
 
 _PLACES = 18
 ONE: int = 10**_PLACES
@@ -33,6 +33,11 @@ def from_units(units: int) -> float:
 
 def total(costs: Iterable[float]) -> float:
     return from_units(sum(map(to_units, costs)))
+
+
+def metric_value(cost: Written, offset: Exact, maximizes: bool) -> float:
+    """From what a plan adds to the quantity that is minimized, and what that is at first."""
+    return float((exact(cost) + offset) * (-1 if maximizes else 1))
 
 
 def number(value: float) -> float:

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from mabfws._errors import Status
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from threading import Event
 
     from mabfws._blackbox import BlackBox
+    from mabfws._plans.assemble import Plan
     from mabfws._plans.part import Precedent
     from mabfws._plans.precedent import OldPlan
 
@@ -107,7 +109,9 @@ def run(
 
         options.check_can_repair()
         old = share_out(steps_of(repair), factors, names)
-    record, outcome = Record(names, began, progress, transcript, on_plan), None
+    loaded = {} if host else _loaded(boxes)
+    check = partial(_check, task, loaded, {name: str(place) for name, place in boxes.items()} if host else {})
+    record, outcome = Record(task, names, options, check, began, progress, transcript, on_plan), None
     try:
         if host:
             from mabfws._local.holder import run_over_grpc
@@ -116,7 +120,7 @@ def run(
         else:
             from mabfws._local.in_process import run_in_process
 
-            outcome = run_in_process([*factors, *boxes.values()], old, options, record, is_cancelled)
+            outcome = run_in_process([*factors, *loaded.values()], old, options, record, is_cancelled)
     finally:
         record.close(bool(outcome and outcome.status.has_plan))
     if raises and record.is_interrupted:
@@ -130,3 +134,22 @@ def run(
     if task and outcome.status in (Status.UNSOLVABLE, Status.EXHAUSTED):
         result = replace(result, message="; ".join((result.message, *task.missing_values())))
     return result
+
+
+def _check(task: Task | None, loaded: "Mapping[str, BlackBox]", places: Mapping[str, str], plan: "Plan") -> None:
+    if places:
+        from mabfws._local.checker import check_plan_apart
+
+        check_plan_apart(task, plan, places)
+    else:
+        from mabfws._plans.final_check import check_plan
+
+        check_plan(task, plan, loaded)
+
+
+def _loaded(boxes: "Mapping[str, BlackBox | str]") -> "dict[str, BlackBox]":
+    if not boxes:
+        return {}
+    from mabfws._model_code import load_model
+
+    return {name: load_model(box) if isinstance(box, str) else box for name, box in boxes.items()}

@@ -9,6 +9,7 @@ with Client("planner.example:7400", certs="certs/client") as client:
 
 import secrets
 import time
+from collections import deque
 from collections.abc import Callable, Collection, Generator, Iterator, Sequence
 from typing import Any
 
@@ -40,6 +41,7 @@ __all__ = ["Client", "Job", "JobSummary", "OwnSteps", "OwnerClient", "ServiceErr
 _RESTART_SECONDS = 60  # for a coordinator to come back
 _AGENTS_SECONDS = 15  # for its agents to follow
 _LOOK_SECONDS = 5
+_TASKS_HELD = 64
 _SLOWEST_LINK = 32_000  # bytes a second
 
 
@@ -65,6 +67,7 @@ class Client(Connection):
         super().__init__("the coordinator", address, credentials, COORDINATOR_HOST, timeout)
         self._seal_key = credentials.seal_key if credentials else None
         self._wait = wait
+        self._tasks: deque[tuple[str, Task]] = deque(maxlen=_TASKS_HELD)  # by job, to check its plan against
 
     @property
     def _stub(self) -> coordinator_pb2_grpc.CoordinatorStub:
@@ -98,7 +101,9 @@ class Client(Connection):
             job: coordinator_pb2.Job = self._stub.Submit(request, timeout=seconds)
             return job
 
-        return self._submitted(request, send, old is not None)
+        job = self._submitted(request, send, old is not None, whole)
+        self._tasks.append((job.id, whole))
+        return job
 
     def submit_owners(
         self, agents: Sequence[str], *, repair: str = "", execute: bool = False, linger: float = 0, **options: Any
@@ -132,7 +137,7 @@ class Client(Connection):
 
     def watch(self, job: str, *, outage: float = 120) -> Generator[Job, None, None]:
         """The job each time it changes, until it has finished. The coordinator may be away for `outage` seconds."""
-        opener = Opener(self._seal_key)
+        opener = self._opener(job)
         patience: Patience | None = self._for_a_restart()
         while True:
             call = self._stub.Watch(coordinator_pb2.JobRequest(id=job))
@@ -168,7 +173,11 @@ class Client(Connection):
                 return
 
     def _submitted(
-        self, request: coordinator_pb2.SubmitRequest, send: Callable[[], coordinator_pb2.Job], has_past: bool
+        self,
+        request: coordinator_pb2.SubmitRequest,
+        send: Callable[[], coordinator_pb2.Job],
+        has_past: bool,
+        task: Task | None = None,
     ) -> Job:
         """A job `has_past` if it repairs or executes a plan."""
         if has_past:
@@ -177,7 +186,7 @@ class Client(Connection):
         if is_new and self._patiently(self._version, self._for_a_restart()) == 1:
             what = "hide costs" if request.options.hide_costs else "repair or execute a plan, nor leave goals out"
             raise InputError(f"{self._server} speaks protocol version 1, which cannot {what}; upgrade it")
-        return Opener(self._seal_key).open(self._patiently(send, self._for_a_restart(NOT_YET)))
+        return Opener(self._seal_key, task).open(self._patiently(send, self._for_a_restart(NOT_YET)))
 
     def _version(self) -> int:
         try:
@@ -190,7 +199,10 @@ class Client(Connection):
     def _about(self, method: str, job: str, patience: Patience) -> Job:
         request = coordinator_pb2.JobRequest(id=job)
         answer = self._patiently(lambda: getattr(self._stub, method)(request, timeout=self._timeout), patience)
-        return Opener(self._seal_key).open(answer)
+        return self._opener(job).open(answer)
+
+    def _opener(self, job: str) -> Opener:
+        return Opener(self._seal_key, dict(self._tasks.copy()).get(job))
 
     def _for_a_look(self) -> Patience:
         return Patience(_LOOK_SECONDS if self._wait is None else self._wait)

@@ -11,7 +11,6 @@ from mabfws._errors import Status
 from mabfws._local.memory import resident_bytes
 from mabfws._local.record import Record
 from mabfws._model import Factor
-from mabfws._model_code import load_model
 from mabfws._options import Options
 from mabfws._plans.part import Precedent
 from mabfws._privacy.policy import Consent, Policy
@@ -26,7 +25,7 @@ _SAMPLE_SECONDS = 0.05
 
 
 def run_in_process(
-    models: Sequence[Factor | BlackBox | str],
+    models: Sequence[Factor | BlackBox],
     precedents: Sequence[Precedent | None],
     options: Options,
     record: Record,
@@ -35,7 +34,7 @@ def run_in_process(
     coordinator = Coordinator(len(models), options)
     agents = [
         Agent(
-            load_model(model) if isinstance(model, str) else model,
+            model,
             me,
             len(models),
             Policy(options, Consent(), whole_task_held=True, repairs=bool(precedents[me])),

@@ -4,10 +4,15 @@ import math
 import os
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
+from mabfws._costs import metric_value
 from mabfws._errors import MabfwsError, Status
-from mabfws._plans.assemble import assemble, makespan
+from mabfws._options import Options
+from mabfws._pddl.task import Task
+from mabfws._plans.assemble import Plan, assemble, makespan
 from mabfws._plans.part import Part
 from mabfws._protocol.outcome import Outcome
 from mabfws._result import AgentProgress, Progress, Result
@@ -18,13 +23,16 @@ _MOST_SAMPLES = 300
 class Record:
     def __init__(
         self,
+        task: Task | None,
         names: Sequence[str],
+        options: Options,
+        check: Callable[[Plan], None],
         began: float,
         progress: Callable[[Progress], None] | None,
         transcript: str | os.PathLike[str] | None,
         on_plan: Callable[[Result], None] | None = None,
     ) -> None:
-        """`began` is on the clock of `time.monotonic`."""
+        """`began` is on the clock of `time.monotonic`. No plan leaves before it has passed the `check`."""
         self.names = names
         self.began = began
         self.failures: dict[int, MabfwsError] = {}
@@ -32,7 +40,11 @@ class Record:
         self.breakdown: MabfwsError | None = None  # of the coordinator's process
         self.is_interrupted = False
         self._progress, self._on_plan = progress, on_plan
-        self._told: tuple[int | None, tuple[float, float]] = None, (math.inf, math.inf)
+        self._options, self._check = options, check
+        self._metric = (task.metric_offset, task.maximizes) if task else (0, False)
+        self._best_until: dict[int, Plan] = {}  # by plan, where agents cannot tell which of them is the best
+        self._told: tuple[int | None, tuple[float, ...]] = None, (math.inf,)
+        self._fault: MabfwsError | None = None  # in making or checking a plan
         self._parts: list[dict[int, Part]] = [{} for _ in names]
         self._agents = tuple(AgentProgress(name) for name in names)
         self._history: list[Progress] = []
@@ -58,11 +70,26 @@ class Record:
     def add_part(self, agent: int, part: Part) -> None:
         """Only the latest plan, and the one before in case the latest is never completed, can be the result."""
         self._parts[agent] = dict([*self._parts[agent].items(), (part.plan, part)][-2:])
+        agents_cannot_tell = part.time_weight and self._options.optimize and self._options.share != "plans"
+        if agents_cannot_tell and self._is_complete(part.plan):
+            with suppress(MabfwsError):  # it is raised again if this plan is the result
+                candidates = [*self._best_until.values()][-1:]
+                self._best_until[part.plan] = min([*candidates, self._plan(part.plan)], key=Plan.rank)
+
+    def _is_complete(self, plan: int | None) -> bool:
+        return all(plan in parts for parts in self._parts)
+
+    def _plan(self, number: int) -> Plan:
+        return self._best_until.get(number) or assemble([parts[number] for parts in self._parts], self.names)
+
+    def _figures(self, best: Outcome) -> tuple[float, float | None]:
+        plan = self._best_until.get(best.plan or 0) or next(reversed(self._best_until.values()), best)
+        return metric_value(plan.cost or 0, *self._metric), plan.duration
 
     def sample(self, counters: Sequence[dict[str, Any]], best: Outcome | None, last: bool = False) -> None:
         """`counters` holds the fields of each agent's `AgentProgress`, but for its name."""
         self._agents = tuple(AgentProgress(n, **c) for n, c in zip(self.names, counters, strict=True))
-        figures = (best.cost, best.duration) if best else ()
+        figures = self._figures(best) if best else ()
         progress = Progress(time.monotonic() - self.began, self._agents, *figures)
         if last or self._samples % self._stride == 0:
             self._history.append(progress)
@@ -71,19 +98,35 @@ class Record:
             self._history, self._stride = self._history[::2], 2 * self._stride
         if self._progress:
             self._progress(progress)
-        if self._on_plan and best and best.plan != self._told[0] and all(best.plan in each for each in self._parts):
-            result = self.result(best)
-            figures = result.cost or 0, result.duration or 0
-            if figures < self._told[1]:
-                self._on_plan(result)
-            self._told = best.plan, min(figures, self._told[1])
+        if self._on_plan and best and best.plan != self._told[0] and self._is_complete(best.plan):
+            plan = self._checked_plan(best)
+            rank = plan.rank(self._options.objective) if plan else self._told[1]
+            if rank < self._told[1]:
+                self._on_plan(self._result(best, plan))
+            self._told = best.plan, min(rank, self._told[1])
+
+    def _checked_plan(self, outcome: Outcome) -> Plan | None:
+        if outcome.plan is None or self._fault:
+            return None
+        try:
+            self._check(plan := self._plan(outcome.plan))
+        except MabfwsError as fault:
+            self._fault = fault
+            return None
+        return plan
 
     def result(self, outcome: Outcome) -> Result:
-        plan = None if outcome.plan is None else assemble([parts[outcome.plan] for parts in self._parts], self.names)
+        plan = self._checked_plan(outcome)
+        if self._fault:
+            failure = Outcome(self._fault.status, share=outcome.share, disclosed=outcome.disclosed)
+            return replace(self._result(failure, None), message=str(self._fault))
+        return self._result(outcome, plan)
+
+    def _result(self, outcome: Outcome, plan: Plan | None) -> Result:
         return Result(
             outcome.status,
             plan.steps if plan else (),
-            cost=plan.cost if plan else None,
+            cost=metric_value(plan.cost, *self._metric) if plan else None,
             makespan=makespan(plan.steps) if plan else None,
             duration=plan.duration if plan else None,
             optimal=outcome.optimal,

@@ -1,22 +1,26 @@
 """A black box, asked directly in a state. Its private state is one private fact, which holds that state's number."""
 
 import copy
+from collections.abc import Collection
 from typing import Any
 
 from mabfws._blackbox import BlackBox, Move
 from mabfws._exact import exact
+from mabfws._formulas.printing import formula_text
 from mabfws._grounding.opaque import fact_in
-from mabfws._grounding.task import show
+from mabfws._grounding.task import OWN_GOAL, show
 from mabfws._model_code import model_error
 from mabfws._plans.actor import Event, Fault, Key, State
+from mabfws._plans.choices import Choices
 from mabfws._result import Step
 
 _STATE = "(state)"
 
 
 class BoxActor:
-    def __init__(self, name: str, box: BlackBox) -> None:
-        self.name, self.box = name, box
+    def __init__(self, name: str, box: BlackBox, choices: Choices | None = None) -> None:
+        """Without `choices`, a step is the first move of its name."""
+        self.name, self.box, self._choices = name, box, choices
         self.facts: dict[str, Key] = {text: ("", fact_in(text)) for text in box.facts}
         self._numbers: dict[bytes, int] = {}
         self._states: list[Any] = []
@@ -41,13 +45,18 @@ class BoxActor:
         holding = frozenset(text for text, key in self.facts.items() if key in state.facts)
         try:
             moves = [m for m in self.box.successors(private, holding) if call_of(m) == (step.action, step.arguments)]
-            changes = [{self.facts[text] for text in texts} for move in moves[:1] for texts in (move.add, move.delete)]
+            changes = [[{self.facts[text] for text in texts} for texts in (move.add, move.delete)] for move in moves]
         except (Exception, SystemExit) as error:
             raise model_error(error) from error
         if not moves:
             raise Fault(5 if step.agent else 0, f"the model of '{self.name}' has no such move here")
-        reads, (adds, deletes) = State({before, *self.facts.values()}), changes
-        return Event(reads, {*adds, self._key(moves[0].state)}, {*deletes, before}, cost=exact(moves[0].cost))
+        chosen = 0
+        if len(moves) > 1 and self._choices:
+            chosen = self._choices.choose(
+                len(moves), (id(step), frozenset(state.facts), frozenset(state.values.items()))
+            )
+        reads, move, (adds, deletes) = State({before, *self.facts.values()}), moves[chosen], changes[chosen]
+        return Event(reads, {*adds, self._key(move.state)}, {*deletes, before}, cost=exact(move.cost))
 
     def is_at_goal(self, state: State) -> bool:
         try:
@@ -55,9 +64,10 @@ class BoxActor:
         except (Exception, SystemExit) as error:
             raise model_error(error) from error
 
-    def unmet(self, state: State) -> str | None:
+    def unmet(self, state: State, left_out: Collection[str]) -> str | None:
         wanted = (show(fact) for fact in sorted(map(fact_in, self.box.goals)) if ("", fact) not in state.facts)
-        return next(wanted, None if self.is_at_goal(state) else f"of '{self.name}' itself")
+        is_done = formula_text(OWN_GOAL) in left_out or self.is_at_goal(state)
+        return next((goal for goal in wanted if goal not in left_out), None if is_done else f"of '{self.name}' itself")
 
 
 def call_of(move: Move) -> tuple[str, tuple[str, ...]]:

@@ -1,24 +1,30 @@
 """Checks a plan against the factors' own formulas, and the black boxes' own moves."""
 
-from collections.abc import Mapping, Sequence
-from functools import partial
-from typing import NamedTuple
+from __future__ import annotations
 
-from mabfws._blackbox import BlackBox
-from mabfws._exact import Exact, exact
-from mabfws._formulas.logic import changed_terms
+from collections.abc import Collection, Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+from mabfws._costs import metric_value
+from mabfws._exact import exact
+from mabfws._formulas.logic import changed_terms, conjuncts
 from mabfws._formulas.printing import formula_text
+from mabfws._grounding.formulas import Expander
 from mabfws._pddl.syntax import count, show
 from mabfws._pddl.task import Task
 from mabfws._plans.actor import Actor, Event, Fault, Look, State, by_any
-from mabfws._plans.box_actor import BoxActor
+from mabfws._plans.choices import Choices
 from mabfws._plans.faults import InvalidPlan
-from mabfws._plans.happenings import Timeline
 from mabfws._result import Step
+
+if TYPE_CHECKING:  # `solve` checks every plan, and most tasks need neither these nor durations
+    from mabfws._blackbox import BlackBox
+    from mabfws._plans.box_actor import BoxActor
 
 
 class Verdict(NamedTuple):
-    cost: float  # the metric, without what it holds at first
+    cost: float  # the metric's value
     duration: float | None  # in a task with durative actions
 
 
@@ -26,23 +32,36 @@ def validate(task: Task, steps: Sequence[Step]) -> float:
     return judge(task, steps).cost
 
 
-def judge(task: Task, steps: Sequence[Step], boxes: Mapping[str, BlackBox] | None = None) -> Verdict:
-    """Raises `InvalidPlan`, naming the first step that cannot run or a goal that is not met."""
-    cast = Cast(task, boxes or {})
+def judge(
+    task: Task, steps: Sequence[Step], boxes: Mapping[str, BlackBox] | None = None, left_out: Collection[str] = ()
+) -> Verdict:
+    """Raises `InvalidPlan`, naming the first step that cannot run, or a goal that is neither met nor `left_out`."""
+    cast, first_fault = Cast(task, boxes or {}), None
+    while True:
+        try:
+            return _replay(task, cast, steps, left_out)
+        except InvalidPlan as fault:
+            first_fault = first_fault or fault
+            if not cast.choices.backtrack():
+                raise first_fault from None
+
+
+def _replay(task: Task, cast: Cast, steps: Sequence[Step], left_out: Collection[str]) -> Verdict:
     state = cast.start()
     if task.is_timed:
+        from mabfws._plans.happenings import Timeline
+
         timeline = Timeline(steps, cast.candidates, state)
         timeline.run()
         weight = max(exact(factor.price_of_time) for factor in task.factors if factor.is_timed)
-        verdict = Verdict(float(timeline.cost + weight * timeline.time), float(timeline.time))
+        cost, duration = timeline.cost + weight * timeline.time, float(timeline.time)
     else:
-        cost: Exact = 0
+        cost, duration = 0, None
         for position, step in enumerate(steps):
             (event := cast.take(step, position, state)).apply(state)
             cost += event.cost
-        verdict = Verdict(float(cost), None)
-    cast.check_goals(state, len(steps))
-    return verdict
+    cast.check_goals(state, len(steps), frozenset(left_out))
+    return Verdict(metric_value(cost, task.metric_offset, task.maximizes), duration)
 
 
 class Cast:
@@ -52,7 +71,12 @@ class Cast:
         actions = (action for factor in task.factors for action in factor.actions)
         self._changing = frozenset(term[0] for action in actions for term in changed_terms(action))
         self._actors = {factor.agent: Actor(factor, self._changing) for factor in task.factors}
-        self._boxes = {name.lower(): BoxActor(name, box) for name, box in boxes.items()}
+        self.choices = Choices()
+        self._boxes: dict[str, BoxActor] = {}
+        for name, box in boxes.items():
+            from mabfws._plans import box_actor
+
+            self._boxes[name.lower()] = box_actor.BoxActor(name, box, self.choices)
         self._all: dict[str, Actor | BoxActor] = {**self._actors, **self._boxes}
 
     def start(self) -> State:
@@ -79,19 +103,21 @@ class Cast:
             call = show([step.action, *step.arguments])
             raise InvalidPlan(f"step {position + 1}, {call}: {fault}", position) from None
 
-    def check_goals(self, state: State, steps: int) -> None:
+    def check_goals(self, state: State, steps: int, left_out: Collection[str] = ()) -> None:
         after = f"does not hold after {count(steps, 'step')}"
         for actor in self._actors.values():
-            look = Look(actor, state)
-            if unmet := look.unmet(actor.factor.goal, {}):
+            look, goals = Look(actor, state), [actor.factor.goal]
+            if left_out:
+                goals = [g for g in conjuncts(Expander(actor.factor)(goals[0], {})) if formula_text(g) not in left_out]
+            if unmet := next(filter(None, (look.unmet(goal, {}) for goal in goals)), None):
                 raise InvalidPlan(f"the goal {formula_text(*unmet)} {after}{look.values_in(*unmet)}")
         for box in self._boxes.values():
-            if goal := box.unmet(state):
+            if goal := box.unmet(state, left_out):
                 raise InvalidPlan(f"the goal {goal} {after}")
 
 
 def _take(step: Step, state: State, actor: Actor | BoxActor) -> Event:
-    if isinstance(actor, BoxActor):
+    if not isinstance(actor, Actor):
         return actor.take(step, state)
     action, binding = actor.bind(step)
     look = Look(actor, state)

@@ -3,16 +3,21 @@
 import dataclasses
 import json
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from fractions import Fraction
 from typing import Literal
 
 from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey
 
-from mabfws._costs import number
+from mabfws._costs import metric_value, number
 from mabfws._errors import MabfwsError, Status
 from mabfws._options import Options
+from mabfws._pddl.task import Task
 from mabfws._plans.assemble import Plan, assemble, makespan
+from mabfws._plans.final_check import check_plan
+from mabfws._plans.part import Part
 from mabfws._plans.stored import part_from_bytes
 from mabfws._privacy.sealing import Purpose, unseal
 from mabfws._protocol.wire import counter_fields, options_from_proto
@@ -107,8 +112,10 @@ def own_steps_of(answer: agent_pb2.OwnSteps) -> OwnSteps:
 class Opener:
     """Reads successive messages about one job, and assembles each of its plans only once."""
 
-    def __init__(self, key: X25519PrivateKey | None) -> None:
-        self._key = key
+    def __init__(self, key: X25519PrivateKey | None, task: Task | None = None) -> None:
+        """With the job's `task`, each plan is checked against it."""
+        self._key, self._task = key, task
+        self._fault: MabfwsError | None = None  # in assembling or checking the plan
         self._plan: coordinator_pb2.Plan | None = None
         self._opened = Plan((), 0, 0)
 
@@ -116,11 +123,11 @@ class Opener:
         sealed = job.mode == coordinator_pb2.MODE_SEALED
         memo = Memo(**json.loads(self._unseal(job.memo, "memo"))) if sealed else Memo(list(job.agents))
         names, steps, cost, span, length = memo.names, None, None, None, None
-        if job.HasField("plan"):
-            plan = self._open_plan(job.plan, names)
-            steps, cost, span = plan.steps, number(plan.cost), makespan(plan.steps)
+        metric = Fraction(memo.offset), memo.maximizes
+        if job.HasField("plan") and (plan := self._open_plan(job.plan, names)):
+            steps, cost, span = plan.steps, number(metric_value(plan.cost, *metric)), makespan(plan.steps)
             length = number(plan.duration) if sealed or job.plan.HasField("duration") else None
-        progress = dataclasses.replace(_progress(job.progress, names), best_cost=cost, best_duration=length)
+        progress = dataclasses.replace(_progress(job.progress, names, metric), best_cost=cost, best_duration=length)
         summary, result = summary_of(job), None
         if summary.status:
             result = Result(
@@ -132,7 +139,7 @@ class Opener:
                 optimal=job.result.optimal,
                 seconds=progress.seconds,
                 agents=progress.agents,
-                history=tuple(_progress(sample, names) for sample in job.result.history),
+                history=tuple(_progress(sample, names, metric) for sample in job.result.history),
                 share=job.result.share,
                 disclosed=tuple(job.result.disclosed),
                 message=self._message(job.result, names) if sealed else job.result.message,
@@ -141,18 +148,29 @@ class Opener:
             )
             if result.status is Status.UNSOLVABLE and memo.doubt:
                 result = dataclasses.replace(result, status=Status.BAD_INPUT, message=memo.doubt)
-                summary = dataclasses.replace(summary, status=result.status)
+            if self._fault:
+                result = dataclasses.replace(result, status=self._fault.status, message=str(self._fault), optimal=False)
+            summary = dataclasses.replace(summary, status=result.status)
         shared = {field.name: getattr(summary, field.name) for field in dataclasses.fields(summary)}
         return Job(
             **shared, progress=progress, best=steps, result=result, headway=_headway(job), repairs=job.execution.repairs
         )
 
-    def _open_plan(self, plan: coordinator_pb2.Plan, names: list[str]) -> Plan:
-        if plan != self._plan:
-            parts = [part_from_bytes(self._unseal(part, "part")) for part in plan.sealed_parts]
+    def _open_plan(self, plan: coordinator_pb2.Plan, names: list[str]) -> Plan | None:
+        if plan != self._plan and not self._fault:
+            parts = [self._parts(sealed) for sealed in (plan.sealed_parts, plan.first_sealed_parts) if sealed]
             steps = tuple(map(step_from_proto, plan.steps))
-            self._plan, self._opened = plan, assemble(parts, names) if parts else Plan(steps, plan.cost, plan.duration)
-        return self._opened
+            try:
+                plans = [assemble(each, names) for each in parts] or [Plan(steps, plan.cost, plan.duration)]
+                self._plan, self._opened = plan, min(plans, key=Plan.rank)
+                if self._task and parts:  # the coordinator has checked any other
+                    check_plan(self._task, self._opened)
+            except MabfwsError as fault:
+                self._fault = fault
+        return None if self._fault else self._opened
+
+    def _parts(self, sealed: Sequence[bytes]) -> list[Part]:
+        return [part_from_bytes(self._unseal(part, "part")) for part in sealed]
 
     def _message(self, result: coordinator_pb2.Result, names: list[str]) -> str:
         known = {f"#{index}": name for index, name in enumerate(names)}
@@ -173,8 +191,8 @@ def _headway(job: coordinator_pb2.Job) -> dict[str, Headway] | None:
     return dict(zip(job.agents, map(of, job.execution.agents), strict=True)) if job.HasField("execution") else None
 
 
-def _progress(progress: coordinator_pb2.Progress, names: list[str]) -> Progress:
+def _progress(progress: coordinator_pb2.Progress, names: list[str], metric: tuple[Fraction, bool]) -> Progress:
     counters = progress.agents or [peer_pb2.Counters()] * len(names)
-    best = number(progress.best_cost) if progress.HasField("best_cost") else None
+    best = number(metric_value(progress.best_cost, *metric)) if progress.HasField("best_cost") else None
     agents = (AgentProgress(name, **counter_fields(each)) for name, each in zip(names, counters, strict=False))
     return Progress(progress.seconds, tuple(agents), best)

@@ -24,6 +24,13 @@ class Memo:
 
     names: list[str]
     doubt: str = ""
+    offset: str = "0"  # this and the next are the task's, for `metric_value`
+    maximizes: bool = False
+
+    def text(self) -> str:
+        """Without the defaults, as a client of an earlier release takes no key that it does not know."""
+        fields = dataclasses.fields(self)
+        return json.dumps({f.name: getattr(self, f.name) for f in fields if getattr(self, f.name) != f.default})
 
 
 def factor_texts(task: Task, repair: Sequence[Step] | None = None) -> list[agent_pb2.FactorText]:
@@ -54,9 +61,9 @@ def sealed_task(
         agent_pb2.SealedFactor(factor=text, reply_key=reply_key, share=share, hide_costs=hides)
         for text in factor_texts(task, repair)
     )
-    memo = Memo([factor.agent for factor in task.factors], doubt_about(task))
+    memo = Memo([factor.agent for factor in task.factors], doubt_about(task), str(task.metric_offset), task.maximizes)
     return coordinator_pb2.SealedTask(
         pool_key=pool_key,
         factors=[seal(factor.SerializeToString(), pool_key, "factor") for factor in factors],
-        memo=seal(json.dumps(dataclasses.asdict(memo)).encode(), reply_key, "memo"),
+        memo=seal(memo.text().encode(), reply_key, "memo"),
     )

@@ -219,20 +219,22 @@ class Progress(_message.Message):
     def __init__(self, seconds: _Optional[float] = ..., agents: _Optional[_Iterable[_Union[_peer_pb2.Counters, _Mapping]]] = ..., best_cost: _Optional[float] = ...) -> None: ...
 
 class Plan(_message.Message):
-    __slots__ = ("steps", "cost", "makespan", "sealed_parts", "duration", "loads")
+    __slots__ = ("steps", "cost", "makespan", "sealed_parts", "duration", "loads", "first_sealed_parts")
     STEPS_FIELD_NUMBER: _ClassVar[int]
     COST_FIELD_NUMBER: _ClassVar[int]
     MAKESPAN_FIELD_NUMBER: _ClassVar[int]
     SEALED_PARTS_FIELD_NUMBER: _ClassVar[int]
     DURATION_FIELD_NUMBER: _ClassVar[int]
     LOADS_FIELD_NUMBER: _ClassVar[int]
+    FIRST_SEALED_PARTS_FIELD_NUMBER: _ClassVar[int]
     steps: _containers.RepeatedCompositeFieldContainer[Step]
     cost: float
     makespan: int
     sealed_parts: _containers.RepeatedScalarFieldContainer[bytes]
     duration: float
     loads: _containers.RepeatedCompositeFieldContainer[Load]
-    def __init__(self, steps: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., cost: _Optional[float] = ..., makespan: _Optional[int] = ..., sealed_parts: _Optional[_Iterable[bytes]] = ..., duration: _Optional[float] = ..., loads: _Optional[_Iterable[_Union[Load, _Mapping]]] = ...) -> None: ...
+    first_sealed_parts: _containers.RepeatedScalarFieldContainer[bytes]
+    def __init__(self, steps: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., cost: _Optional[float] = ..., makespan: _Optional[int] = ..., sealed_parts: _Optional[_Iterable[bytes]] = ..., duration: _Optional[float] = ..., loads: _Optional[_Iterable[_Union[Load, _Mapping]]] = ..., first_sealed_parts: _Optional[_Iterable[bytes]] = ...) -> None: ...
 
 class Load(_message.Message):
     __slots__ = ("cost", "busy")
