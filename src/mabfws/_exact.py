@@ -23,7 +23,11 @@ def plain(number: Exact) -> Exact:
 
 
 def fits(number: Exact) -> bool:
-    return max(abs(number.numerator), number.denominator).bit_length() <= MOST_BITS
+    return bits(number) <= MOST_BITS
+
+
+def bits(number: Exact) -> int:
+    return max(number.numerator.bit_length(), number.denominator.bit_length())
 
 
 def _multiples(number: Exact, step: Exact) -> int:

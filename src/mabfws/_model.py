@@ -160,6 +160,7 @@ class Factor:
     banned: frozenset[tuple[str, tuple[str, ...]]] = frozenset()  # steps that are not to be planned
     offset: Offset = field(default_factory=Offset)
     weights: frozenset[Fact] = frozenset()  # public terms that its metric takes for constants, unchecked against peers
+    peer_tallies: frozenset[str] = frozenset()  # public functions of its metric that it prices with, also unchecked
 
     def is_private(self, fact: Fact) -> bool:
         return (

@@ -3,7 +3,9 @@
 from fractions import Fraction
 
 import pytest
+from jobs import simulate
 
+from mabfws import Status
 from mabfws._errors import InputError, UnsupportedError
 from mabfws._pddl.loading import load_texts, parse_factor
 from mabfws._pddl.task import Task
@@ -114,3 +116,32 @@ def test_a_product_of_what_two_agents_change_is_refused(metric):
     texts = files("(increase (x) 1)", init, f"minimize {metric}", "ann")
     with pytest.raises(UnsupportedError, match=r"weighted sum.*'bob' changes 'y'"):
         load_texts(texts | files("(increase (y) 1)", init, "minimize (total-cost)", "bob"))
+
+
+@pytest.mark.parametrize("share", ["states", "plans"])
+@pytest.mark.parametrize("rewritten", [False, True])
+def test_owners_find_that_a_weight_changes_before_they_search(share, rewritten):
+    def job(second):
+        init, metric = {"x": 1, "y": 1, "k": 9}, "minimize (* (x) (y))"
+        task = apart(files("(increase (x) 1)", init, metric, "ann") | files(second, init, metric, "bob"))
+        return simulate((apart(as_files(task)) if rewritten else task).factors, held=False, share=share, optimize=True)
+
+    assert job("(increase (y) 1)").outcome.status is Status.UNSUPPORTED
+    constant = job("(increase (x) 2)")
+    assert (constant.outcome.cost, constant.outcome.optimal) == (1, True)
+    assert [note for note in constant.agents[0].pool.facts if note != ("done",)] == [("(read)", "y")]
+
+
+def test_checked_factors_pool_nothing_about_their_weights():
+    texts = [files("(increase (x) 1)", {"x": 1, "k": 9}, "minimize (* (k) (x))", agent) for agent in ("ann", "bob")]
+    job = simulate(apart(as_files(load_texts(texts[0] | texts[1]))).factors)
+    assert (job.outcome.cost, list(job.agents[0].pool.facts)) == (9, [("done",)])
+
+
+@pytest.mark.parametrize("read", [load_texts, apart, lambda texts: apart(as_files(apart(texts)))])
+def test_a_cost_sees_what_a_peer_adds_to_a_function_of_the_metric(read):
+    init, metric = {"x": 0, "y": 0}, "minimize (+ (total-cost) (x))"
+    texts = files("(increase (x) 5) (increase (y) 1)", init, metric, "ann", pre="(= (y) 0)")
+    texts |= files("(increase (total-cost) (x)) (increase (y) 1)", init, metric, "bob", pre="(= (y) 1)")
+    texts = {name: text.replace("(:goal (done))", "(:goal (= (y) 2))") for name, text in texts.items()}
+    assert simulate(read(texts).factors, optimize=True).outcome.cost == 10

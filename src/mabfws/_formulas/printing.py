@@ -1,6 +1,7 @@
 """Formulas and numbers as PDDL."""
 
 from collections.abc import Iterable
+from decimal import Decimal
 
 from mabfws._costs import ONE, to_units
 from mabfws._exact import Written, exact
@@ -66,7 +67,7 @@ def exact_text(number: Written) -> str:
     scaled, rest = divmod(abs(value.numerator) * 10**places, value.denominator)
     if rest:
         return f"(/ {value.numerator} {value.denominator})"
-    digits = str(scaled).rjust(places + 1, "0")
+    digits = str(Decimal(scaled)).rjust(places + 1, "0")  # `str` refuses a long whole number
     return "-" * (value < 0) + f"{digits[:-places]}.{digits[-places:]}".rstrip("0").rstrip(".")
 
 

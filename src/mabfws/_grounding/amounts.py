@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 
 from mabfws._exact import Exact, exact, operate
+from mabfws._formulas.sizes import calculate
 from mabfws._grounding.task import VALUE, Amount, Test
 from mabfws._model import EQUAL, LESS, MORE, UNDEFINED, Comparison, Expression, Fact, Operation
 
@@ -17,7 +18,7 @@ def amount_of(expression: Expression, leaf: Leaf) -> Amount:
 
 def combine(operator: str, left: Amount, right: Amount) -> Amount:
     if not isinstance(left, tuple) and not isinstance(right, tuple):
-        return operate(operator, left, right)
+        return calculate(operator, left, right)
     if left is None or right is None or (operator == "/" and right == 0):
         return None
     if right == (operator in "*/") and operator in "+-*/":
@@ -34,7 +35,7 @@ def value_of(amount: Amount, values: Mapping[int, Exact | None]) -> Exact | None
         return amount
     if amount[0] == VALUE:
         return values[amount[1]]
-    return operate(amount[0], value_of(amount[1], values), value_of(amount[2], values))
+    return calculate(amount[0], value_of(amount[1], values), value_of(amount[2], values))
 
 
 def fluents_of(amount: Amount) -> Iterator[int]:
@@ -74,7 +75,9 @@ def _slopes(amount: Amount) -> dict[int, Exact] | None:
         return None
     if operator in "+-":
         return {f: operate(operator, first.get(f, 0), second.get(f, 0)) or 0 for f in first | second}
-    return {f: operate(operator, s, right) or 0 for f, s in first.items()} if operator in "*/" and not second else None
+    return (
+        {f: calculate(operator, s, right) or 0 for f, s in first.items()} if operator in "*/" and not second else None
+    )
 
 
 def side_of(test: Test) -> int:

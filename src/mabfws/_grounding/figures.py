@@ -6,7 +6,7 @@ from typing import NamedTuple
 from mabfws._costs import MOST_A_STEP, to_units
 from mabfws._errors import InputError
 from mabfws._exact import Written, exact
-from mabfws._formulas.logic import conjuncts, terms_in
+from mabfws._formulas.logic import conjuncts, fold, terms_in
 from mabfws._grounding.amounts import Leaf, amount_of, as_test, combine, fluents_of, value_of
 from mabfws._grounding.fluents import Fluents
 from mabfws._grounding.reach import Rule
@@ -57,7 +57,10 @@ class Reckoner:
     def work_out(self, action: Action, rule: Rule, is_main: bool) -> list[Worked | None]:
         """For each of the rule's rows; None where a value is undefined or a comparison of constants fails."""
         tests = [part for part in conjuncts(action.precondition) if isinstance(part, Comparison)] if is_main else []
-        costs = [cost for effect in rule.effects if self._factor.has_costs for cost in effect.costs]
+        costs = [cost for effect in rule.effects for cost in effect.costs]
+        if not self._factor.has_costs:  # they need only have a value
+            costs = [Operation("*", 0, cost) for cost in costs]
+        price = fold("+", costs or [0])
         parts = [part for update in rule.updates for part in (update.term, update.value)]
         terms = list(dict.fromkeys(terms_in(*tests, *costs, *parts, action.duration if is_main else 0)))
         columns = [map([*map(self._leaves.get, some)].__getitem__, places) for some, places in map(rule.by_row, terms)]
@@ -67,9 +70,7 @@ class Reckoner:
             leaf = dict(zip(terms, map(_as_amount, key), strict=True)).__getitem__
             held = [test for test in (as_test(test, leaf) for test in tests) if test is not True]
             span = amount_of(action.duration, leaf) if is_main else 0
-            cost = self._price_of_time(span) if is_main else 0
-            for part in costs:
-                cost = combine("+", cost, amount_of(part, leaf))
+            cost = combine("+", self._price_of_time(span) if is_main else 0, amount_of(price, leaf))
             changes = [_change(update, leaf) for update in rule.updates]
             if False in held or None in (span, cost) or None in changes:
                 return None

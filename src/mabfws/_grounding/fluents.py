@@ -12,7 +12,7 @@ each factor, and are never sent. The pool holds these *notes* among its facts:
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from mabfws._errors import InputError, MalformedError
+from mabfws._errors import InputError, MalformedError, UnsupportedError
 from mabfws._exact import Exact, exact, fits, plain
 from mabfws._formulas.logic import deciding_terms, pricing_terms, terms_in
 from mabfws._grounding.tables import Facts
@@ -75,7 +75,9 @@ class Fluents:
         self._notes: dict[Fact, None] = {}  # heard or said
         # A peer says nothing of its tallies until somebody reads them, and those have no arguments.
         self._news: list[Fact] = [
-            (_READ, *term) for term in deciding if len(term) == 1 and not factor.is_private_term(term)
+            (_READ, *term)
+            for term in (*deciding, *sorted(factor.weights), *zip(sorted(factor.peer_tallies)))
+            if len(term) == 1 and not factor.is_private_term(term)
         ]
         self._news += [(_TIMED, str(exact(factor.price_of_time)))] * factor.is_timed
 
@@ -94,6 +96,11 @@ class Fluents:
         fresh = [note for note in notes if note not in self._notes]
         self._notes.update(dict.fromkeys(fresh))
         terms = [term for term in fluents_in(fresh) if term and not self._factor.is_private_term(term)]
+        if weight := next(filter(self._factor.weights.__contains__, terms), None):
+            raise UnsupportedError(
+                f"another agent changes {show(weight)}, by which the metric multiplies or divides; metrics other than "
+                "a weighted sum of functions and total-time are not supported"
+            )
         self._answer(terms)
         return terms
 

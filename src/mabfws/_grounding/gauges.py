@@ -27,6 +27,11 @@ def _is_bound(test: Test) -> bool:
     return isinstance(test.amount, tuple) and test.amount[0] == VALUE and bool(side_of(test))
 
 
+def _rough(bound: Exact) -> float:
+    """Floats sort faster. A bound that is too long for one is refused later."""
+    return float(bound) if fits(bound) else 0
+
+
 def _at_least(amount: Amount, side: int, bound: Exact) -> Test:
     """That `side` times the amount is at least the bound."""
     return Test(amount, (MORE if side > 0 else LESS) | EQUAL, side * bound)
@@ -54,7 +59,7 @@ class Gauges:
         self._has_many_others = len(others) > _MOST_OTHERS
         self._levels: dict[tuple[Amount, int], list[Exact]] = {}
         for key, every in bounds.items():
-            if len(ordered := sorted(set(every), key=float)) > _MOST_BOUNDS:
+            if len(ordered := sorted(set(every), key=_rough)) > _MOST_BOUNDS:
                 self._levels[key] = [min(ordered), *ordered[1 :: -(-len(ordered) // _MOST_BOUNDS)]]
 
     def split(self, worked: Worked) -> tuple[list[int], tuple[Test, ...]]:
@@ -63,7 +68,7 @@ class Gauges:
         for test in worked.figures.tests:
             side = side_of(test)
             if _is_bound(test) and (levels := self._levels.get((test.amount, side))):
-                level = levels[bisect_right(levels, float(side * test.bound), key=float) - 1]
+                level = levels[bisect_right(levels, _rough(side * test.bound), key=_rough) - 1]
                 facts.append(self._circuit.test(_at_least(test.amount, side, min(level, side * test.bound))))
                 left.append(test)
             elif _is_bound(test) or not self._has_many_others:

@@ -13,7 +13,7 @@ from mabfws._grounding.figures import Reckoner
 from mabfws._grounding.formulas import Expander, fact_of, facts_in
 from mabfws._grounding.gauges import Gauges
 from mabfws._grounding.joins import listing
-from mabfws._grounding.missing import missing_values
+from mabfws._grounding.missing import own_missing_values
 from mabfws._grounding.reach import Reach
 from mabfws._grounding.schema import Schema
 from mabfws._grounding.tables import Facts, entries
@@ -110,9 +110,6 @@ class FactorGrounder:
             *(s.read_terms(changing) for s in self._schemas)
         )
 
-    def missing_values(self) -> list[str]:
-        return missing_values(self._reach, set(facts_in(*self._goals)))
-
     def arguments(self) -> set[str]:
         return set().union(*(schema.arguments() for schema in self._schemas))
 
@@ -165,7 +162,7 @@ class FactorGrounder:
                 self._add_last_step(blocks, shared + own, circuit.negation(judging), [judging, closing])
                 own.append(judging)
         numbered = [(goal, circuit.number(goal)) for goal in self._goals]
-        unreachable = [formula_text(goal) for goal, number in numbered if number == NEVER]
+        unreachable = [goal for goal, number in numbered if number == NEVER]
         numeric = None
         if gauges:
             comparisons = (leaf for leaf in leaves(*self._formulas) if isinstance(leaf, Comparison))
@@ -179,11 +176,11 @@ class FactorGrounder:
             blocks=blocks,
             public_goals=[goal for goal in dict.fromkeys(shared) if goal >= 0],
             private_goals=[goal for goal in dict.fromkeys(own) if goal >= 0],
-            unreachable_goals=unreachable,
+            unreachable_goals=list(map(formula_text, unreachable)),
             numbers=numeric,
             goals=numbered,
             unrolled=frozenset(circuit.unrolled.values()),
-            missing_values=self.missing_values() if unreachable else (),
+            missing_values=own_missing_values(reach, unreachable, len(layout.reads) == 1) if unreachable else (),
         )
 
 

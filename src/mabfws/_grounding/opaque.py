@@ -16,6 +16,7 @@ from typing import Any
 from mabfws._blackbox import BlackBox, Move
 from mabfws._costs import MOST_A_STEP, to_units
 from mabfws._errors import InputError, ModelError
+from mabfws._formulas.sizes import check_names
 from mabfws._grounding.circuit import Circuit
 from mabfws._grounding.task import (
     NEVER,
@@ -41,6 +42,7 @@ def fact_in(text: str) -> Fact:
     words = unicodedata.normalize("NFC", text.lower()).strip().removeprefix("(").removesuffix(")").split()
     if not words or any(mark in word for word in words for mark in "();"):
         raise InputError(f"'{text}' is not a name with arguments, such as '(lies box hub)'")
+    check_names([" ".join(words)])
     return tuple(words)
 
 

@@ -2,9 +2,11 @@
 
 from array import array
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 from mabfws._errors import InputError
 from mabfws._formulas.durative import one_steps
+from mabfws._formulas.sizes import check_names
 from mabfws._grounding.fluents import Fluents, notes_among
 from mabfws._grounding.joins import MOST_GROUND_ACTIONS, Bindings, Join, listing
 from mabfws._grounding.rules import Body, action_bodies, effect_bodies, is_plain, valued
@@ -28,8 +30,11 @@ class Rule(Bindings):
 class Reach:
     """The growing set of facts that an agent knows to be reachable. Their order is deterministic."""
 
-    def __init__(self, factor: Factor) -> None:
+    def __init__(self, factor: Factor, assumes_values: bool = False) -> None:
+        """If it `assumes_values`, every term is taken to have one."""
+        check_names(chain(factor.objects_of["object"], factor.predicates))
         self.factor = factor
+        self._assumes_values = assumes_values
         self.facts = Facts(factor.init)
         self.at_first = len(self.facts)  # the ids below this are of the initial state
         self._valued = Facts((), self.facts.names)
@@ -51,25 +56,20 @@ class Reach:
         return (self._valued if name[0] == "(" else self.facts).table(name, width)
 
     def _rules(self, action: Action) -> list[Rule]:
-        has_costs, plain = self.factor.has_costs, [effect for effect in action.effects if is_plain(effect)]
-        shapes = [(action.parameters, plain, action_bodies(action, has_costs))]
+        plain = [effect for effect in action.effects if is_plain(effect)]
+        shapes = [(action.parameters, plain, action_bodies(action))]
         shapes += [
-            (action.parameters + effect.variables, [effect], effect_bodies(action, effect, has_costs))
+            (action.parameters + effect.variables, [effect], effect_bodies(action, effect))
             for effect in action.effects
             if not is_plain(effect)
         ]
         calls = (arguments for name, arguments in self.factor.banned if name == action.name)
         banned = listing(self.facts, len(action.parameters), calls)
-        return [self.rule(*shape, banned) for shape in shapes]
+        return [self._rule(*shape, banned) for shape in shapes]
 
-    def rule(
-        self,
-        variables: Sequence[Variable],
-        effects: Sequence[Effect],
-        bodies: Iterable[Body],
-        banned: Rows | None = None,
-    ) -> Rule:
+    def _rule(self, variables: Sequence[Variable], effects: Sequence[Effect], bodies: list[Body], banned: Rows) -> Rule:
         rule, objects_of = Rule(variables, effects, self.facts), self.factor.objects_of
+        bodies = list(map(Body.without_values, bodies)) if self._assumes_values else bodies
         rule.joins = [
             Join(body, variables, rule, objects_of, self._relation, self._changing, banned) for body in bodies
         ]

@@ -21,6 +21,9 @@ class Body:
     def __add__(self, other: "Body") -> "Body":
         return Body(self.literals + other.literals, self.variables + other.variables)
 
+    def without_values(self) -> "Body":
+        return Body(tuple(literal for literal in self.literals if literal.predicate[0] != "("), self.variables)
+
 
 def valued(name: str) -> str:
     """The relation that lists where a function can have a value. No PDDL name holds a bracket."""
@@ -32,20 +35,20 @@ def is_plain(effect: Effect) -> bool:
     return not effect.variables and not conjuncts(effect.condition)
 
 
-def action_bodies(action: Action, has_costs: bool) -> list[Body]:
+def action_bodies(action: Action) -> list[Body]:
     """The action is reachable for a binding if any of these bodies is."""
     plain = list(filter(is_plain, action.effects))
-    costs = (cost for effect in plain if has_costs for cost in effect.costs)
+    costs = (cost for effect in plain for cost in effect.costs)
     defined = _defined(*costs, *(update.value for effect in plain for update in effect.updates))
     return [body + defined for body in _bodies(action.precondition)]
 
 
 def _defined(*parts: Expression | Comparison) -> Body:
-    return Body(tuple(Literal(valued(term[0]), term[1:]) for term in terms_in(*parts)))
+    return Body(tuple(Literal(valued(term[0]), term[1:]) for term in dict.fromkeys(terms_in(*parts))))
 
 
-def effect_bodies(action: Action, effect: Effect, has_costs: bool) -> list[Body]:
-    return _product(action_bodies(action, has_costs), _bodies(effect.condition))
+def effect_bodies(action: Action, effect: Effect) -> list[Body]:
+    return _product(action_bodies(action), _bodies(effect.condition))
 
 
 def _bodies(formula: Formula) -> list[Body]:

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence, Set
 from itertools import zip_longest
 from operator import add
 
-from mabfws._costs import ONE, to_units
+from mabfws._costs import MOST_A_STEP, ONE, to_units
+from mabfws._errors import InputError
 from mabfws._formulas.logic import conjuncts, leaves, negate, read_terms, terms_in
 from mabfws._grounding.circuit import Circuit
 from mabfws._grounding.figures import Reckoner, Worked
@@ -148,6 +149,8 @@ class Schema:
             return [ONE] * len(self._rows)
         terms = [cost for effect in self._rule.effects for cost in effect.costs]
         fixed = [term for term in (*terms, self._factor.time_weight) if not isinstance(term, tuple | Operation)]
+        if self._rows and self._factor.time_weight > MOST_A_STEP:
+            raise InputError(f"action '{self._action.name}' has a cost past {MOST_A_STEP:g}, with the price of time")
         costs = [sum(map(to_units, fixed))] * len(self._rows)
         for term in terms:
             if isinstance(term, tuple):
@@ -157,11 +160,11 @@ class Schema:
         return costs
 
     def _conditional_costs(self, rule: Rule) -> Iterator[int | None]:
-        terms = [cost for cost in rule.effects[0].costs if self._factor.has_costs and not isinstance(cost, Operation)]
+        terms = [cost for cost in rule.effects[0].costs if not isinstance(cost, Operation)]
         for row in rule.rows:
             values = self._factor.values
             costs = [values.get(rule.instance(t, row)) if isinstance(t, tuple) else t for t in terms]
-            yield None if None in costs else sum(map(to_units, filter(None, costs)))
+            yield None if None in costs else sum(map(to_units, filter(None, costs))) * self._factor.has_costs
 
 
 def _columns(rows: Sequence[Sequence[int]]) -> list[list[int]]:

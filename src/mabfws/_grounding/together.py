@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import filterfalse
 
-from mabfws._formulas.logic import action_terms
 from mabfws._grounding.fluents import is_note
 from mabfws._grounding.grounder import FactorGrounder, Grounder
 from mabfws._grounding.layout import lay_out
@@ -41,13 +40,6 @@ def _all_of(sets: Iterable[Iterable[Fact]]) -> Facts:
 def ground_together(factors: Sequence[Factor]) -> list[GroundTask]:
     _, layout = _reach_together(grounders := list(map(FactorGrounder, factors)))
     return [grounder.finish(layout) for grounder in grounders]
-
-
-def missing_values_in(factors: Sequence[Factor]) -> list[str]:
-    if not any(map(action_terms, (action for factor in factors for action in factor.actions))):
-        return []
-    _reach_together(grounders := list(map(FactorGrounder, factors)))
-    return list(dict.fromkeys(text for grounder in grounders for text in grounder.missing_values()))
 
 
 @record

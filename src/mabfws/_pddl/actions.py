@@ -1,5 +1,6 @@
 """Reads an action, instantaneous or durative."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
@@ -21,6 +22,7 @@ from mabfws._model import (
     Update,
     Variable,
 )
+from mabfws._pddl import limits
 from mabfws._pddl.formulas import UPDATES, FormulaReader
 from mabfws._pddl.syntax import Node, Source, show, suggest
 from mabfws._pddl.terms import Scope
@@ -36,6 +38,9 @@ _REFUSED = {
     ":vars": "local variables",
     ":expansion": "hierarchical tasks",
     ":concurrent": "concurrent actions",
+    ":control": "control variables",
+    ":maintain": "the maintenance goals of PDDL 1.2",
+    **dict.fromkeys((":only-in-expansions", ":task", ":subtasks", ":ordered-subtasks"), "hierarchical tasks"),
 }
 _START, _ALL, _END = _TIMES = ("at start", "over all", "at end")
 
@@ -134,6 +139,10 @@ class _DurativeReader:
             tuple(effect for time, effect in effects if time == _END),
         )
         starts = tuple(effect for time, effect in effects if time == _START)
+        changes = Counter(update.term for effect in starts for update in effect.updates)
+        if max(changes.values(), default=0) > limits.DEPTH:  # its value after the start nests as deep
+            cause = f"{self._within} changes one term more than the limit of {limits.DEPTH} times at start"
+            raise self._domain.error(node, f"{cause}; add the amounts up in one effect")
         return replace(action, precondition=needs[_START], effects=starts, timing=timing)
 
     def _bounds(self, parent: Node, index: int, scope: Scope, time: str) -> Iterator[tuple[str, Comparison]]:

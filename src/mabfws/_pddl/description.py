@@ -36,6 +36,16 @@ _REFUSED = {
     ":htn": "hierarchical tasks",
     ":concurrent": "concurrency constraints",
     ":concurrency-constraint": "concurrency constraints",
+    ":job": "the jobs of PDDL's extension for scheduling",
+    **dict.fromkeys((":tasks", ":durative-method", ":expansion"), "hierarchical tasks"),
+    **dict.fromkeys(
+        (":extends", ":timeless", ":safety", ":domain-variables", ":situation"), "such sections of PDDL 1.2"
+    ),
+    **dict.fromkeys((":goal-reward", ":horizon", ":observations", ":hidden"), "uncertain tasks"),
+    **dict.fromkeys((":utility", ":bound", ":preferences"), "goals with utilities"),
+    **dict.fromkeys((":module", ":modules", ":moduleoptions", ":stream"), "external modules"),
+    **dict.fromkeys((":control-variable", ":control-variable-vector", ":control-constraint"), "control variables"),
+    **dict.fromkeys((":classes", ":attributes"), "the classes of PDDLx"),
 }
 
 

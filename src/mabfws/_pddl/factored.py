@@ -34,6 +34,7 @@ def own_factor(task: Description, agent: str) -> Factor:
         supertypes=vocabulary.supertypes,
         offset=offset_of(task.metric.public, task.metric.private, task.metric.maximizes),
         weights=task.metric.weights,
+        peer_tallies=task.metric.peer_tallies,
     )
 
 

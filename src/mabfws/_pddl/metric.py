@@ -11,8 +11,9 @@ from math import prod
 
 from mabfws._errors import InputError
 from mabfws._exact import Exact, Written
-from mabfws._formulas.logic import all_effects, changed_terms, read_terms, terms_in
+from mabfws._formulas.logic import all_effects, changed_terms, pricing_terms, read_terms, terms_in
 from mabfws._formulas.printing import atom_text, exact_text
+from mabfws._formulas.sizes import can_be_written
 from mabfws._model import Action, Effect, Expression, Fact, Formula, Operation, Update
 from mabfws._pddl import limits
 from mabfws._pddl.actions import Schema
@@ -36,6 +37,7 @@ class Metric:
     time_weight: Written = 0
     tallies: frozenset[str] = frozenset()
     weights: frozenset[Fact] = frozenset()
+    peer_tallies: frozenset[str] = frozenset()
     maximizes: bool = False
     public: tuple[Summand, ...] = ()
     private: tuple[Summand, ...] = ()
@@ -74,20 +76,26 @@ class Pricing:
             hint = "it holds other agents' costs too, so count in a function of another name"
             raise self._domain.unsupported(self._domain.root, f"factors that read ({TOTAL_COST})", hint)
         unread, functions = {TOTAL_COST, *self._signs} - read, self._vocabulary.functions
-        dropped = {name for name in unread if is_whole or name == TOTAL_COST or functions[name].declared.private}
+        own = {name for name in unread if is_whole or name == TOTAL_COST or functions[name].declared.private}
+        dropped = set(filter(self._has_values, own))
         own_offset = None if OFFSET in read | self._changed else (OFFSET,)
         for term in [term for term in self._values if term[0] in dropped or term == own_offset]:
             del self._values[term]
         if TOTAL_COST in read:
             self._values.setdefault((TOTAL_COST,), 0)
-        tallies = frozenset(name for name in unread - dropped if not functions[name].parameters)
+        tallies = frozenset(name for name in unread - own if not functions[name].parameters)
         priced = [schema._replace(action=self._priced(schema.action, dropped)) for schema in schemas]
         self._check_prices([schema.action for schema in priced])
+        fixed = (term for summand in summands for term in summand.terms if not self._changes(term))
+        unchecked = {term for term in fixed if not is_whole and not self._is_private(term)}
         return priced, Metric(
             has_costs,
             time_weight if has_costs else 0,
             tallies,
-            frozenset(term for term in constants if not is_whole and not self._is_private(term)),
+            frozenset(constants & unchecked),
+            frozenset(
+                term[0] for s in priced for term in pricing_terms(s.action) if term in unchecked and not term[1:]
+            ),
             maximizes,
             tuple(each for each in summands if not any(map(self._is_private, each.terms))),
             tuple(each for each in summands if any(map(self._is_private, each.terms))),
@@ -117,10 +125,15 @@ class Pricing:
             value = (summand := Summand(coefficient, parts)).value_in(values)
             if value is None and (is_whole or any(map(self._is_private, summand.terms))):
                 raise valueless(problem, summand, values)
-            if value and not (-limits.OFFSET < value < limits.OFFSET and value.denominator < limits.OFFSET):
+            if value and not (-limits.TOTAL < value < limits.TOTAL and can_be_written(value)):
                 raise problem.error(metric_in(problem), "the metric's value at first has too many digits; round it")
             summands.append(replace(summand, at_first=value))
         return maximizes, summands
+
+    def _has_values(self, name: str) -> bool:
+        """Whether a step can change any term of it."""
+        ranges = (self._vocabulary.objects_of[each.type] for each in self._vocabulary.functions[name].parameters)
+        return name == TOTAL_COST or all((name, *objects) in self._values for objects in product(*ranges))
 
     def _changes(self, term: Fact) -> bool:
         return term == _TIME or term[0] in self._changed
@@ -136,6 +149,8 @@ class Pricing:
                     raise valueless(self._problem, rest, self._values)
                 weights[term] = weights.get(term, 0) + weight
                 constants.update(rest.terms)
+        if not all(map(can_be_written, weights.values())):
+            raise self._problem.error(metric_in(self._problem), "a weight of the metric has too many digits; round it")
         if weights.get(_TIME, 0) < 0:
             raise self._problem.unsupported(metric_in(self._problem), "metrics that a longer plan improves")
         return weights, constants
@@ -180,18 +195,19 @@ class Pricing:
 
     def _priced(self, action: Action, dropped: set[str]) -> Action:
         def priced(effect: Effect) -> Effect:
-            costs = tuple(cost for update in effect.updates for cost in self._costs(update))
+            costs = tuple(cost for update in effect.updates for cost in self._costs(update, update.term[0] in dropped))
             updates = tuple(update for update in effect.updates if update.term[0] not in dropped)
             return replace(effect, costs=costs, updates=updates)
 
         timing = action.timing and replace(action.timing, effects=tuple(map(priced, action.timing.effects)))
         return replace(action, effects=tuple(map(priced, action.effects)), timing=timing)
 
-    def _costs(self, update: Update) -> Iterator[Expression]:
+    def _costs(self, update: Update, is_dropped: bool) -> Iterator[Expression]:
         weight = self._weights.get(update.term[0])
         if not weight or _SIGNS.get(update.kind) != self._signs[update.term[0]]:
-            return
-        if weight == 1:
+            if is_dropped and isinstance(update.value, tuple | Operation):  # it must have a value all the same
+                yield Operation("*", 0, update.value)
+        elif weight == 1:
             yield from _summands(update.value)
         else:
             yield Operation("*", (weight, *update.term[1:]) if isinstance(weight, str) else weight, update.value)

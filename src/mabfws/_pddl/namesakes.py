@@ -48,7 +48,8 @@ def _either(domain: Source, vocabulary: Vocabulary, one: Schema, other: Schema) 
     if one.action.precondition == other.action.precondition:
         return one
     ways: Node = [node[at + 1] if (at := _precondition_at(node)) else [] for node in (one.node, other.node)]
-    node = [*_without_precondition(one.node), ":precondition", ["or", *ways]]
+    earlier = ways[0][1:] if ways[0][:1] == ["or"] else ways[:1]  # or a thousand of them would nest as deep
+    node = [*_without_precondition(one.node), ":precondition", ["or", *earlier, ways[1]]]
     return read_action(domain, vocabulary, domain.in_place_of(one.node, node))
 
 

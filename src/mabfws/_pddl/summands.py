@@ -6,9 +6,10 @@ Factors that have one metric get the same summands from it, whichever functions 
 from collections.abc import Callable, Iterable, Mapping
 from itertools import product
 
-from mabfws._exact import Exact, Written, exact, operate
+from mabfws._exact import Exact, Written, exact
 from mabfws._formulas.logic import terms_in
 from mabfws._formulas.printing import expression_text
+from mabfws._formulas.sizes import calculate
 from mabfws._model import Expression, Fact, Offset, Operation
 from mabfws._pddl import limits
 from mabfws._records import record
@@ -34,7 +35,7 @@ class Summand:
     def value_in(self, values: Mapping[Fact, Written]) -> Exact | None:
         value: Exact | None = self.coefficient
         for part in self.parts if value else ():
-            value = operate("*", value, _value(part, values))
+            value = calculate("*", value, _value(part, values))
         return value
 
 
@@ -44,16 +45,16 @@ def multiplied_out(expression: Expression) -> dict[Product, Exact]:
         return {(expression,): 1} if isinstance(expression, tuple) else {(): exact(expression)}
     operator, left, right = expression.operator, multiplied_out(expression.left), multiplied_out(expression.right)
     if operator in "+-":
-        return {parts: operate(operator, left.get(parts, 0), right.get(parts, 0)) or 0 for parts in left | right}
+        return {parts: calculate(operator, left.get(parts, 0), right.get(parts, 0)) or 0 for parts in left | right}
     if operator == "/":
-        inverse = operate("/", 1, right[()]) if right.keys() == {()} else None
+        inverse = calculate("/", 1, right[()]) if right.keys() == {()} else None
         right = {(): inverse} if inverse else {(Operation("/", 1, expression.right),): 1}
     if len(left) * sum(map(len, right)) + len(right) * sum(map(len, left)) > limits.EXPANSION:
         raise OverflowError
     found: dict[Product, Exact] = {}
     for one, other in product(left, right):
         parts = tuple(sorted(one + other, key=expression_text))
-        found[parts] = found.get(parts, 0) + left[one] * right[other]
+        found[parts] = found.get(parts, 0) + (calculate("*", left[one], right[other]) or 0)
     return found
 
 
@@ -75,6 +76,6 @@ def shared_out(
 
 def _value(expression: Expression, values: Mapping[Fact, Written]) -> Exact | None:
     if isinstance(expression, Operation):
-        return operate(expression.operator, _value(expression.left, values), _value(expression.right, values))
+        return calculate(expression.operator, _value(expression.left, values), _value(expression.right, values))
     value = values.get(expression) if isinstance(expression, tuple) else expression
     return None if value is None else exact(value)

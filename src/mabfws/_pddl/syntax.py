@@ -10,6 +10,7 @@ from itertools import islice
 from typing import Any
 
 from mabfws._errors import InputError, UnsupportedError
+from mabfws._formulas.sizes import NAME_BYTES, is_too_long
 from mabfws._pddl import limits
 from mabfws._pddl.text import decode
 from mabfws._pddl.up_text import mended
@@ -92,6 +93,9 @@ class Source:
             raise InputError(f"{self.name}: more than the limit of {limits.TOKENS:,} words and brackets a file")
         tokens = _TOKEN.findall(text)
         self.size = len(tokens)
+        if word := next(filter(is_too_long, tokens if max(map(len, tokens), default=0) > NAME_BYTES // 4 else ()), ""):
+            cause = f"'{show(word)}' is longer than the limit of {NAME_BYTES:,} bytes"
+            raise InputError(f"{self._place(tokens.index(word))}: {cause}")
         node: Node = []
         outer: list[Node] = []
         for token in tokens[: len(tokens) - self._spare_brackets(tokens)]:

@@ -41,6 +41,6 @@ class Task:
 
     def missing_values(self) -> list[str]:
         """Also for when there is no plan."""
-        from mabfws._grounding.together import missing_values_in
+        from mabfws._grounding.missing import missing_values_in
 
         return missing_values_in(self.factors)

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from mabfws._exact import Written, exact
 from mabfws._formulas.logic import fold
+from mabfws._formulas.sizes import can_be_written
 from mabfws._model import DURATION, Expression, Fact, Literal, Operation, Variable
 from mabfws._pddl import limits
 from mabfws._pddl.syntax import Node, Source, count, show, suggest
@@ -16,6 +17,7 @@ Scope = dict[str, Variable]
 
 NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?")
 _FLOAT_DIGITS = 15  # a float holds so many for certain
+_EXPONENT_DIGITS = 4
 
 
 class TermReader:
@@ -64,7 +66,7 @@ class TermReader:
             return False
         return item in self._vocabulary.functions or (item,) == DURATION or bool(NUMBER.fullmatch(item))
 
-    def expression(self, parent: Node, index: int, scope: Scope) -> Expression:
+    def expression(self, parent: Node, index: int, scope: Scope, depth: int = 0) -> Expression:
         node = parent[index]
         if node == "#t":
             raise self._source.unsupported(parent, "continuous effects ('#t')")
@@ -72,7 +74,9 @@ class TermReader:
             return self.number(parent, index)
         if not isinstance(node, list) or not node or node[0] not in ("+", "-", "*", "/"):
             return self.function_term(parent, index, scope)
-        operator, operands = node[0], [self.expression(node, i, scope) for i in range(1, len(node))]
+        if (depth := depth + max(len(node) - 2, 1).bit_length()) > limits.DEPTH:
+            raise self._source.error(node, f"this arithmetic is past the limit of {limits.DEPTH} operations in depth")
+        operator, operands = node[0], [self.expression(node, i, scope, depth) for i in range(1, len(node))]
         if not operands or (operator == "/" and len(operands) != 2):
             raise self._source.error(node, f"expected '({operator} NUMBER NUMBER)' in {self._within}")
         if operator in "+*":
@@ -94,15 +98,20 @@ class TermReader:
     def number(self, node: Node, index: int) -> Written:
         word = node[index]
         if word[:1] == ["/"] and len(word) == 3 and (bottom := self.number(word, 2)):
-            return Fraction(exact(self.number(word, 1)), exact(bottom))
-        if not isinstance(word, str) or not NUMBER.fullmatch(word):
+            value = Fraction(exact(self.number(word, 1)), exact(bottom))
+        elif not isinstance(word, str) or not NUMBER.fullmatch(word):
             raise self._source.error(node, f"expected a number such as 2 or 0.5, not '{show(word)}'", index)
-        value = float(word) + 0.0  # which makes zero positive
-        if math.isinf(value):
+        elif len(word) <= _FLOAT_DIGITS and "e" not in word:
+            return float(word) + 0.0  # which makes zero positive
+        elif math.isinf(float(word)):
             raise self._source.error(node, f"the number {show(word)} is too large", index)
-        if len(word) <= _FLOAT_DIGITS or not value or len(word) > limits.DIGITS:
-            return value
-        return value if Fraction(word) == Fraction(repr(value)) else Fraction(word)
+        elif len(word.partition("e")[2].lstrip("+-0")) > _EXPONENT_DIGITS:
+            raise self._source.error(node, f"the number {show(word)} has too many digits; round it", index)
+        else:
+            value = Fraction(word)
+        if not can_be_written(value):
+            raise self._source.error(node, f"the number {show(word)} has too many digits; round it", index)
+        return float(value) if -(2**53) < value < 2**53 and value == exact(float(value)) else value
 
     def _arguments(self, node: Node, symbol: Symbol, scope: Scope) -> tuple[str, ...]:
         wanted = len(symbol.parameters) - symbol.fluent

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from mabfws._formulas.sizes import is_too_long
 from mabfws._model import Formula, Variable
 from mabfws._pddl import limits
 from mabfws._pddl.syntax import Node, Source, show, suggest
@@ -56,7 +57,9 @@ def is_fmap(problem: Source) -> bool:
 
 
 def is_name(item: Node | str) -> bool:
-    return isinstance(item, str) and item[0] not in "?:{}" and item != "-" and item.isprintable()
+    return (
+        isinstance(item, str) and item[0] not in "?:{}" and item != "-" and item.isprintable() and not is_too_long(item)
+    )
 
 
 def is_private_block(item: Node | str) -> bool:

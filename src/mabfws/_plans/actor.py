@@ -7,9 +7,10 @@ from math import prod
 from typing import TypeVar
 
 from mabfws._errors import InputError
-from mabfws._exact import Exact, exact, operate
+from mabfws._exact import Exact, exact
 from mabfws._formulas.logic import Binding, bind, bind_expression, bindings, terms_in
 from mabfws._formulas.printing import atom_text, exact_text, expression_text, formula_text
+from mabfws._formulas.sizes import calculate
 from mabfws._model import (
     DURATION,
     EQUAL,
@@ -156,7 +157,7 @@ class Look:
             self.event.reads.facts.add(key := self._actor.key((formula.predicate, *terms)))
             return None if (key in self._state.facts) == formula.positive else (formula, binding)
         if isinstance(formula, Comparison):
-            gap = operate("-", self.value(formula.left, binding), self.value(formula.right, binding))
+            gap = calculate("-", self.value(formula.left, binding), self.value(formula.right, binding))
             holds = gap is not None and formula.outcomes & (MORE if gap > 0 else LESS if gap else EQUAL)
             return None if holds else (formula, binding)
         if isinstance(formula, Derived):
@@ -192,7 +193,7 @@ class Look:
     def value(self, expression: Expression, binding: Binding) -> Exact | None:
         if isinstance(expression, Operation):
             left, right = self.value(expression.left, binding), self.value(expression.right, binding)
-            return operate(expression.operator, left, right)
+            return calculate(expression.operator, left, right)
         if not isinstance(expression, tuple):
             return exact(expression)
         if expression == DURATION:
@@ -214,7 +215,9 @@ class Look:
             for literal in effect.literals:
                 key = self._actor.key((literal.predicate, *bind(literal.terms, binding)))
                 (event.adds if literal.positive else event.deletes).add(key)
-            event.cost += sum(self.defined(cost, binding, "cost") for cost in effect.costs if factor.has_costs)
+            event.cost += sum(self.defined(cost, binding, "cost") for cost in effect.costs) * factor.has_costs
+            if not -limits.TOTAL < event.cost < limits.TOTAL:
+                raise InputError(f"a step costs more than the limit of {limits.TOTAL:g}")
             for update in effect.updates:
                 self._update(update.kind, (update.term[0], *bind(update.term[1:], binding)), update.value, binding)
         return event
