@@ -22,6 +22,21 @@ groups:
         annotations:
           summary: Agent {{ $labels.instance }} does not answer, or cannot reach the coordinator.
 
+      # A pod that is gone leaves discovery, and then has no `up` series. Only the coordinator can tell of it.
+      - alert: MabfwsAgentLost
+        expr: sum(increase(mabfws_agents_lost_total[15m])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: An agent went without shutting down. The coordinator's log names it, as agent-lost.
+
+      # A pool may shrink on purpose, but no other agent can stand in for an owner's.
+      - alert: MabfwsOwnerMissing
+        expr: sum(mabfws_agents{kind="owner"}) < max_over_time(sum(mabfws_agents{kind="owner"})[1h:1m])
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: Fewer owners' agents are registered than within the last hour.
+
       - alert: MabfwsJobsRestarting
         expr: sum(increase(mabfws_job_restarts_total[15m])) > 3
         labels: {severity: warning}

@@ -3,6 +3,11 @@ app.kubernetes.io/name: mabfws
 app.kubernetes.io/component: {{ . }}
 {{- end }}
 
+{{/* A selector of the component's pods. Another application in the namespace may have a component of that name. */}}
+{{- define "mabfws.pods" -}}
+{matchLabels: {app.kubernetes.io/name: mabfws, app.kubernetes.io/component: {{ . }}}}
+{{- end }}
+
 {{/* Takes the values, and those of the component. Every pod meets the "restricted" Pod Security Standard. */}}
 {{- define "mabfws.pod" -}}
 {{- $values := index . 0 }}{{ $own := index . 1 -}}
@@ -100,6 +105,7 @@ template:
         labelSelector:
           # Not matchLabels, which kustomize would narrow to a single owner's pod.
           matchExpressions:
+            - {key: app.kubernetes.io/name, operator: In, values: [mabfws]}
             - {key: app.kubernetes.io/component, operator: In, values: [agent]}
     containers:
       - name: agent

@@ -16,11 +16,11 @@ kind: NetworkPolicy
 metadata:
   name: coordinator
 spec:
-  podSelector: {matchLabels: {app.kubernetes.io/component: coordinator}}
+  podSelector: {{ include "mabfws.pods" "coordinator" }}
   policyTypes: [Ingress]
   ingress:
     - from:
-        - podSelector: {matchLabels: {app.kubernetes.io/component: agent}}
+        - podSelector: {{ include "mabfws.pods" "agent" }}
         - {namespaceSelector: {}, podSelector: {matchLabels: {mabfws/client: "true"}}}
       ports: [{port: 7400}]
     - from:
@@ -32,21 +32,21 @@ kind: NetworkPolicy
 metadata:
   name: agent
 spec:
-  podSelector: {matchLabels: {app.kubernetes.io/component: agent}}
+  podSelector: {{ include "mabfws.pods" "agent" }}
   policyTypes: [Ingress, Egress]
   ingress:
     - from:
-        - podSelector: {matchLabels: {app.kubernetes.io/component: agent}}
+        - podSelector: {{ include "mabfws.pods" "agent" }}
       ports: [{port: 7410}]
     - from:
         - {namespaceSelector: {}, podSelector: {matchLabels: {mabfws/monitor: "true"}}}
       ports: [{port: 7412}]
   egress:
     - to:
-        - podSelector: {matchLabels: {app.kubernetes.io/component: agent}}
+        - podSelector: {{ include "mabfws.pods" "agent" }}
       ports: [{port: 7410}]
     - to:
-        - podSelector: {matchLabels: {app.kubernetes.io/component: coordinator}}
+        - podSelector: {{ include "mabfws.pods" "coordinator" }}
       ports: [{port: 7400}]
 ---
 apiVersion: networking.k8s.io/v1
@@ -54,7 +54,7 @@ kind: NetworkPolicy
 metadata:
   name: prometheus
 spec:
-  podSelector: {matchLabels: {app.kubernetes.io/component: prometheus}}
+  podSelector: {{ include "mabfws.pods" "prometheus" }}
   policyTypes: [Egress]
   egress:
     - to:

@@ -22,7 +22,7 @@ kind: NetworkPolicy
 metadata:
   name: coordinator-outside
 spec:
-  podSelector: {matchLabels: {app.kubernetes.io/component: coordinator}}
+  podSelector: {{ include "mabfws.pods" "coordinator" }}
   policyTypes: [Ingress]
   ingress:
     # From anywhere, as a caller's address is translated on its way in.

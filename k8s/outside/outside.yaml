@@ -4,7 +4,7 @@ kind: NetworkPolicy
 metadata:
   name: coordinator-outside
 spec:
-  podSelector: {matchLabels: {app.kubernetes.io/component: coordinator}}
+  podSelector: {matchLabels: {app.kubernetes.io/name: mabfws, app.kubernetes.io/component: coordinator}}
   policyTypes: [Ingress]
   ingress:
     # From anywhere, as a caller's address is translated on its way in.

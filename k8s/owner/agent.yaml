@@ -46,6 +46,7 @@ spec:
           labelSelector:
             # Not matchLabels, which kustomize would narrow to a single owner's pod.
             matchExpressions:
+              - {key: app.kubernetes.io/name, operator: In, values: [mabfws]}
               - {key: app.kubernetes.io/component, operator: In, values: [agent]}
       containers:
         - name: agent

@@ -39,6 +39,28 @@ tests:
           - exp_labels: {severity: warning, job: mabfws-agent, instance: b}
             exp_annotations: {summary: "Agent b does not answer, or cannot reach the coordinator."}
 
+  - name: an owner's agent restarts and the pool shrinks, and then one of two owners vanishes from discovery
+    interval: 1m
+    input_series:
+      - {series: 'mabfws_agents{kind="pool",state="idle"}', values: 4x3 1x16}
+      - {series: 'mabfws_agents{kind="owner",state="idle"}', values: 2 2 1 2 0x5 1x10}
+      - {series: 'mabfws_agents{kind="owner",state="busy"}', values: 0x3 2x5 0x10}
+      - {series: mabfws_agents_lost_total, values: 0x9 1x10}
+    alert_rule_test:
+      - {eval_time: 9m, alertname: MabfwsAgentLost}
+      - {eval_time: 2m, alertname: MabfwsOwnerMissing}
+      - {eval_time: 9m, alertname: MabfwsOwnerMissing}
+      - eval_time: 11m
+        alertname: MabfwsAgentLost
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "An agent went without shutting down. The coordinator's log names it, as agent-lost."}
+      - eval_time: 20m
+        alertname: MabfwsOwnerMissing
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: Fewer owners' agents are registered than within the last hour.}
+
   - name: tasks with no plan are no fault, and nor is one restart
     interval: 1m
     input_series:

@@ -175,6 +175,18 @@ def test_network_policies_allow_the_needed_links_and_no_other(objects):
     assert all(lets(pod, "Egress", "to", {}, 53) and not lets(pod, "Egress", "to", {}, 443) for pod in ours)
 
 
+def test_no_selector_takes_in_another_applications_component_of_the_same_name():
+    def selectors(part):
+        if isinstance(part, dict):
+            yield from (part[key] for key in ("podSelector", "labelSelector") if key in part)
+        for inner in part.values() if isinstance(part, dict) else part if isinstance(part, list) else ():
+            yield from selectors(inner)
+
+    found = list(selectors(list(chart("outside.enabled=true"))))
+    theirs = [{"app.kubernetes.io/name": "other", COMPONENT: name} for name in ("agent", "coordinator", "prometheus")]
+    assert len(found) > 12 and not [selector for selector in found for labels in theirs if selects(selector, labels)]
+
+
 def test_a_generated_agent_mounts_its_own_factor_and_key_alone(generated):
     objects = kubectl("kustomize", generated)
     secrets = {name: secret["data"] for name, secret in of_kind(objects, "Secret").items()}
