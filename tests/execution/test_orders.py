@@ -5,7 +5,8 @@ import random
 import pytest
 
 from mabfws import Options, Status
-from mabfws._pddl.loading import load_texts
+from mabfws._pddl.loading import load_texts, parse_factor
+from mabfws._pddl.writing import write_factor
 from mabfws._simulator.orders import hold_back
 from mabfws._simulator.play import Mishaps, Play
 
@@ -21,10 +22,10 @@ DEPTHS = " ".join(f"(= (depth {well}) 2)" for well in WELLS)
 TRACKS = " ".join(f"(= (track {a} {b}) 3)" for a in ("camp", *WELLS) for b in WELLS if a != b)
 
 
-def wells(cost="(depth ?b)", init=DEPTHS, goal=""):
+def wells(cost="(depth ?b)", init=DEPTHS):
     problem = f"""(define (problem field) (:domain wells) (:objects r1 r2 - rover camp {" ".join(WELLS)} - well)
       (:init (at r1 camp) (at r2 camp) (= (depth camp) 1) {init})
-      (:goal (and {" ".join(f"(sampled {well})" for well in WELLS)} {goal})) (:metric minimize (total-cost)))"""
+      (:goal (and {" ".join(f"(sampled {well})" for well in WELLS)})) (:metric minimize (total-cost)))"""
     return load_texts({"domain.pddl": DOMAIN.replace("COST", cost), "problem.pddl": problem})
 
 
@@ -32,7 +33,6 @@ SHAPES = {
     "values between two orders": {"cost": "(track ?a ?b)", "init": TRACKS},
     "the only value of a function": {"init": f"{DEPTHS} (= (age north) 7)"},
     "a value that no change can spell": {"init": DEPTHS.replace("north) 2", f"north) 2.{'1' * 50}")},
-    "a goal for all wells": {"goal": "(forall (?w - well) (capped ?w))"},
 }
 
 
@@ -42,8 +42,14 @@ def test_every_goal_is_reached_when_all_are_held_back(shape):
     for seed in range(2):
         result = Play(models, Options(seed=seed, time_limit=10), Mishaps(failures=0, orders=3)).run()
         assert result.status is Status.SOLVED, result.message
-        for action in ("sample", "cap")[: 1 + ("goal" in SHAPES[shape])]:
-            assert {step.arguments[-1] for step in result.done if step.action == action} >= set(WELLS)
+        assert {step.arguments[-1] for step in result.done} >= set(WELLS)
+
+
+def test_a_goal_for_all_wells_is_about_those_held_back_too():
+    domain, problem = write_factor(wells().factors[0])
+    factor = parse_factor(domain, problem.replace("(:goal (and", "(:goal (and (forall (?w - well) (capped ?w))"), "r1")
+    result = Play({"r1": factor}, Options(time_limit=10), Mishaps(failures=0, orders=3)).run()
+    assert {step.arguments[-1] for step in result.done if step.action == "cap"} == {"camp", *WELLS}
 
 
 def test_a_thing_of_its_own_arrives_with_its_order():

@@ -1,13 +1,15 @@
 """What an owner's agent keeps of each job: its own part of the plan or of carrying it out, and how the job ended."""
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from mabfws._service.database import Migration, open_database
+from mabfws._service.database import Database, Migration, open_database
 from mabfws.v1 import agent_pb2
+from mabfws_agent.disk import Disk
 
 _VERSION_1 = (
     "CREATE TABLE jobs (number INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE, note BLOB, verdict BLOB)",
@@ -39,6 +41,7 @@ _ON_RESTORE = tuple(
     f"DELETE FROM {table} WHERE job IN (SELECT id FROM jobs WHERE verdict IS NULL)"
     for table in ("entries", "executions")
 )
+_ROOM_BYTES = 256 << 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,20 +58,31 @@ class Ledger:
     The event loop and the thread in which models run both use it.
     """
 
-    def __init__(self, folder: Path | None, keep_jobs: int) -> None:
+    def __init__(self, folder: Path | None, keep_jobs: int, disk: Disk | None = None) -> None:
         self._database = open_database(folder / "steps.sqlite" if folder else None, MIGRATIONS, _ON_RESTORE)
         self._database.execute("PRAGMA foreign_keys = ON")
         self.is_durable = folder is not None
-        self._keep_jobs = keep_jobs
+        self._keep_jobs, self._disk = keep_jobs, disk or Disk()
         self._lock = threading.Lock()
 
     def close(self) -> None:
         with self._lock:
             self._database.close()
 
+    @contextmanager
+    def _writing(self) -> Iterator[Database]:
+        with self._disk.writing(), self._lock, self._database:
+            yield self._database
+
+    def check_room(self) -> None:
+        """Raises if there is next to none."""
+        with self._writing() as database:
+            database.execute("INSERT INTO jobs (id, note) VALUES ('', zeroblob(?))", (_ROOM_BYTES,))
+            database.execute("DELETE FROM jobs WHERE id = ''")
+
     def begin(self, job: str) -> None:
         """The parts of earlier attempts stay until the verdict, as one of them may be of the best plan."""
-        with self._lock, self._database as database:
+        with self._writing() as database:
             database.execute(
                 "INSERT INTO jobs (id) VALUES (?) ON CONFLICT (id)"
                 " DO UPDATE SET number = (SELECT max(number) + 1 FROM jobs), note = NULL, verdict = NULL",
@@ -83,7 +97,7 @@ class Ledger:
             )
 
     def add_part(self, job: str, attempt: str, plan: int, data: bytes) -> None:
-        with self._lock, self._database as database:
+        with self._writing() as database:
             database.execute("INSERT OR REPLACE INTO parts VALUES (?, ?, ?, ?)", (job, attempt, str(plan), data))
 
     def has_part(self, job: str, attempt: str, plan: int) -> bool:
@@ -92,11 +106,11 @@ class Ledger:
         )
 
     def add_note(self, job: str, note: agent_pb2.Note) -> None:
-        with self._lock, self._database as database:
+        with self._writing() as database:
             database.execute("UPDATE jobs SET note = ? WHERE id = ?", (note.SerializeToString(), job))
 
     def settle(self, verdict: agent_pb2.Verdict) -> None:
-        with self._lock, self._database as database:
+        with self._writing() as database:
             database.execute("UPDATE jobs SET verdict = ? WHERE id = ?", (verdict.SerializeToString(), verdict.job))
             database.execute(
                 "DELETE FROM parts WHERE job = ? AND NOT (attempt = ? AND plan = ?)",
@@ -106,7 +120,7 @@ class Ledger:
             self._database.scrub()
 
     def begin_execution(self, job: str, index: int, domain: bytes, problem: bytes) -> None:
-        with self._lock, self._database as database:
+        with self._writing() as database:
             database.execute("INSERT INTO executions VALUES (?, ?, ?, ?)", (job, index, domain, problem))
 
     def execution(self, job: str) -> tuple[int, bytes, bytes] | None:
@@ -119,7 +133,7 @@ class Ledger:
         return next((job for (job,) in self._rows(query)), "")
 
     def add_entries(self, job: str, entries: Iterable[bytes]) -> None:
-        with self._lock, self._database as database:
+        with self._writing() as database:
             database.executemany("INSERT INTO entries (job, data) VALUES (?, ?)", ((job, data) for data in entries))
 
     def entries(self, job: str) -> list[bytes]:

@@ -26,6 +26,12 @@ def resident_mb() -> int:
     return resident_bytes(os.getpid()) >> 20
 
 
+def collect_seldom() -> None:
+    """Grounding makes many tuples and no cycles, and a full collection takes tens of ms."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+
+
 def give_back() -> None:
     """glibc keeps freed memory, and it would count against the next job's limit."""
     gc.collect()

@@ -1,6 +1,7 @@
 """The agent's flags, and how its parts fit together."""
 
 import argparse
+import asyncio
 import secrets
 import socket
 from collections.abc import Sequence
@@ -8,6 +9,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 
 from mabfws._errors import InputError
+from mabfws._net import worker
 from mabfws._net.peers import SERVER_OPTIONS, PeerService
 from mabfws._options import SHARES
 from mabfws._privacy.credentials import Credentials
@@ -19,14 +21,16 @@ from mabfws._service import flags, logs, tls
 from mabfws._service.host import Host
 from mabfws._service.program import open_state, run_service, service_parser
 from mabfws.v1 import agent_pb2, agent_pb2_grpc, executor_pb2_grpc, peer_pb2_grpc
-from mabfws_agent import memory, worker
+from mabfws_agent import memory
 from mabfws_agent.desk import Desk
+from mabfws_agent.disk import Disk
 from mabfws_agent.door import Door
 from mabfws_agent.duties import Duty, OwnerDuty, PoolDuty
 from mabfws_agent.executors import Executors
 from mabfws_agent.ledger import Ledger
 from mabfws_agent.source import Source
 from mabfws_agent.steps import Steps
+from mabfws_agent.stuck import await_or_exit
 from mabfws_agent.uplink import Uplink
 from mabfws_agent.work import Workshop
 
@@ -51,7 +55,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 async def _owner_duty(
-    arguments: argparse.Namespace, credentials: Credentials | None, resources: ExitStack
+    arguments: argparse.Namespace, credentials: Credentials | None, disk: Disk, resources: ExitStack
 ) -> OwnerDuty:
     if bool(arguments.domain) != bool(arguments.problem) or bool(arguments.domain) == bool(arguments.model):
         raise InputError("an owner's agent needs either --domain and --problem, or --model")
@@ -63,8 +67,8 @@ async def _owner_duty(
     if arguments.name and checked_name(arguments.name) != name:
         raise InputError(f"the certificate is for the agent {name}, not {arguments.name}")
     clients = frozenset(each if each == "*" else checked_name(each) for each in arguments.allow_client)
-    source = Source(name, arguments.model or (arguments.domain, arguments.problem))
-    ledger = await open_state(lambda: Ledger(arguments.state, arguments.keep_jobs), arguments)
+    source = await asyncio.to_thread(Source, name, arguments.model or (arguments.domain, arguments.problem))
+    ledger = await open_state(lambda: Ledger(arguments.state, arguments.keep_jobs, disk), arguments)
     resources.enter_context(closing(ledger))
     consent = Consent(arguments.share or SHARES[0], arguments.hide_costs)
     return OwnerDuty(name, source, clients, consent, ledger, Desk(name, source, ledger))
@@ -100,10 +104,11 @@ async def _serve(arguments: argparse.Namespace) -> None:
     owned = arguments.domain or arguments.problem or arguments.model
     credentials = tls.credentials_of(arguments.certs, arguments.insecure_plaintext, Role.AGENT if owned else Role.POOL)
     coordinator = tls.join_address(*tls.split_address(arguments.coordinator, tls.COORDINATOR_PORT))
-    worker.install()
+    memory.collect_seldom()
+    disk = Disk()
     with ExitStack() as resources:
         duty: Duty = (
-            await _owner_duty(arguments, credentials, resources) if owned else _pool_duty(arguments, credentials)
+            await _owner_duty(arguments, credentials, disk, resources) if owned else _pool_duty(arguments, credentials)
         )
         host, peers, services = Host(arguments, credentials, SERVER_OPTIONS), PeerService(), ["mabfws.v1.Peer"]
         peer_pb2_grpc.add_PeerServicer_to_server(peers, host.server)
@@ -116,12 +121,12 @@ async def _serve(arguments: argparse.Namespace) -> None:
         limit = arguments.memory_limit or memory.container_limit_mb()
         if limit and not memory.resident_mb():
             logs.warning("memory-not-measured", why="this system has no /proc, so --memory-limit has no effect")
-        shop = Workshop(duty, peers, host.keyring, limit, _transcript(arguments, resources))
+        shop = Workshop(duty, peers, host.keyring, limit, _transcript(arguments, resources), disk)
         uplink = Uplink(coordinator, _registration(arguments, host.port), shop, host.set_ready)
         await host.start(*services)
         await host.run(uplink.run(), uplink.drain)
-    await worker.await_or_exit(1, 0)
+    await await_or_exit(1, 0)
 
 
 def run(words: Sequence[str] | None) -> int:
-    return run_service(_parser, _serve, words)
+    return run_service(_parser, lambda arguments: worker.run(_serve(arguments)), words)

@@ -5,6 +5,7 @@ import random
 import re
 import time
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from functools import partial
 
 import grpc
@@ -18,12 +19,13 @@ from mabfws._service import logs, stream, tls
 from mabfws._service.convert import status_from_proto
 from mabfws.v1 import agent_pb2, agent_pb2_grpc
 from mabfws_agent import metrics
+from mabfws_agent.disk import WRITE_ERRORS
 from mabfws_agent.duties import OwnerDuty
 from mabfws_agent.work import Work, Workshop
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 1.0
 _START_SECONDS = 10  # in which a coordinator that is not yet up is no news
-_RENEWED = "has a new certificate"
+_RENEWED, _CANNOT_WRITE = "has a new certificate", "cannot write"
 # gRPC says that DNS is at fault only if it gives up before the stream's own patience ends.
 _CHANNEL = (*tls.SERVICE_CHANNEL, ("grpc.dns_ares_query_timeout", 4000))
 _NO_ANSWER = "did not answer: its host is down or frozen, or a firewall drops the call"
@@ -47,6 +49,8 @@ class Uplink:
         self._unjudged: dict[str, str] = {}  # the job of each attempt whose end the coordinator has yet to tell
         self._welcomed = asyncio.Event()
         self._draining = self._released = False
+        self._write_failed = asyncio.Event()
+        shop.disk.on_fault = partial(asyncio.get_running_loop().call_soon_threadsafe, self._write_failed.set)
 
     async def run(self) -> None:
         pause, complaint, quiet_until = _FIRST_PAUSE, "", time.monotonic() + _START_SECONDS
@@ -55,11 +59,29 @@ class Uplink:
             if self._welcomed.is_set():
                 pause, complaint, quiet_until = _FIRST_PAUSE, "", 0
                 self._welcomed.clear()
-            if how != complaint and how != _RENEWED and time.monotonic() > quiet_until:
+            if how not in (complaint, _RENEWED, _CANNOT_WRITE) and time.monotonic() > quiet_until:
                 complaint = how
                 logs.warning("coordinator-unreachable", address=self._address, how=how)
             await asyncio.sleep(pause * random.uniform(0.5, 1))
             pause = min(2 * pause, _LONGEST_PAUSE)
+            await self._await_disk()
+
+    async def _await_disk(self) -> None:
+        disk, duty = self._shop.disk, self._shop.duty
+        if not disk.fault:
+            return
+        logs.error("store-failed", disk.fault)
+        while disk.fault and not self._draining:
+            await asyncio.sleep(_LONGEST_PAUSE)
+            disk.fault = None
+            self._write_failed.clear()
+            with suppress(*WRITE_ERRORS):
+                if isinstance(duty, OwnerDuty):
+                    duty.ledger.check_room()
+
+    async def _lose_disk(self) -> str:
+        await self._write_failed.wait()
+        return _CANNOT_WRITE
 
     async def drain(self) -> None:
         """Take no more jobs, and see through those already on their way, but for one that is being carried out."""
@@ -76,12 +98,17 @@ class Uplink:
         await asyncio.sleep(0.05)  # for the last `Departure` to leave
 
     def _send(self, outbox: "asyncio.Queue[agent_pb2.FromAgent]", message: agent_pb2.FromAgent) -> None:
-        """An envelope inside has passed its job's own policy, and is in the transcript already."""
+        """An envelope inside has passed its job's own policy, and is in the transcript already.
+
+        Nothing leaves once a write has failed. The stream is about to close, and to its jobs the agent is just absent.
+        """
         self._policy.check(message, COORDINATOR)
-        if self._shop.transcript and not message.envelope:
+        if self._shop.transcript and not message.envelope and not self._shop.disk.fault:
             kind = message.WhichOneof("body")
-            self._shop.transcript.write({"from": self._name, "to": COORDINATOR, "kind": kind, **plainly(message)})
-        outbox.put_nowait(message)
+            with suppress(*WRITE_ERRORS):
+                self._shop.transcribe({"from": self._name, "to": COORDINATOR, "kind": kind, **plainly(message)})
+        if not self._shop.disk.fault:
+            outbox.put_nowait(message)
 
     def _is_busy(self) -> bool:
         return self._work is not None and not self._work.left.is_set()
@@ -93,7 +120,7 @@ class Uplink:
         self._outbox, self._released, credentials = asyncio.Queue(), False, self._shop.credentials
         self._send(self._outbox, first)
         channel = tls.open_aio_channel(self._address, credentials, COORDINATOR_HOST, _CHANNEL)
-        tasks = [asyncio.create_task(self._carry(channel)), asyncio.create_task(self._attend(credentials))]
+        tasks = [*map(asyncio.create_task, (self._carry(channel), self._attend(credentials), self._lose_disk()))]
         try:
             done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             return done.pop().result()
@@ -156,7 +183,8 @@ class Uplink:
             case "abandon":
                 self._judge(message.attempt, metrics.ABANDONED, 0)
             case "verdict":
-                self._shop.duty.settle(message.verdict)
+                with suppress(*WRITE_ERRORS):  # it asks for the verdict again when it is back
+                    self._shop.duty.settle(message.verdict)
                 self._judge(message.attempt, status_from_proto(message.verdict.status), _WIND_DOWN_SECONDS)
 
     def _judge(self, attempt: str, status: str, grace: float) -> None:

@@ -3,7 +3,7 @@
 import asyncio
 import gc
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -26,11 +26,13 @@ from mabfws._service.convert import status_to_proto
 from mabfws._service.guard import Refusal
 from mabfws._service.keyring import Keyring
 from mabfws.v1 import agent_pb2
-from mabfws_agent import memory, metrics, worker
+from mabfws_agent import memory, metrics
 from mabfws_agent.desk import Open
+from mabfws_agent.disk import Disk
 from mabfws_agent.duties import Brief, Duty, PlanLostError
 from mabfws_agent.lines import Lines
 from mabfws_agent.roster import Roster
+from mabfws_agent.stuck import await_or_exit
 
 _WATCH_SECONDS = 0.1
 _STUCK_SECONDS = 60
@@ -46,11 +48,17 @@ class Workshop:
     keyring: Keyring | None
     memory_limit: int | None
     transcript: TranscriptFile | None
+    disk: Disk
     lines: Lines = field(default_factory=Lines)
 
     @property
     def credentials(self) -> Credentials | None:
         return self.keyring.current if self.keyring else None
+
+    def transcribe(self, entry: Entry, names: Sequence[str] = ()) -> None:
+        assert self.transcript
+        with self.disk.writing():
+            self.transcript.write(entry, names)
 
 
 class Work:
@@ -98,13 +106,14 @@ class Work:
                 departure = _given_up(Status.FAILED, str(refusal))
                 departure.lacks_plan = isinstance(refusal, PlanLostError)
             except Exception as error:
-                logs.error("job-crashed", error, job=job)
+                if not self._shop.disk.fault:
+                    logs.error("job-crashed", error, job=job)
                 departure = _given_up(Status.FAILED, "failed; its log says where")
         self._agent = None
         self.left.set()
         if departure.status:  # the job waits for this news, whereas a plain departure only asks for the next job
             self._send(agent_pb2.FromAgent(departure=departure))
-        await worker.await_or_exit(_STUCK_SECONDS, Status.FAILED.exit_code)
+        await await_or_exit(_STUCK_SECONDS, Status.FAILED.exit_code)
         if memory.resident_mb() > resident + _LARGE_MB:
             memory.give_back()
         else:
@@ -174,10 +183,17 @@ class Work:
             is_peer=roster.is_peer,
             from_coordinator=self.inbox,
             to_coordinator=lambda envelope: self._send(agent_pb2.FromAgent(envelope=envelope)),
-            offload=lambda: not (carried and not carried.users and self._is_brief()),
+            offload=True,
+            is_brief=lambda: bool(carried and not carried.users and self._is_brief()),
             wake=carried.wake_agent if carried else None,
-            after_step=carried.tell_executor if carried else lambda: None,
+            after_step=partial(self._after_step, carried),
         )
+
+    def _after_step(self, carried: Open | None) -> None:
+        if fault := self._shop.disk.fault:  # the agent has taken it for an error of its own, which would end the job
+            raise fault
+        if carried:
+            carried.tell_executor()
 
     def _is_brief(self) -> bool:
         return isinstance(self._agent, ExecutingAgent) and self._agent.is_brief
@@ -203,8 +219,7 @@ class Work:
             Transcriber(agent, self._write_entry)
 
     def _write_entry(self, entry: Entry) -> None:
-        assert self._shop.transcript
-        self._shop.transcript.write({"job": self._assignment.job, **entry}, self._names)
+        self._shop.transcribe({"job": self._assignment.job, **entry}, self._names)
 
 
 def _given_up(status: Status, reason: str) -> agent_pb2.Departure:

@@ -51,4 +51,4 @@ async def _serve(arguments: argparse.Namespace) -> None:
 
 
 def run(words: Sequence[str] | None) -> int:
-    return run_service(_parser, _serve, words)
+    return run_service(_parser, lambda arguments: asyncio.run(_serve(arguments)), words)

@@ -4,7 +4,6 @@ Every agent gets the same list, and numbers the agents in alphabetical order.
 """
 
 import argparse
-import asyncio
 import sys
 from contextlib import ExitStack
 
@@ -14,6 +13,7 @@ from mabfws._cli.search_flags import add_search_flags, options_of
 from mabfws._errors import InputError, Status
 from mabfws._files import write_whole
 from mabfws._flag_types import patience
+from mabfws._net import worker
 from mabfws._pddl.loading import load_factor
 from mabfws._pddl.text import decode, fold, read_bytes
 from mabfws._plans.assemble import own_steps
@@ -82,7 +82,7 @@ def run(_: str, arguments: argparse.Namespace) -> int:
             transcript = TranscriptFile(arguments.transcript)
             resources.callback(lambda: transcript.close(bool(agent.ending and Status(agent.ending.status).has_plan)))
             Transcriber(agent, lambda entry: transcript.write(entry, team.names))
-        asyncio.run(take_part(agent, team, options, listen, arguments.wait))
+        worker.run(take_part(agent, team, options, listen, arguments.wait))
 
     assert agent.ending
     status, culprit = Status(agent.ending.status), agent.ending.culprit if agent.ending.HasField("culprit") else None

@@ -4,11 +4,13 @@ import asyncio
 import hashlib
 import signal
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import grpc
 
 from mabfws._errors import MabfwsError, Status
+from mabfws._net import worker
 from mabfws._net.gathering import Gathering, attend, new_server
 from mabfws._net.peers import CHANNEL_OPTIONS, PeerService
 from mabfws._options import Options
@@ -71,7 +73,7 @@ async def take_part(agent: Agent, team: Team, options: Options, listen: str, pat
         raise MabfwsError(f"cannot listen on {listen}; is the port in use?") from None
     await server.start()
     if agent.post.me == LEAD:
-        asyncio.get_running_loop().add_signal_handler(signal.SIGINT, coordinator.stop, Status.CANCELLED)
+        await worker.on_signal(signal.SIGINT, partial(coordinator.stop, Status.CANCELLED))
     coordinating = asyncio.create_task(gathering.run()) if agent.post.me == LEAD else None
     try:
         async with team.dial(LEAD) as channel:

@@ -3,6 +3,7 @@
 import argparse
 import dataclasses
 import json
+import math
 import sys
 import time
 
@@ -15,10 +16,13 @@ from mabfws._flag_types import amount, chance, seconds, whole_number
 from mabfws._formulas.printing import number_text
 from mabfws._history import Execution, Repair
 from mabfws._local.models import named_models
+from mabfws._net.interruption import Interrupted, interruptible
+from mabfws._protocol.outcome import Outcome
 from mabfws._simulator.play import Mishaps, Play
 
 _REDRAW_SECONDS = 0.1
 _PLANNING_SECONDS = 10
+_GROUNDING_MARGIN_SECONDS = 5
 
 
 def configure(_: str, parser: argparse.ArgumentParser) -> None:
@@ -53,12 +57,22 @@ def run(_: str, arguments: argparse.Namespace) -> int:
 
 def _simulate(arguments: argparse.Namespace) -> Execution:
     boxes, options = models_of(arguments), options_of(arguments)
+    # Grounding is not counted as simulated work, so the clock must limit it. The margin keeps one seed to one run.
+    patience, began = (options.time_limit or math.inf) + _GROUNDING_MARGIN_SECONDS, time.monotonic()
     options = dataclasses.replace(options, time_limit=options.time_limit or _PLANNING_SECONDS)
     mishaps = Mishaps(**{field.name: getattr(arguments, field.name) for field in dataclasses.fields(Mishaps)})
-    play = Play(named_models(load_task(arguments), boxes), options, mishaps)
+    too_slow = Outcome(Status.TIME_LIMIT).message(())
+    try:
+        with interruptible(lambda: time.monotonic() > began + patience):
+            play = Play(named_models(load_task(arguments), boxes), options, mishaps)
+    except Interrupted:
+        return Execution(Status.TIME_LIMIT, too_slow)
     display = _Display(play, arguments.pace)
     try:
-        return play.run(display.update)
+        with interruptible(lambda: time.monotonic() > display.updated + patience):
+            return play.run(display.update)
+    except Interrupted:
+        return dataclasses.replace(play.cancel(), status=Status.TIME_LIMIT, message=too_slow)
     except KeyboardInterrupt:
         return play.cancel()
     finally:
@@ -69,7 +83,7 @@ class _Display:
     """A line for each repair, and on a terminal a table that is redrawn."""
 
     def __init__(self, play: Play, pace: float) -> None:
-        self.screen = Screen()
+        self.screen, self.updated = Screen(), time.monotonic()
         self._play, self._pace = play, pace
         self._repairs, self._drawn, self._shown_until = 0, 0.0, 0.0
 
@@ -85,6 +99,7 @@ class _Display:
         if self.screen.is_terminal and time.monotonic() > self._drawn + _REDRAW_SECONDS:
             self._drawn = time.monotonic()
             self._draw()
+        self.updated = time.monotonic()
 
     def _draw(self) -> None:
         rig = self._play.rig

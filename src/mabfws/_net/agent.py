@@ -7,6 +7,7 @@ from typing import Any
 
 import grpc
 
+from mabfws._net import worker
 from mabfws._net.peers import PeerService
 from mabfws._net.streams import Stream, metadata
 from mabfws._privacy.policy import COORDINATOR
@@ -96,14 +97,15 @@ async def run_agent(
     is_peer: IsPeer | None = None,
     from_coordinator: "asyncio.Queue[bytes]",
     to_coordinator: Callable[[bytes], None],
-    offload: Callable[[], bool] = lambda: False,
+    offload: bool = False,
+    is_brief: Callable[[], bool] = lambda: False,
     wake: asyncio.Event | None = None,
     after_step: Callable[[], None] = lambda: None,
 ) -> None:
     """Return when the coordinator ends the job.
 
-    If `offload` says so a step runs in a thread, so that the event loop stays free however long grounding takes.
-    Whoever gives the agent work other than by a message sets `wake`.
+    To `offload` its steps, call it under `worker.run`. `is_brief` says whether the next is likely to be short.
+    Whoever gives the agent work other than by a message sets `wake`. If `after_step` raises, the step sends nothing.
     """
     mesh = _Mesh(agent, job, dial, is_peer, wake or asyncio.Event())
     with service.serving(job, mesh.answer):
@@ -111,24 +113,24 @@ async def run_agent(
         try:
             while not agent.stopped:
                 turns, mesh.traffic = _LOOP_TURNS + mesh.traffic, 0
-                for _ in range(turns if agent.is_busy and not offload() else 0):
+                for _ in range(turns if agent.is_busy and (is_brief() or not offload) else 0):
                     await asyncio.sleep(0)
                 if mesh.lost is not None:
                     agent.fault(pb.Fault.LOST, mesh.lost)
-                if agent.is_busy and offload():
-                    await asyncio.to_thread(agent.step)
+                if agent.is_busy and offload:
+                    await worker.do(agent.step, is_brief())
                 elif agent.is_busy:
                     agent.step()
                 elif not agent.post.outbox:
                     mesh.wake.clear()
                     await mesh.wake.wait()
+                after_step()
                 for to, envelope in agent.post.take_outbox():
                     mesh.traffic += 1
                     if to == COORDINATOR:
                         to_coordinator(envelope)
                     else:
                         mesh.send(to, envelope)
-                after_step()
         finally:
             hearing.cancel()
             await mesh.close()

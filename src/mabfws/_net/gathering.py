@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 import grpc
+from google.protobuf.message import DecodeError
 
 from mabfws._errors import MabfwsError, Status
 from mabfws._net.agent import run_agent
@@ -113,7 +114,16 @@ async def attend(
         raise MabfwsError("the coordinator has ended, or refused this agent: all need the same list and search flags")
     addresses = [address.decode() for address in roster.envelopes]
     inbox: asyncio.Queue[bytes] = asyncio.Queue()
-    stream = Stream(inbox.put_nowait)
+    stop: asyncio.Future[pb.Stop] = asyncio.get_running_loop().create_future()
+
+    def from_coordinator(envelope: bytes) -> None:
+        """The agent reads its mail only between steps, and the job must end during one too."""
+        inbox.put_nowait(envelope)
+        with suppress(DecodeError):
+            if offload and not stop.done() and (read := pb.Envelope.FromString(envelope)).HasField("stop"):
+                stop.set_result(read.stop)
+
+    stream = Stream(from_coordinator)
 
     def to_coordinator(envelope: bytes) -> None:
         before_sending()
@@ -129,14 +139,18 @@ async def attend(
             is_peer=is_peer,
             from_coordinator=inbox,
             to_coordinator=to_coordinator,
-            offload=lambda: offload,
+            offload=offload,
         )
     )
     try:
-        await asyncio.wait([link, work], return_when=asyncio.FIRST_COMPLETED)
-        if not (await asyncio.wait([work], timeout=1))[0]:  # its last message may have been the end of the job
+        ends: list[asyncio.Future[Any]] = [link, work, stop]
+        await asyncio.wait(ends, return_when=asyncio.FIRST_COMPLETED)
+        if (await asyncio.wait([work], timeout=1))[0]:  # its last message may have been the end of the job
+            work.result()
+        elif stop.done():
+            agent.ending = stop.result()
+        else:
             raise MabfwsError("the coordinator has died or cannot be reached")
-        work.result()
     finally:
         link.cancel()
         work.cancel()

@@ -29,12 +29,13 @@ class Database(sqlite3.Connection):
     def scrub(self) -> None:
         """Leave no copy of what has been deleted, which the write-ahead log holds until it is emptied.
 
-        That cannot be done while a backup reads the log, and `is_scrubbed` then stays false.
+        That cannot be done while a backup reads the log or the disk is full, and `is_scrubbed` then stays false.
         """
         self.is_scrubbed = False
         self.execute("PRAGMA busy_timeout = 0")
         try:
-            self.is_scrubbed = not self.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]
+            with suppress(sqlite3.OperationalError):
+                self.is_scrubbed = not self.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]
         finally:
             self.execute(f"PRAGMA busy_timeout = {_BUSY_MS}")
 

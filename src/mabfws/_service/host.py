@@ -12,6 +12,7 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from mabfws._errors import InputError, MabfwsError
+from mabfws._net.worker import on_signal
 from mabfws._privacy.credentials import Credentials
 from mabfws._service import logs, tls
 from mabfws._service.gate import Gate
@@ -48,7 +49,7 @@ class Host:
         """Listen, but do not yet say that the service is ready. `services` are the full names, for reflection."""
         self._services = services
         for number in (signal.SIGTERM, signal.SIGINT):
-            asyncio.get_running_loop().add_signal_handler(number, self._on_signal)
+            await on_signal(number, self._on_signal)
         await self._health.set(LIVENESS, _SERVING)
         await self.set_ready(False)
         reflection.enable_server_reflection((*services, health.SERVICE_NAME, reflection.SERVICE_NAME), self.server)

@@ -4,11 +4,12 @@ import argparse
 import asyncio
 import signal
 import sys
-from collections.abc import Callable, Coroutine, Sequence
-from typing import Any, TypeVar
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 from mabfws._errors import MabfwsError, Status
 from mabfws._flag_types import Parser, seconds
+from mabfws._net.worker import on_signal
 from mabfws._service import flags, logs, probe
 from mabfws._service.database import InUseError
 from mabfws._service.volumes import doubt_about_volume
@@ -39,13 +40,13 @@ def service_parser(program: str, summary: str, port: int) -> argparse.ArgumentPa
 
 def run_service(
     make_parser: Callable[[], argparse.ArgumentParser],
-    serve: Callable[[argparse.Namespace], Coroutine[Any, Any, None]],
+    serve: Callable[[argparse.Namespace], None],
     words: Sequence[str] | None,
 ) -> int:
     try:
         arguments = make_parser().parse_args(words)
         logs.start(arguments.log_level)
-        asyncio.run(serve(arguments))
+        serve(arguments)
     except _Terminated:
         pass
     except MabfwsError as error:
@@ -76,7 +77,7 @@ async def open_state(open_it: Callable[[], _State], arguments: argparse.Namespac
                 raise
         if not has_said:
             has_said = True
-            loop.add_signal_handler(signal.SIGTERM, terminated.set)  # a container's first process has no default
+            await on_signal(signal.SIGTERM, terminated.set)  # a container's first process has no default
             logs.warning("state-in-use", waits_seconds=arguments.state_wait)
         await asyncio.sleep(_RETRY_SECONDS)
         if terminated.is_set():
