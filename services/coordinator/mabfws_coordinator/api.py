@@ -1,8 +1,7 @@
 """The gRPC API for clients. proto/mabfws/v1/coordinator.proto describes it."""
 
-import asyncio
 import sqlite3
-from concurrent.futures import Executor
+from functools import partial
 
 import grpc
 
@@ -20,8 +19,9 @@ from mabfws_coordinator.fleet import Fleet
 from mabfws_coordinator.intake import admit
 from mabfws_coordinator.limits import MAX_REQUEST_ID, Limits
 from mabfws_coordinator.queue import Watcher
+from mabfws_coordinator.readers import Readers
 from mabfws_coordinator.scheduler import Scheduler
-from mabfws_coordinator.sitting import Sitting
+from mabfws_coordinator.sitting import LARGE_CHANGE_BYTES, Sitting
 from mabfws_coordinator.store import Store, summary_of
 
 _PAGE, _MAX_PAGE = 100, 1000
@@ -29,10 +29,10 @@ _PAGE, _MAX_PAGE = 100, 1000
 
 class Api(coordinator_pb2_grpc.CoordinatorServicer):
     def __init__(
-        self, scheduler: Scheduler, store: Store, fleet: Fleet, limits: Limits, reader: Executor, gate: Gate
+        self, scheduler: Scheduler, store: Store, fleet: Fleet, limits: Limits, readers: Readers, gate: Gate
     ) -> None:
         self._scheduler, self._store, self._fleet, self._limits = scheduler, store, fleet, limits
-        self._reader, self._gate = reader, gate
+        self._readers, self._gate = readers, gate
 
     async def Submit(self, request: coordinator_pb2.SubmitRequest, context: Context) -> Job:
         client = await self._client(context)
@@ -89,17 +89,19 @@ class Api(coordinator_pb2_grpc.CoordinatorServicer):
     async def Amend(self, request: coordinator_pb2.AmendRequest, context: Context) -> Job:
         job = await self._find(request.id, await self._client(context), context)
         stamp = stamp_of(request.request_id, request.change)
+        entry = self._scheduler.entries.get(job.id)
+        sitting = entry.attempt if entry and isinstance(entry.attempt, Sitting) else None
         try:
             with guard.bad_input_refused():
-                if is_repeat(stamp, job.execution.requests):
+                if is_repeat(stamp, job.execution.requests) and (not sitting or await sitting.has_stored()):
                     return job
-                if not job.HasField("execution") or job.id not in self._scheduler.entries:
+                if not job.HasField("execution") or not entry:
                     raise InputError("only a job that is being executed can be amended; this is none, or has ended")
                 if request.ByteSize() > self._limits.max_request_bytes or len(request.request_id) > MAX_REQUEST_ID:
                     raise InputError("the change or its request_id is too long")
-                items_of(request.change)
-                sitting = self._scheduler.entries[job.id].attempt
-                error = await sitting.amend(request.change, stamp) if isinstance(sitting, Sitting) else None
+                if not sitting and request.ByteSize() < LARGE_CHANGE_BYTES:  # so that it is not sent again in vain
+                    items_of(request.change)
+                error = await sitting.amend(request.change, stamp) if sitting else None
                 if error:
                     raise InputError(error)
         except Refusal as refusal:
@@ -127,9 +129,9 @@ class Api(coordinator_pb2_grpc.CoordinatorServicer):
         if twin := self._twin(request.request_id, digest, client):
             return twin
         self._scheduler.queue.check_room(client)
-        loop = asyncio.get_running_loop()
         earlier = self._store.get(request.owners.repair, client) if request.owners.repair else None
-        record, factors = await loop.run_in_executor(self._reader, admit, request, client, self._limits, earlier)
+        check = partial(admit, request, client, self._limits, earlier)
+        record, factors = await self._readers.read(check) if request.HasField("plain") else check()
         if twin := self._twin(request.request_id, digest, client):  # sent again while this one was being read
             return twin
         self._scheduler.accept(record, request.request_id, digest, factors)

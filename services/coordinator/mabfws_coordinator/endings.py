@@ -15,7 +15,7 @@ class Ending:
     result: coordinator_pb2.Result
     lost: bool = False  # an agent or a link was lost, so another attempt may do better
     is_orderly: bool = False  # that was no fault, and does not count against the job
-    pause: float = 0  # before that attempt: a link that has just failed would fail again at once
+    pause: float = 0  # before that attempt, if a link was lost: one that has just failed would fail again at once
     quitter: str = ""  # an agent that gave up
 
 

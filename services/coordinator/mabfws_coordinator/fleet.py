@@ -51,6 +51,7 @@ class Member:
     gone: bool = False
     heard: float = field(default_factory=time.monotonic)
     suspicion: int = 0  # attempts that broke down around it; the least suspect are chosen first
+    has_met_peers: bool = False  # so its address is right, and a link that fails is worth waiting for
 
     @property
     def in_pool(self) -> bool:

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import secrets
+from collections.abc import Sized
 
 from mabfws._errors import InputError
 from mabfws._execution.ways import PLANNING_SECONDS
@@ -22,7 +23,7 @@ _X25519_BYTES = 32
 def admit(
     request: coordinator_pb2.SubmitRequest, client: str, limits: Limits, earlier: coordinator_pb2.Job | None
 ) -> tuple[Record, list[bytes]]:
-    """Reads PDDL, which can take a while: call it off the event loop. `earlier` is the job that owners repair."""
+    """Quick, but for a plain task, which a reader must take. `earlier` is the job that owners repair."""
     if request.ByteSize() > limits.max_request_bytes:
         raise Refusal("size", f"the request is larger than the coordinator's --max-request-mb {limits.max_request_mb}")
     with bad_input_refused():
@@ -36,10 +37,13 @@ def admit(
             options_from_proto(job.options).check_can_repair()
         if request.owners.repair:
             factors = [_old_plan(earlier, job).SerializeToString()] * len(job.agents)
-        if not 0 < len(job.agents) <= MAX_AGENTS:
-            raise InputError(f"a job has from 1 to {MAX_AGENTS} agents, not {len(job.agents)}")
     job.submitted.GetCurrentTime()
     return Record(client, job, request.sealed.pool_key, doubt), factors
+
+
+def _check_count(agents: Sized) -> None:
+    if not 0 < len(agents) <= MAX_AGENTS:
+        raise InputError(f"a job has from 1 to {MAX_AGENTS} agents, not {len(agents)}")
 
 
 def _old_plan(earlier: coordinator_pb2.Job | None, job: coordinator_pb2.Job) -> agent_pb2.OldPlan:
@@ -64,6 +68,7 @@ def _fill(job: coordinator_pb2.Job, request: coordinator_pb2.SubmitRequest) -> t
         case "plain":
             job.mode = coordinator_pb2.MODE_PLAIN
             task = load_texts(dict(sorted(request.plain.files.items())), agents=list(request.plain.agent_types))
+            _check_count(task.factors)
             job.agents.extend(factor.agent for factor in task.factors)
             old = parse_plan(request.plain.repair) if request.plain.HasField("repair") else None
             factors = [text.SerializeToString() for text in factor_texts(task, old)]
@@ -71,11 +76,13 @@ def _fill(job: coordinator_pb2.Job, request: coordinator_pb2.SubmitRequest) -> t
         case "sealed":
             if len(request.sealed.pool_key) != _X25519_BYTES:
                 raise InputError("pool_key must be the X25519 key in the certificate that GetPool gives")
+            _check_count(request.sealed.factors)
             job.mode, job.memo = coordinator_pb2.MODE_SEALED, request.sealed.memo
             job.agents.extend(f"#{index}" for index in range(len(request.sealed.factors)))
             return list(request.sealed.factors), ""
         case "owners":
             job.mode = coordinator_pb2.MODE_OWNERS
+            _check_count(request.owners.agents)
             job.agents.extend(checked_name(name) for name in request.owners.agents)
             if len(set(job.agents)) < len(job.agents):
                 raise InputError("an agent is named twice")

@@ -11,6 +11,7 @@ from mabfws.v1 import coordinator_pb2
 from mabfws_coordinator.engagement import Engaged
 from mabfws_coordinator.limits import Limits
 from mabfws_coordinator.record import Record
+from mabfws_coordinator.setbacks import Setbacks
 
 _BACKLOG_BYTES = 128 << 10
 
@@ -46,7 +47,7 @@ class Entry:
     not_before: float = 0
     short_since: float | None = None  # when the agents that it needs were first missed
     attempt: Engaged | None = None
-    losses: list[str] = field(default_factory=list)  # that count against `max_attempts`
+    setbacks: Setbacks = field(default_factory=Setbacks)
     quitters: set[str] = field(default_factory=set)  # agents that cannot go on carrying it out
     cancelled: bool = False
     watchers: set[Watcher] = field(default_factory=set)

@@ -19,6 +19,10 @@ class Record:
         """Whether it is being carried out, and has its first plan."""
         return bool(self.job.execution.revision)
 
+    @property
+    def steps_done(self) -> int:
+        return sum(party.headway.done for party in self.job.execution.agents)
+
     def is_out(self, agent: str) -> bool:
         job = self.job
         if not job.HasField("execution") or agent not in job.agents:

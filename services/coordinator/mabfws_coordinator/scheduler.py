@@ -62,8 +62,7 @@ class Scheduler:
         entry.cancelled = True
         if entry.attempt:
             entry.attempt.cancel()
-        else:
-            self._finish(entry, plain_ending(Status.CANCELLED, "cancelled"))
+        self._fleet.changed.set()
 
     def settle(self, member: Member, jobs: Iterable[str]) -> None:
         """Tell an owner's agent how the jobs ended that ended while it was away."""
@@ -82,6 +81,8 @@ class Scheduler:
             async with asyncio.TaskGroup() as attempts:
                 while True:
                     self._fleet.changed.clear()
+                    for entry in [each for each in self.entries.values() if each.cancelled and not each.attempt]:
+                        self._finish(entry, plain_ending(Status.CANCELLED, "cancelled"))
                     if not self._draining:
                         self._dispatch(attempts)
                     self._store.tidy()
@@ -115,7 +116,7 @@ class Scheduler:
         if record.kept and time.time() >= record.kept.ends_at:
             self._finish(entry, plain_ending(Status.TIME_LIMIT, ""))
         elif entry.short_since and now - entry.short_since >= patience:
-            reasons = [*entry.losses[-1:], f"after {patience} s, {shortfall}"]
+            reasons = [*entry.setbacks.losses[-1:], f"after {patience} s, {shortfall}"]
             if record.job.mode != coordinator_pb2.MODE_OWNERS:
                 reasons.append(
                     "it had enough at first, so look for a dead node, or agents that cannot start or connect"
@@ -159,7 +160,7 @@ class Scheduler:
 
     async def _see_through(self, entry: Entry, attempt: Engaged) -> None:
         job = entry.record.job
-        revision = job.execution.revision
+        revision, steps, began = job.execution.revision, entry.record.steps_done, time.monotonic()
         try:
             ending = await attempt.run()
         except Exception as error:
@@ -169,8 +170,11 @@ class Scheduler:
             ending = plain_ending(
                 Status.FAILED, f"the coordinator failed with {type(error).__name__}; its log says where"
             )
-        if job.execution.revision > revision:
-            entry.losses.clear()
+        has_revised = job.execution.revision > revision
+        if len(attempt.members) > 1 and (has_revised or any(each.expanded for each in job.progress.agents)):
+            for member in attempt.members:
+                member.has_met_peers = True
+        if has_revised:
             for member in filter(None, map(self._fleet.owner, job.agents)):
                 self.settle(member, [job.id])
         if ending.quitter and entry.record.is_under_way and len(attempt.members) > 1:
@@ -178,11 +182,16 @@ class Scheduler:
         elif not ending.lost:
             self._finish(entry, ending)
             return
-        if not ending.is_orderly:
-            entry.losses.append(ending.result.message)
+        entry.setbacks.note_progress(
+            time.monotonic() - began,
+            has_done_steps=entry.record.steps_done > steps,
+            has_revised=has_revised,
+            is_link=bool(ending.pause),
+        )
+        pause = 0 if ending.is_orderly else entry.setbacks.note(ending, self._patience(entry, attempt, ending))
         if entry.cancelled:
             self._finish(entry, plain_ending(Status.CANCELLED, "cancelled"))
-        elif len(entry.losses) >= self._limits.max_attempts + entry.record.is_under_way:
+        elif len(entry.setbacks.losses) >= self._limits.max_attempts + entry.record.is_under_way:
             ending.result.message += f"; gave up after attempt {job.attempts}"
             self._finish(entry, ending)
         else:
@@ -190,9 +199,16 @@ class Scheduler:
             for member in attempt.members:
                 member.outbox.put_nowait(agent_pb2.ToAgent(attempt=attempt.id, abandon=True))
             job.state, entry.attempt, entry.queued_at = coordinator_pb2.STATE_QUEUED, None, time.monotonic()
-            entry.not_before = entry.queued_at + ending.pause * len(entry.losses)
+            entry.not_before = entry.queued_at + pause
             entry.publish()
             self._fleet.changed.set()
+
+    def _patience(self, entry: Entry, attempt: Engaged, ending: Ending) -> float:
+        """For attempts that fail one after another. A link is waited for as an agent is, unless it has never worked."""
+        record, limits = entry.record, self._limits
+        if record.is_under_way or (ending.pause and (record.kept or record.job.HasField("execution"))):
+            return limits.brief_agent_wait
+        return limits.agent_wait if ending.pause and all(each.has_met_peers for each in attempt.members) else 0
 
     def _finish(self, entry: Entry, ending: Ending) -> None:
         conclude(entry.record, ending.result)

@@ -16,11 +16,12 @@ from mabfws.v1 import agent_pb2_grpc, coordinator_pb2_grpc
 from mabfws_coordinator.api import Api
 from mabfws_coordinator.fleet import Fleet
 from mabfws_coordinator.limits import Limits
+from mabfws_coordinator.readers import Readers
 from mabfws_coordinator.registry import Registry
 from mabfws_coordinator.scheduler import Scheduler
 from mabfws_coordinator.store import Store
 
-_WORKERS = 2  # threads that read PDDL, and as many that assemble plans
+_WORKERS = 2  # threads that assemble plans
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -38,11 +39,11 @@ async def _serve(arguments: argparse.Namespace) -> None:
     limits = Limits.of(arguments)
     asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_WORKERS))
     store = await open_state(lambda: Store(arguments.state, limits), arguments)
-    with closing(store), ThreadPoolExecutor(_WORKERS) as reader:
+    with closing(store), closing(Readers(limits.max_time_limit)) as readers:
         fleet = Fleet()
         scheduler = Scheduler(store, fleet, limits)
         host = Host(arguments, credentials, [("grpc.max_receive_message_length", limits.max_message_bytes)])
-        api = Api(scheduler, store, fleet, limits, reader, host.gate)
+        api = Api(scheduler, store, fleet, limits, readers, host.gate)
         coordinator_pb2_grpc.add_CoordinatorServicer_to_server(api, host.server)
         agent_pb2_grpc.add_RegistryServicer_to_server(Registry(fleet, scheduler, host.gate, limits), host.server)
         await host.start("mabfws.v1.Coordinator", "mabfws.v1.Registry")

@@ -1,12 +1,19 @@
-"""A job that is being carried out, for as long as one set of its agents stays connected."""
+"""A job that is being carried out, for as long as one set of its agents stays connected.
+
+Its conductor runs on the event loop, but on a thread while it holds a large change, which takes seconds to read.
+Either way it does one thing at a time, and what that leads to is stored and sent from the loop.
+"""
 
 import asyncio
 import time
+from collections import deque
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
-from mabfws._errors import Status
+from mabfws._errors import InputError, Status
 from mabfws._execution.conductor import Conductor, Request
 from mabfws._protocol.outcome import Outcome
 from mabfws._protocol.wire import options_from_proto
@@ -18,6 +25,8 @@ from mabfws_coordinator.engagement import PROGRESS_SECONDS, Engaged
 from mabfws_coordinator.fleet import Member
 from mabfws_coordinator.record import Record
 
+LARGE_CHANGE_BYTES = 32 << 10
+
 
 class Sitting(Engaged):
     def __init__(
@@ -27,9 +36,16 @@ class Sitting(Engaged):
         super().__init__(record, members, [member.identity.name for member in members], publish)
         self._store, self._execution = store, record.job.execution
         seats = [list(self._job.agents).index(name) for name in self._names]
+        self._acts: deque[Callable[[], None]] = deque()
+        self._unsaved: list[coordinator_pb2.Execution.Repair | None] = []
+        self._answers: list[Callable[[], None]] = []
+        self._large_changes = 0
+        self._thread = ThreadPoolExecutor(1)
+        self._on_thread: asyncio.Future[None] | None = None
         self._conductor = Conductor(
-            self._execution, options_from_proto(self._job.options), seats, time.monotonic, self._save
+            self._execution, options_from_proto(self._job.options), seats, time.monotonic, self._unsaved.append
         )
+        self._interval = self._conductor.interval
         self._counted = self._counts()
         self._ended = asyncio.Event()
         self._error: Exception | None = None
@@ -39,9 +55,9 @@ class Sitting(Engaged):
     def _part_for(self, index: int) -> agent_pb2.Assignment:
         return agent_pb2.Assignment(executes_as=index, revision=self._execution.revision)
 
-    def _save(self, repair: coordinator_pb2.Execution.Repair | None) -> None:
+    def _save(self) -> None:
         self._store()
-        if repair:
+        for repair in filter(None, self._unsaved):
             way = metrics.WAYS[repair.way] if not repair.is_afresh else "afresh"
             logs.info(
                 "job-planned", job=self._job.id, revision=repair.revision, how=way, seconds=round(repair.seconds, 3)
@@ -49,19 +65,42 @@ class Sitting(Engaged):
             if repair.way != coordinator_pb2.WAY_FIRST:
                 metrics.REPAIRS.labels(way).inc()
                 metrics.REPAIR_TIME.observe(repair.seconds)
+        self._unsaved.clear()
 
     def _drive(self, act: Callable[[], None]) -> None:
+        if not self._ended.is_set():
+            self._acts.append(act)
+            self._go_on()
+
+    def _go_on(self) -> None:
+        while self._acts and not self._on_thread and not self._ended.is_set():
+            if self._large_changes:
+                self._on_thread = asyncio.wrap_future(self._thread.submit(self._acts.popleft()))
+                self._on_thread.add_done_callback(self._come_back)
+            else:
+                self._conclude(self._acts.popleft())
+
+    def _come_back(self, done: asyncio.Future[None]) -> None:
+        self._on_thread = None
+        self._conclude(done.result)
+        self._go_on()
+
+    def _conclude(self, act: Callable[[], None]) -> None:
         """Nothing leaves after a failure to store."""
         conductor = self._conductor
-        if not self._ended.is_set():
-            try:
-                act()
-                for index, envelope in conductor.post.take_outbox():
-                    self._send(index, envelope)
-            except Exception as error:
-                self._error = error
-            if self._error or conductor.outcome or conductor.must_reseat:
-                self._ended.set()
+        try:
+            act()
+            if self._unsaved:
+                self._save()
+            for index, envelope in conductor.post.take_outbox():
+                self._send(index, envelope)
+            while self._answers:
+                self._answers.pop(0)()
+        except Exception as error:
+            self._error = error
+        self._interval = conductor.interval
+        if self._error or conductor.outcome or conductor.must_reseat:
+            self._ended.set()
 
     def _take(self, index: int, message: agent_pb2.FromAgent) -> None:
         if message.HasField("envelope"):
@@ -76,7 +115,23 @@ class Sitting(Engaged):
     async def amend(self, change: coordinator_pb2.Change, request: str) -> str | None:
         """An error, or an empty text once the change is stored. None if the sitting has ended first."""
         answer: asyncio.Future[str] = asyncio.get_running_loop().create_future()
-        self._drive(lambda: self._conductor.amend(Request(change, request, answer.set_result)))
+        is_large = change.ByteSize() >= LARGE_CHANGE_BYTES
+
+        def settle(error: str) -> None:
+            self._large_changes -= is_large
+            answer.set_result(error)
+
+        def reply(error: str) -> None:
+            self._answers.append(partial(settle, error))
+
+        def hand_over() -> None:
+            try:
+                self._conductor.amend(Request(change, request, reply))
+            except InputError as error:
+                reply(str(error))
+
+        self._large_changes += is_large
+        self._drive(hand_over)
         ending = asyncio.create_task(self._ended.wait())
         try:
             either: list[asyncio.Future[Any]] = [answer, ending]
@@ -84,6 +139,12 @@ class Sitting(Engaged):
         finally:
             ending.cancel()
         return answer.result() if answer.done() else None
+
+    async def has_stored(self) -> bool:
+        """Whether what the job's record now shows has reached the disk. The thread may be ahead of that."""
+        if self._on_thread:
+            await asyncio.wait([self._on_thread])
+        return not self._error
 
     def _counts(self) -> tuple[int, int]:
         headways = [party.headway for party in self._execution.agents]
@@ -101,11 +162,14 @@ class Sitting(Engaged):
         conductor, shown = self._conductor, 0.0
         while not self._ended.is_set():
             with suppress(TimeoutError):
-                await asyncio.wait_for(self._ended.wait(), conductor.interval)
+                await asyncio.wait_for(self._ended.wait(), self._interval)
+            if self._on_thread:
+                continue
             self._drive(conductor.tick)
             if time.monotonic() > shown + PROGRESS_SECONDS or self._ended.is_set():
                 shown = time.monotonic()
                 self._show_progress()
+        self._thread.shutdown(wait=False)
         if self._error:
             raise self._error
         if not (outcome := conductor.outcome):

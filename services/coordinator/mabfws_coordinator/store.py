@@ -3,6 +3,7 @@
 import sqlite3
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from mabfws._errors import Status
@@ -135,7 +136,7 @@ class Store:
         ]
 
     def _prune(self) -> None:
-        with self._database:
+        with suppress(sqlite3.OperationalError), self._database:  # it can wait until the disk has room
             self._delete_old()
         self._database.scrub()
         self._prune_at = time.monotonic() + _PRUNE_SECONDS

@@ -4,18 +4,22 @@ import pickle
 import socket
 from typing import Any
 
-_HEAD = 8
+HEAD = 8  # bytes that give the length
+
+
+def frame(value: object) -> bytes:
+    data = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+    return len(data).to_bytes(HEAD, "little") + data
 
 
 def send(pipe: socket.socket, value: object) -> None:
-    data = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
-    pipe.sendall(len(data).to_bytes(_HEAD, "little") + data)
+    pipe.sendall(frame(value))
 
 
 def receive(pipe: socket.socket) -> Any:
     """The next value, or None if the other end has gone."""
     try:
-        size = int.from_bytes(_exactly(pipe, _HEAD), "little")
+        size = int.from_bytes(_exactly(pipe, HEAD), "little")
         return pickle.loads(_exactly(pipe, size))
     except (EOFError, ConnectionError):
         return None

@@ -37,6 +37,9 @@ class Refusal(Exception):
         super().__init__(text)
         self.reason, self.code = reason, code or _CODES[reason]
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Refusal, (self.reason, str(self), self.code)
+
 
 @contextmanager
 def bad_input_refused() -> Iterator[None]:
