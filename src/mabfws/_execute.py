@@ -7,8 +7,10 @@ import queue
 import secrets
 import threading
 import time
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -20,7 +22,7 @@ from mabfws._execution.course import NotNowError
 from mabfws._history import Execution
 from mabfws._local.models import named_models, read_task
 from mabfws._local.rig import Memory, Rig, Storage
-from mabfws._model import Factor
+from mabfws._model import Factor, Offset
 from mabfws._options import Options, truth
 from mabfws._pddl.task import Task
 from mabfws._pddl.writing import write_factor
@@ -59,8 +61,9 @@ class Control:
                 if self._rig:
                     self._rig.advance()  # this may be the thread that would, and that the change is waiting for
                     act(self._rig)
+                    self._rig.await_heard()
                     return
-            time.sleep(_POLL_SECONDS)
+            time.sleep(0 if self._rig and not self._rig.is_quiet else _POLL_SECONDS)
 
 
 def execute(
@@ -99,7 +102,8 @@ def execute(
             storage = journal = resources.enter_context(closing(Journal(Path(state), _digest(named))))
             job = journal.job
         rig = Rig(job, named, Options(**options), storage, lambda: time.monotonic() - began)
-        rig.linger = linger
+        rig.linger, rig.is_inferred = linger, bool(agents)
+        rig.hand_out_singly()
         for index in range(len(named)):
             rig.attend(index)
         rig.seat()
@@ -108,7 +112,13 @@ def execute(
 
 
 def _digest(models: Mapping[str, Factor | BlackBox]) -> bytes:
-    texts = ((name, *write_factor(each)) if isinstance(each, Factor) else (name,) for name, each in models.items())
+    """Of what steps depend on, so without what the metric is worth at first."""
+    texts = (
+        (name, *write_factor(replace(each, offset=Offset(), weights=frozenset())))
+        if isinstance(each, Factor)
+        else (name,)
+        for name, each in models.items()
+    )
     return hashlib.sha256(repr(list(texts)).encode()).digest()
 
 
@@ -129,17 +139,17 @@ def _drive(rig: Rig, control: Control, on_step: OnStep, has_run: OnStep, raises:
                     ask(on_step, step, partial(keep, index, step), False)
                 else:
                     with control._lock:
-                        rig.report(index, step.position, *report)
+                        refused = rig.report(index, step.position, *report)
+                    for reason in refused:
+                        warnings.warn(f"{reason}; the step's report was taken without it", stacklevel=4)
 
     try:
         while not (rig.has_ended or control._is_cancelled):
             with control._lock:
-                rig.advance()
-                due, is_quiet = list(rig.dispatches()), rig.is_quiet
-            for index, step, is_in_doubt in due:
-                if not control._is_cancelled:
-                    ask(has_run if is_in_doubt else on_step, step, partial(keep, index, step), is_in_doubt)
-                    take_reports(0)
+                due, is_quiet = rig.next_dispatch(), rig.is_quiet
+            if due and not control._is_cancelled:
+                index, step, is_in_doubt = due
+                ask(has_run if is_in_doubt else on_step, step, partial(keep, index, step), is_in_doubt)
             take_reports(_POLL_SECONDS if is_quiet and not due else 0)
     except KeyboardInterrupt:
         if raises:

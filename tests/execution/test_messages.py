@@ -34,10 +34,12 @@ def test_no_private_name_is_sent_and_the_coordinator_gets_no_fact(share):
         received[to] += data
         return data
 
+    causes = []
     for seed in range(4):
         mishaps = Mishaps(failures=0.25, orders=3, losses=seed % 2, crashes=2)
         run = Play(models(), Options(share=share, seed=seed), mishaps, tap=tap).run()
-        assert any("secret" in cause for repair in run.repairs for cause in repair.causes)
+        causes += (cause for repair in run.repairs for cause in repair.causes)
+    assert sum("secret" in cause for cause in causes) > 10
     assert b"waiting books" in received[1]
     assert not any(b"secret" in data for data in received.values())
     assert b"waiting" not in received[COORDINATOR]

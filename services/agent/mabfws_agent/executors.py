@@ -2,6 +2,7 @@
 
 import asyncio
 import sqlite3
+import time
 from collections.abc import AsyncIterator
 from functools import partial
 
@@ -20,6 +21,14 @@ from mabfws_agent.desk import Desk, Open
 from mabfws_agent.door import Door
 
 _Code = grpc.StatusCode
+_SECONDS_TO_BE_HEARD = 3  # after that, a link is broken, and peers stop as they notice
+_POLL_SECONDS = 0.005
+
+
+async def _until_heard(found: Open) -> None:
+    deadline = time.monotonic() + _SECONDS_TO_BE_HEARD
+    while not (found.course.is_heard or found.has_ended) and time.monotonic() < deadline:
+        await asyncio.sleep(_POLL_SECONDS)
 
 
 class Executors(executor_pb2_grpc.ExecutorServicer):
@@ -66,7 +75,7 @@ class Executors(executor_pb2_grpc.ExecutorServicer):
                 raise InputError("the job has ended")
             what = pb.OwnerAmendment(change=request.change, takes_out=request.takes_out)
             stamp = stamp_of(request.request_id, what)
-            await found.do(lambda course: course.amend(request.change, request.takes_out, stamp))
+            await found.do(lambda course: course.amend(request.change, request.takes_out, stamp, time.time_ns()))
         except InputError as error:
             await guard.refuse(context, guard.Refusal("input", str(error)))
         except NotNowError as error:
@@ -74,6 +83,7 @@ class Executors(executor_pb2_grpc.ExecutorServicer):
         except sqlite3.Error as error:
             logs.error("store-failed", error)
             await context.abort(_Code.UNAVAILABLE, f"the agent cannot store the change: {error}")
+        await _until_heard(found)
         return pb.Receipt()
 
 
@@ -127,16 +137,21 @@ class _Stream:
         while isinstance(message := await self._context.read(), pb.FromExecutor):
             receipt = pb.Receipt(id=message.report.id)
             try:
-                await self._found.do(partial(self._take, message.report))
+                receipt.refused.extend(await self._found.do(partial(self._take, message.report)))
             except InputError as error:
                 receipt.error = str(error)
+            if receipt.refused:
+                logs.info("value-refused", job=self._found.job, count=len(receipt.refused))
+            if message.report.observed:
+                await _until_heard(self._found)
             self._receipts.append(receipt)
             self._wake.set()
 
-    def _take(self, report: pb.FromExecutor.Report, course: Course) -> None:
+    def _take(self, report: pb.FromExecutor.Report, course: Course) -> list[str]:
         job, _, position = report.id.rpartition("-")
         if job != self._found.job or not (position.isascii() and position.isdigit() and len(position) < 10):
             raise InputError("no step with this id has been handed out")
         is_news = int(position) in course.under_way
-        course.report(int(position), report.has_failed, list(report.observed))
+        refused = course.report(int(position), report.has_failed, list(report.observed), time.time_ns())
         metrics.STEPS.labels("failed" if report.has_failed else "done").inc(is_news)
+        return refused

@@ -7,9 +7,10 @@ from collections.abc import Callable
 from typing import Any
 
 from mabfws._errors import MabfwsError
-from mabfws._execution.amendments import unknown_items
+from mabfws._execution.amendments import bad_values, unknown_items
 from mabfws._execution.course import Course
 from mabfws._execution.dispatcher import Dispatcher
+from mabfws._execution.news import changes_in
 from mabfws._execution.planning import Planning
 from mabfws._execution.revision import Revision, merged, own_standing
 from mabfws._formulas.printing import formula_text
@@ -36,7 +37,7 @@ class ExecutingAgent(Party):
         self._planning: Planning | None = None
         self._stage = 0
         self._dispatcher: Dispatcher | None = None
-        self._is_partial = self._must_close = False
+        self._is_partial = self._must_close = self._is_paused = False
         self._seen = -1  # of the course's changes
         self._told = len(course.done)  # the first revision tells of these
         self._headway = api.Headway()
@@ -75,6 +76,7 @@ class ExecutingAgent(Party):
             was_brief = self.is_brief
             self.post.deliver(self._handle)
             if self.stopped:
+                self._course.set_all_halted(True)
                 self._course.save()
             elif not self._faulted:
                 self._act(self.is_brief or not was_brief)
@@ -88,16 +90,22 @@ class ExecutingAgent(Party):
             self._planning.step()
             self.post.deliver(self._handle)  # a forecast may have been waiting for that
             self.failure = self.planner.failure if self.planner else None
-        if (self._dispatcher and self._dispatcher.work()) or self._told < len(course.done):
+        if (self._dispatcher and not self._is_paused and self._dispatcher.work()) or self._told < len(course.done):
             course.save()
-        for step in course.done[self._told :]:
-            for peer in self.post.peers:
-                self.post.send(peer, notice=pb.Notice(is_done=step.position))
-        self._told, self._seen = len(course.done), course.changes
-        if self._dispatcher:
+        if not course.has_news():  # or a peer would go on from a step's end without what was observed then
+            self._tell_done()
+        self._seen = course.changes
+        if course.revision:
             self._tell_headway()
         if self._must_close and (self._wants_revision or not course.items):
             self._close()
+
+    def _tell_done(self) -> None:
+        lately = self._course.done_lately  # a revision has told of the others
+        for step in self._course.done[self._told :]:
+            for peer in self.post.peers if step.position in lately else ():
+                self.post.send(peer, notice=pb.Notice(is_done=step.position, ended=lately[step.position]))
+        self._told = len(self._course.done)
 
     @property
     def _wants_revision(self) -> bool:
@@ -111,6 +119,8 @@ class ExecutingAgent(Party):
     def _tell_headway(self) -> None:
         course = self._course
         left = sum(bool(item.step) for item in course.items.values()) if course.is_broken else len(course.trials)
+        may_act = course.under_way if course.leaves else left
+        owed = course.known.goals if may_act else course.owed(True)
         headway = api.Headway(
             revision=course.revision,
             done=len(course.done),
@@ -119,7 +129,7 @@ class ExecutingAgent(Party):
             left=left,
             wants_revision=self._wants_revision,
             wants_more=not course.is_broken and (course.lacks_steps or any(news.goals for news in course.news)),
-            owes=bool(course.known.goals if left else course.owed(True)),
+            owes=bool(owed) or any(news.goals for news in course.news),
         )
         if headway != self._headway:
             self._headway = headway
@@ -130,14 +140,14 @@ class ExecutingAgent(Party):
         self._must_close, self._course.is_closing = False, not wants
         self._course.save()
         unmet = known.unmet()
-        named = sorted(formula_text(goal) for goal in unmet if goal in known.of_the_client)
+        named = sorted(known.of_the_client.intersection(map(formula_text, unmet)))
         self._reply(pb.Reply(closed=pb.Reply.Closed(wants_revision=wants, is_partial=bool(unmet), left_out=named)))
 
     def _reply(self, reply: pb.Reply) -> None:
         self.post.send(COORDINATOR, reply=reply)
 
     def _take(self, sender: int, kind: str, body: Any) -> bool:
-        if kind == "nested" or (kind == "forecast" and sender != COORDINATOR):
+        if kind == "nested" or (kind in ("forecast", "functions") and sender != COORDINATOR):
             return self._on_planning(sender, kind, body)
         require((sender == COORDINATOR) == (kind == "cue"), "a message that is not the sender's to send")
         if kind == "cue":
@@ -160,10 +170,18 @@ class ExecutingAgent(Party):
             case "go":
                 course.commit(cue.go.revision)
                 self._revised = self._revision = self._planning = None
-                self._is_partial = cue.go.is_partial
+                self._is_partial, course.expects_names = cue.go.is_partial, False
+                course.set_all_halted(False)
                 self._dispatcher = Dispatcher(course, self.post, self.policy.consent)
             case "vet":
                 self._reply(pb.Reply(vetted=pb.Reply.Vetted(unknown=unknown_items(cue.vet, course.known))))
+            case "pause":
+                course.pause()
+                self._is_paused = course.expects_names = True
+                refused = bad_values(cue.pause.facts, course.known, is_clients=True)
+                self._reply(pb.Reply(paused=pb.Reply.Paused(refused=refused)))
+            case "resume":
+                self._is_paused = course.expects_names = False
             case _:
                 self._must_close = True
 
@@ -171,6 +189,7 @@ class ExecutingAgent(Party):
         require(self._revision and cue.stage > self._stage, "a planning out of turn")
         assert self._revision
         self._stage, self._planning = cue.stage, None
+        self._course.set_all_halted(True)
         if cue.way < self._revision.need:
             self._reply(pb.Reply(stored=pb.Reply.Stored(stage=cue.stage, is_void=True)))
         else:
@@ -181,7 +200,12 @@ class ExecutingAgent(Party):
         if len(revise.seats) != self.post.agents or revise.seats[self.post.me] != course.me:
             raise MabfwsError("this agent's record of the job has it in another place")
         course.commit(revise.revision - 1)
+        course.hand_over()
         course.save()
+        self._revision = self._planning = None
+        self._is_paused, course.expects_names = False, True
+        if course.revision:  # the coordinator must know what it owes before it leaves
+            self._tell_headway()
         self._dispatcher, self._is_partial, self._must_close, course.is_closing = None, revise.is_partial, False, False
         self._revised = pb.Entry.Revised(
             amendments=revise.amendments, seats=revise.seats, changes=len(course.amendments)
@@ -205,6 +229,8 @@ class ExecutingAgent(Party):
             require(sender == LEAD, "a message out of turn")
         self._revised.standing.CopyFrom(standing)
         self._revision = Revision(self._course, self._revised, self._is_partial)
+        self._course.set_all_halted(True)
+        self._course.expects_names = any(change.objects or change.goals for change, *_ in changes_in(self._revised))
         if self._first_plan.stage:
             self._plan(self._first_plan)
         else:
@@ -216,7 +242,9 @@ class ExecutingAgent(Party):
             return bool(body.stage <= self._stage)
         if kind == "forecast":
             return self._planning.on_forecast(body)
-        if self._planning.agent:
+        if kind == "functions":
+            self._planning.on_functions(sender, body)
+        elif self._planning.agent:
             self._planning.agent.post.arrive(sender, body.envelope)
         return True
 
@@ -227,7 +255,7 @@ class ExecutingAgent(Party):
         if about == "is_done":
             if notice.is_done in course.items:
                 require(not course.items[notice.is_done].step, "news of this agent's own step")
-                course.note(pb.Entry(done=notice.is_done))
+                course.note(pb.Entry(done=notice.is_done, time=notice.ended))
         elif self._dispatcher and notice.revision == course.revision:
             take = self._dispatcher.on_due if about == "is_due" else self._dispatcher.on_clear
             take(sender, getattr(notice, about or "is_clear"))

@@ -1,16 +1,16 @@
 """Checks an owner's or a client's change against a model, and takes an owner's apart into private and public."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 from mabfws._errors import InputError
 from mabfws._exact import Exact
-from mabfws._execution.knowledge import Knowledge
+from mabfws._execution.knowledge import Knowledge, drop_goal, goals_like
 from mabfws._execution.model import Model
-from mabfws._execution.statements import objects_in, statement_in
+from mabfws._execution.public_goals import is_public, names_nothing_private
+from mabfws._execution.statements import objects_in, out_of_range, statement_in
 from mabfws._formulas.printing import formula_text
-from mabfws._grounding.formulas import fact_of
 from mabfws._grounding.task import show
 from mabfws._model import Fact, Formula, Literal
 from mabfws._plans.actor import Key
@@ -23,10 +23,10 @@ class Amendment:
     """An owner's change. The private part takes effect at once, and `news` with the next revision."""
 
     model: Model  # with the new objects
-    private: dict[Key, bool | Exact]
-    goals: list[Formula]
-    withdrawn: list[Formula]
     news: pb.News
+    private: dict[Key, bool | Exact] = field(default_factory=dict)
+    goals: list[Formula] = field(default_factory=list)
+    withdrawn: list[Formula] = field(default_factory=list)
     is_hopeful: bool = False  # it is about facts, so goals that were left out may now be in reach
 
     def apply_to(self, known: Knowledge) -> None:
@@ -34,7 +34,7 @@ class Amendment:
         for key, value in self.private.items():
             known.set(key, value)
         for goal in self.withdrawn:
-            known.goals.pop(goal, None)
+            drop_goal(known.goals, goal)
         known.goals.update(dict.fromkeys(self.goals))
 
     @property
@@ -46,8 +46,11 @@ def statement_text(atom: Fact, value: bool | Exact) -> str:
     return show(atom, value) if isinstance(value, bool) else f"(= {show(atom)} {value})"
 
 
-def read_amendment(change: api.Change, known: Knowledge, waiting: Sequence[pb.News]) -> Amendment:
-    """`waiting` is the owner's earlier news, which has yet to take effect. Raises `InputError`."""
+def read_amendment(change: api.Change, known: Knowledge, waiting: Sequence[pb.News], time: int) -> Amendment:
+    """`waiting` is the owner's earlier news, which has yet to take effect. Raises `InputError`.
+
+    A stored change without a `time` tells of no goal but a single fact, as the revisions that follow it count on that.
+    """
     model, public, private = known.model, objects_in(change), objects_in(change, "private_objects")
     for name, kind in (*public.items(), *private.items()):
         model.check_object(name, kind)
@@ -56,7 +59,7 @@ def read_amendment(change: api.Change, known: Knowledge, waiting: Sequence[pb.Ne
     model = model.with_objects(public).with_objects(private, True)
     if named := [name for name in private if not model.is_private(("", name))]:
         raise InputError(f"'{named[0]}' is public already, and cannot be made private")
-    amendment = Amendment(model, {}, [], [], pb.News(objects=public))
+    amendment = Amendment(model, pb.News(objects=public, time=time))
     for atom, value in map(statement_in, change.facts):
         model.check_atom(atom, not isinstance(value, bool))
         key = (model.name * model.is_private(atom), atom) if isinstance(value, bool) else model.key_of_term(atom)
@@ -66,20 +69,28 @@ def read_amendment(change: api.Change, known: Knowledge, waiting: Sequence[pb.Ne
             amendment.news.facts.append(statement_text(atom, value))
     for goal in (goal for text in change.withdraw for goal in model.read_goal(text)):
         text = formula_text(goal)
-        if goal not in known.goals and goal not in known.shared and not any(text in news.goals for news in waiting):
+        is_known = goals_like(known.goals, goal) or goals_like(known.shared, goal)
+        if not is_known and not any(text in news.goals for news in waiting):
             raise InputError(f"{text} is not a goal")
         amendment.withdrawn.append(goal)
-        amendment.news.withdraw.extend([text] * _is_shared(goal, model))
+        if (time or isinstance(goal, Literal)) and names_nothing_private(goal, model):
+            amendment.news.withdraw.append(text)
     for goal in (goal for text in change.goals for goal in model.read_goal(text)):
-        if _is_shared(goal, model):
+        if (time or isinstance(goal, Literal)) and is_public(goal, model):
             amendment.news.goals.append(formula_text(goal))
         else:
             amendment.goals.append(goal)
     return amendment
 
 
-def _is_shared(goal: Formula, model: Model) -> bool:
-    return isinstance(goal, Literal) and not model.is_private(fact_of(goal))
+def bad_values(facts: Sequence[str], known: Knowledge, is_clients: bool = False) -> dict[int, str]:
+    """By their place among the facts, with the reason: the values that no plan could be made with."""
+    model, stated = known.model, dict(enumerate(map(statement_in, facts)))
+    values = {atom: value for atom, value in stated.values() if not isinstance(value, bool)}
+    if is_clients:  # a private name gets the same answer as one that the model lacks
+        values = {t: value for t, value in values.items() if model.is_listed(t) or not model.is_private_term(t)}
+    bad = set(model.bad_values(values, None if is_clients else known.state) if values else ())
+    return {place: out_of_range(facts[place]) for place, (atom, _) in stated.items() if atom in bad}
 
 
 def unknown_items(change: api.Change, known: Knowledge) -> list[int]:
@@ -93,8 +104,8 @@ def unknown_items(change: api.Change, known: Knowledge) -> list[int]:
 
     def check_withdrawn(text: str) -> None:
         for goal in model.read_goal(text):
-            is_secret = isinstance(goal, Literal) and not _is_shared(goal, known.model)
-            if goal not in known.shared and (is_secret or goal not in known.goals):
+            is_secret = isinstance(goal, Literal) and not is_public(goal, known.model)
+            if not goals_like(known.shared, goal) and (is_secret or not goals_like(known.goals, goal)):
                 raise InputError("no goal")
 
     checks: list[Callable[[], object]] = [partial(public.check_object, *each) for each in objects.items()]

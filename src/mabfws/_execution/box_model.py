@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from mabfws._blackbox import BlackBox, Move
 from mabfws._errors import InputError
+from mabfws._exact import Exact
 from mabfws._execution.model import Call
 from mabfws._execution.statements import literal_in
 from mabfws._grounding.formulas import fact_of
@@ -20,6 +21,7 @@ from mabfws._result import Step
 
 class BoxModel:
     is_declared = has_quantifiers = False
+    changed_functions: Set[str] = frozenset()
 
     def __init__(self, name: str, box: BlackBox) -> None:
         self.name, self._box, self._actor = name, box, BoxActor(name, box)
@@ -32,6 +34,9 @@ class BoxModel:
         return fact == fact_of(OWN_GOAL)
 
     def is_private_term(self, term: Fact) -> bool:
+        return False
+
+    def is_listed(self, atom: Fact) -> bool:
         return False
 
     def key_of_term(self, term: Fact) -> Key:
@@ -52,6 +57,9 @@ class BoxModel:
     def check_atom(self, atom: Fact, is_term: bool) -> None:
         if is_term or ("", atom) not in self._actor.facts.values():
             raise InputError(f"{show(atom)} is not among the facts of this black box")
+
+    def bad_values(self, values: Mapping[Fact, Exact], state: State | None) -> list[Fact]:
+        return []
 
     def read_goal(self, text: str) -> list[Formula]:
         if not (literal := literal_in(text)) or not literal.positive:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from mabfws._errors import Status
-from mabfws._execution.statements import items_of
+from mabfws._execution.statements import items_of, out_of_range
 from mabfws._execution.ways import options_for
 from mabfws._options import SHARES, Options
 from mabfws._pddl.syntax import show
@@ -105,6 +105,9 @@ class Conductor:
         reason = LOST if status is Status.FAILED else "cancelled" if status is Status.CANCELLED else ""
         self._end(Outcome(status, reason=reason, culprit=culprit))
 
+    def fail(self, reason: str) -> None:
+        self._end(Outcome(Status.FAILED, reason=reason))
+
     def _end(self, outcome: Outcome) -> None:
         if not self.outcome:
             self.outcome = replace(
@@ -154,6 +157,8 @@ class Conductor:
                     self._on_need(replies)
                 elif kind == "stored":
                     self._on_stored(replies)
+                elif kind == "paused":
+                    self._on_paused(replies)
                 else:
                     self._on_closed(replies)
         self._look()
@@ -256,7 +261,11 @@ class Conductor:
         self._must_mend = False
         self._save(repair if planned else None)
         self.must_reseat = 0 < len(staying) < len(self.seats)
-        if not self.must_reseat:
+        if self.must_reseat:
+            return
+        if any(each.has_news for each in replies):
+            self._revise()
+        else:
             self._cue("", pb.Cue(go=pb.Cue.Go(revision=record.revision, is_partial=record.is_partial)))
 
     def _vet(self, seat: int) -> None:
@@ -268,10 +277,22 @@ class Conductor:
         if self._unknown and seat + 1 < self.post.agents:
             self._vet(seat + 1)
             return
-        self._awaited, request = "", self.requests.popleft()
-        if items := [item for place, item in enumerate(items_of(request.change)) if place in self._unknown]:
-            what = "is no public goal" if items[0] in request.change.withdraw else "fits no agent's public names"
-            request.answer(f"'{show(items[0])}' {what}; nothing was changed")
+        self._awaited, change = "", self.requests[0].change
+        if self._unknown:
+            item = items_of(change)[min(self._unknown)]
+            what = "is no public goal" if item in change.withdraw else "fits no agent's public names"
+            self.requests.popleft().answer(f"'{show(item)}' {what}; nothing was changed")
+        else:
+            self._cue("paused", pb.Cue(pause=change))
+
+    def _on_paused(self, replies: list[pb.Reply.Paused]) -> None:
+        """No step can now begin before the change counts, so it may be acknowledged."""
+        facts, refused = self.requests[0].change.facts, [place for each in replies for place in each.refused]
+        require(all(place < len(facts) for place in refused), "a fact that the change does not have")
+        request = self.requests.popleft()
+        if refused:
+            self._cue("", pb.Cue(resume=True))
+            request.answer(f"{out_of_range(facts[min(refused)])}; nothing was changed")
             return
         self.record.amendments.append(request.change)
         self.record.requests.extend(filter(None, [request.id]))

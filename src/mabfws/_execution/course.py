@@ -6,12 +6,16 @@ same course. Nothing that depends on an entry may leave the agent before `save`.
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set
+from dataclasses import replace
 
 from mabfws._costs import number
 from mabfws._errors import InputError, MabfwsError
-from mabfws._execution.amendments import Amendment, read_amendment
-from mabfws._execution.knowledge import Knowledge, effect_from_proto
+from mabfws._execution.amendments import Amendment, bad_values, read_amendment, statement_text
+from mabfws._execution.corrections import Corrections
+from mabfws._execution.knowledge import Knowledge, Reading, effect_from_proto
 from mabfws._execution.model import Call, Model
+from mabfws._execution.news import LONG_AGO, changes_in, take_in
+from mabfws._execution.public_goals import ANYONE, is_public
 from mabfws._execution.rehearsal import BrokenError, Item, Rehearsal, Trial, carry_out
 from mabfws._execution.requests import is_repeat
 from mabfws._execution.statements import statement_in
@@ -42,20 +46,30 @@ class Course:
         self.under_way: dict[int, Step] = {}  # own
         self.dispatches: dict[int, Step] = {}  # those as last saved; replaced and never changed, so any thread may look
         self.cleared: set[int] = set()  # peers'
-        self.done_lately: list[int] = []  # anyone's, since the last revision
+        self.done_lately: dict[int, int] = {}  # anyone's, since the last revision, with the time that peers are told
         self.done: list[Step] = []
         self.failures = 0
         self.left_out: Set[str] = frozenset()  # by the plan, of the goals that there were then
         self.amendments: list[Amendment] = []  # since the last revision
         self.leaves = self.has_left = False
         self.is_broken = self.lacks_steps = False  # its steps cannot run; they would not meet its own goals
+        self.is_undone = False  # a report has undone a step's effect, though the plan took the step to end after it
+        self.has_functions = False  # it has been told those that anybody changes
+        self.time = self._public_time = 0  # the latest that it knows of; of those that are no secret
+        self.paused = 0  # just after that one, when it last paused for the client
         self.changes = 0  # counts all that an agent should look at
         # These are not stored.
         self.is_attended = self.is_closing = False
+        self.admits: Callable[[], bool] = lambda: True  # asked last, before each step is handed out
+        self.is_heard = True  # no peer can begin a step before it has taken in this agent's news
+        self.expects_names = False  # a revision may be about to bring new objects or goals
+        self.needs_guards = False  # some cost or duration is out of range
         self.changing: Sequence[Fact] = ()  # the public facts that could, when the whole task was last planned
         self.ground_actions = 0  # then; or 0 if that was in another process
         self.unsafe: set[Call] = set()  # steps that touch a fact in doubt
         self._rehearsal = Rehearsal(self.known)  # the last that went through
+        self._are_all_halted = True
+        self._corrections = Corrections()
         self._failed: set[int] = set()
         self._failures_of: Counter[Call] = Counter()
         self._requests: set[str] = set()
@@ -78,27 +92,61 @@ class Course:
     def attend(self, is_attended: bool) -> None:
         self.is_attended, self.changes = is_attended, self.changes + 1
 
-    def report(self, position: int, has_failed: bool, observed: Sequence[str]) -> None:
-        """The first report on a step stands. Raises `InputError`, and then the step is still under way."""
+    def set_all_halted(self, are_halted: bool) -> None:
+        """Whether no agent can begin a step before this one has spoken again."""
+        self._are_all_halted, self.is_heard = are_halted, self.is_heard or are_halted
+
+    def _note_at(self, now: int, entry: pb.Entry) -> None:
+        entry.time = max(now, self.time + 1, LONG_AGO + 1)
+        self.note(entry)
+
+    def report(self, position: int, has_failed: bool, observed: Sequence[str], now: int = 0) -> list[str]:
+        """The first report on a step stands. Raises `InputError`, and then the step is still under way.
+
+        `now` is on a clock that all agents share, roughly.
+        One bad reading must not hold up the job, so a value out of range is left out. Return why, for each.
+        """
+        refused: dict[int, str] = {}
         if position in self.under_way:
-            changed = pb.Entry.Changed(change=api.Change(facts=observed))
+            refused = bad_values(observed, self.known)
+            changed = pb.Entry.Changed(change=api.Change(facts=(o for n, o in enumerate(observed) if n not in refused)))
             setattr(changed, "failed" if has_failed else "done", position)
-            self.note(pb.Entry(changed=changed))
+            self._note_at(now, pb.Entry(changed=changed))
         elif position >= self.next_position or (position in self.items and position not in self._failed):
             raise InputError("no step with this id has been handed out")
         self.save()
+        return list(refused.values())
 
-    def amend(self, change: api.Change, takes_out: bool = False, request: str = "") -> None:
-        """`request` is a stamp."""
+    def amend(self, change: api.Change, takes_out: bool = False, request: str = "", now: int = 0) -> None:
+        """`request` is a stamp. To acknowledge it, wait until it `is_heard`."""
         if not is_repeat(request, self._requests):
             if not self.revision or self.is_closing:
                 raise NotNowError("the job is about to end" if self.is_closing else "the job has no plan yet")
             if self.leaves and change.ByteSize():
                 raise InputError("this agent has been taken out of the job")
-            self.note(pb.Entry(changed=pb.Entry.Changed(change=change, request=request)))
+            for reason in bad_values(change.facts, self.known).values():
+                raise InputError(reason)
+            try:
+                self._note_at(now, pb.Entry(changed=pb.Entry.Changed(change=change, request=request)))
+            except InputError as error:
+                if self.expects_names:
+                    raise NotNowError(f"{error}; but the job is still taking in other changes") from None
+                raise
             if takes_out:
                 self.note(pb.Entry(leaves=True))
         self.save()
+
+    def pause(self) -> None:
+        """For a client's change, which so comes after all that this agent knows of."""
+        self._note_at(0, pb.Entry(paused=True))
+        self.save()
+
+    def hand_over(self) -> None:
+        """Public goals belong to the job, so before it leaves it tells those that peers may not know of."""
+        known, told = self.known, {text for news in self.news for text in news.goals}
+        for text in [formula_text(goal) for goal in known.goals if self.leaves and is_public(goal, known.model)]:
+            if text not in told:
+                self.note(pb.Entry(handed_over=pb.News(goals=[text], time=known.decided.get(text, LONG_AGO))))
 
     @property
     def trials(self) -> dict[int, Trial]:
@@ -115,7 +163,11 @@ class Course:
     @property
     def is_halted(self) -> bool:
         """Whether it knows that the plan may no longer fit the world. It then begins no step, and clears none."""
-        return self.is_broken or any(amendment.is_public for amendment in self.amendments)
+        return self.is_broken or self.is_undone or self.has_news()
+
+    def has_news(self, told: int = 0) -> bool:
+        """Beyond so many of its amendments."""
+        return any(amendment.is_public for amendment in self.amendments[told:])
 
     @property
     def banned(self) -> set[Call]:
@@ -127,15 +179,22 @@ class Course:
         reads = ((goal, known.model.reads_if_met(goal, known.state)) for goal in known.goals)
         return [goal for goal, keys in reads if not is_idle or keys is None or not all(owner for owner, _ in keys)]
 
-    def not_reached(self, is_seated: bool) -> list[str]:
-        """The goals to name to its owner at the end."""
+    def not_reached(self, is_seated: bool, remaining: Knowledge | None = None) -> list[str]:
+        """The goals to name to its owner at the end. If it has left, only what a `remaining` agent knows can tell."""
         known = self.known.copy()
         for news in self.news:
-            known.take_public(news, news.before)
+            known.take_public(news, news.before, news.time)
         if is_seated:
             return known.unmet_texts()
-        untold = (goal for goal in known.shared if goal not in self.known.shared)
-        return sorted(map(formula_text, (*self.owed(not self.under_way), *untold)))
+        untold = [goal for goal in known.shared if goal not in self.known.shared]
+        owed = [*self.owed(not self.under_way), *untold]
+        if remaining:
+            public = {key for each in (known, remaining) for key in (*each.state.facts, *each.doubted) if not key[0]}
+            public.update(key for key in remaining.state.values if not key[0])
+            known.follow(replace(remaining, model=known.model), public)
+            known.doubted.update(key for at in self.under_way for key in self.trials[at].writes)
+            owed = [goal for goal in owed if not known.holds(goal, known.model if goal not in untold else ANYONE)]
+        return sorted(set(map(formula_text, owed)))
 
     def commit(self, revision: int) -> None:
         """The coordinator says that this revision counts."""
@@ -145,39 +204,33 @@ class Course:
             self.note(pb.Entry(committed=True))
 
     def outlook(self, revised: pb.Entry.Revised) -> tuple[Knowledge, Knowledge | None]:
-        """What would hold if this revision counted: now, and after the old plan if its own steps can still run."""
-        now, end = self.known.copy(), self._rehearsal.end.copy()
-        if self._take_in(now, revised):
+        """What would hold if this revision counted: now, and after the old plan if its own steps can still run.
+
+        All must plan from one state, so the steps that were under way count as ending last, though some may have ended.
+        """
+        now = self.known.copy()
+        keys = take_in(now, revised, self.items, set(revised.standing.under_way).difference(revised.standing.done))
+        if self._is_stale(keys, now.model is not self.known.model):
             rehearsal = self._rehearse(now)
             return now, rehearsal.end if rehearsal else None
-        self._take_in(end, revised)
+        (end := self._rehearsal.end.copy()).follow(now, keys)
         return now, end
 
-    def _take_in(self, known: Knowledge, revised: pb.Entry.Revised) -> bool:
-        """Apply what all agreed on as a revision began. Return whether the plan must be rehearsed again."""
-        standing, model, keys = revised.standing, known.model, set[Key]()
-        for position in filter(self.items.__contains__, standing.cleared):
-            known.doubt(position, self.items[position].effect)
-            keys |= self.items[position].effect.writes
-        for news in standing.news:
-            keys |= known.take_public(news, news.before)
-        for change in revised.amendments:
-            keys |= known.take_public(change, standing.under_way)
-        return self._is_stale(keys, known.model is not model)
-
     def _is_stale(self, changed: Collection[Key], has_objects: bool) -> bool:
+        """Whether the plan must be rehearsed again."""
         is_touched = self._rehearsal.is_touched(changed, self.items)
-        return self.is_broken or is_touched or (has_objects and self.known.model.has_quantifiers)
+        return self.is_broken or self.is_undone or is_touched or (has_objects and self.known.model.has_quantifiers)
 
     def _apply(self, entry: pb.Entry) -> None:
         match entry.WhichOneof("entry"):
             case "revised":
                 self._revised = entry.revised
+                self._hear(entry.revised)
             case "committed":
                 assert self._revised
                 self._adopt(self._revised)
             case "changed":
-                self._change(entry.changed)
+                self._change(entry.changed, entry.time)
             case "handed_out":
                 step = self.items[entry.handed_out].step
                 assert step
@@ -185,41 +238,78 @@ class Course:
             case "cleared":
                 self.cleared.add(entry.cleared)
             case "done":
-                self._finish(entry.done)
+                self._finish(entry.done, entry.time)
             case "leaves":
                 self.leaves = True
-        self.changes += 1
+            case "paused":
+                self.paused, self.known.paused = max(self._public_time, LONG_AGO) + 1, entry.time
+            case "handed_over":
+                self._add(Amendment(self.known.model, entry.handed_over))
+        self.time, self.changes = max(self.time, entry.time), self.changes + 1
 
-    def _finish(self, position: int) -> None:
-        carry_out(self.known, position, self.items.pop(position), self.trials.pop(position, None))
+    def _add(self, amendment: Amendment) -> None:
+        self.amendments.append(amendment)
+        if amendment.is_public:
+            self._public_time = max(self._public_time, amendment.news.time)
+            self.is_heard &= self._are_all_halted
+
+    def _hear(self, revised: pb.Entry.Revised) -> None:
+        for change, _, when in changes_in(revised):
+            self.time, self._public_time = max(self.time, when), max(self._public_time, when)
+            for reading in self.known.readings(change, when) if when else ():
+                self._correct(self._corrections.on_report(reading))
+
+    def _correct(self, corrections: Iterable[Reading]) -> None:
+        for key, value, when in corrections:
+            if not key[0]:
+                self._add(Amendment(self.known.model, pb.News(facts=[statement_text(key[1], value)], time=when)))
+            else:
+                self.known.take_report(key, value, when)
+                self._look_ahead(True, {})
+
+    def _finish(self, position: int, when: int) -> None:
+        item, trial = self.items.pop(position), self.trials.pop(position, None)
+        corrections = self._corrections.on_end(trial, when, self.known) if trial and when else []
+        self.is_undone |= carry_out(self.known, position, item, trial, when)
         self.waits.pop(position, None)
         self.cleared.discard(position)
-        self.done_lately.append(position)
+        self._public_time = max(self._public_time, when)
+        self.done_lately[position] = when if item.effect.writes else 0
+        self._correct(corrections)
 
-    def _change(self, changed: pb.Entry.Changed) -> None:
+    def _change(self, changed: pb.Entry.Changed, when: int) -> None:
         known, waiting = self.known, self.news
-        amendment = read_amendment(changed.change, known, waiting)
+        amendment = read_amendment(changed.change, known, waiting, when)
         self._requests.update(filter(None, [changed.request]))
         if ending := changed.WhichOneof("step"):
-            self._end_step(getattr(changed, ending), ending == "failed")
+            self._end_step(getattr(changed, ending), ending == "failed", when)
+        # What is believed already must still win over an earlier report that has yet to arrive.
+        for key in (*amendment.private, *(each.key for each in known.readings(amendment.news, 0))) if when else ():
+            self._corrections.on_own_report(key)
+            known.reported.update({key: when} if key[0] else {})
         amendment.private = {key: value for key, value in amendment.private.items() if not known.believes(key, value)}
-        if not waiting:
-            told = [(text, *statement_in(text)) for text in amendment.news.facts]
-            amendment.news.facts[:] = [text for text, atom, value in told if not known.believes(("", atom), value)]
+        if not when:
+            self._order_by_steps(amendment.news, waiting)
         has_objects = amendment.model is not known.model
         if not ending and changed.change.facts:
             self._failures_of.clear()
         elif not (amendment.private or amendment.is_public or amendment.goals or amendment.withdrawn or has_objects):
             return
         amendment.apply_to(known)
-        amendment.news.before.extend(sorted({*self.cleared, *self.under_way}) if amendment.news.facts else ())
         has_facts = any(isinstance(value, bool) for value in amendment.private.values())
         amendment.is_hopeful = has_facts or bool(changed.change.facts and not ending)
-        self.amendments.append(amendment)
+        self._add(amendment)
         amendment.apply_to(self._rehearsal.end)
         self._look_ahead(self._is_stale(amendment.private, has_objects), {})
 
-    def _end_step(self, position: int, has_failed: bool) -> None:
+    def _order_by_steps(self, news: pb.News, waiting: Sequence[pb.News]) -> None:
+        """A stored change without a time must give the news that the revisions after it have counted."""
+        if not waiting:
+            told = [(text, *statement_in(text)) for text in news.facts]
+            news.facts[:] = [text for text, atom, value in told if not self.known.believes(("", atom), value)]
+        news.before.extend(sorted({*self.cleared, *self.under_way}) if news.facts else ())
+
+    def _end_step(self, position: int, has_failed: bool, when: int) -> None:
         step = self.under_way.pop(position)
         if has_failed:
             self._failed.add(position)
@@ -228,17 +318,23 @@ class Course:
         else:
             self._failures_of.pop((step.action, step.arguments), None)
             self.done.append(step)
-            self._finish(position)
+            self._finish(position, when)
 
     def _adopt(self, revised: pb.Entry.Revised) -> None:
         standing, known = revised.standing, self.known
-        is_stale = (
-            self._take_in(known, revised) or bool(revised.fluents) or revised.way in (api.WAY_MEND, api.WAY_FIRST)
+        model, running = known.model, set(standing.under_way).difference(standing.done)
+        keys = take_in(known, revised, self.items)
+        has_functions = bool(revised.fluents) or revised.HasField("functions")
+        is_stale = self._is_stale(keys, known.model is not model) or has_functions
+        is_stale |= revised.way in (api.WAY_MEND, api.WAY_FIRST)
+        self.is_undone = any(
+            known.written.get(key) in running and known.reported.get(key, 0) >= known.ended.get(key, 0) > 0
+            for key in keys
         )
-        self._take_in(self._rehearsal.end, revised)
-        if revised.fluents:
-            known.take_fluents([tuple(text.split(" ")) for text in revised.fluents])
-        known.take_public(revised.pooled, ())
+        self._rehearsal.end.follow(known, keys)
+        if has_functions:
+            self._take_functions(revised)
+        known.take_public(revised.pooled)
         has_client_facts = any(change.facts for change in revised.amendments)
         if has_client_facts or any(news.facts for news in standing.news):
             self.unsafe.clear()
@@ -253,9 +349,23 @@ class Course:
         self.has_left = self.me in standing.leaving
         self.cleared &= set(standing.under_way)
         self._failed &= self.items.keys()
-        self.done_lately = [position for position in self.done_lately if position in standing.under_way]
+        self.done_lately = {at: when for at, when in self.done_lately.items() if at in standing.under_way}
         del self.amendments[: revised.changes]
         self._look_ahead(is_stale, added)
+
+    def _take_functions(self, revised: pb.Entry.Revised) -> None:
+        known = self.known
+        own = {
+            key[1]: value for key, value in known.state.values.items() if key[0] and key[1][0] not in known.functions
+        }
+        first = {key[1]: value for key, value in known.model.start()[0].values.items()} if self.revision else own
+        known.take_fluents([tuple(text.split(" ")) for text in revised.fluents], revised.functions.names)
+        if revised.HasField("functions"):  # a job that began without them may have kept such a value from its peers
+            self.has_functions = True
+            kept = (term for term in sorted(own) if own[term] != first.get(term))
+            facts = [statement_text(term, own[term]) for term in kept if not known.model.key_of_term(term)[0]]
+            if facts:
+                self._add(Amendment(known.model, pb.News(facts=facts, time=LONG_AGO)))
 
     def _items_in(self, revised: pb.Entry.Revised) -> Iterator[Item]:
         own, name = iter(revised.steps), self.known.model.name

@@ -48,7 +48,7 @@ class Dispatcher:
                 self._awaited[position] = set(self._post.peers if course.items[position].effect.writes else ())
                 for peer in sorted(self._awaited[position]):
                     self._post.send(peer, notice=pb.Notice(revision=course.revision, is_due=position))
-            if not self._awaited[position]:
+            if not self._awaited[position] and course.admits():
                 del self._awaited[position]
                 course.note(pb.Entry(handed_out=position))
         return course.changes > before

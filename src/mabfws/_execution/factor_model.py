@@ -7,13 +7,15 @@ from functools import cached_property
 from typing import Self
 
 from mabfws._errors import InputError, MabfwsError
-from mabfws._exact import exact
+from mabfws._exact import Exact, exact
 from mabfws._execution.model import Call
+from mabfws._execution.prices import Prices
 from mabfws._execution.statements import literal_in
 from mabfws._formulas.logic import (
     action_terms,
     all_conditions,
     all_effects,
+    changed_terms,
     conjuncts,
     join,
     named_objects,
@@ -48,6 +50,13 @@ class FactorModel:
     def is_private_term(self, term: Fact) -> bool:
         return self._factor.is_private_term(term)
 
+    def is_listed(self, atom: Fact) -> bool:
+        factor = self._factor
+        if atom not in factor.private_facts and atom not in factor.private_terms:
+            return False
+        names = factor.private_predicates if atom in factor.private_facts else factor.private_functions
+        return atom[0] not in names and factor.private_objects.isdisjoint(atom[1:])
+
     def key_of_term(self, term: Fact) -> Key:
         return self._actor.key_of_term(term)
 
@@ -56,6 +65,17 @@ class FactorModel:
         actions = self._factor.actions
         conditions = (condition for action in actions for condition in all_conditions(action))
         return any(e.variables for a in actions for e in all_effects(a)) or any(quantified(*conditions))
+
+    @cached_property
+    def changed_functions(self) -> Set[str]:
+        factor, names = self._factor, set()
+        for action in factor.actions:
+            ranges = {each.name: factor.objects_of[each.type] for each in action.parameters}
+            for name, *words in changed_terms(action):
+                choices = (ranges.get(word, (word,)) for word in words)
+                if not any(objects and factor.private_objects.issuperset(objects) for objects in choices):
+                    names.add(name)
+        return names - factor.private_functions - factor.tallies
 
     def start(self) -> tuple[State, list[Formula]]:
         factor = self._factor
@@ -129,6 +149,18 @@ class FactorModel:
                 raise InputError(f"unknown object '{show(argument)}'{hint}")
             if argument not in factor.objects_of[kind]:
                 raise InputError(f"'{argument}' is not of the type '{kind}' that '{name}' needs")
+
+    @cached_property
+    def _prices(self) -> Prices:
+        return Prices(self._factor)
+
+    def bad_values(self, values: Mapping[Fact, Exact], state: State | None) -> list[Fact]:
+        def value_of(term: Fact) -> Exact | None:
+            return values[term] if term in values else state.values.get(self.key_of_term(term)) if state else None
+
+        constants = (term for term in values if term[0] not in self._fluents)
+        prices = self._prices
+        return [t for t in constants if prices.is_bad_factor(t, values[t]) or (state and prices.is_bad(t, value_of))]
 
     def read_goal(self, text: str) -> list[Formula]:
         if literal := literal_in(text):

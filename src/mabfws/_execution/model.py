@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, S
 from typing import Protocol, Self
 
 from mabfws._blackbox import BlackBox
+from mabfws._exact import Exact
 from mabfws._model import Fact, Factor, Formula
 from mabfws._plans.actor import Event, Key, State
 from mabfws._result import Step
@@ -26,12 +27,19 @@ class Model(Protocol):
     def has_quantifiers(self) -> bool:
         """Whether a new object can matter to a step that does not name it."""
 
+    @property
+    def changed_functions(self) -> Set[str]:
+        """The public ones in its actions' effects, whether or not those can run."""
+
     def start(self) -> tuple[State, list[Formula]]:
         """What it knows at first, and its goals."""
 
     def is_private(self, fact: Fact) -> bool: ...
 
     def is_private_term(self, term: Fact) -> bool: ...
+
+    def is_listed(self, atom: Fact) -> bool:
+        """Whether this fact or term is private though all its names are public, so that others can report it."""
 
     def key_of_term(self, term: Fact) -> Key: ...
 
@@ -48,6 +56,9 @@ class Model(Protocol):
         """This and the next two raise `InputError`."""
 
     def check_atom(self, atom: Fact, is_term: bool) -> None: ...
+
+    def bad_values(self, values: Mapping[Fact, Exact], state: State | None) -> list[Fact]:
+        """Those that would put a cost or a duration out of range. Without a state, it tells no number of its own."""
 
     def read_goal(self, text: str) -> list[Formula]:
         """Its conjuncts."""

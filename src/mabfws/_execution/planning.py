@@ -3,15 +3,17 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from mabfws._errors import Status
+from mabfws._errors import InputError, MabfwsError, Status
 from mabfws._execution.amendments import statement_text
 from mabfws._execution.course import Course
 from mabfws._execution.knowledge import effect_from_proto, effect_to_proto
-from mabfws._execution.rehearsal import BrokenError, try_step
+from mabfws._execution.rehearsal import BrokenError, DoubtError, try_step
 from mabfws._execution.revision import Revision
 from mabfws._execution.ways import options_for
+from mabfws._formulas.printing import formula_text
 from mabfws._grounding.fluents import is_note, notes_in, values_in
 from mabfws._grounding.task import fluents_in, show
+from mabfws._model import Formula, Literal
 from mabfws._plans.assemble import own_steps
 from mabfws._plans.part import Part
 from mabfws._privacy.policy import COORDINATOR, LEAD, Policy
@@ -22,6 +24,13 @@ from mabfws.v1 import coordinator_pb2 as api
 from mabfws.v1 import execution_pb2 as pb
 
 _FEW_ACTIONS, _FEW_AIMS = 200_000, 10  # which take about a second to ground
+
+
+class CheckError(MabfwsError):
+    """A plan does not pass a check that shares nothing with the search."""
+
+    def __init__(self, cause: object) -> None:
+        super().__init__(f"a plan was made that does not fit the model, which is a fault of mabfws: {cause}")
 
 
 class Planning:
@@ -45,10 +54,14 @@ class Planning:
         self._plans: dict[int, tuple[Part, list[int]]] = {}
         self._actors: list[int] | None = None  # by seat, once there is a plan
         self._steps: dict[int, Step] = {}
+        self._promised: list[Formula] = []  # the goals that the search says are reached
+        self._untold = set() if course.has_functions else set(range(post.agents))  # whose functions are yet to come
+        self._is_forecast = False
         is_small = 0 < course.ground_actions < _FEW_ACTIONS and len(revision.aims) < _FEW_AIMS
         self.is_brief = cue.way == api.WAY_NONE or (cue.way == api.WAY_APPEND and is_small)
         if cue.way == api.WAY_NONE:
             self._actors = []
+            self._tell_functions()
             self._forecast()
             return
         precedent = revision.precedent() if cue.way == api.WAY_MEND else None
@@ -61,7 +74,8 @@ class Planning:
             executes=True,
             is_brief=cue.way == api.WAY_APPEND,
         )
-        model = revision.model_for(cue, self._known)
+        self._promised = revision.goals_for(cue, self._known)
+        model = revision.model_for(cue.way, self._promised, self._known)
         likely = revision.likely_facts(self._known) if cue.way == api.WAY_APPEND and post.me == LEAD else ()
         self.agent = Agent(model, post.me, post.agents, own, on_part=self._keep, precedent=precedent, likely=likely)
         watch(self.agent)
@@ -78,14 +92,22 @@ class Planning:
         if not (agent := self.agent) or not agent.is_busy:
             return
         agent.step()
+        course = self._course
+        if isinstance(agent.failure, InputError) and course.revision and not course.needs_guards:
+            # The model could be planned with at first, so a change is to blame, and that must not end the job.
+            self.agent, course.needs_guards = None, True
+            self._reply(is_void=True)
+            return
         for to, envelope in agent.post.take_outbox():
             self._post.send(to, nested=pb.Nested(stage=self.stage, envelope=envelope))
         if agent.ending and Status(agent.ending.status).has_plan:
             require(agent.ending.plan in self._plans, "a plan that was never made")
             part, self._actors = self._plans[agent.ending.plan]
             self._steps = {step.position: step for step in own_steps(part, self._known.model.name)}
+            self._promised = [goal for goal in self._promised if formula_text(goal) not in part.left_out]
             self._learn(agent)
             self.agent = None
+            self._tell_functions()
             self._forecast()
 
     def _learn(self, agent: Agent) -> None:
@@ -107,8 +129,22 @@ class Planning:
             valued = ((term, value) for term, value in zip(terms, values_in(notes, terms), strict=True))
             revised.pooled.facts.extend(statement_text(term, value) for term, value in valued if value is not None)
             known.take_fluents(terms)
-        known.take_public(revised.pooled, ())
+        known.take_public(revised.pooled)
         revised.share = agent.policy.share
+
+    def _tell_functions(self) -> None:
+        if self._untold:
+            names = sorted(self._known.model.changed_functions - self._known.functions)
+            for peer in self._post.peers:
+                self._post.send(peer, functions=pb.Functions(stage=self.stage, names=names))
+            self.on_functions(self._post.me, pb.Functions(names=names))
+
+    def on_functions(self, sender: int, functions: pb.Functions) -> None:
+        require(sender in self._untold, "a message out of turn")
+        self._untold.remove(sender)
+        self._revised.functions.SetInParent()
+        self._revised.functions.names.extend(functions.names)
+        self._store()
 
     def on_forecast(self, forecast: pb.Forecast) -> bool:
         """Return False if it has overtaken the end of the search."""
@@ -129,8 +165,10 @@ class Planning:
         while step := self._steps.get(len(effects)):
             try:
                 trial = try_step(self._known, self._course.next_position + len(effects), replace(step, begins=None))
-            except BrokenError:
-                if self._revised.way != api.WAY_APPEND:
+            except BrokenError as error:
+                if self._revised.way != api.WAY_APPEND:  # which plans on a guess
+                    if not isinstance(error, DoubtError):
+                        raise CheckError(error) from None
                     self._course.unsafe.add((step.action, step.arguments))
                 self._reply(is_void=True)
                 return
@@ -143,19 +181,34 @@ class Planning:
             seen = {actor: position + 1 for position, actor in enumerate(actors[: len(effects)])}
             for peer in actors[len(effects) :][:1] or self._post.peers:
                 self._post.send(peer, forecast=pb.Forecast(stage=self.stage, effects=effects[seen.get(peer, 0) :]))
-        if len(effects) == len(actors):
-            self._store(actors)
+        self._is_forecast = len(effects) == len(actors)
+        self._store()
 
-    def _store(self, actors: list[int]) -> None:
-        revised, left_out = self._revised, self._known.unmet_texts()
-        if revised.way == api.WAY_APPEND and not self._course.left_out >= set(left_out):
+    def _store(self) -> None:
+        """Once all is there."""
+        if self._actors is None or not self._is_forecast or self._untold:
+            return
+        course, revised, left_out = self._course, self._revised, self._known.unmet_texts()
+        if revised.way != api.WAY_APPEND:
+            self._check_goals()
+        elif not course.left_out >= set(left_out):
             self._reply(is_void=True)
             return
-        revised.actors.extend(map(revised.seats.__getitem__, actors))
+        revised.actors.extend(map(revised.seats.__getitem__, self._actors))
         revised.left_out.extend(left_out)
-        self._course.note(pb.Entry(revised=revised))
-        self._course.save()
-        self._reply(steps=len(revised.steps), is_partial=bool(left_out), leaves=self._revision.leaves)
+        course.note(pb.Entry(revised=revised))
+        course.save()
+        has_news = course.has_news(revised.changes)
+        course.set_all_halted(has_news)
+        leaves = self._revision.leaves and not has_news
+        self._reply(steps=len(revised.steps), is_partial=bool(left_out), leaves=leaves, has_news=has_news)
+
+    def _check_goals(self) -> None:
+        """The search knows nothing of doubt, and a black box plans only for facts that are to hold."""
+        unmet = set(replace(self._known, doubted=set()).unmet())
+        for goal in filter(unmet.__contains__, self._promised):
+            if self._known.model.is_declared or (isinstance(goal, Literal) and goal.positive):
+                raise CheckError(f"the goal {formula_text(goal)} does not hold after it")
 
     def _reply(self, **fields: int) -> None:
         stored = pb.Reply.Stored(stage=self.stage)

@@ -21,6 +21,11 @@ class Item:
     step: Step | None  # if it is this agent's own
 
 
+class Write(NamedTuple):
+    value: bool | Exact
+    is_sum: bool = False  # the value is added to the old one
+
+
 class Trial(NamedTuple):
     """How an own step went in a rehearsal."""
 
@@ -28,10 +33,15 @@ class Trial(NamedTuple):
     events: list[Event]  # their private side
     reads: frozenset[Key]  # with the public facts that it writes and does not change
     writes: frozenset[Key]  # the private ones
+    outcome: dict[Key, Write]  # for all that it writes, changed or not, and that somebody else can report
 
 
 class BrokenError(MabfwsError):
     """An own step cannot run, touches a fact in doubt, or would not do in public what peers were told."""
+
+
+class DoubtError(BrokenError):
+    """It touches a fact in doubt."""
 
 
 def try_step(known: Knowledge, position: int, step: Step) -> Trial:
@@ -58,14 +68,20 @@ def try_step(known: Knowledge, position: int, step: Step) -> Trial:
     reads = {key for event in events for key in (*event.reads.facts, *event.reads.values)}
     written = {*facts, *values}
     if not known.doubted.isdisjoint(reads | written):  # the lost step may still be running, and end after this one
-        raise BrokenError(f"{step}: a lost agent may change what it needs or sets")
+        raise DoubtError(f"{step}: a lost agent may change what it needs or sets")
     new_facts = {key: not held for key, held in facts.items() if not key[0] and held != (key in state.facts)}
     new_values = {key: state.values[key] for key, old in values.items() if not key[0] and old != state.values[key]}
     public = frozenset(key for key in (*new_facts, *new_values, *borrows) if not key[0])
     effect = Effect(new_facts, new_values, public)
     known.apply(position, effect)
     private = frozenset(key for key in written if key[0])
-    return Trial(effect, list(map(_private_side, events)), frozenset(reads | written - private - public), private)
+    assigned = {key for event in events for key in event.assigns}
+    outcome = {key: Write(key in state.facts) for key in facts}
+    for key, old in values.items():
+        outcome[key] = Write(state.values[key]) if key in assigned else Write(state.values[key] - (old or 0), True)
+    outcome = {key: write for key, write in outcome.items() if not key[0] or known.model.is_listed(key[1])}
+    only_read = frozenset(reads | written - private - public)
+    return Trial(effect, list(map(_private_side, events)), only_read, private, outcome)
 
 
 def _private_side(event: Event) -> Event:
@@ -74,11 +90,13 @@ def _private_side(event: Event) -> Event:
     return Event(adds=adds, deletes=deletes, sums=sums, assigns=assigns)
 
 
-def carry_out(known: Knowledge, position: int, item: Item, trial: Trial | None) -> None:
+def carry_out(known: Knowledge, position: int, item: Item, trial: Trial | None, time: int = 0) -> bool:
+    """As `Knowledge.apply`."""
     for event in trial.events if trial else ():
         event.apply(known.state)
-    if item.effect.writes:
-        known.apply(position, item.effect)
+    if trial and time:
+        known.ended.update((key, time) for key in trial.outcome if key[0])
+    return known.apply(position, item.effect, time)
 
 
 class Rehearsal:

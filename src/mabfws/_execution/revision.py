@@ -6,10 +6,12 @@ from mabfws._blackbox import BlackBox
 from mabfws._execution.course import Course
 from mabfws._execution.knowledge import Knowledge
 from mabfws._execution.narrowing import likely_facts, settled_objects
+from mabfws._execution.news import changes_in
+from mabfws._execution.prices import within_range
+from mabfws._execution.public_goals import names_nothing_private
 from mabfws._execution.rehearsal import carry_out
 from mabfws._formulas.logic import literals
 from mabfws._formulas.printing import formula_text
-from mabfws._grounding.formulas import fact_of
 from mabfws._model import Fact, Factor, Formula
 from mabfws._plans.part import Precedent
 from mabfws.v1 import coordinator_pb2 as api
@@ -24,7 +26,9 @@ def own_standing(course: Course, revise: pb.Cue.Revise) -> pb.Standing:
         under_way=sorted(course.under_way),
         cleared=sorted(absent),
         news=course.news,
-        leaving=[course.me] * (course.leaves and not course.under_way),
+        leaving=[course.me] * (course.leaves and not course.under_way and not course.has_news()),  # news counts first
+        ended={position: time for position, time in course.done_lately.items() if time},
+        paused=course.paused if revise.amendments else 0,
     )
 
 
@@ -37,6 +41,8 @@ def merged(standings: Sequence[pb.Standing]) -> pb.Standing:
     )
     whole.cleared.extend(sorted(set(standings[0].cleared).intersection(*(each.cleared for each in standings))))
     whole.news.extend(news for each in standings for news in each.news)
+    whole.ended.update({position: time for each in standings for position, time in each.ended.items()})
+    whole.paused = max(each.paused for each in standings)
     return whole
 
 
@@ -46,7 +52,8 @@ class Revision:
         self.revised, self._course = revised, course
         standing = revised.standing
         for position in filter(course.items.__contains__, standing.done):
-            course.note(pb.Entry(done=position))
+            course.note(pb.Entry(done=position, time=standing.ended.get(position, 0)))
+        course.time = max([course.time, *(time for *_, time in changes_in(revised))])
         self.leaves = course.me in standing.leaving
         self._items, self._trials = dict(course.items), dict(course.trials)
         self._now, end = course.outlook(revised)
@@ -65,7 +72,9 @@ class Revision:
         if not self._seat_of.keys() >= {item.actor for item in self._items.values()}:
             return True
         # Facts that come with new objects are an order. Any others may bring the goals that were left out in reach.
-        is_news = any(change.facts and not change.objects for change in changes)
+        known, told = self._course.known, (news for news in revised.standing.news if not news.objects)
+        is_news = any(not known.believes(*each[:2]) for news in told for each in known.readings(news, news.time))
+        is_news |= any(change.facts and not change.objects for change in revised.amendments)
         return is_partial and (is_news or any(each.private or each.is_hopeful for each in own))
 
     def start_of(self, way: int) -> Knowledge:
@@ -77,17 +86,19 @@ class Revision:
             carry_out(known, position, self._items[position], self._trials.get(position))
         return known
 
-    def model_for(self, cue: pb.Cue.Plan, start: Knowledge) -> Factor | BlackBox:
-        model, without = start.model, set[str]()
-        goals: list[Formula] = [goal for goal in start.shared if not model.is_private(fact_of(goal))]
+    def goals_for(self, cue: pb.Cue.Plan, start: Knowledge) -> list[Formula]:
+        goals = [goal for goal in start.shared if names_nothing_private(goal, start.model)]
         goals += () if self.leaves else start.goals
-        if cue.is_modest:
-            goals = [goal for goal in goals if formula_text(goal) not in self._course.left_out]
-        if cue.way == api.WAY_APPEND:
+        return [goal for goal in goals if not cue.is_modest or formula_text(goal) not in self._course.left_out]
+
+    def model_for(self, way: int, goals: Sequence[Formula], start: Knowledge) -> Factor | BlackBox:
+        without = set[str]()
+        if way == api.WAY_APPEND:
             without, given_up = settled_objects(goals, self.aims), set(start.unmet()).difference(self.aims)
             goals = [goal for goal in goals if goal not in given_up]
             goals = [goal for goal in goals if all(without.isdisjoint(each.terms) for each in literals(goal))]
-        return model.to_plan(start.state, goals, None if self.leaves else self._course.banned, without)
+        model = start.model.to_plan(start.state, goals, None if self.leaves else self._course.banned, without)
+        return within_range(model) if self._course.needs_guards and isinstance(model, Factor) else model
 
     def likely_facts(self, start: Knowledge) -> list[Fact]:
         """For more steps. They follow from what all agents have seen, so they tell nothing new."""

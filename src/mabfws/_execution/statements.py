@@ -40,6 +40,10 @@ def statement_in(text: str) -> Statement:
     return tuple(match[1].split()), value
 
 
+def out_of_range(text: str) -> str:
+    return f"'{show(text)}' would make a cost or a duration negative, or too large"
+
+
 def objects_in(objects: "api.Change | pb.News", kind: str = "objects") -> dict[str, str]:
     found = {fold(name): fold(of_type) for name, of_type in sorted(getattr(objects, kind).items())}
     for word in (*found, *found.values()):

@@ -1,8 +1,10 @@
 """A job that is being carried out in this process, with the protocol as a seeded simulation."""
 
+import math
 import time
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
 from typing import Protocol
@@ -14,9 +16,11 @@ from mabfws._execution.agent import ExecutingAgent
 from mabfws._execution.conductor import SOME_NOT_REACHED, Conductor, Request
 from mabfws._execution.course import Course, NotNowError
 from mabfws._execution.models import model_of
-from mabfws._execution.statements import change_to_proto
+from mabfws._execution.planning import CheckError
+from mabfws._execution.statements import change_to_proto, objects_in, statement_in
 from mabfws._history import Execution
 from mabfws._local.chronicle import Chronicle
+from mabfws._local.whole_plan import check_whole_plan
 from mabfws._model import Factor
 from mabfws._options import Options
 from mabfws._privacy.policy import COORDINATOR, Consent, Policy
@@ -61,11 +65,15 @@ class Rig:
         options.check_can_repair()
         self.names = list(models)
         self.linger: float = 0
+        self.is_inferred = False  # the task does not say what is private, so all agents mean one thing by a name
         self.conductor: Conductor | None = None
         self._job, self._models, self._options, self._storage = job, list(models.values()), options, storage
         self._network = partial(Simulation, most_delay=most_delay or 1, tap=tap)
         self._clock = self._work_seconds if most_delay else time.monotonic
         self._began, self._sittings = time.monotonic(), 0
+        self._room = math.inf  # for steps to be handed out
+        self._turned_down: set[int] = set()  # agents that had a step to hand out
+        self._checked = 0  # the revision whose plan has passed `check_whole_plan`
         self.courses = [self._recall(index) for index in range(len(models))]
         self.record = self._recall_record()
         self.chronicle = Chronicle(self.courses, now)
@@ -79,7 +87,21 @@ class Rig:
 
     def _recall(self, index: int) -> Course:
         model = model_of(self.names[index], self._models[index])
-        return Course(model, index, partial(self._storage.add, index), self._storage.read(index))
+        course = Course(model, index, partial(self._storage.add, index), self._storage.read(index))
+        course.admits = partial(self._admits, index)
+        return course
+
+    @property
+    def time(self) -> int:
+        """For the next report."""
+        return max(course.time for course in self.courses) + 1
+
+    def _admits(self, index: int) -> bool:
+        if self._room < 1 or self.courses[index].revision != self._checked:
+            self._turned_down.add(index)
+            return False
+        self._room -= 1
+        return True
 
     def _recall_record(self) -> api.Execution:
         stored = self._storage.read(COORDINATOR)
@@ -125,8 +147,44 @@ class Rig:
             self.record.linger = self.linger
             self._simulation.advance()
             self.chronicle.look(self.conductor)
+            self._check(self.conductor)
+            self._wake()
             if self.conductor.must_reseat:
                 self.seat()
+
+    def _check(self, conductor: Conductor) -> None:
+        """Where an agent is halted, either another revision follows, or this is called again."""
+        revision, courses = self.record.revision, [self.courses[index] for index in conductor.seats]
+        is_due = revision != self._checked and not conductor.is_revising
+        if is_due and all(each.revision == revision and not each.is_halted for each in courses):
+            try:
+                check_whole_plan(courses)
+                self._checked = revision
+            except CheckError as error:
+                conductor.fail(str(error))
+
+    def _wake(self) -> None:
+        if self._room and self._checked == self.record.revision:
+            while self._turned_down:
+                self.courses[self._turned_down.pop()].changes += 1
+
+    def await_heard(self) -> None:
+        """Until no step can begin that has not been checked against every report so far."""
+        while not self.has_ended and not all(self.courses[index].is_heard for index in self.seats):
+            self.advance()
+
+    def hand_out_singly(self) -> None:
+        """From now on only `next_dispatch` hands out a step. One that waited in a list could be forbidden meanwhile."""
+        self._room = 0
+
+    def next_dispatch(self) -> tuple[int, Dispatch, bool] | None:
+        """Advances, unless one is waiting since before a restart."""
+        if not (found := next(self.dispatches(), None)):
+            self._room = int(all(self.courses[index].is_heard for index in self.seats))
+            self._wake()
+            self.advance()
+            self._room = 0
+        return found or next(self.dispatches(), None)
 
     def attend(self, index: int, is_attended: bool = True) -> None:
         self.courses[index].attend(is_attended)
@@ -143,9 +201,27 @@ class Rig:
                 self.chronicle.begin(step)
                 yield index, Dispatch(**asdict(step), id=f"{self._job}-{position}"), position in self._doubted[index]
 
-    def report(self, index: int, position: int, has_failed: bool, observed: Sequence[str]) -> None:
-        self.courses[index].report(position, has_failed, observed)
+    def report(self, index: int, position: int, has_failed: bool, observed: Sequence[str]) -> list[str]:
+        """As `Course.report`."""
+        refused = self.courses[index].report(position, has_failed, observed, self.time)
         self.chronicle.end(position, has_failed, observed)
+        self._pass_on(index, api.Change(facts=observed))
+        return refused
+
+    def _pass_on(self, index: int, change: api.Change) -> None:
+        """What was inferred to be private is no secret here, and the agent that it matters to may be another."""
+        objects = objects_in(change)
+        for course in (self.courses[other] for other in self.seats if other != index and self.is_inferred):
+            model, facts = course.known.model.with_objects(objects), []
+            for text, (atom, value) in zip(change.facts, map(statement_in, change.facts), strict=True):
+                with suppress(InputError):
+                    model.check_atom(atom, is_term := not isinstance(value, bool))
+                    is_own = model.is_private_term(atom) if is_term else model.is_private(atom)
+                    if is_own and not model.is_listed(atom) and not course.known.believes((model.name, atom), value):
+                        facts.append(text)
+            with suppress(InputError, NotNowError):  # it has no more steps, or the value is out of range
+                if facts:
+                    course.amend(api.Change(facts=facts, objects=objects), now=self.time)
 
     def index_of(self, agent: str) -> int:
         if agent not in self.names:
@@ -153,7 +229,10 @@ class Rig:
         return self.names.index(agent)
 
     def amend(self, index: int, change: Change, takes_out: bool = False) -> None:
-        self.courses[index].amend(change_to_proto(change), takes_out)
+        if self.is_inferred and not all(course.revision for course in self.courses):
+            raise NotNowError("the job has no plan yet")
+        self.courses[index].amend(message := change_to_proto(change), takes_out, now=self.time)
+        self._pass_on(index, message)
         self.chronicle.note_change(self.names[index], change)
 
     def amend_as_client(self, change: Change) -> None:
@@ -173,7 +252,8 @@ class Rig:
         assert self.conductor
         assert self.conductor.outcome
         outcome, seats = self.conductor.outcome, self.conductor.seats
-        left_out = {goal for index, course in enumerate(self.courses) for goal in course.not_reached(index in seats)}
+        remaining = self.courses[seats[0]].known
+        left_out = {goal for course in self.courses for goal in course.not_reached(course.me in seats, remaining)}
         status, message = outcome.status, outcome.message([self.names[index] for index in seats])
         if outcome.culprit is not None and (failure := self._agents[outcome.culprit].failure):
             message = f"agent '{self.names[seats[outcome.culprit]]}': {failure}"

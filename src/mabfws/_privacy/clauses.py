@@ -203,11 +203,15 @@ CLAUSES = (
         Level.STATES,
         To.PEERS,
         "what each of its steps will change in public; when each such step is due, and when each step is done; that "
-        "it is taken out; and the public facts, objects and goals that its owner reports. Every planning discloses "
-        "what a job does, for the state of that moment. Agents act in turn",
-        "Letter.sequence,version,nested,standing,forecast,notice Nested.stage,envelope "
-        "Notice.revision,is_due,is_clear,is_done "
-        "Standing.revision,done,under_way,cleared,news,leaving News.facts,goals,withdraw,objects,before "
+        "it is taken out, and then its public goals that are formulas; the public facts, values, objects and goals "
+        "that its owner reports; by its own clock, when it took each such report, or the end of a "
+        "step that changes something public; what a step has done to a public fact or value that was reported while "
+        "it ran; and the public functions that its actions change, where the pool does not show that. Every planning "
+        "discloses what a job does, for the state of that moment. Agents act in turn",
+        "Letter.sequence,version,nested,standing,forecast,notice,functions Nested.stage,envelope "
+        "Notice.revision,is_due,is_clear,is_done,ended Functions.stage,names "
+        "Standing.revision,done,under_way,cleared,news,leaving,ended,paused "
+        "News.facts,goals,withdraw,objects,before,time "
         "Forecast.stage,effects Effect.adds,deletes,values,borrows",
         "under `--execute`",
         _executes,
@@ -388,10 +392,10 @@ CLAUSES = (
         To.COORDINATOR,
         "how many of its steps are done, failed and left, and the positions of those under way; whether it needs more "
         "steps or others, has unmet goals, or is taken out; and of a client's change, which items fit its public "
-        "names, and which of its goals are not reached",
+        "names, which values would put one of its costs or durations out of range, and which goals are not reached",
         "Letter.sequence,version,nested,reply,fault Nested.stage,envelope "
-        "Reply.need,stored,headway,vetted,closed Vetted.unknown "
-        "Stored.stage,is_void,steps,is_partial,leaves Closed.wants_revision,is_partial,left_out "
+        "Reply.need,stored,headway,vetted,paused,closed Vetted.unknown Paused.refused "
+        "Stored.stage,is_void,steps,is_partial,leaves,has_news Closed.wants_revision,is_partial,left_out "
         "Headway.revision,done,failed,under_way,left,wants_revision,owes,wants_more",
         "under `--execute`",
         _executes,

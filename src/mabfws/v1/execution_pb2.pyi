@@ -9,7 +9,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Letter(_message.Message):
-    __slots__ = ("sequence", "version", "stop", "fault", "nested", "cue", "standing", "forecast", "notice", "reply")
+    __slots__ = ("sequence", "version", "stop", "fault", "nested", "cue", "standing", "forecast", "notice", "reply", "functions")
     SEQUENCE_FIELD_NUMBER: _ClassVar[int]
     VERSION_FIELD_NUMBER: _ClassVar[int]
     STOP_FIELD_NUMBER: _ClassVar[int]
@@ -20,6 +20,7 @@ class Letter(_message.Message):
     FORECAST_FIELD_NUMBER: _ClassVar[int]
     NOTICE_FIELD_NUMBER: _ClassVar[int]
     REPLY_FIELD_NUMBER: _ClassVar[int]
+    FUNCTIONS_FIELD_NUMBER: _ClassVar[int]
     sequence: int
     version: int
     stop: _peer_pb2.Stop
@@ -30,10 +31,11 @@ class Letter(_message.Message):
     forecast: Forecast
     notice: Notice
     reply: Reply
-    def __init__(self, sequence: _Optional[int] = ..., version: _Optional[int] = ..., stop: _Optional[_Union[_peer_pb2.Stop, _Mapping]] = ..., fault: _Optional[_Union[_peer_pb2.Fault, _Mapping]] = ..., nested: _Optional[_Union[Nested, _Mapping]] = ..., cue: _Optional[_Union[Cue, _Mapping]] = ..., standing: _Optional[_Union[Standing, _Mapping]] = ..., forecast: _Optional[_Union[Forecast, _Mapping]] = ..., notice: _Optional[_Union[Notice, _Mapping]] = ..., reply: _Optional[_Union[Reply, _Mapping]] = ...) -> None: ...
+    functions: Functions
+    def __init__(self, sequence: _Optional[int] = ..., version: _Optional[int] = ..., stop: _Optional[_Union[_peer_pb2.Stop, _Mapping]] = ..., fault: _Optional[_Union[_peer_pb2.Fault, _Mapping]] = ..., nested: _Optional[_Union[Nested, _Mapping]] = ..., cue: _Optional[_Union[Cue, _Mapping]] = ..., standing: _Optional[_Union[Standing, _Mapping]] = ..., forecast: _Optional[_Union[Forecast, _Mapping]] = ..., notice: _Optional[_Union[Notice, _Mapping]] = ..., reply: _Optional[_Union[Reply, _Mapping]] = ..., functions: _Optional[_Union[Functions, _Mapping]] = ...) -> None: ...
 
 class Cue(_message.Message):
-    __slots__ = ("revise", "plan", "go", "vet", "close")
+    __slots__ = ("revise", "plan", "go", "vet", "close", "pause", "resume")
     class Revise(_message.Message):
         __slots__ = ("revision", "seats", "amendments", "is_partial", "plan")
         REVISION_FIELD_NUMBER: _ClassVar[int]
@@ -68,12 +70,16 @@ class Cue(_message.Message):
     GO_FIELD_NUMBER: _ClassVar[int]
     VET_FIELD_NUMBER: _ClassVar[int]
     CLOSE_FIELD_NUMBER: _ClassVar[int]
+    PAUSE_FIELD_NUMBER: _ClassVar[int]
+    RESUME_FIELD_NUMBER: _ClassVar[int]
     revise: Cue.Revise
     plan: Cue.Plan
     go: Cue.Go
     vet: _coordinator_pb2.Change
     close: bool
-    def __init__(self, revise: _Optional[_Union[Cue.Revise, _Mapping]] = ..., plan: _Optional[_Union[Cue.Plan, _Mapping]] = ..., go: _Optional[_Union[Cue.Go, _Mapping]] = ..., vet: _Optional[_Union[_coordinator_pb2.Change, _Mapping]] = ..., close: _Optional[bool] = ...) -> None: ...
+    pause: _coordinator_pb2.Change
+    resume: bool
+    def __init__(self, revise: _Optional[_Union[Cue.Revise, _Mapping]] = ..., plan: _Optional[_Union[Cue.Plan, _Mapping]] = ..., go: _Optional[_Union[Cue.Go, _Mapping]] = ..., vet: _Optional[_Union[_coordinator_pb2.Change, _Mapping]] = ..., close: _Optional[bool] = ..., pause: _Optional[_Union[_coordinator_pb2.Change, _Mapping]] = ..., resume: _Optional[bool] = ...) -> None: ...
 
 class Nested(_message.Message):
     __slots__ = ("stage", "envelope")
@@ -84,7 +90,7 @@ class Nested(_message.Message):
     def __init__(self, stage: _Optional[int] = ..., envelope: _Optional[bytes] = ...) -> None: ...
 
 class News(_message.Message):
-    __slots__ = ("facts", "goals", "withdraw", "objects", "before")
+    __slots__ = ("facts", "goals", "withdraw", "objects", "before", "time")
     class ObjectsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -97,28 +103,49 @@ class News(_message.Message):
     WITHDRAW_FIELD_NUMBER: _ClassVar[int]
     OBJECTS_FIELD_NUMBER: _ClassVar[int]
     BEFORE_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
     facts: _containers.RepeatedScalarFieldContainer[str]
     goals: _containers.RepeatedScalarFieldContainer[str]
     withdraw: _containers.RepeatedScalarFieldContainer[str]
     objects: _containers.ScalarMap[str, str]
     before: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, facts: _Optional[_Iterable[str]] = ..., goals: _Optional[_Iterable[str]] = ..., withdraw: _Optional[_Iterable[str]] = ..., objects: _Optional[_Mapping[str, str]] = ..., before: _Optional[_Iterable[int]] = ...) -> None: ...
+    time: int
+    def __init__(self, facts: _Optional[_Iterable[str]] = ..., goals: _Optional[_Iterable[str]] = ..., withdraw: _Optional[_Iterable[str]] = ..., objects: _Optional[_Mapping[str, str]] = ..., before: _Optional[_Iterable[int]] = ..., time: _Optional[int] = ...) -> None: ...
 
 class Standing(_message.Message):
-    __slots__ = ("revision", "done", "under_way", "cleared", "news", "leaving")
+    __slots__ = ("revision", "done", "under_way", "cleared", "news", "leaving", "ended", "paused")
+    class EndedEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: int
+        value: int
+        def __init__(self, key: _Optional[int] = ..., value: _Optional[int] = ...) -> None: ...
     REVISION_FIELD_NUMBER: _ClassVar[int]
     DONE_FIELD_NUMBER: _ClassVar[int]
     UNDER_WAY_FIELD_NUMBER: _ClassVar[int]
     CLEARED_FIELD_NUMBER: _ClassVar[int]
     NEWS_FIELD_NUMBER: _ClassVar[int]
     LEAVING_FIELD_NUMBER: _ClassVar[int]
+    ENDED_FIELD_NUMBER: _ClassVar[int]
+    PAUSED_FIELD_NUMBER: _ClassVar[int]
     revision: int
     done: _containers.RepeatedScalarFieldContainer[int]
     under_way: _containers.RepeatedScalarFieldContainer[int]
     cleared: _containers.RepeatedScalarFieldContainer[int]
     news: _containers.RepeatedCompositeFieldContainer[News]
     leaving: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, revision: _Optional[int] = ..., done: _Optional[_Iterable[int]] = ..., under_way: _Optional[_Iterable[int]] = ..., cleared: _Optional[_Iterable[int]] = ..., news: _Optional[_Iterable[_Union[News, _Mapping]]] = ..., leaving: _Optional[_Iterable[int]] = ...) -> None: ...
+    ended: _containers.ScalarMap[int, int]
+    paused: int
+    def __init__(self, revision: _Optional[int] = ..., done: _Optional[_Iterable[int]] = ..., under_way: _Optional[_Iterable[int]] = ..., cleared: _Optional[_Iterable[int]] = ..., news: _Optional[_Iterable[_Union[News, _Mapping]]] = ..., leaving: _Optional[_Iterable[int]] = ..., ended: _Optional[_Mapping[int, int]] = ..., paused: _Optional[int] = ...) -> None: ...
+
+class Functions(_message.Message):
+    __slots__ = ("stage", "names")
+    STAGE_FIELD_NUMBER: _ClassVar[int]
+    NAMES_FIELD_NUMBER: _ClassVar[int]
+    stage: int
+    names: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, stage: _Optional[int] = ..., names: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Forecast(_message.Message):
     __slots__ = ("stage", "effects")
@@ -147,37 +174,46 @@ class Forecast(_message.Message):
     def __init__(self, stage: _Optional[int] = ..., effects: _Optional[_Iterable[_Union[Forecast.Effect, _Mapping]]] = ...) -> None: ...
 
 class Notice(_message.Message):
-    __slots__ = ("revision", "is_due", "is_clear", "is_done")
+    __slots__ = ("revision", "is_due", "is_clear", "is_done", "ended")
     REVISION_FIELD_NUMBER: _ClassVar[int]
     IS_DUE_FIELD_NUMBER: _ClassVar[int]
     IS_CLEAR_FIELD_NUMBER: _ClassVar[int]
     IS_DONE_FIELD_NUMBER: _ClassVar[int]
+    ENDED_FIELD_NUMBER: _ClassVar[int]
     revision: int
     is_due: int
     is_clear: int
     is_done: int
-    def __init__(self, revision: _Optional[int] = ..., is_due: _Optional[int] = ..., is_clear: _Optional[int] = ..., is_done: _Optional[int] = ...) -> None: ...
+    ended: int
+    def __init__(self, revision: _Optional[int] = ..., is_due: _Optional[int] = ..., is_clear: _Optional[int] = ..., is_done: _Optional[int] = ..., ended: _Optional[int] = ...) -> None: ...
 
 class Reply(_message.Message):
-    __slots__ = ("need", "stored", "headway", "vetted", "closed")
+    __slots__ = ("need", "stored", "headway", "vetted", "closed", "paused")
     class Stored(_message.Message):
-        __slots__ = ("stage", "is_void", "steps", "is_partial", "leaves")
+        __slots__ = ("stage", "is_void", "steps", "is_partial", "leaves", "has_news")
         STAGE_FIELD_NUMBER: _ClassVar[int]
         IS_VOID_FIELD_NUMBER: _ClassVar[int]
         STEPS_FIELD_NUMBER: _ClassVar[int]
         IS_PARTIAL_FIELD_NUMBER: _ClassVar[int]
         LEAVES_FIELD_NUMBER: _ClassVar[int]
+        HAS_NEWS_FIELD_NUMBER: _ClassVar[int]
         stage: int
         is_void: bool
         steps: int
         is_partial: bool
         leaves: bool
-        def __init__(self, stage: _Optional[int] = ..., is_void: _Optional[bool] = ..., steps: _Optional[int] = ..., is_partial: _Optional[bool] = ..., leaves: _Optional[bool] = ...) -> None: ...
+        has_news: bool
+        def __init__(self, stage: _Optional[int] = ..., is_void: _Optional[bool] = ..., steps: _Optional[int] = ..., is_partial: _Optional[bool] = ..., leaves: _Optional[bool] = ..., has_news: _Optional[bool] = ...) -> None: ...
     class Vetted(_message.Message):
         __slots__ = ("unknown",)
         UNKNOWN_FIELD_NUMBER: _ClassVar[int]
         unknown: _containers.RepeatedScalarFieldContainer[int]
         def __init__(self, unknown: _Optional[_Iterable[int]] = ...) -> None: ...
+    class Paused(_message.Message):
+        __slots__ = ("refused",)
+        REFUSED_FIELD_NUMBER: _ClassVar[int]
+        refused: _containers.RepeatedScalarFieldContainer[int]
+        def __init__(self, refused: _Optional[_Iterable[int]] = ...) -> None: ...
     class Closed(_message.Message):
         __slots__ = ("wants_revision", "is_partial", "left_out")
         WANTS_REVISION_FIELD_NUMBER: _ClassVar[int]
@@ -192,15 +228,17 @@ class Reply(_message.Message):
     HEADWAY_FIELD_NUMBER: _ClassVar[int]
     VETTED_FIELD_NUMBER: _ClassVar[int]
     CLOSED_FIELD_NUMBER: _ClassVar[int]
+    PAUSED_FIELD_NUMBER: _ClassVar[int]
     need: _coordinator_pb2.Way
     stored: Reply.Stored
     headway: _coordinator_pb2.Headway
     vetted: Reply.Vetted
     closed: Reply.Closed
-    def __init__(self, need: _Optional[_Union[_coordinator_pb2.Way, str]] = ..., stored: _Optional[_Union[Reply.Stored, _Mapping]] = ..., headway: _Optional[_Union[_coordinator_pb2.Headway, _Mapping]] = ..., vetted: _Optional[_Union[Reply.Vetted, _Mapping]] = ..., closed: _Optional[_Union[Reply.Closed, _Mapping]] = ...) -> None: ...
+    paused: Reply.Paused
+    def __init__(self, need: _Optional[_Union[_coordinator_pb2.Way, str]] = ..., stored: _Optional[_Union[Reply.Stored, _Mapping]] = ..., headway: _Optional[_Union[_coordinator_pb2.Headway, _Mapping]] = ..., vetted: _Optional[_Union[Reply.Vetted, _Mapping]] = ..., closed: _Optional[_Union[Reply.Closed, _Mapping]] = ..., paused: _Optional[_Union[Reply.Paused, _Mapping]] = ...) -> None: ...
 
 class Entry(_message.Message):
-    __slots__ = ("revised", "committed", "changed", "handed_out", "cleared", "done", "leaves")
+    __slots__ = ("revised", "committed", "changed", "handed_out", "cleared", "done", "leaves", "paused", "handed_over", "time")
     class OwnStep(_message.Message):
         __slots__ = ("action", "arguments", "cost", "duration")
         ACTION_FIELD_NUMBER: _ClassVar[int]
@@ -213,7 +251,7 @@ class Entry(_message.Message):
         duration: float
         def __init__(self, action: _Optional[str] = ..., arguments: _Optional[_Iterable[str]] = ..., cost: _Optional[float] = ..., duration: _Optional[float] = ...) -> None: ...
     class Revised(_message.Message):
-        __slots__ = ("standing", "amendments", "seats", "way", "changes", "actors", "effects", "steps", "share", "left_out", "pooled", "fluents")
+        __slots__ = ("standing", "amendments", "seats", "way", "changes", "actors", "effects", "steps", "share", "left_out", "pooled", "fluents", "functions")
         STANDING_FIELD_NUMBER: _ClassVar[int]
         AMENDMENTS_FIELD_NUMBER: _ClassVar[int]
         SEATS_FIELD_NUMBER: _ClassVar[int]
@@ -226,6 +264,7 @@ class Entry(_message.Message):
         LEFT_OUT_FIELD_NUMBER: _ClassVar[int]
         POOLED_FIELD_NUMBER: _ClassVar[int]
         FLUENTS_FIELD_NUMBER: _ClassVar[int]
+        FUNCTIONS_FIELD_NUMBER: _ClassVar[int]
         standing: Standing
         amendments: _containers.RepeatedCompositeFieldContainer[_coordinator_pb2.Change]
         seats: _containers.RepeatedScalarFieldContainer[int]
@@ -238,7 +277,8 @@ class Entry(_message.Message):
         left_out: _containers.RepeatedScalarFieldContainer[str]
         pooled: News
         fluents: _containers.RepeatedScalarFieldContainer[str]
-        def __init__(self, standing: _Optional[_Union[Standing, _Mapping]] = ..., amendments: _Optional[_Iterable[_Union[_coordinator_pb2.Change, _Mapping]]] = ..., seats: _Optional[_Iterable[int]] = ..., way: _Optional[_Union[_coordinator_pb2.Way, str]] = ..., changes: _Optional[int] = ..., actors: _Optional[_Iterable[int]] = ..., effects: _Optional[_Iterable[_Union[Forecast.Effect, _Mapping]]] = ..., steps: _Optional[_Iterable[_Union[Entry.OwnStep, _Mapping]]] = ..., share: _Optional[str] = ..., left_out: _Optional[_Iterable[str]] = ..., pooled: _Optional[_Union[News, _Mapping]] = ..., fluents: _Optional[_Iterable[str]] = ...) -> None: ...
+        functions: Functions
+        def __init__(self, standing: _Optional[_Union[Standing, _Mapping]] = ..., amendments: _Optional[_Iterable[_Union[_coordinator_pb2.Change, _Mapping]]] = ..., seats: _Optional[_Iterable[int]] = ..., way: _Optional[_Union[_coordinator_pb2.Way, str]] = ..., changes: _Optional[int] = ..., actors: _Optional[_Iterable[int]] = ..., effects: _Optional[_Iterable[_Union[Forecast.Effect, _Mapping]]] = ..., steps: _Optional[_Iterable[_Union[Entry.OwnStep, _Mapping]]] = ..., share: _Optional[str] = ..., left_out: _Optional[_Iterable[str]] = ..., pooled: _Optional[_Union[News, _Mapping]] = ..., fluents: _Optional[_Iterable[str]] = ..., functions: _Optional[_Union[Functions, _Mapping]] = ...) -> None: ...
     class Changed(_message.Message):
         __slots__ = ("change", "request", "done", "failed")
         CHANGE_FIELD_NUMBER: _ClassVar[int]
@@ -257,6 +297,9 @@ class Entry(_message.Message):
     CLEARED_FIELD_NUMBER: _ClassVar[int]
     DONE_FIELD_NUMBER: _ClassVar[int]
     LEAVES_FIELD_NUMBER: _ClassVar[int]
+    PAUSED_FIELD_NUMBER: _ClassVar[int]
+    HANDED_OVER_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
     revised: Entry.Revised
     committed: bool
     changed: Entry.Changed
@@ -264,4 +307,7 @@ class Entry(_message.Message):
     cleared: int
     done: int
     leaves: bool
-    def __init__(self, revised: _Optional[_Union[Entry.Revised, _Mapping]] = ..., committed: _Optional[bool] = ..., changed: _Optional[_Union[Entry.Changed, _Mapping]] = ..., handed_out: _Optional[int] = ..., cleared: _Optional[int] = ..., done: _Optional[int] = ..., leaves: _Optional[bool] = ...) -> None: ...
+    paused: bool
+    handed_over: News
+    time: int
+    def __init__(self, revised: _Optional[_Union[Entry.Revised, _Mapping]] = ..., committed: _Optional[bool] = ..., changed: _Optional[_Union[Entry.Changed, _Mapping]] = ..., handed_out: _Optional[int] = ..., cleared: _Optional[int] = ..., done: _Optional[int] = ..., leaves: _Optional[bool] = ..., paused: _Optional[bool] = ..., handed_over: _Optional[_Union[News, _Mapping]] = ..., time: _Optional[int] = ...) -> None: ...

@@ -54,12 +54,14 @@ class ToExecutor(_message.Message):
     def __init__(self, job: _Optional[str] = ..., dispatch: _Optional[_Union[ToExecutor.Dispatch, _Mapping]] = ..., receipt: _Optional[_Union[Receipt, _Mapping]] = ..., ending: _Optional[_Union[_agent_pb2.OwnSteps, _Mapping]] = ...) -> None: ...
 
 class Receipt(_message.Message):
-    __slots__ = ("id", "error")
+    __slots__ = ("id", "error", "refused")
     ID_FIELD_NUMBER: _ClassVar[int]
     ERROR_FIELD_NUMBER: _ClassVar[int]
+    REFUSED_FIELD_NUMBER: _ClassVar[int]
     id: str
     error: str
-    def __init__(self, id: _Optional[str] = ..., error: _Optional[str] = ...) -> None: ...
+    refused: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, id: _Optional[str] = ..., error: _Optional[str] = ..., refused: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class OwnerAmendment(_message.Message):
     __slots__ = ("job", "change", "takes_out", "request_id")

@@ -62,11 +62,12 @@ class ExecutorServicer:
         raise NotImplementedError('Method not implemented!')
 
     def Amend(self, request, context):
-        """Changes facts or goals, or takes the agent out. It is on disk before the answer is sent.
+        """Changes facts or goals, or takes the agent out. It is on disk before the answer is sent. If it is public, the answer
+        also waits until all agents have stopped handing out steps, but for at most 3 s. So does a report's `Receipt`.
 
         INVALID_ARGUMENT     it does not fit the model; nothing has changed
         NOT_FOUND            as above
-        FAILED_PRECONDITION  the job has no plan yet, or is about to end
+        FAILED_PRECONDITION  the job has no plan yet, is about to end, or is taking in names that this change may need
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

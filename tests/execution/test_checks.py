@@ -1,0 +1,61 @@
+"""No step is handed out from a plan that does not fit the model, and such a plan is never taken for no plan."""
+
+from dataclasses import replace
+
+import pytest
+import yard
+
+from mabfws import Options, Status, execute
+from mabfws._execution.factor_model import FactorModel
+from mabfws._execution.knowledge import Knowledge
+from mabfws._local import rig
+from mabfws._model import TRUE
+from mabfws._simulator.play import Mishaps, Play
+
+TASK = yard.task_with(("(through cat south)",))  # bob raises the gate, and cat passes
+
+
+def without_conditions(factor):
+    return replace(factor, actions=tuple(replace(action, precondition=TRUE) for action in factor.actions))
+
+
+@pytest.mark.parametrize("is_repair", [False, True])
+@pytest.mark.parametrize(
+    ("misread", "cause"), [(without_conditions, "precondition"), (lambda f: replace(f, goal=TRUE), "the goal")]
+)
+def test_a_plan_for_a_misread_model_fails_the_job(monkeypatch, misread, cause, is_repair):
+    steps, to_plan = [], FactorModel.to_plan
+    monkeypatch.setattr(
+        FactorModel, "to_plan", lambda *given: misread(to_plan(*given)) if len(steps) >= is_repair else to_plan(*given)
+    )
+    run = execute(TASK, on_step=lambda step: steps.append(step) or False, best_effort=True)
+    assert (run.status, run.status.exit_code, len(steps)) == (Status.FAILED, 32, is_repair)
+    assert cause in run.message
+
+
+def test_a_plan_that_each_agent_passes_is_still_checked_against_the_whole_task(monkeypatch):
+    """The gate's keeper has forecast what its step does not do."""
+    check, perform = rig.check_whole_plan, FactorModel.perform
+
+    def perform_but_raise(model, step, *rest):
+        return None if step.action == "raise" else perform(model, step, *rest)
+
+    monkeypatch.setattr(
+        rig,
+        "check_whole_plan",
+        lambda given: monkeypatch.setattr(FactorModel, "perform", perform_but_raise) or check(given),
+    )
+    run = execute(TASK, on_step=lambda _: 1 / 0)
+    assert (run.status, "(open south) does not hold" in run.message) == (Status.FAILED, True)
+
+
+def test_agents_that_disagree_about_the_world_fail_a_simulation(monkeypatch):
+    take = Knowledge.take_fluents
+
+    def take_fluents(known, *given):
+        take(known, *given)
+        known.set(("", ("primed", "shed")), known.model.name == "cat")
+
+    monkeypatch.setattr(Knowledge, "take_fluents", take_fluents)
+    run = Play({factor.agent: factor for factor in TASK.factors}, Options(), Mishaps()).run()
+    assert (run.status, run.happened, "disagree about (primed shed)" in run.message) == (Status.FAILED, (), True)
