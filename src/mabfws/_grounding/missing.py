@@ -59,7 +59,10 @@ def own_missing_values(real: Reach, goals: Iterable[Formula], is_alone: bool) ->
     factor = real.factor
     if any(map(action_terms, factor.actions)):
         with suppress(InputError):
-            (full := Reach(factor, True)).grow(real.facts)
+            (full := Reach(factor, True)).facts.add(real.facts)
+            full.grow(())
+            if len(full.facts) == len(real.facts):  # as in most tasks, so no step need be looked at
+                return []
             steps = list(_steps(real, full, real.fluents.changing() | _changing([factor])))
             ways = _ways(steps, (_key(factor, fact) for fact in real.facts))
             wanted = [_key(factor, fact) for goal in goals for fact in _needs(goal)]
