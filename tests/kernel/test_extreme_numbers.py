@@ -78,7 +78,7 @@ def compare(seed, read, optimize):
     loss, slack = tiny.loss_of(job.plan), ROUNDING * len(job.plan)
     cost = loss - task.metric_offset
     assert task.maximizes == bool(tiny.metric and tiny.metric[0] == "maximize")
-    assert validate(task, job.plan) == float(cost)
+    assert validate(task, job.plan) == float(-loss if task.maximizes else loss)
     assert outcome.cost >= float(cost)
     if outcome.optimal:
         assert loss - least <= ROUNDING * 100 and outcome.cost <= float(cost + slack)

@@ -90,7 +90,7 @@ def test_a_constant_that_is_too_long_is_an_error():
 def test_a_function_that_only_feeds_the_metric_makes_no_state():
     actions = [("(< (x) 3)", "(increase (x) 1) (increase (z) 4)"), ("(> (x) 0)", "(decrease (x) 1) (increase (z) 1)")]
     metric = "(:metric minimize (+ 7 (* 0.5 (z)) (/ (total-time) 4)))"
-    assert best(actions, {"x": 0, "z": 9}, "(= (x) 2)", metric).cost == 4.5
+    assert best(actions, {"x": 0, "z": 9}, "(= (x) 2)", metric).cost == 16
     assert best(actions, {"x": 0, "z": 9}, "(= (x) 1.5)", metric).status is Status.UNSOLVABLE
 
 

@@ -106,7 +106,7 @@ MANY = "(x) " * 1500
 def test_a_long_sum_is_solved(parts, cost):
     long = task(**parts | {"effect": parts.get("effect", "") + "(increase (x) 1)"})
     job = simulate(long.factors)
-    assert job.outcome.cost == validate(long, job.plan) == cost
+    assert job.outcome.cost == validate(long, job.plan) - long.metric_offset == cost
 
 
 def test_long_sums_in_one_another_are_refused():
