@@ -99,7 +99,7 @@ class Work:
             try:
                 brief = self._shop.duty.accept(self.attempt, self._assignment)
                 departure = await self._take_part(brief)
-                if self._note.ByteSize():
+                if self._note.ByteSize() and not self._shop.disk.fault:  # which is no fault of the job's
                     departure.note = brief.keep_note(self._note)
             except Refusal as refusal:
                 logs.warning("job-refused", job=job, reason=refusal.reason)
@@ -186,14 +186,8 @@ class Work:
             offload=True,
             is_brief=lambda: bool(carried and not carried.users and self._is_brief()),
             wake=carried.wake_agent if carried else None,
-            after_step=partial(self._after_step, carried),
+            after_step=carried.tell_executor if carried else lambda: None,
         )
-
-    def _after_step(self, carried: Open | None) -> None:
-        if fault := self._shop.disk.fault:  # the agent has taken it for an error of its own, which would end the job
-            raise fault
-        if carried:
-            carried.tell_executor()
 
     def _is_brief(self) -> bool:
         return isinstance(self._agent, ExecutingAgent) and self._agent.is_brief

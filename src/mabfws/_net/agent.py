@@ -105,7 +105,7 @@ async def run_agent(
     """Return when the coordinator ends the job.
 
     To `offload` its steps, call it under `worker.run`. `is_brief` says whether the next is likely to be short.
-    Whoever gives the agent work other than by a message sets `wake`. If `after_step` raises, the step sends nothing.
+    Whoever gives the agent work other than by a message sets `wake`.
     """
     mesh = _Mesh(agent, job, dial, is_peer, wake or asyncio.Event())
     with service.serving(job, mesh.answer):
@@ -124,13 +124,13 @@ async def run_agent(
                 elif not agent.post.outbox:
                     mesh.wake.clear()
                     await mesh.wake.wait()
-                after_step()
                 for to, envelope in agent.post.take_outbox():
                     mesh.traffic += 1
                     if to == COORDINATOR:
                         to_coordinator(envelope)
                     else:
                         mesh.send(to, envelope)
+                after_step()
         finally:
             hearing.cancel()
             await mesh.close()
