@@ -20,6 +20,7 @@ from mabfws._change import Change, Dispatch, OnStep, Report, ask
 from mabfws._errors import InputError, Status
 from mabfws._execution.course import NotNowError
 from mabfws._history import Execution
+from mabfws._local.inferred import PrivateCopies
 from mabfws._local.models import named_models, read_task
 from mabfws._local.rig import Memory, Rig, Storage
 from mabfws._model import Factor, Offset
@@ -102,7 +103,7 @@ def execute(
             storage = journal = resources.enter_context(closing(Journal(Path(state), _digest(named))))
             job = journal.job
         rig = Rig(job, named, Options(**options), storage, lambda: time.monotonic() - began)
-        rig.linger, rig.is_inferred = linger, bool(agents)
+        rig.linger, rig.copies = linger, PrivateCopies() if agents else None
         rig.hand_out_singly()
         for index in range(len(named)):
             rig.attend(index)

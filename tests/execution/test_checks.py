@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 import yard
 
-from mabfws import Options, Status, execute
+from mabfws import Change, Control, Options, Status, execute
 from mabfws._execution.factor_model import FactorModel
 from mabfws._execution.knowledge import Knowledge
 from mabfws._local import rig
@@ -43,10 +43,31 @@ def test_a_plan_that_each_agent_passes_is_still_checked_against_the_whole_task(m
     monkeypatch.setattr(
         rig,
         "check_whole_plan",
-        lambda given: monkeypatch.setattr(FactorModel, "perform", perform_but_raise) or check(given),
+        lambda *given: monkeypatch.setattr(FactorModel, "perform", perform_but_raise) or check(*given),
     )
     run = execute(TASK, on_step=lambda _: 1 / 0)
     assert (run.status, "(open south) does not hold" in run.message) == (Status.FAILED, True)
+
+
+@pytest.mark.parametrize(("paint", "status"), [(9, Status.FAILED), (10, Status.SOLVED)])
+def test_a_plain_task_is_checked_as_written_though_a_change_has_outgrown_what_was_inferred(tmp_path, paint, status):
+    """No step could use paint at first, so each robot takes it for its own."""
+    (tmp_path / "task.pddl").write_text("""(define (domain d) (:requirements :typing :numeric-fluents) (:types robot)
+      (:predicates (up ?r - robot) (asked ?r - robot) (painted ?r - robot)) (:functions (paint))
+      (:action rise :parameters (?r - robot) :effect (up ?r))
+      (:action coat :parameters (?r - robot) :precondition (and (up ?r) (asked ?r) (>= (paint) 5))
+        :effect (and (painted ?r) (decrease (paint) 5))))
+    (define (problem p) (:domain d) (:objects r1 r2 - robot) (:init (= (paint) 2)) (:goal (and (up r1) (up r2))))""")
+    control, robots = Control(), ["r1", "r2"]
+
+    def on_step(_):
+        while robots:
+            name = robots.pop()
+            control.amend(Change(facts=[f"(= (paint) {paint})", f"(asked {name})"], goals=f"(painted {name})"), name)
+
+    run = execute(tmp_path / "task.pddl", agents=["robot"], on_step=on_step, control=control)
+    assert run.status is status
+    assert sum(step.action == "coat" for step in run.done) <= paint // 5
 
 
 def test_agents_that_disagree_about_the_world_fail_a_simulation(monkeypatch):

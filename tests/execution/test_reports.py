@@ -204,6 +204,14 @@ def test_a_report_on_what_was_inferred_to_be_another_agents_takes_effect(plain, 
     assert (run.left_out, "clean r2 vault" in calls(run.done)) == (("(clean vault)",), False)
 
 
+@pytest.mark.parametrize("who", [None, "r1"])
+def test_a_goal_on_it_is_refused_from_all_but_its_agent(plain, who):
+    goal = Change(goals="(unlocked vault)")
+    with pytest.raises(InputError, match="give this goal as agent 'r2'"):
+        run_with(plain, (who, goal), agents=["robot"])
+    assert run_with(plain, ("r2", goal), agents=["robot"]).status is Status.SOLVED
+
+
 def test_its_agents_own_later_report_stands(plain):
     shut, opened = Change(facts="(not (unlocked vault))"), Change(facts="(unlocked vault)")
     assert run_with(plain, (None, shut), ("r2", opened), agents=["robot"]).status is Status.SOLVED
@@ -223,6 +231,7 @@ def test_its_agents_step_adds_to_a_value_that_another_reports_while_it_runs(plai
 # Values out of range.
 
 TIMES_RATE = ("(increase (total-cost) (fee ?j))", "(increase (total-cost) (* (rate) (fee ?j)))")
+SURCHARGE = ("(fee ?j)))))", "(fee ?j)) (when (did ?j) (increase (total-cost) (rate))))))")
 LESS_RATE = ("(increase (total-cost) (fee ?j))", "(increase (total-cost) (- (rate) (fee ?j)))")
 
 
@@ -263,6 +272,7 @@ def test_a_step_is_done_though_a_value_that_it_observed_is_refused():
     ("task", "fact"),
     [
         (edited(LESS_RATE), "(= (fee two) 3)"),  # to refuse it would tell the client the rate
+        (edited(SURCHARGE), "(= (fee two) -3)"),
         (edited(LESS_RATE, ("(due two)", ""), ("(= (fee two) 1)", "(= (fee two) 3)")), "(due two)"),
     ],
 )

@@ -204,7 +204,8 @@ class Run:
             self.left.add(index)
         elif not (self.request or rig.record.amendments or any(course.has_news() for course in rig.courses)):
             for position in [position for position, (agent, _) in self.running.items() if agent == index]:
-                self.world.add(yard.effects(*self.running.pop(position)[1]) if self.dice.random() < 0.5 else {})
+                _, call = self.running.pop(position)
+                self.world.add(yard.effects(*call) if self.dice.random() < 0.5 else {})
             self.lost.add(index)
             rig.crash(index)
         self.seen.update(left=len(self.left), lost=len(self.lost))

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from mabfws._costs import number
 from mabfws._errors import InputError, MabfwsError
+from mabfws._exact import Exact
 from mabfws._execution.amendments import Amendment, bad_values, read_amendment, statement_text
 from mabfws._execution.corrections import Corrections
 from mabfws._execution.knowledge import Knowledge, Reading, effect_from_proto
@@ -354,18 +355,15 @@ class Course:
         self._look_ahead(is_stale, added)
 
     def _take_functions(self, revised: pb.Entry.Revised) -> None:
-        known = self.known
-        own = {
-            key[1]: value for key, value in known.state.values.items() if key[0] and key[1][0] not in known.functions
-        }
-        first = {key[1]: value for key, value in known.model.start()[0].values.items()} if self.revision else own
-        known.take_fluents([tuple(text.split(" ")) for text in revised.fluents], revised.functions.names)
-        if revised.HasField("functions"):  # a job that began without them may have kept such a value from its peers
+        known, kept = self.known, dict[Fact, Exact]()
+        if revised.HasField("functions"):
             self.has_functions = True
-            kept = (term for term in sorted(own) if own[term] != first.get(term))
-            facts = [statement_text(term, own[term]) for term in kept if not known.model.key_of_term(term)[0]]
-            if facts:
-                self._add(Amendment(known.model, pb.News(facts=facts, time=LONG_AGO)))
+            if self.revision:  # it began without them, and may have kept from its peers a value that is for all
+                first = known.model.start()[0].values
+                kept = {key[1]: n for key, n in known.state.values.items() if key[0] and n != first.get(key)}
+        known.take_fluents([tuple(text.split(" ")) for text in revised.fluents], revised.functions.names)
+        if facts := [statement_text(*each) for each in sorted(kept.items()) if not known.model.key_of_term(each[0])[0]]:
+            self._add(Amendment(known.model, pb.News(facts=facts, time=LONG_AGO)))
 
     def _items_in(self, revised: pb.Entry.Revised) -> Iterator[Item]:
         own, name = iter(revised.steps), self.known.model.name

@@ -92,8 +92,8 @@ class Planning:
         if not (agent := self.agent) or not agent.is_busy:
             return
         agent.step()
-        course = self._course
-        if isinstance(agent.failure, InputError) and course.revision and not course.needs_guards:
+        course, cause = self._course, agent.failure and (agent.failure.__cause__ or agent.failure)
+        if isinstance(cause, InputError | OverflowError) and course.revision and not course.needs_guards:
             # The model could be planned with at first, so a change is to blame, and that must not end the job.
             self.agent, course.needs_guards = None, True
             self._reply(is_void=True)

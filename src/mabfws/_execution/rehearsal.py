@@ -4,7 +4,7 @@ from collections.abc import Collection, Container, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from mabfws._errors import MabfwsError
+from mabfws._errors import InputError, MabfwsError
 from mabfws._exact import Exact
 from mabfws._execution.knowledge import Effect, Knowledge
 from mabfws._plans.actor import Event, Key
@@ -114,7 +114,10 @@ class Rehearsal:
         """Own steps that are `trusted` are not tried again. After a `BrokenError` this is of no more use."""
         for position, item in items.items():
             if item.step and position not in trusted:
-                trial = try_step(self.end, position, item.step)
+                try:
+                    trial = try_step(self.end, position, item.step)
+                except InputError as error:  # a change has put it past some limit, and must be stored all the same
+                    raise BrokenError(str(error)) from None
                 if trial.effect != item.effect:
                     raise BrokenError(f"{item.step}: it would no longer do the same")
                 self._add(position, trial)

@@ -4,7 +4,6 @@ import math
 import time
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
 from typing import Protocol
@@ -17,9 +16,10 @@ from mabfws._execution.conductor import SOME_NOT_REACHED, Conductor, Request
 from mabfws._execution.course import Course, NotNowError
 from mabfws._execution.models import model_of
 from mabfws._execution.planning import CheckError
-from mabfws._execution.statements import change_to_proto, objects_in, statement_in
+from mabfws._execution.statements import change_to_proto, out_of_range
 from mabfws._history import Execution
 from mabfws._local.chronicle import Chronicle
+from mabfws._local.inferred import PrivateCopies, check_goals
 from mabfws._local.whole_plan import check_whole_plan
 from mabfws._model import Factor
 from mabfws._options import Options
@@ -65,7 +65,7 @@ class Rig:
         options.check_can_repair()
         self.names = list(models)
         self.linger: float = 0
-        self.is_inferred = False  # the task does not say what is private, so all agents mean one thing by a name
+        self.copies: PrivateCopies | None = None  # if what is private was inferred
         self.conductor: Conductor | None = None
         self._job, self._models, self._options, self._storage = job, list(models.values()), options, storage
         self._network = partial(Simulation, most_delay=most_delay or 1, tap=tap)
@@ -158,7 +158,7 @@ class Rig:
         is_due = revision != self._checked and not conductor.is_revising
         if is_due and all(each.revision == revision and not each.is_halted for each in courses):
             try:
-                check_whole_plan(courses)
+                check_whole_plan(courses, self.copies.truth if self.copies else None)
                 self._checked = revision
             except CheckError as error:
                 conductor.fail(str(error))
@@ -203,25 +203,19 @@ class Rig:
 
     def report(self, index: int, position: int, has_failed: bool, observed: Sequence[str]) -> list[str]:
         """As `Course.report`."""
-        refused = self.courses[index].report(position, has_failed, observed, self.time)
+        course = self.courses[index]
+        ends = position in course.under_way
+        effect = self.copies.after_step(course, position) if self.copies and ends and not has_failed else {}
+        refused = course.report(position, has_failed, observed, self.time)
         self.chronicle.end(position, has_failed, observed)
-        self._pass_on(index, api.Change(facts=observed))
+        if self.copies:
+            self.copies.truth |= effect
+        self._pass_on(index, api.Change(facts=[text for text in observed if out_of_range(text) not in refused]))
         return refused
 
     def _pass_on(self, index: int, change: api.Change) -> None:
-        """What was inferred to be private is no secret here, and the agent that it matters to may be another."""
-        objects = objects_in(change)
-        for course in (self.courses[other] for other in self.seats if other != index and self.is_inferred):
-            model, facts = course.known.model.with_objects(objects), []
-            for text, (atom, value) in zip(change.facts, map(statement_in, change.facts), strict=True):
-                with suppress(InputError):
-                    model.check_atom(atom, is_term := not isinstance(value, bool))
-                    is_own = model.is_private_term(atom) if is_term else model.is_private(atom)
-                    if is_own and not model.is_listed(atom) and not course.known.believes((model.name, atom), value):
-                        facts.append(text)
-            with suppress(InputError, NotNowError):  # it has no more steps, or the value is out of range
-                if facts:
-                    course.amend(api.Change(facts=facts, objects=objects), now=self.time)
+        if self.copies:
+            self.copies.report(change, (self.courses[other] for other in self.seats if other != index), self.time)
 
     def index_of(self, agent: str) -> int:
         if agent not in self.names:
@@ -229,23 +223,32 @@ class Rig:
         return self.names.index(agent)
 
     def amend(self, index: int, change: Change, takes_out: bool = False) -> None:
-        if self.is_inferred and not all(course.revision for course in self.courses):
+        if self.copies and not all(course.revision for course in self.courses):
             raise NotNowError("the job has no plan yet")
-        self.courses[index].amend(message := change_to_proto(change), takes_out, now=self.time)
+        message = self._checked_change(change, index)
+        self.courses[index].amend(message, takes_out, now=self.time)
         self._pass_on(index, message)
         self.chronicle.note_change(self.names[index], change)
+
+    def _checked_change(self, change: Change, index: int | None) -> api.Change:
+        message = change_to_proto(change)
+        if self.copies:
+            check_goals(message.goals, [course for course in self.courses if course.me != index])
+        return message
 
     def amend_as_client(self, change: Change) -> None:
         if not self.conductor or not self.record.revision:
             raise NotNowError("the job has no plan yet")
         conductor, answers = self.conductor, list[str]()
-        conductor.amend(Request(change_to_proto(change), "", answers.append))
+        conductor.amend(Request(message := self._checked_change(change, None), "", answers.append))
         while not answers and not self.has_ended:
             if self.conductor is not conductor:  # the request went with the old one
                 raise NotNowError("the agents are connecting anew")
             self.advance()
         if answers != [""]:
             raise InputError(answers[0] if answers else "the job has ended")
+        if self.copies:
+            self.copies.report(message, (), self.time)
         self.chronicle.note_change("the client", change)
 
     def result(self) -> Execution:
