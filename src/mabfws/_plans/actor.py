@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from math import prod
+from operator import itemgetter
 from typing import TypeVar
 
 from mabfws._errors import InputError
@@ -16,6 +17,7 @@ from mabfws._model import (
     EQUAL,
     LESS,
     MORE,
+    TRUE,
     Action,
     Comparison,
     Derived,
@@ -35,6 +37,7 @@ from mabfws._result import Step
 Key = tuple[str, Fact]
 """A fact or a term with its owner, as two agents may use one private name. A public one's owner is empty."""
 
+_Pattern = Callable[[Binding], Key]
 _Candidate = TypeVar("_Candidate")
 _Taken = TypeVar("_Taken")
 _OPERATORS = {"increase": "+", "decrease": "-", "scale-up": "*", "scale-down": "/"}
@@ -79,7 +82,8 @@ class Event:
     def apply(self, state: State) -> None:
         state.facts -= self.deletes
         state.facts |= self.adds
-        state.values |= {key: state.values.get(key, 0) + amount for key, amount in self.sums.items()} | self.assigns
+        if self.sums or self.assigns:
+            state.values |= {key: state.values.get(key, 0) + amount for key, amount in self.sums.items()} | self.assigns
 
 
 class Actor:
@@ -91,9 +95,27 @@ class Actor:
         for action in factor.actions:
             self._actions.setdefault(action.name, []).append(action)
         self._members: dict[str, frozenset[str]] = {}
+        self._patterns: dict[int, tuple[Literal, _Pattern]] = {}  # by the literal's id, which keeping it keeps unique
 
     def key(self, fact: Fact) -> Key:
         return self.factor.agent if self.factor.is_private(fact) else "", fact
+
+    def key_of(self, literal: Literal, binding: Binding) -> Key:
+        """Checking a long plan is mostly this."""
+        if not (known := self._patterns.get(id(literal))):
+            if not binding:  # as in a goal, which is not worth keeping
+                return self.key((literal.predicate, *literal.terms))
+            known = self._patterns[id(literal)] = literal, self._pattern(literal)
+        return known[1](binding)
+
+    def _pattern(self, literal: Literal) -> _Pattern:
+        name, terms, agent, key = literal.predicate, literal.terms, self.factor.agent, self.key
+        if len(terms) < 2 or any(term[0] != "?" for term in terms):
+            return lambda binding: key((name, *map(binding.get, terms, terms)))
+        arguments, head = itemgetter(*terms), (name,)
+        if name in self.factor.private_predicates:
+            return lambda binding: (agent, head + arguments(binding))
+        return lambda binding: key(head + arguments(binding))
 
     def key_of_term(self, term: Fact) -> Key:
         return self.factor.agent if term[0] not in self._changing or self.factor.is_private_term(term) else "", term
@@ -103,22 +125,25 @@ class Actor:
         if step.action not in self._actions:
             who = f"'{agent}' has no" if agent in (step.agent, *step.arguments[:1]) else "no agent has an"
             raise Fault(0, f"{who} action '{show(step.action)}'{suggest(step.action, self._actions)}")
-        return by_any(self._actions[step.action], partial(self._bind, step))
+        first, *others = actions = self._actions[step.action]
+        return by_any(actions, partial(self._bind, step)) if others else self._bind(step, first)
 
     def _bind(self, step: Step, action: Action) -> tuple[Action, Binding]:
         agent = self.factor.agent
         if len(step.arguments) != len(action.parameters):
             wanted = count(len(action.parameters), "argument")
             raise Fault(1, f"'{action.name}' takes {wanted}, not {len(step.arguments)}")
+        binding = {}
         for parameter, argument in zip(action.parameters, step.arguments, strict=True):
-            if argument not in self._of_type("object"):
-                hint = suggest(argument, self.factor.objects_of["object"])
-                raise Fault(2, f"'{agent}' knows no object '{show(argument)}'{hint}")
+            binding[parameter.name] = argument
             if argument not in self._of_type(parameter.type):
+                if argument not in self._of_type("object"):
+                    hint = suggest(argument, self.factor.objects_of["object"])
+                    raise Fault(2, f"'{agent}' knows no object '{show(argument)}'{hint}")
                 if self.factor.objects_of[parameter.type] == (agent,):
                     raise Fault(2, f"'{agent}' cannot act as '{argument}'")
                 raise Fault(3, f"'{argument}' is not of the type '{parameter.type}' that {parameter.name} needs")
-        return action, {p.name: argument for p, argument in zip(action.parameters, step.arguments, strict=True)}
+        return action, binding
 
     def _of_type(self, kind: str) -> frozenset[str]:
         if kind not in self._members:
@@ -149,12 +174,13 @@ class Look:
     def unmet(self, formula: Formula, binding: Binding) -> tuple[Formula, Binding] | None:
         """The smallest part of a formula that must hold and does not."""
         if isinstance(formula, Literal):
-            terms = bind(formula.terms, binding)
             if formula.predicate == "=":
-                return None if (terms[0] == terms[1]) == formula.positive else (formula, binding)
+                left, right = bind(formula.terms, binding)
+                return None if (left == right) == formula.positive else (formula, binding)
             if formula.predicate in self._derived:  # a rule's call of its own cycle
-                return None if self._derived[formula.predicate].setdefault(terms, False) else (formula, binding)
-            self.event.reads.facts.add(key := self._actor.key((formula.predicate, *terms)))
+                is_derived = self._derived[formula.predicate].setdefault(bind(formula.terms, binding), False)
+                return None if is_derived else (formula, binding)
+            self.event.reads.facts.add(key := self._actor.key_of(formula, binding))
             return None if (key in self._state.facts) == formula.positive else (formula, binding)
         if isinstance(formula, Comparison):
             gap = calculate("-", self.value(formula.left, binding), self.value(formula.right, binding))
@@ -210,12 +236,12 @@ class Look:
     def take_effects(self, instances: Iterable[tuple[Effect, Binding]]) -> Event:
         event, factor = self.event, self._actor.factor
         for effect, binding in instances:
-            if self.unmet(effect.condition, binding):
+            if effect.condition is not TRUE and self.unmet(effect.condition, binding):
                 continue
             for literal in effect.literals:
-                key = self._actor.key((literal.predicate, *bind(literal.terms, binding)))
-                (event.adds if literal.positive else event.deletes).add(key)
-            event.cost += sum(self.defined(cost, binding, "cost") for cost in effect.costs) * factor.has_costs
+                (event.adds if literal.positive else event.deletes).add(self._actor.key_of(literal, binding))
+            for cost in effect.costs:
+                event.cost += self.defined(cost, binding, "cost") * factor.has_costs
             if not -limits.TOTAL < event.cost < limits.TOTAL:
                 raise InputError(f"a step costs more than the limit of {limits.TOTAL:g}")
             for update in effect.updates:
