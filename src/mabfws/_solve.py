@@ -132,7 +132,7 @@ def run(
         outcome = replace(outcome, status=record.failures[outcome.culprit].status)
     result = record.result(outcome)
     if task and outcome.status in (Status.UNSOLVABLE, Status.EXHAUSTED):
-        result = replace(result, message="; ".join((result.message, *task.missing_values())))
+        result = replace(result, message="; ".join((result.message, *task.broken_invariants(), *task.missing_values())))
     return result
 
 

@@ -5,7 +5,7 @@ import re
 import pytest
 from jobs import simulate
 
-from mabfws import Status
+from mabfws import Status, solve
 from mabfws._pddl.loading import load_texts, parse_factor
 from mabfws._pddl.writing import write_factor
 from mabfws._plans.faults import InvalidPlan
@@ -85,3 +85,13 @@ def test_a_shortcut_is_named_where_the_known_way_is_too_long():
     assert simulate(task.factors).outcome.status is Status.UNSOLVABLE
     assert named(task.missing_values()) == ["toll home island"]
     assert roads("home town 1, town island 1, home farm", pre="(> (legs) 0)", effect=PAYS).missing_values() == []
+
+
+def test_a_value_that_a_peer_assigns_counts_for_an_agent_that_changes_it_too():
+    domain = """(define (domain d) (:types setter user) (:predicates (done)) (:functions (x))
+      (:action set :parameters (?s - setter) :effect (assign (x) 1))
+      (:action bump :parameters (?u - user) :effect (increase (x) 1))
+      (:action use :parameters (?u - user) :precondition (> (x) 0) :effect (done)))"""
+    problem = "(define (problem p) (:domain d) (:objects s - setter u - user) (:goal (done)))"
+    task = load_texts({"domain.pddl": domain, "problem.pddl": problem}, ["setter", "user"])
+    assert [step.action for step in solve(task, in_process=True).plan] == ["set", "use"]

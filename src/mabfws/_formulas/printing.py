@@ -73,5 +73,5 @@ def exact_text(number: Written) -> str:
 
 def number_text(value: float) -> str:
     """A cost without an exponent, which PDDL lacks. A fraction has the 15 digits that a float surely holds."""
-    whole, units = divmod(to_units(value if value == int(value) else float(f"{value:.15g}")), ONE)
-    return f"{whole}.{str(ONE + units)[1:]}".rstrip("0").rstrip(".")
+    whole, units = divmod(to_units(abs(value if value == int(value) else float(f"{value:.15g}"))), ONE)
+    return "-" * (value < 0) + f"{whole}.{str(ONE + units)[1:]}".rstrip("0").rstrip(".")

@@ -1,11 +1,11 @@
 """One agent's side of joint grounding, for a PDDL factor."""
 
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Callable, Iterable, Sequence, Set
 from dataclasses import replace
 from typing import Protocol
 
 from mabfws._errors import MalformedError
-from mabfws._formulas.logic import conjuncts, leaves, terms_in
+from mabfws._formulas.logic import all_conditions, all_parts, conjuncts, leaves, terms_in
 from mabfws._formulas.printing import formula_text
 from mabfws._grounding.amounts import as_test
 from mabfws._grounding.circuit import Circuit
@@ -15,6 +15,7 @@ from mabfws._grounding.gauges import Gauges
 from mabfws._grounding.joins import listing
 from mabfws._grounding.missing import own_missing_values
 from mabfws._grounding.reach import Reach
+from mabfws._grounding.reads import Mentions
 from mabfws._grounding.schema import Schema
 from mabfws._grounding.tables import Facts, entries
 from mabfws._grounding.task import (
@@ -30,7 +31,7 @@ from mabfws._grounding.task import (
     marks_of,
     section_bits,
 )
-from mabfws._model import Comparison, Fact, Factor, Formula, Literal
+from mabfws._model import Comparison, Fact, Factor, Formula, Junction, Literal
 
 
 class Grounder(Protocol):
@@ -52,10 +53,12 @@ class Grounder(Protocol):
 
 
 class FactorGrounder:
-    def __init__(self, factor: Factor, for_makespan: bool = False) -> None:
+    def __init__(
+        self, factor: Factor, for_makespan: bool = False, tells_times: Callable[[], bool] = lambda: False
+    ) -> None:
         self._for_makespan = for_makespan
         self._factor = factor
-        self._reach = Reach(factor)
+        self._reach = Reach(factor, tells_times=tells_times)
         self._expand = Expander(factor)
         self._goals = conjuncts(self._expand(factor.goal, {}))
         self._formulas = [goal for goal in self._goals if not isinstance(goal, Literal)]  # only these can hold terms
@@ -109,6 +112,22 @@ class FactorGrounder:
         return {term for term in terms_in(*self._formulas) if term[0] in changing}.union(
             *(s.read_terms(changing) for s in self._schemas)
         )
+
+    def folded_reads(self) -> Mentions:
+        """In a task with durative actions: all that its steps with a disjunction mention."""
+        mentions, reach = Mentions(self._factor), self._reach
+        names = {
+            action.name
+            for action in self._factor.actions
+            if any(isinstance(part, Junction) and not part.every for part in all_parts(*all_conditions(action)))
+        }
+        for action, (rule, *_) in zip(reach.actions, reach.rules, strict=True):
+            for row in rule.rows if action.name in names and reach.fluents.is_timed else ():
+                mentions.add_step(action.name, row)
+        changing = reach.fluents.changing()
+        mentions.facts = {fact for fact in mentions.facts if fact in reach.facts}
+        mentions.terms = {term for term in mentions.terms if term[0] in changing}
+        return mentions
 
     def arguments(self) -> set[str]:
         return set().union(*(schema.arguments() for schema in self._schemas))

@@ -1,7 +1,7 @@
 """What one agent can reach when deletes are ignored, given the public facts that the others can."""
 
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 
 from mabfws._errors import InputError
@@ -30,8 +30,13 @@ class Rule(Bindings):
 class Reach:
     """The growing set of facts that an agent knows to be reachable. Their order is deterministic."""
 
-    def __init__(self, factor: Factor, assumes_values: bool = False) -> None:
-        """If it `assumes_values`, every term is taken to have one."""
+    def __init__(
+        self, factor: Factor, assumes_values: bool = False, tells_times: Callable[[], bool] = lambda: False
+    ) -> None:
+        """If it `assumes_values`, every term is taken to have one.
+
+        Once it `tells_times`, its deletes count as those of durative steps do, if anybody has such steps.
+        """
         check_names(chain(factor.objects_of["object"], factor.predicates))
         self.factor = factor
         self._assumes_values = assumes_values
@@ -42,8 +47,8 @@ class Reach:
         self._listed = Facts(sorted(factor.private_facts), self.facts.names)
         self._size = 0
         self.actions = [step for action in factor.actions for step in one_steps(action, factor.objects_of)]
-        self.fluents = Fluents(factor, self.actions)
-        self._is_timed = factor.is_timed
+        self.fluents = Fluents(factor, (*self.actions, *factor.actions))
+        self._is_timed, self._tells_times = factor.is_timed, tells_times
         self._changing = frozenset(
             literal.predicate for action in self.actions for effect in action.effects for literal in effect.literals
         )
@@ -102,6 +107,10 @@ class Reach:
         unseen = notes + self.private_in(learnt)
         self.facts.add(learnt.but(unseen) if unseen else learnt)
         known, before = len(self.facts), -1
+        if not self._is_timed and self.fluents.is_timed and self._tells_times():
+            self._is_timed = True
+            for rule in chain(*self.rules):
+                self._derive(rule, 0)
         while before < len(self.facts) + len(self._valued):
             before = len(self.facts) + len(self._valued)
             for action, rules in zip(self.actions, self.rules, strict=True):
@@ -126,7 +135,11 @@ class Reach:
         for update in rule.updates:
             terms = rule.instances(update.term, known)
             self.fluents.change(terms)
-            self._give_values(terms if update.kind == "assign" else ())
+            # A peer may assign a public term, and says no more of it than this agent does.
+            self._give_values(t for t in terms if update.kind == "assign" or not self.factor.is_private_term(t))
+        self._derive(rule, known)
+
+    def _derive(self, rule: Rule, first_row: int) -> None:
         # A fact that holds only while a step runs needs a number too, or a schedule could not keep steps apart by it.
         for literal in (literal for literal in rule.literals if literal.positive or self._is_timed):
-            self.facts.derive(literal.predicate, rule.rows, rule.pattern(literal.terms), known)
+            self.facts.derive(literal.predicate, rule.rows, rule.pattern(literal.terms), first_row)

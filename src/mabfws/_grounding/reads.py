@@ -6,13 +6,65 @@ Likewise a step may delete a fact that is never true, and so has no number. It g
 """
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 
 from mabfws._formulas.logic import Binding, all_effects, bind, bindings, terms_in
 from mabfws._grounding.task import HASHED, RISES, Condition, GroundEffect, GroundStep, GroundTask
 from mabfws._model import Action, Comparison, Derivation, Derived, Expression, Fact, Factor, Formula, Junction
 
 _TRUE: Condition = (True, ())
+
+
+@dataclass(slots=True)
+class Mentions:
+    """Of some steps of one agent."""
+
+    factor: Factor
+    facts: set[Fact] = field(default_factory=set)  # this and the next are read
+    terms: set[Fact] = field(default_factory=set)
+    deletes: set[Fact] = field(default_factory=set)
+
+    def add_step(self, name: str, arguments: Sequence[str]) -> None:
+        for action in self.factor.actions:
+            if (action.name, len(action.parameters)) == (name, len(arguments)):
+                self._add_action(action, dict(zip((p.name for p in action.parameters), arguments, strict=True)))
+
+    def _add_action(self, action: Action, binding: Binding) -> None:
+        conditions = [action.precondition]
+        if timing := action.timing:
+            conditions += (timing.over_all, timing.at_end, *timing.bounds, *timing.end_bounds)
+        self._add_formulas(conditions, binding)
+        for effect in all_effects(action):
+            for inner in bindings(effect.variables, self.factor.objects_of, binding):
+                self._add_formulas([effect.condition, effect.at_start, effect.over_all], inner)
+                self._add_amounts([*effect.costs, *(update.value for update in effect.updates)], inner)
+                self.deletes.update((e.predicate, *bind(e.terms, inner)) for e in effect.literals if not e.positive)
+
+    def _add_formulas(self, formulas: list[Formula], outer: Binding) -> None:
+        pending = [(formula, outer) for formula in formulas]
+        rules: dict[str, Derivation] = {}
+        derived: set[Fact] = set()
+        while pending:
+            formula, binding = pending.pop()
+            if isinstance(formula, Junction):
+                cases = bindings(formula.variables, self.factor.objects_of, binding)
+                pending += ((part, inner) for inner in cases for part in formula.parts)
+            elif isinstance(formula, Comparison):
+                self._add_amounts([formula.left, formula.right], binding)
+            elif formula.predicate != "=":
+                if isinstance(formula, Derived):
+                    rules.update((rule.predicate, rule) for rule in formula.rules)
+                fact = (formula.predicate, *bind(formula.terms, binding))
+                if formula.predicate not in rules:
+                    self.facts.add(fact)
+                elif fact not in derived:
+                    derived.add(fact)
+                    rule = rules[formula.predicate]
+                    pending.append((rule.body, dict(zip((p.name for p in rule.parameters), fact[1:], strict=True))))
+
+    def _add_amounts(self, amounts: list[Expression], binding: Binding) -> None:
+        self.terms.update(bind(term, binding) for term in terms_in(*amounts))
 
 
 class WrittenReads:
@@ -26,66 +78,23 @@ class WrittenReads:
     def added_to(self, step: GroundStep) -> GroundStep:
         """They join its precondition in a disjunction that always holds. A fluent is there as its first mark."""
         if (call := (step.action, *step.arguments)) not in self._known:
-            shape = step.action, len(step.arguments)
-            cases = [
-                (action, dict(zip((parameter.name for parameter in action.parameters), call[1:], strict=True)))
-                for action in self._factor.actions
-                if (action.name, len(action.parameters)) == shape
-            ]
-            reads = {number for case in cases for number in self._reads(*case) if number is not None}
-            deletes = {number for case in cases for number in self._deletes(*case) if number and number >= HASHED}
-            self._known[call] = sorted(reads), sorted(deletes)
-        read, deleted = self._known[call]
-        effects = [*step.effects, GroundEffect(_TRUE, (), deleted, 0)] if deleted else step.effects
-        return step._replace(pre=(True, [step.pre, (False, [_TRUE, *read])]), effects=effects)
+            (mentions := Mentions(self._factor)).add_step(step.action, step.arguments)
+            reads = sorted((*self._numbers(mentions.facts), *self._marks(mentions.terms)))
+            self._known[call] = reads, sorted(number for number in self._numbers(mentions.deletes) if number >= HASHED)
+        reads, deletes = self._known[call]
+        effects = [*step.effects, GroundEffect(_TRUE, (), deletes, 0)] if deletes else step.effects
+        return step._replace(pre=(True, [step.pre, (False, [_TRUE, *reads])]), effects=effects)
 
-    def _deletes(self, action: Action, binding: Binding) -> Iterator[int | None]:
-        for effect in all_effects(action):
-            for inner in bindings(effect.variables, self._factor.objects_of, binding):
-                denied = (literal for literal in effect.literals if not literal.positive)
-                yield from (self._number((literal.predicate, *bind(literal.terms, inner))) for literal in denied)
+    def _numbers(self, facts: set[Fact]) -> Iterator[int]:
+        """Of those that do not hold for good."""
+        for fact in facts:
+            is_private = self._factor.is_private(fact)
+            if fact in (numbers := self._private if is_private else self._public):
+                yield numbers[fact]
+            elif fact not in self._init:
+                yield HASHED * (1 + is_private) + zlib.crc32(" ".join(fact).encode())
 
-    def _reads(self, action: Action, binding: Binding) -> Iterator[int | None]:
-        conditions = [action.precondition]
-        if timing := action.timing:
-            conditions += (timing.over_all, timing.at_end, *timing.bounds, *timing.end_bounds)
-        yield from self._of_formulas(conditions, binding)
-        for effect in all_effects(action):
-            for inner in bindings(effect.variables, self._factor.objects_of, binding):
-                yield from self._of_formulas([effect.condition, effect.at_start, effect.over_all], inner)
-                yield from self._of_amounts([*effect.costs, *(update.value for update in effect.updates)], inner)
-
-    def _of_formulas(self, formulas: list[Formula], outer: Binding) -> Iterator[int | None]:
-        pending = [(formula, outer) for formula in formulas]
-        rules: dict[str, Derivation] = {}
-        derived: set[Fact] = set()
-        while pending:
-            formula, binding = pending.pop()
-            if isinstance(formula, Junction):
-                cases = bindings(formula.variables, self._factor.objects_of, binding)
-                pending += ((part, inner) for inner in cases for part in formula.parts)
-            elif isinstance(formula, Comparison):
-                yield from self._of_amounts([formula.left, formula.right], binding)
-            else:
-                if isinstance(formula, Derived):
-                    rules.update((rule.predicate, rule) for rule in formula.rules)
-                fact = (formula.predicate, *bind(formula.terms, binding))
-                if formula.predicate not in rules:
-                    yield self._number(fact)
-                elif fact not in derived:
-                    derived.add(fact)
-                    rule = rules[formula.predicate]
-                    pending.append((rule.body, dict(zip((p.name for p in rule.parameters), fact[1:], strict=True))))
-
-    def _of_amounts(self, amounts: list[Expression], binding: Binding) -> Iterator[int | None]:
-        for lifted in terms_in(*amounts):
-            term = bind(lifted, binding)
-            yield (self._private if self._factor.is_private_term(term) else self._public).get((RISES, *term))
-
-    def _number(self, fact: Fact) -> int | None:
-        """None if it holds for good."""
-        is_private = self._factor.is_private(fact)
-        number = (self._private if is_private else self._public).get(fact)
-        if number is not None or fact in self._init or fact[0] == "=":
-            return number
-        return HASHED * (1 + is_private) + zlib.crc32(" ".join(fact).encode())
+    def _marks(self, terms: set[Fact]) -> Iterator[int]:
+        for term in terms:
+            if (RISES, *term) in (numbers := self._private if self._factor.is_private_term(term) else self._public):
+                yield numbers[RISES, *term]

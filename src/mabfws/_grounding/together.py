@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from itertools import filterfalse
+from itertools import chain, filterfalse
 
 from mabfws._grounding.fluents import is_note
 from mabfws._grounding.grounder import FactorGrounder, Grounder
@@ -55,13 +55,15 @@ class Usage:
 
 def usages(factors: Sequence[Factor], boxes: Sequence[Grounder] = ()) -> list[Usage]:
     """The factors', and then the black boxes'."""
-    grounders = list(map(FactorGrounder, factors))
+    grounders = [FactorGrounder(factor, tells_times=lambda: True) for factor in factors]
     summaries, layout = _reach_together([*grounders, *boxes])
     found = []
-    for grounder, summary in zip(grounders, summaries, strict=False):
-        facts = frozenset(filterfalse(is_note, (*summary.deletes, *grounder.adds(), *grounder.reads())))
+    for factor, grounder, summary in zip(factors, grounders, summaries, strict=False):
+        folded = grounder.folded_reads()
+        read = chain(grounder.reads(), filterfalse(factor.is_private, folded.facts))
+        facts = frozenset(filterfalse(is_note, (*summary.deletes, *grounder.adds(), *read)))
         changed = frozenset(grounder.changed_terms())
-        terms = changed.union(grounder.read_terms())
+        terms = changed.union(grounder.read_terms(), folded.terms)
         found.append(Usage(facts, terms, changed, grounder.arguments(), partial(grounder.finish, layout)))
     none: frozenset[Fact] = frozenset()
     return found + [Usage(frozenset(box.reads()), none, none, set(), partial(box.finish, layout)) for box in boxes]

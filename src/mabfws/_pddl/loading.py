@@ -100,7 +100,7 @@ def _task(sources: list[Source], agent_types: Sequence[str], where: str, partial
     else:
         task = Task((own_factor(describe(domains[0], problems[0], factored=True, whole=True), "agent"),))
     guesses = dict.fromkeys(warning for source in sources for warning in source.warnings)
-    return replace(task, warnings=(*guesses, *task.warnings))
+    return replace(task, warnings=(*guesses, *task.warnings, *task.broken_invariants()))
 
 
 def _unfactored_task(domain: Source, problem: Source) -> Task:

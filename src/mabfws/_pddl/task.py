@@ -39,6 +39,13 @@ class Task:
         if found := self.misreadings():
             raise InputError(found[0])
 
+    def broken_invariants(self) -> list[str]:
+        if not self.is_timed:
+            return []
+        from mabfws._grounding.invariants import broken_invariants
+
+        return broken_invariants(self.factors)
+
     def missing_values(self) -> list[str]:
         """Also for when there is no plan."""
         from mabfws._grounding.missing import missing_values_in

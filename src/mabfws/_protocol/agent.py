@@ -6,8 +6,8 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from mabfws._grounding.grounder import FactorGrounder, Grounder
+from mabfws._grounding.reads import WrittenReads
 from mabfws._model import Fact, Factor
-from mabfws._options import Options
 from mabfws._plans.part import Part, Precedent
 from mabfws._privacy.clauses import SCHEDULE, TIMES
 from mabfws._privacy.policy import COORDINATOR, LEAD, Policy
@@ -22,7 +22,6 @@ from mabfws.v1 import peer_pb2 as pb
 
 if TYPE_CHECKING:
     from mabfws._blackbox import BlackBox
-    from mabfws._grounding.reads import WrittenReads
 
 _FROM_COORDINATOR = frozenset({"probe", "pause", "resume", "stop"})
 _OF_A_PLAN = frozenset({"trace", "fair", "order", "replay", "footprints", "timetable"})
@@ -31,9 +30,9 @@ _OF_A_SEARCH = _OF_A_LANE | {"batch", "question", "answer", "pause", "resume"}
 _MOST_EPOCHS_AHEAD = 2  # the coordinator hears from every agent between one `Resume` and the next but one
 
 
-def _grounder(model: "Factor | BlackBox", options: Options) -> Grounder:
+def _grounder(model: "Factor | BlackBox", policy: Policy) -> Grounder:
     if isinstance(model, Factor):
-        return FactorGrounder(model, options.objective == "makespan")
+        return FactorGrounder(model, policy.options.objective == "makespan", partial(policy.allows, TIMES))
     from mabfws._grounding.opaque import BlackBoxGrounder
 
     return BlackBoxGrounder(model)
@@ -63,7 +62,7 @@ class Agent(Party):
         self._parallel = parallel
         self._precedent = precedent
         self._startup = startup.Startup(
-            self.post, policy, partial(_grounder, model, options), options.is_default_search, likely
+            self.post, policy, partial(_grounder, model, policy), options.is_default_search, likely
         )
         self._searcher: Searcher | None = None
         self._finisher: Finisher | None = None
@@ -108,13 +107,11 @@ class Agent(Party):
         return self.policy.allows(SCHEDULE) and not self.policy.allows(TIMES)
 
     @cached_property
-    def _reads(self) -> "WrittenReads | None":
+    def _reads(self) -> WrittenReads | None:
         """Waits alone need none, as they start no two steps at one moment."""
         assert self.prepared
         if self.prepared.layout.time_weight is None or self._has_only_waits or not isinstance(self._model, Factor):
             return None
-        from mabfws._grounding.reads import WrittenReads
-
         return WrittenReads(self.prepared.task, self._model)
 
     def counters(self) -> pb.Counters:

@@ -1,8 +1,8 @@
 """From a goal state or a draft to each agent's own part of the plan: find its steps, then shorten and schedule it."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 
+from mabfws._grounding.reads import WrittenReads
 from mabfws._grounding.steps import goals_left_out, ground_step, start_and_goal
 from mabfws._grounding.task import GroundStep, initial_values
 from mabfws._plans import schedule, shorten
@@ -16,9 +16,6 @@ from mabfws._protocol.talker import Run
 from mabfws._search import kernel
 from mabfws.v1 import peer_pb2 as pb
 
-if TYPE_CHECKING:
-    from mabfws._grounding.reads import WrittenReads
-
 _MOST_STEPS = 1 << 24
 
 
@@ -31,7 +28,7 @@ class Finisher:
         post: Post,
         policy: Policy,
         prepared: Prepared,
-        reads: "WrittenReads | None",
+        reads: WrittenReads | None,
         best: int | None,
         done: Callable[[Part | None, pb.Order, pb.Timetable], None],
     ) -> None:
