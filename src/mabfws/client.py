@@ -33,7 +33,7 @@ from mabfws._result import Progress, Result
 from mabfws._service.connection import GONE, NOT_YET, RETRY_SECONDS, Connection, Patience, ServiceError
 from mabfws._service.jobs import Job, JobSummary, Opener, OwnSteps, summary_of
 from mabfws._service.owner_client import OwnerClient
-from mabfws._service.submission import doubt_about, factor_texts, sealed_task
+from mabfws._service.submission import doubt_about, factor_texts, files_of, sealed_task
 from mabfws.v1 import coordinator_pb2, coordinator_pb2_grpc
 
 __all__ = ["Client", "Job", "JobSummary", "OwnSteps", "OwnerClient", "ServiceError"]
@@ -94,9 +94,7 @@ class Client(Connection):
                 request.plain.doubt = doubt_about(whole)
                 if old is not None:
                     request.plain.repair = format_plan(old, 0)
-                for text in factor_texts(whole):
-                    request.plain.files[f"domain-{text.agent}.pddl"] = text.domain
-                    request.plain.files[f"problem-{text.agent}.pddl"] = text.problem
+                request.plain.files.update(files_of(factor_texts(whole)))
             seconds = self._timeout + request.ByteSize() / _SLOWEST_LINK
             job: coordinator_pb2.Job = self._stub.Submit(request, timeout=seconds)
             return job

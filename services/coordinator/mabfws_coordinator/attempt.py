@@ -4,10 +4,11 @@ import asyncio
 import time
 from collections import defaultdict, deque
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import partial
 
-from mabfws._errors import Status
+from mabfws._errors import MabfwsError, Status
 from mabfws._net.coordinator import run_coordinator
 from mabfws._protocol.coordinator import Coordinator
 from mabfws._protocol.outcome import Outcome
@@ -19,11 +20,17 @@ from mabfws_coordinator.endings import Ending, result_of
 from mabfws_coordinator.engagement import PROGRESS_SECONDS, Engaged
 from mabfws_coordinator.fleet import Member
 from mabfws_coordinator.kept import Kept
-from mabfws_coordinator.plans import plan_of
+from mabfws_coordinator.plans import Plans, Published
 from mabfws_coordinator.record import Record
 from mabfws_coordinator.store import Store
 
 _MAX_HISTORY = 200
+
+
+class _PlanRefused(Exception):
+    def __init__(self, fault: MabfwsError) -> None:
+        super().__init__(str(fault))
+        self.status = fault.status
 
 
 class Attempt(Engaged):
@@ -44,7 +51,9 @@ class Attempt(Engaged):
         self._history: list[coordinator_pb2.Progress] = []
         self._history_step = 0.0
         self._started = time.monotonic()
-        self._assign(partial(self._add_model, store.factors(record.job.id)))
+        factors = store.factors(record.job.id)
+        self._plans = Plans(record.job.mode, self._names, factors)
+        self._assign(partial(self._add_model, factors))
 
     def _add_model(self, factors: Sequence[bytes], assignment: agent_pb2.Assignment) -> None:
         if self._job.mode == coordinator_pb2.MODE_SEALED:
@@ -67,6 +76,17 @@ class Attempt(Engaged):
         self._protocol.stop(status, culprit)
 
     async def run(self) -> Ending:
+        try:
+            return await self._search()
+        except _PlanRefused as refused:
+            self._drop_plan()
+            return Ending(
+                self._result(
+                    replace(self._best or Outcome(refused.status), optimal=False), refused.status, str(refused)
+                )
+            )
+
+    async def _search(self) -> Ending:
         search = asyncio.create_task(
             run_coordinator(self._protocol, from_agents=self._inbox, to_agent=self._send, on_progress=self._note_best)
         )
@@ -83,6 +103,8 @@ class Attempt(Engaged):
         outcome = search.result()
         self._sample()
         if outcome.status.has_plan:
+            if self._better and outcome.duration is None and not self._plan:  # the first may be the better one
+                await self._adopt(self._better[0], is_last=True)
             await self._adopt(outcome, is_last=not outcome.lost)
             if not outcome.lost:
                 return Ending(self._result(outcome, outcome.status, outcome.message(self._names)))
@@ -90,10 +112,13 @@ class Attempt(Engaged):
         is_void = outcome.plan == 0 and any(departure.lacks_plan for departure in self._departures.values())
         return self._start_over(outcome) if is_void else ending
 
-    def _start_over(self, outcome: Outcome) -> Ending:
+    def _drop_plan(self) -> None:
         self._record.kept = None
         self._job.ClearField("plan")
         self._job.progress.ClearField("best_cost")
+
+    def _start_over(self, outcome: Outcome) -> Ending:
+        self._drop_plan()
         self._store.update(self._record)
         result = self._result(outcome, Status.FAILED, "an agent no longer has its steps of the best plan")
         return Ending(result, lost=True, is_orderly=True)
@@ -112,9 +137,11 @@ class Attempt(Engaged):
         number = outcome.plan or 0
         if number == self._plan:
             return
-        plan, left_out = await asyncio.to_thread(
-            plan_of, self._job.mode, self._names, outcome, self._parts.pop(number, {})
-        )
+        earlier = Published(copy(self._job.plan), self._record.kept.left_out) if self._record.kept else None
+        try:
+            plan, left_out = await asyncio.to_thread(self._plans.after, earlier, outcome, self._parts.pop(number, {}))
+        except MabfwsError as fault:
+            raise _PlanRefused(fault) from None
         self._plan, self._record.kept = number, Kept.of(outcome, self.id, self._ends_at, list(left_out))
         self._job.plan.CopyFrom(plan)
         self._job.progress.best_cost = plan.cost

@@ -2,7 +2,7 @@
 
 import dataclasses
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey
@@ -41,6 +41,10 @@ def factor_texts(task: Task, repair: Sequence[Step] | None = None) -> list[agent
         agent_pb2.FactorText(agent=agent, domain=domain, problem=problem, repair=own)
         for agent, (domain, problem), own in texts
     ]
+
+
+def files_of(texts: Iterable[agent_pb2.FactorText]) -> dict[str, str]:
+    return {f"{kind}-{text.agent}.pddl": getattr(text, kind) for text in texts for kind in ("domain", "problem")}
 
 
 def doubt_about(task: Task) -> str:
