@@ -1,9 +1,10 @@
 """Solve a task that one party holds whole, on this machine."""
 
+import math
 import os
 import time
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -12,6 +13,7 @@ from mabfws._errors import Status
 from mabfws._local.launcher import Host
 from mabfws._local.models import names_of, read_task
 from mabfws._local.record import Record
+from mabfws._net.interruption import Interrupted, interruptible
 from mabfws._options import Options, truth
 from mabfws._pddl.task import Task
 from mabfws._result import Progress, Result
@@ -82,9 +84,25 @@ def solve(
         check_outputs([transcript], [repair if isinstance(repair, str | os.PathLike) else None])
     in_process = truth("in_process", in_process) or not all(isinstance(model, str) for model in models.values())
     with nullcontext() if in_process else Host() as host:
-        whole = read_task(task, agents, bool(models))
         is_cancelled = cancel.is_set if cancel else lambda: False
+        try:
+            with within_limit(options, began, is_cancelled):
+                whole = read_task(task, agents, bool(models))
+        except Interrupted:
+            return broken_off(began, is_cancelled())
         return run(whole, models, options, host, began, progress, is_cancelled, transcript, repair, raises=raises)
+
+
+def within_limit(options: Options, began: float, is_cancelled: Callable[[], bool]) -> AbstractContextManager[None]:
+    """For grounding that the task's holder does itself, as it must to split plain PDDL. It raises `Interrupted`."""
+    return interruptible(lambda: is_cancelled() or time.monotonic() > began + (options.time_limit or math.inf))
+
+
+def broken_off(began: float, is_cancelled: bool) -> Result:
+    from mabfws._protocol.outcome import Outcome
+
+    status = Status.CANCELLED if is_cancelled else Status.TIME_LIMIT
+    return Result(status, seconds=time.monotonic() - began, message=Outcome(status).message(()))
 
 
 def run(
@@ -126,13 +144,20 @@ def run(
     if raises and record.is_interrupted:
         raise KeyboardInterrupt
     if outcome.status is Status.UNSOLVABLE and task:
-        task.confirm_unsolvable()
+        try:
+            with within_limit(options, began, is_cancelled):
+                task.confirm_unsolvable()
+        except Interrupted:
+            outcome = replace(outcome, status=Status.CANCELLED if is_cancelled() else Status.TIME_LIMIT, reason="")
     if outcome.lost and outcome.culprit in record.failures:  # it could not load its model
         assert outcome.culprit is not None
         outcome = replace(outcome, status=record.failures[outcome.culprit].status)
     result = record.result(outcome)
     if task and outcome.status in (Status.UNSOLVABLE, Status.EXHAUSTED):
-        result = replace(result, message="; ".join((result.message, *task.broken_invariants(), *task.missing_values())))
+        causes = [result.message, *task.broken_invariants()]
+        with suppress(Interrupted), within_limit(options, began, is_cancelled):
+            causes += task.missing_values()
+        result = replace(result, message="; ".join(causes))
     return result
 
 

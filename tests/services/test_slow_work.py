@@ -21,6 +21,7 @@ from relay import write
 from service_cluster import Cluster, solve, until
 from support import MABFWS, free_ports
 
+import mabfws
 from mabfws import Change, Options, Status
 from mabfws._cli import main, simulate
 from mabfws._execution.conductor import Conductor
@@ -77,6 +78,27 @@ def test_simulate_ends_at_the_time_limit_while_grounding(tmp_path, monkeypatch, 
     agents = [] if ":agent" in files["domain.pddl"] else ["--agents", "fitter"]
     assert main(["simulate", *map(str, write(tmp_path, files)), *agents, "--time-limit", "0.2", "--json"]) == 23
     assert json.loads(capsys.readouterr().out)["status"] == "time-limit"
+
+
+@pytest.mark.parametrize("in_process", [False, True])
+@pytest.mark.parametrize("is_plain", [False, True])
+def test_solve_ends_at_the_time_limit_while_grounding(tmp_path, is_plain, in_process):
+    files = write(tmp_path, slow.plain_files() if is_plain else slow.files())
+    words = ["solve", *files, *["--agents", "fitter"] * is_plain, *["--in-process"] * in_process, "--time-limit", "0.5"]
+    ended = subprocess.run([*MABFWS, *words], capture_output=True, text=True, timeout=60)
+    assert ended.returncode == 23 and "time limit" in ended.stderr
+
+
+def test_audit_ends_at_the_time_limit_while_grounding(tmp_path):
+    assert main(["audit", *map(str, write(tmp_path, slow.files())), "--time-limit", "0.3"]) == 23
+
+
+@pytest.mark.parametrize("is_plain", [False, True])
+def test_the_library_is_cancelled_while_grounding(tmp_path, is_plain):
+    files, cancel = write(tmp_path, slow.plain_files() if is_plain else slow.files()), threading.Event()
+    threading.Timer(0.3, cancel.set).start()
+    result = mabfws.solve(*files, agents=["fitter"] * is_plain, in_process=True, cancel=cancel)
+    assert result.status is Status.CANCELLED
 
 
 def test_agents_that_were_grounding_are_free_for_the_next_job(shared):

@@ -3,6 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
@@ -10,6 +11,7 @@ from typing import Any, NamedTuple
 from mabfws._blackbox import BlackBox
 from mabfws._errors import Status
 from mabfws._model import Factor
+from mabfws._net.interruption import Interrupted, interruptible
 from mabfws._options import Options
 from mabfws._plans.part import Part
 from mabfws._privacy.policy import COORDINATOR, Consent, Policy
@@ -95,9 +97,12 @@ def record(models: Sequence[Factor | BlackBox], options: Options, seconds: float
         recording.agents[me].post.witness = _Recorder(recording, me).witness
     coordinator = Coordinator(len(models), options)
     simulation, deadline = Simulation(coordinator, recording.agents, options.seed), time.monotonic() + seconds
-    while not coordinator.outcome:
-        simulation.advance()
-        if time.monotonic() > deadline:
-            coordinator.stop(Status.TIME_LIMIT)
+    with suppress(Interrupted), interruptible(lambda: time.monotonic() > deadline):
+        while not coordinator.outcome:
+            simulation.advance()
+            if time.monotonic() > deadline:
+                coordinator.stop(Status.TIME_LIMIT)
+    coordinator.stop(Status.TIME_LIMIT, at_once=True)  # unless it has ended
+    assert coordinator.outcome
     recording.outcome = coordinator.outcome
     return recording

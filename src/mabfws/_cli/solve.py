@@ -12,7 +12,9 @@ from mabfws._cli.output import add_output_flags, add_transcript_flag, check_outp
 from mabfws._cli.search_flags import add_search_flags, options_of
 from mabfws._errors import MabfwsError, Status
 from mabfws._local.launcher import Host
+from mabfws._net.interruption import Interrupted
 from mabfws._result import Result
+from mabfws._solve import broken_off, within_limit
 from mabfws._solve import run as run_job
 
 
@@ -43,7 +45,12 @@ def run(_: str, arguments: argparse.Namespace) -> int:
 def _solve(arguments: argparse.Namespace, host: Host | None, began: float) -> Result:
     options = options_of(arguments)
     models = models_of(arguments)
-    task = load_task(arguments)
+    try:
+        with within_limit(options, began, lambda: False):
+            task = load_task(arguments)
+    except Interrupted:
+        arguments.report = None
+        return broken_off(began, False)
     interrupted = []
 
     def interrupt(number: int, _: object) -> None:

@@ -8,9 +8,10 @@ from functools import partial
 
 from mabfws._blackbox import BlackBox
 from mabfws._errors import Status
-from mabfws._local.memory import resident_bytes
+from mabfws._local.memory import resident_bytes, warn_if_unmeasured
 from mabfws._local.record import Record
 from mabfws._model import Factor
+from mabfws._net.interruption import Interrupted, interruptible
 from mabfws._options import Options
 from mabfws._plans.part import Precedent
 from mabfws._privacy.policy import Consent, Policy
@@ -49,23 +50,31 @@ def run_in_process(
     deadline = record.began + (options.time_limit or math.inf)
     most_memory = resident_bytes(os.getpid()) + (options.memory_limit or math.inf) * 2**20
     sampled, best = 0.0, None
+    if options.memory_limit:
+        warn_if_unmeasured()
 
     def sample(last: bool = False) -> None:
         record.sample(list(map(counter_fields, coordinator.counters)), best, last)
 
+    def reason_to_stop() -> Status | None:
+        if is_cancelled():
+            return Status.CANCELLED
+        if time.monotonic() > deadline:
+            return Status.TIME_LIMIT
+        return Status.MEMORY_LIMIT if options.memory_limit and resident_bytes(os.getpid()) > most_memory else None
+
     try:
-        while not coordinator.outcome:
-            simulation.advance()
-            now = time.monotonic()
-            if now > sampled + _SAMPLE_SECONDS or coordinator.best is not best:
-                sampled, best = now, coordinator.best
-                sample()
-            if is_cancelled():
-                coordinator.stop(Status.CANCELLED)
-            elif now > deadline:
-                coordinator.stop(Status.TIME_LIMIT)
-            elif options.memory_limit and resident_bytes(os.getpid()) > most_memory:
-                coordinator.stop(Status.MEMORY_LIMIT)
+        with interruptible(reason_to_stop):
+            while not coordinator.outcome:
+                simulation.advance()
+                now = time.monotonic()
+                if now > sampled + _SAMPLE_SECONDS or coordinator.best is not best:
+                    sampled, best = now, coordinator.best
+                    sample()
+                if reason := reason_to_stop():
+                    coordinator.stop(reason)
+    except Interrupted:
+        coordinator.stop(reason_to_stop() or Status.MEMORY_LIMIT, at_once=True)  # only memory can fall again
     except KeyboardInterrupt:
         record.is_interrupted = True
         coordinator.stop(Status.CANCELLED, at_once=True)
