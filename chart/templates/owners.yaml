@@ -2,9 +2,11 @@
 {{- $env := include "mabfws.state" . | fromJson }}
 {{- $_ := set $env "MABFWS_DOMAIN" "/model/domain.pddl" }}
 {{- $_ := set $env "MABFWS_PROBLEM" "/model/problem.pddl" }}
-{{- $_ := set $env "MABFWS_ALLOW_CLIENT" ($owner.allowClients | default (list "client") | join ",") }}
-{{- with $owner.share }}{{ $_ := set $env "MABFWS_SHARE" . }}{{ end }}
-{{- if $owner.hideCosts }}{{ $_ := set $env "MABFWS_HIDE_COSTS" "1" }}{{ end }}
+{{- range $key, $setting := $.Files.Get "owner-settings.yaml" | fromYaml }}
+{{- with get ($owner | default dict) $key | default $setting.default }}
+{{- $_ := set $env $setting.variable (kindIs "bool" . | ternary "1" (join "," .)) }}
+{{- end }}
+{{- end }}
 ---
 apiVersion: apps/v1
 kind: Deployment

@@ -4,8 +4,8 @@ import re
 
 import pytest
 import yaml
-from deploy.containers import DELIVERY, OWNERS, kubectl
-from support import mabfws
+from deploy.containers import DELIVERY, OWNERS, helm, kubectl
+from support import ROOT, mabfws
 
 from mabfws._deploy.layout import labels_of
 from mabfws._pddl.loading import load, load_factor
@@ -67,7 +67,7 @@ def test_any_names_give_different_dns_labels():
 
 
 def test_names_that_yaml_or_the_platform_would_misread(tmp_path):
-    names = ["no", "null", "a_b", "a-b", "café", "coordinator"]
+    names = ["no", "null", "a_b", "a-b", "café", "coordinator", "y"]
     task = task_with(tmp_path, names)
     deploy("compose", tmp_path / "compose", task=task)
     services = yaml.safe_load((tmp_path / "compose" / "docker-compose.yml").read_text(encoding="utf-8"))["services"]
@@ -77,7 +77,7 @@ def test_names_that_yaml_or_the_platform_would_misread(tmp_path):
     deploy("k8s", tmp_path / "k8s", task=task)
     deployments = [found for found in kubectl("kustomize", tmp_path / "k8s") if found["kind"] == "Deployment"]
     instances = {found["spec"]["selector"]["matchLabels"].get("app.kubernetes.io/instance") for found in deployments}
-    assert instances == {"no", "null", "a-b", "a-b-2", "cafe", "coordinator", None}
+    assert instances == {"no", "null", "a-b", "a-b-2", "cafe", "coordinator", "y", None}
 
 
 @pytest.mark.parametrize("image", ["example.org:5000/plan/mabfws:1.0", "mabfws@sha256:" + "ab" * 32])
@@ -89,6 +89,20 @@ def test_k8s_takes_an_image_and_a_namespace_and_an_owner_can_be_applied_alone(im
     assert [pod["containers"][0]["image"] for pod in pods].count(image) == len(OWNERS) + 1
     assert sorted(found["kind"] for found in alone) == ["Deployment", "PersistentVolumeClaim", "Secret", "Secret"]
     assert all(found in everything for found in alone)
+
+
+def test_the_chart_and_the_kustomizations_give_an_owner_the_same_settings(tmp_path):
+    def settings(objects):
+        (agent,) = (
+            found for found in objects if (found["kind"], found["metadata"]["name"]) == ("Deployment", "agent-van")
+        )
+        (container,) = agent["spec"]["template"]["spec"]["containers"]
+        return container["image"], {each["name"]: each.get("value") for each in container["env"]}
+
+    deploy("k8s", tmp_path, "--share", "reachability", "--hide-costs", "--image", "mabfws:2")
+    charted = settings(helm("template", ROOT / "chart", "--kube-version", "1.27.0", "-f", tmp_path / "values.yaml"))
+    assert charted == settings(kubectl("kustomize", tmp_path))
+    assert [charted[1][f"MABFWS_{name}"] for name in ("SHARE", "HIDE_COSTS")] == ["reachability", "1"]
 
 
 def test_a_folder_in_use_is_left_as_it_is(tmp_path):

@@ -70,9 +70,7 @@ _AGENT = """\
     <<: *agent
     environment:
       <<: *agent-environment
-      MABFWS_ALLOW_CLIENT: client
-      MABFWS_SHARE: {consent.share}
-      MABFWS_HIDE_COSTS: "{consent.hide_costs:d}"
+{settings}
     volumes:
       - ./owners/{label}/certs:/certs:ro
       - ./owners/{label}/model:/model:ro
@@ -98,11 +96,12 @@ def write_compose(deployment: Deployment) -> str:
                     os.chown(path, uid, gid)
 
     submit = ["mabfws", "submit", "--wait=120", "--owners", *deployment.names]
+    settings = "\n".join(f"      {name}: {json.dumps(value)}" for name, value in deployment.owner_variables.items())
     text = _FILE.format(
         image=json.dumps(deployment.image),
         uid=uid,
         gid=gid,
-        agents="\n".join(_AGENT.format(label=owner.label, consent=deployment.consent) for owner in deployment.owners),
+        agents="\n".join(_AGENT.format(label=owner.label, settings=settings) for owner in deployment.owners),
         submit=json.dumps(submit, ensure_ascii=False),
     )
     write_text(folder / "docker-compose.yml", text)

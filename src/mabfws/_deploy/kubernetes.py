@@ -1,65 +1,17 @@
-"""A kustomization on top of k8s/, with one more for each owner."""
+"""A kustomization on top of k8s/, with one more for each owner, and the same as values for the chart."""
 
-import json
 import shlex
+from collections.abc import Mapping, Sequence
+
+import yaml
 
 from mabfws._deploy.layout import Deployment, copy_shipped, write_common, write_text
 from mabfws._errors import InputError
 from mabfws._privacy import revocations
 
 _SECRET_BYTES = 2**20  # Kubernetes refuses a larger Secret
-
-_HEAD = """\
-apiVersion: kustomize.config.k8s.io/v1beta1
-kind: Kustomization
-namespace: {namespace}
-images:
-  - {image}
-"""
-
-_ALL = """\
-resources:
-  - k8s/base
-{owners}
-  # - k8s/outside # a way in from outside the cluster
-secretGenerator:
-  - name: coordinator-certs
-    files: [certs/coordinator/ca.crt, certs/coordinator/tls.crt, certs/coordinator/tls.key,
-            certs/coordinator/revoked.txt]
-    options: {{disableNameSuffixHash: true}} # so that new certificates restart no pod
-  - name: monitor-certs
-    files: [certs/monitor/ca.crt, certs/monitor/tls.crt, certs/monitor/tls.key]
-    options: {{disableNameSuffixHash: true}}
-"""
-
-_OWNER = """\
-resources:
-  - ../../k8s/owner
-nameSuffix: "-{label}"
-labels:
-  - pairs: {{app.kubernetes.io/instance: "{label}"}}
-    includeSelectors: true
-secretGenerator:
-  - name: owner-certs
-    files: [certs/ca.crt, certs/tls.crt, certs/tls.key, certs/revoked.txt]
-    options: {{disableNameSuffixHash: true}} # so that new certificates restart no pod
-  - name: owner-model
-    files: [model/domain.pddl, model/problem.pddl]
-patches:
-  - patch: |
-      apiVersion: apps/v1
-      kind: Deployment
-      metadata: {{name: agent, namespace: mabfws}}
-      spec:
-        template:
-          spec:
-            containers:
-              - name: agent
-                env:
-                  - {{name: MABFWS_ALLOW_CLIENT, value: client}}
-                  - {{name: MABFWS_SHARE, value: {consent.share}}}
-                  - {{name: MABFWS_HIDE_COSTS, value: "{consent.hide_costs:d}"}}
-"""
+_CERTIFICATE_FILES = ("ca.crt", "tls.crt", "tls.key")
+_WAY_IN = "# - k8s/outside # a way in from outside the cluster\n"
 
 
 def write_kubernetes(deployment: Deployment, namespace: str) -> str:
@@ -78,12 +30,18 @@ def write_kubernetes(deployment: Deployment, namespace: str) -> str:
         copy_shipped(f"k8s/{part}", folder)
 
     # An owner's kustomization repeats the namespace and image, so that it can be applied alone.
-    head = _HEAD.format(namespace=json.dumps(namespace), image=json.dumps(_image_rule(deployment.image)))
-    for owner in deployment.owners:
-        text = _OWNER.format(label=owner.label, consent=deployment.consent)
-        write_text(folder / "owners" / owner.label / "kustomization.yaml", head + text)
-    owners = "\n".join(f"  - owners/{owner.label}" for owner in deployment.owners)
-    write_text(folder / "kustomization.yaml", head + _ALL.format(owners=owners))
+    head = {
+        "apiVersion": "kustomize.config.k8s.io/v1beta1",
+        "kind": "Kustomization",
+        "namespace": namespace,
+        "images": [_image_rule(deployment.image)],
+    }
+    labels = [owner.label for owner in deployment.owners]
+    for label in labels:
+        write_text(folder / "owners" / label / "kustomization.yaml", _text(head | _owner(label, deployment)))
+    write_text(folder / "kustomization.yaml", _text(head | _everyone(labels)) + _WAY_IN)
+    values = {"image": deployment.image, "owners": dict.fromkeys(labels, deployment.owner_settings)}
+    write_text(folder / "values.yaml", _text(values))
 
     # A client-side apply would copy each model into an annotation, which holds less than a Secret does.
     return (
@@ -94,6 +52,57 @@ def write_kubernetes(deployment: Deployment, namespace: str) -> str:
         f"mabfws submit --certs certs/client --owners {shlex.join(deployment.names)}\n"
         f"kubectl -n {namespace} exec deployment/agent-{deployment.owners[0].label} -- mabfws steps"
     )
+
+
+class _Dumper(yaml.SafeDumper):
+    def represent_scalar(self, tag: str, value: str, style: str | None = None) -> yaml.ScalarNode:
+        """A patch stays readable, as a block. Kubernetes would take names such as `y` and `1e3` for no strings."""
+        needs_quotes = tag.endswith(":str") and (len(value) == 1 or value[:1].isdigit())
+        return super().represent_scalar(tag, value, "|" if "\n" in value else '"' if needs_quotes else style)
+
+    def ignore_aliases(self, data: object) -> bool:
+        return True
+
+
+def _text(data: Mapping[str, object]) -> str:
+    return yaml.dump(data, Dumper=_Dumper, sort_keys=False)
+
+
+def _everyone(labels: Sequence[str]) -> dict[str, object]:
+    """Its resources come last, so that `_WAY_IN` can join them."""
+    return {
+        "secretGenerator": [
+            _certificates("coordinator-certs", "certs/coordinator", revocations.FILE),
+            _certificates("monitor-certs", "certs/monitor"),
+        ],
+        "resources": ["k8s/base", *(f"owners/{label}" for label in labels)],
+    }
+
+
+def _owner(label: str, deployment: Deployment) -> dict[str, object]:
+    variables = [{"name": name, "value": value} for name, value in deployment.owner_variables.items()]
+    patch = {
+        "apiVersion": "apps/v1",
+        "kind": "Deployment",
+        "metadata": {"name": "agent", "namespace": "mabfws"},
+        "spec": {"template": {"spec": {"containers": [{"name": "agent", "env": variables}]}}},
+    }
+    return {
+        "resources": ["../../k8s/owner"],
+        "nameSuffix": f"-{label}",
+        "labels": [{"pairs": {"app.kubernetes.io/instance": label}, "includeSelectors": True}],
+        "secretGenerator": [
+            _certificates("owner-certs", "certs", revocations.FILE),
+            {"name": "owner-model", "files": ["model/domain.pddl", "model/problem.pddl"]},
+        ],
+        "patches": [{"patch": _text(patch)}],
+    }
+
+
+def _certificates(name: str, folder: str, *more: str) -> dict[str, object]:
+    """A Secret whose name stays the same, so that new certificates restart no pod."""
+    files = [f"{folder}/{file}" for file in (*_CERTIFICATE_FILES, *more)]
+    return {"name": name, "files": files, "options": {"disableNameSuffixHash": True}}
 
 
 def _image_rule(image: str) -> dict[str, str]:

@@ -12,6 +12,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import yaml
+
 from mabfws._errors import InputError
 from mabfws._pddl.task import Task
 from mabfws._pddl.writing import write_factor
@@ -41,6 +43,21 @@ class Deployment:
     @property
     def names(self) -> list[str]:
         return [owner.identity.name for owner in self.owners]
+
+    @property
+    def owner_settings(self) -> dict[str, object]:
+        """As the chart's values have them."""
+        return {"share": self.consent.share, "hideCosts": self.consent.hide_costs}
+
+    @property
+    def owner_variables(self) -> dict[str, str]:
+        table = yaml.safe_load((SHIPPED / "owner-settings.yaml").read_text(encoding="utf-8"))
+        values = {row["variable"]: self.owner_settings.get(name, row.get("default")) for name, row in table.items()}
+        return {variable: _variable_text(value) for variable, value in values.items()}
+
+
+def _variable_text(value: object) -> str:
+    return ",".join(value) if isinstance(value, list) else str(int(value) if isinstance(value, bool) else value)
 
 
 def labels_of(names: Iterable[str]) -> list[str]:

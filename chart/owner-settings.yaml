@@ -1,0 +1,1 @@
+../src/mabfws/_deploy/owner-settings.yaml
