@@ -44,6 +44,22 @@ def pool_together(lists, pools=None, spoil=lambda flags: flags):
     return pools, rounds
 
 
+def test_agent_0_can_read_the_others_union_and_no_more_of_their_offers():
+    """As the clause `offers` says. Its own term is known to it, and the table is linear."""
+    lists = [[("a",), ("b",)], [("b",), ("c",)], [("c",), ("d",)]]
+    pools, masks = [Pool() for _ in lists], ring(len(lists))
+    for pool, facts in zip(pools, lists, strict=True):
+        pool.give(facts)
+    own = bytes((rows := [pool.offer()[0] for pool in pools])[0])
+    offers = [mask.hide_row(row, "round") for mask, row in zip(masks, rows, strict=True)]
+    others, alone = (pools[0].empty_offer()[0] for _ in range(2))
+    for offer in offers:
+        others.row.add(offer)
+    others.row.add(own, negated=True)
+    alone.row.add(offers[1])
+    assert (sorted(others.extract()), alone.extract()) == ([b"b", b"c", b"d"], [])
+
+
 def parcels_at(places):
     return [("lies", f"parcel{parcel}", f"place{place}") for parcel in range(200) for place in places]
 

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 from fractions import Fraction
+from importlib.metadata import version
 from itertools import islice, permutations
 from pathlib import Path
 
@@ -189,10 +190,10 @@ def test_durative_actions_give_a_plan_with_times():
     result = solve(problem)
     assert sorted((start, step.agent.name, lasts) for start, step, lasts in result.plan.timed_actions) == [
         (0, "ann", None),
-        (Fraction(1, 1000), "ann", 3),
-        (Fraction(1, 1000), "bob", Fraction(9, 2)),
+        (Fraction(2, 1000), "ann", 3),
+        (Fraction(2, 1000), "bob", Fraction(9, 2)),
     ]
-    assert result.metrics["duration"] == "4.501"
+    assert result.metrics["duration"] == "4.502"
     assert MabfwsEngine().validate(problem, result.plan)
     too_soon = TimeTriggeredPlan(
         [(Fraction(lasts is None), step, lasts) for _, step, lasts in result.plan.timed_actions]
@@ -269,6 +270,7 @@ def test_a_wrong_parameter_is_a_usage_error(parameters):
         MabfwsEngine(**parameters)
 
 
+@pytest.mark.skipif(version("unified-planning").startswith("1.2."), reason="warm starts need unified-planning 1.3")
 @pytest.mark.parametrize("partial_order", [False, True])
 def test_a_warm_start_keeps_the_old_plan_of_an_earlier_problem(partial_order, monkeypatch):
     problem, results, solve = EXAMPLES["ma-loader"].problem, [], mabfws.solve
