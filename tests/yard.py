@@ -76,6 +76,17 @@ def effects(action, who, where=None):
     }[action]
 
 
+def forbidding(action, who, where=None):
+    """A report after which that step cannot run."""
+    return {
+        "pass": {f"open {where}": False},
+        "sweep": {f"open {where}": True},
+        "fill": {"stock": 7},
+        "build": {"stock": 1},
+        "coat": {"paint": 0},
+    }.get(action, {})
+
+
 def is_in_reach(goal, state):
     """While all agents are there."""
     return {
@@ -92,14 +103,14 @@ class Yard:
     def __init__(self):
         self.log = []
 
-    def add(self, changes):
-        """Return its place."""
+    def add(self, *changes):
+        """They come as one. Return their place."""
         self.log.append(changes)
         return len(self.log) - 1
 
     def state(self, without=()):
         state = dict(FIRST)
-        for changes in (each for place, each in enumerate(self.log) if place not in without):
+        for changes in (each for place, some in enumerate(self.log) if place not in without for each in some):
             state |= {name: state[name] + new[0] if isinstance(new, list) else new for name, new in changes.items()}
         return state
 

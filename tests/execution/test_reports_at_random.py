@@ -11,9 +11,10 @@ from contextlib import suppress
 
 import yard
 
-from mabfws import InputError, Options, Status
+from mabfws import Change, InputError, Options, Status
 from mabfws._execution.conductor import Request
 from mabfws._execution.course import NotNowError
+from mabfws._formulas.printing import formula_text
 from mabfws._local.rig import Memory, Rig
 from mabfws._options import SHARES
 from mabfws._privacy.policy import COORDINATOR
@@ -61,7 +62,7 @@ class Run:
     def __init__(self, seed):
         self.dice = dice = random.Random(seed)
         own = [f"(through {agent} {gate})" for agent in yard.AGENTS for gate in yard.GATES]
-        self.goals = {*dice.sample(own, 3), *dice.sample(sorted(yard.PUBLIC_GOALS), 3)}
+        self.goals = {*dice.sample(own, 4), *dice.sample(sorted(yard.PUBLIC_GOALS), 3)}
         models = {factor.agent: factor for factor in yard.task_with(tuple(sorted(self.goals))).factors}
         options = Options(share=dice.choice(SHARES), seed=seed, time_limit=1, best_effort=True)
         self.rig = Services("job", models, options, Memory(), lambda: 0, dice.randint(1, 6))
@@ -70,31 +71,41 @@ class Run:
         self.unacknowledged = {}  # by place in the world's log: the agent
         self.request = None  # the client's, until it is answered
         self.asked, self.lost, self.left = None, set(), set()
-        self.events = dice.randint(4, 16)
-        self.pace = dice.choice([0.03, 0.1, 0.4])
+        self.events, self.last_goal = dice.randint(6, 16), None
 
     def play(self):
         rig, dice = self.rig, self.dice
         self.connect()
         for _ in range(20_000):
-            rig.linger = math.inf if self.events or self.request else 0
+            rig.linger = math.inf if self.events > 0 or self.request else 0
             if rig.conductor and self.request and self.asked is not rig.conductor:
                 self.asked = rig.conductor
                 rig.conductor.amend(Request(self.request[0], str(self.request[2]), self.answer))
+            before = len(self.started), rig.record.revision
             rig.advance()
             if rig.has_ended:
                 return self.judge()
             self.start_steps()
             self.unacknowledged = {at: n for at, n in self.unacknowledged.items() if not self.is_heard(n)}
-            for position in [position for position in self.running if dice.random() < 0.08]:
+            if rig.conductor and rig.is_quiet and not (rig.stalled or self.request or rig.conductor.is_revising):
+                self.compare()
+            for position in [position for position in self.running if dice.random() < 0.1]:
                 self.end_step(position)
-            if dice.random() < 0.05 and (rig.stalled or not rig.conductor):
-                rig.mend() if rig.conductor and dice.random() < 0.6 else self.connect()
-            while self.events and rig.record.revision and dice.random() < self.pace:
-                self.events -= 1
+            if dice.random() < 0.08 and (rig.stalled or not rig.conductor):
+                rig.mend() if rig.conductor and dice.random() < 0.8 else self.connect()
+            # Races are most likely as a step begins, around the end of a revision, and while a report is on its way.
+            is_tense = before != (len(self.started), rig.record.revision) or any(map(self.has_stored, rig.courses))
+            chance = 0.3 if is_tense else 0.1 if self.unacknowledged else 0.01
+            while self.events > 0 and rig.record.revision and dice.random() < chance:
+                self.events, chance = self.events - 1, 0.4
                 with suppress(NotNowError):
-                    dice.choice([self.tell] * 5 + [self.amend] * 2 + [self.stall, self.stall, self.crash, self.leave])()
+                    dice.choice(
+                        [self.tell] * 7 + [self.amend, self.stall, self.end_any] * 3 + [self.crash, self.leave]
+                    )()
         raise AssertionError("the job is stuck")
+
+    def has_stored(self, course):
+        return course._revised and course._revised.standing.revision > course.revision and self.dice.random() < 0.1
 
     def is_heard(self, index):
         return index != COORDINATOR and self.rig.courses[index].is_heard
@@ -114,15 +125,22 @@ class Run:
                 self.running[position] = course.me, call
                 self.seen["steps"] += 1
 
-    def statements(self, most, near=()):
-        """Mostly about what is in play: what steps under way write, and what was last reported."""
-        dice, busy = self.dice, self.request[1] if self.request else ()
-        lately = [*near, *(name for _, call in self.running.values() for name in yard.effects(*call))]
-        lately += self.world.log[-1] if self.world.log else ()
-        every = yard.FACTS + yard.VALUES
-        names = dice.sample(every + [name for name in lately if name in every] * 6, most)
-        values = ((name, dice.randint(0, 7) if name in yard.VALUES else dice.random() < 0.5) for name in names)
-        return {name: value for name, value in values if name not in busy}
+    def statement(self, near=None):
+        """Mostly one that forbids a step to come, or is about what was last written."""
+        dice, every = self.dice, yard.FACTS + yard.VALUES
+        steps = (item.step for each in self.rig.courses for item in each.items.values() if item.step)
+        lately = [name for name in near or (self.world.log or [[{}]])[-1][-1] if name in every]
+        lately = lately or [name for _, call in self.running.values() for name in yard.effects(*call) if name in every]
+        kinds = [[yard.forbidding(s.action, *s.arguments) for s in steps if s.position not in self.started]] * 2
+        state = self.world.state() | (near or {})
+        for names in (lately, lately, every):
+            kinds.append([{n: dice.randint(0, 7) if n in yard.VALUES else not state.get(n)} for n in names])
+        said = dice.choice(dice.choice([kind for kind in kinds if kind]))
+        return {} if self.request and said.keys() & self.request[1] else said
+
+    def end_any(self):
+        if self.running:
+            self.end_step(self.dice.choice(sorted(self.running)))
 
     def end_step(self, position):
         """What the client's change is about is left alone until its answer, as either order would be right."""
@@ -130,21 +148,24 @@ class Run:
         effects = yard.effects(*call)
         if self.request and not effects.keys().isdisjoint(self.request[1]):
             return
-        has_failed = self.seen["failed"] < 2 and dice.random() < 0.1
-        observed = self.statements(1, effects) if self.seen["observed"] < 4 and dice.random() < 0.3 else {}
+        has_failed = self.seen["failed"] < 2 and dice.random() < 0.05
+        observed = self.statement(effects) if self.seen["observed"] < 3 and dice.random() < 0.2 else {}
         del self.running[position]
         self.rig.report(index, position, has_failed, [yard.text_of(*each) for each in observed.items()])
-        for changes in filter(None, ({} if has_failed else effects, observed)):
-            self.unacknowledged[self.world.add(changes)] = index
-        if self.is_heard(index):
-            self.unacknowledged = {at: n for at, n in self.unacknowledged.items() if n != index}
+        self.note(index, {} if has_failed else effects, observed)
         self.seen.update(failed=has_failed, observed=len(observed))
 
+    def note(self, index, *changes):
+        place = self.world.add(*changes)
+        if not self.is_heard(index):
+            self.unacknowledged[place] = index
+
     def change(self):
-        dice, facts = self.dice, self.statements(self.dice.choice([1, 1, 2]))
+        dice, facts = self.dice, self.statement()
         change = api.Change(facts=[yard.text_of(*each) for each in facts.items()])
-        if dice.random() < 0.35 and not self.request:
-            goal = dice.choice(sorted(yard.PUBLIC_GOALS))
+        if dice.random() < (0.6 if self.last_goal else 0.3) and not self.request:
+            goal = self.last_goal or dice.choice(sorted(yard.PUBLIC_GOALS))
+            self.last_goal = None if self.last_goal else goal
             (change.withdraw if goal in self.goals and dice.random() < 0.7 else change.goals).append(goal)
         return change, facts
 
@@ -165,9 +186,7 @@ class Run:
             assert change.withdraw  # it has yet to hear of that goal
             return
         self.accept(change)
-        place = self.world.add(facts)
-        if not self.is_heard(index):
-            self.unacknowledged[place] = index
+        self.note(index, facts)
         self.seen["told"] += 1
 
     def amend(self):
@@ -180,7 +199,7 @@ class Run:
         del self.unacknowledged[place]
         if error:
             assert "is no public goal" in error
-            self.world.log[place] = {}
+            self.world.log[place] = [{}]
         else:
             self.accept(change)
             self.seen["amended"] += 1
@@ -210,6 +229,16 @@ class Run:
             rig.crash(index)
         self.seen.update(left=len(self.left), lost=len(self.lost))
 
+    def compare(self):
+        """When all is said, every agent knows the world and the public goals."""
+        state = self.world.state()
+        for known in (self.rig.courses[index].known for index in self.rig.conductor.seats):
+            for name in yard.FACTS + yard.VALUES:
+                key = ("", tuple(name.split()))
+                assert key in known.doubted or known.believes(key, state.get(name, False)), (name, self.world.log)
+            goals = set(map(formula_text, (*known.shared, *known.goals)))
+            assert goals & yard.PUBLIC_GOALS.keys() == self.goals & yard.PUBLIC_GOALS.keys()
+
     def judge(self):
         result, state = self.rig.result(), self.world.state()
         assert result.status.has_plan, result.message
@@ -219,10 +248,7 @@ class Run:
             assert unmet == set(result.left_out), self.world.log
             assert (self.rig.conductor.outcome.status is Status.SOLVED) == (not unmet)
             assert self.left or not any(yard.is_in_reach(goal, state) for goal in unmet), self.world.log
-        for known in (self.rig.courses[index].known for index in self.rig.conductor.seats):
-            for name in yard.FACTS + yard.VALUES:
-                key = ("", tuple(name.split()))
-                assert key in known.doubted or known.believes(key, state.get(name, False)), (name, self.world.log)
+        self.compare()
         return self.seen + Counter([result.status])
 
 
@@ -245,3 +271,84 @@ def test_each_acknowledged_report_counts_in_order_before_any_step_that_it_forbid
         Status.PARTIAL,
     )
     assert all(seen[kind] for kind in kinds)
+
+
+# Races that few seeds come upon.
+
+ANN, BOB, CAT = range(3)
+
+
+def rig_for(*goals, attended=True):
+    models = {factor.agent: factor for factor in yard.task_with(goals).factors}
+    rig = Services("job", models, Options(), Memory(), lambda: 0, 1)
+    rig.linger = math.inf
+    for course in rig.courses:
+        course.attend(attended)
+    rig.seat()
+    return settle(rig)
+
+
+def settle(rig):
+    for _ in range(150):
+        rig.advance()
+    return rig
+
+
+def under_way(rig):
+    return [" ".join((step.action, *step.arguments)) for each in rig.courses for step in each.dispatches.values()]
+
+
+def begin_revision_without_cat(rig):
+    rig.stalled = (COORDINATOR, CAT)
+    rig.amend(ANN, Change(facts="(dry)"))
+    settle(rig)
+
+
+def test_a_report_undoes_a_step_that_had_ended_though_the_revision_takes_it_to_be_under_way():
+    rig = rig_for("(through cat south)")
+    begin_revision_without_cat(rig)
+    rig.report(BOB, *rig.courses[BOB].under_way, False, ())
+    rig.amend(CAT, Change(facts="(not (open south))"))
+    rig.mend()
+    rig.stalled = (BOB, CAT)
+    settle(rig).mend()
+    assert under_way(settle(rig)) == ["raise bob south"]
+
+
+def test_the_later_word_on_a_goal_stands_though_it_comes_in_an_earlier_revision():
+    rig = rig_for("(open south)")
+    begin_revision_without_cat(rig)
+    rig.amend(BOB, Change(withdraw="(open south)"))
+    rig.amend(CAT, Change(goals="(open south)"))
+    rig.mend()
+    assert all(list(map(formula_text, course.known.shared)) == ["(open south)"] for course in settle(rig).courses)
+
+
+def test_no_step_begins_between_the_clients_answer_and_the_revision():
+    rig = rig_for("(through cat north)", attended=False)
+
+    def answer(error):
+        assert not error
+        rig.stalled = (COORDINATOR, CAT)
+        rig.attend(CAT)
+
+    rig.conductor.amend(Request(api.Change(facts=["(not (open north))"]), "", answer))
+    assert (under_way(settle(rig)), rig.stalled) == ([], (COORDINATOR, CAT))
+
+
+def test_no_step_begins_between_two_revisions_if_a_report_was_answered_in_the_first():
+    rig = rig_for("(through cat north)", attended=False)
+    rig.amend(BOB, Change(facts="(dry)"))
+    while not rig.courses[BOB].is_heard:
+        rig.advance()
+    rig.amend(BOB, Change(facts="(not (open north))"))
+    assert rig.courses[BOB].is_heard
+    rig.attend(CAT)
+    assert under_way(settle(rig)) == []
+
+
+def test_a_steps_end_is_not_told_ahead_of_what_was_observed():
+    rig = rig_for("(through cat south)")
+    rig.stalled = (BOB, COORDINATOR)
+    rig.report(BOB, *rig.courses[BOB].under_way, False, ["(not (open south))"])
+    assert under_way(settle(rig)) == []

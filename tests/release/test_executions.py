@@ -17,6 +17,7 @@ def go_on(story, folder, change=None):
 
     def has_run(step):
         asked.append(step)
+        assert [course.has_news() for course in control._rig.courses] == [story == "waiting", False]
         if change:
             control.amend(change)
         return True

@@ -36,6 +36,7 @@ def record(name, last, changes):
         if len(steps) == last:
             raise InterruptedError
         steps.append(step)
+        return "(due one)"  # as was believed
 
     with TemporaryDirectory() as folder:
         try:
