@@ -1,16 +1,16 @@
 """Time and memory against the ground task: each fleet family's largest task, with a quarter to ten times its orders.
 
-    python benchmarks/curves.py TOOLS PICTURE
+    python benchmarks/curves.py PICTURE
 
-TOOLS is the folder of `fleet_tasks.py`. Needs matplotlib, and 8 GB.
+Needs matplotlib, and 8 GB.
 """
 
-import runpy
 import sys
 import tempfile
 import threading
 from pathlib import Path
 
+import fleet
 from matplotlib.figure import Figure
 
 from mabfws._bench.measure import measure, measure_memory
@@ -35,15 +35,14 @@ def points(tasks: list[tuple[Path, Path]]) -> list[tuple[int, float, float]]:
     return found
 
 
-def main(tools: str, picture: str) -> None:
-    generator = runpy.run_path(str(Path(tools, "fleet_tasks.py")))
+def main(picture: str) -> None:
     figure = Figure(figsize=(9, 3.4), layout="constrained")
     axes = figure.subplots(1, 2)
-    for name, (domain, make, sizes) in generator["FAMILIES"].items():
+    for name, sizes in fleet.SIZES.items():
         *team, orders = sizes[-1]
         with tempfile.TemporaryDirectory() as folder:
-            family = {name: (domain, make, [(*team, int(scale * orders)) for scale in SCALES])}
-            actions, *measures = zip(*points(generator["write"](folder, 1, family)), strict=True)
+            tasks = fleet.write(Path(folder), name, [(*team, int(scale * orders)) for scale in SCALES])
+            actions, *measures = zip(*points(tasks), strict=True)
         for axis, values in zip(axes, measures, strict=True):
             axis.loglog(actions, values, "o-", label=name)
     for axis, label in zip(axes, ("seconds", "peak MB"), strict=True):

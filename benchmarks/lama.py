@@ -1,8 +1,8 @@
 """Fast Downward's `lama-first` as an `--external` planner of `mabfws bench`. Needs `pip install up-fast-downward`.
 
-    python benchmarks/lama.py REFEREE DOMAIN PROBLEM SECONDS
+    python benchmarks/lama.py DOMAIN PROBLEM SECONDS
 
-REFEREE is `referee.py`, which writes the task without agents or privacy. The time that this takes is not counted.
+It gets the unfactored task without agents or privacy. The time that it takes to remove them is not counted.
 """
 
 import importlib.util
@@ -15,6 +15,13 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+
+
+def classical(text: str) -> str:
+    """An action's agent becomes its first parameter, and what a private block declares becomes public."""
+    text = re.sub(r";.*|:multi-agent|:unfactored-privacy", "", text.lower())
+    text = re.sub(r":agent\s+([^:]*?)\s*:parameters\s*\(", r":parameters (\1 ", text)
+    return re.sub(r"\(:private\s+(?:\?[^()]*|\S+)((?:[^()]|\([^()]*\))*)\)", r"\1", text)
 
 
 def run(seconds: float, folder: Path) -> dict[str, object]:
@@ -38,7 +45,8 @@ def run(seconds: float, folder: Path) -> dict[str, object]:
 
 
 if __name__ == "__main__":
-    referee, domain, problem, limit = sys.argv[1:]
+    domain, problem, limit = sys.argv[1:]
     with tempfile.TemporaryDirectory() as scratch:
-        subprocess.run([sys.executable, "-B", referee, "classical", domain, problem, scratch], check=True)
+        for name, path in (("domain.pddl", domain), ("problem.pddl", problem)):
+            Path(scratch, name).write_text(classical(Path(path).read_text()))
         print(json.dumps(run(float(limit), Path(scratch))))
