@@ -4,38 +4,18 @@ import os
 import socket
 import subprocess
 import sys
-from importlib import import_module
 from itertools import cycle, islice
 from pathlib import Path
 
-import pytest
-
 ROOT = Path(__file__).resolve().parent.parent
-SHARED = ROOT.parent / "shared"
-DATA = SHARED / "data"
+DATA = ROOT / "tests" / "data"
 EXAMPLES = ROOT / "examples"
 MABFWS = [sys.executable, "-m", "mabfws"]
-
-needs_shared = pytest.mark.skipif(not DATA.is_dir(), reason="needs the benchmark data and referee in ../shared")
 
 
 def mabfws(*words, **options):
     """Run the command line to its end."""
     return subprocess.run([*MABFWS, *map(str, words)], capture_output=True, text=True, **options)
-
-
-def referee(*words):
-    """Run the independent plan checker."""
-    command = [sys.executable, SHARED / "tools" / "referee.py", *map(str, words)]
-    return subprocess.run(command, capture_output=True, text=True)
-
-
-def timed_referee(domain, problem, plan):
-    """The independent checker of plans with times or numbers: the steps and the makespan. It raises if it refuses."""
-    pytest.importorskip("unified_planning", reason="needs the `up` extra")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.syspath_prepend(SHARED / "tools")
-        return import_module("timed_referee").validate(str(domain), str(problem), str(plan))
 
 
 def _is_free(port):

@@ -6,8 +6,9 @@ import subprocess
 import sys
 import time
 
+import checker
 import pytest
-from support import MABFWS, SHARED, mabfws, needs_shared
+from support import MABFWS, mabfws
 
 from mabfws._bench.configurations import own_configuration
 from mabfws._bench.generators import write_relay
@@ -31,11 +32,10 @@ def saying(name, **answer):
     return ["--external", f"{name}=" + shlex.join(["sh", "-c", 'echo "$0"', json.dumps(answer), "{task}"])]
 
 
-@needs_shared
 def test_configurations_are_interleaved_checked_and_not_run_twice(tasks, tmp_path):
     out = tmp_path / "out"
-    checker = shlex.join([sys.executable, str(SHARED / "tools" / "referee.py"), "validate"])
-    words = ["bench", tasks, "--out", out, "--config", "f6=--heuristic f6", "--checker", checker]
+    second = shlex.join([sys.executable, checker.__file__])
+    words = ["bench", tasks, "--out", out, "--config", "f6=--heuristic f6", "--checker", second]
     words += saying("peer", status="solved", seconds=7, steps=50, cost=50)
     assert mabfws(*words).returncode == 0
     first = runs(out)

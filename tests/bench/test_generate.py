@@ -3,9 +3,11 @@ from collections import Counter
 from itertools import combinations
 
 import pytest
-from support import EXAMPLES, mabfws, needs_shared, referee
+from checker import plan_cost
+from support import EXAMPLES, mabfws
 
 from mabfws._bench.generators import FAMILIES, FLEETS, write_family, write_fleet
+from mabfws._cli import main
 from mabfws._pddl.loading import load
 
 SIZES = {  # agents, and packages or blocks
@@ -56,21 +58,20 @@ def test_sizes_privacy_and_a_connected_map(tmp_path, family):
         assert sum(bool(one & other) for one, other in combinations(rows, 2)) >= len(rows), "the map has a cycle"
 
 
-@needs_shared
 @pytest.mark.parametrize("family", ["logistics", "blocks"])
-def test_a_task_is_solved_and_the_referee_agrees(tmp_path, family):
+def test_a_task_is_solved_and_the_checker_agrees(tmp_path, family):
     (folder,) = write_family(tmp_path, family, 1, seed=0)
-    assert mabfws("solve", folder, "--in-process", "--plan", tmp_path / "plan", "--time-limit", 60).returncode == 0
-    assert referee("validate", folder, tmp_path / "plan").returncode == 0
+    assert main(["solve", str(folder), "--in-process", "--plan", str(tmp_path / "plan"), "--time-limit", "60"]) == 0
+    assert plan_cost(folder, tmp_path / "plan") > 0
 
 
-@needs_shared
 @pytest.mark.parametrize("family", FLEETS)
 @pytest.mark.parametrize(("agents", "orders"), [(2, 1), (5, 12)])
-def test_a_fleet_task_has_its_size_and_a_plan_that_the_referee_accepts(tmp_path, family, agents, orders):
+def test_a_fleet_task_has_its_size_and_a_plan_that_the_checker_accepts(tmp_path, family, agents, orders, capsys):
     folder = write_fleet(tmp_path, family, agents, orders, seed=3)
-    result = json.loads(mabfws("solve", folder, "--in-process", "--plan", tmp_path / "plan", "--json").stdout)
-    assert referee("validate", folder, tmp_path / "plan").stdout.endswith(f" cost={result['cost']}\n")
+    assert main(["solve", str(folder), "--in-process", "--plan", str(tmp_path / "plan"), "--json"]) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert plan_cost(folder, tmp_path / "plan") == result["cost"]
     assert result["agents"] == agents
     assert sum(step.startswith("(deliver") or "stage5" in step for step in result["plan"]) == orders
 

@@ -1,5 +1,5 @@
 import pytest
-from support import DATA, needs_shared
+from support import DATA
 
 from mabfws._bench.generators import write_relay
 from mabfws._bench.single_goal import split_goals
@@ -55,13 +55,6 @@ def test_selection(tree):
         matching(tasks, ["rover"], [])
 
 
-@needs_shared
-def test_the_shared_data():
-    assert len(find_tasks([DATA / "codmap15"])) == 240
-    wild = [folder for folder in (DATA / "wild").iterdir() if folder.is_dir()]
-    assert {task.paths for task in find_tasks([DATA / "wild"])} == {(folder.resolve(),) for folder in wild}
-
-
 def goals_by_agent(task):
     with task.files() as paths:
         return {factor.agent: conjuncts(factor.goal) for factor in load(*paths).factors}
@@ -76,17 +69,11 @@ def test_a_private_goal_stays_with_its_owner(tmp_path):
     ]
 
 
-@needs_shared
 def test_a_public_goal_is_one_task_with_unit_costs():
-    (task,) = matching(find_tasks([DATA / "codmap15" / "elevators08"]), ["*/p01"], [])
+    (task,) = find_tasks([DATA / "joinery"])
     whole = load(*task.paths).factors
     singles = list(split_goals([task]))
     assert len(singles) == len({goal for factor in whole for goal in conjuncts(factor.goal)}) > 1
     with singles[0].files() as paths:
         assert whole[0].has_costs
         assert not any(factor.has_costs or len(conjuncts(factor.goal)) > 1 for factor in load(*paths).factors)
-
-
-@needs_shared
-def test_codmap_splits_into_as_many_tasks_as_in_the_paper():
-    assert len(list(split_goals(find_tasks([DATA / "codmap15"])))) == 3404

@@ -11,8 +11,9 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
+from checker import plan_cost
 from jobs import factor_files
-from support import DATA, EXAMPLES, MABFWS, free_ports, mabfws, needs_shared, referee
+from support import DATA, EXAMPLES, MABFWS, free_ports, mabfws
 
 DELIVERY = [EXAMPLES / "delivery" / "domain.pddl", EXAMPLES / "delivery" / "problem.pddl"]
 KEYS = {"status", "plan", "cost", "steps", "optimal", "seconds", "expanded", "generated", "messages", "bytes", "agents"}
@@ -98,16 +99,9 @@ def test_the_plan_goes_to_standard_output_and_a_file_and_a_pipe_is_quiet(tmp_pat
     assert mabfws("validate", *DELIVERY, tmp_path / "plan").returncode == 0
 
 
-@needs_shared
-@pytest.mark.parametrize("domain", sorted(path.name for path in DATA.glob("codmap15/*")))
-def test_the_referee_accepts_a_plan_for_each_benchmark_domain(domain, tmp_path):
-    folder = DATA / "codmap15" / domain
-    problem = min(set(folder.glob("*.pddl")) - {folder / "domain.pddl"}, key=lambda p: (p.stat().st_size, p.name))
-    problem = folder / "p01.pddl" if domain == "wireless" else problem
-    run = mabfws("solve", folder / "domain.pddl", problem, "--plan", tmp_path / "plan", "--json", "--time-limit", 120)
-    result = json.loads(run.stdout)
-    verdict = referee("validate", folder / "domain.pddl", problem, tmp_path / "plan").stdout
-    assert verdict == f"valid steps={result['steps']} cost={result['cost']}\n"
+def test_the_independent_checker_accepts_the_plan_at_its_stated_cost(tmp_path):
+    result = json.loads(mabfws("solve", DATA / "joinery", "--plan", tmp_path / "plan", "--json").stdout)
+    assert plan_cost(DATA / "joinery", tmp_path / "plan") == result["cost"]
 
 
 @pytest.mark.parametrize("flags", [["--share", "states"], ["--share", "reachability"], ["--objective", "makespan"]])

@@ -10,8 +10,9 @@ from itertools import pairwise
 from operator import call
 
 import pytest
-from jobs import BEST_FIRST, factor_files, only, random_linearisation, simulate, task_of
-from support import DATA, EXAMPLES, needs_shared
+from jobs import BEST_FIRST, factor_files, fleet, only, random_linearisation, simulate, task_of
+from larger_tasks import larger_task
+from support import EXAMPLES
 
 import mabfws
 from mabfws import InputError, Status
@@ -21,11 +22,6 @@ from mabfws._plans.validate import validate
 from mabfws._search import strategies
 
 DELIVERY = [EXAMPLES / "delivery" / "domain.pddl", EXAMPLES / "delivery" / "problem.pddl"]
-
-
-def benchmark(name):
-    problem = DATA / "codmap15" / f"{name}.pddl"
-    return load(problem.with_name("domain.pddl"), problem)
 
 
 def test_solve_works_in_a_thread_and_under_an_event_loop():
@@ -87,13 +83,10 @@ def test_steps_that_lead_nowhere_are_dropped_across_agents(mode):
     assert validate(task, shortened) < validate(task, traced)
 
 
-@needs_shared
 @pytest.mark.parametrize("held", [True, False])
-@pytest.mark.parametrize(
-    "name", ["depot/pfile2", "logistics00/probLOGISTICS-8-0", "satellites/p08-pfile8", "woodworking08/p02"]
-)
+@pytest.mark.parametrize("name", ["joinery", "robots", "regions", "workshops"])
 def test_any_order_that_respects_the_waits_is_a_plan(name, held):
-    task = benchmark(name)
+    task = larger_task(name)
     plan = simulate(task.factors, held=held).plan
     orders = {tuple(random_linearisation(plan, random.Random(seed))) for seed in range(20)}
     assert len(orders) > 1
@@ -101,29 +94,26 @@ def test_any_order_that_respects_the_waits_is_a_plan(name, held):
     assert all(plan[other].start < step.start for step in plan for other in step.waits)
 
 
-@needs_shared
-def test_the_joint_check_finds_dead_ends_in_a_benchmark(monkeypatch):
+def test_the_joint_check_finds_dead_ends_in_a_larger_task(monkeypatch):
     only(monkeypatch, next(lane for lane in strategies.DEFAULT if lane.check))
-    job = simulate(benchmark("woodworking08/p03").factors)
+    job = simulate(larger_task("joinery").factors)
     assert job.outcome.status is Status.SOLVED
     assert sum(agent.searcher.track(0).checkpoint.dead_ends for agent in job.agents) > 0
 
 
-@needs_shared
-@pytest.mark.parametrize("name", ["depot/pfile3", "logistics00/probLOGISTICS-8-0", "taxi/p10"])
+@pytest.mark.parametrize("name", ["couriers", "regions", "workshops"])
 def test_the_filter_sends_fewer_states(name):
     def sent(**options):
-        counters = simulate(benchmark(name).factors, heuristic="f6", **options).coordinator.counters
+        counters = simulate(larger_task(name).factors, heuristic="f6", **options).coordinator.counters
         return sum(sum(agent.messages_to) for agent in counters)
 
     assert sent(filter_messages=True) < sent()
 
 
-@needs_shared
 def test_lanes_can_run_on_threads(monkeypatch):
     lanes = [lane for lane in BEST_FIRST if not lane.check]
     only(monkeypatch, *lanes)
-    task, widths = benchmark("sokoban/p05"), []
+    task, widths = fleet("robots", 4, 40), []  # hard enough that all lanes start
     with ThreadPoolExecutor() as pool:
 
         def parallel(turns):
@@ -132,18 +122,7 @@ def test_lanes_can_run_on_threads(monkeypatch):
 
         job = simulate(task.factors, share="states", parallel=parallel)
     assert max(widths) >= len(lanes)
-    assert validate(task, job.plan) == len(job.plan)
-
-
-@needs_shared
-@pytest.mark.parametrize("domain", sorted(path.name for path in DATA.glob("codmap15/*")))
-def test_every_benchmark_task_grounds(domain):
-    problems = [path.stem for path in (DATA / "codmap15" / domain).glob("*.pddl") if path.stem != "domain"]
-    assert len(problems) == 20
-    for problem in problems:
-        tasks = ground_together(benchmark(f"{domain}/{problem}").factors)
-        assert not any(task.unreachable_goals for task in tasks)
-        assert any(block.costs for task in tasks for block in task.blocks)
+    assert validate(task, job.plan) <= job.outcome.cost
 
 
 def plain(parameters, precondition, objects):

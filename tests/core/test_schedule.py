@@ -4,7 +4,7 @@ import json
 
 import pytest
 from jobs import factor_files, simulate, task_of
-from support import DATA, mabfws, needs_shared
+from support import DATA, mabfws
 
 from mabfws import Load, solve
 
@@ -62,7 +62,6 @@ def test_own_steps_that_touch_one_private_fact_stay_in_order():
     assert [(step.begins, step.after) for step in plan] == [(0, ()), (2, (0,))]
 
 
-@needs_shared
 def test_two_robots_of_one_owner_drive_at_once():
     result = solve(DATA / "models" / "two-robots-one-owner", in_process=True)
     assert (result.makespan, result.duration, result.loads) == (1, 1, {"acme": Load(cost=2, busy=1)})

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from checker import plan_cost
 from deploy.containers import (
     BASE_IMAGE,
     DELIVERY,
@@ -22,7 +23,7 @@ from deploy.containers import (
     succeeds,
     unique_name,
 )
-from support import DATA, ROOT, mabfws, needs_shared, referee
+from support import DATA, ROOT, mabfws
 from world import World
 
 from mabfws import Change, Dispatch
@@ -132,13 +133,11 @@ def test_ports_are_on_loopback_and_each_container_has_its_own_key_alone(pool):
     }
 
 
-@needs_shared
-def test_a_codmap_task_from_outside_gets_a_valid_plan(outsider, tmp_path):
-    folder = DATA / "codmap15" / "logistics00"
-    task = folder / "domain.pddl", folder / "probLOGISTICS-8-0.pddl"
+def test_a_task_from_outside_gets_a_valid_plan(outsider, tmp_path):
+    task = DATA / "joinery" / "domain.pddl", DATA / "joinery" / "problem.pddl"
     done = outsider("submit", *task, "--plan", tmp_path / "plan", "--wait", 60)
     assert done.returncode == 0, done.stderr
-    assert referee("validate", *task, tmp_path / "plan").stdout.startswith("valid")
+    assert plan_cost(*task, tmp_path / "plan") > 0
 
 
 def test_prometheus_scrapes_a_running_job_and_answers_the_dashboard(pool, endless_job):

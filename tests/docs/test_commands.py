@@ -22,7 +22,7 @@ NOT_RUN = {
     },
     "docs/deployment.md": {
         "docker compose up\n": COMPOSE + "test_up_prints_a_plan_for_the_example",
-        "tar -C /certs": COMPOSE + "test_a_codmap_task_from_outside_gets_a_valid_plan",
+        "tar -C /certs": COMPOSE + "test_a_task_from_outside_gets_a_valid_plan",
         "mabfws deploy compose": COMPOSE + "test_each_owner_of_a_generated_deployment_gets_its_own_steps",
         "k8s/overlays/pool": POOL,
         "k8s/overlays/owners": CLUSTER + "test_owners_who_create_their_own_secrets",

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 from jobs import factor_files, simulate, task_of
-from support import DATA, needs_shared
+from support import DATA
 
 from mabfws import BlackBox, Move, Status
 from mabfws._costs import ONE, to_units
@@ -60,12 +60,20 @@ def test_the_same_total_in_another_order_is_no_better():
     assert (job.costs, job.outcome.plan, job.outcome.optimal) == ([0.6], 1, True)
 
 
-@needs_shared
-@pytest.mark.parametrize(("fault", "least"), [("optimize-never-ends", 3), ("false-optimal-big", 1100 * 10**9)])
 @pytest.mark.parametrize("seed", range(3))
-def test_the_reported_faults(fault, least, seed):
-    outcome = simulate(load(DATA / "faults" / fault).factors, optimize=True, seed=seed).outcome
-    assert (outcome.cost, outcome.optimal) == (least, True)
+def test_optimizing_ends(seed):
+    outcome = simulate(load(DATA / "faults" / "optimize-never-ends").factors, optimize=True, seed=seed).outcome
+    assert (outcome.cost, outcome.optimal) == (3, True)
+
+
+def test_a_cost_of_one_still_counts_after_a_million_million():
+    actions = [(f"s{n}", f"(c{n})", f"(c{n + 1}) (not (c{n}))", 10**9) for n in range(1100)]
+    actions += [("dear", "(c1100)", "(g) (not (c1100))", 1)]
+    actions += [("x", "(c1100)", "(m) (not (c1100))", 0), ("y", "(m)", "(g) (not (m))", 0)]
+    facts = " ".join(f"c{n}" for n in range(1101))
+    task = task_of(factor_files("a", actions, public=f"g m {facts}", init="c0", goal="(g)"))
+    outcome = simulate(task.factors, optimize=True).outcome
+    assert (outcome.cost, outcome.optimal) == (1100 * 10**9, True)
 
 
 def test_a_total_past_the_limit_is_an_error_and_not_no_plan():

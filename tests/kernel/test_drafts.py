@@ -1,14 +1,14 @@
 """Insertion, and making a plan better."""
 
 import itertools
+import random
 
 import pytest
 from jobs import alone, factor_files, fleet, simulate, task_of
-from support import DATA, EXAMPLES, needs_shared
+from support import DATA, EXAMPLES
 
-import mabfws
 from mabfws import Status
-from mabfws._pddl.loading import load
+from mabfws._pddl.loading import load, load_texts
 from mabfws._plans.validate import validate
 from mabfws._protocol import improvement
 from mabfws._protocol.improvement import ImprovementLane
@@ -52,11 +52,9 @@ def test_an_inserted_step_undoes_no_earlier_goal(seed, needs, plan, monkeypatch)
     assert [step.action for step in solved(task, seed=seed).plan] == plan.split()
 
 
-@needs_shared
 def test_insertion_solves_a_task_in_which_batteries_run_out(monkeypatch):
     alone(monkeypatch, "insertion")
-    folder = DATA / "codmap15" / "wireless"
-    solved(load(folder / "domain.pddl", folder / "p06.pddl"))
+    assert any("charge" in step.action for step in solved(fleet("robots", 3, 12)).plan)
 
 
 def has_given_up(agents):
@@ -162,9 +160,20 @@ def test_without_heat_no_swap_makes_the_rota_worse(improved, monkeypatch):
     assert all(later <= earlier * 1.0001 for earlier, later in itertools.pairwise(scores))
 
 
-@needs_shared
+def survey():
+    """Two drones film 20 sites, and can gain charge without limit."""
+    chance, sites = random.Random(0), [f"s{number}" for number in range(20)]
+    init = [f"(= (apart {a} {b}) {chance.randint(5, 40)})" for a in sites for b in chance.sample(sites, 6) if a != b]
+    init += [f"(above {drone} s0) (= (charge {drone}) 300)" for drone in ("kite", "swift")]
+    problem = f"""(define (problem sites) (:domain survey) (:objects kite swift - drone {" ".join(sites)} - site)
+      (:init (pad s0) (= (pictures) 0) {" ".join(init)}) (:goal (and {" ".join(f"(seen {s})" for s in sites)})))"""
+    domain = (DATA / "survey" / "domain-numeric.pddl").read_text()
+    domain = domain.replace("(assign (charge ?d) 12)", "(increase (charge ?d) 20)")
+    return load_texts({"domain.pddl": domain, "problem.pddl": problem}, ["drone"])
+
+
 def test_no_turn_of_insertion_keeps_an_agent_from_its_other_lanes_for_long(monkeypatch):
-    """Here the ways between two steps are dear to find, as each level of a rover's energy is another place."""
+    """Here the ways between two steps are dear to find, as each level of a drone's charge is another place."""
     turns, step = [], Track.step
 
     def watched(track, budget):
@@ -173,6 +182,6 @@ def test_no_turn_of_insertion_keeps_an_agent_from_its_other_lanes_for_long(monke
         return work
 
     monkeypatch.setattr(Track, "step", watched)
-    folder = DATA / "timed" / "rovers-numeric"
-    assert mabfws.solve(folder / "domain.pddl", folder / "p19.pddl", agents=["rover"], in_process=True).plan
-    assert 30_000_000 < max(turns) < 200_000_000
+    alone(monkeypatch, "insertion")
+    simulate(survey().factors, until=lambda _: len(turns) >= 7)
+    assert 30_000_000 < max(turns) < 45_000_000

@@ -8,7 +8,7 @@ from functools import cache
 import pytest
 from jobs import simulate
 from relay import write
-from support import needs_shared, timed_referee
+from timed_checker import steps_and_makespan
 from tiny_numbers import TinyTimed
 
 from mabfws import Status
@@ -65,7 +65,6 @@ def test_owners_who_allow_less_get_waits_without_times_and_any_pace_that_keeps_t
         assert judge(task, timed).duration == pytest.approx(max(ends.values())), seed
 
 
-@needs_shared
 def test_the_independent_validator_accepts_each_plan_and_each_moved_one_that_ours_does(tmp_path):
     refused = 0
     for seed, tiny, task, job in solved(False)[:30] + solved(False, optimize=True)[-20:]:
@@ -79,5 +78,5 @@ def test_the_independent_validator_accepts_each_plan_and_each_moved_one_that_our
                 assert plan is moved, seed
                 refused += 1
             else:
-                assert timed_referee(*paths) == (len(plan), pytest.approx(duration)), seed
+                assert steps_and_makespan(*paths) == (len(plan), pytest.approx(duration)), seed
     assert refused

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 from jobs import factor_files, only, simulate, task_of
-from support import DATA, needs_shared
+from support import DATA
 from tiny_tasks import tiny_task
 
 from mabfws import Status
@@ -129,7 +129,6 @@ def test_a_search_that_is_not_best_first_can_be_a_lane(alone, seed, monkeypatch)
     assert job.outcome.status is Status.UNSOLVABLE or validate(tiny.task, job.plan) >= tiny.least_cost()
 
 
-@needs_shared
 def test_a_proof_among_15_agents_is_not_slowed_by_what_the_higher_levels_add():
     task = load(DATA / "faults" / "slow-proof")
     jobs = [simulate(task.factors, share=share) for share in ("states", "reachability", "plans")]

@@ -8,30 +8,31 @@ from pathlib import Path
 
 import pytest
 from relay import COSTS, DOMAIN, GOAL, PLAN, PROBLEM, STEPS, action, fmap, task, texts, write
-from support import DATA, mabfws, needs_shared
+from support import DATA, mabfws
 
 from mabfws import InputError, Status, solve
+from mabfws._cli import main
 from mabfws._pddl.loading import load, load_factor, load_texts
 from mabfws._plans.text import read_plan
 from mabfws._plans.validate import validate
 
 REPORTED = DATA / "reported"
-CASES = list(csv.DictReader((REPORTED / "expected.tsv").open(), delimiter="\t")) if REPORTED.is_dir() else []
+CASES = list(csv.DictReader((REPORTED / "expected.tsv").read_text().splitlines(), delimiter="\t"))
 
 
-@needs_shared
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["case"])
-def test_a_reported_input(case):
+def test_a_reported_input(case, capsys):
     folder = REPORTED / case["case"]
     if (folder / "run.sh").exists():
         command = ["sh", folder / "run.sh", Path(sys.executable).with_name("mabfws")]
-        done = subprocess.run(command, capture_output=True, text=True)
+        code = subprocess.run(command, capture_output=True).returncode
     elif (folder / "plan.txt").exists():
-        done = mabfws("validate", folder, folder / "plan.txt")
+        code = main(["validate", str(folder), str(folder / "plan.txt")])
     else:
-        done = mabfws("solve", folder, "--optimize", "--in-process")
-    assert done.returncode == int(case["exit"])
-    assert done.stdout.replace(" ", "").endswith(f"cost={case['optimal_cost']}\n" * bool(case["optimal_cost"]))
+        code = main(["solve", str(folder), "--optimize", "--in-process"])
+    assert code == int(case["exit"])
+    printed = capsys.readouterr().out.replace(" ", "")
+    assert printed.endswith(f"cost={case['optimal_cost']}\n" * bool(case["optimal_cost"]))
 
 
 @pytest.mark.parametrize(

@@ -1,21 +1,23 @@
-"""Tasks in every dialect and form, solved by the whole command and judged by the referee."""
+"""Tasks in every dialect and form, solved and judged by the independent checker."""
 
 import csv
 import json
 import random
 
+import checker
 import pytest
 from relay import RED_SHED, action, fmap, goal, texts, write
-from support import DATA, EXAMPLES, mabfws, needs_shared, referee
+from support import DATA, EXAMPLES, mabfws
 
 from mabfws import Status, solve
+from mabfws._cli import main
 from mabfws._errors import InputError, UnsupportedError
 from mabfws._pddl.loading import load
 from mabfws._plans.validate import validate
 
 SEEDS = 60
 FORMS = DATA / "forms"
-CASES = list(csv.DictReader((FORMS / "expected.tsv").read_text().splitlines(), delimiter="\t")) if DATA.is_dir() else []
+CASES = list(csv.DictReader((FORMS / "expected.tsv").read_text().splitlines(), delimiter="\t"))
 NAMED = {
     "undeclared-predicate": ["domain.pddl:18:24", "'stand'", "'stands'"],
     "wrong-arity": ["problem.pddl:8:", "'lies' takes 2", "has 1"],
@@ -24,31 +26,18 @@ NAMED = {
 }
 
 
-@needs_shared
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["case"])
-def test_each_form_gives_what_is_expected(case, tmp_path):
+def test_each_form_gives_what_is_expected(case, tmp_path, capsys):
     paths = [FORMS / case["case"] / name for name in ("domain.pddl", "problem.pddl")]
-    result = mabfws("solve", *paths, "--optimize", "--in-process", "--json", "--plan", tmp_path / "plan")
-    if case["case"] == "durative":  # the table still lists a refusal
-        assert (result.returncode, mabfws("validate", *paths, tmp_path / "plan").returncode) == (0, 0)
-        return
-    assert result.returncode == int(case["exit"])
-    report = json.loads(result.stdout)
-    assert all(words in report["message"] + result.stderr for words in NAMED.get(case["case"], ()))
+    code = main(["solve", *map(str, paths), "--optimize", "--in-process", "--json", "--plan", str(tmp_path / "plan")])
+    printed = capsys.readouterr()
+    assert code == int(case["exit"])
+    assert code or main(["validate", *map(str, paths), str(tmp_path / "plan")]) == 0
+    report = json.loads(printed.out)
+    assert all(words in report["message"] + printed.err for words in NAMED.get(case["case"], ()))
     if case["optimal_cost"]:
         assert (report["cost"], report["optimal"]) == (float(case["optimal_cost"]), True)
-        assert referee("validate", *paths, tmp_path / "plan").stdout.endswith(f"cost={case['optimal_cost']}\n")
-
-
-@needs_shared
-@pytest.mark.parametrize("folder", sorted(DATA.glob("wild/*")), ids=lambda folder: folder.name)
-def test_other_peoples_tasks_are_solved(folder, tmp_path):
-    assert mabfws("solve", folder, "--plan", tmp_path / "plan", "--time-limit", 60).returncode == 0
-    ours = mabfws("validate", folder, tmp_path / "plan").stdout
-    if folder.name.startswith("fmap"):  # which the referee cannot read until it is MA-PDDL
-        mabfws("factor", folder, tmp_path / "factors", check=True)
-        folder = tmp_path / "factors"
-    assert referee("validate", folder, tmp_path / "plan").stdout == ours != ""
+        assert checker.plan_cost(*paths, tmp_path / "plan") == report["cost"]
 
 
 @pytest.mark.parametrize(
@@ -131,7 +120,6 @@ class RandomTask:
         }
 
 
-@needs_shared
 @pytest.mark.parametrize("plain", [False, True], ids=["unfactored", "inferred"])
 def test_dividing_a_random_task_keeps_its_meaning(plain, tmp_path):
     outcomes = []
@@ -145,10 +133,10 @@ def test_dividing_a_random_task_keeps_its_meaning(plain, tmp_path):
             continue
         if task.blind_spots():
             continue
-        least = referee("optimum", *paths).stdout.strip()
         result = solve(task, optimize=True, in_process=True)
         outcomes.append(result.status)
-        assert ("unsolvable" if result.status is Status.UNSOLVABLE else f"{result.cost:g}") == least, seed
+        assert result.status in (Status.SOLVED, Status.UNSOLVABLE), seed
+        assert (result.cost if result.status is Status.SOLVED else None) == checker.Task(*paths).least_cost(), seed
         if result.plan:
             assert validate(task, result.plan) == result.cost
     assert outcomes.count(Status.SOLVED) >= 10

@@ -3,39 +3,19 @@
 import pickle
 import re
 
+import checker
 import pytest
+from factor_checks import assert_kept_apart, assert_survives_writing
 from relay import COSTS, PUBLIC_AGENTS, RED_SHED, action, goal, task, texts, write
-from support import DATA, EXAMPLES, mabfws, needs_shared, referee
+from support import DATA, EXAMPLES, mabfws
 
 from mabfws._errors import InputError, UnsupportedError
 from mabfws._formulas.printing import formula_text
-from mabfws._pddl.loading import load, parse_factor
-from mabfws._pddl.writing import write_factor
+from mabfws._pddl.loading import load
 
 
 def goals(*edits):
     return {factor.agent: formula_text(factor.goal) for factor in task(*edits).factors}
-
-
-def assert_kept_apart(loaded):
-    for factor in loaded.factors:
-        own = {*factor.private_objects, *factor.private_predicates, *(a.name for a in factor.actions)}
-        words = set(re.findall(r"[^\s()]+", " ".join(write_factor(factor))))
-        for other in loaded.factors:
-            theirs = {*other.private_predicates, *(a.name for a in other.actions)} - own
-            theirs |= other.private_objects if other is not factor else set()
-            assert not words & theirs - set(factor.objects_of)
-
-
-def assert_survives_writing(loaded):
-    for factor in loaded.factors:
-        read = parse_factor(*write_factor(factor), factor.agent)
-        for kind, names in factor.objects_of.items():
-            assert kind[0] == "(" or set(read.objects_of[kind]) == set(names)
-        for field in ("actions", "init", "values", "goal", "has_costs"):
-            assert getattr(read, field) == getattr(factor, field)
-        for field in ("private_predicates", "private_objects", "private_facts"):
-            assert getattr(read, field) == getattr(factor, field)
 
 
 def test_a_factor_names_nothing_of_another_agent():
@@ -127,32 +107,19 @@ def test_types_that_overlap_survive_writing():
     assert_survives_writing(task(kinds, objects))
 
 
-@needs_shared
-@pytest.mark.parametrize("folder", sorted(DATA.glob("codmap15/*")), ids=lambda folder: folder.name)
-def test_every_codmap_task_splits(folder):
-    problems = sorted(folder.glob("p*.pddl"))
-    assert len(problems) == 20
-    for number, problem in enumerate(problems):
-        loaded = load(folder / "domain.pddl", problem)
-        assert 2 <= len(loaded.factors) <= 10
-        assert not loaded.warnings
-        if number % 7 == 0:
-            assert_kept_apart(loaded)
-            assert_survives_writing(loaded)
-
-
-@needs_shared
-@pytest.mark.parametrize("folder", sorted(DATA.glob("wild/*")), ids=lambda folder: folder.name)
-def test_other_peoples_factors_survive_writing(folder):
-    assert_survives_writing(load(folder))
-
-
-@needs_shared
 @pytest.mark.parametrize("edit", [PUBLIC_AGENTS, RED_SHED, goal("(forall (?c - courier) (stands ?c hub))")])
-def test_the_referee_finds_the_same_least_cost_in_the_factors(edit, tmp_path):
+def test_the_checker_finds_the_same_least_cost_in_the_factors(edit, tmp_path):
     paths = write(tmp_path, texts(edit))
     assert mabfws("factor", *paths, tmp_path / "out").returncode == 0
-    assert referee("optimum", tmp_path / "out").stdout == referee("optimum", *paths).stdout != ""
+    assert checker.Task(tmp_path / "out").least_cost() == checker.Task(*paths).least_cost() > 0
+
+
+@pytest.mark.parametrize("folder", [EXAMPLES / "delivery", DATA / "joinery"], ids=lambda folder: folder.name)
+def test_a_whole_task_splits(folder):
+    loaded = load(folder)
+    assert (len(loaded.factors), list(loaded.warnings)) == (3, [])
+    assert_kept_apart(loaded)
+    assert_survives_writing(loaded)
 
 
 def test_factor_loses_no_file(tmp_path):

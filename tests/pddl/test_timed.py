@@ -4,14 +4,16 @@ import json
 import re
 
 import pytest
+from checker import Rejected
 from porters import PLAN, task, texts
 from relay import write
-from support import DATA, EXAMPLES, mabfws, needs_shared, timed_referee
+from support import DATA, EXAMPLES, mabfws
+from timed_checker import steps_and_makespan
 
 from mabfws import Status, solve
 from mabfws._pddl.loading import load, load_texts
 from mabfws._plans.faults import InvalidPlan
-from mabfws._plans.text import read_plan
+from mabfws._plans.text import format_plan, read_plan
 from mabfws._plans.validate import judge
 
 STEP = re.compile(r"\d+\.\d{3,6}: \([\w -]+\) \[\d+\.\d{3,6}\] ; \w+")
@@ -156,19 +158,19 @@ def test_over_all_need_not_hold_at_either_end(tmp_path):
         judge(load_texts(MATCH), read_plan(*write(tmp_path, {"plan": "0: (strike) [5]\n3.1: (mend) [2]"})))
 
 
-@needs_shared
-@pytest.mark.parametrize("folder", sorted(DATA.glob("timed/*/")), ids=lambda folder: folder.name)
-def test_a_competition_task_with_agents_inferred(folder, tmp_path):
-    agents = dict(line.split("\t") for line in (DATA / "timed" / "agents.tsv").read_text().splitlines())
-    paths = folder / "domain.pddl", folder / "p03.pddl"
-    words = ["--plan", tmp_path / "plan", "--in-process", "--agents", *agents[folder.name.split("-")[0]].split()]
-    result = json.loads(mabfws("solve", *paths, "--json", "--time-limit", 60, *words).stdout)
-    steps, makespan = timed_referee(*paths, tmp_path / "plan")
-    assert steps == len(result["plan"])
-    assert "numeric" in folder.name or makespan == pytest.approx(result["duration"])
+@pytest.mark.parametrize("kind", ["durative", "numeric"])
+def test_a_plain_task_with_agents_inferred_satisfies_the_independent_validator(kind, tmp_path):
+    paths = DATA / "survey" / f"domain-{kind}.pddl", DATA / "survey" / "problem.pddl"
+    result = solve(*paths, agents=["drone"], in_process=True)
+    lines = format_plan(result.plan, 0).splitlines(keepends=True)
+    whole, flat = write(tmp_path, {"whole": "".join(lines), "flat": "".join(s for s in lines if "(recharge" not in s)})
+    assert len(result.agents) == 2
+    duration = pytest.approx(result.duration) if kind == "durative" else None
+    assert steps_and_makespan(*paths, whole) == (len(result.plan), duration)
+    with pytest.raises(Rejected):
+        steps_and_makespan(*paths, flat)
 
 
-@needs_shared
 @pytest.mark.parametrize("kind", ["durative", "numeric"])
 def test_the_hospitals(kind):
     hospital = load(DATA / "models" / f"hospital-6x30-{kind}")

@@ -1,11 +1,11 @@
 """Reading plans, and judging them."""
 
 import random
-import re
 
+import checker
 import pytest
 from relay import COSTS, PLAN, PUBLIC_AGENTS, STEPS, task, texts, write
-from support import DATA, mabfws, needs_shared, referee
+from support import DATA, mabfws
 
 from mabfws._errors import InputError
 from mabfws._pddl.loading import load, load_texts
@@ -90,9 +90,8 @@ def test_one_private_name_is_two_facts():
     assert validate(loaded, [Step("a", "finish", ()), Step("b", "finish", ())]) == 2
 
 
-@needs_shared
 @pytest.mark.parametrize("case", ["clean", "forall-when", "decimal-costs", "add-and-delete", "empty-condition"])
-def test_damaged_plans_get_the_referees_verdict(case, tmp_path):
+def test_damaged_plans_get_the_checkers_verdict(case, tmp_path):
     paths = [DATA / "forms" / case / name for name in ("domain.pddl", "problem.pddl")]
     loaded, chance = load(*paths), random.Random(case)
     for attempt in range(10):
@@ -102,9 +101,11 @@ def test_damaged_plans_get_the_referees_verdict(case, tmp_path):
             for _ in range(chance.choice([0, 1, 1, 2])):
                 lines.insert(chance.randrange(len(lines) + 1), line)
         (plan,) = write(tmp_path, {"plan": "\n".join(lines)})
-        verdict = referee("validate", *paths, plan)
         try:
-            assert verdict.stdout.endswith(f" cost={validate(loaded, read_plan(plan)):g}\n")
+            cost = validate(loaded, read_plan(plan))
         except InvalidPlan as fault:
-            step = re.search(r"step (\d+)", verdict.stderr)
-            assert (verdict.returncode, step and int(step[1])) == (1, fault.position)
+            with pytest.raises(checker.Rejected) as rejection:
+                checker.plan_cost(*paths, plan)
+            assert rejection.value.step == (None if fault.position is None else fault.position + 1)
+        else:
+            assert checker.plan_cost(*paths, plan) == cost

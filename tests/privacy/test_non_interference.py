@@ -9,11 +9,12 @@ from itertools import count
 import porters
 import pytest
 from jobs import BEST_FIRST, alone, factor_files, only, simulate, task_of
-from support import DATA, EXAMPLES, needs_shared
+from larger_tasks import larger_task
+from support import EXAMPLES
 from tiny_numbers import Tiny, TinyTimed
 from tiny_tasks import tiny_task
 
-from mabfws._pddl.loading import load, load_texts
+from mabfws._pddl.loading import load_texts
 from mabfws._privacy.policy import COORDINATOR
 from mabfws._protocol.transcript import Transcriber
 
@@ -114,11 +115,9 @@ def test_the_order_in_which_a_random_model_is_written(share, seed):
     assert view([shuffled(factor, seed) for factor in factors], share=share) == view(factors, share=share)
 
 
-@needs_shared
-@pytest.mark.parametrize("name", ["rovers/p10", "logistics00/probLOGISTICS-5-0", "depot/pfile1", "woodworking08/p01"])
-def test_the_order_in_which_a_benchmark_task_is_written(name):
-    problem = DATA / "codmap15" / f"{name}.pddl"
-    factors = load(problem.with_name("domain.pddl"), problem).factors
+@pytest.mark.parametrize("name", ["joinery", "robots", "regions", "workshops"])
+def test_the_order_in_which_a_larger_task_is_written(name):
+    factors = larger_task(name).factors
     assert view([shuffled(factor, 1) for factor in factors]) == view(factors)
 
 

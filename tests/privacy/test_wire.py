@@ -7,10 +7,11 @@ from collections import defaultdict
 import porters
 import pytest
 from jobs import BEST_FIRST, TALKS, alone, only, simulate
-from support import DATA, EXAMPLES, needs_shared
+from larger_tasks import larger_task
+from support import EXAMPLES
 
 from mabfws import Status
-from mabfws._pddl.loading import load, load_texts
+from mabfws._pddl.loading import load_texts
 from mabfws._privacy.policy import COORDINATOR
 from mabfws._privacy.tokens import make_sealer
 from mabfws._protocol.post import VERSION
@@ -93,11 +94,9 @@ def test_damaged_values_never_cause_an_internal_error(seed):
     assert job.outcome.status is not Status.FAILED or "malformed" in job.outcome.reason
 
 
-@needs_shared
-@pytest.mark.parametrize("name", ["rovers/p10", "logistics00/probLOGISTICS-4-0", "zenotravel/pfile3"])
-def test_nobody_receives_a_private_name_of_a_benchmark_task(name):
-    problem = DATA / "codmap15" / f"{name}.pddl"
-    task = load(problem.with_name("domain.pddl"), problem)
+@pytest.mark.parametrize("name", ["joinery", "couriers", "regions"])
+def test_nobody_receives_a_private_name_of_a_larger_task(name):
+    task = larger_task(name)
     _, received = record(task, held=False)
     envelopes = [pb.Envelope.FromString(data) for messages in received.values() for data in messages]
     texts = [v for e in envelopes for _, v in getattr(e, e.WhichOneof("body")).ListFields() if isinstance(v, str)]
