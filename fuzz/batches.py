@@ -36,8 +36,13 @@ def party(me, peer, heuristic):
     tokens = new_tokens(me)
     tokens.initial()
     tokens.start(INITIAL)
-    router = kernel.Router(kernel.Store(tokens), costs=True, hints=True)
-    return tokens, router, kernel.BestFirst(PUBLISHED[heuristic], RELAXED[me], router), kernel.Link(tokens, peer)
+    router = kernel.StateExchange(kernel.StateRegistry(tokens), costs=True, hints=True)
+    return (
+        tokens,
+        router,
+        kernel.BestFirstSearch(PUBLISHED[heuristic], RELAXED[me], router),
+        kernel.StateCodec(tokens, peer),
+    )
 
 
 def real_batch():
@@ -83,11 +88,13 @@ def try_input(data):
         table.left()
     with suppress(MalformedError):
         news = bytes(4) + b"\xff" * 8
-        closure = kernel.answer(RELAXED[0], tokens, edited(INITIAL[0] * 2, choices), edited(news, choices), True)
-        closure.keep(edited(news, choices))
+        closure = kernel.reachability_for_peer(
+            RELAXED[0], tokens, edited(INITIAL[0] * 2, choices), edited(news, choices), True
+        )
+        closure.preserve(edited(news, choices))
         closure.learn(edited(news, choices), 2)
         closure.grow()
-        closure.take_news()
+        closure.take_updates()
         closure.want_goals(False)
         closure.want(edited(news, choices))
         closure.plan.add_steps(edited(closure.plan.take_steps(), choices))

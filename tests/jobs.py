@@ -114,11 +114,11 @@ BEST_FIRST = [lane for lane in strategies.DEFAULT if lane.kind == "best first"]
 
 
 TALKS = {  # the lanes and options that make agents send each kind of message
-    "trail": (["surveys"], {"share": "states"}),
-    "baton": (["surveys"], {"share": "reachability"}),
-    "scout": (["surveys"], {}),
+    "trail": (["subgoals"], {"share": "states"}),
+    "baton": (["subgoals"], {"share": "reachability"}),
+    "scout": (["subgoals"], {}),
     "fitting": (["insertion"], {}),
-    "rota": (["surveys", "improvement"], {"objective": "makespan"}),
+    "rota": (["subgoals", "improvement"], {"objective": "makespan"}),
 }
 TALKS |= {"supply": TALKS["scout"], "fair": TALKS["fitting"], "chains": TALKS["rota"]}
 
@@ -138,7 +138,7 @@ def alone(monkeypatch, *kinds):
     """Leave all the work to the lanes of these kinds."""
     monkeypatch.setitem(track.LANES, "stuck", Stuck)
     monkeypatch.setattr(errands, "_GOALS_A_CHANCE", 0.1)
-    only(monkeypatch, replace(BEST_FIRST[0], kind="stuck", drops_stale=True), *(BY_KIND[kind] for kind in kinds))
+    only(monkeypatch, replace(BEST_FIRST[0], kind="stuck", drops_not_novel=True), *(BY_KIND[kind] for kind in kinds))
 
 
 def factor_files(agent, actions, *, public="", private="", init="", goal=""):

@@ -58,7 +58,7 @@ def test_every_lane_and_the_dead_end_check_are_sound_around_it(lane, held, monke
 
 @pytest.mark.parametrize("share", ["reachability", "plans"])
 def test_errands_ask_it_what_it_could_supply_and_what_it_needs_for_that(share, monkeypatch):
-    alone(monkeypatch, "surveys")
+    alone(monkeypatch, "subgoals")
     assert replay(map(str, with_van(DRONE, share=share).plan))
 
 

@@ -46,7 +46,7 @@ def damage(message, chance):
 def test_a_damaged_message_is_refused_or_harmless_to_its_reader(kind, monkeypatch):
     """A lie that is well formed may spoil the plan or stall the job."""
     factors = fleet("couriers", 3, 4).factors
-    lanes, options = TALKS.get(kind) or (["surveys"], {"repair": simulate(factors).plan[:-3]})
+    lanes, options = TALKS.get(kind) or (["subgoals"], {"repair": simulate(factors).plan[:-3]})
     alone(monkeypatch, *lanes)
 
     def run(victim, chance=None):

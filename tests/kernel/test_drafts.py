@@ -67,7 +67,7 @@ def improved(monkeypatch):
     """With no best-first lane to find better plans."""
 
     def run(task, **options):
-        alone(monkeypatch, "surveys", "improvement")
+        alone(monkeypatch, "subgoals", "improvement")
         return solved(task, until=has_given_up, **options)
 
     return run

@@ -16,7 +16,7 @@ joint_plans = pytest.mark.parametrize("share", SHARES[1:])
 @pytest.fixture
 def errands(monkeypatch):
     def run(task, share="plans"):
-        alone(monkeypatch, "surveys")
+        alone(monkeypatch, "subgoals")
         job = simulate(task.factors, share=share, held=False)
         assert job.outcome.status is Status.SOLVED
         assert validate(task, job.plan) == job.outcome.cost
@@ -135,7 +135,7 @@ def test_they_give_way_where_steps_undo_each_other(share):
     task = task_of(factor_files("a", steps[::2], **shared), factor_files("b", steps[1::2], **shared))
     job = simulate(task.factors, share=share)
     assert validate(task, job.plan) == 63
-    openers = [track.lane for agent in job.agents for _, track in agent.searcher.tracks() if track.strategy.opens]
+    openers = [track.lane for agent in job.agents for _, track in agent.searcher.tracks() if track.strategy.runs_first]
     assert any(lane.given_up for lane in openers)
     assert sum(lane.expanded for lane in openers) < 100
 

@@ -24,18 +24,18 @@ class Pair:
         initial = [each.initial() for each in tokens]
         for each in tokens:
             each.start(initial)
-        self.routers = [kernel.Router(kernel.Store(each), costs=True) for each in tokens]
-        self.watched = kernel.BestFirst(strategy, kernel.Relaxation(compiled[0]), self.routers[0])
-        self.sender = kernel.BestFirst(Strategy(keys=()), kernel.Relaxation(compiled[1]), self.routers[1])
-        self.links = kernel.Link(tokens[0], 1), kernel.Link(tokens[1], 0)
+        self.routers = [kernel.StateExchange(kernel.StateRegistry(each), costs=True) for each in tokens]
+        self.watched = kernel.BestFirstSearch(strategy, kernel.Relaxation(compiled[0]), self.routers[0])
+        self.sender = kernel.BestFirstSearch(Strategy(keys=()), kernel.Relaxation(compiled[1]), self.routers[1])
+        self.links = kernel.StateCodec(tokens[0], 1), kernel.StateCodec(tokens[1], 0)
         self.watched.step(1)  # a step of the least work does one thing: here, it evaluates the initial state
 
     def values(self, *measures):
-        return tuple(self.watched.evaluator.measures[measure].value for measure in measures)
+        return tuple(self.watched.evaluator.heuristics[measure].value for measure in measures)
 
     def generate(self):
-        before = len(self.routers[0].store)
-        while len(self.routers[0].store) == before:
+        before = len(self.routers[0].registry)
+        while len(self.routers[0].registry) == before:
             self.watched.step(1)
 
     def receive(self):
@@ -220,6 +220,6 @@ def test_a_cheaper_way_to_a_fact_is_novel_again():
 
 def test_each_measure_is_one_file_and_one_line():
     folder = ROOT / "src" / "mabfws" / "_search"
-    files = {path.stem for path in (folder / "measures").iterdir()} - {"evaluator", "remaining"}
-    assert files == set(kernel.MEASURES)
-    assert all((folder / "kernel.pyx").read_text().count(f"measures/{name}.pxi") == 1 for name in files)
+    files = {path.stem for path in (folder / "heuristics").iterdir()} - {"evaluator", "relevant_fact_count"}
+    assert files == set(kernel.HEURISTICS)
+    assert all((folder / "kernel.pyx").read_text().count(f"heuristics/{name}.pxi") == 1 for name in files)

@@ -39,7 +39,9 @@ def roof_and_wiring(electrician):
 
 def test_a_wary_lane_puts_off_a_goal_that_it_would_have_to_undo(alone):
     task = roof_and_wiring(electrician=False)
-    wary, rash = (alone(replace(LANES[0], wary=wary), task).coordinator.counters[0].expanded for wary in (True, False))
+    wary, rash = (
+        alone(replace(LANES[0], protects_goals=wary), task).coordinator.counters[0].expanded for wary in (True, False)
+    )
     assert wary == 3  # the start, and after fetch and wire
     assert rash > wary
 
@@ -104,15 +106,15 @@ class DepthFirst:
     def step(self, budget):
         self.stack += iter(self.router.take, None)
         state = self.stack.pop()
-        self.fewest_goals = min(self.fewest_goals, self.router.store.goals_left(state))
+        self.fewest_goals = min(self.fewest_goals, self.router.registry.goals_left(state))
         if self.fewest_goals:
             self.router.offer(state)
-            self.stack += self.router.store.expand(state)
+            self.stack += self.router.registry.expand(state)
             self.expanded += 1
         else:
             self.goal = state
 
-    def allow_stale(self, count):
+    def allow_not_novel(self, count):
         pass
 
     can_step = property(lambda self: self.goal is None and bool(self.stack or self.router.unread))

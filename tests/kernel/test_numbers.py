@@ -75,7 +75,7 @@ def test_each_lane_alone_is_complete_or_says_that_it_is_not(lane, monkeypatch):
         assert outcome.status in (truth, truth if BEST_FIRST[lane].is_complete else Status.EXHAUSTED), seed
 
 
-@pytest.mark.parametrize(("kind", "share"), [("surveys", "plans"), ("surveys", "states"), ("insertion", "plans")])
+@pytest.mark.parametrize(("kind", "share"), [("subgoals", "plans"), ("subgoals", "states"), ("insertion", "plans")])
 def test_errands_and_insertion_alone_solve_many_tasks_and_deny_none(kind, share, monkeypatch):
     alone(monkeypatch, kind)
     solvable = solved = 0

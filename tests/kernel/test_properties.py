@@ -79,7 +79,7 @@ def test_each_lane_of_the_default_search_alone_is_complete_or_says_that_it_is_no
 
 @pytest.mark.parametrize(
     ("kind", "share"),
-    [("surveys", "plans"), ("surveys", "reachability"), ("surveys", "states"), ("insertion", "plans")],
+    [("subgoals", "plans"), ("subgoals", "reachability"), ("subgoals", "states"), ("insertion", "plans")],
 )
 def test_errands_and_insertion_alone_solve_most_tasks_and_deny_none(kind, share, monkeypatch):
     alone(monkeypatch, kind)
@@ -140,4 +140,4 @@ def test_teams_of_up_to_15_agree_with_exhaustive_search_with_every_lane_running(
             worked.update(n for n, track in (agent.searcher.tracks() if agent.searcher else ()) if track.lane.expanded)
     assert len(verdicts) == 2
     shares = "share" not in options
-    assert len(worked) == 1 + len(strategies.lanes_for(Options(**options), shares, shares))
+    assert len(worked) == 1 + len(strategies.portfolio_for(Options(**options), shares, shares))

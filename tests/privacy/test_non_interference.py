@@ -91,7 +91,7 @@ def test_private_names(share):
     assert view(renamed(), share=share) == view(delivery(), share=share)
 
 
-@pytest.mark.parametrize("finder", ["surveys", "insertion"])
+@pytest.mark.parametrize("finder", ["subgoals", "insertion"])
 def test_private_names_and_order_where_plans_are_shared(finder, monkeypatch):
     alone(monkeypatch, finder, "improvement")
     expected = view(delivery(), objective="makespan")

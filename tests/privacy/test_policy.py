@@ -108,8 +108,8 @@ def test_no_peers_word_lifts_an_owners_consent():
 
 
 def test_a_fault_in_the_search_that_would_leak_fails_the_job_instead(monkeypatch):
-    router, sent = kernel.Router, []
-    monkeypatch.setattr(kernel, "Router", lambda store, **how: router(store, **how | {"costs": True}))
+    router, sent = kernel.StateExchange, []
+    monkeypatch.setattr(kernel, "StateExchange", lambda store, **how: router(store, **how | {"costs": True}))
     tap = lambda _, __, data: sent.append(pb.Envelope.FromString(data)) or data  # noqa: E731
     job = simulate(load(DELIVERY).factors, tap=tap, share="reachability")
     assert job.outcome.status is Status.FAILED

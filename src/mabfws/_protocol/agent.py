@@ -213,7 +213,7 @@ class Agent(Party):
             if track.store.goals_left(goal[1]):
                 trace.last.public = track.store.facts(goal[1])[0]
                 trace.last.tokens.extend(track.store.tokens_in(goal[1]))
-            self._finisher.is_mended = track.strategy.mends
+            self._finisher.is_mended = track.strategy.repairs
             self._finisher.trace(track.store, goal[1], trace)
         else:
             draft = searcher.take_draft()

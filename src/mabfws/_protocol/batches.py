@@ -47,7 +47,7 @@ def sides_in(numbers: Sequence[int], layout: Layout) -> Iterator[Side]:
 
 
 def sums_in(cells: Sequence[int]) -> Iterator[tuple[int, int, Exact | None]]:
-    """Each one's public fluent, its kind as `sides.pxi` has it, and its constant."""
+    """Each one's public fluent, its kind as `public_projections.pxi` has it, and its constant."""
     for fluent, kind, constant in _SUM.iter_unpack(struct.pack(f"<{len(cells)}I", *cells)):
         yield fluent, kind, _value_in(constant)
 

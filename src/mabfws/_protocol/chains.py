@@ -19,14 +19,14 @@ class OwnChains:
     """It has one for each of its units; or just one, which is *fixed*, if it cannot find other private steps."""
 
     def __init__(self, parts: Parts) -> None:
-        self.ways: list[kernel.Ways] = []  # by chain
+        self.ways: list[kernel.LabelSets] = []  # by chain
         self._fixed: list[Run] = []
         self._me, self._prepared = parts.me, parts.prepared
-        self._ways_of = cache(lambda unit, chores: kernel.Ways(parts.prepared.compiled, chores, self._units, unit))
+        self._ways_of = cache(lambda unit, chores: kernel.LabelSets(parts.prepared.compiled, chores, self._units, unit))
 
     @cached_property
-    def _units(self) -> kernel.Units:
-        return kernel.Units(self._prepared.compiled)
+    def _units(self) -> kernel.Vehicles:
+        return kernel.Vehicles(self._prepared.compiled)
 
     @property
     def is_fixed(self) -> bool:
@@ -60,7 +60,7 @@ class OwnChains:
         given = self._as_it_is(runs)
         for with_chores in (False, True):
             ways = self._ways_of(unit, with_chores)
-            fields = kernel.describe_chain(ways, [run[-1][0] for run in runs[:-1]])
+            fields = kernel.describe_route(ways, [run[-1][0] for run in runs[:-1]])
             if fields and BETTER * _cost(chain := pb.Chain(positions=given.positions, **fields)) <= _cost(given):
                 self.ways.append(ways)
                 return chain
@@ -93,7 +93,7 @@ class OwnChains:
         takers = [unit if actor == self._me else -1 for actor, unit in zip(draft.actors, draft.units, strict=True)]
         require(max(takers, default=0) < len(self.ways), "a draft with a unit that does not exist")
         task = self._prepared.task
-        runs = [iter(as_steps(task, ways.spell_out(draft.sides, takers, unit))) for unit, ways in enumerate(self.ways)]
+        runs = [iter(as_steps(task, ways.to_actions(draft.sides, takers, unit))) for unit, ways in enumerate(self.ways)]
         return [*(next(runs[unit]) for unit in takers if unit >= 0), [step for rest in runs for step in next(rest)]]
 
 

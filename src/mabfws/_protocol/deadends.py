@@ -17,8 +17,8 @@ from mabfws.v1 import peer_pb2 as pb
 @dataclass(slots=True)
 class _Asking:
     lane: int
-    check: kernel.Checkpoint
-    closure: kernel.Closure
+    check: kernel.DeadEndCheck
+    closure: kernel.JointReachability
     awaited: set[int] = field(default_factory=set)  # peers
     goals_reached: list[bytes] = field(default_factory=list)  # of this round
     backward: bool = False
@@ -34,13 +34,13 @@ class DeadEnds:
         self._policy = policy
         self._prepared = prepared
         self._asking: dict[int, _Asking] = {}
-        self._answering: dict[tuple[int, int], kernel.Closure] = {}  # by asker and lane
+        self._answering: dict[tuple[int, int], kernel.JointReachability] = {}  # by asker and lane
 
-    def ask(self, number: int, checkpoint: kernel.Checkpoint) -> None:
+    def ask(self, number: int, checkpoint: kernel.DeadEndCheck) -> None:
         if checkpoint.wants_check:
             closure = checkpoint.begin()
             asking = self._asking[number] = _Asking(number, checkpoint, closure)
-            news, kept, plans = closure.take_news(), closure.kept_goals(), closure.plan is not None
+            news, kept, plans = closure.take_updates(), closure.preserved_goals(), closure.plan is not None
             for peer in self._post.peers:
                 self._send(
                     asking, peer, pb.Question(tokens=asking.check.tokens_of(peer), news=news, kept=kept, plans=plans)
@@ -56,7 +56,7 @@ class DeadEnds:
     def _advance(self, asking: _Asking) -> None:
         closure, everyone = asking.closure, False
         while not asking.awaited and not asking.backward:
-            if not asking.check.end_round(asking.goals_reached) and (news := closure.take_news()):
+            if not asking.check.end_round(asking.goals_reached) and (news := closure.take_updates()):
                 asking.goals_reached = []
                 for peer in self._post.peers:
                     self._send(asking, peer, pb.Question(news=news))
@@ -94,8 +94,10 @@ class DeadEnds:
         prepared, key = self._prepared, (sender, question.lane)
         require(self._policy.allows(CHECKS), "a dead-end check, which an owner has not allowed")
         if question.tokens:
-            closure = kernel.answer(prepared.relaxed, prepared.tokens, question.tokens, question.news, question.plans)
-            closure.keep(question.kept)
+            closure = kernel.reachability_for_peer(
+                prepared.relaxed, prepared.tokens, question.tokens, question.news, question.plans
+            )
+            closure.preserve(question.kept)
             self._answering[key] = closure
             self.answered += closure.count
         else:
@@ -112,6 +114,6 @@ class DeadEnds:
         else:
             closure.learn(question.news, sender)
             closure.grow()
-            answer.news, answer.goals_reached = closure.take_news(), closure.own_goals_reached()
+            answer.news, answer.goals_reached = closure.take_updates(), closure.own_goals_reached()
         self.work += closure.work
         self._post.send(sender, answer=answer)

@@ -25,8 +25,8 @@ class ErrandLane(Talker):
 
     def __init__(self, parts: Parts) -> None:
         super().__init__(parts)
-        self._store = parts.router.store
-        self._agenda = kernel.Agenda(kernel.Repertoire(parts.prepared.relaxed), self._store)
+        self._store = parts.router.registry
+        self._agenda = kernel.SubgoalQueue(kernel.ActionIndex(parts.prepared.relaxed), self._store)
         self._baton: pb.Baton | None = None  # while this agent holds it
         self._came = self._at = 0  # the state as it came, and as it is
         self._found: int | None = None
@@ -49,7 +49,7 @@ class ErrandLane(Talker):
 
     @property
     def goal(self) -> int | None:
-        return self._found if self._found is not None and self._store.is_wanted(self._found) else None
+        return self._found if self._found is not None and self._store.is_below_bound(self._found) else None
 
     @property
     def expanded(self) -> int:
@@ -69,7 +69,7 @@ class ErrandLane(Talker):
             self._begun = True
             self._begin_attempt(0)
         while (baton := self._baton) is not None and self.work < until:
-            after = self._agenda.do_nearest(self._at, baton.loose, baton.attempt > 0 or self._is_black_box)
+            after = self._agenda.achieve_nearest(self._at, baton.loose, baton.attempt > 0 or self._is_black_box)
             if after is not None:
                 self._at, baton.moved = after, True
             if self._reaches_goal(self._at):

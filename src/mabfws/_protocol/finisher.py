@@ -65,7 +65,7 @@ class Finisher:
             return self._part is not None
         return self._final or kind in ("trace", "fair", "order")
 
-    def trace(self, store: kernel.Store, state: int, so_far: pb.Trace) -> None:
+    def trace(self, store: kernel.StateRegistry, state: int, so_far: pb.Trace) -> None:
         actions, origin = store.trace(state)
         for action, before, _, bill in actions:
             if step := ground_step(self._task, action, b"".join(store.facts(before)), bill):

@@ -2,7 +2,7 @@
 
 In a chain's turn its agent reorders it, and offers swaps to one other chain. That one's agent makes its half of the
 best, and the first keeps or undoes the whole. Turns come in *cycles*, each twice as long as the last, in which the heat
-falls to nothing. `rota.pxi` explains the terms.
+falls to nothing. `solution.pxi` explains the terms.
 """
 
 import random
@@ -37,8 +37,8 @@ class ImprovementLane(Talker):
         self._plan_cost = 0.0
         self._told: dict[int, Sequence[pb.Chain]] = {}  # to the lead, by agent
         self._holders: list[int] = []  # by chain: its agent
-        self._rota: kernel.Rota | None = None
-        self._traders: dict[int, kernel.Trader] = {}  # by own chain
+        self._rota: kernel.Solution | None = None
+        self._traders: dict[int, kernel.LocalSearch] = {}  # by own chain
         self._held: pb.Rota | None = None  # in the turn of one of those
         self._asked: tuple[pb.Rota, float] | None = None  # the offers, and the most that the rota may then score
 
@@ -117,9 +117,9 @@ class ImprovementLane(Talker):
         is_whole = holders == sorted(holders) and set(holders) == set(range(self._agents))
         require(is_whole and (len(holders), len(own)) == (len(told.chains), len(self._own.ways)), "not all chains")
         for_makespan = self._options.objective == "makespan" or bool(self._parts.prepared.layout.time_weight)
-        self._rota = rota = kernel.Rota(self._own.ways[0], told.chains, for_makespan)
+        self._rota = rota = kernel.Solution(self._own.ways[0], told.chains, for_makespan)
         for chain, ways in zip(own, self._own.ways, strict=True):
-            self._traders[chain] = kernel.Trader(rota, ways, chain, self._parts.seed + self._plan)
+            self._traders[chain] = kernel.LocalSearch(rota, ways, chain, self._parts.seed + self._plan)
             self._past_work -= self._traders[chain].work
         if self._me == LEAD:
             self._held = pb.Rota(able=[b""] * len(holders), best=rota.value if for_makespan else self._plan_cost)
@@ -157,12 +157,12 @@ class ImprovementLane(Talker):
             return
         held.turn, held.unseen = held.turn + 1, held.unseen + 1
         warmth = max(1 - _COLD_PART - held.turn / length, 0) * min(held.cycle, _HOTTEST_CYCLE)
-        trader.heat = _HEAT * warmth * trader.score / max(self._rota.size, 1)
+        trader.temperature = _HEAT * warmth * trader.score / max(self._rota.size, 1)
         if self._own.is_fixed or not self._offer(held, trader):
             self._pass(held)
 
-    def _fair_copy(self, rota: kernel.Rota) -> pb.Fair:
-        chains, sides = rota.fair_copy(self._own.ways[0])
+    def _fair_copy(self, rota: kernel.Solution) -> pb.Fair:
+        chains, sides = rota.linearize(self._own.ways[0])
         actors = [self._holders[chain] for chain in chains]
         units = [chain - self._holders.index(actor) for chain, actor in zip(chains, actors, strict=True)]
         return pb.Fair(actors=actors, units=units, sides=sides)
@@ -174,19 +174,19 @@ class ImprovementLane(Talker):
         held.vain_cycles += 1
         return goes_on and held.vain_cycles <= _MOST_VAIN_CYCLES + 1
 
-    def _offer(self, held: pb.Rota, trader: kernel.Trader) -> bool:
+    def _offer(self, held: pb.Rota, trader: kernel.LocalSearch) -> bool:
         changes = trader.changes
         trader.reorder(_REORDERING)
         held.has_changed |= trader.changes > changes
-        held.able[held.to] = trader.able
-        own = int.from_bytes(trader.able, "little")
+        held.able[held.to] = trader.can_serve
+        own = int.from_bytes(trader.can_serve, "little")
         partners = [n for n, able in enumerate(held.able) if n != held.to and own & int.from_bytes(able, "little")]
         if not partners:
             return False
         partner = self._chance.choice(partners)
         offers = trader.offers(partner, held.able[partner], _OFFERING)
         if offers:
-            held.slack = trader.draw_slack()
+            held.slack = trader.draw_threshold()
             swaps = [pb.Swap(gives=gives, takes=takes, dearer=dearer) for gives, takes, dearer in offers]
             self._asked = self._pass(held, partner, swaps), trader.score + held.slack
         return bool(offers)

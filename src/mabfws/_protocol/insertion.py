@@ -25,9 +25,9 @@ class InsertionLane(Talker):
     def __init__(self, parts: Parts) -> None:
         super().__init__(parts)
         prepared = parts.prepared
-        self._ways = kernel.Ways(prepared.compiled, False)
-        self._relevance = kernel.Relevance(self._ways, prepared.relaxed, prepared.layout, parts.me, parts.agents)
-        self._fitter = kernel.Fitter(self._ways, self._relevance, parts.me, parts.agents)
+        self._ways = kernel.LabelSets(prepared.compiled, False)
+        self._relevance = kernel.GoalRelevance(self._ways, prepared.relaxed, prepared.layout, parts.me, parts.agents)
+        self._fitter = kernel.GoalInserter(self._ways, self._relevance, parts.me, parts.agents)
         self._chance = random.Random(parts.seed)
         self._public_goals = len(prepared.layout.goals) + len(prepared.layout.negated_goals)
         self._goals = list(range(self._public_goals))
@@ -66,17 +66,17 @@ class InsertionLane(Talker):
         turns, self._heard = self._heard, None
         if self._is_fitting:
             fits = self._fitter.search(_TURN)
-            insertions, sides = self._fitter.tell()
-            turn = pb.Fit(insertions=insertions, sides=sides, fits=fits, is_busy=self._fitter.has_points)
+            insertions, sides = self._fitter.take_insertions()
+            turn = pb.Fit(insertions=insertions, sides=sides, fits=fits, is_busy=self._fitter.has_open_nodes)
         else:
             has_goals = bool(self._parts.prepared.task.private_goals) and not self._has_spoken
-            turn, self._has_spoken = pb.Fit(matters=self._relevance.spread(), has_goals=has_goals), True
+            turn, self._has_spoken = pb.Fit(matters=self._relevance.propagate(), has_goals=has_goals), True
         self._follow(self._me, turn)
         if not self._has_ended:
             lap = [*turns, turn]
             self._mail.append((self._next, {"fitting": pb.Fitting(turns=lap[len(lap) == self._agents :])}))
         elif not self.given_up:
-            actors, sides = self._fitter.fair_copy()
+            actors, sides = self._fitter.linearize()
             self.draft = pb.Fair(actors=actors, sides=sides)
 
     def on_message(self, sender: int, kind: str, body: Any) -> bool:
@@ -85,7 +85,7 @@ class InsertionLane(Talker):
         for back, turn in zip(range(len(body.turns), 0, -1), body.turns, strict=True):
             actor = (self._me - back) % self._agents
             if self._is_fitting:
-                self._fitter.hear(actor, turn.insertions, turn.sides)
+                self._fitter.receive(actor, turn.insertions, turn.sides)
             else:
                 self._relevance.learn(turn.matters)
             self._follow(actor, turn)

@@ -16,7 +16,7 @@ class Parts:
     policy: Policy
     prepared: Prepared
     strategy: Strategy
-    router: kernel.Router
-    checkpoint: kernel.Checkpoint | None
+    router: kernel.StateExchange
+    checkpoint: kernel.DeadEndCheck | None
     seed: int
     weights: Sequence[int]  # of the goals

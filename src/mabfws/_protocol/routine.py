@@ -33,9 +33,9 @@ class _Old:
 
 
 class Routine:
-    def __init__(self, parts: Parts, agenda: kernel.Agenda, precedent: Precedent) -> None:
-        self._task, self._store = parts.prepared.task, parts.router.store
-        self._retracer = kernel.Retracer(agenda)
+    def __init__(self, parts: Parts, agenda: kernel.SubgoalQueue, precedent: Precedent) -> None:
+        self._task, self._store = parts.prepared.task, parts.router.registry
+        self._retracer = kernel.StepReplay(agenda)
         self._tucker = Tucker(parts.prepared.compiled)
         turns = [n for n, (actor, run) in enumerate(groupby(precedent.actors)) for _ in run if actor == parts.me]
         steps = precedent.steps if len(precedent.steps) == len(turns) else ()
@@ -43,7 +43,7 @@ class Routine:
         self._steps: list[_Old] = []
         for step, turn in zip(steps, turns, strict=False):
             actions = list(filter(self._retracer.has, named[step.action, step.arguments]))
-            self._steps.append(_Old(step, turn, actions, any(map(self._retracer.is_errand, actions))))
+            self._steps.append(_Old(step, turn, actions, any(map(self._retracer.is_subgoal, actions))))
         self._turns = {turn: list(own) for turn, own in groupby(self._steps, lambda old: old.turn)}
         self._on_trial: list[list[_Old]] = []  # bundles
         self._most_on_trial = len(self._steps)
@@ -56,7 +56,7 @@ class Routine:
         if steps[:1] == self._steps[:1]:
             self._is_broken = False
             self._chain = self._public_steps() if tucks else []
-            self._unplaced = list(filter(self._retracer.is_public, self._retracer.on_agenda())) if tucks else []
+            self._unplaced = list(filter(self._retracer.is_public, self._retracer.queued_actions())) if tucks else []
             self._tucker.begin([old.actions[0] for old in self._chain])
         state = safe = self._tuck(state)
         for old in steps:

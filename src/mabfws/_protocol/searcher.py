@@ -36,17 +36,17 @@ class Searcher:
         self._options = options
         self._parallel = parallel
         self._bound: int | None = None
-        self._links = {peer: kernel.Link(prepared.tokens, peer) for peer in post.peers}
-        self._strategies = strategies.lanes_for(options, *map(policy.allows, (CHECKS, DRAFTS, RETRACING)))
+        self._links = {peer: kernel.StateCodec(prepared.tokens, peer) for peer in post.peers}
+        self._strategies = strategies.portfolio_for(options, *map(policy.allows, (CHECKS, DRAFTS, RETRACING)))
         self._lasting = len(self._strategies)  # a lane after these starts again in each epoch
         if options.is_default_search:
-            self._strategies.append(strategies.restarting_lane(options, 0, False))
+            self._strategies.append(strategies.restarting_strategy(options, 0, False))
         self._tracks: dict[int, Track] = {}  # those that have started
         self._weights: list[int] = []  # for the restarting lane
         self._focus: list[int] = []
         self._past = pb.Counters(novelty=[0, 0, 0], messages_to=[0] * post.agents)  # of lanes that have been given up
         self._given_up: set[int] = set()
-        opener = next((number for number, lane in enumerate(self._strategies) if lane.opens), 0)
+        opener = next((number for number, lane in enumerate(self._strategies) if lane.runs_first), 0)
         self.obey([first_turn(opener, post.agents)])
 
     def track(self, number: int) -> Track:
@@ -84,7 +84,7 @@ class Searcher:
             if given_up := self._tracks.pop(self._lasting, None):
                 given_up.count(self._past)
                 self._weights = given_up.weights_for_next()
-            self._strategies[-1] = strategies.restarting_lane(self._options, self.epoch, self._bound is not None)
+            self._strategies[-1] = strategies.restarting_strategy(self._options, self.epoch, self._bound is not None)
             self.track(self._lasting)
 
     def take_plan(self, plan: int, steps: Run) -> None:
@@ -132,7 +132,7 @@ class Searcher:
         for number, track in self.tracks():
             if track.checkpoint:
                 self.dead_ends.ask(number, track.checkpoint)
-            for peer in track.router.due:
+            for peer in track.router.pending_peers:
                 while packed := self._links[peer].pack(track.router):
                     count, tokens, records, costs, hints = packed
                     self._past.messages_to[peer] += count
@@ -159,7 +159,9 @@ class Searcher:
     def nearest(self) -> tuple[int, int, int]:
         """The rank, lane and id of the state that is best to settle for. `Report.nearest` describes the rank."""
         held = ((n, track.strategy, track.store) for n, track in self._tracks.items())
-        return min((3 * s.goals_left(s.nearest) + 2 - lane.opens - lane.mends, n, s.nearest) for n, lane, s in held)
+        return min(
+            (3 * s.goals_left(s.nearest) + 2 - lane.runs_first - lane.repairs, n, s.nearest) for n, lane, s in held
+        )
 
     @property
     def has_plan(self) -> bool:
@@ -196,10 +198,10 @@ class Searcher:
                 after_stalls=strategy.after_stalls,
                 restarts=self.restarts(number),
                 share=strategy.weight,
-                opens=strategy.opens,
-                is_solo=strategy.is_solo,
+                opens=strategy.runs_first,
+                is_solo=strategy.runs_alone,
                 improves=strategy.improves,
-                mends=strategy.mends,
+                mends=strategy.repairs,
             )
             if number in self._tracks:
                 self._tracks[number].report(state)

@@ -19,7 +19,7 @@ from mabfws.v1 import peer_pb2 as pb
 
 @dataclass(slots=True)
 class _Asking:
-    market: kernel.Market
+    market: kernel.Allocation
     baton: pb.Baton
     state: int
     awaited: set[int] = field(default_factory=set)
@@ -32,7 +32,7 @@ class SurveyLane(ErrandLane):
         layout = parts.prepared.layout
         self._of_interest = union([layout.goals, *layout.reads[: parts.me], *layout.reads[parts.me + 1 :]])
         self._tells_distances = parts.policy.allows(DISTANCES)
-        self._survey: kernel.Survey | None = None
+        self._survey: kernel.AdditiveRelaxation | None = None
         self._asking: _Asking | None = None
 
     @property
@@ -43,7 +43,7 @@ class SurveyLane(ErrandLane):
         salt = hash((self._parts.seed, baton.attempt, baton.strikes, self._store.goals_left(state))) % 2**63
         prepared, public = self._parts.prepared, int.from_bytes(self._store.facts(state)[0], "little")
         goals = [goal for goal in prepared.layout.goals if not public >> goal & 1]
-        market = kernel.Market(prepared.compiled, prepared.layout.reads, goals, salt, self._tells_distances)
+        market = kernel.Allocation(prepared.compiled, prepared.layout.reads, goals, salt, self._tells_distances)
         self._asking = _Asking(market, baton, state, set(range(self._agents)))
         for agent in range(self._agents):
             self._send(agent, state, scout=pb.Scout(begins=True))
@@ -64,7 +64,7 @@ class SurveyLane(ErrandLane):
             if not states:  # it is past the bound, so the lane is of no more use
                 return
             self._past_work += self._survey.work if self._survey else 0
-            self._survey = kernel.Survey(self._agenda, states[-1], self._of_interest, self._tells_distances)
+            self._survey = kernel.AdditiveRelaxation(self._agenda, states[-1], self._of_interest, self._tells_distances)
         require(self._survey, "a round of a joint plan that never began")
         assert self._survey
         if scout.backward:
@@ -82,7 +82,7 @@ class SurveyLane(ErrandLane):
         if asking.backward:
             asking.market.want(supply.facts, supply.false_facts)
         else:
-            asking.market.hear(sender, supply.facts, supply.distances)
+            asking.market.receive(sender, supply.facts, supply.distances)
         asking.awaited.remove(sender)
         if asking.awaited:
             return
@@ -91,7 +91,7 @@ class SurveyLane(ErrandLane):
             self._send(agent, None, scout=scout)
         if not asking.awaited:
             self._asking = None
-            if asking.market.is_short:
+            if asking.market.has_unsupplied:
                 self._begin_attempt(asking.baton.attempt + 1)
             else:
                 self._take_baton(asking.baton, asking.state)
@@ -105,7 +105,7 @@ class SurveyLane(ErrandLane):
                 return
             asking.backward = True
             asking.market.want_goals()
-        orders, false_facts = asking.market.take_orders()
-        for agent, facts in enumerate(orders if not asking.market.is_short else ()):
+        orders, false_facts = asking.market.take_assignments()
+        for agent, facts in enumerate(orders if not asking.market.has_unsupplied else ()):
             if facts or false_facts or turns:
                 yield agent, pb.Scout(backward=True, facts=facts, false_facts=false_facts, own_goals=turns)

@@ -19,7 +19,7 @@ Run = list[tuple[int, GroundStep]]
 
 
 class Talker:
-    """A `Lane` in which agents take turns. Each of its messages leaves after the states that were routed before it."""
+    """A `Search` in which agents take turns. Each of its messages leaves after the states that were sent before it."""
 
     gains = nearest = 0
 
@@ -32,7 +32,7 @@ class Talker:
         self._me, self._agents = parts.me, parts.agents
         self._next = (parts.me + 1) % parts.agents
         self._mail: Mail = []
-        self._ways: kernel.Ways | None = None  # if it has drafts
+        self._ways: kernel.LabelSets | None = None  # if it has drafts
 
     @property
     def expanded(self) -> int:
@@ -58,7 +58,7 @@ class Talker:
     def by_novelty(self) -> tuple[int, int, int]:
         return self.expanded, 0, 0
 
-    def allow_stale(self, count: int) -> None:
+    def allow_not_novel(self, count: int) -> None:
         pass
 
     def take_mail(self) -> Mail:
@@ -70,7 +70,7 @@ class Talker:
         """The steps that lead up to and make each of its own in a draft, and then those for its private goals."""
         require(self._ways, "a draft in a lane that has none")
         assert self._ways
-        return as_steps(self._parts.prepared.task, self._ways.spell_out(draft.sides, draft.actors, self._me))
+        return as_steps(self._parts.prepared.task, self._ways.to_actions(draft.sides, draft.actors, self._me))
 
 
 def as_steps(task: GroundTask, runs: list[list[tuple[int, Bill]]]) -> list[Run]:

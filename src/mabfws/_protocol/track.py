@@ -14,24 +14,24 @@ from mabfws._protocol.surveys import SurveyLane
 from mabfws._protocol.talker import NO_GOALS_YET, Talker
 from mabfws._protocol.trails import TrailLane
 from mabfws._search import kernel
-from mabfws._search.lane import Lane
+from mabfws._search.search import Search
 from mabfws._search.strategies import DISTANCE, Check, Strategy
 from mabfws.v1 import peer_pb2 as pb
 
 _MOST_WEIGHT = 0xFFFF  # of all goals together
 
 
-def _best_first(parts: Parts) -> Lane:
+def _best_first(parts: Parts) -> Search:
     relaxed = parts.prepared.relaxed
-    return kernel.BestFirst(parts.strategy, relaxed, parts.router, parts.checkpoint, parts.seed, parts.weights)
+    return kernel.BestFirstSearch(parts.strategy, relaxed, parts.router, parts.checkpoint, parts.seed, parts.weights)
 
 
-LANES: dict[str, Callable[[Parts], Lane]] = {
+LANES: dict[str, Callable[[Parts], Search]] = {
     "best first": _best_first,
-    "surveys": SurveyLane,
-    "trails": TrailLane,
-    "mending with surveys": MendingWithSurveys,
-    "mending with trails": MendingWithTrails,
+    "subgoals": SurveyLane,
+    "exploration": TrailLane,
+    "repair with subgoals": MendingWithSurveys,
+    "repair with exploration": MendingWithTrails,
     "insertion": InsertionLane,
     "improvement": ImprovementLane,
 }
@@ -43,21 +43,21 @@ class Track:
     ) -> None:
         self.strategy = strategy
         self.weights = weights
-        self.store = kernel.Store(prepared.tokens, strategy.reopens)
-        self.router = kernel.Router(
+        self.store = kernel.StateRegistry(prepared.tokens, strategy.reopens)
+        self.router = kernel.StateExchange(
             self.store,
             costs=policy.tells_costs,
             hints=strategy.has_hints,
             filters=strategy.filters,
-            follows=strategy.opens or strategy.drafts,
+            by_sender=strategy.runs_first or strategy.shares_plans,
             reads=prepared.layout.watched() if policy.allows(READS) else (),
             adds=prepared.layout.adds if policy.allows(ADDS) else (),
         )
         self.checkpoint = None
         if strategy.check:
             keeps_goals, plans = strategy.check is Check.PROGRESS, DISTANCE in strategy.keys
-            self.checkpoint = kernel.Checkpoint(
-                prepared.relaxed, self.store, strategy.batch, keeps_goals=keeps_goals, plans=plans
+            self.checkpoint = kernel.DeadEndCheck(
+                prepared.relaxed, self.store, strategy.batch, preserves_goals=keeps_goals, plans=plans
             )
         parts = Parts(post.me, post.agents, policy, prepared, strategy, self.router, self.checkpoint, seed, weights)
         self.lane = LANES[strategy.kind](parts)
@@ -67,7 +67,7 @@ class Track:
     def obey(self, turn: pb.Probe.Turn) -> None:
         self.router.withhold(not turn.unfiltered, not turn.undirected)
         self.router.release(min(turn.release, 1 << 62))
-        self.lane.allow_stale(turn.stale if turn.HasField("stale") and self.strategy.rests else -1)
+        self.lane.allow_not_novel(turn.stale if turn.HasField("stale") and self.strategy.is_throttled else -1)
 
     def step(self, budget: int) -> int:
         """Return the work done."""
@@ -108,10 +108,10 @@ class Track:
         lane, checked = self.lane, not self.checkpoint or self.checkpoint.is_empty
         if self.fewest_goals is not None:
             state.goals_left = self.fewest_goals
-        if self.strategy.rests:
+        if self.strategy.is_throttled:
             state.gains, state.novel = lane.gains, sum(lane.by_novelty[:2])
         state.dead_ends = self.checkpoint.dead_ends if self.checkpoint else 0
-        state.asleep = not (lane.can_step or self.router.due) and checked
+        state.asleep = not (lane.can_step or self.router.pending_peers) and checked
         state.idle = state.asleep and not self.has_plan and not lane.open_states and self.router.is_empty
         state.open_states = lane.open_states
         state.sent, state.received = self.router.traffic

@@ -1,4 +1,4 @@
-"""Errands from states alone, for the level that allows no joint plan. `trails.pxi` describes the search.
+"""Errands from states alone, for the level that allows no joint plan. `state_exploration.pxi` describes the search.
 
 Agents take turns in a ring. One that has states to show sends them to all, as any search would, and then says so.
 """
@@ -21,7 +21,7 @@ _STRAYS = 1 / 3
 class TrailLane(ErrandLane):
     def __init__(self, parts: Parts) -> None:
         super().__init__(parts)
-        self._trails: kernel.Trails | None = None
+        self._trails: kernel.StateExploration | None = None
         self._root = self._share = 0
         self._turn: pb.Trail | None = None  # the last agent's, while it is this one's
 
@@ -74,14 +74,14 @@ class TrailLane(ErrandLane):
         if news.begins:
             self._past_work += self._trails.work if self._trails else 0
             self._root = states[-1] if states else 0  # if it is past the bound, the lane is of no more use
-            self._trails = kernel.Trails(self._agenda, self._root, self._parts.prepared.layout.goals)
+            self._trails = kernel.StateExploration(self._agenda, self._root, self._parts.prepared.layout.goals)
             self._share = -(-self._trails.missing // self._agents)
             return
         require(self._trails, "states of an exploration that never began")
         assert self._trails
-        self._trails.hear(sender, states)
+        self._trails.receive(sender, states)
         if news.ends:
-            self._trails.hand_out()
+            self._trails.assign_subgoals()
 
     def on_message(self, sender: int, kind: str, body: Any) -> bool:
         require(kind in ("trail", "baton") and body.heard >= self._heard, "a message that is not for trails")
@@ -91,7 +91,7 @@ class TrailLane(ErrandLane):
             return super().on_message(sender, kind, body)
         if body.HasField("baton"):
             require(self._trails, "a turn in an exploration that never began")
-            require(self._parts.strategy.mends or not body.baton.tucks, "a baton of a repair")
+            require(self._parts.strategy.repairs or not body.baton.tucks, "a baton of a repair")
             self._turn = body
         else:
             self._hear(sender, body, self._parts.router.take_from(sender))

@@ -25,18 +25,18 @@ class Tucker:
 
     def __init__(self, task: kernel.Task) -> None:
         self._task = task
-        self._ways = cache(lambda unit: kernel.Ways(task, False, self._units, unit))
+        self._ways = cache(lambda unit: kernel.LabelSets(task, False, self._units, unit))
         self._old: Sequence[int] = ()
         self._outcomes: list[bool] = []  # of the steps so far: whether each was done
         self._chain: list[_Link] | None = None  # made when it is first needed, as that takes time
 
     @cached_property
-    def _units(self) -> kernel.Units:
-        return kernel.Units(self._task)
+    def _units(self) -> kernel.Vehicles:
+        return kernel.Vehicles(self._task)
 
     def _links(self, actions: Sequence[int], is_new: bool = False) -> list[_Link]:
         units = self._units.of(actions)
-        sides = self._ways(units[0]).sides_of(actions) if units else []
+        sides = self._ways(units[0]).projections_of(actions) if units else []
         return [_Link(*each, is_new) for each in zip(actions, units, sides, strict=True)]
 
     def begin(self, old: Sequence[int]) -> None:
@@ -79,7 +79,7 @@ class Tucker:
 class _Route:
     """One unit's steps from where it is."""
 
-    def __init__(self, ways: kernel.Ways, way: int, sides: Sequence[int]) -> None:
+    def __init__(self, ways: kernel.LabelSets, way: int, sides: Sequence[int]) -> None:
         self._ways, self._sides = ways, sides
         self._at, self._cost_to = [way], [0.0]  # before each step, and at the end
         for side in sides:

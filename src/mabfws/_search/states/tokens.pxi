@@ -11,7 +11,7 @@ cdef class Tokens:
     """Every token that this agent has made or seen.
 
     A context holds one token id for each agent. This agent's own place is zero: its private facts are in the state.
-    Lanes only read this; it changes when states are packed and unpacked, between their turns.
+    Searches only read this; it changes when states are packed and unpacked, between their turns.
     """
 
     cdef Task task
@@ -55,7 +55,7 @@ cdef class Tokens:
             raise MalformedError("a token in another agent's place")
         memcpy(state.data(), <char*>public, len(public))
         self.reveal(own, state.data())
-        self.task.settle(state.data())
+        self.task.normalize(state.data())
         return {fact for fact in facts if has(state.data(), self.task.renumbered.at(fact))}
 
     @property
@@ -83,7 +83,7 @@ cdef class Tokens:
         """The token for a state's private facts."""
         cdef int index = self.issued.intern(state + self.task.public_words), token
         cdef Token made
-        if self.issued.fresh:
+        if self.issued.is_new:
             self.encrypt(index, &made)
             made.owner, made.unmet = self.me, self.task.unmet_private(state)
             token = self.known.intern(<word*>&made)

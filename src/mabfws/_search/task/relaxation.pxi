@@ -4,37 +4,37 @@
 cdef class Relaxation:
     """Each effect of an action is an *operator*, and so is each way to derive a fact.
 
-    Deleting a fact adds its negation. A test is derived from any one of its marks.
+    Deleting a fact adds its negation. A comparison is derived from any one of its markers.
     """
 
     cdef Task task
-    cdef Lists pre, add, undoes  # by operator; `undoes` are the goals that it deletes
-    cdef vector[int] needs  # by operator: the number of its preconditions
+    cdef Lists pre, add, deleted_goals  # by operator
+    cdef vector[int] precondition_count  # by operator: the number of its preconditions
     cdef vector[uint8_t] is_step  # false for the operators that only derive
     cdef vector[int] unconditional  # the operators without preconditions
-    cdef Lists users, undoers  # by fact
+    cdef Lists precondition_of, goal_deleters  # by fact
     cdef vector[word] added  # by any operator
-    cdef vector[int] public_negations, public_tests
+    cdef vector[int] public_negations, public_comparisons
 
     def __init__(self, Task task):
         cdef vector[int] negation
         cdef vector[word] goals = packed(task.goals, task.words)
         cdef int action, effect, i, j, fact
-        self.task, self.pre, self.add, self.undoes = task, Lists(), Lists(), Lists()
+        self.task, self.pre, self.add, self.deleted_goals = task, Lists(), Lists(), Lists()
         negation.assign(task.facts, NONE)
         for i in range(task.inputs.count()):
             fact = task.own_words * 64 + i
-            if task.gate[i] == NOT_GATE:
+            if task.axiom_kind[i] == NOT_AXIOM:
                 negation[task.inputs.at(i)[0]] = fact
                 if task.inputs.at(i)[0] < task.public_facts:
                     self.public_negations.push_back(fact)
-            elif task.gate[i] == AND_GATE:
+            elif task.axiom_kind[i] == AND_AXIOM:
                 self.pre.extend(task.inputs, i)
                 self.add.append(fact)
                 self.close(False)
             else:
-                if task.gate[i] == TEST_GATE and task.figures.arithmetic.is_public_test(task.figures.test_of[i]):
-                    self.public_tests.push_back(fact)
+                if task.axiom_kind[i] == COMPARISON_AXIOM and task.numeric.arithmetic.is_public_comparison(task.numeric.comparison_of[i]):
+                    self.public_comparisons.push_back(fact)
                 for j in range(task.inputs.size(i)):
                     self.pre.append(task.inputs.at(i)[j])
                     self.add.append(fact)
@@ -48,10 +48,10 @@ cdef class Relaxation:
                     fact = task.delete.at(effect)[i]
                     self.add.append(negation[fact])
                     if has(goals.data(), fact) and not task.add.holds(effect, fact):
-                        self.undoes.append(fact)
+                        self.deleted_goals.append(fact)
                 self.close(True)
-        self.users = self.pre.inverted(task.facts)
-        self.undoers = self.undoes.inverted(task.facts)
+        self.precondition_of = self.pre.inverted(task.facts)
+        self.goal_deleters = self.deleted_goals.inverted(task.facts)
         self.added.resize(task.words)
         for fact in self.add.items:
             put(self.added.data(), fact)
@@ -59,9 +59,9 @@ cdef class Relaxation:
     cdef int close(self, bint is_step) except -1:
         self.pre.close()
         self.add.close()
-        self.undoes.close()
-        self.needs.push_back(self.pre.size(self.pre.count() - 1))
+        self.deleted_goals.close()
+        self.precondition_count.push_back(self.pre.size(self.pre.count() - 1))
         self.is_step.push_back(is_step)
-        if not self.needs.back():
+        if not self.precondition_count.back():
             self.unconditional.push_back(self.pre.count() - 1)
         return 0

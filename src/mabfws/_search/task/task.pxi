@@ -2,131 +2,131 @@
 
 cdef enum:
     NEVER = -2
-    NOT_GATE = 0
-    AND_GATE = 1
-    TEST_GATE = 3
+    NOT_AXIOM = 0
+    AND_AXIOM = 1
+    COMPARISON_AXIOM = 3
 
 
 @cython.final
 cdef class Task:
-    """One agent's actions. It does not change once built, so lanes on several threads share it.
+    """One agent's actions. It does not change once built, so searches on several threads share it.
 
     An action has one or more *effects*: the first always happens, the others where their condition holds.
     """
 
     cdef int public_facts, public_words, own_words, words, facts  # own_words: the public and private sections
     cdef int actions, schemas
-    cdef vector[int] source  # by action: its number in the ground task
+    cdef vector[int] ground_id  # by action: its number in the ground task
     cdef vector[int] renumbered  # by a fact's number in the ground task: its number here
     cdef vector[int] schema  # by action: the same for the instances of one
     cdef Lists pre  # by action
     cdef vector[int] first_effect  # by action, and one more
     cdef vector[uint8_t] is_public
-    cdef vector[uint8_t] is_chore  # private, though other instances change public facts: loading in one's own yard
+    cdef vector[uint8_t] is_private_subgoal  # private, though other instances change public facts
     cdef Lists condition, add, delete  # by effect
-    cdef vector[int] price  # by effect: an index of `prices`
-    cdef vector[cost_t] prices
-    cdef cost_t usual_price  # of an action
+    cdef vector[int] cost_index  # by effect: an index of `costs`
+    cdef vector[cost_t] costs
+    cdef cost_t mean_cost  # of an action
     cdef Lists inputs  # by derived fact
-    cdef vector[int] gate
+    cdef vector[int] axiom_kind
     cdef Lists watchers  # by fact: the actions that are tried where it holds; the last list is tried everywhere
-    cdef vector[word] init, kept  # `kept`: the facts that can matter
+    cdef vector[word] init, relevant  # `relevant`: the facts that can matter
     cdef vector[int] goals  # the public ones, then the private
     cdef int public_goals
     cdef object successors  # of a black box
-    cdef bint is_opaque
-    cdef vector[word] opaque_adds
-    cdef Figures figures  # None in a task without numbers or durations
+    cdef bint is_black_box
+    cdef vector[word] black_box_adds
+    cdef NumericActions numeric  # None in a task without numbers or durations
     cdef bint has_values
-    cdef vector[word] marks, plain  # the fluents' marks; and all bits but those of their values
-    cdef vector[int] mark_of  # by fluent: the mark for its rising, and then that for its falling
+    cdef vector[word] markers, fact_mask  # the facts that say that a fluent rises or falls; all bits but those of values
+    cdef vector[int] marker_of  # by fluent: the marker for its rising, and then that for its falling
 
     def __init__(self, ground, bint prune=False):
         """With `prune`, private facts and actions that cannot help any public fact or goal are left out."""
-        cdef Loaded loaded = Loaded(ground)
+        cdef LoadedTask loaded = LoadedTask(ground)
         self.public_facts, self.public_goals, self.facts = loaded.public_facts, len(ground.public_goals), loaded.facts
         self.public_words, self.own_words, self.words = loaded.first_private // 64, loaded.first_derived // 64, self.facts // 64
-        self.successors, self.is_opaque = ground.successors, ground.successors is not None
-        self.opaque_adds = packed(ground.opaque_adds, self.words)
-        self.prices = list(loaded.prices)
-        if prune and not self.is_opaque:
+        self.successors, self.is_black_box = ground.successors, ground.successors is not None
+        self.black_box_adds = packed(ground.opaque_adds, self.words)
+        self.costs = list(loaded.costs)
+        if prune and not self.is_black_box:
             loaded.keep_relevant()
         self.schemas = len(ground.blocks)
-        self.adopt(loaded, Canon(loaded, self.is_opaque))
-        self.usual_price = self.mean_price()
+        self.take_over(loaded, CanonicalOrder(loaded, self.is_black_box))
+        self.mean_cost = self.compute_mean_cost()
         self.classify()
-        self.settle(self.init.data())
+        self.normalize(self.init.data())
         self.choose_watchers()
 
-    cdef int adopt(self, Loaded loaded, Canon canon) except -1:
+    cdef int take_over(self, LoadedTask loaded, CanonicalOrder order) except -1:
         """Take the loaded facts and useful actions, in the canonical order."""
-        cdef const int* number = canon.number.data()
+        cdef const int* number = order.number.data()
         cdef vector[int] effects
         cdef int action, effect, fact
         self.pre, self.condition, self.add, self.delete, self.inputs = Lists(), Lists(), Lists(), Lists(), Lists()
-        if loaded.figures is not None:
-            self.figures = Figures(loaded.figures.arithmetic, self.condition, loaded.figures.prices_time)
-        self.source, self.actions, self.renumbered = canon.actions, canon.actions.size(), canon.number
-        for action in self.source:
+        if loaded.numeric is not None:
+            self.numeric = NumericActions(loaded.numeric.arithmetic, self.condition, loaded.numeric.cost_is_duration)
+        self.ground_id, self.actions, self.renumbered = order.actions, order.actions.size(), order.number
+        for action in self.ground_id:
             self.schema.push_back(loaded.schema[action])
             self.pre.add_renumbered(loaded.pre, action, number)
             self.first_effect.push_back(self.add.count())
-            canon.list_effects(action, effects)
+            order.list_effects(action, effects)
             for effect in effects:
                 self.condition.add_renumbered(loaded.condition, effect, number)
                 self.add.add_renumbered(loaded.add, effect, number)
                 self.delete.add_renumbered(loaded.delete, effect, number)
-                self.price.push_back(loaded.price[effect])
-            if self.figures is not None:
-                self.figures.copy(loaded.figures, action, effects)
+                self.cost_index.push_back(loaded.cost_index[effect])
+            if self.numeric is not None:
+                self.numeric.copy(loaded.numeric, action, effects)
         self.first_effect.push_back(self.add.count())
-        for fact in canon.derived:
-            self.gate.push_back(loaded.gate[fact - loaded.first_derived])
+        for fact in order.derived:
+            self.axiom_kind.push_back(loaded.axiom_kind[fact - loaded.first_derived])
             self.inputs.add_renumbered(loaded.inputs, fact - loaded.first_derived, number)
-            if self.figures is not None:
-                self.figures.add_derived(loaded.figures.test_of[fact - loaded.first_derived])
+            if self.numeric is not None:
+                self.numeric.add_derived(loaded.numeric.comparison_of[fact - loaded.first_derived])
         self.init.resize(self.words)
-        self.kept.resize(self.words)
+        self.relevant.resize(self.words)
         for fact in range(self.facts):
             if has(loaded.init.data(), fact):
                 put(self.init.data(), number[fact])
-            if has(loaded.kept.data(), fact):
-                put(self.kept.data(), number[fact])
+            if has(loaded.relevant.data(), fact):
+                put(self.relevant.data(), number[fact])
         for fact in loaded.goals:
             self.goals.push_back(number[fact])
         sort(self.goals.begin(), self.goals.begin() + self.public_goals)
         sort(self.goals.begin() + self.public_goals, self.goals.end())
-        return self.note_values(number)
+        return self.index_values(number)
 
-    cdef int note_values(self, const int* number) except -1:
+    cdef int index_values(self, const int* number) except -1:
         cdef int fluent, i
-        self.plain.assign(self.words, ~(<word>0))
-        self.marks.resize(self.words)
-        for fluent in range(<int>self.figures.arithmetic.fluents.size() if self.figures is not None else 0):
+        self.fact_mask.assign(self.words, ~(<word>0))
+        self.markers.resize(self.words)
+        for fluent in range(<int>self.numeric.arithmetic.fluents.size() if self.numeric is not None else 0):
             self.has_values = True
             for i in range(2):
-                self.mark_of.push_back(number[self.figures.arithmetic.mark_of(fluent) + i])
-                put(self.marks.data(), self.mark_of.back())
-            for i in range(self.figures.arithmetic.fluents[fluent].place, self.figures.arithmetic.fluents[fluent].place + RATIO_WORDS):
-                self.plain[i], self.kept[i] = 0, ~(<word>0)
+                self.marker_of.push_back(number[self.numeric.arithmetic.marker_of(fluent) + i])
+                put(self.markers.data(), self.marker_of.back())
+            for i in range(self.numeric.arithmetic.fluents[fluent].place, self.numeric.arithmetic.fluents[fluent].place + RATIO_WORDS):
+                self.fact_mask[i], self.relevant[i] = 0, ~(<word>0)
         return 0
 
     cdef list novelty_mask(self, int first_word, int end):
-        return list(self.plain)[first_word:end] if self.has_values else []
+        return list(self.fact_mask)[first_word:end] if self.has_values else []
 
     cdef inline int public_fluents(self) noexcept nogil:
-        return self.figures.arithmetic.public_fluents if self.has_values else 0
+        return self.numeric.arithmetic.public_fluents if self.has_values else 0
 
     @property
     def has_overflowed(self):
         """Whether a step was left out only because a number grew too long."""
-        return self.figures is not None and self.figures.arithmetic.has_overflowed
+        return self.numeric is not None and self.numeric.arithmetic.has_overflowed
 
-    cdef cost_t mean_price(self) noexcept:
+    cdef cost_t compute_mean_cost(self) noexcept:
         cdef cost_t total = 0
         cdef int action
         for action in range(self.actions):
-            total += self.prices[self.price[self.first_effect[action]]] // self.actions
+            total += self.costs[self.cost_index[self.first_effect[action]]] // self.actions
         return total or 1
 
     cdef int classify(self) except -1:
@@ -147,7 +147,7 @@ cdef class Task:
                 changes_public[self.schema[action]] |= changes
             self.is_public.push_back(found)
         for action in range(self.actions):
-            self.is_chore.push_back(changes_public[self.schema[action]] > self.is_public[action])
+            self.is_private_subgoal.push_back(changes_public[self.schema[action]] > self.is_public[action])
         return 0
 
     cdef int choose_watchers(self) except -1:
@@ -167,23 +167,23 @@ cdef class Task:
         self.watchers = watched.inverted(self.facts + 1)
         return 0
 
-    cdef inline void settle(self, word* state) noexcept nogil:
+    cdef inline void normalize(self, word* state) noexcept nogil:
         """Clear the facts that cannot matter, and work out the derived ones."""
         cdef int i
         cdef bint value
         for i in range(self.public_words, self.own_words):
-            state[i] &= self.kept[i]
+            state[i] &= self.relevant[i]
         for i in range(self.own_words if self.has_values else 0):
-            state[i] &= ~self.marks[i]
+            state[i] &= ~self.markers[i]
         for i in range(self.own_words, self.words):
             state[i] = 0
-        for i in range(<int>self.gate.size()):
-            if self.gate[i] == AND_GATE:
+        for i in range(<int>self.axiom_kind.size()):
+            if self.axiom_kind[i] == AND_AXIOM:
                 value = self.inputs.all_in(i, state)
-            elif self.gate[i] == TEST_GATE:
-                value = self.figures.arithmetic.passes(self.figures.test_of[i], state)
+            elif self.axiom_kind[i] == COMPARISON_AXIOM:
+                value = self.numeric.arithmetic.holds(self.numeric.comparison_of[i], state)
             else:
-                value = touches(self.inputs, i, state) != (self.gate[i] == NOT_GATE)
+                value = touches(self.inputs, i, state) != (self.axiom_kind[i] == NOT_AXIOM)
             if value:
                 put(state, self.own_words * 64 + i)
 
@@ -199,18 +199,18 @@ cdef class Task:
             for j in range(self.watchers.size(scratch[i])):
                 if self.pre.all_in(watchers[j], state):
                     found.push_back(watchers[j])
-        if self.figures is not None:
+        if self.numeric is not None:
             tried += 10 * found.size()
             count = 0
-            for i in range(0 if self.figures.is_in_doubt(state) else <int>found.size()):
+            for i in range(0 if self.numeric.has_overflowed_axiom(state) else <int>found.size()):
                 found[count] = found[i]
-                count += self.figures.allows(found[i], state, False)
+                count += self.numeric.allows(found[i], state, False)
             found.resize(count)
         return tried
 
     cdef inline int allows(self, int action, const word* state, bint in_private) except -1 nogil:
         """Of an action whose facts hold."""
-        return self.figures is None or (not self.figures.is_in_doubt(state) and self.figures.allows(action, state, in_private))
+        return self.numeric is None or (not self.numeric.has_overflowed_axiom(state) and self.numeric.allows(action, state, in_private))
 
     cdef inline cost_t apply(self, int action, const word* state, word* successor) noexcept nogil:
         """Write the successor, with the same context, and return the step's cost."""
@@ -223,18 +223,18 @@ cdef class Task:
                     drop(successor, self.delete.at(effect)[i])
         for effect in range(self.first_effect[action], self.first_effect[action + 1]):
             if self.condition.all_in(effect, state):
-                cost += self.prices[self.price[effect]]
+                cost += self.costs[self.cost_index[effect]]
                 for i in range(self.add.size(effect)):
                     put(successor, self.add.at(effect)[i])
-        if self.figures is not None:
-            cost = self.figures.apply(action, state, successor)
-        self.settle(successor)
+        if self.numeric is not None:
+            cost = self.numeric.apply(action, state, successor)
+        self.normalize(successor)
         return cost
 
-    cdef tuple bill(self, int action, const word* state, cost_t cost):
-        """A step's cost and span, given what a search took for its cost."""
-        cdef Bill bill = Bill(cost, 0) if self.figures is None or self.is_opaque else self.figures.bill(action, state)
-        return bill.cost, bill.span
+    cdef tuple cost_and_duration(self, int action, const word* state, cost_t cost):
+        """A step's cost and duration, given what a search took for its cost."""
+        cdef CostAndDuration totals = CostAndDuration(cost, 0) if self.numeric is None or self.is_black_box else self.numeric.cost_and_duration(action, state)
+        return totals.cost, totals.duration
 
     cdef inline int unmet(self, const word* state, int first_goal) noexcept nogil:
         cdef int i, count = 0

@@ -1,0 +1,196 @@
+# The states of one search in one agent, and how each was reached.
+
+cdef enum:
+    INFINITE = 0xFFFF  # a hint has 16 bits, and so has a heuristic in a key
+    TOKEN_CHANGES = 3  # the facts that are taken to differ where two tokens do
+
+
+cdef struct Node:
+    cost_t g  # where peers send no costs, a received state's is a guess
+    int32_t parent  # for a received state, its number among those that the search got from that sender
+    int32_t action  # NONE for the initial state; for a received one, -2 - sender
+    uint32_t false_goals  # with the counts beside the others' tokens
+    uint16_t hint  # a number that successors inherit, and that can travel with the state
+
+
+@cython.final
+cdef class StateRegistry:
+    """A state's id is its index in `states`, whose extra words are its `Node`. The initial state has id 0.
+
+    The arena moves, so a pointer to a state or a node does not outlive the next `insert`.
+    """
+
+    cdef Task task
+    cdef Tokens tokens
+    cdef Table states
+    cdef ordered_map[int, int] first_states  # by count of false goals: the first state with so many
+    cdef bint reopens
+    cdef cost_t bound
+    cdef int64_t work
+
+    def __init__(self, Tokens tokens, bint reopens=False):
+        """If it `reopens`, a state that is reached again more cheaply counts as new."""
+        cdef vector[word] init = tokens.task.init
+        self.task, self.tokens, self.reopens, self.bound = tokens.task, tokens, reopens, MAX_COST
+        self.states = Table(self.task.words + 1, sizeof(Node) // 8)
+        init.push_back(0)
+        self.insert(init.data(), 0, NONE, NONE, INFINITE)
+
+    cdef inline const word* state(self, int index) noexcept nogil:
+        return self.states.at(index)
+
+    cdef inline const Node* node(self, int index) noexcept nogil:
+        return <Node*>self.states.extra(index)
+
+    cdef inline int false_goals(self, const word* state) noexcept nogil:
+        return self.task.unmet(state, 0) + self.tokens.unmet(state[self.task.words])
+
+    cdef inline bint is_within_bound(self, int index) noexcept nogil:
+        return self.node(index).g < self.bound
+
+    cdef inline int insert(self, const word* state, cost_t g, int parent, int action, int hint) except -2 nogil:
+        """Store a state and return its id, or NONE if it is a duplicate or costs too much."""
+        cdef int index
+        cdef Node* node
+        self.work += 100 + 4 * self.task.words + 4 * self.task.axiom_kind.size()
+        if g >= self.bound:
+            return NONE
+        index = self.states.intern(state)
+        node = <Node*>self.states.extra(index)
+        if not (self.states.is_new or (self.reopens and g < node.g)):
+            return NONE
+        node.g, node.parent, node.action, node.hint = g, parent, action, hint
+        node.false_goals = self.false_goals(state)
+        if (action < 0 or node.false_goals != self.node(parent).false_goals) and not self.first_states.count(node.false_goals):
+            self.first_states[node.false_goals] = index
+        return index
+
+    cdef cost_t guess_cost(self, const word* state) noexcept nogil:
+        """For a state that came without a cost: it is dearer the more it differs from the first with as many goals left.
+
+        So of states that are equally near the goal, those with the fewest idle steps behind them tend to go first.
+        """
+        cdef int left = self.false_goals(state), i, changes = 0
+        cdef const uint32_t* members = self.tokens.members(state[self.task.words])
+        cdef const word* first
+        cdef cost_t g
+        if not self.first_states.count(left):
+            return 0
+        first, g = self.state(self.first_states[left]), self.node(self.first_states[left]).g
+        for i in range(self.task.own_words):
+            changes += count_bits((state[i] ^ first[i]) & self.task.fact_mask[i])
+        for i in range(self.tokens.agents):
+            changes += TOKEN_CHANGES * (members[i] != self.tokens.members(first[self.task.words])[i])
+        return g + self.task.mean_cost * changes
+
+    cdef inline int insert_step(self, int parent, int action, cost_t cost, const word* state) except -2 nogil:
+        cdef cost_t g = self.node(parent).g
+        add_cost(&g, cost)
+        return self.insert(state, g, parent, action, self.node(parent).hint)
+
+    cdef int successor_id(self, int parent, int action, cost_t cost, const word* state) except -2 nogil:
+        """The id of the state after a step, new or not; NONE only if it, or the parent, costs too much."""
+        if parent == NONE:
+            return NONE
+        cdef int index = self.insert_step(parent, action, cost, state)
+        return self.find(state) if index == NONE else index
+
+    cdef inline int find(self, const word* state) noexcept nogil:
+        return self.states.find(state)
+
+    cdef inline void set_hint(self, int index, int hint) noexcept nogil:
+        (<Node*>self.states.extra(index)).hint = hint
+
+    cdef inline bint lowers_goals(self, int index) noexcept nogil:
+        """Of a state that an own step made."""
+        return self.node(index).false_goals < self.node(self.node(index).parent).false_goals
+
+    cdef Entry public_rank(self, int index, bint with_cost) noexcept nogil:
+        """A key that orders states by nothing but what a peer is told of them."""
+        cdef const word* state = self.state(index)
+        cdef word facts = 0
+        cdef int i
+        for i in range(self.task.public_words):
+            facts = mix(facts + state[i])
+        return Entry(
+            <word>self.node(index).false_goals << 32 | (cost_rank(self.node(index).g) if with_cost else 0),
+            state[self.task.words] << 32 | facts >> 32,
+        )
+
+    cdef int checked_id(self, int index) except -1:
+        if not 0 <= <size_t>index < self.states.size:
+            raise IndexError(index)
+        return index
+
+    def tighten(self, cost_t bound):
+        """From now on, keep only states that are cheaper than this."""
+        self.bound = bound
+
+    def is_below_bound(self, int index):
+        return self.is_within_bound(self.checked_id(index))
+
+    def cost(self, int index):
+        return self.node(self.checked_id(index)).g
+
+    def facts(self, int index):
+        """A state's public words, and its private ones."""
+        cdef const char* state = <const char*>self.state(self.checked_id(index))
+        return state[:8 * self.task.public_words], state[8 * self.task.public_words:8 * self.task.own_words]
+
+    def tokens_in(self, int index):
+        cdef const word* state = self.state(self.checked_id(index))
+        cdef int agent, token
+        found = []
+        for agent in range(self.tokens.agents):
+            token = self.tokens.of(agent, state)
+            found.append((<char*>self.tokens.known.at(token))[:sizeof(Token)])
+        return found
+
+    @property
+    def nearest(self):
+        """The first of the states that have the fewest goals left."""
+        return dereference(self.first_states.begin()).second
+
+    def goals_left(self, int index):
+        return self.node(self.checked_id(index)).false_goals
+
+    def own_goals_met(self, int index):
+        """For each goal that this agent can judge, whether it holds."""
+        return [has(self.state(self.checked_id(index)), goal) for goal in self.task.goals]
+
+    def expand(self, int index):
+        """Store a state's successors, and return the ids of those that are new."""
+        cdef SuccessorGenerator successors = SuccessorGenerator(self.task)
+        successors.begin(self.state(self.checked_id(index)))
+        made = []
+        while successors.has_more():
+            successors.advance()
+            made.append(self.insert_step(index, successors.action, successors.cost, successors.state.data()))
+        return [child for child in made if child != NONE]
+
+    def trace(self, int index):
+        """Own steps back from a state, and then the sender and number of the received state at which they start.
+
+        A step is its action's number in the ground task, the id of the state before it, what the search took for
+        its cost, and its real cost and duration.
+        """
+        cdef const Node* node = self.node(self.checked_id(index))
+        cdef SuccessorGenerator successors = SuccessorGenerator(self.task)
+        steps = []
+        while node.action >= 0:
+            successors.begin(self.state(node.parent))
+            while successors.has_more():
+                successors.advance()
+                if successors.action == node.action:
+                    break
+            cost_and_duration = self.task.cost_and_duration(node.action, self.state(node.parent), successors.cost)
+            steps.append((node.action if self.task.is_black_box else self.task.ground_id[node.action], node.parent, successors.cost, cost_and_duration))
+            node = self.node(node.parent)
+        return steps, None if node.action == NONE else (-2 - node.action, node.parent)
+
+    def __len__(self):
+        return self.states.size
+
+    @property
+    def memory(self):
+        return self.states.memory()
