@@ -13,7 +13,8 @@ cdef extern from *:
     """
     ctypedef long long int128
     const int128 MAX_MAGNITUDE
-    bint checked_multiply(int128 left, int128 right, int128* product) noexcept nogil  # leaving room to add two such products
+    # leaving room to add two such products
+    bint checked_multiply(int128 left, int128 right, int128* product) noexcept nogil
 
 cdef enum:
     RATIO_WORDS = 4
@@ -24,7 +25,8 @@ cdef enum:
     ANY_OUTCOME = 15
 
 
-cdef struct Ratio:  # in lowest terms; a denominator of 0 makes it undefined, and then a numerator of 1 says that it overflowed
+# in lowest terms; a denominator of 0 makes it undefined, and then a numerator of 1 says that it overflowed
+cdef struct Ratio:
     int128 num, den
 
 

@@ -1,6 +1,9 @@
 @cython.final
 cdef class Episode(Heuristic):
-    """SIW's episode: the lowest `G⊥` on the path. It is the hint. A lower one makes the states of all before it obsolete."""
+    """SIW's episode: the lowest `G⊥` on the path.
+
+    It is the hint. A lower one makes the states of all before it obsolete.
+    """
 
     cdef int latest
 

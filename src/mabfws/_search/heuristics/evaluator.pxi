@@ -66,7 +66,8 @@ cdef class Evaluator:
     cdef Heuristic progress, novelty  # `novelty` may be None
 
     def __init__(self, Relaxation relaxed, StateRegistry registry, strategy, weights):
-        self.registry, self.graph, self.strategy, self.weights, self.heuristics = registry, RelaxedPlanningGraph(relaxed), strategy, weights, {}
+        self.registry, self.graph, self.strategy = registry, RelaxedPlanningGraph(relaxed), strategy
+        self.weights, self.heuristics = weights, {}
         if strategy.width:  # first, as it drops states
             self.need("cost_novelty")
         self.keys = self.need_all(strategy.keys)

@@ -1,6 +1,6 @@
 @cython.final
 cdef class PartialPlanLength(Heuristic):
-    """`hFFp`: the relaxed plan's length for the reachable goals, plus `Gu` times the most levels of any graph so far."""
+    """`hFFp`: the relaxed plan's length for the reachable goals, plus `Gu` times the most levels of any graph yet."""
 
     cdef RelaxedPlanningGraph graph
     cdef Heuristic unreachable

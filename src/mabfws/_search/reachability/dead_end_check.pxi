@@ -15,7 +15,9 @@ cdef class DeadEndCheck:
     cdef readonly int64_t dead_ends
     cdef int64_t work
 
-    def __init__(self, Relaxation relaxed, StateRegistry registry, size_t batch, *, bint preserves_goals=False, bint plans=False):
+    def __init__(
+        self, Relaxation relaxed, StateRegistry registry, size_t batch, *, bint preserves_goals=False, bint plans=False
+    ):
         """If it `preserves_goals`, no later step may undo the goals that the step to a state achieved."""
         self.relaxed, self.registry, self.preserves_goals, self.plans = relaxed, registry, preserves_goals, plans
         self.batch = min(batch, <size_t>MAX_STATES_IN_CHECK)

@@ -26,7 +26,8 @@ cdef class JointReachability:
 
     cdef int prepare(self, Relaxation relaxed, Tokens tokens, int count, bint plans) except -1:
         cdef int fact
-        self.relaxed, self.task, self.tokens, self.count, self.width = relaxed, relaxed.task, tokens, count, words_for(count)
+        self.relaxed, self.task, self.tokens, self.count = relaxed, relaxed.task, tokens, count
+        self.width = words_for(count)
         self.columns.resize(self.task.facts * self.width)
         self.scratch = self.all_states = first_facts(count, self.width)
         self.plan = JointRelaxedPlan(relaxed, tokens.agents, count) if plans else None
@@ -96,7 +97,10 @@ cdef class JointReachability:
         return fact
 
     def learn(self, bytes updates, int sender=NONE, bint pass_on=False):
-        """Take in the initial facts or a peer's updates. With `pass_on`, what that adds is in the next `take_updates`."""
+        """Take in the initial facts or a peer's updates.
+
+        With `pass_on`, what that adds is in the next `take_updates`.
+        """
         cdef size_t i
         for i in range(self.count_updates(updates)):
             self.reach(self.read_update(updates, i), self.scratch.data(), pass_on, NONE if sender == NONE else -2 - sender)

@@ -34,7 +34,9 @@ cdef class JointRelaxedPlan:
         self.wanted.resize(agents)
         self.steps.resize(count)
 
-    cdef inline int add_support(self, int fact, int supporter, const word* states, const word* reached_before) except -1 nogil:
+    cdef inline int add_support(
+        self, int fact, int supporter, const word* states, const word* reached_before
+    ) except -1 nogil:
         cdef int i
         self.supports.push_back(Support(supporter, self.latest[fact]))
         self.latest[fact] = self.supports.size() - 1

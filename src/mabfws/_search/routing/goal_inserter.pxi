@@ -20,10 +20,10 @@ cdef struct Insertion:
 cdef class GoalInserter:
     """One agent's side. All agents have the same partial plan and list of insertions, and each adds only its own.
 
-    A *node* is an insertion, with those before it, and a position at or after its own. From there the agent may pass the
-    plan's next step, or insert one that leaves the rest runnable and the earlier goals true. After another's insertion
-    it tries only the steps that have become possible. A node must be novel at its position, by how it differs from the
-    plan there. The fewer of those differences other goals need, the better.
+    A *node* is an insertion, with those before it, and a position at or after its own. From there the agent may pass
+    the plan's next step, or insert one that leaves the rest runnable and the earlier goals true. After another's
+    insertion it tries only the steps that have become possible. A node must be novel at its position, by how it differs
+    from the plan there. The fewer of those differences other goals need, the better.
     """
 
     cdef Task task
@@ -47,7 +47,8 @@ cdef class GoalInserter:
     cdef int64_t own_work, work_limit
 
     def __init__(self, LabelSets label_sets, GoalRelevance relevance, int me, int agents):
-        self.task, self.label_sets, self.projections, self.relevance = label_sets.task, label_sets, label_sets.projected.projections, relevance
+        self.task, self.label_sets = label_sets.task, label_sets
+        self.projections, self.relevance = label_sets.projected.projections, relevance
         self.me, self.agents, self.seen = me, agents, Table(1)
 
     @property
@@ -189,7 +190,11 @@ cdef class GoalInserter:
         for i in range(self.agents):
             if self.private_changes[i]:
                 shared += 1
-                self.features.push_back(2 * self.task.facts + (MAX_PRIVATE_CHANGES + 1) * i + min(self.private_changes[i], <int>MAX_PRIVATE_CHANGES))
+                self.features.push_back(
+                    2 * self.task.facts
+                    + (MAX_PRIVATE_CHANGES + 1) * i
+                    + min(self.private_changes[i], <int>MAX_PRIVATE_CHANGES)
+                )
         self.own_work += 60 + 2 * self.task.public_words + 10 * self.features.size()
         return shared + UNSPECIFIC_PENALTY * self.specific.empty()
 
@@ -255,7 +260,8 @@ cdef class GoalInserter:
                 continue
             if only_enabled and self.projections.allows(projection, self.public.data() + position * self.task.public_words):
                 continue
-            self.state, self.label_set, step = origin, label_set, Insertion(insertion, position, projection, self.me, False)
+            self.state, self.label_set = origin, label_set
+            step = Insertion(insertion, position, projection, self.me, False)
             if not self.run(step):
                 continue
             self.generated += 1

@@ -2,11 +2,11 @@
 
 @cython.final
 cdef class GoalRelevance:
-    """A fact matters to a goal if some action needs it on a causal chain to that goal. Agents trace the chains together.
+    """A fact matters to a goal if some action needs it on a causal chain to that goal. Agents trace those together.
 
-    Goals are numbered: the public ones, the negated public ones, then one for each agent's private goals. A *literal* is
-    a fact of this agent's task or, after all of those, a public fact's being false. On the wire it is a 32-bit number,
-    twice the public fact and one more if false, followed by a row with a bit for each goal.
+    Goals are numbered: the public ones, the negated public ones, then one for each agent's private goals. A *literal*
+    is a fact of this agent's task or, after all of those, a public fact's being false. On the wire it is a 32-bit
+    number, twice the public fact and one more if false, followed by a row with a bit for each goal.
     """
 
     cdef Task task

@@ -32,7 +32,8 @@ cdef class LabelSets:
     cdef Task task
     cdef ProjectedActions projected
     cdef ShortestPaths paths
-    cdef Lists other_pre, location_pre, derived_pre  # an action's private preconditions; the last list of each has the private goals
+    # an action's private preconditions; the last list of each has the private goals
+    cdef Lists other_pre, location_pre, derived_pre
     cdef Table states  # of private words; the extra word is the location
     cdef Table sets  # by a hash; the extra words are the range of its `labels`
     cdef Table legs
@@ -171,7 +172,10 @@ cdef class LabelSets:
             if not self.location_pre.all_in(action, self.paths.locations.at(node.location)):
                 continue
             for i in range(self.task.public_words, self.task.own_words):
-                self.state[i] = self.origin[i] & ~self.paths.location_mask[i] | self.paths.locations.at(node.location)[i - self.task.public_words]
+                self.state[i] = (
+                    self.origin[i] & ~self.paths.location_mask[i]
+                    | self.paths.locations.at(node.location)[i - self.task.public_words]
+                )
             self.task.normalize(self.state.data())
             self.own_work += 100 + self.task.words + 8 * self.task.axiom_kind.size()
             if not self.derived_pre.all_in(action, self.state.data()):
@@ -213,7 +217,13 @@ cdef class LabelSets:
     def projections_of(self, actions):
         """For actions of the ground task; -1 for one that has none."""
         found = dict.fromkeys(actions, <int>NONE)
-        found.update({self.task.ground_id[action]: self.projected.projection_of[action] for action in range(self.task.actions) if self.task.ground_id[action] in found})
+        found.update(
+            {
+                self.task.ground_id[action]: self.projected.projection_of[action]
+                for action in range(self.task.actions)
+                if self.task.ground_id[action] in found
+            }
+        )
         return [found[action] for action in actions]
 
     def leg(self, int label_set, int projection):

@@ -7,7 +7,7 @@ cdef enum:
 
 @cython.final
 cdef class LocalSearch:
-    """A change is kept unless it worsens the score by more than a random *threshold*, whose mean is the `temperature`."""
+    """A change is kept unless it worsens the score by over a random *threshold*, whose mean is the `temperature`."""
 
     cdef Solution solution
     cdef LabelSets label_sets
@@ -20,7 +20,8 @@ cdef class LocalSearch:
     def __init__(self, Solution solution, LabelSets label_sets, int vehicle, word seed):
         cdef vector[word] can_serve = vector[word](words_for(solution.requests.count()))
         cdef int request, visit
-        self.solution, self.label_sets, self.vehicle, self.route = solution, label_sets, vehicle, Route(solution, label_sets, vehicle, seed)
+        self.solution, self.label_sets, self.vehicle = solution, label_sets, vehicle
+        self.route = Route(solution, label_sets, vehicle, seed)
         for request in range(solution.requests.count()):
             put(can_serve.data(), request)
         for visit in range(solution.visits):
@@ -83,7 +84,10 @@ cdef class LocalSearch:
         for attempt in range(3 * <int>self.solution.routes[holder].size()):
             requests.clear()
             self.add_neighbours(holder, 1 + self.route.random_below(3), requests)
-            found[tuple(sorted([request for request in requests if can_serve[request // 8] & self.can_serve[request // 8] & 1 << request % 8]))] = None
+            both = [
+                request for request in requests if can_serve[request // 8] & self.can_serve[request // 8] & 1 << request % 8
+            ]
+            found[tuple(sorted(both))] = None
             if len(found) == MAX_CHOICES:
                 break
         return list(found)
@@ -132,7 +136,7 @@ cdef class LocalSearch:
         return 0
 
     def answer(self, int asker, offers, double threshold):
-        """Make this vehicle's half of the best offer, unless even that is worse by over `threshold`; return its number."""
+        """Make this vehicle's half of the best offer, unless that is worse by over `threshold`. Return its number."""
         cdef vector[double] finish = self.solution.finish, changed
         cdef double cost = self.solution.cost, least = self.solution.score() + threshold, before, more, score
         for gives, takes, _ in offers:

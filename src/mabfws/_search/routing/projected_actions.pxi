@@ -17,7 +17,8 @@ cdef class ProjectedActions:
     def __init__(self, Task task):
         cdef Lists projection_lists = Lists()
         cdef int axiom, action
-        self.task, self.projections, self.public = task, PublicProjections(task), first_facts(task.public_facts, task.words)
+        self.task, self.projections = task, PublicProjections(task)
+        self.public = first_facts(task.public_facts, task.words)
         for axiom in range(task.inputs.count()):
             if touches(task.inputs, axiom, self.public.data()):
                 put(self.public.data(), 64 * task.own_words + axiom)
@@ -54,7 +55,10 @@ cdef class ProjectedActions:
                 continue
             if self.negated(fact) != NONE:
                 projection.push_back(self.negated(fact))
-            elif task.axiom_kind[fact - 64 * task.own_words] != COMPARISON_AXIOM or not self.add_comparison(task.numeric.comparison_of[fact - 64 * task.own_words], terms):
+            elif (
+                task.axiom_kind[fact - 64 * task.own_words] != COMPARISON_AXIOM
+                or not self.add_comparison(task.numeric.comparison_of[fact - 64 * task.own_words], terms)
+            ):
                 return NONE
         sort(projection.begin() + self.projections.lists + projection[0], projection.end())
         projection[1] = projection.size() - self.projections.lists - projection[0]

@@ -27,7 +27,8 @@ cdef class PublicProjections:
     cdef Table numbers
 
     def __init__(self, Task task):
-        self.task, self.facts, self.lists, self.numbers = task, task.public_facts, 4 + (task.public_fluents() > 0), Table(2)
+        self.task, self.facts, self.lists = task, task.public_facts, 4 + (task.public_fluents() > 0)
+        self.numbers = Table(2)
         self.needs, self.needs_false, self.adds, self.deletes = Lists(), Lists(), Lists(), Lists()
         self.terms, self.compared, self.changed = Lists(), Lists(), Lists()
 

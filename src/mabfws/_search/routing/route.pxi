@@ -65,7 +65,8 @@ cdef class Route:
     cdef int64_t until
 
     def __init__(self, Solution solution, LabelSets label_sets, int vehicle, word seed):
-        self.solution, self.label_sets, self.vehicle, self.random_state = solution, label_sets, vehicle, mix(seed + 1) + vehicle
+        self.solution, self.label_sets, self.vehicle = solution, label_sets, vehicle
+        self.random_state = mix(seed + 1) + vehicle
         self.penalty = 1000 * (solution.cost + 1)
 
     cdef inline double random(self) noexcept:
@@ -97,7 +98,10 @@ cdef class Route:
         return True
 
     cdef int insert(self, vector[int] requests, double blink) except -1:
-        """Add requests that are in no route, one by one; return whether the route is then feasible. It does not `schedule`."""
+        """Add requests that are in no route, one by one; return whether the route is then feasible.
+
+        It does not `schedule`.
+        """
         cdef vector[int]* route = &self.solution.routes[self.vehicle]
         cdef int i
         for self.request in requests:

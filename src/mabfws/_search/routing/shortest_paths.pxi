@@ -13,7 +13,7 @@ cdef struct PathNode:
 
 @cython.final
 cdef class ShortestPaths:
-    """A *location* is the part of a private state that private actions read or change: a robot's position, but not its load.
+    """A *location* is the part of a private state that private actions read or change: a robot's position, not its load.
 
     So one search for cheapest paths serves every state with the same location.
     """
@@ -34,7 +34,8 @@ cdef class ShortestPaths:
     def __init__(self, Task task, bint with_private_subgoals, Vehicles vehicles, int vehicle):
         cdef int action, effect, axiom, marker, i
         self.task, self.width = task, task.own_words - task.public_words
-        self.locations, self.with_private_subgoals, self.vehicles, self.vehicle = Table(self.width), with_private_subgoals, vehicles, vehicle
+        self.locations, self.with_private_subgoals = Table(self.width), with_private_subgoals
+        self.vehicles, self.vehicle = vehicles, vehicle
         self.location_mask.resize(task.words + 1)
         self.state = self.successor = self.location_mask
         self.scratch.resize(task.facts + 1)
@@ -57,7 +58,11 @@ cdef class ShortestPaths:
         return self.vehicles is None or self.vehicles.of_action[action] == self.vehicle
 
     cdef inline bint takes(self, int action) noexcept:
-        return self.owns(action) and not self.task.is_public[action] and (self.with_private_subgoals or not self.task.is_private_subgoal[action])
+        return (
+            self.owns(action)
+            and not self.task.is_public[action]
+            and (self.with_private_subgoals or not self.task.is_private_subgoal[action])
+        )
 
     cdef void add_to_mask(self, Lists lists, int index) noexcept:
         cdef int i

@@ -47,7 +47,8 @@ cdef class Solution:
             for i, (step, request) in enumerate(zip(route.positions, route.bundles)):
                 visit = numbers[step]
                 self.routes[vehicle].push_back(visit)
-                self.projection[visit], self.request_of[visit] = projections[i], requests.setdefault((vehicle, request), len(requests))
+                self.projection[visit] = projections[i]
+                self.request_of[visit] = requests.setdefault((vehicle, request), len(requests))
                 travels[visit], services[visit] = route.gaps[i], route.spans[i]
         for visit in range(self.visits):
             request_lists.add_list([self.request_of[visit]])
@@ -62,7 +63,14 @@ cdef class Solution:
         cdef int visit, projection, i, fact, reader
         for visit in range(self.visits):
             projection = self.projection[visit]
-            for lists in (projections.needs, projections.needs_false, projections.compared, projections.adds, projections.deletes, projections.changed):
+            for lists in (
+                projections.needs,
+                projections.needs_false,
+                projections.compared,
+                projections.adds,
+                projections.deletes,
+                projections.changed,
+            ):
                 for i in range(lists.size(projection)):
                     fact = lists.at(projection)[i]
                     predecessors.append(writer[fact] if writer[fact] != visit else NONE)
@@ -79,7 +87,7 @@ cdef class Solution:
         return 0
 
     def dump(self):
-        """The routes' lengths and visits; the costs of travel and service by visit, and of the final travel by vehicle."""
+        """The routes' lengths and visits; the costs of travel and service by visit; the final travel by vehicle."""
         cdef vector[int] lengths, visits
         cdef int vehicle
         for vehicle in range(self.vehicles):
@@ -87,11 +95,17 @@ cdef class Solution:
             visits.insert(visits.end(), self.routes[vehicle].begin(), self.routes[vehicle].end())
         return lengths, visits, self.travel, self.service, self.final_travel
 
-    def load(self, vector[uint32_t] lengths, vector[uint32_t] visits, vector[float] travels, vector[float] services, vector[float] final_travels):
+    def load(
+        self, vector[uint32_t] lengths, vector[uint32_t] visits,
+        vector[float] travels, vector[float] services, vector[float] final_travels,
+    ):
         cdef vector[uint8_t] is_taken = vector[uint8_t](self.visits)
         cdef size_t at = 0, vehicle
         cdef float time
-        if not lengths.size() == final_travels.size() == self.routes.size() or not travels.size() == services.size() == self.projection.size():
+        if (
+            not lengths.size() == final_travels.size() == self.routes.size()
+            or not travels.size() == services.size() == self.projection.size()
+        ):
             raise MalformedError("a solution of another plan")
         self.travel, self.service, self.final_travel = travels, services, final_travels
         travels.insert(travels.end(), services.begin(), services.end())
@@ -135,7 +149,10 @@ cdef class Solution:
         return 0
 
     cdef int schedule(self) except -1:
-        """Order and time the visits, and return whether they can all run. The order stays with a vehicle while it can."""
+        """Order and time the visits, and return whether they can all run.
+
+        The order stays with a vehicle while it can.
+        """
         cdef int vehicle, visit, i
         cdef double end
         self.unscheduled, self.cost = self.predecessor_count, 0
@@ -172,7 +189,10 @@ cdef class Solution:
         return self.order.size() == <size_t>self.visits
 
     cdef int bound_positions(self, int vehicle) except -1:
-        """After `schedule`. A visit must come after all of the route that it waits for, and before all that wait for it."""
+        """After `schedule`.
+
+        A visit must come after all of the route that it waits for, and before all that wait for it.
+        """
         cdef int visit, i, other, step
         self.earliest.assign(self.visits, 0)
         self.latest.assign(self.visits, self.routes[vehicle].size())

@@ -103,5 +103,9 @@ cdef class Vehicles:
         """Each action's vehicle, by their numbers in the ground task."""
         cdef int action
         wanted = set(actions)
-        vehicles = {self.task.ground_id[action]: self.of_action[action] for action in range(self.task.actions) if self.task.ground_id[action] in wanted}
+        vehicles = {
+            self.task.ground_id[action]: self.of_action[action]
+            for action in range(self.task.actions)
+            if self.task.ground_id[action] in wanted
+        }
         return [vehicles[ground_id] for ground_id in actions]

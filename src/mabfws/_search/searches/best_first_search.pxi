@@ -30,9 +30,12 @@ cdef class BestFirstSearch:
     cdef readonly int64_t by_novelty[3]
 
     def __init__(self, strategy, Relaxation relaxed, StateExchange exchange, DeadEndCheck dead_end_check=None, word seed=0, weights=()):
-        self.task, self.registry, self.exchange, self.dead_end_check = relaxed.task, exchange.registry, exchange, dead_end_check
-        self.evaluator, self.successors = Evaluator(relaxed, self.registry, strategy, weights), SuccessorGenerator(self.task, seed)
-        self.checks, self.checks_all = dead_end_check is not None, dead_end_check is not None and not dead_end_check.preserves_goals
+        self.task, self.registry, self.exchange = relaxed.task, exchange.registry, exchange
+        self.dead_end_check = dead_end_check
+        self.evaluator = Evaluator(relaxed, self.registry, strategy, weights)
+        self.successors = SuccessorGenerator(self.task, seed)
+        self.checks = dead_end_check is not None
+        self.checks_all = dead_end_check is not None and not dead_end_check.preserves_goals
         self.open, self.layered, self.protects_goals = OpenList(), strategy.layered, strategy.protects_goals
         self.rates_novelty = self.evaluator.novelty is not None
         self.found, self.fewest_goals, self.not_novel_allowance = NONE, <uint32_t>-1, -1

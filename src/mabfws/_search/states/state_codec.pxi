@@ -90,7 +90,10 @@ cdef class StateCodec:
         return 0
 
     def unpack(self, StateExchange exchange, size_t count, bytes tokens, bytes records, bytes costs, bytes hints):
-        """Give a batch to a search's exchange. If that is None the search has been given up, and the states are dropped."""
+        """Give a batch to a search's exchange.
+
+        If that is None the search has been given up, and the states are dropped.
+        """
         cdef const char* new_tokens = tokens
         cdef const char* data = records
         cdef const char* runs = costs

@@ -19,14 +19,18 @@ cdef class StateExchange:
     cdef bint sends_costs, sends_hints, by_sender
     cdef int64_t own_work
 
-    def __init__(self, StateRegistry registry, *, bint costs=False, bint hints=False, bint filters=False, bint by_sender=False, reads=(), adds=()):
+    def __init__(
+        self, StateRegistry registry, *,
+        bint costs=False, bint hints=False, bint filters=False, bint by_sender=False, reads=(), adds=(),
+    ):
         """`costs` and `hints` say what travels with a state.
 
         If it `filters`, a state whose public facts are not novel is withheld. With `reads`, so is one from the peers
         that read nothing that its last step changed, unless by `adds` they add a precondition that is missing. With
         `by_sender`, states are taken by their sender, even those that were stored already.
         """
-        self.task, self.registry, self.me, self.agents = registry.task, registry, registry.tokens.me, registry.tokens.agents
+        self.task, self.registry, self.me = registry.task, registry, registry.tokens.me
+        self.agents = registry.tokens.agents
         self.sends_costs, self.sends_hints, self.has_filter = costs, hints, filters
         self.by_sender = by_sender
         self.traffic_novelty = NoveltyTable(self.task.public_words, 1, self.task.novelty_mask(0, self.task.public_words))
@@ -61,7 +65,9 @@ cdef class StateExchange:
         return self.own_work + self.traffic_novelty.work
 
     cdef int receive(self, const word* state, cost_t g, int hint, int sender) except -1 nogil:
-        cdef int index = self.registry.insert(state, g if self.sends_costs else self.registry.guess_cost(state), self.received[sender], -2 - sender, hint)
+        cdef int index = self.registry.insert(
+            state, g if self.sends_costs else self.registry.guess_cost(state), self.received[sender], -2 - sender, hint
+        )
         self.received[sender] += 1
         if self.by_sender:
             index = self.registry.find(state)

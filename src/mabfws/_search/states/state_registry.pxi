@@ -66,7 +66,7 @@ cdef class StateRegistry:
         return index
 
     cdef cost_t guess_cost(self, const word* state) noexcept nogil:
-        """For a state that came without a cost: it is dearer the more it differs from the first with as many goals left.
+        """For a state without a cost: it is dearer the more it differs from the first with as many goals left.
 
         So of states that are equally near the goal, those with the fewest idle steps behind them tend to go first.
         """
@@ -184,7 +184,14 @@ cdef class StateRegistry:
                 if successors.action == node.action:
                     break
             cost_and_duration = self.task.cost_and_duration(node.action, self.state(node.parent), successors.cost)
-            steps.append((node.action if self.task.is_black_box else self.task.ground_id[node.action], node.parent, successors.cost, cost_and_duration))
+            steps.append(
+                (
+                    node.action if self.task.is_black_box else self.task.ground_id[node.action],
+                    node.parent,
+                    successors.cost,
+                    cost_and_duration,
+                )
+            )
             node = self.node(node.parent)
         return steps, None if node.action == NONE else (-2 - node.action, node.parent)
 

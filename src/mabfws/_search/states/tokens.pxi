@@ -46,7 +46,7 @@ cdef class Tokens:
         self.context(members.data())
 
     def holding(self, bytes public, bytes token, facts):
-        """Those of these facts of the ground task that hold in a state, given its public words and this agent's token."""
+        """Which of these facts of the ground task hold in a state, given its public words and this agent's token."""
         cdef vector[word] state = vector[word](self.task.words + 1)
         if len(public) != 8 * self.task.public_words or len(token) != sizeof(Token):
             raise MalformedError("a state of the wrong length")

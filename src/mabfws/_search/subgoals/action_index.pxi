@@ -44,9 +44,19 @@ cdef class ActionIndex:
                 is_move &= not touches(task.add, effect, public.data()) and not touches(task.delete, effect, public.data())
             self.is_move.push_back(is_move)
             for effect in range(task.first_effect[action], task.first_effect[action + 1]):
-                private_effects = mix(hash_among(task.add, effect, private_only.data())) + hash_among(task.delete, effect, private_only.data()) - mix(0)
+                private_effects = (
+                    mix(hash_among(task.add, effect, private_only.data()))
+                    + hash_among(task.delete, effect, private_only.data())
+                    - mix(0)
+                )
                 signature = mix(task.schema[action] + self.hash_public_part(relaxed.pre, self.first_step + effect))
-                signature = mix(mix(signature + self.hash_public_part(task.add, effect)) + self.hash_public_part(task.delete, effect)) + private_effects
+                signature = (
+                    mix(
+                        mix(signature + self.hash_public_part(task.add, effect))
+                        + self.hash_public_part(task.delete, effect)
+                    )
+                    + private_effects
+                )
                 self.signature.push_back(NONE if is_move and not private_effects else signatures.intern(&signature))
                 self.action_of.push_back(action)
                 self.weight.push_back(self.weigh(task.costs[task.cost_index[task.first_effect[action]]]))
@@ -59,7 +69,11 @@ cdef class ActionIndex:
         cdef vector[word] added = vector[word](task.words)
         cdef int effect, i, fluent, direction
         for effect in range(task.add.count() if task.has_values else 0):
-            for i in range(task.add.size(effect) if self.signature[effect] == NONE and not task.is_private_subgoal[self.action_of[effect]] else 0):
+            for i in range(
+                task.add.size(effect)
+                if self.signature[effect] == NONE and not task.is_private_subgoal[self.action_of[effect]]
+                else 0
+            ):
                 put(added.data(), task.add.at(effect)[i])
         for fluent in range(task.public_fluents(), <int>task.marker_of.size() // 2):
             direction = task.numeric.arithmetic.fluents[fluent].direction

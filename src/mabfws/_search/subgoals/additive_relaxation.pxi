@@ -42,7 +42,8 @@ cdef bytes write_facts(vector[uint32_t]& facts):
 
 @cython.final
 cdef class AdditiveRelaxation:
-    """One agent's side: how far each fact is from a state, with deletes ignored and the distances of conditions added up.
+    """One agent's side: how far each fact is from a state, with deletes ignored and the distances of conditions added
+    up.
 
     Where distances are not told, a fact keeps the supporter of the round in which it was first reached, so that no two
     agents wait for each other.
@@ -55,7 +56,8 @@ cdef class AdditiveRelaxation:
     cdef BlackBoxProbe probe  # if it is a black box
     cdef bint shares_distances
     cdef double unit  # this agent's mean cost, in which it counts
-    cdef vector[double] distance, covered  # by fact; `covered`: the distance of the nearest chosen operator that adds it
+    # by fact; `covered`: the distance of the nearest chosen operator that adds it
+    cdef vector[double] distance, covered
     cdef vector[int] supporter, unsatisfied
     cdef vector[int] offered  # by fact: its supporter when it was last offered to others
     cdef vector[uint8_t] is_counted, is_final, is_updated, is_chosen
@@ -70,7 +72,8 @@ cdef class AdditiveRelaxation:
         """It starts the queue anew. Only the facts `of_interest` to others are offered."""
         cdef Task task = queue.task
         cdef int fact, op
-        self.queue, self.action_index, self.relaxed, self.task = queue, queue.action_index, queue.action_index.relaxed, task
+        self.queue, self.action_index = queue, queue.action_index
+        self.relaxed, self.task = queue.action_index.relaxed, task
         self.shares_distances, self.unit = shares_distances, 1 if task.is_black_box else <double>task.mean_cost / 1e18
         self.of_interest, self.unsatisfied = packed(of_interest, task.words), self.relaxed.precondition_count
         self.state.assign(queue.registry.state(queue.registry.checked_id(index)), queue.registry.state(index) + task.words)
@@ -104,7 +107,9 @@ cdef class AdditiveRelaxation:
         return 0
 
     cdef int reach_declared(self, vector[uint32_t]& received) except -1:
-        """Where distances are not told, a declared fact would count as much as one with a path, so it counts only in doubt."""
+        """Where distances are not told, a declared fact would count as much as one with a path, so it counts only
+        in doubt.
+        """
         cdef vector[uint32_t] reachable  # and not merely declared
         cdef double distance
         cdef int fact, need
@@ -179,7 +184,8 @@ cdef class AdditiveRelaxation:
         return listed, (<char*>lengths.data())[:4 * lengths.size()] if self.shares_distances and lengths.size() else b""
 
     def supply(self, bytes facts, bytes false_facts, bint own_goals):
-        """Take on the subgoals that make these public facts true, or false, and that meet the goals that only it judges.
+        """Take on the subgoals that make these public facts true, or false, and that meet the goals that only it
+        judges.
 
         Return the public facts that this needs true, and false.
         """

@@ -103,7 +103,10 @@ cdef class Allocation:
             least = INFINITY
             for agent in range(agents):
                 bid = self.bids[place * agents + agent] + OVERLOAD * max(load[agent] - fair, 0)
-                if bid < least or (bid == least < INFINITY and self.tie_break(agent, place) < self.tie_break(self.supplier[self.goals[place]], place)):
+                if bid < least or (
+                    bid == least < INFINITY
+                    and self.tie_break(agent, place) < self.tie_break(self.supplier[self.goals[place]], place)
+                ):
                     least, self.supplier[self.goals[place]] = bid, agent
             if least < INFINITY:
                 load[self.supplier[self.goals[place]]] += self.best[self.goals[place]]

@@ -35,7 +35,10 @@ cdef class PrivateSearch:
         self.states = Table(task.words + 1, sizeof(SearchNode) // 8)
         self.novelty = NoveltyTable(task.words - self.first_word, min(width, 2), task.novelty_mask(self.first_word, task.words))
         self.front = ParetoFront(task, self.first_word) if task.has_values and task.own_words > self.first_word else None
-        self.max_nodes = min(<int>MAX_PROBED_NODES if width == ANY_WIDTH else <int>MAX_NODES, <int>(MAX_NODE_WORDS // self.states.stride + 100))
+        self.max_nodes = min(
+            <int>MAX_PROBED_NODES if width == ANY_WIDTH else <int>MAX_NODES,
+            <int>(MAX_NODE_WORDS // self.states.stride + 100),
+        )
 
     cdef inline bint takes(self, int action) noexcept:
         return self.action_index.is_move[action] and (self.width > 1 or not self.action_index.task.is_private_subgoal[action])
@@ -64,7 +67,10 @@ cdef class PrivateSearch:
         return NONE
 
     cdef int register_path(self, StateRegistry registry, int start, int last) except -2:
-        """Register the states from the start, which has this id in the registry, to one of its own. Return that one's id."""
+        """Register the states from the start, which has this id in the registry, to one of its own.
+
+        Return that one's id.
+        """
         cdef vector[int] path
         while last:
             path.push_back(last)

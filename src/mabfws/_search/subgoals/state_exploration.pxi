@@ -10,8 +10,8 @@ cdef class StateExploration:
     """From one *root* state, agents take turns to announce a state for each public fact that none has had yet.
 
     Each goes on from the root, and from each state whose new facts it can use. Everybody sees every state, and can tell
-    from its tokens and facts which earlier one it most likely came from. An agent's subgoals are its public steps on the
-    paths from the root to the states that first had the goals.
+    from its tokens and facts which earlier one it most likely came from. An agent's subgoals are its public steps on
+    the paths from the root to the states that first had the goals.
     """
 
     cdef SubgoalQueue queue
@@ -21,7 +21,8 @@ cdef class StateExploration:
     cdef SuccessorGenerator successors
     cdef int root
     cdef vector[word] known, wanted  # public facts
-    cdef vector[int] announced, turn_start, sender  # state ids; for each, the place of its turn's first, and who announced it
+    # state ids; for each, the place of its turn's first, and who announced it
+    cdef vector[int] announced, turn_start, sender
     cdef vector[int] ends, made  # the states that first had goals; those of this turn
     cdef vector[uint8_t] is_tried  # by signature
     cdef size_t followed  # how many of `announced` this agent has explored from
@@ -63,7 +64,15 @@ cdef class StateExploration:
         cdef int start = self.announced.size(), index, goals, word_at
         cdef size_t i
         for index in states:
-            ranked.push_back(pair[Entry, int](Entry(self.distance(self.registry.checked_id(index), self.root), self.registry.public_rank(index, False).second << 32), index))
+            ranked.push_back(
+                pair[Entry, int](
+                    Entry(
+                        self.distance(self.registry.checked_id(index), self.root),
+                        self.registry.public_rank(index, False).second << 32,
+                    ),
+                    index,
+                )
+            )
         sort(ranked.begin(), ranked.end())
         for i in range(ranked.size()):
             index, goals = ranked[i].second, 0
@@ -104,7 +113,10 @@ cdef class StateExploration:
         return self.made
 
     cdef int explore_from(self, int start, int64_t until) except -1:
-        """Try each public step that moves lead to, and that needs a fact that is new there. Return whether that is all."""
+        """Try each public step that moves lead to, and that needs a fact that is new there.
+
+        Return whether that is all.
+        """
         cdef vector[word] new_facts = vector[word](self.task.words)
         cdef vector[int] facts = vector[int](self.task.facts)
         cdef int count = list_facts(self.registry.state(start), self.registry.state(self.root), self.task.public_words, facts.data())
@@ -118,7 +130,8 @@ cdef class StateExploration:
             is_of_use |= self.action_index.relaxed.precondition_of.size(facts[i]) > 0
         if not is_of_use:
             return True
-        search, successors = PrivateSearch(self.action_index, 1 + (start == self.root), True), SuccessorGenerator(self.task)
+        search = PrivateSearch(self.action_index, 1 + (start == self.root), True)
+        successors = SuccessorGenerator(self.task)
         search.add(self.registry.state(start), NONE, NONE, 0)
         index = search.next()
         while index != NONE:
@@ -136,7 +149,9 @@ cdef class StateExploration:
                 if self.quota <= 0 or self.own_work >= until:
                     return False
                 self.is_tried[self.signature_of(action)] = True
-                first = self.registry.successor_id(search.register_path(self.registry, start, index), action, successors.cost, successors.state.data())
+                first = self.registry.successor_id(
+                    search.register_path(self.registry, start, index), action, successors.cost, successors.state.data()
+                )
                 if first != NONE:
                     self.announce(first)
                     self.explore_after_step(first)
@@ -169,7 +184,14 @@ cdef class StateExploration:
                 if self.action_index.is_move[action]:
                     search.add(self.successors.state.data(), index, action, self.successors.cost)
                 else:
-                    self.announce(self.registry.successor_id(search.register_path(self.registry, start, index), action, self.successors.cost, self.successors.state.data()))
+                    self.announce(
+                        self.registry.successor_id(
+                            search.register_path(self.registry, start, index),
+                            action,
+                            self.successors.cost,
+                            self.successors.state.data(),
+                        )
+                    )
             index = search.next()
         return 0
 
@@ -227,6 +249,7 @@ cdef class StateExploration:
             else:
                 if memcmp(state + self.task.public_words, other + self.task.public_words, 8 * self.registry.tokens.issued.width) == 0:
                     if self.distance(self.announced[place], self.announced[earlier]) < least:
-                        best, least = self.announced[earlier], self.distance(self.announced[place], self.announced[earlier])
+                        best = self.announced[earlier]
+                        least = self.distance(self.announced[place], self.announced[earlier])
         self.own_work += 10 * self.turn_start[place]
         return best

@@ -26,7 +26,10 @@ cdef class StepReplay:
     cdef Subgoal subgoal(self, int action) noexcept:
         """What an action is there for; with NO_TARGET and no operator, only to lead on to another."""
         cdef int effect, i
-        for effect in range(0 if action == NONE else self.task.first_effect[action], 0 if action == NONE else self.task.first_effect[action + 1]):
+        for effect in range(
+            0 if action == NONE else self.task.first_effect[action],
+            0 if action == NONE else self.task.first_effect[action + 1],
+        ):
             if self.action_index.signature[effect] != NONE:
                 return Subgoal(self.action_index.first_step + effect, NO_TARGET)
             for i in range(self.task.add.size(effect)):
@@ -75,4 +78,8 @@ cdef class StepReplay:
 
     def queued_actions(self):
         """The actions of the subgoals that have been assigned, and not yet done."""
-        return [self.task.ground_id[self.action_index.action_of[subgoal.op - self.action_index.first_step]] for subgoal in self.queue.subgoals if subgoal.op != NONE]
+        return [
+            self.task.ground_id[self.action_index.action_of[subgoal.op - self.action_index.first_step]]
+            for subgoal in self.queue.subgoals
+            if subgoal.op != NONE
+        ]

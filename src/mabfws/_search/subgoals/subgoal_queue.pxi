@@ -28,7 +28,8 @@ cdef class SubgoalQueue:
     cdef int64_t own_work
 
     def __init__(self, ActionIndex action_index, StateRegistry registry):
-        self.action_index, self.task, self.registry, self.successors = action_index, registry.task, registry, SuccessorGenerator(registry.task)
+        self.action_index, self.task, self.registry = action_index, registry.task, registry
+        self.successors = SuccessorGenerator(registry.task)
         self.open_by_signature.assign(action_index.signatures, NONE)
         self.failed.resize(self.task.words)
         self.arithmetic = self.task.numeric.arithmetic if self.task.has_values else None
@@ -62,9 +63,9 @@ cdef class SubgoalQueue:
     def achieve_nearest(self, int index, bint any_action, bint reversible):
         """Achieve one subgoal from a state, and return the id of the state after it; None if none can be achieved.
 
-        The path there is by moves or, with `any_action`, by any own actions. If `reversible`, it is a path from whose end
-        the agent can get back all the private facts that it gave up, where there is one: so a battery does not run out.
-        Values that it can renew are always treated so.
+        The path there is by moves or, with `any_action`, by any own actions. If `reversible`, it is a path from whose
+        end the agent can get back all the private facts that it gave up, where there is one: so a battery does not run
+        out. Values that it can renew are always treated so.
         """
         cdef vector[Subgoal] open
         self.registry.checked_id(index)
@@ -99,7 +100,9 @@ cdef class SubgoalQueue:
         subgoals.resize(kept)
         return 0
 
-    cdef int run_search(self, int start, const vector[Subgoal]& open, int width, bint any_action, bint reversible) except -2:
+    cdef int run_search(
+        self, int start, const vector[Subgoal]& open, int width, bint any_action, bint reversible
+    ) except -2:
         cdef PrivateSearch search = PrivateSearch(self.action_index, width, not (any_action or self.task.is_black_box))
         cdef vector[int] fact_goals
         cdef int place, index, done = NONE, refusals = 0, signature
@@ -127,7 +130,9 @@ cdef class SubgoalQueue:
     cdef inline int signature_of(self, Subgoal subgoal) noexcept:
         return self.action_index.signature[subgoal.op - self.action_index.first_step]
 
-    cdef int expand(self, PrivateSearch search, int index, const vector[Subgoal]& open, const vector[int]& fact_goals, bint any_action) except -2:
+    cdef int expand(
+        self, PrivateSearch search, int index, const vector[Subgoal]& open, const vector[int]& fact_goals, bint any_action
+    ) except -2:
         """Return the place of a subgoal that the next step achieves, which is then the latest successor."""
         cdef int action, place
         cdef size_t i
@@ -164,8 +169,8 @@ cdef class SubgoalQueue:
         return NONE
 
     cdef int can_return(self, PrivateSearch there, int index) except -1:
-        """Whether moves from a state of a search can make true again each private fact that held at its start, and renew
-        each value that has got worse by the end of the latest successor.
+        """Whether moves from a state of a search can make true again each private fact that held at its start, and
+        renew each value that has got worse by the end of the latest successor.
 
         A black box's private facts mean nothing, so it must be able to meet its goal.
         """

@@ -1,4 +1,4 @@
-# The values in a state, and the expressions and comparisons over them: the `Amount`s and `Test`s of `_grounding/task.py`.
+# The values in a state, and the expressions and comparisons over them. `_grounding/task.py` defines those.
 
 cdef enum:
     CONSTANT = 0
@@ -76,7 +76,8 @@ cdef class Arithmetic:
             new.kind, new.left = VALUE, self.fluent_of(expression[1])
             new.is_public = new.left < self.public_fluents
         else:
-            new.kind, new.left, new.right = KINDS[expression[0]], self.intern_expression(expression[1]), self.intern_expression(expression[2])
+            new.kind, new.left = KINDS[expression[0]], self.intern_expression(expression[1])
+            new.right = self.intern_expression(expression[2])
             new.hash = mix(mix(new.kind + self.expressions[new.left].hash) + self.expressions[new.right].hash)
             new.is_public = self.expressions[new.left].is_public or self.expressions[new.right].is_public
         self.amount_ids[key] = self.expressions.size()
@@ -91,7 +92,11 @@ cdef class Arithmetic:
         return self.test_ids[key]
 
     cdef inline word hash_comparison(self, int comparison) noexcept:
-        return mix(hash_ratio(self.comparisons[comparison].bound) + self.comparisons[comparison].outcomes + self.expressions[self.comparisons[comparison].expression].hash)
+        return mix(
+            hash_ratio(self.comparisons[comparison].bound)
+            + self.comparisons[comparison].outcomes
+            + self.expressions[self.comparisons[comparison].expression].hash
+        )
 
     cdef inline bint is_public_comparison(self, int comparison) noexcept nogil:
         return self.expressions[self.comparisons[comparison].expression].is_public
@@ -130,7 +135,13 @@ cdef class Arithmetic:
         return not self.is_defined(number) and number.num
 
     cdef inline bint holds(self, int comparison, const word* state) noexcept nogil:
-        return self.comparisons[comparison].outcomes & outcome_of(self.evaluate(self.comparisons[comparison].expression, state), self.comparisons[comparison].bound) != 0
+        return (
+            self.comparisons[comparison].outcomes
+            & outcome_of(
+                self.evaluate(self.comparisons[comparison].expression, state), self.comparisons[comparison].bound
+            )
+            != 0
+        )
 
     cdef inline bint is_better(self, int fluent, Ratio one, Ratio other) noexcept nogil:
         cdef int direction = self.fluents[fluent].direction

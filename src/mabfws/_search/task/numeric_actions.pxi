@@ -26,7 +26,8 @@ cdef class NumericActions:
     cdef vector[int] can_overflow  # the derived facts whose comparisons can overflow
 
     def __init__(self, Arithmetic arithmetic, Lists condition, bint cost_is_duration):
-        self.arithmetic, self.condition, self.cost_is_duration, self.comparisons = arithmetic, condition, cost_is_duration, Lists()
+        self.arithmetic, self.condition = arithmetic, condition
+        self.cost_is_duration, self.comparisons = cost_is_duration, Lists()
         self.first_effect.push_back(0)
         self.first_change.push_back(0)
 
@@ -36,7 +37,14 @@ cdef class NumericActions:
         self.duration.push_back(arithmetic.intern_expression(ground_action.span))
         for sums in [ground_action.sums] + [when.sums for when in whens]:
             for marker, expression, assigns, is_late in sums.changes:
-                self.changes.push_back(Change(arithmetic.fluent_of(marker) if marker >= 0 else <int>NONE, arithmetic.intern_expression(expression), assigns, is_late))
+                self.changes.push_back(
+                    Change(
+                        arithmetic.fluent_of(marker) if marker >= 0 else <int>NONE,
+                        arithmetic.intern_expression(expression),
+                        assigns,
+                        is_late,
+                    )
+                )
             self.close_effect(arithmetic.intern_expression(sums.cost))
         self.first_effect.push_back(self.cost.size())
         return 0
@@ -79,7 +87,10 @@ cdef class NumericActions:
         return hash
 
     cdef Ratio result(self, int action, int fluent, const word* state) noexcept nogil:
-        """A fluent's value after an action. It is undefined if an assignment meets another change at the same moment."""
+        """A fluent's value after an action.
+
+        It is undefined if an assignment meets another change at the same moment.
+        """
         cdef Ratio value = self.arithmetic.value(fluent, state), expression
         cdef int late, effect, i, count
         cdef bint is_assigned
@@ -111,7 +122,11 @@ cdef class NumericActions:
             for i in range(self.first_change[effect], self.first_change[effect + 1]):
                 change = self.changes[i]
                 if not (in_private and 0 <= change.fluent < self.arithmetic.public_fluents):
-                    value = self.arithmetic.evaluate(change.expression, state) if change.fluent == NONE else self.result(action, change.fluent, state)
+                    value = (
+                        self.arithmetic.evaluate(change.expression, state)
+                        if change.fluent == NONE
+                        else self.result(action, change.fluent, state)
+                    )
                     if not self.arithmetic.is_defined(value):
                         return False
             if not self.is_valid_cost(self.cost[effect], state):

@@ -6,7 +6,8 @@ cdef enum:
 
 @cython.final
 cdef class ParetoFront:
-    """States come cheapest first. A later one with the same facts is of use only if it has more of something, such as fuel.
+    """States come cheapest first. A later one with the same facts is of use only if it has more of something, such as
+    fuel.
 
     It sees the words of a state from `first_word` to the end of the private section.
     """
@@ -23,7 +24,10 @@ cdef class ParetoFront:
         self.key.resize(self.width + 1)
 
     cdef int insert_if_undominated(self, const word* state, bint may_be_new) except -1:
-        """Remember a state unless an earlier one dominates it. One with other facts than all those has to be `may_be_new`."""
+        """Remember a state unless an earlier one dominates it.
+
+        One with other facts than all those has to be `may_be_new`.
+        """
         cdef Arithmetic arithmetic = self.task.numeric.arithmetic
         cdef int i, fact_set
         cdef size_t at, kept = 0

@@ -76,7 +76,9 @@ cdef class RelaxedPlanningGraph:
         self.max_levels = max(self.max_levels, self.last_level() + 1)
 
     cdef int loses_goal(self, const word* before, const word* state) except -1 nogil:
-        """Whether a goal that was in this agent's reach is not after a step, unless it undoes what the step achieved."""
+        """Whether a goal that was in this agent's reach is not after a step, unless it undoes what the step
+        achieved.
+        """
         cdef int goal
         self.build(state, False, before)
         self.stack.clear()

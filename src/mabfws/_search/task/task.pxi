@@ -38,14 +38,16 @@ cdef class Task:
     cdef vector[word] black_box_adds
     cdef NumericActions numeric  # None in a task without numbers or durations
     cdef bint has_values
-    cdef vector[word] markers, fact_mask  # the facts that say that a fluent rises or falls; all bits but those of values
+    # the facts that say that a fluent rises or falls; all bits but those of values
+    cdef vector[word] markers, fact_mask
     cdef vector[int] marker_of  # by fluent: the marker for its rising, and then that for its falling
 
     def __init__(self, ground, bint prune=False):
         """With `prune`, private facts and actions that cannot help any public fact or goal are left out."""
         cdef LoadedTask loaded = LoadedTask(ground)
         self.public_facts, self.public_goals, self.facts = loaded.public_facts, len(ground.public_goals), loaded.facts
-        self.public_words, self.own_words, self.words = loaded.first_private // 64, loaded.first_derived // 64, self.facts // 64
+        self.public_words, self.own_words = loaded.first_private // 64, loaded.first_derived // 64
+        self.words = self.facts // 64
         self.successors, self.is_black_box = ground.successors, ground.successors is not None
         self.black_box_adds = packed(ground.opaque_adds, self.words)
         self.costs = list(loaded.costs)
@@ -233,7 +235,11 @@ cdef class Task:
 
     cdef tuple cost_and_duration(self, int action, const word* state, cost_t cost):
         """A step's cost and duration, given what a search took for its cost."""
-        cdef CostAndDuration totals = CostAndDuration(cost, 0) if self.numeric is None or self.is_black_box else self.numeric.cost_and_duration(action, state)
+        cdef CostAndDuration totals = (
+            CostAndDuration(cost, 0)
+            if self.numeric is None or self.is_black_box
+            else self.numeric.cost_and_duration(action, state)
+        )
         return totals.cost, totals.duration
 
     cdef inline int unmet(self, const word* state, int first_goal) noexcept nogil:
