@@ -1,12 +1,15 @@
 # Each target sets up what it needs in .venv. That takes Python 3.11 or later and a C++ compiler.
 PYTHON ?= python3
 BIN := .venv/bin
-KERNEL := $(wildcard src/mabfws/*/*.pyx src/mabfws/*/*/*.pxi)
+CYTHON := $(wildcard src/mabfws/*/*.pyx src/mabfws/*/*.pxd src/mabfws/*/*/*.pxd src/mabfws/*/*/*.pxi)
 
-.PHONY: demo test test-runs test-sanitized test-cluster lint proto k8s clean
+.PHONY: demo compile test test-runs test-sanitized test-cluster lint proto k8s clean
 
 demo: .venv/installed
 	$(BIN)/mabfws solve examples/delivery/domain.pddl examples/delivery/problem.pddl
+
+# Recompiles the Cython modules whose source has changed. Every target that runs code does this first.
+compile: .venv/compiled
 
 test: lint
 	$(BIN)/pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder
@@ -30,7 +33,7 @@ test-sanitized: .venv/dev
 	rm -rf $(SANITIZED)
 	MABFWS_CFLAGS="$(SANITIZERS)" $(BIN)/pip install --quiet --no-deps --no-build-isolation --target $(SANITIZED) .
 	$(BIN)/pip install --quiet atheris
-	$(PRELOAD) $(BIN)/python -c 'import mabfws._search.kernel as k; assert "$(SANITIZED)" in k.__file__'
+	$(PRELOAD) $(BIN)/python -c 'import mabfws._search.best_first as k; assert "$(SANITIZED)" in k.__file__'
 	$(PRELOAD) MABFWS_TEST_EXAMPLES=12 $(BIN)/pytest --numprocesses 2 --capture=sys tests/kernel
 	$(PRELOAD) $(BIN)/python fuzz/batches.py -seed=1 -runs=30000 -verbosity=0 -artifact_prefix=build/
 
@@ -52,7 +55,17 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/installed .venv/dev: pyproject.toml setup.py $(KERNEL) | $(BIN)/python
-	$(BIN)/pip install --quiet --editable '.$(if $(filter .venv/dev,$@),[dev])'
+# In the environment itself: an isolated build would get new copies of Cython's headers, and so compile everything again.
+.venv/tools: pyproject.toml | $(BIN)/python
+	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("$<", "rb"))["build-system"]["requires"], sep="\n")' >$@.txt
+	$(BIN)/pip install --quiet --requirement $@.txt
+	touch $@
+
+.venv/compiled: setup.py $(CYTHON) .venv/tools
+	$(BIN)/python setup.py --quiet build_ext --inplace
+	touch $@
+
+.venv/installed .venv/dev: pyproject.toml | .venv/compiled
+	$(BIN)/pip install --quiet --no-build-isolation --editable '.$(if $(filter .venv/dev,$@),[dev])'
 	$(BIN)/python -m compileall -q src services
 	touch $@ .venv/installed

@@ -1,23 +1,69 @@
-"""Builds the compiled modules. Everything else is in pyproject.toml."""
+"""Builds the compiled modules, one for each .pyx file. Everything else is in pyproject.toml."""
 
 import os
+from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
+FLAGS = ["-O2", "-ftree-vectorize", "-g0", "-fno-strict-aliasing", "-Wno-ignored-attributes"]
 # MABFWS_CFLAGS is for checked builds, such as "-D_GLIBCXX_ASSERTIONS -fsanitize=address".
-flags = ["-O2", "-ftree-vectorize", "-g0", "-fno-strict-aliasing", "-Wno-ignored-attributes"]
-checked = os.environ.get("MABFWS_CFLAGS", "").split()
-modules = [
-    Extension(
-        name,
-        [f"src/{name.replace('.', '/')}.pyx"],
-        language="c++",
-        extra_compile_args=flags + checked,
-        extra_link_args=checked,
-    )
-    for name in ("mabfws._search.kernel", "mabfws._grounding.tables", "mabfws._privacy.sketch")
-]
-# A build with other flags must neither reuse the usual one's files, nor leave its own for that to reuse.
-apart = {"build": {"build_base": "build/checked", "force": True}} if checked else {}
-setup(ext_modules=cythonize(modules), options=apart)
+CHECKED = os.environ.get("MABFWS_CFLAGS", "").split()
+# They are given here so that inline code from a .pxd file means the same in every module.
+DIRECTIVES = {
+    "language_level": 3,
+    "auto_pickle": False,
+    "binding": False,
+    "boundscheck": False,
+    "cdivision": True,
+    "initializedcheck": False,
+    "wraparound": False,
+}
+JOBS = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def is_newer(path, than):
+    return os.path.exists(path) and os.path.getmtime(path) >= os.path.getmtime(than)
+
+
+class BuildChanged(build_ext):
+    """An editable install builds in a new folder each time, so this goes by the modules beside their source."""
+
+    def run(self):
+        every = self.extensions
+        if self.inplace and not self.force:
+            self.extensions = [
+                each for each in every if not is_newer(self.get_ext_fullpath(each.name), each.sources[0])
+            ]
+        super().run()
+        self.extensions = every
+        for each in every if self.inplace and CHECKED else ():  # so that no usual build takes them for its own
+            os.utime(self.get_ext_fullpath(each.name), (0, 0))
+
+
+def modules():
+    sources = sorted(Path("src").glob("mabfws/*/*.pyx"))
+    for generated in (source.with_suffix(".cpp") for source in sources):
+        if not is_newer(generated, "setup.py"):  # the directives or flags may have changed
+            generated.unlink(missing_ok=True)
+    extensions = [
+        Extension(
+            ".".join(source.with_suffix("").parts[1:]),
+            [source.as_posix()],
+            language="c++",
+            extra_compile_args=FLAGS + CHECKED,
+            extra_link_args=CHECKED,
+        )
+        for source in sources
+    ]
+    return cythonize(extensions, include_path=["src"], compiler_directives=DIRECTIVES, nthreads=JOBS)
+
+
+if __name__ == "__main__":  # Cython's worker processes may import this file
+    options = {"build_ext": {"parallel": JOBS}}
+    if (
+        CHECKED
+    ):  # a build with other flags must neither reuse the usual one's files, nor leave its own for that to reuse
+        options["build"] = {"build_base": "build/checked", "force": True}
+    setup(ext_modules=modules(), cmdclass={"build_ext": BuildChanged}, options=options)

@@ -9,9 +9,9 @@ import time
 from pathlib import Path
 
 from mabfws._bench.tasks import find_tasks
+from mabfws._core.task import Relaxation, Task
 from mabfws._grounding.together import ground_together
 from mabfws._pddl.loading import load
-from mabfws._search import kernel
 
 
 def main(folder: str) -> None:
@@ -21,7 +21,7 @@ def main(folder: str) -> None:
         began = time.perf_counter()
         grounds = ground_together(load(*task.paths).factors)
         for ground in grounds:
-            kernel.Relaxation(kernel.Task(ground))
+            Relaxation(Task(ground))
         actions = sum(len(block.costs) for ground in grounds for block in ground.blocks)
         rows.append((time.perf_counter() - began, actions, task.label))
     print(f"{len(rows)} tasks; the largest has {max(row[1] for row in rows)} ground actions")

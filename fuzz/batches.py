@@ -13,20 +13,23 @@ from pathlib import Path
 
 import atheris
 
+from mabfws._core.task import Relaxation, Task
 from mabfws._errors import InputError, MalformedError
 from mabfws._grounding.together import ground_together
 from mabfws._pddl.loading import load
 from mabfws._privacy.sketch import Strings
-from mabfws._search import kernel
+from mabfws._search.best_first import BestFirstSearch
+from mabfws._search.reachability import reachability_for_peer
+from mabfws._search.states import StateCodec, StateExchange, StateRegistry, Tokens
 from mabfws._search.strategies import PUBLISHED
 
 TASK = load(Path(__file__).resolve().parent.parent / "examples" / "delivery")
-TASKS = [kernel.Task(ground) for ground in ground_together(TASK.factors)]
-RELAXED = [kernel.Relaxation(task) for task in TASKS]
+TASKS = [Task(ground) for ground in ground_together(TASK.factors)]
+RELAXED = [Relaxation(task) for task in TASKS]
 
 
 def new_tokens(me):
-    return kernel.Tokens(TASKS[me], me, len(TASKS), lambda state: state.ljust(16)[:16])
+    return Tokens(TASKS[me], me, len(TASKS), lambda state: state.ljust(16)[:16])
 
 
 INITIAL = [new_tokens(me).initial() for me in range(len(TASKS))]
@@ -36,12 +39,12 @@ def party(me, peer, heuristic):
     tokens = new_tokens(me)
     tokens.initial()
     tokens.start(INITIAL)
-    router = kernel.StateExchange(kernel.StateRegistry(tokens), costs=True, hints=True)
+    router = StateExchange(StateRegistry(tokens), costs=True, hints=True)
     return (
         tokens,
         router,
-        kernel.BestFirstSearch(PUBLISHED[heuristic], RELAXED[me], router),
-        kernel.StateCodec(tokens, peer),
+        BestFirstSearch(PUBLISHED[heuristic], RELAXED[me], router),
+        StateCodec(tokens, peer),
     )
 
 
@@ -88,7 +91,7 @@ def try_input(data):
         table.left()
     with suppress(MalformedError):
         news = bytes(4) + b"\xff" * 8
-        closure = kernel.reachability_for_peer(
+        closure = reachability_for_peer(
             RELAXED[0], tokens, edited(INITIAL[0] * 2, choices), edited(news, choices), True
         )
         closure.preserve(edited(news, choices))

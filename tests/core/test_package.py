@@ -44,7 +44,7 @@ def test_a_wheel_built_from_the_sdist_solves_outside_the_checkout(tmp_path):
     site = tmp_path / "site"
     run(sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--target", site, wheel)
     outside = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(site)}}
-    assert run(sys.executable, "-c", "import mabfws._search.kernel as k; print(k.__file__)", **outside).startswith(
+    assert run(sys.executable, "-c", "import mabfws._search.best_first as k; print(k.__file__)", **outside).startswith(
         str(site)
     )
     run(site / "bin" / "mabfws", "examples", **outside)

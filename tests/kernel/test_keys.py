@@ -7,9 +7,11 @@ from jobs import factor_files, simulate, task_of
 from support import ROOT
 
 from mabfws import Status
+from mabfws._core.task import Relaxation, Task
 from mabfws._grounding.together import ground_together
 from mabfws._privacy.tokens import make_sealer
-from mabfws._search import kernel
+from mabfws._search.best_first import HEURISTICS, BestFirstSearch
+from mabfws._search.states import StateCodec, StateExchange, StateRegistry, Tokens
 from mabfws._search.strategies import FF, FFP, GU, PUBLISHED, R5, WG, G, R, Strategy, W
 
 INFINITE = 0xFFFF
@@ -19,15 +21,15 @@ class Pair:
     """Two agents' kernels, stepped by hand. Agent 0 is watched; agent 1 sends it states in order of cost."""
 
     def __init__(self, task, strategy):
-        compiled = [kernel.Task(ground) for ground in ground_together(task.factors)]
-        tokens = [kernel.Tokens(each, me, 2, make_sealer()) for me, each in enumerate(compiled)]
+        compiled = [Task(ground) for ground in ground_together(task.factors)]
+        tokens = [Tokens(each, me, 2, make_sealer()) for me, each in enumerate(compiled)]
         initial = [each.initial() for each in tokens]
         for each in tokens:
             each.start(initial)
-        self.routers = [kernel.StateExchange(kernel.StateRegistry(each), costs=True) for each in tokens]
-        self.watched = kernel.BestFirstSearch(strategy, kernel.Relaxation(compiled[0]), self.routers[0])
-        self.sender = kernel.BestFirstSearch(Strategy(keys=()), kernel.Relaxation(compiled[1]), self.routers[1])
-        self.links = kernel.StateCodec(tokens[0], 1), kernel.StateCodec(tokens[1], 0)
+        self.routers = [StateExchange(StateRegistry(each), costs=True) for each in tokens]
+        self.watched = BestFirstSearch(strategy, Relaxation(compiled[0]), self.routers[0])
+        self.sender = BestFirstSearch(Strategy(keys=()), Relaxation(compiled[1]), self.routers[1])
+        self.links = StateCodec(tokens[0], 1), StateCodec(tokens[1], 0)
         self.watched.step(1)  # a step of the least work does one thing: here, it evaluates the initial state
 
     def values(self, *measures):
@@ -221,5 +223,5 @@ def test_a_cheaper_way_to_a_fact_is_novel_again():
 def test_each_measure_is_one_file_and_one_line():
     folder = ROOT / "src" / "mabfws" / "_search"
     files = {path.stem for path in (folder / "heuristics").iterdir()} - {"evaluator", "relevant_fact_count"}
-    assert files == set(kernel.HEURISTICS)
-    assert all((folder / "kernel.pyx").read_text().count(f"heuristics/{name}.pxi") == 1 for name in files)
+    assert files == set(HEURISTICS)
+    assert all((folder / "best_first.pyx").read_text().count(f"heuristics/{name}.pxi") == 1 for name in files)

@@ -14,7 +14,7 @@ from mabfws._privacy.clauses import CLAUSES, Level
 from mabfws._privacy.policy import COORDINATOR, Consent, Policy
 from mabfws._protocol.post import Post
 from mabfws._report.page import render
-from mabfws._search import kernel
+from mabfws._search.states import StateExchange
 from mabfws.v1 import agent_pb2, execution_pb2
 from mabfws.v1 import peer_pb2 as pb
 
@@ -108,8 +108,10 @@ def test_no_peers_word_lifts_an_owners_consent():
 
 
 def test_a_fault_in_the_search_that_would_leak_fails_the_job_instead(monkeypatch):
-    router, sent = kernel.StateExchange, []
-    monkeypatch.setattr(kernel, "StateExchange", lambda store, **how: router(store, **how | {"costs": True}))
+    router, sent = StateExchange, []
+    monkeypatch.setattr(
+        "mabfws._protocol.track.StateExchange", lambda store, **how: router(store, **how | {"costs": True})
+    )
     tap = lambda _, __, data: sent.append(pb.Envelope.FromString(data)) or data  # noqa: E731
     job = simulate(load(DELIVERY).factors, tap=tap, share="reachability")
     assert job.outcome.status is Status.FAILED

@@ -9,7 +9,7 @@ from mabfws._plans.schedule import footprint
 from mabfws._protocol.parts import Parts
 from mabfws._protocol.post import require
 from mabfws._protocol.talker import Run, as_steps
-from mabfws._search import kernel
+from mabfws._routing.from_task import LabelSets, Vehicles, describe_route
 from mabfws.v1 import peer_pb2 as pb
 
 BETTER = 1 - 1e-6  # times are rounded
@@ -19,14 +19,14 @@ class OwnChains:
     """It has one for each of its units; or just one, which is *fixed*, if it cannot find other private steps."""
 
     def __init__(self, parts: Parts) -> None:
-        self.ways: list[kernel.LabelSets] = []  # by chain
+        self.ways: list[LabelSets] = []  # by chain
         self._fixed: list[Run] = []
         self._me, self._prepared = parts.me, parts.prepared
-        self._ways_of = cache(lambda unit, chores: kernel.LabelSets(parts.prepared.compiled, chores, self._units, unit))
+        self._ways_of = cache(lambda unit, chores: LabelSets(parts.prepared.compiled, chores, self._units, unit))
 
     @cached_property
-    def _units(self) -> kernel.Vehicles:
-        return kernel.Vehicles(self._prepared.compiled)
+    def _units(self) -> Vehicles:
+        return Vehicles(self._prepared.compiled)
 
     @property
     def is_fixed(self) -> bool:
@@ -60,7 +60,7 @@ class OwnChains:
         given = self._as_it_is(runs)
         for with_chores in (False, True):
             ways = self._ways_of(unit, with_chores)
-            fields = kernel.describe_route(ways, [run[-1][0] for run in runs[:-1]])
+            fields = describe_route(ways, [run[-1][0] for run in runs[:-1]])
             if fields and BETTER * _cost(chain := pb.Chain(positions=given.positions, **fields)) <= _cost(given):
                 self.ways.append(ways)
                 return chain

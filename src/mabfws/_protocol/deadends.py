@@ -10,15 +10,15 @@ from mabfws._privacy.clauses import CHECKS
 from mabfws._privacy.policy import Policy
 from mabfws._protocol.post import Post, require
 from mabfws._protocol.startup import Prepared
-from mabfws._search import kernel
+from mabfws._search.reachability import DeadEndCheck, JointReachability, reachability_for_peer
 from mabfws.v1 import peer_pb2 as pb
 
 
 @dataclass(slots=True)
 class _Asking:
     lane: int
-    check: kernel.DeadEndCheck
-    closure: kernel.JointReachability
+    check: DeadEndCheck
+    closure: JointReachability
     awaited: set[int] = field(default_factory=set)  # peers
     goals_reached: list[bytes] = field(default_factory=list)  # of this round
     backward: bool = False
@@ -34,9 +34,9 @@ class DeadEnds:
         self._policy = policy
         self._prepared = prepared
         self._asking: dict[int, _Asking] = {}
-        self._answering: dict[tuple[int, int], kernel.JointReachability] = {}  # by asker and lane
+        self._answering: dict[tuple[int, int], JointReachability] = {}  # by asker and lane
 
-    def ask(self, number: int, checkpoint: kernel.DeadEndCheck) -> None:
+    def ask(self, number: int, checkpoint: DeadEndCheck) -> None:
         if checkpoint.wants_check:
             closure = checkpoint.begin()
             asking = self._asking[number] = _Asking(number, checkpoint, closure)
@@ -94,7 +94,7 @@ class DeadEnds:
         prepared, key = self._prepared, (sender, question.lane)
         require(self._policy.allows(CHECKS), "a dead-end check, which an owner has not allowed")
         if question.tokens:
-            closure = kernel.reachability_for_peer(
+            closure = reachability_for_peer(
                 prepared.relaxed, prepared.tokens, question.tokens, question.news, question.plans
             )
             closure.preserve(question.kept)

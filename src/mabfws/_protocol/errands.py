@@ -10,7 +10,7 @@ from mabfws._privacy.policy import LEAD
 from mabfws._protocol.parts import Parts
 from mabfws._protocol.post import require
 from mabfws._protocol.talker import Talker
-from mabfws._search import kernel
+from mabfws._search.subgoals import ActionIndex, SubgoalQueue
 from mabfws.v1 import peer_pb2 as pb
 
 ATTEMPTS = 3  # from the initial state; after the first, agents take care not to run flat
@@ -26,7 +26,7 @@ class ErrandLane(Talker):
     def __init__(self, parts: Parts) -> None:
         super().__init__(parts)
         self._store = parts.router.registry
-        self._agenda = kernel.SubgoalQueue(kernel.ActionIndex(parts.prepared.relaxed), self._store)
+        self._agenda = SubgoalQueue(ActionIndex(parts.prepared.relaxed), self._store)
         self._baton: pb.Baton | None = None  # while this agent holds it
         self._came = self._at = 0  # the state as it came, and as it is
         self._found: int | None = None

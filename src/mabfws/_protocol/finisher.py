@@ -13,7 +13,7 @@ from mabfws._protocol import wire
 from mabfws._protocol.post import Post, require
 from mabfws._protocol.startup import Prepared
 from mabfws._protocol.talker import Run
-from mabfws._search import kernel
+from mabfws._search.states import StateRegistry
 from mabfws.v1 import peer_pb2 as pb
 
 _MOST_STEPS = 1 << 24
@@ -65,7 +65,7 @@ class Finisher:
             return self._part is not None
         return self._final or kind in ("trace", "fair", "order")
 
-    def trace(self, store: kernel.StateRegistry, state: int, so_far: pb.Trace) -> None:
+    def trace(self, store: StateRegistry, state: int, so_far: pb.Trace) -> None:
         actions, origin = store.trace(state)
         for action, before, _, bill in actions:
             if step := ground_step(self._task, action, b"".join(store.facts(before)), bill):

@@ -15,7 +15,7 @@ from mabfws._protocol.chains import BETTER, OwnChains
 from mabfws._protocol.parts import Parts
 from mabfws._protocol.post import require
 from mabfws._protocol.talker import Run, Talker
-from mabfws._search import kernel
+from mabfws._routing.from_task import LocalSearch, Solution
 from mabfws.v1 import peer_pb2 as pb
 
 _REORDERING, _OFFERING = 1_500_000, 3_000_000  # work in one turn
@@ -37,8 +37,8 @@ class ImprovementLane(Talker):
         self._plan_cost = 0.0
         self._told: dict[int, Sequence[pb.Chain]] = {}  # to the lead, by agent
         self._holders: list[int] = []  # by chain: its agent
-        self._rota: kernel.Solution | None = None
-        self._traders: dict[int, kernel.LocalSearch] = {}  # by own chain
+        self._rota: Solution | None = None
+        self._traders: dict[int, LocalSearch] = {}  # by own chain
         self._held: pb.Rota | None = None  # in the turn of one of those
         self._asked: tuple[pb.Rota, float] | None = None  # the offers, and the most that the rota may then score
 
@@ -117,9 +117,9 @@ class ImprovementLane(Talker):
         is_whole = holders == sorted(holders) and set(holders) == set(range(self._agents))
         require(is_whole and (len(holders), len(own)) == (len(told.chains), len(self._own.ways)), "not all chains")
         for_makespan = self._options.objective == "makespan" or bool(self._parts.prepared.layout.time_weight)
-        self._rota = rota = kernel.Solution(self._own.ways[0], told.chains, for_makespan)
+        self._rota = rota = Solution(self._own.ways[0], told.chains, for_makespan)
         for chain, ways in zip(own, self._own.ways, strict=True):
-            self._traders[chain] = kernel.LocalSearch(rota, ways, chain, self._parts.seed + self._plan)
+            self._traders[chain] = LocalSearch(rota, ways, chain, self._parts.seed + self._plan)
             self._past_work -= self._traders[chain].work
         if self._me == LEAD:
             self._held = pb.Rota(able=[b""] * len(holders), best=rota.value if for_makespan else self._plan_cost)
@@ -161,7 +161,7 @@ class ImprovementLane(Talker):
         if self._own.is_fixed or not self._offer(held, trader):
             self._pass(held)
 
-    def _fair_copy(self, rota: kernel.Solution) -> pb.Fair:
+    def _fair_copy(self, rota: Solution) -> pb.Fair:
         chains, sides = rota.linearize(self._own.ways[0])
         actors = [self._holders[chain] for chain in chains]
         units = [chain - self._holders.index(actor) for chain, actor in zip(chains, actors, strict=True)]
@@ -174,7 +174,7 @@ class ImprovementLane(Talker):
         held.vain_cycles += 1
         return goes_on and held.vain_cycles <= _MOST_VAIN_CYCLES + 1
 
-    def _offer(self, held: pb.Rota, trader: kernel.LocalSearch) -> bool:
+    def _offer(self, held: pb.Rota, trader: LocalSearch) -> bool:
         changes = trader.changes
         trader.reorder(_REORDERING)
         held.has_changed |= trader.changes > changes

@@ -12,7 +12,7 @@ from mabfws._privacy.policy import LEAD
 from mabfws._protocol.parts import Parts
 from mabfws._protocol.post import require
 from mabfws._protocol.talker import Talker
-from mabfws._search import kernel
+from mabfws._routing.from_task import GoalInserter, GoalRelevance, LabelSets
 from mabfws.v1 import peer_pb2 as pb
 
 _TURN = 1_000_000  # work; a little more than passing the turn on takes
@@ -25,9 +25,9 @@ class InsertionLane(Talker):
     def __init__(self, parts: Parts) -> None:
         super().__init__(parts)
         prepared = parts.prepared
-        self._ways = kernel.LabelSets(prepared.compiled, False)
-        self._relevance = kernel.GoalRelevance(self._ways, prepared.relaxed, prepared.layout, parts.me, parts.agents)
-        self._fitter = kernel.GoalInserter(self._ways, self._relevance, parts.me, parts.agents)
+        self._ways = LabelSets(prepared.compiled, False)
+        self._relevance = GoalRelevance(self._ways, prepared.relaxed, prepared.layout, parts.me, parts.agents)
+        self._fitter = GoalInserter(self._ways, self._relevance, parts.me, parts.agents)
         self._chance = random.Random(parts.seed)
         self._public_goals = len(prepared.layout.goals) + len(prepared.layout.negated_goals)
         self._goals = list(range(self._public_goals))

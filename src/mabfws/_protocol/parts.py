@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from mabfws._privacy.policy import Policy
 from mabfws._protocol.startup import Prepared
 from mabfws._records import record
-from mabfws._search import kernel
+from mabfws._search.reachability import DeadEndCheck
+from mabfws._search.states import StateExchange
 from mabfws._search.strategies import Strategy
 
 
@@ -16,7 +17,7 @@ class Parts:
     policy: Policy
     prepared: Prepared
     strategy: Strategy
-    router: kernel.StateExchange
-    checkpoint: kernel.DeadEndCheck | None
+    router: StateExchange
+    checkpoint: DeadEndCheck | None
     seed: int
     weights: Sequence[int]  # of the goals

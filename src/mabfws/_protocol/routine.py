@@ -15,7 +15,7 @@ from mabfws._grounding.steps import actions_named
 from mabfws._plans.part import Precedent
 from mabfws._protocol.parts import Parts
 from mabfws._protocol.tucking import Tucker
-from mabfws._search import kernel
+from mabfws._search.subgoals import StepReplay, SubgoalQueue
 
 if TYPE_CHECKING:
     from mabfws._result import Step
@@ -33,9 +33,9 @@ class _Old:
 
 
 class Routine:
-    def __init__(self, parts: Parts, agenda: kernel.SubgoalQueue, precedent: Precedent) -> None:
+    def __init__(self, parts: Parts, agenda: SubgoalQueue, precedent: Precedent) -> None:
         self._task, self._store = parts.prepared.task, parts.router.registry
-        self._retracer = kernel.StepReplay(agenda)
+        self._retracer = StepReplay(agenda)
         self._tucker = Tucker(parts.prepared.compiled)
         turns = [n for n, (actor, run) in enumerate(groupby(precedent.actors)) for _ in run if actor == parts.me]
         steps = precedent.steps if len(precedent.steps) == len(turns) else ()

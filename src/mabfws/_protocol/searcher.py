@@ -16,7 +16,8 @@ from mabfws._protocol.startup import Prepared
 from mabfws._protocol.talker import Run, Talker
 from mabfws._protocol.track import Track
 from mabfws._protocol.wire import cost_from_bytes
-from mabfws._search import kernel, strategies
+from mabfws._search import strategies
+from mabfws._search.states import StateCodec
 from mabfws.v1 import peer_pb2 as pb
 
 Parallel = Callable[[Sequence[Callable[[], int]]], Sequence[int]]
@@ -36,7 +37,7 @@ class Searcher:
         self._options = options
         self._parallel = parallel
         self._bound: int | None = None
-        self._links = {peer: kernel.StateCodec(prepared.tokens, peer) for peer in post.peers}
+        self._links = {peer: StateCodec(prepared.tokens, peer) for peer in post.peers}
         self._strategies = strategies.portfolio_for(options, *map(policy.allows, (CHECKS, DRAFTS, RETRACING)))
         self._lasting = len(self._strategies)  # a lane after these starts again in each epoch
         if options.is_default_search:

@@ -7,6 +7,7 @@ messages in proportion to the agents and not to their square.
 from collections.abc import Callable, Generator, Sequence
 from typing import Any, NamedTuple
 
+from mabfws._core.task import Relaxation, Task
 from mabfws._grounding.fluents import notes_among
 from mabfws._grounding.grounder import Grounder
 from mabfws._grounding.layout import lay_out
@@ -23,7 +24,7 @@ from mabfws._protocol.pooling import Pool
 from mabfws._protocol.post import Post, require
 from mabfws._protocol.wire import pack
 from mabfws._records import record
-from mabfws._search import kernel
+from mabfws._search.states import Tokens
 from mabfws.v1 import peer_pb2 as pb
 
 KINDS = frozenset({"seed", "offer", "pooled", "layout", "ready"})
@@ -35,9 +36,9 @@ class Prepared:
 
     task: GroundTask
     layout: Layout
-    compiled: kernel.Task
-    relaxed: kernel.Relaxation
-    tokens: kernel.Tokens
+    compiled: Task
+    relaxed: Relaxation
+    tokens: Tokens
     hopeless: bool  # some agent has a goal that is out of everyone's reach
     precedent: Precedent | None = None
 
@@ -160,9 +161,9 @@ class Startup:
         goals = len(summary.goals) + len(summary.negated_goals)
         self.disclosed = pb.Counters(public_facts=given, public_goals=goals, private_goals=len(task.private_goals))
 
-        compiled = kernel.Task(task, prunes)
-        relaxed = kernel.Relaxation(compiled)
-        tokens = kernel.Tokens(compiled, self._post.me, self._post.agents, make_sealer())
+        compiled = Task(task, prunes)
+        relaxed = Relaxation(compiled)
+        tokens = Tokens(compiled, self._post.me, self._post.agents, make_sealer())
         ready = yield self._tokens_round(pb.Ready(tokens=[tokens.initial()], hopeless=bool(task.unreachable_goals)))
         tokens.start(list(ready.tokens))
         return Prepared(task, layout, compiled, relaxed, tokens, ready.hopeless)

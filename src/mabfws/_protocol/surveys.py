@@ -13,13 +13,13 @@ from mabfws._privacy.clauses import DISTANCES
 from mabfws._protocol.errands import ErrandLane
 from mabfws._protocol.parts import Parts
 from mabfws._protocol.post import require
-from mabfws._search import kernel
+from mabfws._search.subgoals import AdditiveRelaxation, Allocation
 from mabfws.v1 import peer_pb2 as pb
 
 
 @dataclass(slots=True)
 class _Asking:
-    market: kernel.Allocation
+    market: Allocation
     baton: pb.Baton
     state: int
     awaited: set[int] = field(default_factory=set)
@@ -32,7 +32,7 @@ class SurveyLane(ErrandLane):
         layout = parts.prepared.layout
         self._of_interest = union([layout.goals, *layout.reads[: parts.me], *layout.reads[parts.me + 1 :]])
         self._tells_distances = parts.policy.allows(DISTANCES)
-        self._survey: kernel.AdditiveRelaxation | None = None
+        self._survey: AdditiveRelaxation | None = None
         self._asking: _Asking | None = None
 
     @property
@@ -43,7 +43,7 @@ class SurveyLane(ErrandLane):
         salt = hash((self._parts.seed, baton.attempt, baton.strikes, self._store.goals_left(state))) % 2**63
         prepared, public = self._parts.prepared, int.from_bytes(self._store.facts(state)[0], "little")
         goals = [goal for goal in prepared.layout.goals if not public >> goal & 1]
-        market = kernel.Allocation(prepared.compiled, prepared.layout.reads, goals, salt, self._tells_distances)
+        market = Allocation(prepared.compiled, prepared.layout.reads, goals, salt, self._tells_distances)
         self._asking = _Asking(market, baton, state, set(range(self._agents)))
         for agent in range(self._agents):
             self._send(agent, state, scout=pb.Scout(begins=True))
@@ -64,7 +64,7 @@ class SurveyLane(ErrandLane):
             if not states:  # it is past the bound, so the lane is of no more use
                 return
             self._past_work += self._survey.work if self._survey else 0
-            self._survey = kernel.AdditiveRelaxation(self._agenda, states[-1], self._of_interest, self._tells_distances)
+            self._survey = AdditiveRelaxation(self._agenda, states[-1], self._of_interest, self._tells_distances)
         require(self._survey, "a round of a joint plan that never began")
         assert self._survey
         if scout.backward:

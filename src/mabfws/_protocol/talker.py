@@ -6,7 +6,7 @@ from mabfws._grounding.steps import Bill, ground_step
 from mabfws._grounding.task import GroundStep, GroundTask
 from mabfws._protocol.parts import Parts
 from mabfws._protocol.post import require
-from mabfws._search import kernel
+from mabfws._routing.from_task import LabelSets
 from mabfws.v1 import peer_pb2 as pb
 
 NO_GOALS_YET = 1 << 31
@@ -32,7 +32,7 @@ class Talker:
         self._me, self._agents = parts.me, parts.agents
         self._next = (parts.me + 1) % parts.agents
         self._mail: Mail = []
-        self._ways: kernel.LabelSets | None = None  # if it has drafts
+        self._ways: LabelSets | None = None  # if it has drafts
 
     @property
     def expanded(self) -> int:

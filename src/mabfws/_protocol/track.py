@@ -13,8 +13,10 @@ from mabfws._protocol.startup import Prepared
 from mabfws._protocol.surveys import SurveyLane
 from mabfws._protocol.talker import NO_GOALS_YET, Talker
 from mabfws._protocol.trails import TrailLane
-from mabfws._search import kernel
+from mabfws._search.best_first import BestFirstSearch
+from mabfws._search.reachability import DeadEndCheck
 from mabfws._search.search import Search
+from mabfws._search.states import StateExchange, StateRegistry
 from mabfws._search.strategies import DISTANCE, Check, Strategy
 from mabfws.v1 import peer_pb2 as pb
 
@@ -23,7 +25,7 @@ _MOST_WEIGHT = 0xFFFF  # of all goals together
 
 def _best_first(parts: Parts) -> Search:
     relaxed = parts.prepared.relaxed
-    return kernel.BestFirstSearch(parts.strategy, relaxed, parts.router, parts.checkpoint, parts.seed, parts.weights)
+    return BestFirstSearch(parts.strategy, relaxed, parts.router, parts.checkpoint, parts.seed, parts.weights)
 
 
 LANES: dict[str, Callable[[Parts], Search]] = {
@@ -43,8 +45,8 @@ class Track:
     ) -> None:
         self.strategy = strategy
         self.weights = weights
-        self.store = kernel.StateRegistry(prepared.tokens, strategy.reopens)
-        self.router = kernel.StateExchange(
+        self.store = StateRegistry(prepared.tokens, strategy.reopens)
+        self.router = StateExchange(
             self.store,
             costs=policy.tells_costs,
             hints=strategy.has_hints,
@@ -56,7 +58,7 @@ class Track:
         self.checkpoint = None
         if strategy.check:
             keeps_goals, plans = strategy.check is Check.PROGRESS, DISTANCE in strategy.keys
-            self.checkpoint = kernel.DeadEndCheck(
+            self.checkpoint = DeadEndCheck(
                 prepared.relaxed, self.store, strategy.batch, preserves_goals=keeps_goals, plans=plans
             )
         parts = Parts(post.me, post.agents, policy, prepared, strategy, self.router, self.checkpoint, seed, weights)

@@ -9,7 +9,7 @@ from typing import Any
 from mabfws._protocol.errands import ErrandLane
 from mabfws._protocol.parts import Parts
 from mabfws._protocol.post import require
-from mabfws._search import kernel
+from mabfws._search.subgoals import StateExploration
 from mabfws.v1 import peer_pb2 as pb
 
 _TURN = 50_000_000  # work, at most
@@ -21,7 +21,7 @@ _STRAYS = 1 / 3
 class TrailLane(ErrandLane):
     def __init__(self, parts: Parts) -> None:
         super().__init__(parts)
-        self._trails: kernel.StateExploration | None = None
+        self._trails: StateExploration | None = None
         self._root = self._share = 0
         self._turn: pb.Trail | None = None  # the last agent's, while it is this one's
 
@@ -74,7 +74,7 @@ class TrailLane(ErrandLane):
         if news.begins:
             self._past_work += self._trails.work if self._trails else 0
             self._root = states[-1] if states else 0  # if it is past the bound, the lane is of no more use
-            self._trails = kernel.StateExploration(self._agenda, self._root, self._parts.prepared.layout.goals)
+            self._trails = StateExploration(self._agenda, self._root, self._parts.prepared.layout.goals)
             self._share = -(-self._trails.missing // self._agents)
             return
         require(self._trails, "states of an exploration that never began")

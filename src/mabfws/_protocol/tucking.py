@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 
-from mabfws._search import kernel
+from mabfws._core.task import Task
+from mabfws._routing.from_task import LabelSets, Vehicles
 
 _MOST_APART = 16  # old steps between a bundle's first errand and the rest
 _MOST_WORK = 200_000_000  # in all; errands that have no place by then come after the old steps
@@ -23,16 +24,16 @@ class _Link:
 class Tucker:
     """It follows the agent along its *chain* of public steps."""
 
-    def __init__(self, task: kernel.Task) -> None:
+    def __init__(self, task: Task) -> None:
         self._task = task
-        self._ways = cache(lambda unit: kernel.LabelSets(task, False, self._units, unit))
+        self._ways = cache(lambda unit: LabelSets(task, False, self._units, unit))
         self._old: Sequence[int] = ()
         self._outcomes: list[bool] = []  # of the steps so far: whether each was done
         self._chain: list[_Link] | None = None  # made when it is first needed, as that takes time
 
     @cached_property
-    def _units(self) -> kernel.Vehicles:
-        return kernel.Vehicles(self._task)
+    def _units(self) -> Vehicles:
+        return Vehicles(self._task)
 
     def _links(self, actions: Sequence[int], is_new: bool = False) -> list[_Link]:
         units = self._units.of(actions)
@@ -79,7 +80,7 @@ class Tucker:
 class _Route:
     """One unit's steps from where it is."""
 
-    def __init__(self, ways: kernel.LabelSets, way: int, sides: Sequence[int]) -> None:
+    def __init__(self, ways: LabelSets, way: int, sides: Sequence[int]) -> None:
         self._ways, self._sides = ways, sides
         self._at, self._cost_to = [way], [0.0]  # before each step, and at the end
         for side in sides:

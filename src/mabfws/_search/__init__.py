@@ -1,1 +1,1 @@
-"""The search kernel and the table of strategies that configure it."""
+"""The compiled searches, and the table of strategies that configure them."""

@@ -1,29 +1,5 @@
-# The joint dead-end check: can all agents together still reach the goal from a state, if deletes are ignored?
-
 @cython.final
 cdef class JointReachability:
-    """One agent's side of the check, for a batch of states at once.
-
-    Each fact has a *column* with one bit for each state: whether the fact is reachable from it. Agents exchange
-    *updates*: for each public fact whose column has grown, in rising order, its number as 32 bits and then the column.
-    Negations of public facts count as reachable, since any agent may delete the fact.
-
-    A goal can be *preserved* in some of the states: there, no action that deletes it is used.
-    """
-
-    cdef Relaxation relaxed
-    cdef Task task
-    cdef Tokens tokens
-    cdef readonly int count
-    cdef int width  # words in a column
-    cdef vector[word] columns, all_states, scratch
-    cdef vector[word] preserved  # columns too; empty if nothing is preserved
-    cdef vector[uint8_t] is_queued, is_updated  # by operator; by public fact
-    cdef deque[int] queue
-    cdef vector[int] updates
-    cdef readonly JointRelaxedPlan plan  # None unless one is wanted
-    cdef readonly int64_t work
-
     cdef int prepare(self, Relaxation relaxed, Tokens tokens, int count, bint plans) except -1:
         cdef int fact
         self.relaxed, self.task, self.tokens, self.count = relaxed, relaxed.task, tokens, count

@@ -1,31 +1,9 @@
-# A relaxed plan over all agents' actions, of which each agent knows only its own share.
-
 cdef enum:
     MAX_STATES_IN_CHECK = 512  # states in one check
 
 
-cdef struct Support:
-    int supporter  # an own operator, or -2 - the peer whose update it was
-    int earlier  # the fact's support before this one, or NONE
-
-
 @cython.final
 cdef class JointRelaxedPlan:
-    """One agent's share, for each state of a `JointReachability`, in the same columns.
-
-    While that grows, it notes what first reached each fact in each state. Then the agents work back from the
-    goals. A public fact that came as an update is wanted from the agent that told of it.
-    """
-
-    cdef Relaxation relaxed
-    cdef int width
-    cdef vector[Support] supports
-    cdef vector[word] support_states  # a column for each of them
-    cdef vector[int] latest  # by fact: its last support
-    cdef vector[word] needed, used  # columns by fact; by operator
-    cdef vector[ordered_map[int, vector[word]]] wanted  # by peer and fact: a column
-    cdef vector[uint16_t] steps  # by state
-
     def __init__(self, Relaxation relaxed, int agents, int count):
         self.relaxed, self.width = relaxed, words_for(count)
         self.latest.assign(relaxed.task.facts, NONE)

@@ -42,8 +42,7 @@ cdef bytes write_facts(vector[uint32_t]& facts):
 
 @cython.final
 cdef class AdditiveRelaxation:
-    """One agent's side: how far each fact is from a state, with deletes ignored and the distances of conditions added
-    up.
+    """One agent's side: each fact's distance from a state, with deletes ignored and its conditions' distances added up.
 
     Where distances are not told, a fact keeps the supporter of the round in which it was first reached, so that no two
     agents wait for each other.
@@ -107,9 +106,7 @@ cdef class AdditiveRelaxation:
         return 0
 
     cdef int reach_declared(self, vector[uint32_t]& received) except -1:
-        """Where distances are not told, a declared fact would count as much as one with a path, so it counts only
-        in doubt.
-        """
+        """Where distances are not told, a declared fact would pass for one with a path, so it counts only in doubt."""
         cdef vector[uint32_t] reachable  # and not merely declared
         cdef double distance
         cdef int fact, need
@@ -184,8 +181,7 @@ cdef class AdditiveRelaxation:
         return listed, (<char*>lengths.data())[:4 * lengths.size()] if self.shares_distances and lengths.size() else b""
 
     def supply(self, bytes facts, bytes false_facts, bint own_goals):
-        """Take on the subgoals that make these public facts true, or false, and that meet the goals that only it
-        judges.
+        """Take on the subgoals that make these public facts true, or false, and that meet its private goals.
 
         Return the public facts that this needs true, and false.
         """

@@ -1,0 +1,1 @@
+"""What the compiled searches share: containers, and the ground task in arrays."""

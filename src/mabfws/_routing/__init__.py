@@ -1,0 +1,1 @@
+"""Requests, vehicles and routes. It knows neither PDDL nor protobuf."""
