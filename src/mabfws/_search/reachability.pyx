@@ -4,7 +4,7 @@ Only `JointReachability.grow` releases the GIL.
 """
 
 cimport cython
-from libc.stdint cimport uint32_t
+from libc.math cimport INFINITY
 from libcpp.algorithm cimport sort
 
 from mabfws._core.containers cimport (
@@ -14,6 +14,7 @@ from mabfws._search.states cimport Node, Token
 
 from mabfws._errors import MalformedError
 
+include "reachability/fact_updates.pxi"
 include "reachability/joint_relaxed_plan.pxi"
 include "reachability/joint_reachability.pxi"
 include "reachability/dead_end_check.pxi"

@@ -18,9 +18,8 @@ from mabfws._core.containers cimport (
     mix, packed, put, word,
 )
 from mabfws._core.task cimport Arithmetic, ParetoFront, Relaxation, SuccessorGenerator, Task, touches
+from mabfws._search.reachability cimport FactUpdates, read_distances, read_facts, write_distances, write_facts
 from mabfws._search.states cimport StateRegistry
-
-from mabfws._errors import MalformedError
 
 include "subgoals/action_index.pxi"
 include "subgoals/private_search.pxi"

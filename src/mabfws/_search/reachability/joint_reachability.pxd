@@ -18,9 +18,9 @@ cdef class JointReachability:
     cdef int width  # words in a column
     cdef vector[word] columns, all_states, scratch
     cdef vector[word] preserved  # columns too; empty if nothing is preserved
-    cdef vector[uint8_t] is_queued, is_updated  # by operator; by public fact
+    cdef vector[uint8_t] is_queued  # by operator
     cdef deque[int] queue
-    cdef vector[int] updates
+    cdef FactUpdates updates
     cdef readonly JointRelaxedPlan plan  # None unless one is wanted
     cdef readonly int64_t work
 

@@ -8,7 +8,7 @@ cdef class JointReachability:
         self.scratch = self.all_states = first_facts(count, self.width)
         self.plan = JointRelaxedPlan(relaxed, tokens.agents, count) if plans else None
         self.is_queued.resize(relaxed.precondition_count.size())
-        self.is_updated.resize(self.task.public_facts)
+        self.updates = FactUpdates(self.task.public_facts)
         for fact in relaxed.unconditional:
             self.is_queued[fact] = True
             self.queue.push_back(fact)
@@ -43,9 +43,8 @@ cdef class JointReachability:
             self.plan.add_support(fact, supporter, more, column)
         for i in range(self.width):
             column[i] |= more[i]
-        if is_shared and fact < self.task.public_facts and not self.is_updated[fact]:
-            self.is_updated[fact] = True
-            self.updates.push_back(fact)
+        if is_shared and fact < self.task.public_facts:
+            self.updates.add(fact)
         self.work += 2 * self.relaxed.precondition_of.size(fact)
         for i in range(self.relaxed.precondition_of.size(fact)):
             op = self.relaxed.precondition_of.at(fact)[i]
@@ -61,16 +60,12 @@ cdef class JointReachability:
 
     cdef int read_update(self, const char* updates, size_t number) except -1:
         """Return one update's fact, with its column in `scratch`."""
-        cdef uint32_t fact
         cdef int i
         updates += number * (4 + 8 * self.width)
-        memcpy(&fact, updates, 4)
         memcpy(self.scratch.data(), updates + 4, 8 * self.width)
-        if fact >= <uint32_t>self.task.public_facts:
-            raise MalformedError("a reachability update of a fact that does not exist")
         for i in range(self.width):
             self.scratch[i] &= self.all_states[i]
-        return fact
+        return read_fact(updates, self.task.public_facts)
 
     def learn(self, bytes updates, int sender=NONE, bint pass_on=False):
         """Take in the initial facts or a peer's updates.
@@ -161,12 +156,9 @@ cdef class JointReachability:
     def take_updates(self):
         cdef vector[char] out
         cdef int fact
-        sort(self.updates.begin(), self.updates.end())  # the order in which they were reached is private
-        for fact in self.updates:
-            self.is_updated[fact] = False
+        for fact in self.updates.take():
             append_bytes(out, &fact, 4)
             append_bytes(out, self.columns.data() + fact * self.width, 8 * self.width)
-        self.updates.clear()
         return as_bytes(out)
 
     def own_goals_reached(self):

@@ -1,5 +1,7 @@
-# The joint relaxed plan that assigns subgoals. Lists of facts on the wire are rising 32-bit numbers, and distances are
-# 32-bit floats beside them.
+# The joint relaxed plan that assigns subgoals. `fact_updates.pxd` describes its lists on the wire.
+#
+# `JointRelaxedPlan` only counts steps, for many states at once, and takes whatever reached a fact first. This is for one
+# state, takes the cheapest supporter, and lets an operator that it has chosen stand in for others.
 
 cdef enum:  # in place of an own operator, as what supports a fact
     GIVEN = -1
@@ -8,36 +10,6 @@ cdef enum:  # in place of an own operator, as what supports a fact
     DECLARED = -4  # a black box has declared it, whether or not it showed a path there when it was asked
 
 cdef double UNKNOWN_DISTANCE = 1000  # a hand-over whose distance is not told, and what is assumed
-
-
-cdef vector[uint32_t] read_facts(bytes data, int limit) except *:
-    cdef vector[uint32_t] facts = vector[uint32_t](len(data) // 4)
-    cdef size_t i
-    if len(data) % 4:
-        raise MalformedError("a list of facts cut short")
-    for i in range(facts.size()):
-        memcpy(&facts[i], <char*>data + 4 * i, 4)
-        if facts[i] >= <uint32_t>limit:
-            raise MalformedError("a fact that does not exist")
-    return facts
-
-
-cdef vector[float] read_distances(bytes data, size_t count) except *:
-    cdef vector[float] distances = vector[float](count)
-    cdef size_t i
-    if <size_t>len(data) != 4 * count:
-        raise MalformedError("distances for other facts")
-    for i in range(count):
-        memcpy(&distances[i], <char*>data + 4 * i, 4)
-        if not 0 < distances[i] < INFINITY:
-            raise MalformedError("an impossible distance")
-    return distances
-
-
-cdef bytes write_facts(vector[uint32_t]& facts):
-    """Sort them, and return them for the wire."""
-    sort(facts.begin(), facts.end())
-    return (<char*>facts.data())[:4 * facts.size()] if facts.size() else b""
 
 
 @cython.final
@@ -59,10 +31,10 @@ cdef class AdditiveRelaxation:
     cdef vector[double] distance, covered
     cdef vector[int] supporter, unsatisfied
     cdef vector[int] offered  # by fact: its supporter when it was last offered to others
-    cdef vector[uint8_t] is_counted, is_final, is_updated, is_chosen
+    cdef vector[uint8_t] is_counted, is_final, is_chosen
     cdef vector[word] state, of_interest
     cdef priority_queue[pair[double, int]] open
-    cdef vector[uint32_t] updates
+    cdef FactUpdates updates
     cdef priority_queue[pair[Entry, double]] needs
     cdef int rounds
     cdef readonly int64_t work
@@ -81,7 +53,7 @@ cdef class AdditiveRelaxation:
         self.supporter.assign(task.facts, GIVEN)
         self.offered = self.supporter
         self.is_counted.resize(task.facts)
-        self.is_final = self.is_updated = self.is_counted
+        self.is_final, self.updates = self.is_counted, FactUpdates(task.facts)
         self.is_chosen.resize(self.unsatisfied.size())
         self.work = 4 * task.facts + self.unsatisfied.size()
         queue.clear()
@@ -100,9 +72,8 @@ cdef class AdditiveRelaxation:
             return 0
         self.distance[fact], self.supporter[fact] = distance, supporter
         self.open.push(pair[double, int](-distance, -fact))
-        if (supporter >= 0 or supporter == DECLARED) and has(self.of_interest.data(), fact) and not self.is_updated[fact]:
-            self.is_updated[fact] = True
-            self.updates.push_back(fact)
+        if (supporter >= 0 or supporter == DECLARED) and has(self.of_interest.data(), fact):
+            self.updates.add(fact)
         return 0
 
     cdef int reach_declared(self, vector[uint32_t]& received) except -1:
@@ -169,16 +140,12 @@ cdef class AdditiveRelaxation:
     cdef tuple take_updates(self):
         cdef vector[uint32_t] facts
         cdef vector[float] lengths
-        for fact in self.updates:
-            self.is_updated[fact] = False
+        for fact in self.updates.take():
             if self.supporter[fact] != FROM_PEER:
                 facts.push_back(fact)
                 self.offered[fact] = self.supporter[fact]
-        self.updates.clear()
-        listed = write_facts(facts)
-        for fact in facts:
-            lengths.push_back(min(max(self.distance[fact] * self.unit, 1e-30), 1e30))
-        return listed, (<char*>lengths.data())[:4 * lengths.size()] if self.shares_distances and lengths.size() else b""
+                lengths.push_back(min(max(self.distance[fact] * self.unit, 1e-30), 1e30))
+        return write_facts(facts), write_distances(lengths) if self.shares_distances else b""
 
     def supply(self, bytes facts, bytes false_facts, bint own_goals):
         """Take on the subgoals that make these public facts true, or false, and that meet its private goals.

@@ -17,8 +17,8 @@ cdef class Allocation:
     cdef word salt
     cdef vector[float] best
     cdef vector[int] supplier
-    cdef vector[uint8_t] is_changed, is_asked, is_unwanted
-    cdef vector[uint32_t] changed
+    cdef vector[uint8_t] is_asked, is_unwanted
+    cdef FactUpdates changed
     cdef vector[vector[word]] reads
     cdef vector[uint32_t] goals  # those that are unmet
     cdef vector[int] place  # by fact: among the goals, or NONE
@@ -31,8 +31,8 @@ cdef class Allocation:
         self.facts, self.salt, self.shares_distances = task.public_facts, salt, shares_distances
         self.best.assign(self.facts, INFINITY)
         self.supplier.assign(self.facts, NONE)
-        self.is_changed.resize(self.facts)
-        self.is_asked = self.is_unwanted = self.is_changed
+        self.is_asked.resize(self.facts)
+        self.is_unwanted, self.changed = self.is_asked, FactUpdates(self.facts)
         for facts in reads:
             self.reads.push_back(packed(facts, task.public_words))
         self.assignments.resize(self.reads.size())
@@ -55,34 +55,27 @@ cdef class Allocation:
             fact, distance = offered[i], lengths[i] if self.shares_distances else self.round
             if self.place[fact] != NONE:
                 self.bids[self.place[fact] * self.reads.size() + agent] = distance
-            if distance > self.best[fact] or (distance == self.best[fact] and not self.is_changed[fact]):
+            if distance > self.best[fact] or (distance == self.best[fact] and not self.changed.is_updated[fact]):
                 continue
             if distance == self.best[fact] and self.tie_break(agent, fact) > self.tie_break(self.supplier[fact], fact):
                 continue
             self.best[fact], self.supplier[fact] = distance, agent
-            if not self.is_changed[fact]:
-                self.is_changed[fact] = True
-                self.changed.push_back(fact)
+            self.changed.add(fact)
 
     def end_round(self):
         """For each agent, the facts that it reads and that others can newly supply, and their distances."""
-        cdef vector[uint32_t] facts
+        cdef vector[uint32_t] changed = self.changed.take(), facts
         cdef vector[float] lengths
         cdef size_t agent
-        sort(self.changed.begin(), self.changed.end())
         updates = []
         for agent in range(self.reads.size()):
             facts.clear()
             lengths.clear()
-            for fact in self.changed:
+            for fact in changed:
                 if self.supplier[fact] != <int>agent and has(self.reads[agent].data(), fact):
                     facts.push_back(fact)
                     lengths.push_back(self.best[fact])
-            packed_lengths = (<char*>lengths.data())[:4 * lengths.size()] if self.shares_distances and lengths.size() else b""
-            updates.append((write_facts(facts), packed_lengths))
-        for fact in self.changed:
-            self.is_changed[fact] = False
-        self.changed.clear()
+            updates.append((write_facts(facts), write_distances(lengths) if self.shares_distances else b""))
         self.round += 1
         return updates
 
