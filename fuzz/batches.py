@@ -4,7 +4,7 @@
 
 The fuzzer's bytes edit a real batch, so that most inputs get past the first checks. Anything but a clear error is
 a finding. `make test-sanitized` runs it on a build that catches reads out of bounds and undefined behaviour.
-The messages of errands and drafts need a job around them; `tests/kernel/test_damage.py` damages those.
+The messages of subgoals and partial plans need a job around them; `tests/kernel/test_damage.py` damages those.
 """
 
 import sys
@@ -39,19 +39,19 @@ def party(me, peer, heuristic):
     tokens = new_tokens(me)
     tokens.initial()
     tokens.start(INITIAL)
-    router = StateExchange(StateRegistry(tokens), costs=True, hints=True)
+    exchange = StateExchange(StateRegistry(tokens), costs=True, hints=True)
     return (
         tokens,
-        router,
-        BestFirstSearch(PUBLISHED[heuristic], RELAXED[me], router),
+        exchange,
+        BestFirstSearch(PUBLISHED[heuristic], RELAXED[me], exchange),
         StateCodec(tokens, peer),
     )
 
 
 def real_batch():
-    _, router, lane, link = party(2, 0, "g")
-    lane.step(10**7)
-    return link.pack(router)
+    _, exchange, search, codec = party(2, 0, "g")
+    search.step(10**7)
+    return codec.pack(exchange)
 
 
 def real_table():
@@ -76,31 +76,31 @@ def edited(data, choices):
 @atheris.instrument_func
 def try_input(data):
     choices = atheris.FuzzedDataProvider(data)
-    tokens, router, lane, link = party(0, 2, choices.PickValueInList(["f4", "f5", "f6", "g", "siw"]))
+    tokens, exchange, search, codec = party(0, 2, choices.PickValueInList(["f4", "f5", "f6", "g", "siw"]))
     count = COUNT if choices.ConsumeIntInRange(0, 7) else choices.ConsumeUInt(4)
     spoilt = choices.ConsumeIntInRange(0, 15)
     with suppress(MalformedError):
-        link.unpack(router, count, *(edited(f, choices) if spoilt >> n & 1 else f for n, f in enumerate(FIELDS)))
+        codec.unpack(exchange, count, *(edited(f, choices) if spoilt >> n & 1 else f for n, f in enumerate(FIELDS)))
     with suppress(InputError):  # a cost at the limit
-        lane.step(10**5)
-    link.pack(router)
+        search.step(10**5)
+    codec.pack(exchange)
     with suppress(MalformedError):
         table = Strings(4, 2, 1, 0)
         table.row.add(edited(TABLE, choices))
         table.extract()
         table.left()
     with suppress(MalformedError):
-        news = bytes(4) + b"\xff" * 8
-        closure = reachability_for_peer(
-            RELAXED[0], tokens, edited(INITIAL[0] * 2, choices), edited(news, choices), True
+        updates = bytes(4) + b"\xff" * 8
+        reachability = reachability_for_peer(
+            RELAXED[0], tokens, edited(INITIAL[0] * 2, choices), edited(updates, choices), True
         )
-        closure.preserve(edited(news, choices))
-        closure.learn(edited(news, choices), 2)
-        closure.grow()
-        closure.take_updates()
-        closure.want_goals(False)
-        closure.want(edited(news, choices))
-        closure.plan.add_steps(edited(closure.plan.take_steps(), choices))
+        reachability.preserve(edited(updates, choices))
+        reachability.learn(edited(updates, choices), 2)
+        reachability.grow()
+        reachability.take_updates()
+        reachability.want_goals(False)
+        reachability.want(edited(updates, choices))
+        reachability.plan.add_steps(edited(reachability.plan.take_steps(), choices))
 
 
 if __name__ == "__main__":

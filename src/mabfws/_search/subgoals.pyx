@@ -1,7 +1,7 @@
 """Assigning subgoals to agents, and achieving them one at a time. All of it holds the GIL.
 
-The classes here work on one agent's `SubgoalQueue` and write its fields: `BlackBoxProbe` and `StepReplay` search with its
-successor generator, and add to its counts.
+The classes here work on one agent's `SubgoalQueue`, and are not sealed from each other: `StepReplay` steps the queue's
+successor generator and counts its expansions there, and `BlackBoxProbe` sets the limit of a `PrivateSearch`.
 """
 
 cimport cython
