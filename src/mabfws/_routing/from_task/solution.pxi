@@ -28,7 +28,10 @@ cdef class Solution:
     cdef int64_t work
 
     def __init__(self, LabelSets label_sets, routes, bint for_makespan):
-        """`routes` has every vehicle's `Chain` message."""
+        """`routes` has every vehicle's `Chain` message.
+
+        Its `bundles`, `sides`, `gaps`, `spans` and `tail` are the requests, projections, travel, service and final travel.
+        """
         cdef Lists request_lists = Lists()
         cdef vector[int] projections
         cdef int visit, i
