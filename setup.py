@@ -28,26 +28,33 @@ def is_newer(path, than):
 
 
 class BuildChanged(build_ext):
-    """An editable install builds in a new folder each time, so this goes by the modules beside their source."""
+    """Cython runs only here, so that an sdist, or a question about the package, does not wait for it."""
 
     def run(self):
         every = self.extensions
-        if self.inplace and not self.force:
-            self.extensions = [
-                each for each in every if not is_newer(self.get_ext_fullpath(each.name), each.sources[0])
-            ]
+        self.translate()
+        if self.inplace and not self.force:  # an editable install builds in a new folder each time, so look in place
+            self.extensions = [each for each in every if not self.is_built(each)]
         super().run()
         self.extensions = every
         for each in every if self.inplace and CHECKED else ():  # so that no usual build takes them for its own
             os.utime(self.get_ext_fullpath(each.name), (0, 0))
 
+    def translate(self):
+        for generated in (Path(each.sources[0]).with_suffix(".cpp") for each in self.extensions):
+            if not is_newer(generated, "setup.py"):  # the directives or flags may have changed
+                generated.unlink(missing_ok=True)
+        made = cythonize(self.extensions, include_path=["src"], compiler_directives=DIRECTIVES, nthreads=JOBS)
+        sources = {each.name: each.sources for each in made}
+        for each in self.extensions:
+            each.sources = sources[each.name]
 
-def modules():
-    sources = sorted(Path("src").glob("mabfws/*/*.pyx"))
-    for generated in (source.with_suffix(".cpp") for source in sources):
-        if not is_newer(generated, "setup.py"):  # the directives or flags may have changed
-            generated.unlink(missing_ok=True)
-    extensions = [
+    def is_built(self, extension):
+        return is_newer(self.get_ext_fullpath(extension.name), extension.sources[0])
+
+
+if __name__ == "__main__":  # Cython's worker processes may import this file
+    modules = [
         Extension(
             ".".join(source.with_suffix("").parts[1:]),
             [source.as_posix()],
@@ -55,15 +62,11 @@ def modules():
             extra_compile_args=FLAGS + CHECKED,
             extra_link_args=CHECKED,
         )
-        for source in sources
+        for source in sorted(Path("src").glob("mabfws/*/*.pyx"))
     ]
-    return cythonize(extensions, include_path=["src"], compiler_directives=DIRECTIVES, nthreads=JOBS)
-
-
-if __name__ == "__main__":  # Cython's worker processes may import this file
     options = {"build_ext": {"parallel": JOBS}}
     if (
         CHECKED
     ):  # a build with other flags must neither reuse the usual one's files, nor leave its own for that to reuse
         options["build"] = {"build_base": "build/checked", "force": True}
-    setup(ext_modules=modules(), cmdclass={"build_ext": BuildChanged}, options=options)
+    setup(ext_modules=modules, cmdclass={"build_ext": BuildChanged}, options=options)
