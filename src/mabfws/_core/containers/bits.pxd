@@ -84,7 +84,8 @@ cdef class Lists:
         return 0
 
     cdef inline int close(self) except -1 nogil:
-        self.starts.push_back(self.items.size())
+        cdef int end = self.items.size()  # the compiler does not inline the pushing of a temporary
+        self.starts.push_back(end)
         return 0
 
     cdef inline bint holds(self, int index, int item) noexcept nogil:
