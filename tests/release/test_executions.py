@@ -17,7 +17,7 @@ def go_on(story, folder, change=None):
 
     def has_run(step):
         asked.append(step)
-        assert [course.has_news() for course in control._rig.courses] == [story == "waiting", False]
+        assert [course.has_news() for course in control._rig.courses] == [story != "counted", False]
         if change:
             control.amend(change)
         return True
@@ -31,6 +31,10 @@ def test_changes_that_were_waiting_count(tmp_path):
     steps, courses = go_on("waiting", tmp_path)
     assert sorted(steps) == ["eat bob", "warm-up bob", "work bob one", "work bob three"]
     assert all(course.known.believes(("", ("due", "two")), False) for course in courses)
+
+
+def test_a_value_that_stayed_with_its_owner_is_told_before_the_first_planning_needs_it(tmp_path):
+    assert "coat bob two" in go_on("split", tmp_path)[0]
 
 
 def test_a_value_that_stayed_with_its_owner_reaches_all_and_no_step_runs_again(tmp_path):

@@ -143,8 +143,11 @@ class Course:
         self.save()
 
     def hand_over(self) -> None:
-        """Public goals belong to the job, so before it leaves it tells those that peers may not know of."""
+        """As a revision begins, make news of what belongs to the job: values, and public goals if it is to leave."""
         known, told = self.known, {text for news in self.news for text in news.goals}
+        kept = (each for each in self._kept_values().items() if each[0][0] in known.model.changed_functions)
+        if facts := [statement_text(*each) for each in kept]:
+            self.note(pb.Entry(handed_over=pb.News(facts=facts, time=LONG_AGO)))
         for text in [formula_text(goal) for goal in known.goals if self.leaves and is_public(goal, known.model)]:
             if text not in told:
                 self.note(pb.Entry(handed_over=pb.News(goals=[text], time=known.decided.get(text, LONG_AGO))))
@@ -354,15 +357,19 @@ class Course:
         del self.amendments[: revised.changes]
         self._look_ahead(is_stale, added)
 
+    def _kept_values(self) -> dict[Fact, Exact]:
+        """A stored job may lack everyone's functions, and so have kept from peers a reported value that is for all."""
+        if self.has_functions or not self.revision:
+            return {}
+        model, first = self.known.model, self.known.model.start()[0].values
+        own = sorted((key[1], n) for key, n in self.known.state.values.items() if key[0] and n != first.get(key))
+        return {term: value for term, value in own if not model.is_private_term(term)}
+
     def _take_functions(self, revised: pb.Entry.Revised) -> None:
-        known, kept = self.known, dict[Fact, Exact]()
-        if revised.HasField("functions"):
-            self.has_functions = True
-            if self.revision:  # it began without them, and may have kept from its peers a value that is for all
-                first = known.model.start()[0].values
-                kept = {key[1]: n for key, n in known.state.values.items() if key[0] and n != first.get(key)}
+        known, kept = self.known, self._kept_values() if revised.HasField("functions") else {}
+        self.has_functions |= revised.HasField("functions")
         known.take_fluents([tuple(text.split(" ")) for text in revised.fluents], revised.functions.names)
-        if facts := [statement_text(*each) for each in sorted(kept.items()) if not known.model.key_of_term(each[0])[0]]:
+        if facts := [statement_text(term, value) for term, value in kept.items() if term[0] in known.functions]:
             self._add(Amendment(known.model, pb.News(facts=facts, time=LONG_AGO)))
 
     def _items_in(self, revised: pb.Entry.Revised) -> Iterator[Item]:

@@ -20,6 +20,10 @@ STORIES = {
             4: [("bob", Change(facts="(= (fee one) -1)"))],
         },
     ),
+    "split": (
+        0,
+        {0: [("ann", Change(facts=["(= (paint) 9)", "(bare two)"], goals="(painted two)"))]},
+    ),
     "waiting": (
         1,
         {1: [(None, Change(facts="(due three)")), ("ann", Change(facts="(not (due two))", goals="(did three)"))]},
