@@ -13,11 +13,11 @@ from mabfws._plans.assemble import assemble, own_steps
 from mabfws._plans.precedent import share_out
 from mabfws._plans.stored import part_from_bytes, part_to_bytes
 from mabfws._privacy.policy import Consent, Policy
-from mabfws._protocol import errands, track
 from mabfws._protocol.agent import Agent
-from mabfws._protocol.coordinator import Coordinator
+from mabfws._protocol.control.coordinator import Coordinator
+from mabfws._protocol.searches import instance, subgoals
+from mabfws._protocol.searches.messaging import MessagingSearch
 from mabfws._protocol.simulation import Simulation
-from mabfws._protocol.talker import Talker
 from mabfws._search import strategies
 
 
@@ -123,7 +123,7 @@ TALKS = {  # the lanes and options that make agents send each kind of message
 TALKS |= {"supply": TALKS["scout"], "fair": TALKS["fitting"], "chains": TALKS["rota"]}
 
 
-class Stuck(Talker):
+class Stuck(MessagingSearch):
     """A lane that never has anything to do. Under `optimize` it does not say so, which would end the job."""
 
     can_step, expanded, generated, work, memory = False, 0, 0, 0, 0
@@ -136,8 +136,8 @@ class Stuck(Talker):
 
 def alone(monkeypatch, *kinds):
     """Leave all the work to the lanes of these kinds."""
-    monkeypatch.setitem(track.LANES, "stuck", Stuck)
-    monkeypatch.setattr(errands, "_GOALS_A_CHANCE", 0.1)
+    monkeypatch.setitem(instance.LANES, "stuck", Stuck)
+    monkeypatch.setattr(subgoals, "_GOALS_A_CHANCE", 0.1)
     only(monkeypatch, replace(BEST_FIRST[0], kind="stuck", drops_not_novel=True), *(BY_KIND[kind] for kind in kinds))
 
 

@@ -4,20 +4,20 @@ import sys
 
 from mabfws_agent.__main__ import main
 
-from mabfws._protocol.post import Post
+from mabfws._protocol.transport.mailbox import Mailbox
 
 damage, *words = sys.argv[1:]
-send = Post.send
+send = Mailbox.send
 
 
-def send_damaged(post, to, *hidden, **body):
+def send_damaged(mailbox, to, *hidden, **body):
     if batch := body.get("batch"):
         if damage == "token":
             batch.tokens = bytes(byte ^ (at % 24 == 0) for at, byte in enumerate(batch.tokens))
         else:
             batch.count += 1000
-    send(post, to, *hidden, **body)
+    send(mailbox, to, *hidden, **body)
 
 
-Post.send = send_damaged
+Mailbox.send = send_damaged
 sys.exit(main(words))

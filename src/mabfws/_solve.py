@@ -99,7 +99,7 @@ def within_limit(options: Options, began: float, is_cancelled: Callable[[], bool
 
 
 def broken_off(began: float, is_cancelled: bool) -> Result:
-    from mabfws._protocol.outcome import Outcome
+    from mabfws._protocol.control.outcome import Outcome
 
     status = Status.CANCELLED if is_cancelled else Status.TIME_LIMIT
     return Result(status, seconds=time.monotonic() - began, message=Outcome(status).message(()))

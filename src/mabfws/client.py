@@ -28,7 +28,7 @@ from mabfws._plans.precedent import OldPlan, steps_of
 from mabfws._plans.text import format_plan
 from mabfws._privacy.identity import COORDINATOR_HOST, Role
 from mabfws._privacy.sealing import pool_key
-from mabfws._protocol.wire import options_from_proto, options_to_proto
+from mabfws._protocol.transport.wire import options_from_proto, options_to_proto
 from mabfws._result import Progress, Result
 from mabfws._service.connection import GONE, NOT_YET, RETRY_SECONDS, Connection, Patience, ServiceError
 from mabfws._service.jobs import Job, JobSummary, Opener, OwnSteps, summary_of

@@ -15,7 +15,7 @@ from mabfws import BlackBox, InputError, Move, Status
 from mabfws._model_code import load_model
 from mabfws._pddl.loading import load
 from mabfws._plans.validate import judge
-from mabfws._protocol.scheduler import Scheduler
+from mabfws._protocol.control.scheduler import Scheduler
 from mabfws._search import strategies
 
 FOLDER = EXAMPLES / "drone"

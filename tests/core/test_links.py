@@ -10,31 +10,31 @@ from mabfws import Options
 from mabfws._net.agent import run_agent
 from mabfws._net.peers import CHANNEL_OPTIONS, SERVER_OPTIONS, PeerService
 from mabfws._privacy.policy import Consent, Policy
-from mabfws._protocol.post import Post
+from mabfws._protocol.transport.mailbox import Mailbox
 from mabfws.v1 import peer_pb2 as pb
 from mabfws.v1 import peer_pb2_grpc
 
 
-class Talker:
+class MessagingSearch:
     """Sends its opening words, and answers each `b"ping"` with a `b"pong"`."""
 
     def __init__(self, me, agents, opening):
-        self.post = Post(me, agents, Policy(Options(), Consent(), whole_task_held=False))
+        self.mailbox = Mailbox(me, agents, Policy(Options(), Consent(), whole_task_held=False))
         self.heard, self.lost, self.stopped = [], None, False
         for peer, words in opening:
-            self.post.send(peer, seed=pb.Seed(seed=words))
+            self.mailbox.send(peer, seed=pb.Seed(seed=words))
 
     @property
     def is_busy(self):
-        return self.post.has_mail
+        return self.mailbox.has_mail
 
     def step(self):
-        self.post.deliver(self._hear)
+        self.mailbox.deliver(self._hear)
 
     def _hear(self, sender, _, body):
         self.heard.append((sender, body.seed))
         if body.seed == b"ping":
-            self.post.send(sender, seed=pb.Seed(seed=b"pong"))
+            self.mailbox.send(sender, seed=pb.Seed(seed=b"pong"))
         return True
 
     def fault(self, _, culprit):
@@ -43,11 +43,11 @@ class Talker:
 
 def talk(openings, until, elsewhere=None):
     """Return the talkers, and who called whom. Those that are `elsewhere` are dialled at that address."""
-    talkers, calls, addresses = [Talker(me, len(openings), each) for me, each in enumerate(openings)], [], {}
+    talkers, calls, addresses = [MessagingSearch(me, len(openings), each) for me, each in enumerate(openings)], [], {}
 
     async def take_part(talker, service):
         def dial(peer):
-            calls.append((talker.post.me, peer))
+            calls.append((talker.mailbox.me, peer))
             return grpc.aio.insecure_channel(addresses[peer], CHANNEL_OPTIONS)
 
         await run_agent(talker, "job", service, dial=dial, from_coordinator=asyncio.Queue(), to_coordinator=print)

@@ -14,7 +14,7 @@ from mabfws import Change, Control, InputError, Status, StepFailed, execute
 from mabfws._options import SHARES
 from mabfws._pddl.loading import load, load_texts
 from mabfws._plans.validate import judge, validate
-from mabfws._protocol.coordinator import Coordinator
+from mabfws._protocol.control.coordinator import Coordinator
 
 DELIVERY = EXAMPLES / "delivery"
 TEA = Change(objects={"tea": "parcel"}, facts="(waiting tea town)", goals="(waiting tea farm)")

@@ -36,23 +36,23 @@ class Services(Rig):
         super().seat(lost)
         self.stalled, self._held, seats = None, [], [*self.conductor.seats, COORDINATOR]
         for party in (self.conductor, *self._agents):
-            party.post.take_outbox = self._stalling(party.post, seats)
+            party.mailbox.take_outbox = self._stalling(party.mailbox, seats)
 
-    def _stalling(self, post, seats):
-        take, held = post.take_outbox, []
-        self._held.append((post, held))
+    def _stalling(self, mailbox, seats):
+        take, held = mailbox.take_outbox, []
+        self._held.append((mailbox, held))
 
         def take_outbox():
             mail = take()
-            held.extend(each for each in mail if (seats[post.me], seats[each[0]]) == self.stalled)
-            return [each for each in mail if (seats[post.me], seats[each[0]]) != self.stalled]
+            held.extend(each for each in mail if (seats[mailbox.me], seats[each[0]]) == self.stalled)
+            return [each for each in mail if (seats[mailbox.me], seats[each[0]]) != self.stalled]
 
         return take_outbox
 
     def mend(self):
         self.stalled = None
-        for post, held in self._held:
-            post.outbox += held
+        for mailbox, held in self._held:
+            mailbox.outbox += held
             held.clear()
         for course in self.courses:
             course.changes += 1  # so that its mail is collected

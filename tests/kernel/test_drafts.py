@@ -10,9 +10,9 @@ from support import DATA, EXAMPLES
 from mabfws import Status
 from mabfws._pddl.loading import load, load_texts
 from mabfws._plans.validate import validate
-from mabfws._protocol import improvement
-from mabfws._protocol.improvement import ImprovementLane
-from mabfws._protocol.track import Track
+from mabfws._protocol.searches import improvement
+from mabfws._protocol.searches.improvement import ImprovementSearch
+from mabfws._protocol.searches.instance import SearchInstance
 
 
 def solved(task, **options):
@@ -147,14 +147,14 @@ def test_a_fleets_plan_gets_cheaper_or_ends_sooner_as_asked(improved, family, mo
 
 def test_without_heat_no_swap_makes_the_rota_worse(improved, monkeypatch):
     """The vans have different speeds, so a swap changes the times on both sides."""
-    scores, step = [], ImprovementLane.step
+    scores, step = [], ImprovementSearch.step
 
     def watched(lane, budget):
         scores.append(lane._traders[lane._held.to].score)
         step(lane, budget)
 
     monkeypatch.setattr(improvement, "_HEAT", 0)
-    monkeypatch.setattr(ImprovementLane, "step", watched)
+    monkeypatch.setattr(ImprovementSearch, "step", watched)
     improved(fleet("couriers", 6, 40), objective="makespan")
     assert scores[-1] < scores[0]
     assert all(later <= earlier * 1.0001 for earlier, later in itertools.pairwise(scores))
@@ -174,14 +174,14 @@ def survey():
 
 def test_no_turn_of_insertion_keeps_an_agent_from_its_other_lanes_for_long(monkeypatch):
     """Here the ways between two steps are dear to find, as each level of a drone's charge is another place."""
-    turns, step = [], Track.step
+    turns, step = [], SearchInstance.step
 
     def watched(track, budget):
         work = step(track, budget)
         turns.extend([work] * (track.strategy.kind == "insertion"))
         return work
 
-    monkeypatch.setattr(Track, "step", watched)
+    monkeypatch.setattr(SearchInstance, "step", watched)
     alone(monkeypatch, "insertion")
     simulate(survey().factors, until=lambda _: len(turns) >= 7)
     assert 30_000_000 < max(turns) < 45_000_000

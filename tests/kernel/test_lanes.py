@@ -10,7 +10,7 @@ from tiny_tasks import tiny_task
 from mabfws import Status
 from mabfws._pddl.loading import load
 from mabfws._plans.validate import validate
-from mabfws._protocol import track
+from mabfws._protocol.searches import instance
 from mabfws._search import strategies
 from mabfws._search.strategies import DISTANCE, Check, Strategy
 from mabfws.v1 import peer_pb2 as pb
@@ -124,7 +124,7 @@ class DepthFirst:
 
 @pytest.mark.parametrize("seed", range(20))
 def test_a_search_that_is_not_best_first_can_be_a_lane(alone, seed, monkeypatch):
-    monkeypatch.setitem(track.LANES, "depth first", DepthFirst)
+    monkeypatch.setitem(instance.LANES, "depth first", DepthFirst)
     tiny = tiny_task(seed, rich=True)
     job = alone(Strategy((), kind="depth first"), tiny.task)
     assert job.outcome.status is (Status.UNSOLVABLE if tiny.least_cost() is None else Status.SOLVED)

@@ -11,10 +11,10 @@ from mabfws._grounding.task import show
 from mabfws._pddl.loading import load
 from mabfws._privacy.masks import Masks, add_numbers
 from mabfws._privacy.sketch import ShortFlags
-from mabfws._protocol import layouts, pooling
-from mabfws._protocol.pooling import Pool
-from mabfws._protocol.transcript import Transcriber
-from mabfws._protocol.wire import pack, unpack
+from mabfws._protocol.startup import fact_union, layouts
+from mabfws._protocol.startup.fact_union import PublicFactUnion
+from mabfws._protocol.transcript.transcriber import Transcriber
+from mabfws._protocol.transport.wire import pack, unpack
 
 
 def ring(count):
@@ -26,9 +26,9 @@ def ring(count):
 
 def pool_together(lists, pools=None, spoil=lambda flags: flags):
     """Return the agents' pools, and each round's offers. Those that are given have pooled some facts already."""
-    pools, masks, rounds = pools or [Pool() for _ in lists], ring(len(lists)), []
+    pools, masks, rounds = pools or [PublicFactUnion() for _ in lists], ring(len(lists)), []
     for pool, facts in zip(pools, lists, strict=True):
-        pool.shape = pooling.Shape()
+        pool.shape = fact_union.Shape()
         pool.give(facts)
     while pools[0].shape:
         total, total_flags = pools[0].empty_offer()
@@ -47,7 +47,7 @@ def pool_together(lists, pools=None, spoil=lambda flags: flags):
 def test_agent_0_can_read_the_others_union_and_no_more_of_their_offers():
     """As the clause `offers` says. Its own term is known to it, and the table is linear."""
     lists = [[("a",), ("b",)], [("b",), ("c",)], [("c",), ("d",)]]
-    pools, masks = [Pool() for _ in lists], ring(len(lists))
+    pools, masks = [PublicFactUnion() for _ in lists], ring(len(lists))
     for pool, facts in zip(pools, lists, strict=True):
         pool.give(facts)
     own = bytes((rows := [pool.offer()[0] for pool in pools])[0])
@@ -132,11 +132,11 @@ def test_the_shortcuts_for_a_large_pool_change_neither_the_layout_nor_the_plan(s
         seen = list(layout.facts), layout.init, layout.goals, list(map(list, layout.reads)), job.outcome.cost
         return seen, {name for answer in answers for name in ("has_grid", "blocks") if name in answer}
 
-    monkeypatch.setattr(pooling, "_FEWEST_FOR_GRID", 10**9)
+    monkeypatch.setattr(fact_union, "_FEWEST_FOR_GRID", 10**9)
     monkeypatch.setattr(layouts, "_LARGE", 10**9)
     plain, used = run()
     assert not used and plain[-1]
-    monkeypatch.setattr(pooling, "_FEWEST_FOR_GRID", 1)
+    monkeypatch.setattr(fact_union, "_FEWEST_FOR_GRID", 1)
     monkeypatch.setattr(layouts, "_LARGE", 0)
     assert run() == (plain, {"has_grid", "blocks"})
 
@@ -155,7 +155,7 @@ def test_the_pool_is_the_union_and_all_offers_of_a_round_have_one_size(seed):
 
 
 def test_a_union_too_large_for_one_table_comes_in_samples(monkeypatch):
-    monkeypatch.setattr(pooling, "_MOST_NUMBERS", 4000)
+    monkeypatch.setattr(fact_union, "_MOST_NUMBERS", 4000)
     facts = [("fact", str(n)) for n in range(5000)]
     pools, rounds = pool_together([facts[:3000], facts[2000:], []])
     assert sorted(pools[2].facts) == sorted(facts)

@@ -15,7 +15,7 @@ from mabfws import Status
 from mabfws._costs import total
 from mabfws._options import HEURISTICS, Options
 from mabfws._plans.validate import validate
-from mabfws._protocol import scheduler
+from mabfws._protocol.control import scheduler
 from mabfws._search import strategies
 
 COMPLETE = [

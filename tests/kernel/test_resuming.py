@@ -9,7 +9,7 @@ from jobs import fleet, simulate
 from mabfws._costs import from_units
 from mabfws._errors import Status
 from mabfws._plans.validate import validate
-from mabfws._protocol.wire import cost_from_bytes
+from mabfws._protocol.transport.wire import cost_from_bytes
 from mabfws.v1 import peer_pb2 as pb
 
 SHORTCUT = tasks.task(shortcut=True)
@@ -40,14 +40,14 @@ def test_the_search_goes_on_under_the_earlier_plans_cost(search):
     task = tasks.task(levers=1 if "search" in search else 40)  # the default search would soon prove a small one
 
     def watch(agent):
-        arrive = agent.post.arrive
+        arrive = agent.mailbox.arrive
 
         def note(sender, data):
             if (resume := pb.Envelope.FromString(data).resume).HasField("cheaper_than"):
                 bounds.append(cost_from_bytes(resume.cheaper_than))
             arrive(sender, data)
 
-        agent.post.arrive = note
+        agent.mailbox.arrive = note
 
     job = simulate(
         task.factors, optimize=True, earlier=earlier, watch=watch, until=lambda _: earlier.total in bounds, **search

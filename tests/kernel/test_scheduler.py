@@ -1,4 +1,4 @@
-from mabfws._protocol.scheduler import Scheduler
+from mabfws._protocol.control.scheduler import Scheduler
 from mabfws.v1 import peer_pb2 as pb
 
 

@@ -10,7 +10,7 @@ from mabfws import Status
 from mabfws._options import Options
 from mabfws._privacy.policy import COORDINATOR, Consent, Policy
 from mabfws._protocol.agent import Agent
-from mabfws._protocol.coordinator import Coordinator
+from mabfws._protocol.control.coordinator import Coordinator
 
 
 def baton_race(agents, legs, goal):
@@ -28,19 +28,19 @@ def run(factors, seed):
     coordinator, links = Coordinator(len(agents), options), defaultdict(list)
     speed = defaultdict(lambda: 8.0 ** chance.randint(-1, 1))
     while not coordinator.outcome:
-        events = ["tick", *(link for link, mail in links.items() if mail), *(a.post.me for a in agents if a.is_busy)]
+        events = ["tick", *(link for link, mail in links.items() if mail), *(a.mailbox.me for a in agents if a.is_busy)]
         (event,) = chance.choices(events, [speed[event] for event in events])
         if event == "tick":
             coordinator.tick()
         elif isinstance(event, int):
             agents[event].step()
         else:
-            (coordinator.receive if event[1] == COORDINATOR else agents[event[1]].post.arrive)(
+            (coordinator.receive if event[1] == COORDINATOR else agents[event[1]].mailbox.arrive)(
                 event[0], links[event].pop(0)
             )
         for party in (coordinator, *agents):
-            for to, data in party.post.take_outbox():
-                links[party.post.me, to].append(data)
+            for to, data in party.mailbox.take_outbox():
+                links[party.mailbox.me, to].append(data)
     return coordinator.outcome.status
 
 

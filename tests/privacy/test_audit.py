@@ -11,7 +11,7 @@ from relay import write
 from support import EXAMPLES, ROOT, mabfws
 
 from mabfws._pddl.loading import load
-from mabfws._protocol.transcript import Transcriber
+from mabfws._protocol.transcript.transcriber import Transcriber
 from mabfws.v1 import peer_pb2 as pb
 
 DELIVERY = EXAMPLES / "delivery"

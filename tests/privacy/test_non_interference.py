@@ -16,7 +16,7 @@ from tiny_tasks import tiny_task
 
 from mabfws._pddl.loading import load_texts
 from mabfws._privacy.policy import COORDINATOR
-from mabfws._protocol.transcript import Transcriber
+from mabfws._protocol.transcript.transcriber import Transcriber
 
 levels = pytest.mark.parametrize("share", ["states", "reachability"])
 START_UP = {"seed", "offer", "pooled", "layout", "ready"}
@@ -224,7 +224,7 @@ def test_the_masks_are_new_in_each_job(share):
         found = []
 
         def watch(agent):
-            agent.post.witness = lambda _, e, __: found.extend(filter(None, (e.offer.masked, e.done.masked_cost)))
+            agent.mailbox.witness = lambda _, e, __: found.extend(filter(None, (e.offer.masked, e.done.masked_cost)))
 
         simulate(delivery(), held=False, watch=watch, share=share)
         return {data[at : at + 8] for data in found for at in range(0, len(data), 8)}, sum(map(len, found)) // 8

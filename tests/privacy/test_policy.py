@@ -12,7 +12,7 @@ from mabfws import MabfwsError, Options, Status, solve
 from mabfws._pddl.loading import load
 from mabfws._privacy.clauses import CLAUSES, Level
 from mabfws._privacy.policy import COORDINATOR, Consent, Policy
-from mabfws._protocol.post import Post
+from mabfws._protocol.transport.mailbox import Mailbox
 from mabfws._report.page import render
 from mabfws._search.states import StateExchange
 from mabfws.v1 import agent_pb2, execution_pb2
@@ -36,10 +36,10 @@ def fields_under(message):
             yield from fields_under(inner) if inner else ()
 
 
-def post(share="states", **options):
+def mailbox(share="states", **options):
     policy = Policy(Options(share=share, **options), Consent(), whole_task_held=False)
     policy.agree(share)
-    return Post(1, 3, policy)
+    return Mailbox(1, 3, policy)
 
 
 def test_the_clauses_name_exactly_the_fields_that_an_agent_can_set():
@@ -69,7 +69,7 @@ def test_the_clauses_name_exactly_the_fields_that_an_agent_can_set():
     ],
 )
 def test_a_field_that_the_policy_does_not_name_cannot_be_sent(to, body, permitted):
-    strict, lenient = post(), post(**permitted or {"share": "reachability", "optimize": True})
+    strict, lenient = mailbox(), mailbox(**permitted or {"share": "reachability", "optimize": True})
     for each in [strict] if permitted else [strict, lenient]:
         with pytest.raises(MabfwsError, match="disclosure policy"):
             each.send(to, **body)
@@ -95,8 +95,8 @@ def test_a_field_that_the_policy_does_not_name_cannot_be_sent(to, body, permitte
 )
 def test_what_plans_adds_cannot_be_sent_at_a_lower_level_even_where_costs_can(to, body):
     with pytest.raises(MabfwsError, match="disclosure policy"):
-        post("reachability", optimize=True).send(to, **body)
-    lenient = post("plans", optimize=True)
+        mailbox("reachability", optimize=True).send(to, **body)
+    lenient = mailbox("plans", optimize=True)
     lenient.send(to, **body)
     assert lenient.outbox
 
@@ -110,7 +110,7 @@ def test_no_peers_word_lifts_an_owners_consent():
 def test_a_fault_in_the_search_that_would_leak_fails_the_job_instead(monkeypatch):
     router, sent = StateExchange, []
     monkeypatch.setattr(
-        "mabfws._protocol.track.StateExchange", lambda store, **how: router(store, **how | {"costs": True})
+        "mabfws._protocol.searches.instance.StateExchange", lambda store, **how: router(store, **how | {"costs": True})
     )
     tap = lambda _, __, data: sent.append(pb.Envelope.FromString(data)) or data  # noqa: E731
     job = simulate(load(DELIVERY).factors, tap=tap, share="reachability")

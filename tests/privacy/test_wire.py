@@ -14,7 +14,7 @@ from mabfws import Status
 from mabfws._pddl.loading import load_texts
 from mabfws._privacy.policy import COORDINATOR
 from mabfws._privacy.tokens import make_sealer
-from mabfws._protocol.post import VERSION
+from mabfws._protocol.transport.mailbox import VERSION
 from mabfws._search import strategies
 from mabfws.v1 import peer_pb2 as pb
 

@@ -17,7 +17,7 @@ from support import MABFWS, free_ports
 from mabfws import InputError, Status
 from mabfws._pddl.writing import write_factor
 from mabfws._plans.validate import validate
-from mabfws._protocol.post import VERSION
+from mabfws._protocol.transport.mailbox import VERSION
 from mabfws._service.database import open_database
 
 NAMES = ("ann", "bob")

@@ -27,7 +27,7 @@ from mabfws._pddl.loading import load_texts
 from mabfws._plans.text import read_plan
 from mabfws._plans.validate import judge, validate
 from mabfws._privacy.identity import Role
-from mabfws._protocol.post import VERSION
+from mabfws._protocol.transport.mailbox import VERSION
 from mabfws._service.convert import step_from_proto
 from mabfws.client import ServiceError
 from mabfws.v1 import coordinator_pb2 as api

@@ -30,8 +30,8 @@ from mabfws._net import worker
 from mabfws._net.interruption import Interrupted, interruptible
 from mabfws._pddl.writing import write_factor
 from mabfws._privacy.identity import Identity, Role
-from mabfws._protocol.post import VERSION
-from mabfws._protocol.wire import options_to_proto
+from mabfws._protocol.transport.mailbox import VERSION
+from mabfws._protocol.transport.wire import options_to_proto
 from mabfws._service.guard import Refusal
 from mabfws.client import ServiceError
 from mabfws.v1 import coordinator_pb2, coordinator_pb2_grpc

@@ -16,7 +16,7 @@ from mabfws._privacy.credentials import Credentials
 from mabfws._privacy.identity import Identity, Role, checked_name
 from mabfws._privacy.policy import Consent
 from mabfws._privacy.transcript_file import TranscriptFile
-from mabfws._protocol.post import VERSION
+from mabfws._protocol.transport.mailbox import VERSION
 from mabfws._service import flags, logs, tls
 from mabfws._service.host import Host
 from mabfws._service.program import open_state, run_service, service_parser

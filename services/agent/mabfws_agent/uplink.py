@@ -14,7 +14,7 @@ from mabfws._options import Options
 from mabfws._privacy.credentials import Credentials
 from mabfws._privacy.identity import COORDINATOR_HOST
 from mabfws._privacy.policy import COORDINATOR, Consent, Policy
-from mabfws._protocol.transcript import plainly
+from mabfws._protocol.transcript.transcriber import plainly
 from mabfws._service import logs, stream, tls
 from mabfws._service.convert import status_from_proto
 from mabfws.v1 import agent_pb2, agent_pb2_grpc

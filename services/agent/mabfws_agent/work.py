@@ -17,10 +17,10 @@ from mabfws._privacy.credentials import Credentials
 from mabfws._privacy.policy import COORDINATOR, Policy
 from mabfws._privacy.transcript_file import TranscriptFile
 from mabfws._protocol.agent import Agent
-from mabfws._protocol.party import Party
-from mabfws._protocol.post import VERSION
-from mabfws._protocol.transcript import Entry, Transcriber, transcribe_execution
-from mabfws._protocol.wire import options_from_proto
+from mabfws._protocol.participant import Participant
+from mabfws._protocol.transcript.transcriber import Entry, Transcriber, transcribe_execution
+from mabfws._protocol.transport.mailbox import VERSION
+from mabfws._protocol.transport.wire import options_from_proto
 from mabfws._service import logs
 from mabfws._service.convert import status_to_proto
 from mabfws._service.guard import Refusal
@@ -76,7 +76,7 @@ class Work:
         self.executes = assignment.HasField("executes_as")
         self._shop, self._assignment, self._deliver = shop, assignment, send
         self._loop = asyncio.get_running_loop()
-        self._agent: Party | None = None
+        self._agent: Participant | None = None
         self._note = agent_pb2.Note()
         self._names = [contact.identity.partition("/")[2] for contact in assignment.roster]
         self._give_up_at = float("inf")
@@ -192,7 +192,7 @@ class Work:
     def _is_brief(self) -> bool:
         return isinstance(self._agent, ExecutingAgent) and self._agent.is_brief
 
-    def _planning_agent(self, brief: Brief, policy: Policy) -> Party:
+    def _planning_agent(self, brief: Brief, policy: Policy) -> Participant:
         def on_part(part: Part) -> None:
             if data := brief.keep_part(part.plan, part_to_bytes(part)):
                 self._send(agent_pb2.FromAgent(part=agent_pb2.PlanPart(plan=part.plan, data=data)))
@@ -202,10 +202,10 @@ class Work:
         self._transcribe(agent)
         return agent
 
-    def _executing_agent(self, carried: Open, policy: Policy) -> Party:
+    def _executing_agent(self, carried: Open, policy: Policy) -> Participant:
         agent = ExecutingAgent(carried.course, self._assignment.index, len(self._names), policy, self._transcribe)
         if self._shop.transcript:
-            transcribe_execution(agent.post, self._write_entry)
+            transcribe_execution(agent.mailbox, self._write_entry)
         return agent
 
     def _transcribe(self, agent: Agent) -> None:

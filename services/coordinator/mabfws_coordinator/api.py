@@ -9,7 +9,7 @@ from mabfws._errors import InputError
 from mabfws._execution.requests import digest_of, is_repeat, stamp_of
 from mabfws._execution.statements import items_of
 from mabfws._privacy.identity import Role
-from mabfws._protocol.post import VERSION
+from mabfws._protocol.transport.mailbox import VERSION
 from mabfws._service import guard, logs
 from mabfws._service.gate import Gate
 from mabfws._service.guard import Context, Refusal

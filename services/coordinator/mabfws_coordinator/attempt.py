@@ -10,9 +10,9 @@ from functools import partial
 
 from mabfws._errors import MabfwsError, Status
 from mabfws._net.coordinator import run_coordinator
-from mabfws._protocol.coordinator import Coordinator
-from mabfws._protocol.outcome import Outcome
-from mabfws._protocol.wire import options_from_proto
+from mabfws._protocol.control.coordinator import Coordinator
+from mabfws._protocol.control.outcome import Outcome
+from mabfws._protocol.transport.wire import options_from_proto
 from mabfws._service.convert import with_notes
 from mabfws.v1 import agent_pb2, coordinator_pb2
 from mabfws_coordinator import metrics

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mabfws._errors import Status
-from mabfws._protocol.outcome import BROKEN_OFF, Outcome
+from mabfws._protocol.control.outcome import BROKEN_OFF, Outcome
 from mabfws._service.convert import status_from_proto, status_to_proto
 from mabfws.v1 import agent_pb2, coordinator_pb2
 from mabfws_coordinator.record import Record

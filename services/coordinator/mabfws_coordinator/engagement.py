@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from mabfws._errors import Status
-from mabfws._protocol.faults import outcome_of
-from mabfws._protocol.outcome import Outcome
-from mabfws._protocol.post import VERSION
+from mabfws._protocol.control.faults import outcome_of
+from mabfws._protocol.control.outcome import Outcome
+from mabfws._protocol.transport.mailbox import VERSION
 from mabfws._service.convert import status_from_proto
 from mabfws._service.stream import PIECE_BYTES
 from mabfws.v1 import agent_pb2, coordinator_pb2

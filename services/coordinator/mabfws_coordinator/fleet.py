@@ -10,7 +10,7 @@ from functools import partial
 from typing import Protocol
 
 from mabfws._privacy.identity import Identity, Role
-from mabfws._protocol.post import VERSION
+from mabfws._protocol.transport.mailbox import VERSION
 from mabfws.v1 import agent_pb2, coordinator_pb2
 from mabfws_coordinator import metrics
 from mabfws_coordinator.record import Record

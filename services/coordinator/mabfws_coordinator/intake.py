@@ -10,7 +10,7 @@ from mabfws._execution.ways import PLANNING_SECONDS
 from mabfws._pddl.loading import load_texts
 from mabfws._plans.text import parse_plan
 from mabfws._privacy.identity import checked_name
-from mabfws._protocol.wire import options_from_proto, options_to_proto
+from mabfws._protocol.transport.wire import options_from_proto, options_to_proto
 from mabfws._service.guard import Refusal, bad_input_refused
 from mabfws._service.submission import doubt_about, factor_texts
 from mabfws.v1 import agent_pb2, coordinator_pb2, peer_pb2

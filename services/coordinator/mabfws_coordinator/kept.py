@@ -4,7 +4,7 @@ import json
 from dataclasses import asdict, dataclass
 
 from mabfws._errors import Status
-from mabfws._protocol.outcome import Outcome
+from mabfws._protocol.control.outcome import Outcome
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,7 +10,7 @@ from mabfws._pddl.task import Task
 from mabfws._plans.assemble import assemble, makespan
 from mabfws._plans.final_check import check_plan
 from mabfws._plans.stored import part_from_bytes
-from mabfws._protocol.outcome import Outcome
+from mabfws._protocol.control.outcome import Outcome
 from mabfws._result import Step
 from mabfws._service.convert import load_to_proto, step_to_proto
 from mabfws._service.submission import files_of

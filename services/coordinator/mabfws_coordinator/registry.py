@@ -10,7 +10,7 @@ import grpc
 from cryptography.hazmat.primitives.serialization import Encoding
 
 from mabfws._privacy.identity import Identity, Role, seal_key_in
-from mabfws._protocol.post import VERSION
+from mabfws._protocol.transport.mailbox import VERSION
 from mabfws._service import guard, logs, stream, tls
 from mabfws._service.gate import Gate
 from mabfws._service.guard import Context, Refusal

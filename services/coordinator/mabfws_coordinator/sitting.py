@@ -15,8 +15,8 @@ from typing import Any
 
 from mabfws._errors import InputError, Status
 from mabfws._execution.conductor import Conductor, Request
-from mabfws._protocol.outcome import Outcome
-from mabfws._protocol.wire import options_from_proto
+from mabfws._protocol.control.outcome import Outcome
+from mabfws._protocol.transport.wire import options_from_proto
 from mabfws._service import logs
 from mabfws.v1 import agent_pb2, coordinator_pb2
 from mabfws_coordinator import metrics
@@ -92,7 +92,7 @@ class Sitting(Engaged):
             act()
             if self._unsaved:
                 self._save()
-            for index, envelope in conductor.post.take_outbox():
+            for index, envelope in conductor.mailbox.take_outbox():
                 self._send(index, envelope)
             while self._answers:
                 self._answers.pop(0)()

@@ -9,8 +9,8 @@ from mabfws._audit.recording import Leg, Letter
 from mabfws._costs import ONE
 from mabfws._grounding.task import Layout
 from mabfws._plans.spreads import members
-from mabfws._protocol.batches import BatchReader, SentState, Side, Token, sides_in, tokens_in
-from mabfws._protocol.wire import cost_from_bytes
+from mabfws._protocol.transcript.batches import BatchReader, SentState, Side, Token, sides_in, tokens_in
+from mabfws._protocol.transport.wire import cost_from_bytes
 
 Effect = tuple[int, int]  # the public facts that a step makes true, and false
 

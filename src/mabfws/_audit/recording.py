@@ -16,8 +16,8 @@ from mabfws._options import Options
 from mabfws._plans.part import Part
 from mabfws._privacy.policy import COORDINATOR, Consent, Policy
 from mabfws._protocol.agent import Agent
-from mabfws._protocol.coordinator import Coordinator
-from mabfws._protocol.outcome import Outcome
+from mabfws._protocol.control.coordinator import Coordinator
+from mabfws._protocol.control.outcome import Outcome
 from mabfws._protocol.simulation import Simulation
 from mabfws.v1 import peer_pb2 as pb
 
@@ -94,7 +94,7 @@ def record(models: Sequence[Factor | BlackBox], options: Options, seconds: float
     for me, model in enumerate(models):
         policy = Policy(options, Consent(), whole_task_held=False)
         recording.agents.append(Agent(model, me, len(models), policy, on_part=partial(keep, me)))
-        recording.agents[me].post.witness = _Recorder(recording, me).witness
+        recording.agents[me].mailbox.witness = _Recorder(recording, me).witness
     coordinator = Coordinator(len(models), options)
     simulation, deadline = Simulation(coordinator, recording.agents, options.seed), time.monotonic() + seconds
     with suppress(Interrupted), interruptible(lambda: time.monotonic() > deadline):

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from mabfws._audit.marks import Exposure, Share, exposures
 from mabfws._audit.recording import record
+from mabfws._audit.scoring import Exposure, Share, exposures
 from mabfws._cli.arguments import add_task, load_task
 from mabfws._cli.search_flags import add_search_flags, options_of
 from mabfws._errors import InputError, MabfwsError, Status

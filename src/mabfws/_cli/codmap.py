@@ -20,12 +20,12 @@ from mabfws._plans.assemble import own_steps
 from mabfws._plans.part import Part
 from mabfws._plans.text import own_step_text
 from mabfws._privacy.identity import Role
-from mabfws._privacy.policy import LEAD, Consent, Policy
+from mabfws._privacy.policy import LEADER, Consent, Policy
 from mabfws._privacy.transcript_file import TranscriptFile
 from mabfws._protocol.agent import Agent
-from mabfws._protocol.outcome import Outcome
-from mabfws._protocol.post import VERSION
-from mabfws._protocol.transcript import Transcriber
+from mabfws._protocol.control.outcome import Outcome
+from mabfws._protocol.transcript.transcriber import Transcriber
+from mabfws._protocol.transport.mailbox import VERSION
 from mabfws._result import Step
 from mabfws._service import flags, tls
 
@@ -94,7 +94,7 @@ def run(_: str, arguments: argparse.Namespace) -> int:
     else:
         message = agent.failure or Outcome(status, reason=agent.ending.reason, culprit=culprit).message(team.names)
         if agent.stranger:
-            name, version = team.names[max(agent.stranger[0], LEAD)], agent.stranger[1]
+            name, version = team.names[max(agent.stranger[0], LEADER)], agent.stranger[1]
             message = f"agent '{name}' speaks protocol version {version}, and this one version {VERSION}"
         print(message, *agent.unreachable_goals, *agent.missing_values, sep="\n  ", file=sys.stderr)
     return status.exit_code

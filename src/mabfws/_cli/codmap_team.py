@@ -11,14 +11,14 @@ import grpc
 
 from mabfws._errors import MabfwsError, Status
 from mabfws._net import worker
-from mabfws._net.gathering import Gathering, attend, new_server
 from mabfws._net.peers import CHANNEL_OPTIONS, PeerService
+from mabfws._net.rendezvous import Rendezvous, attend, new_server
 from mabfws._options import Options
 from mabfws._privacy.credentials import Credentials
 from mabfws._privacy.identity import Identity, Role
-from mabfws._privacy.policy import LEAD
+from mabfws._privacy.policy import LEADER
 from mabfws._protocol.agent import Agent
-from mabfws._protocol.coordinator import Coordinator
+from mabfws._protocol.control.coordinator import Coordinator
 from mabfws._service import guard, tls
 from mabfws._service.keyring import Keyring
 from mabfws.v1 import peer_pb2_grpc
@@ -61,8 +61,8 @@ async def take_part(agent: Agent, team: Team, options: Options, listen: str, pat
     service, server = PeerService(), new_server()
     peer_pb2_grpc.add_PeerServicer_to_server(service, server)
     coordinator = Coordinator(len(team.names), options)
-    gathering = Gathering(coordinator, job, team.is_agent)
-    if agent.post.me == LEAD:
+    gathering = Rendezvous(coordinator, job, team.is_agent)
+    if agent.mailbox.me == LEADER:
         peer_pb2_grpc.add_GatheringServicer_to_server(gathering, server)
     try:
         if team.credentials:
@@ -72,16 +72,16 @@ async def take_part(agent: Agent, team: Team, options: Options, listen: str, pat
     except RuntimeError:
         raise MabfwsError(f"cannot listen on {listen}; is the port in use?") from None
     await server.start()
-    if agent.post.me == LEAD:
+    if agent.mailbox.me == LEADER:
         await worker.on_signal(signal.SIGINT, partial(coordinator.stop, Status.CANCELLED))
-    coordinating = asyncio.create_task(gathering.run()) if agent.post.me == LEAD else None
+    coordinating = asyncio.create_task(gathering.run()) if agent.mailbox.me == LEADER else None
     try:
-        async with team.dial(LEAD) as channel:
+        async with team.dial(LEADER) as channel:
             await attend(
                 agent,
                 job,
                 service,
-                own_address=team.addresses[agent.post.me],
+                own_address=team.addresses[agent.mailbox.me],
                 coordinator=channel,
                 dial=team.dial,
                 is_peer=team.is_agent,

@@ -17,7 +17,7 @@ from mabfws._formulas.printing import number_text
 from mabfws._history import Execution, Repair
 from mabfws._local.models import named_models
 from mabfws._net.interruption import Interrupted, interruptible
-from mabfws._protocol.outcome import Outcome
+from mabfws._protocol.control.outcome import Outcome
 from mabfws._simulator.play import Mishaps, Play
 
 _REDRAW_SECONDS = 0.1

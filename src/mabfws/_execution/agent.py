@@ -14,21 +14,21 @@ from mabfws._execution.news import changes_in
 from mabfws._execution.planning import Planning
 from mabfws._execution.revision import Revision, merged, own_standing
 from mabfws._formulas.printing import formula_text
-from mabfws._privacy.policy import COORDINATOR, LEAD, Policy
+from mabfws._privacy.policy import COORDINATOR, LEADER, Policy
 from mabfws._protocol.agent import Agent
-from mabfws._protocol.party import Party
-from mabfws._protocol.post import Post, require
+from mabfws._protocol.participant import Participant
+from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws.v1 import coordinator_pb2 as api
 from mabfws.v1 import execution_pb2 as pb
 from mabfws.v1 import peer_pb2
 
 
-class ExecutingAgent(Party):
+class ExecutingAgent(Participant):
     def __init__(
         self, course: Course, me: int, count: int, policy: Policy, watch: Callable[[Agent], None] = lambda _: None
     ) -> None:
         """`me` is its seat. `watch` gets the agent of each planning."""
-        super().__init__(Post(me, count, policy, pb.Letter), policy)
+        super().__init__(Mailbox(me, count, policy, pb.Letter), policy)
         self._course, self._watch = course, watch
         self._revised: pb.Entry.Revised | None = None  # from the start of a revision until it counts
         self._standings: dict[int, pb.Standing] = {}  # at the lead
@@ -74,21 +74,21 @@ class ExecutingAgent(Party):
     def _step(self) -> None:
         try:
             was_brief = self.is_brief
-            self.post.deliver(self._handle)
+            self.mailbox.deliver(self._handle)
             if self.stopped:
                 self._course.set_all_halted(True)
                 self._course.save()
             elif not self._faulted:
                 self._act(self.is_brief or not was_brief)
         except BaseException:
-            self.post.withdraw_unsent()  # it may rest on what was not stored
+            self.mailbox.withdraw_unsent()  # it may rest on what was not stored
             raise
 
     def _act(self, may_plan: bool) -> None:
         course = self._course
         if self._planning and may_plan:
             self._planning.step()
-            self.post.deliver(self._handle)  # a forecast may have been waiting for that
+            self.mailbox.deliver(self._handle)  # a forecast may have been waiting for that
             self.failure = self.planner.failure if self.planner else None
         if (self._dispatcher and not self._is_paused and self._dispatcher.work()) or self._told < len(course.done):
             course.save()
@@ -103,8 +103,8 @@ class ExecutingAgent(Party):
     def _tell_done(self) -> None:
         lately = self._course.done_lately  # a revision has told of the others
         for step in self._course.done[self._told :]:
-            for peer in self.post.peers if step.position in lately else ():
-                self.post.send(peer, notice=pb.Notice(is_done=step.position, ended=lately[step.position]))
+            for peer in self.mailbox.peers if step.position in lately else ():
+                self.mailbox.send(peer, notice=pb.Notice(is_done=step.position, ended=lately[step.position]))
         self._told = len(self._course.done)
 
     @property
@@ -144,7 +144,7 @@ class ExecutingAgent(Party):
         self._reply(pb.Reply(closed=pb.Reply.Closed(wants_revision=wants, is_partial=bool(unmet), left_out=named)))
 
     def _reply(self, reply: pb.Reply) -> None:
-        self.post.send(COORDINATOR, reply=reply)
+        self.mailbox.send(COORDINATOR, reply=reply)
 
     def _take(self, sender: int, kind: str, body: Any) -> bool:
         if kind == "nested" or (kind in ("forecast", "functions") and sender != COORDINATOR):
@@ -172,7 +172,7 @@ class ExecutingAgent(Party):
                 self._revised = self._revision = self._planning = None
                 self._is_partial, course.expects_names = cue.go.is_partial, False
                 course.set_all_halted(False)
-                self._dispatcher = Dispatcher(course, self.post, self.policy.consent)
+                self._dispatcher = Dispatcher(course, self.mailbox, self.policy.consent)
             case "vet":
                 self._reply(pb.Reply(vetted=pb.Reply.Vetted(unknown=unknown_items(cue.vet, course.known))))
             case "pause":
@@ -193,11 +193,11 @@ class ExecutingAgent(Party):
         if cue.way < self._revision.need:
             self._reply(pb.Reply(stored=pb.Reply.Stored(stage=cue.stage, is_void=True)))
         else:
-            self._planning = Planning(cue, self._revision, self._course, self.post, self.policy, self._watch)
+            self._planning = Planning(cue, self._revision, self._course, self.mailbox, self.policy, self._watch)
 
     def _begin_revision(self, revise: pb.Cue.Revise) -> None:
         course = self._course
-        if len(revise.seats) != self.post.agents or revise.seats[self.post.me] != course.me:
+        if len(revise.seats) != self.mailbox.agents or revise.seats[self.mailbox.me] != course.me:
             raise MabfwsError("this agent's record of the job has it in another place")
         course.commit(revise.revision - 1)
         course.hand_over()
@@ -211,22 +211,22 @@ class ExecutingAgent(Party):
             amendments=revise.amendments, seats=revise.seats, changes=len(course.amendments)
         )
         self._standings, self._first_plan = {}, revise.plan
-        self.post.send(LEAD, standing=own_standing(course, revise))
+        self.mailbox.send(LEADER, standing=own_standing(course, revise))
 
     def _on_standing(self, sender: int, standing: pb.Standing) -> bool:
         if standing.revision != self._course.revision + 1 or not self._revised:
             require(standing.revision > self._course.revision, "an earlier revision")
             return False
         require(not self._revision and sender not in self._standings, "a message out of turn")
-        if self.post.me == LEAD:
+        if self.mailbox.me == LEADER:
             self._standings[sender] = standing
-            if len(self._standings) < self.post.agents:
+            if len(self._standings) < self.mailbox.agents:
                 return True
-            standing = merged([self._standings[seat] for seat in range(self.post.agents)])
-            for peer in self.post.peers:
-                self.post.send(peer, standing=standing)
+            standing = merged([self._standings[seat] for seat in range(self.mailbox.agents)])
+            for peer in self.mailbox.peers:
+                self.mailbox.send(peer, standing=standing)
         else:
-            require(sender == LEAD, "a message out of turn")
+            require(sender == LEADER, "a message out of turn")
         self._revised.standing.CopyFrom(standing)
         self._revision = Revision(self._course, self._revised, self._is_partial)
         self._course.set_all_halted(True)
@@ -245,7 +245,7 @@ class ExecutingAgent(Party):
         if kind == "functions":
             self._planning.on_functions(sender, body)
         elif self._planning.agent:
-            self._planning.agent.post.arrive(sender, body.envelope)
+            self._planning.agent.mailbox.arrive(sender, body.envelope)
         return True
 
     def _on_notice(self, sender: int, notice: pb.Notice) -> bool:

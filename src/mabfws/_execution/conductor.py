@@ -16,10 +16,10 @@ from mabfws._options import SHARES, Options
 from mabfws._pddl.syntax import show
 from mabfws._privacy.clauses import CLAUSES
 from mabfws._privacy.policy import COORDINATOR
-from mabfws._protocol.coordinator import Coordinator
-from mabfws._protocol.faults import outcome_of, take_mail
-from mabfws._protocol.outcome import LOST, Outcome
-from mabfws._protocol.post import Post, require
+from mabfws._protocol.control.coordinator import Coordinator
+from mabfws._protocol.control.faults import outcome_of, take_mail
+from mabfws._protocol.control.outcome import LOST, Outcome
+from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws.v1 import coordinator_pb2 as api
 from mabfws.v1 import execution_pb2 as pb
 from mabfws.v1 import peer_pb2
@@ -52,7 +52,7 @@ class Conductor:
         save: Callable[[api.Execution.Repair | None], None],
     ) -> None:
         """It keeps `record` up to date. `save` stores that durably, and gets the planning that led to it, if any."""
-        self.post = Post(COORDINATOR, len(seats), envelope=pb.Letter)
+        self.mailbox = Mailbox(COORDINATOR, len(seats), envelope=pb.Letter)
         self.record, self.seats = record, seats
         self.outcome: Outcome | None = None  # its culprit is a seat
         self.must_reseat = False  # an agent has left, and the others are to go on without it
@@ -92,7 +92,7 @@ class Conductor:
         self._look()
 
     def receive(self, sender: int, data: bytes) -> None:
-        if fault := take_mail(self.post, sender, data, self._handle):
+        if fault := take_mail(self.mailbox, sender, data, self._handle):
             self._end(fault)
 
     def amend(self, request: Request) -> None:
@@ -113,17 +113,17 @@ class Conductor:
             self.outcome = replace(
                 outcome, share=self.record.share or SHARES[0], disclosed=tuple(self.record.disclosed)
             )
-            self.post.send_to_all(stop=peer_pb2.Stop(status=outcome.status))
+            self.mailbox.send_to_all(stop=peer_pb2.Stop(status=outcome.status))
 
     def _cue(self, awaited: str, cue: pb.Cue) -> None:
         self._awaited, self._replies = awaited, {}
-        self.post.send_to_all(cue=cue)
+        self.mailbox.send_to_all(cue=cue)
 
     def _handle(self, sender: int, kind: str, body: Any) -> bool:
         if self.outcome or self.must_reseat:
             return True
         if kind == "fault":
-            require(body.culprit < self.post.agents, "an agent that does not exist")
+            require(body.culprit < self.mailbox.agents, "an agent that does not exist")
             self._end(outcome_of(body))
         elif kind == "nested":
             if self.planner and body.stage == self._stage:
@@ -150,9 +150,9 @@ class Conductor:
                 self._plan(api.WAY_MEND)
             elif kind == "vetted":
                 self._on_vetted(sender, body)
-            elif len(self._replies) == self.post.agents:
+            elif len(self._replies) == self.mailbox.agents:
                 self._awaited = ""
-                replies = [self._replies[seat] for seat in range(self.post.agents)]
+                replies = [self._replies[seat] for seat in range(self.mailbox.agents)]
                 if kind == "need":
                     self._on_need(replies)
                 elif kind == "stored":
@@ -215,7 +215,7 @@ class Conductor:
         self._stage += 1
         self._repair = api.Execution.Repair(revision=self.record.revision + 1, way=way)
         options = options_for(way, self._options)
-        self.planner, self._planned = Coordinator(self.post.agents, options) if way else None, None
+        self.planner, self._planned = Coordinator(self.mailbox.agents, options) if way else None, None
         self._quiet = _SECONDS_UNPROBED if way == api.WAY_APPEND else 0
         self._deadline = self._clock() + (options.time_limit or math.inf)
         return pb.Cue.Plan(stage=self._stage, way=way, is_modest=self._is_modest)
@@ -223,8 +223,8 @@ class Conductor:
     def _follow_planner(self) -> None:
         assert self.planner
         planner = self.planner
-        for to, envelope in planner.post.take_outbox():
-            self.post.send(to, nested=pb.Nested(stage=self._stage, envelope=envelope))
+        for to, envelope in planner.mailbox.take_outbox():
+            self.mailbox.send(to, nested=pb.Nested(stage=self._stage, envelope=envelope))
         if not (outcome := planner.outcome):
             return
         self.planner, self._planned, record = None, outcome, self.record
@@ -269,12 +269,12 @@ class Conductor:
             self._cue("", pb.Cue(go=pb.Cue.Go(revision=record.revision, is_partial=record.is_partial)))
 
     def _vet(self, seat: int) -> None:
-        self._awaited, self._replies = "vetted", dict.fromkeys(set(range(self.post.agents)) - {seat})
-        self.post.send(seat, cue=pb.Cue(vet=self.requests[0].change))
+        self._awaited, self._replies = "vetted", dict.fromkeys(set(range(self.mailbox.agents)) - {seat})
+        self.mailbox.send(seat, cue=pb.Cue(vet=self.requests[0].change))
 
     def _on_vetted(self, seat: int, vetted: pb.Reply.Vetted) -> None:
         self._unknown.intersection_update(vetted.unknown)
-        if self._unknown and seat + 1 < self.post.agents:
+        if self._unknown and seat + 1 < self.mailbox.agents:
             self._vet(seat + 1)
             return
         self._awaited, change = "", self.requests[0].change

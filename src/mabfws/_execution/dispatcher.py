@@ -10,15 +10,15 @@ from itertools import islice, takewhile
 from mabfws._execution.course import Course
 from mabfws._options import SHARES
 from mabfws._privacy.policy import Consent
-from mabfws._protocol.post import Post, require
+from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws.v1 import execution_pb2 as pb
 
 
 class Dispatcher:
     """For as long as one revision's plan is followed."""
 
-    def __init__(self, course: Course, post: Post, consent: Consent) -> None:
-        self._course, self._post = course, post
+    def __init__(self, course: Course, mailbox: Mailbox, consent: Consent) -> None:
+        self._course, self._mailbox = course, mailbox
         self._share = min(course.share, consent.share, key=SHARES.index)  # its owner may since have allowed less
         self._awaited: dict[int, set[int]] = {}  # by own step: the peers that have yet to clear it
         self._asked: list[tuple[int, int]] = []  # peers, with their steps
@@ -42,12 +42,12 @@ class Dispatcher:
                 self._asked.append((peer, position))
             else:
                 course.note(pb.Entry(cleared=position))
-                self._post.send(peer, notice=pb.Notice(revision=course.revision, is_clear=position))
+                self._mailbox.send(peer, notice=pb.Notice(revision=course.revision, is_clear=position))
         for position in self._due() if course.is_attended and not course.leaves else ():
             if position not in self._awaited:
-                self._awaited[position] = set(self._post.peers if course.items[position].effect.writes else ())
+                self._awaited[position] = set(self._mailbox.peers if course.items[position].effect.writes else ())
                 for peer in sorted(self._awaited[position]):
-                    self._post.send(peer, notice=pb.Notice(revision=course.revision, is_due=position))
+                    self._mailbox.send(peer, notice=pb.Notice(revision=course.revision, is_due=position))
             if not self._awaited[position] and course.admits():
                 del self._awaited[position]
                 course.note(pb.Entry(handed_out=position))

@@ -16,9 +16,9 @@ from mabfws._grounding.task import fluents_in, show
 from mabfws._model import Formula, Literal
 from mabfws._plans.assemble import own_steps
 from mabfws._plans.part import Part
-from mabfws._privacy.policy import COORDINATOR, LEAD, Policy
+from mabfws._privacy.policy import COORDINATOR, LEADER, Policy
 from mabfws._protocol.agent import Agent
-from mabfws._protocol.post import Post, require
+from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws._result import Step
 from mabfws.v1 import coordinator_pb2 as api
 from mabfws.v1 import execution_pb2 as pb
@@ -39,14 +39,14 @@ class Planning:
         cue: pb.Cue.Plan,
         revision: Revision,
         course: Course,
-        post: Post,
+        mailbox: Mailbox,
         policy: Policy,
         watch: Callable[[Agent], None],
     ) -> None:
         """`watch` gets the nested agent before it sends anything."""
         self.stage = cue.stage
         self.agent: Agent | None = None
-        self._revision, self._course, self._post = revision, course, post
+        self._revision, self._course, self._mailbox = revision, course, mailbox
         self._revised = pb.Entry.Revised()
         self._revised.CopyFrom(revision.revised)
         self._revised.way = cue.way
@@ -55,7 +55,7 @@ class Planning:
         self._actors: list[int] | None = None  # by seat, once there is a plan
         self._steps: dict[int, Step] = {}
         self._promised: list[Formula] = []  # the goals that the search says are reached
-        self._untold = set() if course.has_functions else set(range(post.agents))  # whose functions are yet to come
+        self._untold = set() if course.has_functions else set(range(mailbox.agents))  # whose functions are yet to come
         self._is_forecast = False
         is_small = 0 < course.ground_actions < _FEW_ACTIONS and len(revision.aims) < _FEW_AIMS
         self.is_brief = cue.way == api.WAY_NONE or (cue.way == api.WAY_APPEND and is_small)
@@ -76,8 +76,10 @@ class Planning:
         )
         self._promised = revision.goals_for(cue, self._known)
         model = revision.model_for(cue.way, self._promised, self._known)
-        likely = revision.likely_facts(self._known) if cue.way == api.WAY_APPEND and post.me == LEAD else ()
-        self.agent = Agent(model, post.me, post.agents, own, on_part=self._keep, precedent=precedent, likely=likely)
+        likely = revision.likely_facts(self._known) if cue.way == api.WAY_APPEND and mailbox.me == LEADER else ()
+        self.agent = Agent(
+            model, mailbox.me, mailbox.agents, own, on_part=self._keep, precedent=precedent, likely=likely
+        )
         watch(self.agent)
 
     def _keep(self, part: Part) -> None:
@@ -98,8 +100,8 @@ class Planning:
             self.agent, course.needs_guards = None, True
             self._reply(is_void=True)
             return
-        for to, envelope in agent.post.take_outbox():
-            self._post.send(to, nested=pb.Nested(stage=self.stage, envelope=envelope))
+        for to, envelope in agent.mailbox.take_outbox():
+            self._mailbox.send(to, nested=pb.Nested(stage=self.stage, envelope=envelope))
         if agent.ending and Status(agent.ending.status).has_plan:
             require(agent.ending.plan in self._plans, "a plan that was never made")
             part, self._actors = self._plans[agent.ending.plan]
@@ -135,9 +137,9 @@ class Planning:
     def _tell_functions(self) -> None:
         if self._untold:
             names = sorted(self._known.model.changed_functions - self._known.functions)
-            for peer in self._post.peers:
-                self._post.send(peer, functions=pb.Functions(stage=self.stage, names=names))
-            self.on_functions(self._post.me, pb.Functions(names=names))
+            for peer in self._mailbox.peers:
+                self._mailbox.send(peer, functions=pb.Functions(stage=self.stage, names=names))
+            self.on_functions(self._mailbox.me, pb.Functions(names=names))
 
     def on_functions(self, sender: int, functions: pb.Functions) -> None:
         require(sender in self._untold, "a message out of turn")
@@ -179,8 +181,8 @@ class Planning:
             has_acted = True
         if has_acted:
             seen = {actor: position + 1 for position, actor in enumerate(actors[: len(effects)])}
-            for peer in actors[len(effects) :][:1] or self._post.peers:
-                self._post.send(peer, forecast=pb.Forecast(stage=self.stage, effects=effects[seen.get(peer, 0) :]))
+            for peer in actors[len(effects) :][:1] or self._mailbox.peers:
+                self._mailbox.send(peer, forecast=pb.Forecast(stage=self.stage, effects=effects[seen.get(peer, 0) :]))
         self._is_forecast = len(effects) == len(actors)
         self._store()
 
@@ -214,4 +216,4 @@ class Planning:
         stored = pb.Reply.Stored(stage=self.stage)
         for name, value in fields.items():
             setattr(stored, name, value)
-        self._post.send(COORDINATOR, reply=pb.Reply(stored=stored))
+        self._mailbox.send(COORDINATOR, reply=pb.Reply(stored=stored))

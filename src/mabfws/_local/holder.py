@@ -12,7 +12,7 @@ from mabfws._local.record import Record
 from mabfws._model import Factor
 from mabfws._options import Options
 from mabfws._plans.part import Part, Precedent
-from mabfws._protocol.outcome import Outcome
+from mabfws._protocol.control.outcome import Outcome
 
 _POLL_SECONDS = 0.05
 _HOST = -1

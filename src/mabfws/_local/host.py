@@ -16,11 +16,11 @@ gc.disable()
 from mabfws._errors import Status, fault_in_loading  # noqa: E402
 from mabfws._local import memory, pipes  # noqa: E402
 from mabfws._local.member import LOOPBACK, serve_as_agent  # noqa: E402
-from mabfws._net.gathering import Gathering, new_server  # noqa: E402
+from mabfws._net.rendezvous import Rendezvous, new_server  # noqa: E402
 from mabfws._options import Options  # noqa: E402
-from mabfws._protocol.coordinator import Coordinator  # noqa: E402
-from mabfws._protocol.outcome import Outcome  # noqa: E402
-from mabfws._protocol.wire import counter_fields  # noqa: E402
+from mabfws._protocol.control.coordinator import Coordinator  # noqa: E402
+from mabfws._protocol.control.outcome import Outcome  # noqa: E402
+from mabfws._protocol.transport.wire import counter_fields  # noqa: E402
 from mabfws.v1 import peer_pb2_grpc  # noqa: E402
 
 _MEMORY_SECONDS = 0.02
@@ -66,7 +66,7 @@ def _end(agents: dict[int, socket.socket]) -> NoReturn:
 async def _coordinate(options: Options, job: str, holder: socket.socket, agents: dict[int, socket.socket]) -> None:
     loop = asyncio.get_running_loop()
     coordinator = Coordinator(len(agents), options)
-    gathering = Gathering(coordinator, job)
+    gathering = Rendezvous(coordinator, job)
     server = new_server()
     peer_pb2_grpc.add_GatheringServicer_to_server(gathering, server)
     address = f"{LOOPBACK}:{server.add_insecure_port(f'{LOOPBACK}:0')}"

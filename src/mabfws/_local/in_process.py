@@ -16,11 +16,11 @@ from mabfws._options import Options
 from mabfws._plans.part import Precedent
 from mabfws._privacy.policy import Consent, Policy
 from mabfws._protocol.agent import Agent
-from mabfws._protocol.coordinator import Coordinator
-from mabfws._protocol.outcome import Outcome
+from mabfws._protocol.control.coordinator import Coordinator
+from mabfws._protocol.control.outcome import Outcome
 from mabfws._protocol.simulation import Simulation
-from mabfws._protocol.transcript import Transcriber
-from mabfws._protocol.wire import counter_fields
+from mabfws._protocol.transcript.transcriber import Transcriber
+from mabfws._protocol.transport.wire import counter_fields
 
 _SAMPLE_SECONDS = 0.05
 

@@ -11,12 +11,12 @@ from typing import NoReturn
 
 from mabfws._errors import MabfwsError, fault_in_loading
 from mabfws._local import pipes
-from mabfws._net.gathering import attend, dial_in_the_clear, new_server
 from mabfws._net.peers import PeerService
+from mabfws._net.rendezvous import attend, dial_in_the_clear, new_server
 from mabfws._options import Options
 from mabfws._privacy.policy import Consent, Policy
 from mabfws._protocol.agent import Agent
-from mabfws._protocol.searcher import Parallel
+from mabfws._protocol.searches.portfolio import Parallel
 from mabfws.v1 import peer_pb2_grpc
 
 LOOPBACK = "127.0.0.1"
@@ -42,7 +42,7 @@ def serve_as_agent(
             precedent=precedent,
         )
         if transcribes:
-            from mabfws._protocol.transcript import Transcriber
+            from mabfws._protocol.transcript.transcriber import Transcriber
 
             Transcriber(agent, lambda entry: pipes.send(holder, entry))
         asyncio.new_event_loop().run_until_complete(_serve(agent, job, holder, host))

@@ -14,7 +14,7 @@ from mabfws._options import Options
 from mabfws._pddl.task import Task
 from mabfws._plans.assemble import Plan, assemble, makespan
 from mabfws._plans.part import Part
-from mabfws._protocol.outcome import Outcome
+from mabfws._protocol.control.outcome import Outcome
 from mabfws._result import AgentProgress, Progress, Result
 
 _MOST_SAMPLES = 300

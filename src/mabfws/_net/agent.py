@@ -11,7 +11,7 @@ from mabfws._net import worker
 from mabfws._net.peers import PeerService
 from mabfws._net.streams import Stream, metadata
 from mabfws._privacy.policy import COORDINATOR
-from mabfws._protocol.party import Party
+from mabfws._protocol.participant import Participant
 from mabfws.v1 import peer_pb2 as pb
 from mabfws.v1 import peer_pb2_grpc
 
@@ -27,21 +27,21 @@ _LOOP_TURNS = 4
 class _Mesh:
     """An agent calls a peer when it first has something for it, unless that peer has called.
 
-    If both call at once, each writes on its own link. `Post` keeps the order, whichever way an envelope comes.
+    If both call at once, each writes on its own link. `Mailbox` keeps the order, whichever way an envelope comes.
     """
 
-    def __init__(self, agent: Party, job: str, dial: Dial, is_peer: IsPeer | None, wake: asyncio.Event) -> None:
+    def __init__(self, agent: Participant, job: str, dial: Dial, is_peer: IsPeer | None, wake: asyncio.Event) -> None:
         self.wake = wake
         self.lost: int | None = None
         self.traffic = 0  # messages since the last step
-        self._post = agent.post
+        self._mailbox = agent.mailbox
         self._job, self._dial, self._is_peer = job, dial, is_peer
         self._streams: dict[int, Stream] = {}  # on which it writes
         self._answered: dict[int, Stream] = {}
         self._calls: list[asyncio.Task[None]] = []
 
     def arrive(self, sender: int, envelope: bytes) -> None:
-        self._post.arrive(sender, envelope)
+        self._mailbox.arrive(sender, envelope)
         self.traffic += 1
         self.wake.set()
 
@@ -59,13 +59,13 @@ class _Mesh:
         """It does not wait for the peer to come up: all are listening before a job starts."""
         try:
             async with self._dial(peer) as channel:
-                call = peer_pb2_grpc.PeerStub(channel).Link(metadata=metadata(self._job, self._post.me))
+                call = peer_pb2_grpc.PeerStub(channel).Link(metadata=metadata(self._job, self._mailbox.me))
                 await self._streams[peer].carry(call)
         finally:
             self._lose(peer)
 
     async def answer(self, peer: int, context: "grpc.aio.ServicerContext[Any, Any]") -> None:
-        if peer not in self._post.peers or (self._is_peer and not self._is_peer(peer, context)):
+        if peer not in self._mailbox.peers or (self._is_peer and not self._is_peer(peer, context)):
             await context.abort(grpc.StatusCode.PERMISSION_DENIED, "you are not that agent of this job")
         if peer in self._answered:
             await context.abort(grpc.StatusCode.ALREADY_EXISTS, "that agent has called already")
@@ -89,7 +89,7 @@ class _Mesh:
 
 
 async def run_agent(
-    agent: Party,
+    agent: Participant,
     job: str,
     service: PeerService,
     *,
@@ -121,10 +121,10 @@ async def run_agent(
                     await worker.do(agent.step, is_brief())
                 elif agent.is_busy:
                     agent.step()
-                elif not agent.post.outbox:
+                elif not agent.mailbox.outbox:
                     mesh.wake.clear()
                     await mesh.wake.wait()
-                for to, envelope in agent.post.take_outbox():
+                for to, envelope in agent.mailbox.take_outbox():
                     mesh.traffic += 1
                     if to == COORDINATOR:
                         to_coordinator(envelope)

@@ -5,8 +5,8 @@ import math
 from collections.abc import Callable
 
 from mabfws._errors import Status
-from mabfws._protocol.coordinator import Coordinator
-from mabfws._protocol.outcome import Outcome
+from mabfws._protocol.control.coordinator import Coordinator
+from mabfws._protocol.control.outcome import Outcome
 
 
 async def run_coordinator(
@@ -21,7 +21,7 @@ async def run_coordinator(
     deadline = now() + (coordinator.options.time_limit or math.inf)
     next_tick = now() + coordinator.interval
     while True:
-        for agent, envelope in coordinator.post.take_outbox():
+        for agent, envelope in coordinator.mailbox.take_outbox():
             to_agent(agent, envelope)
         if coordinator.outcome:
             return coordinator.outcome

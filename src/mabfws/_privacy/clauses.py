@@ -14,7 +14,7 @@ from mabfws._records import record
 
 class To(StrEnum):
     PEERS = "peers"
-    LEAD = "agent 0"
+    LEADER = "agent 0"
     COORDINATOR = "the coordinator"
 
 
@@ -99,7 +99,7 @@ CLAUSES = (
     OFFERS := Clause(
         "offers",
         Level.STATES,
-        To.LEAD,
+        To.LEADER,
         "the level that its owner allows, and its share of the pool, under a mask that hides even its size",
         "Envelope.offer Offer.masked,masked_grid,allows_reachability,allows_plans",
     ),

@@ -15,7 +15,7 @@ from mabfws._options import SHARES, Options
 from mabfws._privacy.clauses import ADDS, CLAUSES, COSTS, PATH_COSTS, Clause, Job, Level, To
 from mabfws._records import record
 
-LEAD = 0  # the agent at which start-up and scheduling meet
+LEADER = 0  # the agent at which start-up and scheduling meet
 COORDINATOR = -1  # in place of an agent's index
 
 
@@ -75,7 +75,7 @@ class Policy:
         self.in_force = tuple(clause for clause in CLAUSES if clause.level in levels and clause.needed(self._job))
         named = {to: set[str]().union(*(c.named() for c in self.in_force if c.to is to)) for to in To}
         self._to_coordinator, self._to_peers = named[To.COORDINATOR], named[To.PEERS]
-        self._to_lead = named[To.PEERS] | named[To.LEAD]
+        self._to_lead = named[To.PEERS] | named[To.LEADER]
 
     def note_numbers(self) -> None:
         """The pool has shown that the task has them."""
@@ -101,7 +101,9 @@ class Policy:
 
     def check(self, message: Any, to: int) -> None:
         """The gate."""
-        _check(message, self._to_coordinator if to == COORDINATOR else self._to_lead if to == LEAD else self._to_peers)
+        _check(
+            message, self._to_coordinator if to == COORDINATOR else self._to_lead if to == LEADER else self._to_peers
+        )
 
 
 def _check(message: Any, allowed: set[str]) -> None:

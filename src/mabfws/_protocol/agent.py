@@ -10,14 +10,14 @@ from mabfws._grounding.reads import WrittenReads
 from mabfws._model import Fact, Factor
 from mabfws._plans.part import Part, Precedent
 from mabfws._privacy.clauses import SCHEDULE, TIMES
-from mabfws._privacy.policy import COORDINATOR, LEAD, Policy
-from mabfws._protocol import startup
-from mabfws._protocol.finisher import Finisher
-from mabfws._protocol.party import Party
-from mabfws._protocol.pooling import Pool
-from mabfws._protocol.post import Post, require
-from mabfws._protocol.searcher import Parallel, Searcher
-from mabfws._protocol.wire import cost_to_bytes
+from mabfws._privacy.policy import COORDINATOR, LEADER, Policy
+from mabfws._protocol.extraction import PlanExtraction
+from mabfws._protocol.participant import Participant
+from mabfws._protocol.searches.portfolio import Parallel, Portfolio
+from mabfws._protocol.startup import rounds
+from mabfws._protocol.startup.fact_union import PublicFactUnion
+from mabfws._protocol.transport.mailbox import Mailbox, require
+from mabfws._protocol.transport.wire import cost_to_bytes
 from mabfws.v1 import peer_pb2 as pb
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def _grounder(model: "Factor | BlackBox", policy: Policy) -> Grounder:
     return BlackBoxGrounder(model)
 
 
-class Agent(Party):
+class Agent(Participant):
     def __init__(
         self,
         model: "Factor | BlackBox",
@@ -55,18 +55,18 @@ class Agent(Party):
 
         `Startup` explains `likely`.
         """
-        super().__init__(Post(me, count, policy), policy)
+        super().__init__(Mailbox(me, count, policy), policy)
         self._options = options = policy.options
         self._model = model
         self._on_part = on_part
         self._parallel = parallel
         self._precedent = precedent
-        self._startup = startup.Startup(
-            self.post, policy, partial(_grounder, model, policy), options.is_default_search, likely
+        self._startup = rounds.Startup(
+            self.mailbox, policy, partial(_grounder, model, policy), options.is_default_search, likely
         )
-        self._searcher: Searcher | None = None
-        self._finisher: Finisher | None = None
-        self._to_improve: Finisher | None = None
+        self._searcher: Portfolio | None = None
+        self._finisher: PlanExtraction | None = None
+        self._to_improve: PlanExtraction | None = None
         self._best: int | None = None
         self._keeps_plan = False
         self._begun = self._paused = self._announced = False
@@ -86,15 +86,15 @@ class Agent(Party):
         return self._startup.missing_values
 
     @property
-    def pool(self) -> Pool:
+    def pool(self) -> PublicFactUnion:
         return self._startup.pool
 
     @property
-    def prepared(self) -> startup.Prepared | None:
+    def prepared(self) -> rounds.StartupResult | None:
         return self._startup.prepared
 
     @property
-    def searcher(self) -> Searcher | None:
+    def searcher(self) -> Portfolio | None:
         return self._searcher
 
     @property
@@ -136,7 +136,7 @@ class Agent(Party):
                 self._startup.begin()
             self._startup.catch_up()
             self._start_search()
-        self.post.deliver(self._handle)
+        self.mailbox.deliver(self._handle)
         if self._searcher and not self.stopped and not self._paused:
             if self._announced:
                 self._searcher.flush()
@@ -144,17 +144,18 @@ class Agent(Party):
                 self._searcher.step()
             if not self._announced and self._searcher.has_plan:
                 self._announced = True
-                self.post.send(COORDINATOR, found=pb.Found(epoch=self._searcher.epoch))
+                self.mailbox.send(COORDINATOR, found=pb.Found(epoch=self._searcher.epoch))
 
     def _start_search(self) -> None:
         prepared = self._startup.prepared
         if prepared and not self._searcher:
             if not prepared.hopeless or self._options.best_effort:
                 prepared = replace(prepared, precedent=self._precedent)
-                self._searcher = Searcher(self.post, self.policy, prepared, self._options, self._parallel)
+                self._searcher = Portfolio(self.mailbox, self.policy, prepared, self._options, self._parallel)
             else:
                 self.fault(
-                    pb.Fault.HOPELESS if prepared.layout.time_weight is None else pb.Fault.NEEDS_OVERLAP, self.post.me
+                    pb.Fault.HOPELESS if prepared.layout.time_weight is None else pb.Fault.NEEDS_OVERLAP,
+                    self.mailbox.me,
                 )
 
     def _take(self, sender: int, kind: str, body: Any) -> bool:
@@ -163,9 +164,9 @@ class Agent(Party):
             if self._searcher and not self._paused:
                 self._searcher.obey(body.turns)
             if not body.silent:
-                self.post.send(COORDINATOR, report=self._report())
+                self.mailbox.send(COORDINATOR, report=self._report())
             return True
-        if kind in startup.KINDS:
+        if kind in rounds.KINDS:
             handled = self._startup.handle(sender, kind, body)
             self._start_search()
             return handled
@@ -176,7 +177,7 @@ class Agent(Party):
             return self._handle_plan(self._searcher, sender, kind, body)
         return self._handle_search(self._searcher, sender, kind, body)
 
-    def _handle_search(self, searcher: Searcher, sender: int, kind: str, body: Any) -> bool:
+    def _handle_search(self, searcher: Portfolio, sender: int, kind: str, body: Any) -> bool:
         if kind == "batch":
             if body.epoch > searcher.epoch:
                 require(body.epoch <= searcher.epoch + _MOST_EPOCHS_AHEAD, "a batch from a much later search")
@@ -200,13 +201,15 @@ class Agent(Party):
                 searcher.take_plan(finished.plan, finished.steps)
         return True
 
-    def _pause(self, searcher: Searcher, pause: pb.Pause) -> None:
+    def _pause(self, searcher: Portfolio, pause: pb.Pause) -> None:
         prepared = self._startup.prepared
         assert prepared
         require(not self._finisher or pause.plan > self._finisher.plan, "a plan's number, and so its mask, used twice")
         self._paused = True
-        self._finisher = Finisher(pause.plan, self.post, self.policy, prepared, self._reads, self._best, self._done)
-        if pause.finder != self.post.me:
+        self._finisher = PlanExtraction(
+            pause.plan, self.mailbox, self.policy, prepared, self._reads, self._best, self._done
+        )
+        if pause.finder != self.mailbox.me:
             return
         if goal := searcher.goal() or (searcher.nearest()[1:] if pause.settles else None):
             track, trace = searcher.track(goal[0]), pb.Trace(plan=pause.plan, lane=goal[0])
@@ -220,10 +223,10 @@ class Agent(Party):
             assert draft
             self._copy(searcher, self._finisher, draft)
 
-    def _copy(self, searcher: Searcher, finisher: Finisher, draft: pb.Fair) -> None:
+    def _copy(self, searcher: Portfolio, finisher: PlanExtraction, draft: pb.Fair) -> None:
         finisher.copy(draft, searcher.talker(draft.lane).spell_out(draft), searcher.track(draft.lane).strategy.improves)
 
-    def _handle_plan(self, searcher: Searcher, sender: int, kind: str, body: Any) -> bool:
+    def _handle_plan(self, searcher: Portfolio, sender: int, kind: str, body: Any) -> bool:
         finisher = self._finisher
         if not finisher or body.plan > finisher.plan or not finisher.is_ready_for(kind, body):
             return False
@@ -248,11 +251,11 @@ class Agent(Party):
         masked = self._startup.masks.hide_number(cost, f"plan {table.plan}")
         done = pb.Traced(plan=table.plan, report=self._report(), masked_cost=masked)
         done.is_partial, done.is_mended = bool(part and part.left_out), self._finisher.is_mended
-        if self.post.me == LEAD:
+        if self.mailbox.me == LEADER:
             done.order.actors.extend(order.actors if part else ())
             done.timetable.MergeFrom(table)
             done.timetable.ClearField("begins")
-        self.post.send(COORDINATOR, cost, done=done)
+        self.mailbox.send(COORDINATOR, cost, done=done)
 
     def _hides_overlaps(self, table: pb.Timetable) -> bool:
         """Whether the metric gains by the plan's overlaps and nobody knows how much, so no other is surely better."""
@@ -265,6 +268,6 @@ class Agent(Party):
         report = pb.Report(counters=self._startup.disclosed, share=self.policy.share, disclosed=disclosed)
         if self._searcher:
             self._searcher.report(report)
-        report.counters.bytes_to.extend(self.post.bytes_to)
+        report.counters.bytes_to.extend(self.mailbox.bytes_to)
         self._counters = report.counters
         return report

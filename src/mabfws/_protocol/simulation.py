@@ -6,17 +6,17 @@ from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from mabfws._privacy.policy import COORDINATOR
-from mabfws._protocol.party import Party
-from mabfws._protocol.post import Post
+from mabfws._protocol.participant import Participant
+from mabfws._protocol.transport.mailbox import Mailbox
 
 _WORK_PER_SECOND = 5e8
 _WORK_PER_STEP = 30_000
 
 
-class Director(Protocol):
+class CoordinatorInterface(Protocol):
     """Any kind of coordinator."""
 
-    post: Post
+    mailbox: Mailbox
 
     @property
     def interval(self) -> float: ...
@@ -29,8 +29,8 @@ class Director(Protocol):
 class Simulation:
     def __init__(
         self,
-        coordinator: Director,
-        agents: Sequence[Party],
+        coordinator: CoordinatorInterface,
+        agents: Sequence[Participant],
         seed: int,
         most_delay: int = 1,
         tap: Callable[[int, int, bytes], bytes] | None = None,
@@ -48,7 +48,7 @@ class Simulation:
 
     @property
     def is_quiet(self) -> bool:
-        return not (self._in_flight or self._coordinator.post.outbox or any(agent.is_busy for agent in self._agents))
+        return not (self._in_flight or self._coordinator.mailbox.outbox or any(agent.is_busy for agent in self._agents))
 
     def advance(self) -> None:
         """One round: every agent that has work takes a step."""
@@ -70,10 +70,10 @@ class Simulation:
             self._coordinator.tick()
             self._collect(self._coordinator)
 
-    def _collect(self, party: Party | Director) -> None:
-        for to, data in party.post.take_outbox():
+    def _collect(self, party: Participant | CoordinatorInterface) -> None:
+        for to, data in party.mailbox.take_outbox():
             due = self._round + self._random.randint(0, self._most_delay)
-            heapq.heappush(self._in_flight, (due, self._random.random(), party.post.me, to, data))
+            heapq.heappush(self._in_flight, (due, self._random.random(), party.mailbox.me, to, data))
 
     def _deliver(self) -> None:
         while self._in_flight and self._in_flight[0][0] <= self._round:
@@ -83,4 +83,4 @@ class Simulation:
                 self._coordinator.receive(sender, data)
                 self._collect(self._coordinator)
             else:
-                self._agents[to].post.arrive(sender, data)
+                self._agents[to].mailbox.arrive(sender, data)

@@ -20,7 +20,7 @@ from mabfws._plans.final_check import check_plan
 from mabfws._plans.part import Part
 from mabfws._plans.stored import part_from_bytes
 from mabfws._privacy.sealing import Purpose, unseal
-from mabfws._protocol.wire import counter_fields, options_from_proto
+from mabfws._protocol.transport.wire import counter_fields, options_from_proto
 from mabfws._result import AgentProgress, Load, Progress, Result, Step, load_of
 from mabfws._service.convert import status_from_proto, step_from_proto, with_notes
 from mabfws._service.submission import Memo

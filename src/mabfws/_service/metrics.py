@@ -17,7 +17,7 @@ from cryptography.hazmat.primitives.serialization import Encoding
 from prometheus_client import Gauge
 
 from mabfws._privacy.identity import Role, identity_in
-from mabfws._protocol.post import VERSION
+from mabfws._protocol.transport.mailbox import VERSION
 from mabfws._service.keyring import Keyring
 from mabfws._service.tls import is_wildcard
 

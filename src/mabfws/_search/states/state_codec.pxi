@@ -1,4 +1,4 @@
-# Batches of states on the wire. `_protocol/batches.py` reads the same format for people.
+# Batches of states on the wire. `_protocol/transcript/batches.py` reads the same format for people.
 
 cdef enum:
     BATCH_BYTES = 1 << 21  # at the very most; the usual batch is far smaller, as few cells differ

@@ -21,7 +21,7 @@ class _Link:
     is_new: bool = False
 
 
-class Tucker:
+class CheapestInsertion:
     """It follows the agent along its *chain* of public steps."""
 
     def __init__(self, task: Task) -> None:

@@ -8,14 +8,14 @@ from typing import Any
 from mabfws._options import Options
 from mabfws._privacy.clauses import CHECKS, DRAFTS, RETRACING
 from mabfws._privacy.policy import COORDINATOR, Policy
-from mabfws._protocol.deadends import DeadEnds
-from mabfws._protocol.improvement import ImprovementLane
-from mabfws._protocol.post import Post, require
-from mabfws._protocol.scheduler import first_turn, turn_length
-from mabfws._protocol.startup import Prepared
-from mabfws._protocol.talker import Run, Talker
-from mabfws._protocol.track import Track
-from mabfws._protocol.wire import cost_from_bytes
+from mabfws._protocol.control.scheduler import first_turn, turn_length
+from mabfws._protocol.searches.dead_ends import DeadEnds
+from mabfws._protocol.searches.improvement import ImprovementSearch
+from mabfws._protocol.searches.instance import SearchInstance
+from mabfws._protocol.searches.messaging import MessagingSearch, Run
+from mabfws._protocol.startup.rounds import StartupResult
+from mabfws._protocol.transport.mailbox import Mailbox, require
+from mabfws._protocol.transport.wire import cost_from_bytes
 from mabfws._search import strategies
 from mabfws._search.states import StateCodec
 from mabfws.v1 import peer_pb2 as pb
@@ -24,40 +24,42 @@ Parallel = Callable[[Sequence[Callable[[], int]]], Sequence[int]]
 """Runs several calls at once, and returns their results when all have ended."""
 
 
-class Searcher:
+class Portfolio:
     def __init__(
-        self, post: Post, policy: Policy, prepared: Prepared, options: Options, parallel: Parallel | None
+        self, mailbox: Mailbox, policy: Policy, prepared: StartupResult, options: Options, parallel: Parallel | None
     ) -> None:
-        self.dead_ends = DeadEnds(post, policy, prepared)
+        self.dead_ends = DeadEnds(mailbox, policy, prepared)
         self.epoch = 0
         self.work = 0
-        self._post = post
+        self._mailbox = mailbox
         self._policy = policy
         self._prepared = prepared
         self._options = options
         self._parallel = parallel
         self._bound: int | None = None
-        self._links = {peer: StateCodec(prepared.tokens, peer) for peer in post.peers}
+        self._links = {peer: StateCodec(prepared.tokens, peer) for peer in mailbox.peers}
         self._strategies = strategies.portfolio_for(options, *map(policy.allows, (CHECKS, DRAFTS, RETRACING)))
         self._lasting = len(self._strategies)  # a lane after these starts again in each epoch
         if options.is_default_search:
             self._strategies.append(strategies.restarting_strategy(options, 0, False))
-        self._tracks: dict[int, Track] = {}  # those that have started
+        self._tracks: dict[int, SearchInstance] = {}  # those that have started
         self._weights: list[int] = []  # for the restarting lane
         self._focus: list[int] = []
-        self._past = pb.Counters(novelty=[0, 0, 0], messages_to=[0] * post.agents)  # of lanes that have been given up
+        self._past = pb.Counters(
+            novelty=[0, 0, 0], messages_to=[0] * mailbox.agents
+        )  # of lanes that have been given up
         self._given_up: set[int] = set()
         opener = next((number for number, lane in enumerate(self._strategies) if lane.runs_first), 0)
-        self.obey([first_turn(opener, post.agents)])
+        self.obey([first_turn(opener, mailbox.agents)])
 
-    def track(self, number: int) -> Track:
+    def track(self, number: int) -> SearchInstance:
         if number not in self._tracks:
             require(number < len(self._strategies), "a lane that does not exist")
             seed, weights = self._options.seed, []
             if self.restarts(number):
                 seed, weights = seed + self.epoch, self._weights or self.track(0).weights_for_next()
-            track = self._tracks[number] = Track(
-                self._post, self._strategies[number], self._prepared, self._policy, seed, weights
+            track = self._tracks[number] = SearchInstance(
+                self._mailbox, self._strategies[number], self._prepared, self._policy, seed, weights
             )
             if self._bound is not None:
                 track.store.tighten(self._bound)
@@ -66,7 +68,7 @@ class Searcher:
     def restarts(self, number: int) -> bool:
         return number >= self._lasting
 
-    def tracks(self) -> Iterator[tuple[int, Track]]:
+    def tracks(self) -> Iterator[tuple[int, SearchInstance]]:
         return iter(sorted(self._tracks.items()))
 
     def obey(self, turns: Sequence[pb.Probe.Turn]) -> None:
@@ -91,7 +93,7 @@ class Searcher:
     def take_plan(self, plan: int, steps: Run) -> None:
         """After a `Resume`: this agent's steps in the new best plan, which some other lane than `improves` found."""
         for number, strategy in enumerate(self._strategies):
-            if strategy.improves and isinstance(lane := self.track(number).lane, ImprovementLane):
+            if strategy.improves and isinstance(lane := self.track(number).lane, ImprovementSearch):
                 lane.take_plan(plan, self._bound or 0, steps)
                 self._given_up.discard(number)
 
@@ -108,13 +110,13 @@ class Searcher:
         self.work += lane.work - before
         return taken
 
-    def talker(self, number: int) -> Talker:
+    def talker(self, number: int) -> MessagingSearch:
         talker = self.track(number).talker
         require(talker, "a message that is not for this lane")
         assert talker
         return talker
 
-    def _ready(self) -> list[Track]:
+    def _ready(self) -> list[SearchInstance]:
         return [track for number in self._focus if (track := self._tracks[number]).lane.can_step]
 
     @property
@@ -123,7 +125,7 @@ class Searcher:
 
     def step(self) -> None:
         """Give each lane a turn, and send what they made together."""
-        ready, agents = self._ready(), self._post.agents
+        ready, agents = self._ready(), self._mailbox.agents
         weights = sum(track.strategy.weight for track in ready)
         turns = [partial(t.step, turn_length(agents, t.plateau, t.strategy.weight, weights)) for t in ready]
         self.work += sum(self._parallel(turns) if len(turns) > 1 and self._parallel else map(call, turns))
@@ -139,18 +141,18 @@ class Searcher:
                     self._past.messages_to[peer] += count
                     batch = pb.Batch(count=count, tokens=tokens, records=records, costs=costs, hints=hints)
                     batch.lane, batch.epoch = number, self.epoch
-                    self._post.send(peer, batch=batch)
+                    self._mailbox.send(peer, batch=batch)
             if track.talker:
                 self._send_talk(number, track.talker)
 
-    def _send_talk(self, number: int, talker: Talker) -> None:
+    def _send_talk(self, number: int, talker: MessagingSearch) -> None:
         for to, body in talker.take_mail():
             for message in body.values():
                 message.lane = number
-            self._post.send(to, **body)
+            self._mailbox.send(to, **body)
         if talker.given_up and number not in self._given_up:
             self._given_up.add(number)
-            self._post.send(COORDINATOR, nudge=pb.Nudge())
+            self._mailbox.send(COORDINATOR, nudge=pb.Nudge())
 
     def goal(self) -> tuple[int, int] | None:
         """The lane and id of the cheapest goal state held."""

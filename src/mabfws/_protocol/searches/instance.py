@@ -4,15 +4,15 @@ from collections.abc import Callable, Sequence
 
 from mabfws._privacy.clauses import ADDS, READS
 from mabfws._privacy.policy import Policy
-from mabfws._protocol.improvement import ImprovementLane
-from mabfws._protocol.insertion import InsertionLane
-from mabfws._protocol.mending import MendingWithSurveys, MendingWithTrails
-from mabfws._protocol.parts import Parts
-from mabfws._protocol.post import Post
-from mabfws._protocol.startup import Prepared
-from mabfws._protocol.surveys import SurveyLane
-from mabfws._protocol.talker import NO_GOALS_YET, Talker
-from mabfws._protocol.trails import TrailLane
+from mabfws._protocol.searches.context import SearchContext
+from mabfws._protocol.searches.exploration import ExplorationSearch
+from mabfws._protocol.searches.improvement import ImprovementSearch
+from mabfws._protocol.searches.insertion import InsertionSearch
+from mabfws._protocol.searches.messaging import NO_GOALS_YET, MessagingSearch
+from mabfws._protocol.searches.relaxed_plans import RelaxedPlanSearch
+from mabfws._protocol.searches.repair import RepairWithExploration, RepairWithRelaxedPlans
+from mabfws._protocol.startup.rounds import StartupResult
+from mabfws._protocol.transport.mailbox import Mailbox
 from mabfws._search.best_first import BestFirstSearch
 from mabfws._search.reachability import DeadEndCheck
 from mabfws._search.search import Search
@@ -23,25 +23,31 @@ from mabfws.v1 import peer_pb2 as pb
 _MOST_WEIGHT = 0xFFFF  # of all goals together
 
 
-def _best_first(parts: Parts) -> Search:
+def _best_first(parts: SearchContext) -> Search:
     relaxed = parts.prepared.relaxed
     return BestFirstSearch(parts.strategy, relaxed, parts.router, parts.checkpoint, parts.seed, parts.weights)
 
 
-LANES: dict[str, Callable[[Parts], Search]] = {
+LANES: dict[str, Callable[[SearchContext], Search]] = {
     "best first": _best_first,
-    "subgoals": SurveyLane,
-    "exploration": TrailLane,
-    "repair with subgoals": MendingWithSurveys,
-    "repair with exploration": MendingWithTrails,
-    "insertion": InsertionLane,
-    "improvement": ImprovementLane,
+    "subgoals": RelaxedPlanSearch,
+    "exploration": ExplorationSearch,
+    "repair with subgoals": RepairWithRelaxedPlans,
+    "repair with exploration": RepairWithExploration,
+    "insertion": InsertionSearch,
+    "improvement": ImprovementSearch,
 }
 
 
-class Track:
+class SearchInstance:
     def __init__(
-        self, post: Post, strategy: Strategy, prepared: Prepared, policy: Policy, seed: int, weights: Sequence[int] = ()
+        self,
+        mailbox: Mailbox,
+        strategy: Strategy,
+        prepared: StartupResult,
+        policy: Policy,
+        seed: int,
+        weights: Sequence[int] = (),
     ) -> None:
         self.strategy = strategy
         self.weights = weights
@@ -61,9 +67,11 @@ class Track:
             self.checkpoint = DeadEndCheck(
                 prepared.relaxed, self.store, strategy.batch, preserves_goals=keeps_goals, plans=plans
             )
-        parts = Parts(post.me, post.agents, policy, prepared, strategy, self.router, self.checkpoint, seed, weights)
+        parts = SearchContext(
+            mailbox.me, mailbox.agents, policy, prepared, strategy, self.router, self.checkpoint, seed, weights
+        )
         self.lane = LANES[strategy.kind](parts)
-        self.talker = self.lane if isinstance(self.lane, Talker) else None
+        self.talker = self.lane if isinstance(self.lane, MessagingSearch) else None
         self.plateau = 0  # work since it last got nearer to the goal
 
     def obey(self, turn: pb.Probe.Turn) -> None:

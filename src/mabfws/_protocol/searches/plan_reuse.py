@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING
 from mabfws._costs import to_units
 from mabfws._grounding.steps import actions_named
 from mabfws._plans.part import Precedent
-from mabfws._protocol.parts import Parts
-from mabfws._protocol.tucking import Tucker
+from mabfws._protocol.searches.cheapest_insertion import CheapestInsertion
+from mabfws._protocol.searches.context import SearchContext
 from mabfws._search.subgoals import StepReplay, SubgoalQueue
 
 if TYPE_CHECKING:
@@ -32,11 +32,11 @@ class _Old:
     is_needed: bool = False  # though it seems not to be
 
 
-class Routine:
-    def __init__(self, parts: Parts, agenda: SubgoalQueue, precedent: Precedent) -> None:
+class PlanReuse:
+    def __init__(self, parts: SearchContext, agenda: SubgoalQueue, precedent: Precedent) -> None:
         self._task, self._store = parts.prepared.task, parts.router.registry
         self._retracer = StepReplay(agenda)
-        self._tucker = Tucker(parts.prepared.compiled)
+        self._tucker = CheapestInsertion(parts.prepared.compiled)
         turns = [n for n, (actor, run) in enumerate(groupby(precedent.actors)) for _ in run if actor == parts.me]
         steps = precedent.steps if len(precedent.steps) == len(turns) else ()
         named = actions_named(self._task, steps)

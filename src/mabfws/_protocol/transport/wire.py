@@ -13,7 +13,7 @@ from mabfws._grounding.tables import differences, sums
 from mabfws._options import Options
 from mabfws._plans.schedule import Footprint, Timetable
 from mabfws._plans.shorten import Baton
-from mabfws._protocol.post import require
+from mabfws._protocol.transport.mailbox import require
 from mabfws.v1 import peer_pb2 as pb
 
 

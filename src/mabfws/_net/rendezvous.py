@@ -15,8 +15,8 @@ from mabfws._net.coordinator import run_coordinator
 from mabfws._net.peers import CHANNEL_OPTIONS, SERVER_OPTIONS, PeerService
 from mabfws._net.streams import Stream, caller, metadata
 from mabfws._protocol.agent import Agent
-from mabfws._protocol.coordinator import Coordinator
-from mabfws._protocol.outcome import Outcome
+from mabfws._protocol.control.coordinator import Coordinator
+from mabfws._protocol.control.outcome import Outcome
 from mabfws.v1 import peer_pb2 as pb
 from mabfws.v1 import peer_pb2_grpc
 
@@ -29,7 +29,7 @@ def new_server() -> grpc.aio.Server:
     return grpc.aio.server(options=SERVER_OPTIONS)
 
 
-class Gathering(peer_pb2_grpc.GatheringServicer):
+class Rendezvous(peer_pb2_grpc.GatheringServicer):
     """The coordinator's side. `is_agent` says whether a caller really is the agent with that index."""
 
     def __init__(
@@ -39,7 +39,7 @@ class Gathering(peer_pb2_grpc.GatheringServicer):
         self._job = job
         self._is_agent = is_agent
         self._inbox: asyncio.Queue[tuple[int, bytes]] = asyncio.Queue()
-        self._streams = [Stream(partial(self._arrive, agent)) for agent in range(coordinator.post.agents)]
+        self._streams = [Stream(partial(self._arrive, agent)) for agent in range(coordinator.mailbox.agents)]
         self._addresses: dict[int, bytes] = {}
         self._all_here = asyncio.Event()
         self._all_gone = asyncio.Event()
@@ -103,7 +103,9 @@ async def attend(
 
     Raises `TimeoutError` if not all agents have come within `patience` seconds.
     """
-    call = peer_pb2_grpc.GatheringStub(coordinator).Attend(metadata=metadata(job, agent.post.me), wait_for_ready=True)
+    call = peer_pb2_grpc.GatheringStub(coordinator).Attend(
+        metadata=metadata(job, agent.mailbox.me), wait_for_ready=True
+    )
     try:
         async with asyncio.timeout(patience):
             await call.write(pb.Frame(envelopes=[own_address.encode()]))

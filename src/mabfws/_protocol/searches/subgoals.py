@@ -6,10 +6,10 @@ out again, from that state. If that brings nothing, one agent may use any of its
 
 from typing import Any
 
-from mabfws._privacy.policy import LEAD
-from mabfws._protocol.parts import Parts
-from mabfws._protocol.post import require
-from mabfws._protocol.talker import Talker
+from mabfws._privacy.policy import LEADER
+from mabfws._protocol.searches.context import SearchContext
+from mabfws._protocol.searches.messaging import MessagingSearch
+from mabfws._protocol.transport.mailbox import require
 from mabfws._search.subgoals import ActionIndex, SubgoalQueue
 from mabfws.v1 import peer_pb2 as pb
 
@@ -20,10 +20,10 @@ _MOST_STRIKES = 3
 _GOALS_A_CHANCE = 10
 
 
-class ErrandLane(Talker):
+class SubgoalSearch(MessagingSearch):
     memory = 0
 
-    def __init__(self, parts: Parts) -> None:
+    def __init__(self, parts: SearchContext) -> None:
         super().__init__(parts)
         self._store = parts.router.registry
         self._agenda = SubgoalQueue(ActionIndex(parts.prepared.relaxed), self._store)
@@ -33,7 +33,7 @@ class ErrandLane(Talker):
         self._past_work = 0
         self._heard = 0  # news for everyone, which must not be overtaken; only trails have any
         self._is_black_box = parts.prepared.task.successors is not None  # then a second attempt would be slow
-        self._begun = self._me != LEAD
+        self._begun = self._me != LEADER
 
     @property
     def _chances(self) -> int:

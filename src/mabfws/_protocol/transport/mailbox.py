@@ -21,7 +21,7 @@ class OtherVersionError(Exception):
         self.version = version
 
 
-class Post:
+class Mailbox:
     def __init__(self, me: int, agents: int, policy: Policy | None = None, envelope: Any = pb.Envelope) -> None:
         """An agent has a policy. The coordinator holds nothing private, and has none.
 

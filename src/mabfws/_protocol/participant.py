@@ -1,12 +1,12 @@
-"""What any agent does with its mail and its failures. Messages go in by `post.arrive`, and out by `post.outbox`."""
+"""What any agent does with its mail and its failures. Messages go in by `mailbox.arrive`, and out by `mailbox.outbox`."""
 
 from typing import Any
 
 from mabfws._errors import InputError, MabfwsError, MalformedError, ModelError, UnsupportedError
 from mabfws._privacy.clauses import Level
 from mabfws._privacy.policy import COORDINATOR, Policy, RefusedError
-from mabfws._protocol.pooling import GarbledError
-from mabfws._protocol.post import OtherVersionError, Post
+from mabfws._protocol.startup.fact_union import GarbledError
+from mabfws._protocol.transport.mailbox import Mailbox, OtherVersionError
 from mabfws.v1 import peer_pb2 as pb
 
 _REFUSALS = {Level.COSTS: pb.Fault.COSTS_REFUSED, Level.PLANS: pb.Fault.PLANS_REFUSED}
@@ -19,9 +19,9 @@ _REASONS = (
 )
 
 
-class Party:
-    def __init__(self, post: Post, policy: Policy) -> None:
-        self.post = post
+class Participant:
+    def __init__(self, mailbox: Mailbox, policy: Policy) -> None:
+        self.mailbox = mailbox
         self.policy = policy
         self.ending: pb.Stop | None = None  # how the coordinator ended the job
         self.failure: MabfwsError | None = None  # may name private things: for the owner only
@@ -62,32 +62,32 @@ class Party:
     @property
     def is_busy(self) -> bool:
         """Whether `step` has anything to do. If not, only a message changes that."""
-        return not self.stopped and (self.post.has_mail or (not self._faulted and self._has_work))
+        return not self.stopped and (self.mailbox.has_mail or (not self._faulted and self._has_work))
 
     def step(self) -> None:
         """Read the mail, then work for a short while. A failure is reported to the coordinator, never raised."""
         try:
             self._step()
         except MalformedError:
-            self.fault(pb.Fault.MALFORMED, self.post.sender)
+            self.fault(pb.Fault.MALFORMED, self.mailbox.sender)
         except OtherVersionError as other:
-            self.stranger = self.stranger or (self.post.sender, other.version)
-            self.fault(pb.Fault.OTHER_VERSION, self.post.sender, other.version)
+            self.stranger = self.stranger or (self.mailbox.sender, other.version)
+            self.fault(pb.Fault.OTHER_VERSION, self.mailbox.sender, other.version)
         except RefusedError as refusal:
             self.failure = refusal
-            self.fault(_REFUSALS.get(refusal.level, pb.Fault.SHARE_REFUSED), self.post.me)
+            self.fault(_REFUSALS.get(refusal.level, pb.Fault.SHARE_REFUSED), self.mailbox.me)
         except Exception as error:
             self.failure = error if isinstance(error, MabfwsError) else MabfwsError(f"{type(error).__name__}: {error}")
             if self.failure is not error:
                 self.failure.__cause__ = error
             reason = next((reason for kind, reason in _REASONS if isinstance(error, kind)), pb.Fault.INTERNAL)
-            self.fault(reason, self.post.me)
+            self.fault(reason, self.mailbox.me)
 
     def fault(self, reason: "pb.Fault.Reason", culprit: int, version: int = 0) -> None:
         """Give up, and wait for the coordinator to end the job."""
         if not self._faulted and not self.stopped:
             self._faulted = True
-            self.post.send(COORDINATOR, fault=pb.Fault(reason=reason, culprit=max(culprit, 0), version=version))
+            self.mailbox.send(COORDINATOR, fault=pb.Fault(reason=reason, culprit=max(culprit, 0), version=version))
 
     def _handle(self, sender: int, kind: str, body: Any) -> bool:
         if kind == "stop" and sender == COORDINATOR:

@@ -8,10 +8,10 @@ front, and the draft starts again.
 import random
 from typing import Any
 
-from mabfws._privacy.policy import LEAD
-from mabfws._protocol.parts import Parts
-from mabfws._protocol.post import require
-from mabfws._protocol.talker import Talker
+from mabfws._privacy.policy import LEADER
+from mabfws._protocol.searches.context import SearchContext
+from mabfws._protocol.searches.messaging import MessagingSearch
+from mabfws._protocol.transport.mailbox import require
 from mabfws._routing.from_task import GoalInserter, GoalRelevance, LabelSets
 from mabfws.v1 import peer_pb2 as pb
 
@@ -21,8 +21,8 @@ _MOST_VAIN_DRAFTS = 8  # in a row, that fit no more goals than an earlier one
 _SHUFFLE_EVERY = 4
 
 
-class InsertionLane(Talker):
-    def __init__(self, parts: Parts) -> None:
+class InsertionSearch(MessagingSearch):
+    def __init__(self, parts: SearchContext) -> None:
         super().__init__(parts)
         prepared = parts.prepared
         self._ways = LabelSets(prepared.compiled, False)
@@ -34,7 +34,7 @@ class InsertionLane(Talker):
         self._fitted = 0
         self._is_fitting = False  # or still relating facts to goals
         self._quiet = self._vain = 0  # turns; drafts
-        self._heard: list[pb.Fit] | None = [] if parts.me == LEAD else None  # while it is this agent's turn
+        self._heard: list[pb.Fit] | None = [] if parts.me == LEADER else None  # while it is this agent's turn
         self._has_spoken = False
 
     @property

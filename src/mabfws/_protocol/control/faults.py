@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from mabfws._errors import MalformedError, Status
-from mabfws._protocol.outcome import LOST, NO_PLAN_IN_TURN, Outcome
-from mabfws._protocol.post import VERSION, OtherVersionError, Post
+from mabfws._protocol.control.outcome import LOST, NO_PLAN_IN_TURN, Outcome
+from mabfws._protocol.transport.mailbox import VERSION, Mailbox, OtherVersionError
 from mabfws.v1 import peer_pb2 as pb
 
 _FAULTS = {
@@ -38,13 +38,13 @@ def outcome_of(fault: pb.Fault) -> Outcome:
     return Outcome(status, reason=reason, culprit=fault.culprit if "{agent}" in reason else None)
 
 
-def take_mail(post: Post, sender: int, data: bytes, handle: Callable[[int, str, Any], bool]) -> Outcome | None:
+def take_mail(mailbox: Mailbox, sender: int, data: bytes, handle: Callable[[int, str, Any], bool]) -> Outcome | None:
     """Deliver an envelope to a coordinator. Return how the job must end, if that is its sender's fault."""
-    post.arrive(sender, data)
+    mailbox.arrive(sender, data)
     try:
-        post.deliver(handle)
+        mailbox.deliver(handle)
     except MalformedError:
-        return outcome_of(pb.Fault(reason=pb.Fault.MALFORMED, culprit=post.sender))
+        return outcome_of(pb.Fault(reason=pb.Fault.MALFORMED, culprit=mailbox.sender))
     except OtherVersionError as other:
         return outcome_of(pb.Fault(reason=pb.Fault.OTHER_VERSION, culprit=sender, version=other.version))
     return None

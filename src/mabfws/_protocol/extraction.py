@@ -8,26 +8,26 @@ from mabfws._grounding.task import GroundStep, initial_values
 from mabfws._plans import schedule, shorten
 from mabfws._plans.part import Part
 from mabfws._privacy.clauses import SCHEDULE, SHORTENING, TIMES
-from mabfws._privacy.policy import LEAD, Policy
-from mabfws._protocol import wire
-from mabfws._protocol.post import Post, require
-from mabfws._protocol.startup import Prepared
-from mabfws._protocol.talker import Run
+from mabfws._privacy.policy import LEADER, Policy
+from mabfws._protocol.searches.messaging import Run
+from mabfws._protocol.startup.rounds import StartupResult
+from mabfws._protocol.transport import wire
+from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws._search.states import StateRegistry
 from mabfws.v1 import peer_pb2 as pb
 
 _MOST_STEPS = 1 << 24
 
 
-class Finisher:
+class PlanExtraction:
     """One agent's side of one plan."""
 
     def __init__(
         self,
         plan: int,
-        post: Post,
+        mailbox: Mailbox,
         policy: Policy,
-        prepared: Prepared,
+        prepared: StartupResult,
         reads: WrittenReads | None,
         best: int | None,
         done: Callable[[Part | None, pb.Order, pb.Timetable], None],
@@ -42,7 +42,7 @@ class Finisher:
         self.is_mended = False  # this agent found it, in the lane that repairs
         self._reads = reads
         self._best = best
-        self._post = post
+        self._mailbox = mailbox
         self._prepared = prepared
         self._task = task = prepared.task
         self._time_weight = task.numbers.time_weight if task.numbers else None
@@ -70,17 +70,17 @@ class Finisher:
         for action, before, _, bill in actions:
             if step := ground_step(self._task, action, b"".join(store.facts(before)), bill):
                 self._from_the_end[len(so_far.actors)] = action, step
-                so_far.actors.append(self._post.me)
+                so_far.actors.append(self._mailbox.me)
         if origin:
             sender, so_far.state = origin
-            self._post.send(sender, trace=so_far)
+            self._mailbox.send(sender, trace=so_far)
         else:
             last = so_far.last if so_far.HasField("last") else None
-            self._post.send_to_all(order=pb.Order(plan=self.plan, actors=so_far.actors[::-1], last=last))
+            self._mailbox.send_to_all(order=pb.Order(plan=self.plan, actors=so_far.actors[::-1], last=last))
 
     def copy(self, draft: pb.Fair, runs: list[Run], is_improvement: bool) -> None:
         """Fill in the lengths of this agent's runs of steps in a draft, and pass it on."""
-        me, agents, self.is_improvement = self._post.me, self._post.agents, is_improvement
+        me, agents, self.is_improvement = self._mailbox.me, self._mailbox.agents, is_improvement
         actors = [*draft.actors, *range(agents)]
         lengths = list(draft.lengths) or [0] * len(actors)
         require(len(lengths) == len(actors) and max(actors) < agents and draft.copied < agents, "no such draft")
@@ -90,10 +90,10 @@ class Finisher:
         self._copied = [step for run in runs for step in run]
         draft.plan, draft.lengths[:], draft.copied = self.plan, lengths, draft.copied + 1
         if draft.copied < agents:
-            self._post.send((me + 1) % agents, fair=draft)
+            self._mailbox.send((me + 1) % agents, fair=draft)
         else:
             order = [actor for actor, length in zip(actors, lengths, strict=True) for _ in range(length)]
-            self._post.send_to_all(order=pb.Order(plan=self.plan, actors=order))
+            self._mailbox.send_to_all(order=pb.Order(plan=self.plan, actors=order))
 
     @property
     def actors(self) -> Sequence[int]:
@@ -111,9 +111,9 @@ class Finisher:
 
     def on_order(self, _: int, order: pb.Order) -> None:
         require(not self._final, "a plan out of turn")
-        require(max(order.actors, default=0) < self._post.agents, "a plan with an agent that does not exist")
+        require(max(order.actors, default=0) < self._mailbox.agents, "a plan with an agent that does not exist")
         self._order = order
-        own = [position for position, agent in enumerate(order.actors) if agent == self._post.me]
+        own = [position for position, agent in enumerate(order.actors) if agent == self._mailbox.me]
         if self._part is None:
             found = {len(order.actors) - 1 - n: step for n, step in reversed(self._from_the_end.items())}
             require(not self._copied or len(own) == len(self._copied), "a plan with steps missing")
@@ -137,14 +137,14 @@ class Finisher:
         require(own == [step.position for step in self._part.steps], "a plan with this agent's steps out of place")
         if self._policy.allows(SHORTENING) and not self._replayer and not self.is_improvement:
             self._replayer = shorten.Replayer(self._part, len(order.actors), self._policy.tells_costs)
-            self._route = shorten.route(order.actors, self._post.agents)
-            if self._post.me == LEAD:
+            self._route = shorten.route(order.actors, self._mailbox.agents)
+            if self._mailbox.me == LEADER:
                 self._pass_on(shorten.Baton(), 0)
             return
         self._final = True
         schedule.check_durations(self._part.steps)
         if self._policy.allows(TIMES) or self._policy.allows(SCHEDULE):
-            self._post.send(LEAD, footprints=self._own_footprints(self._part.steps))
+            self._mailbox.send(LEADER, footprints=self._own_footprints(self._part.steps))
         else:
             self._act_in_turn(order)
 
@@ -153,13 +153,13 @@ class Finisher:
         assert self._part
         actors = order.actors[:]
         self._part.steps = schedule.placed_in_turn(self._part.steps, actors)
-        table = schedule.in_turn(actors if self._post.me == LEAD else ())
+        table = schedule.in_turn(actors if self._mailbox.me == LEADER else ())
         self._done(self._part, order, wire.timetable_to_proto(self.plan, table))
 
     def _unmet(self, last: pb.LastState) -> set[int]:
-        require(len(last.tokens) == self._post.agents, "not one token for each agent")
+        require(len(last.tokens) == self._mailbox.agents, "not one token for each agent")
         goals = {*self._task.public_goals, *self._task.private_goals}
-        return goals - self._prepared.tokens.holding(last.public, last.tokens[self._post.me], goals)
+        return goals - self._prepared.tokens.holding(last.public, last.tokens[self._mailbox.me], goals)
 
     def _own_footprints(self, steps: Sequence[GroundStep]) -> pb.Footprints:
         if self._policy.allows(TIMES):
@@ -168,7 +168,7 @@ class Finisher:
 
     def on_replay(self, _: int, replay: pb.Replay) -> None:
         stage = replay.stage
-        require(stage < len(self._route) and self._route[stage][0] == self._post.me, "a replay out of turn")
+        require(stage < len(self._route) and self._route[stage][0] == self._mailbox.me, "a replay out of turn")
         assert self._replayer
         require(self._policy.tells_costs or not replay.saved, "costs, in a search that has none")
         require(
@@ -184,18 +184,20 @@ class Finisher:
         else:
             actors = [self._order.actors[position] for position in baton.kept]
             kept = pb.Numbers(values=baton.kept)
-            self._post.send_to_all(order=pb.Order(plan=self.plan, actors=actors, kept=kept))
+            self._mailbox.send_to_all(order=pb.Order(plan=self.plan, actors=actors, kept=kept))
 
     def _pass_on(self, baton: shorten.Baton, stage: int) -> None:
-        self._post.send(self._route[stage][0], replay=wire.baton_to_proto(baton, self.plan, stage))
+        self._mailbox.send(self._route[stage][0], replay=wire.baton_to_proto(baton, self.plan, stage))
 
     def on_footprints(self, sender: int, footprints: pb.Footprints) -> None:
         is_timed = self._policy.allows(TIMES)
-        require(self._post.me == LEAD and (is_timed or self._policy.allows(SCHEDULE)), "footprints nobody asked for")
+        require(
+            self._mailbox.me == LEADER and (is_timed or self._policy.allows(SCHEDULE)), "footprints nobody asked for"
+        )
         actors: Sequence[int] = list(self._order.actors)
         own = [position for position, actor in enumerate(actors) if actor == sender]
         self._footprints[sender] = wire.footprints_from_proto(footprints, own, is_timed, self._time_weight is not None)
-        if len(self._footprints) < self._post.agents:
+        if len(self._footprints) < self._mailbox.agents:
             return
         by_agent = {agent: iter(prints) for agent, prints in self._footprints.items()}
         in_order = [next(by_agent[agent]) for agent in actors]
@@ -209,7 +211,7 @@ class Finisher:
             if self._best is not None and value >= self._best:
                 message = pb.Timetable(plan=self.plan, is_no_better=True)
             self.value = value
-        self._post.send_to_all(timetable=message)
+        self._mailbox.send_to_all(timetable=message)
 
     def on_timetable(self, _: int, message: pb.Timetable) -> None:
         assert self._part

@@ -6,9 +6,9 @@ Agents take turns in a ring. One that has states to show sends them to all, as a
 from collections.abc import Sequence
 from typing import Any
 
-from mabfws._protocol.errands import ErrandLane
-from mabfws._protocol.parts import Parts
-from mabfws._protocol.post import require
+from mabfws._protocol.searches.context import SearchContext
+from mabfws._protocol.searches.subgoals import SubgoalSearch
+from mabfws._protocol.transport.mailbox import require
 from mabfws._search.subgoals import StateExploration
 from mabfws.v1 import peer_pb2 as pb
 
@@ -18,8 +18,8 @@ _TURN = 50_000_000  # work, at most
 _STRAYS = 1 / 3
 
 
-class TrailLane(ErrandLane):
-    def __init__(self, parts: Parts) -> None:
+class ExplorationSearch(SubgoalSearch):
+    def __init__(self, parts: SearchContext) -> None:
         super().__init__(parts)
         self._trails: StateExploration | None = None
         self._root = self._share = 0

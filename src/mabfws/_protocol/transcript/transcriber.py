@@ -9,7 +9,8 @@ from mabfws._formulas.printing import RELATIONS
 from mabfws._grounding.task import Summary, show
 from mabfws._plans.spreads import members
 from mabfws._protocol.agent import Agent
-from mabfws._protocol.batches import (
+from mabfws._protocol.startup.layouts import SUMMARY_LISTS
+from mabfws._protocol.transcript.batches import (
     BatchReader,
     Side,
     Token,
@@ -20,9 +21,8 @@ from mabfws._protocol.batches import (
     sums_in,
     tokens_in,
 )
-from mabfws._protocol.layouts import SUMMARY_LISTS
-from mabfws._protocol.post import Post
-from mabfws._protocol.wire import baton_from_proto, cost_from_bytes, unpack
+from mabfws._protocol.transport.mailbox import Mailbox
+from mabfws._protocol.transport.wire import baton_from_proto, cost_from_bytes, unpack
 from mabfws.v1 import peer_pb2 as pb
 
 Entry = dict[str, Any]
@@ -63,15 +63,15 @@ def _times(table: pb.Timetable) -> Entry:
     return begins | {name: _cost(getattr(table, name)) for name in ("duration", "saving") if getattr(table, name)}
 
 
-def transcribe_execution(post: Post, keep: Callable[[Entry], None]) -> None:
+def transcribe_execution(mailbox: Mailbox, keep: Callable[[Entry], None]) -> None:
     """What is nested is left to the `Transcriber` of its planning."""
 
     def witness(to: int, envelope: pb.Envelope, _: Any) -> None:
         if (kind := envelope.WhichOneof("body") or "") != "nested":
             entry = plainly(envelope)
-            keep({"from": post.me, "to": to, "kind": kind, "bytes": envelope.ByteSize(), **entry.pop(kind), **entry})
+            keep({"from": mailbox.me, "to": to, "kind": kind, "bytes": envelope.ByteSize(), **entry.pop(kind), **entry})
 
-    post.witness = witness
+    mailbox.witness = witness
 
 
 class Transcriber:
@@ -83,13 +83,13 @@ class Transcriber:
         self._names: list[str] = []
         self._readers: dict[int, BatchReader] = {}
         self._asked: dict[int, int] = {}  # by lane: the states in this agent's check
-        agent.post.witness = self._witness
+        agent.mailbox.witness = self._witness
 
     def _witness(self, to: int, envelope: pb.Envelope, under_mask: Any) -> None:
         kind = envelope.WhichOneof("body") or ""
         entry, body = plainly(envelope), getattr(envelope, kind)
         fields = entry.pop(kind) | (self._decoded(to, body, under_mask) or {})
-        head = {"from": self._agent.post.me, "to": to, "kind": kind, "bytes": envelope.ByteSize()}
+        head = {"from": self._agent.mailbox.me, "to": to, "kind": kind, "bytes": envelope.ByteSize()}
         self._keep({**head, **entry, **{name: value for name, value in fields.items() if value is not None}})
 
     def _facts(self, numbers: Iterable[int]) -> list[str]:
@@ -188,7 +188,7 @@ class Transcriber:
         assert self._agent.prepared
         layout = self._agent.prepared.layout
         goals = [*self._facts(layout.goals), *(f"(not {goal})" for goal in self._facts(layout.negated_goals))]
-        goals += [f"the private goals of agent {agent}" for agent in range(self._agent.post.agents)]
+        goals += [f"the private goals of agent {agent}" for agent in range(self._agent.mailbox.agents)]
         matters = {
             ("(not {})" if is_false else "{}").format(*self._facts([fact])): [goals[goal] for goal in members(row)]
             for fact, is_false, row in matters_in(turn.matters, len(goals))
@@ -231,7 +231,7 @@ class Transcriber:
     def _states(self, to: int, batch: pb.Batch) -> list[Entry]:
         assert self._agent.prepared
         if to not in self._readers:
-            self._readers[to] = BatchReader(self._agent.prepared.layout, self._agent.post.agents)
+            self._readers[to] = BatchReader(self._agent.prepared.layout, self._agent.mailbox.agents)
         return [
             {"facts": self._facts(members(state.public)), "tokens": list(map(_token, state.tokens))}
             | ({"values": self._values(enumerate(state.values))} if state.values else {})

@@ -17,12 +17,12 @@ from mabfws._options import SHARES
 from mabfws._plans.part import Precedent
 from mabfws._privacy.clauses import ADDS, READS
 from mabfws._privacy.masks import Masks
-from mabfws._privacy.policy import LEAD, Policy
+from mabfws._privacy.policy import LEADER, Policy
 from mabfws._privacy.tokens import make_sealer
-from mabfws._protocol.layouts import Layouts
-from mabfws._protocol.pooling import Pool
-from mabfws._protocol.post import Post, require
-from mabfws._protocol.wire import pack
+from mabfws._protocol.startup.fact_union import PublicFactUnion
+from mabfws._protocol.startup.layouts import Layouts
+from mabfws._protocol.transport.mailbox import Mailbox, require
+from mabfws._protocol.transport.wire import pack
 from mabfws._records import record
 from mabfws._search.states import Tokens
 from mabfws.v1 import peer_pb2 as pb
@@ -31,7 +31,7 @@ KINDS = frozenset({"seed", "offer", "pooled", "layout", "ready"})
 
 
 @record
-class Prepared:
+class StartupResult:
     """All that an agent needs to search."""
 
     task: GroundTask
@@ -57,7 +57,7 @@ class _Round(NamedTuple):
 class Startup:
     def __init__(
         self,
-        post: Post,
+        mailbox: Mailbox,
         policy: Policy,
         make_grounder: Callable[[], Grounder],
         prunes: bool,
@@ -67,13 +67,13 @@ class Startup:
 
         The `likely` public facts are taken to be in reach, which saves the rounds that it would take to reach them.
         """
-        self.prepared: Prepared | None = None
+        self.prepared: StartupResult | None = None
         self.unreachable_goals: tuple[str, ...] = ()
         self.missing_values: tuple[str, ...] = ()
         self.disclosed = pb.Counters()  # empty until the pool is complete, or their growth would tell who gave what
         self.masks = Masks()
-        self.pool = Pool()
-        self._post = post
+        self.pool = PublicFactUnion()
+        self._mailbox = mailbox
         self._likely = likely
         self._policy = policy
         self._rounds = self._take_part(make_grounder, prunes)
@@ -83,21 +83,21 @@ class Startup:
 
     def begin(self) -> None:
         self._policy.admit()
-        self._post.send((self._post.me + 1) % self._post.agents, seed=pb.Seed(seed=self.masks.seed))
+        self._mailbox.send((self._mailbox.me + 1) % self._mailbox.agents, seed=pb.Seed(seed=self.masks.seed))
         self._advance(None)
 
     def handle(self, sender: int, kind: str, body: Any) -> bool:
         """Return False for a message that has overtaken one that it depends on."""
         if kind == "seed":
-            require((sender + 1) % self._post.agents == self._post.me, "a seed from the wrong agent")
+            require((sender + 1) % self._mailbox.agents == self._mailbox.me, "a seed from the wrong agent")
             self.masks.take_seed(body.seed)
             self._advance(None)
         elif self.is_behind or not self.masks.are_ready:
             return False
-        elif self._post.me == LEAD:
+        elif self._mailbox.me == LEADER:
             self._lead(sender, kind, body)
         else:
-            require(self._round and sender == LEAD and kind == self._round.answer_kind, "a message out of turn")
+            require(self._round and sender == LEADER and kind == self._round.answer_kind, "a message out of turn")
             self._advance(body)
         return True
 
@@ -106,10 +106,10 @@ class Startup:
         assert self._round
         self._round.take(sender, body)
         self._heard.add(sender)
-        if len(self._heard) == self._post.agents:
+        if len(self._heard) == self._mailbox.agents:
             self._heard, self._answer = set(), self._round.answer()
-            for peer in self._post.peers:
-                self._post.send(peer, **{self._round.answer_kind: self._answer})
+            for peer in self._mailbox.peers:
+                self._mailbox.send(peer, **{self._round.answer_kind: self._answer})
 
     def catch_up(self) -> None:
         """The lead does its own share of a round here, once its answers have left for the others to work on."""
@@ -127,11 +127,11 @@ class Startup:
         except StopIteration as end:
             self._round, self.prepared = None, end.value
         if self._round:
-            self._post.send(LEAD, self._round.under_mask, **{self._round.kind: self._round.body})
+            self._mailbox.send(LEADER, self._round.under_mask, **{self._round.kind: self._round.body})
 
     def _take_part(
         self, make_grounder: Callable[[], Grounder], prunes: bool
-    ) -> Generator[_Round | None, Any, Prepared]:
+    ) -> Generator[_Round | None, Any, StartupResult]:
         grounder, pool = make_grounder(), self.pool
         for facts in (grounder.public_init(), self._likely, grounder.grow(self._likely)):
             pool.give(facts)
@@ -155,7 +155,7 @@ class Startup:
             layouts.narrow((yield self._blocks_round(layouts, summary)))
         layout = layouts.read((yield self._flags_round(layouts, summary, reads, adds)))
         for rows, clause in ((layout.reads, READS), (layout.adds, ADDS)):
-            require(len(rows) == self._post.agents * self._policy.allows(clause), "a layout for another search")
+            require(len(rows) == self._mailbox.agents * self._policy.allows(clause), "a layout for another search")
         task = grounder.finish(layout)
         self.unreachable_goals, self.missing_values = tuple(task.unreachable_goals), tuple(task.missing_values)
         goals = len(summary.goals) + len(summary.negated_goals)
@@ -163,10 +163,10 @@ class Startup:
 
         compiled = Task(task, prunes)
         relaxed = Relaxation(compiled)
-        tokens = Tokens(compiled, self._post.me, self._post.agents, make_sealer())
+        tokens = Tokens(compiled, self._mailbox.me, self._mailbox.agents, make_sealer())
         ready = yield self._tokens_round(pb.Ready(tokens=[tokens.initial()], hopeless=bool(task.unreachable_goals)))
         tokens.start(list(ready.tokens))
-        return Prepared(task, layout, compiled, relaxed, tokens, ready.hopeless)
+        return StartupResult(task, layout, compiled, relaxed, tokens, ready.hopeless)
 
     def _facts_round(self) -> _Round:
         pool, allowing = self.pool, []
@@ -200,7 +200,7 @@ class Startup:
         return _Round("offer", offer, "pooled", take, lambda: pb.Pooled(blocks=pack(total.flags())), summary)
 
     def _flags_round(self, layouts: Layouts, summary: Summary, reads: Sequence[Fact], adds: Sequence[Fact]) -> _Round:
-        total, agents = layouts.empty_flags(), self._post.agents
+        total, agents = layouts.empty_flags(), self._mailbox.agents
         masked = self.masks.hide_row(layouts.flags(summary), "flags")
         offer = pb.Offer(masked=masked, reads=layouts.places_of(reads), adds=layouts.places_of(adds))
         all_reads: list[Sequence[Fact]] = [[] for _ in range(agents * self._policy.allows(READS))]
@@ -219,7 +219,7 @@ class Startup:
         return _Round("offer", offer, "layout", take, answer, summary)
 
     def _tokens_round(self, own: pb.Ready) -> _Round:
-        everyone = pb.Ready(tokens=[b""] * self._post.agents)
+        everyone = pb.Ready(tokens=[b""] * self._mailbox.agents)
 
         def take(sender: int, ready: pb.Ready) -> None:
             require([len(token) for token in ready.tokens] == [len(own.tokens[0])], "not one token")

@@ -13,8 +13,8 @@ from mabfws._grounding.tables import Facts, union
 from mabfws._grounding.task import CLOSING, Layout, Summary
 from mabfws._model import Fact
 from mabfws._privacy.sketch import Row
-from mabfws._protocol.post import require
-from mabfws._protocol.wire import pack, unpack
+from mabfws._protocol.transport.mailbox import require
+from mabfws._protocol.transport.wire import pack, unpack
 from mabfws.v1 import peer_pb2 as pb
 
 SUMMARY_LISTS = ("init", "deletes", "goals", "negated_goals")

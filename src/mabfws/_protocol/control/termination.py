@@ -4,7 +4,7 @@ One wave is not enough, as its reports are from different moments: a state can b
 and so make up for another that is still on its way. Two waves in a row with the same counts rule that out.
 """
 
-from mabfws._protocol.scheduler import Wave
+from mabfws._protocol.control.scheduler import Wave
 
 
 class Termination:

@@ -14,13 +14,13 @@ from mabfws._errors import Status
 from mabfws._options import SHARES, Options
 from mabfws._privacy.clauses import CLAUSES
 from mabfws._privacy.masks import add_numbers
-from mabfws._privacy.policy import COORDINATOR, LEAD
-from mabfws._protocol.faults import outcome_of, take_mail
-from mabfws._protocol.outcome import BROKEN_OFF, LOST, NO_PLAN_IN_TURN, OVERFLOWED, Outcome
-from mabfws._protocol.post import Post, require
-from mabfws._protocol.scheduler import Scheduler, Wave
-from mabfws._protocol.termination import Termination
-from mabfws._protocol.wire import cost_from_bytes, cost_to_bytes, rows_from_proto
+from mabfws._privacy.policy import COORDINATOR, LEADER
+from mabfws._protocol.control.faults import outcome_of, take_mail
+from mabfws._protocol.control.outcome import BROKEN_OFF, LOST, NO_PLAN_IN_TURN, OVERFLOWED, Outcome
+from mabfws._protocol.control.scheduler import Scheduler, Wave
+from mabfws._protocol.control.termination import Termination
+from mabfws._protocol.transport.mailbox import Mailbox, require
+from mabfws._protocol.transport.wire import cost_from_bytes, cost_to_bytes, rows_from_proto
 from mabfws.v1 import peer_pb2 as pb
 
 _SECONDS_TO_SETTLE = 10
@@ -34,7 +34,7 @@ def _by_lane(reports: Iterable[pb.Report]) -> Wave:
 class Coordinator:
     def __init__(self, count: int, options: Options, earlier: Outcome | None = None) -> None:
         """`earlier` is the best plan of an earlier attempt at the job, which only a better one replaces."""
-        self.post = Post(COORDINATOR, count)
+        self.mailbox = Mailbox(COORDINATOR, count)
         self.options = options
         self.scheduler = Scheduler(count)
         self.counters = [pb.Counters() for _ in range(count)]
@@ -70,10 +70,10 @@ class Coordinator:
     def _probe(self) -> None:
         if self._wave is None and not self.outcome:
             self._wave = {}
-            self.post.send_to_all(probe=pb.Probe(turns=self.scheduler.turns()))
+            self.mailbox.send_to_all(probe=pb.Probe(turns=self.scheduler.turns()))
 
     def receive(self, sender: int, data: bytes) -> None:
-        if fault := take_mail(self.post, sender, data, self._handle):
+        if fault := take_mail(self.mailbox, sender, data, self._handle):
             self._end(fault)
 
     def stop(self, status: Status, culprit: int | None = None, *, at_once: bool = False) -> None:
@@ -93,7 +93,7 @@ class Coordinator:
 
     def _pause(self, finder: int, settles: bool = False) -> None:
         self._plans, self._done, self._has_settled = self._plans + 1, {}, settles
-        self.post.send_to_all(pause=pb.Pause(plan=self._plans, finder=finder, settles=settles))
+        self.mailbox.send_to_all(pause=pb.Pause(plan=self._plans, finder=finder, settles=settles))
 
     def _end(self, outcome: Outcome) -> None:
         if not self.outcome:
@@ -102,7 +102,7 @@ class Coordinator:
             outcome = outcome if outcome.status.has_plan else self.best or outcome
             self.outcome = replace(outcome, share=self._share, disclosed=self._clauses())
             stop = pb.Stop(status=outcome.status, plan=outcome.plan, reason=outcome.reason, culprit=outcome.culprit)
-            self.post.send_to_all(stop=stop)
+            self.mailbox.send_to_all(stop=stop)
 
     def _clauses(self) -> tuple[str, ...]:
         return tuple(clause.name for clause in CLAUSES if clause.name in self._disclosed)
@@ -120,11 +120,11 @@ class Coordinator:
         elif kind == "done":
             self._on_done(sender, body)
         else:
-            require(kind == "fault" and body.culprit < self.post.agents, "not for us")
+            require(kind == "fault" and body.culprit < self.mailbox.agents, "not for us")
             self._hopeless.add(sender)
             if (
                 body.reason not in (pb.Fault.HOPELESS, pb.Fault.NEEDS_OVERLAP)
-                or len(self._hopeless) == self.post.agents
+                or len(self._hopeless) == self.mailbox.agents
             ):
                 self._end(outcome_of(body))
         return True
@@ -141,8 +141,8 @@ class Coordinator:
         assert self._wave is not None
         self._note(sender, report)
         self._wave[sender] = report
-        if len(self._wave) == self.post.agents:
-            reports, self._wave = [self._wave[agent] for agent in range(self.post.agents)], None
+        if len(self._wave) == self.mailbox.agents:
+            reports, self._wave = [self._wave[agent] for agent in range(self.mailbox.agents)], None
             limit = self.options.memory_limit
             if all(report.HasField("nearest") for report in reports):
                 self._note_nearest([report.nearest for report in reports])
@@ -162,7 +162,7 @@ class Coordinator:
     def _on_wave(self, wave: Wave) -> None:
         ended = self._termination.ended(wave)
         if self._may_settle:  # other lanes drop dead ends, so only the first comes to the nearest state
-            if self._vain_waves is None and any(wave[number][LEAD].complete for number in ended):
+            if self._vain_waves is None and any(wave[number][LEADER].complete for number in ended):
                 self._vain_waves = 0
             if 0 in ended or (self._vain_waves or 0) > _WAVES_AFTER_PROOF:
                 self.stop(Status.EXHAUSTED if self._doubt or self._vain_waves is None else Status.UNSOLVABLE)
@@ -174,10 +174,10 @@ class Coordinator:
             if any(report.improves and report.given_up for reports in wave for report in reports):
                 self._end(own)
                 return
-        if any(wave[number][LEAD].complete for number in ended):
+        if any(wave[number][LEADER].complete for number in ended):
             proved = replace(own, optimal=own.status is Status.SOLVED) if own else Outcome(Status.UNSOLVABLE)
             self._end(Outcome(Status.EXHAUSTED, reason=self._doubt) if self._doubt else proved)
-        elif len(ended) == sum(not reports[LEAD].restarts for reports in wave) or (own and 0 in ended):
+        elif len(ended) == sum(not reports[LEADER].restarts for reports in wave) or (own and 0 in ended):
             self._end(Outcome(Status.EXHAUSTED))
         else:
             is_news = self.scheduler.update(wave)
@@ -190,22 +190,22 @@ class Coordinator:
                 self._pass_on_turns()
 
     def _pass_on_turns(self) -> None:
-        self.post.send_to_all(probe=pb.Probe(turns=self.scheduler.turns(), silent=True))
+        self.mailbox.send_to_all(probe=pb.Probe(turns=self.scheduler.turns(), silent=True))
 
     def _on_done(self, sender: int, done: pb.Traced) -> None:
         require(self._done is not None and done.plan == self._plans, "the end of a plan that is not under way")
         assert self._done is not None
         self._note(sender, done.report)
         self._done[sender] = done
-        if sender == LEAD:
-            require(max(done.order.actors, default=0) < self.post.agents, "an agent that does not exist")
+        if sender == LEADER:
+            require(max(done.order.actors, default=0) < self.mailbox.agents, "an agent that does not exist")
             require(len(done.order.actors) == len(done.timetable.starts) == len(done.timetable.waits), "no timetable")
             require(len(done.timetable.after) in (0, len(done.order.actors)), "a timetable of another plan")
-        if len(self._done) < self.post.agents:
+        if len(self._done) < self.mailbox.agents:
             return
         traced, self._done = self._done, None
-        order, table = traced[LEAD].order, traced[LEAD].timetable
-        total, is_timed = add_numbers(each.masked_cost for each in traced.values()), traced[LEAD].report.is_timed
+        order, table = traced[LEADER].order, traced[LEADER].timetable
+        total, is_timed = add_numbers(each.masked_cost for each in traced.values()), traced[LEADER].report.is_timed
         # With durations, steps that cost more together can still make the better plan, by overlapping.
         if total >= (1 << 127 if is_timed or table.is_no_better else self._bound or 1 << 127):
             self._end(Outcome(Status.FAILED, reason="the agents' costs do not add up to that of a better plan"))
@@ -218,7 +218,7 @@ class Coordinator:
         cost = max(total - cost_from_bytes(table.saving[:17]), 0)
         is_partial = any(each.is_partial for each in traced.values())
         repaired = self.best.repaired if self.best else None
-        if not self.best and any(lane.mends for lane in traced[LEAD].report.lanes):
+        if not self.best and any(lane.mends for lane in traced[LEADER].report.lanes):
             repaired = any(each.is_mended for each in traced.values())
         found = Outcome(
             Status.PARTIAL if is_partial else Status.SOLVED,
@@ -239,7 +239,7 @@ class Coordinator:
         if not self.best or self.best.plan or self._rank(found) < self._rank(self.best):
             self.best = found
         if self.options.improves and not self._settling and (cost if for_cost or not is_timed else found.duration):
-            if not any(lane.improves for lane in traced[LEAD].report.lanes):
+            if not any(lane.improves for lane in traced[LEADER].report.lanes):
                 self._bound_by_earlier()
             self._termination = Termination()
             self.scheduler.improve(_by_lane(each.report for each in traced.values()))
@@ -259,4 +259,4 @@ class Coordinator:
     def _resume(self) -> None:
         self._epoch += 1
         bound = None if self._bound is None else cost_to_bytes(self._bound)
-        self.post.send_to_all(resume=pb.Resume(epoch=self._epoch, cheaper_than=bound))
+        self.mailbox.send_to_all(resume=pb.Resume(epoch=self._epoch, cheaper_than=bound))

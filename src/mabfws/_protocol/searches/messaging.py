@@ -4,8 +4,8 @@ from typing import Any
 
 from mabfws._grounding.steps import Bill, ground_step
 from mabfws._grounding.task import GroundStep, GroundTask
-from mabfws._protocol.parts import Parts
-from mabfws._protocol.post import require
+from mabfws._protocol.searches.context import SearchContext
+from mabfws._protocol.transport.mailbox import require
 from mabfws._routing.from_task import LabelSets
 from mabfws.v1 import peer_pb2 as pb
 
@@ -18,12 +18,12 @@ Run = list[tuple[int, GroundStep]]
 """Own steps in a row, each with its action's number in the ground task."""
 
 
-class Talker:
+class MessagingSearch:
     """A `Search` in which agents take turns. Each of its messages leaves after the states that were sent before it."""
 
     gains = nearest = 0
 
-    def __init__(self, parts: Parts) -> None:
+    def __init__(self, parts: SearchContext) -> None:
         self.fewest_goals = NO_GOALS_YET
         self.given_up = False
         self.draft: pb.Fair | None = None  # a whole plan, if it finds those and not goal states

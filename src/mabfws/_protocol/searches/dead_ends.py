@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 
 from mabfws._privacy.clauses import CHECKS
 from mabfws._privacy.policy import Policy
-from mabfws._protocol.post import Post, require
-from mabfws._protocol.startup import Prepared
+from mabfws._protocol.startup.rounds import StartupResult
+from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws._search.reachability import DeadEndCheck, JointReachability, reachability_for_peer
 from mabfws.v1 import peer_pb2 as pb
 
@@ -27,10 +27,10 @@ class _Asking:
 class DeadEnds:
     """An agent has at most one check under way for each lane, and works on other lanes meanwhile."""
 
-    def __init__(self, post: Post, policy: Policy, prepared: Prepared) -> None:
+    def __init__(self, mailbox: Mailbox, policy: Policy, prepared: StartupResult) -> None:
         self.answered = 0  # states
         self.work = 0
-        self._post = post
+        self._mailbox = mailbox
         self._policy = policy
         self._prepared = prepared
         self._asking: dict[int, _Asking] = {}
@@ -41,7 +41,7 @@ class DeadEnds:
             closure = checkpoint.begin()
             asking = self._asking[number] = _Asking(number, checkpoint, closure)
             news, kept, plans = closure.take_updates(), closure.preserved_goals(), closure.plan is not None
-            for peer in self._post.peers:
+            for peer in self._mailbox.peers:
                 self._send(
                     asking, peer, pb.Question(tokens=asking.check.tokens_of(peer), news=news, kept=kept, plans=plans)
                 )
@@ -51,14 +51,14 @@ class DeadEnds:
     def _send(self, asking: _Asking, peer: int, question: pb.Question) -> None:
         question.lane, question.backward = asking.lane, asking.backward
         asking.awaited.add(peer)
-        self._post.send(peer, question=question)
+        self._mailbox.send(peer, question=question)
 
     def _advance(self, asking: _Asking) -> None:
         closure, everyone = asking.closure, False
         while not asking.awaited and not asking.backward:
             if not asking.check.end_round(asking.goals_reached) and (news := closure.take_updates()):
                 asking.goals_reached = []
-                for peer in self._post.peers:
+                for peer in self._mailbox.peers:
                     self._send(asking, peer, pb.Question(news=news))
                 closure.grow()
             elif closure.plan:
@@ -67,7 +67,7 @@ class DeadEnds:
             else:
                 break
         if asking.backward and closure.plan and not asking.awaited:
-            for peer in self._post.peers:
+            for peer in self._mailbox.peers:
                 if (wanted := closure.plan.take_wanted(peer)) or everyone:
                     self._send(asking, peer, pb.Question(news=wanted))
         if not asking.awaited:
@@ -116,4 +116,4 @@ class DeadEnds:
             closure.grow()
             answer.news, answer.goals_reached = closure.take_updates(), closure.own_goals_reached()
         self.work += closure.work
-        self._post.send(sender, answer=answer)
+        self._mailbox.send(sender, answer=answer)

@@ -10,9 +10,9 @@ from typing import Any
 
 from mabfws._grounding.tables import union
 from mabfws._privacy.clauses import DISTANCES
-from mabfws._protocol.errands import ErrandLane
-from mabfws._protocol.parts import Parts
-from mabfws._protocol.post import require
+from mabfws._protocol.searches.context import SearchContext
+from mabfws._protocol.searches.subgoals import SubgoalSearch
+from mabfws._protocol.transport.mailbox import require
 from mabfws._search.subgoals import AdditiveRelaxation, Allocation
 from mabfws.v1 import peer_pb2 as pb
 
@@ -26,8 +26,8 @@ class _Asking:
     backward: bool = False
 
 
-class SurveyLane(ErrandLane):
-    def __init__(self, parts: Parts) -> None:
+class RelaxedPlanSearch(SubgoalSearch):
+    def __init__(self, parts: SearchContext) -> None:
         super().__init__(parts)
         layout = parts.prepared.layout
         self._of_interest = union([layout.goals, *layout.reads[: parts.me], *layout.reads[parts.me + 1 :]])

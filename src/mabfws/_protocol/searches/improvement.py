@@ -10,11 +10,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from mabfws._costs import from_units
-from mabfws._privacy.policy import LEAD
-from mabfws._protocol.chains import BETTER, OwnChains
-from mabfws._protocol.parts import Parts
-from mabfws._protocol.post import require
-from mabfws._protocol.talker import Run, Talker
+from mabfws._privacy.policy import LEADER
+from mabfws._protocol.searches.context import SearchContext
+from mabfws._protocol.searches.messaging import MessagingSearch, Run
+from mabfws._protocol.searches.routes import BETTER, OwnRoutes
+from mabfws._protocol.transport.mailbox import require
 from mabfws._routing.from_task import LocalSearch, Solution
 from mabfws.v1 import peer_pb2 as pb
 
@@ -27,10 +27,10 @@ _MOST_VAIN_CYCLES = 3
 _MOST_TURNS_UNSEEN = 100  # before a better rota becomes a plan, which takes time
 
 
-class ImprovementLane(Talker):
-    def __init__(self, parts: Parts) -> None:
+class ImprovementSearch(MessagingSearch):
+    def __init__(self, parts: SearchContext) -> None:
         super().__init__(parts)
-        self._own = OwnChains(parts)
+        self._own = OwnRoutes(parts)
         self._options = parts.policy.options
         self._chance = random.Random(parts.seed * parts.agents + parts.me)
         self._plan = self._past_work = self._past_tries = 0
@@ -66,7 +66,7 @@ class ImprovementLane(Talker):
         self._plan, self._plan_cost, self._told, self._traders, self.given_up = plan, from_units(cost), {}, {}, False
         self._rota = self._held = self._asked = self.draft = None
         chains = self._own.describe(steps)
-        self._send(LEAD, chains=pb.Chains(chains=chains, holders=[self._me] * len(chains)))
+        self._send(LEADER, chains=pb.Chains(chains=chains, holders=[self._me] * len(chains)))
 
     def spell_out(self, draft: pb.Fair) -> list[Run]:
         return self._own.spell_out(draft)
@@ -102,7 +102,7 @@ class ImprovementLane(Talker):
 
     def _on_chains(self, sender: int, told: pb.Chains) -> None:
         require(not self._rota, "chains of a plan that is under way")
-        if self._me == LEAD:
+        if self._me == LEADER:
             require(told.chains and told.holders == [sender] * len(told.chains), "not the sender's chains")
             require(sender not in self._told, "chains twice")
             self._told[sender] = told.chains
@@ -110,7 +110,7 @@ class ImprovementLane(Talker):
                 return
             holders = [agent for agent in range(self._agents) for _ in self._told[agent]]
             told = pb.Chains(chains=[chain for n in range(self._agents) for chain in self._told[n]], holders=holders)
-            for peer in set(range(self._agents)) - {LEAD}:
+            for peer in set(range(self._agents)) - {LEADER}:
                 self._send(peer, chains=told)
         self._holders = holders = list(told.holders)
         own = [chain for chain, agent in enumerate(holders) if agent == self._me]
@@ -121,7 +121,7 @@ class ImprovementLane(Talker):
         for chain, ways in zip(own, self._own.ways, strict=True):
             self._traders[chain] = LocalSearch(rota, ways, chain, self._parts.seed + self._plan)
             self._past_work -= self._traders[chain].work
-        if self._me == LEAD:
+        if self._me == LEADER:
             self._held = pb.Rota(able=[b""] * len(holders), best=rota.value if for_makespan else self._plan_cost)
 
     def _load(self, message: pb.Rota) -> None:

@@ -6,19 +6,19 @@ from functools import cache, cached_property
 from mabfws._costs import from_units
 from mabfws._grounding.task import GroundStep
 from mabfws._plans.schedule import footprint
-from mabfws._protocol.parts import Parts
-from mabfws._protocol.post import require
-from mabfws._protocol.talker import Run, as_steps
+from mabfws._protocol.searches.context import SearchContext
+from mabfws._protocol.searches.messaging import Run, as_steps
+from mabfws._protocol.transport.mailbox import require
 from mabfws._routing.from_task import LabelSets, Vehicles, describe_route
 from mabfws.v1 import peer_pb2 as pb
 
 BETTER = 1 - 1e-6  # times are rounded
 
 
-class OwnChains:
+class OwnRoutes:
     """It has one for each of its units; or just one, which is *fixed*, if it cannot find other private steps."""
 
-    def __init__(self, parts: Parts) -> None:
+    def __init__(self, parts: SearchContext) -> None:
         self.ways: list[LabelSets] = []  # by chain
         self._fixed: list[Run] = []
         self._me, self._prepared = parts.me, parts.prepared

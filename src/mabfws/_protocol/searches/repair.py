@@ -1,6 +1,6 @@
 """The lanes that repair an old plan.
 
-In a *pass*, one state goes from agent to agent in that plan's order, and each takes its old steps (`routine.py`). The
+In a *pass*, one state goes from agent to agent in that plan's order, and each takes its old steps (`plan_reuse.py`). The
 state at the end, the *base*, then goes round the ring. An agent that seems to have steps to spare starts a pass without
 them, and keeps it if no goal is lost. When nobody has any, errands are handed out from the base for the goals that it
 lacks, and a last pass *tucks* those in among the old steps. What is then left is done as in any errands lane, and
@@ -10,24 +10,24 @@ further attempts add all the errands to the end of the base.
 from itertools import groupby
 from typing import Any
 
-from mabfws._protocol.errands import ATTEMPTS, ErrandLane
-from mabfws._protocol.parts import Parts
-from mabfws._protocol.post import require
-from mabfws._protocol.routine import Routine
-from mabfws._protocol.surveys import SurveyLane
-from mabfws._protocol.trails import TrailLane
+from mabfws._protocol.searches.context import SearchContext
+from mabfws._protocol.searches.exploration import ExplorationSearch
+from mabfws._protocol.searches.plan_reuse import PlanReuse
+from mabfws._protocol.searches.relaxed_plans import RelaxedPlanSearch
+from mabfws._protocol.searches.subgoals import ATTEMPTS, SubgoalSearch
+from mabfws._protocol.transport.mailbox import require
 from mabfws.v1 import peer_pb2 as pb
 
 _MOST_FAILED_PASSES = 24
 
 
-class _Mending(ErrandLane):
-    def __init__(self, parts: Parts) -> None:
+class _Repair(SubgoalSearch):
+    def __init__(self, parts: SearchContext) -> None:
         super().__init__(parts)
         precedent = parts.prepared.precedent
         assert precedent
         self._actors = [actor for actor, _ in groupby(precedent.actors)]  # by turn
-        self._routine = Routine(parts, self._agenda, precedent)
+        self._routine = PlanReuse(parts, self._agenda, precedent)
         self._base: int | None = None
         self._is_to_tuck = False
         self._due: tuple[pb.Retrace, int] | None = None
@@ -120,9 +120,9 @@ class _Mending(ErrandLane):
             self._hand_out(pb.Baton(tucks=True, fewest_goals=left), base)
 
 
-class MendingWithSurveys(_Mending, SurveyLane):
+class RepairWithRelaxedPlans(_Repair, RelaxedPlanSearch):
     pass
 
 
-class MendingWithTrails(_Mending, TrailLane):
+class RepairWithExploration(_Repair, ExplorationSearch):
     pass

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from mabfws._privacy.policy import Policy
-from mabfws._protocol.startup import Prepared
+from mabfws._protocol.startup.rounds import StartupResult
 from mabfws._records import record
 from mabfws._search.reachability import DeadEndCheck
 from mabfws._search.states import StateExchange
@@ -11,11 +11,11 @@ from mabfws._search.strategies import Strategy
 
 
 @record
-class Parts:
+class SearchContext:
     me: int
     agents: int
     policy: Policy
-    prepared: Prepared
+    prepared: StartupResult
     strategy: Strategy
     router: StateExchange
     checkpoint: DeadEndCheck | None

@@ -15,8 +15,8 @@ from mabfws._errors import MabfwsError
 from mabfws._grounding.tables import Facts, Grid, lacking, union
 from mabfws._model import Fact
 from mabfws._privacy.sketch import Row, ShortFlags, Strings
-from mabfws._protocol.post import require
-from mabfws._protocol.wire import pack, unpack
+from mabfws._protocol.transport.mailbox import require
+from mabfws._protocol.transport.wire import pack, unpack
 from mabfws.v1 import peer_pb2 as pb
 
 _MOST_NUMBERS = 1 << 21  # in a table
@@ -38,7 +38,7 @@ class Shape(NamedTuple):
     sample: int = 1
 
 
-class Pool:
+class PublicFactUnion:
     """One agent's copy."""
 
     def __init__(self) -> None:

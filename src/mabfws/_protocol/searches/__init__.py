@@ -1,0 +1,1 @@
+"""An agent's searches, and the messages that each kind has."""

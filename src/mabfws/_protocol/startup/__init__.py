@@ -1,0 +1,1 @@
+"""Joint grounding, before any search."""

@@ -1,0 +1,1 @@
+"""An agent's messages, decoded for people to read."""

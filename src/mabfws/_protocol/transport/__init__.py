@@ -1,0 +1,1 @@
+"""How messages are written, checked and ordered."""
