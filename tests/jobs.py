@@ -10,7 +10,7 @@ from mabfws._errors import Status
 from mabfws._options import Options
 from mabfws._pddl.loading import load, load_texts
 from mabfws._plans.assemble import assemble, own_steps
-from mabfws._plans.precedent import share_out
+from mabfws._plans.previous_plan import share_out
 from mabfws._plans.stored import part_from_bytes, part_to_bytes
 from mabfws._privacy.policy import Consent, Policy
 from mabfws._protocol.agent import Agent
@@ -73,7 +73,7 @@ def simulate(
             ),
             on_part=partial(keep, me),
             parallel=parallel,
-            precedent=old[me],
+            previous_plan=old[me],
         )
         for me, model in enumerate(models)
     ]

@@ -23,8 +23,8 @@ if TYPE_CHECKING:
 
     from mabfws._blackbox import BlackBox
     from mabfws._plans.assemble import Plan
-    from mabfws._plans.part import Precedent
-    from mabfws._plans.precedent import OldPlan
+    from mabfws._plans.part import PreviousPlan
+    from mabfws._plans.previous_plan import OldPlan
 
 
 def solve(
@@ -121,9 +121,9 @@ def run(
     """Over gRPC under this host, or without one as a simulation."""
     factors = task.factors if task else ()
     names = names_of(task, boxes)
-    old: Sequence[Precedent | None] = [None] * len(names)
+    old: Sequence[PreviousPlan | None] = [None] * len(names)
     if repair is not None:
-        from mabfws._plans.precedent import share_out, steps_of
+        from mabfws._plans.previous_plan import share_out, steps_of
 
         options.check_can_repair()
         old = share_out(steps_of(repair), factors, names)

@@ -24,7 +24,7 @@ from mabfws._local.models import read_task
 from mabfws._options import Options, truth
 from mabfws._pddl.task import Task
 from mabfws._pddl.text import StrPath
-from mabfws._plans.precedent import OldPlan, steps_of
+from mabfws._plans.previous_plan import OldPlan, steps_of
 from mabfws._plans.text import format_plan
 from mabfws._privacy.identity import COORDINATOR_HOST, Role
 from mabfws._privacy.sealing import pool_key

@@ -11,7 +11,7 @@ from mabfws._costs import ONE, to_units
 from mabfws._grounding.task import GroundEffect, GroundStep
 from mabfws._pddl.loading import load
 from mabfws._plans.part import Part
-from mabfws._plans.shorten import Baton, Replayer, route
+from mabfws._plans.shorten import EliminationState, Replayer, route
 from mabfws._plans.text import format_plan
 from mabfws._plans.validate import validate
 
@@ -95,7 +95,7 @@ def test_agents_that_hide_costs_never_shorten_a_plan_into_a_dearer_one(fine, kep
             "drive", (), 1, always, [GroundEffect(always, [there], [], 1), GroundEffect(~oiled, [], [], fine)], 1
         ),
     ]
-    replayer, baton = Replayer(Part(1, steps, [], there, 64, True), 2, tells_costs=False), Baton()
+    replayer, baton = Replayer(Part(1, steps, [], there, 64, True), 2, tells_costs=False), EliminationState()
     while baton:
         for _, stage, positions in route([0, 0], 1):
             replayer.visit(baton, stage, positions)

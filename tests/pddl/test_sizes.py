@@ -11,7 +11,7 @@ from mabfws import Status, solve
 from mabfws._errors import InputError, UnsupportedError
 from mabfws._exact import exact
 from mabfws._formulas.sizes import NAME_BYTES
-from mabfws._grounding.opaque import fact_in
+from mabfws._grounding.black_box import fact_in
 from mabfws._pddl.disclosure import disclosures
 from mabfws._pddl.loading import load_texts, parse_factor
 from mabfws._pddl.writing import write_factor

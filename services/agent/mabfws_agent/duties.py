@@ -13,7 +13,7 @@ from mabfws._model import Factor
 from mabfws._options import SHARES
 from mabfws._pddl.loading import parse_factor
 from mabfws._plans.assemble import own_steps
-from mabfws._plans.part import Precedent
+from mabfws._plans.part import PreviousPlan
 from mabfws._plans.stored import part_from_bytes
 from mabfws._privacy.policy import Consent
 from mabfws._privacy.sealing import Purpose, seal, unseal
@@ -35,7 +35,7 @@ class Brief:
     # Each takes private data where it belongs, and gives what the coordinator gets of it: possibly nothing.
     keep_part: Callable[[int, bytes], bytes]
     keep_note: Callable[[agent_pb2.Note], bytes]
-    precedent: Precedent | None = None
+    previous_plan: PreviousPlan | None = None
     desk: Desk | None = None  # if the job is carried out
 
 
@@ -77,7 +77,7 @@ class PoolDuty:
             whole_task_held=True,
             keep_part=lambda _, data: for_client(data, "part"),
             keep_note=lambda note: for_client(note.SerializeToString(), "note"),
-            precedent=old_plan_from_proto(opened.factor.repair) if opened.factor.HasField("repair") else None,
+            previous_plan=old_plan_from_proto(opened.factor.repair) if opened.factor.HasField("repair") else None,
         )
 
     def settle(self, verdict: agent_pb2.Verdict) -> None:
@@ -116,7 +116,7 @@ class OwnerDuty:
             raise Refusal("permission", "plans with its owner's model only")
         if self.allowed_clients.isdisjoint(("*", assignment.client)):
             raise Refusal("permission", f"does not let the client {assignment.client} start jobs")
-        precedent = self._precedent(assignment.repair) if assignment.HasField("repair") else None
+        previous_plan = self._previous_plan(assignment.repair) if assignment.HasField("repair") else None
         if assignment.kept_attempt and not self.ledger.has_part(job, assignment.kept_attempt, assignment.kept_plan):
             raise PlanLostError
         if not (executes := assignment.HasField("executes_as")):
@@ -136,13 +136,13 @@ class OwnerDuty:
             return b""
 
         return Brief(
-            lambda: model, self.consent, False, keep_part, keep_note, precedent, self.desk if executes else None
+            lambda: model, self.consent, False, keep_part, keep_note, previous_plan, self.desk if executes else None
         )
 
-    def _precedent(self, old: agent_pb2.OldPlan) -> Precedent:
+    def _previous_plan(self, old: agent_pb2.OldPlan) -> PreviousPlan:
         """If it no longer has its steps, the repair does without them."""
         page = self.ledger.page(old.job)
-        return Precedent(
+        return PreviousPlan(
             list(old.actors), own_steps(part_from_bytes(page.part), self.name) if page and page.part else ()
         )
 

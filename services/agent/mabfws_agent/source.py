@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mabfws._blackbox import BlackBox
+from mabfws._grounding.black_box import BlackBoxGrounder
 from mabfws._grounding.grounder import FactorGrounder
-from mabfws._grounding.opaque import BlackBoxGrounder
 from mabfws._model import Factor
 from mabfws._model_code import load_model
 from mabfws._pddl.loading import parse_factor

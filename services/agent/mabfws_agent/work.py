@@ -162,7 +162,7 @@ class Work:
 
     async def _search(self, brief: Brief) -> None:
         assignment = self._assignment
-        options, repairs = options_from_proto(assignment.options), bool(brief.precedent)
+        options, repairs = options_from_proto(assignment.options), bool(brief.previous_plan)
         policy = Policy(
             options, brief.consent, whole_task_held=brief.whole_task_held, repairs=repairs, executes=self.executes
         )
@@ -198,7 +198,7 @@ class Work:
                 self._send(agent_pb2.FromAgent(part=agent_pb2.PlanPart(plan=part.plan, data=data)))
 
         me, count = self._assignment.index, len(self._names)
-        agent = Agent(brief.model(), me, count, policy, on_part=on_part, precedent=brief.precedent)
+        agent = Agent(brief.model(), me, count, policy, on_part=on_part, previous_plan=brief.previous_plan)
         self._transcribe(agent)
         return agent
 

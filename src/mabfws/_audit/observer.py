@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mabfws._audit.recording import Leg, Letter
 from mabfws._costs import ONE
 from mabfws._grounding.task import Layout
-from mabfws._plans.spreads import members
+from mabfws._plans.version_values import members
 from mabfws._protocol.transcript.batches import BatchReader, SentState, Side, Token, sides_in, tokens_in
 from mabfws._protocol.transport.wire import cost_from_bytes
 

@@ -13,7 +13,7 @@ from mabfws._execution.statements import objects_in, out_of_range, statement_in
 from mabfws._formulas.printing import formula_text
 from mabfws._grounding.task import show
 from mabfws._model import Fact, Formula, Literal
-from mabfws._plans.actor import Key
+from mabfws._plans.interpreter import Key
 from mabfws.v1 import coordinator_pb2 as api
 from mabfws.v1 import execution_pb2 as pb
 

@@ -9,13 +9,13 @@ from mabfws._errors import InputError
 from mabfws._exact import Exact
 from mabfws._execution.model import Call
 from mabfws._execution.statements import literal_in
+from mabfws._grounding.black_box import fact_in
 from mabfws._grounding.formulas import fact_of
-from mabfws._grounding.opaque import fact_in
 from mabfws._grounding.task import OWN_GOAL, show
 from mabfws._model import Fact, Formula, Literal
-from mabfws._plans.actor import Event, Fault, Key, State
-from mabfws._plans.box_actor import BoxActor, call_of
+from mabfws._plans.box_interpreter import BoxInterpreter, call_of
 from mabfws._plans.faults import InvalidPlan
+from mabfws._plans.interpreter import Event, Fault, Key, State
 from mabfws._result import Step
 
 
@@ -24,7 +24,7 @@ class BoxModel:
     changed_functions: Set[str] = frozenset()
 
     def __init__(self, name: str, box: BlackBox) -> None:
-        self.name, self._box, self._actor = name, box, BoxActor(name, box)
+        self.name, self._box, self._actor = name, box, BoxInterpreter(name, box)
 
     def start(self) -> tuple[State, list[Formula]]:
         goals = sorted(map(fact_in, self._box.goals))

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from mabfws._exact import Exact, plain
 from mabfws._execution.knowledge import Knowledge, Reading
 from mabfws._execution.rehearsal import Trial, Write
-from mabfws._plans.actor import Key
+from mabfws._plans.interpreter import Key
 
 
 @dataclass(slots=True)

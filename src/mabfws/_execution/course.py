@@ -22,7 +22,7 @@ from mabfws._execution.requests import is_repeat
 from mabfws._execution.statements import statement_in
 from mabfws._formulas.printing import formula_text
 from mabfws._model import Fact, Formula
-from mabfws._plans.actor import Key
+from mabfws._plans.interpreter import Key
 from mabfws._result import Step
 from mabfws.v1 import coordinator_pb2 as api
 from mabfws.v1 import execution_pb2 as pb

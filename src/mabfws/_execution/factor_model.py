@@ -27,8 +27,8 @@ from mabfws._model import TRUE, Fact, Factor, Formula
 from mabfws._pddl.loading import parse_factor
 from mabfws._pddl.syntax import count, show, suggest
 from mabfws._pddl.writing import write_factor
-from mabfws._plans.actor import Actor, Event, Key, Look, State
 from mabfws._plans.happenings import Timeline
+from mabfws._plans.interpreter import Event, Interpreter, Key, State, StateView
 from mabfws._result import Step
 
 
@@ -42,7 +42,7 @@ class FactorModel:
     def __init__(self, factor: Factor, fluents: Set[str] = frozenset()) -> None:
         self.name = factor.agent
         self._factor, self._fluents = factor, fluents
-        self._actor = Actor(replace(factor, values={}), frozenset(fluents))
+        self._actor = Interpreter(replace(factor, values={}), frozenset(fluents))
 
     def is_private(self, fact: Fact) -> bool:
         return self._factor.is_private(fact)
@@ -180,7 +180,7 @@ class FactorModel:
         Timeline([step], lambda _: [self._actor], state, witness).run()
 
     def reads_if_met(self, goal: Formula, state: State) -> Iterable[Key] | None:
-        look = Look(self._actor, state)
+        look = StateView(self._actor, state)
         return None if look.unmet(goal, {}) else [*look.event.reads.facts, *look.event.reads.values]
 
     def to_plan(

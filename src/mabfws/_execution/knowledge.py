@@ -14,7 +14,7 @@ from mabfws._formulas.printing import formula_text
 from mabfws._grounding.fluents import number_from
 from mabfws._grounding.formulas import fact_of
 from mabfws._model import Fact, Formula, Literal
-from mabfws._plans.actor import Key, State
+from mabfws._plans.interpreter import Key, State
 from mabfws.v1 import coordinator_pb2 as api
 from mabfws.v1 import execution_pb2 as pb
 

@@ -6,7 +6,7 @@ from typing import Protocol, Self
 from mabfws._blackbox import BlackBox
 from mabfws._exact import Exact
 from mabfws._model import Fact, Factor, Formula
-from mabfws._plans.actor import Event, Key, State
+from mabfws._plans.interpreter import Event, Key, State
 from mabfws._result import Step
 
 Call = tuple[str, tuple[str, ...]]

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 
 from mabfws._execution.knowledge import Knowledge
 from mabfws._execution.rehearsal import Item
-from mabfws._plans.actor import Key
+from mabfws._plans.interpreter import Key
 from mabfws.v1 import coordinator_pb2 as api
 from mabfws.v1 import execution_pb2 as pb
 

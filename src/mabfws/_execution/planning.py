@@ -64,13 +64,13 @@ class Planning:
             self._tell_functions()
             self._forecast()
             return
-        precedent = revision.precedent() if cue.way == api.WAY_MEND else None
+        previous_plan = revision.previous_plan() if cue.way == api.WAY_MEND else None
         options = options_for(cue.way, policy.options)
         own = Policy(
             options,
             policy.consent,
             whole_task_held=False,
-            repairs=bool(precedent),
+            repairs=bool(previous_plan),
             executes=True,
             is_brief=cue.way == api.WAY_APPEND,
         )
@@ -78,7 +78,7 @@ class Planning:
         model = revision.model_for(cue.way, self._promised, self._known)
         likely = revision.likely_facts(self._known) if cue.way == api.WAY_APPEND and mailbox.me == LEADER else ()
         self.agent = Agent(
-            model, mailbox.me, mailbox.agents, own, on_part=self._keep, precedent=precedent, likely=likely
+            model, mailbox.me, mailbox.agents, own, on_part=self._keep, previous_plan=previous_plan, likely=likely
         )
         watch(self.agent)
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from mabfws._errors import InputError, MabfwsError
 from mabfws._exact import Exact
 from mabfws._execution.knowledge import Effect, Knowledge
-from mabfws._plans.actor import Event, Key
 from mabfws._plans.faults import InvalidPlan
+from mabfws._plans.interpreter import Event, Key
 from mabfws._result import Step
 
 

@@ -13,7 +13,7 @@ from mabfws._execution.rehearsal import carry_out
 from mabfws._formulas.logic import literals
 from mabfws._formulas.printing import formula_text
 from mabfws._model import Fact, Factor, Formula
-from mabfws._plans.part import Precedent
+from mabfws._plans.part import PreviousPlan
 from mabfws.v1 import coordinator_pb2 as api
 from mabfws.v1 import execution_pb2 as pb
 
@@ -105,8 +105,8 @@ class Revision:
         subjects, settled = settled_objects(start.shared, ()), settled_objects(start.shared, self.aims)
         return likely_facts(self._course.changing, settled, subjects - settled)
 
-    def precedent(self) -> Precedent | None:
+    def previous_plan(self) -> PreviousPlan | None:
         under_way = set(self.revised.standing.under_way)
         items = [item for at, item in self._items.items() if at not in under_way and item.actor in self._seat_of]
         actors = [self._seat_of[item.actor] for item in items]
-        return Precedent(actors, [item.step for item in items if item.step]) if actors else None
+        return PreviousPlan(actors, [item.step for item in items if item.step]) if actors else None

@@ -8,12 +8,12 @@ from mabfws._errors import MalformedError
 from mabfws._formulas.logic import all_conditions, all_parts, conjuncts, leaves, terms_in
 from mabfws._formulas.printing import formula_text
 from mabfws._grounding.amounts import as_test
-from mabfws._grounding.circuit import Circuit
-from mabfws._grounding.figures import Reckoner
+from mabfws._grounding.axioms import Axioms
 from mabfws._grounding.formulas import Expander, fact_of, facts_in
-from mabfws._grounding.gauges import Gauges
 from mabfws._grounding.joins import listing
 from mabfws._grounding.missing import own_missing_values
+from mabfws._grounding.numeric_actions import NumericGrounder
+from mabfws._grounding.numeric_conditions import NumericConditions
 from mabfws._grounding.reach import Reach
 from mabfws._grounding.reads import Mentions
 from mabfws._grounding.schema import Schema
@@ -23,9 +23,9 @@ from mabfws._grounding.task import (
     JUDGED,
     NEVER,
     Block,
-    Figures,
     GroundTask,
     Layout,
+    NumericAction,
     Summary,
     Test,
     marks_of,
@@ -142,7 +142,7 @@ class FactorGrounder:
             block.pre.append([unjudged] * len(block.costs))
         pre: list[Sequence[int]] = [[goal] for goal in goals if goal >= 0]
         one_row = listing(self._reach.facts, 0, [()])
-        blocks.append(Block("", one_row, pre, [[fact] for fact in adds], [], [0], figures=[Figures()]))
+        blocks.append(Block("", one_row, pre, [[fact] for fact in adds], [], [0], figures=[NumericAction()]))
 
     def finish(self, layout: Layout) -> GroundTask:
         reach, first_private, closing = self._reach, layout.bits, layout.closing
@@ -161,14 +161,14 @@ class FactorGrounder:
         table.append(NEVER)
         judging = first_private + len(private)
         private += [JUDGED] if judged else []
-        reckoner = Reckoner(self._factor, self._reach.fluents, layout, self._for_makespan)
+        reckoner = NumericGrounder(self._factor, self._reach.fluents, layout, self._for_makespan)
         first_derived = first_private + section_bits(private, fluents)
-        circuit = Circuit(lambda fact: table[reach.facts.id_of(fact)], first_derived, reckoner.leaf)
+        circuit = Axioms(lambda fact: table[reach.facts.id_of(fact)], first_derived, reckoner.leaf)
         gauges = None
         if reckoner.is_needed:
             for schema in self._schemas:
                 schema.work_out(reckoner)
-            gauges = Gauges(circuit, (schema.worked for schema in self._schemas))
+            gauges = NumericConditions(circuit, (schema.worked for schema in self._schemas))
         blocks = [schema.block(table, circuit, gauges) for schema in self._schemas]
 
         shared = list(layout.goals)
@@ -186,7 +186,7 @@ class FactorGrounder:
         if gauges:
             comparisons = (leaf for leaf in leaves(*self._formulas) if isinstance(leaf, Comparison))
             goals = [test for each in comparisons if isinstance(test := as_test(each, reckoner.leaf), Test)]
-            numeric = replace(reckoner.numbers, leanings=gauges.finish(reckoner.initial, goals))
+            numeric = replace(reckoner.numbers, directions=gauges.finish(reckoner.initial, goals))
         return GroundTask(
             public=layout.facts,
             private=private,

@@ -8,13 +8,13 @@ from operator import add
 from mabfws._costs import MOST_A_STEP, ONE, to_units
 from mabfws._errors import InputError
 from mabfws._formulas.logic import conjuncts, leaves, negate, read_terms, terms_in
-from mabfws._grounding.circuit import Circuit
-from mabfws._grounding.figures import Reckoner, Worked
+from mabfws._grounding.axioms import Axioms
 from mabfws._grounding.formulas import Expander, fact_of, facts_in
-from mabfws._grounding.gauges import Gauges
+from mabfws._grounding.numeric_actions import NumericGrounder, NumericInstance
+from mabfws._grounding.numeric_conditions import NumericConditions
 from mabfws._grounding.reach import UNREACHED, Reach, Rule
 from mabfws._grounding.tables import entries, mapped
-from mabfws._grounding.task import ALWAYS, NEVER, Block, Figures, Sums, When
+from mabfws._grounding.task import ALWAYS, NEVER, Block, NumericAction, NumericEffect, When
 from mabfws._model import Action, Derived, Fact, Formula, Junction, Literal, Operation
 
 
@@ -39,7 +39,7 @@ class Schema:
             for adds in (True, False)
         )
         self._whens = [when for rule in rules[1:] for when in self._ground_effects(rule, expand)]
-        self.worked: list[Worked | None] = []  # by row and then by conditional effect, in a task with numbers
+        self.worked: list[NumericInstance | None] = []  # by row and then by conditional effect, in a task with numbers
 
     @staticmethod
     def _binding(rule: Rule, row: tuple[str, ...]) -> dict[str, str]:
@@ -83,7 +83,7 @@ class Schema:
     def _ground_formulas(self) -> list[Formula]:
         return [formula for column in self._formulas for formula in column] + [when[1] for when in self._whens]
 
-    def work_out(self, reckoner: Reckoner) -> None:
+    def work_out(self, reckoner: NumericGrounder) -> None:
         self.worked = [
             each for rule in self._rules for each in reckoner.work_out(self._action, rule, rule is self._rule)
         ]
@@ -95,7 +95,7 @@ class Schema:
         found = entries(self._facts.ids_of(facts_in(*self._ground_formulas())))
         return found.union(*map(entries, self._positive + self._negative))
 
-    def block(self, numbers: "array[int]", circuit: Circuit, gauges: Gauges | None) -> Block:
+    def block(self, numbers: "array[int]", circuit: Axioms, gauges: NumericConditions | None) -> Block:
         """`numbers` gives each id's number, ALWAYS or NEVER, and ends with NEVER."""
 
         def renumber(column: Sequence[int]) -> list[int]:
@@ -115,7 +115,7 @@ class Schema:
             ]
         else:
             costs = [cost for rule in self._rules[1:] for cost in self._conditional_costs(rule)]
-            extras = [None if cost is None else (cost, Sums(), (), ()) for cost in costs]
+            extras = [None if cost is None else (cost, NumericEffect(), (), ()) for cost in costs]
         guards: dict[int, list[int]] = {}
         for (row, formula, added, deleted), extra in zip(self._whens, extras, strict=True):
             if extra is None:  # a value is missing, so the action must not run where the effect would happen
@@ -131,9 +131,11 @@ class Schema:
         block.pre += _columns([guards.get(row, ()) for row in range(len(self._rows))] if guards else [])
         return block
 
-    def _add_figures(self, block: Block, gauges: Gauges) -> None:
+    def _add_figures(self, block: Block, gauges: NumericConditions) -> None:
         rows = self.worked[: len(self._rows)]
-        done: dict[int, tuple[Sequence[int], Sequence[int], int, Figures]] = {id(None): ([NEVER], (), 0, Figures())}
+        done: dict[int, tuple[Sequence[int], Sequence[int], int, NumericAction]] = {
+            id(None): ([NEVER], (), 0, NumericAction())
+        }
         for worked in rows:
             if worked and id(worked) not in done:
                 facts, tests = gauges.split(worked)

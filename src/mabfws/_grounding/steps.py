@@ -16,7 +16,7 @@ from mabfws._grounding.task import (
     GroundTask,
     Layout,
     Network,
-    Sums,
+    NumericEffect,
     Test,
     When,
     show,
@@ -26,10 +26,10 @@ from mabfws._model import ANY_OUTCOME
 if TYPE_CHECKING:
     from mabfws._result import Step
 
-Bill = tuple[int, int]  # a step's cost and its span
+CostAndDuration = tuple[int, int]  # a step's cost and its span
 
 
-def ground_step(task: GroundTask, action: int, state: bytes, bill: Bill) -> GroundStep | None:
+def ground_step(task: GroundTask, action: int, state: bytes, bill: CostAndDuration) -> GroundStep | None:
     """The step that an action makes, or None for the hidden one that judges the goal. A black box needs the state."""
     span = bill[1] if task.numbers and task.numbers.time_weight is not None else None
     if task.successors:
@@ -64,7 +64,7 @@ def actions_named(task: GroundTask, steps: "Iterable[Step]") -> dict[tuple[str, 
     return found
 
 
-def _with_sums(task: GroundTask, effect: GroundEffect, sums: Sums) -> GroundEffect:
+def _with_sums(task: GroundTask, effect: GroundEffect, sums: NumericEffect) -> GroundEffect:
     """The changes take the place of their marks."""
 
     def name(fact: int) -> str:
@@ -73,7 +73,9 @@ def _with_sums(task: GroundTask, effect: GroundEffect, sums: Sums) -> GroundEffe
     add = [fact for fact in effect.add if name(fact) not in (RISES, FALLS)]
     if isinstance(sums.cost, tuple):
         return effect._replace(add=add, cost=0, sums=sums)
-    return effect._replace(add=add, cost=to_units(sums.cost or 0), sums=Sums(sums.changes) if sums.changes else None)
+    return effect._replace(
+        add=add, cost=to_units(sums.cost or 0), sums=NumericEffect(sums.changes) if sums.changes else None
+    )
 
 
 def start_and_goal(

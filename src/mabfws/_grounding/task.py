@@ -58,21 +58,21 @@ class Change(NamedTuple):
     is_late: bool
 
 
-class Sums(NamedTuple):
+class NumericEffect(NamedTuple):
     """The numeric side of a ground effect."""
 
     changes: Sequence[Change] = ()
     cost: Amount = 0
 
 
-NO_SUMS = Sums()
+NO_NUMERIC_EFFECT = NumericEffect()
 
 
-class Figures(NamedTuple):
+class NumericAction(NamedTuple):
     """And that of a ground action."""
 
     tests: Sequence[Test] = ()  # those that are no fact of their own
-    sums: Sums = NO_SUMS
+    sums: NumericEffect = NO_NUMERIC_EFFECT
     span: Amount = 0  # how long it lasts
 
 
@@ -82,7 +82,7 @@ class Numbers:
 
     public: Sequence[Exact | None]  # the fluents' values at first
     private: Sequence[Exact | None] = ()
-    leanings: Sequence[int] = ()  # for all of those: 1 if more is better, -1 if less, and 0 if neither
+    directions: Sequence[int] = ()  # for all of those: 1 if more is better, -1 if less, and 0 if neither
     time_weight: Exact | None = None  # None if nobody has durative actions
     prices_time: bool = False  # a search is to take a step's span for its cost
 
@@ -114,7 +114,7 @@ class When:
     add: Sequence[int]
     delete: Sequence[int]
     cost: int
-    sums: Sums = NO_SUMS
+    sums: NumericEffect = NO_NUMERIC_EFFECT
 
 
 @dataclass(slots=True)
@@ -128,7 +128,7 @@ class Block:
     delete: list[Sequence[int]]
     costs: list[int]
     whens: dict[int, list[When]] = field(default_factory=dict)  # by row
-    figures: Sequence[Figures] = ()  # by row, in a task with `Numbers`; there `costs` only guide the search
+    figures: Sequence[NumericAction] = ()  # by row, in a task with `Numbers`; there `costs` only guide the search
 
     def writes_below(self, row: int, limit: int) -> bool:
         facts = [column[row] for column in (*self.add, *self.delete)]
@@ -187,7 +187,7 @@ class GroundEffect(NamedTuple):
     add: Sequence[int]
     delete: Sequence[int]
     cost: int
-    sums: Sums | None = None  # where it changes a value, or its cost depends on one
+    sums: NumericEffect | None = None  # where it changes a value, or its cost depends on one
 
 
 class GroundStep(NamedTuple):
@@ -205,7 +205,7 @@ class GroundStep(NamedTuple):
     span_amount: Amount = None  # where that depends on a value
 
 
-class Opaque(Protocol):
+class BlackBoxActions(Protocol):
     """The actions of a black box. An action's number is its place among the successors of a state."""
 
     def __call__(self, state: bytes) -> list[tuple[bytes, int]]:
@@ -224,8 +224,8 @@ class GroundTask:
     public_goals: list[int]  # any agent can judge these; so can its own formulas over public facts
     private_goals: list[int]  # those that are counted beside its token
     unreachable_goals: list[str]
-    successors: Opaque | None = None
-    opaque_adds: Sequence[int] = ()  # what `successors` may make true
+    successors: BlackBoxActions | None = None
+    black_box_adds: Sequence[int] = ()  # what `successors` may make true
     numbers: Numbers | None = None
     goals: Sequence[tuple[Formula, int]] = ()  # all that its own model has, each with its fact, ALWAYS or NEVER
     unrolled: frozenset[int] = frozenset()  # the derived facts that stand for atoms of recursive predicates

@@ -10,8 +10,8 @@ from mabfws._costs import from_units, to_units
 from mabfws._execution.conductor import Conductor
 from mabfws._execution.course import Course
 from mabfws._history import Happening, Repair
-from mabfws._plans.actor import Key
-from mabfws._plans.schedule import Footprint, timetable
+from mabfws._plans.interpreter import Key
+from mabfws._plans.schedule import ReadWriteSet, timetable
 from mabfws._result import Step
 from mabfws.v1 import coordinator_pb2 as api
 
@@ -102,7 +102,7 @@ def _scheduled(courses: Sequence[Course]) -> tuple[Step, ...]:
         uses = (trial.reads, trial.writes | trial.effect.writes | ({("", ())} if share == "states" else set()))
         reads, writes = ([numbers.setdefault(key, len(numbers)) for key in keys] for keys in uses)
         span = None if step.duration is None else to_units(step.duration)
-        prints.append(Footprint(reads, writes, () if share == "plans" else None, to_units(step.cost), span))
+        prints.append(ReadWriteSet(reads, writes, () if share == "plans" else None, to_units(step.cost), span))
         steps.append(step)
     table = timetable([agent for _, agent, *_ in own], prints, True)
     return tuple(

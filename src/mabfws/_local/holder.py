@@ -11,7 +11,7 @@ from mabfws._local.launcher import Host
 from mabfws._local.record import Record
 from mabfws._model import Factor
 from mabfws._options import Options
-from mabfws._plans.part import Part, Precedent
+from mabfws._plans.part import Part, PreviousPlan
 from mabfws._protocol.control.outcome import Outcome
 
 _POLL_SECONDS = 0.05
@@ -21,7 +21,7 @@ _HOST = -1
 def run_over_grpc(
     host: Host,
     models: Sequence[Factor | str],
-    precedents: Sequence[Precedent | None],
+    previous_plans: Sequence[PreviousPlan | None],
     options: Options,
     record: Record,
     is_cancelled: Callable[[], bool],
@@ -39,8 +39,8 @@ def run_over_grpc(
                 selector.register(ours, selectors.EVENT_READ, (agent, ours))
                 with theirs:
                     socket.send_fds(host.pipe, [b"."], [theirs.fileno()])
-            for pipe, model, precedent in zip(own_ends, models, precedents, strict=True):
-                pipes.send(pipe, (model, precedent, record.transcribes))
+            for pipe, model, previous_plan in zip(own_ends, models, previous_plans, strict=True):
+                pipes.send(pipe, (model, previous_plan, record.transcribes))
         return _collect(selector, host, record, is_cancelled)
 
 

@@ -13,7 +13,7 @@ from mabfws._local.record import Record
 from mabfws._model import Factor
 from mabfws._net.interruption import Interrupted, interruptible
 from mabfws._options import Options
-from mabfws._plans.part import Precedent
+from mabfws._plans.part import PreviousPlan
 from mabfws._privacy.policy import Consent, Policy
 from mabfws._protocol.agent import Agent
 from mabfws._protocol.control.coordinator import Coordinator
@@ -27,7 +27,7 @@ _SAMPLE_SECONDS = 0.05
 
 def run_in_process(
     models: Sequence[Factor | BlackBox],
-    precedents: Sequence[Precedent | None],
+    previous_plans: Sequence[PreviousPlan | None],
     options: Options,
     record: Record,
     is_cancelled: Callable[[], bool],
@@ -38,9 +38,9 @@ def run_in_process(
             model,
             me,
             len(models),
-            Policy(options, Consent(), whole_task_held=True, repairs=bool(precedents[me])),
+            Policy(options, Consent(), whole_task_held=True, repairs=bool(previous_plans[me])),
             on_part=partial(record.add_part, me),
-            precedent=precedents[me],
+            previous_plan=previous_plans[me],
         )
         for me, model in enumerate(models)
     ]

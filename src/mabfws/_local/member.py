@@ -27,7 +27,7 @@ def serve_as_agent(
 ) -> NoReturn:
     try:
         os.dup2(2, 1)  # what a black box prints must not get into the plan
-        model, precedent, transcribes = pipes.receive(holder)
+        model, previous_plan, transcribes = pipes.receive(holder)
         if isinstance(model, str):
             from mabfws._model_code import load_model
 
@@ -36,10 +36,10 @@ def serve_as_agent(
             model,
             me,
             count,
-            Policy(options, Consent(), whole_task_held=True, repairs=bool(precedent)),
+            Policy(options, Consent(), whole_task_held=True, repairs=bool(previous_plan)),
             on_part=lambda part: pipes.send(holder, part),
             parallel=_spare_cores(count),
-            precedent=precedent,
+            previous_plan=previous_plan,
         )
         if transcribes:
             from mabfws._protocol.transcript.transcriber import Transcriber

@@ -13,8 +13,8 @@ from mabfws._execution.public_goals import ANYONE
 from mabfws._execution.rehearsal import carry_out
 from mabfws._formulas.printing import atom_text, formula_text
 from mabfws._model import Fact
-from mabfws._plans.actor import Event, Key, State
 from mabfws._plans.faults import InvalidPlan
+from mabfws._plans.interpreter import Event, Key, State
 
 
 def check_whole_plan(courses: Sequence[Course], truth: Mapping[Fact, bool | Exact] | None = None) -> None:

@@ -9,9 +9,9 @@ from mabfws._formulas.printing import atom_text, exact_text
 from mabfws._model import Fact, Formula
 from mabfws._pddl.actions import Schema, read_action
 from mabfws._pddl.derived import read_derived
+from mabfws._pddl.duplicate_actions import told_apart
 from mabfws._pddl.formulas import FormulaReader
 from mabfws._pddl.metric import Metric, Pricing
-from mabfws._pddl.namesakes import told_apart
 from mabfws._pddl.syntax import Node, Source, show, suggest
 from mabfws._pddl.vocabulary import Vocabulary
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from mabfws._blackbox import BlackBox
 from mabfws._formulas.logic import conjuncts, literals, terms_in
 from mabfws._formulas.printing import atom_text, formula_text
-from mabfws._grounding.opaque import BlackBoxGrounder, fact_in
+from mabfws._grounding.black_box import BlackBoxGrounder, fact_in
 from mabfws._grounding.task import CLOSING, Block, GroundTask, fluents_in
 from mabfws._grounding.together import Usage, usages
 from mabfws._model import Factor

@@ -10,10 +10,10 @@ from mabfws._model import Factor
 from mabfws._pddl import folder, limits, up_files
 from mabfws._pddl.agreement import absent_agents, check_agreement, with_public_constants
 from mabfws._pddl.description import describe
+from mabfws._pddl.dialect_hints import dialect_hints
 from mabfws._pddl.dialects import is_factored, is_unfactored
 from mabfws._pddl.factored import own_factor
 from mabfws._pddl.joint_metric import with_joint_metric
-from mabfws._pddl.misreading import misreadings
 from mabfws._pddl.pairing import pairs_of
 from mabfws._pddl.syntax import DEFINITION, KINDS, Source, count, sources_in
 from mabfws._pddl.task import Task
@@ -119,7 +119,9 @@ def _factored_task(pairs: dict[str, tuple[Source, Source]], partial: bool) -> Ta
         factors = with_joint_metric(tasks, factors)
     if len(factors) > 1:
         factors = with_public_constants(factors)
-        return Task(factors, tuple(absent_agents(tasks)), misreadings=functools.partial(misreadings, tasks, factors))
+        return Task(
+            factors, tuple(absent_agents(tasks)), dialect_hints=functools.partial(dialect_hints, tasks, factors)
+        )
     ((agent, task),) = tasks.items()
     warning = f"{task.problem.name}: this is the factor of '{agent}' alone; for a team, give the folder of all factors"
     return Task(factors, () if partial else (warning,), partial=partial)

@@ -12,9 +12,9 @@ from typing import Any
 from mabfws._errors import InputError, UnsupportedError
 from mabfws._formulas.sizes import NAME_BYTES, is_too_long
 from mabfws._pddl import limits
+from mabfws._pddl.markdown import unfenced
 from mabfws._pddl.text import decode
 from mabfws._pddl.up_text import mended
-from mabfws._pddl.wrapping import unfenced
 
 Node = list[Any]
 """What one pair of brackets holds: words in lower case, and nodes."""

@@ -15,7 +15,7 @@ class Task:
     partial: bool = False  # one owner's factor, read without the others
     # The steps that an unfactored task allows and its factors do not. Finding them takes a grounding, so it waits.
     blind_spots: Callable[[], list[str]] = field(default=list, compare=False, repr=False)
-    misreadings: Callable[[], list[str]] = field(default=list, compare=False, repr=False)  # of factors; it waits too
+    dialect_hints: Callable[[], list[str]] = field(default=list, compare=False, repr=False)  # of factors; it waits too
 
     @property
     def is_timed(self) -> bool:
@@ -36,7 +36,7 @@ class Task:
         """Call when the factors have no plan. Raises if the task as written may still have one."""
         if found := self.blind_spots():
             raise InputError(f"{found[0]}; no plan exists without such steps, so make the object public")
-        if found := self.misreadings():
+        if found := self.dialect_hints():
             raise InputError(found[0])
 
     def broken_invariants(self) -> list[str]:

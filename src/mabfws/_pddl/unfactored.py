@@ -13,10 +13,10 @@ from mabfws._pddl.derived import refuse_if_derived
 from mabfws._pddl.description import Description
 from mabfws._pddl.factored import acting_as
 from mabfws._pddl.goals import goal_parts
+from mabfws._pddl.privacy_violations import PrivacyViolations
 from mabfws._pddl.summands import shared_out
 from mabfws._pddl.syntax import suggest
 from mabfws._pddl.task import Task
-from mabfws._pddl.trespass import Trespass
 from mabfws._pddl.vocabulary import Symbol
 
 _T = TypeVar("_T")
@@ -30,7 +30,7 @@ def split(task: Description, named: Iterable[str] = ()) -> Task:
     owner_of = {name: entry.owner for name, entry in vocabulary.objects.items() if entry.owner}
     schemas = {agent: [s for s in task.schemas if _can_do(task, agent, s)] for agent in agents}
     actors = {id(s.node): [agent for agent in agents if _can_do(task, agent, s)] for s in task.schemas}
-    trespass = Trespass(task, actors, owner_of)
+    trespass = PrivacyViolations(task, actors, owner_of)
     trespass.refuse()
 
     init = _by_owner(task.init, vocabulary.predicates, owner_of)

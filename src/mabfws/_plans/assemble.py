@@ -9,12 +9,12 @@ from mabfws._errors import MabfwsError
 from mabfws._grounding.task import GroundStep
 from mabfws._plans.part import Part
 from mabfws._plans.schedule import (
-    Timetable,
+    Schedule,
     check_durations,
     overlap_saving,
     placed,
     renumbered,
-    timed_footprints,
+    timed_read_write_sets,
     timetable,
 )
 from mabfws._plans.shorten import shorten
@@ -75,9 +75,9 @@ def own_steps(part: Part, name: str) -> tuple[Step, ...]:
     )
 
 
-def _timetable(own: Sequence[Sequence[GroundStep]], first_private: int) -> Timetable:
+def _timetable(own: Sequence[Sequence[GroundStep]], first_private: int) -> Schedule:
     actors = [agent for agent, _ in _merged(own)]
-    footprints = [iter(timed_footprints(steps, first_private, True)) for steps in own]
+    footprints = [iter(timed_read_write_sets(steps, first_private, True)) for steps in own]
     return timetable(actors, [next(footprints[agent]) for agent in actors], True)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 
-from mabfws._plans.actor import Fault
+from mabfws._plans.interpreter import Fault
 
 
 class Choices:

@@ -22,12 +22,12 @@ from mabfws._formulas.logic import Binding
 from mabfws._formulas.printing import atom_text, exact_text, formula_text
 from mabfws._model import EQUAL, Action, Comparison, Effect, Timing
 from mabfws._pddl.syntax import show
-from mabfws._plans.actor import Actor, Event, Fault, Key, Look, State, by_any
 from mabfws._plans.faults import InvalidPlan
+from mabfws._plans.interpreter import Event, Fault, Interpreter, Key, State, StateView, by_any
 from mabfws._result import Step
 
 if TYPE_CHECKING:
-    from mabfws._plans.box_actor import BoxActor
+    from mabfws._plans.box_interpreter import BoxInterpreter
 
 TOLERANCE = Fraction(1, 1000)  # in a duration, since plans give only so many digits
 
@@ -37,7 +37,7 @@ class _Run:
     """A durative step that is under way."""
 
     position: int
-    actor: Actor
+    actor: Interpreter
     timing: Timing
     binding: Binding
     duration: Exact
@@ -50,7 +50,7 @@ class Timeline:
     def __init__(
         self,
         steps: Sequence[Step],
-        actors_for: Callable[[Step], Sequence[Actor | BoxActor]],
+        actors_for: Callable[[Step], Sequence[Interpreter | BoxInterpreter]],
         state: State,
         witness: Callable[[Event], None] = lambda _: None,
     ) -> None:
@@ -115,13 +115,13 @@ class Timeline:
         call = show([step.action, *step.arguments])
         return InvalidPlan(f"step {position + 1}, {call}, at time {exact_text(self.time)}: {cause}", position)
 
-    def _start(self, position: int, actor: Actor | BoxActor) -> Event:
+    def _start(self, position: int, actor: Interpreter | BoxInterpreter) -> Event:
         step = self._steps[position]
-        if not isinstance(actor, Actor):
+        if not isinstance(actor, Interpreter):
             return actor.take(step, self._state)
         action, binding = actor.bind(step)
-        duration = self._duration(step, action, Look(actor, self._state), binding)
-        look = Look(actor, self._state, duration)
+        duration = self._duration(step, action, StateView(actor, self._state), binding)
+        look = StateView(actor, self._state, duration)
         look.require(action.precondition, binding, "condition at start" if action.timing else "precondition")
         event = look.take_effects(look.instances(action.effects, binding))
         if timing := action.timing:
@@ -134,7 +134,7 @@ class Timeline:
         return event
 
     @staticmethod
-    def _duration(step: Step, action: Action, look: Look, binding: Binding) -> Exact:
+    def _duration(step: Step, action: Action, look: StateView, binding: Binding) -> Exact:
         if not action.timing:
             return 0
         fixed = [bound.right for bound in action.timing.bounds if bound.outcomes == EQUAL]
@@ -146,20 +146,20 @@ class Timeline:
         return duration
 
     def _go_on(self, run: _Run) -> Event:
-        look = Look(run.actor, self._state, run.duration)
+        look = StateView(run.actor, self._state, run.duration)
         look.require(run.timing.over_all, run.binding, "condition over all")
         run.effects = [each for each in run.effects if not look.unmet(each[0].over_all, each[1])]
         run.watched = {*look.event.reads.facts, *look.event.reads.values}
         return look.event
 
     def _end(self, run: _Run) -> Event:
-        look = Look(run.actor, self._state, run.duration)
+        look = StateView(run.actor, self._state, run.duration)
         look.require(run.timing.at_end, run.binding, "condition at end")
         _check_bounds(look, run.timing.end_bounds, run.binding, run.duration)
         return look.take_effects(run.effects)
 
 
-def _check_bounds(look: Look, bounds: Sequence[Comparison], binding: Binding, duration: Exact) -> None:
+def _check_bounds(look: StateView, bounds: Sequence[Comparison], binding: Binding, duration: Exact) -> None:
     for bound in bounds:
         limit = look.defined(bound.right, binding, "duration")
         is_near = bound.outcomes & EQUAL and -TOLERANCE <= duration - limit <= TOLERANCE

@@ -3,15 +3,15 @@
 from collections.abc import Sequence, Set
 from itertools import permutations
 
-from mabfws._plans.actor import State
 from mabfws._plans.happenings import clashes
-from mabfws._plans.validate import Cast
+from mabfws._plans.interpreter import State
+from mabfws._plans.validate import Interpreters
 from mabfws._result import Step
 
 _MOST_STATES = 50_000
 
 
-def check_every_order(cast: Cast, steps: Sequence[Step], earlier: Sequence[Set[int]]) -> bool:
+def check_every_order(cast: Interpreters, steps: Sequence[Step], earlier: Sequence[Set[int]]) -> bool:
     """The steps are in one allowed order, each with all that must precede it. False if there are too many to try."""
     state, events = cast.start(), []
     for position, step in enumerate(steps):

@@ -27,7 +27,7 @@ class Part:
 
 
 @record
-class Precedent:
+class PreviousPlan:
     """Its part of a plan that is to be repaired."""
 
     actors: Sequence[int]  # at each position

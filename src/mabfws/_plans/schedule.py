@@ -20,7 +20,7 @@ _GAP = to_units(SEPARATION)  # between steps with durations, of which one waits 
 _DIGITS = 15  # that a float surely holds, and times are floats in results and in most readers of plans
 
 
-class Footprint(NamedTuple):
+class ReadWriteSet(NamedTuple):
     reads: Sequence[int]
     writes: Sequence[int]
     after: Sequence[int] | None = None  # the own steps that it conflicts with over private facts, if that is told
@@ -28,7 +28,7 @@ class Footprint(NamedTuple):
     span: int | None = None  # None if nobody has durative actions: then it lasts as long as it costs
 
 
-class Timetable(NamedTuple):
+class Schedule(NamedTuple):
     starts: Sequence[int]
     waits: Sequence[Sequence[int]]  # for other agents' steps
     after: Sequence[Sequence[int]] = ()  # for its own agent's; this and the rest only where footprints tell of them
@@ -46,12 +46,12 @@ def _touched(step: GroundStep) -> tuple[set[int], set[int]]:
     return reads, writes
 
 
-def footprint(step: GroundStep, first_private: int) -> Footprint:
+def read_write_set(step: GroundStep, first_private: int) -> ReadWriteSet:
     reads, writes = (sorted(fact for fact in facts if fact < first_private) for facts in _touched(step))
-    return Footprint(reads, writes)
+    return ReadWriteSet(reads, writes)
 
 
-def timed_footprints(steps: Sequence[GroundStep], first_private: int, is_held: bool = False) -> list[Footprint]:
+def timed_read_write_sets(steps: Sequence[GroundStep], first_private: int, is_held: bool = False) -> list[ReadWriteSet]:
     """Of all one agent's steps. A hashed number goes only to whoever holds the whole task."""
 
     def is_shown(fact: int) -> bool:
@@ -60,15 +60,15 @@ def timed_footprints(steps: Sequence[GroundStep], first_private: int, is_held: b
     touched = list(map(_touched, steps))
     public = [[sorted(filter(is_shown, facts)) for facts in both] for both in touched]
     private = (
-        Footprint([*r.difference(p[0])], [*w.difference(p[1])]) for (r, w), p in zip(touched, public, strict=True)
+        ReadWriteSet([*r.difference(p[0])], [*w.difference(p[1])]) for (r, w), p in zip(touched, public, strict=True)
     )
     return [
-        Footprint(reads, writes, sorted(steps[earlier].position for earlier in conflicts), step.cost, step.span)
+        ReadWriteSet(reads, writes, sorted(steps[earlier].position for earlier in conflicts), step.cost, step.span)
         for step, (reads, writes), conflicts in zip(steps, public, _conflicts(list(private)), strict=True)
     ]
 
 
-def _conflicts(footprints: Sequence[Footprint]) -> Iterator[set[int]]:
+def _conflicts(footprints: Sequence[ReadWriteSet]) -> Iterator[set[int]]:
     writer: dict[int, int] = {}
     readers: dict[int, list[int]] = {}  # since the writer
     for index, (reads, writes, *_) in enumerate(footprints):
@@ -80,7 +80,7 @@ def _conflicts(footprints: Sequence[Footprint]) -> Iterator[set[int]]:
         yield conflicts
 
 
-def timetable(actors: Sequence[int], footprints: Sequence[Footprint], is_timed: bool) -> Timetable:
+def timetable(actors: Sequence[int], footprints: Sequence[ReadWriteSet], is_timed: bool) -> Schedule:
     latest: dict[int, list[int]] = {}  # by agent
     earlier: list[int] = []  # by position: a bit for each step that must come before it, and for itself
     starts: list[int] = []
@@ -103,8 +103,8 @@ def timetable(actors: Sequence[int], footprints: Sequence[Footprint], is_timed: 
         after.append(tuple(other for other in reversed(direct) if actors[other] == agent))
         latest[agent] = [position]
     if not is_timed:
-        return Timetable(starts, waits)
-    return Timetable(starts, waits, after, begins, max(ends, default=0))
+        return Schedule(starts, waits)
+    return Schedule(starts, waits, after, begins, max(ends, default=0))
 
 
 def _next_start(end: int) -> int:
@@ -128,9 +128,9 @@ def overlap_saving(spans: Iterable[int], duration: int, time_weight: Exact | Non
     return round((sum(spans) - duration) * time_weight) if time_weight else 0
 
 
-def in_turn(actors: Sequence[int]) -> Timetable:
+def in_turn(actors: Sequence[int]) -> Schedule:
     """The timetable that needs no footprints: as if every step wrote the same fact."""
-    return Timetable(range(len(actors)), [_turn_before(position, actors) for position in range(len(actors))])
+    return Schedule(range(len(actors)), [_turn_before(position, actors) for position in range(len(actors))])
 
 
 def placed_in_turn(steps: Sequence[GroundStep], actors: Sequence[int]) -> list[GroundStep]:
@@ -141,7 +141,7 @@ def _turn_before(position: int, actors: Sequence[int]) -> tuple[int, ...]:
     return (position - 1,) if position and actors[position - 1] != actors[position] else ()
 
 
-def placed(steps: Sequence[GroundStep], table: Timetable) -> list[GroundStep]:
+def placed(steps: Sequence[GroundStep], table: Schedule) -> list[GroundStep]:
     steps = [step._replace(start=table.starts[step.position], waits=table.waits[step.position]) for step in steps]
     if table.duration is None:
         return steps

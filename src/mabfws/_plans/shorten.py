@@ -4,7 +4,7 @@ A *pass* tries many versions of the plan at once. Each fact has one bit for each
 them by a few operations on integers. Version `i` drops the step at position `i`, the next drops nothing, and the rest
 drop the first two, three and so on of the steps whose dropping worked in the pass before.
 
-A `Baton` goes from agent to agent: along the plan, then to each to judge its goal, then to each to price the versions
+A `EliminationState` goes from agent to agent: along the plan, then to each to judge its goal, then to each to price the versions
 that are valid. It holds only public facts and values, so the same code serves one holder of all parts and agents that
 each keep their own. Agents that hide their costs count steps only, and each rules out the versions that would cost it
 more.
@@ -19,10 +19,10 @@ from itertools import groupby
 from operator import and_, or_
 
 from mabfws._costs import to_units
-from mabfws._grounding.task import Amount, Condition, GroundStep, Network, Sums, Test
-from mabfws._plans import spreads
+from mabfws._grounding.task import Amount, Condition, GroundStep, Network, NumericEffect, Test
+from mabfws._plans import version_values
 from mabfws._plans.part import Part
-from mabfws._plans.spreads import Spread, members
+from mabfws._plans.version_values import VersionValues, members
 
 
 class Stage(Enum):
@@ -43,23 +43,23 @@ def route(actors: Sequence[int], agents: int) -> list[Stop]:
 
 
 @dataclass(slots=True)
-class Baton:
+class EliminationState:
     adopt: int | None = None  # the version of the pass before that is now the plan
     promising: Sequence[int] = ()  # positions
     public: dict[int, int] = field(default_factory=dict)  # by fact: the versions in which it is not as at first
-    values: dict[int, Spread] = field(default_factory=dict)  # of the public fluents that a step has changed
+    values: dict[int, VersionValues] = field(default_factory=dict)  # of the public fluents that a step has changed
     valid: int = 0  # once an agent has judged, never zero: the plan itself is valid
     dropped: Counter[int] = field(default_factory=Counter)  # steps, by valid version
     saved: Counter[int] = field(default_factory=Counter)  # cost, if that is told
     kept: list[int] = field(default_factory=list)  # the plan's positions
 
-    def next_pass(self, length: int) -> "Baton | None":
+    def next_pass(self, length: int) -> "EliminationState | None":
         """What follows a whole pass over a plan that had this length at first; None if nothing can be dropped."""
         gains = ((-self.saved[version], -steps, version) for version, steps in self.dropped.items())
         useful = [version for cost, steps, version in sorted(gains) if (cost, steps) < (0, 0)]
         if not useful:
             return None
-        return Baton(adopt=useful[0], promising=[version for version in useful[1:] if version < length])
+        return EliminationState(adopt=useful[0], promising=[version for version in useful[1:] if version < length])
 
 
 class Replayer:
@@ -74,12 +74,14 @@ class Replayer:
         self._init = frozenset(part.init)
         self._private: dict[int, int] = {}
         self._fired: dict[int, list[int]] = {}  # by position: the versions in which it ran, and each effect happened
-        self._values: dict[int, Spread] = {}
-        self._varying: dict[int, list[Spread]] = {}  # by position, where they depend on values: its span, and its costs
+        self._values: dict[int, VersionValues] = {}
+        self._varying: dict[
+            int, list[VersionValues]
+        ] = {}  # by position, where they depend on values: its span, and its costs
         self._all = 0  # zero between passes
         self._first_union: dict[int, int] = {}
 
-    def visit(self, baton: Baton, stage: Stage, positions: range) -> None:
+    def visit(self, baton: EliminationState, stage: Stage, positions: range) -> None:
         if not self._all:
             self._begin(baton)
         if stage is Stage.RUN:
@@ -94,21 +96,21 @@ class Replayer:
             self._price(baton)
             self._all, self.has_passed = 0, True
 
-    def _begin(self, baton: Baton) -> None:
+    def _begin(self, baton: EliminationState) -> None:
         if baton.adopt is not None:
             self.steps = {p: step for p, step in self.steps.items() if self._fired[p][0] >> baton.adopt & 1}
         self._all = (1 << self._length + 1 + len(baton.promising)) - 1
         self._first_union = {position: self._length + 1 + i for i, position in enumerate(baton.promising)}
         self._private, self._fired, self._values, self._varying = {}, {}, {}, {}
 
-    def _holds(self, condition: Condition, baton: Baton) -> int:
+    def _holds(self, condition: Condition, baton: EliminationState) -> int:
         if isinstance(condition, int):
             if condition < 0:
                 return self._all ^ self._holds(~condition, baton)
             changed = (baton.public if condition < self._part.first_private else self._private).get(condition, 0)
             return self._all ^ changed if condition in self._init else changed
         if isinstance(condition, Test):
-            return spreads.passing(condition, partial(self._spread, baton), self._all)
+            return version_values.passing(condition, partial(self._spread, baton), self._all)
         if isinstance(condition, Network):
             values = [self._holds(part, baton) for part in condition.inputs]
             for every, wires in zip(condition.every, condition.wires, strict=True):
@@ -120,28 +122,32 @@ class Replayer:
             result = result & self._holds(part, baton) if every else result | self._holds(part, baton)
         return result
 
-    def _spread(self, baton: Baton, fluent: int) -> Spread:
+    def _spread(self, baton: EliminationState, fluent: int) -> VersionValues:
         values = baton.values if fluent < self._part.first_private else self._values
         if fluent in values:
             return values[fluent]
         return {} if (value := self._part.values[fluent]) is None else {value: self._all}
 
-    def _reckon(self, step: GroundStep, baton: Baton, runs: int, fired: list[int]) -> int:
+    def _reckon(self, step: GroundStep, baton: EliminationState, runs: int, fired: list[int]) -> int:
         """Change the values, and return the versions in which all that the step needs of them is defined."""
         values = partial(self._spread, baton)
-        sums = [(effect.sums or Sums(), versions) for effect, versions in zip(step.effects, fired, strict=True)]
-        new, failed = spreads.results([(c, some) for each, some in sums for c in each.changes], values, self._all)
+        sums = [
+            (effect.sums or NumericEffect(), versions) for effect, versions in zip(step.effects, fired, strict=True)
+        ]
+        new, failed = version_values.results(
+            [(c, some) for each, some in sums for c in each.changes], values, self._all
+        )
         amounts: list[tuple[Amount, int]] = [(step.span_amount or 0, runs), *((each.cost, some) for each, some in sums)]
         if any(amount for amount, _ in amounts):
-            self._varying[step.position] = [spreads.spread_of(amount, values, some) for amount, some in amounts]
+            self._varying[step.position] = [version_values.spread_of(amount, values, some) for amount, some in amounts]
             for spread, (_, some) in zip(self._varying[step.position], amounts, strict=True):
                 failed |= some & ~sum(versions for value, versions in spread.items() if value >= 0)
         for fluent, spread in new.items():
-            kept = spreads.kept_where(spread, ~failed, values(fluent)) if failed else spread
+            kept = version_values.kept_where(spread, ~failed, values(fluent)) if failed else spread
             (baton.values if fluent < self._part.first_private else self._values)[fluent] = kept
         return runs & ~failed
 
-    def _run(self, step: GroundStep, baton: Baton) -> None:
+    def _run(self, step: GroundStep, baton: EliminationState) -> None:
         runs, public = self._holds(step.pre, baton) & ~(1 << step.position), baton.public
         if step.position in self._first_union:
             runs &= (1 << self._first_union[step.position]) - 1
@@ -174,7 +180,7 @@ class Replayer:
                     saved[version] += cost if in_plan else -cost
         return saved
 
-    def _price(self, baton: Baton) -> None:
+    def _price(self, baton: EliminationState) -> None:
         if self._tells_costs:
             baton.saved.update(self._saved(baton.valid))
         for position, step in self.steps.items():
@@ -192,7 +198,7 @@ def shorten(parts: Sequence[Part], actors: Sequence[int]) -> list[list[GroundSte
     """Each agent's steps that remain, with the positions that they had."""
     replayers = [Replayer(part, len(actors)) for part in parts]
     stops = route(actors, len(parts))
-    baton: Baton | None = Baton()
+    baton: EliminationState | None = EliminationState()
     while baton:
         for agent, stage, positions in stops:
             replayers[agent].visit(baton, stage, positions)

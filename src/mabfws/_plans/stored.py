@@ -7,7 +7,7 @@ from typing import Any
 
 from mabfws._costs import from_units, to_units
 from mabfws._errors import MabfwsError
-from mabfws._grounding.task import Change, Condition, GroundEffect, GroundStep, Network, Sums, Test
+from mabfws._grounding.task import Change, Condition, GroundEffect, GroundStep, Network, NumericEffect, Test
 from mabfws._plans.part import Part
 
 # Format 1 is for tasks without numbers or durations. It leaves out the fields that clients of the first release lack.
@@ -59,7 +59,9 @@ def _thawed_step(step: GroundStep) -> GroundStep:
     """JSON has only lists."""
 
     def thawed(effect: GroundEffect) -> GroundEffect:
-        sums = effect.sums and Sums([Change(*_thawed(change)) for change in effect.sums[0]], _thawed(effect.sums[1]))
+        sums = effect.sums and NumericEffect(
+            [Change(*_thawed(change)) for change in effect.sums[0]], _thawed(effect.sums[1])
+        )
         return effect._replace(condition=_thawed_condition(effect.condition), sums=sums)
 
     effects = list(map(thawed, step.effects))

@@ -12,9 +12,9 @@ from typing import NamedTuple, cast
 from mabfws._errors import InputError
 from mabfws._exact import exact
 from mabfws._formulas.printing import number_text
+from mabfws._pddl.markdown import unfenced
 from mabfws._pddl.syntax import show
 from mabfws._pddl.text import StrPath, decode, fold, read_bytes
-from mabfws._pddl.wrapping import unfenced
 from mabfws._plans.logs import last_plan_in
 from mabfws._result import Result, Step, bare_text
 

@@ -13,17 +13,17 @@ from mabfws._formulas.printing import formula_text
 from mabfws._grounding.formulas import Expander
 from mabfws._pddl.syntax import count, show
 from mabfws._pddl.task import Task
-from mabfws._plans.actor import Actor, Event, Fault, Look, State, by_any
 from mabfws._plans.choices import Choices
 from mabfws._plans.faults import InvalidPlan
+from mabfws._plans.interpreter import Event, Fault, Interpreter, State, StateView, by_any
 from mabfws._result import Step
 
 if TYPE_CHECKING:  # `solve` checks every plan, and most tasks need neither these nor durations
     from mabfws._blackbox import BlackBox
-    from mabfws._plans.box_actor import BoxActor
+    from mabfws._plans.box_interpreter import BoxInterpreter
 
 
-class Verdict(NamedTuple):
+class ValidationResult(NamedTuple):
     cost: float  # the metric's value
     duration: float | None  # in a task with durative actions
 
@@ -34,9 +34,9 @@ def validate(task: Task, steps: Sequence[Step]) -> float:
 
 def judge(
     task: Task, steps: Sequence[Step], boxes: Mapping[str, BlackBox] | None = None, left_out: Collection[str] = ()
-) -> Verdict:
+) -> ValidationResult:
     """Raises `InvalidPlan`, naming the first step that cannot run, or a goal that is neither met nor `left_out`."""
-    cast, first_fault = Cast(task, boxes or {}), None
+    cast, first_fault = Interpreters(task, boxes or {}), None
     while True:
         try:
             return _replay(task, cast, steps, left_out)
@@ -46,7 +46,7 @@ def judge(
                 raise first_fault from None
 
 
-def _replay(task: Task, cast: Cast, steps: Sequence[Step], left_out: Collection[str]) -> Verdict:
+def _replay(task: Task, cast: Interpreters, steps: Sequence[Step], left_out: Collection[str]) -> ValidationResult:
     state = cast.start()
     if task.is_timed:
         from mabfws._plans.happenings import Timeline
@@ -61,23 +61,23 @@ def _replay(task: Task, cast: Cast, steps: Sequence[Step], left_out: Collection[
             (event := cast.take(step, position, state)).apply(state)
             cost += event.cost
     cast.check_goals(state, len(steps), frozenset(left_out))
-    return Verdict(metric_value(cost, task.metric_offset, task.maximizes), duration)
+    return ValidationResult(metric_value(cost, task.metric_offset, task.maximizes), duration)
 
 
-class Cast:
+class Interpreters:
     """All the agents of a task."""
 
     def __init__(self, task: Task, boxes: Mapping[str, BlackBox]) -> None:
         actions = (action for factor in task.factors for action in factor.actions)
         self._changing = frozenset(term[0] for action in actions for term in changed_terms(action))
-        self._actors = {factor.agent: Actor(factor, self._changing) for factor in task.factors}
+        self._actors = {factor.agent: Interpreter(factor, self._changing) for factor in task.factors}
         self.choices = Choices()
-        self._boxes: dict[str, BoxActor] = {}
+        self._boxes: dict[str, BoxInterpreter] = {}
         for name, box in boxes.items():
-            from mabfws._plans import box_actor
+            from mabfws._plans import box_interpreter
 
-            self._boxes[name.lower()] = box_actor.BoxActor(name, box, self.choices)
-        self._all: dict[str, Actor | BoxActor] = {**self._actors, **self._boxes}
+            self._boxes[name.lower()] = box_interpreter.BoxInterpreter(name, box, self.choices)
+        self._all: dict[str, Interpreter | BoxInterpreter] = {**self._actors, **self._boxes}
 
     def start(self) -> State:
         state = State(set().union(*(box.start() for box in self._boxes.values())))
@@ -89,7 +89,7 @@ class Cast:
             }
         return state
 
-    def candidates(self, step: Step) -> list[Actor | BoxActor]:
+    def candidates(self, step: Step) -> list[Interpreter | BoxInterpreter]:
         """The agent that the plan names; or else all of them, those among the arguments first."""
         if step.agent in self._all:
             return [self._all[step.agent]]
@@ -106,7 +106,7 @@ class Cast:
     def check_goals(self, state: State, steps: int, left_out: Collection[str] = ()) -> None:
         after = f"does not hold after {count(steps, 'step')}"
         for actor in self._actors.values():
-            look, goals = Look(actor, state), [actor.factor.goal]
+            look, goals = StateView(actor, state), [actor.factor.goal]
             if left_out:
                 goals = [g for g in conjuncts(Expander(actor.factor)(goals[0], {})) if formula_text(g) not in left_out]
             if unmet := next(filter(None, (look.unmet(goal, {}) for goal in goals)), None):
@@ -116,11 +116,11 @@ class Cast:
                 raise InvalidPlan(f"the goal {goal} {after}")
 
 
-def _take(step: Step, state: State, actor: Actor | BoxActor) -> Event:
-    if not isinstance(actor, Actor):
+def _take(step: Step, state: State, actor: Interpreter | BoxInterpreter) -> Event:
+    if not isinstance(actor, Interpreter):
         return actor.take(step, state)
     action, binding = actor.bind(step)
-    look = Look(actor, state)
+    look = StateView(actor, state)
     look.require(action.precondition, binding, "precondition")
     look.event.cost = exact(actor.factor.price_of_time)
     return look.take_effects(look.instances(action.effects, binding))

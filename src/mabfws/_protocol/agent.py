@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from mabfws._grounding.grounder import FactorGrounder, Grounder
 from mabfws._grounding.reads import WrittenReads
 from mabfws._model import Fact, Factor
-from mabfws._plans.part import Part, Precedent
+from mabfws._plans.part import Part, PreviousPlan
 from mabfws._privacy.clauses import SCHEDULE, TIMES
 from mabfws._privacy.policy import COORDINATOR, LEADER, Policy
 from mabfws._protocol.extraction import PlanExtraction
@@ -33,7 +33,7 @@ _MOST_EPOCHS_AHEAD = 2  # the coordinator hears from every agent between one `Re
 def _grounder(model: "Factor | BlackBox", policy: Policy) -> Grounder:
     if isinstance(model, Factor):
         return FactorGrounder(model, policy.options.objective == "makespan", partial(policy.allows, TIMES))
-    from mabfws._grounding.opaque import BlackBoxGrounder
+    from mabfws._grounding.black_box import BlackBoxGrounder
 
     return BlackBoxGrounder(model)
 
@@ -48,10 +48,10 @@ class Agent(Participant):
         *,
         on_part: Callable[[Part], None],
         parallel: Parallel | None = None,
-        precedent: Precedent | None = None,
+        previous_plan: PreviousPlan | None = None,
         likely: Sequence[Fact] = (),
     ) -> None:
-        """`on_part` gets its own steps of each plan. There is a `precedent` if the policy is that of a repair.
+        """`on_part` gets its own steps of each plan. There is a `previous_plan` if the policy is that of a repair.
 
         `Startup` explains `likely`.
         """
@@ -60,7 +60,7 @@ class Agent(Participant):
         self._model = model
         self._on_part = on_part
         self._parallel = parallel
-        self._precedent = precedent
+        self._previous_plan = previous_plan
         self._startup = rounds.Startup(
             self.mailbox, policy, partial(_grounder, model, policy), options.is_default_search, likely
         )
@@ -150,7 +150,7 @@ class Agent(Participant):
         prepared = self._startup.prepared
         if prepared and not self._searcher:
             if not prepared.hopeless or self._options.best_effort:
-                prepared = replace(prepared, precedent=self._precedent)
+                prepared = replace(prepared, previous_plan=self._previous_plan)
                 self._searcher = Portfolio(self.mailbox, self.policy, prepared, self._options, self._parallel)
             else:
                 self.fault(

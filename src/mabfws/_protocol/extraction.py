@@ -57,7 +57,7 @@ class PlanExtraction:
         self._replayer: shorten.Replayer | None = None
         self._route: list[shorten.Stop] = []
         self._final = False
-        self._footprints: dict[int, list[schedule.Footprint]] = {}
+        self._footprints: dict[int, list[schedule.ReadWriteSet]] = {}
 
     def is_ready_for(self, kind: str, body: object) -> bool:
         """Messages from different agents overtake each other."""
@@ -139,7 +139,7 @@ class PlanExtraction:
             self._replayer = shorten.Replayer(self._part, len(order.actors), self._policy.tells_costs)
             self._route = shorten.route(order.actors, self._mailbox.agents)
             if self._mailbox.me == LEADER:
-                self._pass_on(shorten.Baton(), 0)
+                self._pass_on(shorten.EliminationState(), 0)
             return
         self._final = True
         schedule.check_durations(self._part.steps)
@@ -163,8 +163,10 @@ class PlanExtraction:
 
     def _own_footprints(self, steps: Sequence[GroundStep]) -> pb.Footprints:
         if self._policy.allows(TIMES):
-            return wire.footprints_to_proto(self.plan, schedule.timed_footprints(steps, self._task.first_private))
-        return wire.footprints_to_proto(self.plan, [schedule.footprint(s, self._task.first_private) for s in steps])
+            return wire.footprints_to_proto(self.plan, schedule.timed_read_write_sets(steps, self._task.first_private))
+        return wire.footprints_to_proto(
+            self.plan, [schedule.read_write_set(s, self._task.first_private) for s in steps]
+        )
 
     def on_replay(self, _: int, replay: pb.Replay) -> None:
         stage = replay.stage
@@ -186,7 +188,7 @@ class PlanExtraction:
             kept = pb.Numbers(values=baton.kept)
             self._mailbox.send_to_all(order=pb.Order(plan=self.plan, actors=actors, kept=kept))
 
-    def _pass_on(self, baton: shorten.Baton, stage: int) -> None:
+    def _pass_on(self, baton: shorten.EliminationState, stage: int) -> None:
         self._mailbox.send(self._route[stage][0], replay=wire.baton_to_proto(baton, self.plan, stage))
 
     def on_footprints(self, sender: int, footprints: pb.Footprints) -> None:

@@ -2,7 +2,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from mabfws._core.task import Relaxation, Task
-from mabfws._grounding.steps import Bill
+from mabfws._grounding.steps import CostAndDuration
 from mabfws._grounding.task import Layout
 
 class Vehicles:
@@ -20,7 +20,7 @@ class LabelSets:
     def leg(self, label_set: int, projection: int) -> tuple[float, int] | None: ...
     def to_actions(
         self, projections: Sequence[int], actors: Sequence[int], me: int
-    ) -> list[list[tuple[int, Bill]]]: ...
+    ) -> list[list[tuple[int, CostAndDuration]]]: ...
 
 class GoalRelevance:
     def __init__(self, label_sets: LabelSets, relaxed: Relaxation, layout: Layout, me: int, agents: int) -> None: ...

@@ -1,7 +1,7 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from mabfws._core.task import Task
-from mabfws._grounding.steps import Bill
+from mabfws._grounding.steps import CostAndDuration
 
 class Tokens:
     made: int
@@ -24,7 +24,7 @@ class StateRegistry:
     def goals_left(self, index: int) -> int: ...
     def own_goals_met(self, index: int) -> list[bool]: ...
     def expand(self, index: int) -> list[int]: ...
-    def trace(self, index: int) -> tuple[list[tuple[int, int, int, Bill]], tuple[int, int] | None]: ...
+    def trace(self, index: int) -> tuple[list[tuple[int, int, int, CostAndDuration]], tuple[int, int] | None]: ...
 
 class StateExchange:
     registry: StateRegistry

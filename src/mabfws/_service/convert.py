@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from mabfws._costs import number
 from mabfws._errors import Status
-from mabfws._plans.part import Precedent
+from mabfws._plans.part import PreviousPlan
 from mabfws._result import Step, load_of
 from mabfws.v1 import agent_pb2, coordinator_pb2, peer_pb2
 
@@ -43,13 +43,13 @@ def step_from_proto(step: coordinator_pb2.Step) -> Step:
     return Step(*call, step.position, step.start, waits, after, begins, lasts)
 
 
-def old_plan_to_proto(precedent: Precedent) -> agent_pb2.OldPlan:
-    steps = (Step("", step.action, step.arguments, duration=step.duration) for step in precedent.steps)
-    return agent_pb2.OldPlan(actors=precedent.actors, steps=map(step_to_proto, steps))
+def old_plan_to_proto(previous_plan: PreviousPlan) -> agent_pb2.OldPlan:
+    steps = (Step("", step.action, step.arguments, duration=step.duration) for step in previous_plan.steps)
+    return agent_pb2.OldPlan(actors=previous_plan.actors, steps=map(step_to_proto, steps))
 
 
-def old_plan_from_proto(old: agent_pb2.OldPlan) -> Precedent:
-    return Precedent(list(old.actors), list(map(step_from_proto, old.steps)))
+def old_plan_from_proto(old: agent_pb2.OldPlan) -> PreviousPlan:
+    return PreviousPlan(list(old.actors), list(map(step_from_proto, old.steps)))
 
 
 def load_to_proto(steps: Iterable[Step]) -> coordinator_pb2.Load:

@@ -11,7 +11,7 @@ from mabfws._errors import InputError
 from mabfws._options import Options
 from mabfws._pddl.task import Task
 from mabfws._pddl.writing import write_factor
-from mabfws._plans.precedent import share_out
+from mabfws._plans.previous_plan import share_out
 from mabfws._privacy.sealing import seal
 from mabfws._result import Step
 from mabfws._service.convert import old_plan_to_proto

@@ -14,7 +14,7 @@ from unified_planning.plans import PartialOrderPlan, Plan
 from mabfws._errors import MabfwsError, UnsupportedError
 from mabfws._plans.faults import InvalidPlan
 from mabfws._plans.orders import check_every_order
-from mabfws._plans.validate import Cast, judge
+from mabfws._plans.validate import Interpreters, judge
 from mabfws._up.factors import task_of
 from mabfws._up.job import multi_agent
 from mabfws._up.plans import Timed, instances_in, step_of
@@ -50,5 +50,5 @@ def _check(problem: MultiAgentProblem, plan: Plan, instances: list[Timed]) -> No
         raise UnsupportedError("a partial order gives durative actions no times; validate a TimeTriggeredPlan")
     graph, places = networkx.DiGraph(plan.get_adjacency_list), {each[1]: at for at, each in enumerate(instances)}
     earlier = [{places[other] for other in networkx.ancestors(graph, instance)} for instance in places]
-    if not check_every_order(Cast(task, {}), steps, earlier):
+    if not check_every_order(Interpreters(task, {}), steps, earlier):
         raise UnsupportedError("unordered steps depend on each other, and there are too many orders to try them all")

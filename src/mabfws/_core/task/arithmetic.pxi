@@ -20,7 +20,7 @@ cdef class Arithmetic:
             for end, values in ((ground.first_private, numbers.public), (ground.first_derived, numbers.private))
             for number in range(len(values))
         ]
-        for place, direction in zip(places, numbers.leanings):
+        for place, direction in zip(places, numbers.directions):
             self.fluents.push_back(Fluent(place, direction))
 
     cdef inline int fluent_of(self, int marker) noexcept:

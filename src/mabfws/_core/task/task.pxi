@@ -7,7 +7,7 @@ cdef class Task:
         self.public_words, self.own_words = loaded.first_private // 64, loaded.first_derived // 64
         self.words = self.facts // 64
         self.successors, self.is_black_box = ground.successors, ground.successors is not None
-        self.black_box_adds = packed(ground.opaque_adds, self.words)
+        self.black_box_adds = packed(ground.black_box_adds, self.words)
         self.costs = list(loaded.costs)
         if prune and not self.is_black_box:
             loaded.keep_relevant()

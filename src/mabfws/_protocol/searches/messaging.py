@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from mabfws._grounding.steps import Bill, ground_step
+from mabfws._grounding.steps import CostAndDuration, ground_step
 from mabfws._grounding.task import GroundStep, GroundTask
 from mabfws._protocol.searches.context import SearchContext
 from mabfws._protocol.transport.mailbox import require
@@ -73,5 +73,5 @@ class MessagingSearch:
         return as_steps(self._parts.prepared.task, self._ways.to_actions(draft.sides, draft.actors, self._me))
 
 
-def as_steps(task: GroundTask, runs: list[list[tuple[int, Bill]]]) -> list[Run]:
+def as_steps(task: GroundTask, runs: list[list[tuple[int, CostAndDuration]]]) -> list[Run]:
     return [[(n, step) for n, bill in run if (step := ground_step(task, n, b"", bill))] for run in runs]

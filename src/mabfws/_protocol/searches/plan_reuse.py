@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from mabfws._costs import to_units
 from mabfws._grounding.steps import actions_named
-from mabfws._plans.part import Precedent
+from mabfws._plans.part import PreviousPlan
 from mabfws._protocol.searches.cheapest_insertion import CheapestInsertion
 from mabfws._protocol.searches.context import SearchContext
 from mabfws._search.subgoals import StepReplay, SubgoalQueue
@@ -33,12 +33,12 @@ class _Old:
 
 
 class PlanReuse:
-    def __init__(self, parts: SearchContext, agenda: SubgoalQueue, precedent: Precedent) -> None:
+    def __init__(self, parts: SearchContext, agenda: SubgoalQueue, previous_plan: PreviousPlan) -> None:
         self._task, self._store = parts.prepared.task, parts.router.registry
         self._retracer = StepReplay(agenda)
         self._tucker = CheapestInsertion(parts.prepared.compiled)
-        turns = [n for n, (actor, run) in enumerate(groupby(precedent.actors)) for _ in run if actor == parts.me]
-        steps = precedent.steps if len(precedent.steps) == len(turns) else ()
+        turns = [n for n, (actor, run) in enumerate(groupby(previous_plan.actors)) for _ in run if actor == parts.me]
+        steps = previous_plan.steps if len(previous_plan.steps) == len(turns) else ()
         named = actions_named(self._task, steps)
         self._steps: list[_Old] = []
         for step, turn in zip(steps, turns, strict=False):

@@ -24,10 +24,10 @@ _MOST_FAILED_PASSES = 24
 class _Repair(SubgoalSearch):
     def __init__(self, parts: SearchContext) -> None:
         super().__init__(parts)
-        precedent = parts.prepared.precedent
-        assert precedent
-        self._actors = [actor for actor, _ in groupby(precedent.actors)]  # by turn
-        self._routine = PlanReuse(parts, self._agenda, precedent)
+        previous_plan = parts.prepared.previous_plan
+        assert previous_plan
+        self._actors = [actor for actor, _ in groupby(previous_plan.actors)]  # by turn
+        self._routine = PlanReuse(parts, self._agenda, previous_plan)
         self._base: int | None = None
         self._is_to_tuck = False
         self._due: tuple[pb.Retrace, int] | None = None

@@ -5,7 +5,7 @@ from functools import cache, cached_property
 
 from mabfws._costs import from_units
 from mabfws._grounding.task import GroundStep
-from mabfws._plans.schedule import footprint
+from mabfws._plans.schedule import read_write_set
 from mabfws._protocol.searches.context import SearchContext
 from mabfws._protocol.searches.messaging import Run, as_steps
 from mabfws._protocol.transport.mailbox import require
@@ -67,7 +67,7 @@ class OwnRoutes:
         return None
 
     def _footprint(self, step: GroundStep) -> tuple[Sequence[int], Sequence[int]]:
-        return footprint(step, self._prepared.task.first_private)[:2]
+        return read_write_set(step, self._prepared.task.first_private)[:2]
 
     def _as_it_is(self, runs: list[Run]) -> pb.Chain:
         numbers = self._prepared.task.numbers

@@ -1,6 +1,6 @@
 """The errands lanes: one state goes from agent to agent, and each does the errands that it was handed.
 
-A `Baton` goes with the state to each agent that reads a fact that has changed. When nobody is left, errands are handed
+A `EliminationState` goes with the state to each agent that reads a fact that has changed. When nobody is left, errands are handed
 out again, from that state. If that brings nothing, one agent may use any of its actions on the way.
 """
 

@@ -14,7 +14,7 @@ from mabfws._grounding.layout import lay_out
 from mabfws._grounding.task import GroundTask, Layout, Summary
 from mabfws._model import Fact
 from mabfws._options import SHARES
-from mabfws._plans.part import Precedent
+from mabfws._plans.part import PreviousPlan
 from mabfws._privacy.clauses import ADDS, READS
 from mabfws._privacy.masks import Masks
 from mabfws._privacy.policy import LEADER, Policy
@@ -40,7 +40,7 @@ class StartupResult:
     relaxed: Relaxation
     tokens: Tokens
     hopeless: bool  # some agent has a goal that is out of everyone's reach
-    precedent: Precedent | None = None
+    previous_plan: PreviousPlan | None = None
 
 
 class _Round(NamedTuple):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from mabfws._exact import Exact, plain
 from mabfws._grounding.task import VALUE_BITS, Layout, aligned
-from mabfws._plans.spreads import members
+from mabfws._plans.version_values import members
 from mabfws.v1 import peer_pb2 as pb
 
 _TOKEN = struct.Struct("<16sII")

@@ -7,7 +7,7 @@ from typing import Any
 from mabfws._costs import from_units
 from mabfws._formulas.printing import RELATIONS
 from mabfws._grounding.task import Summary, show
-from mabfws._plans.spreads import members
+from mabfws._plans.version_values import members
 from mabfws._protocol.agent import Agent
 from mabfws._protocol.startup.layouts import SUMMARY_LISTS
 from mabfws._protocol.transcript.batches import (

@@ -11,8 +11,8 @@ from mabfws._errors import MalformedError
 from mabfws._grounding.fluents import number_from
 from mabfws._grounding.tables import differences, sums
 from mabfws._options import Options
-from mabfws._plans.schedule import Footprint, Timetable
-from mabfws._plans.shorten import Baton
+from mabfws._plans.schedule import ReadWriteSet, Schedule
+from mabfws._plans.shorten import EliminationState
 from mabfws._protocol.transport.mailbox import require
 from mabfws.v1 import peer_pb2 as pb
 
@@ -61,7 +61,7 @@ def unpack(data: bytes, limit: int) -> "array[int]":
     return numbers
 
 
-def timetable_to_proto(plan: int, table: Timetable) -> pb.Timetable:
+def timetable_to_proto(plan: int, table: Schedule) -> pb.Timetable:
     message = pb.Timetable(plan=plan, starts=table.starts, waits=rows_to_proto(table.waits))
     if table.duration is not None:
         message.after.extend(rows_to_proto(table.after))
@@ -70,13 +70,13 @@ def timetable_to_proto(plan: int, table: Timetable) -> pb.Timetable:
     return message
 
 
-def timetable_from_proto(message: pb.Timetable) -> Timetable:
+def timetable_from_proto(message: pb.Timetable) -> Schedule:
     waits, after = rows_from_proto(message.waits), rows_from_proto(message.after)
     duration = cost_from_bytes(message.duration) if message.duration else None
-    return Timetable(tuple(message.starts), waits, after, list(map(cost_from_bytes, message.begins)), duration)
+    return Schedule(tuple(message.starts), waits, after, list(map(cost_from_bytes, message.begins)), duration)
 
 
-def footprints_to_proto(plan: int, prints: Sequence[Footprint]) -> pb.Footprints:
+def footprints_to_proto(plan: int, prints: Sequence[ReadWriteSet]) -> pb.Footprints:
     timed = [each for each in prints if each.after is not None]
     return pb.Footprints(
         plan=plan,
@@ -90,24 +90,24 @@ def footprints_to_proto(plan: int, prints: Sequence[Footprint]) -> pb.Footprints
 
 def footprints_from_proto(
     message: pb.Footprints, positions: Sequence[int], is_timed: bool, has_spans: bool
-) -> list[Footprint]:
+) -> list[ReadWriteSet]:
     reads, writes, after = map(rows_from_proto, (message.reads, message.writes, message.after))
     require(len(reads) == len(writes) == len(positions), "footprints of other steps")
     if not is_timed:
-        return list(map(Footprint, reads, writes))
+        return list(map(ReadWriteSet, reads, writes))
     costs = list(map(cost_from_bytes, message.costs))
     require(len(after) == len(costs) == len(positions) and all(0 <= cost < 1 << 127 for cost in costs), "other costs")
     require(all(max(row, default=-1) < at for row, at in zip(after, positions, strict=True)), "a wait for a later step")
     spans = list(map(cost_from_bytes, message.spans))
     require(len(spans) == len(costs) * has_spans and all(0 <= span < 1 << 127 for span in spans), "other spans")
-    return list(map(Footprint, reads, writes, after, costs, spans or repeat(None)))
+    return list(map(ReadWriteSet, reads, writes, after, costs, spans or repeat(None)))
 
 
 def _versions_to_bytes(versions: int) -> bytes:
     return versions.to_bytes((versions.bit_length() + 7) // 8, "little")
 
 
-def baton_to_proto(baton: Baton, plan: int, stage: int) -> pb.Replay:
+def baton_to_proto(baton: EliminationState, plan: int, stage: int) -> pb.Replay:
     values = {
         fluent: pb.Spread(versions={str(value): _versions_to_bytes(some) for value, some in spread.items()})
         for fluent, spread in baton.values.items()
@@ -126,12 +126,12 @@ def baton_to_proto(baton: Baton, plan: int, stage: int) -> pb.Replay:
     )
 
 
-def baton_from_proto(replay: pb.Replay) -> Baton:
+def baton_from_proto(replay: pb.Replay) -> EliminationState:
     values = {
         fluent: {number_from(value): int.from_bytes(some, "little") for value, some in spread.versions.items()}
         for fluent, spread in replay.values.items()
     }
-    return Baton(
+    return EliminationState(
         adopt=replay.adopt if replay.HasField("adopt") else None,
         promising=list(replay.promising),
         public={fact: int.from_bytes(versions, "little") for fact, versions in replay.public.items()},

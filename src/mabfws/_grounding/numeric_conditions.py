@@ -12,8 +12,8 @@ from fractions import Fraction
 
 from mabfws._exact import Exact, fits, plain
 from mabfws._grounding.amounts import fluents_of, helpers, outcome, side_of, value_of
-from mabfws._grounding.circuit import Circuit
-from mabfws._grounding.figures import Worked
+from mabfws._grounding.axioms import Axioms
+from mabfws._grounding.numeric_actions import NumericInstance
 from mabfws._grounding.task import VALUE, Amount, Test
 from mabfws._model import ANY_OUTCOME, EQUAL, LESS, MORE
 
@@ -37,8 +37,8 @@ def _at_least(amount: Amount, side: int, bound: Exact) -> Test:
     return Test(amount, (MORE if side > 0 else LESS) | EQUAL, side * bound)
 
 
-class Gauges:
-    def __init__(self, circuit: Circuit, instances: Iterable[Sequence[Worked | None]]) -> None:
+class NumericConditions:
+    def __init__(self, circuit: Axioms, instances: Iterable[Sequence[NumericInstance | None]]) -> None:
         self._circuit = circuit
         self._pulls: Counter[int] = Counter()  # by mark: the ground preconditions that it helps
         self._assigned: defaultdict[int, set[Exact]] = defaultdict(set)
@@ -62,7 +62,7 @@ class Gauges:
             if len(ordered := sorted(set(every), key=_rough)) > _MOST_BOUNDS:
                 self._levels[key] = [min(ordered), *ordered[1 :: -(-len(ordered) // _MOST_BOUNDS)]]
 
-    def split(self, worked: Worked) -> tuple[list[int], tuple[Test, ...]]:
+    def split(self, worked: NumericInstance) -> tuple[list[int], tuple[Test, ...]]:
         """The facts that an instance needs, and the tests that are left."""
         facts, left, reads = [], [], list(worked.reads)
         for test in worked.figures.tests:
@@ -85,9 +85,9 @@ class Gauges:
     def finish(self, initial: Mapping[int, Exact | None], goals: Sequence[Test]) -> list[int]:
         """Once all conditions have their numbers. Return each fluent's leaning."""
         wanted = {mark for goal in goals for mark in helpers(goal)}
-        leanings = {fluent: self._leaning(fluent, wanted) for fluent in initial}
-        self._add_rungs(initial, leanings)
-        return list(leanings.values())
+        directions = {fluent: self._leaning(fluent, wanted) for fluent in initial}
+        self._add_rungs(initial, directions)
+        return list(directions.values())
 
     def _leaning(self, fluent: int, wanted: Set[int]) -> int:
         """Many steps need fuel and few need room in the tank, so the side that most conditions want is the better."""
@@ -97,7 +97,7 @@ class Gauges:
         )
         return sum(sides | {side for side, mark in ((1, fluent), (-1, fluent + 1)) if mark in wanted})
 
-    def _add_rungs(self, initial: Mapping[int, Exact | None], leanings: Mapping[int, int]) -> None:
+    def _add_rungs(self, initial: Mapping[int, Exact | None], directions: Mapping[int, int]) -> None:
         """Facts that nothing needs, at even steps towards the bounds, so that a state is novel for getting nearer."""
         spans: defaultdict[tuple[Amount, int], list[Exact]] = defaultdict(list)
         for test in self._circuit.tests():
@@ -105,7 +105,7 @@ class Gauges:
             sides = [side_of(test)] if side_of(test) else [1, -1] * (test.outcomes == EQUAL)
             fluent = test.amount[1] if isinstance(test.amount, tuple) and test.amount[0] == VALUE else None
             for side in sides if fluent is not None or not test.outcomes & outcome(start, test.bound) else ():
-                if fluent is None or leanings[fluent] != -side:
+                if fluent is None or directions[fluent] != -side:
                     marks = [test.bound, *self._assigned.get(-1 if fluent is None else fluent, ()), start]
                     spans[test.amount, side] += [side * end for end in marks if end is not None]
         for (amount, side), ends in spans.items():

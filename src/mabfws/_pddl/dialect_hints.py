@@ -11,7 +11,7 @@ from mabfws._model import Fact, Factor, Formula
 from mabfws._pddl.description import Description
 
 
-def misreadings(tasks: Mapping[str, Description], factors: Sequence[Factor]) -> list[str]:
+def dialect_hints(tasks: Mapping[str, Description], factors: Sequence[Factor]) -> list[str]:
     """The causes, if a goal is out of reach, and none is once the files are read in the other way."""
     lenient = {factor.agent: factor for factor in factors}
     causes = [*_move_goals(tasks, factors, lenient), *_adopt_actions(tasks, lenient)]

@@ -6,8 +6,8 @@ from contextlib import suppress
 
 from mabfws._errors import InputError
 from mabfws._model import Factor
-from mabfws._plans.actor import Actor, Fault
-from mabfws._plans.part import Precedent
+from mabfws._plans.interpreter import Fault, Interpreter
+from mabfws._plans.part import PreviousPlan
 from mabfws._plans.text import read_plan
 from mabfws._result import Result, Step
 
@@ -23,10 +23,10 @@ def steps_of(plan: OldPlan) -> Sequence[Step]:
     return steps
 
 
-def share_out(steps: Sequence[Step], factors: Sequence[Factor], names: Sequence[str]) -> list[Precedent]:
+def share_out(steps: Sequence[Step], factors: Sequence[Factor], names: Sequence[str]) -> list[PreviousPlan]:
     """For each of `names`, which begin with the factors'. A step is dropped if it is not clear whose it is."""
     index = {name.lower(): number for number, name in enumerate(names)}
-    actors = {factor.agent: Actor(factor, frozenset()) for factor in factors}
+    actors = {factor.agent: Interpreter(factor, frozenset()) for factor in factors}
 
     def whose(step: Step) -> int | None:
         if step.agent:
@@ -39,4 +39,4 @@ def share_out(steps: Sequence[Step], factors: Sequence[Factor], names: Sequence[
 
     owned = [(agent, step) for step in steps if (agent := whose(step)) is not None]
     order = [agent for agent, _ in owned]
-    return [Precedent(order, [step for agent, step in owned if agent == me]) for me in range(len(names))]
+    return [PreviousPlan(order, [step for agent, step in owned if agent == me]) for me in range(len(names))]

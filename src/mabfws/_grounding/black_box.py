@@ -17,7 +17,7 @@ from mabfws._blackbox import BlackBox, Move
 from mabfws._costs import MOST_A_STEP, to_units
 from mabfws._errors import InputError, ModelError
 from mabfws._formulas.sizes import check_names
-from mabfws._grounding.circuit import Circuit
+from mabfws._grounding.axioms import Axioms
 from mabfws._grounding.task import (
     NEVER,
     OWN_GOAL,
@@ -75,7 +75,7 @@ class BlackBoxGrounder:
         numbers = {text: layout.facts.id_of(fact) for text, fact in self._facts.items()}
         actions = _Actions(self._model, numbers, first, layout.closing)
         private = actions.pack(self._model.initial)
-        circuit = Circuit(lambda _: NEVER, first + aligned(_PRIVATE_BITS))
+        circuit = Axioms(lambda _: NEVER, first + aligned(_PRIVATE_BITS))
         goals = [*layout.goals, *map(circuit.negation, layout.negated_goals)]
         is_numeric = bool(layout.values) or layout.time_weight is not None
         return GroundTask(
@@ -88,7 +88,7 @@ class BlackBoxGrounder:
             private_goals=[first + _GOAL_BIT],
             unreachable_goals=[show(goal) for goal in self._goals if goal not in self._reached],
             successors=actions,
-            opaque_adds=[*numbers.values(), first + _GOAL_BIT],
+            black_box_adds=[*numbers.values(), first + _GOAL_BIT],
             numbers=Numbers(layout.values, (), [0] * len(layout.values), layout.time_weight) if is_numeric else None,
             goals=[(OWN_GOAL, first + _GOAL_BIT)],
         )

@@ -86,7 +86,7 @@ class Event:
             state.values |= {key: state.values.get(key, 0) + amount for key, amount in self.sums.items()} | self.assigns
 
 
-class Actor:
+class Interpreter:
     def __init__(self, factor: Factor, changing: frozenset[str]) -> None:
         """`changing` are the functions that somebody changes; any other is each agent's own."""
         self.factor = factor
@@ -151,10 +151,10 @@ class Actor:
         return self._members[kind]
 
 
-class Look:
+class StateView:
     """One look at a state, for one step. Its `event` gathers what that reads and would change."""
 
-    def __init__(self, actor: Actor, state: State, duration: Exact | None = None) -> None:
+    def __init__(self, actor: Interpreter, state: State, duration: Exact | None = None) -> None:
         self.event = Event()
         self._actor, self._state, self._duration = actor, state, duration
         self._cases = 0

@@ -12,7 +12,7 @@ from mabfws._grounding.task import ALWAYS, NEVER, Gate, Test
 from mabfws._model import Comparison, Derived, Fact, Formula, Junction, Literal
 
 
-class Circuit:
+class Axioms:
     """Gives each distinct negation, conjunction, disjunction and test the number of a derived fact."""
 
     def __init__(self, number_of: Callable[[Fact], int], first: int, leaf: Leaf = lambda _: None) -> None:

@@ -31,7 +31,7 @@ class _Suspect(NamedTuple):
     symbol: str | None  # the private predicate or function whose owner it names
 
 
-class Trespass:
+class PrivacyViolations:
     def __init__(self, task: Description, actors: Mapping[int, list[str]], owner_of: Mapping[str, str]) -> None:
         """`actors` are the agents that can do each action, by its node's id; `owner_of` has the private objects."""
         self._task = task

@@ -8,10 +8,10 @@ from mabfws._grounding.amounts import outcome
 from mabfws._grounding.task import VALUE, Amount, Change, Test
 from mabfws._model import UNDEFINED
 
-Spread = dict[Exact, int]
+VersionValues = dict[Exact, int]
 """For each value, a bit for each version that has it. In any other version it is undefined."""
 
-Values = Callable[[int], Spread]
+Values = Callable[[int], VersionValues]
 
 
 def members(bits: int) -> Iterator[int]:
@@ -21,11 +21,11 @@ def members(bits: int) -> Iterator[int]:
         bits ^= lowest
 
 
-def defined(spread: Spread) -> int:
+def defined(spread: VersionValues) -> int:
     return sum(spread.values())
 
 
-def spread_of(amount: Amount, values: Values, versions: int) -> Spread:
+def spread_of(amount: Amount, values: Values, versions: int) -> VersionValues:
     if not isinstance(amount, tuple):
         return {} if amount is None or not versions else {amount: versions}
     if amount[0] == VALUE:
@@ -39,9 +39,11 @@ def passing(test: Test, values: Values, versions: int) -> int:
     return found | versions & ~defined(spread) if test.outcomes & UNDEFINED else found
 
 
-def results(changes: Iterable[tuple[Change, int]], values: Values, versions: int) -> tuple[dict[int, Spread], int]:
+def results(
+    changes: Iterable[tuple[Change, int]], values: Values, versions: int
+) -> tuple[dict[int, VersionValues], int]:
     """Given each change with the versions in which it happens: the new values, and the versions in which it fails."""
-    new: dict[int, Spread] = {}
+    new: dict[int, VersionValues] = {}
     touched: defaultdict[tuple[int, bool], int] = defaultdict(int)  # by fluent and moment
     assigned: defaultdict[tuple[int, bool], int] = defaultdict(int)
     failed = 0
@@ -58,20 +60,20 @@ def results(changes: Iterable[tuple[Change, int]], values: Values, versions: int
     return new, failed
 
 
-def kept_where(new: Spread, versions: int, old: Spread) -> Spread:
+def kept_where(new: VersionValues, versions: int, old: VersionValues) -> VersionValues:
     return merged(_within(new, versions), _within(old, ~versions))
 
 
-def merged(one: Spread, other: Spread) -> Spread:
+def merged(one: VersionValues, other: VersionValues) -> VersionValues:
     return {**one, **{value: some | one.get(value, 0) for value, some in other.items()}}
 
 
-def _within(spread: Spread, versions: int) -> Spread:
+def _within(spread: VersionValues, versions: int) -> VersionValues:
     return {value: both for value, some in spread.items() if (both := some & versions)}
 
 
-def _combined(operator: str, left: Spread, right: Spread) -> Spread:
-    result: Spread = {}
+def _combined(operator: str, left: VersionValues, right: VersionValues) -> VersionValues:
+    result: VersionValues = {}
     for first, some in left.items():
         for second, others in right.items():
             if (both := some & others) and (value := operate(operator, first, second)) is not None:

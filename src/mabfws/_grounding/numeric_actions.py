@@ -10,22 +10,33 @@ from mabfws._formulas.logic import conjuncts, fold, terms_in
 from mabfws._grounding.amounts import Leaf, amount_of, as_test, combine, fluents_of, value_of
 from mabfws._grounding.fluents import Fluents
 from mabfws._grounding.reach import Rule
-from mabfws._grounding.task import NEVER, VALUE, Amount, Change, Figures, Layout, Numbers, Sums, Test, initial_values
+from mabfws._grounding.task import (
+    NEVER,
+    VALUE,
+    Amount,
+    Change,
+    Layout,
+    Numbers,
+    NumericAction,
+    NumericEffect,
+    Test,
+    initial_values,
+)
 from mabfws._model import Action, Comparison, Fact, Factor, Operation, Update
 
 _Value = Written | tuple[str, int] | None
 
 
-class Worked(NamedTuple):
+class NumericInstance(NamedTuple):
     """One instance of an action, or of a conditional effect."""
 
-    figures: Figures  # with all its tests
+    figures: NumericAction  # with all its tests
     marks: tuple[int, ...]  # that it adds
     reads: tuple[int, ...]  # the fluents in its sums
     guide: int  # its cost, as far as that is known before the search
 
 
-class Reckoner:
+class NumericGrounder:
     def __init__(self, factor: Factor, fluents: Fluents, layout: Layout, for_makespan: bool) -> None:
         self._factor = factor
         own = fluents.private()
@@ -54,7 +65,7 @@ class Reckoner:
     def leaf(self, term: Fact) -> Amount:
         return _as_amount(self._leaves.get(term))
 
-    def work_out(self, action: Action, rule: Rule, is_main: bool) -> list[Worked | None]:
+    def work_out(self, action: Action, rule: Rule, is_main: bool) -> list[NumericInstance | None]:
         """For each of the rule's rows; None where a value is undefined or a comparison of constants fails."""
         tests = [part for part in conjuncts(action.precondition) if isinstance(part, Comparison)] if is_main else []
         costs = [cost for effect in rule.effects for cost in effect.costs]
@@ -66,7 +77,7 @@ class Reckoner:
         columns = [map([*map(self._leaves.get, some)].__getitem__, places) for some, places in map(rule.by_row, terms)]
         keys = list(zip(*columns, strict=True)) if columns else [()] * len(rule.rows)
 
-        def work_out(key: Sequence[_Value]) -> Worked | None:
+        def work_out(key: Sequence[_Value]) -> NumericInstance | None:
             leaf = dict(zip(terms, map(_as_amount, key), strict=True)).__getitem__
             held = [test for test in (as_test(test, leaf) for test in tests) if test is not True]
             span = amount_of(action.duration, leaf) if is_main else 0
@@ -77,8 +88,10 @@ class Reckoner:
             kept = tuple(
                 change for change in changes if change and (change.fluent >= 0 or isinstance(change.amount, tuple))
             )
-            figures = Figures(tuple(test for test in held if isinstance(test, Test)), Sums(kept, cost), span)
-            return Worked(figures, _marks(kept), self._reads(figures), self._guide(action, figures))
+            figures = NumericAction(
+                tuple(test for test in held if isinstance(test, Test)), NumericEffect(kept, cost), span
+            )
+            return NumericInstance(figures, _marks(kept), self._reads(figures), self._guide(action, figures))
 
         worked = {key: work_out(key) for key in dict.fromkeys(keys)}
         return list(map(worked.__getitem__, keys))
@@ -87,13 +100,13 @@ class Reckoner:
         weight = self.numbers.time_weight
         return exact(self._factor.price_of_time) if weight is None else combine("*", span, weight) if weight else 0
 
-    def _reads(self, figures: Figures) -> tuple[int, ...]:
+    def _reads(self, figures: NumericAction) -> tuple[int, ...]:
         changes = figures.sums.changes
         amounts = (figures.span, figures.sums.cost, *(change.amount for change in changes))
         undefined = (c.fluent for c in changes if c.fluent >= 0 and not c.assigns and self.initial[c.fluent] is None)
         return tuple(sorted({*undefined, *(fluent for amount in amounts for fluent in fluents_of(amount))}))
 
-    def _guide(self, action: Action, figures: Figures) -> int:
+    def _guide(self, action: Action, figures: NumericAction) -> int:
         for what, amount in (("cost", figures.sums.cost), ("duration", figures.span)):
             if not isinstance(amount, tuple) and not 0 <= (amount or 0) <= MOST_A_STEP:
                 raise InputError(f"action '{action.name}' can have a {what} that is negative, or past {MOST_A_STEP:g}")

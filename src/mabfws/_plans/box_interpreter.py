@@ -7,17 +7,17 @@ from typing import Any
 from mabfws._blackbox import BlackBox, Move
 from mabfws._exact import exact
 from mabfws._formulas.printing import formula_text
-from mabfws._grounding.opaque import fact_in
+from mabfws._grounding.black_box import fact_in
 from mabfws._grounding.task import OWN_GOAL, show
 from mabfws._model_code import model_error
-from mabfws._plans.actor import Event, Fault, Key, State
 from mabfws._plans.choices import Choices
+from mabfws._plans.interpreter import Event, Fault, Key, State
 from mabfws._result import Step
 
 _STATE = "(state)"
 
 
-class BoxActor:
+class BoxInterpreter:
     def __init__(self, name: str, box: BlackBox, choices: Choices | None = None) -> None:
         """Without `choices`, a step is the first move of its name."""
         self.name, self.box, self._choices = name, box, choices
