@@ -18,11 +18,11 @@ from typing import Any
 from mabfws._blackbox import BlackBox
 from mabfws._change import Change, Dispatch, OnStep, Report, ask
 from mabfws._errors import InputError, Status
-from mabfws._execution.course import NotNowError
+from mabfws._execution.state import NotNowError
 from mabfws._history import Execution
+from mabfws._local.execution import LocalExecution, Memory, Storage
 from mabfws._local.inferred import PrivateCopies
 from mabfws._local.models import named_models, read_task
-from mabfws._local.rig import Memory, Rig, Storage
 from mabfws._model import Factor, Offset
 from mabfws._options import Options, truth
 from mabfws._pddl.task import Task
@@ -40,7 +40,7 @@ class Control:
 
     def __init__(self) -> None:
         self._lock = threading.RLock()
-        self._rig: Rig | None = None
+        self._rig: LocalExecution | None = None
         self._is_cancelled = self._is_over = False
 
     def amend(self, change: Change, agent: str | None = None) -> None:
@@ -54,7 +54,7 @@ class Control:
     def cancel(self) -> None:
         self._is_cancelled = True
 
-    def _do(self, act: Callable[[Rig], None]) -> None:
+    def _do(self, act: Callable[[LocalExecution], None]) -> None:
         while True:
             with self._lock, suppress(NotNowError):
                 if self._is_over or (self._rig and self._rig.has_ended):
@@ -102,7 +102,7 @@ def execute(
         if state:
             storage = journal = resources.enter_context(closing(Journal(Path(state), _digest(named))))
             job = journal.job
-        rig = Rig(job, named, Options(**options), storage, lambda: time.monotonic() - began)
+        rig = LocalExecution(job, named, Options(**options), storage, lambda: time.monotonic() - began)
         rig.linger, rig.copies = linger, PrivateCopies() if agents else None
         rig.hand_out_singly()
         for index in range(len(named)):
@@ -123,7 +123,7 @@ def _digest(models: Mapping[str, Factor | BlackBox]) -> bytes:
     return hashlib.sha256(repr(list(texts)).encode()).digest()
 
 
-def _drive(rig: Rig, control: Control, on_step: OnStep, has_run: OnStep, raises: bool) -> Execution:
+def _drive(rig: LocalExecution, control: Control, on_step: OnStep, has_run: OnStep, raises: bool) -> Execution:
     reports: queue.SimpleQueue[tuple[int, Dispatch, Report | BaseException | None]] = queue.SimpleQueue()
 
     def keep(index: int, step: Dispatch, report: Report | BaseException | None) -> None:
@@ -159,7 +159,7 @@ def _drive(rig: Rig, control: Control, on_step: OnStep, has_run: OnStep, raises:
     return _stop(rig, control)
 
 
-def _stop(rig: Rig, control: Control) -> Execution:
+def _stop(rig: LocalExecution, control: Control) -> Execution:
     with control._lock:
         assert rig.conductor
         rig.conductor.stop(Status.CANCELLED)

@@ -30,7 +30,7 @@ from mabfws._privacy.identity import COORDINATOR_HOST, Role
 from mabfws._privacy.sealing import pool_key
 from mabfws._protocol.transport.wire import options_from_proto, options_to_proto
 from mabfws._result import Progress, Result
-from mabfws._service.connection import GONE, NOT_YET, RETRY_SECONDS, Connection, Patience, ServiceError
+from mabfws._service.connection import GONE, NOT_YET, RETRY_SECONDS, Connection, RetryPolicy, ServiceError
 from mabfws._service.jobs import Job, JobSummary, Opener, OwnSteps, summary_of
 from mabfws._service.owner_client import OwnerClient
 from mabfws._service.submission import doubt_about, factor_texts, files_of, sealed_task
@@ -136,7 +136,7 @@ class Client(Connection):
     def watch(self, job: str, *, outage: float = 120) -> Generator[Job, None, None]:
         """The job each time it changes, until it has finished. The coordinator may be away for `outage` seconds."""
         opener = self._opener(job)
-        patience: Patience | None = self._for_a_restart()
+        patience: RetryPolicy | None = self._for_a_restart()
         while True:
             call = self._stub.Watch(coordinator_pb2.JobRequest(id=job))
             try:
@@ -147,7 +147,7 @@ class Client(Connection):
                     patience = None
                 time.sleep(RETRY_SECONDS)
             except grpc.RpcError as error:
-                patience = patience or Patience(outage)
+                patience = patience or RetryPolicy(outage)
                 patience.pause_or_raise(self._explained(error))
             finally:
                 call.cancel()
@@ -194,7 +194,7 @@ class Client(Connection):
                 return 1
             raise
 
-    def _about(self, method: str, job: str, patience: Patience) -> Job:
+    def _about(self, method: str, job: str, patience: RetryPolicy) -> Job:
         request = coordinator_pb2.JobRequest(id=job)
         answer = self._patiently(lambda: getattr(self._stub, method)(request, timeout=self._timeout), patience)
         return self._opener(job).open(answer)
@@ -202,13 +202,13 @@ class Client(Connection):
     def _opener(self, job: str) -> Opener:
         return Opener(self._seal_key, dict(self._tasks.copy()).get(job))
 
-    def _for_a_look(self) -> Patience:
-        return Patience(_LOOK_SECONDS if self._wait is None else self._wait)
+    def _for_a_look(self) -> RetryPolicy:
+        return RetryPolicy(_LOOK_SECONDS if self._wait is None else self._wait)
 
-    def _for_a_restart(self, passing: Collection[grpc.StatusCode] = GONE) -> Patience:
+    def _for_a_restart(self, passing: Collection[grpc.StatusCode] = GONE) -> RetryPolicy:
         if self._wait is not None:
-            return Patience(self._wait, passing)
-        return Patience(_AGENTS_SECONDS, passing, _RESTART_SECONDS)
+            return RetryPolicy(self._wait, passing)
+        return RetryPolicy(_AGENTS_SECONDS, passing, _RESTART_SECONDS)
 
 
 def _request(options: dict[str, Any]) -> coordinator_pb2.SubmitRequest:

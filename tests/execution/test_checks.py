@@ -6,11 +6,11 @@ import pytest
 import yard
 
 from mabfws import Change, Control, Options, Status, execute
+from mabfws._execution.belief import Belief
 from mabfws._execution.factor_model import FactorModel
-from mabfws._execution.knowledge import Knowledge
-from mabfws._local import rig
+from mabfws._local import execution
 from mabfws._model import TRUE
-from mabfws._simulator.play import Mishaps, Play
+from mabfws._simulator.simulator import Disturbances, Simulator
 
 TASK = yard.task_with(("(through cat south)",))  # bob raises the gate, and cat passes
 
@@ -35,7 +35,7 @@ def test_a_plan_for_a_misread_model_fails_the_job(monkeypatch, misread, cause, i
 
 def test_a_plan_that_each_agent_passes_is_still_checked_against_the_whole_task(monkeypatch):
     """The gate's keeper has forecast what its step does not do."""
-    check, perform = rig.check_whole_plan, FactorModel.perform
+    check, perform = execution.check_whole_plan, FactorModel.perform
 
     def perform_but_raise(model, step, *rest):
         return None if step.action == "raise" else perform(model, step, *rest)
@@ -71,12 +71,12 @@ def test_a_plain_task_is_checked_as_written_though_a_change_has_outgrown_what_wa
 
 
 def test_agents_that_disagree_about_the_world_fail_a_simulation(monkeypatch):
-    take = Knowledge.take_fluents
+    take = Belief.take_fluents
 
     def take_fluents(known, *given):
         take(known, *given)
         known.set(("", ("primed", "shed")), known.model.name == "cat")
 
-    monkeypatch.setattr(Knowledge, "take_fluents", take_fluents)
-    run = Play({factor.agent: factor for factor in TASK.factors}, Options(), Mishaps()).run()
+    monkeypatch.setattr(Belief, "take_fluents", take_fluents)
+    run = Simulator({factor.agent: factor for factor in TASK.factors}, Options(), Disturbances()).run()
     assert (run.status, run.happened, "disagree about (primed shed)" in run.message) == (Status.FAILED, (), True)

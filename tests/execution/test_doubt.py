@@ -4,9 +4,9 @@ import pytest
 from jobs import factor_files, task_of
 
 from mabfws import Step
-from mabfws._execution.knowledge import Effect, Knowledge
+from mabfws._execution.belief import Belief, Effect
 from mabfws._execution.models import model_of
-from mabfws._execution.rehearsal import BrokenError, try_step
+from mabfws._execution.plan_monitor import BrokenError, try_step
 
 OPEN = ("", ("open",))
 
@@ -16,7 +16,7 @@ OPEN = ("", ("open",))
 )
 def test_no_step_reads_or_sets_a_fact_in_doubt_until_it_is_reported(needs, effect):
     (factor,) = task_of(factor_files("a", [("go", needs, effect, 1)], public="open through", goal="(through)")).factors
-    known, step = Knowledge.at_first(model_of("a", factor)), Step("a", "go", ())
+    known, step = Belief.at_first(model_of("a", factor)), Step("a", "go", ())
     known.doubt(0, Effect({OPEN: True}, {}, frozenset([OPEN])))
     with pytest.raises(BrokenError, match="a lost agent"):
         try_step(known.copy(), 1, step)

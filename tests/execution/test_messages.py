@@ -9,11 +9,11 @@ import pytest
 from support import EXAMPLES
 
 from mabfws import Change, InputError, Options, Status
-from mabfws._local.rig import Memory, Rig
+from mabfws._local.execution import LocalExecution, Memory
 from mabfws._options import SHARES
 from mabfws._pddl.loading import load_texts
 from mabfws._privacy.policy import COORDINATOR
-from mabfws._simulator.play import Mishaps, Play
+from mabfws._simulator.simulator import Disturbances, Simulator
 from mabfws.v1 import execution_pb2 as pb
 
 
@@ -36,8 +36,8 @@ def test_no_private_name_is_sent_and_the_coordinator_gets_no_fact(share):
 
     causes = []
     for seed in range(4):
-        mishaps = Mishaps(failures=0.25, orders=3, losses=seed % 2, crashes=2)
-        run = Play(models(), Options(share=share, seed=seed), mishaps, tap=tap).run()
+        mishaps = Disturbances(failures=0.25, orders=3, losses=seed % 2, crashes=2)
+        run = Simulator(models(), Options(share=share, seed=seed), mishaps, tap=tap).run()
         causes += (cause for repair in run.repairs for cause in repair.causes)
     assert sum("secret" in cause for cause in causes) > 10
     assert b"waiting books" in received[1]
@@ -46,7 +46,7 @@ def test_no_private_name_is_sent_and_the_coordinator_gets_no_fact(share):
 
 
 def settled(tap, *changes):
-    rig = Rig("job", models(*changes), Options(), Memory(), lambda: 0, 1, tap)
+    rig = LocalExecution("job", models(*changes), Options(), Memory(), lambda: 0, 1, tap)
     rig.linger = 1000
     rig.seat()
     while not rig.record.revision or not rig.is_quiet:

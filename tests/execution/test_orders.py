@@ -8,7 +8,7 @@ from mabfws import Options, Status
 from mabfws._pddl.loading import load_texts, parse_factor
 from mabfws._pddl.writing import write_factor
 from mabfws._simulator.orders import hold_back
-from mabfws._simulator.play import Mishaps, Play
+from mabfws._simulator.simulator import Disturbances, Simulator
 
 WELLS = ("north", "south", "east")
 DOMAIN = """(define (domain wells) (:requirements :adl :action-costs :multi-agent :unfactored-privacy)
@@ -40,7 +40,7 @@ SHAPES = {
 def test_every_goal_is_reached_when_all_are_held_back(shape):
     models = {factor.agent: factor for factor in wells(**SHAPES[shape]).factors}
     for seed in range(2):
-        result = Play(models, Options(seed=seed, time_limit=10), Mishaps(failures=0, orders=3)).run()
+        result = Simulator(models, Options(seed=seed, time_limit=10), Disturbances(failures=0, orders=3)).run()
         assert result.status is Status.SOLVED, result.message
         assert {step.arguments[-1] for step in result.done} >= set(WELLS)
 
@@ -48,7 +48,7 @@ def test_every_goal_is_reached_when_all_are_held_back(shape):
 def test_a_goal_for_all_wells_is_about_those_held_back_too():
     domain, problem = write_factor(wells().factors[0])
     factor = parse_factor(domain, problem.replace("(:goal (and", "(:goal (and (forall (?w - well) (capped ?w))"), "r1")
-    result = Play({"r1": factor}, Options(time_limit=10), Mishaps(failures=0, orders=3)).run()
+    result = Simulator({"r1": factor}, Options(time_limit=10), Disturbances(failures=0, orders=3)).run()
     assert {step.arguments[-1] for step in result.done if step.action == "cap"} == {"camp", *WELLS}
 
 

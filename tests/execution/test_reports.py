@@ -8,7 +8,7 @@ from jobs import factor_files, task_of
 from mabfws import BlackBox, Change, Control, InputError, Move, Options, Status, execute
 from mabfws._execution.public_goals import told_goal
 from mabfws._formulas.printing import formula_text
-from mabfws._local.rig import Memory, Rig
+from mabfws._local.execution import LocalExecution, Memory
 from mabfws._options import SHARES
 from mabfws._pddl.loading import load_texts
 from mabfws.v1 import coordinator_pb2 as api
@@ -54,7 +54,9 @@ def edited(*edits):
 
 def settled(task, sent):
     models = {factor.agent: factor for factor in task.factors}
-    rig = Rig("job", models, Options(), Memory(), lambda: 0, 3, lambda *mail: sent.append(mail[-1]) or mail[-1])
+    rig = LocalExecution(
+        "job", models, Options(), Memory(), lambda: 0, 3, lambda *mail: sent.append(mail[-1]) or mail[-1]
+    )
     rig.linger = 1000
     rig.seat()
     while not rig.record.revision or not rig.is_quiet:

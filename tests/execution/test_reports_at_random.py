@@ -12,10 +12,10 @@ from contextlib import suppress
 import yard
 
 from mabfws import Change, InputError, Options, Status
-from mabfws._execution.conductor import Request
-from mabfws._execution.course import NotNowError
+from mabfws._execution.coordinator import ChangeRequest
+from mabfws._execution.state import NotNowError
 from mabfws._formulas.printing import formula_text
-from mabfws._local.rig import Memory, Rig
+from mabfws._local.execution import LocalExecution, Memory
 from mabfws._options import SHARES
 from mabfws._privacy.policy import COORDINATOR
 from mabfws.v1 import coordinator_pb2 as api
@@ -24,7 +24,7 @@ RUNS = int(os.environ.get("MABFWS_TEST_RUNS", 30))
 PARTIES = range(COORDINATOR, len(yard.AGENTS))
 
 
-class Services(Rig):
+class Services(LocalExecution):
     """As the services run: nobody holds a step back to check the whole plan, and a link can stall."""
 
     stalled = None  # a sender and a recipient
@@ -80,7 +80,7 @@ class Run:
             rig.linger = math.inf if self.events > 0 or self.request else 0
             if rig.conductor and self.request and self.asked is not rig.conductor:
                 self.asked = rig.conductor
-                rig.conductor.amend(Request(self.request[0], str(self.request[2]), self.answer))
+                rig.conductor.amend(ChangeRequest(self.request[0], str(self.request[2]), self.answer))
             before = len(self.started), rig.record.revision
             rig.advance()
             if rig.has_ended:
@@ -332,7 +332,7 @@ def test_no_step_begins_between_the_clients_answer_and_the_revision():
         rig.stalled = (COORDINATOR, CAT)
         rig.attend(CAT)
 
-    rig.conductor.amend(Request(api.Change(facts=["(not (open north))"]), "", answer))
+    rig.conductor.amend(ChangeRequest(api.Change(facts=["(not (open north))"]), "", answer))
     assert (under_way(settle(rig)), rig.stalled) == ([], (COORDINATOR, CAT))
 
 

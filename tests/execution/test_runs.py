@@ -17,7 +17,7 @@ from mabfws._formulas.printing import formula_text
 from mabfws._grounding.formulas import Expander
 from mabfws._options import SHARES
 from mabfws._pddl.loading import load
-from mabfws._simulator.play import Mishaps, Play
+from mabfws._simulator.simulator import Disturbances, Simulator
 
 RUNS = int(os.environ.get("MABFWS_TEST_RUNS", 60))
 PARTS = 4
@@ -45,9 +45,11 @@ def play(seed):
     dice = random.Random(seed)
     task = task_for(dice)
     counts = {"orders": dice.randint(0, 2), "losses": dice.choice([0, 0, 1, 2]), "crashes": dice.randint(0, 3)}
-    mishaps = Mishaps(delays=dice.choice([0.3, 3]), failures=dice.choice([0.05, 0.2]), **counts)
+    mishaps = Disturbances(delays=dice.choice([0.3, 3]), failures=dice.choice([0.05, 0.2]), **counts)
     options = Options(share=dice.choice(SHARES), seed=seed, time_limit=0.1, best_effort=True)
-    game = Play({factor.agent: factor for factor in task.factors}, options, mishaps, lambda *what: world.see(*what))
+    game = Simulator(
+        {factor.agent: factor for factor in task.factors}, options, mishaps, lambda *what: world.see(*what)
+    )
     world = World(task.factors, list(game.models.values()))
     result = game.run()
     assert result.status.has_plan, result.message

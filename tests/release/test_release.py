@@ -9,7 +9,7 @@ from contextlib import closing
 
 import pytest
 import service_tasks as tasks
-from mabfws_agent import ledger
+from mabfws_agent import job_store
 from mabfws_coordinator import store
 from service_cluster import Cluster, searching
 from support import MABFWS, free_ports
@@ -22,7 +22,7 @@ from mabfws._service.database import open_database
 
 NAMES = ("ann", "bob")
 OWNED = tasks.task(agents=NAMES)
-FILES = {"state/jobs.sqlite": store.MIGRATIONS, "home-ann/steps.sqlite": ledger.MIGRATIONS}
+FILES = {"state/jobs.sqlite": store.MIGRATIONS, "home-ann/steps.sqlite": job_store.MIGRATIONS}
 
 
 def run_in(environment, *words):

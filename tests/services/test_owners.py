@@ -9,9 +9,9 @@ import grpc
 import porters
 import pytest
 import service_tasks as tasks
-from mabfws_agent.desk import Desk
-from mabfws_agent.duties import OwnerDuty, Refusal
-from mabfws_agent.ledger import Ledger
+from mabfws_agent.executions import Executions
+from mabfws_agent.job_store import JobStore
+from mabfws_agent.modes import OwnerMode, Refusal
 from mabfws_agent.source import Source
 from service_cluster import Cluster, until
 from support import mabfws
@@ -103,8 +103,8 @@ def test_an_owner_says_who_may_start_jobs(owned):
 
 
 def test_the_agent_itself_refuses_other_clients_and_any_model_that_is_sent(tmp_path):
-    source, ledger = Source("ann", tasks.write(tmp_path, agents=NAMES)), Ledger(None, 10)
-    duty = OwnerDuty("ann", source, frozenset({"alice"}), Consent("states"), ledger, Desk("ann", source, ledger))
+    source, ledger = Source("ann", tasks.write(tmp_path, agents=NAMES)), JobStore(None, 10)
+    duty = OwnerMode("ann", source, frozenset({"alice"}), Consent("states"), ledger, Executions("ann", source, ledger))
     assert duty.accept("try", agent_pb2.Assignment(job="a", client="alice")).model() == TASK.factors[0]
     for assignment in (agent_pb2.Assignment(client="eve"), agent_pb2.Assignment(client="alice", sealed_factor=b"x")):
         with pytest.raises(Refusal):
@@ -313,7 +313,7 @@ def test_the_plan_of_a_job_that_is_still_running_is_not_repaired(start):
 
 
 def test_later_jobs_push_no_unfinished_one_out_of_the_ledger():
-    ledger = Ledger(None, 1)
+    ledger = JobStore(None, 1)
     ledger.begin("long")
     ledger.begin_execution("long", 0, b"", b"")
     ledger.add_entries("long", [b"step"])

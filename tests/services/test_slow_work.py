@@ -14,8 +14,8 @@ from pathlib import Path
 import pytest
 import service_slow_task as slow
 import service_tasks as tasks
-from mabfws_coordinator import readers, sitting
-from mabfws_coordinator.fleet import Member
+from mabfws_coordinator import execution_attempt, readers
+from mabfws_coordinator.connected_agents import Member
 from mabfws_coordinator.record import Record
 from relay import write
 from service_cluster import Cluster, solve, until
@@ -24,7 +24,7 @@ from support import MABFWS, free_ports
 import mabfws
 from mabfws import Change, Options, Status
 from mabfws._cli import main, simulate
-from mabfws._execution.conductor import Conductor
+from mabfws._execution.coordinator import ExecutionCoordinator
 from mabfws._grounding.grounder import FactorGrounder
 from mabfws._net import worker
 from mabfws._net.interruption import Interrupted, interruptible
@@ -157,7 +157,9 @@ def test_a_large_change_is_read_off_the_loop_and_answered_once_it_is_stored(monk
     async def send():
         job = coordinator_pb2.Job(agents=["ann"], options=options_to_proto(Options()), execution={"agents": [{}]})
         member = Member(Identity(Role.AGENT, "ann"), "", "", "", b"", b"", frozenset(), VERSION)
-        job = sitting.Sitting(Record("", job), [member], list, lambda: events.append(threading.current_thread()))
+        job = execution_attempt.ExecutionAttempt(
+            Record("", job), [member], list, lambda: events.append(threading.current_thread())
+        )
         sending = asyncio.create_task(job.amend(coordinator_pb2.Change(facts=["(oiled)"] * 9999), ""))
         await asyncio.sleep(0)
         job.cancel()
@@ -166,7 +168,7 @@ def test_a_large_change_is_read_off_the_loop_and_answered_once_it_is_stored(monk
         job.lose(member)
         return await job.run()
 
-    monkeypatch.setattr(Conductor, "amend", amend)
+    monkeypatch.setattr(ExecutionCoordinator, "amend", amend)
     assert asyncio.run(send()).result.status == coordinator_pb2.STATUS_CANCELLED
     assert events == [threading.main_thread(), ""]
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 import service_tasks as tasks
-from mabfws_agent.ledger import MIGRATIONS, Ledger
+from mabfws_agent.job_store import MIGRATIONS, JobStore
 
 import mabfws
 from mabfws._service import backup, volumes
@@ -102,7 +102,7 @@ def saved():
     """The folder of a service that is not root, and a backup from before its second job."""
     with tempfile.TemporaryDirectory() as name:
         os.chown(state := Path(name), SERVICE_USER, SERVICE_USER)
-        with acting_as(SERVICE_USER), closing(Ledger(state, 9)) as ledger:
+        with acting_as(SERVICE_USER), closing(JobStore(state, 9)) as ledger:
             ledger.begin("first")
             with backup.snapshot(state / "steps.sqlite") as copy:
                 data = io.BytesIO(copy.read())

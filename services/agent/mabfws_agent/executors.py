@@ -9,34 +9,34 @@ from functools import partial
 import grpc
 
 from mabfws._errors import InputError
-from mabfws._execution.course import Course, NotNowError
 from mabfws._execution.requests import stamp_of
+from mabfws._execution.state import ExecutionState, NotNowError
 from mabfws._service import guard, logs
 from mabfws._service.convert import step_to_proto
 from mabfws._service.executor import VERSION
 from mabfws.v1 import executor_pb2 as pb
 from mabfws.v1 import executor_pb2_grpc
 from mabfws_agent import metrics
-from mabfws_agent.desk import Desk, Open
-from mabfws_agent.door import Door
+from mabfws_agent.executions import Executions, OpenExecution
+from mabfws_agent.owner_auth import OwnerAuth
 
 _Code = grpc.StatusCode
 _SECONDS_TO_BE_HEARD = 3  # after that, a link is broken, and peers stop as they notice
 _POLL_SECONDS = 0.005
 
 
-async def _until_heard(found: Open) -> None:
+async def _until_heard(found: OpenExecution) -> None:
     deadline = time.monotonic() + _SECONDS_TO_BE_HEARD
     while not (found.course.is_heard or found.has_ended) and time.monotonic() < deadline:
         await asyncio.sleep(_POLL_SECONDS)
 
 
 class Executors(executor_pb2_grpc.ExecutorServicer):
-    def __init__(self, door: Door, desk: Desk) -> None:
+    def __init__(self, door: OwnerAuth, desk: Executions) -> None:
         self._door, self._desk = door, desk
         self._attending: dict[str, _Stream] = {}  # by job
 
-    async def _find(self, job: str, context: guard.Context) -> Open:
+    async def _find(self, job: str, context: guard.Context) -> OpenExecution:
         if not (found := await self._desk.find(job)):
             which = f"job {job[:64]!r}" if job else "job"
             await context.abort(_Code.NOT_FOUND, f"the agent {self._door.name} is carrying out no {which}")
@@ -88,7 +88,7 @@ class Executors(executor_pb2_grpc.ExecutorServicer):
 
 
 class _Stream:
-    def __init__(self, found: Open, desk: Desk, context: guard.Context) -> None:
+    def __init__(self, found: OpenExecution, desk: Executions, context: guard.Context) -> None:
         self._found, self._desk, self._context = found, desk, context
         self._wake = asyncio.Event()
         self._receipts: list[pb.Receipt] = []
@@ -101,7 +101,7 @@ class _Stream:
     async def run(self) -> None:
         found, write = self._found, self._context.write
 
-        def attend(course: Course) -> set[int]:
+        def attend(course: ExecutionState) -> set[int]:
             course.attend(True)
             return set(course.under_way)
 
@@ -147,7 +147,7 @@ class _Stream:
             self._receipts.append(receipt)
             self._wake.set()
 
-    def _take(self, report: pb.FromExecutor.Report, course: Course) -> list[str]:
+    def _take(self, report: pb.FromExecutor.Report, course: ExecutionState) -> list[str]:
         job, _, position = report.id.rpartition("-")
         if job != self._found.job or not (position.isascii() and position.isdigit() and len(position) < 10):
             raise InputError("no step with this id has been handed out")

@@ -22,17 +22,17 @@ from mabfws._service.host import Host
 from mabfws._service.program import open_state, run_service, service_parser
 from mabfws.v1 import agent_pb2, agent_pb2_grpc, executor_pb2_grpc, peer_pb2_grpc
 from mabfws_agent import memory
-from mabfws_agent.desk import Desk
+from mabfws_agent.attempt import AgentContext
+from mabfws_agent.coordinator_stream import CoordinatorStream
 from mabfws_agent.disk import Disk
-from mabfws_agent.door import Door
-from mabfws_agent.duties import Duty, OwnerDuty, PoolDuty
+from mabfws_agent.executions import Executions
 from mabfws_agent.executors import Executors
-from mabfws_agent.ledger import Ledger
+from mabfws_agent.job_store import JobStore
+from mabfws_agent.modes import AgentMode, OwnerMode, PoolMode
+from mabfws_agent.owner_auth import OwnerAuth
 from mabfws_agent.source import Source
 from mabfws_agent.steps import Steps
 from mabfws_agent.stuck import await_or_exit
-from mabfws_agent.uplink import Uplink
-from mabfws_agent.work import Workshop
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -56,7 +56,7 @@ def _parser() -> argparse.ArgumentParser:
 
 async def _owner_duty(
     arguments: argparse.Namespace, credentials: Credentials | None, disk: Disk, resources: ExitStack
-) -> OwnerDuty:
+) -> OwnerMode:
     if bool(arguments.domain) != bool(arguments.problem) or bool(arguments.domain) == bool(arguments.model):
         raise InputError("an owner's agent needs either --domain and --problem, or --model")
     if not arguments.allow_client:
@@ -68,18 +68,18 @@ async def _owner_duty(
         raise InputError(f"the certificate is for the agent {name}, not {arguments.name}")
     clients = frozenset(each if each == "*" else checked_name(each) for each in arguments.allow_client)
     source = await asyncio.to_thread(Source, name, arguments.model or (arguments.domain, arguments.problem))
-    ledger = await open_state(lambda: Ledger(arguments.state, arguments.keep_jobs, disk), arguments)
+    ledger = await open_state(lambda: JobStore(arguments.state, arguments.keep_jobs, disk), arguments)
     resources.enter_context(closing(ledger))
     consent = Consent(arguments.share or SHARES[0], arguments.hide_costs)
-    return OwnerDuty(name, source, clients, consent, ledger, Desk(name, source, ledger))
+    return OwnerMode(name, source, clients, consent, ledger, Executions(name, source, ledger))
 
 
-def _pool_duty(arguments: argparse.Namespace, credentials: Credentials | None) -> PoolDuty:
+def _pool_duty(arguments: argparse.Namespace, credentials: Credentials | None) -> PoolMode:
     # Ignoring these would leave an operator believing in a restriction that is not there.
     for flag in ("allow_client", "owner", "share", "hide_costs", "transcript", "name"):
         if getattr(arguments, flag):
             raise InputError(f"--{flag.replace('_', '-')} is for an agent with --domain and --problem, or --model")
-    return PoolDuty(credentials.seal_key if credentials else None)
+    return PoolMode(credentials.seal_key if credentials else None)
 
 
 def _transcript(arguments: argparse.Namespace, resources: ExitStack) -> TranscriptFile | None:
@@ -107,22 +107,22 @@ async def _serve(arguments: argparse.Namespace) -> None:
     memory.collect_seldom()
     disk = Disk()
     with ExitStack() as resources:
-        duty: Duty = (
+        duty: AgentMode = (
             await _owner_duty(arguments, credentials, disk, resources) if owned else _pool_duty(arguments, credentials)
         )
         host, peers, services = Host(arguments, credentials, SERVER_OPTIONS), PeerService(), ["mabfws.v1.Peer"]
         peer_pb2_grpc.add_PeerServicer_to_server(peers, host.server)
-        if isinstance(duty, OwnerDuty):
+        if isinstance(duty, OwnerMode):
             clients = [Identity(Role.CLIENT, name) for name in arguments.owner]
-            door = Door(duty.name, host.gate, [credentials.identity, *clients] if credentials else [])
+            door = OwnerAuth(duty.name, host.gate, [credentials.identity, *clients] if credentials else [])
             agent_pb2_grpc.add_OwnerServicer_to_server(Steps(door, duty), host.server)
             executor_pb2_grpc.add_ExecutorServicer_to_server(Executors(door, duty.desk), host.server)
             services += ["mabfws.v1.Owner", "mabfws.v1.Executor"]
         limit = arguments.memory_limit or memory.container_limit_mb()
         if limit and not memory.resident_mb():
             logs.warning("memory-not-measured", why="this system has no /proc, so --memory-limit has no effect")
-        shop = Workshop(duty, peers, host.keyring, limit, _transcript(arguments, resources), disk)
-        uplink = Uplink(coordinator, _registration(arguments, host.port), shop, host.set_ready)
+        shop = AgentContext(duty, peers, host.keyring, limit, _transcript(arguments, resources), disk)
+        uplink = CoordinatorStream(coordinator, _registration(arguments, host.port), shop, host.set_ready)
         await host.start(*services)
         await host.run(uplink.run(), uplink.drain)
     await await_or_exit(1, 0)

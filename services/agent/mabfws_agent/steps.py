@@ -9,14 +9,14 @@ from mabfws._plans.stored import part_from_bytes
 from mabfws._service import guard, logs
 from mabfws._service.convert import load_to_proto, status_from_proto, step_to_proto, with_notes
 from mabfws.v1 import agent_pb2, agent_pb2_grpc
-from mabfws_agent.door import Door
-from mabfws_agent.duties import OwnerDuty
+from mabfws_agent.modes import OwnerMode
+from mabfws_agent.owner_auth import OwnerAuth
 
 _POLLS, _POLL_SECONDS = 20, 0.05  # the client can hear that a job has ended a moment before this agent does
 
 
 class Steps(agent_pb2_grpc.OwnerServicer):
-    def __init__(self, door: Door, duty: OwnerDuty) -> None:
+    def __init__(self, door: OwnerAuth, duty: OwnerMode) -> None:
         self._door, self._duty, self._name, self._ledger = door, duty, duty.name, duty.ledger
 
     async def Reload(self, request: agent_pb2.ReloadRequest, context: guard.Context) -> agent_pb2.Reloaded:

@@ -11,17 +11,17 @@ from mabfws._execution.statements import items_of
 from mabfws._privacy.identity import Role
 from mabfws._protocol.transport.mailbox import VERSION
 from mabfws._service import guard, logs
-from mabfws._service.gate import Gate
+from mabfws._service.certificate_check import CertificateCheck
 from mabfws._service.guard import Context, Refusal
 from mabfws.v1 import coordinator_pb2, coordinator_pb2_grpc
 from mabfws.v1.coordinator_pb2 import Job
-from mabfws_coordinator.fleet import Fleet
-from mabfws_coordinator.intake import admit
+from mabfws_coordinator.admission import admit
+from mabfws_coordinator.connected_agents import ConnectedAgents
+from mabfws_coordinator.execution_attempt import LARGE_CHANGE_BYTES, ExecutionAttempt
 from mabfws_coordinator.limits import MAX_REQUEST_ID, Limits
 from mabfws_coordinator.queue import Watcher
 from mabfws_coordinator.readers import Readers
 from mabfws_coordinator.scheduler import Scheduler
-from mabfws_coordinator.sitting import LARGE_CHANGE_BYTES, Sitting
 from mabfws_coordinator.store import Store, summary_of
 
 _PAGE, _MAX_PAGE = 100, 1000
@@ -29,7 +29,13 @@ _PAGE, _MAX_PAGE = 100, 1000
 
 class Api(coordinator_pb2_grpc.CoordinatorServicer):
     def __init__(
-        self, scheduler: Scheduler, store: Store, fleet: Fleet, limits: Limits, readers: Readers, gate: Gate
+        self,
+        scheduler: Scheduler,
+        store: Store,
+        fleet: ConnectedAgents,
+        limits: Limits,
+        readers: Readers,
+        gate: CertificateCheck,
     ) -> None:
         self._scheduler, self._store, self._fleet, self._limits = scheduler, store, fleet, limits
         self._readers, self._gate = readers, gate
@@ -90,7 +96,7 @@ class Api(coordinator_pb2_grpc.CoordinatorServicer):
         job = await self._find(request.id, await self._client(context), context)
         stamp = stamp_of(request.request_id, request.change)
         entry = self._scheduler.entries.get(job.id)
-        sitting = entry.attempt if entry and isinstance(entry.attempt, Sitting) else None
+        sitting = entry.attempt if entry and isinstance(entry.attempt, ExecutionAttempt) else None
         try:
             with guard.bad_input_refused():
                 if is_repeat(stamp, job.execution.requests) and (not sitting or await sitting.has_stored()):

@@ -16,10 +16,10 @@ from mabfws._protocol.transport.wire import options_from_proto
 from mabfws._service.convert import with_notes
 from mabfws.v1 import agent_pb2, coordinator_pb2
 from mabfws_coordinator import metrics
+from mabfws_coordinator.base_attempt import PROGRESS_SECONDS, BaseAttempt
+from mabfws_coordinator.connected_agents import Member
 from mabfws_coordinator.endings import Ending, result_of
-from mabfws_coordinator.engagement import PROGRESS_SECONDS, Engaged
-from mabfws_coordinator.fleet import Member
-from mabfws_coordinator.kept import Kept
+from mabfws_coordinator.incumbent import Incumbent
 from mabfws_coordinator.plans import Plans, Published
 from mabfws_coordinator.record import Record
 from mabfws_coordinator.store import Store
@@ -33,7 +33,7 @@ class _PlanRefused(Exception):
         self.status = fault.status
 
 
-class Attempt(Engaged):
+class Attempt(BaseAttempt):
     def __init__(self, record: Record, members: Sequence[Member], publish: Callable[[], None], store: Store) -> None:
         """It assigns the job at once."""
         super().__init__(record, members, record.job.agents, publish)
@@ -142,7 +142,7 @@ class Attempt(Engaged):
             plan, left_out = await asyncio.to_thread(self._plans.after, earlier, outcome, self._parts.pop(number, {}))
         except MabfwsError as fault:
             raise _PlanRefused(fault) from None
-        self._plan, self._record.kept = number, Kept.of(outcome, self.id, self._ends_at, list(left_out))
+        self._plan, self._record.kept = number, Incumbent.of(outcome, self.id, self._ends_at, list(left_out))
         self._job.plan.CopyFrom(plan)
         self._job.progress.best_cost = plan.cost
         if not is_last:

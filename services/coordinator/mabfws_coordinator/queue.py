@@ -8,7 +8,7 @@ from itertools import count
 
 from mabfws._service.guard import Refusal
 from mabfws.v1 import coordinator_pb2
-from mabfws_coordinator.engagement import Engaged
+from mabfws_coordinator.base_attempt import BaseAttempt
 from mabfws_coordinator.limits import Limits
 from mabfws_coordinator.record import Record
 from mabfws_coordinator.setbacks import Setbacks
@@ -46,7 +46,7 @@ class Entry:
     queued_at: float = field(default_factory=time.monotonic)
     not_before: float = 0
     short_since: float | None = None  # when the agents that it needs were first missed
-    attempt: Engaged | None = None
+    attempt: BaseAttempt | None = None
     setbacks: Setbacks = field(default_factory=Setbacks)
     quitters: set[str] = field(default_factory=set)  # agents that cannot go on carrying it out
     cancelled: bool = False

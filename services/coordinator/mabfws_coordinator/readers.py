@@ -107,7 +107,7 @@ class Readers:
 
 def serve() -> NoReturn:
     """In a reader. It ends when its pipe closes, even during a reading."""
-    importlib.import_module("mabfws_coordinator.intake")  # now, so that the first reading is as quick as any
+    importlib.import_module("mabfws_coordinator.admission")  # now, so that the first reading is as quick as any
     logs.start("error")
     pipe, acts = socket.socket(fileno=0), queue.SimpleQueue[Callable[[], object]]()
 

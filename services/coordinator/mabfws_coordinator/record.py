@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from mabfws.v1 import coordinator_pb2
-from mabfws_coordinator.kept import Kept
+from mabfws_coordinator.incumbent import Incumbent
 
 
 @dataclass(slots=True)
@@ -12,7 +12,7 @@ class Record:
     job: coordinator_pb2.Job
     pool_key: bytes = b""  # for which a sealed job's factors are sealed
     doubt: str = ""  # why a plain job's factors may lack a plan that its task has
-    kept: Kept | None = None  # goes with `job.plan`
+    kept: Incumbent | None = None  # goes with `job.plan`
 
     @property
     def is_under_way(self) -> bool:

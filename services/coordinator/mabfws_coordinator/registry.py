@@ -12,17 +12,17 @@ from cryptography.hazmat.primitives.serialization import Encoding
 from mabfws._privacy.identity import Identity, Role, seal_key_in
 from mabfws._protocol.transport.mailbox import VERSION
 from mabfws._service import guard, logs, stream, tls
-from mabfws._service.gate import Gate
+from mabfws._service.certificate_check import CertificateCheck
 from mabfws._service.guard import Context, Refusal
 from mabfws.v1 import agent_pb2, agent_pb2_grpc
 from mabfws_coordinator import metrics
-from mabfws_coordinator.fleet import Fleet, Member
+from mabfws_coordinator.connected_agents import ConnectedAgents, Member
 from mabfws_coordinator.limits import Limits
 from mabfws_coordinator.scheduler import Scheduler
 
 
 class Registry(agent_pb2_grpc.RegistryServicer):
-    def __init__(self, fleet: Fleet, scheduler: Scheduler, gate: Gate, limits: Limits) -> None:
+    def __init__(self, fleet: ConnectedAgents, scheduler: Scheduler, gate: CertificateCheck, limits: Limits) -> None:
         self._fleet, self._scheduler, self._gate, self._limits = fleet, scheduler, gate, limits
 
     async def Serve(self, requests: AsyncIterator[agent_pb2.FromAgent], context: Context) -> None:

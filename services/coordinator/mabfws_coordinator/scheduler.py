@@ -14,18 +14,18 @@ from mabfws._service.guard import Refusal
 from mabfws.v1 import agent_pb2, coordinator_pb2
 from mabfws_coordinator import metrics
 from mabfws_coordinator.attempt import Attempt
+from mabfws_coordinator.base_attempt import BaseAttempt
+from mabfws_coordinator.connected_agents import ConnectedAgents, Member
 from mabfws_coordinator.endings import Ending, conclude, plain_ending, verdict_for_one_out, verdict_on
-from mabfws_coordinator.engagement import Engaged
-from mabfws_coordinator.fleet import Fleet, Member
+from mabfws_coordinator.execution_attempt import ExecutionAttempt
 from mabfws_coordinator.limits import Limits
 from mabfws_coordinator.queue import Entry, Queue
 from mabfws_coordinator.record import Record
-from mabfws_coordinator.sitting import Sitting
 from mabfws_coordinator.store import Store
 
 
 class Scheduler:
-    def __init__(self, store: Store, fleet: Fleet, limits: Limits) -> None:
+    def __init__(self, store: Store, fleet: ConnectedAgents, limits: Limits) -> None:
         self._store, self._fleet, self._limits = store, fleet, limits
         self.queue = Queue(limits)
         self.entries = self.queue.entries
@@ -140,7 +140,7 @@ class Scheduler:
             return None
         return members if is_free and now >= entry.not_before else None
 
-    def _start(self, entry: Entry, members: Sequence[Member]) -> Engaged:
+    def _start(self, entry: Entry, members: Sequence[Member]) -> BaseAttempt:
         job = entry.record.job
         job.state = coordinator_pb2.STATE_RUNNING
         job.attempts += 1
@@ -149,7 +149,9 @@ class Scheduler:
         self.queue.note_turn(entry)
         entry.short_since = None
         if job.HasField("execution"):
-            entry.attempt = Sitting(entry.record, members, entry.publish, partial(self._store.update, entry.record))
+            entry.attempt = ExecutionAttempt(
+                entry.record, members, entry.publish, partial(self._store.update, entry.record)
+            )
         else:
             entry.attempt = Attempt(entry.record, members, entry.publish, self._store)
         entry.publish()
@@ -158,7 +160,7 @@ class Scheduler:
         logs.info("job-started", job=job.id, attempt=job.attempts, on=[member.label for member in members])
         return entry.attempt
 
-    async def _see_through(self, entry: Entry, attempt: Engaged) -> None:
+    async def _see_through(self, entry: Entry, attempt: BaseAttempt) -> None:
         job = entry.record.job
         revision, steps, began = job.execution.revision, entry.record.steps_done, time.monotonic()
         try:
@@ -203,7 +205,7 @@ class Scheduler:
             entry.publish()
             self._fleet.changed.set()
 
-    def _patience(self, entry: Entry, attempt: Engaged, ending: Ending) -> float:
+    def _patience(self, entry: Entry, attempt: BaseAttempt, ending: Ending) -> float:
         """For attempts that fail one after another. A link is waited for as an agent is, unless it has never worked."""
         record, limits = entry.record, self._limits
         if record.is_under_way or (ending.pause and (record.kept or record.job.HasField("execution"))):

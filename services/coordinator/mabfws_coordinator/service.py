@@ -14,7 +14,7 @@ from mabfws._service.host import Host
 from mabfws._service.program import open_state, run_service, service_parser
 from mabfws.v1 import agent_pb2_grpc, coordinator_pb2_grpc
 from mabfws_coordinator.api import Api
-from mabfws_coordinator.fleet import Fleet
+from mabfws_coordinator.connected_agents import ConnectedAgents
 from mabfws_coordinator.limits import Limits
 from mabfws_coordinator.readers import Readers
 from mabfws_coordinator.registry import Registry
@@ -40,7 +40,7 @@ async def _serve(arguments: argparse.Namespace) -> None:
     asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_WORKERS))
     store = await open_state(lambda: Store(arguments.state, limits), arguments)
     with closing(store), closing(Readers(limits.max_time_limit)) as readers:
-        fleet = Fleet()
+        fleet = ConnectedAgents()
         scheduler = Scheduler(store, fleet, limits)
         host = Host(arguments, credentials, [("grpc.max_receive_message_length", limits.max_message_bytes)])
         api = Api(scheduler, store, fleet, limits, readers, host.gate)

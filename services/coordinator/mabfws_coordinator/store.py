@@ -10,7 +10,7 @@ from mabfws._errors import Status
 from mabfws._service.database import Migration, open_database
 from mabfws.v1 import agent_pb2, coordinator_pb2
 from mabfws_coordinator.endings import conclude, plain_ending, verdict_for_one_out, verdict_on
-from mabfws_coordinator.kept import Kept
+from mabfws_coordinator.incumbent import Incumbent
 from mabfws_coordinator.limits import Limits
 from mabfws_coordinator.record import Record
 
@@ -131,7 +131,7 @@ class Store:
     def unfinished(self) -> list[Record]:
         query = "SELECT client, job, pool_key, doubt, kept FROM jobs WHERE finished IS NULL ORDER BY number"
         return [
-            Record(client, coordinator_pb2.Job.FromString(job), key, doubt, Kept.from_text(kept) if kept else None)
+            Record(client, coordinator_pb2.Job.FromString(job), key, doubt, Incumbent.from_text(kept) if kept else None)
             for client, job, key, doubt, kept in self._database.execute(query)
         ]
 

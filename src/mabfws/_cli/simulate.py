@@ -18,7 +18,7 @@ from mabfws._history import Execution, Repair
 from mabfws._local.models import named_models
 from mabfws._net.interruption import Interrupted, interruptible
 from mabfws._protocol.control.outcome import Outcome
-from mabfws._simulator.play import Mishaps, Play
+from mabfws._simulator.simulator import Disturbances, Simulator
 
 _REDRAW_SECONDS = 0.1
 _PLANNING_SECONDS = 10
@@ -27,7 +27,7 @@ _GROUNDING_MARGIN_SECONDS = 5
 
 def configure(_: str, parser: argparse.ArgumentParser) -> None:
     add_task(parser, takes_models=True)
-    add, usual = parser.add_argument_group("what goes wrong").add_argument, Mishaps()
+    add, usual = parser.add_argument_group("what goes wrong").add_argument, Disturbances()
     add("--delays", type=amount, default=usual.delays, metavar="X", help="steps take this much longer (%(default)s)")
     add("--failures", type=chance, default=usual.failures, metavar="P", help="the chance that one fails (%(default)s)")
     add("--orders", type=whole_number(0), default=2, metavar="N", help="goals that arrive on the way (%(default)s)")
@@ -60,11 +60,11 @@ def _simulate(arguments: argparse.Namespace) -> Execution:
     # Grounding is not counted as simulated work, so the clock must limit it. The margin keeps one seed to one run.
     patience, began = (options.time_limit or math.inf) + _GROUNDING_MARGIN_SECONDS, time.monotonic()
     options = dataclasses.replace(options, time_limit=options.time_limit or _PLANNING_SECONDS)
-    mishaps = Mishaps(**{field.name: getattr(arguments, field.name) for field in dataclasses.fields(Mishaps)})
+    mishaps = Disturbances(**{field.name: getattr(arguments, field.name) for field in dataclasses.fields(Disturbances)})
     too_slow = Outcome(Status.TIME_LIMIT).message(())
     try:
         with interruptible(lambda: time.monotonic() > began + patience):
-            play = Play(named_models(load_task(arguments), boxes), options, mishaps)
+            play = Simulator(named_models(load_task(arguments), boxes), options, mishaps)
     except Interrupted:
         return Execution(Status.TIME_LIMIT, too_slow)
     display = _Display(play, arguments.pace)
@@ -82,7 +82,7 @@ def _simulate(arguments: argparse.Namespace) -> Execution:
 class _Display:
     """A line for each repair, and on a terminal a table that is redrawn."""
 
-    def __init__(self, play: Play, pace: float) -> None:
+    def __init__(self, play: Simulator, pace: float) -> None:
         self.screen, self.updated = Screen(), time.monotonic()
         self._play, self._pace = play, pace
         self._repairs, self._drawn, self._shown_until = 0, 0.0, 0.0

@@ -1,6 +1,6 @@
 """One agent in a job that is being carried out, for as long as the same agents stay connected.
 
-It is driven like an ordinary `Agent`. What outlasts it is in its `Course`.
+It is driven like an ordinary `Agent`. What outlasts it is in its `ExecutionState`.
 """
 
 from collections.abc import Callable
@@ -8,11 +8,11 @@ from typing import Any
 
 from mabfws._errors import MabfwsError
 from mabfws._execution.amendments import bad_values, unknown_items
-from mabfws._execution.course import Course
 from mabfws._execution.dispatcher import Dispatcher
 from mabfws._execution.news import changes_in
 from mabfws._execution.planning import Planning
 from mabfws._execution.revision import Revision, merged, own_standing
+from mabfws._execution.state import ExecutionState
 from mabfws._formulas.printing import formula_text
 from mabfws._privacy.policy import COORDINATOR, LEADER, Policy
 from mabfws._protocol.agent import Agent
@@ -25,7 +25,12 @@ from mabfws.v1 import peer_pb2
 
 class ExecutingAgent(Participant):
     def __init__(
-        self, course: Course, me: int, count: int, policy: Policy, watch: Callable[[Agent], None] = lambda _: None
+        self,
+        course: ExecutionState,
+        me: int,
+        count: int,
+        policy: Policy,
+        watch: Callable[[Agent], None] = lambda _: None,
     ) -> None:
         """`me` is its seat. `watch` gets the agent of each planning."""
         super().__init__(Mailbox(me, count, policy, pb.Letter), policy)

@@ -6,7 +6,7 @@ from functools import partial
 
 from mabfws._errors import InputError
 from mabfws._exact import Exact
-from mabfws._execution.knowledge import Knowledge, drop_goal, goals_like
+from mabfws._execution.belief import Belief, drop_goal, goals_like
 from mabfws._execution.model import Model
 from mabfws._execution.public_goals import is_public, names_nothing_private
 from mabfws._execution.statements import objects_in, out_of_range, statement_in
@@ -29,7 +29,7 @@ class Amendment:
     withdrawn: list[Formula] = field(default_factory=list)
     is_hopeful: bool = False  # it is about facts, so goals that were left out may now be in reach
 
-    def apply_to(self, known: Knowledge) -> None:
+    def apply_to(self, known: Belief) -> None:
         known.model = self.model
         for key, value in self.private.items():
             known.set(key, value)
@@ -46,7 +46,7 @@ def statement_text(atom: Fact, value: bool | Exact) -> str:
     return show(atom, value) if isinstance(value, bool) else f"(= {show(atom)} {value})"
 
 
-def read_amendment(change: api.Change, known: Knowledge, waiting: Sequence[pb.News], time: int) -> Amendment:
+def read_amendment(change: api.Change, known: Belief, waiting: Sequence[pb.News], time: int) -> Amendment:
     """`waiting` is the owner's earlier news, which has yet to take effect. Raises `InputError`.
 
     A stored change without a `time` tells of no goal but a single fact, as the revisions that follow it count on that.
@@ -83,7 +83,7 @@ def read_amendment(change: api.Change, known: Knowledge, waiting: Sequence[pb.Ne
     return amendment
 
 
-def bad_values(facts: Sequence[str], known: Knowledge, is_clients: bool = False) -> dict[int, str]:
+def bad_values(facts: Sequence[str], known: Belief, is_clients: bool = False) -> dict[int, str]:
     """By their place among the facts, with the reason: the values that no plan could be made with."""
     model, stated = known.model, dict(enumerate(map(statement_in, facts)))
     values = {atom: value for atom, value in stated.values() if not isinstance(value, bool)}
@@ -93,7 +93,7 @@ def bad_values(facts: Sequence[str], known: Knowledge, is_clients: bool = False)
     return {place: out_of_range(facts[place]) for place, (atom, _) in stated.items() if atom in bad}
 
 
-def unknown_items(change: api.Change, known: Knowledge) -> list[int]:
+def unknown_items(change: api.Change, known: Belief) -> list[int]:
     """For `Reply.Vetted`. A private name gets the same answer as one that the model lacks."""
     objects, public = objects_in(change), known.model.public_part()
     model = public.with_objects(objects)

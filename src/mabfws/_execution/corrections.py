@@ -8,8 +8,8 @@ step's agent can tell, so it reports the outcome, with the time at which the ste
 from dataclasses import dataclass
 
 from mabfws._exact import Exact, plain
-from mabfws._execution.knowledge import Knowledge, Reading
-from mabfws._execution.rehearsal import Trial, Write
+from mabfws._execution.belief import Belief, Reading
+from mabfws._execution.plan_monitor import Trial, Write
 from mabfws._plans.interpreter import Key
 
 
@@ -26,7 +26,7 @@ class Corrections:
         self._heard: dict[Key, Reading] = {}  # the latest
         self._ended: dict[Key, _Ended] = {}  # the last own step that wrote it
 
-    def on_end(self, trial: Trial, time: int, known: Knowledge) -> list[Reading]:
+    def on_end(self, trial: Trial, time: int, known: Belief) -> list[Reading]:
         """Before `known` takes the step in."""
         forecast = {**trial.effect.facts, **trial.effect.values}
         for key, write in trial.outcome.items():

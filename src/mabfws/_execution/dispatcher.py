@@ -7,7 +7,7 @@ step, so if the step's agent is lost, the others know which facts are in doubt.
 
 from itertools import islice, takewhile
 
-from mabfws._execution.course import Course
+from mabfws._execution.state import ExecutionState
 from mabfws._options import SHARES
 from mabfws._privacy.policy import Consent
 from mabfws._protocol.transport.mailbox import Mailbox, require
@@ -17,7 +17,7 @@ from mabfws.v1 import execution_pb2 as pb
 class Dispatcher:
     """For as long as one revision's plan is followed."""
 
-    def __init__(self, course: Course, mailbox: Mailbox, consent: Consent) -> None:
+    def __init__(self, course: ExecutionState, mailbox: Mailbox, consent: Consent) -> None:
         self._course, self._mailbox = course, mailbox
         self._share = min(course.share, consent.share, key=SHARES.index)  # its owner may since have allowed less
         self._awaited: dict[int, set[int]] = {}  # by own step: the peers that have yet to clear it

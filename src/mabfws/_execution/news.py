@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Mapping
 
-from mabfws._execution.knowledge import Knowledge
-from mabfws._execution.rehearsal import Item
+from mabfws._execution.belief import Belief
+from mabfws._execution.plan_monitor import Item
 from mabfws._plans.interpreter import Key
 from mabfws.v1 import coordinator_pb2 as api
 from mabfws.v1 import execution_pb2 as pb
@@ -22,7 +22,7 @@ def changes_in(revised: pb.Entry.Revised) -> list[_Dated]:
 
 
 def take_in(
-    known: Knowledge, revised: pb.Entry.Revised, items: Mapping[int, Item], last: Collection[int] = ()
+    known: Belief, revised: pb.Entry.Revised, items: Mapping[int, Item], last: Collection[int] = ()
 ) -> set[Key]:
     """Return what they are about. The `last` steps count as newer than all of them, and so do a lost agent's."""
     keys, lost = set[Key](), [position for position in revised.standing.cleared if position in items]

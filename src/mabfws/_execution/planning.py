@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from mabfws._errors import InputError, MabfwsError, Status
 from mabfws._execution.amendments import statement_text
-from mabfws._execution.course import Course
-from mabfws._execution.knowledge import effect_from_proto, effect_to_proto
-from mabfws._execution.rehearsal import BrokenError, DoubtError, try_step
+from mabfws._execution.belief import effect_from_proto, effect_to_proto
+from mabfws._execution.plan_monitor import BrokenError, DoubtError, try_step
+from mabfws._execution.replan_options import options_for
 from mabfws._execution.revision import Revision
-from mabfws._execution.ways import options_for
+from mabfws._execution.state import ExecutionState
 from mabfws._formulas.printing import formula_text
 from mabfws._grounding.fluents import is_note, notes_in, values_in
 from mabfws._grounding.task import fluents_in, show
@@ -38,7 +38,7 @@ class Planning:
         self,
         cue: pb.Cue.Plan,
         revision: Revision,
-        course: Course,
+        course: ExecutionState,
         mailbox: Mailbox,
         policy: Policy,
         watch: Callable[[Agent], None],

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from mabfws._blackbox import BlackBox
-from mabfws._execution.course import Course
-from mabfws._execution.knowledge import Knowledge
-from mabfws._execution.narrowing import likely_facts, settled_objects
+from mabfws._execution.belief import Belief
 from mabfws._execution.news import changes_in
+from mabfws._execution.object_pruning import likely_facts, settled_objects
+from mabfws._execution.plan_monitor import carry_out
 from mabfws._execution.prices import within_range
 from mabfws._execution.public_goals import names_nothing_private
-from mabfws._execution.rehearsal import carry_out
+from mabfws._execution.state import ExecutionState
 from mabfws._formulas.logic import literals
 from mabfws._formulas.printing import formula_text
 from mabfws._model import Fact, Factor, Formula
@@ -18,7 +18,7 @@ from mabfws.v1 import coordinator_pb2 as api
 from mabfws.v1 import execution_pb2 as pb
 
 
-def own_standing(course: Course, revise: pb.Cue.Revise) -> pb.Standing:
+def own_standing(course: ExecutionState, revise: pb.Cue.Revise) -> pb.Standing:
     absent = (position for position in course.cleared if course.items[position].actor not in revise.seats)
     return pb.Standing(
         revision=revise.revision,
@@ -47,7 +47,7 @@ def merged(standings: Sequence[pb.Standing]) -> pb.Standing:
 
 
 class Revision:
-    def __init__(self, course: Course, revised: pb.Entry.Revised, is_partial: bool) -> None:
+    def __init__(self, course: ExecutionState, revised: pb.Entry.Revised, is_partial: bool) -> None:
         """`revised` has all that comes before any planning. `is_partial` is whether the old plan leaves goals out."""
         self.revised, self._course = revised, course
         standing = revised.standing
@@ -77,7 +77,7 @@ class Revision:
         is_news |= any(change.facts and not change.objects for change in revised.amendments)
         return is_partial and (is_news or any(each.private or each.is_hopeful for each in own))
 
-    def start_of(self, way: int) -> Knowledge:
+    def start_of(self, way: int) -> Belief:
         """The state from which the new steps begin."""
         if way in (api.WAY_NONE, api.WAY_APPEND):
             return self._end.copy()
@@ -86,12 +86,12 @@ class Revision:
             carry_out(known, position, self._items[position], self._trials.get(position))
         return known
 
-    def goals_for(self, cue: pb.Cue.Plan, start: Knowledge) -> list[Formula]:
+    def goals_for(self, cue: pb.Cue.Plan, start: Belief) -> list[Formula]:
         goals = [goal for goal in start.shared if names_nothing_private(goal, start.model)]
         goals += () if self.leaves else start.goals
         return [goal for goal in goals if not cue.is_modest or formula_text(goal) not in self._course.left_out]
 
-    def model_for(self, way: int, goals: Sequence[Formula], start: Knowledge) -> Factor | BlackBox:
+    def model_for(self, way: int, goals: Sequence[Formula], start: Belief) -> Factor | BlackBox:
         without = set[str]()
         if way == api.WAY_APPEND:
             without, given_up = settled_objects(goals, self.aims), set(start.unmet()).difference(self.aims)
@@ -100,7 +100,7 @@ class Revision:
         model = start.model.to_plan(start.state, goals, None if self.leaves else self._course.banned, without)
         return within_range(model) if self._course.needs_guards and isinstance(model, Factor) else model
 
-    def likely_facts(self, start: Knowledge) -> list[Fact]:
+    def likely_facts(self, start: Belief) -> list[Fact]:
         """For more steps. They follow from what all agents have seen, so they tell nothing new."""
         subjects, settled = settled_objects(start.shared, ()), settled_objects(start.shared, self.aims)
         return likely_facts(self._course.changing, settled, subjects - settled)

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from mabfws._errors import InputError
 from mabfws._exact import Exact
-from mabfws._execution.course import Course, NotNowError
+from mabfws._execution.state import ExecutionState, NotNowError
 from mabfws._execution.statements import objects_in, statement_in
 from mabfws._model import Fact
 from mabfws._pddl.syntax import show
@@ -21,7 +21,7 @@ class PrivateCopies:
     def __init__(self) -> None:
         self.truth: dict[Fact, bool | Exact] = {}  # of what steps have written in private, which no peer hears of
 
-    def after_step(self, course: Course, position: int) -> dict[Fact, bool | Exact]:
+    def after_step(self, course: ExecutionState, position: int) -> dict[Fact, bool | Exact]:
         """What to add to the truth if this step, which is under way, is done."""
         new: dict[Fact, bool | Exact] = {}
         for event in course.trials[position].events:
@@ -31,7 +31,7 @@ class PrivateCopies:
             new |= {term: value for (_, term), value in event.assigns.items()}
         return new
 
-    def report(self, change: api.Change, others: Iterable[Course], now: int) -> None:
+    def report(self, change: api.Change, others: Iterable[ExecutionState], now: int) -> None:
         """The agent that it matters to may be another than the reporter."""
         stated, objects = list(map(statement_in, change.facts)), objects_in(change)
         self.truth |= {atom: value for atom, value in stated if atom in self.truth}
@@ -42,7 +42,7 @@ class PrivateCopies:
                     course.amend(api.Change(facts=[change.facts[at] for at in places], objects=objects), now=now)
 
 
-def check_goals(goals: Iterable[str], others: Sequence[Course]) -> None:
+def check_goals(goals: Iterable[str], others: Sequence[ExecutionState]) -> None:
     """The job would hold such a goal in public, where no step meets it."""
     for words in (words for goal in goals for words in re.findall(r"\(([^()]+)\)", fold(goal))):
         for model in (course.known.model for course in others):
@@ -50,7 +50,9 @@ def check_goals(goals: Iterable[str], others: Sequence[Course]) -> None:
                 raise InputError(f"({show(words)}) was inferred to be private; give this goal as agent '{model.name}'")
 
 
-def _private_news(stated: Sequence[tuple[Fact, bool | Exact]], course: Course, objects: dict[str, str]) -> list[int]:
+def _private_news(
+    stated: Sequence[tuple[Fact, bool | Exact]], course: ExecutionState, objects: dict[str, str]
+) -> list[int]:
     model, places = course.known.model.with_objects(objects), []
     for place, (atom, value) in enumerate(stated):
         with suppress(InputError):

@@ -6,18 +6,18 @@ Each agent has tried its own steps, and taken its peers' word for theirs. Here a
 from collections.abc import Mapping, Sequence
 
 from mabfws._exact import Exact
-from mabfws._execution.course import Course
-from mabfws._execution.knowledge import Knowledge
+from mabfws._execution.belief import Belief
+from mabfws._execution.plan_monitor import carry_out
 from mabfws._execution.planning import CheckError
 from mabfws._execution.public_goals import ANYONE
-from mabfws._execution.rehearsal import carry_out
+from mabfws._execution.state import ExecutionState
 from mabfws._formulas.printing import atom_text, formula_text
 from mabfws._model import Fact
 from mabfws._plans.faults import InvalidPlan
 from mabfws._plans.interpreter import Event, Key, State
 
 
-def check_whole_plan(courses: Sequence[Course], truth: Mapping[Fact, bool | Exact] | None = None) -> None:
+def check_whole_plan(courses: Sequence[ExecutionState], truth: Mapping[Fact, bool | Exact] | None = None) -> None:
     """They must be at one revision, and none halted. Raises `CheckError`.
 
     With the `truth` of `PrivateCopies`, what one agent writes holds for all.
@@ -54,7 +54,7 @@ def check_whole_plan(courses: Sequence[Course], truth: Mapping[Fact, bool | Exac
                     raise CheckError(f"the goal {formula_text(goal)} does not hold after it")
 
 
-def _agreed_world(courses: Sequence[Course]) -> Knowledge:
+def _agreed_world(courses: Sequence[ExecutionState]) -> Belief:
     world, *others = (_caught_up(course, courses) for course in courses)
     for other in others:
         if odd := _differences(world.state, other.state):
@@ -64,7 +64,7 @@ def _agreed_world(courses: Sequence[Course]) -> Knowledge:
     return world
 
 
-def _caught_up(course: Course, courses: Sequence[Course]) -> Knowledge:
+def _caught_up(course: ExecutionState, courses: Sequence[ExecutionState]) -> Belief:
     """With the steps that are done, and that it has yet to hear of."""
     known, to_come = course.known.copy(), {each.me: each.items for each in courses}
     for position, item in course.items.items():

@@ -50,7 +50,7 @@ class ServiceError(MabfwsError):
         self.status = _STATUSES.get(code, Status.FAILED)
 
 
-class Patience:
+class RetryPolicy:
     """For how long a call is tried again: `seconds` for the codes that are `passing`.
 
     With an `outage`, the server may be away that long instead, and the `seconds` start anew when it is back.
@@ -118,7 +118,7 @@ class Connection:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _patiently(self, call: Callable[[], _Answer], patience: Patience) -> _Answer:
+    def _patiently(self, call: Callable[[], _Answer], patience: RetryPolicy) -> _Answer:
         while True:
             try:
                 return call()

@@ -15,7 +15,7 @@ from mabfws._errors import InputError, MabfwsError
 from mabfws._net.worker import on_signal
 from mabfws._privacy.credentials import Credentials
 from mabfws._service import logs, tls
-from mabfws._service.gate import Gate
+from mabfws._service.certificate_check import CertificateCheck
 from mabfws._service.keyring import Keyring
 from mabfws._service.metrics import Exporter
 
@@ -34,7 +34,7 @@ class Host:
     ) -> None:
         self._arguments = arguments
         self.keyring = Keyring(credentials) if credentials else None
-        self.gate = Gate(self.keyring)
+        self.gate = CertificateCheck(self.keyring)
         self.server = grpc.aio.server(options=tuple(dict((*_CLIENT_PINGS, *options, _EXCLUSIVE_PORT)).items()))
         self._health_server = grpc.aio.server(options=(_EXCLUSIVE_PORT,))
         self._health = health.aio.HealthServicer()

@@ -23,7 +23,7 @@ from mabfws._privacy.sealing import Purpose, unseal
 from mabfws._protocol.transport.wire import counter_fields, options_from_proto
 from mabfws._result import AgentProgress, Load, Progress, Result, Step, load_of
 from mabfws._service.convert import status_from_proto, step_from_proto, with_notes
-from mabfws._service.submission import Memo
+from mabfws._service.submission import ClientContext
 from mabfws.v1 import agent_pb2, coordinator_pb2, peer_pb2
 
 State = Literal["queued", "running", "finished"]
@@ -121,7 +121,9 @@ class Opener:
 
     def open(self, job: coordinator_pb2.Job) -> Job:
         sealed = job.mode == coordinator_pb2.MODE_SEALED
-        memo = Memo(**json.loads(self._unseal(job.memo, "memo"))) if sealed else Memo(list(job.agents))
+        memo = (
+            ClientContext(**json.loads(self._unseal(job.memo, "memo"))) if sealed else ClientContext(list(job.agents))
+        )
         names, steps, cost, span, length = memo.names, None, None, None, None
         metric = Fraction(memo.offset), memo.maximizes
         if job.HasField("plan") and (plan := self._open_plan(job.plan, names)):

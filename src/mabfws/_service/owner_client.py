@@ -8,7 +8,7 @@ from mabfws._execution.statements import change_to_proto
 from mabfws._pddl.text import StrPath
 from mabfws._privacy.identity import Identity, Role
 from mabfws._service import tls
-from mabfws._service.connection import NO_JOB_YET, NOT_YET, Connection, Patience
+from mabfws._service.connection import NO_JOB_YET, NOT_YET, Connection, RetryPolicy
 from mabfws._service.executor import Executor, StreamBroke
 from mabfws._service.jobs import OwnSteps, own_steps_of
 from mabfws.v1 import agent_pb2, agent_pb2_grpc, executor_pb2, executor_pb2_grpc
@@ -48,7 +48,7 @@ class OwnerClient(Connection):
         """Of this job, or of the agent's latest. Keeps trying for `wait` seconds until there is a finished one."""
         request = agent_pb2.GetStepsRequest(job=job)
         return own_steps_of(
-            self._patiently(lambda: self._stub.GetSteps(request, timeout=self._timeout), Patience(wait, NO_JOB_YET))
+            self._patiently(lambda: self._stub.GetSteps(request, timeout=self._timeout), RetryPolicy(wait, NO_JOB_YET))
         )
 
     def execute(self, on_step: OnStep, has_run: OnStep, job: str = "", *, wait: float = math.inf) -> OwnSteps:
@@ -57,13 +57,13 @@ class OwnerClient(Connection):
         Without `job`, it is the one that the agent is carrying out. It waits `wait` seconds for there to be one, and
         as long for an agent that has gone.
         """
-        executor, patience, welcomes = Executor(job, on_step, has_run), Patience(wait, NO_JOB_YET), 0
+        executor, patience, welcomes = Executor(job, on_step, has_run), RetryPolicy(wait, NO_JOB_YET), 0
         while True:
             try:
                 return own_steps_of(executor.attend(self._executor.Attend))
             except StreamBroke as broke:
                 if executor.welcomes > welcomes:
-                    patience, welcomes = Patience(wait, NOT_YET), executor.welcomes
+                    patience, welcomes = RetryPolicy(wait, NOT_YET), executor.welcomes
                 patience.pause_or_raise(self._explained(broke.error))
 
     def amend(self, change: Change, job: str = "", *, wait: float = 30) -> None:
@@ -76,8 +76,8 @@ class OwnerClient(Connection):
 
     def reload(self) -> None:
         """Have the agent read its model again, for later jobs. A bad one is refused, and the old one kept."""
-        self._patiently(lambda: self._stub.Reload(agent_pb2.ReloadRequest(), timeout=self._timeout), Patience(0))
+        self._patiently(lambda: self._stub.Reload(agent_pb2.ReloadRequest(), timeout=self._timeout), RetryPolicy(0))
 
     def _amend(self, request: executor_pb2.OwnerAmendment, wait: float) -> None:
         request.request_id = secrets.token_hex(16)
-        self._patiently(lambda: self._executor.Amend(request, timeout=self._timeout), Patience(wait, NOT_YET))
+        self._patiently(lambda: self._executor.Amend(request, timeout=self._timeout), RetryPolicy(wait, NOT_YET))

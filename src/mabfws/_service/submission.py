@@ -19,7 +19,7 @@ from mabfws.v1 import agent_pb2, coordinator_pb2
 
 
 @dataclass(frozen=True, slots=True)
-class Memo:
+class ClientContext:
     """What a client seals for itself, to have it again in another process."""
 
     names: list[str]
@@ -65,7 +65,9 @@ def sealed_task(
         agent_pb2.SealedFactor(factor=text, reply_key=reply_key, share=share, hide_costs=hides)
         for text in factor_texts(task, repair)
     )
-    memo = Memo([factor.agent for factor in task.factors], doubt_about(task), str(task.metric_offset), task.maximizes)
+    memo = ClientContext(
+        [factor.agent for factor in task.factors], doubt_about(task), str(task.metric_offset), task.maximizes
+    )
     return coordinator_pb2.SealedTask(
         pool_key=pool_key,
         factors=[seal(factor.SerializeToString(), pool_key, "factor") for factor in factors],

@@ -10,7 +10,7 @@ from mabfws._errors import InputError
 from mabfws._exact import exact
 from mabfws._execution.amendments import statement_text
 from mabfws._execution.factor_model import FactorModel, objects_without
-from mabfws._execution.narrowing import settled_objects
+from mabfws._execution.object_pruning import settled_objects
 from mabfws._execution.statements import change_to_proto, objects_in, statement_in
 from mabfws._formulas.logic import conjuncts, join, literals, named_objects, quantified
 from mabfws._formulas.printing import formula_text

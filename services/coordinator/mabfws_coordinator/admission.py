@@ -6,7 +6,7 @@ import secrets
 from collections.abc import Sized
 
 from mabfws._errors import InputError
-from mabfws._execution.ways import PLANNING_SECONDS
+from mabfws._execution.replan_options import PLANNING_SECONDS
 from mabfws._pddl.loading import load_texts
 from mabfws._plans.text import parse_plan
 from mabfws._privacy.identity import checked_name

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from mabfws._errors import InputError, MabfwsError
 from mabfws._exact import Exact
-from mabfws._execution.knowledge import Effect, Knowledge
+from mabfws._execution.belief import Belief, Effect
 from mabfws._plans.faults import InvalidPlan
 from mabfws._plans.interpreter import Event, Key
 from mabfws._result import Step
@@ -44,7 +44,7 @@ class DoubtError(BrokenError):
     """It touches a fact in doubt."""
 
 
-def try_step(known: Knowledge, position: int, step: Step) -> Trial:
+def try_step(known: Belief, position: int, step: Step) -> Trial:
     """It changes `known`, even if it raises."""
     state = known.state
     facts: dict[Key, bool] = {}  # as they were
@@ -90,8 +90,8 @@ def _private_side(event: Event) -> Event:
     return Event(adds=adds, deletes=deletes, sums=sums, assigns=assigns)
 
 
-def carry_out(known: Knowledge, position: int, item: Item, trial: Trial | None, time: int = 0) -> bool:
-    """As `Knowledge.apply`."""
+def carry_out(known: Belief, position: int, item: Item, trial: Trial | None, time: int = 0) -> bool:
+    """As `Belief.apply`."""
     for event in trial.events if trial else ():
         event.apply(known.state)
     if trial and time:
@@ -99,10 +99,10 @@ def carry_out(known: Knowledge, position: int, item: Item, trial: Trial | None, 
     return known.apply(position, item.effect, time)
 
 
-class Rehearsal:
+class PlanMonitor:
     """Of a plan from one state. It stays true while steps are done, and can be extended by more."""
 
-    def __init__(self, known: Knowledge) -> None:
+    def __init__(self, known: Belief) -> None:
         self.end = known.copy()
         self.trials: dict[int, Trial] = {}  # of the own steps, in order
         # For each of those, the earlier steps that it must follow, but for peers' that only read what it writes.

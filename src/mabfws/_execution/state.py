@@ -12,12 +12,12 @@ from mabfws._costs import number
 from mabfws._errors import InputError, MabfwsError
 from mabfws._exact import Exact
 from mabfws._execution.amendments import Amendment, bad_values, read_amendment, statement_text
+from mabfws._execution.belief import Belief, Reading, effect_from_proto
 from mabfws._execution.corrections import Corrections
-from mabfws._execution.knowledge import Knowledge, Reading, effect_from_proto
 from mabfws._execution.model import Call, Model
 from mabfws._execution.news import LONG_AGO, changes_in, take_in
+from mabfws._execution.plan_monitor import BrokenError, Item, PlanMonitor, Trial, carry_out
 from mabfws._execution.public_goals import ANYONE, is_public
-from mabfws._execution.rehearsal import BrokenError, Item, Rehearsal, Trial, carry_out
 from mabfws._execution.requests import is_repeat
 from mabfws._execution.statements import statement_in
 from mabfws._formulas.printing import formula_text
@@ -34,13 +34,13 @@ class NotNowError(MabfwsError):
     """The job cannot take a change at the moment."""
 
 
-class Course:
+class ExecutionState:
     def __init__(
         self, model: Model, me: int, store: Callable[[list[bytes]], None], stored: Iterable[bytes] = ()
     ) -> None:
         """`me` is its index in the job. `store` adds entries to those `stored`, durably, or raises."""
         self.me = me
-        self.known = Knowledge.at_first(model)
+        self.known = Belief.at_first(model)
         self.revision = self.next_position = 0
         self.share = "states"
         self.items: dict[int, Item] = {}  # by position and in order: everyone's steps that are not done
@@ -68,7 +68,7 @@ class Course:
         self.changing: Sequence[Fact] = ()  # the public facts that could, when the whole task was last planned
         self.ground_actions = 0  # then; or 0 if that was in another process
         self.unsafe: set[Call] = set()  # steps that touch a fact in doubt
-        self._rehearsal = Rehearsal(self.known)  # the last that went through
+        self._rehearsal = PlanMonitor(self.known)  # the last that went through
         self._are_all_halted = True
         self._corrections = Corrections()
         self._failed: set[int] = set()
@@ -183,7 +183,7 @@ class Course:
         reads = ((goal, known.model.reads_if_met(goal, known.state)) for goal in known.goals)
         return [goal for goal, keys in reads if not is_idle or keys is None or not all(owner for owner, _ in keys)]
 
-    def not_reached(self, is_seated: bool, remaining: Knowledge | None = None) -> list[str]:
+    def not_reached(self, is_seated: bool, remaining: Belief | None = None) -> list[str]:
         """The goals to name to its owner at the end. If it has left, only what a `remaining` agent knows can tell."""
         known = self.known.copy()
         for news in self.news:
@@ -207,7 +207,7 @@ class Course:
                 raise MabfwsError("this agent's record of the job is not the latest")
             self.note(pb.Entry(committed=True))
 
-    def outlook(self, revised: pb.Entry.Revised) -> tuple[Knowledge, Knowledge | None]:
+    def outlook(self, revised: pb.Entry.Revised) -> tuple[Belief, Belief | None]:
         """What would hold if this revision counted: now, and after the old plan if its own steps can still run.
 
         All must plan from one state, so the steps that were under way count as ending last, though some may have ended.
@@ -382,9 +382,9 @@ class Course:
                 step = Step(name, said.action, tuple(said.arguments), number(said.cost), position, duration=lasts)
             yield Item(actor, effect_from_proto(revised.effects[position - self.next_position]), step)
 
-    def _rehearse(self, known: Knowledge) -> Rehearsal | None:
+    def _rehearse(self, known: Belief) -> PlanMonitor | None:
         """None if this agent's steps would not get to the end."""
-        rehearsal = Rehearsal(known)
+        rehearsal = PlanMonitor(known)
         try:
             rehearsal.extend(self.items, {position: self.trials[position] for position in self.under_way})
         except BrokenError:

@@ -19,9 +19,9 @@ from mabfws._service import logs, stream, tls
 from mabfws._service.convert import status_from_proto
 from mabfws.v1 import agent_pb2, agent_pb2_grpc
 from mabfws_agent import metrics
+from mabfws_agent.attempt import AgentAttempt, AgentContext
 from mabfws_agent.disk import WRITE_ERRORS
-from mabfws_agent.duties import OwnerDuty
-from mabfws_agent.work import Work, Workshop
+from mabfws_agent.modes import OwnerMode
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 1.0
 _START_SECONDS = 10  # in which a coordinator that is not yet up is no news
@@ -33,19 +33,19 @@ _DNS_FAULT = re.compile("errors resolving|DNS resolution failed")
 _WIND_DOWN_SECONDS = 1  # for an attempt that has ended to close its links in good order
 
 
-class Uplink:
+class CoordinatorStream:
     def __init__(
         self,
         address: str,
         registration: agent_pb2.Registration,
-        shop: Workshop,
+        shop: AgentContext,
         set_ready: Callable[[bool], Awaitable[None]],
     ) -> None:
         self._address, self._registration, self._shop, self._set_ready = address, registration, shop, set_ready
         self._outbox: asyncio.Queue[agent_pb2.FromAgent] = asyncio.Queue()
-        self._name = shop.duty.name if isinstance(shop.duty, OwnerDuty) else ""
+        self._name = shop.duty.name if isinstance(shop.duty, OwnerMode) else ""
         self._policy = Policy(Options(), Consent(), whole_task_held=not self._name)
-        self._work: Work | None = None
+        self._work: AgentAttempt | None = None
         self._unjudged: dict[str, str] = {}  # the job of each attempt whose end the coordinator has yet to tell
         self._welcomed = asyncio.Event()
         self._draining = self._released = False
@@ -76,7 +76,7 @@ class Uplink:
             disk.fault = None
             self._write_failed.clear()
             with suppress(*WRITE_ERRORS):
-                if isinstance(duty, OwnerDuty):
+                if isinstance(duty, OwnerMode):
                     duty.ledger.check_room()
 
     async def _lose_disk(self) -> str:
@@ -175,7 +175,9 @@ class Uplink:
                 self._released = True
             case "assignment":
                 self._unjudged[message.attempt] = message.assignment.job
-                self._work = Work(self._shop, message.attempt, message.assignment, partial(self._send, self._outbox))
+                self._work = AgentAttempt(
+                    self._shop, message.attempt, message.assignment, partial(self._send, self._outbox)
+                )
             case "envelope" if self._work and self._work.attempt == message.attempt:
                 self._work.inbox.put_nowait(message.envelope)
             case "start" if self._work and self._work.attempt == message.attempt:

@@ -20,13 +20,13 @@ from mabfws._privacy.sealing import Purpose, seal, unseal
 from mabfws._service.convert import old_plan_from_proto
 from mabfws._service.guard import Refusal
 from mabfws.v1 import agent_pb2
-from mabfws_agent.desk import Desk
-from mabfws_agent.ledger import Ledger
+from mabfws_agent.executions import Executions
+from mabfws_agent.job_store import JobStore
 from mabfws_agent.source import Source
 
 
 @dataclass(frozen=True, slots=True)
-class Brief:
+class AttemptInput:
     """What one attempt works with."""
 
     model: Callable[[], Factor | BlackBox]  # may be slow, and its errors may name private things
@@ -36,7 +36,7 @@ class Brief:
     keep_part: Callable[[int, bytes], bytes]
     keep_note: Callable[[agent_pb2.Note], bytes]
     previous_plan: PreviousPlan | None = None
-    desk: Desk | None = None  # if the job is carried out
+    desk: Executions | None = None  # if the job is carried out
 
 
 class PlanLostError(Refusal):
@@ -44,17 +44,17 @@ class PlanLostError(Refusal):
         super().__init__("input", "no longer has its steps of the best plan so far")
 
 
-class Duty(Protocol):
+class AgentMode(Protocol):
     def describe(self, registration: agent_pb2.Registration) -> None: ...
 
-    def accept(self, attempt: str, assignment: agent_pb2.Assignment) -> Brief:
+    def accept(self, attempt: str, assignment: agent_pb2.Assignment) -> AttemptInput:
         """Or raise a `Refusal`, whose text is public and follows the agent's name."""
 
     def settle(self, verdict: agent_pb2.Verdict) -> None: ...
 
 
 @dataclass(frozen=True, slots=True)
-class PoolDuty:
+class PoolMode:
     """Takes any factor that it is sent, and keeps nothing."""
 
     seal_key: X25519PrivateKey | None
@@ -62,7 +62,7 @@ class PoolDuty:
     def describe(self, registration: agent_pb2.Registration) -> None:
         pass
 
-    def accept(self, attempt: str, assignment: agent_pb2.Assignment) -> Brief:
+    def accept(self, attempt: str, assignment: agent_pb2.Assignment) -> AttemptInput:
         if assignment.HasField("factor"):
             opened = agent_pb2.SealedFactor(factor=assignment.factor, share=SHARES[-1])
         else:
@@ -71,7 +71,7 @@ class PoolDuty:
         def for_client(data: bytes, purpose: Purpose) -> bytes:
             return data if assignment.HasField("factor") else seal(data, opened.reply_key, purpose)
 
-        return Brief(
+        return AttemptInput(
             model=lambda: parse_factor(opened.factor.domain, opened.factor.problem, opened.factor.agent),
             consent=Consent(opened.share if opened.share in SHARES else SHARES[0], opened.hide_costs),
             whole_task_held=True,
@@ -95,22 +95,22 @@ class PoolDuty:
 
 
 @dataclass(frozen=True, slots=True)
-class OwnerDuty:
+class OwnerMode:
     """Plans with its owner's model only, and keeps its steps for its owner."""
 
     name: str
     source: Source
     allowed_clients: frozenset[str]
     consent: Consent
-    ledger: Ledger
-    desk: Desk
+    ledger: JobStore
+    desk: Executions
 
     def describe(self, registration: agent_pb2.Registration) -> None:
         registration.owner = self.name
         registration.allowed_clients.extend(sorted(self.allowed_clients))
         registration.unsettled_jobs.extend(self.ledger.unsettled())
 
-    def accept(self, attempt: str, assignment: agent_pb2.Assignment) -> Brief:
+    def accept(self, attempt: str, assignment: agent_pb2.Assignment) -> AttemptInput:
         job = assignment.job
         if assignment.WhichOneof("model"):
             raise Refusal("permission", "plans with its owner's model only")
@@ -135,7 +135,7 @@ class OwnerDuty:
             self.ledger.add_note(job, note)
             return b""
 
-        return Brief(
+        return AttemptInput(
             lambda: model, self.consent, False, keep_part, keep_note, previous_plan, self.desk if executes else None
         )
 

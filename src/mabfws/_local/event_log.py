@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from mabfws._change import Change
 from mabfws._costs import from_units, to_units
-from mabfws._execution.conductor import Conductor
-from mabfws._execution.course import Course
+from mabfws._execution.coordinator import ExecutionCoordinator
+from mabfws._execution.state import ExecutionState
 from mabfws._history import Happening, Repair
 from mabfws._plans.interpreter import Key
 from mabfws._plans.schedule import ReadWriteSet, timetable
@@ -18,8 +18,8 @@ from mabfws.v1 import coordinator_pb2 as api
 _Call = tuple[str, str, tuple[str, ...]]
 
 
-class Chronicle:
-    def __init__(self, courses: Sequence[Course], now: Callable[[], float]) -> None:
+class EventLog:
+    def __init__(self, courses: Sequence[ExecutionState], now: Callable[[], float]) -> None:
         self.planned: tuple[Step, ...] = ()
         self.happened: dict[int, Happening] = {}  # by position
         self.repairs: list[Repair] = []
@@ -65,7 +65,7 @@ class Chronicle:
         steps = (item.step for each in courses for at, item in each.items.items() if at not in self.happened)
         return Counter((step.agent, step.action, step.arguments) for step in steps if step)
 
-    def look(self, conductor: Conductor) -> None:
+    def look(self, conductor: ExecutionCoordinator) -> None:
         """Call after each round."""
         seats = conductor.seats
         if not conductor.is_revising and not self._awaited:
@@ -90,7 +90,7 @@ class Chronicle:
         self._running_until = time.monotonic()
 
 
-def _scheduled(courses: Sequence[Course]) -> tuple[Step, ...]:
+def _scheduled(courses: Sequence[ExecutionState]) -> tuple[Step, ...]:
     """With the times at which steps would begin if all went to plan."""
     own = sorted(
         (at, course.me, trial, course.items[at].step) for course in courses for at, trial in course.trials.items()

@@ -14,21 +14,21 @@ from functools import partial
 from typing import Any
 
 from mabfws._errors import InputError, Status
-from mabfws._execution.conductor import Conductor, Request
+from mabfws._execution.coordinator import ChangeRequest, ExecutionCoordinator
 from mabfws._protocol.control.outcome import Outcome
 from mabfws._protocol.transport.wire import options_from_proto
 from mabfws._service import logs
 from mabfws.v1 import agent_pb2, coordinator_pb2
 from mabfws_coordinator import metrics
+from mabfws_coordinator.base_attempt import PROGRESS_SECONDS, BaseAttempt
+from mabfws_coordinator.connected_agents import Member
 from mabfws_coordinator.endings import Ending, result_of
-from mabfws_coordinator.engagement import PROGRESS_SECONDS, Engaged
-from mabfws_coordinator.fleet import Member
 from mabfws_coordinator.record import Record
 
 LARGE_CHANGE_BYTES = 32 << 10
 
 
-class Sitting(Engaged):
+class ExecutionAttempt(BaseAttempt):
     def __init__(
         self, record: Record, members: Sequence[Member], publish: Callable[[], None], store: Callable[[], None]
     ) -> None:
@@ -42,7 +42,7 @@ class Sitting(Engaged):
         self._large_changes = 0
         self._thread = ThreadPoolExecutor(1)
         self._on_thread: asyncio.Future[None] | None = None
-        self._conductor = Conductor(
+        self._conductor = ExecutionCoordinator(
             self._execution, options_from_proto(self._job.options), seats, time.monotonic, self._unsaved.append
         )
         self._interval = self._conductor.interval
@@ -126,7 +126,7 @@ class Sitting(Engaged):
 
         def hand_over() -> None:
             try:
-                self._conductor.amend(Request(change, request, reply))
+                self._conductor.amend(ChangeRequest(change, request, reply))
             except InputError as error:
                 reply(str(error))
 

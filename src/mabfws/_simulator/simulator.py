@@ -12,12 +12,12 @@ from statistics import mean
 from mabfws._blackbox import BlackBox
 from mabfws._change import Change, Dispatch, Report
 from mabfws._errors import MabfwsError, Status
-from mabfws._execution.conductor import SOME_NOT_REACHED
-from mabfws._execution.course import NotNowError
+from mabfws._execution.coordinator import SOME_NOT_REACHED
+from mabfws._execution.state import NotNowError
 from mabfws._formulas.logic import all_effects
 from mabfws._grounding.task import show
 from mabfws._history import Execution
-from mabfws._local.rig import Memory, Rig
+from mabfws._local.execution import LocalExecution, Memory
 from mabfws._model import Factor
 from mabfws._options import Options
 from mabfws._privacy.policy import COORDINATOR
@@ -34,7 +34,7 @@ Witness = Callable[[str, str, object], None]
 
 
 @dataclass(frozen=True, slots=True)
-class Mishaps:
+class Disturbances:
     delays: float = 0.3  # a step takes this much longer than planned, on average
     failures: float = 0.02  # the chance that one fails
     orders: int = 0  # goals that arrive on the way
@@ -42,12 +42,12 @@ class Mishaps:
     crashes: int = 0  # of an agent, an executor or the coordinator
 
 
-class Play:
+class Simulator:
     def __init__(
         self,
         models: dict[str, Factor | BlackBox],
         options: Options,
-        mishaps: Mishaps,
+        mishaps: Disturbances,
         witness: Witness = lambda *_: None,
         tap: Callable[[int, int, bytes], bytes] | None = None,
     ) -> None:
@@ -57,7 +57,9 @@ class Play:
         factors, self._orders = hold_back(factors, mishaps.orders, self._dice)
         self.models = models | {factor.agent: factor for factor in factors}
         options = replace(options, best_effort=options.best_effort or bool(self._orders))
-        self.rig = Rig("simulated", self.models, options, Memory(), lambda: self.time, self._dice.randint(1, 5), tap)
+        self.rig = LocalExecution(
+            "simulated", self.models, options, Memory(), lambda: self.time, self._dice.randint(1, 5), tap
+        )
         self._events: list[tuple[float, int, Callable[[], None]]] = []
         self._numbers = count()
         self._usual = 1.0  # how long a step lasts

@@ -12,13 +12,13 @@ from mabfws._blackbox import BlackBox
 from mabfws._change import Change, Dispatch
 from mabfws._errors import InputError, Status
 from mabfws._execution.agent import ExecutingAgent
-from mabfws._execution.conductor import SOME_NOT_REACHED, Conductor, Request
-from mabfws._execution.course import Course, NotNowError
+from mabfws._execution.coordinator import SOME_NOT_REACHED, ChangeRequest, ExecutionCoordinator
 from mabfws._execution.models import model_of
 from mabfws._execution.planning import CheckError
+from mabfws._execution.state import ExecutionState, NotNowError
 from mabfws._execution.statements import change_to_proto, out_of_range
 from mabfws._history import Execution
-from mabfws._local.chronicle import Chronicle
+from mabfws._local.event_log import EventLog
 from mabfws._local.inferred import PrivateCopies, check_goals
 from mabfws._local.whole_plan import check_whole_plan
 from mabfws._model import Factor
@@ -47,7 +47,7 @@ class Memory:
         return self._entries[party]
 
 
-class Rig:
+class LocalExecution:
     def __init__(
         self,
         job: str,
@@ -66,7 +66,7 @@ class Rig:
         self.names = list(models)
         self.linger: float = 0
         self.copies: PrivateCopies | None = None  # if what is private was inferred
-        self.conductor: Conductor | None = None
+        self.conductor: ExecutionCoordinator | None = None
         self._job, self._models, self._options, self._storage = job, list(models.values()), options, storage
         self._network = partial(Simulation, most_delay=most_delay or 1, tap=tap)
         self._clock = self._work_seconds if most_delay else time.monotonic
@@ -76,7 +76,7 @@ class Rig:
         self._checked = 0  # the revision whose plan has passed `check_whole_plan`
         self.courses = [self._recall(index) for index in range(len(models))]
         self.record = self._recall_record()
-        self.chronicle = Chronicle(self.courses, now)
+        self.chronicle = EventLog(self.courses, now)
         self._agents: list[ExecutingAgent] = []
         self._simulation: Simulation | None = None
         self._sent: list[set[int] | None] = [None] * len(models)  # to each executor that is attending
@@ -85,9 +85,9 @@ class Rig:
     def _work_seconds(self) -> float:
         return self._simulation.seconds if self._simulation else 0
 
-    def _recall(self, index: int) -> Course:
+    def _recall(self, index: int) -> ExecutionState:
         model = model_of(self.names[index], self._models[index])
-        course = Course(model, index, partial(self._storage.add, index), self._storage.read(index))
+        course = ExecutionState(model, index, partial(self._storage.add, index), self._storage.read(index))
         course.admits = partial(self._admits, index)
         return course
 
@@ -119,7 +119,7 @@ class Rig:
     def seat(self, lost: Collection[int] = ()) -> None:
         """Connect the agents anew."""
         seats = [index for index in self.seats if index not in lost]
-        self.conductor = Conductor(self.record, self._options, seats, self._clock, self._save)
+        self.conductor = ExecutionCoordinator(self.record, self._options, seats, self._clock, self._save)
         policy = partial(Policy, self._options, Consent(), whole_task_held=False, executes=True)
         self._agents = [ExecutingAgent(self.courses[n], seat, len(seats), policy()) for seat, n in enumerate(seats)]
         self._simulation = self._network(self.conductor, self._agents, self._options.seed + self._sittings)
@@ -152,7 +152,7 @@ class Rig:
             if self.conductor.must_reseat:
                 self.seat()
 
-    def _check(self, conductor: Conductor) -> None:
+    def _check(self, conductor: ExecutionCoordinator) -> None:
         """Where an agent is halted, either another revision follows, or this is called again."""
         revision, courses = self.record.revision, [self.courses[index] for index in conductor.seats]
         is_due = revision != self._checked and not conductor.is_revising
@@ -202,7 +202,7 @@ class Rig:
                 yield index, Dispatch(**asdict(step), id=f"{self._job}-{position}"), position in self._doubted[index]
 
     def report(self, index: int, position: int, has_failed: bool, observed: Sequence[str]) -> list[str]:
-        """As `Course.report`."""
+        """As `ExecutionState.report`."""
         course = self.courses[index]
         ends = position in course.under_way
         effect = self.copies.after_step(course, position) if self.copies and ends and not has_failed else {}
@@ -240,7 +240,7 @@ class Rig:
         if not self.conductor or not self.record.revision:
             raise NotNowError("the job has no plan yet")
         conductor, answers = self.conductor, list[str]()
-        conductor.amend(Request(message := self._checked_change(change, None), "", answers.append))
+        conductor.amend(ChangeRequest(message := self._checked_change(change, None), "", answers.append))
         while not answers and not self.has_ended:
             if self.conductor is not conductor:  # the request went with the old one
                 raise NotNowError("the agents are connecting anew")

@@ -4,11 +4,11 @@ from collections.abc import Collection
 
 from mabfws._privacy.identity import Identity
 from mabfws._service import guard
-from mabfws._service.gate import Gate
+from mabfws._service.certificate_check import CertificateCheck
 
 
-class Door:
-    def __init__(self, name: str, gate: Gate, owners: Collection[Identity]) -> None:
+class OwnerAuth:
+    def __init__(self, name: str, gate: CertificateCheck, owners: Collection[Identity]) -> None:
         self.name, self.gate, self._owners = name, gate, owners
 
     async def admit(self, context: guard.Context) -> None:

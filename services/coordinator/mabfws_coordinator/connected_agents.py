@@ -23,7 +23,7 @@ _QUIET_SECONDS = 3  # an agent that has missed this many heartbeats gets no job:
 _MISSED_SECONDS = 900
 
 
-class Engagement(Protocol):
+class AttemptListener(Protocol):
     """The attempt at a job that a member takes part in."""
 
     id: str
@@ -46,7 +46,9 @@ class Member:
     allowed_clients: frozenset[str]
     version: int  # of the protocol
     outbox: asyncio.Queue[agent_pb2.ToAgent] = field(default_factory=asyncio.Queue)
-    attempt: Engagement | None = None  # until the agent itself says that it has left it, which a dead one never does
+    attempt: AttemptListener | None = (
+        None  # until the agent itself says that it has left it, which a dead one never does
+    )
     draining: bool = False
     gone: bool = False
     heard: float = field(default_factory=time.monotonic)
@@ -70,7 +72,7 @@ class Member:
         return not self.allowed_clients.isdisjoint(("*", client))
 
 
-class Fleet:
+class ConnectedAgents:
     def __init__(self) -> None:
         self.members: dict[tuple[Identity, str], Member] = {}
         self.changed = asyncio.Event()

@@ -13,7 +13,7 @@ from mabfws._service.guard import Context, Refusal
 from mabfws._service.keyring import Keyring
 
 
-class Gate:
+class CertificateCheck:
     def __init__(self, keyring: Keyring | None) -> None:
         """Without a keyring all is plain text: everyone is let in, and nobody has an identity."""
         self.is_secure = keyring is not None

@@ -14,7 +14,7 @@ from mabfws._privacy.credentials import Credentials
 from mabfws._privacy.identity import Identity
 from mabfws._service import guard
 from mabfws.v1 import agent_pb2
-from mabfws_agent.lines import Lines
+from mabfws_agent.channel_cache import ChannelCache
 
 TICKET = "mabfws-ticket"
 
@@ -43,9 +43,9 @@ class _TicketedChannel:
         return start
 
 
-class Roster:
+class AttemptPeers:
     def __init__(
-        self, contacts: Sequence[agent_pb2.Contact], credentials: Callable[[], Credentials | None], lines: Lines
+        self, contacts: Sequence[agent_pb2.Contact], credentials: Callable[[], Credentials | None], lines: ChannelCache
     ) -> None:
         """A link may be opened long after the job began, so it takes the `credentials` of that moment."""
         self._contacts, self._credentials, self._lines = contacts, credentials, lines

@@ -27,11 +27,11 @@ from mabfws._service.guard import Refusal
 from mabfws._service.keyring import Keyring
 from mabfws.v1 import agent_pb2
 from mabfws_agent import memory, metrics
-from mabfws_agent.desk import Open
+from mabfws_agent.attempt_peers import AttemptPeers
+from mabfws_agent.channel_cache import ChannelCache
 from mabfws_agent.disk import Disk
-from mabfws_agent.duties import Brief, Duty, PlanLostError
-from mabfws_agent.lines import Lines
-from mabfws_agent.roster import Roster
+from mabfws_agent.executions import OpenExecution
+from mabfws_agent.modes import AgentMode, AttemptInput, PlanLostError
 from mabfws_agent.stuck import await_or_exit
 
 _WATCH_SECONDS = 0.1
@@ -40,16 +40,16 @@ _LARGE_MB = 16  # growth after which memory is worth giving back
 
 
 @dataclass(frozen=True, slots=True)
-class Workshop:
+class AgentContext:
     """What every attempt in this process uses."""
 
-    duty: Duty
+    duty: AgentMode
     peers: PeerService
     keyring: Keyring | None
     memory_limit: int | None
     transcript: TranscriptFile | None
     disk: Disk
-    lines: Lines = field(default_factory=Lines)
+    lines: ChannelCache = field(default_factory=ChannelCache)
 
     @property
     def credentials(self) -> Credentials | None:
@@ -61,10 +61,10 @@ class Workshop:
             self.transcript.write(entry, names)
 
 
-class Work:
+class AgentAttempt:
     def __init__(
         self,
-        shop: Workshop,
+        shop: AgentContext,
         attempt: str,
         assignment: agent_pb2.Assignment,
         send: Callable[[agent_pb2.FromAgent], None],
@@ -121,7 +121,7 @@ class Work:
         if not departure.status:
             self._send(agent_pb2.FromAgent(departure=departure))
 
-    async def _take_part(self, brief: Brief) -> agent_pb2.Departure:
+    async def _take_part(self, brief: AttemptInput) -> agent_pb2.Departure:
         search = asyncio.create_task(self._search(brief))
         meter, limit, resident = metrics.SearchMeter(), self._shop.memory_limit, memory.resident_mb()
         try:
@@ -160,7 +160,7 @@ class Work:
             case error:
                 raise error
 
-    async def _search(self, brief: Brief) -> None:
+    async def _search(self, brief: AttemptInput) -> None:
         assignment = self._assignment
         options, repairs = options_from_proto(assignment.options), bool(brief.previous_plan)
         policy = Policy(
@@ -174,7 +174,7 @@ class Work:
         if assignment.awaits_start:
             self._send(agent_pb2.FromAgent(prepared=True))
             await self.may_start.wait()
-        roster = Roster(assignment.roster, lambda: self._shop.credentials, self._shop.lines)
+        roster = AttemptPeers(assignment.roster, lambda: self._shop.credentials, self._shop.lines)
         await run_agent(
             self._agent,
             self.attempt,
@@ -192,7 +192,7 @@ class Work:
     def _is_brief(self) -> bool:
         return isinstance(self._agent, ExecutingAgent) and self._agent.is_brief
 
-    def _planning_agent(self, brief: Brief, policy: Policy) -> Participant:
+    def _planning_agent(self, brief: AttemptInput, policy: Policy) -> Participant:
         def on_part(part: Part) -> None:
             if data := brief.keep_part(part.plan, part_to_bytes(part)):
                 self._send(agent_pb2.FromAgent(part=agent_pb2.PlanPart(plan=part.plan, data=data)))
@@ -202,7 +202,7 @@ class Work:
         self._transcribe(agent)
         return agent
 
-    def _executing_agent(self, carried: Open, policy: Policy) -> Participant:
+    def _executing_agent(self, carried: OpenExecution, policy: Policy) -> Participant:
         agent = ExecutingAgent(carried.course, self._assignment.index, len(self._names), policy, self._transcribe)
         if self._shop.transcript:
             transcribe_execution(agent.mailbox, self._write_entry)

@@ -14,8 +14,8 @@ from mabfws._service.convert import status_from_proto
 from mabfws._service.stream import PIECE_BYTES
 from mabfws.v1 import agent_pb2, coordinator_pb2
 from mabfws.v1 import peer_pb2 as pb
+from mabfws_coordinator.connected_agents import Member
 from mabfws_coordinator.endings import Ending
-from mabfws_coordinator.fleet import Member
 from mabfws_coordinator.record import Record
 
 PROGRESS_SECONDS = 0.2
@@ -23,7 +23,7 @@ _PARTING_SECONDS = 2  # for agents' last words, when there is no plan
 _LINK_PAUSE_SECONDS = 2
 
 
-class Engaged:
+class BaseAttempt:
     """Keeps `record.job` up to date, and calls `publish` after each change."""
 
     def __init__(

@@ -8,7 +8,7 @@ from mabfws._protocol.control.outcome import Outcome
 
 
 @dataclass(frozen=True, slots=True)
-class Kept:
+class Incumbent:
     """It is stored as JSON, so a new field needs a default."""
 
     attempt: str
@@ -25,13 +25,15 @@ class Kept:
     repaired: bool | None
 
     @staticmethod
-    def of(outcome: Outcome, attempt: str, ends_at: float, left_out: list[str]) -> "Kept":
+    def of(outcome: Outcome, attempt: str, ends_at: float, left_out: list[str]) -> "Incumbent":
         figures = outcome.status, outcome.cost, outcome.total, outcome.duration, outcome.share
-        return Kept(attempt, outcome.plan or 0, ends_at, left_out, *figures, [*outcome.disclosed], outcome.repaired)
+        return Incumbent(
+            attempt, outcome.plan or 0, ends_at, left_out, *figures, [*outcome.disclosed], outcome.repaired
+        )
 
     @staticmethod
-    def from_text(text: str) -> "Kept":
-        return Kept(**json.loads(text))
+    def from_text(text: str) -> "Incumbent":
+        return Incumbent(**json.loads(text))
 
     def text(self) -> str:
         return json.dumps(asdict(self))

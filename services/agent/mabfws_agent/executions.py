@@ -7,23 +7,23 @@ from functools import partial
 from typing import TypeVar
 
 from mabfws._errors import Status
-from mabfws._execution.course import Course
 from mabfws._execution.models import model_of
+from mabfws._execution.state import ExecutionState
 from mabfws._pddl.loading import parse_factor
 from mabfws._service.convert import load_to_proto, status_to_proto, step_to_proto, with_notes
 from mabfws.v1 import agent_pb2
-from mabfws_agent.ledger import Ledger
+from mabfws_agent.job_store import JobStore
 from mabfws_agent.source import Source
 
 _T = TypeVar("_T")
 
 
 @dataclass(eq=False, slots=True)
-class Open:
+class OpenExecution:
     """One job. Its course is used on the thread in which models run, or briefly here while that has no `users`."""
 
     job: str
-    course: Course
+    course: ExecutionState
     has_ended: bool = False
     users: int = 0
     wake_agent: asyncio.Event = field(default_factory=asyncio.Event)
@@ -35,7 +35,7 @@ class Open:
             self._told = self.course.dispatches
             self.wake_executor()
 
-    async def do(self, act: Callable[[Course], _T]) -> _T:
+    async def do(self, act: Callable[[ExecutionState], _T]) -> _T:
         def finish(_: object) -> None:
             self.users -= 1
             self.wake_agent.set()
@@ -47,38 +47,38 @@ class Open:
         return await asyncio.shield(doing)
 
 
-class Desk:
-    def __init__(self, name: str, source: Source, ledger: Ledger) -> None:
+class Executions:
+    def __init__(self, name: str, source: Source, ledger: JobStore) -> None:
         self._name, self._source, self._ledger = name, source, ledger
-        self._open: dict[str, Open] = {}
+        self._open: dict[str, OpenExecution] = {}
 
-    async def begin(self, job: str, index: int) -> Open:
+    async def begin(self, job: str, index: int) -> OpenExecution:
         """With the model of this moment, unless the job has begun before."""
         loaded = self._source.current
         if not self._ledger.execution(job):
             self._ledger.begin(job)
             self._ledger.begin_execution(job, index, loaded.domain, loaded.problem)
-            course = Course(model_of(self._name, loaded.model), index, partial(self._ledger.add_entries, job))
-            self._open[job] = Open(job, course)
+            course = ExecutionState(model_of(self._name, loaded.model), index, partial(self._ledger.add_entries, job))
+            self._open[job] = OpenExecution(job, course)
         found = await self.find(job)
         assert found
         return found
 
-    async def find(self, job: str) -> Open | None:
+    async def find(self, job: str) -> OpenExecution | None:
         """If `job` is empty, the latest that has not ended."""
         job = job or self._ledger.latest_execution()
         if job not in self._open and self._ledger.execution(job):
-            found = Open(job, await asyncio.to_thread(self._recall, job), self._ledger.is_settled(job))
+            found = OpenExecution(job, await asyncio.to_thread(self._recall, job), self._ledger.is_settled(job))
             return found if found.has_ended else self._open.setdefault(job, found)
         return self._open.get(job)
 
-    def _recall(self, job: str) -> Course:
+    def _recall(self, job: str) -> ExecutionState:
         stored = self._ledger.execution(job)
         assert stored
         index, domain, problem = stored
         model = parse_factor(domain, problem, self._name) if domain else self._source.current.model
         store = partial(self._ledger.add_entries, job)
-        return Course(model_of(self._name, model), index, store, self._ledger.entries(job))
+        return ExecutionState(model_of(self._name, model), index, store, self._ledger.entries(job))
 
     def close(self, job: str) -> None:
         """Once the ledger has its verdict."""
@@ -86,7 +86,7 @@ class Desk:
             found.has_ended = True
             found.wake_executor()
 
-    async def ending(self, found: Open) -> agent_pb2.OwnSteps:
+    async def ending(self, found: OpenExecution) -> agent_pb2.OwnSteps:
         page = self._ledger.page(found.job)
         assert page
         assert page.verdict

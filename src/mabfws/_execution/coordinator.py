@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from mabfws._errors import Status
+from mabfws._execution.replan_options import options_for
 from mabfws._execution.statements import items_of, out_of_range
-from mabfws._execution.ways import options_for
 from mabfws._options import SHARES, Options
 from mabfws._pddl.syntax import show
 from mabfws._privacy.clauses import CLAUSES
@@ -34,7 +34,7 @@ _DEAD_ENDS = (Status.UNSOLVABLE, Status.EXHAUSTED, *_LIMITS)
 
 
 @dataclass(frozen=True, slots=True)
-class Request:
+class ChangeRequest:
     """A client's change. `answer` gets an error, or an empty text once the change is stored."""
 
     change: api.Change
@@ -42,7 +42,7 @@ class Request:
     answer: Callable[[str], None]
 
 
-class Conductor:
+class ExecutionCoordinator:
     def __init__(
         self,
         record: api.Execution,
@@ -57,7 +57,7 @@ class Conductor:
         self.outcome: Outcome | None = None  # its culprit is a seat
         self.must_reseat = False  # an agent has left, and the others are to go on without it
         self.left_out: list[str] = []  # of the client's goals
-        self.requests: deque[Request] = deque()
+        self.requests: deque[ChangeRequest] = deque()
         self.planner: Coordinator | None = None
         self._options, self._clock, self._save = options, clock, save
         self._awaited = ""  # the kind of reply
@@ -95,7 +95,7 @@ class Conductor:
         if fault := take_mail(self.mailbox, sender, data, self._handle):
             self._end(fault)
 
-    def amend(self, request: Request) -> None:
+    def amend(self, request: ChangeRequest) -> None:
         """Raises `InputError` for a change that cannot be read."""
         items_of(request.change)
         self.requests.append(request)

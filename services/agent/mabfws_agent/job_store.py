@@ -45,14 +45,14 @@ _ROOM_BYTES = 256 << 10
 
 
 @dataclass(frozen=True, slots=True)
-class Page:
+class StoredJob:
     job: str
     verdict: agent_pb2.Verdict | None  # None until the job has finished
     note: agent_pb2.Note
     part: bytes | None
 
 
-class Ledger:
+class JobStore:
     """A part is written before the coordinator hears of its plan, so a solved job's steps are never lost.
 
     The event loop and the thread in which models run both use it.
@@ -149,7 +149,7 @@ class Ledger:
     def unsettled(self) -> list[str]:
         return [job for (job,) in self._rows("SELECT id FROM jobs WHERE verdict IS NULL")]
 
-    def page(self, job: str) -> Page | None:
+    def page(self, job: str) -> StoredJob | None:
         """Of the latest job, if `job` is empty."""
         with self._lock:
             query = "SELECT id, verdict, note FROM jobs WHERE ? IN ('', id) ORDER BY number DESC LIMIT 1"
@@ -157,8 +157,8 @@ class Ledger:
                 return None
             note = agent_pb2.Note.FromString(row[2] or b"")
             if row[1] is None:
-                return Page(row[0], None, note, None)
+                return StoredJob(row[0], None, note, None)
             verdict = agent_pb2.Verdict.FromString(row[1])
             query = "SELECT data FROM parts WHERE job = ? AND attempt = ? AND plan = ?"
             part = self._database.execute(query, (row[0], verdict.attempt, str(verdict.plan))).fetchone()
-            return Page(row[0], verdict, note, part and part[0])
+            return StoredJob(row[0], verdict, note, part and part[0])

@@ -76,7 +76,7 @@ def drop_goal(goals: dict[Formula, None], goal: Formula) -> None:
 
 
 @dataclass(slots=True)
-class Knowledge:
+class Belief:
     model: Model
     state: State
     goals: dict[Formula, None]  # those that it alone may know of, or can judge
@@ -93,11 +93,11 @@ class Knowledge:
     paused: int = 0  # for the client's last change, which so follows private reports too, whose times are not told
 
     @classmethod
-    def at_first(cls, model: Model) -> "Knowledge":
+    def at_first(cls, model: Model) -> "Belief":
         state, goals = model.start()
         return cls(model, state, dict.fromkeys(goals))
 
-    def copy(self) -> "Knowledge":
+    def copy(self) -> "Belief":
         names = ("goals", "shared", "written", "doubted", "ended", "reported", "decided")
         state = State(set(self.state.facts), dict(self.state.values))
         return replace(self, state=state, **{name: getattr(self, name).copy() for name in names})
@@ -193,7 +193,7 @@ class Knowledge:
             self.decided.update(dict.fromkeys(map(formula_text, goals), time))
         return goals
 
-    def follow(self, other: "Knowledge", keys: Iterable[Key]) -> None:
+    def follow(self, other: "Belief", keys: Iterable[Key]) -> None:
         """Take over its model and its goals, and what it believes of these keys."""
         self.model, self.of_the_client = other.model, other.of_the_client
         self.goals, self.shared = dict(other.goals), dict(other.shared)

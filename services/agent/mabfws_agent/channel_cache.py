@@ -14,7 +14,7 @@ _IDLE_SECONDS = 2
 _Route = tuple[str, str, object]  # the peer's address and host name, and this agent's certificate
 
 
-class Lines:
+class ChannelCache:
     def __init__(self) -> None:
         self._idle: dict[_Route, tuple[grpc.aio.Channel, asyncio.TimerHandle]] = {}
         self._closing: set[asyncio.Task[None]] = set()
