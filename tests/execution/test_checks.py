@@ -41,7 +41,7 @@ def test_a_plan_that_each_agent_passes_is_still_checked_against_the_whole_task(m
         return None if step.action == "raise" else perform(model, step, *rest)
 
     monkeypatch.setattr(
-        rig,
+        execution,
         "check_whole_plan",
         lambda *given: monkeypatch.setattr(FactorModel, "perform", perform_but_raise) or check(*given),
     )
