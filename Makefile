@@ -24,6 +24,8 @@ test-cluster: .venv/dev
 
 # The kernel's tests and its fuzzer, on a build with AddressSanitizer, UBSan and the C++ library's own checks.
 SANITIZED := build/sanitized
+KERNEL_TESTS := $(addprefix tests/,core search routing protocol grounding/test_tables.py grounding/test_extreme_numbers.py \
+	plans/test_durations.py plans/test_extreme_durations.py)
 SANITIZERS := -O1 -g1 -D_GLIBCXX_ASSERTIONS -fsanitize=address,undefined -fno-sanitize-recover=all
 test-sanitized: export PYTHONPATH := $(CURDIR)/$(SANITIZED)
 test-sanitized: export PYTHONMALLOC := malloc
@@ -34,7 +36,7 @@ test-sanitized: .venv/dev
 	MABFWS_CFLAGS="$(SANITIZERS)" $(BIN)/pip install --quiet --no-deps --no-build-isolation --target $(SANITIZED) .
 	$(BIN)/pip install --quiet atheris
 	$(PRELOAD) $(BIN)/python -c 'import mabfws._search.best_first as k; assert "$(SANITIZED)" in k.__file__'
-	$(PRELOAD) MABFWS_TEST_EXAMPLES=12 $(BIN)/pytest --numprocesses 2 --capture=sys tests/kernel
+	$(PRELOAD) MABFWS_TEST_EXAMPLES=12 $(BIN)/pytest --numprocesses 2 --capture=sys $(KERNEL_TESTS)
 	$(PRELOAD) $(BIN)/python fuzz/batches.py -seed=1 -runs=30000 -verbosity=0 -artifact_prefix=build/
 
 lint: .venv/dev

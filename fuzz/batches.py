@@ -4,7 +4,7 @@
 
 The fuzzer's bytes edit a real batch, so that most inputs get past the first checks. Anything but a clear error is
 a finding. `make test-sanitized` runs it on a build that catches reads out of bounds and undefined behaviour.
-The messages of subgoals and partial plans need a job around them; `tests/kernel/test_damage.py` damages those.
+The messages of subgoals and partial plans need a job around them; `tests/protocol/test_damage.py` damages those.
 """
 
 import sys

@@ -10,7 +10,7 @@ from docs import terminal
 
 COMPOSE, CLUSTER = "tests/deploy/test_compose.py::", "tests/cluster/test_manual.py::"
 POOL = CLUSTER + "test_a_pool_with_its_way_in_its_backups_and_a_party_shut_out"
-WHEEL = "tests/core/test_package.py::test_a_wheel_built_from_the_sdist_solves_outside_the_checkout"
+WHEEL = "tests/release/test_package.py::test_a_wheel_built_from_the_sdist_solves_outside_the_checkout"
 LONG = "a measurement that takes minutes"
 
 # By page, and by words that only one of its blocks has: the test that covers the block, or why none does.

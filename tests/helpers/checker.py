@@ -1,7 +1,7 @@
 """A plan checker that shares no code with mabfws: plain PDDL and MA-PDDL, unfactored or factored, with ADL and costs.
 
-    python tests/checker.py DOMAIN PROBLEM PLAN
-    python tests/checker.py FOLDER PLAN
+    python tests/helpers/checker.py DOMAIN PROBLEM PLAN
+    python tests/helpers/checker.py FOLDER PLAN
 
 It interprets the files as they are written and trusts them to be well formed.
 """
