@@ -7,6 +7,9 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
+if not hasattr(os, "fork"):
+    raise SystemExit("mabfws needs Linux or another Unix: on Windows, run it in WSL 2 or a container")
+
 FLAGS = ["-O2", "-ftree-vectorize", "-g0", "-fno-strict-aliasing", "-Wno-ignored-attributes"]
 # MABFWS_CFLAGS is for checked builds, such as "-D_GLIBCXX_ASSERTIONS -fsanitize=address".
 CHECKED = os.environ.get("MABFWS_CFLAGS", "").split()
@@ -65,8 +68,7 @@ if __name__ == "__main__":  # Cython's worker processes may import this file
         for source in sorted(Path("src").glob("mabfws/*/*.pyx"))
     ]
     options = {"build_ext": {"parallel": JOBS}}
-    if (
-        CHECKED
-    ):  # a build with other flags must neither reuse the usual one's files, nor leave its own for that to reuse
+    # A build with other flags must neither reuse the usual one's files, nor leave its own for that to reuse.
+    if CHECKED:
         options["build"] = {"build_base": "build/checked", "force": True}
     setup(ext_modules=modules, cmdclass={"build_ext": BuildChanged}, options=options)

@@ -70,7 +70,7 @@ def _shortens_together(job: Job) -> bool:
     return job.options.improves or (_by_default(job) and not job.whole_task_held and not job.is_brief)
 
 
-def _improves_drafts(job: Job) -> bool:
+def _improves_plans(job: Job) -> bool:
     return _by_default(job) and job.options.improves
 
 
@@ -83,7 +83,7 @@ def _executes(job: Job) -> bool:
 
 
 def _times_together(job: Job) -> bool:
-    return _improves_drafts(job) or _schedules_together(job)
+    return _improves_plans(job) or _schedules_together(job)
 
 
 _LINK = "Envelope.sequence,version"
@@ -100,7 +100,9 @@ CLAUSES = (
         "offers",
         Level.STATES,
         To.LEADER,
-        "the level that its owner allows, and its share of the pool, under a mask that hides even its size",
+        "the level that its owner allows, and its share of the pool, under a mask that hides even its size. Agent 0 "
+        "can take its own share from the sum, so it learns the union of the others' shares, with the items that it "
+        "gives too, and with two agents the other's whole share",
         "Envelope.offer Offer.masked,masked_grid,allows_reachability,allows_plans",
     ),
     POOL := Clause(
@@ -118,9 +120,10 @@ CLAUSES = (
         Level.STATES,
         To.PEERS,
         "in the pool: the public fluents that it can change, their values at first, the public functions that it reads "
-        "if anyone may change them, and whether it has durative actions, with the weight of time in its metric. It "
-        "then also pools the public facts that it can write without changing them. In all other clauses, a public "
-        "fluent counts as a public fact with a value, and a private one is inside the token",
+        "if anyone may change them, the weights in its metric among those, and whether it has durative actions, with "
+        "the weight of time in its metric. It then also pools the public facts that it can write without changing "
+        "them. In all other clauses, a public fluent counts as a public fact with a value, and a private one is inside "
+        "the token",
         "Replay.values Spread.versions",
         "in a task with public fluents or durative actions",
         lambda job: job.has_numbers,
@@ -304,8 +307,9 @@ CLAUSES = (
         "drafts",
         Level.PLANS,
         To.PEERS,
-        "which public facts matter to which goal; for each step that it tries in a draft plan, the public facts that "
-        "it needs and changes, and whether it changes its private state; and how many private steps lead up to each",
+        "which public facts matter to which goal; for each step that it tries in a partial plan, the public facts "
+        "that it needs and changes, and whether it changes its private state; and how many private steps lead up to "
+        "each",
         "Envelope.fitting,fair Fitting.lane,turns Fit.matters,has_goals,insertions,sides,fits,is_busy "
         "Fair.lane,plan,actors,sides,lengths,copied",
         "in the default search",
@@ -322,7 +326,7 @@ CLAUSES = (
         "Rota.lane,plan,lengths,items,gaps,spans,tails,able,swaps,slack,best,cycle,turn,unseen,vain_cycles,has_changed "
         "Rota.to,by Swap.gives,takes,dearer",
         "in the default search, under `--optimize` and `--objective makespan`",
-        _improves_drafts,
+        _improves_plans,
     ),
     TIMES := Clause(
         "times",
