@@ -4,10 +4,10 @@ A *pass* tries many versions of the plan at once. Each fact has one bit for each
 them by a few operations on integers. Version `i` drops the step at position `i`, the next drops nothing, and the rest
 drop the first two, three and so on of the steps whose dropping worked in the pass before.
 
-A `EliminationState` goes from agent to agent: along the plan, then to each to judge its goal, then to each to price the versions
-that are valid. It holds only public facts and values, so the same code serves one holder of all parts and agents that
-each keep their own. Agents that hide their costs count steps only, and each rules out the versions that would cost it
-more.
+An `EliminationState` goes from agent to agent: along the plan, then to each to check its goal, then to each to add its
+costs in the versions that are valid. It holds only public facts and values, so the same code serves one holder of all
+parts and agents that each keep their own. Agents that hide their costs count steps only, and each rules out the
+versions that would cost it more.
 """
 
 from collections import Counter
