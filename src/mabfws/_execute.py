@@ -40,16 +40,22 @@ class Control:
 
     def __init__(self) -> None:
         self._lock = threading.RLock()
-        self._rig: LocalExecution | None = None
+        self._execution: LocalExecution | None = None
         self._is_cancelled = self._is_over = False
 
     def amend(self, change: Change, agent: str | None = None) -> None:
         """As this agent's owner. Without one, as a client: then all of the change must be public."""
-        self._do(lambda rig: rig.amend_as_client(change) if agent is None else rig.amend(rig.index_of(agent), change))
+        self._do(
+            lambda execution: (
+                execution.amend_as_client(change)
+                if agent is None
+                else execution.amend(execution.index_of(agent), change)
+            )
+        )
 
     def take_out(self, agent: str) -> None:
         """Its steps under way finish, and the others go on without it."""
-        self._do(lambda rig: rig.amend(rig.index_of(agent), Change(), True))
+        self._do(lambda execution: execution.amend(execution.index_of(agent), Change(), True))
 
     def cancel(self) -> None:
         self._is_cancelled = True
@@ -57,14 +63,14 @@ class Control:
     def _do(self, act: Callable[[LocalExecution], None]) -> None:
         while True:
             with self._lock, suppress(NotNowError):
-                if self._is_over or (self._rig and self._rig.has_ended):
+                if self._is_over or (self._execution and self._execution.has_ended):
                     raise InputError("the job has ended")
-                if self._rig:
-                    self._rig.advance()  # this may be the thread that would, and that the change is waiting for
-                    act(self._rig)
-                    self._rig.await_heard()
+                if self._execution:
+                    self._execution.advance()  # this may be the thread that would, and that the change is waiting for
+                    act(self._execution)
+                    self._execution.await_heard()
                     return
-            time.sleep(0 if self._rig and not self._rig.is_quiet else _POLL_SECONDS)
+            time.sleep(0 if self._execution and not self._execution.is_quiet else _POLL_SECONDS)
 
 
 def execute(
@@ -102,14 +108,14 @@ def execute(
         if state:
             storage = journal = resources.enter_context(closing(Journal(Path(state), _digest(named))))
             job = journal.job
-        rig = LocalExecution(job, named, Options(**options), storage, lambda: time.monotonic() - began)
-        rig.linger, rig.copies = linger, PrivateCopies() if agents else None
-        rig.hand_out_singly()
+        execution = LocalExecution(job, named, Options(**options), storage, lambda: time.monotonic() - began)
+        execution.linger, execution.copies = linger, PrivateCopies() if agents else None
+        execution.hand_out_singly()
         for index in range(len(named)):
-            rig.attend(index)
-        rig.seat()
-        control._rig, control._is_over = rig, False
-        return _drive(rig, control, on_step, has_run or on_step, truth("raise_on_interrupt", raise_on_interrupt))
+            execution.attend(index)
+        execution.connect()
+        control._execution, control._is_over = execution, False
+        return _drive(execution, control, on_step, has_run or on_step, truth("raise_on_interrupt", raise_on_interrupt))
 
 
 def _digest(models: Mapping[str, Factor | BlackBox]) -> bytes:
@@ -123,44 +129,44 @@ def _digest(models: Mapping[str, Factor | BlackBox]) -> bytes:
     return hashlib.sha256(repr(list(texts)).encode()).digest()
 
 
-def _drive(rig: LocalExecution, control: Control, on_step: OnStep, has_run: OnStep, raises: bool) -> Execution:
+def _drive(execution: LocalExecution, control: Control, on_step: OnStep, has_run: OnStep, raises: bool) -> Execution:
     reports: queue.SimpleQueue[tuple[int, Dispatch, Report | BaseException | None]] = queue.SimpleQueue()
 
     def keep(index: int, step: Dispatch, report: Report | BaseException | None) -> None:
         reports.put((index, step, report))
 
-    def take_reports(patience: float) -> None:
+    def take_reports(timeout: float) -> None:
         with suppress(queue.Empty):
             while True:
-                index, step, report = reports.get(timeout=patience)
-                patience = 0
+                index, step, report = reports.get(timeout=timeout)
+                timeout = 0
                 if isinstance(report, BaseException):
                     raise report
                 if report is None:
                     ask(on_step, step, partial(keep, index, step), False)
                 else:
                     with control._lock:
-                        refused = rig.report(index, step.position, *report)
+                        refused = execution.report(index, step.position, *report)
                     for reason in refused:
                         warnings.warn(f"{reason}; the step's report was taken without it", stacklevel=4)
 
     try:
-        while not (rig.has_ended or control._is_cancelled):
+        while not (execution.has_ended or control._is_cancelled):
             with control._lock:
-                due, is_quiet = rig.next_dispatch(), rig.is_quiet
+                due, is_quiet = execution.next_dispatch(), execution.is_quiet
             if due and not control._is_cancelled:
                 index, step, is_in_doubt = due
                 ask(has_run if is_in_doubt else on_step, step, partial(keep, index, step), is_in_doubt)
             take_reports(_POLL_SECONDS if is_quiet and not due else 0)
     except KeyboardInterrupt:
         if raises:
-            _stop(rig, control)
+            _stop(execution, control)
             raise
-    return _stop(rig, control)
+    return _stop(execution, control)
 
 
-def _stop(rig: LocalExecution, control: Control) -> Execution:
+def _stop(execution: LocalExecution, control: Control) -> Execution:
     with control._lock:
-        assert rig.conductor
-        rig.conductor.stop(Status.CANCELLED)
-        return rig.result()
+        assert execution.coordinator
+        execution.coordinator.stop(Status.CANCELLED)
+        return execution.result()

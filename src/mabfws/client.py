@@ -31,7 +31,7 @@ from mabfws._privacy.sealing import pool_key
 from mabfws._protocol.transport.wire import options_from_proto, options_to_proto
 from mabfws._result import Progress, Result
 from mabfws._service.connection import GONE, NOT_YET, RETRY_SECONDS, Connection, RetryPolicy, ServiceError
-from mabfws._service.jobs import Job, JobSummary, Opener, OwnSteps, summary_of
+from mabfws._service.jobs import Job, JobDecoder, JobSummary, OwnSteps, summary_of
 from mabfws._service.owner_client import OwnerClient
 from mabfws._service.submission import doubt_about, factor_texts, files_of, sealed_task
 from mabfws.v1 import coordinator_pb2, coordinator_pb2_grpc
@@ -40,7 +40,7 @@ __all__ = ["Client", "Job", "JobSummary", "OwnSteps", "OwnerClient", "ServiceErr
 
 _RESTART_SECONDS = 60  # for a coordinator to come back
 _AGENTS_SECONDS = 15  # for its agents to follow
-_LOOK_SECONDS = 5
+_READ_SECONDS = 5
 _TASKS_HELD = 64
 _SLOWEST_LINK = 32_000  # bytes a second
 
@@ -121,34 +121,36 @@ class Client(Connection):
         )
 
     def get(self, job: str) -> Job:
-        return self._about("Get", job, self._for_a_look())
+        return self._about("Get", job, self._read_policy())
 
     def cancel(self, job: str) -> Job:
         """Under `optimize`, a job that has a plan ends as solved."""
-        return self._about("Cancel", job, self._for_a_restart())
+        return self._about("Cancel", job, self._restart_policy())
 
     def amend(self, job: str, change: Change) -> Job:
         """Change the public goals, facts or objects of a job that is executed. The coordinator sees the change."""
         request = coordinator_pb2.AmendRequest(id=job, change=change_to_proto(change), request_id=secrets.token_hex(16))
-        answer = self._patiently(lambda: self._stub.Amend(request, timeout=self._timeout), self._for_a_restart(NOT_YET))
-        return Opener(self._seal_key).open(answer)
+        answer = self._with_retries(
+            lambda: self._stub.Amend(request, timeout=self._timeout), self._restart_policy(NOT_YET)
+        )
+        return JobDecoder(self._seal_key).open(answer)
 
     def watch(self, job: str, *, outage: float = 120) -> Generator[Job, None, None]:
         """The job each time it changes, until it has finished. The coordinator may be away for `outage` seconds."""
-        opener = self._opener(job)
-        patience: RetryPolicy | None = self._for_a_restart()
+        decoder = self._decoder(job)
+        retry: RetryPolicy | None = self._restart_policy()
         while True:
             call = self._stub.Watch(coordinator_pb2.JobRequest(id=job))
             try:
                 for message in call:
-                    yield opener.open(message)
+                    yield decoder.open(message)
                     if message.state == coordinator_pb2.STATE_FINISHED:
                         return
-                    patience = None
+                    retry = None
                 time.sleep(RETRY_SECONDS)
             except grpc.RpcError as error:
-                patience = patience or RetryPolicy(outage)
-                patience.pause_or_raise(self._explained(error))
+                retry = retry or RetryPolicy(outage)
+                retry.pause_or_raise(self._explained(error))
             finally:
                 call.cancel()
 
@@ -164,7 +166,7 @@ class Client(Connection):
         """Your jobs, newest first."""
         request = coordinator_pb2.ListRequest()
         while True:
-            page = self._patiently(lambda: self._stub.List(request, timeout=self._timeout), self._for_a_look())
+            page = self._with_retries(lambda: self._stub.List(request, timeout=self._timeout), self._read_policy())
             yield from map(summary_of, page.jobs)
             request.page_token = page.next_page_token
             if not request.page_token:
@@ -174,17 +176,17 @@ class Client(Connection):
         self,
         request: coordinator_pb2.SubmitRequest,
         send: Callable[[], coordinator_pb2.Job],
-        has_past: bool,
+        repairs_or_executes: bool,
         task: Task | None = None,
     ) -> Job:
-        """A job `has_past` if it repairs or executes a plan."""
-        if has_past:
+        """Refuse what the coordinator is too old for, and send the rest."""
+        if repairs_or_executes:
             options_from_proto(request.options).check_can_repair()
-        is_new = has_past or request.options.best_effort or request.options.hide_costs
-        if is_new and self._patiently(self._version, self._for_a_restart()) == 1:
+        is_new = repairs_or_executes or request.options.best_effort or request.options.hide_costs
+        if is_new and self._with_retries(self._version, self._restart_policy()) == 1:
             what = "hide costs" if request.options.hide_costs else "repair or execute a plan, nor leave goals out"
             raise InputError(f"{self._server} speaks protocol version 1, which cannot {what}; upgrade it")
-        return Opener(self._seal_key, task).open(self._patiently(send, self._for_a_restart(NOT_YET)))
+        return JobDecoder(self._seal_key, task).open(self._with_retries(send, self._restart_policy(NOT_YET)))
 
     def _version(self) -> int:
         try:
@@ -194,21 +196,21 @@ class Client(Connection):
                 return 1
             raise
 
-    def _about(self, method: str, job: str, patience: RetryPolicy) -> Job:
+    def _about(self, method: str, job: str, retry: RetryPolicy) -> Job:
         request = coordinator_pb2.JobRequest(id=job)
-        answer = self._patiently(lambda: getattr(self._stub, method)(request, timeout=self._timeout), patience)
-        return self._opener(job).open(answer)
+        answer = self._with_retries(lambda: getattr(self._stub, method)(request, timeout=self._timeout), retry)
+        return self._decoder(job).open(answer)
 
-    def _opener(self, job: str) -> Opener:
-        return Opener(self._seal_key, dict(self._tasks.copy()).get(job))
+    def _decoder(self, job: str) -> JobDecoder:
+        return JobDecoder(self._seal_key, dict(self._tasks.copy()).get(job))
 
-    def _for_a_look(self) -> RetryPolicy:
-        return RetryPolicy(_LOOK_SECONDS if self._wait is None else self._wait)
+    def _read_policy(self) -> RetryPolicy:
+        return RetryPolicy(_READ_SECONDS if self._wait is None else self._wait)
 
-    def _for_a_restart(self, passing: Collection[grpc.StatusCode] = GONE) -> RetryPolicy:
+    def _restart_policy(self, transient: Collection[grpc.StatusCode] = GONE) -> RetryPolicy:
         if self._wait is not None:
-            return RetryPolicy(self._wait, passing)
-        return RetryPolicy(_AGENTS_SECONDS, passing, _RESTART_SECONDS)
+            return RetryPolicy(self._wait, transient)
+        return RetryPolicy(_AGENTS_SECONDS, transient, _RESTART_SECONDS)
 
 
 def _request(options: dict[str, Any]) -> coordinator_pb2.SubmitRequest:

@@ -73,9 +73,9 @@ def test_a_plain_task_is_checked_as_written_though_a_change_has_outgrown_what_wa
 def test_agents_that_disagree_about_the_world_fail_a_simulation(monkeypatch):
     take = Belief.take_fluents
 
-    def take_fluents(known, *given):
-        take(known, *given)
-        known.set(("", ("primed", "shed")), known.model.name == "cat")
+    def take_fluents(belief, *given):
+        take(belief, *given)
+        belief.set(("", ("primed", "shed")), belief.model.name == "cat")
 
     monkeypatch.setattr(Belief, "take_fluents", take_fluents)
     run = Simulator({factor.agent: factor for factor in TASK.factors}, Options(), Disturbances()).run()

@@ -36,8 +36,8 @@ def test_no_private_name_is_sent_and_the_coordinator_gets_no_fact(share):
 
     causes = []
     for seed in range(4):
-        mishaps = Disturbances(failures=0.25, orders=3, losses=seed % 2, crashes=2)
-        run = Simulator(models(), Options(share=share, seed=seed), mishaps, tap=tap).run()
+        disturbances = Disturbances(failures=0.25, orders=3, losses=seed % 2, crashes=2)
+        run = Simulator(models(), Options(share=share, seed=seed), disturbances, tap=tap).run()
         causes += (cause for repair in run.repairs for cause in repair.causes)
     assert sum("secret" in cause for cause in causes) > 10
     assert b"waiting books" in received[1]
@@ -46,12 +46,12 @@ def test_no_private_name_is_sent_and_the_coordinator_gets_no_fact(share):
 
 
 def settled(tap, *changes):
-    rig = LocalExecution("job", models(*changes), Options(), Memory(), lambda: 0, 1, tap)
-    rig.linger = 1000
-    rig.seat()
-    while not rig.record.revision or not rig.is_quiet:
-        rig.advance()
-    return rig
+    execution = LocalExecution("job", models(*changes), Options(), Memory(), lambda: 0, 1, tap)
+    execution.linger = 1000
+    execution.connect()
+    while not execution.record.revision or not execution.is_quiet:
+        execution.advance()
+    return execution
 
 
 @pytest.mark.parametrize(
@@ -59,11 +59,11 @@ def settled(tap, *changes):
 )
 def test_a_private_change_that_the_plan_survives_is_told_to_nobody(change):
     sent = []
-    rig = settled(lambda *message: sent.append(message) or message[-1])
+    execution = settled(lambda *message: sent.append(message) or message[-1])
     sent.clear()
-    rig.amend(rig.index_of("van"), change)
+    execution.amend(execution.index_of("van"), change)
     for _ in range(20):
-        rig.advance()
+        execution.advance()
     assert sent == []
 
 
@@ -73,30 +73,32 @@ def test_an_owners_constant_is_not_sent_though_its_function_is_public():
         "(:private ?c - carrier\n      (price ?c - carrier ?from ?to - place) - number))",
         "(price ?c - carrier ?from ?to - place) - number)",
     )
-    rig = settled(lambda *message: sent.append(message[-1]) or message[-1], public)
-    assert not rig.courses[0].known.model.is_private_term(("price-secret", "van", "town", "harbour"))
-    rig.amend(rig.index_of("van"), Change(facts=["(= (price-secret van town harbour) 77)", "(waiting honey pier)"]))
-    while rig.record.revision < 2:
-        rig.advance()
+    execution = settled(lambda *message: sent.append(message[-1]) or message[-1], public)
+    assert not execution.states[0].belief.model.is_private_term(("price-secret", "van", "town", "harbour"))
+    execution.amend(
+        execution.index_of("van"), Change(facts=["(= (price-secret van town harbour) 77)", "(waiting honey pier)"])
+    )
+    while execution.record.revision < 2:
+        execution.advance()
     news = [news for data in sent for news in pb.Letter.FromString(data).standing.news]
     assert {fact for each in news for fact in each.facts} == {"(waiting honey pier)"}
 
 
 def test_a_step_is_not_handed_out_and_nothing_is_told_unless_it_is_stored(monkeypatch):
     sent = []
-    rig = settled(lambda *message: sent.append(pb.Letter.FromString(message[-1])) or message[-1])
-    for index, course in enumerate(rig.courses):
-        monkeypatch.setattr(course, "_store", lambda _: 1 / 0)
-        rig.attend(index)
-    while not rig.has_ended:
-        rig.advance()
-        assert not list(rig.dispatches())
-    assert rig.result().status is Status.FAILED
+    execution = settled(lambda *message: sent.append(pb.Letter.FromString(message[-1])) or message[-1])
+    for index, state in enumerate(execution.states):
+        monkeypatch.setattr(state, "_store", lambda _: 1 / 0)
+        execution.attend(index)
+    while not execution.has_ended:
+        execution.advance()
+        assert not list(execution.dispatches())
+    assert execution.result().status is Status.FAILED
     assert not any(envelope.notice.HasField("is_clear") for envelope in sent)
 
 
 def test_any_text_as_a_change_is_taken_or_refused_and_never_fails_the_job():
-    dice, taken = random.Random(1), 0
+    rng, taken = random.Random(1), 0
     words = [
         "(",
         "(",
@@ -129,25 +131,25 @@ def test_any_text_as_a_change_is_taken_or_refused_and_never_fails_the_job():
         "é",
         "(waiting honey pier)",
     ]
-    rig = settled(None)
+    execution = settled(None)
     for _ in range(300):
-        text = " ".join(["(", *dice.choices(words, k=dice.randint(0, 4)), ")"][dice.random() < 0.1 :])
-        field = dice.choice(["facts", "goals", "goals", "withdraw", "objects"])
-        change = Change(**{field: {dice.choice(words): dice.choice(words)} if field == "objects" else text})
+        text = " ".join(["(", *rng.choices(words, k=rng.randint(0, 4)), ")"][rng.random() < 0.1 :])
+        field = rng.choice(["facts", "goals", "goals", "withdraw", "objects"])
+        change = Change(**{field: {rng.choice(words): rng.choice(words)} if field == "objects" else text})
         with suppress(InputError):
-            rig.amend_as_client(change) if dice.random() < 0.5 else rig.amend(2, change)
+            execution.amend_as_client(change) if rng.random() < 0.5 else execution.amend(2, change)
             taken += 1
-        while not rig.is_quiet:
-            rig.advance()
-        assert not rig.has_ended, change
+        while not execution.is_quiet:
+            execution.advance()
+        assert not execution.has_ended, change
     assert taken > 3
 
 
 def test_news_of_peers_steps_gives_the_same_state_in_any_order():
-    states = []
+    worlds = []
     for order in (sorted, reversed):
-        course = settled(None).courses[0]
-        for position in order([position for position, item in course.items.items() if not item.step]):
-            course.note(pb.Entry(done=position))
-        states.append(course.known.state)
-    assert states[0] == states[1]
+        state = settled(None).states[0]
+        for position in order([position for position, item in state.pending.items() if not item.step]):
+            state.note(pb.Entry(done=position))
+        worlds.append(state.belief.state)
+    assert worlds[0] == worlds[1]

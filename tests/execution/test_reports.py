@@ -54,14 +54,14 @@ def edited(*edits):
 
 def settled(task, sent):
     models = {factor.agent: factor for factor in task.factors}
-    rig = LocalExecution(
+    execution = LocalExecution(
         "job", models, Options(), Memory(), lambda: 0, 3, lambda *mail: sent.append(mail[-1]) or mail[-1]
     )
-    rig.linger = 1000
-    rig.seat()
-    while not rig.record.revision or not rig.is_quiet:
-        rig.advance()
-    return rig
+    execution.linger = 1000
+    execution.connect()
+    while not execution.record.revision or not execution.is_quiet:
+        execution.advance()
+    return execution
 
 
 # The order of reports.
@@ -125,22 +125,22 @@ def test_a_step_sets_a_fact_that_held_when_it_was_planned_and_was_denied_while_i
 
 
 def test_a_report_that_follows_one_that_was_heard_is_later_though_its_clock_is_behind():
-    rig = settled(edited(), [])
+    execution = settled(edited(), [])
     for index, now, fact in [(1, 10**18, "(not (due two))"), (0, 5, "(due two)")]:
-        rig.courses[index].amend(api.Change(facts=[fact]), now=now)
-        while not rig.is_quiet:
-            rig.advance()
-    assert all(course.known.believes(("", ("due", "two")), True) for course in rig.courses)
+        execution.states[index].amend(api.Change(facts=[fact]), now=now)
+        while not execution.is_quiet:
+            execution.advance()
+    assert all(state.belief.believes(("", ("due", "two")), True) for state in execution.states)
 
 
 def test_the_clients_value_follows_an_owners_own_and_the_time_of_that_is_not_told():
     sent = []
-    rig = settled(edited(), sent)
-    rig.courses[1].amend(api.Change(facts=["(= (fee two) 7)"]), now=10**18)
-    rig.amend_as_client(Change(facts="(= (fee two) 8)"))
-    while rig.record.revision < 2 or not rig.is_quiet:
-        rig.advance()
-    assert rig.courses[1].known.believes(("bob", ("fee", "two")), 8)
+    execution = settled(edited(), sent)
+    execution.states[1].amend(api.Change(facts=["(= (fee two) 7)"]), now=10**18)
+    execution.amend_as_client(Change(facts="(= (fee two) 8)"))
+    while execution.record.revision < 2 or not execution.is_quiet:
+        execution.advance()
+    assert execution.states[1].belief.believes(("bob", ("fee", "two")), 8)
     assert 0 < max(pb.Letter.FromString(data).standing.paused for data in sent) < 10**18
 
 
@@ -227,7 +227,7 @@ def test_its_agents_step_adds_to_a_value_that_another_reports_while_it_runs(plai
             control.amend(Change(facts="(= (soap vault) 7)"))
 
     assert execute(plain, agents=["robot"], on_step=on_step, control=control).status is Status.SOLVED
-    assert control._rig.courses[1].known.state.values["r2", ("soap", "vault")] == 6
+    assert control._execution.states[1].belief.state.values["r2", ("soap", "vault")] == 6
 
 
 # Values out of range.
@@ -315,8 +315,8 @@ def test_a_public_goal_outlasts_an_owner_that_leaves_and_is_not_named_once_it_ho
 
     run = execute(edited(COUNTED), on_step=on_step, control=control, share=share)
     assert (run.status, len(run.done)) == (Status.SOLVED, 3)
-    assert control._rig.conductor.outcome.status is Status.SOLVED  # which is all that the services go by
-    assert not control._rig.courses[0].not_reached(False)
+    assert control._execution.coordinator.outcome.status is Status.SOLVED  # which is all that the services go by
+    assert not control._execution.states[0].not_reached(False)
 
 
 def test_a_peer_reaches_a_goal_of_the_task_that_only_a_leaver_had_though_it_lacks_one_of_its_names():
@@ -324,7 +324,7 @@ def test_a_peer_reaches_a_goal_of_the_task_that_only_a_leaver_had_though_it_lack
     bob = factor_files("bob", [("wake", "", "(up)", 1), ("go", "(up)", "(near)", 1)], public="near", private="up")
     control = Control()
     run = execute(task_of(ann, bob), on_step=lambda s: s.action == "go" or control.take_out("ann"), control=control)
-    assert (run.status, calls(run.done), control._rig.conductor.outcome.status) == (
+    assert (run.status, calls(run.done), control._execution.coordinator.outcome.status) == (
         Status.SOLVED,
         ["wake", "go"],
         Status.SOLVED,
@@ -344,10 +344,10 @@ def test_anybody_can_withdraw_a_public_goal_that_is_a_formula(who, goal):
 
 def test_a_goal_with_a_private_name_or_an_owners_constant_is_not_told():
     sent = []
-    rig = settled(edited(COUNTED, ("(due ?j))\n", "(due ?j) (< (rate) 3))\n")), sent)
-    rig.amend(0, Change(goals=["(or (did two) (warm ann))", "(>= (tickets) (rate))"]), True)
-    while len(rig.seats) > 1:
-        rig.advance()
+    execution = settled(edited(COUNTED, ("(due ?j))\n", "(due ?j) (< (rate) 3))\n")), sent)
+    execution.amend(0, Change(goals=["(or (did two) (warm ann))", "(>= (tickets) (rate))"]), True)
+    while len(execution.active) > 1:
+        execution.advance()
     assert not any(word in data for data in sent for word in (b"warm", b"(rate)"))
 
 

@@ -1,4 +1,4 @@
-"""Seeded runs with every kind of mishap, each replayed in a world that shares no logic with the agents."""
+"""Seeded runs with every kind of disturbance, each replayed in a world that shares no logic with the agents."""
 
 import os
 import random
@@ -23,14 +23,14 @@ RUNS = int(os.environ.get("MABFWS_TEST_RUNS", 60))
 PARTS = 4
 
 
-def task_for(dice):
-    kind = dice.choice(["couriers", "robots", "regions", "delivery", "logic", "logic", "numbers", "durations"])
+def task_for(rng):
+    kind = rng.choice(["couriers", "robots", "regions", "delivery", "logic", "logic", "numbers", "durations"])
     if kind == "delivery":
         return load(EXAMPLES / "delivery")
     if kind in ("couriers", "robots", "regions"):
-        return fleet(kind, dice.randint(2, 3) + (kind == "regions"), dice.randint(2, 4))
+        return fleet(kind, rng.randint(2, 3) + (kind == "regions"), rng.randint(2, 4))
     while True:
-        seed = dice.getrandbits(32)
+        seed = rng.getrandbits(32)
         if kind == "durations":
             return tiny_numbers.TinyTimed(seed, seed % 2).task
         tiny = tiny_task(seed, True) if kind == "logic" else tiny_numbers.Tiny(seed, seed % 2)
@@ -41,22 +41,22 @@ def task_for(dice):
             pass
 
 
-def play(seed):
-    dice = random.Random(seed)
-    task = task_for(dice)
-    counts = {"orders": dice.randint(0, 2), "losses": dice.choice([0, 0, 1, 2]), "crashes": dice.randint(0, 3)}
-    mishaps = Disturbances(delays=dice.choice([0.3, 3]), failures=dice.choice([0.05, 0.2]), **counts)
-    options = Options(share=dice.choice(SHARES), seed=seed, time_limit=0.1, best_effort=True)
-    game = Simulator(
-        {factor.agent: factor for factor in task.factors}, options, mishaps, lambda *what: world.see(*what)
+def run_seed(seed):
+    rng = random.Random(seed)
+    task = task_for(rng)
+    counts = {"orders": rng.randint(0, 2), "losses": rng.choice([0, 0, 1, 2]), "crashes": rng.randint(0, 3)}
+    disturbances = Disturbances(delays=rng.choice([0.3, 3]), failures=rng.choice([0.05, 0.2]), **counts)
+    options = Options(share=rng.choice(SHARES), seed=seed, time_limit=0.1, best_effort=True)
+    simulator = Simulator(
+        {factor.agent: factor for factor in task.factors}, options, disturbances, lambda *what: world.see(*what)
     )
-    world = World(task.factors, list(game.models.values()))
-    result = game.run()
+    world = World(task.factors, list(simulator.models.values()))
+    result = simulator.run()
     assert result.status.has_plan, result.message
     goals = [(factor.agent, goal) for factor in task.factors for goal in conjuncts(Expander(factor)(factor.goal, {}))]
     false = {formula_text(goal) for agent, goal in goals if not world.holds(agent, goal, {})}
     assert false <= set(result.left_out)
-    assert mishaps.losses or false == set(result.left_out)
+    assert disturbances.losses or false == set(result.left_out)
     assert (result.status is Status.SOLVED) == (not result.left_out)
     return result
 
@@ -66,7 +66,7 @@ def test_every_step_can_run_when_it_starts_and_every_goal_is_reached_or_named(pa
     seen = Counter()
     for seed in range(part, RUNS, PARTS):
         print("seed", seed)
-        result = play(seed)
+        result = run_seed(seed)
         causes = " ".join(cause for repair in result.repairs for cause in repair.causes)
         seen.update([result.status, *(word for word in ("failed", "added", "lost", "taken out") if word in causes)])
         seen["steps"] += len(result.happened)

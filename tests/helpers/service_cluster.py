@@ -153,7 +153,7 @@ class Cluster:
     def agent(self, *words):
         return self._service("mabfws_agent", ["--coordinator", self.coordinator.address, *words])
 
-    def faulty_twin(self, agent, damage):
+    def faulty_replacement(self, agent, damage):
         """In place of this agent, one that damages its batches."""
         agent.kill()
         return self.registered([self._service("service_faulty_agent", [damage, *agent.words])])[0]

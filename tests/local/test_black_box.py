@@ -50,14 +50,14 @@ def test_the_example_joins_a_pddl_agent(flags):
 
 
 @pytest.mark.parametrize("held", [True, False])
-@pytest.mark.parametrize("lane", BEST_FIRST)
-def test_every_lane_and_the_dead_end_check_are_sound_around_it(lane, held, monkeypatch):
-    only(monkeypatch, lane)
+@pytest.mark.parametrize("search", BEST_FIRST)
+def test_every_search_and_the_dead_end_check_are_sound_around_it(search, held, monkeypatch):
+    only(monkeypatch, search)
     assert replay(map(str, with_van(DRONE, held=held).plan))
 
 
 @pytest.mark.parametrize("share", ["reachability", "plans"])
-def test_errands_ask_it_what_it_could_supply_and_what_it_needs_for_that(share, monkeypatch):
+def test_subgoals_ask_it_what_it_could_supply_and_what_it_needs_for_that(share, monkeypatch):
     alone(monkeypatch, "subgoals")
     assert replay(map(str, with_van(DRONE, share=share).plan))
 
@@ -127,7 +127,7 @@ def test_a_model_that_cannot_be_loaded_is_bad_input():
     assert "missing.py: cannot load the model" in run.stderr
 
 
-def test_lanes_on_threads_lose_no_state_and_call_the_model_one_at_a_time(monkeypatch):
+def test_searches_on_threads_lose_no_state_and_call_the_model_one_at_a_time(monkeypatch):
     """Four dials, turned left to right, so that each of the 256 states has one path. None is a goal."""
     tested, inside = [], []
 

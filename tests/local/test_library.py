@@ -95,7 +95,7 @@ def test_any_order_that_respects_the_waits_is_a_plan(name, held):
 
 
 def test_the_joint_check_finds_dead_ends_in_a_larger_task(monkeypatch):
-    only(monkeypatch, next(lane for lane in strategies.DEFAULT if lane.check))
+    only(monkeypatch, next(search for search in strategies.DEFAULT if search.check))
     job = simulate(larger_task("joinery").factors)
     assert job.outcome.status is Status.SOLVED
     assert sum(agent.searcher.track(0).checkpoint.dead_ends for agent in job.agents) > 0
@@ -110,10 +110,10 @@ def test_the_filter_sends_fewer_states(name):
     assert sent(filter_messages=True) < sent()
 
 
-def test_lanes_can_run_on_threads(monkeypatch):
-    lanes = [lane for lane in BEST_FIRST if not lane.check]
-    only(monkeypatch, *lanes)
-    task, widths = fleet("robots", 4, 40), []  # hard enough that all lanes start
+def test_searches_can_run_on_threads(monkeypatch):
+    searches = [search for search in BEST_FIRST if not search.check]
+    only(monkeypatch, *searches)
+    task, widths = fleet("robots", 4, 40), []  # hard enough that all searches start
     with ThreadPoolExecutor() as pool:
 
         def parallel(turns):
@@ -121,7 +121,7 @@ def test_lanes_can_run_on_threads(monkeypatch):
             return list(pool.map(call, turns))
 
         job = simulate(task.factors, share="states", parallel=parallel)
-    assert max(widths) >= len(lanes)
+    assert max(widths) >= len(searches)
     assert validate(task, job.plan) <= job.outcome.cost
 
 

@@ -17,20 +17,20 @@ def go_on(story, folder, change=None):
 
     def has_run(step):
         asked.append(step)
-        assert [course.has_news() for course in control._rig.courses] == [story != "counted", False]
+        assert [state.has_news() for state in control._execution.states] == [story != "counted", False]
         if change:
             control.amend(change)
         return True
 
     run = execute(STORED / "task.pddl", on_step=steps.append, has_run=has_run, control=control, state=folder)
     assert (run.status, len(asked)) == (Status.SOLVED, 1)
-    return [" ".join((step.action, *step.arguments)) for step in (*asked, *steps)], control._rig.courses
+    return [" ".join((step.action, *step.arguments)) for step in (*asked, *steps)], control._execution.states
 
 
 def test_changes_that_were_waiting_count(tmp_path):
-    steps, courses = go_on("waiting", tmp_path)
+    steps, states = go_on("waiting", tmp_path)
     assert sorted(steps) == ["eat bob", "warm-up bob", "work bob one", "work bob three"]
-    assert all(course.known.believes(("", ("due", "two")), False) for course in courses)
+    assert all(state.belief.believes(("", ("due", "two")), False) for state in states)
 
 
 def test_a_value_that_stayed_with_its_owner_is_told_before_the_first_planning_needs_it(tmp_path):

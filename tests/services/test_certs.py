@@ -58,12 +58,12 @@ def test_renewal_keeps_what_was_sealed_readable(home, tmp_path):
 
 @pytest.mark.parametrize("role", [Role.AGENT, Role.CLIENT])
 def test_a_request_is_signed_without_any_key_leaving_its_owner(home, tmp_path, role):
-    own, mailbox = tmp_path / "own", tmp_path / "post"
+    own, reply = tmp_path / "own", tmp_path / "post"
     assert certs("request", role, "Zoë", own) == 0
     assert b"PRIVATE" not in (own / "request.csr").read_bytes()
-    assert certs("sign", home / "authority", role, "zoë", own / "request.csr", mailbox) == 0
-    assert {path.name for path in mailbox.iterdir()} == {"ca.crt", "tls.crt"}
-    shutil.copytree(mailbox, own, dirs_exist_ok=True)
+    assert certs("sign", home / "authority", role, "zoë", own / "request.csr", reply) == 0
+    assert {path.name for path in reply.iterdir()} == {"ca.crt", "tls.crt"}
+    shutil.copytree(reply, own, dirs_exist_ok=True)
     assert Credentials.load(own, role).identity == Identity(role, "zoë")
 
 

@@ -26,7 +26,7 @@ NAMES = [factor.agent for factor in TASK.factors]
 TEA = Change(objects={"tea": "parcel"}, facts="(waiting tea town)", goals="(waiting tea farm)")
 
 
-class ConnectedAgents:
+class Fleet:
     """Three owners, whose robots hold each step until the test ends it."""
 
     def __init__(self, cluster, *flags):
@@ -91,7 +91,7 @@ class ConnectedAgents:
 @pytest.fixture(scope="module")
 def fleet(tmp_path_factory):
     with Cluster(tmp_path_factory.mktemp("execution")) as cluster:
-        yield ConnectedAgents(cluster, "--share", "reachability")
+        yield Fleet(cluster, "--share", "reachability")
 
 
 def is_call(*words):
@@ -224,7 +224,7 @@ def test_a_model_is_reloaded_for_later_jobs_and_a_bad_one_is_refused(fleet):
 
 
 def test_the_job_goes_on_where_it_was_after_each_process_is_killed(start):
-    fleet = ConnectedAgents(start("--max-attempts", 1))
+    fleet = Fleet(start("--max-attempts", 1))
     fleet.begin(linger=0)
     held = fleet.run_until(lambda step: step.action == "unload")
     fleet.client.amend(fleet.job, Change(withdraw="(waiting honey town)"))
@@ -248,7 +248,7 @@ def test_the_job_goes_on_where_it_was_after_each_process_is_killed(start):
 
 
 def test_facts_that_a_lost_agent_may_have_changed_are_not_relied_on_until_somebody_looks(start, tmp_path):
-    fleet = ConnectedAgents(start("--agent-wait", 1), "--transcript", tmp_path / "sent.jsonl")
+    fleet = Fleet(start("--agent-wait", 1), "--transcript", tmp_path / "sent.jsonl")
     fleet.begin(linger=600)
     fleet.run_until(is_call("load", "ferry", "books", "harbour"))
     fleet.agents["ferry"].kill()

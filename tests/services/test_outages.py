@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 
 import pytest
 import service_tasks as tasks
-from mabfws_coordinator import setbacks
+from mabfws_coordinator import failed_attempts
 from mabfws_coordinator.endings import Ending
 from service_cluster import Cluster, until
 
@@ -151,8 +151,8 @@ def test_a_job_waits_for_an_agent_that_cannot_write(cluster):
 
 
 def test_an_outage_is_one_loss_until_the_wait_is_over(monkeypatch):
-    now, job = [0], setbacks.Setbacks()
-    monkeypatch.setattr(setbacks, "time", type("Clock", (), {"monotonic": lambda: now[0]}))
+    now, job = [0], failed_attempts.FailedAttempts()
+    monkeypatch.setattr(failed_attempts, "time", type("Clock", (), {"monotonic": lambda: now[0]}))
 
     def fail(after, lasted=0, **progress):
         now[0] += after + lasted

@@ -103,12 +103,12 @@ def test_an_owner_says_who_may_start_jobs(owned):
 
 
 def test_the_agent_itself_refuses_other_clients_and_any_model_that_is_sent(tmp_path):
-    source, ledger = Source("ann", tasks.write(tmp_path, agents=NAMES)), JobStore(None, 10)
-    duty = OwnerMode("ann", source, frozenset({"alice"}), Consent("states"), ledger, Executions("ann", source, ledger))
-    assert duty.accept("try", agent_pb2.Assignment(job="a", client="alice")).model() == TASK.factors[0]
+    source, store = Source("ann", tasks.write(tmp_path, agents=NAMES)), JobStore(None, 10)
+    mode = OwnerMode("ann", source, frozenset({"alice"}), Consent("states"), store, Executions("ann", source, store))
+    assert mode.accept("try", agent_pb2.Assignment(job="a", client="alice")).model() == TASK.factors[0]
     for assignment in (agent_pb2.Assignment(client="eve"), agent_pb2.Assignment(client="alice", sealed_factor=b"x")):
         with pytest.raises(Refusal):
-            duty.accept("try", assignment)
+            mode.accept("try", assignment)
 
 
 def test_the_strictest_owner_decides_what_is_shared(owned):
@@ -312,15 +312,15 @@ def test_the_plan_of_a_job_that_is_still_running_is_not_repaired(start):
         client.submit_owners(NAMES, repair=job)
 
 
-def test_later_jobs_push_no_unfinished_one_out_of_the_ledger():
-    ledger = JobStore(None, 1)
-    ledger.begin("long")
-    ledger.begin_execution("long", 0, b"", b"")
-    ledger.add_entries("long", [b"step"])
+def test_later_jobs_push_no_unfinished_one_out_of_the_store():
+    store = JobStore(None, 1)
+    store.begin("long")
+    store.begin_execution("long", 0, b"", b"")
+    store.add_entries("long", [b"step"])
     for job in ("first", "second"):
-        ledger.begin(job)
-        ledger.settle(agent_pb2.Verdict(job=job))
-    assert ledger.entries("long") == [b"step"]
-    ledger.settle(agent_pb2.Verdict(job="long"))
-    ledger.begin("third")
-    assert [job for job in ("long", "first", "second", "third") if ledger.page(job)] == ["third"]
+        store.begin(job)
+        store.settle(agent_pb2.Verdict(job=job))
+    assert store.entries("long") == [b"step"]
+    store.settle(agent_pb2.Verdict(job="long"))
+    store.begin("third")
+    assert [job for job in ("long", "first", "second", "third") if store.get(job)] == ["third"]

@@ -130,7 +130,7 @@ def test_a_client_sees_only_its_own_jobs(shared):
         alice.cancel(job)
 
 
-def test_a_link_needs_the_rosters_certificate_and_ticket_and_nonsense_on_it_names_its_sender(start):
+def test_a_link_needs_the_assigned_certificate_and_ticket_and_nonsense_on_it_names_its_sender(start):
     cluster = start()
     ann, bob = tasks.AGENTS
     (agent,) = cluster.registered([cluster.owner(tasks.QUICK.factors[0])])
@@ -169,7 +169,7 @@ def test_a_forged_token_or_malformed_batch_fails_that_job_and_names_its_sender(s
     cluster = start()
     (sender, receiver), client = cluster.owners(tasks.QUICK), cluster.client()
     for damage in ("token", "count"):
-        faulty = cluster.faulty_twin(sender, damage)
+        faulty = cluster.faulty_replacement(sender, damage)
         job = client.submit_owners(tasks.AGENTS).id
         result = client.wait(job)
         assert result.status is Status.FAILED and client.get(job).attempts == 1

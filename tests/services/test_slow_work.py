@@ -128,7 +128,7 @@ def test_a_task_is_read_only_while_its_caller_waits(shared):
 
 
 def test_slow_readings_wait_for_each_other_and_have_a_limit(monkeypatch):
-    monkeypatch.setattr(readers, "_PLACES", 1)
+    monkeypatch.setattr(readers, "_SLOTS", 1)
     monkeypatch.setattr(readers, "_QUICK_SECONDS", 0.3)
 
     async def read():
@@ -149,9 +149,9 @@ def test_slow_readings_wait_for_each_other_and_have_a_limit(monkeypatch):
 def test_a_large_change_is_read_off_the_loop_and_answered_once_it_is_stored(monkeypatch):
     events, may_end = [], threading.Event()
 
-    def amend(conductor, request):
+    def amend(coordinator, request):
         assert may_end.wait(30), "the loop stood still"
-        conductor._save(None)
+        coordinator._save(None)
         request.answer("")
 
     async def send():

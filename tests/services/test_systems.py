@@ -102,11 +102,11 @@ def saved():
     """The folder of a service that is not root, and a backup from before its second job."""
     with tempfile.TemporaryDirectory() as name:
         os.chown(state := Path(name), SERVICE_USER, SERVICE_USER)
-        with acting_as(SERVICE_USER), closing(JobStore(state, 9)) as ledger:
-            ledger.begin("first")
+        with acting_as(SERVICE_USER), closing(JobStore(state, 9)) as store:
+            store.begin("first")
             with backup.snapshot(state / "steps.sqlite") as copy:
                 data = io.BytesIO(copy.read())
-            ledger.begin("second")
+            store.begin("second")
         yield state, data
 
 

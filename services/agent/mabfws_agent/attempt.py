@@ -43,13 +43,13 @@ _LARGE_MB = 16  # growth after which memory is worth giving back
 class AgentContext:
     """What every attempt in this process uses."""
 
-    duty: AgentMode
+    mode: AgentMode
     peers: PeerService
     keyring: Keyring | None
     memory_limit: int | None
     transcript: TranscriptFile | None
     disk: Disk
-    lines: ChannelCache = field(default_factory=ChannelCache)
+    channels: ChannelCache = field(default_factory=ChannelCache)
 
     @property
     def credentials(self) -> Credentials | None:
@@ -64,17 +64,17 @@ class AgentContext:
 class AgentAttempt:
     def __init__(
         self,
-        shop: AgentContext,
+        context: AgentContext,
         attempt: str,
         assignment: agent_pb2.Assignment,
         send: Callable[[agent_pb2.FromAgent], None],
     ) -> None:
-        self.attempt = attempt
+        self.id = attempt
         self.inbox: asyncio.Queue[bytes] = asyncio.Queue()
         self.may_start = asyncio.Event()
         self.left = asyncio.Event()  # the thread may still be busy; `task` ends when it is not
         self.executes = assignment.HasField("executes_as")
-        self._shop, self._assignment, self._deliver = shop, assignment, send
+        self._context, self._assignment, self._deliver = context, assignment, send
         self._loop = asyncio.get_running_loop()
         self._agent: Participant | None = None
         self._note = agent_pb2.Note()
@@ -88,7 +88,7 @@ class AgentAttempt:
 
     def _send(self, message: agent_pb2.FromAgent) -> None:
         """From any thread, and in order: a part must arrive before the news of its plan."""
-        message.attempt = self.attempt
+        message.attempt = self.id
         self._loop.call_soon_threadsafe(self._deliver, message)
 
     async def _run(self) -> None:
@@ -97,16 +97,16 @@ class AgentAttempt:
         departure = agent_pb2.Departure()
         with metrics.BUSY.track_inprogress(), metrics.DURATION.time():
             try:
-                brief = self._shop.duty.accept(self.attempt, self._assignment)
-                departure = await self._take_part(brief)
-                if self._note.ByteSize() and not self._shop.disk.fault:  # which is no fault of the job's
-                    departure.note = brief.keep_note(self._note)
+                inputs = self._context.mode.accept(self.id, self._assignment)
+                departure = await self._take_part(inputs)
+                if self._note.ByteSize() and not self._context.disk.fault:  # which is no fault of the job's
+                    departure.note = inputs.keep_note(self._note)
             except Refusal as refusal:
                 logs.warning("job-refused", job=job, reason=refusal.reason)
                 departure = _given_up(Status.FAILED, str(refusal))
                 departure.lacks_plan = isinstance(refusal, PlanLostError)
             except Exception as error:
-                if not self._shop.disk.fault:
+                if not self._context.disk.fault:
                     logs.error("job-crashed", error, job=job)
                 departure = _given_up(Status.FAILED, "failed; its log says where")
         self._agent = None
@@ -121,9 +121,9 @@ class AgentAttempt:
         if not departure.status:
             self._send(agent_pb2.FromAgent(departure=departure))
 
-    async def _take_part(self, brief: AttemptInput) -> agent_pb2.Departure:
-        search = asyncio.create_task(self._search(brief))
-        meter, limit, resident = metrics.SearchMeter(), self._shop.memory_limit, memory.resident_mb()
+    async def _take_part(self, inputs: AttemptInput) -> agent_pb2.Departure:
+        search = asyncio.create_task(self._search(inputs))
+        meter, limit, resident = metrics.SearchMeter(), self._context.memory_limit, memory.resident_mb()
         try:
             while not search.done() and time.monotonic() < self._give_up_at:
                 await asyncio.wait([search], timeout=_WATCH_SECONDS)
@@ -160,60 +160,60 @@ class AgentAttempt:
             case error:
                 raise error
 
-    async def _search(self, brief: AttemptInput) -> None:
+    async def _search(self, inputs: AttemptInput) -> None:
         assignment = self._assignment
-        options, repairs = options_from_proto(assignment.options), bool(brief.previous_plan)
+        options, repairs = options_from_proto(assignment.options), bool(inputs.previous_plan)
         policy = Policy(
-            options, brief.consent, whole_task_held=brief.whole_task_held, repairs=repairs, executes=self.executes
+            options, inputs.consent, whole_task_held=inputs.whole_task_held, repairs=repairs, executes=self.executes
         )
         if policy.may_tell_costs:
             logs.info("job-discloses-costs", job=assignment.job)
-        carried = await brief.desk.begin(assignment.job, assignment.executes_as) if brief.desk else None
-        build = partial(self._executing_agent, carried) if carried else partial(self._planning_agent, brief)
+        execution = await inputs.executions.begin(assignment.job, assignment.executes_as) if inputs.executions else None
+        build = partial(self._executing_agent, execution) if execution else partial(self._planning_agent, inputs)
         self._agent = await asyncio.to_thread(build, policy)
         if assignment.awaits_start:
             self._send(agent_pb2.FromAgent(prepared=True))
             await self.may_start.wait()
-        roster = AttemptPeers(assignment.roster, lambda: self._shop.credentials, self._shop.lines)
+        peers = AttemptPeers(assignment.roster, lambda: self._context.credentials, self._context.channels)
         await run_agent(
             self._agent,
-            self.attempt,
-            self._shop.peers,
-            dial=roster.dial,
-            is_peer=roster.is_peer,
+            self.id,
+            self._context.peers,
+            dial=peers.dial,
+            is_peer=peers.is_peer,
             from_coordinator=self.inbox,
             to_coordinator=lambda envelope: self._send(agent_pb2.FromAgent(envelope=envelope)),
             offload=True,
-            is_brief=lambda: bool(carried and not carried.users and self._is_brief()),
-            wake=carried.wake_agent if carried else None,
-            after_step=carried.tell_executor if carried else lambda: None,
+            is_brief=lambda: bool(execution and not execution.users and self._is_brief()),
+            wake=execution.wake_agent if execution else None,
+            after_step=execution.tell_executor if execution else lambda: None,
         )
 
     def _is_brief(self) -> bool:
         return isinstance(self._agent, ExecutingAgent) and self._agent.is_brief
 
-    def _planning_agent(self, brief: AttemptInput, policy: Policy) -> Participant:
+    def _planning_agent(self, inputs: AttemptInput, policy: Policy) -> Participant:
         def on_part(part: Part) -> None:
-            if data := brief.keep_part(part.plan, part_to_bytes(part)):
+            if data := inputs.keep_part(part.plan, part_to_bytes(part)):
                 self._send(agent_pb2.FromAgent(part=agent_pb2.PlanPart(plan=part.plan, data=data)))
 
         me, count = self._assignment.index, len(self._names)
-        agent = Agent(brief.model(), me, count, policy, on_part=on_part, previous_plan=brief.previous_plan)
+        agent = Agent(inputs.model(), me, count, policy, on_part=on_part, previous_plan=inputs.previous_plan)
         self._transcribe(agent)
         return agent
 
-    def _executing_agent(self, carried: OpenExecution, policy: Policy) -> Participant:
-        agent = ExecutingAgent(carried.course, self._assignment.index, len(self._names), policy, self._transcribe)
-        if self._shop.transcript:
+    def _executing_agent(self, execution: OpenExecution, policy: Policy) -> Participant:
+        agent = ExecutingAgent(execution.state, self._assignment.index, len(self._names), policy, self._transcribe)
+        if self._context.transcript:
             transcribe_execution(agent.mailbox, self._write_entry)
         return agent
 
     def _transcribe(self, agent: Agent) -> None:
-        if self._shop.transcript:
+        if self._context.transcript:
             Transcriber(agent, self._write_entry)
 
     def _write_entry(self, entry: Entry) -> None:
-        self._shop.transcribe({"job": self._assignment.job, **entry}, self._names)
+        self._context.transcribe({"job": self._assignment.job, **entry}, self._names)
 
 
 def _given_up(status: Status, reason: str) -> agent_pb2.Departure:

@@ -1,4 +1,4 @@
-"""The peers of one attempt. Each end of a link checks the other's certificate against the roster.
+"""The peers of one attempt. Each end of a link checks the other's certificate against the assignment.
 
 The replicas of a pool share a certificate, so the caller also shows a ticket that only the two of them were given.
 """
@@ -45,16 +45,19 @@ class _TicketedChannel:
 
 class AttemptPeers:
     def __init__(
-        self, contacts: Sequence[agent_pb2.Contact], credentials: Callable[[], Credentials | None], lines: ChannelCache
+        self,
+        contacts: Sequence[agent_pb2.Contact],
+        credentials: Callable[[], Credentials | None],
+        channels: ChannelCache,
     ) -> None:
         """A link may be opened long after the job began, so it takes the `credentials` of that moment."""
-        self._contacts, self._credentials, self._lines = contacts, credentials, lines
+        self._contacts, self._credentials, self._channels = contacts, credentials, channels
 
     def dial(self, index: int) -> grpc.aio.Channel:
         contact, credentials = self._contacts[index], self._credentials()
         route = contact.address, Identity.parse(contact.identity).host, credentials and credentials.certificate
-        channel = self._lines.take(route, credentials)
-        give_back = partial(self._lines.give_back, route, channel)
+        channel = self._channels.take(route, credentials)
+        give_back = partial(self._channels.give_back, route, channel)
         return cast(grpc.aio.Channel, _TicketedChannel(channel, contact.ticket, give_back))
 
     def is_peer(self, index: int, context: guard.Context) -> bool:

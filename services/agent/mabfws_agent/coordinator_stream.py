@@ -26,7 +26,7 @@ from mabfws_agent.modes import OwnerMode
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 1.0
 _START_SECONDS = 10  # in which a coordinator that is not yet up is no news
 _RENEWED, _CANNOT_WRITE = "has a new certificate", "cannot write"
-# gRPC says that DNS is at fault only if it gives up before the stream's own patience ends.
+# gRPC says that DNS is at fault only if it gives up before the stream itself times out.
 _CHANNEL = (*tls.SERVICE_CHANNEL, ("grpc.dns_ares_query_timeout", 4000))
 _NO_ANSWER = "did not answer: its host is down or frozen, or a firewall drops the call"
 _DNS_FAULT = re.compile("errors resolving|DNS resolution failed")
@@ -38,19 +38,19 @@ class CoordinatorStream:
         self,
         address: str,
         registration: agent_pb2.Registration,
-        shop: AgentContext,
+        context: AgentContext,
         set_ready: Callable[[bool], Awaitable[None]],
     ) -> None:
-        self._address, self._registration, self._shop, self._set_ready = address, registration, shop, set_ready
+        self._address, self._registration, self._context, self._set_ready = address, registration, context, set_ready
         self._outbox: asyncio.Queue[agent_pb2.FromAgent] = asyncio.Queue()
-        self._name = shop.duty.name if isinstance(shop.duty, OwnerMode) else ""
+        self._name = context.mode.name if isinstance(context.mode, OwnerMode) else ""
         self._policy = Policy(Options(), Consent(), whole_task_held=not self._name)
-        self._work: AgentAttempt | None = None
-        self._unjudged: dict[str, str] = {}  # the job of each attempt whose end the coordinator has yet to tell
+        self._attempt: AgentAttempt | None = None
+        self._awaiting_verdict: dict[str, str] = {}  # the job of each attempt whose end the coordinator has yet to tell
         self._welcomed = asyncio.Event()
         self._draining = self._released = False
         self._write_failed = asyncio.Event()
-        shop.disk.on_fault = partial(asyncio.get_running_loop().call_soon_threadsafe, self._write_failed.set)
+        context.disk.on_fault = partial(asyncio.get_running_loop().call_soon_threadsafe, self._write_failed.set)
 
     async def run(self) -> None:
         pause, complaint, quiet_until = _FIRST_PAUSE, "", time.monotonic() + _START_SECONDS
@@ -67,7 +67,7 @@ class CoordinatorStream:
             await self._await_disk()
 
     async def _await_disk(self) -> None:
-        disk, duty = self._shop.disk, self._shop.duty
+        disk, mode = self._context.disk, self._context.mode
         if not disk.fault:
             return
         logs.error("store-failed", disk.fault)
@@ -76,10 +76,10 @@ class CoordinatorStream:
             disk.fault = None
             self._write_failed.clear()
             with suppress(*WRITE_ERRORS):
-                if isinstance(duty, OwnerMode):
-                    duty.ledger.check_room()
+                if isinstance(mode, OwnerMode):
+                    mode.store.check_room()
 
-    async def _lose_disk(self) -> str:
+    async def _await_write_failure(self) -> str:
         await self._write_failed.wait()
         return _CANNOT_WRITE
 
@@ -87,13 +87,13 @@ class CoordinatorStream:
         """Take no more jobs, and see through those already on their way, but for one that is being carried out."""
         self._draining = True
         await self._set_ready(False)
-        await self._take_leave()
+        await self._deregister()
 
-    async def _take_leave(self) -> None:
+    async def _deregister(self) -> None:
         self._send(self._outbox, agent_pb2.FromAgent(draining=True))
-        while self._welcomed.is_set() and (not self._released or self._unjudged or self._is_busy()):
-            if self._draining and self._work and self._work.executes:
-                self._judge(self._work.attempt, metrics.ABANDONED, 0)
+        while self._welcomed.is_set() and (not self._released or self._awaiting_verdict or self._is_busy()):
+            if self._draining and self._attempt and self._attempt.executes:
+                self._end_attempt(self._attempt.id, metrics.ABANDONED, 0)
             await asyncio.sleep(0.05)
         await asyncio.sleep(0.05)  # for the last `Departure` to leave
 
@@ -103,24 +103,29 @@ class CoordinatorStream:
         Nothing leaves once a write has failed. The stream is about to close, and to its jobs the agent is just absent.
         """
         self._policy.check(message, COORDINATOR)
-        if self._shop.transcript and not message.envelope and not self._shop.disk.fault:
+        if self._context.transcript and not message.envelope and not self._context.disk.fault:
             kind = message.WhichOneof("body")
             with suppress(*WRITE_ERRORS):
-                self._shop.transcribe({"from": self._name, "to": COORDINATOR, "kind": kind, **plainly(message)})
-        if not self._shop.disk.fault:
+                self._context.transcribe({"from": self._name, "to": COORDINATOR, "kind": kind, **plainly(message)})
+        if not self._context.disk.fault:
             outbox.put_nowait(message)
 
     def _is_busy(self) -> bool:
-        return self._work is not None and not self._work.left.is_set()
+        return self._attempt is not None and not self._attempt.left.is_set()
 
     async def _session(self) -> str:
         """Serve one connection, leave whatever attempt it carried, and say how it ended."""
         first = agent_pb2.FromAgent(registration=self._registration)
-        self._shop.duty.describe(first.registration)
-        self._outbox, self._released, credentials = asyncio.Queue(), False, self._shop.credentials
+        self._context.mode.describe(first.registration)
+        self._outbox, self._released, credentials = asyncio.Queue(), False, self._context.credentials
         self._send(self._outbox, first)
         channel = tls.open_aio_channel(self._address, credentials, COORDINATOR_HOST, _CHANNEL)
-        tasks = [*map(asyncio.create_task, (self._carry(channel), self._attend(credentials), self._lose_disk()))]
+        tasks = [
+            *map(
+                asyncio.create_task,
+                (self._exchange(channel), self._await_renewal(credentials), self._await_write_failure()),
+            )
+        ]
         try:
             done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             return done.pop().result()
@@ -131,13 +136,13 @@ class CoordinatorStream:
             await channel.close()
             metrics.CONNECTED.set(0)
             await self._set_ready(False)
-            for attempt in list(self._unjudged):
-                self._judge(attempt, metrics.ABANDONED, 0)
-            if self._work:
-                self._work.stop()
-                await (self._work.left.wait() if self._draining else asyncio.shield(self._work.task))
+            for attempt in list(self._awaiting_verdict):
+                self._end_attempt(attempt, metrics.ABANDONED, 0)
+            if self._attempt:
+                self._attempt.stop()
+                await (self._attempt.left.wait() if self._draining else asyncio.shield(self._attempt.task))
 
-    async def _carry(self, channel: grpc.aio.Channel) -> str:
+    async def _exchange(self, channel: grpc.aio.Channel) -> str:
         call, heartbeat = agent_pb2_grpc.RegistryStub(channel).Serve(), agent_pb2.FromAgent()
         try:
             how = await stream.carry(
@@ -149,7 +154,7 @@ class CoordinatorStream:
             return f"{cause}: {said}"
         return _NO_ANSWER if how == stream.SILENT and not self._welcomed.is_set() else how
 
-    async def _attend(self, credentials: Credentials | None) -> str:
+    async def _await_renewal(self, credentials: Credentials | None) -> str:
         """Return when it is time to call again, so that the coordinator holds the agent's new certificate."""
         await self._welcomed.wait()
         metrics.CONNECTED.set(1)
@@ -157,14 +162,14 @@ class CoordinatorStream:
         logs.info("registered", address=self._address)
         while self._draining or not self._is_renewed(credentials):
             await asyncio.sleep(stream.HEARTBEAT_SECONDS)
-        # One that has taken its leave counts as absent, so new jobs would be refused for as long as this one lasts.
-        if self._work and self._is_busy():
-            await self._work.left.wait()
-        await self._take_leave()
+        # One that has deregistered counts as absent, so new jobs would be refused for as long as this one lasts.
+        if self._attempt and self._is_busy():
+            await self._attempt.left.wait()
+        await self._deregister()
         return _RENEWED
 
     def _is_renewed(self, before: Credentials | None) -> bool:
-        now = self._shop.credentials
+        now = self._context.credentials
         return bool(before and now and before.certificate != now.certificate)
 
     def _handle(self, message: agent_pb2.ToAgent) -> None:
@@ -174,24 +179,24 @@ class CoordinatorStream:
             case "released":
                 self._released = True
             case "assignment":
-                self._unjudged[message.attempt] = message.assignment.job
-                self._work = AgentAttempt(
-                    self._shop, message.attempt, message.assignment, partial(self._send, self._outbox)
+                self._awaiting_verdict[message.attempt] = message.assignment.job
+                self._attempt = AgentAttempt(
+                    self._context, message.attempt, message.assignment, partial(self._send, self._outbox)
                 )
-            case "envelope" if self._work and self._work.attempt == message.attempt:
-                self._work.inbox.put_nowait(message.envelope)
-            case "start" if self._work and self._work.attempt == message.attempt:
-                self._work.may_start.set()
+            case "envelope" if self._attempt and self._attempt.id == message.attempt:
+                self._attempt.inbox.put_nowait(message.envelope)
+            case "start" if self._attempt and self._attempt.id == message.attempt:
+                self._attempt.may_start.set()
             case "abandon":
-                self._judge(message.attempt, metrics.ABANDONED, 0)
+                self._end_attempt(message.attempt, metrics.ABANDONED, 0)
             case "verdict":
                 with suppress(*WRITE_ERRORS):  # it asks for the verdict again when it is back
-                    self._shop.duty.settle(message.verdict)
-                self._judge(message.attempt, status_from_proto(message.verdict.status), _WIND_DOWN_SECONDS)
+                    self._context.mode.settle(message.verdict)
+                self._end_attempt(message.attempt, status_from_proto(message.verdict.status), _WIND_DOWN_SECONDS)
 
-    def _judge(self, attempt: str, status: str, grace: float) -> None:
-        if (job := self._unjudged.pop(attempt, None)) is not None:
+    def _end_attempt(self, attempt: str, status: str, grace: float) -> None:
+        if (job := self._awaiting_verdict.pop(attempt, None)) is not None:
             metrics.JOBS.labels(status).inc()
             logs.info("job-finished", job=job, status=status)
-        if self._work and self._work.attempt == attempt:
-            self._work.stop(grace)
+        if self._attempt and self._attempt.id == attempt:
+            self._attempt.stop(grace)

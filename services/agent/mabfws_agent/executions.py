@@ -20,10 +20,10 @@ _T = TypeVar("_T")
 
 @dataclass(eq=False, slots=True)
 class OpenExecution:
-    """One job. Its course is used on the thread in which models run, or briefly here while that has no `users`."""
+    """One job. Its state is used on the thread in which models run, or briefly here while that has no `users`."""
 
     job: str
-    course: ExecutionState
+    state: ExecutionState
     has_ended: bool = False
     users: int = 0
     wake_agent: asyncio.Event = field(default_factory=asyncio.Event)
@@ -31,8 +31,8 @@ class OpenExecution:
     _told: object = None
 
     def tell_executor(self) -> None:
-        if self._told is not self.course.dispatches:
-            self._told = self.course.dispatches
+        if self._told is not self.state.dispatches:
+            self._told = self.state.dispatches
             self.wake_executor()
 
     async def do(self, act: Callable[[ExecutionState], _T]) -> _T:
@@ -42,62 +42,62 @@ class OpenExecution:
             self.tell_executor()
 
         self.users += 1
-        doing = asyncio.get_running_loop().run_in_executor(None, act, self.course)
+        doing = asyncio.get_running_loop().run_in_executor(None, act, self.state)
         doing.add_done_callback(finish)
         return await asyncio.shield(doing)
 
 
 class Executions:
-    def __init__(self, name: str, source: Source, ledger: JobStore) -> None:
-        self._name, self._source, self._ledger = name, source, ledger
+    def __init__(self, name: str, source: Source, store: JobStore) -> None:
+        self._name, self._source, self._store = name, source, store
         self._open: dict[str, OpenExecution] = {}
 
     async def begin(self, job: str, index: int) -> OpenExecution:
         """With the model of this moment, unless the job has begun before."""
         loaded = self._source.current
-        if not self._ledger.execution(job):
-            self._ledger.begin(job)
-            self._ledger.begin_execution(job, index, loaded.domain, loaded.problem)
-            course = ExecutionState(model_of(self._name, loaded.model), index, partial(self._ledger.add_entries, job))
-            self._open[job] = OpenExecution(job, course)
+        if not self._store.execution(job):
+            self._store.begin(job)
+            self._store.begin_execution(job, index, loaded.domain, loaded.problem)
+            state = ExecutionState(model_of(self._name, loaded.model), index, partial(self._store.add_entries, job))
+            self._open[job] = OpenExecution(job, state)
         found = await self.find(job)
         assert found
         return found
 
     async def find(self, job: str) -> OpenExecution | None:
         """If `job` is empty, the latest that has not ended."""
-        job = job or self._ledger.latest_execution()
-        if job not in self._open and self._ledger.execution(job):
-            found = OpenExecution(job, await asyncio.to_thread(self._recall, job), self._ledger.is_settled(job))
+        job = job or self._store.latest_execution()
+        if job not in self._open and self._store.execution(job):
+            found = OpenExecution(job, await asyncio.to_thread(self._restore, job), self._store.is_settled(job))
             return found if found.has_ended else self._open.setdefault(job, found)
         return self._open.get(job)
 
-    def _recall(self, job: str) -> ExecutionState:
-        stored = self._ledger.execution(job)
+    def _restore(self, job: str) -> ExecutionState:
+        stored = self._store.execution(job)
         assert stored
         index, domain, problem = stored
         model = parse_factor(domain, problem, self._name) if domain else self._source.current.model
-        store = partial(self._ledger.add_entries, job)
-        return ExecutionState(model_of(self._name, model), index, store, self._ledger.entries(job))
+        store = partial(self._store.add_entries, job)
+        return ExecutionState(model_of(self._name, model), index, store, self._store.entries(job))
 
     def close(self, job: str) -> None:
-        """Once the ledger has its verdict."""
+        """Once the store has its verdict."""
         if found := self._open.pop(job, None):
             found.has_ended = True
             found.wake_executor()
 
     async def ending(self, found: OpenExecution) -> agent_pb2.OwnSteps:
-        page = self._ledger.page(found.job)
-        assert page
-        assert page.verdict
-        verdict = page.verdict
-        steps, left_out = await found.do(lambda course: (list(course.done), course.not_reached(not verdict.is_out)))
+        stored = self._store.get(found.job)
+        assert stored
+        assert stored.verdict
+        verdict = stored.verdict
+        steps, left_out = await found.do(lambda state: (list(state.done), state.not_reached(not verdict.is_out)))
         is_short = left_out and verdict.status == status_to_proto(Status.SOLVED)
         return agent_pb2.OwnSteps(
             job=found.job,
             agent=self._name,
             status=status_to_proto(Status.PARTIAL) if is_short else verdict.status,
-            message=with_notes(verdict.message, [page.note]),
+            message=with_notes(verdict.message, [stored.note]),
             steps=map(step_to_proto, steps),
             load=load_to_proto(steps),
             left_out=left_out,

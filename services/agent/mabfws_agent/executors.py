@@ -27,23 +27,23 @@ _POLL_SECONDS = 0.005
 
 async def _until_heard(found: OpenExecution) -> None:
     deadline = time.monotonic() + _SECONDS_TO_BE_HEARD
-    while not (found.course.is_heard or found.has_ended) and time.monotonic() < deadline:
+    while not (found.state.is_heard or found.has_ended) and time.monotonic() < deadline:
         await asyncio.sleep(_POLL_SECONDS)
 
 
 class Executors(executor_pb2_grpc.ExecutorServicer):
-    def __init__(self, door: OwnerAuth, desk: Executions) -> None:
-        self._door, self._desk = door, desk
+    def __init__(self, auth: OwnerAuth, executions: Executions) -> None:
+        self._auth, self._executions = auth, executions
         self._attending: dict[str, _Stream] = {}  # by job
 
     async def _find(self, job: str, context: guard.Context) -> OpenExecution:
-        if not (found := await self._desk.find(job)):
+        if not (found := await self._executions.find(job)):
             which = f"job {job[:64]!r}" if job else "job"
-            await context.abort(_Code.NOT_FOUND, f"the agent {self._door.name} is carrying out no {which}")
+            await context.abort(_Code.NOT_FOUND, f"the agent {self._auth.name} is carrying out no {which}")
         return found
 
     async def Attend(self, _: AsyncIterator[pb.FromExecutor], context: guard.Context) -> None:
-        await self._door.admit(context)
+        await self._auth.admit(context)
         first = await context.read()
         if not isinstance(first, pb.FromExecutor) or not first.HasField("hello"):
             await guard.refuse(context, guard.Refusal("input", "the stream must start with a hello"))
@@ -53,11 +53,11 @@ class Executors(executor_pb2_grpc.ExecutorServicer):
         found = await self._find(first.hello.job, context)
         if earlier := self._attending.get(found.job):
             earlier.give_way()
-        stream = self._attending[found.job] = _Stream(found, self._desk, context)
+        stream = self._attending[found.job] = _Stream(found, self._executions, context)
         logs.info("executor-connected", job=found.job)
         try:
             with metrics.EXECUTORS.track_inprogress():
-                async with self._door.gate.holding(context):
+                async with self._auth.certificate_check.holding(context):
                     await stream.run()
         except sqlite3.Error as error:
             logs.error("store-failed", error)
@@ -65,17 +65,17 @@ class Executors(executor_pb2_grpc.ExecutorServicer):
         finally:
             if self._attending.get(found.job) is stream:
                 del self._attending[found.job]
-                await found.do(lambda course: course.attend(found.job in self._attending))
+                await found.do(lambda state: state.attend(found.job in self._attending))
 
     async def Amend(self, request: pb.OwnerAmendment, context: guard.Context) -> pb.Receipt:
-        await self._door.admit(context)
+        await self._auth.admit(context)
         found = await self._find(request.job, context)
         try:
             if found.has_ended:
                 raise InputError("the job has ended")
             what = pb.OwnerAmendment(change=request.change, takes_out=request.takes_out)
             stamp = stamp_of(request.request_id, what)
-            await found.do(lambda course: course.amend(request.change, request.takes_out, stamp, time.time_ns()))
+            await found.do(lambda state: state.amend(request.change, request.takes_out, stamp, time.time_ns()))
         except InputError as error:
             await guard.refuse(context, guard.Refusal("input", str(error)))
         except NotNowError as error:
@@ -88,8 +88,8 @@ class Executors(executor_pb2_grpc.ExecutorServicer):
 
 
 class _Stream:
-    def __init__(self, found: OpenExecution, desk: Executions, context: guard.Context) -> None:
-        self._found, self._desk, self._context = found, desk, context
+    def __init__(self, found: OpenExecution, executions: Executions, context: guard.Context) -> None:
+        self._found, self._executions, self._context = found, executions, context
         self._wake = asyncio.Event()
         self._receipts: list[pb.Receipt] = []
         self._is_replaced = False
@@ -101,9 +101,9 @@ class _Stream:
     async def run(self) -> None:
         found, write = self._found, self._context.write
 
-        def attend(course: ExecutionState) -> set[int]:
-            course.attend(True)
-            return set(course.under_way)
+        def attend(state: ExecutionState) -> set[int]:
+            state.attend(True)
+            return set(state.under_way)
 
         found.wake_executor = self._wake.set
         doubted, sent = await found.do(attend), set[int]()
@@ -118,11 +118,11 @@ class _Stream:
                 while self._receipts:
                     await write(pb.ToExecutor(receipt=self._receipts.pop(0)))
                 if found.has_ended:
-                    await write(pb.ToExecutor(ending=await self._desk.ending(found)))
+                    await write(pb.ToExecutor(ending=await self._executions.ending(found)))
                     return
                 if reading.done():
                     return reading.result()
-                due = found.course.dispatches
+                due = found.state.dispatches
                 for position in sorted(due.keys() - sent):
                     step, is_in_doubt = step_to_proto(due[position]), position in doubted
                     metrics.STEPS.labels("asked" if is_in_doubt else "handed-out").inc()
@@ -147,11 +147,11 @@ class _Stream:
             self._receipts.append(receipt)
             self._wake.set()
 
-    def _take(self, report: pb.FromExecutor.Report, course: ExecutionState) -> list[str]:
+    def _take(self, report: pb.FromExecutor.Report, state: ExecutionState) -> list[str]:
         job, _, position = report.id.rpartition("-")
         if job != self._found.job or not (position.isascii() and position.isdigit() and len(position) < 10):
             raise InputError("no step with this id has been handed out")
-        is_news = int(position) in course.under_way
-        refused = course.report(int(position), report.has_failed, list(report.observed), time.time_ns())
+        is_news = int(position) in state.under_way
+        refused = state.report(int(position), report.has_failed, list(report.observed), time.time_ns())
         metrics.STEPS.labels("failed" if report.has_failed else "done").inc(is_news)
         return refused

@@ -149,7 +149,7 @@ class JobStore:
     def unsettled(self) -> list[str]:
         return [job for (job,) in self._rows("SELECT id FROM jobs WHERE verdict IS NULL")]
 
-    def page(self, job: str) -> StoredJob | None:
+    def get(self, job: str) -> StoredJob | None:
         """Of the latest job, if `job` is empty."""
         with self._lock:
             query = "SELECT id, verdict, note FROM jobs WHERE ? IN ('', id) ORDER BY number DESC LIMIT 1"

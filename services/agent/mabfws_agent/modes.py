@@ -36,7 +36,7 @@ class AttemptInput:
     keep_part: Callable[[int, bytes], bytes]
     keep_note: Callable[[agent_pb2.Note], bytes]
     previous_plan: PreviousPlan | None = None
-    desk: Executions | None = None  # if the job is carried out
+    executions: Executions | None = None  # if the job is carried out
 
 
 class PlanLostError(Refusal):
@@ -102,13 +102,13 @@ class OwnerMode:
     source: Source
     allowed_clients: frozenset[str]
     consent: Consent
-    ledger: JobStore
-    desk: Executions
+    store: JobStore
+    executions: Executions
 
     def describe(self, registration: agent_pb2.Registration) -> None:
         registration.owner = self.name
         registration.allowed_clients.extend(sorted(self.allowed_clients))
-        registration.unsettled_jobs.extend(self.ledger.unsettled())
+        registration.unsettled_jobs.extend(self.store.unsettled())
 
     def accept(self, attempt: str, assignment: agent_pb2.Assignment) -> AttemptInput:
         job = assignment.job
@@ -117,35 +117,41 @@ class OwnerMode:
         if self.allowed_clients.isdisjoint(("*", assignment.client)):
             raise Refusal("permission", f"does not let the client {assignment.client} start jobs")
         previous_plan = self._previous_plan(assignment.repair) if assignment.HasField("repair") else None
-        if assignment.kept_attempt and not self.ledger.has_part(job, assignment.kept_attempt, assignment.kept_plan):
+        if assignment.kept_attempt and not self.store.has_part(job, assignment.kept_attempt, assignment.kept_plan):
             raise PlanLostError
         if not (executes := assignment.HasField("executes_as")):
-            self.ledger.begin(job)
-        elif not self.ledger.is_durable:
+            self.store.begin(job)
+        elif not self.store.is_durable:
             raise Refusal("input", "cannot carry a plan out without --state, where it stores its progress")
-        elif assignment.revision and not self.ledger.execution(job):
+        elif assignment.revision and not self.store.execution(job):
             raise Refusal("input", "has lost its record of this job")
         model = self.source.current.model
 
         def keep_part(plan: int, data: bytes) -> bytes:
-            self.ledger.add_part(job, attempt, plan, data)
+            self.store.add_part(job, attempt, plan, data)
             return b""
 
         def keep_note(note: agent_pb2.Note) -> bytes:
-            self.ledger.add_note(job, note)
+            self.store.add_note(job, note)
             return b""
 
         return AttemptInput(
-            lambda: model, self.consent, False, keep_part, keep_note, previous_plan, self.desk if executes else None
+            lambda: model,
+            self.consent,
+            False,
+            keep_part,
+            keep_note,
+            previous_plan,
+            self.executions if executes else None,
         )
 
     def _previous_plan(self, old: agent_pb2.OldPlan) -> PreviousPlan:
         """If it no longer has its steps, the repair does without them."""
-        page = self.ledger.page(old.job)
+        stored = self.store.get(old.job)
         return PreviousPlan(
-            list(old.actors), own_steps(part_from_bytes(page.part), self.name) if page and page.part else ()
+            list(old.actors), own_steps(part_from_bytes(stored.part), self.name) if stored and stored.part else ()
         )
 
     def settle(self, verdict: agent_pb2.Verdict) -> None:
-        self.ledger.settle(verdict)
-        self.desk.close(verdict.job)
+        self.store.settle(verdict)
+        self.executions.close(verdict.job)

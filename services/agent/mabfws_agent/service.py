@@ -54,7 +54,7 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-async def _owner_duty(
+async def _owner_mode(
     arguments: argparse.Namespace, credentials: Credentials | None, disk: Disk, resources: ExitStack
 ) -> OwnerMode:
     if bool(arguments.domain) != bool(arguments.problem) or bool(arguments.domain) == bool(arguments.model):
@@ -68,13 +68,13 @@ async def _owner_duty(
         raise InputError(f"the certificate is for the agent {name}, not {arguments.name}")
     clients = frozenset(each if each == "*" else checked_name(each) for each in arguments.allow_client)
     source = await asyncio.to_thread(Source, name, arguments.model or (arguments.domain, arguments.problem))
-    ledger = await open_state(lambda: JobStore(arguments.state, arguments.keep_jobs, disk), arguments)
-    resources.enter_context(closing(ledger))
+    store = await open_state(lambda: JobStore(arguments.state, arguments.keep_jobs, disk), arguments)
+    resources.enter_context(closing(store))
     consent = Consent(arguments.share or SHARES[0], arguments.hide_costs)
-    return OwnerMode(name, source, clients, consent, ledger, Executions(name, source, ledger))
+    return OwnerMode(name, source, clients, consent, store, Executions(name, source, store))
 
 
-def _pool_duty(arguments: argparse.Namespace, credentials: Credentials | None) -> PoolMode:
+def _pool_mode(arguments: argparse.Namespace, credentials: Credentials | None) -> PoolMode:
     # Ignoring these would leave an operator believing in a restriction that is not there.
     for flag in ("allow_client", "owner", "share", "hide_costs", "transcript", "name"):
         if getattr(arguments, flag):
@@ -107,24 +107,24 @@ async def _serve(arguments: argparse.Namespace) -> None:
     memory.collect_seldom()
     disk = Disk()
     with ExitStack() as resources:
-        duty: AgentMode = (
-            await _owner_duty(arguments, credentials, disk, resources) if owned else _pool_duty(arguments, credentials)
+        mode: AgentMode = (
+            await _owner_mode(arguments, credentials, disk, resources) if owned else _pool_mode(arguments, credentials)
         )
         host, peers, services = Host(arguments, credentials, SERVER_OPTIONS), PeerService(), ["mabfws.v1.Peer"]
         peer_pb2_grpc.add_PeerServicer_to_server(peers, host.server)
-        if isinstance(duty, OwnerMode):
+        if isinstance(mode, OwnerMode):
             clients = [Identity(Role.CLIENT, name) for name in arguments.owner]
-            door = OwnerAuth(duty.name, host.gate, [credentials.identity, *clients] if credentials else [])
-            agent_pb2_grpc.add_OwnerServicer_to_server(Steps(door, duty), host.server)
-            executor_pb2_grpc.add_ExecutorServicer_to_server(Executors(door, duty.desk), host.server)
+            auth = OwnerAuth(mode.name, host.certificate_check, [credentials.identity, *clients] if credentials else [])
+            agent_pb2_grpc.add_OwnerServicer_to_server(Steps(auth, mode), host.server)
+            executor_pb2_grpc.add_ExecutorServicer_to_server(Executors(auth, mode.executions), host.server)
             services += ["mabfws.v1.Owner", "mabfws.v1.Executor"]
         limit = arguments.memory_limit or memory.container_limit_mb()
         if limit and not memory.resident_mb():
             logs.warning("memory-not-measured", why="this system has no /proc, so --memory-limit has no effect")
-        shop = AgentContext(duty, peers, host.keyring, limit, _transcript(arguments, resources), disk)
-        uplink = CoordinatorStream(coordinator, _registration(arguments, host.port), shop, host.set_ready)
+        context = AgentContext(mode, peers, host.keyring, limit, _transcript(arguments, resources), disk)
+        stream = CoordinatorStream(coordinator, _registration(arguments, host.port), context, host.set_ready)
         await host.start(*services)
-        await host.run(uplink.run(), uplink.drain)
+        await host.run(stream.run(), stream.drain)
     await await_or_exit(1, 0)
 
 

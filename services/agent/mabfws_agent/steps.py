@@ -16,39 +16,39 @@ _POLLS, _POLL_SECONDS = 20, 0.05  # the client can hear that a job has ended a m
 
 
 class Steps(agent_pb2_grpc.OwnerServicer):
-    def __init__(self, door: OwnerAuth, duty: OwnerMode) -> None:
-        self._door, self._duty, self._name, self._ledger = door, duty, duty.name, duty.ledger
+    def __init__(self, auth: OwnerAuth, mode: OwnerMode) -> None:
+        self._auth, self._mode, self._name, self._store = auth, mode, mode.name, mode.store
 
     async def Reload(self, request: agent_pb2.ReloadRequest, context: guard.Context) -> agent_pb2.Reloaded:
-        await self._door.admit(context)
+        await self._auth.admit(context)
         try:
             with guard.bad_input_refused():
-                await asyncio.to_thread(self._duty.source.reload)
+                await asyncio.to_thread(self._mode.source.reload)
         except guard.Refusal as refusal:
             await guard.refuse(context, guard.Refusal("input", f"the old model is kept: {refusal}", refusal.code))
         logs.info("model-reloaded")
         return agent_pb2.Reloaded()
 
     async def GetSteps(self, request: agent_pb2.GetStepsRequest, context: guard.Context) -> agent_pb2.OwnSteps:
-        await self._door.admit(context)
+        await self._auth.admit(context)
         for _ in range(_POLLS):
-            if not (page := self._ledger.page(request.job)):
+            if not (stored := self._store.get(request.job)):
                 which = f"job {request.job[:64]!r}" if request.job else "job yet"
                 await context.abort(grpc.StatusCode.NOT_FOUND, f"the agent {self._name} has no {which}")
-            if verdict := page.verdict:
+            if verdict := stored.verdict:
                 break
             await asyncio.sleep(_POLL_SECONDS)
         else:
             await context.abort(grpc.StatusCode.FAILED_PRECONDITION, "the job has not finished")
-        if executed := await self._duty.desk.find(page.job):
-            return await self._duty.desk.ending(executed)
-        answer = agent_pb2.OwnSteps(job=page.job, agent=self._name, status=verdict.status)
+        if executed := await self._mode.executions.find(stored.job):
+            return await self._mode.executions.ending(executed)
+        answer = agent_pb2.OwnSteps(job=stored.job, agent=self._name, status=verdict.status)
         if not status_from_proto(verdict.status).has_plan:
-            answer.message = with_notes(verdict.message, [page.note])
-        elif page.part is None:
+            answer.message = with_notes(verdict.message, [stored.note])
+        elif stored.part is None:
             await context.abort(grpc.StatusCode.DATA_LOSS, "the job was solved, but this agent has no part of its plan")
         else:
-            part = part_from_bytes(page.part)
+            part = part_from_bytes(stored.part)
             steps = own_steps(part, self._name)
             answer.left_out.extend(part.left_out)
             answer.message = verdict.message

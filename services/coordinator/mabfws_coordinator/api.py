@@ -32,13 +32,13 @@ class Api(coordinator_pb2_grpc.CoordinatorServicer):
         self,
         scheduler: Scheduler,
         store: Store,
-        fleet: ConnectedAgents,
+        agents: ConnectedAgents,
         limits: Limits,
         readers: Readers,
-        gate: CertificateCheck,
+        certificate_check: CertificateCheck,
     ) -> None:
-        self._scheduler, self._store, self._fleet, self._limits = scheduler, store, fleet, limits
-        self._readers, self._gate = readers, gate
+        self._scheduler, self._store, self._agents, self._limits = scheduler, store, agents, limits
+        self._readers, self._certificate_check = readers, certificate_check
 
     async def Submit(self, request: coordinator_pb2.SubmitRequest, context: Context) -> Job:
         client = await self._client(context)
@@ -65,7 +65,7 @@ class Api(coordinator_pb2_grpc.CoordinatorServicer):
         entry.watchers.add(watcher)
         try:
             entry.publish()
-            async with self._gate.holding(context):
+            async with self._certificate_check.holding(context):
                 while True:
                     await context.write(job := await watcher.next())
                     if job.state == coordinator_pb2.STATE_FINISHED:
@@ -96,18 +96,18 @@ class Api(coordinator_pb2_grpc.CoordinatorServicer):
         job = await self._find(request.id, await self._client(context), context)
         stamp = stamp_of(request.request_id, request.change)
         entry = self._scheduler.entries.get(job.id)
-        sitting = entry.attempt if entry and isinstance(entry.attempt, ExecutionAttempt) else None
+        attempt = entry.attempt if entry and isinstance(entry.attempt, ExecutionAttempt) else None
         try:
             with guard.bad_input_refused():
-                if is_repeat(stamp, job.execution.requests) and (not sitting or await sitting.has_stored()):
+                if is_repeat(stamp, job.execution.requests) and (not attempt or await attempt.has_stored()):
                     return job
                 if not job.HasField("execution") or not entry:
                     raise InputError("only a job that is being executed can be amended; this is none, or has ended")
                 if request.ByteSize() > self._limits.max_request_bytes or len(request.request_id) > MAX_REQUEST_ID:
                     raise InputError("the change or its request_id is too long")
-                if not sitting and request.ByteSize() < LARGE_CHANGE_BYTES:  # so that it is not sent again in vain
+                if not attempt and request.ByteSize() < LARGE_CHANGE_BYTES:  # so that it is not sent again in vain
                     items_of(request.change)
-                error = await sitting.amend(request.change, stamp) if sitting else None
+                error = await attempt.amend(request.change, stamp) if attempt else None
                 if error:
                     raise InputError(error)
         except Refusal as refusal:
@@ -118,8 +118,8 @@ class Api(coordinator_pb2_grpc.CoordinatorServicer):
 
     async def GetPool(self, request: coordinator_pb2.GetPoolRequest, context: Context) -> coordinator_pb2.Pool:
         await self._client(context)
-        if not (pool := self._fleet.largest_pool()):
-            await guard.refuse(context, Refusal("agents", f"the pool has no agents: {self._fleet.advice()}"))
+        if not (pool := self._agents.largest_pool()):
+            await guard.refuse(context, Refusal("agents", f"the pool has no agents: {self._agents.advice()}"))
         return coordinator_pb2.Pool(certificate=pool[-1].certificate, agents=len(pool))
 
     async def GetVersion(self, request: coordinator_pb2.GetVersionRequest, context: Context) -> coordinator_pb2.Version:
@@ -127,23 +127,25 @@ class Api(coordinator_pb2_grpc.CoordinatorServicer):
         return coordinator_pb2.Version(protocol=VERSION)
 
     async def _client(self, context: Context) -> str:
-        identity = await self._gate.require(context, Role.CLIENT)
+        identity = await self._certificate_check.require(context, Role.CLIENT)
         return identity.name if identity else guard.ANONYMOUS
 
     async def _accept(self, request: coordinator_pb2.SubmitRequest, client: str) -> str:
         digest = digest_of(request)
-        if twin := self._twin(request.request_id, digest, client):
-            return twin
+        if repeated := self._job_of_request(request.request_id, digest, client):
+            return repeated
         self._scheduler.queue.check_room(client)
         earlier = self._store.get(request.owners.repair, client) if request.owners.repair else None
         check = partial(admit, request, client, self._limits, earlier)
         record, factors = await self._readers.read(check) if request.HasField("plain") else check()
-        if twin := self._twin(request.request_id, digest, client):  # sent again while this one was being read
-            return twin
+        if repeated := self._job_of_request(
+            request.request_id, digest, client
+        ):  # sent again while this one was being read
+            return repeated
         self._scheduler.accept(record, request.request_id, digest, factors)
         return record.job.id
 
-    def _twin(self, request_id: str, digest: bytes, client: str) -> str:
+    def _job_of_request(self, request_id: str, digest: bytes, client: str) -> str:
         job, earlier = self._store.job_of_request(request_id, client) or ("", None)
         if earlier not in (None, digest):
             raise Refusal("input", f"this request_id belongs to job {job}, whose task or options differ; use a new one")

@@ -37,12 +37,12 @@ class Attempt(BaseAttempt):
     def __init__(self, record: Record, members: Sequence[Member], publish: Callable[[], None], store: Store) -> None:
         """It assigns the job at once."""
         super().__init__(record, members, record.job.agents, publish)
-        options, kept = options_from_proto(record.job.options), record.kept
-        self._ends_at = kept.ends_at if kept else time.time() + record.job.options.time_limit
-        if kept:
-            options = replace(options, time_limit=max(kept.ends_at - time.time(), PROGRESS_SECONDS))
+        options, incumbent = options_from_proto(record.job.options), record.incumbent
+        self._ends_at = incumbent.ends_at if incumbent else time.time() + record.job.options.time_limit
+        if incumbent:
+            options = replace(options, time_limit=max(incumbent.ends_at - time.time(), PROGRESS_SECONDS))
         self._store = store
-        self._protocol = Coordinator(len(members), options, kept.outcome if kept else None)
+        self._protocol = Coordinator(len(members), options, incumbent.outcome if incumbent else None)
         self._inbox: asyncio.Queue[tuple[int, bytes]] = asyncio.Queue()
         self._parts: defaultdict[int, dict[int, bytes]] = defaultdict(dict)
         self._best = self._protocol.best
@@ -62,8 +62,8 @@ class Attempt(BaseAttempt):
             assignment.factor.ParseFromString(factors[assignment.index])
         elif factors:
             assignment.repair.MergeFromString(factors[assignment.index])
-        if kept := self._record.kept:
-            assignment.kept_attempt, assignment.kept_plan = kept.attempt, kept.plan
+        if incumbent := self._record.incumbent:
+            assignment.kept_attempt, assignment.kept_plan = incumbent.attempt, incumbent.plan
 
     def _take(self, index: int, message: agent_pb2.FromAgent) -> None:
         match message.WhichOneof("body"):
@@ -113,7 +113,7 @@ class Attempt(BaseAttempt):
         return self._start_over(outcome) if is_void else ending
 
     def _drop_plan(self) -> None:
-        self._record.kept = None
+        self._record.incumbent = None
         self._job.ClearField("plan")
         self._job.progress.ClearField("best_cost")
 
@@ -137,12 +137,12 @@ class Attempt(BaseAttempt):
         number = outcome.plan or 0
         if number == self._plan:
             return
-        earlier = Published(copy(self._job.plan), self._record.kept.left_out) if self._record.kept else None
+        earlier = Published(copy(self._job.plan), self._record.incumbent.left_out) if self._record.incumbent else None
         try:
             plan, left_out = await asyncio.to_thread(self._plans.after, earlier, outcome, self._parts.pop(number, {}))
         except MabfwsError as fault:
             raise _PlanRefused(fault) from None
-        self._plan, self._record.kept = number, Incumbent.of(outcome, self.id, self._ends_at, list(left_out))
+        self._plan, self._record.incumbent = number, Incumbent.of(outcome, self.id, self._ends_at, list(left_out))
         self._job.plan.CopyFrom(plan)
         self._job.progress.best_cost = plan.cost
         if not is_last:
@@ -163,7 +163,7 @@ class Attempt(BaseAttempt):
             self._history_step = progress.seconds / len(self._history)
 
     def _result(self, outcome: Outcome, status: Status, message: str) -> coordinator_pb2.Result:
-        result = result_of(outcome, status, message, self._record.kept.left_out if self._record.kept else ())
+        result = result_of(outcome, status, message, self._record.incumbent.left_out if self._record.incumbent else ())
         result.history.extend(self._history)
         notes = [
             departure.note

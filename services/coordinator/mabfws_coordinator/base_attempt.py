@@ -19,7 +19,7 @@ from mabfws_coordinator.endings import Ending
 from mabfws_coordinator.record import Record
 
 PROGRESS_SECONDS = 0.2
-_PARTING_SECONDS = 2  # for agents' last words, when there is no plan
+_DEPARTURE_SECONDS = 2  # for agents to say why they left, when there is no plan
 _LINK_PAUSE_SECONDS = 2
 
 
@@ -105,7 +105,7 @@ class BaseAttempt:
         if self._unprepared:  # so that they read how the attempt has ended
             self._start_all()
         with suppress(TimeoutError):
-            await asyncio.wait_for(self._all_left.wait(), _PARTING_SECONDS)
+            await asyncio.wait_for(self._all_left.wait(), _DEPARTURE_SECONDS)
         names = [
             f"{name} ({member.label})" if member.in_pool else name
             for name, member in zip(self._names, self.members, strict=True)
@@ -125,7 +125,7 @@ class BaseAttempt:
             if all(self.members[index].draining for index in self._lost or [culprit]):
                 result = self._result(outcome, Status.FAILED, f"agent {names[culprit]} was shut down")
                 return Ending(result, lost=True, is_orderly=True)
-            self.members[culprit].suspicion += 1
+            self.members[culprit].broken_attempts += 1
             how, pause = ("was lost", 0) if self._lost else ("could not be reached by its peers", _LINK_PAUSE_SECONDS)
             return Ending(self._result(outcome, Status.FAILED, f"agent {names[culprit]} {how}"), lost=True, pause=pause)
         if outcome.status is Status.UNSOLVABLE and self._record.doubt:

@@ -52,7 +52,7 @@ class Member:
     draining: bool = False
     gone: bool = False
     heard: float = field(default_factory=time.monotonic)
-    suspicion: int = 0  # attempts that broke down around it; the least suspect are chosen first
+    broken_attempts: int = 0  # attempts that broke down around it; those with the fewest are chosen first
     has_met_peers: bool = False  # so its address is right, and a link that fails is worth waiting for
 
     @property
@@ -146,7 +146,7 @@ class ConnectedAgents:
         if job.mode == coordinator_pb2.MODE_OWNERS:
             wanted = [member for name in job.agents if (member := self.owner(name))]
         else:
-            wanted = sorted(self.pool(record.pool_key), key=lambda member: member.suspicion)
+            wanted = sorted(self.pool(record.pool_key), key=lambda member: member.broken_attempts)
             current = [member for member in wanted if member.version == VERSION]
             wanted = current if len(current) >= len(job.agents) else wanted  # the job then fails, and says why
         free = [member for member in wanted if member.is_free and member not in taken][: len(job.agents)]

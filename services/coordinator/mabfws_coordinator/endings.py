@@ -41,11 +41,11 @@ def conclude(record: Record, result: coordinator_pb2.Result) -> None:
     job.state = coordinator_pb2.STATE_FINISHED
     job.finished.GetCurrentTime()
     job.result.CopyFrom(result)
-    if record.kept and not status.has_plan:
-        best = record.kept.outcome
+    if record.incumbent and not status.has_plan:
+        best = record.incumbent.outcome
         broke_off = "" if status in (Status.CANCELLED, Status.TIME_LIMIT) else BROKEN_OFF + result.message
         message = "; ".join(filter(None, [broke_off, best.message(job.agents)]))
-        job.result.CopyFrom(result_of(best, best.status, message, record.kept.left_out))
+        job.result.CopyFrom(result_of(best, best.status, message, record.incumbent.left_out))
         job.result.history.extend(result.history)
     elif not status.has_plan:
         job.ClearField("plan")
@@ -56,8 +56,8 @@ def verdict_on(record: Record) -> agent_pb2.Verdict:
     verdict = agent_pb2.Verdict(job=job.id, status=job.result.status)
     if job.mode == coordinator_pb2.MODE_OWNERS:  # a pool hears only the status: the message can name any agent's goal
         verdict.message, verdict.cost, verdict.makespan = job.result.message, job.plan.cost, job.plan.makespan
-        if record.kept:
-            verdict.attempt, verdict.plan = record.kept.attempt, record.kept.plan
+        if record.incumbent:
+            verdict.attempt, verdict.plan = record.incumbent.attempt, record.incumbent.plan
         if job.plan.HasField("duration"):
             verdict.duration = job.plan.duration
     return verdict

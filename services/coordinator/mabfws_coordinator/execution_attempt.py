@@ -1,6 +1,6 @@
 """A job that is being carried out, for as long as one set of its agents stays connected.
 
-Its conductor runs on the event loop, but on a thread while it holds a large change, which takes seconds to read.
+Its coordinator runs on the event loop, but on a thread while it holds a large change, which takes seconds to read.
 Either way it does one thing at a time, and what that leads to is stored and sent from the loop.
 """
 
@@ -35,21 +35,21 @@ class ExecutionAttempt(BaseAttempt):
         """It assigns the job at once. `store` writes it to disk."""
         super().__init__(record, members, [member.identity.name for member in members], publish)
         self._store, self._execution = store, record.job.execution
-        seats = [list(self._job.agents).index(name) for name in self._names]
-        self._acts: deque[Callable[[], None]] = deque()
+        active = [list(self._job.agents).index(name) for name in self._names]
+        self._calls: deque[Callable[[], None]] = deque()
         self._unsaved: list[coordinator_pb2.Execution.Repair | None] = []
         self._answers: list[Callable[[], None]] = []
         self._large_changes = 0
         self._thread = ThreadPoolExecutor(1)
         self._on_thread: asyncio.Future[None] | None = None
-        self._conductor = ExecutionCoordinator(
-            self._execution, options_from_proto(self._job.options), seats, time.monotonic, self._unsaved.append
+        self._coordinator = ExecutionCoordinator(
+            self._execution, options_from_proto(self._job.options), active, time.monotonic, self._unsaved.append
         )
-        self._interval = self._conductor.interval
+        self._interval = self._coordinator.interval
         self._counted = self._counts()
         self._ended = asyncio.Event()
         self._error: Exception | None = None
-        self._assign(lambda assignment: assignment.MergeFrom(self._part_for(seats[assignment.index])))
+        self._assign(lambda assignment: assignment.MergeFrom(self._part_for(active[assignment.index])))
         self._drive(lambda: None)
 
     def _part_for(self, index: int) -> agent_pb2.Assignment:
@@ -69,51 +69,51 @@ class ExecutionAttempt(BaseAttempt):
 
     def _drive(self, act: Callable[[], None]) -> None:
         if not self._ended.is_set():
-            self._acts.append(act)
-            self._go_on()
+            self._calls.append(act)
+            self._run_calls()
 
-    def _go_on(self) -> None:
-        while self._acts and not self._on_thread and not self._ended.is_set():
+    def _run_calls(self) -> None:
+        while self._calls and not self._on_thread and not self._ended.is_set():
             if self._large_changes:
-                self._on_thread = asyncio.wrap_future(self._thread.submit(self._acts.popleft()))
-                self._on_thread.add_done_callback(self._come_back)
+                self._on_thread = asyncio.wrap_future(self._thread.submit(self._calls.popleft()))
+                self._on_thread.add_done_callback(self._on_thread_done)
             else:
-                self._conclude(self._acts.popleft())
+                self._conclude(self._calls.popleft())
 
-    def _come_back(self, done: asyncio.Future[None]) -> None:
+    def _on_thread_done(self, done: asyncio.Future[None]) -> None:
         self._on_thread = None
         self._conclude(done.result)
-        self._go_on()
+        self._run_calls()
 
     def _conclude(self, act: Callable[[], None]) -> None:
         """Nothing leaves after a failure to store."""
-        conductor = self._conductor
+        coordinator = self._coordinator
         try:
             act()
             if self._unsaved:
                 self._save()
-            for index, envelope in conductor.mailbox.take_outbox():
+            for index, envelope in coordinator.mailbox.take_outbox():
                 self._send(index, envelope)
             while self._answers:
                 self._answers.pop(0)()
         except Exception as error:
             self._error = error
-        self._interval = conductor.interval
-        if self._error or conductor.outcome or conductor.must_reseat:
+        self._interval = coordinator.interval
+        if self._error or coordinator.outcome or coordinator.must_reconnect:
             self._ended.set()
 
     def _take(self, index: int, message: agent_pb2.FromAgent) -> None:
         if message.HasField("envelope"):
-            self._drive(lambda: self._conductor.receive(index, message.envelope))
+            self._drive(lambda: self._coordinator.receive(index, message.envelope))
         elif message.HasField("departure") and not message.departure.status and not self._ended.is_set():
             self._lost.append(index)  # it is shutting down
             self._stop(Status.FAILED, index)
 
     def _stop(self, status: Status, culprit: int | None = None) -> None:
-        self._drive(lambda: self._conductor.stop(status, culprit))
+        self._drive(lambda: self._coordinator.stop(status, culprit))
 
     async def amend(self, change: coordinator_pb2.Change, request: str) -> str | None:
-        """An error, or an empty text once the change is stored. None if the sitting has ended first."""
+        """An error, or an empty text once the change is stored. None if the attempt has ended first."""
         answer: asyncio.Future[str] = asyncio.get_running_loop().create_future()
         is_large = change.ByteSize() >= LARGE_CHANGE_BYTES
 
@@ -126,7 +126,7 @@ class ExecutionAttempt(BaseAttempt):
 
         def hand_over() -> None:
             try:
-                self._conductor.amend(ChangeRequest(change, request, reply))
+                self._coordinator.amend(ChangeRequest(change, request, reply))
             except InputError as error:
                 reply(str(error))
 
@@ -159,20 +159,20 @@ class ExecutionAttempt(BaseAttempt):
         self._publish()
 
     async def run(self) -> Ending:
-        conductor, shown = self._conductor, 0.0
+        coordinator, shown = self._coordinator, 0.0
         while not self._ended.is_set():
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._ended.wait(), self._interval)
             if self._on_thread:
                 continue
-            self._drive(conductor.tick)
+            self._drive(coordinator.tick)
             if time.monotonic() > shown + PROGRESS_SECONDS or self._ended.is_set():
                 shown = time.monotonic()
                 self._show_progress()
         self._thread.shutdown(wait=False)
         if self._error:
             raise self._error
-        if not (outcome := conductor.outcome):
+        if not (outcome := coordinator.outcome):
             return Ending(coordinator_pb2.Result(message="an agent was taken out"), lost=True)
         if outcome.status.has_plan:
             gone = [name for name in self._job.agents if name not in self._names]
@@ -181,4 +181,4 @@ class ExecutionAttempt(BaseAttempt):
         return await self._without_plan(outcome)
 
     def _result(self, outcome: Outcome, status: Status, message: str) -> coordinator_pb2.Result:
-        return result_of(outcome, status, message, self._conductor.left_out)
+        return result_of(outcome, status, message, self._coordinator.left_out)

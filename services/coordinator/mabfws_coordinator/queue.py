@@ -9,9 +9,9 @@ from itertools import count
 from mabfws._service.guard import Refusal
 from mabfws.v1 import coordinator_pb2
 from mabfws_coordinator.base_attempt import BaseAttempt
+from mabfws_coordinator.failed_attempts import FailedAttempts
 from mabfws_coordinator.limits import Limits
 from mabfws_coordinator.record import Record
-from mabfws_coordinator.setbacks import Setbacks
 
 _BACKLOG_BYTES = 128 << 10
 
@@ -47,7 +47,7 @@ class Entry:
     not_before: float = 0
     short_since: float | None = None  # when the agents that it needs were first missed
     attempt: BaseAttempt | None = None
-    setbacks: Setbacks = field(default_factory=Setbacks)
+    failed_attempts: FailedAttempts = field(default_factory=FailedAttempts)
     quitters: set[str] = field(default_factory=set)  # agents that cannot go on carrying it out
     cancelled: bool = False
     watchers: set[Watcher] = field(default_factory=set)

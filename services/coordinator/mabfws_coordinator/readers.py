@@ -19,7 +19,7 @@ from mabfws._service.guard import Refusal
 
 _T = TypeVar("_T")
 
-_PLACES = 2  # for quick readings, and as many for slow ones
+_SLOTS = 2  # for quick readings, and as many for slow ones
 _QUICK_SECONDS = 2.0
 
 
@@ -55,11 +55,11 @@ class _Reader:
 
 
 class Readers:
-    """A reading that turns out to be slow gives up its place, so slow ones wait only for each other."""
+    """A reading that turns out to be slow gives up its slot, so slow ones wait only for each other."""
 
     def __init__(self, most_seconds: float) -> None:
         self._most_seconds = most_seconds
-        self._quick, self._slow = asyncio.Semaphore(_PLACES), asyncio.Semaphore(_PLACES)
+        self._quick, self._slow = asyncio.Semaphore(_SLOTS), asyncio.Semaphore(_SLOTS)
         self._idle: list[_Reader] = []
 
     async def read(self, act: Callable[[], _T]) -> _T:

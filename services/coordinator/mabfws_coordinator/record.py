@@ -12,7 +12,7 @@ class Record:
     job: coordinator_pb2.Job
     pool_key: bytes = b""  # for which a sealed job's factors are sealed
     doubt: str = ""  # why a plain job's factors may lack a plan that its task has
-    kept: Incumbent | None = None  # goes with `job.plan`
+    incumbent: Incumbent | None = None  # goes with `job.plan`
 
     @property
     def is_under_way(self) -> bool:

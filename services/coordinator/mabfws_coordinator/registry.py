@@ -22,27 +22,34 @@ from mabfws_coordinator.scheduler import Scheduler
 
 
 class Registry(agent_pb2_grpc.RegistryServicer):
-    def __init__(self, fleet: ConnectedAgents, scheduler: Scheduler, gate: CertificateCheck, limits: Limits) -> None:
-        self._fleet, self._scheduler, self._gate, self._limits = fleet, scheduler, gate, limits
+    def __init__(
+        self, agents: ConnectedAgents, scheduler: Scheduler, certificate_check: CertificateCheck, limits: Limits
+    ) -> None:
+        self._agents, self._scheduler, self._certificate_check, self._limits = (
+            agents,
+            scheduler,
+            certificate_check,
+            limits,
+        )
 
     async def Serve(self, requests: AsyncIterator[agent_pb2.FromAgent], context: Context) -> None:
-        proven = await self._gate.require(context, Role.POOL, Role.AGENT)
+        proven = await self._certificate_check.require(context, Role.POOL, Role.AGENT)
         try:
             registration = await _registration(context)
             member = _member(registration, proven, context)
-            if (holder := self._fleet.members.get(member.key)) and holder.instance != member.instance:
+            if (holder := self._agents.members.get(member.key)) and holder.instance != member.instance:
                 raise Refusal("identity", f"{member.identity} is already connected", grpc.StatusCode.ALREADY_EXISTS)
         except Refusal as refusal:
             await guard.refuse(context, refusal)
         member.outbox.put_nowait(agent_pb2.ToAgent(welcome=True))
-        self._fleet.join(member)
+        self._agents.join(member)
         logs.info("agent-joined", identity=member.identity, agent=member.label, address=member.address)
         if member.version != VERSION:
             logs.warning("agent-of-another-version", agent=member.label, speaks=member.version, needed=VERSION)
         how = "hung up"
         try:
             self._scheduler.settle(member, registration.unsettled_jobs)
-            async with self._gate.holding(context):
+            async with self._certificate_check.holding(context):
                 how = await stream.carry(
                     context,
                     member.outbox,
@@ -57,7 +64,7 @@ class Registry(agent_pb2_grpc.RegistryServicer):
             else:
                 metrics.LOST.inc()
                 logs.warning("agent-lost", identity=member.identity, agent=member.label, how=how)
-            self._fleet.leave(member)
+            self._agents.leave(member)
 
     def _handle(self, member: Member, message: agent_pb2.FromAgent) -> None:
         member.heard = time.monotonic()
@@ -68,7 +75,7 @@ class Registry(agent_pb2_grpc.RegistryServicer):
             attempt.receive(member, message)
             if message.HasField("departure"):
                 member.attempt = None
-                self._fleet.changed.set()
+                self._agents.changed.set()
 
 
 async def _registration(context: Context) -> agent_pb2.Registration:

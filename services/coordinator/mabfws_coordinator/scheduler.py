@@ -25,8 +25,8 @@ from mabfws_coordinator.store import Store
 
 
 class Scheduler:
-    def __init__(self, store: Store, fleet: ConnectedAgents, limits: Limits) -> None:
-        self._store, self._fleet, self._limits = store, fleet, limits
+    def __init__(self, store: Store, agents: ConnectedAgents, limits: Limits) -> None:
+        self._store, self._agents, self._limits = store, agents, limits
         self.queue = Queue(limits)
         self.entries = self.queue.entries
         self._draining = self.stopped = False
@@ -41,19 +41,19 @@ class Scheduler:
         job = record.job
         self.queue.check_room(record.client)
         if job.mode == coordinator_pb2.MODE_OWNERS:
-            owners = filter(None, map(self._fleet.owner, job.agents))
+            owners = filter(None, map(self._agents.owner, job.agents))
             if closed := [owner.label for owner in owners if not owner.allows(record.client)]:
                 raise Refusal(
                     "permission",
                     f"the client {record.client} may not start jobs with {', '.join(closed)}: "
                     f"an owner gives leave with --allow-client {record.client}",
                 )
-        if shortfall := self._fleet.shortfall(record):
+        if shortfall := self._agents.shortfall(record):
             is_pool = job.mode != coordinator_pb2.MODE_OWNERS
-            raise Refusal("agents", f"{shortfall}: {self._fleet.advice(len(job.agents))}" if is_pool else shortfall)
+            raise Refusal("agents", f"{shortfall}: {self._agents.advice(len(job.agents))}" if is_pool else shortfall)
         self._store.add(record, request_id, digest, factors)
         self.entries[job.id] = Entry(record)
-        self._fleet.changed.set()
+        self._agents.changed.set()
         mode = metrics.MODES[job.mode]
         metrics.SUBMITTED.labels(mode).inc()
         logs.info("job-accepted", job=job.id, client=record.client, mode=mode, agents=len(job.agents))
@@ -62,7 +62,7 @@ class Scheduler:
         entry.cancelled = True
         if entry.attempt:
             entry.attempt.cancel()
-        self._fleet.changed.set()
+        self._agents.changed.set()
 
     def settle(self, member: Member, jobs: Iterable[str]) -> None:
         """Tell an owner's agent how the jobs ended that ended while it was away."""
@@ -80,7 +80,7 @@ class Scheduler:
         try:
             async with asyncio.TaskGroup() as attempts:
                 while True:
-                    self._fleet.changed.clear()
+                    self._agents.changed.clear()
                     for entry in [each for each in self.entries.values() if each.cancelled and not each.attempt]:
                         self._finish(entry, plain_ending(Status.CANCELLED, "cancelled"))
                     if not self._draining:
@@ -88,7 +88,7 @@ class Scheduler:
                     self._store.tidy()
                     with suppress(TimeoutError):
                         async with asyncio.timeout(0.5):
-                            await self._fleet.changed.wait()
+                            await self._agents.changed.wait()
         except ExceptionGroup as group:
             raise group.exceptions[0] from None
         finally:
@@ -104,37 +104,39 @@ class Scheduler:
         taken: set[Member] = set()
         now = time.monotonic()
         for entry in self.queue.in_turn():
-            members = (self._rally if entry.record.is_under_way else self._claim)(entry, taken, now)
+            members = (self._claim_for_execution if entry.record.is_under_way else self._claim_for_planning)(
+                entry, taken, now
+            )
             if members:
-                attempts.create_task(self._see_through(entry, self._start(entry, members)))
+                attempts.create_task(self._run_attempt(entry, self._start(entry, members)))
 
-    def _claim(self, entry: Entry, taken: set[Member], now: float) -> list[Member] | None:
+    def _claim_for_planning(self, entry: Entry, taken: set[Member], now: float) -> list[Member] | None:
         """For a job that is to be planned: its agents, once they are free. It ends if it has waited too long."""
-        record, shortfall = entry.record, self._fleet.shortfall(entry.record)
+        record, shortfall = entry.record, self._agents.shortfall(entry.record)
         entry.short_since = (entry.short_since or now) if shortfall else None
-        patience = self._limits.brief_agent_wait if record.kept else self._limits.agent_wait
-        if record.kept and time.time() >= record.kept.ends_at:
+        max_wait = self._limits.brief_agent_wait if record.incumbent else self._limits.agent_wait
+        if record.incumbent and time.time() >= record.incumbent.ends_at:
             self._finish(entry, plain_ending(Status.TIME_LIMIT, ""))
-        elif entry.short_since and now - entry.short_since >= patience:
-            reasons = [*entry.setbacks.losses[-1:], f"after {patience} s, {shortfall}"]
+        elif entry.short_since and now - entry.short_since >= max_wait:
+            reasons = [*entry.failed_attempts.losses[-1:], f"after {max_wait} s, {shortfall}"]
             if record.job.mode != coordinator_pb2.MODE_OWNERS:
                 reasons.append(
                     "it had enough at first, so look for a dead node, or agents that cannot start or connect"
                 )
             self._finish(entry, plain_ending(Status.FAILED, "; ".join(reasons)))
-        elif not shortfall and now >= entry.not_before and len(taken) < len(self._fleet.members):
-            return self._fleet.claim(record, taken)
+        elif not shortfall and now >= entry.not_before and len(taken) < len(self._agents.members):
+            return self._agents.claim(record, taken)
         return None
 
-    def _rally(self, entry: Entry, taken: set[Member], now: float) -> list[Member] | None:
+    def _claim_for_execution(self, entry: Entry, taken: set[Member], now: float) -> list[Member] | None:
         """For a job that is being carried out: its agents, once all are free or the rest have been waited for.
 
         The wait does not run while all are away, as the coordinator is then the one that is cut off.
         """
-        members = [each for each in self._fleet.present(entry.record) if each.identity.name not in entry.quitters]
+        members = [each for each in self._agents.present(entry.record) if each.identity.name not in entry.quitters]
         is_free = taken.isdisjoint(members) and all(member.is_free for member in members)
         taken.update(members)
-        is_short = not entry.quitters.issuperset(self._fleet.absent(entry.record))
+        is_short = not entry.quitters.issuperset(self._agents.absent(entry.record))
         entry.short_since = (entry.short_since or now) if is_short and members else None
         if is_short and now < (entry.short_since or now) + self._limits.brief_agent_wait:
             return None
@@ -160,7 +162,7 @@ class Scheduler:
         logs.info("job-started", job=job.id, attempt=job.attempts, on=[member.label for member in members])
         return entry.attempt
 
-    async def _see_through(self, entry: Entry, attempt: BaseAttempt) -> None:
+    async def _run_attempt(self, entry: Entry, attempt: BaseAttempt) -> None:
         job = entry.record.job
         revision, steps, began = job.execution.revision, entry.record.steps_done, time.monotonic()
         try:
@@ -177,23 +179,25 @@ class Scheduler:
             for member in attempt.members:
                 member.has_met_peers = True
         if has_revised:
-            for member in filter(None, map(self._fleet.owner, job.agents)):
+            for member in filter(None, map(self._agents.owner, job.agents)):
                 self.settle(member, [job.id])
         if ending.quitter and entry.record.is_under_way and len(attempt.members) > 1:
             entry.quitters.add(ending.quitter)
         elif not ending.lost:
             self._finish(entry, ending)
             return
-        entry.setbacks.note_progress(
+        entry.failed_attempts.note_progress(
             time.monotonic() - began,
             has_done_steps=entry.record.steps_done > steps,
             has_revised=has_revised,
             is_link=bool(ending.pause),
         )
-        pause = 0 if ending.is_orderly else entry.setbacks.note(ending, self._patience(entry, attempt, ending))
+        pause = (
+            0 if ending.is_orderly else entry.failed_attempts.note(ending, self._outage_wait(entry, attempt, ending))
+        )
         if entry.cancelled:
             self._finish(entry, plain_ending(Status.CANCELLED, "cancelled"))
-        elif len(entry.setbacks.losses) >= self._limits.max_attempts + entry.record.is_under_way:
+        elif len(entry.failed_attempts.losses) >= self._limits.max_attempts + entry.record.is_under_way:
             ending.result.message += f"; gave up after attempt {job.attempts}"
             self._finish(entry, ending)
         else:
@@ -203,12 +207,12 @@ class Scheduler:
             job.state, entry.attempt, entry.queued_at = coordinator_pb2.STATE_QUEUED, None, time.monotonic()
             entry.not_before = entry.queued_at + pause
             entry.publish()
-            self._fleet.changed.set()
+            self._agents.changed.set()
 
-    def _patience(self, entry: Entry, attempt: BaseAttempt, ending: Ending) -> float:
+    def _outage_wait(self, entry: Entry, attempt: BaseAttempt, ending: Ending) -> float:
         """For attempts that fail one after another. A link is waited for as an agent is, unless it has never worked."""
         record, limits = entry.record, self._limits
-        if record.is_under_way or (ending.pause and (record.kept or record.job.HasField("execution"))):
+        if record.is_under_way or (ending.pause and (record.incumbent or record.job.HasField("execution"))):
             return limits.brief_agent_wait
         return limits.agent_wait if ending.pause and all(each.has_met_peers for each in attempt.members) else 0
 
@@ -218,14 +222,14 @@ class Scheduler:
         attempt, status = entry.attempt.id if entry.attempt else "", status_from_proto(job.result.status)
         told = set(entry.attempt.members if entry.attempt else ())
         if job.mode == coordinator_pb2.MODE_OWNERS:
-            told.update(filter(None, map(self._fleet.owner, job.agents)))
+            told.update(filter(None, map(self._agents.owner, job.agents)))
         self._store.finish(job, verdict)
         del self.entries[job.id]
         for member in (member for member in told if not entry.record.is_out(member.identity.name)):
             member.outbox.put_nowait(agent_pb2.ToAgent(attempt=attempt, verdict=verdict))
         entry.publish()
         entry.finished.set()
-        self._fleet.changed.set()
+        self._agents.changed.set()
         seconds = max(0, job.finished.ToMilliseconds() - job.submitted.ToMilliseconds()) / 1000
         metrics.FINISHED.labels(status).inc()
         metrics.DURATION.observe(seconds)

@@ -40,12 +40,14 @@ async def _serve(arguments: argparse.Namespace) -> None:
     asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_WORKERS))
     store = await open_state(lambda: Store(arguments.state, limits), arguments)
     with closing(store), closing(Readers(limits.max_time_limit)) as readers:
-        fleet = ConnectedAgents()
-        scheduler = Scheduler(store, fleet, limits)
+        agents = ConnectedAgents()
+        scheduler = Scheduler(store, agents, limits)
         host = Host(arguments, credentials, [("grpc.max_receive_message_length", limits.max_message_bytes)])
-        api = Api(scheduler, store, fleet, limits, readers, host.gate)
+        api = Api(scheduler, store, agents, limits, readers, host.certificate_check)
         coordinator_pb2_grpc.add_CoordinatorServicer_to_server(api, host.server)
-        agent_pb2_grpc.add_RegistryServicer_to_server(Registry(fleet, scheduler, host.gate, limits), host.server)
+        agent_pb2_grpc.add_RegistryServicer_to_server(
+            Registry(agents, scheduler, host.certificate_check, limits), host.server
+        )
         await host.start("mabfws.v1.Coordinator", "mabfws.v1.Registry")
         await host.set_ready(True)
         await host.run(scheduler.run(), scheduler.drain)

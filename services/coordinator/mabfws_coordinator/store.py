@@ -75,7 +75,7 @@ class Store:
             )
 
     def update(self, record: Record) -> None:
-        values = *_blobs(record.job), record.kept and record.kept.text(), record.job.id
+        values = *_blobs(record.job), record.incumbent and record.incumbent.text(), record.job.id
         with self._database:
             self._database.execute("UPDATE jobs SET summary = ?, job = ?, kept = ? WHERE id = ?", values)
 
@@ -131,8 +131,14 @@ class Store:
     def unfinished(self) -> list[Record]:
         query = "SELECT client, job, pool_key, doubt, kept FROM jobs WHERE finished IS NULL ORDER BY number"
         return [
-            Record(client, coordinator_pb2.Job.FromString(job), key, doubt, Incumbent.from_text(kept) if kept else None)
-            for client, job, key, doubt, kept in self._database.execute(query)
+            Record(
+                client,
+                coordinator_pb2.Job.FromString(job),
+                key,
+                doubt,
+                Incumbent.from_text(incumbent) if incumbent else None,
+            )
+            for client, job, key, doubt, incumbent in self._database.execute(query)
         ]
 
     def _prune(self) -> None:

@@ -88,7 +88,7 @@ class _Display:
         self._repairs, self._drawn, self._shown_until = 0, 0.0, 0.0
 
     def update(self) -> None:
-        repairs = self._play.rig.chronicle.repairs
+        repairs = self._play.execution.event_log.repairs
         for repair in repairs[self._repairs :]:
             self.screen.clear()
             print(_repair_text(repair), file=sys.stderr)
@@ -102,13 +102,13 @@ class _Display:
         self.updated = time.monotonic()
 
     def _draw(self) -> None:
-        rig = self._play.rig
-        width = min(max(12, *map(len, rig.names)), 30)
-        state = "planning" if rig.conductor and rig.conductor.planner else ""
+        execution = self._play.execution
+        width = min(max(12, *map(len, execution.names)), 30)
+        state = "planning" if execution.coordinator and execution.coordinator.planner else ""
         lines = [f"{f'time {self._play.time:,.1f}':<{width}} {'done':>6} {'failed':>6} {'left':>6}  {state}"]
-        for name, course, party in zip(rig.names, rig.courses, rig.record.agents, strict=True):
-            now = " ".join(f"({' '.join((s.action, *s.arguments))})" for s in course.under_way.values())
-            figures = f"{len(course.done):>6} {course.failures:>6} {len(course.trials) * (not party.is_out):>6}"
+        for name, progress, party in zip(execution.names, execution.states, execution.record.agents, strict=True):
+            now = " ".join(f"({' '.join((s.action, *s.arguments))})" for s in progress.under_way.values())
+            figures = f"{len(progress.done):>6} {progress.failures:>6} {len(progress.trials) * (not party.is_out):>6}"
             lines.append(f"{name[:width]:<{width}} {figures}  {'out' if party.is_out else now}")
         self.screen.draw(lines)
 

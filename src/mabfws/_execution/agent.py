@@ -26,27 +26,27 @@ from mabfws.v1 import peer_pb2
 class ExecutingAgent(Participant):
     def __init__(
         self,
-        course: ExecutionState,
+        state: ExecutionState,
         me: int,
         count: int,
         policy: Policy,
         watch: Callable[[Agent], None] = lambda _: None,
     ) -> None:
-        """`me` is its seat. `watch` gets the agent of each planning."""
+        """`me` is its active index. `watch` gets the agent of each planning."""
         super().__init__(Mailbox(me, count, policy, pb.Letter), policy)
-        self._course, self._watch = course, watch
+        self._state, self._watch = state, watch
         self._revised: pb.Entry.Revised | None = None  # from the start of a revision until it counts
-        self._standings: dict[int, pb.Standing] = {}  # at the lead
+        self._standings: dict[int, pb.Standing] = {}  # at the leader
         self._first_plan = pb.Cue.Plan()
         self._revision: Revision | None = None
         self._planning: Planning | None = None
         self._stage = 0
         self._dispatcher: Dispatcher | None = None
         self._is_partial = self._must_close = self._is_paused = False
-        self._seen = -1  # of the course's changes
-        self._told = len(course.done)  # the first revision tells of these
+        self._seen = -1  # of the state's changes
+        self._told = len(state.done)  # the first revision tells of these
         self._headway = api.Headway()
-        course.is_closing = False
+        state.is_closing = False
 
     @property
     def planner(self) -> Agent | None:
@@ -70,19 +70,19 @@ class ExecutingAgent(Participant):
     @property
     def is_brief(self) -> bool:
         """Whether the next step is sure to be short: it grounds no large task, and runs no owner's code."""
-        return self._course.known.model.is_declared and (not self._planning or self._planning.is_brief)
+        return self._state.belief.model.is_declared and (not self._planning or self._planning.is_brief)
 
     @property
     def _has_work(self) -> bool:
-        return self._seen != self._course.changes or bool(self._planning and self._planning.is_busy)
+        return self._seen != self._state.changes or bool(self._planning and self._planning.is_busy)
 
     def _step(self) -> None:
         try:
             was_brief = self.is_brief
             self.mailbox.deliver(self._handle)
             if self.stopped:
-                self._course.set_all_halted(True)
-                self._course.save()
+                self._state.set_all_halted(True)
+                self._state.save()
             elif not self._faulted:
                 self._act(self.is_brief or not was_brief)
         except BaseException:
@@ -90,62 +90,62 @@ class ExecutingAgent(Participant):
             raise
 
     def _act(self, may_plan: bool) -> None:
-        course = self._course
+        state = self._state
         if self._planning and may_plan:
             self._planning.step()
             self.mailbox.deliver(self._handle)  # a forecast may have been waiting for that
             self.failure = self.planner.failure if self.planner else None
-        if (self._dispatcher and not self._is_paused and self._dispatcher.work()) or self._told < len(course.done):
-            course.save()
-        if not course.has_news():  # or a peer would go on from a step's end without what was observed then
+        if (self._dispatcher and not self._is_paused and self._dispatcher.work()) or self._told < len(state.done):
+            state.save()
+        if not state.has_news():  # or a peer would go on from a step's end without what was observed then
             self._tell_done()
-        self._seen = course.changes
-        if course.revision:
+        self._seen = state.changes
+        if state.revision:
             self._tell_headway()
-        if self._must_close and (self._wants_revision or not course.items):
+        if self._must_close and (self._wants_revision or not state.pending):
             self._close()
 
     def _tell_done(self) -> None:
-        lately = self._course.done_lately  # a revision has told of the others
-        for step in self._course.done[self._told :]:
+        lately = self._state.done_lately  # a revision has told of the others
+        for step in self._state.done[self._told :]:
             for peer in self.mailbox.peers if step.position in lately else ():
                 self.mailbox.send(peer, notice=pb.Notice(is_done=step.position, ended=lately[step.position]))
-        self._told = len(self._course.done)
+        self._told = len(self._state.done)
 
     @property
     def _wants_revision(self) -> bool:
-        course = self._course
-        if course.is_halted or course.lacks_steps or (course.leaves and not course.under_way and not course.has_left):
+        state = self._state
+        if state.is_halted or state.lacks_steps or (state.leaves and not state.under_way and not state.has_left):
             return True
         # A goal that was left out may now be in reach. Values change with every step, so those wait for the last.
-        hopes = (each.is_hopeful or (each.private and not course.items) for each in course.amendments)
-        return any(each.withdrawn for each in course.amendments) or (self._is_partial and any(hopes))
+        unblocking = (each.may_unblock_goals or (each.private and not state.pending) for each in state.amendments)
+        return any(each.withdrawn for each in state.amendments) or (self._is_partial and any(unblocking))
 
     def _tell_headway(self) -> None:
-        course = self._course
-        left = sum(bool(item.step) for item in course.items.values()) if course.is_broken else len(course.trials)
-        may_act = course.under_way if course.leaves else left
-        owed = course.known.goals if may_act else course.owed(True)
+        state = self._state
+        left = sum(bool(item.step) for item in state.pending.values()) if state.is_broken else len(state.trials)
+        may_act = state.under_way if state.leaves else left
+        owed = state.belief.goals if may_act else state.owed(True)
         headway = api.Headway(
-            revision=course.revision,
-            done=len(course.done),
-            failed=course.failures,
-            under_way=sorted(course.under_way),
+            revision=state.revision,
+            done=len(state.done),
+            failed=state.failures,
+            under_way=sorted(state.under_way),
             left=left,
             wants_revision=self._wants_revision,
-            wants_more=not course.is_broken and (course.lacks_steps or any(news.goals for news in course.news)),
-            owes=bool(owed) or any(news.goals for news in course.news),
+            wants_more=not state.is_broken and (state.lacks_steps or any(news.goals for news in state.news)),
+            owes=bool(owed) or any(news.goals for news in state.news),
         )
         if headway != self._headway:
             self._headway = headway
             self._reply(pb.Reply(headway=headway))
 
     def _close(self) -> None:
-        known, wants = self._course.known, self._wants_revision
-        self._must_close, self._course.is_closing = False, not wants
-        self._course.save()
-        unmet = known.unmet()
-        named = sorted(known.of_the_client.intersection(map(formula_text, unmet)))
+        belief, wants = self._state.belief, self._wants_revision
+        self._must_close, self._state.is_closing = False, not wants
+        self._state.save()
+        unmet = belief.unmet()
+        named = sorted(belief.of_the_client.intersection(map(formula_text, unmet)))
         self._reply(pb.Reply(closed=pb.Reply.Closed(wants_revision=wants, is_partial=bool(unmet), left_out=named)))
 
     def _reply(self, reply: pb.Reply) -> None:
@@ -166,27 +166,27 @@ class ExecutingAgent(Participant):
         return self._on_standing(sender, body) if kind == "standing" else self._on_notice(sender, body)
 
     def _on_cue(self, cue: pb.Cue) -> None:
-        course = self._course
+        state = self._state
         match cue.WhichOneof("cue"):
             case "revise":
                 self._begin_revision(cue.revise)
             case "plan":
                 self._plan(cue.plan)
             case "go":
-                course.commit(cue.go.revision)
+                state.commit(cue.go.revision)
                 self._revised = self._revision = self._planning = None
-                self._is_partial, course.expects_names = cue.go.is_partial, False
-                course.set_all_halted(False)
-                self._dispatcher = Dispatcher(course, self.mailbox, self.policy.consent)
+                self._is_partial, state.expects_names = cue.go.is_partial, False
+                state.set_all_halted(False)
+                self._dispatcher = Dispatcher(state, self.mailbox, self.policy.consent)
             case "vet":
-                self._reply(pb.Reply(vetted=pb.Reply.Vetted(unknown=unknown_items(cue.vet, course.known))))
+                self._reply(pb.Reply(vetted=pb.Reply.Vetted(unknown=unknown_items(cue.vet, state.belief))))
             case "pause":
-                course.pause()
-                self._is_paused = course.expects_names = True
-                refused = bad_values(cue.pause.facts, course.known, is_clients=True)
+                state.pause()
+                self._is_paused = state.expects_names = True
+                refused = bad_values(cue.pause.facts, state.belief, is_clients=True)
                 self._reply(pb.Reply(paused=pb.Reply.Paused(refused=refused)))
             case "resume":
-                self._is_paused = course.expects_names = False
+                self._is_paused = state.expects_names = False
             case _:
                 self._must_close = True
 
@@ -194,48 +194,48 @@ class ExecutingAgent(Participant):
         require(self._revision and cue.stage > self._stage, "a planning out of turn")
         assert self._revision
         self._stage, self._planning = cue.stage, None
-        self._course.set_all_halted(True)
+        self._state.set_all_halted(True)
         if cue.way < self._revision.need:
             self._reply(pb.Reply(stored=pb.Reply.Stored(stage=cue.stage, is_void=True)))
         else:
-            self._planning = Planning(cue, self._revision, self._course, self.mailbox, self.policy, self._watch)
+            self._planning = Planning(cue, self._revision, self._state, self.mailbox, self.policy, self._watch)
 
     def _begin_revision(self, revise: pb.Cue.Revise) -> None:
-        course = self._course
-        if len(revise.seats) != self.mailbox.agents or revise.seats[self.mailbox.me] != course.me:
+        state = self._state
+        if len(revise.seats) != self.mailbox.agents or revise.seats[self.mailbox.me] != state.me:
             raise MabfwsError("this agent's record of the job has it in another place")
-        course.commit(revise.revision - 1)
-        course.hand_over()
-        course.save()
+        state.commit(revise.revision - 1)
+        state.hand_over()
+        state.save()
         self._revision = self._planning = None
-        self._is_paused, course.expects_names = False, True
-        if course.revision:  # the coordinator must know what it owes before it leaves
+        self._is_paused, state.expects_names = False, True
+        if state.revision:  # the coordinator must know what it owes before it leaves
             self._tell_headway()
-        self._dispatcher, self._is_partial, self._must_close, course.is_closing = None, revise.is_partial, False, False
+        self._dispatcher, self._is_partial, self._must_close, state.is_closing = None, revise.is_partial, False, False
         self._revised = pb.Entry.Revised(
-            amendments=revise.amendments, seats=revise.seats, changes=len(course.amendments)
+            amendments=revise.amendments, seats=revise.seats, changes=len(state.amendments)
         )
         self._standings, self._first_plan = {}, revise.plan
-        self.mailbox.send(LEADER, standing=own_standing(course, revise))
+        self.mailbox.send(LEADER, standing=own_standing(state, revise))
 
     def _on_standing(self, sender: int, standing: pb.Standing) -> bool:
-        if standing.revision != self._course.revision + 1 or not self._revised:
-            require(standing.revision > self._course.revision, "an earlier revision")
+        if standing.revision != self._state.revision + 1 or not self._revised:
+            require(standing.revision > self._state.revision, "an earlier revision")
             return False
         require(not self._revision and sender not in self._standings, "a message out of turn")
         if self.mailbox.me == LEADER:
             self._standings[sender] = standing
             if len(self._standings) < self.mailbox.agents:
                 return True
-            standing = merged([self._standings[seat] for seat in range(self.mailbox.agents)])
+            standing = merged([self._standings[active_index] for active_index in range(self.mailbox.agents)])
             for peer in self.mailbox.peers:
                 self.mailbox.send(peer, standing=standing)
         else:
             require(sender == LEADER, "a message out of turn")
         self._revised.standing.CopyFrom(standing)
-        self._revision = Revision(self._course, self._revised, self._is_partial)
-        self._course.set_all_halted(True)
-        self._course.expects_names = any(change.objects or change.goals for change, *_ in changes_in(self._revised))
+        self._revision = Revision(self._state, self._revised, self._is_partial)
+        self._state.set_all_halted(True)
+        self._state.expects_names = any(change.objects or change.goals for change, *_ in changes_in(self._revised))
         if self._first_plan.stage:
             self._plan(self._first_plan)
         else:
@@ -254,14 +254,14 @@ class ExecutingAgent(Participant):
         return True
 
     def _on_notice(self, sender: int, notice: pb.Notice) -> bool:
-        course, about = self._course, notice.WhichOneof("about")
-        if notice.revision > course.revision or notice.is_done >= course.next_position:
+        state, about = self._state, notice.WhichOneof("about")
+        if notice.revision > state.revision or notice.is_done >= state.next_position:
             return False
         if about == "is_done":
-            if notice.is_done in course.items:
-                require(not course.items[notice.is_done].step, "news of this agent's own step")
-                course.note(pb.Entry(done=notice.is_done, time=notice.ended))
-        elif self._dispatcher and notice.revision == course.revision:
+            if notice.is_done in state.pending:
+                require(not state.pending[notice.is_done].step, "news of this agent's own step")
+                state.note(pb.Entry(done=notice.is_done, time=notice.ended))
+        elif self._dispatcher and notice.revision == state.revision:
             take = self._dispatcher.on_due if about == "is_due" else self._dispatcher.on_clear
             take(sender, getattr(notice, about or "is_clear"))
         return True

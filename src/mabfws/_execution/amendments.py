@@ -27,15 +27,15 @@ class Amendment:
     private: dict[Key, bool | Exact] = field(default_factory=dict)
     goals: list[Formula] = field(default_factory=list)
     withdrawn: list[Formula] = field(default_factory=list)
-    is_hopeful: bool = False  # it is about facts, so goals that were left out may now be in reach
+    may_unblock_goals: bool = False  # it is about facts, so goals that were left out may now be in reach
 
-    def apply_to(self, known: Belief) -> None:
-        known.model = self.model
+    def apply_to(self, belief: Belief) -> None:
+        belief.model = self.model
         for key, value in self.private.items():
-            known.set(key, value)
+            belief.set(key, value)
         for goal in self.withdrawn:
-            drop_goal(known.goals, goal)
-        known.goals.update(dict.fromkeys(self.goals))
+            drop_goal(belief.goals, goal)
+        belief.goals.update(dict.fromkeys(self.goals))
 
     @property
     def is_public(self) -> bool:
@@ -46,12 +46,12 @@ def statement_text(atom: Fact, value: bool | Exact) -> str:
     return show(atom, value) if isinstance(value, bool) else f"(= {show(atom)} {value})"
 
 
-def read_amendment(change: api.Change, known: Belief, waiting: Sequence[pb.News], time: int) -> Amendment:
+def read_amendment(change: api.Change, belief: Belief, waiting: Sequence[pb.News], time: int) -> Amendment:
     """`waiting` is the owner's earlier news, which has yet to take effect. Raises `InputError`.
 
     A stored change without a `time` tells of no goal but a single fact, as the revisions that follow it count on that.
     """
-    model, public, private = known.model, objects_in(change), objects_in(change, "private_objects")
+    model, public, private = belief.model, objects_in(change), objects_in(change, "private_objects")
     for name, kind in (*public.items(), *private.items()):
         model.check_object(name, kind)
         if (name in public) == (name in private) or (name in public and model.is_private(("", name))):
@@ -69,7 +69,7 @@ def read_amendment(change: api.Change, known: Belief, waiting: Sequence[pb.News]
             amendment.news.facts.append(statement_text(atom, value))
     for goal in (goal for text in change.withdraw for goal in model.read_goal(text)):
         text = formula_text(goal)
-        is_known = goals_like(known.goals, goal) or goals_like(known.shared, goal)
+        is_known = goals_like(belief.goals, goal) or goals_like(belief.shared, goal)
         if not is_known and not any(text in news.goals for news in waiting):
             raise InputError(f"{text} is not a goal")
         amendment.withdrawn.append(goal)
@@ -83,19 +83,19 @@ def read_amendment(change: api.Change, known: Belief, waiting: Sequence[pb.News]
     return amendment
 
 
-def bad_values(facts: Sequence[str], known: Belief, is_clients: bool = False) -> dict[int, str]:
+def bad_values(facts: Sequence[str], belief: Belief, is_clients: bool = False) -> dict[int, str]:
     """By their place among the facts, with the reason: the values that no plan could be made with."""
-    model, stated = known.model, dict(enumerate(map(statement_in, facts)))
+    model, stated = belief.model, dict(enumerate(map(statement_in, facts)))
     values = {atom: value for atom, value in stated.values() if not isinstance(value, bool)}
     if is_clients:  # a private name gets the same answer as one that the model lacks
         values = {t: value for t, value in values.items() if model.is_listed(t) or not model.is_private_term(t)}
-    bad = set(model.bad_values(values, None if is_clients else known.state) if values else ())
+    bad = set(model.bad_values(values, None if is_clients else belief.state) if values else ())
     return {place: out_of_range(facts[place]) for place, (atom, _) in stated.items() if atom in bad}
 
 
-def unknown_items(change: api.Change, known: Belief) -> list[int]:
+def unknown_items(change: api.Change, belief: Belief) -> list[int]:
     """For `Reply.Vetted`. A private name gets the same answer as one that the model lacks."""
-    objects, public = objects_in(change), known.model.public_part()
+    objects, public = objects_in(change), belief.model.public_part()
     model = public.with_objects(objects)
 
     def check_fact(text: str) -> None:
@@ -104,8 +104,8 @@ def unknown_items(change: api.Change, known: Belief) -> list[int]:
 
     def check_withdrawn(text: str) -> None:
         for goal in model.read_goal(text):
-            is_secret = isinstance(goal, Literal) and not is_public(goal, known.model)
-            if not goals_like(known.shared, goal) and (is_secret or not goals_like(known.goals, goal)):
+            is_secret = isinstance(goal, Literal) and not is_public(goal, belief.model)
+            if not goals_like(belief.shared, goal) and (is_secret or not goals_like(belief.goals, goal)):
                 raise InputError("no goal")
 
     checks: list[Callable[[], object]] = [partial(public.check_object, *each) for each in objects.items()]

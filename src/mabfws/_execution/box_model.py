@@ -24,11 +24,11 @@ class BoxModel:
     changed_functions: Set[str] = frozenset()
 
     def __init__(self, name: str, box: BlackBox) -> None:
-        self.name, self._box, self._actor = name, box, BoxInterpreter(name, box)
+        self.name, self._box, self._interpreter = name, box, BoxInterpreter(name, box)
 
     def start(self) -> tuple[State, list[Formula]]:
         goals = sorted(map(fact_in, self._box.goals))
-        return State(self._actor.start()), [OWN_GOAL, *(Literal(goal[0], goal[1:]) for goal in goals)]
+        return State(self._interpreter.start()), [OWN_GOAL, *(Literal(goal[0], goal[1:]) for goal in goals)]
 
     def is_private(self, fact: Fact) -> bool:
         return fact == fact_of(OWN_GOAL)
@@ -55,7 +55,7 @@ class BoxModel:
         raise InputError("a black box has no objects")
 
     def check_atom(self, atom: Fact, is_term: bool) -> None:
-        if is_term or ("", atom) not in self._actor.facts.values():
+        if is_term or ("", atom) not in self._interpreter.facts.values():
             raise InputError(f"{show(atom)} is not among the facts of this black box")
 
     def bad_values(self, values: Mapping[Fact, Exact], state: State | None) -> list[Fact]:
@@ -67,18 +67,18 @@ class BoxModel:
         self.check_atom(fact_of(literal), False)
         return [literal]
 
-    def perform(self, step: Step, state: State, witness: Callable[[Event], None]) -> None:
+    def perform(self, step: Step, state: State, observer: Callable[[Event], None]) -> None:
         try:
-            event = self._actor.take(step, state)
+            event = self._interpreter.take(step, state)
         except Fault:
             raise InvalidPlan(f"{step}: the model has no such move") from None
-        witness(event)
+        observer(event)
         event.apply(state)
 
     def reads_if_met(self, goal: Formula, state: State) -> Iterable[Key] | None:
         assert isinstance(goal, Literal)
         if goal == OWN_GOAL:
-            return () if self._actor.is_at_goal(state) else None
+            return () if self._interpreter.is_at_goal(state) else None
         return [key] if ((key := ("", fact_of(goal))) in state.facts) == goal.positive else None
 
     def to_plan(
@@ -91,7 +91,7 @@ class BoxModel:
         wanted = [goal for goal in goals if isinstance(goal, Literal) and goal.positive and goal != OWN_GOAL]
         return replace(
             self._box,
-            initial=self._actor.private(state),
+            initial=self._interpreter.private(state),
             successors=successors if banned or banned is None else self._box.successors,
             is_goal=self._box.is_goal if OWN_GOAL in goals else lambda _: True,
             holds=[show(fact) for owner, fact in state.facts if not owner],

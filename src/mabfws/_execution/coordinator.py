@@ -47,15 +47,15 @@ class ExecutionCoordinator:
         self,
         record: api.Execution,
         options: Options,
-        seats: Sequence[int],
+        active: Sequence[int],
         clock: Callable[[], float],
         save: Callable[[api.Execution.Repair | None], None],
     ) -> None:
         """It keeps `record` up to date. `save` stores that durably, and gets the planning that led to it, if any."""
-        self.mailbox = Mailbox(COORDINATOR, len(seats), envelope=pb.Letter)
-        self.record, self.seats = record, seats
-        self.outcome: Outcome | None = None  # its culprit is a seat
-        self.must_reseat = False  # an agent has left, and the others are to go on without it
+        self.mailbox = Mailbox(COORDINATOR, len(active), envelope=pb.Letter)
+        self.record, self.active = record, active
+        self.outcome: Outcome | None = None  # its culprit is an active index
+        self.must_reconnect = False  # an agent has left, and the others are to go on without it
         self.left_out: list[str] = []  # of the client's goals
         self.requests: deque[ChangeRequest] = deque()
         self.planner: Coordinator | None = None
@@ -65,10 +65,10 @@ class ExecutionCoordinator:
         self._unknown: set[int] = set()  # the items of the first request that no agent has yet understood
         self._stage = self._first_stage = self._amendments = 0
         self._repair = api.Execution.Repair()
-        self._staying = len(seats)
+        self._staying = len(active)
         self._planned: Outcome | None = None
         self._began = self._deadline = self._idle_since = math.inf
-        self._must_mend = False
+        self._must_repair = False
         self._quiet: float = 0
         self._revise()
 
@@ -89,7 +89,7 @@ class ExecutionCoordinator:
             if self._quiet < 0:
                 self.planner.tick()
             self._follow_planner()
-        self._look()
+        self._start_due_round()
 
     def receive(self, sender: int, data: bytes) -> None:
         if fault := take_mail(self.mailbox, sender, data, self._handle):
@@ -99,7 +99,7 @@ class ExecutionCoordinator:
         """Raises `InputError` for a change that cannot be read."""
         items_of(request.change)
         self.requests.append(request)
-        self._look()
+        self._start_due_round()
 
     def stop(self, status: Status, culprit: int | None = None) -> None:
         reason = LOST if status is Status.FAILED else "cancelled" if status is Status.CANCELLED else ""
@@ -120,7 +120,7 @@ class ExecutionCoordinator:
         self.mailbox.send_to_all(cue=cue)
 
     def _handle(self, sender: int, kind: str, body: Any) -> bool:
-        if self.outcome or self.must_reseat:
+        if self.outcome or self.must_reconnect:
             return True
         if kind == "fault":
             require(body.culprit < self.mailbox.agents, "an agent that does not exist")
@@ -136,7 +136,7 @@ class ExecutionCoordinator:
 
     def _on_reply(self, sender: int, kind: str, body: Any) -> None:
         if kind == "headway":
-            headway = self.record.agents[self.seats[sender]].headway
+            headway = self.record.agents[self.active[sender]].headway
             is_news = body.owes != headway.owes  # which must be known if this agent is lost
             headway.CopyFrom(body)
             if is_news:
@@ -152,7 +152,7 @@ class ExecutionCoordinator:
                 self._on_vetted(sender, body)
             elif len(self._replies) == self.mailbox.agents:
                 self._awaited = ""
-                replies = [self._replies[seat] for seat in range(self.mailbox.agents)]
+                replies = [self._replies[active_index] for active_index in range(self.mailbox.agents)]
                 if kind == "need":
                     self._on_need(replies)
                 elif kind == "stored":
@@ -161,13 +161,13 @@ class ExecutionCoordinator:
                     self._on_paused(replies)
                 else:
                     self._on_closed(replies)
-        self._look()
+        self._start_due_round()
 
-    def _look(self) -> None:
+    def _start_due_round(self) -> None:
         """Between rounds, start whichever is due."""
-        if self._awaited or self.outcome or self.must_reseat:
+        if self._awaited or self.outcome or self.must_reconnect:
             return
-        headways = [self.record.agents[index].headway for index in self.seats]
+        headways = [self.record.agents[index].headway for index in self.active]
         current = [each for each in headways if each.revision == self.record.revision]
         while self.requests and self.requests[0].id in self.record.requests:
             self.requests.popleft().answer("")
@@ -179,7 +179,7 @@ class ExecutionCoordinator:
         elif len(current) == len(headways) and not any(each.left for each in current):
             self._idle_since = min(self._idle_since, self._clock())
             if self.record.is_cut_short and self._staying:
-                self._must_mend = True
+                self._must_repair = True
                 self._revise()
             elif not self._staying or self._clock() >= self._idle_since + self.record.linger:
                 self._cue("closed", pb.Cue(close=True))
@@ -189,7 +189,7 @@ class ExecutionCoordinator:
         self._began, self._idle_since, self._first_stage = self._clock(), math.inf, self._stage
         self._amendments = len(record.amendments)
         revise = pb.Cue.Revise(
-            revision=record.revision + 1, seats=self.seats, amendments=record.amendments, is_partial=record.is_partial
+            revision=record.revision + 1, seats=self.active, amendments=record.amendments, is_partial=record.is_partial
         )
         if for_more_steps:
             revise.plan.CopyFrom(self._begin_planning(api.WAY_APPEND))
@@ -197,7 +197,7 @@ class ExecutionCoordinator:
 
     def _on_need(self, needs: list["api.Way"]) -> None:
         require(max(needs) <= api.WAY_MEND, "a need that does not exist")
-        way = api.WAY_MEND if self._must_mend else max(needs)
+        way = api.WAY_MEND if self._must_repair else max(needs)
         self._plan(way if self.record.revision else api.WAY_FIRST)
 
     def _plan(self, way: "api.Way") -> None:
@@ -209,7 +209,7 @@ class ExecutionCoordinator:
     @property
     def _is_modest(self) -> bool:
         """Steps do not wait for a long search again. It is made once more when they are done."""
-        return self._repair.way == api.WAY_MEND and self.record.is_hard and not self._must_mend
+        return self._repair.way == api.WAY_MEND and self.record.is_hard and not self._must_repair
 
     def _begin_planning(self, way: "api.Way") -> pb.Cue.Plan:
         self._stage += 1
@@ -240,10 +240,10 @@ class ExecutionCoordinator:
         record, repair, planned = self.record, self._repair, self._planned
         record.revision, record.is_partial = repair.revision, any(each.is_partial for each in replies)
         del record.amendments[: self._amendments]
-        staying = {index for index, each in zip(self.seats, replies, strict=True) if not each.leaves}
+        staying = {index for index, each in zip(self.active, replies, strict=True) if not each.leaves}
         self._staying = len(staying)
         for index, party in enumerate(record.agents):  # the last to leave stay to end the job
-            party.is_out = index not in (staying or self.seats)
+            party.is_out = index not in (staying or self.active)
         if planned:
             repair.steps, repair.is_afresh = sum(each.steps for each in replies), planned.repaired is False
             repair.seconds = self._clock() - self._began
@@ -258,24 +258,24 @@ class ExecutionCoordinator:
                 record.repairs += 1
                 record.latest.append(repair)
                 del record.latest[:-_KEPT]
-        self._must_mend = False
+        self._must_repair = False
         self._save(repair if planned else None)
-        self.must_reseat = 0 < len(staying) < len(self.seats)
-        if self.must_reseat:
+        self.must_reconnect = 0 < len(staying) < len(self.active)
+        if self.must_reconnect:
             return
         if any(each.has_news for each in replies):
             self._revise()
         else:
             self._cue("", pb.Cue(go=pb.Cue.Go(revision=record.revision, is_partial=record.is_partial)))
 
-    def _vet(self, seat: int) -> None:
-        self._awaited, self._replies = "vetted", dict.fromkeys(set(range(self.mailbox.agents)) - {seat})
-        self.mailbox.send(seat, cue=pb.Cue(vet=self.requests[0].change))
+    def _vet(self, active_index: int) -> None:
+        self._awaited, self._replies = "vetted", dict.fromkeys(set(range(self.mailbox.agents)) - {active_index})
+        self.mailbox.send(active_index, cue=pb.Cue(vet=self.requests[0].change))
 
-    def _on_vetted(self, seat: int, vetted: pb.Reply.Vetted) -> None:
+    def _on_vetted(self, active_index: int, vetted: pb.Reply.Vetted) -> None:
         self._unknown.intersection_update(vetted.unknown)
-        if self._unknown and seat + 1 < self.mailbox.agents:
-            self._vet(seat + 1)
+        if self._unknown and active_index + 1 < self.mailbox.agents:
+            self._vet(active_index + 1)
             return
         self._awaited, change = "", self.requests[0].change
         if self._unknown:
@@ -305,6 +305,6 @@ class ExecutionCoordinator:
             self._revise()
             return
         self.left_out = sorted({goal for each in replies for goal in each.left_out})
-        gone = (party for index, party in enumerate(self.record.agents) if index not in self.seats)
+        gone = (party for index, party in enumerate(self.record.agents) if index not in self.active)
         is_partial = any(each.is_partial for each in replies) or any(party.headway.owes for party in gone)
         self._end(Outcome(Status.PARTIAL, reason=SOME_NOT_REACHED) if is_partial else Outcome(Status.SOLVED))

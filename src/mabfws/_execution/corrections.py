@@ -26,11 +26,11 @@ class Corrections:
         self._heard: dict[Key, Reading] = {}  # the latest
         self._ended: dict[Key, _Ended] = {}  # the last own step that wrote it
 
-    def on_end(self, trial: Trial, time: int, known: Belief) -> list[Reading]:
-        """Before `known` takes the step in."""
+    def on_end(self, trial: Trial, time: int, belief: Belief) -> list[Reading]:
+        """Before `belief` takes the step in."""
         forecast = {**trial.effect.facts, **trial.effect.values}
         for key, write in trial.outcome.items():
-            since = max(known.ended.get(key, 0), known.reported.get(key, 0))
+            since = max(belief.ended.get(key, 0), belief.reported.get(key, 0))
             self._ended[key] = _Ended(write, since, time, forecast.get(key))
         return [found for key in trial.outcome if key in self._heard for found in self._crossing(self._heard[key])]
 

@@ -17,14 +17,14 @@ from mabfws.v1 import execution_pb2 as pb
 class Dispatcher:
     """For as long as one revision's plan is followed."""
 
-    def __init__(self, course: ExecutionState, mailbox: Mailbox, consent: Consent) -> None:
-        self._course, self._mailbox = course, mailbox
-        self._share = min(course.share, consent.share, key=SHARES.index)  # its owner may since have allowed less
+    def __init__(self, state: ExecutionState, mailbox: Mailbox, consent: Consent) -> None:
+        self._state, self._mailbox = state, mailbox
+        self._share = min(state.share, consent.share, key=SHARES.index)  # its owner may since have allowed less
         self._awaited: dict[int, set[int]] = {}  # by own step: the peers that have yet to clear it
         self._asked: list[tuple[int, int]] = []  # peers, with their steps
 
     def on_due(self, sender: int, position: int) -> None:
-        require(position in self._course.items, "a step that is not in the plan")
+        require(position in self._state.pending, "a step that is not in the plan")
         self._asked.append((sender, position))
 
     def on_clear(self, sender: int, position: int) -> None:
@@ -33,37 +33,37 @@ class Dispatcher:
 
     def work(self) -> bool:
         """Return whether it has noted anything that must be saved."""
-        course, before = self._course, self._course.changes
-        if course.is_halted:
+        state, before = self._state, self._state.changes
+        if state.is_halted:
             return False
         asked, self._asked = self._asked, []
         for peer, position in asked:
             if self._is_in_the_way(position):
                 self._asked.append((peer, position))
             else:
-                course.note(pb.Entry(cleared=position))
-                self._mailbox.send(peer, notice=pb.Notice(revision=course.revision, is_clear=position))
-        for position in self._due() if course.is_attended and not course.leaves else ():
+                state.note(pb.Entry(cleared=position))
+                self._mailbox.send(peer, notice=pb.Notice(revision=state.revision, is_clear=position))
+        for position in self._due() if state.is_attended and not state.leaves else ():
             if position not in self._awaited:
-                self._awaited[position] = set(self._mailbox.peers if course.items[position].effect.writes else ())
+                self._awaited[position] = set(self._mailbox.peers if state.pending[position].effect.writes else ())
                 for peer in sorted(self._awaited[position]):
-                    self._mailbox.send(peer, notice=pb.Notice(revision=course.revision, is_due=position))
-            if not self._awaited[position] and course.admits():
+                    self._mailbox.send(peer, notice=pb.Notice(revision=state.revision, is_due=position))
+            if not self._awaited[position] and state.admits():
                 del self._awaited[position]
-                course.note(pb.Entry(handed_out=position))
-        return course.changes > before
+                state.note(pb.Entry(handed_out=position))
+        return state.changes > before
 
     def _is_in_the_way(self, position: int) -> bool:
-        writes = self._course.items[position].effect.writes
-        earlier = takewhile(lambda own: own[0] < position, self._course.trials.items())
+        writes = self._state.pending[position].effect.writes
+        earlier = takewhile(lambda own: own[0] < position, self._state.trials.items())
         return not all(self._share != "states" and trial.reads.isdisjoint(writes) for _, trial in earlier)
 
     def _due(self) -> list[int]:
         """At `states` agents act in turn, as anything else would show who waits for whom."""
-        course = self._course
+        state = self._state
         if self._share == "states":
-            due = [position for position in islice(course.items, 1) if position in course.waits]
+            due = [position for position in islice(state.pending, 1) if position in state.waits]
         else:
-            own = islice(course.waits.items(), None if self._share == "plans" else 1)
-            due = [position for position, waits in own if course.items.keys().isdisjoint(waits)]
-        return [position for position in due if position not in course.under_way]
+            own = islice(state.waits.items(), None if self._share == "plans" else 1)
+            due = [position for position, waits in own if state.pending.keys().isdisjoint(waits)]
+        return [position for position in due if position not in state.under_way]

@@ -42,7 +42,7 @@ class FactorModel:
     def __init__(self, factor: Factor, fluents: Set[str] = frozenset()) -> None:
         self.name = factor.agent
         self._factor, self._fluents = factor, fluents
-        self._actor = Interpreter(replace(factor, values={}), frozenset(fluents))
+        self._interpreter = Interpreter(replace(factor, values={}), frozenset(fluents))
 
     def is_private(self, fact: Fact) -> bool:
         return self._factor.is_private(fact)
@@ -58,7 +58,7 @@ class FactorModel:
         return atom[0] not in names and factor.private_objects.isdisjoint(atom[1:])
 
     def key_of_term(self, term: Fact) -> Key:
-        return self._actor.key_of_term(term)
+        return self._interpreter.key_of_term(term)
 
     @cached_property
     def has_quantifiers(self) -> bool:
@@ -80,7 +80,7 @@ class FactorModel:
     def start(self) -> tuple[State, list[Formula]]:
         factor = self._factor
         values = {self.key_of_term(term): exact(value) for term, value in factor.values.items()}
-        return State(set(map(self._actor.key, factor.init)), values), conjuncts(Expander(factor)(factor.goal, {}))
+        return State(set(map(self._interpreter.key, factor.init)), values), conjuncts(Expander(factor)(factor.goal, {}))
 
     def with_objects(self, objects: Mapping[str, str], are_private: bool = False) -> Self:
         factor, objects_of = self._factor, dict(self._factor.objects_of)
@@ -137,9 +137,11 @@ class FactorModel:
 
     def check_atom(self, atom: Fact, is_term: bool) -> None:
         (name, *arguments), factor = atom, self._factor
-        known: Collection[str] = self._functions if is_term else factor.predicates
-        if name not in known:
-            raise InputError(f"unknown {'function' if is_term else 'predicate'} '{show(name)}'{suggest(name, known)}")
+        declared: Collection[str] = self._functions if is_term else factor.predicates
+        if name not in declared:
+            raise InputError(
+                f"unknown {'function' if is_term else 'predicate'} '{show(name)}'{suggest(name, declared)}"
+            )
         kinds = ["object"] * self._functions[name] if is_term else [each.type for each in factor.predicates[name]]
         if len(arguments) != len(kinds):
             raise InputError(f"'{name}' takes {count(len(kinds), 'argument')}, not {len(arguments)}")
@@ -176,12 +178,12 @@ class FactorModel:
             raise InputError(f"in the goal '{show(text)}': {re.sub(r'^[a-z]+:[0-9:]+ ', '', str(error))}") from None
         return conjuncts(Expander(read)(read.goal, {}))
 
-    def perform(self, step: Step, state: State, witness: Callable[[Event], None]) -> None:
-        Timeline([step], lambda _: [self._actor], state, witness).run()
+    def perform(self, step: Step, state: State, observer: Callable[[Event], None]) -> None:
+        Timeline([step], lambda _: [self._interpreter], state, observer).run()
 
     def reads_if_met(self, goal: Formula, state: State) -> Iterable[Key] | None:
-        look = StateView(self._actor, state)
-        return None if look.unmet(goal, {}) else [*look.event.reads.facts, *look.event.reads.values]
+        view = StateView(self._interpreter, state)
+        return None if view.unmet(goal, {}) else [*view.event.reads.facts, *view.event.reads.values]
 
     def to_plan(
         self, state: State, goals: Sequence[Formula], banned: Collection[Call] | None, without: Set[str]

@@ -63,8 +63,8 @@ class Model(Protocol):
     def read_goal(self, text: str) -> list[Formula]:
         """Its conjuncts."""
 
-    def perform(self, step: Step, state: State, witness: Callable[[Event], None]) -> None:
-        """Change the state; `witness` sees each event just before that. Raises `InvalidPlan` if the step cannot run."""
+    def perform(self, step: Step, state: State, observer: Callable[[Event], None]) -> None:
+        """Change the state; `observer` sees each event beforehand. Raises `InvalidPlan` if the step cannot run."""
 
     def reads_if_met(self, goal: Formula, state: State) -> Iterable[Key] | None:
         """None if it is not met."""

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 
 from mabfws._execution.belief import Belief
-from mabfws._execution.plan_monitor import Item
+from mabfws._execution.plan_monitor import PendingStep
 from mabfws._plans.interpreter import Key
 from mabfws.v1 import coordinator_pb2 as api
 from mabfws.v1 import execution_pb2 as pb
@@ -22,13 +22,13 @@ def changes_in(revised: pb.Entry.Revised) -> list[_Dated]:
 
 
 def take_in(
-    known: Belief, revised: pb.Entry.Revised, items: Mapping[int, Item], last: Collection[int] = ()
+    belief: Belief, revised: pb.Entry.Revised, items: Mapping[int, PendingStep], last: Collection[int] = ()
 ) -> set[Key]:
     """Return what they are about. The `last` steps count as newer than all of them, and so do a lost agent's."""
     keys, lost = set[Key](), [position for position in revised.standing.cleared if position in items]
     for position in lost:
-        known.doubt(position, items[position].effect)
+        belief.doubt(position, items[position].effect)
         keys |= items[position].effect.writes
     for change, before, time in changes_in(revised):
-        keys |= known.take_public(change, {*before, *last, *(lost if time else ())}, time)
+        keys |= belief.take_public(change, {*before, *last, *(lost if time else ())}, time)
     return keys

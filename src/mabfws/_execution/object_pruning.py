@@ -11,12 +11,12 @@ from mabfws._model import Fact, Formula, Literal
 _SAMPLES = 2
 
 
-def settled_objects(goals: Iterable[Formula], aims: Collection[Formula]) -> set[str]:
-    """The *subjects* of all goals but the aims. Among the goals with one predicate, those are the first argument in
-    which they all differ: the parcels, and not the places. It is a guess, and a plan made with it must be checked.
+def settled_objects(goals: Iterable[Formula], open_goals: Collection[Formula]) -> set[str]:
+    """The *subjects* of all goals but the open ones. Among the goals with one predicate, those are the first argument
+    in which they all differ: the parcels, and not the places. It is a guess, so a plan made with it is checked.
     """
     by_predicate: defaultdict[str, list[Fact]] = defaultdict(list)
-    needed = list(aims)
+    needed = list(open_goals)
     for goal in goals:
         if isinstance(goal, Literal):
             by_predicate[goal.predicate].append(fact_of(goal)[1:])

@@ -1,4 +1,4 @@
-"""Going through the steps to come, in the mind of one agent: it tries its own, and takes its peers' word for theirs."""
+"""One agent's check of the steps to come: it applies its own to its belief, and takes its peers' word for theirs."""
 
 from collections.abc import Collection, Container, Mapping
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from mabfws._result import Step
 
 
 @dataclass(frozen=True, slots=True)
-class Item:
+class PendingStep:
     """A step of anyone's."""
 
     actor: int
@@ -27,7 +27,7 @@ class Write(NamedTuple):
 
 
 class Trial(NamedTuple):
-    """How an own step went in a rehearsal."""
+    """What an own step did when it was tried on a belief."""
 
     effect: Effect
     events: list[Event]  # their private side
@@ -44,15 +44,15 @@ class DoubtError(BrokenError):
     """It touches a fact in doubt."""
 
 
-def try_step(known: Belief, position: int, step: Step) -> Trial:
-    """It changes `known`, even if it raises."""
-    state = known.state
+def try_step(belief: Belief, position: int, step: Step) -> Trial:
+    """It changes `belief`, even if it raises."""
+    state = belief.state
     facts: dict[Key, bool] = {}  # as they were
     values: dict[Key, Exact | None] = {}
     events: list[Event] = []
     borrows: set[Key] = set()
 
-    def witness(event: Event) -> None:
+    def observer(event: Event) -> None:
         events.append(event)
         for key in (*event.adds, *event.deletes):
             if facts.setdefault(key, key in state.facts) != (key in state.facts):
@@ -62,24 +62,24 @@ def try_step(known: Belief, position: int, step: Step) -> Trial:
                 borrows.add(key)
 
     try:
-        known.model.perform(step, state, witness)
+        belief.model.perform(step, state, observer)
     except InvalidPlan as error:
         raise BrokenError(str(error)) from None
     reads = {key for event in events for key in (*event.reads.facts, *event.reads.values)}
     written = {*facts, *values}
-    if not known.doubted.isdisjoint(reads | written):  # the lost step may still be running, and end after this one
+    if not belief.doubted.isdisjoint(reads | written):  # the lost step may still be running, and end after this one
         raise DoubtError(f"{step}: a lost agent may change what it needs or sets")
     new_facts = {key: not held for key, held in facts.items() if not key[0] and held != (key in state.facts)}
     new_values = {key: state.values[key] for key, old in values.items() if not key[0] and old != state.values[key]}
     public = frozenset(key for key in (*new_facts, *new_values, *borrows) if not key[0])
     effect = Effect(new_facts, new_values, public)
-    known.apply(position, effect)
+    belief.apply(position, effect)
     private = frozenset(key for key in written if key[0])
     assigned = {key for event in events for key in event.assigns}
     outcome = {key: Write(key in state.facts) for key in facts}
     for key, old in values.items():
         outcome[key] = Write(state.values[key]) if key in assigned else Write(state.values[key] - (old or 0), True)
-    outcome = {key: write for key, write in outcome.items() if not key[0] or known.model.is_listed(key[1])}
+    outcome = {key: write for key, write in outcome.items() if not key[0] or belief.model.is_listed(key[1])}
     only_read = frozenset(reads | written - private - public)
     return Trial(effect, list(map(_private_side, events)), only_read, private, outcome)
 
@@ -90,27 +90,27 @@ def _private_side(event: Event) -> Event:
     return Event(adds=adds, deletes=deletes, sums=sums, assigns=assigns)
 
 
-def carry_out(known: Belief, position: int, item: Item, trial: Trial | None, time: int = 0) -> bool:
+def carry_out(belief: Belief, position: int, item: PendingStep, trial: Trial | None, time: int = 0) -> bool:
     """As `Belief.apply`."""
     for event in trial.events if trial else ():
-        event.apply(known.state)
+        event.apply(belief.state)
     if trial and time:
-        known.ended.update((key, time) for key in trial.outcome if key[0])
-    return known.apply(position, item.effect, time)
+        belief.ended.update((key, time) for key in trial.outcome if key[0])
+    return belief.apply(position, item.effect, time)
 
 
 class PlanMonitor:
     """Of a plan from one state. It stays true while steps are done, and can be extended by more."""
 
-    def __init__(self, known: Belief) -> None:
-        self.end = known.copy()
+    def __init__(self, belief: Belief) -> None:
+        self.end = belief.copy()
         self.trials: dict[int, Trial] = {}  # of the own steps, in order
         # For each of those, the earlier steps that it must follow, but for peers' that only read what it writes.
         self.waits: dict[int, set[int]] = {}
         self._writer: dict[Key, int] = {}
         self._readers: dict[Key, list[int]] = {}  # own steps, since the writer
 
-    def extend(self, items: Mapping[int, Item], trusted: Mapping[int, Trial]) -> None:
+    def extend(self, items: Mapping[int, PendingStep], trusted: Mapping[int, Trial]) -> None:
         """Own steps that are `trusted` are not tried again. After a `BrokenError` this is of no more use."""
         for position, item in items.items():
             if item.step and position not in trusted:

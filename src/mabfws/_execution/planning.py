@@ -23,7 +23,7 @@ from mabfws._result import Step
 from mabfws.v1 import coordinator_pb2 as api
 from mabfws.v1 import execution_pb2 as pb
 
-_FEW_ACTIONS, _FEW_AIMS = 200_000, 10  # which take about a second to ground
+_FEW_ACTIONS, _FEW_OPEN_GOALS = 200_000, 10  # which take about a second to ground
 
 
 class CheckError(MabfwsError):
@@ -38,7 +38,7 @@ class Planning:
         self,
         cue: pb.Cue.Plan,
         revision: Revision,
-        course: ExecutionState,
+        state: ExecutionState,
         mailbox: Mailbox,
         policy: Policy,
         watch: Callable[[Agent], None],
@@ -46,18 +46,18 @@ class Planning:
         """`watch` gets the nested agent before it sends anything."""
         self.stage = cue.stage
         self.agent: Agent | None = None
-        self._revision, self._course, self._mailbox = revision, course, mailbox
+        self._revision, self._state, self._mailbox = revision, state, mailbox
         self._revised = pb.Entry.Revised()
         self._revised.CopyFrom(revision.revised)
         self._revised.way = cue.way
-        self._known = revision.start_of(cue.way)
+        self._belief = revision.start_of(cue.way)
         self._plans: dict[int, tuple[Part, list[int]]] = {}
-        self._actors: list[int] | None = None  # by seat, once there is a plan
+        self._actors: list[int] | None = None  # by active index, once there is a plan
         self._steps: dict[int, Step] = {}
         self._promised: list[Formula] = []  # the goals that the search says are reached
-        self._untold = set() if course.has_functions else set(range(mailbox.agents))  # whose functions are yet to come
+        self._untold = set() if state.has_functions else set(range(mailbox.agents))  # whose functions are yet to come
         self._is_forecast = False
-        is_small = 0 < course.ground_actions < _FEW_ACTIONS and len(revision.aims) < _FEW_AIMS
+        is_small = 0 < state.ground_actions < _FEW_ACTIONS and len(revision.open_goals) < _FEW_OPEN_GOALS
         self.is_brief = cue.way == api.WAY_NONE or (cue.way == api.WAY_APPEND and is_small)
         if cue.way == api.WAY_NONE:
             self._actors = []
@@ -74,9 +74,9 @@ class Planning:
             executes=True,
             is_brief=cue.way == api.WAY_APPEND,
         )
-        self._promised = revision.goals_for(cue, self._known)
-        model = revision.model_for(cue.way, self._promised, self._known)
-        likely = revision.likely_facts(self._known) if cue.way == api.WAY_APPEND and mailbox.me == LEADER else ()
+        self._promised = revision.goals_for(cue, self._belief)
+        model = revision.model_for(cue.way, self._promised, self._belief)
+        likely = revision.likely_facts(self._belief) if cue.way == api.WAY_APPEND and mailbox.me == LEADER else ()
         self.agent = Agent(
             model, mailbox.me, mailbox.agents, own, on_part=self._keep, previous_plan=previous_plan, likely=likely
         )
@@ -94,10 +94,10 @@ class Planning:
         if not (agent := self.agent) or not agent.is_busy:
             return
         agent.step()
-        course, cause = self._course, agent.failure and (agent.failure.__cause__ or agent.failure)
-        if isinstance(cause, InputError | OverflowError) and course.revision and not course.needs_guards:
+        state, cause = self._state, agent.failure and (agent.failure.__cause__ or agent.failure)
+        if isinstance(cause, InputError | OverflowError) and state.revision and not state.needs_guards:
             # The model could be planned with at first, so a change is to blame, and that must not end the job.
-            self.agent, course.needs_guards = None, True
+            self.agent, state.needs_guards = None, True
             self._reply(is_void=True)
             return
         for to, envelope in agent.mailbox.take_outbox():
@@ -105,7 +105,7 @@ class Planning:
         if agent.ending and Status(agent.ending.status).has_plan:
             require(agent.ending.plan in self._plans, "a plan that was never made")
             part, self._actors = self._plans[agent.ending.plan]
-            self._steps = {step.position: step for step in own_steps(part, self._known.model.name)}
+            self._steps = {step.position: step for step in own_steps(part, self._belief.model.name)}
             self._promised = [goal for goal in self._promised if formula_text(goal) not in part.left_out]
             self._learn(agent)
             self.agent = None
@@ -115,28 +115,28 @@ class Planning:
     def _learn(self, agent: Agent) -> None:
         """Before the first plan, an agent knows only of those public facts and goals that its own model has."""
         assert agent.prepared
-        known, revised, layout, pool = self._known, self._revised, agent.prepared.layout, agent.pool.facts
+        belief, revised, layout, pool = self._belief, self._revised, agent.prepared.layout, agent.pool.facts
         if revised.way != api.WAY_APPEND:
-            self._course.changing = layout.facts
-            self._course.ground_actions = 1 + sum(len(block.costs) for block in agent.prepared.task.blocks)
+            self._state.changing = layout.facts
+            self._state.ground_actions = 1 + sum(len(block.costs) for block in agent.prepared.task.blocks)
         if revised.way == api.WAY_FIRST:
             false = set(layout.facts).difference(map(layout.facts.__getitem__, layout.init))
             facts = (fact for fact in pool if fact not in false and not is_note(fact))
-            revised.pooled.facts.extend(show(fact) for fact in facts if ("", fact) not in known.state.facts)
+            revised.pooled.facts.extend(show(fact) for fact in facts if ("", fact) not in belief.state.facts)
             revised.pooled.goals.extend(show(layout.facts[fact]) for fact in layout.goals)
             revised.pooled.goals.extend(show(layout.facts[fact], False) for fact in layout.negated_goals)
         notes = notes_in(pool)
-        if terms := [term for term in fluents_in(notes) if term not in known.fluents]:
+        if terms := [term for term in fluents_in(notes) if term not in belief.fluents]:
             revised.fluents.extend(map(" ".join, terms))
             valued = ((term, value) for term, value in zip(terms, values_in(notes, terms), strict=True))
             revised.pooled.facts.extend(statement_text(term, value) for term, value in valued if value is not None)
-            known.take_fluents(terms)
-        known.take_public(revised.pooled)
+            belief.take_fluents(terms)
+        belief.take_public(revised.pooled)
         revised.share = agent.policy.share
 
     def _tell_functions(self) -> None:
         if self._untold:
-            names = sorted(self._known.model.changed_functions - self._known.functions)
+            names = sorted(self._belief.model.changed_functions - self._belief.functions)
             for peer in self._mailbox.peers:
                 self._mailbox.send(peer, functions=pb.Functions(stage=self.stage, names=names))
             self.on_functions(self._mailbox.me, pb.Functions(names=names))
@@ -154,8 +154,8 @@ class Planning:
             return False
         effects = self._revised.effects
         require(0 < len(forecast.effects) <= len(self._actors) - len(effects), "a forecast of other steps")
-        for position, effect in enumerate(forecast.effects, self._course.next_position + len(effects)):
-            self._known.apply(position, effect_from_proto(effect))
+        for position, effect in enumerate(forecast.effects, self._state.next_position + len(effects)):
+            self._belief.apply(position, effect_from_proto(effect))
         effects.extend(forecast.effects)
         self._forecast()
         return True
@@ -166,12 +166,12 @@ class Planning:
         actors, effects, has_acted = self._actors, self._revised.effects, False
         while step := self._steps.get(len(effects)):
             try:
-                trial = try_step(self._known, self._course.next_position + len(effects), replace(step, begins=None))
+                trial = try_step(self._belief, self._state.next_position + len(effects), replace(step, begins=None))
             except BrokenError as error:
                 if self._revised.way != api.WAY_APPEND:  # which plans on a guess
                     if not isinstance(error, DoubtError):
                         raise CheckError(error) from None
-                    self._course.unsafe.add((step.action, step.arguments))
+                    self._state.unsafe.add((step.action, step.arguments))
                 self._reply(is_void=True)
                 return
             effects.append(effect_to_proto(trial.effect))
@@ -190,26 +190,26 @@ class Planning:
         """Once all is there."""
         if self._actors is None or not self._is_forecast or self._untold:
             return
-        course, revised, left_out = self._course, self._revised, self._known.unmet_texts()
+        state, revised, left_out = self._state, self._revised, self._belief.unmet_texts()
         if revised.way != api.WAY_APPEND:
             self._check_goals()
-        elif not course.left_out >= set(left_out):
+        elif not state.left_out >= set(left_out):
             self._reply(is_void=True)
             return
         revised.actors.extend(map(revised.seats.__getitem__, self._actors))
         revised.left_out.extend(left_out)
-        course.note(pb.Entry(revised=revised))
-        course.save()
-        has_news = course.has_news(revised.changes)
-        course.set_all_halted(has_news)
+        state.note(pb.Entry(revised=revised))
+        state.save()
+        has_news = state.has_news(revised.changes)
+        state.set_all_halted(has_news)
         leaves = self._revision.leaves and not has_news
         self._reply(steps=len(revised.steps), is_partial=bool(left_out), leaves=leaves, has_news=has_news)
 
     def _check_goals(self) -> None:
         """The search knows nothing of doubt, and a black box plans only for facts that are to hold."""
-        unmet = set(replace(self._known, doubted=set()).unmet())
+        unmet = set(replace(self._belief, doubted=set()).unmet())
         for goal in filter(unmet.__contains__, self._promised):
-            if self._known.model.is_declared or (isinstance(goal, Literal) and goal.positive):
+            if self._belief.model.is_declared or (isinstance(goal, Literal) and goal.positive):
                 raise CheckError(f"the goal {formula_text(goal)} does not hold after it")
 
     def _reply(self, **fields: int) -> None:

@@ -18,17 +18,17 @@ from mabfws.v1 import coordinator_pb2 as api
 from mabfws.v1 import execution_pb2 as pb
 
 
-def own_standing(course: ExecutionState, revise: pb.Cue.Revise) -> pb.Standing:
-    absent = (position for position in course.cleared if course.items[position].actor not in revise.seats)
+def own_standing(state: ExecutionState, revise: pb.Cue.Revise) -> pb.Standing:
+    absent = (position for position in state.cleared if state.pending[position].actor not in revise.seats)
     return pb.Standing(
         revision=revise.revision,
-        done=sorted(course.done_lately),
-        under_way=sorted(course.under_way),
+        done=sorted(state.done_lately),
+        under_way=sorted(state.under_way),
         cleared=sorted(absent),
-        news=course.news,
-        leaving=[course.me] * (course.leaves and not course.under_way and not course.has_news()),  # news counts first
-        ended={position: time for position, time in course.done_lately.items() if time},
-        paused=course.paused if revise.amendments else 0,
+        news=state.news,
+        leaving=[state.me] * (state.leaves and not state.under_way and not state.has_news()),  # news counts first
+        ended={position: time for position, time in state.done_lately.items() if time},
+        paused=state.paused if revise.amendments else 0,
     )
 
 
@@ -47,66 +47,72 @@ def merged(standings: Sequence[pb.Standing]) -> pb.Standing:
 
 
 class Revision:
-    def __init__(self, course: ExecutionState, revised: pb.Entry.Revised, is_partial: bool) -> None:
+    def __init__(self, state: ExecutionState, revised: pb.Entry.Revised, is_partial: bool) -> None:
         """`revised` has all that comes before any planning. `is_partial` is whether the old plan leaves goals out."""
-        self.revised, self._course = revised, course
+        self.revised, self._state = revised, state
         standing = revised.standing
-        for position in filter(course.items.__contains__, standing.done):
-            course.note(pb.Entry(done=position, time=standing.ended.get(position, 0)))
-        course.time = max([course.time, *(time for *_, time in changes_in(revised))])
-        self.leaves = course.me in standing.leaving
-        self._items, self._trials = dict(course.items), dict(course.trials)
-        self._now, end = course.outlook(revised)
+        for position in filter(state.pending.__contains__, standing.done):
+            state.note(pb.Entry(done=position, time=standing.ended.get(position, 0)))
+        state.time = max([state.time, *(time for *_, time in changes_in(revised))])
+        self.leaves = state.me in standing.leaving
+        self._pending, self._trials = dict(state.pending), dict(state.trials)
+        self._now, end = state.project(revised)
         self._end = end or self._now
-        self._seat_of = {index: seat for seat, index in enumerate(revised.seats) if index not in standing.leaving}
-        self.aims = [goal for goal in self._end.unmet() if formula_text(goal) not in course.left_out]  # of more steps
+        self._active_index_of = {
+            index: active_index for active_index, index in enumerate(revised.seats) if index not in standing.leaving
+        }
+        self.open_goals = [
+            goal for goal in self._end.unmet() if formula_text(goal) not in state.left_out
+        ]  # to append for
         self.need = api.WAY_MEND
-        if end and not self._calls_for_mending(is_partial):
-            self.need = api.WAY_APPEND if self.aims else api.WAY_NONE
+        if end and not self._needs_repair(is_partial):
+            self.need = api.WAY_APPEND if self.open_goals else api.WAY_NONE
 
-    def _calls_for_mending(self, is_partial: bool) -> bool:
-        revised, own = self.revised, self._course.amendments[: self.revised.changes]
+    def _needs_repair(self, is_partial: bool) -> bool:
+        revised, own = self.revised, self._state.amendments[: self.revised.changes]
         changes: list[pb.News | api.Change] = [*revised.standing.news, *revised.amendments]
         if any(change.withdraw for change in changes) or any(each.withdrawn for each in own):
             return True
-        if not self._seat_of.keys() >= {item.actor for item in self._items.values()}:
+        if not self._active_index_of.keys() >= {item.actor for item in self._pending.values()}:
             return True
         # Facts that come with new objects are an order. Any others may bring the goals that were left out in reach.
-        known, told = self._course.known, (news for news in revised.standing.news if not news.objects)
-        is_news = any(not known.believes(*each[:2]) for news in told for each in known.readings(news, news.time))
+        belief, told = self._state.belief, (news for news in revised.standing.news if not news.objects)
+        is_news = any(not belief.believes(*each[:2]) for news in told for each in belief.readings(news, news.time))
         is_news |= any(change.facts and not change.objects for change in revised.amendments)
-        return is_partial and (is_news or any(each.private or each.is_hopeful for each in own))
+        return is_partial and (is_news or any(each.private or each.may_unblock_goals for each in own))
 
     def start_of(self, way: int) -> Belief:
         """The state from which the new steps begin."""
         if way in (api.WAY_NONE, api.WAY_APPEND):
             return self._end.copy()
-        known = self._now.copy()
-        for position in filter(self._items.__contains__, self.revised.standing.under_way):
-            carry_out(known, position, self._items[position], self._trials.get(position))
-        return known
+        belief = self._now.copy()
+        for position in filter(self._pending.__contains__, self.revised.standing.under_way):
+            carry_out(belief, position, self._pending[position], self._trials.get(position))
+        return belief
 
     def goals_for(self, cue: pb.Cue.Plan, start: Belief) -> list[Formula]:
         goals = [goal for goal in start.shared if names_nothing_private(goal, start.model)]
         goals += () if self.leaves else start.goals
-        return [goal for goal in goals if not cue.is_modest or formula_text(goal) not in self._course.left_out]
+        return [goal for goal in goals if not cue.is_modest or formula_text(goal) not in self._state.left_out]
 
     def model_for(self, way: int, goals: Sequence[Formula], start: Belief) -> Factor | BlackBox:
         without = set[str]()
         if way == api.WAY_APPEND:
-            without, given_up = settled_objects(goals, self.aims), set(start.unmet()).difference(self.aims)
+            without, given_up = settled_objects(goals, self.open_goals), set(start.unmet()).difference(self.open_goals)
             goals = [goal for goal in goals if goal not in given_up]
             goals = [goal for goal in goals if all(without.isdisjoint(each.terms) for each in literals(goal))]
-        model = start.model.to_plan(start.state, goals, None if self.leaves else self._course.banned, without)
-        return within_range(model) if self._course.needs_guards and isinstance(model, Factor) else model
+        model = start.model.to_plan(start.state, goals, None if self.leaves else self._state.banned, without)
+        return within_range(model) if self._state.needs_guards and isinstance(model, Factor) else model
 
     def likely_facts(self, start: Belief) -> list[Fact]:
         """For more steps. They follow from what all agents have seen, so they tell nothing new."""
-        subjects, settled = settled_objects(start.shared, ()), settled_objects(start.shared, self.aims)
-        return likely_facts(self._course.changing, settled, subjects - settled)
+        subjects, settled = settled_objects(start.shared, ()), settled_objects(start.shared, self.open_goals)
+        return likely_facts(self._state.changing, settled, subjects - settled)
 
     def previous_plan(self) -> PreviousPlan | None:
         under_way = set(self.revised.standing.under_way)
-        items = [item for at, item in self._items.items() if at not in under_way and item.actor in self._seat_of]
-        actors = [self._seat_of[item.actor] for item in items]
+        items = [
+            item for at, item in self._pending.items() if at not in under_way and item.actor in self._active_index_of
+        ]
+        actors = [self._active_index_of[item.actor] for item in items]
         return PreviousPlan(actors, [item.step for item in items if item.step]) if actors else None

@@ -19,13 +19,13 @@ _Call = tuple[str, str, tuple[str, ...]]
 
 
 class EventLog:
-    def __init__(self, courses: Sequence[ExecutionState], now: Callable[[], float]) -> None:
+    def __init__(self, states: Sequence[ExecutionState], now: Callable[[], float]) -> None:
         self.planned: tuple[Step, ...] = ()
         self.happened: dict[int, Happening] = {}  # by position
         self.repairs: list[Repair] = []
-        self._courses, self._now = courses, now
+        self._states, self._now = states, now
         self._causes: list[str] = []
-        self._seats: Sequence[int] = range(len(courses))  # under the last plan
+        self._active: Sequence[int] = range(len(states))  # under the last plan
         self._running_until = time.monotonic()
         self._awaited: tuple[api.Execution.Repair, Counter[_Call], tuple[str, ...]] | None = None
 
@@ -38,11 +38,11 @@ class EventLog:
             step, seen = happening.step, f": {' '.join(observed)}" * bool(observed)
             if has_failed:
                 self._causes.append(f"{step.agent} failed at ({' '.join((step.action, *step.arguments))}){seen}")
-            elif observed and self._courses_halted():
+            elif observed and self._is_any_halted():
                 self._causes.append(f"{step.agent} observed{seen}")
 
-    def _courses_halted(self) -> bool:
-        return any(course.is_halted or course.lacks_steps for course in self._courses)
+    def _is_any_halted(self) -> bool:
+        return any(state.is_halted or state.lacks_steps for state in self._states)
 
     def note_change(self, who: str, change: Change) -> None:
         for verb, texts in (("added", change.goals), ("withdrew", change.withdraw)):
@@ -53,7 +53,7 @@ class EventLog:
 
     def await_plan(self, repair: api.Execution.Repair) -> None:
         """The coordinator has stored a revision, and the agents are about to hear of it."""
-        self._awaited, self._causes = (repair, self._to_come(self._seats), tuple(self._causes)), []
+        self._awaited, self._causes = (repair, self._to_come(self._active), tuple(self._causes)), []
 
     @property
     def is_behind(self) -> bool:
@@ -61,28 +61,28 @@ class EventLog:
         return self._awaited is not None
 
     def _to_come(self, agents: Sequence[int]) -> Counter[_Call]:
-        courses = map(self._courses.__getitem__, agents)
-        steps = (item.step for each in courses for at, item in each.items.items() if at not in self.happened)
+        states = map(self._states.__getitem__, agents)
+        steps = (item.step for each in states for at, item in each.pending.items() if at not in self.happened)
         return Counter((step.agent, step.action, step.arguments) for step in steps if step)
 
-    def look(self, conductor: ExecutionCoordinator) -> None:
+    def update(self, coordinator: ExecutionCoordinator) -> None:
         """Call after each round."""
-        seats = conductor.seats
-        if not conductor.is_revising and not self._awaited:
+        active = coordinator.active
+        if not coordinator.is_revising and not self._awaited:
             self._running_until = time.monotonic()
         if not self._awaited:
             return
         repair, before, causes = self._awaited
-        courses = [self._courses[index] for index in seats]
-        if any(course.revision < repair.revision for course in courses):
+        states = [self._states[index] for index in active]
+        if any(state.revision < repair.revision for state in states):
             return
-        gone = [self._courses[index] for index in self._seats if index not in seats or self._courses[index].has_left]
-        causes += tuple(f"{each.known.model.name} was {'taken out' if each.leaves else 'lost'}" for each in gone)
-        self._awaited, self._seats = None, [course.me for course in courses if not course.has_left]
+        gone = [self._states[index] for index in self._active if index not in active or self._states[index].has_left]
+        causes += tuple(f"{each.belief.model.name} was {'taken out' if each.leaves else 'lost'}" for each in gone)
+        self._awaited, self._active = None, [state.me for state in states if not state.has_left]
         if repair.way == api.WAY_FIRST:
-            self.planned = _scheduled(courses)
+            self.planned = _scheduled(states)
         else:
-            after = self._to_come(self._seats)
+            after = self._to_come(self._active)
             counts = ((before & after).total(), (before - after).total(), (after - before).total())
             self.repairs.append(
                 Repair(self._now(), causes, time.monotonic() - self._running_until, *counts, repair.is_afresh)
@@ -90,21 +90,21 @@ class EventLog:
         self._running_until = time.monotonic()
 
 
-def _scheduled(courses: Sequence[ExecutionState]) -> tuple[Step, ...]:
+def _scheduled(states: Sequence[ExecutionState]) -> tuple[Step, ...]:
     """With the times at which steps would begin if all went to plan."""
     own = sorted(
-        (at, course.me, trial, course.items[at].step) for course in courses for at, trial in course.trials.items()
+        (at, state.me, trial, state.pending[at].step) for state in states for at, trial in state.trials.items()
     )
     numbers: dict[Key, int] = {}
-    prints, steps, share = [], [], courses[0].share
+    read_write_sets, steps, share = [], [], states[0].share
     for _, _, trial, step in own:
         assert step
         uses = (trial.reads, trial.writes | trial.effect.writes | ({("", ())} if share == "states" else set()))
         reads, writes = ([numbers.setdefault(key, len(numbers)) for key in keys] for keys in uses)
         span = None if step.duration is None else to_units(step.duration)
-        prints.append(ReadWriteSet(reads, writes, () if share == "plans" else None, to_units(step.cost), span))
+        read_write_sets.append(ReadWriteSet(reads, writes, () if share == "plans" else None, to_units(step.cost), span))
         steps.append(step)
-    table = timetable([agent for _, agent, *_ in own], prints, True)
+    table = timetable([agent for _, agent, *_ in own], read_write_sets, True)
     return tuple(
         replace(step, start=start, waits=tuple(waits), after=tuple(after), begins=from_units(begins))
         for step, start, waits, after, begins in zip(steps, *table[:4], strict=True)

@@ -66,9 +66,9 @@ def _end(agents: dict[int, socket.socket]) -> NoReturn:
 async def _coordinate(options: Options, job: str, holder: socket.socket, agents: dict[int, socket.socket]) -> None:
     loop = asyncio.get_running_loop()
     coordinator = Coordinator(len(agents), options)
-    gathering = Rendezvous(coordinator, job)
+    rendezvous = Rendezvous(coordinator, job)
     server = new_server()
-    peer_pb2_grpc.add_GatheringServicer_to_server(gathering, server)
+    peer_pb2_grpc.add_GatheringServicer_to_server(rendezvous, server)
     address = f"{LOOPBACK}:{server.add_insecure_port(f'{LOOPBACK}:0')}"
     await server.start()
 
@@ -99,6 +99,6 @@ async def _coordinate(options: Options, job: str, holder: socket.socket, agents:
     if options.memory_limit:
         memory.warn_if_unmeasured()
         watch_memory(options.memory_limit)
-    await gathering.run(report)
+    await rendezvous.run(report)
     report()
     _end(agents)

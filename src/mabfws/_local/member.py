@@ -55,7 +55,7 @@ def serve_as_agent(
 
 
 def _spare_cores(agents: int) -> Parallel | None:
-    """Lanes run on threads where each agent can have more than one core."""
+    """Searches run on threads where each agent can have more than one core."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     if cores <= agents:
         return None

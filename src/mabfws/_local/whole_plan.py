@@ -17,13 +17,13 @@ from mabfws._plans.faults import InvalidPlan
 from mabfws._plans.interpreter import Event, Key, State
 
 
-def check_whole_plan(courses: Sequence[ExecutionState], truth: Mapping[Fact, bool | Exact] | None = None) -> None:
+def check_whole_plan(states: Sequence[ExecutionState], truth: Mapping[Fact, bool | Exact] | None = None) -> None:
     """They must be at one revision, and none halted. Raises `CheckError`.
 
     With the `truth` of `PrivateCopies`, what one agent writes holds for all.
     """
-    world, by_index = _agreed_world(courses), {course.me: course for course in courses}
-    owners = ("", *(course.known.model.name for course in courses)) if truth is not None else ()
+    world, by_index = _agreed_world(states), {state.me: state for state in states}
+    owners = ("", *(state.belief.model.name for state in states)) if truth is not None else ()
 
     def spread(atom: Fact, value: bool | Exact) -> None:
         for owner in owners:
@@ -31,14 +31,14 @@ def check_whole_plan(courses: Sequence[ExecutionState], truth: Mapping[Fact, boo
 
     for atom, value in (truth or {}).items():
         spread(atom, value)
-    for position, item in courses[0].items.items():
-        course, events = by_index[item.actor], list[Event]()
-        if position in course.under_way:
-            carry_out(world, position, item, trial := course.trials[position])
+    for position, item in states[0].pending.items():
+        state, events = by_index[item.actor], list[Event]()
+        if position in state.under_way:
+            carry_out(world, position, item, trial := state.trials[position])
             events = trial.events
-        elif position in course.items and (step := course.items[position].step):
+        elif position in state.pending and (step := state.pending[position].step):
             try:
-                course.known.model.perform(step, world.state, events.append)
+                state.belief.model.perform(step, world.state, events.append)
             except InvalidPlan as error:
                 raise CheckError(error) from None
         for event in events if owners else ():
@@ -46,16 +46,16 @@ def check_whole_plan(courses: Sequence[ExecutionState], truth: Mapping[Fact, boo
                 spread(key[1], key in world.state.facts)
             for key in (*event.sums, *event.assigns):
                 spread(key[1], world.state.values[key])
-    for course in courses:
-        own = () if course.lacks_steps else course.known.goals
-        for goals, model in ((course.known.shared, ANYONE), (own, course.known.model)):
+    for state in states:
+        own = () if state.lacks_steps else state.belief.goals
+        for goals, model in ((state.belief.shared, ANYONE), (own, state.belief.model)):
             for goal in goals:
-                if not world.holds(goal, model) and formula_text(goal) not in course.left_out:
+                if not world.holds(goal, model) and formula_text(goal) not in state.left_out:
                     raise CheckError(f"the goal {formula_text(goal)} does not hold after it")
 
 
-def _agreed_world(courses: Sequence[ExecutionState]) -> Belief:
-    world, *others = (_caught_up(course, courses) for course in courses)
+def _agreed_world(states: Sequence[ExecutionState]) -> Belief:
+    world, *others = (_caught_up(state, states) for state in states)
     for other in others:
         if odd := _differences(world.state, other.state):
             raise CheckError(f"the agents disagree about {atom_text(min(odd)[1])}")
@@ -64,13 +64,13 @@ def _agreed_world(courses: Sequence[ExecutionState]) -> Belief:
     return world
 
 
-def _caught_up(course: ExecutionState, courses: Sequence[ExecutionState]) -> Belief:
+def _caught_up(state: ExecutionState, states: Sequence[ExecutionState]) -> Belief:
     """With the steps that are done, and that it has yet to hear of."""
-    known, to_come = course.known.copy(), {each.me: each.items for each in courses}
-    for position, item in course.items.items():
+    belief, to_come = state.belief.copy(), {each.me: each.pending for each in states}
+    for position, item in state.pending.items():
         if position not in to_come[item.actor]:
-            known.apply(position, item.effect)
-    return known
+            belief.apply(position, item.effect)
+    return belief
 
 
 def _differences(one: State, other: State) -> list[Key]:

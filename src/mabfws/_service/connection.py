@@ -51,13 +51,13 @@ class ServiceError(MabfwsError):
 
 
 class RetryPolicy:
-    """For how long a call is tried again: `seconds` for the codes that are `passing`.
+    """For how long a call is tried again: `seconds` for the codes that are `transient`.
 
     With an `outage`, the server may be away that long instead, and the `seconds` start anew when it is back.
     """
 
-    def __init__(self, seconds: float, passing: Collection[_Code] = GONE, outage: float = 0) -> None:
-        self._seconds, self._passing, self._outage = seconds, passing, outage
+    def __init__(self, seconds: float, transient: Collection[_Code] = GONE, outage: float = 0) -> None:
+        self._seconds, self._transient, self._outage = seconds, transient, outage
         self._began = self._last_away = time.monotonic()
         self._told: set[bool] = set()
 
@@ -69,7 +69,7 @@ class RetryPolicy:
             deadline, self._last_away = self._began + self._outage, now
         else:
             deadline = self._last_away + self._seconds
-        if error.code not in self._passing or now >= deadline:
+        if error.code not in self._transient or now >= deadline:
             raise error from None
         is_worth_telling = self._began + _QUIET_SECONDS < now < deadline - _QUIET_SECONDS
         if is_worth_telling and is_away not in self._told and error.code is not _Code.NOT_FOUND:
@@ -118,12 +118,12 @@ class Connection:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _patiently(self, call: Callable[[], _Answer], patience: RetryPolicy) -> _Answer:
+    def _with_retries(self, call: Callable[[], _Answer], retry: RetryPolicy) -> _Answer:
         while True:
             try:
                 return call()
             except grpc.RpcError as error:
-                patience.pause_or_raise(self._explained(error))
+                retry.pause_or_raise(self._explained(error))
 
     def _explained(self, error: grpc.RpcError) -> ServiceError:
         code, message = error.code(), error.details() or ""

@@ -109,7 +109,7 @@ def own_steps_of(answer: agent_pb2.OwnSteps) -> OwnSteps:
     )
 
 
-class Opener:
+class JobDecoder:
     """Reads successive messages about one job, and assembles each of its plans only once."""
 
     def __init__(self, key: X25519PrivateKey | None, task: Task | None = None) -> None:
@@ -121,11 +121,11 @@ class Opener:
 
     def open(self, job: coordinator_pb2.Job) -> Job:
         sealed = job.mode == coordinator_pb2.MODE_SEALED
-        memo = (
+        context = (
             ClientContext(**json.loads(self._unseal(job.memo, "memo"))) if sealed else ClientContext(list(job.agents))
         )
-        names, steps, cost, span, length = memo.names, None, None, None, None
-        metric = Fraction(memo.offset), memo.maximizes
+        names, steps, cost, span, length = context.names, None, None, None, None
+        metric = Fraction(context.offset), context.maximizes
         if job.HasField("plan") and (plan := self._open_plan(job.plan, names)):
             steps, cost, span = plan.steps, number(metric_value(plan.cost, *metric)), makespan(plan.steps)
             length = number(plan.duration) if sealed or job.plan.HasField("duration") else None
@@ -148,8 +148,8 @@ class Opener:
                 left_out=self._opened.left_out if sealed and steps is not None else tuple(job.result.left_out),
                 repaired=job.result.repaired if job.result.HasField("repaired") else None,
             )
-            if result.status is Status.UNSOLVABLE and memo.doubt:
-                result = dataclasses.replace(result, status=Status.BAD_INPUT, message=memo.doubt)
+            if result.status is Status.UNSOLVABLE and context.doubt:
+                result = dataclasses.replace(result, status=Status.BAD_INPUT, message=context.doubt)
             if self._fault:
                 result = dataclasses.replace(result, status=self._fault.status, message=str(self._fault), optimal=False)
             summary = dataclasses.replace(summary, status=result.status)

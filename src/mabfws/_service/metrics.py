@@ -22,7 +22,7 @@ from mabfws._service.keyring import Keyring
 from mabfws._service.tls import is_wildcard
 
 SECONDS_BUCKETS = (0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120, 300, 900, 3600)
-_PATIENCE_SECONDS = 10
+_TIMEOUT_SECONDS = 10
 
 
 def _threads() -> int:
@@ -83,7 +83,7 @@ class Exporter:
 
     async def _answer(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         try:
-            async with asyncio.timeout(_PATIENCE_SECONDS):
+            async with asyncio.timeout(_TIMEOUT_SECONDS):
                 request = (await reader.readuntil(b"\r\n\r\n")).split(b" ", 2)
                 if not self._may_scrape(writer.get_extra_info("ssl_object")):
                     status, body = "403 Forbidden", b"metrics are for the role monitor\n"

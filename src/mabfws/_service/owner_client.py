@@ -48,7 +48,9 @@ class OwnerClient(Connection):
         """Of this job, or of the agent's latest. Keeps trying for `wait` seconds until there is a finished one."""
         request = agent_pb2.GetStepsRequest(job=job)
         return own_steps_of(
-            self._patiently(lambda: self._stub.GetSteps(request, timeout=self._timeout), RetryPolicy(wait, NO_JOB_YET))
+            self._with_retries(
+                lambda: self._stub.GetSteps(request, timeout=self._timeout), RetryPolicy(wait, NO_JOB_YET)
+            )
         )
 
     def execute(self, on_step: OnStep, has_run: OnStep, job: str = "", *, wait: float = math.inf) -> OwnSteps:
@@ -57,14 +59,14 @@ class OwnerClient(Connection):
         Without `job`, it is the one that the agent is carrying out. It waits `wait` seconds for there to be one, and
         as long for an agent that has gone.
         """
-        executor, patience, welcomes = Executor(job, on_step, has_run), RetryPolicy(wait, NO_JOB_YET), 0
+        executor, retry, welcomes = Executor(job, on_step, has_run), RetryPolicy(wait, NO_JOB_YET), 0
         while True:
             try:
                 return own_steps_of(executor.attend(self._executor.Attend))
             except StreamBroke as broke:
                 if executor.welcomes > welcomes:
-                    patience, welcomes = RetryPolicy(wait, NOT_YET), executor.welcomes
-                patience.pause_or_raise(self._explained(broke.error))
+                    retry, welcomes = RetryPolicy(wait, NOT_YET), executor.welcomes
+                retry.pause_or_raise(self._explained(broke.error))
 
     def amend(self, change: Change, job: str = "", *, wait: float = 30) -> None:
         """Report changed facts, or add or withdraw goals. It is stored when this returns."""
@@ -76,8 +78,8 @@ class OwnerClient(Connection):
 
     def reload(self) -> None:
         """Have the agent read its model again, for later jobs. A bad one is refused, and the old one kept."""
-        self._patiently(lambda: self._stub.Reload(agent_pb2.ReloadRequest(), timeout=self._timeout), RetryPolicy(0))
+        self._with_retries(lambda: self._stub.Reload(agent_pb2.ReloadRequest(), timeout=self._timeout), RetryPolicy(0))
 
     def _amend(self, request: executor_pb2.OwnerAmendment, wait: float) -> None:
         request.request_id = secrets.token_hex(16)
-        self._patiently(lambda: self._executor.Amend(request, timeout=self._timeout), RetryPolicy(wait, NOT_YET))
+        self._with_retries(lambda: self._executor.Amend(request, timeout=self._timeout), RetryPolicy(wait, NOT_YET))

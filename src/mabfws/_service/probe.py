@@ -12,7 +12,7 @@ from mabfws._errors import InputError
 from mabfws._flag_types import Parser
 from mabfws._service import flags
 
-_PATIENCE_SECONDS = 3
+_TIMEOUT_SECONDS = 3
 _PREFACE = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n"
 _DATA, _HEADERS, _RESET, _SETTINGS, _GO_AWAY = 0, 1, 3, 4, 7
 _END_STREAM, _END_HEADERS = 1, 4
@@ -57,7 +57,7 @@ def _frame(kind: int, bits: int, stream: int, payload: bytes) -> bytes:
 def _is_ready(host: str, port: int) -> bool:
     fields = b"".join(b"\0" + bytes([len(k), *k.encode(), len(v), *v.encode()]) for k, v in _FIELDS.items())
     request = _frame(_HEADERS, _END_HEADERS, 1, fields) + _frame(_DATA, _END_STREAM, 1, _EMPTY_REQUEST)
-    with socket.create_connection((host, port), _PATIENCE_SECONDS) as link, link.makefile("rb") as answer:
+    with socket.create_connection((host, port), _TIMEOUT_SECONDS) as link, link.makefile("rb") as answer:
         link.sendall(_PREFACE + _frame(_SETTINGS, 0, 0, b"") + request)
         while len(head := answer.read(9)) == 9:
             payload, kind, bits = answer.read(int.from_bytes(head[:3])), head[3], head[4]

@@ -65,11 +65,11 @@ def sealed_task(
         agent_pb2.SealedFactor(factor=text, reply_key=reply_key, share=share, hide_costs=hides)
         for text in factor_texts(task, repair)
     )
-    memo = ClientContext(
+    context = ClientContext(
         [factor.agent for factor in task.factors], doubt_about(task), str(task.metric_offset), task.maximizes
     )
     return coordinator_pb2.SealedTask(
         pool_key=pool_key,
         factors=[seal(factor.SerializeToString(), pool_key, "factor") for factor in factors],
-        memo=seal(memo.text().encode(), reply_key, "memo"),
+        memo=seal(context.text().encode(), reply_key, "memo"),
     )

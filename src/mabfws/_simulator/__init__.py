@@ -1,1 +1,1 @@
-"""`mabfws simulate`: a job that is carried out by executors that are only played."""
+"""`mabfws simulate`: a job that is carried out by simulated executors."""

@@ -23,7 +23,7 @@ class Order(NamedTuple):
     changes: dict[str, Change]  # what each owner reports when it arrives
 
 
-def hold_back(factors: Sequence[Factor], count: int, dice: random.Random) -> tuple[list[Factor], list[Order]]:
+def hold_back(factors: Sequence[Factor], count: int, rng: random.Random) -> tuple[list[Factor], list[Order]]:
     """Where a goal is about a thing of its own, such as a parcel, that thing does not exist until then either."""
     goals = list(dict.fromkeys(goal for factor in factors for goal in conjuncts(factor.goal)))
     plain = [goal for goal in goals if isinstance(goal, Literal)]
@@ -34,7 +34,7 @@ def hold_back(factors: Sequence[Factor], count: int, dice: random.Random) -> tup
     atoms = (atom for factor in factors for atom in (*factor.init, *factor.values))
     tied = [atom[1:] for atom in atoms if len(subjects.intersection(atom[1:])) > 1]
     factors, orders = list(factors), []
-    for goal in dice.sample(plain, min(count, len(plain))):
+    for goal in rng.sample(plain, min(count, len(plain))):
         others = (literal.terms for other in goals if other != goal for literal in literals(other))
         things = subjects.intersection(goal.terms).difference(*others, *tied, (factor.agent for factor in factors))
         parted = [_part(factor, goal, things) for factor in factors]

@@ -1,4 +1,4 @@
-"""Plays the executors and the owners, on a clock of its own, with mishaps from a seed."""
+"""Simulates the executors and the owners, on a clock of its own, with disturbances from a seed."""
 
 import heapq
 import math
@@ -27,9 +27,9 @@ from mabfws._simulator.orders import Order, hold_back
 _BREAKDOWNS = 1 / 3  # of the failures: those whose cause lasts for a while
 _ROUND = 0.002  # of the protocol, in usual steps
 _OUTAGE = 5  # at most, likewise
-_MOST_VAIN_ROUNDS = 1000
+_MOST_IDLE_ROUNDS = 1000
 
-Witness = Callable[[str, str, object], None]
+Observer = Callable[[str, str, object], None]
 """Sees all that really happens: `start`, `done` or `fail` with an agent and a step, or `change` with a `Change`."""
 
 
@@ -47,64 +47,64 @@ class Simulator:
         self,
         models: dict[str, Factor | BlackBox],
         options: Options,
-        mishaps: Disturbances,
-        witness: Witness = lambda *_: None,
+        disturbances: Disturbances,
+        observer: Observer = lambda *_: None,
         tap: Callable[[int, int, bytes], bytes] | None = None,
     ) -> None:
         self.time: float = 0
-        self._dice, self._mishaps, self._witness = random.Random(options.seed), mishaps, witness
+        self._rng, self._disturbances, self._observer = random.Random(options.seed), disturbances, observer
         factors = [model for model in models.values() if isinstance(model, Factor)]
-        factors, self._orders = hold_back(factors, mishaps.orders, self._dice)
+        factors, self._orders = hold_back(factors, disturbances.orders, self._rng)
         self.models = models | {factor.agent: factor for factor in factors}
         options = replace(options, best_effort=options.best_effort or bool(self._orders))
-        self.rig = LocalExecution(
-            "simulated", self.models, options, Memory(), lambda: self.time, self._dice.randint(1, 5), tap
+        self.execution = LocalExecution(
+            "simulated", self.models, options, Memory(), lambda: self.time, self._rng.randint(1, 5), tap
         )
         self._events: list[tuple[float, int, Callable[[], None]]] = []
         self._numbers = count()
-        self._usual = 1.0  # how long a step lasts
+        self._mean_length = 1.0  # how long a step lasts
         self._to_come = 1  # changes, for which the job must stay open; at first, it is not yet known how many
         self._down: set[int] = set()  # agents, and the coordinator
         self._lost: set[int] = set()
-        self._lives = [0] * len(models)  # of each executor: odd while it is down
+        self._incarnations = [0] * len(models)  # of each executor: odd while it is down
         self._started: set[int] = set()  # positions
         self._reports: list[dict[int, Report]] = [{} for _ in models]  # that each executor has yet to deliver
         self._untold: set[str] = set()  # goals of orders that a lost owner would have reported
 
     def run(self, after_round: Callable[[], None] = lambda: None) -> Execution:
-        rig, vain = self.rig, 0
-        for index in range(len(rig.names)):
-            rig.attend(index)
-        rig.seat()
+        execution, idle_rounds = self.execution, 0
+        for index in range(len(execution.names)):
+            execution.attend(index)
+        execution.connect()
         is_under_way = False
-        while not rig.has_ended:
-            rig.linger = math.inf if self._to_come else 0
-            rig.advance()
-            if not is_under_way and all(course.revision for course in rig.courses):
+        while not execution.has_ended:
+            execution.linger = math.inf if self._to_come else 0
+            execution.advance()
+            if not is_under_way and all(state.revision for state in execution.states):
                 is_under_way = True
-                self._plan_mishaps()
-            for dispatch in list(rig.dispatches()) if is_under_way else ():
+                self._schedule_disturbances()
+            for dispatch in list(execution.dispatches()) if is_under_way else ():
                 self._receive(*dispatch)
-            self.time += self._usual * _ROUND * self._dice.random() * is_under_way
-            if rig.is_quiet and self._events:
+            self.time += self._mean_length * _ROUND * self._rng.random() * is_under_way
+            if execution.is_quiet and self._events:
                 self.time = max(self.time, self._events[0][0])
-            vain = vain + 1 if rig.is_quiet and not self._events else 0
-            if vain > _MOST_VAIN_ROUNDS:
+            idle_rounds = idle_rounds + 1 if execution.is_quiet and not self._events else 0
+            if idle_rounds > _MOST_IDLE_ROUNDS:
                 raise MabfwsError("the job is stuck, with nothing left to happen")
-            while self._events and self._events[0][0] <= self.time and not rig.has_ended:
+            while self._events and self._events[0][0] <= self.time and not execution.has_ended:
                 heapq.heappop(self._events)[2]()
             after_round()
         return self._result()
 
     def cancel(self) -> Execution:
-        if not self.rig.conductor:
-            self.rig.seat(self._lost)
-        assert self.rig.conductor
-        self.rig.conductor.stop(Status.CANCELLED)
+        if not self.execution.coordinator:
+            self.execution.connect(self._lost)
+        assert self.execution.coordinator
+        self.execution.coordinator.stop(Status.CANCELLED)
         return self._result()
 
     def _result(self) -> Execution:
-        result = self.rig.result()
+        result = self.execution.result()
         left_out = tuple(sorted({*result.left_out, *self._untold, *(order.goal for order in self._orders)}))
         if result.status is Status.SOLVED and left_out:
             result = replace(result, status=Status.PARTIAL, message=SOME_NOT_REACHED)
@@ -114,88 +114,94 @@ class Simulator:
         heapq.heappush(self._events, (self.time + wait, next(self._numbers), event))
 
     def _outage(self) -> float:
-        return self._usual * _OUTAGE * self._dice.random()
+        return self._mean_length * _OUTAGE * self._rng.random()
 
-    def _plan_mishaps(self) -> None:
-        steps, mishaps, dice = self.rig.chronicle.planned, self._mishaps, self._dice
-        self._usual = mean([_length(step) for step in steps] or [1]) or 1
-        span = max(((step.begins or 0) + _length(step) for step in steps), default=0) or self._usual
+    def _schedule_disturbances(self) -> None:
+        steps, disturbances, rng = self.execution.event_log.planned, self._disturbances, self._rng
+        self._mean_length = mean([_length(step) for step in steps] or [1]) or 1
+        span = max(((step.begins or 0) + _length(step) for step in steps), default=0) or self._mean_length
         self._to_come = len(self._orders)
         for order in self._orders:
-            self._after(span * dice.random(), partial(self._arrive, order))
-        for index in dice.sample(range(len(self.rig.names)), min(mishaps.losses, len(self.rig.names) - 1)):
-            self._after(span * dice.random(), partial(dice.choice((self._lose, self._take_out)), index))
-        for _ in range(mishaps.crashes):
-            party = dice.randrange(COORDINATOR, len(self.rig.names))
-            kind = self._crash if party == COORDINATOR else dice.choice((self._crash, self._crash_executor))
-            self._after(span * dice.random(), partial(kind, party))
+            self._after(span * rng.random(), partial(self._arrive, order))
+        for index in rng.sample(
+            range(len(self.execution.names)), min(disturbances.losses, len(self.execution.names) - 1)
+        ):
+            self._after(span * rng.random(), partial(rng.choice((self._lose, self._take_out)), index))
+        for _ in range(disturbances.crashes):
+            party = rng.randrange(COORDINATOR, len(self.execution.names))
+            kind = self._crash if party == COORDINATOR else rng.choice((self._crash, self._crash_executor))
+            self._after(span * rng.random(), partial(kind, party))
 
     # Executors.
 
     def _receive(self, index: int, step: Dispatch, is_in_doubt: bool) -> None:
-        life = self._lives[index]
+        incarnation = self._incarnations[index]
 
         def start() -> None:
-            if self._lives[index] == life and step.position not in self._started and index not in self._lost:
+            if (
+                self._incarnations[index] == incarnation
+                and step.position not in self._started
+                and index not in self._lost
+            ):
                 self._started.add(step.position)
-                self._witness("start", step.agent, step)
-                delay = self._mishaps.delays * self._dice.expovariate(1)
+                self._observer("start", step.agent, step)
+                delay = self._disturbances.delays * self._rng.expovariate(1)
                 self._after(_length(step) * (1 + delay), partial(self._end, index, step))
 
         if is_in_doubt:
             self._deliver(index)
-        self._after(self._usual * _ROUND * self._dice.random(), start)
+        self._after(self._mean_length * _ROUND * self._rng.random(), start)
 
     def _end(self, index: int, step: Dispatch) -> None:
-        has_failed = self._dice.random() < self._mishaps.failures
-        self._witness("fail" if has_failed else "done", step.agent, step)
-        observed = self._break_down(index, step) if has_failed and self._dice.random() < _BREAKDOWNS else ()
+        has_failed = self._rng.random() < self._disturbances.failures
+        self._observer("fail" if has_failed else "done", step.agent, step)
+        observed = self._break_down(index, step) if has_failed and self._rng.random() < _BREAKDOWNS else ()
         self._reports[index][step.position] = Report(has_failed, observed)
         self._deliver(index)
 
     def _break_down(self, index: int, step: Dispatch) -> Sequence[str]:
         """For a while, a private fact is false that a private step needs, and no action changes: a closed road."""
-        course, model = self.rig.courses[index], self.models[step.agent]
-        if not isinstance(model, Factor) or not self._can_report(index) or course.leaves:
+        state, model = self.execution.states[index], self.models[step.agent]
+        if not isinstance(model, Factor) or not self._can_report(index) or state.leaves:
             return ()
-        if course.items[step.position].effect.writes:
+        if state.pending[step.position].effect.writes:
             return ()
         changing = {each.predicate for action in model.actions for e in all_effects(action) for each in e.literals}
-        others = (course.trials[position].reads for position in course.under_way if position != step.position)
-        keys = course.trials[step.position].reads.intersection(course.known.state.facts).difference(*others)
+        others = (state.trials[position].reads for position in state.under_way if position != step.position)
+        keys = state.trials[step.position].reads.intersection(state.belief.state.facts).difference(*others)
         if not (facts := sorted(fact for owner, fact in keys if owner and fact[0] not in changing)):
             return ()
-        fact = self._dice.choice(facts)
-        self._witness("change", step.agent, Change(facts=show(fact, False)))
+        fact = self._rng.choice(facts)
+        self._observer("change", step.agent, Change(facts=show(fact, False)))
         self._to_come += 1
         self._after(4 * self._outage(), partial(self._arrive, Order("", {step.agent: Change(facts=show(fact))})))
         return [show(fact, False)]
 
     def _can_report(self, index: int) -> bool:
-        return index not in self._down | self._lost and not self._lives[index] % 2
+        return index not in self._down | self._lost and not self._incarnations[index] % 2
 
     def _deliver(self, index: int) -> None:
         while self._reports[index] and self._can_report(index):
             position, report = self._reports[index].popitem()
-            self.rig.report(index, position, *report)
+            self.execution.report(index, position, *report)
 
     # Owners.
 
     def _arrive(self, order: Order) -> None:
-        rig, told = self.rig, set[str]()
-        owners = [i for i, name in enumerate(rig.names) if name in order.changes]
-        gone = self._lost.union(index for index in owners if rig.courses[index].leaves)
-        courses = [rig.courses[index] for index in owners if index not in gone]
-        if any(each.me in self._down or each.is_closing or not each.revision for each in courses):
+        execution, told = self.execution, set[str]()
+        owners = [i for i, name in enumerate(execution.names) if name in order.changes]
+        gone = self._lost.union(index for index in owners if execution.states[index].leaves)
+        states = [execution.states[index] for index in owners if index not in gone]
+        if any(each.me in self._down or each.is_closing or not each.revision for each in states):
             self._after(self._outage(), partial(self._arrive, order))
             return
         for index in owners:
-            change = order.changes[rig.names[index]]
+            change = order.changes[execution.names[index]]
             if index in gone:
                 self._untold.update(change.goals)
             else:
-                self._witness("change", rig.names[index], change)
-                rig.amend(index, change)
+                self._observer("change", execution.names[index], change)
+                execution.amend(index, change)
                 told.update(change.goals)
         self._untold -= told
         self._orders = [other for other in self._orders if other is not order]
@@ -205,7 +211,7 @@ class Simulator:
         try:
             if index in self._down:
                 raise NotNowError
-            self.rig.amend(index, Change(), True)
+            self.execution.amend(index, Change(), True)
         except NotNowError:
             self._after(self._outage(), partial(self._take_out, index))
 
@@ -218,25 +224,25 @@ class Simulator:
     def _crash(self, party: int) -> None:
         if party not in self._down:
             self._down.add(party)
-            self.rig.crash(party)
+            self.execution.crash(party)
             self._after(self._outage(), partial(self._restart, party))
 
     def _restart(self, party: int) -> None:
         self._down.remove(party)
         if party != COORDINATOR and self._can_report(party):
-            self.rig.attend(party)
+            self.execution.attend(party)
         if not self._down:
-            self.rig.seat(self._lost)
+            self.execution.connect(self._lost)
 
     def _crash_executor(self, index: int) -> None:
         def come_back() -> None:
-            self._lives[index] += 1
+            self._incarnations[index] += 1
             if self._can_report(index):
-                self.rig.attend(index)
+                self.execution.attend(index)
 
-        if not self._lives[index] % 2:
-            self._lives[index] += 1
-            self.rig.attend(index, False)
+        if not self._incarnations[index] % 2:
+            self._incarnations[index] += 1
+            self.execution.attend(index, False)
             self._after(self._outage(), come_back)
 
 

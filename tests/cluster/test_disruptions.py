@@ -82,7 +82,7 @@ def up_to_the_wait(commands):
 
 @pytest.fixture(scope="module")
 def traffic(cluster, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("upheavals")
+    folder = tmp_path_factory.mktemp("disruptions")
     with Site(cluster, folder / "pool") as pool, Site(cluster, folder / "owners", "harbour") as owners:
         tasks.write(owners.folder / "task", agents=NAMES, goal="(reached finish) (reached s0)", levers=40)
         commands = owners.shell("mabfws deploy k8s task --namespace harbour")
