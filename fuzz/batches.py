@@ -1,4 +1,4 @@
-"""Fuzzes the decoders of batches, joint checks and pooled lists. Needs atheris.
+"""Fuzzes the decoders of batches, joint checks and the tables of the fact union. Needs atheris.
 
     python fuzz/batches.py -max_total_time=60
 
@@ -35,7 +35,7 @@ def new_tokens(me):
 INITIAL = [new_tokens(me).initial() for me in range(len(TASKS))]
 
 
-def party(me, peer, heuristic):
+def agent_parts(me, peer, heuristic):
     tokens = new_tokens(me)
     tokens.initial()
     tokens.start(INITIAL)
@@ -49,7 +49,7 @@ def party(me, peer, heuristic):
 
 
 def real_batch():
-    _, exchange, search, codec = party(2, 0, "g")
+    _, exchange, search, codec = agent_parts(2, 0, "g")
     search.step(10**7)
     return codec.pack(exchange)
 
@@ -76,7 +76,7 @@ def edited(data, choices):
 @atheris.instrument_func
 def try_input(data):
     choices = atheris.FuzzedDataProvider(data)
-    tokens, exchange, search, codec = party(0, 2, choices.PickValueInList(["f4", "f5", "f6", "g", "siw"]))
+    tokens, exchange, search, codec = agent_parts(0, 2, choices.PickValueInList(["f4", "f5", "f6", "g", "siw"]))
     count = COUNT if choices.ConsumeIntInRange(0, 7) else choices.ConsumeUInt(4)
     spoilt = choices.ConsumeIntInRange(0, 15)
     with suppress(MalformedError):

@@ -121,7 +121,7 @@ def test_a_transcript_has_every_message_and_every_state(options):
     assert any(sender == 2 and "(waiting books harbour)" in state["facts"] for sender, state in states)
 
 
-def test_a_transcript_spells_out_drafts_and_times(monkeypatch):
+def test_a_transcript_spells_out_partial_plans_and_times(monkeypatch):
     alone(monkeypatch, "insertion", "improvement")
     sent = defaultdict(list)
     watch = lambda agent: Transcriber(agent, lambda entry: sent[entry["kind"]].append(entry))  # noqa: E731

@@ -67,16 +67,16 @@ def test_optimize_ends_with_the_least_cost(options):
         assert (outcome.cost, outcome.optimal) == (least, least is not None), seed
 
 
-@pytest.mark.parametrize("lane", range(1, len(BEST_FIRST)))
-def test_each_lane_alone_is_complete_or_says_that_it_is_not(lane, monkeypatch):
-    only(monkeypatch, BEST_FIRST[lane])
+@pytest.mark.parametrize("number", range(1, len(BEST_FIRST)))
+def test_each_search_alone_is_complete_or_says_that_it_is_not(number, monkeypatch):
+    only(monkeypatch, BEST_FIRST[number])
     for seed, least, outcome in jobs():
         truth = Status.UNSOLVABLE if least is None else Status.SOLVED
-        assert outcome.status in (truth, truth if BEST_FIRST[lane].is_complete else Status.EXHAUSTED), seed
+        assert outcome.status in (truth, truth if BEST_FIRST[number].is_complete else Status.EXHAUSTED), seed
 
 
 @pytest.mark.parametrize(("kind", "share"), [("subgoals", "plans"), ("subgoals", "states"), ("insertion", "plans")])
-def test_errands_and_insertion_alone_solve_many_tasks_and_deny_none(kind, share, monkeypatch):
+def test_subgoals_and_insertion_alone_solve_many_tasks_and_deny_none(kind, share, monkeypatch):
     alone(monkeypatch, kind)
     solvable = solved = 0
     for seed, least, outcome in jobs(share=share):

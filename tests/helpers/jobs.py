@@ -103,40 +103,40 @@ def simulate(
     return Job(outcome, plan, agents, coordinator, costs, rounds, durations, left_out)
 
 
-def only(monkeypatch, *lanes):
-    """Make these the default search, all starting at once, with no restarting lane."""
-    monkeypatch.setattr(strategies, "DEFAULT", [replace(lane, after_stalls=0) for lane in lanes])
+def only(monkeypatch, *chosen):
+    """Make these the default search, all starting at once, with no restarting search."""
+    monkeypatch.setattr(strategies, "DEFAULT", [replace(strategy, after_stalls=0) for strategy in chosen])
     monkeypatch.setattr(strategies, "RESTARTING", [replace(strategies.RESTARTING[0], after_stalls=10**6)])
 
 
-BY_KIND = {lane.kind: lane for lane in strategies.DEFAULT}
-BEST_FIRST = [lane for lane in strategies.DEFAULT if lane.kind == "best first"]
+BY_KIND = {strategy.kind: strategy for strategy in strategies.DEFAULT}
+BEST_FIRST = [strategy for strategy in strategies.DEFAULT if strategy.kind == "best first"]
 
 
-TALKS = {  # the lanes and options that make agents send each kind of message
+SENT_BY = {  # the searches and options that make agents send each kind of message
     "trail": (["subgoals"], {"share": "states"}),
     "baton": (["subgoals"], {"share": "reachability"}),
     "scout": (["subgoals"], {}),
     "fitting": (["insertion"], {}),
     "rota": (["subgoals", "improvement"], {"objective": "makespan"}),
 }
-TALKS |= {"supply": TALKS["scout"], "fair": TALKS["fitting"], "chains": TALKS["rota"]}
+SENT_BY |= {"supply": SENT_BY["scout"], "fair": SENT_BY["fitting"], "chains": SENT_BY["rota"]}
 
 
 class Stuck(MessagingSearch):
-    """A lane that never has anything to do. Under `optimize` it does not say so, which would end the job."""
+    """A search that never has anything to do. Under `optimize` it does not say so, which would end the job."""
 
     can_step, expanded, generated, work, memory = False, 0, 0, 0, 0
 
-    def __init__(self, parts):
-        super().__init__(parts)
-        if not parts.policy.options.optimize:
-            parts.router.take()
+    def __init__(self, context):
+        super().__init__(context)
+        if not context.policy.options.optimize:
+            context.exchange.take()
 
 
 def alone(monkeypatch, *kinds):
-    """Leave all the work to the lanes of these kinds."""
-    monkeypatch.setitem(instance.LANES, "stuck", Stuck)
+    """Leave all the work to the searches of these kinds."""
+    monkeypatch.setitem(instance.SEARCHES, "stuck", Stuck)
     monkeypatch.setattr(subgoals, "_GOALS_A_CHANCE", 0.1)
     only(monkeypatch, replace(BEST_FIRST[0], kind="stuck", drops_not_novel=True), *(BY_KIND[kind] for kind in kinds))
 

@@ -98,7 +98,7 @@ def test_the_joint_check_finds_dead_ends_in_a_larger_task(monkeypatch):
     only(monkeypatch, next(search for search in strategies.DEFAULT if search.check))
     job = simulate(larger_task("joinery").factors)
     assert job.outcome.status is Status.SOLVED
-    assert sum(agent.searcher.track(0).checkpoint.dead_ends for agent in job.agents) > 0
+    assert sum(agent.portfolio.instance(0).dead_end_check.dead_ends for agent in job.agents) > 0
 
 
 @pytest.mark.parametrize("name", ["couriers", "regions", "workshops"])

@@ -15,7 +15,7 @@ from mabfws.v1 import peer_pb2 as pb
 from mabfws.v1 import peer_pb2_grpc
 
 
-class MessagingSearch:
+class EchoAgent:
     """Sends its opening words, and answers each `b"ping"` with a `b"pong"`."""
 
     def __init__(self, me, agents, opening):
@@ -41,20 +41,20 @@ class MessagingSearch:
         self.lost = culprit
 
 
-def talk(openings, until, elsewhere=None):
-    """Return the talkers, and who called whom. Those that are `elsewhere` are dialled at that address."""
-    talkers, calls, addresses = [MessagingSearch(me, len(openings), each) for me, each in enumerate(openings)], [], {}
+def run_agents(openings, until, elsewhere=None):
+    """Return what each heard and lost, and who called whom. Those `elsewhere` are dialled at that address."""
+    agents, calls, addresses = [EchoAgent(me, len(openings), each) for me, each in enumerate(openings)], [], {}
 
-    async def take_part(talker, service):
+    async def take_part(agent, service):
         def dial(peer):
-            calls.append((talker.mailbox.me, peer))
+            calls.append((agent.mailbox.me, peer))
             return grpc.aio.insecure_channel(addresses[peer], CHANNEL_OPTIONS)
 
-        await run_agent(talker, "job", service, dial=dial, from_coordinator=asyncio.Queue(), to_coordinator=print)
+        await run_agent(agent, "job", service, dial=dial, from_coordinator=asyncio.Queue(), to_coordinator=print)
 
     async def run():
         async with AsyncExitStack() as stack, asyncio.timeout(30):
-            services = [PeerService() for _ in talkers]
+            services = [PeerService() for _ in agents]
             for me, service in enumerate(services):
                 server = grpc.aio.server(options=SERVER_OPTIONS)
                 peer_pb2_grpc.add_PeerServicer_to_server(service, server)
@@ -62,10 +62,10 @@ def talk(openings, until, elsewhere=None):
                 await server.start()
                 stack.push_async_callback(server.stop, 0)
             addresses.update(elsewhere or {})
-            parts = [asyncio.create_task(take_part(*each)) for each in zip(talkers, services, strict=True)]
-            while not until(talkers):
+            parts = [asyncio.create_task(take_part(*each)) for each in zip(agents, services, strict=True)]
+            while not until(agents):
                 await asyncio.sleep(0.01)
-            seen = [(list(talker.heard), talker.lost) for talker in talkers]
+            seen = [(list(agent.heard), agent.lost) for agent in agents]
             for part in parts:
                 part.cancel()
             await asyncio.gather(*parts, return_exceptions=True)
@@ -75,11 +75,11 @@ def talk(openings, until, elsewhere=None):
 
 
 def having_heard(count):
-    return lambda talkers: sum(len(talker.heard) for talker in talkers) == count
+    return lambda agents: sum(len(agent.heard) for agent in agents) == count
 
 
 def test_only_those_who_have_something_to_say_call_and_answers_take_the_same_link():
-    seen, calls = talk([[(3, b"ping")], [], [], [], [(1, b"ping")]], having_heard(4))
+    seen, calls = run_agents([[(3, b"ping")], [], [], [], [(1, b"ping")]], having_heard(4))
     assert calls == [(0, 3), (4, 1)]
     assert seen == [
         ([words] if words else [], None) for words in [(3, b"pong"), (4, b"ping"), (), (0, b"ping"), (1, b"pong")]
@@ -88,7 +88,7 @@ def test_only_those_who_have_something_to_say_call_and_answers_take_the_same_lin
 
 def test_two_that_call_each_other_at_once_hear_everything_in_order():
     words = [b"%d" % n for n in range(50)]
-    seen, calls = talk([[(peer, each) for each in words] for peer in (1, 0)], having_heard(100))
+    seen, calls = run_agents([[(peer, each) for each in words] for peer in (1, 0)], having_heard(100))
     assert calls == [(0, 1), (1, 0)]
     assert seen == [([(peer, each) for each in words], None) for peer in (1, 0)]
 
@@ -97,5 +97,5 @@ def test_a_peer_that_cannot_be_reached_is_lost_to_whoever_needs_it():
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         elsewhere = {2: f"127.0.0.1:{deaf.getsockname()[1]}"}
-        seen, _ = talk([[(2, b"ping")], [], []], lambda talkers: talkers[0].lost is not None, elsewhere)
+        seen, _ = run_agents([[(2, b"ping")], [], []], lambda agents: agents[0].lost is not None, elsewhere)
     assert [lost for _, lost in seen] == [2, None, None]

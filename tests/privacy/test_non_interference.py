@@ -68,8 +68,8 @@ def shuffled(factor, seed):
 
 
 @pytest.fixture(params=[None, *range(len(BEST_FIRST))])
-def each_lane(request, monkeypatch):
-    """With none chosen, errands do the work."""
+def each_search(request, monkeypatch):
+    """With none chosen, the subgoal search does the work."""
     if request.param is not None:
         only(monkeypatch, BEST_FIRST[request.param], BEST_FIRST[0])
 
@@ -86,7 +86,7 @@ def renamed():
 
 
 @levels
-@pytest.mark.usefixtures("each_lane")
+@pytest.mark.usefixtures("each_search")
 def test_private_names(share):
     assert view(renamed(), share=share) == view(delivery(), share=share)
 
@@ -101,7 +101,7 @@ def test_private_names_and_order_where_plans_are_shared(finder, monkeypatch):
 
 
 @levels
-@pytest.mark.usefixtures("each_lane")
+@pytest.mark.usefixtures("each_search")
 def test_the_order_in_which_a_model_is_written(share):
     expected = view(delivery(), share=share)
     for seed in range(3):
@@ -130,7 +130,7 @@ def with_prices(factor, change):
 
 
 @levels
-@pytest.mark.usefixtures("each_lane")
+@pytest.mark.usefixtures("each_search")
 def test_how_high_each_agents_prices_are(share):
     dearer = [
         with_prices(factor, lambda cost, times=times: cost if isinstance(cost, tuple) else cost * times)
@@ -140,7 +140,7 @@ def test_how_high_each_agents_prices_are(share):
     assert view(dearer, share=share, optimize=True) != view(delivery(), share=share, optimize=True)
 
 
-def errand(prices, goal="(g)"):
+def private_steps(prices, goal="(g)"):
     """`victim` takes private steps at these prices, and then a public one. `curious` finishes."""
     steps = [(f"secret{n}", f"(s{n})", f"(s{n + 1}) (not (s{n}))", price) for n, price in enumerate(prices)]
     steps.append(("deliver", f"(s{len(prices)})", "(p)", 1))
@@ -154,13 +154,13 @@ def errand(prices, goal="(g)"):
 
 @levels
 def test_the_prices_of_private_steps(share):
-    assert view(errand([17, 4, 230, 9]), share=share) == view(errand([1, 0, 0.5, 800]), share=share)
+    assert view(private_steps([17, 4, 230, 9]), share=share) == view(private_steps([1, 0, 0.5, 800]), share=share)
 
 
 @levels
 @pytest.mark.parametrize("goal", ["(g)", "(or (g) (h))"])
 def test_private_steps_send_no_state_whatever_a_peers_goal_is(share, goal):
-    short, long = (view(errand([1] * steps, goal), START_UP | {"batch"}, share=share)[2, 0] for steps in (1, 6))
+    short, long = (view(private_steps([1] * steps, goal), START_UP | {"batch"}, share=share)[2, 0] for steps in (1, 6))
     assert short == long
     assert ["(p)"] in [state["facts"] for entry in long for state in entry.get("states", ())]
 

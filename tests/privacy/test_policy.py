@@ -108,9 +108,10 @@ def test_no_peers_word_lifts_an_owners_consent():
 
 
 def test_a_fault_in_the_search_that_would_leak_fails_the_job_instead(monkeypatch):
-    router, sent = StateExchange, []
+    exchange, sent = StateExchange, []
     monkeypatch.setattr(
-        "mabfws._protocol.searches.instance.StateExchange", lambda store, **how: router(store, **how | {"costs": True})
+        "mabfws._protocol.searches.instance.StateExchange",
+        lambda registry, **how: exchange(registry, **how | {"costs": True}),
     )
     tap = lambda _, __, data: sent.append(pb.Envelope.FromString(data)) or data  # noqa: E731
     job = simulate(load(DELIVERY).factors, tap=tap, share="reachability")

@@ -6,7 +6,7 @@ from collections import defaultdict
 
 import porters
 import pytest
-from jobs import BEST_FIRST, TALKS, alone, only, simulate
+from jobs import BEST_FIRST, SENT_BY, alone, only, simulate
 from larger_tasks import larger_task
 from support import EXAMPLES
 
@@ -22,10 +22,10 @@ SETTINGS = [{}, {"held": False}, {"optimize": True}, {"heuristic": "f6"}, {"sear
 
 
 @pytest.fixture(autouse=True)
-def checked_lane_first(monkeypatch):
-    """So that a small task uses every message of the best-first lanes."""
-    guided = [lane for lane in BEST_FIRST if lane.check is strategies.Check.PUBLIC]
-    only(monkeypatch, *guided, *(lane for lane in BEST_FIRST if not lane.check))
+def checked_search_first(monkeypatch):
+    """So that a small task uses every message of the best-first searches."""
+    guided = [search for search in BEST_FIRST if search.check is strategies.Check.PUBLIC]
+    only(monkeypatch, *guided, *(search for search in BEST_FIRST if not search.check))
 
 
 def delivery():
@@ -53,18 +53,20 @@ def kinds(messages):
     return {pb.Envelope.FromString(data).WhichOneof("body") for data in messages}
 
 
-@pytest.mark.parametrize(("lanes", "options"), [*(((), options) for options in SETTINGS), *TALKS.values()], ids=str)
-def test_nobody_receives_a_private_name(lanes, options, monkeypatch):
-    if lanes:
-        alone(monkeypatch, *lanes)
+@pytest.mark.parametrize(
+    ("searches", "options"), [*(((), options) for options in SETTINGS), *SENT_BY.values()], ids=str
+)
+def test_nobody_receives_a_private_name(searches, options, monkeypatch):
+    if searches:
+        alone(monkeypatch, *searches)
     task = delivery()
     job, received = record(task, **options)
     assert all("secret" in step.action for step in job.plan)
     assert set(received) == {COORDINATOR, 0, 1, 2}
     assert b"waiting books" in b"".join(received[1])  # so the recording would show a name
-    for party, messages in received.items():
+    for participant, messages in received.items():
         names = {word for factor in task.factors for word in factor.private_predicates | factor.private_objects}
-        assert not [name for name in {"secret", *names} if name.encode() in b"".join(messages)], party
+        assert not [name for name in {"secret", *names} if name.encode() in b"".join(messages)], participant
     assert kinds(received[COORDINATOR]) <= {"report", "found", "done", "nudge"}
     assert b"waiting" not in b"".join(received[COORDINATOR])
 
@@ -74,7 +76,7 @@ def test_nobody_receives_the_name_of_a_private_fluent(options, monkeypatch):
     monkeypatch.undo()
     _, received = record(porters.task(), **options)
     assert b"lifts" in b"".join(received[1])
-    assert not [party for party, messages in received.items() if b"secret" in b"".join(messages)]
+    assert not [participant for participant, messages in received.items() if b"secret" in b"".join(messages)]
     assert b"lifts" not in b"".join(received[COORDINATOR])
 
 
@@ -113,7 +115,7 @@ def test_nobody_receives_a_private_name_of_a_larger_task(name):
 def test_the_strictest_agent_decides_what_is_shared(how):
     assert {"question", "footprints"} <= kinds(record(delivery(), held=False)[1][0])
     job, received = record(delivery(), held=False, **how)
-    messages = [data for party in received.values() for data in party]
+    messages = [data for participant in received.values() for data in participant]
     assert kinds(messages).isdisjoint({"question", "answer", "footprints", "timetable"})
     assert not any(pb.Envelope.FromString(data).offer.reads for data in messages)
     assert job.outcome.share == "states"
@@ -191,10 +193,10 @@ def test_damaged_batches_never_cause_an_internal_error(seed):
     assert job.outcome.status is not Status.FAILED or "malformed" in job.outcome.reason
 
 
-def spoil_talk(monkeypatch, kind, change):
+def spoil_message(monkeypatch, kind, change):
     """Change each message of this kind from whoever first sends one, and return the job and that agent."""
-    lanes, options = TALKS[kind]
-    alone(monkeypatch, *lanes)
+    searches, options = SENT_BY[kind]
+    alone(monkeypatch, *searches)
     senders = []
 
     def tap(sender, to, data):
@@ -230,8 +232,8 @@ def spoil_talk(monkeypatch, kind, change):
         ("rota", lambda rota: rota.swaps.add(gives=[99])),
     ],
 )
-def test_a_malformed_message_of_errands_or_drafts_ends_the_job_and_names_its_sender(kind, change, monkeypatch):
-    job, sender = spoil_talk(monkeypatch, kind, change)
+def test_a_malformed_message_of_subgoals_or_partial_plans_ends_the_job_and_names_its_sender(kind, change, monkeypatch):
+    job, sender = spoil_message(monkeypatch, kind, change)
     assert job.outcome.status is (Status.SOLVED if job.costs else Status.FAILED)  # a plan in hand is never lost
     assert job.outcome.message("abc").endswith(f"agent '{'abc'[sender]}' sent a forged token or a malformed message")
 
@@ -243,10 +245,10 @@ def test_the_objective_makespan_is_refused_by_an_owner_who_does_not_share_plans(
 
 
 @pytest.mark.parametrize("how", [{"allow": ["plans", "reachability", "plans"]}, {"hides": [1]}], ids=str)
-def test_one_such_owner_keeps_everyone_from_telling_costs_and_drafts(how, monkeypatch):
+def test_one_such_owner_keeps_everyone_from_telling_costs_and_partial_plans(how, monkeypatch):
     monkeypatch.undo()
     job, received = record(delivery(), held=False, **how)
-    envelopes = [pb.Envelope.FromString(data) for party in received.values() for data in party]
+    envelopes = [pb.Envelope.FromString(data) for participant in received.values() for data in participant]
     assert any(envelope.supply.facts for envelope in envelopes)
     assert not any(
         e.supply.distances or e.batch.costs or e.footprints.costs or e.HasField("fitting") for e in envelopes

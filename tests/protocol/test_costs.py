@@ -95,10 +95,10 @@ def test_agents_that_hide_costs_never_shorten_a_plan_into_a_dearer_one(fine, kep
             "drive", (), 1, always, [GroundEffect(always, [there], [], 1), GroundEffect(~oiled, [], [], fine)], 1
         ),
     ]
-    replayer, baton = Replayer(Part(1, steps, [], there, 64, True), 2, tells_costs=False), EliminationState()
-    while baton:
+    replayer, elimination = Replayer(Part(1, steps, [], there, 64, True), 2, tells_costs=False), EliminationState()
+    while elimination:
         for _, stage, positions in route([0, 0], 1):
-            replayer.visit(baton, stage, positions)
-        assert not baton.saved
-        baton = baton.next_pass(2)
+            replayer.visit(elimination, stage, positions)
+        assert not elimination.saved
+        elimination = elimination.next_pass(2)
     assert [step.action for step in replayer.steps.values()] == kept

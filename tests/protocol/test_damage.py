@@ -1,4 +1,4 @@
-"""Random damage to the messages of errands and drafts. Under `make test-sanitized` this also finds bad reads."""
+"""Random damage to the messages of subgoals and partial plans. `make test-sanitized` also finds bad reads by it."""
 
 import itertools
 import math
@@ -6,7 +6,7 @@ import os
 import random
 
 import pytest
-from jobs import TALKS, alone, fleet, simulate
+from jobs import SENT_BY, alone, fleet, simulate
 
 from mabfws.v1 import peer_pb2 as pb
 
@@ -42,12 +42,12 @@ def damage(message, chance):
             value[place] = other(value[place], chance)
 
 
-@pytest.mark.parametrize("kind", [*TALKS, "retrace"])
+@pytest.mark.parametrize("kind", [*SENT_BY, "retrace"])
 def test_a_damaged_message_is_refused_or_harmless_to_its_reader(kind, monkeypatch):
     """A lie that is well formed may spoil the plan or stall the job."""
     factors = fleet("couriers", 3, 4).factors
-    lanes, options = TALKS.get(kind) or (["subgoals"], {"repair": simulate(factors).plan[:-3]})
-    alone(monkeypatch, *lanes)
+    searches, options = SENT_BY.get(kind) or (["subgoals"], {"repair": simulate(factors).plan[:-3]})
+    alone(monkeypatch, *searches)
 
     def run(victim, chance=None):
         seen, rounds = itertools.count(), itertools.count()

@@ -24,35 +24,35 @@ def ring(count):
     return masks
 
 
-def pool_together(lists, pools=None, spoil=lambda flags: flags):
-    """Return the agents' pools, and each round's offers. Those that are given have pooled some facts already."""
-    pools, masks, rounds = pools or [PublicFactUnion() for _ in lists], ring(len(lists)), []
-    for pool, facts in zip(pools, lists, strict=True):
-        pool.shape = fact_union.Shape()
-        pool.give(facts)
-    while pools[0].shape:
-        total, total_flags = pools[0].empty_offer()
+def unite(lists, unions=None, spoil=lambda flags: flags):
+    """Return the agents' unions, and each round's offers. Those that are given hold some facts already."""
+    unions, masks, rounds = unions or [PublicFactUnion() for _ in lists], ring(len(lists)), []
+    for union, facts in zip(unions, lists, strict=True):
+        union.shape = fact_union.Shape()
+        union.give(facts)
+    while unions[0].shape:
+        total, total_flags = unions[0].empty_offer()
         rounds.append([])
-        for mask, pool in zip(masks, pools, strict=True):
-            table, flags = (mask.hide_row(row, f"{pool.round} {n}") for n, row in enumerate(pool.offer()))
+        for mask, union in zip(masks, unions, strict=True):
+            table, flags = (mask.hide_row(row, f"{union.round} {n}") for n, row in enumerate(union.offer()))
             total.row.add(table)
             total_flags.add(flags)
             rounds[-1].append(table + flags)
-        answer = pools[0].announce(total, spoil(total_flags))
-        for pool in pools:
-            pool.learn(answer)
-    return pools, rounds
+        answer = unions[0].announce(total, spoil(total_flags))
+        for union in unions:
+            union.learn(answer)
+    return unions, rounds
 
 
 def test_agent_0_can_read_the_others_union_and_no_more_of_their_offers():
     """As the clause `offers` says. Its own term is known to it, and the table is linear."""
     lists = [[("a",), ("b",)], [("b",), ("c",)], [("c",), ("d",)]]
-    pools, masks = [PublicFactUnion() for _ in lists], ring(len(lists))
-    for pool, facts in zip(pools, lists, strict=True):
-        pool.give(facts)
-    own = bytes((rows := [pool.offer()[0] for pool in pools])[0])
+    unions, masks = [PublicFactUnion() for _ in lists], ring(len(lists))
+    for union, facts in zip(unions, lists, strict=True):
+        union.give(facts)
+    own = bytes((rows := [union.offer()[0] for union in unions])[0])
     offers = [mask.hide_row(row, "round") for mask, row in zip(masks, rows, strict=True)]
-    others, alone = (pools[0].empty_offer()[0] for _ in range(2))
+    others, alone = (unions[0].empty_offer()[0] for _ in range(2))
     for offer in offers:
         others.row.add(offer)
     others.row.add(own, negated=True)
@@ -66,17 +66,17 @@ def parcels_at(places):
 
 def three_carriers(spoil=lambda flags: flags):
     """Every parcel and place is known from some fact, and then each carrier reaches its own places with any parcel."""
-    pools, _ = pool_together([[("lies", f"parcel{n}", f"place{n % 90}") for n in range(200)], [], [("open",)]])
+    unions, _ = unite([[("lies", f"parcel{n}", f"place{n % 90}") for n in range(200)], [], [("open",)]])
     strangers = [("lies", "parcel7", "nowhere"), ("lies", "parcel7"), ("lost", "parcel7", "place1")]
     lists = [parcels_at(range(40)), parcels_at(range(30, 60)) + strangers, parcels_at(range(60, 80))]
-    expected = set(pools[0].facts).union(*lists)
-    pools, rounds = pool_together(lists, pools, spoil)
-    assert {tuple(pool.facts) for pool in pools} == {tuple(pools[0].facts)}
-    assert sorted(pools[0].facts) == sorted(expected)
+    expected = set(unions[0].facts).union(*lists)
+    unions, rounds = unite(lists, unions, spoil)
+    assert {tuple(union.facts) for union in unions} == {tuple(unions[0].facts)}
+    assert sorted(unions[0].facts) == sorted(expected)
     return rounds
 
 
-def test_facts_like_those_in_the_pool_take_a_few_bytes_each():
+def test_facts_like_those_in_the_union_take_a_few_bytes_each():
     rounds = three_carriers()
     assert all(len(set(map(len, offers))) == 1 for offers in rounds)
     assert sum(len(offers[0]) for offers in rounds) < 10 * 16_000
@@ -117,17 +117,17 @@ def test_a_packed_list_cannot_swell_past_its_limit():
 
 
 @pytest.mark.parametrize("share", ["states", "plans"])
-def test_the_shortcuts_for_a_large_pool_change_neither_the_layout_nor_the_plan(share, monkeypatch, tmp_path):
+def test_the_shortcuts_for_a_large_union_change_neither_the_layout_nor_the_plan(share, monkeypatch, tmp_path):
     assert main(["generate", "regions", str(tmp_path), "--agents", "5", "--orders", "150"]) == 0
     (folder,) = {path.parent for path in tmp_path.rglob("*.pddl")}
 
     def run():
         sent = []
         job = simulate(load(folder).factors, watch=lambda agent: Transcriber(agent, sent.append), share=share)
-        layout = job.agents[1].prepared.layout
+        layout = job.agents[1].startup_result.layout
         answers = [entry for entry in sent if entry["kind"] == "pooled" and entry["to"] == 1]
         assert sorted(fact for answer in answers for fact in answer["facts"]) == sorted(
-            map(show, job.agents[1].pool.facts)
+            map(show, job.agents[1].fact_union.facts)
         )
         seen = list(layout.facts), layout.init, layout.goals, list(map(list, layout.reads)), job.outcome.cost
         return seen, {name for answer in answers for name in ("has_grid", "blocks") if name in answer}
@@ -142,28 +142,28 @@ def test_the_shortcuts_for_a_large_pool_change_neither_the_layout_nor_the_plan(s
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_the_pool_is_the_union_and_all_offers_of_a_round_have_one_size(seed):
+def test_every_agent_gets_the_union_and_all_offers_of_a_round_have_one_size(seed):
     chance = random.Random(seed)
     words = ["a", "é" * 3, "x\0", "y\1", "seven77", "w" * chance.choice([5, 40, 900])]
     every = [(chance.choice(words), str(n)) for n in range(chance.choice([0, 1, 30, 700, 6000]))]
     lists = [chance.sample(every, chance.choice([0, len(every) // 3, len(every)])) for _ in range(chance.randint(1, 5))]
-    pools, rounds = pool_together(lists)
-    assert {tuple(pool.facts) for pool in pools} == {tuple(pools[0].facts)}
-    assert set(pools[0].facts) == set().union(*lists)
+    unions, rounds = unite(lists)
+    assert {tuple(union.facts) for union in unions} == {tuple(unions[0].facts)}
+    assert set(unions[0].facts) == set().union(*lists)
     assert all(len(set(map(len, offers))) == 1 for offers in rounds)
     assert len(rounds) <= 5
 
 
 def test_a_union_too_large_for_one_table_comes_in_samples(monkeypatch):
-    monkeypatch.setattr(fact_union, "_MOST_NUMBERS", 4000)
+    monkeypatch.setattr(fact_union, "_MAX_NUMBERS", 4000)
     facts = [("fact", str(n)) for n in range(5000)]
-    pools, rounds = pool_together([facts[:3000], facts[2000:], []])
-    assert sorted(pools[2].facts) == sorted(facts)
+    unions, rounds = unite([facts[:3000], facts[2000:], []])
+    assert sorted(unions[2].facts) == sorted(facts)
     assert max(len(offers[0]) for offers in rounds[1:]) < 8 * 4400
 
 
 def test_an_empty_list_looks_as_random_as_a_full_one():
-    _, rounds = pool_together([[], [("fact", str(n)) for n in range(300)], []])
+    _, rounds = unite([[], [("fact", str(n)) for n in range(300)], []])
     for offer in rounds[0]:
         numbers = memoryview(offer).cast("Q")
         assert len(set(numbers)) == len(numbers)

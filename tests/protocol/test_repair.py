@@ -27,7 +27,7 @@ def without_goal(task, order):
     return Task(tuple(map(change, task.factors)))
 
 
-def errands(plan, agent):
+def public_steps(plan, agent):
     return [
         (s.action, *s.arguments[:2]) for s in plan if s.agent == agent and s.action in ("collect", "deliver", "leave")
     ]
@@ -41,13 +41,15 @@ def repaired(task, old, share, **how):
 
 @levels
 @pytest.mark.parametrize("family", ["couriers", "robots", "regions"])
-def test_a_new_order_leaves_the_old_errands_with_their_agents_and_in_their_order(family, share):
+def test_a_new_order_leaves_the_old_public_steps_with_their_agents_and_in_their_order(family, share):
     task = fleet(family, 4, 16)
     old = simulate((earlier := without_goal(task, "order07")).factors, share="reachability").plan
     assert not any("order07" in step.arguments for step in old)
     new, cost = repaired(task, old, share)
     for factor in task.factors:
-        assert [each for each in errands(new, factor.agent) if "order07" not in each] == errands(old, factor.agent)
+        assert [each for each in public_steps(new, factor.agent) if "order07" not in each] == public_steps(
+            old, factor.agent
+        )
     assert cost <= 1.2 * validate(earlier, old)
 
 

@@ -13,7 +13,7 @@ from mabfws._protocol.agent import Agent
 from mabfws._protocol.control.coordinator import Coordinator
 
 
-def baton_race(agents, legs, goal):
+def relay_race(agents, legs, goal):
     """One state at a time goes round, so all but one agent are always idle."""
     shared = {"public": " ".join(f"leg{n}" for n in range(legs + 1)), "init": "leg0", "goal": goal}
     steps = [(f"run{n}", f"(leg{n})", f"(not (leg{n})) (leg{n + 1})", 1) for n in range(legs)]
@@ -21,7 +21,7 @@ def baton_race(agents, legs, goal):
 
 
 def run(factors, seed):
-    """Each event is one step of a party, or one delivery. Every party and link has its own speed."""
+    """Each event is one step of a participant, or one delivery. Every participant and link has its own speed."""
     chance, options = random.Random(seed), Options(heuristic="f6")
     policies = [Policy(options, Consent(), whole_task_held=True) for _ in factors]
     agents = [Agent(f, me, len(factors), policies[me], on_part=lambda _: None) for me, f in enumerate(factors)]
@@ -38,18 +38,18 @@ def run(factors, seed):
             (coordinator.receive if event[1] == COORDINATOR else agents[event[1]].mailbox.arrive)(
                 event[0], links[event].pop(0)
             )
-        for party in (coordinator, *agents):
-            for to, data in party.mailbox.take_outbox():
-                links[party.mailbox.me, to].append(data)
+        for participant in (coordinator, *agents):
+            for to, data in participant.mailbox.take_outbox():
+                links[participant.mailbox.me, to].append(data)
     return coordinator.outcome.status
 
 
 @pytest.mark.parametrize("agents", [2, 3])
 def test_a_state_on_its_way_is_never_taken_for_the_end(agents):
-    factors = baton_race(agents, 24, "(leg24)")
+    factors = relay_race(agents, 24, "(leg24)")
     assert [seed for seed in range(60) if run(factors, seed) is not Status.SOLVED] == []
 
 
 def test_the_real_end_is_found():
-    factors = baton_race(3, 9, "(leg9) (leg0)")
+    factors = relay_race(3, 9, "(leg9) (leg0)")
     assert {run(factors, seed) for seed in range(20)} == {Status.UNSOLVABLE}

@@ -24,7 +24,7 @@ def solved(task, **options):
 
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("held", [True, False])
-def test_a_goal_is_fitted_into_the_middle_of_the_draft(seed, held, monkeypatch):
+def test_a_goal_is_inserted_into_the_middle_of_the_partial_plan(seed, held, monkeypatch):
     """The ferry has fuel for one crossing, so each later parcel must board before it."""
     alone(monkeypatch, "insertion")
     shared = {"public": "ready1 ready2 ready3 over1 over2 over3", "goal": "(over1) (over2) (over3)"}
@@ -58,13 +58,13 @@ def test_insertion_solves_a_task_in_which_batteries_run_out(monkeypatch):
 
 
 def has_given_up(agents):
-    tracks = (track for agent in agents if agent.searcher for _, track in agent.searcher.tracks())
-    return any(track.strategy.improves and track.lane.given_up for track in tracks)
+    instances = (instance for agent in agents if agent.portfolio for _, instance in agent.portfolio.instances())
+    return any(instance.strategy.improves and instance.search.given_up for instance in instances)
 
 
 @pytest.fixture
 def improved(monkeypatch):
-    """With no best-first lane to find better plans."""
+    """With no best-first search to find better plans."""
 
     def run(task, **options):
         alone(monkeypatch, "subgoals", "improvement")
@@ -73,8 +73,8 @@ def improved(monkeypatch):
     return run
 
 
-def chores(prices, count):
-    """Each agent can do any of the chores, one at a time and at its own price."""
+def shared_tasks(prices, count):
+    """Each agent can do any of the tasks, one at a time and at its own price."""
     shared = {
         "public": " ".join(f"todo{n} done{n}" for n in range(count)),
         "private": "fresh",
@@ -88,13 +88,13 @@ def chores(prices, count):
 
 @pytest.mark.parametrize("held", [True, False])
 def test_work_moves_to_slower_agents_so_that_all_finish_together(improved, held):
-    job = improved(chores([2, 3, 6], 12), objective="makespan", optimize=True, held=held)
+    job = improved(shared_tasks([2, 3, 6], 12), objective="makespan", optimize=True, held=held)
     assert job.durations[0] > job.outcome.duration == 12
     assert [sum(step.agent == agent for step in job.plan if step.cost) for agent in "abc"] == [6, 4, 2]
 
 
 def machines(owners):
-    """An owner has a machine for each of its prices. Each must be reset after a chore, and be so in the end."""
+    """An owner has a machine for each of its prices. Each must be reset after a task, and be so in the end."""
     todo = {"public": " ".join(f"todo{n} done{n}" for n in range(12)), "init": " ".join(f"todo{n}" for n in range(12))}
     factors = []
     for owner, prices in owners.items():
@@ -118,12 +118,12 @@ def test_work_moves_between_one_owners_machines_too(improved, owners):
 
 
 def test_robots_with_batteries_are_balanced_within_and_between_owners(improved, monkeypatch):
-    monkeypatch.setattr(improvement, "_MOST_VAIN_CYCLES", 0)
+    monkeypatch.setattr(improvement, "_MAX_VAIN_CYCLES", 0)
     job = improved(load(EXAMPLES / "campus"), objective="makespan")
     assert job.outcome.duration < 0.7 * job.durations[0]
 
 
-def test_an_agent_reorders_its_own_errands(improved):
+def test_an_agent_reorders_its_own_route(improved):
     """Along a road, the nearest stop first is not the shortest round."""
     stops = [-2, 0, 1, 5]
     moves = [(f"call{n}", f"(at{n})", f"(called{n})", 1) for n in (0, 2, 3)]
@@ -137,7 +137,7 @@ def test_an_agent_reorders_its_own_errands(improved):
 
 @pytest.mark.parametrize("family", ["couriers", "robots", "regions"])
 def test_a_fleets_plan_gets_cheaper_or_ends_sooner_as_asked(improved, family, monkeypatch):
-    monkeypatch.setattr(improvement, "_MOST_VAIN_CYCLES", 0)
+    monkeypatch.setattr(improvement, "_MAX_VAIN_CYCLES", 0)
     task = fleet(family, 4, 16)
     cheap, quick = improved(task, optimize=True), improved(task, objective="makespan")
     assert cheap.outcome.cost < cheap.costs[0]
@@ -145,15 +145,15 @@ def test_a_fleets_plan_gets_cheaper_or_ends_sooner_as_asked(improved, family, mo
     assert not cheap.outcome.optimal
 
 
-def test_without_heat_no_swap_makes_the_rota_worse(improved, monkeypatch):
+def test_at_zero_temperature_no_swap_makes_the_solution_worse(improved, monkeypatch):
     """The vans have different speeds, so a swap changes the times on both sides."""
     scores, step = [], ImprovementSearch.step
 
-    def watched(lane, budget):
-        scores.append(lane._traders[lane._held.to].score)
-        step(lane, budget)
+    def watched(search, budget):
+        scores.append(search._local_searches[search._held.to].score)
+        step(search, budget)
 
-    monkeypatch.setattr(improvement, "_HEAT", 0)
+    monkeypatch.setattr(improvement, "_TEMPERATURE", 0)
     monkeypatch.setattr(ImprovementSearch, "step", watched)
     improved(fleet("couriers", 6, 40), objective="makespan")
     assert scores[-1] < scores[0]
@@ -172,13 +172,13 @@ def survey():
     return load_texts({"domain.pddl": domain, "problem.pddl": problem}, ["drone"])
 
 
-def test_no_turn_of_insertion_keeps_an_agent_from_its_other_lanes_for_long(monkeypatch):
-    """Here the ways between two steps are dear to find, as each level of a drone's charge is another place."""
+def test_no_turn_of_insertion_keeps_an_agent_from_its_other_searches_for_long(monkeypatch):
+    """Here the paths between two steps are costly to find, as each level of a drone's charge is another location."""
     turns, step = [], SearchInstance.step
 
-    def watched(track, budget):
-        work = step(track, budget)
-        turns.extend([work] * (track.strategy.kind == "insertion"))
+    def watched(instance, budget):
+        work = step(instance, budget)
+        turns.extend([work] * (instance.strategy.kind == "insertion"))
         return work
 
     monkeypatch.setattr(SearchInstance, "step", watched)

@@ -15,13 +15,13 @@ from mabfws._search import strategies
 from mabfws._search.strategies import DISTANCE, Check, Strategy
 from mabfws.v1 import peer_pb2 as pb
 
-LANES = strategies.DEFAULT
+STRATEGIES = strategies.DEFAULT
 
 
 @pytest.fixture
 def alone(monkeypatch):
-    def run(lane, task, **options):
-        only(monkeypatch, lane)
+    def run(strategy, task, **options):
+        only(monkeypatch, strategy)
         return simulate(task.factors, **options)
 
     return run
@@ -37,20 +37,21 @@ def roof_and_wiring(electrician):
     return task_of(factor_files("a", roofer + wiring, private="cable", **facts))
 
 
-def test_a_wary_lane_puts_off_a_goal_that_it_would_have_to_undo(alone):
+def test_a_search_that_protects_goals_puts_off_a_goal_that_it_would_have_to_undo(alone):
     task = roof_and_wiring(electrician=False)
-    wary, rash = (
-        alone(replace(LANES[0], protects_goals=wary), task).coordinator.counters[0].expanded for wary in (True, False)
+    protecting, plain = (
+        alone(replace(STRATEGIES[0], protects_goals=protecting), task).coordinator.counters[0].expanded
+        for protecting in (True, False)
     )
-    assert wary == 3  # the start, and after fetch and wire
-    assert rash > wary
+    assert protecting == 3  # the start, and after fetch and wire
+    assert plain > protecting
 
 
 def test_the_joint_check_drops_a_goal_that_a_peer_would_have_to_undo(alone):
-    lasting = next(lane for lane in LANES if lane.check is Check.PROGRESS)
-    job = alone(lasting, roof_and_wiring(electrician=True))
+    goal_preserving = next(strategy for strategy in STRATEGIES if strategy.check is Check.PROGRESS)
+    job = alone(goal_preserving, roof_and_wiring(electrician=True))
     assert [step.action for step in job.plan] == ["fetch", "wire", "roof"]
-    assert job.agents[0].searcher.track(0).checkpoint.dead_ends == 1
+    assert job.agents[0].portfolio.instance(0).dead_end_check.dead_ends == 1
 
 
 @pytest.mark.parametrize("private_goal", [False, True])
@@ -90,26 +91,26 @@ def test_a_damaged_question_fails_the_job_and_names_its_sender(alone, damage):
             damage(envelope.question)
         return envelope.SerializeToString()
 
-    lasting = next(lane for lane in LANES if lane.check is Check.PROGRESS)
-    outcome = alone(lasting, roof_and_wiring(electrician=True), tap=tap).outcome
+    goal_preserving = next(strategy for strategy in STRATEGIES if strategy.check is Check.PROGRESS)
+    outcome = alone(goal_preserving, roof_and_wiring(electrician=True), tap=tap).outcome
     assert (outcome.status, outcome.culprit) == (Status.FAILED, 0)
 
 
 class DepthFirst:
-    """A lane with no open list, keys or evaluator."""
+    """A search with no open list, keys or evaluator."""
 
     generated = gains = nearest = work = memory = 0
 
-    def __init__(self, parts):
-        self.router, self.stack, self.goal, self.expanded, self.fewest_goals = parts.router, [], None, 0, 10**6
+    def __init__(self, context):
+        self.exchange, self.stack, self.goal, self.expanded, self.fewest_goals = context.exchange, [], None, 0, 10**6
 
     def step(self, budget):
-        self.stack += iter(self.router.take, None)
+        self.stack += iter(self.exchange.take, None)
         state = self.stack.pop()
-        self.fewest_goals = min(self.fewest_goals, self.router.registry.goals_left(state))
+        self.fewest_goals = min(self.fewest_goals, self.exchange.registry.goals_left(state))
         if self.fewest_goals:
-            self.router.offer(state)
-            self.stack += self.router.registry.expand(state)
+            self.exchange.offer(state)
+            self.stack += self.exchange.registry.expand(state)
             self.expanded += 1
         else:
             self.goal = state
@@ -117,14 +118,14 @@ class DepthFirst:
     def allow_not_novel(self, count):
         pass
 
-    can_step = property(lambda self: self.goal is None and bool(self.stack or self.router.unread))
+    can_step = property(lambda self: self.goal is None and bool(self.stack or self.exchange.unread))
     open_states = property(lambda self: len(self.stack))
     by_novelty = property(lambda self: (0, 0, self.expanded))
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_a_search_that_is_not_best_first_can_be_a_lane(alone, seed, monkeypatch):
-    monkeypatch.setitem(instance.LANES, "depth first", DepthFirst)
+def test_a_search_that_is_not_best_first_can_join_the_portfolio(alone, seed, monkeypatch):
+    monkeypatch.setitem(instance.SEARCHES, "depth first", DepthFirst)
     tiny = tiny_task(seed, rich=True)
     job = alone(Strategy((), kind="depth first"), tiny.task)
     assert job.outcome.status is (Status.UNSOLVABLE if tiny.least_cost() is None else Status.SOLVED)

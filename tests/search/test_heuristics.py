@@ -26,24 +26,24 @@ class Pair:
         initial = [each.initial() for each in tokens]
         for each in tokens:
             each.start(initial)
-        self.routers = [StateExchange(StateRegistry(each), costs=True) for each in tokens]
-        self.watched = BestFirstSearch(strategy, Relaxation(compiled[0]), self.routers[0])
-        self.sender = BestFirstSearch(Strategy(keys=()), Relaxation(compiled[1]), self.routers[1])
-        self.links = StateCodec(tokens[0], 1), StateCodec(tokens[1], 0)
+        self.exchanges = [StateExchange(StateRegistry(each), costs=True) for each in tokens]
+        self.watched = BestFirstSearch(strategy, Relaxation(compiled[0]), self.exchanges[0])
+        self.sender = BestFirstSearch(Strategy(keys=()), Relaxation(compiled[1]), self.exchanges[1])
+        self.codecs = StateCodec(tokens[0], 1), StateCodec(tokens[1], 0)
         self.watched.step(1)  # a step of the least work does one thing: here, it evaluates the initial state
 
-    def values(self, *measures):
-        return tuple(self.watched.evaluator.heuristics[measure].value for measure in measures)
+    def values(self, *heuristics):
+        return tuple(self.watched.evaluator.heuristics[heuristic].value for heuristic in heuristics)
 
     def generate(self):
-        before = len(self.routers[0].registry)
-        while len(self.routers[0].registry) == before:
+        before = len(self.exchanges[0].registry)
+        while len(self.exchanges[0].registry) == before:
             self.watched.step(1)
 
     def receive(self):
-        while not (batch := self.links[1].pack(self.routers[1])):
+        while not (batch := self.codecs[1].pack(self.exchanges[1])):
             self.sender.step(1)
-        self.links[0].unpack(self.routers[0], *batch)
+        self.codecs[0].unpack(self.exchanges[0], *batch)
         self.watched.step(1)
 
 
@@ -156,14 +156,14 @@ def p_then_q_then_both(where):
     )
 
 
-@pytest.mark.parametrize("measure", [W, WG])
+@pytest.mark.parametrize("heuristic", [W, WG])
 @pytest.mark.parametrize(("where", "expected"), [("private", [1, 1, 1]), ("public", [1, 1, 2])])
-def test_the_worked_example(measure, where, expected):
-    pair = Pair(p_then_q_then_both(where), Strategy(keys=(measure,), novelty_of=()))
+def test_the_worked_example(heuristic, where, expected):
+    pair = Pair(p_then_q_then_both(where), Strategy(keys=(heuristic,), novelty_of=()))
     found = []
     for _ in range(3):
         pair.receive()
-        found += pair.values(measure)
+        found += pair.values(heuristic)
     assert found == expected
 
 
@@ -220,7 +220,7 @@ def test_a_cheaper_way_to_a_fact_is_novel_again():
     assert simulate(task.factors, heuristic="g", width=1).outcome.cost == 3
 
 
-def test_each_measure_is_one_file_and_one_line():
+def test_each_heuristic_is_one_file_and_one_line():
     folder = ROOT / "src" / "mabfws" / "_search"
     files = {path.stem for path in (folder / "heuristics").iterdir()} - {"evaluator", "relevant_fact_count"}
     assert files == set(HEURISTICS)

@@ -66,22 +66,22 @@ def test_a_complete_search_finds_a_plan_exactly_when_there_is_one(options, seed,
     assert job.outcome.status is (Status.UNSOLVABLE if least is None else Status.SOLVED)
 
 
-@pytest.mark.parametrize("lane", range(1, len(BEST_FIRST)))
+@pytest.mark.parametrize("number", range(1, len(BEST_FIRST)))
 @seeded
 @cases
-def test_each_lane_of_the_default_search_alone_is_complete_or_says_that_it_is_not(lane, seed, rich, held, delay):
+def test_each_strategy_of_the_default_search_alone_is_complete_or_says_that_it_is_not(number, seed, rich, held, delay):
     with pytest.MonkeyPatch.context() as patch:
-        only(patch, BEST_FIRST[lane])
+        only(patch, BEST_FIRST[number])
         job, least = run(seed, rich, held, delay)
     truth = Status.UNSOLVABLE if least is None else Status.SOLVED
-    assert job.outcome.status in (truth, truth if BEST_FIRST[lane].is_complete else Status.EXHAUSTED)
+    assert job.outcome.status in (truth, truth if BEST_FIRST[number].is_complete else Status.EXHAUSTED)
 
 
 @pytest.mark.parametrize(
     ("kind", "share"),
     [("subgoals", "plans"), ("subgoals", "reachability"), ("subgoals", "states"), ("insertion", "plans")],
 )
-def test_errands_and_insertion_alone_solve_most_tasks_and_deny_none(kind, share, monkeypatch):
+def test_subgoals_and_insertion_alone_solve_most_tasks_and_deny_none(kind, share, monkeypatch):
     alone(monkeypatch, kind)
     solvable = solved = 0
     for seed in range(4 * EXAMPLES):
@@ -123,12 +123,14 @@ def test_an_incomplete_search_never_denies_a_plan_that_exists(options, seed, ric
 
 
 @pytest.mark.parametrize("options", [{}, {"share": "states"}, {"optimize": True}], ids=str)
-def test_teams_of_up_to_15_agree_with_exhaustive_search_with_every_lane_running(options, monkeypatch):
-    """All lanes start with the first wave, waves come thick and fast, and agents are told to rest altogether."""
+def test_teams_of_up_to_15_agree_with_exhaustive_search_with_every_search_running(options, monkeypatch):
+    """All searches start with the first wave, waves come thick and fast, and agents are throttled altogether."""
     for name in ("DEFAULT", "RESTARTING"):
-        monkeypatch.setattr(strategies, name, [replace(lane, after_stalls=0) for lane in getattr(strategies, name)])
+        monkeypatch.setattr(
+            strategies, name, [replace(strategy, after_stalls=0) for strategy in getattr(strategies, name)]
+        )
     monkeypatch.setattr(scheduler.Scheduler, "interval", 1e-4)
-    monkeypatch.setattr(scheduler, "_STALE_A_WAVE", 0)
+    monkeypatch.setattr(scheduler, "_NOT_NOVEL_A_WAVE", 0)
     monkeypatch.setattr(scheduler, "_STALLS_TO_JOIN", 0)
     worked, verdicts = Counter(), Counter()
     for seed in range(EXAMPLES // 2):
@@ -137,7 +139,11 @@ def test_teams_of_up_to_15_agree_with_exhaustive_search_with_every_lane_running(
         assert "optimize" not in options or (job.outcome.cost, job.outcome.optimal) == (least, least is not None), seed
         verdicts[job.outcome.status] += 1
         for agent in job.agents:
-            worked.update(n for n, track in (agent.searcher.tracks() if agent.searcher else ()) if track.lane.expanded)
+            worked.update(
+                n
+                for n, instance in (agent.portfolio.instances() if agent.portfolio else ())
+                if instance.search.expanded
+            )
     assert len(verdicts) == 2
     shares = "share" not in options
     assert len(worked) == 1 + len(strategies.portfolio_for(Options(**options), shares, shares))

@@ -1,4 +1,4 @@
-"""Errands at each level, with no other lane to fall back on."""
+"""The subgoal search at each level, with no other search to fall back on."""
 
 import pytest
 from jobs import alone, factor_files, fleet, simulate, task_of
@@ -14,7 +14,7 @@ joint_plans = pytest.mark.parametrize("share", SHARES[1:])
 
 
 @pytest.fixture
-def errands(monkeypatch):
+def subgoals(monkeypatch):
     def run(task, share="plans"):
         alone(monkeypatch, "subgoals")
         job = simulate(task.factors, share=share, held=False)
@@ -35,20 +35,20 @@ def states_sent(job):
 
 @levels
 @pytest.mark.parametrize("family", FLEETS)
-def test_they_serve_each_kind_of_fleet(errands, family, share):
-    job = errands(fleet(family, 4, 12), share)
+def test_subgoals_serve_each_kind_of_fleet(subgoals, family, share):
+    job = subgoals(fleet(family, 4, 12), share)
     assert len({step.agent for step in job.plan}) > 1
 
 
 @joint_plans
-def test_the_states_sent_do_not_grow_with_the_orders(errands, share):
-    few, many = (states_sent(errands(fleet("couriers", 4, orders), share)) for orders in (10, 80))
+def test_the_states_sent_do_not_grow_with_the_orders(subgoals, share):
+    few, many = (states_sent(subgoals(fleet("couriers", 4, orders), share)) for orders in (10, 80))
     assert many <= 2 * few <= 40
 
 
-def test_a_van_carries_several_parcels_at_once(errands):
+def test_a_van_carries_several_parcels_at_once(subgoals):
     aboard = most = 0
-    for step in errands(fleet("couriers", 2, 20)).plan:
+    for step in subgoals(fleet("couriers", 2, 20)).plan:
         if step.agent == "van1":
             aboard += {"collect": 1, "deliver": -1}.get(step.action, 0)
             most = max(most, aboard)
@@ -56,11 +56,11 @@ def test_a_van_carries_several_parcels_at_once(errands):
 
 
 @joint_plans
-def test_a_robot_charges_before_it_runs_flat(errands, share):
-    assert "recharge" in actions(errands(fleet("robots", 2, 12), share))
+def test_a_robot_charges_before_it_runs_flat(subgoals, share):
+    assert "recharge" in actions(subgoals(fleet("robots", 2, 12), share))
 
 
-def test_the_nearest_agent_gets_an_errand_where_distances_are_told(errands):
+def test_the_nearest_agent_gets_a_subgoal_where_distances_are_told(subgoals):
     for near, far in ("ab", "ba"):
         shared = {"public": "done", "private": "there", "goal": "(done)"}
         task = task_of(
@@ -69,33 +69,33 @@ def test_the_nearest_agent_gets_an_errand_where_distances_are_told(errands):
                 for agent, cost in ((near, 2), (far, 9))
             )
         )
-        assert {step.agent for step in errands(task).plan} == {near}
+        assert {step.agent for step in subgoals(task).plan} == {near}
 
 
 @joint_plans
-def test_a_peer_deletes_what_another_needs_false(errands, share):
+def test_a_peer_deletes_what_another_needs_false(subgoals, share):
     shared = {"public": "blocked through", "init": "blocked", "goal": "(through)"}
     clearing = [("walk", "", "(near)", 1), ("clear", "(near)", "(not (blocked))", 1)]
     task = task_of(
         factor_files("a", [("pass", "(not (blocked))", "(through)", 1)], **shared),
         factor_files("b", clearing, private="near", **shared),
     )
-    assert actions(errands(task, share)) == ["walk", "clear", "pass"]
+    assert actions(subgoals(task, share)) == ["walk", "clear", "pass"]
 
 
 @joint_plans
-def test_the_conditions_of_an_effect_are_met_first(errands, share):
+def test_the_conditions_of_an_effect_are_met_first(subgoals, share):
     shared = {"public": "powered printed", "goal": "(printed)"}
     printing = [("fill", "", "(inked)", 1), ("press", "", "(when (and (inked) (powered)) (printed))", 1)]
     task = task_of(
         factor_files("a", printing, private="inked", **shared),
         factor_files("b", [("switch", "", "(powered)", 1)], **shared),
     )
-    assert sorted(actions(errands(task, share))) == ["fill", "press", "switch"]
+    assert sorted(actions(subgoals(task, share))) == ["fill", "press", "switch"]
 
 
 @levels
-def test_a_private_goal_is_met_after_the_errands_that_would_undo_it(errands, share):
+def test_a_private_goal_is_met_after_the_subgoals_that_would_undo_it(subgoals, share):
     moves = [
         ("leave", "(home)", "(away) (not (home))", 1),
         ("return", "(away)", "(home) (not (away))", 1),
@@ -105,21 +105,21 @@ def test_a_private_goal_is_met_after_the_errands_that_would_undo_it(errands, sha
         factor_files("a", moves, public="stamp posted", private="home away", init="home", goal="(home) (posted)"),
         factor_files("b", [("sell", "", "(stamp)", 1)], public="stamp posted", goal="(posted)"),
     )
-    assert actions(errands(task, share))[-2:] == ["post", "return"]
+    assert actions(subgoals(task, share))[-2:] == ["post", "return"]
 
 
 @joint_plans
-def test_a_goal_that_is_a_negation(errands, share):
+def test_a_goal_that_is_a_negation(subgoals, share):
     shared = {"public": "litter swept", "init": "litter", "goal": "(not (litter))"}
     task = task_of(
         factor_files("a", [("sweep", "", "(swept) (not (litter))", 1)], **shared),
         factor_files("b", [("drop", "(swept)", "(litter)", 1)], **shared),
     )
-    assert actions(errands(task, share)) == ["sweep"]
+    assert actions(subgoals(task, share)) == ["sweep"]
 
 
 @levels
-def test_they_give_way_where_steps_undo_each_other(share):
+def test_subgoals_give_way_where_steps_undo_each_other(share):
     """A binary counter, whose bits belong to two agents in turn."""
     bits = [f"on{n}" for n in range(6)]
     shared = {"public": " ".join(bits), "goal": " ".join(f"({bit})" for bit in bits)}
@@ -135,12 +135,17 @@ def test_they_give_way_where_steps_undo_each_other(share):
     task = task_of(factor_files("a", steps[::2], **shared), factor_files("b", steps[1::2], **shared))
     job = simulate(task.factors, share=share)
     assert validate(task, job.plan) == 63
-    openers = [track.lane for agent in job.agents for _, track in agent.searcher.tracks() if track.strategy.runs_first]
-    assert any(lane.given_up for lane in openers)
-    assert sum(lane.expanded for lane in openers) < 100
+    first = [
+        instance.search
+        for agent in job.agents
+        for _, instance in agent.portfolio.instances()
+        if instance.strategy.runs_first
+    ]
+    assert any(search.given_up for search in first)
+    assert sum(search.expanded for search in first) < 100
 
 
 @joint_plans
-def test_a_truck_loads_many_parcels_in_its_own_yard_on_one_trip(errands, tmp_path, share):
-    job = errands(load(write_relay(tmp_path, 2, 200, 3, 0)), share)
+def test_a_truck_loads_many_parcels_in_its_own_yard_on_one_trip(subgoals, tmp_path, share):
+    job = subgoals(load(write_relay(tmp_path, 2, 200, 3, 0)), share)
     assert sum(step.action == "drive" for step in job.plan) < 30

@@ -5,16 +5,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from mabfws._audit.recording import Leg, Letter
+from mabfws._audit.recording import Leg, SentMessage
 from mabfws._costs import ONE
 from mabfws._grounding.task import Layout
 from mabfws._plans.version_values import members
-from mabfws._protocol.transcript.batches import BatchReader, SentState, Side, Token, sides_in, tokens_in
+from mabfws._protocol.transcript.batches import BatchReader, Projection, SentState, Token, projections_in, tokens_in
 from mabfws._protocol.transport.wire import cost_from_bytes
 
 Effect = tuple[int, int]  # the public facts that a step makes true, and false
 
-_MOST_PARENTS = 400  # the latest that fit are tried
+_MAX_PARENTS = 400  # the latest that fit are tried
 
 
 def bits(facts: Iterable[int]) -> int:
@@ -23,14 +23,14 @@ def bits(facts: Iterable[int]) -> int:
 
 class _Seen(NamedTuple):
     sender: int
-    lane: int
+    search: int
     state: SentState
 
 
 class Observer:
-    def __init__(self, me: int, agents: int, layout: Layout, letters: Sequence[Letter]) -> None:
+    def __init__(self, me: int, agents: int, layout: Layout, messages: Sequence[SentMessage]) -> None:
         self._me, self._agents, self._layout = me, agents, layout
-        self._mail = [letter for letter in letters if me in (letter.sender, letter.to)]
+        self._mail = [message for message in messages if me in (message.sender, message.to)]
         first = next(e.ready.tokens for _, _, e in self._mail if len(e.ready.tokens) == agents)
         self._start = SentState(bits(layout.init), tuple(tokens_in(b"".join(first))), 0)
         readers: defaultdict[tuple[int, int], BatchReader] = defaultdict(lambda: BatchReader(layout, agents))
@@ -43,18 +43,18 @@ class Observer:
     def _steps(self, victim: int) -> Iterator[tuple[SentState | None, SentState]]:
         """Each state from the victim, with a guess at its parent: it has the same tokens of all others, and is near."""
 
-        def kin(lane: int, state: SentState) -> tuple[int, tuple[Token, ...]]:
-            return lane, state.tokens[:victim] + state.tokens[victim + 1 :]
+        def family_of(search: int, state: SentState) -> tuple[int, tuple[Token, ...]]:
+            return search, state.tokens[:victim] + state.tokens[victim + 1 :]
 
         families: defaultdict[tuple[int, tuple[Token, ...]], dict[SentState, None]] = defaultdict(dict)
-        for lane in {seen.lane for seen in self._seen}:
-            families[kin(lane, self._start)][self._start] = None
+        for search in {seen.search for seen in self._seen}:
+            families[family_of(search, self._start)][self._start] = None
         waiting: list[_Seen] = []  # a batch is sorted, so a parent may come after its child
         for seen in [*self._seen, _Seen(-1, 0, self._start)]:
             if waiting and seen[:2] != waiting[0][:2]:
-                yield from ((_parent(families[kin(w.lane, w.state)], w.state), w.state) for w in waiting)
+                yield from ((_parent(families[family_of(w.search, w.state)], w.state), w.state) for w in waiting)
                 waiting = []
-            families[kin(seen.lane, seen.state)][seen.state] = None
+            families[family_of(seen.search, seen.state)][seen.state] = None
             waiting += [seen] * (seen.sender == victim)
 
     def study(self, victim: int) -> tuple[set[Effect], list[Leg | None]]:
@@ -64,15 +64,17 @@ class Observer:
         if any(envelope.HasField("baton") for _, _, envelope in self._mail):  # then a state stands for many steps
             effects |= {part for effect in effects for part in _fact_by_fact(effect)}
         effects |= {(1 << fact, 0) for fact in self._offered(victim)}
-        for side in self._drafted(victim):
-            effects.add((bits(side.adds) & ~bits(side.needs), bits(side.deletes) & ~bits(side.adds)))
+        for projection in self._projections_of(victim):
+            effects.add(
+                (bits(projection.adds) & ~bits(projection.needs), bits(projection.deletes) & ~bits(projection.adds))
+            )
         if self._layout.adds:
             effects |= {(1 << fact, 0) for fact in self._layout.adds[victim]}
         if self._layout.reads:  # a step often uses up what it reads
             effects |= {(0, 1 << fact) for fact in self._layout.reads[victim]} if self._uses_up(effects) else set()
         for sender, _, envelope in self._mail:
-            prints = envelope.footprints
-            for reads, writes in zip(prints.reads, prints.writes, strict=True) if sender == victim else ():
+            sets = envelope.footprints
+            for reads, writes in zip(sets.reads, sets.writes, strict=True) if sender == victim else ():
                 effects.add((bits(writes.values) & ~bits(reads.values), bits(writes.values) & bits(reads.values)))
         legs = [
             Leg(parent.public, state.public, state.cost - parent.cost)
@@ -84,7 +86,7 @@ class Observer:
         return {(added & unmarked, deleted & unmarked) for added, deleted in effects} - {(0, 0)}, legs
 
     def _offered(self, victim: int) -> Iterator[int]:
-        """The public facts that it said it can supply, when this agent asked for errands."""
+        """The public facts that it said it can supply, when this agent asked for subgoals."""
         is_forward = False
         for sender, to, envelope in self._mail:
             if to == victim and envelope.HasField("scout"):
@@ -92,15 +94,19 @@ class Observer:
             elif sender == victim and is_forward:
                 yield from memoryview(envelope.supply.facts).cast("I")
 
-    def _drafted(self, victim: int) -> Iterator[Side]:
-        sides = partial(sides_in, layout=self._layout)
+    def _projections_of(self, victim: int) -> Iterator[Projection]:
+        projections = partial(projections_in, layout=self._layout)
         for sender, _, envelope in self._mail:
-            turns, fair, chains = envelope.fitting.turns, envelope.fair, envelope.chains.chains
+            turns, partial_plan, routes = envelope.fitting.turns, envelope.fair, envelope.chains.chains
             for back, turn in enumerate(reversed(turns)):
-                yield from sides(turn.sides if (sender - back) % self._agents == victim else ())
-            yield from (side for actor, side in zip(fair.actors, sides(fair.sides), strict=True) if actor == victim)
-            if len(chains) == self._agents or (chains and sender == victim):
-                yield from sides(chains[victim % len(chains)].sides)
+                yield from projections(turn.sides if (sender - back) % self._agents == victim else ())
+            yield from (
+                projection
+                for actor, projection in zip(partial_plan.actors, projections(partial_plan.sides), strict=True)
+                if actor == victim
+            )
+            if len(routes) == self._agents or (routes and sender == victim):
+                yield from projections(routes[victim % len(routes)].sides)
 
     @staticmethod
     def _uses_up(effects: set[Effect]) -> bool:
@@ -131,7 +137,7 @@ def _unmet(state: SentState) -> int:
 
 
 def _parent(family: dict[SentState, None], state: SentState) -> SentState | None:
-    latest = [other for other, _ in zip(reversed(family), range(_MOST_PARENTS), strict=False)]
+    latest = [other for other, _ in zip(reversed(family), range(_MAX_PARENTS), strict=False)]
     fit = [p for p in latest if p != state and (state.cost is None or (p.cost or 0) < state.cost)]
     return min(
         [p for p in fit if p.public != state.public or _unmet(p) > _unmet(state)] or fit,

@@ -21,10 +21,10 @@ from mabfws._protocol.control.outcome import Outcome
 from mabfws._protocol.simulation import Simulation
 from mabfws.v1 import peer_pb2 as pb
 
-MOST_STATES = 4000  # of a link, that are studied
+MAX_STATES = 4000  # of a link, that are studied
 
 
-class Letter(NamedTuple):
+class SentMessage(NamedTuple):
     sender: int
     to: int
     envelope: pb.Envelope
@@ -41,7 +41,7 @@ class Leg(NamedTuple):
 @dataclass(slots=True)
 class Recording:
     agents: list[Agent]
-    letters: list[Letter] = field(default_factory=list)  # between agents, in the order of sending
+    messages: list[SentMessage] = field(default_factory=list)  # between agents, in the order of sending
     legs: dict[tuple[int, int], list[Leg | None]] = field(default_factory=dict)  # by link, in the order of its states
     parts: dict[tuple[int, int], Part] = field(default_factory=dict)  # by agent and plan
     outcome: Outcome = field(default_factory=lambda: Outcome(Status.FAILED))
@@ -50,37 +50,39 @@ class Recording:
 class _Recorder:
     def __init__(self, recording: Recording, me: int) -> None:
         self._recording, self._me = recording, me
-        self._sent: Counter[tuple[int, int, int]] = Counter()  # by peer, lane and restart
-        self._left: set[tuple[int, int, int]] = set()  # lane, restart and id
+        self._sent: Counter[tuple[int, int, int]] = Counter()  # by peer, search and restart
+        self._left: set[tuple[int, int, int]] = set()  # search, restart and id
 
     def witness(self, to: int, envelope: pb.Envelope, _: Any) -> None:
         if to == COORDINATOR:
             return
         legs = self._recording.legs.setdefault((self._me, to), [])
         if envelope.HasField("batch"):
-            if len(legs) >= MOST_STATES:
+            if len(legs) >= MAX_STATES:
                 return
             legs += self._legs(to, envelope.batch)
-        self._recording.letters.append(Letter(self._me, to, envelope))
+        self._recording.messages.append(SentMessage(self._me, to, envelope))
 
     def _legs(self, to: int, batch: pb.Batch) -> list[Leg | None]:
         agent = self._recording.agents[self._me]
-        searcher, prepared = agent.searcher, agent.prepared
-        assert searcher and prepared
-        is_fact = (1 << len(prepared.layout.facts)) - 1
-        track, lane = searcher.track(batch.lane), (batch.lane, batch.epoch * searcher.restarts(batch.lane))
-        first = self._sent[to, *lane]
-        self._sent[to, *lane] += batch.count
-        ids = [track.router.sent_state(to, number) for number in range(first, first + batch.count)]
-        self._left.update((*lane, index) for index in ids)
+        portfolio, startup = agent.portfolio, agent.startup_result
+        assert portfolio and startup
+        is_fact = (1 << len(startup.layout.facts)) - 1
+        instance, search = portfolio.instance(batch.lane), (batch.lane, batch.epoch * portfolio.restarts(batch.lane))
+        first = self._sent[to, *search]
+        self._sent[to, *search] += batch.count
+        ids = [instance.exchange.sent_state(to, number) for number in range(first, first + batch.count)]
+        self._left.update((*search, index) for index in ids)
         legs: list[Leg | None] = []
         for index in ids:
             start, cost = None, 0
-            for _, start, price, _ in track.store.trace(index)[0]:
+            for _, start, price, _ in instance.registry.trace(index)[0]:
                 cost += price
-                if (*lane, start) in self._left:
+                if (*search, start) in self._left:
                     break
-            facts = [int.from_bytes(track.store.facts(state)[0], "little") & is_fact for state in (start or 0, index)]
+            facts = [
+                int.from_bytes(instance.registry.facts(state)[0], "little") & is_fact for state in (start or 0, index)
+            ]
             legs.append(None if start is None else Leg(facts[0], facts[1], cost))
         return legs
 

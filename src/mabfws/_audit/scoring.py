@@ -1,4 +1,4 @@
-"""Marks the observers' guesses against the models, which the observers never see."""
+"""Scores the observers' guesses against the models, which the observers never see."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from mabfws._audit.recording import Recording
 from mabfws._grounding.task import NEVER, GroundTask
 from mabfws._protocol.agent import Agent
 
-_MOST_STORED = 200_000  # states of one search whose private parts are counted
+_MAX_STORED = 200_000  # states of one search whose private parts are counted
 
 
 class Share(NamedTuple):
@@ -44,23 +44,25 @@ def _true_effects(task: GroundTask) -> set[Effect]:
 
 
 def _private_states(agent: Agent) -> int:
-    assert agent.searcher and agent.prepared
-    stores = [track.store for _, track in agent.searcher.tracks()]
-    stored = {store.facts(index)[1] for store in stores for index in range(min(len(store), _MOST_STORED))}
-    return max(len(stored), agent.prepared.tokens.made)
+    assert agent.portfolio and agent.startup_result
+    registries = [instance.registry for _, instance in agent.portfolio.instances()]
+    stored = {registry.facts(index)[1] for registry in registries for index in range(min(len(registry), _MAX_STORED))}
+    return max(len(stored), agent.startup_result.tokens.made)
 
 
 def exposures(recording: Recording, names: Sequence[str]) -> Iterator[Exposure]:
     """Every agent must have begun to search."""
     agents, outcome = recording.agents, recording.outcome
     observers = [
-        Observer(me, len(agents), a.prepared.layout, recording.letters) for me, a in enumerate(agents) if a.prepared
+        Observer(me, len(agents), a.startup_result.layout, recording.messages)
+        for me, a in enumerate(agents)
+        if a.startup_result
     ]
     parts = [recording.parts[me, outcome.plan] for me in range(len(agents)) if outcome.plan is not None]
     costs = [sum(step.cost for step in part.steps) for part in parts]
     for victim, agent in enumerate(agents):
-        assert agent.prepared
-        truth, goals = _true_effects(agent.prepared.task), len(agent.prepared.task.private_goals)
+        assert agent.startup_result
+        truth, goals = _true_effects(agent.startup_result.task), len(agent.startup_result.task.private_goals)
         effects, prices, states, counted, cost_known = [Share(0, len(truth))], [Share(0, 0)], 0, 0, False
         for me, observer in enumerate(observers):
             if me == victim:

@@ -53,7 +53,7 @@ def _at_each_level(options: Options) -> Iterator[Options]:
 def _audit(task: Task, options: Options) -> tuple[Status, list[Exposure]]:
     names = [factor.agent for factor in task.factors]
     recording = record(task.factors, options, options.time_limit or _SECONDS)
-    if not all(agent.searcher for agent in recording.agents):
+    if not all(agent.portfolio for agent in recording.agents):
         cause = next((agent.failure for agent in recording.agents if agent.failure), recording.outcome.message(names))
         error = MabfwsError(f"there is no search to audit: {cause}")
         error.status = recording.outcome.status

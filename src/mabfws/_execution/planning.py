@@ -114,18 +114,23 @@ class Planning:
 
     def _learn(self, agent: Agent) -> None:
         """Before the first plan, an agent knows only of those public facts and goals that its own model has."""
-        assert agent.prepared
-        belief, revised, layout, pool = self._belief, self._revised, agent.prepared.layout, agent.pool.facts
+        assert agent.startup_result
+        belief, revised, layout, fact_union = (
+            self._belief,
+            self._revised,
+            agent.startup_result.layout,
+            agent.fact_union.facts,
+        )
         if revised.way != api.WAY_APPEND:
             self._state.changing = layout.facts
-            self._state.ground_actions = 1 + sum(len(block.costs) for block in agent.prepared.task.blocks)
+            self._state.ground_actions = 1 + sum(len(block.costs) for block in agent.startup_result.task.blocks)
         if revised.way == api.WAY_FIRST:
             false = set(layout.facts).difference(map(layout.facts.__getitem__, layout.init))
-            facts = (fact for fact in pool if fact not in false and not is_note(fact))
+            facts = (fact for fact in fact_union if fact not in false and not is_note(fact))
             revised.pooled.facts.extend(show(fact) for fact in facts if ("", fact) not in belief.state.facts)
             revised.pooled.goals.extend(show(layout.facts[fact]) for fact in layout.goals)
             revised.pooled.goals.extend(show(layout.facts[fact], False) for fact in layout.negated_goals)
-        notes = notes_in(pool)
+        notes = notes_in(fact_union)
         if terms := [term for term in fluents_in(notes) if term not in belief.fluents]:
             revised.fluents.extend(map(" ".join, terms))
             valued = ((term, value) for term, value in zip(terms, values_in(notes, terms), strict=True))

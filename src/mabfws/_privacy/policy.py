@@ -75,10 +75,10 @@ class Policy:
         self.in_force = tuple(clause for clause in CLAUSES if clause.level in levels and clause.needed(self._job))
         named = {to: set[str]().union(*(c.named() for c in self.in_force if c.to is to)) for to in To}
         self._to_coordinator, self._to_peers = named[To.COORDINATOR], named[To.PEERS]
-        self._to_lead = named[To.PEERS] | named[To.LEADER]
+        self._to_leader = named[To.PEERS] | named[To.LEADER]
 
     def note_numbers(self) -> None:
-        """The pool has shown that the task has them."""
+        """The fact union has shown that the task has them."""
         self._job = replace(self._job, has_numbers=True)
         self.agree(self._agreed)
 
@@ -102,7 +102,7 @@ class Policy:
     def check(self, message: Any, to: int) -> None:
         """The gate."""
         _check(
-            message, self._to_coordinator if to == COORDINATOR else self._to_lead if to == LEADER else self._to_peers
+            message, self._to_coordinator if to == COORDINATOR else self._to_leader if to == LEADER else self._to_peers
         )
 
 

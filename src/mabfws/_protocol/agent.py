@@ -25,9 +25,9 @@ if TYPE_CHECKING:
 
 _FROM_COORDINATOR = frozenset({"probe", "pause", "resume", "stop"})
 _OF_A_PLAN = frozenset({"trace", "fair", "order", "replay", "footprints", "timetable"})
-_OF_A_LANE = frozenset({"scout", "supply", "baton", "trail", "retrace", "fitting", "chains", "rota"})
-_OF_A_SEARCH = _OF_A_LANE | {"batch", "question", "answer", "pause", "resume"}
-_MOST_EPOCHS_AHEAD = 2  # the coordinator hears from every agent between one `Resume` and the next but one
+_OF_A_MESSAGING_SEARCH = frozenset({"scout", "supply", "baton", "trail", "retrace", "fitting", "chains", "rota"})
+_OF_A_SEARCH = _OF_A_MESSAGING_SEARCH | {"batch", "question", "answer", "pause", "resume"}
+_MAX_EPOCHS_AHEAD = 2  # the coordinator hears from every agent between one `Resume` and the next but one
 
 
 def _grounder(model: "Factor | BlackBox", policy: Policy) -> Grounder:
@@ -64,8 +64,8 @@ class Agent(Participant):
         self._startup = rounds.Startup(
             self.mailbox, policy, partial(_grounder, model, policy), options.is_default_search, likely
         )
-        self._searcher: Portfolio | None = None
-        self._finisher: PlanExtraction | None = None
+        self._portfolio: Portfolio | None = None
+        self._extraction: PlanExtraction | None = None
         self._to_improve: PlanExtraction | None = None
         self._best: int | None = None
         self._keeps_plan = False
@@ -75,7 +75,7 @@ class Agent(Participant):
     @property
     def actors(self) -> list[int]:
         """At each position of the latest plan."""
-        return list(self._finisher.actors) if self._finisher else []
+        return list(self._extraction.actors) if self._extraction else []
 
     @property
     def unreachable_goals(self) -> tuple[str, ...]:
@@ -86,20 +86,20 @@ class Agent(Participant):
         return self._startup.missing_values
 
     @property
-    def pool(self) -> PublicFactUnion:
-        return self._startup.pool
+    def fact_union(self) -> PublicFactUnion:
+        return self._startup.fact_union
 
     @property
-    def prepared(self) -> rounds.StartupResult | None:
-        return self._startup.prepared
+    def startup_result(self) -> rounds.StartupResult | None:
+        return self._startup.result
 
     @property
-    def searcher(self) -> Portfolio | None:
-        return self._searcher
+    def portfolio(self) -> Portfolio | None:
+        return self._portfolio
 
     @property
     def work(self) -> int:
-        return self._searcher.work + self._searcher.dead_ends.work if self._searcher else 0
+        return self._portfolio.work + self._portfolio.dead_ends.work if self._portfolio else 0
 
     @property
     def _has_only_waits(self) -> bool:
@@ -109,10 +109,14 @@ class Agent(Participant):
     @cached_property
     def _reads(self) -> WrittenReads | None:
         """Waits alone need none, as they start no two steps at one moment."""
-        assert self.prepared
-        if self.prepared.layout.time_weight is None or self._has_only_waits or not isinstance(self._model, Factor):
+        assert self.startup_result
+        if (
+            self.startup_result.layout.time_weight is None
+            or self._has_only_waits
+            or not isinstance(self._model, Factor)
+        ):
             return None
-        return WrittenReads(self.prepared.task, self._model)
+        return WrittenReads(self.startup_result.task, self._model)
 
     def counters(self) -> pb.Counters:
         return self._counters
@@ -123,11 +127,11 @@ class Agent(Participant):
 
     @property
     def _can_search(self) -> bool:
-        return self._searcher is not None and not (self._paused or self._announced) and self._searcher.can_step
+        return self._portfolio is not None and not (self._paused or self._announced) and self._portfolio.can_step
 
     def fault(self, reason: "pb.Fault.Reason", culprit: int, version: int = 0) -> None:
         super().fault(reason, culprit, version)
-        self._searcher = None if self._faulted else self._searcher
+        self._portfolio = None if self._faulted else self._portfolio
 
     def _step(self) -> None:
         if not self._faulted:
@@ -137,32 +141,32 @@ class Agent(Participant):
             self._startup.catch_up()
             self._start_search()
         self.mailbox.deliver(self._handle)
-        if self._searcher and not self.stopped and not self._paused:
+        if self._portfolio and not self.stopped and not self._paused:
             if self._announced:
-                self._searcher.flush()
+                self._portfolio.flush()
             else:
-                self._searcher.step()
-            if not self._announced and self._searcher.has_plan:
+                self._portfolio.step()
+            if not self._announced and self._portfolio.has_plan:
                 self._announced = True
-                self.mailbox.send(COORDINATOR, found=pb.Found(epoch=self._searcher.epoch))
+                self.mailbox.send(COORDINATOR, found=pb.Found(epoch=self._portfolio.epoch))
 
     def _start_search(self) -> None:
-        prepared = self._startup.prepared
-        if prepared and not self._searcher:
-            if not prepared.hopeless or self._options.best_effort:
-                prepared = replace(prepared, previous_plan=self._previous_plan)
-                self._searcher = Portfolio(self.mailbox, self.policy, prepared, self._options, self._parallel)
+        startup = self._startup.result
+        if startup and not self._portfolio:
+            if not startup.hopeless or self._options.best_effort:
+                startup = replace(startup, previous_plan=self._previous_plan)
+                self._portfolio = Portfolio(self.mailbox, self.policy, startup, self._options, self._parallel)
             else:
                 self.fault(
-                    pb.Fault.HOPELESS if prepared.layout.time_weight is None else pb.Fault.NEEDS_OVERLAP,
+                    pb.Fault.HOPELESS if startup.layout.time_weight is None else pb.Fault.NEEDS_OVERLAP,
                     self.mailbox.me,
                 )
 
     def _take(self, sender: int, kind: str, body: Any) -> bool:
         require((sender == COORDINATOR) == (kind in _FROM_COORDINATOR), "a message that is not the sender's to send")
         if kind == "probe":
-            if self._searcher and not self._paused:
-                self._searcher.obey(body.turns)
+            if self._portfolio and not self._paused:
+                self._portfolio.obey(body.turns)
             if not body.silent:
                 self.mailbox.send(COORDINATOR, report=self._report())
             return True
@@ -171,103 +175,109 @@ class Agent(Participant):
             self._start_search()
             return handled
         require(kind in _OF_A_PLAN | _OF_A_SEARCH, "a message that is not for an agent")
-        if not self._searcher:
+        if not self._portfolio:
             return False
         if kind in _OF_A_PLAN:
-            return self._handle_plan(self._searcher, sender, kind, body)
-        return self._handle_search(self._searcher, sender, kind, body)
+            return self._handle_plan(self._portfolio, sender, kind, body)
+        return self._handle_search(self._portfolio, sender, kind, body)
 
-    def _handle_search(self, searcher: Portfolio, sender: int, kind: str, body: Any) -> bool:
+    def _handle_search(self, portfolio: Portfolio, sender: int, kind: str, body: Any) -> bool:
         if kind == "batch":
-            if body.epoch > searcher.epoch:
-                require(body.epoch <= searcher.epoch + _MOST_EPOCHS_AHEAD, "a batch from a much later search")
+            if body.epoch > portfolio.epoch:
+                require(body.epoch <= portfolio.epoch + _MAX_EPOCHS_AHEAD, "a batch from a much later search")
                 return False
-            searcher.on_batch(sender, body)
-        elif kind in _OF_A_LANE:
-            return searcher.on_talk(sender, kind, body)
+            portfolio.on_batch(sender, body)
+        elif kind in _OF_A_MESSAGING_SEARCH:
+            return portfolio.on_message(sender, kind, body)
         elif kind == "question":
-            searcher.dead_ends.on_question(sender, body)
+            portfolio.dead_ends.on_question(sender, body)
         elif kind == "answer":
-            searcher.dead_ends.on_answer(sender, body)
+            portfolio.dead_ends.on_answer(sender, body)
         elif kind == "pause":
-            self._pause(searcher, body)
+            self._pause(portfolio, body)
         else:
             self._paused = self._announced = False
             if self._keeps_plan:
                 body.cheaper_than = cost_to_bytes(0)
-            searcher.on_resume(body)
+            portfolio.on_resume(body)
             finished, self._to_improve = self._to_improve, None
             if finished:
-                searcher.take_plan(finished.plan, finished.steps)
+                portfolio.take_plan(finished.plan, finished.steps)
         return True
 
-    def _pause(self, searcher: Portfolio, pause: pb.Pause) -> None:
-        prepared = self._startup.prepared
-        assert prepared
-        require(not self._finisher or pause.plan > self._finisher.plan, "a plan's number, and so its mask, used twice")
+    def _pause(self, portfolio: Portfolio, pause: pb.Pause) -> None:
+        startup = self._startup.result
+        assert startup
+        require(
+            not self._extraction or pause.plan > self._extraction.plan, "a plan's number, and so its mask, used twice"
+        )
         self._paused = True
-        self._finisher = PlanExtraction(
-            pause.plan, self.mailbox, self.policy, prepared, self._reads, self._best, self._done
+        self._extraction = PlanExtraction(
+            pause.plan, self.mailbox, self.policy, startup, self._reads, self._best, self._done
         )
         if pause.finder != self.mailbox.me:
             return
-        if goal := searcher.goal() or (searcher.nearest()[1:] if pause.settles else None):
-            track, trace = searcher.track(goal[0]), pb.Trace(plan=pause.plan, lane=goal[0])
-            if track.store.goals_left(goal[1]):
-                trace.last.public = track.store.facts(goal[1])[0]
-                trace.last.tokens.extend(track.store.tokens_in(goal[1]))
-            self._finisher.is_mended = track.strategy.repairs
-            self._finisher.trace(track.store, goal[1], trace)
+        if goal := portfolio.goal() or (portfolio.nearest()[1:] if pause.settles else None):
+            instance, trace = portfolio.instance(goal[0]), pb.Trace(plan=pause.plan, lane=goal[0])
+            if instance.registry.goals_left(goal[1]):
+                trace.last.public = instance.registry.facts(goal[1])[0]
+                trace.last.tokens.extend(instance.registry.tokens_in(goal[1]))
+            self._extraction.is_repaired = instance.strategy.repairs
+            self._extraction.trace(instance.registry, goal[1], trace)
         else:
-            draft = searcher.take_draft()
-            assert draft
-            self._copy(searcher, self._finisher, draft)
+            partial_plan = portfolio.take_partial_plan()
+            assert partial_plan
+            self._fill_in(portfolio, self._extraction, partial_plan)
 
-    def _copy(self, searcher: Portfolio, finisher: PlanExtraction, draft: pb.Fair) -> None:
-        finisher.copy(draft, searcher.talker(draft.lane).spell_out(draft), searcher.track(draft.lane).strategy.improves)
+    def _fill_in(self, portfolio: Portfolio, extraction: PlanExtraction, partial_plan: pb.Fair) -> None:
+        extraction.fill_in(
+            partial_plan,
+            portfolio.messaging(partial_plan.lane).to_actions(partial_plan),
+            portfolio.instance(partial_plan.lane).strategy.improves,
+        )
 
-    def _handle_plan(self, searcher: Portfolio, sender: int, kind: str, body: Any) -> bool:
-        finisher = self._finisher
-        if not finisher or body.plan > finisher.plan or not finisher.is_ready_for(kind, body):
+    def _handle_plan(self, portfolio: Portfolio, sender: int, kind: str, body: Any) -> bool:
+        extraction = self._extraction
+        if not extraction or body.plan > extraction.plan or not extraction.is_ready_for(kind, body):
             return False
-        require(body.plan == finisher.plan, "a message about an earlier plan")
+        require(body.plan == extraction.plan, "a message about an earlier plan")
         if kind == "trace":
-            track = searcher.track(body.lane)
-            finisher.trace(track.store, track.router.sent_state(sender, body.state), body)
+            instance = portfolio.instance(body.lane)
+            extraction.trace(instance.registry, instance.exchange.sent_state(sender, body.state), body)
         elif kind == "fair":
-            self._copy(searcher, finisher, body)
+            self._fill_in(portfolio, extraction, body)
         else:
-            getattr(finisher, f"on_{kind}")(sender, body)
+            getattr(extraction, f"on_{kind}")(sender, body)
         return True
 
-    def _done(self, part: Part | None, order: pb.Order, table: pb.Timetable) -> None:
-        assert self._finisher
+    def _done(self, part: Part | None, order: pb.Order, schedule: pb.Timetable) -> None:
+        assert self._extraction
         if part:
             self._on_part(part)
-            self._best = self._finisher.value
-            self._to_improve = None if self._finisher.is_improvement else self._finisher
-            self._keeps_plan = self._hides_overlaps(table)
-        cost = self._finisher.cost
-        masked = self._startup.masks.hide_number(cost, f"plan {table.plan}")
-        done = pb.Traced(plan=table.plan, report=self._report(), masked_cost=masked)
-        done.is_partial, done.is_mended = bool(part and part.left_out), self._finisher.is_mended
+            self._best = self._extraction.value
+            self._to_improve = None if self._extraction.is_improvement else self._extraction
+            self._keeps_plan = self._hides_overlaps(schedule)
+        cost = self._extraction.cost
+        masked = self._startup.masks.hide_number(cost, f"plan {schedule.plan}")
+        done = pb.Traced(plan=schedule.plan, report=self._report(), masked_cost=masked)
+        done.is_partial, done.is_mended = bool(part and part.left_out), self._extraction.is_repaired
         if self.mailbox.me == LEADER:
             done.order.actors.extend(order.actors if part else ())
-            done.timetable.MergeFrom(table)
+            done.timetable.MergeFrom(schedule)
             done.timetable.ClearField("begins")
         self.mailbox.send(COORDINATOR, cost, done=done)
 
-    def _hides_overlaps(self, table: pb.Timetable) -> bool:
+    def _hides_overlaps(self, schedule: pb.Timetable) -> bool:
         """Whether the metric gains by the plan's overlaps and nobody knows how much, so no other is surely better."""
-        assert self.prepared
-        overlaps = len(set(table.starts)) < len(table.starts)
-        return overlaps and self._has_only_waits and bool(self.prepared.layout.time_weight)
+        assert self.startup_result
+        overlaps = len(set(schedule.starts)) < len(schedule.starts)
+        return overlaps and self._has_only_waits and bool(self.startup_result.layout.time_weight)
 
     def _report(self) -> pb.Report:
         disclosed = [clause.name for clause in self.policy.in_force]
         report = pb.Report(counters=self._startup.disclosed, share=self.policy.share, disclosed=disclosed)
-        if self._searcher:
-            self._searcher.report(report)
+        if self._portfolio:
+            self._portfolio.report(report)
         report.counters.bytes_to.extend(self.mailbox.bytes_to)
         self._counters = report.counters
         return report

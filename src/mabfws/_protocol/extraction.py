@@ -1,4 +1,4 @@
-"""From a goal state or a draft to each agent's own part of the plan: find its steps, then shorten and schedule it."""
+"""From a goal state or a partial plan to each agent's own part of the plan: find its steps, shorten, schedule."""
 
 from collections.abc import Callable, Sequence
 
@@ -16,7 +16,7 @@ from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws._search.states import StateRegistry
 from mabfws.v1 import peer_pb2 as pb
 
-_MOST_STEPS = 1 << 24
+_MAX_STEPS = 1 << 24
 
 
 class PlanExtraction:
@@ -27,7 +27,7 @@ class PlanExtraction:
         plan: int,
         mailbox: Mailbox,
         policy: Policy,
-        prepared: StartupResult,
+        startup: StartupResult,
         reads: WrittenReads | None,
         best: int | None,
         done: Callable[[Part | None, pb.Order, pb.Timetable], None],
@@ -37,27 +37,27 @@ class PlanExtraction:
         There are `reads` where steps with durations get times.
         """
         self.plan = plan
-        self.value: int | None = None  # the objective's, as far as the lead knows it
-        self.is_improvement = False  # it comes from the lane that improves plans
-        self.is_mended = False  # this agent found it, in the lane that repairs
+        self.value: int | None = None  # the objective's, as far as the leader knows it
+        self.is_improvement = False  # it comes from the search that improves plans
+        self.is_repaired = False  # this agent found it, in the search that repairs
         self._reads = reads
         self._best = best
         self._mailbox = mailbox
-        self._prepared = prepared
-        self._task = task = prepared.task
+        self._startup = startup
+        self._task = task = startup.task
         self._time_weight = task.numbers.time_weight if task.numbers else None
         self._policy = policy
         self._holder_shortens = policy.options.is_default_search and not policy.allows(SHORTENING)
         self._done = done
         self._from_the_end: dict[int, tuple[int, GroundStep]] = {}
         self._actions: list[int] = []  # of its own steps
-        self._copied: Run = []
+        self._filled_in: Run = []
         self._order = pb.Order()
         self._part: Part | None = None
         self._replayer: shorten.Replayer | None = None
         self._route: list[shorten.Stop] = []
         self._final = False
-        self._footprints: dict[int, list[schedule.ReadWriteSet]] = {}
+        self._read_write_sets: dict[int, list[schedule.ReadWriteSet]] = {}
 
     def is_ready_for(self, kind: str, body: object) -> bool:
         """Messages from different agents overtake each other."""
@@ -65,10 +65,10 @@ class PlanExtraction:
             return self._part is not None
         return self._final or kind in ("trace", "fair", "order")
 
-    def trace(self, store: StateRegistry, state: int, so_far: pb.Trace) -> None:
-        actions, origin = store.trace(state)
-        for action, before, _, bill in actions:
-            if step := ground_step(self._task, action, b"".join(store.facts(before)), bill):
+    def trace(self, registry: StateRegistry, state: int, so_far: pb.Trace) -> None:
+        actions, origin = registry.trace(state)
+        for action, before, _, cost_and_duration in actions:
+            if step := ground_step(self._task, action, b"".join(registry.facts(before)), cost_and_duration):
                 self._from_the_end[len(so_far.actors)] = action, step
                 so_far.actors.append(self._mailbox.me)
         if origin:
@@ -78,19 +78,22 @@ class PlanExtraction:
             last = so_far.last if so_far.HasField("last") else None
             self._mailbox.send_to_all(order=pb.Order(plan=self.plan, actors=so_far.actors[::-1], last=last))
 
-    def copy(self, draft: pb.Fair, runs: list[Run], is_improvement: bool) -> None:
-        """Fill in the lengths of this agent's runs of steps in a draft, and pass it on."""
+    def fill_in(self, partial_plan: pb.Fair, runs: list[Run], is_improvement: bool) -> None:
+        """Fill in the lengths of this agent's runs of steps in a partial plan, and pass it on."""
         me, agents, self.is_improvement = self._mailbox.me, self._mailbox.agents, is_improvement
-        actors = [*draft.actors, *range(agents)]
-        lengths = list(draft.lengths) or [0] * len(actors)
-        require(len(lengths) == len(actors) and max(actors) < agents and draft.copied < agents, "no such draft")
-        require(len(runs) == actors.count(me) and sum(lengths) < _MOST_STEPS, "a draft with other steps")
+        actors = [*partial_plan.actors, *range(agents)]
+        lengths = list(partial_plan.lengths) or [0] * len(actors)
+        require(
+            len(lengths) == len(actors) and max(actors) < agents and partial_plan.copied < agents,
+            "no such partial plan",
+        )
+        require(len(runs) == actors.count(me) and sum(lengths) < _MAX_STEPS, "a partial plan with other steps")
         for index, run in zip((n for n, actor in enumerate(actors) if actor == me), runs, strict=True):
             lengths[index] = len(run)
-        self._copied = [step for run in runs for step in run]
-        draft.plan, draft.lengths[:], draft.copied = self.plan, lengths, draft.copied + 1
-        if draft.copied < agents:
-            self._mailbox.send((me + 1) % agents, fair=draft)
+        self._filled_in = [step for run in runs for step in run]
+        partial_plan.plan, partial_plan.lengths[:], partial_plan.copied = self.plan, lengths, partial_plan.copied + 1
+        if partial_plan.copied < agents:
+            self._mailbox.send((me + 1) % agents, fair=partial_plan)
         else:
             order = [actor for actor, length in zip(actors, lengths, strict=True) for _ in range(length)]
             self._mailbox.send_to_all(order=pb.Order(plan=self.plan, actors=order))
@@ -116,8 +119,8 @@ class PlanExtraction:
         own = [position for position, agent in enumerate(order.actors) if agent == self._mailbox.me]
         if self._part is None:
             found = {len(order.actors) - 1 - n: step for n, step in reversed(self._from_the_end.items())}
-            require(not self._copied or len(own) == len(self._copied), "a plan with steps missing")
-            found |= zip(own, self._copied, strict=False)
+            require(not self._filled_in or len(own) == len(self._filled_in), "a plan with steps missing")
+            found |= zip(own, self._filled_in, strict=False)
             self._actions = [action for action, _ in found.values()]
             steps = [step._replace(position=position) for position, (_, step) in found.items()]
             steps = list(map(self._reads.added_to, steps)) if self._reads else steps
@@ -128,7 +131,7 @@ class PlanExtraction:
             self._part = Part(
                 self.plan, steps, init, goal, first_private, self._holder_shortens, values, self._time_weight
             )
-            self._part.left_out = goals_left_out(self._task, self._prepared.layout, unmet)
+            self._part.left_out = goals_left_out(self._task, self._startup.layout, unmet)
         else:
             require(self._replayer and set(self._replayer.steps) <= set(order.kept.values), "a plan with steps missing")
             assert self._replayer
@@ -144,27 +147,29 @@ class PlanExtraction:
         self._final = True
         schedule.check_durations(self._part.steps)
         if self._policy.allows(TIMES) or self._policy.allows(SCHEDULE):
-            self._mailbox.send(LEADER, footprints=self._own_footprints(self._part.steps))
+            self._mailbox.send(LEADER, footprints=self._own_read_write_sets(self._part.steps))
         else:
             self._act_in_turn(order)
 
     def _act_in_turn(self, order: pb.Order) -> None:
-        """Only the lead tells the coordinator of the whole timetable, so the others work out their own steps' alone."""
+        """Only the leader reports the whole schedule, so the others work out just that of their own steps."""
         assert self._part
         actors = order.actors[:]
         self._part.steps = schedule.placed_in_turn(self._part.steps, actors)
-        table = schedule.in_turn(actors if self._mailbox.me == LEADER else ())
-        self._done(self._part, order, wire.timetable_to_proto(self.plan, table))
+        plan_schedule = schedule.in_turn(actors if self._mailbox.me == LEADER else ())
+        self._done(self._part, order, wire.schedule_to_proto(self.plan, plan_schedule))
 
     def _unmet(self, last: pb.LastState) -> set[int]:
         require(len(last.tokens) == self._mailbox.agents, "not one token for each agent")
         goals = {*self._task.public_goals, *self._task.private_goals}
-        return goals - self._prepared.tokens.holding(last.public, last.tokens[self._mailbox.me], goals)
+        return goals - self._startup.tokens.holding(last.public, last.tokens[self._mailbox.me], goals)
 
-    def _own_footprints(self, steps: Sequence[GroundStep]) -> pb.Footprints:
+    def _own_read_write_sets(self, steps: Sequence[GroundStep]) -> pb.Footprints:
         if self._policy.allows(TIMES):
-            return wire.footprints_to_proto(self.plan, schedule.timed_read_write_sets(steps, self._task.first_private))
-        return wire.footprints_to_proto(
+            return wire.read_write_sets_to_proto(
+                self.plan, schedule.timed_read_write_sets(steps, self._task.first_private)
+            )
+        return wire.read_write_sets_to_proto(
             self.plan, [schedule.read_write_set(s, self._task.first_private) for s in steps]
         )
 
@@ -177,39 +182,44 @@ class PlanExtraction:
             all(position < len(self._order.actors) for position in (*replay.kept, *replay.promising)), "no such step"
         )
         require(self._replayer.has_passed or not replay.HasField("adopt"), "a replay out of turn")
-        baton = wire.baton_from_proto(replay)
-        self._replayer.visit(baton, *self._route[stage][1:])
+        elimination = wire.elimination_from_proto(replay)
+        self._replayer.visit(elimination, *self._route[stage][1:])
         if stage + 1 < len(self._route):
-            self._pass_on(baton, stage + 1)
-        elif following := baton.next_pass(len(self._order.actors)):
+            self._pass_on(elimination, stage + 1)
+        elif following := elimination.next_pass(len(self._order.actors)):
             self._pass_on(following, 0)
         else:
-            actors = [self._order.actors[position] for position in baton.kept]
-            kept = pb.Numbers(values=baton.kept)
+            actors = [self._order.actors[position] for position in elimination.kept]
+            kept = pb.Numbers(values=elimination.kept)
             self._mailbox.send_to_all(order=pb.Order(plan=self.plan, actors=actors, kept=kept))
 
-    def _pass_on(self, baton: shorten.EliminationState, stage: int) -> None:
-        self._mailbox.send(self._route[stage][0], replay=wire.baton_to_proto(baton, self.plan, stage))
+    def _pass_on(self, elimination: shorten.EliminationState, stage: int) -> None:
+        self._mailbox.send(self._route[stage][0], replay=wire.elimination_to_proto(elimination, self.plan, stage))
 
-    def on_footprints(self, sender: int, footprints: pb.Footprints) -> None:
+    def on_footprints(self, sender: int, read_write_sets: pb.Footprints) -> None:
         is_timed = self._policy.allows(TIMES)
         require(
-            self._mailbox.me == LEADER and (is_timed or self._policy.allows(SCHEDULE)), "footprints nobody asked for"
+            self._mailbox.me == LEADER and (is_timed or self._policy.allows(SCHEDULE)),
+            "read-write sets nobody asked for",
         )
         actors: Sequence[int] = list(self._order.actors)
         own = [position for position, actor in enumerate(actors) if actor == sender]
-        self._footprints[sender] = wire.footprints_from_proto(footprints, own, is_timed, self._time_weight is not None)
-        if len(self._footprints) < self._mailbox.agents:
+        self._read_write_sets[sender] = wire.read_write_sets_from_proto(
+            read_write_sets, own, is_timed, self._time_weight is not None
+        )
+        if len(self._read_write_sets) < self._mailbox.agents:
             return
-        by_agent = {agent: iter(prints) for agent, prints in self._footprints.items()}
+        by_agent = {agent: iter(sets) for agent, sets in self._read_write_sets.items()}
         in_order = [next(by_agent[agent]) for agent in actors]
-        table = schedule.timetable(actors, in_order, is_timed)
-        message = wire.timetable_to_proto(self.plan, table)
+        plan_schedule = schedule.timetable(actors, in_order, is_timed)
+        message = wire.schedule_to_proto(self.plan, plan_schedule)
         if is_timed:
             for_makespan = self._policy.options.objective == "makespan"
-            saving = schedule.overlap_saving((e.span or 0 for e in in_order), table.duration or 0, self._time_weight)
+            saving = schedule.overlap_saving(
+                (e.span or 0 for e in in_order), plan_schedule.duration or 0, self._time_weight
+            )
             message.saving = wire.cost_to_bytes(saving) if saving else b""
-            value = table.duration or 0 if for_makespan else sum(each.cost for each in in_order) - saving
+            value = plan_schedule.duration or 0 if for_makespan else sum(each.cost for each in in_order) - saving
             if self._best is not None and value >= self._best:
                 message = pb.Timetable(plan=self.plan, is_no_better=True)
             self.value = value
@@ -220,10 +230,13 @@ class PlanExtraction:
         if message.is_no_better:
             self._done(None, self._order, message)
             return
-        table, count = wire.timetable_from_proto(message), len(self._order.actors)
-        require(len(table.starts) == len(table.waits) == count, "a timetable of another plan")
-        require(table.duration is None or len(table.after) == len(table.begins) == count, "times of another plan")
+        plan_schedule, count = wire.schedule_from_proto(message), len(self._order.actors)
+        require(len(plan_schedule.starts) == len(plan_schedule.waits) == count, "a schedule of another plan")
+        require(
+            plan_schedule.duration is None or len(plan_schedule.after) == len(plan_schedule.begins) == count,
+            "times of another plan",
+        )
         is_of_use = self._policy.allows(SCHEDULE) or not self._policy.allows(TIMES)  # a holder makes its own
         if is_of_use:
-            self._part.steps = schedule.placed(self._part.steps, table)
+            self._part.steps = schedule.placed(self._part.steps, plan_schedule)
         self._done(self._part, self._order, message)

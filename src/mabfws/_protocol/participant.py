@@ -1,4 +1,4 @@
-"""What any agent does with its mail and its failures. Messages go in by `mailbox.arrive`, and out by `mailbox.outbox`."""
+"""What any agent does with its mail and failures. Messages go in by `mailbox.arrive`, and out by its `outbox`."""
 
 from typing import Any
 
@@ -25,7 +25,7 @@ class Participant:
         self.policy = policy
         self.ending: pb.Stop | None = None  # how the coordinator ended the job
         self.failure: MabfwsError | None = None  # may name private things: for the owner only
-        self.stranger: tuple[int, int] | None = None  # a party that greeted it with another version, and that version
+        self.stranger: tuple[int, int] | None = None  # who greeted it with another version, and that version
         self._faulted = False
 
     @property

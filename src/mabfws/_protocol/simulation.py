@@ -70,10 +70,10 @@ class Simulation:
             self._coordinator.tick()
             self._collect(self._coordinator)
 
-    def _collect(self, party: Participant | CoordinatorInterface) -> None:
-        for to, data in party.mailbox.take_outbox():
+    def _collect(self, participant: Participant | CoordinatorInterface) -> None:
+        for to, data in participant.mailbox.take_outbox():
             due = self._round + self._random.randint(0, self._most_delay)
-            heapq.heappush(self._in_flight, (due, self._random.random(), party.mailbox.me, to, data))
+            heapq.heappush(self._in_flight, (due, self._random.random(), participant.mailbox.me, to, data))
 
     def _deliver(self) -> None:
         while self._in_flight and self._in_flight[0][0] <= self._round:

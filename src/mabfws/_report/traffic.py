@@ -7,7 +7,7 @@ from mabfws._report.figures import short, size
 from mabfws._report.markup import Html, badge, section, tag
 from mabfws._result import Result
 
-_MOST_WITH_FIGURES = 14  # agents; beyond that a cell has room for its shade only
+_MAX_WITH_FIGURES = 14  # agents; beyond that a cell has room for its shade only
 
 
 def traffic(result: Result) -> Html:
@@ -15,7 +15,7 @@ def traffic(result: Result) -> Html:
     if len(agents) == 1:
         return section("traffic", "Who sent how much to whom", "There is one agent, so no state was sent.")
     most = max([1, *(count for agent in agents for count in agent.messages_to)])
-    dense = len(agents) > _MOST_WITH_FIGURES
+    dense = len(agents) > _MAX_WITH_FIGURES
 
     def cell(sender: int, receiver: int) -> Html:
         if sender == receiver:

@@ -39,7 +39,7 @@ class Strategy:
     layered: bool = False  # values of G⊥ take turns
     after_stalls: int = 0  # it starts once the first search has made no progress for this many waves
     weight: float = 1  # its share of the time
-    kind: str = "best first"  # a key of `LANES` in `_protocol/searches/instance.py`
+    kind: str = "best first"  # a key of `SEARCHES` in `_protocol/searches/instance.py`
     runs_first: bool = False  # it runs alone before the others start, and gives way where it does not suit
     improves: bool = False  # the same, after each plan that another search finds
     repairs: bool = False  # it starts from an old plan

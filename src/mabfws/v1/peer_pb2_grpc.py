@@ -103,7 +103,7 @@ class Peer:
 
 
 class GatheringStub:
-    """The coordinator of `mabfws solve` and `mabfws codmap` serves this, for its single job.
+    """The rendezvous. The coordinator of `mabfws solve` and `mabfws codmap` serves this, for its single job.
     """
 
     def __init__(self, channel):
@@ -120,7 +120,7 @@ class GatheringStub:
 
 
 class GatheringServicer:
-    """The coordinator of `mabfws solve` and `mabfws codmap` serves this, for its single job.
+    """The rendezvous. The coordinator of `mabfws solve` and `mabfws codmap` serves this, for its single job.
     """
 
     def Attend(self, request_iterator, context):
@@ -148,7 +148,7 @@ def add_GatheringServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class Gathering:
-    """The coordinator of `mabfws solve` and `mabfws codmap` serves this, for its single job.
+    """The rendezvous. The coordinator of `mabfws solve` and `mabfws codmap` serves this, for its single job.
     """
 
     @staticmethod

@@ -27,7 +27,7 @@ _SECONDS_TO_SETTLE = 10
 _WAVES_AFTER_PROOF = 200  # that there is no whole plan, in which no state gets nearer
 
 
-def _by_lane(reports: Iterable[pb.Report]) -> Wave:
+def _by_search(reports: Iterable[pb.Report]) -> Wave:
     return list(zip(*(report.lanes for report in reports), strict=False))
 
 
@@ -48,7 +48,7 @@ class Coordinator:
         self._bound: int | None = None  # once this attempt has a plan
         self._done: dict[int, pb.Traced] | None = None  # while a plan is being traced
         self._hopeless: set[int] = set()
-        self._doubt = ""  # why a complete lane that runs dry proves nothing
+        self._doubt = ""  # why a complete search that runs dry proves nothing
         self._nearest: list[int] = []  # by agent, once all search
         self._vain_waves: int | None = None  # counted from that proof
         self._settling: Status | None = None
@@ -130,7 +130,7 @@ class Coordinator:
         return True
 
     def _note(self, sender: int, report: pb.Report) -> None:
-        require(all(0 < lane.share < math.inf for lane in report.lanes), "an impossible share")
+        require(all(0 < search.share < math.inf for search in report.lanes), "an impossible share")
         self.counters[sender] = report.counters
         self._doubt = NO_PLAN_IN_TURN if report.is_timed else OVERFLOWED if report.has_overflowed else self._doubt
         self._share = max(self._share, report.share if report.share in SHARES else SHARES[0], key=SHARES.index)
@@ -151,7 +151,7 @@ class Coordinator:
                     self._pause(self._nearest.index(min(self._nearest)), True)
             elif limit and sum(report.memory for report in reports) > limit * 2**20:
                 self.stop(Status.MEMORY_LIMIT)
-            elif self._done is None and (wave := _by_lane(reports)):
+            elif self._done is None and (wave := _by_search(reports)):
                 self._on_wave(wave)
 
     def _note_nearest(self, nearest: list[int]) -> None:
@@ -161,7 +161,7 @@ class Coordinator:
 
     def _on_wave(self, wave: Wave) -> None:
         ended = self._termination.ended(wave)
-        if self._may_settle:  # other lanes drop dead ends, so only the first comes to the nearest state
+        if self._may_settle:  # other searches drop dead ends, so only the first comes to the nearest state
             if self._vain_waves is None and any(wave[number][LEADER].complete for number in ended):
                 self._vain_waves = 0
             if 0 in ended or (self._vain_waves or 0) > _WAVES_AFTER_PROOF:
@@ -169,7 +169,7 @@ class Coordinator:
                 return
             ended = []
         own = self.best if self._bound is not None else None
-        if own and self.options.objective == "makespan":  # no lane proves anything of that
+        if own and self.options.objective == "makespan":  # no search proves anything of that
             ended = []
             if any(report.improves and report.given_up for reports in wave for report in reports):
                 self._end(own)
@@ -180,13 +180,13 @@ class Coordinator:
         elif len(ended) == sum(not reports[LEADER].restarts for reports in wave) or (own and 0 in ended):
             self._end(Outcome(Status.EXHAUSTED))
         else:
-            is_news = self.scheduler.update(wave)
+            has_changed = self.scheduler.update(wave)
             if self.scheduler.restarts():
                 self._bound_by_earlier()
                 self._resume()
             if self.scheduler.is_waiting(wave):
                 self._probe()
-            elif is_news:
+            elif has_changed:
                 self._pass_on_turns()
 
     def _pass_on_turns(self) -> None:
@@ -199,26 +199,26 @@ class Coordinator:
         self._done[sender] = done
         if sender == LEADER:
             require(max(done.order.actors, default=0) < self.mailbox.agents, "an agent that does not exist")
-            require(len(done.order.actors) == len(done.timetable.starts) == len(done.timetable.waits), "no timetable")
-            require(len(done.timetable.after) in (0, len(done.order.actors)), "a timetable of another plan")
+            require(len(done.order.actors) == len(done.timetable.starts) == len(done.timetable.waits), "no schedule")
+            require(len(done.timetable.after) in (0, len(done.order.actors)), "a schedule of another plan")
         if len(self._done) < self.mailbox.agents:
             return
         traced, self._done = self._done, None
-        order, table = traced[LEADER].order, traced[LEADER].timetable
+        order, schedule = traced[LEADER].order, traced[LEADER].timetable
         total, is_timed = add_numbers(each.masked_cost for each in traced.values()), traced[LEADER].report.is_timed
         # With durations, steps that cost more together can still make the better plan, by overlapping.
-        if total >= (1 << 127 if is_timed or table.is_no_better else self._bound or 1 << 127):
+        if total >= (1 << 127 if is_timed or schedule.is_no_better else self._bound or 1 << 127):
             self._end(Outcome(Status.FAILED, reason="the agents' costs do not add up to that of a better plan"))
             return
         for_cost = self.options.objective == "cost"
         self._bound = min(total, self._bound or total) if for_cost else 0  # then no state is wanted
-        if table.is_no_better:
+        if schedule.is_no_better:
             self._resume()
             return
-        cost = max(total - cost_from_bytes(table.saving[:17]), 0)
+        cost = max(total - cost_from_bytes(schedule.saving[:17]), 0)
         is_partial = any(each.is_partial for each in traced.values())
         repaired = self.best.repaired if self.best else None
-        if not self.best and any(lane.mends for lane in traced[LEADER].report.lanes):
+        if not self.best and any(search.mends for search in traced[LEADER].report.lanes):
             repaired = any(each.is_mended for each in traced.values())
         found = Outcome(
             Status.PARTIAL if is_partial else Status.SOLVED,
@@ -227,10 +227,10 @@ class Coordinator:
             cost=from_units(cost),
             total=total,
             optimal=cost == 0 and not (is_timed or is_partial),
-            starts=tuple(table.starts),
-            waits=tuple(rows_from_proto(table.waits)),
-            after=tuple(rows_from_proto(table.after)),
-            duration=from_units(cost_from_bytes(table.duration[:17])) if table.duration else None,
+            starts=tuple(schedule.starts),
+            waits=tuple(rows_from_proto(schedule.waits)),
+            after=tuple(rows_from_proto(schedule.after)),
+            duration=from_units(cost_from_bytes(schedule.duration[:17])) if schedule.duration else None,
             share=self._share,
             disclosed=self._clauses(),
             repaired=repaired,
@@ -239,10 +239,10 @@ class Coordinator:
         if not self.best or self.best.plan or self._rank(found) < self._rank(self.best):
             self.best = found
         if self.options.improves and not self._settling and (cost if for_cost or not is_timed else found.duration):
-            if not any(lane.improves for lane in traced[LEADER].report.lanes):
+            if not any(search.improves for search in traced[LEADER].report.lanes):
                 self._bound_by_earlier()
             self._termination = Termination()
-            self.scheduler.improve(_by_lane(each.report for each in traced.values()))
+            self.scheduler.improve(_by_search(each.report for each in traced.values()))
             self._resume()
             self._pass_on_turns()
         else:
@@ -252,7 +252,7 @@ class Coordinator:
         return plan.status is Status.PARTIAL, plan.cost if self.options.objective == "cost" else plan.duration
 
     def _bound_by_earlier(self) -> None:
-        """Not before the lane that improves plans is given up: it needs dearer ones, to work its way down from."""
+        """Not before the search that improves plans is given up: it needs costlier ones to start from."""
         if self._bound and self.best:
             self._bound = min(self._bound, self.best.total)
 

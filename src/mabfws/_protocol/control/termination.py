@@ -1,4 +1,4 @@
-"""Which lanes have run dry everywhere (Mattern's four counters).
+"""Which searches have run dry everywhere (Mattern's four counters).
 
 One wave is not enough, as its reports are from different moments: a state can be counted as received and not as sent,
 and so make up for another that is still on its way. Two waves in a row with the same counts rule that out.
@@ -9,7 +9,7 @@ from mabfws._protocol.control.scheduler import Wave
 
 class Termination:
     def __init__(self) -> None:
-        self._dry: dict[int, list[int]] = {}  # by lane: its counts in the last wave, if it was idle and they balanced
+        self._dry: dict[int, list[int]] = {}  # by search: its counts in the last wave, if it was idle and they balanced
 
     def ended(self, wave: Wave) -> list[int]:
         dry = {

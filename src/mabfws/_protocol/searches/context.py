@@ -1,4 +1,4 @@
-"""What a lane is made from."""
+"""What a search is made from."""
 
 from collections.abc import Sequence
 
@@ -15,9 +15,9 @@ class SearchContext:
     me: int
     agents: int
     policy: Policy
-    prepared: StartupResult
+    startup: StartupResult
     strategy: Strategy
-    router: StateExchange
-    checkpoint: DeadEndCheck | None
+    exchange: StateExchange
+    dead_end_check: DeadEndCheck | None
     seed: int
     weights: Sequence[int]  # of the goals

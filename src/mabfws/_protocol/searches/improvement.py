@@ -1,8 +1,8 @@
-"""The lane that makes a plan better: its rota goes from chain to chain, and so from agent to agent.
+"""The search that makes a plan better: its solution goes from route to route, and so from agent to agent.
 
-In a chain's turn its agent reorders it, and offers swaps to one other chain. That one's agent makes its half of the
-best, and the first keeps or undoes the whole. Turns come in *cycles*, each twice as long as the last, in which the heat
-falls to nothing. `solution.pxi` explains the terms.
+In a route's turn its agent reorders it, and offers swaps to one other route. That one's agent makes its half of the
+best, and the first keeps or undoes the whole. Turns come in *cycles*, each twice as long as the last, in which the
+temperature falls to zero. `solution.pxi` explains the terms.
 """
 
 import random
@@ -19,57 +19,63 @@ from mabfws._routing.from_task import LocalSearch, Solution
 from mabfws.v1 import peer_pb2 as pb
 
 _REORDERING, _OFFERING = 1_500_000, 3_000_000  # work in one turn
-_HEAT = 0.15  # at the first warm cycle's start, as a share of the score for each bundle
+_TEMPERATURE = 0.15  # at the second cycle's start, as a share of the score for each request
 _HOTTEST_CYCLE = 4  # up to here, a longer one starts hotter
 _COLD_PART = 0.15  # of a cycle
-_MOST_FIRST_LAPS = 8
-_MOST_VAIN_CYCLES = 3
-_MOST_TURNS_UNSEEN = 100  # before a better rota becomes a plan, which takes time
+_MAX_FIRST_LAPS = 8
+_MAX_VAIN_CYCLES = 3
+_MAX_TURNS_UNSEEN = 100  # before a better solution becomes a plan, which takes time
 
 
 class ImprovementSearch(MessagingSearch):
-    def __init__(self, parts: SearchContext) -> None:
-        super().__init__(parts)
-        self._own = OwnRoutes(parts)
-        self._options = parts.policy.options
-        self._chance = random.Random(parts.seed * parts.agents + parts.me)
+    def __init__(self, context: SearchContext) -> None:
+        super().__init__(context)
+        self._own = OwnRoutes(context)
+        self._options = context.policy.options
+        self._chance = random.Random(context.seed * context.agents + context.me)
         self._plan = self._past_work = self._past_tries = 0
         self._plan_cost = 0.0
-        self._told: dict[int, Sequence[pb.Chain]] = {}  # to the lead, by agent
-        self._holders: list[int] = []  # by chain: its agent
-        self._rota: Solution | None = None
-        self._traders: dict[int, LocalSearch] = {}  # by own chain
+        self._told: dict[int, Sequence[pb.Chain]] = {}  # to the leader, by agent
+        self._holders: list[int] = []  # by route: its agent
+        self._solution: Solution | None = None
+        self._local_searches: dict[int, LocalSearch] = {}  # by own route
         self._held: pb.Rota | None = None  # in the turn of one of those
-        self._asked: tuple[pb.Rota, float] | None = None  # the offers, and the most that the rota may then score
+        self._asked: tuple[pb.Rota, float] | None = None  # the offers, and the most that the solution may then score
 
     @property
     def can_step(self) -> bool:
-        return self._held is not None and not self.draft
+        return self._held is not None and not self.partial_plan
 
     @property
     def expanded(self) -> int:
-        return self._past_tries + sum(trader.tried for trader in self._traders.values())
+        return self._past_tries + sum(local_search.tried for local_search in self._local_searches.values())
 
     generated = expanded
 
     @property
     def work(self) -> int:
-        return self._past_work + sum(trader.work for trader in self._traders.values())
+        return self._past_work + sum(local_search.work for local_search in self._local_searches.values())
 
     @property
     def memory(self) -> int:
-        return sum(ways.memory for ways in self._own.ways)
+        return sum(label_sets.memory for label_sets in self._own.label_sets)
 
     def take_plan(self, plan: int, cost: int, steps: Run) -> None:
-        """Start anew from this agent's steps in another lane's plan."""
+        """Start anew from this agent's steps in another search's plan."""
         self._past_work, self._past_tries = self.work, self.expanded
-        self._plan, self._plan_cost, self._told, self._traders, self.given_up = plan, from_units(cost), {}, {}, False
-        self._rota = self._held = self._asked = self.draft = None
-        chains = self._own.describe(steps)
-        self._send(LEADER, chains=pb.Chains(chains=chains, holders=[self._me] * len(chains)))
+        self._plan, self._plan_cost, self._told, self._local_searches, self.given_up = (
+            plan,
+            from_units(cost),
+            {},
+            {},
+            False,
+        )
+        self._solution = self._held = self._asked = self.partial_plan = None
+        routes = self._own.describe(steps)
+        self._send(LEADER, chains=pb.Chains(chains=routes, holders=[self._me] * len(routes)))
 
-    def spell_out(self, draft: pb.Fair) -> list[Run]:
-        return self._own.spell_out(draft)
+    def to_actions(self, partial_plan: pb.Fair) -> list[Run]:
+        return self._own.to_actions(partial_plan)
 
     def _send(self, to: int, **body: Any) -> None:
         for message in body.values():
@@ -81,14 +87,14 @@ class ImprovementSearch(MessagingSearch):
         if body.plan != self._plan:
             return bool(body.plan < self._plan)
         if kind == "chains":
-            self._on_chains(sender, body)
+            self._on_routes(sender, body)
             return True
-        if not self._rota:
+        if not self._solution:
             return False
-        require(not self._held and len(body.able) == len(self._holders) and body.cycle < 40, "a rota out of turn")
+        require(not self._held and len(body.able) == len(self._holders) and body.cycle < 40, "a solution out of turn")
         require(max(body.turn, body.unseen, body.vain_cycles) < 1 << 31, "an impossible count")
         is_senders = body.by < len(self._holders) and self._holders[body.by] == sender
-        require(is_senders and body.to in self._traders, "a rota for another chain")
+        require(is_senders and body.to in self._local_searches, "a solution for another route")
         self._load(body)
         if self._asked and body.to == self._asked[0].by:
             require(body.by == self._asked[0].to, "an answer that nobody asked for")
@@ -100,40 +106,44 @@ class ImprovementSearch(MessagingSearch):
             self._held = body
         return True
 
-    def _on_chains(self, sender: int, told: pb.Chains) -> None:
-        require(not self._rota, "chains of a plan that is under way")
+    def _on_routes(self, sender: int, told: pb.Chains) -> None:
+        require(not self._solution, "routes of a plan that is under way")
         if self._me == LEADER:
-            require(told.chains and told.holders == [sender] * len(told.chains), "not the sender's chains")
-            require(sender not in self._told, "chains twice")
+            require(told.chains and told.holders == [sender] * len(told.chains), "not the sender's routes")
+            require(sender not in self._told, "routes twice")
             self._told[sender] = told.chains
             if len(self._told) < self._agents:
                 return
             holders = [agent for agent in range(self._agents) for _ in self._told[agent]]
-            told = pb.Chains(chains=[chain for n in range(self._agents) for chain in self._told[n]], holders=holders)
+            told = pb.Chains(chains=[route for n in range(self._agents) for route in self._told[n]], holders=holders)
             for peer in set(range(self._agents)) - {LEADER}:
                 self._send(peer, chains=told)
         self._holders = holders = list(told.holders)
-        own = [chain for chain, agent in enumerate(holders) if agent == self._me]
+        own = [route for route, agent in enumerate(holders) if agent == self._me]
         is_whole = holders == sorted(holders) and set(holders) == set(range(self._agents))
-        require(is_whole and (len(holders), len(own)) == (len(told.chains), len(self._own.ways)), "not all chains")
-        for_makespan = self._options.objective == "makespan" or bool(self._parts.prepared.layout.time_weight)
-        self._rota = rota = Solution(self._own.ways[0], told.chains, for_makespan)
-        for chain, ways in zip(own, self._own.ways, strict=True):
-            self._traders[chain] = LocalSearch(rota, ways, chain, self._parts.seed + self._plan)
-            self._past_work -= self._traders[chain].work
+        require(
+            is_whole and (len(holders), len(own)) == (len(told.chains), len(self._own.label_sets)), "not all routes"
+        )
+        for_makespan = self._options.objective == "makespan" or bool(self._context.startup.layout.time_weight)
+        self._solution = solution = Solution(self._own.label_sets[0], told.chains, for_makespan)
+        for route, label_sets in zip(own, self._own.label_sets, strict=True):
+            self._local_searches[route] = LocalSearch(solution, label_sets, route, self._context.seed + self._plan)
+            self._past_work -= self._local_searches[route].work
         if self._me == LEADER:
-            self._held = pb.Rota(able=[b""] * len(holders), best=rota.value if for_makespan else self._plan_cost)
+            self._held = pb.Rota(able=[b""] * len(holders), best=solution.value if for_makespan else self._plan_cost)
 
     def _load(self, message: pb.Rota) -> None:
-        assert self._rota
-        self._rota.load(message.lengths, message.items, message.gaps, message.spans, message.tails)
+        assert self._solution
+        self._solution.load(message.lengths, message.items, message.gaps, message.spans, message.tails)
 
     def _pass(self, came: pb.Rota, to: int | None = None, swaps: Sequence[pb.Swap] = ()) -> pb.Rota:
-        """From the chain that it came to; unless told, to the next."""
-        assert self._rota
+        """From the route that it came to; unless told, to the next."""
+        assert self._solution
         to = (came.to + 1) % len(self._holders) if to is None else to
-        lengths, items, gaps, spans, tails = self._rota.dump()
-        passed = pb.Rota(lengths=lengths, items=items, gaps=gaps, spans=spans, tails=tails, to=to, by=came.to)
+        lengths, visits, travel, service, final_travel = self._solution.dump()
+        passed = pb.Rota(
+            lengths=lengths, items=visits, gaps=travel, spans=service, tails=final_travel, to=to, by=came.to
+        )
         passed.swaps.extend(swaps)
         passed.able.extend(came.able)
         for name in ("slack", "best", "cycle", "turn", "unseen", "vain_cycles", "has_changed"):
@@ -142,14 +152,14 @@ class ImprovementSearch(MessagingSearch):
         return passed
 
     def step(self, budget: int) -> None:
-        assert self._held and self._rota
-        held, trader, chains = self._held, self._traders[self._held.to], len(self._holders)
-        laps = min(max(self._rota.size // chains // 2, 1), _MOST_FIRST_LAPS)
-        length = chains * laps << held.cycle
-        is_overdue = held.unseen >= min(chains + self._rota.size // 2, _MOST_TURNS_UNSEEN)
-        if self._rota.value < BETTER * held.best and (held.turn >= length or is_overdue):
-            self.draft = self._fair_copy(self._rota)
-            held.best, held.unseen, held.vain_cycles = self._rota.value, 0, 0
+        assert self._held and self._solution
+        held, local_search, routes = self._held, self._local_searches[self._held.to], len(self._holders)
+        laps = min(max(self._solution.size // routes // 2, 1), _MAX_FIRST_LAPS)
+        length = routes * laps << held.cycle
+        is_overdue = held.unseen >= min(routes + self._solution.size // 2, _MAX_TURNS_UNSEEN)
+        if self._solution.value < BETTER * held.best and (held.turn >= length or is_overdue):
+            self.partial_plan = self._linearize(self._solution)
+            held.best, held.unseen, held.vain_cycles = self._solution.value, 0, 0
             return
         self._held = None
         if held.turn >= length and not self._next_cycle(held):
@@ -157,50 +167,52 @@ class ImprovementSearch(MessagingSearch):
             return
         held.turn, held.unseen = held.turn + 1, held.unseen + 1
         warmth = max(1 - _COLD_PART - held.turn / length, 0) * min(held.cycle, _HOTTEST_CYCLE)
-        trader.temperature = _HEAT * warmth * trader.score / max(self._rota.size, 1)
-        if self._own.is_fixed or not self._offer(held, trader):
+        local_search.temperature = _TEMPERATURE * warmth * local_search.score / max(self._solution.size, 1)
+        if self._own.is_fixed or not self._offer(held, local_search):
             self._pass(held)
 
-    def _fair_copy(self, rota: Solution) -> pb.Fair:
-        chains, sides = rota.linearize(self._own.ways[0])
-        actors = [self._holders[chain] for chain in chains]
-        units = [chain - self._holders.index(actor) for chain, actor in zip(chains, actors, strict=True)]
-        return pb.Fair(actors=actors, units=units, sides=sides)
+    def _linearize(self, solution: Solution) -> pb.Fair:
+        routes, projections = solution.linearize(self._own.label_sets[0])
+        actors = [self._holders[route] for route in routes]
+        vehicles = [route - self._holders.index(actor) for route, actor in zip(routes, actors, strict=True)]
+        return pb.Fair(actors=actors, units=vehicles, sides=projections)
 
     def _next_cycle(self, held: pb.Rota) -> bool:
         """Return whether there is to be one. The first is cold, so only later ones show that nothing can change."""
         goes_on = not held.cycle or (held.has_changed and self._options.optimize)
         held.cycle, held.turn, held.has_changed = held.cycle + 1, 0, False
         held.vain_cycles += 1
-        return goes_on and held.vain_cycles <= _MOST_VAIN_CYCLES + 1
+        return goes_on and held.vain_cycles <= _MAX_VAIN_CYCLES + 1
 
-    def _offer(self, held: pb.Rota, trader: LocalSearch) -> bool:
-        changes = trader.changes
-        trader.reorder(_REORDERING)
-        held.has_changed |= trader.changes > changes
-        held.able[held.to] = trader.can_serve
-        own = int.from_bytes(trader.can_serve, "little")
-        partners = [n for n, able in enumerate(held.able) if n != held.to and own & int.from_bytes(able, "little")]
+    def _offer(self, held: pb.Rota, local_search: LocalSearch) -> bool:
+        changes = local_search.changes
+        local_search.reorder(_REORDERING)
+        held.has_changed |= local_search.changes > changes
+        held.able[held.to] = local_search.can_serve
+        own = int.from_bytes(local_search.can_serve, "little")
+        partners = [
+            n for n, can_serve in enumerate(held.able) if n != held.to and own & int.from_bytes(can_serve, "little")
+        ]
         if not partners:
             return False
         partner = self._chance.choice(partners)
-        offers = trader.offers(partner, held.able[partner], _OFFERING)
+        offers = local_search.offers(partner, held.able[partner], _OFFERING)
         if offers:
-            held.slack = trader.draw_threshold()
-            swaps = [pb.Swap(gives=gives, takes=takes, dearer=dearer) for gives, takes, dearer in offers]
-            self._asked = self._pass(held, partner, swaps), trader.score + held.slack
+            held.slack = local_search.draw_threshold()
+            swaps = [pb.Swap(gives=gives, takes=takes, dearer=extra_cost) for gives, takes, extra_cost in offers]
+            self._asked = self._pass(held, partner, swaps), local_search.score + held.slack
         return bool(offers)
 
     def _answer(self, offer: pb.Rota) -> None:
-        require(not self._own.is_fixed and offer.by != offer.to, "offers to a chain that takes none")
+        require(not self._own.is_fixed and offer.by != offer.to, "offers to a route that takes none")
         swaps = [(swap.gives, swap.takes, swap.dearer) for swap in offer.swaps]
-        best = self._traders[offer.to].answer(offer.by, swaps, offer.slack)
+        best = self._local_searches[offer.to].answer(offer.by, swaps, offer.slack)
         self._pass(offer, offer.by, [] if best is None else [offer.swaps[best]])
 
     def _conclude(self, answer: pb.Rota) -> None:
         assert self._asked
-        (before, most), self._asked, trader = self._asked, None, self._traders[answer.to]
-        if answer.swaps and trader.conclude(answer.swaps[0].takes) and trader.score <= most:
+        (before, most), self._asked, local_search = self._asked, None, self._local_searches[answer.to]
+        if answer.swaps and local_search.conclude(answer.swaps[0].takes) and local_search.score <= most:
             answer.has_changed = True
         else:
             self._load(before)

@@ -1,4 +1,4 @@
-"""One search in one agent: its lane, and the parts that the lane works with."""
+"""One search in one agent, with its state registry, its exchange of states and its dead-end check."""
 
 from collections.abc import Callable, Sequence
 
@@ -20,15 +20,17 @@ from mabfws._search.states import StateExchange, StateRegistry
 from mabfws._search.strategies import DISTANCE, Check, Strategy
 from mabfws.v1 import peer_pb2 as pb
 
-_MOST_WEIGHT = 0xFFFF  # of all goals together
+_MAX_WEIGHT = 0xFFFF  # of all goals together
 
 
-def _best_first(parts: SearchContext) -> Search:
-    relaxed = parts.prepared.relaxed
-    return BestFirstSearch(parts.strategy, relaxed, parts.router, parts.checkpoint, parts.seed, parts.weights)
+def _best_first(context: SearchContext) -> Search:
+    relaxed = context.startup.relaxed
+    return BestFirstSearch(
+        context.strategy, relaxed, context.exchange, context.dead_end_check, context.seed, context.weights
+    )
 
 
-LANES: dict[str, Callable[[SearchContext], Search]] = {
+SEARCHES: dict[str, Callable[[SearchContext], Search]] = {
     "best first": _best_first,
     "subgoals": RelaxedPlanSearch,
     "exploration": ExplorationSearch,
@@ -44,87 +46,87 @@ class SearchInstance:
         self,
         mailbox: Mailbox,
         strategy: Strategy,
-        prepared: StartupResult,
+        startup: StartupResult,
         policy: Policy,
         seed: int,
         weights: Sequence[int] = (),
     ) -> None:
         self.strategy = strategy
         self.weights = weights
-        self.store = StateRegistry(prepared.tokens, strategy.reopens)
-        self.router = StateExchange(
-            self.store,
+        self.registry = StateRegistry(startup.tokens, strategy.reopens)
+        self.exchange = StateExchange(
+            self.registry,
             costs=policy.tells_costs,
             hints=strategy.has_hints,
             filters=strategy.filters,
             by_sender=strategy.runs_first or strategy.shares_plans,
-            reads=prepared.layout.watched() if policy.allows(READS) else (),
-            adds=prepared.layout.adds if policy.allows(ADDS) else (),
+            reads=startup.layout.watched() if policy.allows(READS) else (),
+            adds=startup.layout.adds if policy.allows(ADDS) else (),
         )
-        self.checkpoint = None
+        self.dead_end_check = None
         if strategy.check:
-            keeps_goals, plans = strategy.check is Check.PROGRESS, DISTANCE in strategy.keys
-            self.checkpoint = DeadEndCheck(
-                prepared.relaxed, self.store, strategy.batch, preserves_goals=keeps_goals, plans=plans
+            preserves_goals, plans = strategy.check is Check.PROGRESS, DISTANCE in strategy.keys
+            self.dead_end_check = DeadEndCheck(
+                startup.relaxed, self.registry, strategy.batch, preserves_goals=preserves_goals, plans=plans
             )
-        parts = SearchContext(
-            mailbox.me, mailbox.agents, policy, prepared, strategy, self.router, self.checkpoint, seed, weights
+        context = SearchContext(
+            mailbox.me, mailbox.agents, policy, startup, strategy, self.exchange, self.dead_end_check, seed, weights
         )
-        self.lane = LANES[strategy.kind](parts)
-        self.talker = self.lane if isinstance(self.lane, MessagingSearch) else None
+        self.search = SEARCHES[strategy.kind](context)
+        self.messaging = self.search if isinstance(self.search, MessagingSearch) else None
         self.plateau = 0  # work since it last got nearer to the goal
 
     def obey(self, turn: pb.Probe.Turn) -> None:
-        self.router.withhold(not turn.unfiltered, not turn.undirected)
-        self.router.release(min(turn.release, 1 << 62))
-        self.lane.allow_not_novel(turn.stale if turn.HasField("stale") and self.strategy.is_throttled else -1)
+        self.exchange.withhold(not turn.unfiltered, not turn.undirected)
+        self.exchange.release(min(turn.release, 1 << 62))
+        self.search.allow_not_novel(turn.stale if turn.HasField("stale") and self.strategy.is_throttled else -1)
 
     def step(self, budget: int) -> int:
         """Return the work done."""
-        work, goals = self.lane.work, self.lane.fewest_goals
-        self.lane.step(budget)
-        work = self.lane.work - work
-        self.plateau = self.plateau + work if self.lane.fewest_goals == goals else 0
+        work, goals = self.search.work, self.search.fewest_goals
+        self.search.step(budget)
+        work = self.search.work - work
+        self.plateau = self.plateau + work if self.search.fewest_goals == goals else 0
         return work
 
     @property
     def fewest_goals(self) -> int | None:
-        is_known = (self.lane.expanded or self.has_plan) and self.lane.fewest_goals != NO_GOALS_YET
-        return self.lane.fewest_goals if is_known else None
+        is_known = (self.search.expanded or self.has_plan) and self.search.fewest_goals != NO_GOALS_YET
+        return self.search.fewest_goals if is_known else None
 
     @property
     def has_plan(self) -> bool:
-        return self.lane.goal is not None or bool(self.talker and self.talker.draft)
+        return self.search.goal is not None or bool(self.messaging and self.messaging.partial_plan)
 
     def weights_for_next(self) -> list[int]:
         """Its goals' weights, raised for those that its nearest state still lacks."""
-        met = self.store.own_goals_met(self.lane.nearest)
+        met = self.registry.own_goals_met(self.search.nearest)
         return [
-            weight if holds else min(weight + len(met), 1 + _MOST_WEIGHT // len(met))
+            weight if holds else min(weight + len(met), 1 + _MAX_WEIGHT // len(met))
             for weight, holds in zip(self.weights or [1] * len(met), met, strict=True)
         ]
 
     @property
     def memory(self) -> int:
-        return self.store.memory + self.router.memory + self.lane.memory
+        return self.registry.memory + self.exchange.memory + self.search.memory
 
     def count(self, counters: pb.Counters) -> None:
-        counters.expanded += self.lane.expanded
-        counters.generated += self.lane.generated
-        for level, count in enumerate(self.lane.by_novelty):
+        counters.expanded += self.search.expanded
+        counters.generated += self.search.generated
+        for level, count in enumerate(self.search.by_novelty):
             counters.novelty[level] += count
 
     def report(self, state: pb.Report.Lane) -> None:
-        lane, checked = self.lane, not self.checkpoint or self.checkpoint.is_empty
+        search, checked = self.search, not self.dead_end_check or self.dead_end_check.is_empty
         if self.fewest_goals is not None:
             state.goals_left = self.fewest_goals
         if self.strategy.is_throttled:
-            state.gains, state.novel = lane.gains, sum(lane.by_novelty[:2])
-        state.dead_ends = self.checkpoint.dead_ends if self.checkpoint else 0
-        state.asleep = not (lane.can_step or self.router.pending_peers) and checked
-        state.idle = state.asleep and not self.has_plan and not lane.open_states and self.router.is_empty
-        state.open_states = lane.open_states
-        state.sent, state.received = self.router.traffic
-        if self.talker:
-            state.given_up = self.talker.given_up
-            state.sent, state.received = state.sent + self.talker.sent, state.received + self.talker.received
+            state.gains, state.novel = search.gains, sum(search.by_novelty[:2])
+        state.dead_ends = self.dead_end_check.dead_ends if self.dead_end_check else 0
+        state.asleep = not (search.can_step or self.exchange.pending_peers) and checked
+        state.idle = state.asleep and not self.has_plan and not search.open_states and self.exchange.is_empty
+        state.open_states = search.open_states
+        state.sent, state.received = self.exchange.traffic
+        if self.messaging:
+            state.given_up = self.messaging.given_up
+            state.sent, state.received = state.sent + self.messaging.sent, state.received + self.messaging.received

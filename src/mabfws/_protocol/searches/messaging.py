@@ -1,4 +1,4 @@
-"""What the lanes that have messages of their own have in common."""
+"""What the searches that have messages of their own have in common."""
 
 from typing import Any
 
@@ -23,16 +23,16 @@ class MessagingSearch:
 
     gains = nearest = 0
 
-    def __init__(self, parts: SearchContext) -> None:
+    def __init__(self, context: SearchContext) -> None:
         self.fewest_goals = NO_GOALS_YET
         self.given_up = False
-        self.draft: pb.Fair | None = None  # a whole plan, if it finds those and not goal states
+        self.partial_plan: pb.Fair | None = None  # a whole plan, if it finds those and not goal states
         self.sent = self.received = 0
-        self._parts = parts
-        self._me, self._agents = parts.me, parts.agents
-        self._next = (parts.me + 1) % parts.agents
+        self._context = context
+        self._me, self._agents = context.me, context.agents
+        self._next = (context.me + 1) % context.agents
         self._mail: Mail = []
-        self._ways: LabelSets | None = None  # if it has drafts
+        self._label_sets: LabelSets | None = None  # if it has partial plans
 
     @property
     def expanded(self) -> int:
@@ -66,12 +66,17 @@ class MessagingSearch:
         self.sent += len(mail)
         return mail
 
-    def spell_out(self, draft: pb.Fair) -> list[Run]:
-        """The steps that lead up to and make each of its own in a draft, and then those for its private goals."""
-        require(self._ways, "a draft in a lane that has none")
-        assert self._ways
-        return as_steps(self._parts.prepared.task, self._ways.to_actions(draft.sides, draft.actors, self._me))
+    def to_actions(self, partial_plan: pb.Fair) -> list[Run]:
+        """The steps up to and including each of its own in a partial plan, and then those for its private goals."""
+        require(self._label_sets, "a partial plan in a search that has none")
+        assert self._label_sets
+        return as_steps(
+            self._context.startup.task, self._label_sets.to_actions(partial_plan.sides, partial_plan.actors, self._me)
+        )
 
 
 def as_steps(task: GroundTask, runs: list[list[tuple[int, CostAndDuration]]]) -> list[Run]:
-    return [[(n, step) for n, bill in run if (step := ground_step(task, n, b"", bill))] for run in runs]
+    return [
+        [(n, step) for n, cost_and_duration in run if (step := ground_step(task, n, b"", cost_and_duration))]
+        for run in runs
+    ]

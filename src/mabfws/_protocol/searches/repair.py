@@ -1,10 +1,10 @@
-"""The lanes that repair an old plan.
+"""The searches that repair an old plan.
 
-In a *pass*, one state goes from agent to agent in that plan's order, and each takes its old steps (`plan_reuse.py`). The
-state at the end, the *base*, then goes round the ring. An agent that seems to have steps to spare starts a pass without
-them, and keeps it if no goal is lost. When nobody has any, errands are handed out from the base for the goals that it
-lacks, and a last pass *tucks* those in among the old steps. What is then left is done as in any errands lane, and
-further attempts add all the errands to the end of the base.
+In a *pass*, one state goes from agent to agent in that plan's order, and each takes its old steps (`plan_reuse.py`).
+The state at the end, the *base*, then goes round the ring. An agent that seems to have steps to spare starts a pass
+without them, and keeps it if no goal is lost. When nobody has any, subgoals are assigned from the base for the goals
+that it lacks, and a last pass inserts those among the old steps. What is then left is done as in any subgoal search,
+and further attempts add all the subgoals to the end of the base.
 """
 
 from itertools import groupby
@@ -18,18 +18,18 @@ from mabfws._protocol.searches.subgoals import ATTEMPTS, SubgoalSearch
 from mabfws._protocol.transport.mailbox import require
 from mabfws.v1 import peer_pb2 as pb
 
-_MOST_FAILED_PASSES = 24
+_MAX_FAILED_PASSES = 24
 
 
 class _Repair(SubgoalSearch):
-    def __init__(self, parts: SearchContext) -> None:
-        super().__init__(parts)
-        previous_plan = parts.prepared.previous_plan
+    def __init__(self, context: SearchContext) -> None:
+        super().__init__(context)
+        previous_plan = context.startup.previous_plan
         assert previous_plan
         self._actors = [actor for actor, _ in groupby(previous_plan.actors)]  # by turn
-        self._routine = PlanReuse(parts, self._agenda, previous_plan)
+        self._reuse = PlanReuse(context, self._queue, previous_plan)
         self._base: int | None = None
-        self._is_to_tuck = False
+        self._is_to_insert = False
         self._due: tuple[pb.Retrace, int] | None = None
 
     @property
@@ -38,7 +38,7 @@ class _Repair(SubgoalSearch):
 
     @property
     def can_step(self) -> bool:
-        return super().can_step or self._due is not None or self._is_to_tuck
+        return super().can_step or self._due is not None or self._is_to_insert
 
     def _begin_attempt(self, attempt: int) -> None:
         if self._base is None:
@@ -47,14 +47,14 @@ class _Repair(SubgoalSearch):
             self.given_up = True
         else:
             self._begin_round(
-                pb.Baton(attempt=attempt, fewest_goals=2 * self._store.goals_left(self._base)), self._base
+                pb.Baton(attempt=attempt, fewest_goals=2 * self._registry.goals_left(self._base)), self._base
             )
 
-    def _take_baton(self, baton: pb.Baton, state: int) -> None:
-        if baton.tucks:
-            self._is_to_tuck = True  # in the next step, or its state would be taken for part of a trail
+    def _take_turn(self, turn: pb.Baton, state: int) -> None:
+        if turn.tucks:
+            self._is_to_insert = True  # in the next step, or its state would be taken for one of an exploration
         else:
-            super()._take_baton(baton, state)
+            super()._take_turn(turn, state)
 
     def _go_on(self, message: pb.Retrace, state: int) -> None:
         if not message.HasField("turn"):
@@ -74,13 +74,13 @@ class _Repair(SubgoalSearch):
             return False
         require(body.judge < self._agents and body.turn <= len(self._actors), "a turn that the old plan lacks")
         require(not body.HasField("turn") or [*self._actors, body.judge][body.turn] == self._me, "another's turn")
-        for state in self._parts.router.take_from(sender)[-1:]:
+        for state in self._context.exchange.take_from(sender)[-1:]:
             self._due = body, state
         return True
 
     def step(self, budget: int) -> None:
-        if self._is_to_tuck:
-            self._is_to_tuck = False
+        if self._is_to_insert:
+            self._is_to_insert = False
             self._go_on(pb.Retrace(turn=0, judge=self._me, tucks=True), 0)
             return
         if self._due is None:
@@ -90,34 +90,34 @@ class _Repair(SubgoalSearch):
         if not message.HasField("turn"):
             self._review(message, state)
         elif message.turn < len(self._actors):
-            state = self._routine.take_turn(message.turn, state, message.tucks)
+            state = self._reuse.take_turn(message.turn, state, message.tucks)
             message.turn += 1
             self._go_on(message, state)
         else:
             self._judge(message, state)
 
     def _judge(self, message: pb.Retrace, state: int) -> None:
-        left = self._store.goals_left(state)
-        is_worse = self._base is not None and left > self._store.goals_left(self._base)
+        left = self._registry.goals_left(state)
+        is_worse = self._base is not None and left > self._registry.goals_left(self._base)
         if self._base is None and left and not state:  # nothing of the old plan is of use
             self.given_up = True
         elif not message.tucks:
-            self._routine.conclude_trial(not is_worse)
+            self._reuse.conclude_trial(not is_worse)
             base = self._base if is_worse and self._base is not None else state
             self._review(pb.Retrace(failed=message.failed + is_worse), base)
         elif is_worse:
             self._begin_attempt(1)
         elif not self._reaches_goal(state):
-            self._take_baton(pb.Baton(moved=True, fewest_goals=2 * left, heard=self._heard), state)
+            self._take_turn(pb.Baton(moved=True, fewest_goals=2 * left, heard=self._heard), state)
 
     def _review(self, message: pb.Retrace, base: int) -> None:
-        self._base, left = base, self._store.goals_left(base)
-        if message.failed < _MOST_FAILED_PASSES and self._routine.begin_trial(base):
+        self._base, left = base, self._registry.goals_left(base)
+        if message.failed < _MAX_FAILED_PASSES and self._reuse.begin_trial(base):
             self._go_on(pb.Retrace(turn=0, judge=self._me, failed=message.failed), 0)
         elif message.quiet + 1 < self._agents:
             self._go_on(pb.Retrace(quiet=message.quiet + 1, failed=message.failed), base)
         elif not self._reaches_goal(base):
-            self._hand_out(pb.Baton(tucks=True, fewest_goals=left), base)
+            self._assign_subgoals(pb.Baton(tucks=True, fewest_goals=left), base)
 
 
 class RepairWithRelaxedPlans(_Repair, RelaxedPlanSearch):

@@ -1,7 +1,7 @@
-"""From a complete pool to the layout that all agents agree on.
+"""From a complete union to the layout that all agents agree on.
 
 A masked sum of flags says of each fact whether it holds at first, can be deleted, or is a goal. Deleting matters only
-to a fact that holds at first, so in a large pool most need no flags. There a sum before it finds the *blocks* that do.
+to a fact that holds at first, so in a large union most need no flags. There a sum before it finds the *blocks* that do.
 """
 
 from collections.abc import Iterable, Sequence
@@ -25,20 +25,20 @@ _LARGE = 8000  # facts; for fewer, one more round takes longer than it saves
 class Layouts:
     """One agent's side."""
 
-    def __init__(self, pool: Facts) -> None:
-        self._pool = pool
-        self._flagged = pool
-        self._blocks = -(-len(pool) // _BLOCK)
-        self.is_large = len(pool) > _LARGE
+    def __init__(self, all_facts: Facts) -> None:
+        self._all_facts = all_facts
+        self._flagged = all_facts
+        self._blocks = -(-len(all_facts) // _BLOCK)
+        self.is_large = len(all_facts) > _LARGE
 
     def places_of(self, *lists: Iterable[Fact]) -> Sequence[int]:
-        return union(map(self._pool.ids_of, lists))
+        return union(map(self._all_facts.ids_of, lists))
 
     def facts_at(self, places: Sequence[int]) -> Facts:
         try:
-            return self._pool.only(places[:])
+            return self._all_facts.only(places[:])
         except (IndexError, OverflowError):
-            raise MalformedError("a place that the pool does not have") from None
+            raise MalformedError("a place that the union does not have") from None
 
     def empty_blocks(self) -> Row:
         return Row(self._blocks)
@@ -48,10 +48,10 @@ class Layouts:
         row.raise_flags([place // _BLOCK for place in places])
         return row
 
-    def narrow(self, pooled: pb.Pooled) -> None:
-        """To the blocks that the lead has announced."""
-        starts = (block * _BLOCK for block in unpack(pooled.blocks, self._blocks))
-        self._flagged = self._pool.only(union(range(at, min(at + _BLOCK, len(self._pool))) for at in starts))
+    def narrow(self, announcement: pb.Pooled) -> None:
+        """To the blocks that the leader has announced."""
+        starts = (block * _BLOCK for block in unpack(announcement.blocks, self._blocks))
+        self._flagged = self._all_facts.only(union(range(at, min(at + _BLOCK, len(self._all_facts))) for at in starts))
 
     def empty_flags(self) -> Row:
         return Row(len(SUMMARY_LISTS) * len(self._flagged) + 1)
@@ -74,7 +74,7 @@ class Layouts:
 
     def write(self, layout: Layout) -> pb.Layout:
         return pb.Layout(
-            packed_places=pack(self._pool.ids_of(layout.facts)[: layout.closing]),
+            packed_places=pack(self._all_facts.ids_of(layout.facts)[: layout.closing]),
             closes=layout.closing is not None,
             init=layout.init,
             goals=layout.goals,
@@ -84,14 +84,14 @@ class Layouts:
         )
 
     def read(self, message: pb.Layout) -> Layout:
-        places = unpack(message.packed_places, len(self._pool))
-        (facts := self._pool.only(places)).add([CLOSING] * message.closes)
+        places = unpack(message.packed_places, len(self._all_facts))
+        (facts := self._all_facts.only(places)).add([CLOSING] * message.closes)
         require(len(facts) == len(places) + message.closes, "a layout with a fact twice")
         init, goals, negated = message.init[:], message.goals[:], message.negated_goals[:]
         require(max([*init, *goals, *negated], default=-1) < len(facts), "a layout with a fact that does not exist")
         reads, adds = (
             [unpack(row, len(facts)) for row in rows] for rows in (message.packed_reads, message.packed_adds)
         )
-        marks = marks_in(notes := notes_in(self._pool))
+        marks = marks_in(notes := notes_in(self._all_facts))
         require(facts[: len(marks)] == marks and len(notes_among(facts)) == len(marks), "a layout of other values")
         return with_numbers(Layout(facts, init, goals, negated, reads, adds), notes)

@@ -1,6 +1,6 @@
 """Start-up: agents ground together and exchange their initial tokens.
 
-It goes in rounds. Each agent sends one message to the lead agent, which merges them and answers each, so a round takes
+It goes in rounds. Each agent sends one message to the leader, which merges them and answers each, so a round takes
 messages in proportion to the agents and not to their square.
 """
 
@@ -44,7 +44,7 @@ class StartupResult:
 
 
 class _Round(NamedTuple):
-    """An agent's message in one round, and how the lead deals with everyone's."""
+    """An agent's message in one round, and how the leader deals with everyone's."""
 
     kind: str
     body: Any
@@ -67,19 +67,19 @@ class Startup:
 
         The `likely` public facts are taken to be in reach, which saves the rounds that it would take to reach them.
         """
-        self.prepared: StartupResult | None = None
+        self.result: StartupResult | None = None
         self.unreachable_goals: tuple[str, ...] = ()
         self.missing_values: tuple[str, ...] = ()
-        self.disclosed = pb.Counters()  # empty until the pool is complete, or their growth would tell who gave what
+        self.disclosed = pb.Counters()  # empty until the union is complete, or their growth would tell who gave what
         self.masks = Masks()
-        self.pool = PublicFactUnion()
+        self.fact_union = PublicFactUnion()
         self._mailbox = mailbox
         self._likely = likely
         self._policy = policy
         self._rounds = self._take_part(make_grounder, prunes)
         self._round: _Round | None = None
-        self._heard: set[int] = set()  # by the lead, in this round
-        self._answer: Any = None  # the lead's to itself
+        self._heard: set[int] = set()  # by the leader, in this round
+        self._answer: Any = None  # the leader's to itself
 
     def begin(self) -> None:
         self._policy.admit()
@@ -95,13 +95,13 @@ class Startup:
         elif self.is_behind or not self.masks.are_ready:
             return False
         elif self._mailbox.me == LEADER:
-            self._lead(sender, kind, body)
+            self._take_as_leader(sender, kind, body)
         else:
             require(self._round and sender == LEADER and kind == self._round.answer_kind, "a message out of turn")
             self._advance(body)
         return True
 
-    def _lead(self, sender: int, kind: str, body: Any) -> None:
+    def _take_as_leader(self, sender: int, kind: str, body: Any) -> None:
         require(self._round and kind == self._round.kind and sender not in self._heard, "a message out of turn")
         assert self._round
         self._round.take(sender, body)
@@ -112,7 +112,7 @@ class Startup:
                 self._mailbox.send(peer, **{self._round.answer_kind: self._answer})
 
     def catch_up(self) -> None:
-        """The lead does its own share of a round here, once its answers have left for the others to work on."""
+        """The leader does its own share of a round here, once its answers have left for the others to work on."""
         answer, self._answer = self._answer, None
         if answer is not None:
             self._advance(answer)
@@ -125,32 +125,32 @@ class Startup:
         try:
             self._round = self._rounds.send(answer)
         except StopIteration as end:
-            self._round, self.prepared = None, end.value
+            self._round, self.result = None, end.value
         if self._round:
             self._mailbox.send(LEADER, self._round.under_mask, **{self._round.kind: self._round.body})
 
     def _take_part(
         self, make_grounder: Callable[[], Grounder], prunes: bool
     ) -> Generator[_Round | None, Any, StartupResult]:
-        grounder, pool = make_grounder(), self.pool
+        grounder, fact_union = make_grounder(), self.fact_union
         for facts in (grounder.public_init(), self._likely, grounder.grow(self._likely)):
-            pool.give(facts)
-        given = len(pool.pending)
+            fact_union.give(facts)
+        given = len(fact_union.pending)
         yield None  # until the seed has come
-        while pool.shape:
-            pooled = yield self._facts_round()
-            if not pool.round:
-                self._policy.agree(SHARES[pooled.allows_reachability * (1 + pooled.allows_plans)])
-            if news := pool.learn(pooled):
-                pool.give(fresh := grounder.grow(news))
+        while fact_union.shape:
+            announcement = yield self._facts_round()
+            if not fact_union.round:
+                self._policy.agree(SHARES[announcement.allows_reachability * (1 + announcement.allows_plans)])
+            if news := fact_union.learn(announcement):
+                fact_union.give(fresh := grounder.grow(news))
                 given += len(fresh)
 
-        if notes_among(pool.facts):
+        if notes_among(fact_union.facts):
             self._policy.note_numbers()
         summary = grounder.summarise()
         reads = grounder.reads() if self._policy.allows(READS) else []
         adds = grounder.adds() if self._policy.allows(ADDS) else []
-        layouts = Layouts(pool.facts)
+        layouts = Layouts(fact_union.facts)
         if layouts.is_large:
             layouts.narrow((yield self._blocks_round(layouts, summary)))
         layout = layouts.read((yield self._flags_round(layouts, summary, reads, adds)))
@@ -169,12 +169,12 @@ class Startup:
         return StartupResult(task, layout, compiled, relaxed, tokens, ready.hopeless)
 
     def _facts_round(self) -> _Round:
-        pool, allowing = self.pool, []
-        level = 0 if pool.round else SHARES.index(self._policy.consent.share)
-        (table, flags), (total, total_flags) = pool.offer(), pool.empty_offer()
+        fact_union, allowing = self.fact_union, []
+        level = 0 if fact_union.round else SHARES.index(self._policy.consent.share)
+        (table, flags), (total, total_flags) = fact_union.offer(), fact_union.empty_offer()
         offer = pb.Offer(
-            masked=self.masks.hide_row(table, f"round {pool.round}"),
-            masked_grid=self.masks.hide_row(flags, f"grid {pool.round}") if flags.size else b"",
+            masked=self.masks.hide_row(table, f"round {fact_union.round}"),
+            masked_grid=self.masks.hide_row(flags, f"grid {fact_union.round}") if flags.size else b"",
             allows_reachability=level > 0,
             allows_plans=level > 1,
         )
@@ -185,11 +185,11 @@ class Startup:
             allowing.append(offer.allows_reachability * (1 + offer.allows_plans))
 
         def answer() -> pb.Pooled:
-            pooled = pool.announce(total, total_flags)
-            pooled.allows_reachability, pooled.allows_plans = min(allowing) > 0, min(allowing) > 1
-            return pooled
+            announcement = fact_union.announce(total, total_flags)
+            announcement.allows_reachability, announcement.allows_plans = min(allowing) > 0, min(allowing) > 1
+            return announcement
 
-        return _Round("offer", offer, "pooled", take, answer, pool.pending)
+        return _Round("offer", offer, "pooled", take, answer, fact_union.pending)
 
     def _blocks_round(self, layouts: Layouts, summary: Summary) -> _Round:
         total, offer = layouts.empty_blocks(), pb.Offer(masked=self.masks.hide_row(layouts.blocks(summary), "blocks"))
@@ -214,7 +214,7 @@ class Startup:
 
         def answer() -> pb.Layout:
             merged = layouts.merged(total)
-            return layouts.write(lay_out(self.pool.facts, merged, all_reads, all_adds, self._policy.executes))
+            return layouts.write(lay_out(self.fact_union.facts, merged, all_reads, all_adds, self._policy.executes))
 
         return _Round("offer", offer, "layout", take, answer, summary)
 

@@ -30,8 +30,8 @@ class SentState(NamedTuple):
     values: tuple[Exact | None, ...] = ()  # of the public fluents
 
 
-class Side(NamedTuple):
-    """The public facts of a step in a draft."""
+class Projection(NamedTuple):
+    """The public facts of a step in a partial plan."""
 
     needs: Sequence[int]
     needs_false: Sequence[int]
@@ -40,10 +40,10 @@ class Side(NamedTuple):
     sums: Sequence[int] = ()
 
 
-def sides_in(numbers: Sequence[int], layout: Layout) -> Iterator[Side]:
+def projections_in(numbers: Sequence[int], layout: Layout) -> Iterator[Projection]:
     rest = iter(numbers)
-    while lengths := list(islice(rest, len(Side._fields) - (not layout.values))):
-        yield Side(*(list(islice(rest, length)) for length in lengths))
+    while lengths := list(islice(rest, len(Projection._fields) - (not layout.values))):
+        yield Projection(*(list(islice(rest, length)) for length in lengths))
 
 
 def sums_in(cells: Sequence[int]) -> Iterator[tuple[int, int, Exact | None]]:
@@ -59,7 +59,7 @@ def _value_in(data: bytes) -> Exact | None:
 
 def matters_in(data: bytes, goals: int) -> Iterator[tuple[int, bool, int]]:
     """Public facts, whether it is their being false that matters, and a bit for each goal that it matters to."""
-    for literal, row in news_in(data, goals).items():
+    for literal, row in updates_in(data, goals).items():
         yield literal // 2, bool(literal % 2), row
 
 
@@ -67,8 +67,8 @@ def tokens_in(data: bytes) -> list[Token]:
     return list(map(Token._make, _TOKEN.iter_unpack(data)))
 
 
-def news_in(data: bytes, states: int) -> dict[int, int]:
-    """For each public fact in a joint check's news, a bit for each of the states."""
+def updates_in(data: bytes, states: int) -> dict[int, int]:
+    """For each public fact in a joint check's updates, a bit for each of the states."""
     item = struct.Struct(f"<I{8 * -(-states // 64)}s")
     return {fact: int.from_bytes(column, "little") for fact, column in item.iter_unpack(data)}
 

@@ -12,17 +12,17 @@ from mabfws._protocol.agent import Agent
 from mabfws._protocol.startup.layouts import SUMMARY_LISTS
 from mabfws._protocol.transcript.batches import (
     BatchReader,
-    Side,
+    Projection,
     Token,
     matters_in,
-    news_in,
+    projections_in,
     public_in,
-    sides_in,
     sums_in,
     tokens_in,
+    updates_in,
 )
 from mabfws._protocol.transport.mailbox import Mailbox
-from mabfws._protocol.transport.wire import baton_from_proto, cost_from_bytes, unpack
+from mabfws._protocol.transport.wire import cost_from_bytes, elimination_from_proto, unpack
 from mabfws.v1 import peer_pb2 as pb
 
 Entry = dict[str, Any]
@@ -58,9 +58,9 @@ def _cost(data: bytes) -> float:
     return from_units(cost_from_bytes(data))
 
 
-def _times(table: pb.Timetable) -> Entry:
-    begins = {"begins": list(map(_cost, table.begins))} if table.begins else {}
-    return begins | {name: _cost(getattr(table, name)) for name in ("duration", "saving") if getattr(table, name)}
+def _times(schedule: pb.Timetable) -> Entry:
+    begins = {"begins": list(map(_cost, schedule.begins))} if schedule.begins else {}
+    return begins | {name: _cost(getattr(schedule, name)) for name in ("duration", "saving") if getattr(schedule, name)}
 
 
 def transcribe_execution(mailbox: Mailbox, keep: Callable[[Entry], None]) -> None:
@@ -82,7 +82,7 @@ class Transcriber:
         self._keep = keep
         self._names: list[str] = []
         self._readers: dict[int, BatchReader] = {}
-        self._asked: dict[int, int] = {}  # by lane: the states in this agent's check
+        self._asked: dict[int, int] = {}  # by search: the states in this agent's check
         agent.mailbox.witness = self._witness
 
     def _witness(self, to: int, envelope: pb.Envelope, under_mask: Any) -> None:
@@ -93,13 +93,13 @@ class Transcriber:
         self._keep({**head, **entry, **{name: value for name, value in fields.items() if value is not None}})
 
     def _facts(self, numbers: Iterable[int]) -> list[str]:
-        if not self._names and self._agent.prepared:
-            self._names = list(map(show, self._agent.prepared.layout.facts))
+        if not self._names and self._agent.startup_result:
+            self._names = list(map(show, self._agent.startup_result.layout.facts))
         return [self._names[number] for number in numbers]
 
-    def _pooled(self, places: Iterable[int]) -> list[str]:
-        pool = self._agent.pool.facts
-        return [show(pool[place]) for place in places]
+    def _facts_at(self, places: Iterable[int]) -> list[str]:
+        union = self._agent.fact_union.facts
+        return [show(union[place]) for place in places]
 
     def _columns(self, columns: Mapping[int, int]) -> dict[str, list[int]] | None:
         return dict(zip(self._facts(columns), (list(members(bits)) for bits in columns.values()), strict=True)) or None
@@ -110,7 +110,7 @@ class Transcriber:
             case pb.Offer():
                 return self._offer(body, under_mask)
             case pb.Pooled():
-                return self._news(body)
+                return self._announced(body)
             case pb.Layout():
                 return self._layout(body)
             case pb.Ready():
@@ -122,13 +122,13 @@ class Transcriber:
             case pb.Question():
                 tokens = tokens_in(body.tokens)
                 states = self._asked[body.lane] = len(tokens) or self._asked[body.lane]
-                columns = {name: self._columns(news_in(getattr(body, name), states)) for name in ("news", "kept")}
+                columns = {name: self._columns(updates_in(getattr(body, name), states)) for name in ("news", "kept")}
                 return {"tokens": list(map(_token, tokens)) or None, **columns}
             case pb.Answer():
                 steps = [count for (count,) in struct.iter_unpack("<H", body.steps)]
-                news = self._columns(news_in(body.news, len(steps) or 8 * len(body.goals_reached)))
+                updates = self._columns(updates_in(body.news, len(steps) or 8 * len(body.goals_reached)))
                 reached = None if steps else list(members(int.from_bytes(body.goals_reached, "little")))
-                return {"news": news, "goals_reached": reached, "steps": steps or None}
+                return {"news": updates, "goals_reached": reached, "steps": steps or None}
             case pb.Scout() | pb.Supply():
                 lists = {
                     name: self._facts(memoryview(getattr(body, name)).cast("I")) for name in ("facts", "false_facts")
@@ -141,7 +141,7 @@ class Transcriber:
                 valid = list(members(int.from_bytes(body.valid, "little")))
                 values = {
                     self._fluent(mark // 2): {str(value): list(members(some)) for value, some in sorted(spread.items())}
-                    for mark, spread in sorted(baton_from_proto(body).values.items())
+                    for mark, spread in sorted(elimination_from_proto(body).values.items())
                 }
                 entry = {"valid": valid, "saved": saved, "values": values}
                 return {"public": self._columns(public)} | {name: value or None for name, value in entry.items()}
@@ -151,42 +151,46 @@ class Transcriber:
             case pb.Timetable():
                 return _times(body)
             case pb.Traced():
-                table = {"timetable": plainly(body.timetable) | _times(body.timetable)} if body.timetable.plan else {}
-                return {"masked_cost": {"under_the_mask": from_units(under_mask)}, **table}
-        return self._of_a_draft(body)
+                schedule = (
+                    {"timetable": plainly(body.timetable) | _times(body.timetable)} if body.timetable.plan else {}
+                )
+                return {"masked_cost": {"under_the_mask": from_units(under_mask)}, **schedule}
+        return self._of_a_partial_plan(body)
 
-    def _of_a_draft(self, body: Any) -> Entry | None:
+    def _of_a_partial_plan(self, body: Any) -> Entry | None:
         match body:
             case pb.Fitting():
-                return {"turns": [plainly(turn) | self._sides(turn) | self._matters(turn) for turn in body.turns]}
+                return {"turns": [plainly(turn) | self._projections(turn) | self._matters(turn) for turn in body.turns]}
             case pb.Chains():
-                return {"chains": [plainly(chain) | self._sides(chain) for chain in body.chains]}
+                return {"chains": [plainly(route) | self._projections(route) for route in body.chains]}
             case pb.Fair():
-                return self._sides(body)
+                return self._projections(body)
             case pb.Rota():
                 return {"able": [list(members(int.from_bytes(able, "little"))) for able in body.able]}
         return None
 
-    def _sides(self, message: pb.Fit | pb.Chain | pb.Fair) -> Entry:
-        assert self._agent.prepared
-        sides = list(map(self._side, sides_in(message.sides, self._agent.prepared.layout)))
-        return {"sides": sides} if sides else {}
+    def _projections(self, message: pb.Fit | pb.Chain | pb.Fair) -> Entry:
+        assert self._agent.startup_result
+        projections = list(map(self._projection, projections_in(message.sides, self._agent.startup_result.layout)))
+        return {"sides": projections} if projections else {}
 
-    def _side(self, side: Side) -> Entry:
-        entry = {name: self._facts(facts) for name, facts in side._asdict().items() if facts and name != "sums"}
-        sums = [f"({_SUMS.get(kind, '/=')} {self._fluent(n)} {constant})" for n, kind, constant in sums_in(side.sums)]
+    def _projection(self, projection: Projection) -> Entry:
+        entry = {name: self._facts(facts) for name, facts in projection._asdict().items() if facts and name != "sums"}
+        sums = [
+            f"({_SUMS.get(kind, '/=')} {self._fluent(n)} {constant})" for n, kind, constant in sums_in(projection.sums)
+        ]
         return entry | ({"sums": sums} if sums else {})
 
     def _fluent(self, number: int) -> str:
-        assert self._agent.prepared
-        return show(self._agent.prepared.layout.facts[2 * number][1:])
+        assert self._agent.startup_result
+        return show(self._agent.startup_result.layout.facts[2 * number][1:])
 
     def _values(self, values: Iterable[tuple[int, object]]) -> Entry:
         return {self._fluent(number): None if value is None else str(value) for number, value in values}
 
     def _matters(self, turn: pb.Fit) -> Entry:
-        assert self._agent.prepared
-        layout = self._agent.prepared.layout
+        assert self._agent.startup_result
+        layout = self._agent.startup_result.layout
         goals = [*self._facts(layout.goals), *(f"(not {goal})" for goal in self._facts(layout.negated_goals))]
         goals += [f"the private goals of agent {agent}" for agent in range(self._agent.mailbox.agents)]
         matters = {
@@ -197,21 +201,28 @@ class Transcriber:
 
     def _offer(self, offer: pb.Offer, hidden: Any) -> Entry:
         if isinstance(hidden, Summary):
-            pool = set(self._agent.pool.facts)
-            facts = {name: sorted(pool.intersection(getattr(hidden, name))) for name in SUMMARY_LISTS}
+            union = set(self._agent.fact_union.facts)
+            facts = {name: sorted(union.intersection(getattr(hidden, name))) for name in SUMMARY_LISTS}
             hidden = {name: list(map(show, each)) for name, each in facts.items()} | {"closes": hidden.closes}
         else:
             hidden = list(map(show, sorted(hidden)))
-        lists = {name: self._pooled(getattr(offer, name)) or None for name in ("reads", "adds")}
+        lists = {name: self._facts_at(getattr(offer, name)) or None for name in ("reads", "adds")}
         return {"masked": {"under_the_mask": hidden}, "masked_grid": None, **lists}
 
-    def _news(self, pooled: pb.Pooled) -> Entry:
-        pool = self._agent.pool
-        facts = [*map(show, pool.in_grid(pooled)), *(f"({line})" for line in pooled.facts.split("\n") if line)]
-        return {"facts": facts, "from_grid": None, "blocks": list(unpack(pooled.blocks, len(pool.facts))) or None}
+    def _announced(self, announcement: pb.Pooled) -> Entry:
+        union = self._agent.fact_union
+        facts = [
+            *map(show, union.in_grid(announcement)),
+            *(f"({line})" for line in announcement.facts.split("\n") if line),
+        ]
+        return {
+            "facts": facts,
+            "from_grid": None,
+            "blocks": list(unpack(announcement.blocks, len(union.facts))) or None,
+        }
 
     def _layout(self, layout: pb.Layout) -> Entry:
-        facts = self._pooled(unpack(layout.packed_places, len(self._agent.pool.facts)))
+        facts = self._facts_at(unpack(layout.packed_places, len(self._agent.fact_union.facts)))
         entry: Entry = {"facts": facts, **dict.fromkeys(("packed_places", "packed_reads", "packed_adds"))}
         entry |= {name: [facts[n] for n in getattr(layout, name)] for name in ("init", "goals", "negated_goals")}
         for name in ("reads", "adds"):
@@ -220,8 +231,8 @@ class Transcriber:
         return entry
 
     def _last_state(self, last: pb.LastState) -> Entry:
-        assert self._agent.prepared
-        public, values = public_in(last.public, self._agent.prepared.layout)
+        assert self._agent.startup_result
+        public, values = public_in(last.public, self._agent.startup_result.layout)
         entry: Entry = {
             "facts": self._facts(members(public)),
             "tokens": list(map(_token, tokens_in(b"".join(last.tokens)))),
@@ -229,9 +240,9 @@ class Transcriber:
         return entry | ({"values": self._values(enumerate(values))} if values else {})
 
     def _states(self, to: int, batch: pb.Batch) -> list[Entry]:
-        assert self._agent.prepared
+        assert self._agent.startup_result
         if to not in self._readers:
-            self._readers[to] = BatchReader(self._agent.prepared.layout, self._agent.mailbox.agents)
+            self._readers[to] = BatchReader(self._agent.startup_result.layout, self._agent.mailbox.agents)
         return [
             {"facts": self._facts(members(state.public)), "tokens": list(map(_token, state.tokens))}
             | ({"values": self._values(enumerate(state.values))} if state.values else {})

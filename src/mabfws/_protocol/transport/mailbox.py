@@ -1,4 +1,4 @@
-"""A party's mail: checked and numbered on the way out, and put back in order on the way in."""
+"""A participant's mail: checked and numbered on the way out, and put back in order on the way in."""
 
 from collections import deque
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from mabfws._errors import MalformedError
 from mabfws._privacy.policy import COORDINATOR, Policy
 from mabfws.v1 import peer_pb2 as pb
 
-VERSION = 4  # of the protocol; parties with different ones cannot work together
+VERSION = 4  # of the protocol; participants with different ones cannot work together
 
 Witness = Callable[[int, pb.Envelope, Any], None]
 """Sees each envelope before it leaves: its recipient, itself, and what lies under its mask, if it has one."""
@@ -36,7 +36,7 @@ class Mailbox:
         self.sender = me  # of the envelope in hand, who is to blame if it is malformed
         self.witness: Witness | None = None
         self._policy, self._envelope = policy, envelope
-        self._sent = [0] * (agents + 1)  # lists by party end with the coordinator
+        self._sent = [0] * (agents + 1)  # lists by participant end with the coordinator
         self._due = [0] * (agents + 1)
         self._arrived: deque[tuple[int, bytes]] = deque()
         self._waiting: dict[int, dict[int, pb.Envelope]] = {}  # by sender and sequence number
@@ -116,6 +116,6 @@ class Mailbox:
 
 
 def require(condition: object, what: str) -> None:
-    """Check something that holds of every message from an honest party."""
+    """Check something that holds of every message from an honest participant."""
     if not condition:
         raise MalformedError(what)

@@ -61,45 +61,45 @@ def unpack(data: bytes, limit: int) -> "array[int]":
     return numbers
 
 
-def timetable_to_proto(plan: int, table: Schedule) -> pb.Timetable:
-    message = pb.Timetable(plan=plan, starts=table.starts, waits=rows_to_proto(table.waits))
-    if table.duration is not None:
-        message.after.extend(rows_to_proto(table.after))
-        message.begins.extend(map(cost_to_bytes, table.begins))
-        message.duration = cost_to_bytes(table.duration)
+def schedule_to_proto(plan: int, schedule: Schedule) -> pb.Timetable:
+    message = pb.Timetable(plan=plan, starts=schedule.starts, waits=rows_to_proto(schedule.waits))
+    if schedule.duration is not None:
+        message.after.extend(rows_to_proto(schedule.after))
+        message.begins.extend(map(cost_to_bytes, schedule.begins))
+        message.duration = cost_to_bytes(schedule.duration)
     return message
 
 
-def timetable_from_proto(message: pb.Timetable) -> Schedule:
+def schedule_from_proto(message: pb.Timetable) -> Schedule:
     waits, after = rows_from_proto(message.waits), rows_from_proto(message.after)
     duration = cost_from_bytes(message.duration) if message.duration else None
     return Schedule(tuple(message.starts), waits, after, list(map(cost_from_bytes, message.begins)), duration)
 
 
-def footprints_to_proto(plan: int, prints: Sequence[ReadWriteSet]) -> pb.Footprints:
-    timed = [each for each in prints if each.after is not None]
+def read_write_sets_to_proto(plan: int, sets: Sequence[ReadWriteSet]) -> pb.Footprints:
+    timed = [each for each in sets if each.after is not None]
     return pb.Footprints(
         plan=plan,
-        reads=rows_to_proto(each.reads for each in prints),
-        writes=rows_to_proto(each.writes for each in prints),
+        reads=rows_to_proto(each.reads for each in sets),
+        writes=rows_to_proto(each.writes for each in sets),
         after=rows_to_proto(each.after or () for each in timed),
         costs=[cost_to_bytes(each.cost) for each in timed],
         spans=[cost_to_bytes(each.span) for each in timed if each.span is not None],
     )
 
 
-def footprints_from_proto(
-    message: pb.Footprints, positions: Sequence[int], is_timed: bool, has_spans: bool
+def read_write_sets_from_proto(
+    message: pb.Footprints, positions: Sequence[int], is_timed: bool, has_durations: bool
 ) -> list[ReadWriteSet]:
     reads, writes, after = map(rows_from_proto, (message.reads, message.writes, message.after))
-    require(len(reads) == len(writes) == len(positions), "footprints of other steps")
+    require(len(reads) == len(writes) == len(positions), "read-write sets of other steps")
     if not is_timed:
         return list(map(ReadWriteSet, reads, writes))
     costs = list(map(cost_from_bytes, message.costs))
     require(len(after) == len(costs) == len(positions) and all(0 <= cost < 1 << 127 for cost in costs), "other costs")
     require(all(max(row, default=-1) < at for row, at in zip(after, positions, strict=True)), "a wait for a later step")
     spans = list(map(cost_from_bytes, message.spans))
-    require(len(spans) == len(costs) * has_spans and all(0 <= span < 1 << 127 for span in spans), "other spans")
+    require(len(spans) == len(costs) * has_durations and all(0 <= span < 1 << 127 for span in spans), "other durations")
     return list(map(ReadWriteSet, reads, writes, after, costs, spans or repeat(None)))
 
 
@@ -107,26 +107,26 @@ def _versions_to_bytes(versions: int) -> bytes:
     return versions.to_bytes((versions.bit_length() + 7) // 8, "little")
 
 
-def baton_to_proto(baton: EliminationState, plan: int, stage: int) -> pb.Replay:
+def elimination_to_proto(elimination: EliminationState, plan: int, stage: int) -> pb.Replay:
     values = {
         fluent: pb.Spread(versions={str(value): _versions_to_bytes(some) for value, some in spread.items()})
-        for fluent, spread in baton.values.items()
+        for fluent, spread in elimination.values.items()
     }
     return pb.Replay(
         plan=plan,
         stage=stage,
-        adopt=baton.adopt,
-        promising=baton.promising,
-        public={fact: _versions_to_bytes(versions) for fact, versions in baton.public.items()},
+        adopt=elimination.adopt,
+        promising=elimination.promising,
+        public={fact: _versions_to_bytes(versions) for fact, versions in elimination.public.items()},
         values=values,
-        valid=_versions_to_bytes(baton.valid),
-        dropped=baton.dropped,
-        saved={version: cost_to_bytes(cost) for version, cost in baton.saved.items()},
-        kept=baton.kept,
+        valid=_versions_to_bytes(elimination.valid),
+        dropped=elimination.dropped,
+        saved={version: cost_to_bytes(cost) for version, cost in elimination.saved.items()},
+        kept=elimination.kept,
     )
 
 
-def baton_from_proto(replay: pb.Replay) -> EliminationState:
+def elimination_from_proto(replay: pb.Replay) -> EliminationState:
     values = {
         fluent: {number_from(value): int.from_bytes(some, "little") for value, some in spread.versions.items()}
         for fluent, spread in replay.values.items()
