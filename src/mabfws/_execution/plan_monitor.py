@@ -7,6 +7,7 @@ from typing import NamedTuple
 from mabfws._errors import InputError, MabfwsError
 from mabfws._exact import Exact
 from mabfws._execution.belief import Belief, Effect
+from mabfws._plans.conflicts import Conflicts
 from mabfws._plans.faults import InvalidPlan
 from mabfws._plans.interpreter import Event, Key
 from mabfws._result import Step
@@ -107,8 +108,7 @@ class PlanMonitor:
         self.trials: dict[int, Trial] = {}  # of the own steps, in order
         # For each of those, the earlier steps that it must follow, but for peers' that only read what it writes.
         self.waits: dict[int, set[int]] = {}
-        self._writer: dict[Key, int] = {}
-        self._readers: dict[Key, list[int]] = {}  # own steps, since the writer
+        self._conflicts = Conflicts[Key]()
 
     def extend(self, items: Mapping[int, PendingStep], trusted: Mapping[int, Trial]) -> None:
         """Own steps that are `trusted` are not tried again. After a `BrokenError` this is of no more use."""
@@ -126,19 +126,14 @@ class PlanMonitor:
                 self._add(position, trusted[position])
             elif item.effect.writes:
                 self.end.apply(position, item.effect)
-                self._writer.update(dict.fromkeys(item.effect.writes, position))
+                self._conflicts.add_writer(position, item.effect.writes)
 
     def _add(self, position: int, trial: Trial) -> None:
-        writer, readers, writes = self._writer, self._readers, trial.effect.writes | trial.writes
-        waits = {writer[key] for key in (*trial.reads, *writes) if key in writer}
-        waits.update(reader for key in writes for reader in readers.pop(key, ()))
-        self.trials[position], self.waits[position] = trial, waits
-        for key in trial.reads:
-            readers.setdefault(key, []).append(position)
-        writer.update(dict.fromkeys(writes, position))
+        self.trials[position] = trial
+        self.waits[position] = self._conflicts.add(position, trial.reads, trial.effect.writes | trial.writes)
 
     def is_touched(self, keys: Collection[Key], items: Container[int]) -> bool:
         """Whether a step to come writes one of these, or an own one reads it."""
-        if any(self._writer.get(key, -1) in items for key in keys):
+        if any(self._conflicts.writer.get(key, -1) in items for key in keys):
             return True
         return bool(keys) and not all(trial.reads.isdisjoint(keys) for trial in self.trials.values())

@@ -14,6 +14,7 @@ from mabfws._exact import Exact
 from mabfws._formulas.durative import SEPARATION
 from mabfws._grounding.amounts import fluents_of
 from mabfws._grounding.task import HASHED, GroundStep, show
+from mabfws._plans.conflicts import Conflicts
 from mabfws._plans.part import facts_read
 
 _GAP = to_units(SEPARATION)  # between steps with durations, of which one waits for the other
@@ -69,15 +70,8 @@ def timed_read_write_sets(steps: Sequence[GroundStep], first_private: int, is_he
 
 
 def _conflicts(footprints: Sequence[ReadWriteSet]) -> Iterator[set[int]]:
-    writer: dict[int, int] = {}
-    readers: dict[int, list[int]] = {}  # since the writer
-    for index, (reads, writes, *_) in enumerate(footprints):
-        conflicts = {writer[fact] for fact in (*reads, *writes) if fact in writer}
-        conflicts.update(reader for fact in writes for reader in readers.pop(fact, ()))
-        for fact in reads:
-            readers.setdefault(fact, []).append(index)
-        writer.update(dict.fromkeys(writes, index))
-        yield conflicts
+    conflicts = Conflicts[int]()
+    return (conflicts.add(index, each.reads, each.writes) for index, each in enumerate(footprints))
 
 
 def timetable(actors: Sequence[int], footprints: Sequence[ReadWriteSet], is_timed: bool) -> Schedule:
