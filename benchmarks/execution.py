@@ -44,16 +44,16 @@ class Service:
         return (event for event in map(json.loads, self._process.stderr) if event["event"] == name)
 
 
-def new_order(factor: Factor, name: str, dice: random.Random) -> Change:
+def new_order(factor: Factor, name: str, rng: random.Random) -> Change:
     """A new thing that starts as one order's does, and must end as another's."""
-    starts, ends = (dice.choice(conjuncts(factor.goal)) for _ in range(2))
+    starts, ends = (rng.choice(conjuncts(factor.goal)) for _ in range(2))
     assert isinstance(starts, Literal)
     assert isinstance(ends, Literal)
     like = starts.terms[0]
     kind = max((k for k in factor.supertypes if like in factor.objects_of[k]), key=lambda k: len(factor.supertypes[k]))
     facts = [show(tuple(name if word == like else word for word in fact)) for fact in factor.init if like in fact]
     goal = show((ends.predicate, name, *ends.terms[1:]))
-    return new_order(factor, name, dice) if goal in facts else Change(objects={name: kind}, facts=facts, goals=goal)
+    return new_order(factor, name, rng) if goal in facts else Change(objects={name: kind}, facts=facts, goals=goal)
 
 
 def attend(owner: OwnerClient, job: str) -> None:
@@ -117,8 +117,8 @@ def main() -> None:
     for problem in arguments.problems:
         firsts, repairs, hows = zip(*measure(problem, arguments.share, arguments.jobs), strict=True)
         ratios = [first / repair for first, repair in zip(firsts, repairs, strict=True)]
-        figures = f"{median(firsts):.3f}\t{median(repairs):.3f}\t{median(ratios):.1f}\t{min(ratios):.1f}"
-        print(f"{problem.parent.name}/{problem.stem}\t{figures}\t{' '.join(sorted(set(hows)))}", flush=True)
+        numbers = f"{median(firsts):.3f}\t{median(repairs):.3f}\t{median(ratios):.1f}\t{min(ratios):.1f}"
+        print(f"{problem.parent.name}/{problem.stem}\t{numbers}\t{' '.join(sorted(set(hows)))}", flush=True)
 
 
 if __name__ == "__main__":

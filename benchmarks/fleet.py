@@ -3,7 +3,7 @@
     python benchmarks/fleet.py FOLDER [--seed 1]
     python benchmarks/fleet.py FOLDER --family freight --size 25 5 400
 
-The published figures are for these very tasks, so the order of the random draws must stay.
+The published results are for these very tasks, so the order of the random draws must stay.
 """
 
 import argparse
@@ -64,12 +64,12 @@ def haulage(carriers: list[Carrier], trips: Sequence[Sequence[str]]) -> str:
     return problem_text("haulage", objects, init, [f"(lies {parcel} {trip[1]})" for parcel, trip in parcels.items()])
 
 
-def scattered(chance: Random, places: list[str], side: int) -> Roads:
+def scattered(rng: Random, places: list[str], side: int) -> Roads:
     """Each place falls at random on a square, and gets roads to the two nearest that are there already."""
     points: dict[str, tuple[float, float]] = {}
     roads: Roads = {}
     for place in places:
-        point = side * chance.random(), side * chance.random()
+        point = side * rng.random(), side * rng.random()
         distances = {other: math.dist(point, there) for other, there in points.items()}
         for other in sorted(distances, key=distances.__getitem__)[:2]:
             roads[place, other] = round(distances[other]) + 1
@@ -77,57 +77,57 @@ def scattered(chance: Random, places: list[str], side: int) -> Roads:
     return roads
 
 
-def warehouse(chance: Random, robots: int, side: int, orders: int) -> str:
+def warehouse(rng: Random, robots: int, side: int, orders: int) -> str:
     """Aisles that are joined at both ends and in the middle. Every third has a packing station at its mouth."""
     aisles = [numbered(f"c{x}-", side) for x in range(side)]
     roads = {road: 1 for aisle in aisles for road in pairwise(aisle)}
     roads |= {(left[y], right[y]): 1 for left, right in pairwise(aisles) for y in (0, side // 2, -1)}
     shelves, stations = [cell for aisle in aisles for cell in aisle[1:]], [aisle[0] for aisle in aisles[::3]]
-    trips = [(chance.choice(shelves), chance.choice(stations)) for _ in range(orders)]
+    trips = [(rng.choice(shelves), rng.choice(stations)) for _ in range(orders)]
     floor = [cell for aisle in aisles for cell in aisle]
-    return haulage([Carrier(name, chance.choice(floor), 2, roads) for name in numbered("robot", robots)], trips)
+    return haulage([Carrier(name, rng.choice(floor), 2, roads) for name in numbered("robot", robots)], trips)
 
 
-def freight(chance: Random, regions: int, lines: int, parcels: int) -> str:
+def freight(rng: Random, regions: int, lines: int, parcels: int) -> str:
     """A van for each region of eight towns, half of which have customers, and trunk lines between the hubs."""
     hubs, carriers, customers = numbered("hub", regions), [], []
     for region, hub in enumerate(hubs):
         towns = numbered(f"town{region}-", 8)
-        carriers.append(Carrier(f"van{region}", hub, 4, scattered(chance, [hub, *towns], 10)))
+        carriers.append(Carrier(f"van{region}", hub, 4, scattered(rng, [hub, *towns], 10)))
         customers += towns[:4]
     for line in range(lines):
         stops = hubs[:1] + hubs[1:][line::lines]
-        stops.append(chance.choice([hub for hub in hubs if hub not in stops]))
-        carriers.append(Carrier(f"trunk{line}", hubs[0], 8, scattered(chance, stops, 40)))
-    return haulage(carriers, [chance.sample(customers, 2) for _ in range(parcels)])
+        stops.append(rng.choice([hub for hub in hubs if hub not in stops]))
+        carriers.append(Carrier(f"trunk{line}", hubs[0], 8, scattered(rng, stops, 40)))
+    return haulage(carriers, [rng.sample(customers, 2) for _ in range(parcels)])
 
 
-def relay(chance: Random, legs: int, parcels: int) -> str:
+def relay(rng: Random, legs: int, parcels: int) -> str:
     """One long road, a leg for each carrier. Parcels travel between its first and its last third."""
     gates, carriers, trips = numbered("gate", legs + 1), [], []
     for leg, (first, last) in enumerate(pairwise(gates)):
-        road = [first, *numbered(f"stop{leg}-", chance.randint(2, 5)), last]
-        carriers.append(Carrier(f"leg{leg}", first, 4, {part: chance.randint(1, 5) for part in pairwise(road)}))
+        road = [first, *numbered(f"stop{leg}-", rng.randint(2, 5)), last]
+        carriers.append(Carrier(f"leg{leg}", first, 4, {part: rng.randint(1, 5) for part in pairwise(road)}))
     for _ in range(parcels):
-        near, far = chance.choice(gates[: legs // 3]), chance.choice(gates[::-1][: legs // 3])
-        trips.append(chance.choice([(near, far), (far, near)]))
+        near, far = rng.choice(gates[: legs // 3]), rng.choice(gates[::-1][: legs // 3])
+        trips.append(rng.choice([(near, far), (far, near)]))
     return haulage(carriers, trips)
 
 
-def factory(chance: Random, firm_count: int, stage_count: int, part_count: int) -> str:
+def factory(rng: Random, firm_count: int, stage_count: int, part_count: int) -> str:
     """Each firm offers two processes of its own and up to two more. Each part needs one at each stage."""
     firms, processes = numbered("firm", firm_count), numbered("process", 2 * firm_count)
     parts, stages = numbered("part", part_count), numbered("stage", stage_count + 1)
     init = [f"(after {stage} {following})" for stage, following in pairwise(stages)]
     for firm, *own in zip(firms, processes[::2], processes[1::2], strict=True):
-        offers = sorted(set(own + chance.sample(processes, 2)))
+        offers = sorted(set(own + rng.sample(processes, 2)))
         init.append(f"(empty {firm}) (set-for {firm} {offers[0]})")
         for pair in (f"{firm} {process}" for process in offers):
-            change_over, price = chance.randint(5, 20), chance.randint(1, 9)
+            change_over, price = rng.randint(5, 20), rng.randint(1, 9)
             init.append(f"(offers {pair}) (= (change-over {pair}) {change_over}) (= (price {pair}) {price})")
     for part in parts:
         init.append(f"(ready {part} {stages[0]})")
-        init += [f"(needs {part} {stage} {chance.choice(processes)})" for stage in stages[:-1]]
+        init += [f"(needs {part} {stage} {rng.choice(processes)})" for stage in stages[:-1]]
     objects = [declared(firm=firms, process=processes), declared(part=parts, stage=stages)]
     return problem_text("factory", objects, init, [f"(ready {part} {stages[-1]})" for part in parts])
 

@@ -17,6 +17,6 @@ print(max(sum(agent.stored_states for agent in moment.agents) for moment in resu
 if __name__ == "__main__":
     run = measure_memory([sys.executable, "-c", SOLVE, *sys.argv[1:]], float(sys.argv[1]) + 60)
     if run.exit_code or not run.peak_megabytes:
-        sys.exit(run.last_words)
+        sys.exit(run.last_line)
     states = int(run.output)
     print(f"{states} states, {run.peak_megabytes:.0f} MB, {run.peak_megabytes * 2**20 / states:.0f} bytes a state")

@@ -81,12 +81,12 @@ def soak(stack: ExitStack, jobs: int) -> None:
         began = time.perf_counter()
         run(cluster, KEPT_JOBS, CLIENTS)
         rate, disk = KEPT_JOBS / (time.perf_counter() - began), sum(f.stat().st_size for f in cluster.state.iterdir())
-        figures = (
+        numbers = (
             f"{max(each.metric('process_resident_memory_bytes') for each in group) / 1e6:16.1f}"
             f"{max(each.metric('process_open_fds') for each in group):7.0f}"
             for group in ([coordinator], agents)
         )
-        print(f"{done:6}{rate:8.1f}{disk / 1e6:9.2f}", *figures, flush=True)
+        print(f"{done:6}{rate:8.1f}{disk / 1e6:9.2f}", *numbers, flush=True)
 
 
 if __name__ == "__main__":

@@ -18,14 +18,14 @@ from mabfws._pddl.task import Task
 from mabfws._plans.validate import validate
 
 
-def with_new_order(task: Task, old: mabfws.Result, dice: random.Random) -> Task:
+def with_new_order(task: Task, old: mabfws.Result, rng: random.Random) -> Task:
     """A new thing that starts as one order's does, and must end as another's."""
-    starts, ends = (dice.choice(conjuncts(task.factors[0].goal)) for _ in range(2))
+    starts, ends = (rng.choice(conjuncts(task.factors[0].goal)) for _ in range(2))
     assert isinstance(starts, Literal)
     assert isinstance(ends, Literal)
     like, goal = starts.terms[0], Literal(ends.predicate, ("new-order", *ends.terms[1:]))
     if (ends.predicate, like, *ends.terms[1:]) in task.factors[0].init:
-        return with_new_order(task, old, dice)
+        return with_new_order(task, old, rng)
 
     def changed(factor: Factor) -> Factor:
         facts = [tuple("new-order" if word == like else word for word in f) for f in factor.init if like in f[1:]]
@@ -35,10 +35,10 @@ def with_new_order(task: Task, old: mabfws.Result, dice: random.Random) -> Task:
     return Task(tuple(map(changed, task.factors)))
 
 
-def with_closed_road(task: Task, old: mabfws.Result, dice: random.Random) -> Task | None:
+def with_closed_road(task: Task, old: mabfws.Result, rng: random.Random) -> Task | None:
     """One that the plan uses, both ways and for everyone. None if that leaves no plan."""
     roads = sorted({step.arguments[1:] for step in old.plan if step.action == "drive"})
-    for road in dice.sample(roads, min(len(roads), 5)):
+    for road in rng.sample(roads, min(len(roads), 5)):
         closed = {("road", factor.agent, *way) for factor in task.factors for way in (road, road[::-1])}
         changed = Task(tuple(replace(f, init=tuple(x for x in f.init if x not in closed)) for f in task.factors))
         if mabfws.solve(changed, time_limit=20).status is mabfws.Status.SOLVED:
@@ -75,9 +75,9 @@ def main() -> None:
                     new = mabfws.solve(changed, repair=old, share=arguments.share, time_limit=60)
                     afresh = mabfws.solve(changed, share=arguments.share, time_limit=60)
                     costs = (validate(changed, each.plan) / old.cost for each in (new, afresh))
-                    figures = share_kept(old, new), *costs, new.seconds
+                    numbers = share_kept(old, new), *costs, new.seconds
                     name = f"{problem.parent.name}/{problem.stem}"
-                    print(name, change.__name__[5:], new.repaired, *(f"{x:.3f}" for x in figures), sep="\t", flush=True)
+                    print(name, change.__name__[5:], new.repaired, *(f"{x:.3f}" for x in numbers), sep="\t", flush=True)
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ def main(folder: str, *flags: str) -> None:
         command = [sys.executable, "-c", SOLVE, str("--in-process" in flags), *map(str, task.paths)]
         run = measure(command, SECONDS + 60, threading.Event())
         if run.exit_code:
-            sys.exit(run.last_words)
+            sys.exit(run.last_line)
         status, agents, steps, links, sent = run.output.split()
         counts = f"{agents:>6} {steps:>7} {links:>6} {int(sent) / 1e6:8.1f}"
         costs = f"{run.wall_seconds:8.1f} {measure_memory(command, SECONDS + 60).peak_megabytes or 0:8.0f}"

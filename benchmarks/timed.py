@@ -17,7 +17,7 @@ from statistics import geometric_mean, median
 
 from mabfws._pddl.loading import load
 from mabfws._plans.text import read_plan
-from mabfws._plans.validate import judge
+from mabfws._plans.validate import validate_plan
 
 
 def rows(path: Path) -> list[dict[str, str]]:
@@ -45,7 +45,7 @@ def main() -> None:
         result = json.loads(subprocess.run(command, capture_output=True).stdout)
         seconds, ratio = time.perf_counter() - began, ""
         if result["status"] == "solved" and (seconds <= given.seconds or "--optimize" in given.flags):
-            duration = judge(load(domain, problem), read_plan(plan)).duration
+            duration = validate_plan(load(domain, problem), read_plan(plan)).duration
             times.append(seconds)
             if duration and theirs.get((name, problem.stem)):
                 ratios.append(duration / float(theirs[name, problem.stem]))

@@ -95,7 +95,7 @@ def try_input(data):
         assert parse_factor(*write_factor(factor), factor.agent).init == factor.init
     with suppress(MabfwsError):
         disclosures(task)
-        task.blind_spots()
+        task.excluded_steps()
         validate(task, read_plan(PLAN))
 
 

@@ -11,7 +11,7 @@ from mabfws._exact import Exact, Written, exact
 
 _PLACES = 18
 ONE: int = 10**_PLACES
-MOST_A_STEP = 1e18  # a hundred such steps fit the kernel's 128 bits
+MAX_STEP_COST = 1e18  # a hundred such steps fit the kernel's 128 bits
 
 
 @lru_cache(maxsize=4096, typed=True)

@@ -8,7 +8,7 @@ Exact = int | Fraction
 Written = float | Fraction
 """A float stands for the decimal that was written for it, not for the binary fraction nearest to that."""
 
-MOST_BITS = 120  # of a numerator or denominator in the kernel
+MAX_BITS = 120  # of a numerator or denominator in the kernel
 
 
 def exact(number: Written) -> Exact:
@@ -23,7 +23,7 @@ def plain(number: Exact) -> Exact:
 
 
 def fits(number: Exact) -> bool:
-    return bits(number) <= MOST_BITS
+    return bits(number) <= MAX_BITS
 
 
 def bits(number: Exact) -> int:

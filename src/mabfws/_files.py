@@ -46,7 +46,7 @@ def holds_data(path: _Name) -> bool:
     return not is_stream(path := Path(path)) and path.exists() and path.stat().st_size > 0
 
 
-class Draft:
+class AtomicFile:
     """A file that takes another's place only once it is whole. Unless `mode` says otherwise, it keeps that one's."""
 
     def __init__(self, path: _Name, mode: int | None = None) -> None:
@@ -92,8 +92,8 @@ def write_whole(path: _Name, data: str | bytes) -> None:
             with path.open("ab" if is_stream(path) else "wb") as file:
                 file.write(data)
             return
-        with closing(Draft(path)) as draft:
-            draft.file.write(data)
-            draft.keep()
+        with closing(AtomicFile(path)) as output:
+            output.file.write(data)
+            output.keep()
     except OSError as error:
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None

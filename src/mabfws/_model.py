@@ -112,7 +112,7 @@ class Timing:
     """What a durative action has beyond the conditions and effects at its start."""
 
     bounds: tuple[Comparison, ...]  # each with `DURATION` on its left
-    end_bounds: tuple[Comparison, ...] = ()  # judged at the end
+    end_bounds: tuple[Comparison, ...] = ()  # checked at the end
     over_all: Formula = TRUE
     at_end: Formula = TRUE
     effects: tuple[Effect, ...] = ()
@@ -155,12 +155,12 @@ class Factor:
     private_functions: frozenset[str] = frozenset()
     private_terms: frozenset[Fact] = frozenset()
     time_weight: Written = 0  # of total-time in a metric that has costs
-    tallies: frozenset[str] = frozenset()  # public functions that only feed its metric, though a peer may read them
+    accumulators: frozenset[str] = frozenset()  # public functions that only feed its metric; a peer may read them
     supertypes: dict[str, frozenset[str]] = field(default_factory=dict)  # by type, itself included; for new objects
     banned: frozenset[tuple[str, tuple[str, ...]]] = frozenset()  # steps that are not to be planned
     offset: Offset = field(default_factory=Offset)
     weights: frozenset[Fact] = frozenset()  # public terms that its metric takes for constants, unchecked against peers
-    peer_tallies: frozenset[str] = frozenset()  # public functions of its metric that it prices with, also unchecked
+    peer_accumulators: frozenset[str] = frozenset()  # public functions of its metric that its costs read; unchecked
 
     def is_private(self, fact: Fact) -> bool:
         return (
@@ -181,5 +181,5 @@ class Factor:
         return any(action.timing for action in self.actions)
 
     @property
-    def price_of_time(self) -> Written:
+    def cost_of_time(self) -> Written:
         return self.time_weight if self.has_costs else 1

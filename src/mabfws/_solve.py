@@ -123,10 +123,10 @@ def run(
     names = names_of(task, boxes)
     old: Sequence[PreviousPlan | None] = [None] * len(names)
     if repair is not None:
-        from mabfws._plans.previous_plan import share_out, steps_of
+        from mabfws._plans.previous_plan import split_by_agent, steps_of
 
         options.check_can_repair()
-        old = share_out(steps_of(repair), factors, names)
+        old = split_by_agent(steps_of(repair), factors, names)
     loaded = {} if host else _loaded(boxes)
     check = partial(_check, task, loaded, {name: str(place) for name, place in boxes.items()} if host else {})
     record, outcome = Record(task, names, options, check, began, progress, transcript, on_plan), None

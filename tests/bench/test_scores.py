@@ -10,8 +10,8 @@ from mabfws._errors import InputError
 
 def run(configuration, task, seconds=None, cost=None, messages=None):
     status = "time-limit" if cost is None else "solved"
-    figures = {"seconds": seconds, "cost": cost, "steps": cost, "messages": messages, "time_limit": 200}
-    return Run(configuration=configuration, domain="d", task=task, status=status, **figures)
+    columns = {"seconds": seconds, "cost": cost, "steps": cost, "messages": messages, "time_limit": 200}
+    return Run(configuration=configuration, domain="d", task=task, status=status, **columns)
 
 
 RUNS = [

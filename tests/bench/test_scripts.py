@@ -15,7 +15,7 @@ from mabfws._pddl.loading import load
 from mabfws._plans.text import format_plan
 
 
-def test_the_fleet_tasks_are_those_of_the_published_figures(tmp_path):
+def test_the_fleet_tasks_are_those_of_the_published_results(tmp_path):
     subprocess.run([sys.executable, ROOT / "benchmarks" / "fleet.py", tmp_path], check=True)
     digest = hashlib.sha256("".join(path.read_text() for path in sorted(tmp_path.glob("*/*"))).encode())
     assert digest.hexdigest() == "0c7a119f6b604530c2028cc7039979e1081714afbddf2196b1be2f6e5d51447d"

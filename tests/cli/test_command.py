@@ -111,7 +111,7 @@ def test_a_seed_fixes_the_simulation(flags):
         return {**json.loads(mabfws(*words, env={**os.environ, "PYTHONHASHSEED": hashing}).stdout), "seconds": 0}
 
     assert run(7, "1") == run(7, "2")
-    assert "states" in flags or run(7, "1") != run(8, "1")  # at that level, errands leave nothing to chance
+    assert "states" in flags or run(7, "1") != run(8, "1")  # at that level, subgoals leave nothing to chance
 
 
 @pytest.mark.parametrize("mode", [[], ["--in-process"]])

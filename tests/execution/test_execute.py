@@ -13,7 +13,7 @@ from support import EXAMPLES, mabfws
 from mabfws import Change, Control, InputError, Status, StepFailed, execute
 from mabfws._options import SHARES
 from mabfws._pddl.loading import load, load_texts
-from mabfws._plans.validate import judge, validate
+from mabfws._plans.validate import validate, validate_plan
 from mabfws._protocol.control.coordinator import Coordinator
 
 DELIVERY = EXAMPLES / "delivery"
@@ -248,7 +248,7 @@ def test_robots_with_durations_and_batteries_do_their_plan():
     steps = []
     run = execute(EXAMPLES / "campus", on_step=steps.append)
     assert run.status is Status.SOLVED
-    judge(load(EXAMPLES / "campus"), steps)
+    validate_plan(load(EXAMPLES / "campus"), steps)
 
 
 def test_simulate_gives_one_run_for_a_seed_and_the_checker_accepts_what_was_done(tmp_path):

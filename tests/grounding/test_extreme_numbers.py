@@ -87,7 +87,7 @@ def compare(seed, read, optimize):
 
 
 @pytest.mark.parametrize("read", READERS)
-def test_verdicts_plans_and_least_costs_are_right_or_the_task_is_refused(read):
+def test_outcomes_plans_and_least_costs_are_right_or_the_task_is_refused(read):
     found = Counter()
     for seed in range(READERS.index(read) * SEEDS, (READERS.index(read) + 1) * SEEDS):
         try:

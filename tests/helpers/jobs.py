@@ -10,7 +10,7 @@ from mabfws._errors import Status
 from mabfws._options import Options
 from mabfws._pddl.loading import load, load_texts
 from mabfws._plans.assemble import assemble, own_steps
-from mabfws._plans.previous_plan import share_out
+from mabfws._plans.previous_plan import split_by_agent
 from mabfws._plans.stored import part_from_bytes, part_to_bytes
 from mabfws._privacy.policy import Consent, Policy
 from mabfws._protocol.agent import Agent
@@ -53,7 +53,9 @@ def simulate(
     options = Options(**options)
     names = names or [model.agent for model in models]
     old = (
-        [None] * len(models) if repair is None else share_out(repair, [m for m in models if hasattr(m, "agent")], names)
+        [None] * len(models)
+        if repair is None
+        else split_by_agent(repair, [m for m in models if hasattr(m, "agent")], names)
     )
     parts = [{} for _ in models]
 

@@ -14,7 +14,7 @@ import mabfws as library
 from mabfws import BlackBox, InputError, Move, Status
 from mabfws._model_code import load_model
 from mabfws._pddl.loading import load
-from mabfws._plans.validate import judge
+from mabfws._plans.validate import validate_plan
 from mabfws._protocol.control.scheduler import Scheduler
 from mabfws._search import strategies
 
@@ -169,4 +169,4 @@ def test_it_joins_agents_with_numbers_and_durations():
     job = simulate([*task.factors, model], names=["ann", "bob", "lamp"])
     (switch,) = (step for step in job.plan if step.agent == "lamp")
     assert switch.begins > 3.502
-    assert judge(porters.task(), [step for step in job.plan if step is not switch])
+    assert validate_plan(porters.task(), [step for step in job.plan if step is not switch])

@@ -106,7 +106,7 @@ def test_over_grpc_stored_and_carried_out(monkeypatch):
         parts.extend(found)
         return [part_from_bytes(part_to_bytes(part)) for part in found]
 
-    assert validate(whole, mabfws.solve(whole).plan) >= 4 and "Network" in repr(parts)
+    assert validate(whole, mabfws.solve(whole).plan) >= 4 and "AxiomGraph" in repr(parts)
     done = mabfws.execute(whole, on_step=lambda step: None)
     assert done.status is Status.SOLVED and validate(whole, done.done) >= 4
 

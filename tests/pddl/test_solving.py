@@ -1,4 +1,4 @@
-"""Tasks in every dialect and form, solved and judged by the independent checker."""
+"""Tasks in every dialect and form, solved and checked by the independent checker."""
 
 import csv
 import json
@@ -131,7 +131,7 @@ def test_dividing_a_random_task_keeps_its_meaning(plain, tmp_path):
             assert not plain
             assert "private" in str(refusal)
             continue
-        if task.blind_spots():
+        if task.excluded_steps():
             continue
         result = solve(task, optimize=True, in_process=True)
         outcomes.append(result.status)

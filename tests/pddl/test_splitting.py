@@ -52,7 +52,7 @@ def test_a_goal_that_ranges_over_a_private_object_is_its_owners():
 
 
 @pytest.mark.parametrize("text", ["(or (stands red hub) (stands blue hub))", "(exists (?c - courier) (stands ?c hub))"])
-def test_a_goal_that_nobody_can_judge_is_refused(text):
+def test_a_goal_that_nobody_can_check_is_refused(text):
     with pytest.raises(
         UnsupportedError, match=r"problem\.pddl:8:10: this goal joins private facts of 'blue' and 'red'"
     ):
@@ -89,7 +89,7 @@ def test_an_action_that_touches_anothers_private_fact_is_refused(edit, body, mes
 def test_a_variable_that_cannot_reach_anothers_fact_is_fine(body):
     loaded = task(RED_SHED, {"(:init": "(:init (path red west shed)"}, action(f"tidy :agent ?c - courier {body}"))
     assert_kept_apart(loaded)
-    assert loaded.blind_spots() == []
+    assert loaded.excluded_steps() == []
 
 
 def test_no_plan_is_not_claimed_where_only_a_private_object_is_in_the_way():

@@ -1,4 +1,4 @@
-"""Random tiny tasks with durative actions, judged by our validator and by the independent one."""
+"""Random tiny tasks with durative actions, checked by our validator and by the independent one."""
 
 import os
 import random
@@ -14,7 +14,7 @@ from tiny_numbers import TinyTimed
 from mabfws import Status
 from mabfws._plans.faults import InvalidPlan
 from mabfws._plans.text import format_plan, read_plan
-from mabfws._plans.validate import judge
+from mabfws._plans.validate import validate_plan
 
 SEEDS = int(os.environ.get("MABFWS_TEST_EXAMPLES", 80))
 
@@ -45,10 +45,10 @@ def solved(rich, **options):
 )
 def test_a_plan_is_valid_as_printed_and_never_called_optimal(rich, options, tmp_path):
     for seed, _, task, job in solved(rich, **options):
-        verdict = judge(task, read_plan(*write(tmp_path, {"plan": format_plan(job.plan, 0)})))
-        assert verdict.duration == pytest.approx(max(step.begins + step.duration for step in job.plan)), seed
+        validated = validate_plan(task, read_plan(*write(tmp_path, {"plan": format_plan(job.plan, 0)})))
+        assert validated.duration == pytest.approx(max(step.begins + step.duration for step in job.plan)), seed
         if options.keys() & {"held", "optimize"}:
-            assert (job.outcome.cost, job.outcome.duration) == pytest.approx(verdict), seed
+            assert (job.outcome.cost, job.outcome.duration) == pytest.approx(validated), seed
         assert not job.outcome.optimal, seed
 
 
@@ -62,7 +62,7 @@ def test_owners_who_allow_less_get_waits_without_times_and_any_pace_that_keeps_t
             begins = max((ends[other] for other in (*step.waits, *own)), default=0) + chance.choice([0.25, 1])
             ends[step.position] = begins + step.duration
             timed.append(replace(step, begins=begins))
-        assert judge(task, timed).duration == pytest.approx(max(ends.values())), seed
+        assert validate_plan(task, timed).duration == pytest.approx(max(ends.values())), seed
 
 
 def test_the_independent_validator_accepts_each_plan_and_each_moved_one_that_ours_does(tmp_path):
@@ -73,7 +73,7 @@ def test_the_independent_validator_accepts_each_plan_and_each_moved_one_that_our
         for plan in (job.plan, moved):
             paths = write(tmp_path, {**tiny.files, "plan": format_plan(plan, 0)})
             try:
-                duration = judge(task, plan).duration
+                duration = validate_plan(task, plan).duration
             except InvalidPlan:
                 assert plan is moved, seed
                 refused += 1

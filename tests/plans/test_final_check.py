@@ -14,7 +14,7 @@ from mabfws._local import record
 from mabfws._options import Options
 from mabfws._pddl.loading import load_texts
 from mabfws._plans.assemble import assemble
-from mabfws._plans.validate import judge
+from mabfws._plans.validate import validate_plan
 from mabfws._solve import run
 
 COUNTER = """from mabfws import BlackBox, Move
@@ -94,7 +94,7 @@ def test_optimize_never_ends_with_a_plan_that_is_worse_than_its_first(share):
 def test_owners_who_cannot_time_a_plan_keep_one_whose_steps_overlap():
     cleaning = load_texts(CLEANING, agents=["bot"])
     job = simulate(cleaning.factors, held=False, optimize=True, share="reachability")
-    assert judge(cleaning, [replace(step, begins=20.5 * step.start) for step in job.plan]).cost == 20
+    assert validate_plan(cleaning, [replace(step, begins=20.5 * step.start) for step in job.plan]).cost == 20
     assert simulate(cleaning.factors, held=False, optimize=True, share="states").costs[-1] == 36
 
 

@@ -14,7 +14,7 @@ from mabfws import Status, solve
 from mabfws._pddl.loading import load, load_texts
 from mabfws._plans.faults import InvalidPlan
 from mabfws._plans.text import format_plan, read_plan
-from mabfws._plans.validate import judge
+from mabfws._plans.validate import validate_plan
 
 STEP = re.compile(r"\d+\.\d{3,6}: \([\w -]+\) \[\d+\.\d{3,6}\] ; \w+")
 BARE = re.sub(r" ; \w+", "", PLAN)
@@ -30,8 +30,8 @@ MATCH = {
 }
 
 
-def verdict(folder, plan, *edits):
-    return judge(task(*edits), read_plan(*write(folder, {"plan": plan})))
+def validated(folder, plan, *edits):
+    return validate_plan(task(*edits), read_plan(*write(folder, {"plan": plan})))
 
 
 def test_a_plan_over_grpc_has_times_and_steps_that_overlap(tmp_path):
@@ -49,7 +49,7 @@ def test_a_plan_over_grpc_has_times_and_steps_that_overlap(tmp_path):
 
 def test_one_agents_independent_steps_overlap():
     result = solve(EXAMPLES / "campus", in_process=True, time_limit=60)
-    assert judge(load(EXAMPLES / "campus"), result.plan) == pytest.approx((result.cost, result.duration))
+    assert validate_plan(load(EXAMPLES / "campus"), result.plan) == pytest.approx((result.cost, result.duration))
     assert len({step.arguments[0] for step in result.plan if step.begins == 0}) > 3
     assert sum(step.action == "deliver" for step in result.plan) == 50
     assert any(step.action == "recharge" for step in result.plan)
@@ -70,7 +70,7 @@ def test_the_metric_weighs_time_and_functions():
     }
     result = solve(task(metric), in_process=True)
     assert result.cost == pytest.approx(2 * result.duration + 2)
-    assert judge(task(metric), result.plan).cost == pytest.approx(result.cost)
+    assert validate_plan(task(metric), result.plan).cost == pytest.approx(result.cost)
 
 
 def test_actions_that_must_overlap_are_not_called_hopeless(tmp_path):
@@ -91,7 +91,7 @@ def test_factors_keep_durations_and_numbers_and_nobody_elses(tmp_path):
     mabfws("factor", *write(tmp_path, texts()), tmp_path / "factors", check=True)
     assert "2.5" not in (tmp_path / "factors" / "problem-bob.pddl").read_text()
     factored = load(tmp_path / "factors")
-    assert judge(factored, read_plan(*write(tmp_path, {"plan": PLAN}))) == pytest.approx((18.003, 18.003))
+    assert validate_plan(factored, read_plan(*write(tmp_path, {"plan": PLAN}))) == pytest.approx((18.003, 18.003))
     assert solve(factored, in_process=True).plan == solve(task(), in_process=True).plan
 
 
@@ -117,7 +117,7 @@ def test_check_lists_whose_each_value_is(tmp_path):
     ids=["ours", "lpg", "unsorted", "rounded", "lpg's costs", "lpg's output", "popf's", "optic's", "tfd's"],
 )
 def test_other_planners_plans(text, tmp_path):
-    assert verdict(tmp_path, text) == pytest.approx((18.003, 18.003))
+    assert validated(tmp_path, text) == pytest.approx((18.003, 18.003))
 
 
 @pytest.mark.parametrize(
@@ -138,24 +138,24 @@ def test_other_planners_plans(text, tmp_path):
 )
 def test_a_fault_is_named_with_its_step_and_time(old, new, message, tmp_path):
     with pytest.raises(InvalidPlan, match=re.escape(message)):
-        verdict(tmp_path, PLAN.replace(old, new))
+        validated(tmp_path, PLAN.replace(old, new))
 
 
 def test_a_condition_at_end_is_checked_at_the_end(tmp_path):
     with pytest.raises(InvalidPlan, match=r"step 5, .* at time 8.001: the condition at end \(< \(lifts\) 2\)"):
-        verdict(tmp_path, PLAN, {"(= (lifts) 0)": "(= (lifts) 1)"})
+        validated(tmp_path, PLAN, {"(= (lifts) 0)": "(= (lifts) 1)"})
 
 
-def test_sums_may_happen_together_but_two_takers_may_not(tmp_path):
-    assert verdict(tmp_path, PLAN.replace("7.001: (secret-rest bob) [4.000]", "7.001: (secret-rest bob) [2]\n" * 2))
+def test_increases_may_happen_together_but_two_takers_may_not(tmp_path):
+    assert validated(tmp_path, PLAN.replace("7.001: (secret-rest bob) [4.000]", "7.001: (secret-rest bob) [2]\n" * 2))
     with pytest.raises(InvalidPlan, match=r"clashes with step 1 over \(lies crate west\)"):
-        verdict(tmp_path, PLAN.splitlines(keepends=True)[0] + PLAN)
+        validated(tmp_path, PLAN.splitlines(keepends=True)[0] + PLAN)
 
 
 def test_over_all_need_not_hold_at_either_end(tmp_path):
-    assert judge(load_texts(MATCH), read_plan(*write(tmp_path, {"plan": "0: (strike) [5]\n3: (mend) [2]"})))
+    assert validate_plan(load_texts(MATCH), read_plan(*write(tmp_path, {"plan": "0: (strike) [5]\n3: (mend) [2]"})))
     with pytest.raises(InvalidPlan, match="at time 5: the condition over all"):
-        judge(load_texts(MATCH), read_plan(*write(tmp_path, {"plan": "0: (strike) [5]\n3.1: (mend) [2]"})))
+        validate_plan(load_texts(MATCH), read_plan(*write(tmp_path, {"plan": "0: (strike) [5]\n3.1: (mend) [2]"})))
 
 
 @pytest.mark.parametrize("kind", ["durative", "numeric"])
@@ -175,4 +175,4 @@ def test_a_plain_task_with_agents_inferred_satisfies_the_independent_validator(k
 def test_the_hospitals(kind):
     hospital = load(DATA / "models" / f"hospital-6x30-{kind}")
     result = solve(hospital, time_limit=60)
-    assert judge(hospital, result.plan).cost == pytest.approx(result.cost)
+    assert validate_plan(hospital, result.plan).cost == pytest.approx(result.cost)

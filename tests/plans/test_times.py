@@ -11,7 +11,7 @@ from mabfws import Status, solve
 from mabfws._pddl.loading import load_texts
 from mabfws._plans.faults import InvalidPlan
 from mabfws._plans.text import format_result, read_plan
-from mabfws._plans.validate import judge
+from mabfws._plans.validate import validate_plan
 
 
 def files(*actions, init="", goal="(and (a) (b))"):
@@ -87,9 +87,9 @@ def test_a_step_that_lasts_nothing_adds_nothing():
 
 def test_a_plans_times_are_read_with_all_their_digits(tmp_path):
     plan, long = "0: (do0 u) [100000000000000]\n100000000000000.{}: (do1 v) [2]", task(*chain("(= ?duration 1e14)"))
-    assert judge(long, read_plan(*write(tmp_path, {"plan": plan.format("001")})))
+    assert validate_plan(long, read_plan(*write(tmp_path, {"plan": plan.format("001")})))
     with pytest.raises(InvalidPlan):
-        judge(long, read_plan(*write(tmp_path, {"plan": plan.format("000")})))
+        validate_plan(long, read_plan(*write(tmp_path, {"plan": plan.format("000")})))
 
 
 @pytest.mark.parametrize("held", [True, False])

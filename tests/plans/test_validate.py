@@ -1,4 +1,4 @@
-"""Reading plans, and judging them."""
+"""Reading plans, and validating them."""
 
 import random
 
@@ -91,7 +91,7 @@ def test_one_private_name_is_two_facts():
 
 
 @pytest.mark.parametrize("case", ["clean", "forall-when", "decimal-costs", "add-and-delete", "empty-condition"])
-def test_damaged_plans_get_the_checkers_verdict(case, tmp_path):
+def test_damaged_plans_are_valid_only_if_the_checker_agrees(case, tmp_path):
     paths = [DATA / "forms" / case / name for name in ("domain.pddl", "problem.pddl")]
     loaded, chance = load(*paths), random.Random(case)
     for attempt in range(10):

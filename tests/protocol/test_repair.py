@@ -14,7 +14,7 @@ from mabfws._formulas.logic import conjuncts, join
 from mabfws._options import SHARES
 from mabfws._pddl.loading import load, load_texts
 from mabfws._pddl.task import Task
-from mabfws._plans.validate import judge, validate
+from mabfws._plans.validate import validate, validate_plan
 
 levels = pytest.mark.parametrize("share", SHARES)
 DELIVERY = EXAMPLES / "delivery"
@@ -36,7 +36,7 @@ def public_steps(plan, agent):
 def repaired(task, old, share, **how):
     job = simulate(task.factors, repair=old, share=share, **how)
     assert (job.outcome.status, job.outcome.repaired) == (Status.SOLVED, True)
-    return job.plan, judge(task, job.plan).cost
+    return job.plan, validate_plan(task, job.plan).cost
 
 
 @levels

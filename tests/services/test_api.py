@@ -25,7 +25,7 @@ from mabfws import Load
 from mabfws._errors import Status
 from mabfws._pddl.loading import load_texts
 from mabfws._plans.text import read_plan
-from mabfws._plans.validate import judge, validate
+from mabfws._plans.validate import validate, validate_plan
 from mabfws._privacy.identity import Role
 from mabfws._protocol.transport.mailbox import VERSION
 from mabfws._service.convert import step_from_proto
@@ -77,7 +77,7 @@ def test_durations_and_numbers_sealed_and_plain(shared, stub):
     result = shared.client().wait(shared.client().submit(porters.task()).id)
     job = finished(stub, plain(porters.texts()))
     for plan, steps in ((result, result.plan), (job.plan, list(map(step_from_proto, job.plan.steps)))):
-        assert judge(porters.task(), steps) == pytest.approx((plan.cost, plan.duration))
+        assert validate_plan(porters.task(), steps) == pytest.approx((plan.cost, plan.duration))
         assert {step.duration for step in steps if step.action == "secret-go"} == {2.5, 7}
 
 

@@ -19,7 +19,7 @@ from support import mabfws
 from mabfws import Load
 from mabfws._errors import Status
 from mabfws._plans.text import read_plan
-from mabfws._plans.validate import judge, validate
+from mabfws._plans.validate import validate, validate_plan
 from mabfws._privacy.identity import Role
 from mabfws._privacy.policy import Consent
 from mabfws.client import OwnerClient, ServiceError
@@ -223,7 +223,7 @@ def test_owners_get_times_only_if_they_share_plans(start, share, tmp_path):
     assert {step.duration for step in plan if step.action == "secret-go"} == {2.5, 7}
     assert {step.duration for step in result.plan} == {None}
     assert any(step.waits for step in plan)
-    verdict = judge(task, plan)
+    verdict = validate_plan(task, plan)
     if share == "plans":
         assert (result.cost, result.duration) == pytest.approx(verdict)
     else:

@@ -377,8 +377,8 @@ def test_the_validator_agrees_with_the_librarys_own_on_damaged_plans(by_name, na
     plans = [steps, steps[::-1], *(rng.sample(steps, len(steps)) for _ in range(5))]
     plans += [steps[:at] + steps[at + 1 :] for at in range(len(steps))]
     with up.PlanValidator(problem_kind=problem.kind, plan_kind=PlanKind.SEQUENTIAL_PLAN) as validator:
-        verdicts = [bool(validator.validate(problem, SequentialPlan(plan))) for plan in plans]
-        assert verdicts == [is_valid(problem, SequentialPlan(plan)) for plan in plans] and len(set(verdicts)) == 2
+        outcomes = [bool(validator.validate(problem, SequentialPlan(plan))) for plan in plans]
+        assert outcomes == [is_valid(problem, SequentialPlan(plan)) for plan in plans] and len(set(outcomes)) == 2
         assert validator.validate(problem, solve(problem, partial_order=True).plan)
 
 
@@ -394,8 +394,8 @@ def test_the_validator_names_the_fault_and_tries_every_order():
         SequentialPlan([switch, walk]),
         *(PartialOrderPlan({a: [], b: []}) for a, b in permutations([walk, switch])),
     ):
-        verdict = validate(problem, plan)
-        assert (verdict.status, verdict.inapplicable_action) == (ValidationResultStatus.INVALID, switch)
+        outcome = validate(problem, plan)
+        assert (outcome.status, outcome.inapplicable_action) == (ValidationResultStatus.INVALID, switch)
     again = [ActionInstance(switch.action, [LAB], ann) for _ in range(2)]  # they clash, but every order works
     assert validate(problem, PartialOrderPlan({walk: [switch, *again]}))
     stranger = ActionInstance(walk.action, [up.Object("attic", ROOM)], ann)

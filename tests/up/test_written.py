@@ -1,4 +1,4 @@
-"""What the library's own writer gives must get the verdict that the engine gives on the same problem."""
+"""What the library's own writer gives must get the outcome that the engine gives on the same problem."""
 
 import os
 import subprocess
@@ -25,7 +25,7 @@ from mabfws._up.vocabulary import Vocabulary
 PROBLEMS = int(os.environ.get("MABFWS_TEST_PROBLEMS", 60))
 
 
-def verdict(read):
+def outcome(read):
     try:
         task = read()
         result = mabfws.solve(task, in_process=True, optimize=not task.is_timed)
@@ -38,7 +38,7 @@ def verdict(read):
 @cache
 def engines(seed):
     problem = problem_of(seed)
-    return verdict(lambda: task_of(problem, Vocabulary(problem)))
+    return outcome(lambda: task_of(problem, Vocabulary(problem)))
 
 
 def _domain_in(folder):
@@ -72,7 +72,7 @@ def test_generated_problems(release, tmp_path):
         if release == "installed" and folder.name == "factored" and expected[0] != "refused":
             readers.append(as_owners_read_it)
         for read in readers:
-            found = verdict(lambda read=read, folder=folder: read(folder))
+            found = outcome(lambda read=read, folder=folder: read(folder))
             if found[0] == "refused" and read is as_owners_read_it:
                 seen["too little to go by"] += 1  # a goal names another's fluent without Dot
             elif found != expected:

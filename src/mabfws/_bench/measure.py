@@ -30,7 +30,7 @@ class Measurement:
     errors: str
 
     @property
-    def last_words(self) -> str:
+    def last_line(self) -> str:
         lines = (self.errors.strip() or self.output.strip()).splitlines()
         return lines[-1][:300] if lines else f"exit code {self.exit_code}"
 

@@ -1,4 +1,4 @@
-"""The figures by which planners are compared."""
+"""The scores by which planners are compared."""
 
 import math
 import statistics

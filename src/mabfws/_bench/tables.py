@@ -10,7 +10,7 @@ from mabfws._bench.tasks import natural_order
 from mabfws._errors import Status
 
 _SLOW_SECONDS = 3
-_MOST_NAMED = 40
+_MAX_NAMED = 40
 _MEANS = (
     ("seconds", "seconds", 1),
     ("CPU seconds", "cpu_seconds", 1),
@@ -120,7 +120,7 @@ def _differences(results: _Named, baselines: _Named) -> str:
         *product(baselines.items(), results.items()),
     ]:
         if tasks := solved_only_by(one, other):
-            named = ", ".join(tasks[:_MOST_NAMED]) + (", …" if len(tasks) > _MOST_NAMED else "")
+            named = ", ".join(tasks[:_MAX_NAMED]) + (", …" if len(tasks) > _MAX_NAMED else "")
             rows.append([name, other_name, str(len(tasks)), named])
     return _table(["solved by", "not by", "count", "tasks"], rows, text_columns=4)
 

@@ -1,4 +1,4 @@
-"""Run one configuration on one task, and judge what it returns."""
+"""Run one configuration on one task, and check what it returns."""
 
 import json
 import math
@@ -81,7 +81,7 @@ def _with_answer(run: Run, measured: Measurement, answer: dict[str, Any], extern
     elif said == "timeout":
         status = Status.TIME_LIMIT
     elif said not in STATUSES or (said == Status.SOLVED and measured.exit_code):
-        status, note = Status.FAILED, str(said) if said and said != Status.SOLVED else measured.last_words
+        status, note = Status.FAILED, str(said) if said and said != Status.SOLVED else measured.last_line
     else:
         status = str(said)
     reported = _number(answer.get("seconds")) if external else None
@@ -110,9 +110,9 @@ def _with_plan_checked(run: Run, lines: object, paths: Sequence[Path], rules: Ru
             if run.cost is not None and not math.isclose(run.cost, cost, rel_tol=1e-6):
                 raise MabfwsError(f"the plan costs {cost:g}, not {run.cost:g}")
             if rules.checker:
-                verdict = measure([*rules.checker, *map(str, paths), str(plan)], _CHECKER_SECONDS, stop)
-                if verdict.exit_code:
-                    raise MabfwsError(f"the checker says: {verdict.last_words}")
+                checked = measure([*rules.checker, *map(str, paths), str(plan)], _CHECKER_SECONDS, stop)
+                if checked.exit_code:
+                    raise MabfwsError(f"the checker says: {checked.last_line}")
         except MabfwsError as fault:
             kept = rules.rejected / run.configuration / run.domain / f"{run.task}.plan"
             kept.parent.mkdir(parents=True, exist_ok=True)

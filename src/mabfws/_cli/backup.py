@@ -8,7 +8,7 @@ from contextlib import closing, nullcontext
 from pathlib import Path
 
 from mabfws._errors import InputError
-from mabfws._files import Draft, check_outputs, is_stream
+from mabfws._files import AtomicFile, check_outputs, is_stream
 from mabfws._service import backup
 
 _STATE = "the service's --state folder; the service may be running"
@@ -45,9 +45,9 @@ def run(name: str, arguments: argparse.Namespace) -> int:
         with backup.snapshot(path) as copy, open(arguments.file, "ab") as stream:
             shutil.copyfileobj(copy, stream)
         return 0
-    with backup.snapshot(path) as copy, closing(Draft(arguments.file, 0o600)) as draft:
-        shutil.copyfileobj(copy, draft.file)
-        draft.file.flush()
-        os.fsync(draft.file.fileno())
-        draft.keep()
+    with backup.snapshot(path) as copy, closing(AtomicFile(arguments.file, 0o600)) as output:
+        shutil.copyfileobj(copy, output.file)
+        output.file.flush()
+        os.fsync(output.file.fileno())
+        output.keep()
     return 0

@@ -44,14 +44,14 @@ def run(name: str, arguments: argparse.Namespace) -> int:
     with redirect_stdout(sys.stderr):  # a model may print
         agents = disclosures(task, boxes := boxes_of(arguments, task))
     task = replace(task, partial=task.partial and not boxes)
-    blind_spots, is_hopeless = task.blind_spots(), any(agent.unreachable_goals for agent in agents)
+    excluded_steps, has_unreachable_goal = task.excluded_steps(), any(agent.unreachable_goals for agent in agents)
     if arguments.json:
         policy = [{"name": c.name, "level": c.level, "to": c.to, "discloses": c.text} for c in CLAUSES]
-        report = {"agents": list(map(asdict, agents)), "warnings": [*task.warnings, *blind_spots], "policy": policy}
+        report = {"agents": list(map(asdict, agents)), "warnings": [*task.warnings, *excluded_steps], "policy": policy}
         print(json.dumps(report, indent=2, ensure_ascii=False))
     else:
-        print("\n".join(_lines(task, agents, blind_spots, arguments.all)))
-    if not is_hopeless:
+        print("\n".join(_lines(task, agents, excluded_steps, arguments.all)))
+    if not has_unreachable_goal:
         return 0
     try:
         task.confirm_unsolvable()
@@ -63,7 +63,7 @@ def run(name: str, arguments: argparse.Namespace) -> int:
     return (Status.EXHAUSTED if task.is_timed else Status.UNSOLVABLE).exit_code
 
 
-def _lines(task: Task, agents: list[Disclosure], blind_spots: list[str], whole: bool) -> Iterator[str]:
+def _lines(task: Task, agents: list[Disclosure], excluded_steps: list[str], whole: bool) -> Iterator[str]:
     has_values = any(agent.private_values or agent.public_values for agent in agents)
     for agent in agents:
         yield f"agent {agent.agent}" + ", a black box: its state and moves are private" * agent.is_black_box
@@ -98,8 +98,8 @@ def _lines(task: Task, agents: list[Disclosure], blind_spots: list[str], whole: 
         if facts := agent.needlessly_public:
             yield f"\nwarning: only '{agent.agent}' uses {count(len(facts), 'public fact')}, which could be private:"
             yield _listing("  ", facts, whole)
-    for spot in blind_spots:
-        yield f"\nwarning: {spot}; plans will have no such step"
+    for step in excluded_steps:
+        yield f"\nwarning: {step}; plans will have no such step"
     for goal in dict.fromkeys(goal for agent in agents for goal in agent.unreachable_goals):
         yield f"\nno plan{' without overlapping actions' * task.is_timed}: the goal {goal} is out of everyone's reach"
 

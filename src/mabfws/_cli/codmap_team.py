@@ -61,9 +61,9 @@ async def take_part(agent: Agent, team: Team, options: Options, listen: str, pat
     service, server = PeerService(), new_server()
     peer_pb2_grpc.add_PeerServicer_to_server(service, server)
     coordinator = Coordinator(len(team.names), options)
-    gathering = Rendezvous(coordinator, job, team.is_agent)
+    rendezvous = Rendezvous(coordinator, job, team.is_agent)
     if agent.mailbox.me == LEADER:
-        peer_pb2_grpc.add_GatheringServicer_to_server(gathering, server)
+        peer_pb2_grpc.add_GatheringServicer_to_server(rendezvous, server)
     try:
         if team.credentials:
             server.add_secure_port(listen, tls.server_credentials(Keyring(team.credentials)))
@@ -74,7 +74,7 @@ async def take_part(agent: Agent, team: Team, options: Options, listen: str, pat
     await server.start()
     if agent.mailbox.me == LEADER:
         await worker.on_signal(signal.SIGINT, partial(coordinator.stop, Status.CANCELLED))
-    coordinating = asyncio.create_task(gathering.run()) if agent.mailbox.me == LEADER else None
+    coordinating = asyncio.create_task(rendezvous.run()) if agent.mailbox.me == LEADER else None
     try:
         async with team.dial(LEADER) as channel:
             await attend(
@@ -89,8 +89,8 @@ async def take_part(agent: Agent, team: Team, options: Options, listen: str, pat
                 patience=patience,
             )
     except TimeoutError:
-        absent = [team.names[index] for index in gathering.absent()] if coordinating else ["the others"]
+        absent = [team.names[index] for index in rendezvous.absent()] if coordinating else ["the others"]
         raise MabfwsError(f"waited {patience:g} s in vain for {', '.join(absent)}") from None
     finally:
-        await gathering.part()
+        await rendezvous.part()
         await server.stop(None)

@@ -13,10 +13,10 @@ from mabfws.client import Client, Job, JobSummary
 
 
 def follow(client: Client, job_id: str) -> Job:
-    with closing(client.watch(job_id)) as news:
-        job = next(news)
+    with closing(client.watch(job_id)) as updates:
+        job = next(updates)
         if job.headway is not None:
-            return _follow_execution(job, news)
+            return _follow_execution(job, updates)
         while job.result is None:
             attempt = job.attempts
             if attempt > 1:
@@ -24,17 +24,17 @@ def follow(client: Client, job_id: str) -> Job:
             with live_progress(job.options) as progress:
                 while job.result is None and job.attempts == attempt:
                     progress(job.progress)
-                    job = next(news)
+                    job = next(updates)
     return job
 
 
-def _follow_execution(job: Job, news: Iterator[Job]) -> Job:
+def _follow_execution(job: Job, updates: Iterator[Job]) -> Job:
     screen = Screen()
     try:
         while job.result is None:
             if screen.is_terminal:
                 screen.draw(_headway_table(job))
-            job = next(news)
+            job = next(updates)
     finally:
         screen.clear()
     return job

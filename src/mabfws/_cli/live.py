@@ -39,7 +39,7 @@ class _Display(Screen):
         self._best = ""
 
     def __call__(self, progress: Progress) -> None:
-        if self._options.improves and (best := self._figures(progress)) not in ("", self._best):
+        if self._options.improves and (best := self._best_text(progress)) not in ("", self._best):
             self._best = best
             self.clear()
             print(f"plan of {best} after {progress.seconds:.2f} s", file=sys.stderr)
@@ -47,7 +47,7 @@ class _Display(Screen):
             self._drawn = progress.seconds
             self._draw(progress)
 
-    def _figures(self, progress: Progress) -> str:
+    def _best_text(self, progress: Progress) -> str:
         cost = "" if progress.best_cost is None else f"cost {progress.best_cost:.12g}"
         is_timed = self._options.objective == "makespan" and progress.best_duration is not None
         return f"duration {progress.best_duration:.12g} and {cost}" if is_timed else cost

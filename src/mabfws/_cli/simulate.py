@@ -60,21 +60,23 @@ def _simulate(arguments: argparse.Namespace) -> Execution:
     # Grounding is not counted as simulated work, so the clock must limit it. The margin keeps one seed to one run.
     patience, began = (options.time_limit or math.inf) + _GROUNDING_MARGIN_SECONDS, time.monotonic()
     options = dataclasses.replace(options, time_limit=options.time_limit or _PLANNING_SECONDS)
-    mishaps = Disturbances(**{field.name: getattr(arguments, field.name) for field in dataclasses.fields(Disturbances)})
+    disturbances = Disturbances(
+        **{field.name: getattr(arguments, field.name) for field in dataclasses.fields(Disturbances)}
+    )
     too_slow = Outcome(Status.TIME_LIMIT).message(())
     try:
         with interruptible(lambda: time.monotonic() > began + patience):
-            play = Simulator(named_models(load_task(arguments), boxes), options, mishaps)
+            simulator = Simulator(named_models(load_task(arguments), boxes), options, disturbances)
     except Interrupted:
         return Execution(Status.TIME_LIMIT, too_slow)
-    display = _Display(play, arguments.pace)
+    display = _Display(simulator, arguments.pace)
     try:
         with interruptible(lambda: time.monotonic() > display.updated + patience):
-            return play.run(display.update)
+            return simulator.run(display.update)
     except Interrupted:
-        return dataclasses.replace(play.cancel(), status=Status.TIME_LIMIT, message=too_slow)
+        return dataclasses.replace(simulator.cancel(), status=Status.TIME_LIMIT, message=too_slow)
     except KeyboardInterrupt:
-        return play.cancel()
+        return simulator.cancel()
     finally:
         display.screen.clear()
 
@@ -82,19 +84,19 @@ def _simulate(arguments: argparse.Namespace) -> Execution:
 class _Display:
     """A line for each repair, and on a terminal a table that is redrawn."""
 
-    def __init__(self, play: Simulator, pace: float) -> None:
+    def __init__(self, simulator: Simulator, pace: float) -> None:
         self.screen, self.updated = Screen(), time.monotonic()
-        self._play, self._pace = play, pace
+        self._simulator, self._pace = simulator, pace
         self._repairs, self._drawn, self._shown_until = 0, 0.0, 0.0
 
     def update(self) -> None:
-        repairs = self._play.execution.event_log.repairs
+        repairs = self._simulator.execution.event_log.repairs
         for repair in repairs[self._repairs :]:
             self.screen.clear()
             print(_repair_text(repair), file=sys.stderr)
         self._repairs = len(repairs)
-        if (pause := self._pace * (self._play.time - self._shown_until)) > _REDRAW_SECONDS:
-            self._shown_until = self._play.time
+        if (pause := self._pace * (self._simulator.time - self._shown_until)) > _REDRAW_SECONDS:
+            self._shown_until = self._simulator.time
             time.sleep(pause)
         if self.screen.is_terminal and time.monotonic() > self._drawn + _REDRAW_SECONDS:
             self._drawn = time.monotonic()
@@ -102,14 +104,14 @@ class _Display:
         self.updated = time.monotonic()
 
     def _draw(self) -> None:
-        execution = self._play.execution
+        execution = self._simulator.execution
         width = min(max(12, *map(len, execution.names)), 30)
         state = "planning" if execution.coordinator and execution.coordinator.planner else ""
-        lines = [f"{f'time {self._play.time:,.1f}':<{width}} {'done':>6} {'failed':>6} {'left':>6}  {state}"]
+        lines = [f"{f'time {self._simulator.time:,.1f}':<{width}} {'done':>6} {'failed':>6} {'left':>6}  {state}"]
         for name, progress, party in zip(execution.names, execution.states, execution.record.agents, strict=True):
             now = " ".join(f"({' '.join((s.action, *s.arguments))})" for s in progress.under_way.values())
-            figures = f"{len(progress.done):>6} {progress.failures:>6} {len(progress.trials) * (not party.is_out):>6}"
-            lines.append(f"{name[:width]:<{width}} {figures}  {'out' if party.is_out else now}")
+            numbers = f"{len(progress.done):>6} {progress.failures:>6} {len(progress.trials) * (not party.is_out):>6}"
+            lines.append(f"{name[:width]:<{width}} {numbers}  {'out' if party.is_out else now}")
         self.screen.draw(lines)
 
 

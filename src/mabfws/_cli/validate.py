@@ -11,7 +11,7 @@ from mabfws._formulas.printing import number_text
 from mabfws._pddl.loading import definitions_in
 from mabfws._plans.faults import InvalidPlan
 from mabfws._plans.text import read_written_plan
-from mabfws._plans.validate import judge
+from mabfws._plans.validate import validate_plan
 
 
 def configure(name: str, parser: argparse.ArgumentParser) -> None:
@@ -37,7 +37,7 @@ def run(name: str, arguments: argparse.Namespace) -> int:
     warn(plan.warnings)
     try:
         with redirect_stdout(sys.stderr):  # a model may print
-            cost, duration = judge(task, plan.steps, boxes_of(arguments, task))
+            cost, duration = validate_plan(task, plan.steps, boxes_of(arguments, task))
     except InvalidPlan as fault:
         place = paths[-1] if fault.position is None else plan.places[fault.position]
         print(f"{place}: invalid plan: {fault}", file=sys.stderr)

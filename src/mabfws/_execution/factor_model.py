@@ -75,7 +75,7 @@ class FactorModel:
                 choices = (ranges.get(word, (word,)) for word in words)
                 if not any(objects and factor.private_objects.issuperset(objects) for objects in choices):
                     names.add(name)
-        return names - factor.private_functions - factor.tallies
+        return names - factor.private_functions - factor.accumulators
 
     def start(self) -> tuple[State, list[Formula]]:
         factor = self._factor

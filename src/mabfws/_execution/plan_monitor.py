@@ -58,7 +58,7 @@ def try_step(belief: Belief, position: int, step: Step) -> Trial:
         for key in (*event.adds, *event.deletes):
             if facts.setdefault(key, key in state.facts) != (key in state.facts):
                 borrows.add(key)
-        for key in (*event.sums, *event.assigns):
+        for key in (*event.increments, *event.assigns):
             if values.setdefault(key, state.values.get(key)) != state.values.get(key):
                 borrows.add(key)
 
@@ -87,8 +87,8 @@ def try_step(belief: Belief, position: int, step: Step) -> Trial:
 
 def _private_side(event: Event) -> Event:
     adds, deletes = ({key for key in keys if key[0]} for keys in (event.adds, event.deletes))
-    sums, assigns = ({key: n for key, n in each.items() if key[0]} for each in (event.sums, event.assigns))
-    return Event(adds=adds, deletes=deletes, sums=sums, assigns=assigns)
+    sums, assigns = ({key: n for key, n in each.items() if key[0]} for each in (event.increments, event.assigns))
+    return Event(adds=adds, deletes=deletes, increments=sums, assigns=assigns)
 
 
 def carry_out(belief: Belief, position: int, item: PendingStep, trial: Trial | None, time: int = 0) -> bool:

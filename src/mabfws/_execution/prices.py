@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-from mabfws._costs import MOST_A_STEP
+from mabfws._costs import MAX_STEP_COST
 from mabfws._exact import Exact, exact
 from mabfws._formulas.logic import all_conditions, all_effects, bind, changed_terms, fold, join, leaves, terms_in
-from mabfws._grounding.amounts import amount_of
-from mabfws._grounding.task import Amount
+from mabfws._grounding.arithmetic import ground_expression
+from mabfws._grounding.task import GroundExpression
 from mabfws._model import EQUAL, LESS, MORE, Action, Comparison, Effect, Expression, Fact, Factor, Operation
 
-_MOST_A_PART = int(MOST_A_STEP) // 1000  # so that a step's parts, and its time at some weight, still fit
+_MOST_A_PART = int(MAX_STEP_COST) // 1000  # so that a step's parts, and its time at some weight, still fit
 
 
 class Prices:
@@ -35,17 +35,19 @@ class Prices:
                     self._uses.setdefault(term[0], []).append((price, term))
 
     def is_bad_factor(self, term: Fact, value: Exact) -> bool:
-        return term[0] in self._factors and not 0 <= value <= MOST_A_STEP
+        return term[0] in self._factors and not 0 <= value <= MAX_STEP_COST
 
     def is_bad(self, term: Fact, value_of: Callable[[Fact], Exact | None]) -> bool:
         """In a price that its own arguments settle."""
         amounts = (_amount(price, pattern, term, value_of) for price, pattern in self._uses.get(term[0], ()))
-        return any(isinstance(amount, int | Fraction) and not 0 <= amount <= MOST_A_STEP for amount in amounts)
+        return any(isinstance(amount, int | Fraction) and not 0 <= amount <= MAX_STEP_COST for amount in amounts)
 
 
-def _amount(price: Expression, pattern: Fact, term: Fact, value_of: Callable[[Fact], Exact | None]) -> Amount:
+def _amount(price: Expression, pattern: Fact, term: Fact, value_of: Callable[[Fact], Exact | None]) -> GroundExpression:
     binding = {name: word for name, word in zip(pattern, term, strict=False) if name[0] == "?"}
-    return amount_of(price, lambda each: value_of(bind(each, binding))) if bind(pattern, binding) == term else None
+    return (
+        ground_expression(price, lambda each: value_of(bind(each, binding))) if bind(pattern, binding) == term else None
+    )
 
 
 def _prices(action: Action, has_costs: bool) -> Iterator[Expression]:

@@ -47,13 +47,13 @@ from mabfws._model import (
 SEPARATION = Fraction(2, 1000)  # between events in order: VAL, by default, takes those within 0.001 for one
 _MARGIN = Fraction(1, 1000)  # by which a chosen duration keeps a strict bound
 _TICK = Fraction(1, 10**6)  # a duration is a whole number of these, so the one printed is the one used
-_MOST_CASES = 256
+_MAX_CASES = 256
 _ARITHMETIC = {"increase": "+", "decrease": "-", "scale-up": "*", "scale-down": "/"}
 
 _Case = tuple[Formula, Expression]  # where the formula holds, the value is this
 
 
-def one_steps(action: Action, objects_of: Mapping[str, Sequence[str]]) -> list[Action]:
+def compressed_actions(action: Action, objects_of: Mapping[str, Sequence[str]]) -> list[Action]:
     """One for each duration that is tried: the shortest, and the longest too if its effects depend on that."""
     if not action.timing:
         return [action]
@@ -232,7 +232,7 @@ class _Step:
 
     def _pairs(self, left: Expression, right: Expression) -> list[tuple[Formula, Expression, Expression]]:
         pairs = [(join(True, (a, b)), x, y) for (a, x), (b, y) in product(self._cases(left), self._cases(right))]
-        self._refuse_if(len(pairs) > _MOST_CASES, "so many")
+        self._refuse_if(len(pairs) > _MAX_CASES, "so many")
         return pairs
 
     def _cases_of_term(self, term: Fact) -> list[_Case]:
@@ -242,7 +242,7 @@ class _Step:
             if update.term[0] != term[0] or (same := self._same(term[1:], update.term[1:])) == FALSE:
                 continue
             self._refuse_if(bool(effect.variables), "quantified")
-            self._refuse_if(len(cases) > _MOST_CASES, "so many")
+            self._refuse_if(len(cases) > _MAX_CASES, "so many")
             hits = join(True, (same, self._formula(self._renamed(effect.condition, {}), False)))
             value = self._timed(update.value)
             changed = [

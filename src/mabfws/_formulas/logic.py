@@ -144,7 +144,7 @@ def deciding_terms(action: Action) -> Iterator[Fact]:
     yield from (term for term in terms_in(*all_conditions(action), *(u.value for u in updates)) if term != DURATION)
 
 
-def pricing_terms(action: Action) -> Iterator[Fact]:
+def cost_terms(action: Action) -> Iterator[Fact]:
     """Those in its costs and its duration."""
     bounds = action.timing.bounds + action.timing.end_bounds if action.timing else ()
     costs = (cost for effect in all_effects(action) for cost in effect.costs)
@@ -152,7 +152,7 @@ def pricing_terms(action: Action) -> Iterator[Fact]:
 
 
 def read_terms(action: Action) -> list[Fact]:
-    return [*deciding_terms(action), *pricing_terms(action)]
+    return [*deciding_terms(action), *cost_terms(action)]
 
 
 def action_terms(action: Action) -> list[Fact]:

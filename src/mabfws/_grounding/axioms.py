@@ -4,31 +4,37 @@ from collections.abc import Callable, Sequence
 
 from mabfws._errors import InputError
 from mabfws._formulas.logic import negate
-from mabfws._grounding.amounts import Leaf, as_test, helpers
+from mabfws._grounding.arithmetic import Leaf, achieving_markers, ground_comparison
 from mabfws._grounding.fixpoints import sweeps
 from mabfws._grounding.formulas import fact_of
-from mabfws._grounding.joins import MOST_GROUND_ACTIONS
-from mabfws._grounding.task import ALWAYS, NEVER, Gate, Test
+from mabfws._grounding.joins import MAX_GROUND_ACTIONS
+from mabfws._grounding.task import ALWAYS, NEVER, Connective, GroundComparison
 from mabfws._model import Comparison, Derived, Fact, Formula, Junction, Literal
 
 
 class Axioms:
-    """Gives each distinct negation, conjunction, disjunction and test the number of a derived fact."""
+    """Gives each distinct negation, conjunction, disjunction and comparison the number of a derived fact."""
 
     def __init__(self, number_of: Callable[[Fact], int], first: int, leaf: Leaf = lambda _: None) -> None:
-        self.gates: dict[tuple[Gate | Test, tuple[int, ...]], int] = {}
+        self.definitions: dict[tuple[Connective | GroundComparison, tuple[int, ...]], int] = {}
         self._number_of = number_of
         self._first = first
         self._leaf = leaf
-        self._tests: dict[Test, int] = {}
+        self._comparisons: dict[GroundComparison, int] = {}
         self.unrolled: dict[Literal, int] = {}  # the atoms of recursive derived predicates, and their negations
 
     def number(self, formula: Formula) -> int:
         if isinstance(formula, Junction):
             return self._junction(formula.every, [self.number(part) for part in formula.parts])
         if isinstance(formula, Comparison):
-            test = as_test(formula, self._leaf)
-            return self.test(test) if isinstance(test, Test) else ALWAYS if test else NEVER
+            comparison = ground_comparison(formula, self._leaf)
+            return (
+                self.comparison(comparison)
+                if isinstance(comparison, GroundComparison)
+                else ALWAYS
+                if comparison
+                else NEVER
+            )
         if isinstance(formula, Derived):
             return self._unroll(formula)
         if self.unrolled and formula in self.unrolled:
@@ -37,7 +43,7 @@ class Axioms:
         return fact if formula.positive else self.negation(fact)
 
     def _unroll(self, derived: Derived) -> int:
-        """A negation gets gates of its own, from the negated rules, as only a plain fact may be negated."""
+        """A negation gets axioms of its own, from the negated rules, as only a plain fact may be negated."""
 
         def literal(atom: Fact) -> Literal:
             return Literal(atom[0], atom[1:], derived.positive)
@@ -52,8 +58,8 @@ class Axioms:
                 before = list(map(known.get, rules))
                 for atom, body in rules.items():
                     known[atom] = self.number(body)
-                if len(self.gates) > MOST_GROUND_ACTIONS:
-                    raise InputError(f"'{derived.predicate}' is past the limit of {MOST_GROUND_ACTIONS:,} ground rules")
+                if len(self.definitions) > MAX_GROUND_ACTIONS:
+                    raise InputError(f"'{derived.predicate}' is past the limit of {MAX_GROUND_ACTIONS:,} ground rules")
                 if before == list(map(known.get, rules)):
                     break
         return known[literal(first)]
@@ -61,18 +67,18 @@ class Axioms:
     def _is_possible(self, fact: Fact) -> bool:
         return self._number_of(fact) != NEVER
 
-    def test(self, test: Test) -> int:
-        if (number := self._tests.get(test)) is None:
-            number = self._tests[test] = self._gate(test, helpers(test))
+    def comparison(self, comparison: GroundComparison) -> int:
+        if (number := self._comparisons.get(comparison)) is None:
+            number = self._comparisons[comparison] = self._axiom(comparison, achieving_markers(comparison))
         return number
 
-    def tests(self) -> list[Test]:
-        return list(self._tests)
+    def comparisons(self) -> list[GroundComparison]:
+        return list(self._comparisons)
 
     def negation(self, fact: int) -> int:
         if fact < 0:
             return ALWAYS if fact == NEVER else NEVER
-        return self._gate(Gate.NOT, (fact,))
+        return self._axiom(Connective.NOT, (fact,))
 
     def _junction(self, every: bool, facts: Sequence[int]) -> int:
         neutral, decisive = (ALWAYS, NEVER) if every else (NEVER, ALWAYS)
@@ -81,7 +87,7 @@ class Axioms:
         inputs = tuple(sorted(set(facts) - {neutral}))
         if len(inputs) < 2:
             return inputs[0] if inputs else neutral
-        return self._gate(Gate.AND if every else Gate.OR, inputs)
+        return self._axiom(Connective.AND if every else Connective.OR, inputs)
 
-    def _gate(self, gate: Gate | Test, inputs: tuple[int, ...]) -> int:
-        return self.gates.setdefault((gate, inputs), self._first + len(self.gates))
+    def _axiom(self, connective: Connective | GroundComparison, inputs: tuple[int, ...]) -> int:
+        return self.definitions.setdefault((connective, inputs), self._first + len(self.definitions))

@@ -14,7 +14,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from mabfws._blackbox import BlackBox, Move
-from mabfws._costs import MOST_A_STEP, to_units
+from mabfws._costs import MAX_STEP_COST, to_units
 from mabfws._errors import InputError, ModelError
 from mabfws._formulas.sizes import check_names
 from mabfws._grounding.axioms import Axioms
@@ -40,7 +40,7 @@ _PRIVATE_BITS = _GOAL_BIT + 1 + _FEATURES
 
 def fact_in(text: str) -> Fact:
     words = unicodedata.normalize("NFC", text.lower()).strip().removeprefix("(").removesuffix(")").split()
-    if not words or any(mark in word for word in words for mark in "();"):
+    if not words or any(character in word for word in words for character in "();"):
         raise InputError(f"'{text}' is not a name with arguments, such as '(lies box hub)'")
     check_names([" ".join(words)])
     return tuple(words)
@@ -75,13 +75,13 @@ class BlackBoxGrounder:
         numbers = {text: layout.facts.id_of(fact) for text, fact in self._facts.items()}
         actions = _Actions(self._model, numbers, first, layout.closing)
         private = actions.pack(self._model.initial)
-        circuit = Axioms(lambda _: NEVER, first + aligned(_PRIVATE_BITS))
-        goals = [*layout.goals, *map(circuit.negation, layout.negated_goals)]
+        axioms = Axioms(lambda _: NEVER, first + aligned(_PRIVATE_BITS))
+        goals = [*layout.goals, *map(axioms.negation, layout.negated_goals)]
         is_numeric = bool(layout.values) or layout.time_weight is not None
         return GroundTask(
             public=layout.facts,
             private=[()] * _PRIVATE_BITS,
-            derived=list(circuit.gates),
+            derived=list(axioms.definitions),
             init=[*layout.init, *(first + bit for bit in range(_PRIVATE_BITS) if private >> bit & 1)],
             blocks=[],
             public_goals=goals,
@@ -97,7 +97,7 @@ class BlackBoxGrounder:
 class _Actions:
     """Calls the model once for each private state and view of the public facts, and remembers what it said.
 
-    Lanes may run on threads, and a model need not allow for that, so one lane at a time gets in.
+    Searches may run on threads, and a model need not allow for that, so one search at a time gets in.
     """
 
     def __init__(self, model: BlackBox, numbers: dict[str, int], first_private: int, closing: int | None) -> None:
@@ -145,8 +145,10 @@ class _Actions:
     def _ground(self, move: Move, number: int, pre: tuple[bool, list[int]]) -> tuple[GroundStep, int, int, int]:
         if undeclared := [text for text in (*move.add, *move.delete) if text not in self._numbers]:
             raise ModelError(f"move '{move.action}' changes '{undeclared[0]}', which is not among the model's facts")
-        if not 0 <= move.cost <= MOST_A_STEP:
-            raise ModelError(f"move '{move.action}' costs {move.cost}; a cost is a number from zero to {MOST_A_STEP:g}")
+        if not 0 <= move.cost <= MAX_STEP_COST:
+            raise ModelError(
+                f"move '{move.action}' costs {move.cost}; a cost is a number from zero to {MAX_STEP_COST:g}"
+            )
         add, delete = ({self._numbers[text] for text in texts} for texts in (move.add, move.delete))
         private = self.pack(move.state)
         after = self._first + (private & (1 << 64) - 1)

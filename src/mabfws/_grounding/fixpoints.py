@@ -1,4 +1,4 @@
-"""A recursive derived predicate as gates, which may have no cycle: its equations are gone through again and again."""
+"""A recursive derived predicate as axioms, which may have no cycle: its equations are gone through again and again."""
 
 from collections.abc import Callable, Iterator, Mapping
 

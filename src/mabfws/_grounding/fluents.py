@@ -14,9 +14,9 @@ from fractions import Fraction
 
 from mabfws._errors import InputError, MalformedError, UnsupportedError
 from mabfws._exact import Exact, exact, fits, plain
-from mabfws._formulas.logic import deciding_terms, pricing_terms, terms_in
+from mabfws._formulas.logic import cost_terms, deciding_terms, terms_in
 from mabfws._grounding.tables import Facts
-from mabfws._grounding.task import FALLS, RISES, Layout, fluents_in, marks_of, show
+from mabfws._grounding.task import FALLS, RISES, Layout, fluents_in, markers_of, show
 from mabfws._model import Action, Fact, Factor
 
 _VALUE, _READ, _TIMED = "(value)", "(read)", "(timed)"
@@ -36,10 +36,10 @@ def notes_in(facts: Facts) -> list[Fact]:
     return list(facts.only(notes_among(facts)))
 
 
-def marks_in(notes: Sequence[Fact]) -> list[Fact]:
+def markers_in(notes: Sequence[Fact]) -> list[Fact]:
     """Of the public fluents, in the order of a layout."""
     read = {note[1:] for note in notes if note[0] == _READ}
-    return marks_of(sorted(term for term in fluents_in(notes) if term[:1] in read))
+    return markers_of(sorted(term for term in fluents_in(notes) if term[:1] in read))
 
 
 def time_weight_in(notes: Iterable[Fact]) -> Exact | None:
@@ -69,17 +69,17 @@ class Fluents:
     def __init__(self, factor: Factor, actions: Sequence[Action]) -> None:
         self._factor = factor
         deciding = [*terms_in(factor.goal), *(term for action in actions for term in deciding_terms(action))]
-        self._read = {term[0] for term in deciding} | {term[0] for action in actions for term in pricing_terms(action)}
+        self._read = {term[0] for term in deciding} | {term[0] for action in actions for term in cost_terms(action)}
         self.changed: dict[Fact, None] = {}  # by this agent
-        self._unsaid: list[Fact] = []  # public terms among those
+        self._unsent: list[Fact] = []  # public terms among those
         self._notes: dict[Fact, None] = {}  # heard or said
-        # A peer says nothing of its tallies until somebody reads them, and those have no arguments.
-        self._news: list[Fact] = [
+        # A peer says nothing of its accumulators until somebody reads them, and those have no arguments.
+        self._new_notes: list[Fact] = [
             (_READ, *term)
-            for term in (*deciding, *sorted(factor.weights), *zip(sorted(factor.peer_tallies)))
+            for term in (*deciding, *sorted(factor.weights), *zip(sorted(factor.peer_accumulators)))
             if len(term) == 1 and not factor.is_private_term(term)
         ]
-        self._news += [(_TIMED, str(exact(factor.price_of_time)))] * factor.is_timed
+        self._new_notes += [(_TIMED, str(exact(factor.cost_of_time)))] * factor.is_timed
 
     @property
     def is_timed(self) -> bool:
@@ -89,7 +89,7 @@ class Fluents:
         for term in terms:
             if term not in self.changed:
                 self.changed[term] = None
-                self._unsaid += [term] * (not self._factor.is_private_term(term))
+                self._unsent += [term] * (not self._factor.is_private_term(term))
 
     def learn(self, notes: Iterable[Fact]) -> list[Fact]:
         """Return the terms that can now have a value."""
@@ -106,21 +106,21 @@ class Fluents:
 
     def _answer(self, changed: Iterable[Fact]) -> None:
         for term in changed:
-            self._news += [(_READ, term[0])] * (term[0] in self._read)
+            self._new_notes += [(_READ, term[0])] * (term[0] in self._read)
             if term in self._factor.values:
                 if not fits(value := exact(self._factor.values[term])):
                     raise InputError(f"the value of {show(term)} has too many digits; round it")
-                self._news.append((_VALUE, *term, str(value)))
+                self._new_notes.append((_VALUE, *term, str(value)))
 
-    def take_news(self) -> list[Fact]:
-        quiet = {name for name in self._factor.tallies if (_READ, name) not in self._notes}
-        said = [term for term in self._unsaid if term[0] not in quiet]
-        self._unsaid = [term for term in self._unsaid if term[0] in quiet]
-        self._answer(said)
-        news = [note for note in dict.fromkeys(self._news + marks_of(said)) if note not in self._notes]
-        self._notes.update(dict.fromkeys(news))
-        self._news = []
-        return news
+    def take_new_notes(self) -> list[Fact]:
+        quiet = {name for name in self._factor.accumulators if (_READ, name) not in self._notes}
+        sent = [term for term in self._unsent if term[0] not in quiet]
+        self._unsent = [term for term in self._unsent if term[0] in quiet]
+        self._answer(sent)
+        fresh = [note for note in dict.fromkeys(self._new_notes + markers_of(sent)) if note not in self._notes]
+        self._notes.update(dict.fromkeys(fresh))
+        self._new_notes = []
+        return fresh
 
     def changing(self) -> set[str]:
         """The functions that this agent or, in public, anybody can change."""
@@ -139,5 +139,5 @@ class Fluents:
 
     def has_value(self, term: Fact) -> bool:
         """Of a term that actions change and nobody reads."""
-        is_known = term in self._factor.values or term[0] in self._factor.tallies
+        is_known = term in self._factor.values or term[0] in self._factor.accumulators
         return is_known or any(note[0] == _VALUE and note[1:-1] == term for note in self._notes)

@@ -8,7 +8,7 @@ from math import prod
 from mabfws._errors import InputError
 from mabfws._formulas.logic import FALSE, bind, bind_comparison, literals
 from mabfws._grounding.fixpoints import atoms_in
-from mabfws._grounding.joins import MOST_GROUND_ACTIONS
+from mabfws._grounding.joins import MAX_GROUND_ACTIONS
 from mabfws._model import TRUE, Comparison, Derivation, Derived, Fact, Factor, Formula, Junction, Literal
 
 
@@ -61,10 +61,10 @@ class Expander:
 
     def _count(self, instances: int) -> None:
         self._size += instances
-        if self._size > MOST_GROUND_ACTIONS:
+        if self._size > MAX_GROUND_ACTIONS:
             raise InputError(
                 f"the quantifiers of agent '{self._factor.agent}' are past the limit of "
-                f"{MOST_GROUND_ACTIONS:,} ground instances; give their variables narrower types"
+                f"{MAX_GROUND_ACTIONS:,} ground instances; give their variables narrower types"
             )
 
 

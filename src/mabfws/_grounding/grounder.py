@@ -7,7 +7,7 @@ from typing import Protocol
 from mabfws._errors import MalformedError
 from mabfws._formulas.logic import all_conditions, all_parts, conjuncts, leaves, terms_in
 from mabfws._formulas.printing import formula_text
-from mabfws._grounding.amounts import as_test
+from mabfws._grounding.arithmetic import ground_comparison
 from mabfws._grounding.axioms import Axioms
 from mabfws._grounding.formulas import Expander, fact_of, facts_in
 from mabfws._grounding.joins import listing
@@ -20,15 +20,15 @@ from mabfws._grounding.schema import Schema
 from mabfws._grounding.tables import Facts, entries
 from mabfws._grounding.task import (
     ALWAYS,
-    JUDGED,
+    GOAL_CHECKED,
     NEVER,
     Block,
+    GroundComparison,
     GroundTask,
     Layout,
     NumericAction,
     Summary,
-    Test,
-    marks_of,
+    markers_of,
     section_bits,
 )
 from mabfws._model import Comparison, Fact, Factor, Formula, Junction, Literal
@@ -70,7 +70,7 @@ class FactorGrounder:
             return self._factor.is_private(fact_of(goal))
         return all(map(self._factor.is_private, facts_in(goal))) and not self._reach.fluents.are_public(terms_in(goal))
 
-    def _needs_judging(self, goal: Formula) -> bool:
+    def _needs_goal_check(self, goal: Formula) -> bool:
         return not isinstance(goal, Literal) and not self._is_private(goal)
 
     def public_init(self) -> Sequence[Fact]:
@@ -93,11 +93,11 @@ class FactorGrounder:
             deletes=reach.public(self._deleted),
             goals=[fact_of(goal) for goal in literals if goal.positive],
             negated_goals=[fact_of(goal) for goal in literals if not goal.positive],
-            closes=any(map(self._needs_judging, self._goals)),
+            closes=any(map(self._needs_goal_check, self._goals)),
         )
 
     def reads(self) -> Sequence[Fact]:
-        read = entries(self._reach.facts.ids_of(facts_in(*filter(self._needs_judging, self._goals))))
+        read = entries(self._reach.facts.ids_of(facts_in(*filter(self._needs_goal_check, self._goals))))
         return self._public(read.union(*(schema.read() for schema in self._schemas)), self.read_terms())
 
     def adds(self) -> Sequence[Fact]:
@@ -133,24 +133,24 @@ class FactorGrounder:
         return set().union(*(schema.arguments() for schema in self._schemas))
 
     def _public(self, ids: Set[int], terms: Iterable[Fact]) -> Facts:
-        (facts := self._reach.public(ids)).add(marks_of(self._reach.fluents.are_public(terms)))
+        (facts := self._reach.public(ids)).add(markers_of(self._reach.fluents.are_public(terms)))
         return facts
 
-    def _add_last_step(self, blocks: list[Block], goals: list[int], unjudged: int, adds: list[int]) -> None:
+    def _add_last_step(self, blocks: list[Block], goals: list[int], unchecked: int, adds: list[int]) -> None:
         """The hidden one, after which this agent does nothing: see `CLOSING`."""
         for block in blocks:
-            block.pre.append([unjudged] * len(block.costs))
+            block.pre.append([unchecked] * len(block.costs))
         pre: list[Sequence[int]] = [[goal] for goal in goals if goal >= 0]
         one_row = listing(self._reach.facts, 0, [()])
         blocks.append(Block("", one_row, pre, [[fact] for fact in adds], [], [0], figures=[NumericAction()]))
 
     def finish(self, layout: Layout) -> GroundTask:
         reach, first_private, closing = self._reach, layout.bits, layout.closing
-        judged = list(filter(self._needs_judging, self._formulas))
-        if judged and closing is None:
+        to_check = list(filter(self._needs_goal_check, self._formulas))
+        if to_check and closing is None:
             raise MalformedError("a layout in which no goal can be judged")
         fluents = reach.fluents.private()
-        private, init = marks_of(fluents), list(layout.init)
+        private, init = markers_of(fluents), list(layout.init)
         table = layout.facts.ids_of(reach.facts)  # by id; a fact that the layout lacks is then ALWAYS true
         for each in reach.private_in(reach.facts):
             table[each] = ALWAYS
@@ -159,38 +159,44 @@ class FactorGrounder:
                 private.append(reach.facts[each])
                 init += [table[each]] * (each < reach.at_first)
         table.append(NEVER)
-        judging = first_private + len(private)
-        private += [JUDGED] if judged else []
-        reckoner = NumericGrounder(self._factor, self._reach.fluents, layout, self._for_makespan)
+        checked = first_private + len(private)
+        private += [GOAL_CHECKED] if to_check else []
+        numeric_grounder = NumericGrounder(self._factor, self._reach.fluents, layout, self._for_makespan)
         first_derived = first_private + section_bits(private, fluents)
-        circuit = Axioms(lambda fact: table[reach.facts.id_of(fact)], first_derived, reckoner.leaf)
-        gauges = None
-        if reckoner.is_needed:
+        axioms = Axioms(lambda fact: table[reach.facts.id_of(fact)], first_derived, numeric_grounder.leaf)
+        numeric_conditions = None
+        if numeric_grounder.is_needed:
             for schema in self._schemas:
-                schema.work_out(reckoner)
-            gauges = NumericConditions(circuit, (schema.worked for schema in self._schemas))
-        blocks = [schema.block(table, circuit, gauges) for schema in self._schemas]
+                schema.ground_numeric(numeric_grounder)
+            numeric_conditions = NumericConditions(axioms, (schema.numeric_instances for schema in self._schemas))
+        blocks = [schema.block(table, axioms, numeric_conditions) for schema in self._schemas]
 
         shared = list(layout.goals)
-        shared += map(circuit.negation, layout.negated_goals)
-        shared += map(circuit.number, judged)
-        own = [circuit.number(goal) for goal in self._goals if self._is_private(goal)]
+        shared += map(axioms.negation, layout.negated_goals)
+        shared += map(axioms.number, to_check)
+        own = [axioms.number(goal) for goal in self._goals if self._is_private(goal)]
         if closing is not None:
-            _forbid_public_changes(blocks, circuit.negation(closing), first_private)
-            if judged:
-                self._add_last_step(blocks, shared + own, circuit.negation(judging), [judging, closing])
-                own.append(judging)
-        numbered = [(goal, circuit.number(goal)) for goal in self._goals]
+            _forbid_public_changes(blocks, axioms.negation(closing), first_private)
+            if to_check:
+                self._add_last_step(blocks, shared + own, axioms.negation(checked), [checked, closing])
+                own.append(checked)
+        numbered = [(goal, axioms.number(goal)) for goal in self._goals]
         unreachable = [goal for goal, number in numbered if number == NEVER]
         numeric = None
-        if gauges:
+        if numeric_conditions:
             comparisons = (leaf for leaf in leaves(*self._formulas) if isinstance(leaf, Comparison))
-            goals = [test for each in comparisons if isinstance(test := as_test(each, reckoner.leaf), Test)]
-            numeric = replace(reckoner.numbers, directions=gauges.finish(reckoner.initial, goals))
+            goals = [
+                comparison
+                for each in comparisons
+                if isinstance(comparison := ground_comparison(each, numeric_grounder.leaf), GroundComparison)
+            ]
+            numeric = replace(
+                numeric_grounder.numbers, directions=numeric_conditions.finish(numeric_grounder.initial, goals)
+            )
         return GroundTask(
             public=layout.facts,
             private=private,
-            derived=list(circuit.gates),
+            derived=list(axioms.definitions),
             init=init,
             blocks=blocks,
             public_goals=[goal for goal in dict.fromkeys(shared) if goal >= 0],
@@ -198,7 +204,7 @@ class FactorGrounder:
             unreachable_goals=list(map(formula_text, unreachable)),
             numbers=numeric,
             goals=numbered,
-            unrolled=frozenset(circuit.unrolled.values()),
+            unrolled=frozenset(axioms.unrolled.values()),
             missing_values=own_missing_values(reach, unreachable, len(layout.reads) == 1) if unreachable else (),
         )
 

@@ -6,10 +6,10 @@ from itertools import islice
 from mabfws._errors import MabfwsError
 from mabfws._formulas.durative import regress
 from mabfws._formulas.logic import Binding, bind, bind_comparison, bindings, conjuncts, terms_in
-from mabfws._grounding.amounts import as_test
+from mabfws._grounding.arithmetic import ground_comparison
 from mabfws._model import DURATION, TRUE, Action, Comparison, Fact, Factor, Formula, Junction, Literal
 
-_MOST_CASES = 2000  # of one action, that are looked at
+_MAX_CASES = 2000  # of one action, that are looked at
 
 
 def broken_invariants(factors: Sequence[Factor]) -> list[str]:
@@ -27,7 +27,7 @@ def _is_broken(action: Action, factor: Factor) -> bool:
     except MabfwsError:  # grounding refuses this action
         return False
     given = [part for part in conjuncts(action.precondition) if isinstance(part, Literal)]
-    cases = islice(bindings(action.parameters, factor.objects_of, {}), _MOST_CASES)
+    cases = islice(bindings(action.parameters, factor.objects_of, {}), _MAX_CASES)
     return all(factor.objects_of[parameter.type] for parameter in action.parameters) and all(
         _is_false(before, case, {(each.predicate, *bind(each.terms, case)): each.positive for each in given}, factor)
         for case in cases
@@ -37,11 +37,13 @@ def _is_broken(action: Action, factor: Factor) -> bool:
 def _is_false(formula: Formula, binding: Binding, given: Mapping[Fact, bool], factor: Factor) -> bool:
     """In every state in which the `given` facts are as said."""
     if isinstance(formula, Junction):
-        cases = list(islice(bindings(formula.variables, factor.objects_of, binding), _MOST_CASES + 1))
+        cases = list(islice(bindings(formula.variables, factor.objects_of, binding), _MAX_CASES + 1))
         parts = (_is_false(part, case, given, factor) for case in cases for part in formula.parts)
-        return any(parts) if formula.every else len(cases) <= _MOST_CASES and all(parts)
+        return any(parts) if formula.every else len(cases) <= _MAX_CASES and all(parts)
     if isinstance(formula, Comparison):
-        return not any(terms_in(formula)) and as_test(bind_comparison(formula, binding), lambda _: None) is False
+        return (
+            not any(terms_in(formula)) and ground_comparison(bind_comparison(formula, binding), lambda _: None) is False
+        )
     fact = (formula.predicate, *bind(formula.terms, binding))
     holds = fact[1] == fact[2] if formula.predicate == "=" else given.get(fact)
     return holds is not None and holds != formula.positive

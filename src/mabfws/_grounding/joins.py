@@ -14,7 +14,7 @@ from mabfws._model import Fact, Variable
 
 Row = tuple[str, ...]
 
-MOST_GROUND_ACTIONS = 2_000_000  # of one agent, ground conditional effects included
+MAX_GROUND_ACTIONS = 2_000_000  # of one agent, ground conditional effects included
 
 
 def listing(facts: Facts, width: int, rows: Iterable[Row] = ()) -> Rows:
@@ -88,9 +88,9 @@ class Join:
 
     def catch_up(self, most: int) -> None:
         """With the facts added since the last call. Raises `OverflowError` past `most` bindings in all."""
-        news = [(atom, count) for atom in self._atoms if (count := atom.matches.look())]
-        news.sort(key=lambda new: (new[0].changes, -new[1]))  # the last one starts the first whole join
-        for atom, count in news:
+        fresh = [(atom, count) for atom in self._atoms if (count := atom.matches.look())]
+        fresh.sort(key=lambda new: (new[0].changes, -new[1]))  # the last one starts the first whole join
+        for atom, count in fresh:
             atom.matches.take_in()
             if all(other.matches.taken for other in self._atoms):
                 if atom not in self._plans:

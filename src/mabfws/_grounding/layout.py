@@ -4,7 +4,7 @@ from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from mabfws._grounding.fluents import marks_in, notes_in, time_weight_in, values_in
+from mabfws._grounding.fluents import markers_in, notes_in, time_weight_in, values_in
 from mabfws._grounding.tables import Facts, union
 from mabfws._grounding.task import CLOSING, Layout, Summary, fluents_in
 from mabfws._model import Fact
@@ -28,7 +28,7 @@ def lay_out(
     notes, fixed = notes_in(pool), union([pool.ids_of(merged.init)], [pool.ids_of(merged.deletes)])
     keeps_all |= not reads or time_weight_in(notes) is not None  # two writers of a fact must not overlap
     kept = range(len(pool)) if keeps_all else numbered(pool, merged.goals, merged.negated_goals, *reads)
-    facts = Facts(marks_in(notes), pool.names)
+    facts = Facts(markers_in(notes), pool.names)
     facts.add(pool.only(pool.in_order(union([kept], [fixed, pool.ids_of(notes)]))))
     facts.add([CLOSING] * merged.closes)
     init, goals, negated = (list(numbered(facts, each)) for each in (merged.init, merged.goals, merged.negated_goals))
@@ -38,4 +38,4 @@ def lay_out(
 
 def with_numbers(layout: Layout, notes: Sequence[Fact]) -> Layout:
     """Every agent works these out from the pool's notes for itself."""
-    return replace(layout, values=values_in(notes, fluents_in(marks_in(notes))), time_weight=time_weight_in(notes))
+    return replace(layout, values=values_in(notes, fluents_in(markers_in(notes))), time_weight=time_weight_in(notes))

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from mabfws._errors import InputError
 from mabfws._exact import exact
 from mabfws._formulas.logic import action_terms, changed_terms, conjuncts, literals, terms_in
-from mabfws._grounding.amounts import as_test
+from mabfws._grounding.arithmetic import ground_comparison
 from mabfws._grounding.formulas import Expander, fact_of
 from mabfws._grounding.reach import Reach, Rule
 from mabfws._grounding.rules import is_plain
@@ -23,7 +23,7 @@ from mabfws._grounding.task import show
 from mabfws._model import Action, Comparison, Fact, Factor, Formula, Literal
 
 _SHOWN = 3
-_MOST_STEPS = 300_000  # of one action, that are looked at
+_MAX_STEPS = 300_000  # of one action, that are looked at
 
 _Key = tuple[str, Fact]  # a fact with its owner, who is empty if it is public
 _Use = tuple[str, bool | None]  # a predicate and whether it is to be true, or a function
@@ -45,12 +45,12 @@ def missing_values_in(factors: Sequence[Factor]) -> list[str]:
             real, full = (_grown([Reach(factor, assumes) for factor in factors]) for assumes in (False, True))
             changing = _changing(factors)
             steps = [step for pair in zip(real, full, strict=True) for step in _steps(*pair, changing)]
-            ways = _ways(steps, (_key(factor, fact) for factor in factors for fact in factor.init))
+            supporters = _best_supporters(steps, (_key(factor, fact) for factor in factors for fact in factor.init))
             goals = [(factor, goal) for factor in factors for goal in conjuncts(Expander(factor)(factor.goal, {}))]
             wanted = [_key(factor, fact) for factor, goal in goals for fact in _needs(goal)]
-            if all(key in ways for key in wanted):
+            if all(key in supporters for key in wanted):
                 uses = {use for _, goal in goals for use in _reads(goal)}
-                return _named(_on_the_way(wanted, ways)) or _named(_towards(wanted, uses, steps, ways))
+                return _named(_on_the_way(wanted, supporters)) or _named(_towards(wanted, uses, steps, supporters))
     return []
 
 
@@ -64,11 +64,13 @@ def own_missing_values(real: Reach, goals: Iterable[Formula], is_alone: bool) ->
             if len(full.facts) == len(real.facts):  # as in most tasks, so no step need be looked at
                 return []
             steps = list(_steps(real, full, real.fluents.changing() | _changing([factor])))
-            ways = _ways(steps, (_key(factor, fact) for fact in real.facts))
+            supporters = _best_supporters(steps, (_key(factor, fact) for fact in real.facts))
             wanted = [_key(factor, fact) for goal in goals for fact in _needs(goal)]
             objects = {name for _, fact in wanted for name in fact[1:]}
-            shared = (key for key in ways if not key[0] and not (objects and objects.isdisjoint(key[1][1:])))
-            return _named(_on_the_way(wanted, ways)) or _named(_on_the_way(() if is_alone else shared, ways))
+            shared = (key for key in supporters if not key[0] and not (objects and objects.isdisjoint(key[1][1:])))
+            return _named(_on_the_way(wanted, supporters)) or _named(
+                _on_the_way(() if is_alone else shared, supporters)
+            )
     return []
 
 
@@ -77,9 +79,9 @@ def _grown(reaches: list[Reach]) -> list[Reach]:
     for reach in reaches:
         pool.add(reach.public(range(reach.at_first)))
         pool.add(reach.grow(()))
-    while news := pool.only(range(told, told := len(pool))):
+    while fresh := pool.only(range(told, told := len(pool))):
         for reach in reaches:
-            pool.add(reach.grow(news))
+            pool.add(reach.grow(fresh))
     return reaches
 
 
@@ -113,12 +115,12 @@ def _steps(real: Reach, full: Reach, changing: Set[str]) -> Iterator[_Step]:
 
 def _instances(real: Reach, action: Action, rule: Rule, changing: Set[str]) -> Iterator[_Step]:
     factor, conditions = real.factor, [action.precondition, *(effect.condition for effect in rule.effects)]
-    tests = [part for condition in conditions for part in conjuncts(condition) if isinstance(part, Comparison)]
-    fixed = [test for test in tests if changing.isdisjoint(term[0] for term in terms_in(test))]
+    comparisons = [part for condition in conditions for part in conjuncts(condition) if isinstance(part, Comparison)]
+    fixed = [comparison for comparison in comparisons if changing.isdisjoint(term[0] for term in terms_in(comparison))]
     effects = [*rule.effects, *filter(is_plain, action.effects)]
     updates = [update for effect in effects for update in effect.updates]
     amounts = [*(cost for effect in effects for cost in effect.costs), *(update.value for update in updates)]
-    amounts += [u.term for u in updates if u.kind != "assign" and u.term[0] not in factor.tallies]
+    amounts += [u.term for u in updates if u.kind != "assign" and u.term[0] not in factor.accumulators]
     terms = dict.fromkeys(terms_in(*conditions, action.duration, *amounts))
     bound = [term for term in terms if all(word[0] != "?" or word in rule.names for word in term[1:])]
     needs, adds = _needs(*conditions), [fact_of(literal) for literal in rule.literals if literal.positive]
@@ -126,12 +128,12 @@ def _instances(real: Reach, action: Action, rule: Rule, changing: Set[str]) -> I
     writes: set[_Use] = {(literal.predicate, literal.positive) for literal in rule.literals}
     writes.update((update.term[0], None) for update in rule.updates)
 
-    def fails(test: Comparison, row: tuple[str, ...]) -> bool:
-        values = {term: factor.values.get(rule.instance(term, row)) for term in terms_in(test)}
-        return None not in values.values() and not as_test(test, lambda term: exact(values[term] or 0))
+    def fails(comparison: Comparison, row: tuple[str, ...]) -> bool:
+        values = {term: factor.values.get(rule.instance(term, row)) for term in terms_in(comparison)}
+        return None not in values.values() and not ground_comparison(comparison, lambda term: exact(values[term] or 0))
 
-    for row in islice(rule.rows, _MOST_STEPS):
-        if not any(fails(test, row) for test in fixed):
+    for row in islice(rule.rows, _MAX_STEPS):
+        if not any(fails(comparison, row) for comparison in fixed):
             yield _Step(
                 (action.name, *row[: len(action.parameters)]),
                 frozenset(_key(factor, rule.instance(fact, row)) for fact in needs),
@@ -142,12 +144,12 @@ def _instances(real: Reach, action: Action, rule: Rule, changing: Set[str]) -> I
             )
 
 
-def _ways(steps: Sequence[_Step], start: Iterable[_Key]) -> dict[_Key, _Step | None]:
+def _best_supporters(steps: Sequence[_Step], start: Iterable[_Key]) -> dict[_Key, _Step | None]:
     """For each fact in reach, its last step on the way that lacks the fewest values."""
     waiting, lacks = [len(step.needs) for step in steps], [len(step.lacks) for step in steps]
     users: defaultdict[_Key, list[int]] = defaultdict(list)
     queue: list[tuple[int, int, _Key, _Step | None]] = [(0, -1, key, None) for key in sorted(set(start))]
-    ways: dict[_Key, _Step | None] = {}
+    supporters: dict[_Key, _Step | None] = {}
     order = count()
 
     def take(number: int) -> None:
@@ -160,38 +162,38 @@ def _ways(steps: Sequence[_Step], start: Iterable[_Key]) -> dict[_Key, _Step | N
             users[key].append(number)
     while queue:
         lacking, _, key, last = heappop(queue)
-        if key not in ways:
-            ways[key] = last
+        if key not in supporters:
+            supporters[key] = last
             for number in users[key]:
                 waiting[number] -= 1
                 lacks[number] += lacking
                 take(number)
-    return ways
+    return supporters
 
 
-def _on_the_way(wanted: Iterable[_Key], ways: dict[_Key, _Step | None]) -> list[_Step]:
+def _on_the_way(wanted: Iterable[_Key], supporters: dict[_Key, _Step | None]) -> list[_Step]:
     """In the order in which they can run."""
     pending, seen = list(wanted), set()
     while pending:
-        if (key := pending.pop()) not in seen and (step := ways.get(key)):
+        if (key := pending.pop()) not in seen and (step := supporters.get(key)):
             seen.add(key)
             pending += step.needs
-    return [step for key, step in ways.items() if step and key in seen]
+    return [step for key, step in supporters.items() if step and key in seen]
 
 
 def _towards(
-    wanted: list[_Key], uses: Set[_Use], steps: list[_Step], ways: dict[_Key, _Step | None]
+    wanted: list[_Key], uses: Set[_Use], steps: list[_Step], supporters: dict[_Key, _Step | None]
 ) -> Iterator[_Step]:
     """Those that give what a goal needs, or what such a step does. The nearest to a goal come first."""
-    givers: defaultdict[object, list[_Step]] = defaultdict(list)
-    for step in (step for step in steps if step.needs <= ways.keys()):
+    achievers: defaultdict[object, list[_Step]] = defaultdict(list)
+    for step in (step for step in steps if step.needs <= supporters.keys()):
         for given in (*step.adds, *step.writes):
-            givers[given].append(step)
+            achievers[given].append(step)
     pending: list[object] = [*wanted, *sorted(uses, key=str)]
     for need in pending:
-        for step in givers.pop(need, ()):
+        for step in achievers.pop(need, ()):
             yield step
-            pending += [each for each in (*sorted(step.needs), *sorted(step.reads, key=str)) if each in givers]
+            pending += [each for each in (*sorted(step.needs), *sorted(step.reads, key=str)) if each in achievers]
 
 
 def _named(steps: Iterable[_Step]) -> list[str]:

@@ -11,107 +11,121 @@ from collections.abc import Iterable, Mapping, Sequence, Set
 from fractions import Fraction
 
 from mabfws._exact import Exact, fits, plain
-from mabfws._grounding.amounts import fluents_of, helpers, outcome, side_of, value_of
+from mabfws._grounding.arithmetic import achieving_markers, direction_of, fluents_of, outcome, value_of
 from mabfws._grounding.axioms import Axioms
 from mabfws._grounding.numeric_actions import NumericInstance
-from mabfws._grounding.task import VALUE, Amount, Test
+from mabfws._grounding.task import VALUE, GroundComparison, GroundExpression
 from mabfws._model import ANY_OUTCOME, EQUAL, LESS, MORE
 
-_MOST_BOUNDS = 24  # for one side of one fluent
-_MOST_OTHERS = 256  # tests that are no such bound
-_RUNGS = 12
+_MAX_BOUNDS = 24  # for one direction of one fluent
+_MAX_OTHERS = 256  # comparisons that are no such bound
+_THRESHOLDS = 12
 _CLEAR_MAJORITY = 1.5
 
 
-def _is_bound(test: Test) -> bool:
-    return isinstance(test.amount, tuple) and test.amount[0] == VALUE and bool(side_of(test))
+def _is_bound(comparison: GroundComparison) -> bool:
+    return isinstance(comparison.amount, tuple) and comparison.amount[0] == VALUE and bool(direction_of(comparison))
 
 
-def _rough(bound: Exact) -> float:
+def _approximate(bound: Exact) -> float:
     """Floats sort faster. A bound that is too long for one is refused later."""
     return float(bound) if fits(bound) else 0
 
 
-def _at_least(amount: Amount, side: int, bound: Exact) -> Test:
-    """That `side` times the amount is at least the bound."""
-    return Test(amount, (MORE if side > 0 else LESS) | EQUAL, side * bound)
+def _at_least(expression: GroundExpression, direction: int, bound: Exact) -> GroundComparison:
+    """That `direction` times the expression is at least the bound."""
+    return GroundComparison(expression, (MORE if direction > 0 else LESS) | EQUAL, direction * bound)
 
 
 class NumericConditions:
-    def __init__(self, circuit: Axioms, instances: Iterable[Sequence[NumericInstance | None]]) -> None:
-        self._circuit = circuit
-        self._pulls: Counter[int] = Counter()  # by mark: the ground preconditions that it helps
+    def __init__(self, axioms: Axioms, instances: Iterable[Sequence[NumericInstance | None]]) -> None:
+        self._axioms = axioms
+        self._demand: Counter[int] = Counter()  # by marker: the ground preconditions that it helps
         self._assigned: defaultdict[int, set[Exact]] = defaultdict(set)
-        bounds: defaultdict[tuple[Amount, int], list[Exact]] = defaultdict(list)
-        others: set[Test] = set()
+        bounds: defaultdict[tuple[GroundExpression, int], list[Exact]] = defaultdict(list)
+        others: set[GroundComparison] = set()
         for rows in instances:
             counts = Counter(map(id, rows))
-            for worked in filter(None, {id(worked): worked for worked in rows}.values()):
-                for test in worked.figures.tests:
-                    if _is_bound(test):
-                        bounds[test.amount, side_of(test)].append(side_of(test) * test.bound)
+            for instance in filter(None, {id(instance): instance for instance in rows}.values()):
+                for comparison in instance.numeric.tests:
+                    if _is_bound(comparison):
+                        bounds[comparison.amount, direction_of(comparison)].append(
+                            direction_of(comparison) * comparison.bound
+                        )
                     else:
-                        others.add(test)
-                    self._pulls.update(dict.fromkeys(helpers(test), counts[id(worked)]))
-                for change in worked.figures.sums.changes:
+                        others.add(comparison)
+                    self._demand.update(dict.fromkeys(achieving_markers(comparison), counts[id(instance)]))
+                for change in instance.numeric.sums.changes:
                     if change.assigns and change.amount is not None and not isinstance(change.amount, tuple):
                         self._assigned[change.fluent].add(change.amount)
-        self._has_many_others = len(others) > _MOST_OTHERS
-        self._levels: dict[tuple[Amount, int], list[Exact]] = {}
+        self._has_many_others = len(others) > _MAX_OTHERS
+        self._levels: dict[tuple[GroundExpression, int], list[Exact]] = {}
         for key, every in bounds.items():
-            if len(ordered := sorted(set(every), key=_rough)) > _MOST_BOUNDS:
-                self._levels[key] = [min(ordered), *ordered[1 :: -(-len(ordered) // _MOST_BOUNDS)]]
+            if len(ordered := sorted(set(every), key=_approximate)) > _MAX_BOUNDS:
+                self._levels[key] = [min(ordered), *ordered[1 :: -(-len(ordered) // _MAX_BOUNDS)]]
 
-    def split(self, worked: NumericInstance) -> tuple[list[int], tuple[Test, ...]]:
-        """The facts that an instance needs, and the tests that are left."""
-        facts, left, reads = [], [], list(worked.reads)
-        for test in worked.figures.tests:
-            side = side_of(test)
-            if _is_bound(test) and (levels := self._levels.get((test.amount, side))):
-                level = levels[bisect_right(levels, _rough(side * test.bound), key=_rough) - 1]
-                facts.append(self._circuit.test(_at_least(test.amount, side, min(level, side * test.bound))))
-                left.append(test)
-            elif _is_bound(test) or not self._has_many_others:
-                facts.append(self._circuit.test(test))
+    def split(self, instance: NumericInstance) -> tuple[list[int], tuple[GroundComparison, ...]]:
+        """The facts that an instance needs, and the comparisons that are left."""
+        facts, left, reads = [], [], list(instance.reads)
+        for comparison in instance.numeric.tests:
+            direction = direction_of(comparison)
+            if _is_bound(comparison) and (levels := self._levels.get((comparison.amount, direction))):
+                level = levels[bisect_right(levels, _approximate(direction * comparison.bound), key=_approximate) - 1]
+                facts.append(
+                    self._axioms.comparison(
+                        _at_least(comparison.amount, direction, min(level, direction * comparison.bound))
+                    )
+                )
+                left.append(comparison)
+            elif _is_bound(comparison) or not self._has_many_others:
+                facts.append(self._axioms.comparison(comparison))
             else:
-                reads += fluents_of(test.amount)
-                left.append(test)
+                reads += fluents_of(comparison.amount)
+                left.append(comparison)
         return facts + self.readings(reads), tuple(left)
 
     def readings(self, fluents: Iterable[int]) -> list[int]:
         """Facts that always hold, and show that the fluents are read."""
-        return [self._circuit.test(Test((VALUE, fluent), ANY_OUTCOME, 0)) for fluent in fluents]
+        return [self._axioms.comparison(GroundComparison((VALUE, fluent), ANY_OUTCOME, 0)) for fluent in fluents]
 
-    def finish(self, initial: Mapping[int, Exact | None], goals: Sequence[Test]) -> list[int]:
-        """Once all conditions have their numbers. Return each fluent's leaning."""
-        wanted = {mark for goal in goals for mark in helpers(goal)}
-        directions = {fluent: self._leaning(fluent, wanted) for fluent in initial}
-        self._add_rungs(initial, directions)
+    def finish(self, initial: Mapping[int, Exact | None], goals: Sequence[GroundComparison]) -> list[int]:
+        """Once all conditions have their numbers. Return each fluent's direction."""
+        wanted = {marker for goal in goals for marker in achieving_markers(goal)}
+        directions = {fluent: self._direction(fluent, wanted) for fluent in initial}
+        self._add_thresholds(initial, directions)
         return list(directions.values())
 
-    def _leaning(self, fluent: int, wanted: Set[int]) -> int:
-        """Many steps need fuel and few need room in the tank, so the side that most conditions want is the better."""
-        up, down = self._pulls[fluent], self._pulls[fluent + 1]
-        sides = (
+    def _direction(self, fluent: int, wanted: Set[int]) -> int:
+        """Many steps need fuel and few need room in the tank, so the direction that most conditions want is better."""
+        up, down = self._demand[fluent], self._demand[fluent + 1]
+        candidates = (
             {1} if up > _CLEAR_MAJORITY * down else {-1} if down > _CLEAR_MAJORITY * up else {1, -1} if up else set()
         )
-        return sum(sides | {side for side, mark in ((1, fluent), (-1, fluent + 1)) if mark in wanted})
+        return sum(
+            candidates | {direction for direction, marker in ((1, fluent), (-1, fluent + 1)) if marker in wanted}
+        )
 
-    def _add_rungs(self, initial: Mapping[int, Exact | None], directions: Mapping[int, int]) -> None:
+    def _add_thresholds(self, initial: Mapping[int, Exact | None], directions: Mapping[int, int]) -> None:
         """Facts that nothing needs, at even steps towards the bounds, so that a state is novel for getting nearer."""
-        spans: defaultdict[tuple[Amount, int], list[Exact]] = defaultdict(list)
-        for test in self._circuit.tests():
-            start = value_of(test.amount, initial)
-            sides = [side_of(test)] if side_of(test) else [1, -1] * (test.outcomes == EQUAL)
-            fluent = test.amount[1] if isinstance(test.amount, tuple) and test.amount[0] == VALUE else None
-            for side in sides if fluent is not None or not test.outcomes & outcome(start, test.bound) else ():
-                if fluent is None or directions[fluent] != -side:
-                    marks = [test.bound, *self._assigned.get(-1 if fluent is None else fluent, ()), start]
-                    spans[test.amount, side] += [side * end for end in marks if end is not None]
-        for (amount, side), ends in spans.items():
+        ranges: defaultdict[tuple[GroundExpression, int], list[Exact]] = defaultdict(list)
+        for comparison in self._axioms.comparisons():
+            start = value_of(comparison.amount, initial)
+            candidates = (
+                [direction_of(comparison)] if direction_of(comparison) else [1, -1] * (comparison.outcomes == EQUAL)
+            )
+            fluent = (
+                comparison.amount[1] if isinstance(comparison.amount, tuple) and comparison.amount[0] == VALUE else None
+            )
+            for direction in (
+                candidates if fluent is not None or not comparison.outcomes & outcome(start, comparison.bound) else ()
+            ):
+                if fluent is None or directions[fluent] != -direction:
+                    known = [comparison.bound, *self._assigned.get(-1 if fluent is None else fluent, ()), start]
+                    ranges[comparison.amount, direction] += [direction * end for end in known if end is not None]
+        for (expression, direction), ends in ranges.items():
             low, high = min(ends), max(ends)
             is_whole = all(end.denominator == 1 for end in ends)
-            for rung in range(1, _RUNGS + 1) if low < high else ():
-                level = low + Fraction((high - low) * rung, _RUNGS)
+            for step in range(1, _THRESHOLDS + 1) if low < high else ():
+                level = low + Fraction((high - low) * step, _THRESHOLDS)
                 if fits(level):
-                    self._circuit.test(_at_least(amount, side, int(level) if is_whole else plain(level)))
+                    self._axioms.comparison(_at_least(expression, direction, int(level) if is_whole else plain(level)))

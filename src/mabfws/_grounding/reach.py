@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 
 from mabfws._errors import InputError
-from mabfws._formulas.durative import one_steps
+from mabfws._formulas.durative import compressed_actions
 from mabfws._formulas.sizes import check_names
 from mabfws._grounding.fluents import Fluents, notes_among
-from mabfws._grounding.joins import MOST_GROUND_ACTIONS, Bindings, Join, listing
+from mabfws._grounding.joins import MAX_GROUND_ACTIONS, Bindings, Join, listing
 from mabfws._grounding.rules import Body, action_bodies, effect_bodies, is_plain, valued
 from mabfws._grounding.tables import Facts, Rows
 from mabfws._model import Action, Effect, Fact, Factor, Literal, Variable
@@ -46,7 +46,7 @@ class Reach:
         self._give_values(factor.values)
         self._listed = Facts(sorted(factor.private_facts), self.facts.names)
         self._size = 0
-        self.actions = [step for action in factor.actions for step in one_steps(action, factor.objects_of)]
+        self.actions = [step for action in factor.actions for step in compressed_actions(action, factor.objects_of)]
         self.fluents = Fluents(factor, (*self.actions, *factor.actions))
         self._is_timed, self._tells_times = factor.is_timed, tells_times
         self._changing = frozenset(
@@ -116,17 +116,17 @@ class Reach:
             for action, rules in zip(self.actions, self.rules, strict=True):
                 for rule in rules:
                     self._fire(action, rule)
-        (fresh := self.public(range(known, len(self.facts)))).add(self.fluents.take_news())
+        (fresh := self.public(range(known, len(self.facts)))).add(self.fluents.take_new_notes())
         return fresh
 
     def _fire(self, action: Action, rule: Rule) -> None:
         known = len(rule.rows)
         try:
             for join in rule.joins:
-                join.catch_up(MOST_GROUND_ACTIONS - self._size + known)
+                join.catch_up(MAX_GROUND_ACTIONS - self._size + known)
         except OverflowError:
             raise InputError(
-                f"action '{action.name}' makes more than {MOST_GROUND_ACTIONS:,} ground actions for one agent, "
+                f"action '{action.name}' makes more than {MAX_GROUND_ACTIONS:,} ground actions for one agent, "
                 "which is the limit; give it fewer parameters or narrower types"
             ) from None
         if len(rule.rows) == known:

@@ -76,10 +76,10 @@ class WrittenReads:
         self._known: dict[tuple[str, ...], tuple[list[int], list[int]]] = {}
 
     def added_to(self, step: GroundStep) -> GroundStep:
-        """They join its precondition in a disjunction that always holds. A fluent is there as its first mark."""
+        """They join its precondition in a disjunction that always holds. A fluent is there as its first marker."""
         if (call := (step.action, *step.arguments)) not in self._known:
             (mentions := Mentions(self._factor)).add_step(step.action, step.arguments)
-            reads = sorted((*self._numbers(mentions.facts), *self._marks(mentions.terms)))
+            reads = sorted((*self._numbers(mentions.facts), *self._markers(mentions.terms)))
             self._known[call] = reads, sorted(number for number in self._numbers(mentions.deletes) if number >= HASHED)
         reads, deletes = self._known[call]
         effects = [*step.effects, GroundEffect(_TRUE, (), deletes, 0)] if deletes else step.effects
@@ -94,7 +94,7 @@ class WrittenReads:
             elif fact not in self._init:
                 yield HASHED * (1 + is_private) + zlib.crc32(" ".join(fact).encode())
 
-    def _marks(self, terms: set[Fact]) -> Iterator[int]:
+    def _markers(self, terms: set[Fact]) -> Iterator[int]:
         for term in terms:
             if (RISES, *term) in (numbers := self._private if self._factor.is_private_term(term) else self._public):
                 yield numbers[RISES, *term]

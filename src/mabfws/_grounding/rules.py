@@ -8,7 +8,7 @@ from mabfws._formulas.logic import conjuncts, terms_in
 from mabfws._model import UNDEFINED, Action, Comparison, Derived, Effect, Expression, Formula, Literal, Variable
 from mabfws._records import record
 
-_MOST_BODIES = 64  # a disjunction that would make more is left out, which only widens the relaxation
+_MAX_BODIES = 64  # a disjunction that would make more is left out, which only widens the relaxation
 
 
 @record
@@ -68,6 +68,6 @@ def _bodies(formula: Formula) -> list[Body]:
 
 
 def _product(left: list[Body], right: list[Body]) -> list[Body]:
-    if len(right) > 1 and len(left) * len(right) > _MOST_BODIES:
+    if len(right) > 1 and len(left) * len(right) > _MAX_BODIES:
         return left
     return [first + second for first in left for second in right]

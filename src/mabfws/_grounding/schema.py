@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence, Set
 from itertools import zip_longest
 from operator import add
 
-from mabfws._costs import MOST_A_STEP, ONE, to_units
+from mabfws._costs import MAX_STEP_COST, ONE, to_units
 from mabfws._errors import InputError
 from mabfws._formulas.logic import conjuncts, leaves, negate, read_terms, terms_in
 from mabfws._grounding.axioms import Axioms
@@ -39,7 +39,9 @@ class Schema:
             for adds in (True, False)
         )
         self._whens = [when for rule in rules[1:] for when in self._ground_effects(rule, expand)]
-        self.worked: list[NumericInstance | None] = []  # by row and then by conditional effect, in a task with numbers
+        self.numeric_instances: list[
+            NumericInstance | None
+        ] = []  # by row and then by conditional effect, in a task with numbers
 
     @staticmethod
     def _binding(rule: Rule, row: tuple[str, ...]) -> dict[str, str]:
@@ -83,9 +85,9 @@ class Schema:
     def _ground_formulas(self) -> list[Formula]:
         return [formula for column in self._formulas for formula in column] + [when[1] for when in self._whens]
 
-    def work_out(self, reckoner: NumericGrounder) -> None:
-        self.worked = [
-            each for rule in self._rules for each in reckoner.work_out(self._action, rule, rule is self._rule)
+    def ground_numeric(self, numeric_grounder: NumericGrounder) -> None:
+        self.numeric_instances = [
+            each for rule in self._rules for each in numeric_grounder.instances(self._action, rule, rule is self._rule)
         ]
 
     def added(self) -> set[int]:
@@ -95,23 +97,23 @@ class Schema:
         found = entries(self._facts.ids_of(facts_in(*self._ground_formulas())))
         return found.union(*map(entries, self._positive + self._negative))
 
-    def block(self, numbers: "array[int]", circuit: Axioms, gauges: NumericConditions | None) -> Block:
+    def block(self, numbers: "array[int]", axioms: Axioms, numeric_conditions: NumericConditions | None) -> Block:
         """`numbers` gives each id's number, ALWAYS or NEVER, and ends with NEVER."""
 
         def renumber(column: Sequence[int]) -> list[int]:
             return list(map(numbers.__getitem__, column))
 
         pre: list[Sequence[int]] = [mapped(column, numbers) for column in self._positive]
-        pre += [list(map(circuit.negation, mapped(column, numbers))) for column in self._negative]
-        pre += [list(map(circuit.number, column)) for column in self._formulas]
+        pre += [list(map(axioms.negation, mapped(column, numbers))) for column in self._negative]
+        pre += [list(map(axioms.number, column)) for column in self._formulas]
         adds: list[Sequence[int]] = [mapped(column, numbers) for _, column in self._adds]
         deletes: list[Sequence[int]] = [mapped(column, numbers) for _, column in self._deletes]
-        block = Block(self._action.name, self._rows, pre, adds, deletes, [] if gauges else self._costs())
-        if gauges:
-            self._add_figures(block, gauges)
+        block = Block(self._action.name, self._rows, pre, adds, deletes, [] if numeric_conditions else self._costs())
+        if numeric_conditions:
+            self._add_numeric_actions(block, numeric_conditions)
             extras = [
-                each and (each.guide, each.figures.sums, each.marks, each.reads)
-                for each in self.worked[len(self._rows) :]
+                each and (each.estimated_cost, each.numeric.sums, each.markers, each.reads)
+                for each in self.numeric_instances[len(self._rows) :]
             ]
         else:
             costs = [cost for rule in self._rules[1:] for cost in self._conditional_costs(rule)]
@@ -119,31 +121,36 @@ class Schema:
         guards: dict[int, list[int]] = {}
         for (row, formula, added, deleted), extra in zip(self._whens, extras, strict=True):
             if extra is None:  # a value is missing, so the action must not run where the effect would happen
-                guards.setdefault(row, []).append(circuit.number(negate(formula)))
+                guards.setdefault(row, []).append(axioms.number(negate(formula)))
                 continue
-            cost, sums, marks, reads = extra
-            condition = [circuit.number(part) for part in conjuncts(formula)] + (
-                gauges.readings(reads) if gauges else []
+            cost, sums, markers, reads = extra
+            condition = [axioms.number(part) for part in conjuncts(formula)] + (
+                numeric_conditions.readings(reads) if numeric_conditions else []
             )
             if NEVER not in condition:
-                when = When(condition, [*renumber(added), *marks], renumber(deleted), cost, sums)
+                when = When(condition, [*renumber(added), *markers], renumber(deleted), cost, sums)
                 block.whens.setdefault(row, []).append(when)
         block.pre += _columns([guards.get(row, ()) for row in range(len(self._rows))] if guards else [])
         return block
 
-    def _add_figures(self, block: Block, gauges: NumericConditions) -> None:
-        rows = self.worked[: len(self._rows)]
+    def _add_numeric_actions(self, block: Block, numeric_conditions: NumericConditions) -> None:
+        rows = self.numeric_instances[: len(self._rows)]
         done: dict[int, tuple[Sequence[int], Sequence[int], int, NumericAction]] = {
             id(None): ([NEVER], (), 0, NumericAction())
         }
-        for worked in rows:
-            if worked and id(worked) not in done:
-                facts, tests = gauges.split(worked)
-                done[id(worked)] = facts, worked.marks, worked.guide, worked.figures._replace(tests=tests)
-        pre, marks, costs, figures = list(zip(*(done[id(worked)] for worked in rows), strict=True)) or [()] * 4
+        for instance in rows:
+            if instance and id(instance) not in done:
+                facts, comparisons = numeric_conditions.split(instance)
+                done[id(instance)] = (
+                    facts,
+                    instance.markers,
+                    instance.estimated_cost,
+                    instance.numeric._replace(tests=comparisons),
+                )
+        pre, markers, costs, numeric = list(zip(*(done[id(instance)] for instance in rows), strict=True)) or [()] * 4
         block.pre += _columns(pre)
-        block.add += _columns(marks)
-        block.costs, block.figures = list(costs), figures
+        block.add += _columns(markers)
+        block.costs, block.figures = list(costs), numeric
 
     def _costs(self) -> list[int]:
         """In a task without numbers, where each is a number or a function term."""
@@ -151,14 +158,14 @@ class Schema:
             return [ONE] * len(self._rows)
         terms = [cost for effect in self._rule.effects for cost in effect.costs]
         fixed = [term for term in (*terms, self._factor.time_weight) if not isinstance(term, tuple | Operation)]
-        if self._rows and self._factor.time_weight > MOST_A_STEP:
-            raise InputError(f"action '{self._action.name}' has a cost past {MOST_A_STEP:g}, with the price of time")
+        if self._rows and self._factor.time_weight > MAX_STEP_COST:
+            raise InputError(f"action '{self._action.name}' has a cost past {MAX_STEP_COST:g}, with the price of time")
         costs = [sum(map(to_units, fixed))] * len(self._rows)
         for term in terms:
             if isinstance(term, tuple):
                 instances, places = self._rule.by_row(term)
-                prices = [to_units(self._factor.values[instance]) for instance in instances]
-                costs = list(map(add, costs, map(prices.__getitem__, places)))
+                units = [to_units(self._factor.values[instance]) for instance in instances]
+                costs = list(map(add, costs, map(units.__getitem__, places)))
         return costs
 
     def _conditional_costs(self, rule: Rule) -> Iterator[int | None]:

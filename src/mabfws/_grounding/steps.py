@@ -7,17 +7,17 @@ from mabfws._costs import to_units
 from mabfws._formulas.printing import formula_text
 from mabfws._grounding.task import (
     FALLS,
-    JUDGED,
+    GOAL_CHECKED,
     RISES,
+    AxiomGraph,
     Condition,
-    Gate,
+    Connective,
+    GroundComparison,
     GroundEffect,
     GroundStep,
     GroundTask,
     Layout,
-    Network,
     NumericEffect,
-    Test,
     When,
     show,
 )
@@ -26,29 +26,31 @@ from mabfws._model import ANY_OUTCOME
 if TYPE_CHECKING:
     from mabfws._result import Step
 
-CostAndDuration = tuple[int, int]  # a step's cost and its span
+CostAndDuration = tuple[int, int]  # a step's cost and its duration
 
 
-def ground_step(task: GroundTask, action: int, state: bytes, bill: CostAndDuration) -> GroundStep | None:
-    """The step that an action makes, or None for the hidden one that judges the goal. A black box needs the state."""
-    span = bill[1] if task.numbers and task.numbers.time_weight is not None else None
+def ground_step(task: GroundTask, action: int, state: bytes, cost_and_duration: CostAndDuration) -> GroundStep | None:
+    """The step that an action makes, or None for the hidden one that checks the goal. A black box needs the state."""
+    duration = cost_and_duration[1] if task.numbers and task.numbers.time_weight is not None else None
     if task.successors:
-        return task.successors.steps(state)[action]._replace(span=span)
+        return task.successors.steps(state)[action]._replace(duration=duration)
     block, row = task.locate(action)
     if not block.name:
         return None
     pre, add, delete = ([column[row] for column in columns] for columns in (block.pre, block.add, block.delete))
     whens = [When((), add, delete, block.costs[row]), *block.whens.get(row, ())]
     effects = [GroundEffect(_all(task, w.condition), _real(w.add), _real(w.delete), w.cost) for w in whens]
-    step = GroundStep(block.name, block.arguments[row], bill[0], _all(task, pre), effects, span=span)
+    step = GroundStep(
+        block.name, block.arguments[row], cost_and_duration[0], _all(task, pre), effects, duration=duration
+    )
     if not task.numbers:
         return step
-    tests, sums, span_amount = block.figures[row]
+    comparisons, sums, duration_expression = block.figures[row]
     every = [sums, *(when.sums for when in whens[1:])]
     return step._replace(
-        pre=(True, [step.pre, *tests]),
-        effects=[_with_sums(task, effect, sums) for effect, sums in zip(effects, every, strict=True)],
-        span_amount=span_amount if isinstance(span_amount, tuple) else None,
+        pre=(True, [step.pre, *comparisons]),
+        effects=[_with_numeric_effect(task, effect, sums) for effect, sums in zip(effects, every, strict=True)],
+        duration_expression=duration_expression if isinstance(duration_expression, tuple) else None,
     )
 
 
@@ -64,8 +66,8 @@ def actions_named(task: GroundTask, steps: "Iterable[Step]") -> dict[tuple[str, 
     return found
 
 
-def _with_sums(task: GroundTask, effect: GroundEffect, sums: NumericEffect) -> GroundEffect:
-    """The changes take the place of their marks."""
+def _with_numeric_effect(task: GroundTask, effect: GroundEffect, sums: NumericEffect) -> GroundEffect:
+    """The changes take the place of their markers."""
 
     def name(fact: int) -> str:
         return (task.public[fact] if fact < task.first_private else task.private[fact - task.first_private])[0]
@@ -82,8 +84,8 @@ def start_and_goal(
     task: GroundTask, steps: Sequence[GroundStep], unmet: Collection[int] = ()
 ) -> tuple[list[int], Condition]:
     """The facts true at first, and what must hold in the end, in the terms of these steps. `unmet` goals stay so."""
-    judged = task.first_private + len(task.private) - 1 if task.private[-1:] == [JUDGED] else None
-    own = [] if task.successors else [goal for goal in task.private_goals if goal != judged]
+    checked = task.first_private + len(task.private) - 1 if task.private[-1:] == [GOAL_CHECKED] else None
+    own = [] if task.successors else [goal for goal in task.private_goals if goal != checked]
     goals = [_condition(task, goal, goal not in unmet) for goal in task.public_goals + own]
     if task.successors:  # its private states are facts of their own, and it must get to the same last one
         public = [fact for fact in task.init if fact < task.first_private]
@@ -97,7 +99,7 @@ def goals_left_out(task: GroundTask, layout: Layout, unmet: Collection[int]) -> 
     left = [formula_text(goal) for goal, fact in task.goals if fact in unmet] + task.unreachable_goals
     left += [show(layout.facts[fact]) for fact in layout.goals if fact in unmet]
     denied = {task.derived[goal - task.first_derived] for goal in unmet if goal >= task.first_derived}
-    left += [show(layout.facts[fact], False) for fact in layout.negated_goals if (Gate.NOT, (fact,)) in denied]
+    left += [show(layout.facts[fact], False) for fact in layout.negated_goals if (Connective.NOT, (fact,)) in denied]
     return sorted(set(left))
 
 
@@ -112,29 +114,29 @@ def _all(task: GroundTask, facts: Iterable[int]) -> Condition:
 def _condition(task: GroundTask, fact: int, holds: bool = True) -> Condition:
     if fact < task.first_derived:
         return fact if holds else ~fact
-    gate, inputs = task.derived[fact - task.first_derived]
-    if isinstance(gate, Test):
-        return gate if holds else gate._replace(outcomes=gate.outcomes ^ ANY_OUTCOME)
-    if gate == Gate.NOT:
+    connective, inputs = task.derived[fact - task.first_derived]
+    if isinstance(connective, GroundComparison):
+        return connective if holds else connective._replace(outcomes=connective.outcomes ^ ANY_OUTCOME)
+    if connective == Connective.NOT:
         return _condition(task, inputs[0], not holds)
     if fact in task.unrolled:
-        return _network(task, fact, holds)
-    return (gate == Gate.AND) == holds, [_condition(task, inner, holds) for inner in inputs]
+        return _axiom_graph(task, fact, holds)
+    return (connective == Connective.AND) == holds, [_condition(task, inner, holds) for inner in inputs]
 
 
-def _network(task: GroundTask, last: int, holds: bool) -> Network:
+def _axiom_graph(task: GroundTask, last: int, holds: bool) -> AxiomGraph:
     first, inputs, pending = task.first_derived, set(), [last]
-    gates: dict[int, tuple[Gate | Test, tuple[int, ...]]] = {}
+    axioms: dict[int, tuple[Connective | GroundComparison, tuple[int, ...]]] = {}
     while pending:
-        if (fact := pending.pop()) < first or task.derived[fact - first][0] not in (Gate.AND, Gate.OR):
+        if (fact := pending.pop()) < first or task.derived[fact - first][0] not in (Connective.AND, Connective.OR):
             inputs.add(fact)
-        elif fact not in gates:
-            gates[fact] = task.derived[fact - first]
-            pending += gates[fact][1]
-    place = {fact: number for number, fact in enumerate((*sorted(inputs), *sorted(gates)))}
-    return Network(
+        elif fact not in axioms:
+            axioms[fact] = task.derived[fact - first]
+            pending += axioms[fact][1]
+    place = {fact: number for number, fact in enumerate((*sorted(inputs), *sorted(axioms)))}
+    return AxiomGraph(
         [_condition(task, fact) for fact in sorted(inputs)],
-        [gates[fact][0] == Gate.AND for fact in sorted(gates)],
-        [[place[part] for part in gates[fact][1]] for fact in sorted(gates)],
+        [axioms[fact][0] == Connective.AND for fact in sorted(axioms)],
+        [[place[part] for part in axioms[fact][1]] for fact in sorted(axioms)],
         holds,
     )

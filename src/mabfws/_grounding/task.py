@@ -5,10 +5,10 @@ A state is a row of bits in three word-aligned sections. *Public* facts have the
 not conjunctions, so that every condition in the kernel is a list of facts that must be true. Facts that never change
 have no number. Costs and times are in the units of `_costs.py`.
 
-The public and the private section each end with the values of their numeric fluents. They begin with two *marks* for
+The public and the private section each end with the values of their numeric fluents. They begin with two *markers* for
 each, which are facts that are never true: an action adds the first if it can raise the value, and the second if it can
-lower it. A comparison is a derived fact, whose inputs are the marks that can make it true. So all that relaxes, routes
-or prunes by facts does the same for numbers. A fluent is known by the number of its first mark.
+lower it. A comparison is a derived fact, whose inputs are the markers that can make it true. So all that relaxes, sends
+or prunes by facts does the same for numbers. A fluent is known by the number of its first marker.
 """
 
 from collections.abc import Iterable, Sequence
@@ -23,37 +23,36 @@ from mabfws._records import record
 
 ALWAYS = -1  # in place of a fact: a condition that always holds, or an effect that changes nothing
 NEVER = -2  # a condition that never holds
-HASHED = (
-    1 << 32
-)  # the numbers that `reads.py` gives to facts that have none: public ones from here, private from twice it
+# The numbers that `reads.py` gives to facts that have none: public ones from here, private from twice it.
+HASHED = 1 << 32
 
 CLOSING: Fact = ("(closing)",)
 """A public fact of tasks whose goal is a formula over public facts.
 
-Only the goal's owner can judge such a goal, and only while nobody acts. So it has a private goal, which a hidden last
+Only the goal's owner can check such a goal, and only while nobody acts. So it has a private goal, which a hidden last
 step achieves if the formula holds. That step makes this fact true. After it no action changes a public fact, and the
 owner does nothing at all. The others' private actions go on as they were, and so stay private.
 """
-JUDGED: Fact = ("(judged)",)  # that private goal
+GOAL_CHECKED: Fact = ("(judged)",)  # that private goal
 OWN_GOAL = Literal("its own goal", ())  # of a black box
 
 RISES, FALLS = "(rises)", "(falls)"
 VALUE_BITS = 256  # a numerator and a denominator; both are zero where it is undefined
 VALUE = "value"
 
-Amount = Exact | None | tuple[Any, ...]
-"""A constant, None if undefined, `(VALUE, fluent)`, or an operator and two amounts."""
+GroundExpression = Exact | None | tuple[Any, ...]
+"""A constant, None if undefined, `(VALUE, fluent)`, or an operator and two expressions."""
 
 
-class Test(NamedTuple):
-    amount: Amount
-    outcomes: int  # of comparing it with the bound, for which the test holds
+class GroundComparison(NamedTuple):
+    amount: GroundExpression
+    outcomes: int  # of comparing it with the bound, for which it holds
     bound: Exact
 
 
 class Change(NamedTuple):
     fluent: int  # NEVER for a term that nobody reads: then the amount only has to be defined
-    amount: Amount
+    amount: GroundExpression
     assigns: bool  # or adds
     is_late: bool
 
@@ -62,7 +61,7 @@ class NumericEffect(NamedTuple):
     """The numeric side of a ground effect."""
 
     changes: Sequence[Change] = ()
-    cost: Amount = 0
+    cost: GroundExpression = 0
 
 
 NO_NUMERIC_EFFECT = NumericEffect()
@@ -71,9 +70,9 @@ NO_NUMERIC_EFFECT = NumericEffect()
 class NumericAction(NamedTuple):
     """And that of a ground action."""
 
-    tests: Sequence[Test] = ()  # those that are no fact of their own
+    tests: Sequence[GroundComparison] = ()  # those that are no fact of their own
     sums: NumericEffect = NO_NUMERIC_EFFECT
-    span: Amount = 0  # how long it lasts
+    span: GroundExpression = 0
 
 
 @record
@@ -84,23 +83,23 @@ class Numbers:
     private: Sequence[Exact | None] = ()
     directions: Sequence[int] = ()  # for all of those: 1 if more is better, -1 if less, and 0 if neither
     time_weight: Exact | None = None  # None if nobody has durative actions
-    prices_time: bool = False  # a search is to take a step's span for its cost
+    prices_time: bool = False  # a search is to take a step's duration for its cost
 
 
-class Network(NamedTuple):
-    """A condition whose parts are shared too widely to write out. It is its last gate."""
+class AxiomGraph(NamedTuple):
+    """A condition whose parts are shared too widely to write out. Its value is that of its last axiom."""
 
     inputs: Sequence["Condition"]
-    every: Sequence[bool]  # by gate
-    wires: Sequence[Sequence[int]]  # by gate: its parts, numbered through the inputs and then the gates
+    every: Sequence[bool]  # by axiom
+    children: Sequence[Sequence[int]]  # by axiom: its parts, numbered through the inputs and then the axioms
     holds: bool
 
 
-Condition = int | tuple[bool, Sequence["Condition"]] | Test | Network
-"""A fact's number, its complement (`~fact`) for its negation, whether all or any of several must hold, or a test."""
+Condition = int | tuple[bool, Sequence["Condition"]] | GroundComparison | AxiomGraph
+"""A fact's number, `~fact` for its negation, whether all or any of several must hold, or a comparison."""
 
 
-class Gate(IntEnum):
+class Connective(IntEnum):
     NOT = 0
     AND = 1
     OR = 2
@@ -157,7 +156,7 @@ class Layout:
     negated_goals: list[int]
     reads: Sequence[Sequence[int]] = ()  # for each agent, if they told
     adds: Sequence[Sequence[int]] = ()
-    values: Sequence[Exact | None] = ()  # of the fluents whose marks begin the facts
+    values: Sequence[Exact | None] = ()  # of the fluents whose markers begin the facts
     time_weight: Exact | None = None
 
     @property
@@ -176,8 +175,8 @@ class Layout:
         """For each agent, the bits of a state that it reads."""
         if not self.values:
             return self.reads
-        first, marks = aligned(len(self.facts)), 2 * len(self.values)
-        starts = ([first + VALUE_BITS * (f // 2) for f in facts if f < marks and not f % 2] for facts in self.reads)
+        first, markers = aligned(len(self.facts)), 2 * len(self.values)
+        starts = ([first + VALUE_BITS * (f // 2) for f in facts if f < markers and not f % 2] for facts in self.reads)
         values = ([bit for start in own for bit in range(start, start + VALUE_BITS)] for own in starts)
         return [[*facts, *bits] for facts, bits in zip(self.reads, values, strict=True)]
 
@@ -201,8 +200,8 @@ class GroundStep(NamedTuple):
     waits: Sequence[int] = ()
     after: Sequence[int] | None = None
     begins: int | None = None
-    span: int | None = None  # in this plan; None if nobody has durative actions
-    span_amount: Amount = None  # where that depends on a value
+    duration: int | None = None  # in this plan; None if nobody has durative actions
+    duration_expression: GroundExpression = None  # where that depends on a value
 
 
 class BlackBoxActions(Protocol):
@@ -218,10 +217,10 @@ class BlackBoxActions(Protocol):
 class GroundTask:
     public: Sequence[Fact]
     private: list[Fact]
-    derived: list[tuple[Gate | Test, tuple[int, ...]]]  # each after its inputs
+    derived: list[tuple[Connective | GroundComparison, tuple[int, ...]]]  # each after its inputs
     init: list[int]
     blocks: list[Block]
-    public_goals: list[int]  # any agent can judge these; so can its own formulas over public facts
+    public_goals: list[int]  # any agent can check these; so can its own formulas over public facts
     private_goals: list[int]  # those that are counted beside its token
     unreachable_goals: list[str]
     successors: BlackBoxActions | None = None
@@ -261,8 +260,8 @@ def initial_values(numbers: Numbers, first_private: int) -> dict[int, Exact | No
     return {first + 2 * n: value for first, values in sections for n, value in enumerate(values)}
 
 
-def marks_of(fluents: Iterable[Fact]) -> list[Fact]:
-    return [(mark, *fluent) for fluent in fluents for mark in (RISES, FALLS)]
+def markers_of(fluents: Iterable[Fact]) -> list[Fact]:
+    return [(marker, *fluent) for fluent in fluents for marker in (RISES, FALLS)]
 
 
 def fluents_in(facts: Iterable[Fact]) -> list[Fact]:

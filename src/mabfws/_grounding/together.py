@@ -16,9 +16,9 @@ from mabfws._records import record
 def _reach_together(grounders: Sequence[Grounder]) -> tuple[list[Summary], Layout]:
     pool = _all_of(facts for grounder in grounders for facts in (grounder.public_init(), grounder.grow(())))
     told = 0
-    while news := pool.only(range(told, told := len(pool))):
+    while fresh := pool.only(range(told, told := len(pool))):
         for grounder in grounders:
-            pool.add(grounder.grow(news))
+            pool.add(grounder.grow(fresh))
     summaries = [grounder.summarise() for grounder in grounders]
     merged = Summary(
         init=_all_of(summary.init for summary in summaries),

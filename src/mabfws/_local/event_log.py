@@ -11,7 +11,7 @@ from mabfws._execution.coordinator import ExecutionCoordinator
 from mabfws._execution.state import ExecutionState
 from mabfws._history import Happening, Repair
 from mabfws._plans.interpreter import Key
-from mabfws._plans.schedule import ReadWriteSet, timetable
+from mabfws._plans.schedule import ReadWriteSet, build_schedule
 from mabfws._result import Step
 from mabfws.v1 import coordinator_pb2 as api
 
@@ -104,7 +104,7 @@ def _scheduled(states: Sequence[ExecutionState]) -> tuple[Step, ...]:
         span = None if step.duration is None else to_units(step.duration)
         read_write_sets.append(ReadWriteSet(reads, writes, () if share == "plans" else None, to_units(step.cost), span))
         steps.append(step)
-    table = timetable([agent for _, agent, *_ in own], read_write_sets, True)
+    table = build_schedule([agent for _, agent, *_ in own], read_write_sets, True)
     return tuple(
         replace(step, start=start, waits=tuple(waits), after=tuple(after), begins=from_units(begins))
         for step, start, waits, after, begins in zip(steps, *table[:4], strict=True)

@@ -26,7 +26,7 @@ class PrivateCopies:
         new: dict[Fact, bool | Exact] = {}
         for event in state.trials[position].events:
             new |= {fact: False for _, fact in event.deletes} | {fact: True for _, fact in event.adds}
-            for key, amount in event.sums.items():
+            for key, amount in event.increments.items():
                 new[key[1]] = new.get(key[1], self.truth.get(key[1], state.belief.state.values.get(key, 0))) + amount
             new |= {term: value for (_, term), value in event.assigns.items()}
         return new

@@ -44,7 +44,7 @@ def check_whole_plan(states: Sequence[ExecutionState], truth: Mapping[Fact, bool
         for event in events if owners else ():
             for key in (*event.adds, *event.deletes):
                 spread(key[1], key in world.state.facts)
-            for key in (*event.sums, *event.assigns):
+            for key in (*event.increments, *event.assigns):
                 spread(key[1], world.state.values[key])
     for state in states:
         own = () if state.lacks_steps else state.belief.goals

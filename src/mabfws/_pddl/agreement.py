@@ -64,12 +64,12 @@ def _check_derived(tasks: Mapping[str, Description], factors: Sequence[Factor]) 
     """An agent works a derived predicate out for itself, so a public one must mean the same to all that have it."""
     for factor in factors:
         vocabulary = tasks[factor.agent].vocabulary
-        for name, shorthand in vocabulary.derived.items():
-            if shorthand.symbol.declared.private:
+        for name, derived in vocabulary.derived.items():
+            if derived.symbol.declared.private:
                 continue
-            place, others = shorthand.symbol.declared.place, [agent for agent in tasks if agent != factor.agent]
-            secrets = symbols_under(shorthand) & (factor.private_predicates | factor.private_functions)
-            kinds = {each.type for each in shorthand.parameters}
+            place, others = derived.symbol.declared.place, [agent for agent in tasks if agent != factor.agent]
+            secrets = symbols_under(derived) & (factor.private_predicates | factor.private_functions)
+            kinds = {each.type for each in derived.parameters}
             is_each_agents = any(factor.agent in vocabulary.members(kind) for kind in kinds)
             for other in others:
                 theirs = tasks[other].vocabulary
@@ -91,7 +91,7 @@ def _check_functions(tasks: Mapping[str, Description], factors: Sequence[Factor]
         for factor in factors
         for action in factor.actions
         for term in changed_terms(action)
-        if term[0] not in factor.private_functions | factor.tallies
+        if term[0] not in factor.private_functions | factor.accumulators
     }
     stated: dict[Fact, Factor] = {}
     for factor in factors:

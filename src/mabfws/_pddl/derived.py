@@ -9,7 +9,7 @@ from mabfws._model import TRUE, Derivation, Derived, Formula, Junction, Literal,
 from mabfws._pddl import limits
 from mabfws._pddl.formulas import FormulaReader
 from mabfws._pddl.syntax import Node, Source, count, heads_in
-from mabfws._pddl.vocabulary import Shorthand, Vocabulary, is_name
+from mabfws._pddl.vocabulary import DerivedPredicate, Vocabulary, is_name
 
 _OF = "-of-"  # between a variable's name and its derived predicate's
 
@@ -26,7 +26,7 @@ def read_derived(domain: Source, vocabulary: Vocabulary) -> None:
     for name, nodes in rules.items():
         symbol = vocabulary.predicates.pop(name, None) or vocabulary.symbol_of(domain, nodes[0][1], False)
         own = tuple(Variable(f"?p{n}{_OF}{name}", each.type) for n, each in enumerate(symbol.parameters, 1))
-        vocabulary.derived[name] = Shorthand(symbol, own, Literal(name, tuple(each.name for each in own)))
+        vocabulary.derived[name] = DerivedPredicate(symbol, own, Literal(name, tuple(each.name for each in own)))
 
     calls = {name: rules.keys() & heads_in([node[2] for node in nodes]) for name, nodes in rules.items()}
     below = {name: _reached(name, calls) for name in rules}
@@ -106,9 +106,9 @@ def _handed_on(first: str, index: int, rules: Mapping[str, Derivation]) -> dict[
     return places
 
 
-def symbols_under(shorthand: Shorthand) -> set[str]:
+def symbols_under(derived: DerivedPredicate) -> set[str]:
     """The predicates and functions that a derived predicate is about."""
-    return {each.predicate for each in literals(shorthand.meaning)} | {term[0] for term in terms_in(shorthand.meaning)}
+    return {each.predicate for each in literals(derived.meaning)} | {term[0] for term in terms_in(derived.meaning)}
 
 
 def refuse_if_derived(source: Source, vocabulary: Vocabulary, node: Node, about: set[str], cause: str) -> None:

@@ -9,9 +9,9 @@ from mabfws._formulas.printing import atom_text, exact_text
 from mabfws._model import Fact, Formula
 from mabfws._pddl.actions import Schema, read_action
 from mabfws._pddl.derived import read_derived
-from mabfws._pddl.duplicate_actions import told_apart
+from mabfws._pddl.duplicate_actions import disambiguate
 from mabfws._pddl.formulas import FormulaReader
-from mabfws._pddl.metric import Metric, Pricing
+from mabfws._pddl.metric import Metric, MetricCompiler
 from mabfws._pddl.syntax import Node, Source, show, suggest
 from mabfws._pddl.vocabulary import Vocabulary
 
@@ -81,7 +81,7 @@ def describe(domain: Source, problem: Source, *, factored: bool, whole: bool = F
     task = Description(domain, problem, Vocabulary(domain, problem, factored=factored))
     read_derived(domain, task.vocabulary)
     schemas = [read_action(domain, task.vocabulary, node) for node in domain.sections(":action", ":durative-action")]
-    task.schemas = told_apart(domain, task.vocabulary, schemas)
+    task.schemas = disambiguate(domain, task.vocabulary, schemas)
     reader = FormulaReader(problem, task.vocabulary, "':init'")
     for section in problem.sections(":init"):
         _read_init(task, reader, section)
@@ -100,8 +100,8 @@ def describe(domain: Source, problem: Source, *, factored: bool, whole: bool = F
                 task.private_terms.append(reader.function_term(node, 1, {}))
             elif node:
                 task.private_facts.append((node[0], *reader.atom(node, {})))
-    pricing = Pricing(domain, problem, task.vocabulary, task.values, task.valued, task.is_private_term)
-    task.schemas, task.metric = pricing.apply(task.schemas, task.goal, whole or not factored)
+    compiler = MetricCompiler(domain, problem, task.vocabulary, task.values, task.valued, task.is_private_term)
+    task.schemas, task.metric = compiler.apply(task.schemas, task.goal, whole or not factored)
     return task
 
 

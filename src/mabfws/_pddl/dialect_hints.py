@@ -15,12 +15,12 @@ def dialect_hints(tasks: Mapping[str, Description], factors: Sequence[Factor]) -
     """The causes, if a goal is out of reach, and none is once the files are read in the other way."""
     lenient = {factor.agent: factor for factor in factors}
     causes = [*_move_goals(tasks, factors, lenient), *_adopt_actions(tasks, lenient)]
-    if causes and _is_hopeless(factors) and not _is_hopeless(list(lenient.values())):
+    if causes and _has_unreachable_goal(factors) and not _has_unreachable_goal(list(lenient.values())):
         return causes
     return []
 
 
-def _is_hopeless(factors: Sequence[Factor]) -> bool:
+def _has_unreachable_goal(factors: Sequence[Factor]) -> bool:
     return any(task.unreachable_goals for task in ground_together(factors))
 
 
@@ -41,10 +41,10 @@ def _move_goals(
 
     for factor in factors:
         own: list[Formula] = []
-        keepers = [f for f in factors if f.private_facts or f.private_predicates & factor.private_predicates]
+        owners = [f for f in factors if f.private_facts or f.private_predicates & factor.private_predicates]
         for goal in conjuncts(factor.goal):
             facts = [fact_of(literal) for literal in literals(goal)]
-            other = next((f for f in keepers for fact in facts if is_meant_for(f, factor, fact)), None)
+            other = next((f for f in owners for fact in facts if is_meant_for(f, factor, fact)), None)
             if other is None:
                 own.append(goal)
                 continue

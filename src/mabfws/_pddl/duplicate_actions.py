@@ -7,7 +7,7 @@ from mabfws._pddl.syntax import Node, Source
 from mabfws._pddl.vocabulary import Vocabulary
 
 
-def told_apart(domain: Source, vocabulary: Vocabulary, schemas: list[Schema]) -> list[Schema]:
+def disambiguate(domain: Source, vocabulary: Vocabulary, schemas: list[Schema]) -> list[Schema]:
     """Two that differ only in their preconditions become one. Where a step could be either, the later gets a number."""
     kept: list[Schema] = []
     by_name: dict[str, list[int]] = {}

@@ -30,11 +30,11 @@ def own_factor(task: Description, agent: str) -> Factor:
         private_functions=frozenset(name for name, symbol in vocabulary.functions.items() if symbol.declared.private),
         private_terms=frozenset(task.private_terms),
         time_weight=task.metric.time_weight,
-        tallies=task.metric.tallies,
+        accumulators=task.metric.accumulators,
         supertypes=vocabulary.supertypes,
         offset=offset_of(task.metric.public, task.metric.private, task.metric.maximizes),
         weights=task.metric.weights,
-        peer_tallies=task.metric.peer_tallies,
+        peer_accumulators=task.metric.peer_accumulators,
     )
 
 

@@ -176,7 +176,9 @@ def _goal_shares(task: Description) -> list[_Share]:
 def _factor(task: Description, agent: str, public: list[_Share], unshared: set[str]) -> Factor:
     vocabulary = task.vocabulary
     for schema in task.schemas:
-        if schema.action.timing or any(term[0] not in task.metric.tallies for term in changed_terms(schema.action)):
+        if schema.action.timing or any(
+            term[0] not in task.metric.accumulators for term in changed_terms(schema.action)
+        ):
             feature = "durative actions and numeric effects in FMAP's dialect"
             raise task.domain.unsupported(schema.node, feature, "write the task as factored MA-PDDL")
     predicates = set()

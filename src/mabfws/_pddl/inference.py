@@ -29,7 +29,7 @@ from mabfws._pddl import limits
 from mabfws._pddl.description import Description
 from mabfws._pddl.factored import acting_as, own_factor
 from mabfws._pddl.goals import goal_parts
-from mabfws._pddl.summands import shared_out
+from mabfws._pddl.summands import offsets_by_agent
 from mabfws._pddl.syntax import suggest
 from mabfws._pddl.text import fold
 
@@ -86,7 +86,7 @@ def infer(task: Description, agent_types: Sequence[str]) -> tuple[Factor, ...]:
             None if term in public_terms else changers.get(term) or next(filter(None, map(holders.get, term[1:])), None)
         )
 
-    offsets = shared_out(task.metric.public + task.metric.private, owner_of, agents, task.metric.maximizes)
+    offsets = offsets_by_agent(task.metric.public + task.metric.private, owner_of, agents, task.metric.maximizes)
     return tuple(replace(factor, offset=offsets[factor.agent]) for factor in factors)
 
 
@@ -96,15 +96,17 @@ def _agents(task: Description, kinds: list[str]) -> set[str]:
     changed = {
         literal.predicate for s in task.schemas for effect in all_effects(s.action) for literal in effect.literals
     }
-    marks = {name for name, s in vocabulary.predicates.items() if len(s.parameters) == 1 and name not in changed}
+    type_predicates = {
+        name for name, s in vocabulary.predicates.items() if len(s.parameters) == 1 and name not in changed
+    }
     agents: set[str] = set()
     for kind in kinds:
         if kind in vocabulary.parents:
             agents.update(vocabulary.members(kind))
-        elif kind in marks:
+        elif kind in type_predicates:
             agents.update(fact[1] for fact in task.init if fact[0] == kind)
         else:
-            known = sorted({*vocabulary.parents, *marks})
+            known = sorted({*vocabulary.parents, *type_predicates})
             hint = suggest(kind, known, f"it has {', '.join(known[:20])}")
             raise InputError(f"{task.domain.name}: --agents names '{kind}', which is no type of this domain{hint}")
     if not agents:
@@ -117,14 +119,14 @@ def _agents(task: Description, kinds: list[str]) -> set[str]:
 def _open_factor(whole: Factor, agent: str, agents: set[str], kinds: list[str]) -> Factor:
     """An agent's own actions, over facts that are all still public."""
     objects_of = dict(whole.objects_of)
-    marks = [kind for kind in kinds if kind not in objects_of]
+    type_predicates = [kind for kind in kinds if kind not in objects_of]
     actions = []
     for action in whole.actions:
         later = (action.timing.over_all, action.timing.at_end) if action.timing else ()
         needs = conjuncts(join(True, (action.precondition, *later)))
         required = [part for part in needs if isinstance(part, Literal) and part.positive]
         for index, parameter in enumerate(action.parameters):
-            tests = [p.predicate for p in required if p.predicate in marks and p.terms == (parameter.name,)]
+            tests = [p.predicate for p in required if p.predicate in type_predicates and p.terms == (parameter.name,)]
             if tests or agents.issuperset(objects_of[parameter.type]):
                 if agent in objects_of[parameter.type] and all((test, agent) in whole.init for test in tests):
                     actions.append(acting_as(action, index, agent, objects_of))

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from mabfws._exact import Exact
-from mabfws._formulas.logic import changed_terms, pricing_terms
+from mabfws._formulas.logic import changed_terms, cost_terms
 from mabfws._model import Factor
 from mabfws._pddl.description import Description
 from mabfws._pddl.metric import NOT_LINEAR, metric_in, valueless
@@ -12,7 +12,7 @@ from mabfws._pddl.vocabulary import TOTAL_COST
 
 
 def with_joint_metric(tasks: Mapping[str, Description], factors: Sequence[Factor]) -> tuple[Factor, ...]:
-    """Checks the weights, and gives each factor the offset's public part. What a peer prices with is no tally."""
+    """Checks the weights, and shares the offset's public part. What a peer's costs read is no accumulator."""
     changers = {
         term[0]: factor.agent
         for factor in factors
@@ -26,8 +26,11 @@ def with_joint_metric(tasks: Mapping[str, Description], factors: Sequence[Factor
             raise problem.unsupported(metric_in(problem), NOT_LINEAR, f"'{changers[name]}' changes '{name}'")
     amounts = _public_amounts(tasks, {TOTAL_COST, *changers})
     public = {name: sum(each) for name, each in amounts.items() if sum(each)}
-    read = {t[0] for f in factors for a in f.actions for t in pricing_terms(a) if t[0] not in f.private_functions}
-    checked = (replace(f, weights=frozenset(), peer_tallies=frozenset(), tallies=f.tallies - read) for f in factors)
+    read = {t[0] for f in factors for a in f.actions for t in cost_terms(a) if t[0] not in f.private_functions}
+    checked = (
+        replace(f, weights=frozenset(), peer_accumulators=frozenset(), accumulators=f.accumulators - read)
+        for f in factors
+    )
     return tuple(replace(factor, offset=replace(factor.offset, public=public)) for factor in checked)
 
 

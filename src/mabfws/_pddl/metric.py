@@ -11,7 +11,7 @@ from math import prod
 
 from mabfws._errors import InputError
 from mabfws._exact import Exact, Written
-from mabfws._formulas.logic import all_effects, changed_terms, pricing_terms, read_terms, terms_in
+from mabfws._formulas.logic import all_effects, changed_terms, cost_terms, read_terms, terms_in
 from mabfws._formulas.printing import atom_text, exact_text
 from mabfws._formulas.sizes import can_be_written
 from mabfws._model import Action, Effect, Expression, Fact, Formula, Operation, Update
@@ -35,15 +35,15 @@ class Metric:
 
     has_costs: bool = False
     time_weight: Written = 0
-    tallies: frozenset[str] = frozenset()
+    accumulators: frozenset[str] = frozenset()
     weights: frozenset[Fact] = frozenset()
-    peer_tallies: frozenset[str] = frozenset()
+    peer_accumulators: frozenset[str] = frozenset()
     maximizes: bool = False
     public: tuple[Summand, ...] = ()
     private: tuple[Summand, ...] = ()
 
 
-class Pricing:
+class MetricCompiler:
     def __init__(
         self,
         domain: Source,
@@ -83,19 +83,17 @@ class Pricing:
             del self._values[term]
         if TOTAL_COST in read:
             self._values.setdefault((TOTAL_COST,), 0)
-        tallies = frozenset(name for name in unread - own if not functions[name].parameters)
-        priced = [schema._replace(action=self._priced(schema.action, dropped)) for schema in schemas]
-        self._check_prices([schema.action for schema in priced])
+        accumulators = frozenset(name for name in unread - own if not functions[name].parameters)
+        compiled = [schema._replace(action=self._with_costs(schema.action, dropped)) for schema in schemas]
+        self._check_cost_values([schema.action for schema in compiled])
         fixed = (term for summand in summands for term in summand.terms if not self._changes(term))
         unchecked = {term for term in fixed if not is_whole and not self._is_private(term)}
-        return priced, Metric(
+        return compiled, Metric(
             has_costs,
             time_weight if has_costs else 0,
-            tallies,
+            accumulators,
             frozenset(constants & unchecked),
-            frozenset(
-                term[0] for s in priced for term in pricing_terms(s.action) if term in unchecked and not term[1:]
-            ),
+            frozenset(term[0] for s in compiled for term in cost_terms(s.action) if term in unchecked and not term[1:]),
             maximizes,
             tuple(each for each in summands if not any(map(self._is_private, each.terms))),
             tuple(each for each in summands if any(map(self._is_private, each.terms))),
@@ -186,21 +184,21 @@ class Pricing:
             if not isinstance(part, tuple | Operation):
                 _check_cost(self._domain, node, part)
 
-    def _check_prices(self, actions: list[Action]) -> None:
+    def _check_cost_values(self, actions: list[Action]) -> None:
         costs = (cost for action in actions for effect in all_effects(action) for cost in effect.costs)
-        prices = {cost[0] for cost in costs if isinstance(cost, tuple)} - self._changed
+        cost_functions = {cost[0] for cost in costs if isinstance(cost, tuple)} - self._changed
         for term, value in self._values.items():
-            if not 0 <= value <= limits.COST and term[0] in prices:
+            if not 0 <= value <= limits.COST and term[0] in cost_functions:
                 _check_cost(self._problem, self._valued[term], value)
 
-    def _priced(self, action: Action, dropped: set[str]) -> Action:
-        def priced(effect: Effect) -> Effect:
+    def _with_costs(self, action: Action, dropped: set[str]) -> Action:
+        def with_costs(effect: Effect) -> Effect:
             costs = tuple(cost for update in effect.updates for cost in self._costs(update, update.term[0] in dropped))
             updates = tuple(update for update in effect.updates if update.term[0] not in dropped)
             return replace(effect, costs=costs, updates=updates)
 
-        timing = action.timing and replace(action.timing, effects=tuple(map(priced, action.timing.effects)))
-        return replace(action, effects=tuple(map(priced, action.effects)), timing=timing)
+        timing = action.timing and replace(action.timing, effects=tuple(map(with_costs, action.timing.effects)))
+        return replace(action, effects=tuple(map(with_costs, action.effects)), timing=timing)
 
     def _costs(self, update: Update, is_dropped: bool) -> Iterator[Expression]:
         weight = self._weights.get(update.term[0])

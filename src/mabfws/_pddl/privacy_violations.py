@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mabfws._errors import InputError
-from mabfws._formulas.durative import one_steps
+from mabfws._formulas.durative import compressed_actions
 from mabfws._formulas.logic import action_literals, action_terms, conjuncts, join, negate
 from mabfws._formulas.printing import atom_text
 from mabfws._model import Action, Derived, Fact, Formula, Junction, Literal, Variable
@@ -20,7 +20,7 @@ from mabfws._pddl.factored import own_factor
 from mabfws._pddl.vocabulary import Symbol
 
 
-class _Suspect(NamedTuple):
+class _Candidate(NamedTuple):
     """A variable whose type allows a value that is another agent's."""
 
     schema: Schema
@@ -41,30 +41,30 @@ class PrivacyViolations:
     def refuse(self) -> None:
         """Raises where a factor could allow a wrong plan, or an action is plainly meant to reach another agent."""
         agents = {name: name for name, owner in self._owner_of.items() if name == owner}
-        suspects: list[_Suspect] = []
+        candidates: list[_Candidate] = []
         for schema in self._task.schemas:
             self._refuse_names(schema)
-            suspects += self._owner_suspects(schema)
+            candidates += self._owner_candidates(schema)
             for scope, guard, fresh in self._scopes(schema):
                 owners = agents if fresh == schema.action.parameters else self._owner_of
-                suspects += self._suspects(schema, scope, guard, fresh, owners)
-        for suspect, cause in self._confirmed(suspects)[0] if suspects else ():
-            self._refuse_if_derived(suspect.schema, {suspect.symbol or suspect.variable.name}, cause)
-            found = f"{self._task.domain.place(suspect.schema.node)}: {cause}"
+                candidates += self._candidates(schema, scope, guard, fresh, owners)
+        for candidate, cause in self._confirmed(candidates)[0] if candidates else ():
+            self._refuse_if_derived(candidate.schema, {candidate.symbol or candidate.variable.name}, cause)
+            found = f"{self._task.domain.place(candidate.schema.node)}: {cause}"
             raise InputError(f"{found}; make that public, or keep the variable from it by a type or a precondition")
 
-    def blind_spots(self) -> list[str]:
+    def excluded_steps(self) -> list[str]:
         """The actions that an agent could take if it knew another's private object, unless no plan exists even so."""
-        suspects: list[_Suspect] = []
+        candidates: list[_Candidate] = []
         for schema in self._task.schemas:
-            for step in one_steps(schema.action, self._task.vocabulary.objects_of):
-                suspects += self._suspects(schema, *next(_scopes(step)), self._owner_of)
-        if not suspects:
+            for step in compressed_actions(schema.action, self._task.vocabulary.objects_of):
+                candidates += self._candidates(schema, *next(_scopes(step)), self._owner_of)
+        if not candidates:
             return []
-        found, reached = self._confirmed(suspects)
+        found, reached = self._confirmed(candidates)
         wanted = [g for g in conjuncts(self._task.goal) if isinstance(g, Literal) and g.positive and g.predicate != "="]
-        spots = [f"{self._task.domain.place(suspect.schema.node)}: {cause}" for suspect, cause in found]
-        return spots if all((goal.predicate, *goal.terms) in reached for goal in wanted) else []
+        steps = [f"{self._task.domain.place(candidate.schema.node)}: {cause}" for candidate, cause in found]
+        return steps if all((goal.predicate, *goal.terms) in reached for goal in wanted) else []
 
     def _refuse_if_derived(self, schema: Schema, about: set[str], cause: str) -> None:
         refuse_if_derived(self._task.domain, self._task.vocabulary, schema.node, about, cause)
@@ -76,7 +76,7 @@ class PrivacyViolations:
         yield from ((term, vocabulary.functions[term[0]]) for term in action_terms(action))
 
     def _scopes(self, schema: Schema) -> Iterator["_Scope"]:
-        for step in one_steps(schema.action, self._task.vocabulary.objects_of):
+        for step in compressed_actions(schema.action, self._task.vocabulary.objects_of):
             yield from _scopes(step)
 
     def _refuse_names(self, schema: Schema) -> None:
@@ -99,54 +99,56 @@ class PrivacyViolations:
                         schema.node, f"{cause}; make it public, or give the action to its owner"
                     )
 
-    def _owner_suspects(self, schema: Schema) -> Iterator[_Suspect]:
+    def _owner_candidates(self, schema: Schema) -> Iterator[_Candidate]:
         named = {atom[1 + s.owner]: atom[0] for atom, s in self._atoms(schema.action) if s and s.owner is not None}
         for scope, guard, fresh in self._scopes(schema):
             for variable in fresh:
                 if variable.name in named:
                     owners = {name: name for name in self._task.vocabulary.members(variable.type)}
-                    for suspect in self._suspects(schema, scope, guard, (variable,), owners):
-                        yield suspect._replace(symbol=named[variable.name])
+                    for candidate in self._candidates(schema, scope, guard, (variable,), owners):
+                        yield candidate._replace(symbol=named[variable.name])
 
-    def _suspects(
+    def _candidates(
         self,
         schema: Schema,
         scope: tuple[Variable, ...],
         guard: Formula,
         variables: tuple[Variable, ...],
         owners: Mapping[str, str],
-    ) -> Iterator[_Suspect]:
+    ) -> Iterator[_Candidate]:
         actors = self._actors[id(schema.node)]
         for variable in variables:
             if not (schema.has_agent and variable == scope[0]):
                 values = self._task.vocabulary.members(variable.type).intersection(owners)
                 if any(owners[value] != agent for value in values for agent in actors[:2]):
-                    yield _Suspect(schema, scope, guard, variable, owners, None)
+                    yield _Candidate(schema, scope, guard, variable, owners, None)
 
-    def _confirmed(self, suspects: list[_Suspect]) -> tuple[list[tuple[_Suspect, str]], Sequence[Fact]]:
-        """Each suspect that can really take another's value, with the cause, and the facts that can be reached."""
+    def _confirmed(self, candidates: list[_Candidate]) -> tuple[list[tuple[_Candidate, str]], Sequence[Fact]]:
+        """Each candidate that can really take another's value, with the cause, and the facts that can be reached."""
         from mabfws._grounding.reach import Reach
 
         def restricted(schema: Schema, action: Action) -> Action:
             same = [Literal("=", (action.parameters[0].name, schema.only))] if schema.only else []
             return replace(action, precondition=join(True, [action.precondition, *same]))
 
-        probes = [restricted(s.schema, Action(s.schema.action.name, s.scope, s.guard, ())) for s in suspects]
+        probes = [restricted(s.schema, Action(s.schema.action.name, s.scope, s.guard, ())) for s in candidates]
         actions = [restricted(schema, schema.action) for schema in self._task.schemas]
         reach = Reach(replace(own_factor(self._task, "(all)"), actions=(*probes, *actions)))
         reach.grow(())
-        causes = ((each, self._cause(each, rules[0].rows)) for each, rules in zip(suspects, reach.rules, strict=False))
-        return [(suspect, cause) for suspect, cause in causes if cause], reach.facts
+        causes = (
+            (each, self._cause(each, rules[0].rows)) for each, rules in zip(candidates, reach.rules, strict=False)
+        )
+        return [(candidate, cause) for candidate, cause in causes if cause], reach.facts
 
-    def _cause(self, suspect: _Suspect, rows: Iterable[tuple[str, ...]]) -> str | None:
-        schema, column = suspect.schema, suspect.scope.index(suspect.variable)
+    def _cause(self, candidate: _Candidate, rows: Iterable[tuple[str, ...]]) -> str | None:
+        schema, column = candidate.schema, candidate.scope.index(candidate.variable)
         for row in rows:
             for agent in row[:1] if schema.has_agent else self._actors[id(schema.node)][:2]:
-                if (owner := suspect.owners.get(row[column], agent)) != agent:
-                    what = f"its '{suspect.symbol}'" if suspect.symbol else "that object"
+                if (owner := candidate.owners.get(row[column], agent)) != agent:
+                    what = f"its '{candidate.symbol}'" if candidate.symbol else "that object"
                     return (
                         f"in action '{schema.action.name}' of '{agent}', "
-                        f"{suspect.variable.name} can be '{row[column]}', but {what} is private to '{owner}'"
+                        f"{candidate.variable.name} can be '{row[column]}', but {what} is private to '{owner}'"
                     )
         return None
 

@@ -63,7 +63,7 @@ def offset_of(public: Iterable[Summand], private: Iterable[Summand], maximizes: 
     return Offset(known, sum(summand.at_first or 0 for summand in private), maximizes)
 
 
-def shared_out(
+def offsets_by_agent(
     summands: Iterable[Summand], owner_of: Callable[[Fact], str | None], agents: Iterable[str], maximizes: bool
 ) -> dict[str, Offset]:
     """A whole task's, by agent. A summand goes to the first owner of any of its terms."""

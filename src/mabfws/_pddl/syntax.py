@@ -14,7 +14,7 @@ from mabfws._formulas.sizes import NAME_BYTES, is_too_long
 from mabfws._pddl import limits
 from mabfws._pddl.markdown import unfenced
 from mabfws._pddl.text import decode
-from mabfws._pddl.up_text import mended
+from mabfws._pddl.up_text import repaired_text
 
 Node = list[Any]
 """What one pair of brackets holds: words in lower case, and nodes."""
@@ -36,7 +36,7 @@ class Source:
         self.name = name
         text, guess = decode(name, data)
         self.warnings = [guess] if guess else []
-        self._text = _COMMENT.sub("", unfenced(mended(text), DEFINITION.search))
+        self._text = _COMMENT.sub("", unfenced(repaired_text(text), DEFINITION.search))
         self.size = 0  # in tokens
         self._pinned: dict[int, tuple[int, Node]] = {}  # by a node's identity: the tokens before it
         self._top = self._nest()

@@ -14,7 +14,7 @@ class Task:
     warnings: tuple[str, ...] = ()  # for whoever holds the files: they may name private things
     partial: bool = False  # one owner's factor, read without the others
     # The steps that an unfactored task allows and its factors do not. Finding them takes a grounding, so it waits.
-    blind_spots: Callable[[], list[str]] = field(default=list, compare=False, repr=False)
+    excluded_steps: Callable[[], list[str]] = field(default=list, compare=False, repr=False)
     dialect_hints: Callable[[], list[str]] = field(default=list, compare=False, repr=False)  # of factors; it waits too
 
     @property
@@ -34,7 +34,7 @@ class Task:
 
     def confirm_unsolvable(self) -> None:
         """Call when the factors have no plan. Raises if the task as written may still have one."""
-        if found := self.blind_spots():
+        if found := self.excluded_steps():
             raise InputError(f"{found[0]}; no plan exists without such steps, so make the object public")
         if found := self.dialect_hints():
             raise InputError(found[0])

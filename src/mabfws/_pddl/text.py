@@ -10,7 +10,7 @@ from mabfws._pddl import limits
 
 StrPath = str | os.PathLike[str]
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # starts with UTF-16's mark, so it comes first
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -60,7 +60,7 @@ def fold(name: str) -> str:
 
 
 def _characters(name: str, data: bytes) -> tuple[str, str | None]:
-    wide = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    wide = next((encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     wide = wide or _ZEROS.get((data[:1] == b"\0", data[1:2] == b"\0", data[2:3] == b"\0", data[3:4] == b"\0"))
     if wide:
         try:

@@ -14,7 +14,7 @@ from mabfws._pddl.description import Description
 from mabfws._pddl.factored import acting_as
 from mabfws._pddl.goals import goal_parts
 from mabfws._pddl.privacy_violations import PrivacyViolations
-from mabfws._pddl.summands import shared_out
+from mabfws._pddl.summands import offsets_by_agent
 from mabfws._pddl.syntax import suggest
 from mabfws._pddl.task import Task
 from mabfws._pddl.vocabulary import Symbol
@@ -30,8 +30,8 @@ def split(task: Description, named: Iterable[str] = ()) -> Task:
     owner_of = {name: entry.owner for name, entry in vocabulary.objects.items() if entry.owner}
     schemas = {agent: [s for s in task.schemas if _can_do(task, agent, s)] for agent in agents}
     actors = {id(s.node): [agent for agent in agents if _can_do(task, agent, s)] for s in task.schemas}
-    trespass = PrivacyViolations(task, actors, owner_of)
-    trespass.refuse()
+    violations = PrivacyViolations(task, actors, owner_of)
+    violations.refuse()
 
     init = _by_owner(task.init, vocabulary.predicates, owner_of)
     values = _by_owner(task.values, vocabulary.functions, owner_of)
@@ -40,7 +40,7 @@ def split(task: Description, named: Iterable[str] = ()) -> Task:
     def owner_of_term(term: Fact) -> str | None:
         return min(_owners(vocabulary.functions.get(term[0]), term[1:], owner_of), default=None)
 
-    offsets = shared_out(task.metric.public + task.metric.private, owner_of_term, agents, task.metric.maximizes)
+    offsets = offsets_by_agent(task.metric.public + task.metric.private, owner_of_term, agents, task.metric.maximizes)
     factors = []
     for agent in agents:
         objects_of = {
@@ -73,7 +73,7 @@ def split(task: Description, named: Iterable[str] = ()) -> Task:
                 offset=offsets[agent],
             )
         )
-    return Task(tuple(factors), blind_spots=trespass.blind_spots)
+    return Task(tuple(factors), excluded_steps=violations.excluded_steps)
 
 
 def _may_own(task: Description, agent: str, symbol: Symbol) -> bool:

@@ -117,7 +117,7 @@ class _Rewriter:
                 self._resolve(source, node)
         self._declare()
         for action in self._domain.sections(*_ACTIONS):
-            self._mend(action)
+            self._repair(action)
         for section in self._problem.sections(":init") if self._me else ():
             section[1:] = [entry for entry in section[1:] if not self._secrets_in(entry) - {self._me}]
         for section in self._problem.sections(":goal") if self._me else ():
@@ -159,7 +159,7 @@ class _Rewriter:
                     domain.root.append([":functions", [":private", *own, [term[0], *own, *rest]]])
                     declared.add(term[0])
 
-    def _mend(self, action: Node) -> None:
+    def _repair(self, action: Node) -> None:
         secrets = self._secrets_in(action)
         if self._me and (others := sorted(secrets - {self._me})):
             cause = f"action '{show(action[1])}' of '{self._me}' uses a private fluent of '{others[0]}'"

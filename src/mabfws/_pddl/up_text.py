@@ -6,7 +6,7 @@ _AGENT_TYPES = re.compile(r"^    ((?:[\w-]+_type )+)- ag$", re.M)
 _LOOSE_AGENTS = re.compile(r"(?i)(?<=\)\n)(?=(?:\n   ([\w-]+) - \1_type)*\n \)\n)")
 
 
-def mended(text: str) -> str:
+def repaired_text(text: str) -> str:
     """Every line keeps its number."""
     if not re.match(r"\(define \((domain \S+-domain|problem \S+-problem)\)\n", text):
         return text

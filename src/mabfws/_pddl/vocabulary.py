@@ -44,7 +44,7 @@ class Symbol:
     single_valued: bool = False  # false for FMAP's multi-functions
 
 
-class Shorthand(NamedTuple):
+class DerivedPredicate(NamedTuple):
     """A derived predicate."""
 
     symbol: Symbol
@@ -89,7 +89,7 @@ class Vocabulary:
         self.objects: dict[str, Object] = {}
         self.predicates: dict[str, Symbol] = {}
         self.functions: dict[str, Symbol] = {}
-        self.derived: dict[str, Shorthand] = {}
+        self.derived: dict[str, DerivedPredicate] = {}
         actions = domain.sections(":action", ":durative-action")
         self.agents_actions = {node[1] for node in actions if ":agent" in node and is_name(node[1])}
         self._ancestors: dict[str, frozenset[str]] = {}

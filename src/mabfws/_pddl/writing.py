@@ -82,10 +82,10 @@ def write_factor(factor: Factor) -> tuple[str, str]:
 
 
 def _metric(factor: Factor, own_offset: str) -> str:
-    """A tally has no weight left, as the costs stand for it. So have the weights, which are kept only to be checked."""
+    """An accumulator gets weight 0, as the costs stand for it. So do the weights, kept only to be checked."""
     offset, counted = factor.offset, f"({_COST})" if factor.has_costs else "(total-time)"
     parts = [f"(* {exact_text(factor.time_weight)} (total-time))"] * bool(factor.time_weight)
-    parts += [f"(* 0 ({name}))" for name in sorted(factor.tallies | factor.peer_tallies)]
+    parts += [f"(* 0 ({name}))" for name in sorted(factor.accumulators | factor.peer_accumulators)]
     parts += [f"(* 0 {atom_text(term)} {counted})" for term in sorted(factor.weights)]
     parts += [exact_text(sum(offset.public.values()))] * bool(offset.public)
     parts += [f"({own_offset})"] * bool(offset.private)

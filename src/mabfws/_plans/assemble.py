@@ -10,12 +10,12 @@ from mabfws._grounding.task import GroundStep
 from mabfws._plans.part import Part
 from mabfws._plans.schedule import (
     Schedule,
+    build_schedule,
     check_durations,
     overlap_saving,
     placed,
     renumbered,
     timed_read_write_sets,
-    timetable,
 )
 from mabfws._plans.shorten import shorten
 from mabfws._result import Step
@@ -29,8 +29,8 @@ class Plan(NamedTuple):
 
     def rank(self, objective: str = "cost") -> tuple[float, ...]:
         """Lower is better."""
-        figures = (self.cost, self.duration) if objective == "cost" else (self.duration, self.cost)
-        return len(self.left_out), *figures
+        keys = (self.cost, self.duration) if objective == "cost" else (self.duration, self.cost)
+        return len(self.left_out), *keys
 
 
 def assemble(parts: Sequence[Part], names: Sequence[str]) -> Plan:
@@ -43,18 +43,18 @@ def assemble(parts: Sequence[Part], names: Sequence[str]) -> Plan:
         kept = [step.position for _, step in _merged(own)]
         own = [renumbered(steps, kept) for steps in own]
     check_durations(step for steps in own for step in steps)
-    table = _timetable(own, parts[0].first_private)
+    schedule = _schedule_of(own, parts[0].first_private)
     if time_weight is not None:  # readers of such plans expect them in order of time
-        by_time = sorted(range(len(table.begins)), key=table.begins.__getitem__)
+        by_time = sorted(range(len(schedule.begins)), key=schedule.begins.__getitem__)
         own = [sorted(renumbered(steps, by_time), key=lambda step: step.position) for steps in own]
-        table = _timetable(own, parts[0].first_private)
-    scheduled = [replace(part, steps=placed(steps, table)) for part, steps in zip(parts, own, strict=True)]
+        schedule = _schedule_of(own, parts[0].first_private)
+    scheduled = [replace(part, steps=placed(steps, schedule)) for part, steps in zip(parts, own, strict=True)]
     steps = [step for part, name in zip(scheduled, names, strict=True) for step in own_steps(part, name)]
-    saving = overlap_saving((step.span or 0 for _, step in _merged(own)), table.duration or 0, time_weight)
+    saving = overlap_saving((step.duration or 0 for _, step in _merged(own)), schedule.duration or 0, time_weight)
     cost = sum(step.cost for _, step in _merged(own)) - saving
     left_out = tuple(sorted({goal for part in parts for goal in part.left_out}))
     steps.sort(key=lambda step: step.position)
-    return Plan(tuple(steps), from_units(cost), from_units(table.duration or 0), left_out)
+    return Plan(tuple(steps), from_units(cost), from_units(schedule.duration or 0), left_out)
 
 
 def own_steps(part: Part, name: str) -> tuple[Step, ...]:
@@ -69,16 +69,16 @@ def own_steps(part: Part, name: str) -> tuple[Step, ...]:
             tuple(step.waits),
             None if step.after is None else tuple(step.after),
             None if step.begins is None else from_units(step.begins),
-            None if step.span is None else from_units(step.span),
+            None if step.duration is None else from_units(step.duration),
         )
         for step in part.steps
     )
 
 
-def _timetable(own: Sequence[Sequence[GroundStep]], first_private: int) -> Schedule:
+def _schedule_of(own: Sequence[Sequence[GroundStep]], first_private: int) -> Schedule:
     actors = [agent for agent, _ in _merged(own)]
-    footprints = [iter(timed_read_write_sets(steps, first_private, True)) for steps in own]
-    return timetable(actors, [next(footprints[agent]) for agent in actors], True)
+    read_write_sets = [iter(timed_read_write_sets(steps, first_private, True)) for steps in own]
+    return build_schedule(actors, [next(read_write_sets[agent]) for agent in actors], True)
 
 
 def _merged(own: Sequence[Sequence[GroundStep]]) -> list[tuple[int, GroundStep]]:

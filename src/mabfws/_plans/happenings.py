@@ -37,7 +37,7 @@ class _Run:
     """A durative step that is under way."""
 
     position: int
-    actor: Interpreter
+    interpreter: Interpreter
     timing: Timing
     binding: Binding
     duration: Exact
@@ -50,7 +50,7 @@ class Timeline:
     def __init__(
         self,
         steps: Sequence[Step],
-        actors_for: Callable[[Step], Sequence[Interpreter | BoxInterpreter]],
+        interpreters_for: Callable[[Step], Sequence[Interpreter | BoxInterpreter]],
         state: State,
         witness: Callable[[Event], None] = lambda _: None,
     ) -> None:
@@ -58,7 +58,7 @@ class Timeline:
         self._witness = witness
         self.cost: Exact = 0
         self.time: Exact = 0
-        self._steps, self._actors_for, self._state = steps, actors_for, state
+        self._steps, self._interpreters_for, self._state = steps, interpreters_for, state
         self._running: list[_Run] = []  # by their ends
 
     def run(self) -> None:
@@ -85,10 +85,10 @@ class Timeline:
         self.time, ending = time, []
         while self._running and self._running[0].ends == time:
             ending.append(self._running.pop(0))
-        events = [(run.position, self._blaming(run.position, partial(self._end, run))) for run in ending]
+        events = [(run.position, self._checked(run.position, partial(self._end, run))) for run in ending]
         for position in starting:
-            start = partial(by_any, self._actors_for(self._steps[position]), partial(self._start, position))
-            events.append((position, self._blaming(position, start)))
+            start = partial(by_any, self._interpreters_for(self._steps[position]), partial(self._start, position))
+            events.append((position, self._checked(position, start)))
         for (first, one), (second, other) in combinations(events, 2):
             if clash := next(clashes(one, other), None) or next(clashes(other, one), None):
                 cause = f"it clashes with step {first + 1} over {atom_text(clash[1])}; they must not happen together"
@@ -96,13 +96,13 @@ class Timeline:
         changed: set[Key] = set()
         for _, event in events:
             event.apply(self._state)
-            changed.update(event.adds, event.deletes, event.sums, event.assigns)
+            changed.update(event.adds, event.deletes, event.increments, event.assigns)
             self.cost += event.cost
         for run in self._running:
             if run.watched is None or not run.watched.isdisjoint(changed):
-                self._blaming(run.position, partial(self._go_on, run))
+                self._checked(run.position, partial(self._go_on, run))
 
-    def _blaming(self, position: int, check: Callable[[], Event]) -> Event:
+    def _checked(self, position: int, check: Callable[[], Event]) -> Event:
         try:
             event = check()
         except Fault as fault:
@@ -115,58 +115,58 @@ class Timeline:
         call = show([step.action, *step.arguments])
         return InvalidPlan(f"step {position + 1}, {call}, at time {exact_text(self.time)}: {cause}", position)
 
-    def _start(self, position: int, actor: Interpreter | BoxInterpreter) -> Event:
+    def _start(self, position: int, interpreter: Interpreter | BoxInterpreter) -> Event:
         step = self._steps[position]
-        if not isinstance(actor, Interpreter):
-            return actor.take(step, self._state)
-        action, binding = actor.bind(step)
-        duration = self._duration(step, action, StateView(actor, self._state), binding)
-        look = StateView(actor, self._state, duration)
-        look.require(action.precondition, binding, "condition at start" if action.timing else "precondition")
-        event = look.take_effects(look.instances(action.effects, binding))
+        if not isinstance(interpreter, Interpreter):
+            return interpreter.take(step, self._state)
+        action, binding = interpreter.bind(step)
+        duration = self._duration(step, action, StateView(interpreter, self._state), binding)
+        view = StateView(interpreter, self._state, duration)
+        view.require(action.precondition, binding, "condition at start" if action.timing else "precondition")
+        event = view.take_effects(view.instances(action.effects, binding))
         if timing := action.timing:
-            _check_bounds(look, timing.bounds, binding, duration)
+            _check_bounds(view, timing.bounds, binding, duration)
             ends = [
-                each for each in look.instances(timing.effects, binding) if not look.unmet(each[0].at_start, each[1])
+                each for each in view.instances(timing.effects, binding) if not view.unmet(each[0].at_start, each[1])
             ]
-            run = _Run(position, actor, timing, binding, duration, self.time + duration, ends)
+            run = _Run(position, interpreter, timing, binding, duration, self.time + duration, ends)
             insort(self._running, run, key=attrgetter("ends"))
         return event
 
     @staticmethod
-    def _duration(step: Step, action: Action, look: StateView, binding: Binding) -> Exact:
+    def _duration(step: Step, action: Action, view: StateView, binding: Binding) -> Exact:
         if not action.timing:
             return 0
         fixed = [bound.right for bound in action.timing.bounds if bound.outcomes == EQUAL]
         if step.duration is None and not fixed:
             raise Fault(4, "it has no duration; write '[DURATION]' after it")
-        duration = look.defined(fixed[0], binding, "duration") if step.duration is None else exact(step.duration)
+        duration = view.defined(fixed[0], binding, "duration") if step.duration is None else exact(step.duration)
         if duration < 0:
             raise Fault(4, f"its duration of {exact_text(duration)} is negative")
         return duration
 
     def _go_on(self, run: _Run) -> Event:
-        look = StateView(run.actor, self._state, run.duration)
-        look.require(run.timing.over_all, run.binding, "condition over all")
-        run.effects = [each for each in run.effects if not look.unmet(each[0].over_all, each[1])]
-        run.watched = {*look.event.reads.facts, *look.event.reads.values}
-        return look.event
+        view = StateView(run.interpreter, self._state, run.duration)
+        view.require(run.timing.over_all, run.binding, "condition over all")
+        run.effects = [each for each in run.effects if not view.unmet(each[0].over_all, each[1])]
+        run.watched = {*view.event.reads.facts, *view.event.reads.values}
+        return view.event
 
     def _end(self, run: _Run) -> Event:
-        look = StateView(run.actor, self._state, run.duration)
-        look.require(run.timing.at_end, run.binding, "condition at end")
-        _check_bounds(look, run.timing.end_bounds, run.binding, run.duration)
-        return look.take_effects(run.effects)
+        view = StateView(run.interpreter, self._state, run.duration)
+        view.require(run.timing.at_end, run.binding, "condition at end")
+        _check_bounds(view, run.timing.end_bounds, run.binding, run.duration)
+        return view.take_effects(run.effects)
 
 
-def _check_bounds(look: StateView, bounds: Sequence[Comparison], binding: Binding, duration: Exact) -> None:
+def _check_bounds(view: StateView, bounds: Sequence[Comparison], binding: Binding, duration: Exact) -> None:
     for bound in bounds:
-        limit = look.defined(bound.right, binding, "duration")
+        limit = view.defined(bound.right, binding, "duration")
         is_near = bound.outcomes & EQUAL and -TOLERANCE <= duration - limit <= TOLERANCE
-        if not is_near and look.unmet(replace(bound, right=limit), binding):
-            raise Fault(4, f"the bound {formula_text(bound, binding)} does not hold{look.values_in(bound, binding)}")
+        if not is_near and view.unmet(replace(bound, right=limit), binding):
+            raise Fault(4, f"the bound {formula_text(bound, binding)} does not hold{view.values_in(bound, binding)}")
 
 
 def clashes(one: Event, other: Event) -> Iterator[Key]:
     yield from sorted((one.adds | one.deletes) & other.reads.facts | one.adds & other.deletes)
-    yield from sorted((one.sums.keys() | one.assigns.keys()) & (other.reads.values.keys() | other.assigns.keys()))
+    yield from sorted((one.increments.keys() | one.assigns.keys()) & (other.reads.values.keys() | other.assigns.keys()))

@@ -75,15 +75,17 @@ class Event:
     reads: State = field(default_factory=State)  # only the keys count
     adds: set[Key] = field(default_factory=set)
     deletes: set[Key] = field(default_factory=set)
-    sums: dict[Key, Exact] = field(default_factory=dict)  # added to values
+    increments: dict[Key, Exact] = field(default_factory=dict)  # added to values
     assigns: dict[Key, Exact] = field(default_factory=dict)
     cost: Exact = 0
 
     def apply(self, state: State) -> None:
         state.facts -= self.deletes
         state.facts |= self.adds
-        if self.sums or self.assigns:
-            state.values |= {key: state.values.get(key, 0) + amount for key, amount in self.sums.items()} | self.assigns
+        if self.increments or self.assigns:
+            state.values |= {
+                key: state.values.get(key, 0) + amount for key, amount in self.increments.items()
+            } | self.assigns
 
 
 class Interpreter:
@@ -152,11 +154,11 @@ class Interpreter:
 
 
 class StateView:
-    """One look at a state, for one step. Its `event` gathers what that reads and would change."""
+    """A state as one agent sees it, for one step. Its `event` gathers what that reads and would change."""
 
-    def __init__(self, actor: Interpreter, state: State, duration: Exact | None = None) -> None:
+    def __init__(self, interpreter: Interpreter, state: State, duration: Exact | None = None) -> None:
         self.event = Event()
-        self._actor, self._state, self._duration = actor, state, duration
+        self._interpreter, self._state, self._duration = interpreter, state, duration
         self._cases = 0
         self._derived: dict[str, dict[tuple[str, ...], bool]] = {}  # the atoms that have been asked about
 
@@ -180,7 +182,7 @@ class StateView:
             if formula.predicate in self._derived:  # a rule's call of its own cycle
                 is_derived = self._derived[formula.predicate].setdefault(bind(formula.terms, binding), False)
                 return None if is_derived else (formula, binding)
-            self.event.reads.facts.add(key := self._actor.key_of(formula, binding))
+            self.event.reads.facts.add(key := self._interpreter.key_of(formula, binding))
             return None if (key in self._state.facts) == formula.positive else (formula, binding)
         if isinstance(formula, Comparison):
             gap = calculate("-", self.value(formula.left, binding), self.value(formula.right, binding))
@@ -210,7 +212,7 @@ class StateView:
     def each(self, variables: tuple[Variable, ...], binding: Binding) -> Iterable[Binding]:
         if not variables:
             return (binding,)
-        objects_of = self._actor.factor.objects_of
+        objects_of = self._interpreter.factor.objects_of
         self._cases += prod(len(objects_of[variable.type]) for variable in variables)
         if self._cases > limits.CASES:
             raise InputError(f"one step or goal has more than the limit of {limits.CASES:,} quantified cases to check")
@@ -224,22 +226,22 @@ class StateView:
             return exact(expression)
         if expression == DURATION:
             return self._duration
-        key = self._actor.key_of_term(term := (expression[0], *bind(expression[1:], binding)))
+        key = self._interpreter.key_of_term(term := (expression[0], *bind(expression[1:], binding)))
         self.event.reads.values[key] = 0
         if key in self._state.values:
             return self._state.values[key]
-        return exact(self._actor.factor.values[term]) if term in self._actor.factor.values else None
+        return exact(self._interpreter.factor.values[term]) if term in self._interpreter.factor.values else None
 
     def instances(self, effects: Sequence[Effect], binding: Binding) -> list[tuple[Effect, Binding]]:
         return [(effect, inner) for effect in effects for inner in self.each(effect.variables, binding)]
 
     def take_effects(self, instances: Iterable[tuple[Effect, Binding]]) -> Event:
-        event, factor = self.event, self._actor.factor
+        event, factor = self.event, self._interpreter.factor
         for effect, binding in instances:
             if effect.condition is not TRUE and self.unmet(effect.condition, binding):
                 continue
             for literal in effect.literals:
-                (event.adds if literal.positive else event.deletes).add(self._actor.key_of(literal, binding))
+                (event.adds if literal.positive else event.deletes).add(self._interpreter.key_of(literal, binding))
             for cost in effect.costs:
                 event.cost += self.defined(cost, binding, "cost") * factor.has_costs
             if not -limits.TOTAL < event.cost < limits.TOTAL:
@@ -254,14 +256,14 @@ class StateView:
         return value
 
     def _update(self, kind: str, term: Fact, value: Expression, binding: Binding) -> None:
-        event, key, is_sum = self.event, self._actor.key_of_term(term), kind in ("increase", "decrease")
-        if key in event.assigns or (key in event.sums and not is_sum):
+        event, key, is_increment = self.event, self._interpreter.key_of_term(term), kind in ("increase", "decrease")
+        if key in event.assigns or (key in event.increments and not is_increment):
             raise Fault(5, f"it both sets and changes {atom_text(term)}")
-        if not is_sum:
+        if not is_increment:
             new = value if kind == "assign" else Operation(_OPERATORS[kind], term, value)
             event.assigns[key] = self.defined(new, binding, "amount")
-        elif key in self._state.values or term[0] in self._actor.factor.tallies:
+        elif key in self._state.values or term[0] in self._interpreter.factor.accumulators:
             amount = self.defined(value, binding, "amount")
-            event.sums[key] = event.sums.get(key, 0) + (amount if kind == "increase" else -amount)
+            event.increments[key] = event.increments.get(key, 0) + (amount if kind == "increase" else -amount)
         else:
             raise Fault(5, f"it changes {atom_text(term)}, which has no value")

@@ -2,7 +2,7 @@
 
 import re
 
-_FFS_TALK = re.compile(r"\A.*ff: found legal plan as follows|^[ \t]*time spent:.*", re.S | re.M)
+_FF_LOG = re.compile(r"\A.*ff: found legal plan as follows|^[ \t]*time spent:.*", re.S | re.M)
 _BEFORE_A_PLAN = re.compile(
     r";;;; solution found"  # POPF
     r"|; plan found with metric"  # OPTIC
@@ -17,7 +17,7 @@ _DOWNWARDS_STEP = re.compile(r"([^\W\d][^\s():]*(?: [^\s():]+)*) +\(\d+\)\s*")
 
 def last_plan_in(text: str) -> str:
     """`text` is in lower case. Anything but a known planner's output is left as it is."""
-    lines = _FFS_TALK.sub(lambda talk: "\n" * talk[0].count("\n"), text).split("\n")
+    lines = _FF_LOG.sub(lambda log: "\n" * log[0].count("\n"), text).split("\n")
     steps = [""] * len(lines)
     has_steps = False
     for number in reversed(range(len(lines))):

@@ -8,33 +8,33 @@ from mabfws._plans.interpreter import State
 from mabfws._plans.validate import Interpreters
 from mabfws._result import Step
 
-_MOST_STATES = 50_000
+_MAX_STATES = 50_000
 
 
-def check_every_order(cast: Interpreters, steps: Sequence[Step], earlier: Sequence[Set[int]]) -> bool:
+def check_every_order(interpreters: Interpreters, steps: Sequence[Step], earlier: Sequence[Set[int]]) -> bool:
     """The steps are in one allowed order, each with all that must precede it. False if there are too many to try."""
-    state, events = cast.start(), []
+    state, events = interpreters.start(), []
     for position, step in enumerate(steps):
-        events.append(cast.take(step, position, state))
+        events.append(interpreters.take(step, position, state))
         events[-1].apply(state)
-    cast.check_goals(state, len(steps))
-    loose = ((a, b) for a, b in permutations(range(len(steps)), 2) if a not in earlier[b] and b not in earlier[a])
-    if not any(next(clashes(events[a], events[b]), None) for a, b in loose):
+    interpreters.check_goals(state, len(steps))
+    unordered = ((a, b) for a, b in permutations(range(len(steps)), 2) if a not in earlier[b] and b not in earlier[a])
+    if not any(next(clashes(events[a], events[b]), None) for a, b in unordered):
         return True
 
-    pending: list[tuple[frozenset[int], State]] = [(frozenset(), cast.start())]
+    pending: list[tuple[frozenset[int], State]] = [(frozenset(), interpreters.start())]
     seen, first = set(), pending[0][1].facts
     while pending:
         done, state = pending.pop()
         if len(done) == len(steps):
-            cast.check_goals(state, len(steps))
+            interpreters.check_goals(state, len(steps))
         for position in (each for each in range(len(steps)) if each not in done and earlier[each] <= done):
             after = State(set(state.facts), dict(state.values))
-            cast.take(steps[position], position, state).apply(after)
+            interpreters.take(steps[position], position, state).apply(after)
             key = done | {position}, frozenset(after.facts ^ first), frozenset(after.values.items())
             if key not in seen:
                 seen.add(key)
                 pending.append((done | {position}, after))
-        if len(seen) > _MOST_STATES:
+        if len(seen) > _MAX_STATES:
             return False
     return True

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from mabfws._exact import Exact
-from mabfws._grounding.amounts import fluents_of
-from mabfws._grounding.task import Condition, GroundStep, Network, Test
+from mabfws._grounding.arithmetic import fluents_of
+from mabfws._grounding.task import AxiomGraph, Condition, GroundComparison, GroundStep
 from mabfws._records import record
 
 if TYPE_CHECKING:  # an agent's process starts sooner without it
@@ -35,11 +35,11 @@ class PreviousPlan:
 
 
 def facts_read(condition: Condition) -> Iterator[int]:
-    """A fluent counts as its first mark."""
+    """A fluent counts as its first marker."""
     if isinstance(condition, int):
         yield max(condition, ~condition)
-    elif isinstance(condition, Test):
+    elif isinstance(condition, GroundComparison):
         yield from fluents_of(condition.amount)
     else:
-        for inner in condition.inputs if isinstance(condition, Network) else condition[1]:
+        for inner in condition.inputs if isinstance(condition, AxiomGraph) else condition[1]:
             yield from facts_read(inner)

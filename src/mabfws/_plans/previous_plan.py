@@ -1,4 +1,4 @@
-"""A plan for an earlier version of a task, shared out among its agents."""
+"""A plan for an earlier version of a task, split among its agents."""
 
 import os
 from collections.abc import Sequence
@@ -23,17 +23,17 @@ def steps_of(plan: OldPlan) -> Sequence[Step]:
     return steps
 
 
-def share_out(steps: Sequence[Step], factors: Sequence[Factor], names: Sequence[str]) -> list[PreviousPlan]:
+def split_by_agent(steps: Sequence[Step], factors: Sequence[Factor], names: Sequence[str]) -> list[PreviousPlan]:
     """For each of `names`, which begin with the factors'. A step is dropped if it is not clear whose it is."""
     index = {name.lower(): number for number, name in enumerate(names)}
-    actors = {factor.agent: Interpreter(factor, frozenset()) for factor in factors}
+    interpreters = {factor.agent: Interpreter(factor, frozenset()) for factor in factors}
 
     def whose(step: Step) -> int | None:
         if step.agent:
             return index.get(step.agent.lower())
-        for name in dict.fromkeys((*step.arguments, *actors)):
+        for name in dict.fromkeys((*step.arguments, *interpreters)):
             with suppress(Fault, KeyError):
-                actors[name].bind(step)
+                interpreters[name].bind(step)
                 return index[name]
         return None
 

@@ -12,7 +12,7 @@ from mabfws._costs import from_units, to_units
 from mabfws._errors import InputError
 from mabfws._exact import Exact
 from mabfws._formulas.durative import SEPARATION
-from mabfws._grounding.amounts import fluents_of
+from mabfws._grounding.arithmetic import fluents_of
 from mabfws._grounding.task import HASHED, GroundStep, show
 from mabfws._plans.conflicts import Conflicts
 from mabfws._plans.part import facts_read
@@ -26,20 +26,20 @@ class ReadWriteSet(NamedTuple):
     writes: Sequence[int]
     after: Sequence[int] | None = None  # the own steps that it conflicts with over private facts, if that is told
     cost: int = 0
-    span: int | None = None  # None if nobody has durative actions: then it lasts as long as it costs
+    duration: int | None = None  # None if nobody has durative actions: then it lasts as long as it costs
 
 
 class Schedule(NamedTuple):
     starts: Sequence[int]
     waits: Sequence[Sequence[int]]  # for other agents' steps
-    after: Sequence[Sequence[int]] = ()  # for its own agent's; this and the rest only where footprints tell of them
+    after: Sequence[Sequence[int]] = ()  # for its own agent's; this and the rest only where `after` is told
     begins: Sequence[int] = ()
     duration: int | None = None
 
 
 def _touched(step: GroundStep) -> tuple[set[int], set[int]]:
     reads = set(facts_read((True, [step.pre, *(effect.condition for effect in step.effects)])))
-    reads.update(fluents_of(step.span_amount))
+    reads.update(fluents_of(step.duration_expression))
     writes = {fact for effect in step.effects for fact in (*effect.add, *effect.delete)}
     for changes, cost in filter(None, (effect.sums for effect in step.effects)):
         reads.update(fluents_of(cost), *(fluents_of(change.amount) for change in changes))
@@ -64,7 +64,7 @@ def timed_read_write_sets(steps: Sequence[GroundStep], first_private: int, is_he
         ReadWriteSet([*r.difference(p[0])], [*w.difference(p[1])]) for (r, w), p in zip(touched, public, strict=True)
     )
     return [
-        ReadWriteSet(reads, writes, sorted(steps[earlier].position for earlier in conflicts), step.cost, step.span)
+        ReadWriteSet(reads, writes, sorted(steps[earlier].position for earlier in conflicts), step.cost, step.duration)
         for step, (reads, writes), conflicts in zip(steps, public, _conflicts(list(private)), strict=True)
     ]
 
@@ -74,15 +74,17 @@ def _conflicts(footprints: Sequence[ReadWriteSet]) -> Iterator[set[int]]:
     return (conflicts.add(index, each.reads, each.writes) for index, each in enumerate(footprints))
 
 
-def timetable(actors: Sequence[int], footprints: Sequence[ReadWriteSet], is_timed: bool) -> Schedule:
+def build_schedule(actors: Sequence[int], read_write_sets: Sequence[ReadWriteSet], is_timed: bool) -> Schedule:
     latest: dict[int, list[int]] = {}  # by agent
     earlier: list[int] = []  # by position: a bit for each step that must come before it, and for itself
     starts: list[int] = []
     begins: list[int] = []
     ends: list[int] = []
     waits, after = [], []
-    for position, (agent, print_, conflicts) in enumerate(zip(actors, footprints, _conflicts(footprints), strict=True)):
-        conflicts.update(latest.get(agent, ()) if print_.after is None else print_.after)
+    for position, (agent, access, conflicts) in enumerate(
+        zip(actors, read_write_sets, _conflicts(read_write_sets), strict=True)
+    ):
+        conflicts.update(latest.get(agent, ()) if access.after is None else access.after)
         covered, direct = 0, []
         for other in sorted(conflicts, reverse=True):
             if not covered >> other & 1:
@@ -91,8 +93,8 @@ def timetable(actors: Sequence[int], footprints: Sequence[ReadWriteSet], is_time
         earlier.append(covered | 1 << position)
         starts.append(max((starts[other] + 1 for other in direct), default=0))
         ready = max((ends[other] for other in direct), default=0)
-        begins.append(_next_start(ready) if direct and print_.span is not None else ready)
-        ends.append(begins[-1] + (print_.cost if print_.span is None else print_.span))
+        begins.append(_next_start(ready) if direct and access.duration is not None else ready)
+        ends.append(begins[-1] + (access.cost if access.duration is None else access.duration))
         waits.append(tuple(other for other in reversed(direct) if actors[other] != agent))
         after.append(tuple(other for other in reversed(direct) if actors[other] == agent))
         latest[agent] = [position]
@@ -110,20 +112,20 @@ def _next_start(end: int) -> int:
 def check_durations(steps: Iterable[GroundStep]) -> None:
     """That a plan can state each exactly. One that is rounded may overrun a gap, or change what the step does."""
     for step in steps:
-        if step.span and to_units(from_units(step.span)) != step.span:
+        if step.duration and to_units(from_units(step.duration)) != step.duration:
             raise InputError(
                 f"the duration of {show((step.action, *step.arguments))} has more than the {_DIGITS} digits that a "
                 "plan holds; count time in a larger unit"
             )
 
 
-def overlap_saving(spans: Iterable[int], duration: int, time_weight: Exact | None) -> int:
-    """Each step's cost holds the price of its own span, but a metric counts the plan's duration only once."""
-    return round((sum(spans) - duration) * time_weight) if time_weight else 0
+def overlap_saving(durations: Iterable[int], duration: int, time_weight: Exact | None) -> int:
+    """Each step's cost counts its own duration, but a metric counts the plan's duration only once."""
+    return round((sum(durations) - duration) * time_weight) if time_weight else 0
 
 
 def in_turn(actors: Sequence[int]) -> Schedule:
-    """The timetable that needs no footprints: as if every step wrote the same fact."""
+    """The schedule that needs no read-write sets: as if every step wrote the same fact."""
     return Schedule(range(len(actors)), [_turn_before(position, actors) for position in range(len(actors))])
 
 
@@ -135,11 +137,11 @@ def _turn_before(position: int, actors: Sequence[int]) -> tuple[int, ...]:
     return (position - 1,) if position and actors[position - 1] != actors[position] else ()
 
 
-def placed(steps: Sequence[GroundStep], table: Schedule) -> list[GroundStep]:
-    steps = [step._replace(start=table.starts[step.position], waits=table.waits[step.position]) for step in steps]
-    if table.duration is None:
+def placed(steps: Sequence[GroundStep], schedule: Schedule) -> list[GroundStep]:
+    steps = [step._replace(start=schedule.starts[step.position], waits=schedule.waits[step.position]) for step in steps]
+    if schedule.duration is None:
         return steps
-    return [step._replace(after=table.after[step.position], begins=table.begins[step.position]) for step in steps]
+    return [step._replace(after=schedule.after[step.position], begins=schedule.begins[step.position]) for step in steps]
 
 
 def renumbered(steps: Sequence[GroundStep], kept: Sequence[int]) -> list[GroundStep]:

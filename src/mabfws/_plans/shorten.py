@@ -19,7 +19,7 @@ from itertools import groupby
 from operator import and_, or_
 
 from mabfws._costs import to_units
-from mabfws._grounding.task import Amount, Condition, GroundStep, Network, NumericEffect, Test
+from mabfws._grounding.task import AxiomGraph, Condition, GroundComparison, GroundExpression, GroundStep, NumericEffect
 from mabfws._plans import version_values
 from mabfws._plans.part import Part
 from mabfws._plans.version_values import VersionValues, members
@@ -27,8 +27,8 @@ from mabfws._plans.version_values import VersionValues, members
 
 class Stage(Enum):
     RUN = "run"
-    JUDGE = "judge"
-    PRICE = "price"
+    CHECK_GOAL = "check goal"
+    ADD_COSTS = "add costs"
 
 
 Stop = tuple[int, Stage, range]  # the agent, what it does, and at which positions
@@ -39,7 +39,9 @@ def route(actors: Sequence[int], agents: int) -> list[Stop]:
     start = 0
     for agent, run in groupby(actors):
         stops.append((agent, Stage.RUN, range(start, start := start + len(list(run)))))
-    return stops + [(agent, stage, range(0)) for stage in (Stage.JUDGE, Stage.PRICE) for agent in range(agents)]
+    return stops + [
+        (agent, stage, range(0)) for stage in (Stage.CHECK_GOAL, Stage.ADD_COSTS) for agent in range(agents)
+    ]
 
 
 @dataclass(slots=True)
@@ -48,7 +50,7 @@ class EliminationState:
     promising: Sequence[int] = ()  # positions
     public: dict[int, int] = field(default_factory=dict)  # by fact: the versions in which it is not as at first
     values: dict[int, VersionValues] = field(default_factory=dict)  # of the public fluents that a step has changed
-    valid: int = 0  # once an agent has judged, never zero: the plan itself is valid
+    valid: int = 0  # once an agent has checked its goal, never zero: the plan itself is valid
     dropped: Counter[int] = field(default_factory=Counter)  # steps, by valid version
     saved: Counter[int] = field(default_factory=Counter)  # cost, if that is told
     kept: list[int] = field(default_factory=list)  # the plan's positions
@@ -75,85 +77,87 @@ class Replayer:
         self._private: dict[int, int] = {}
         self._fired: dict[int, list[int]] = {}  # by position: the versions in which it ran, and each effect happened
         self._values: dict[int, VersionValues] = {}
-        self._varying: dict[
-            int, list[VersionValues]
-        ] = {}  # by position, where they depend on values: its span, and its costs
+        # By position, where they depend on values: its duration, and its costs.
+        self._varying: dict[int, list[VersionValues]] = {}
         self._all = 0  # zero between passes
         self._first_union: dict[int, int] = {}
 
-    def visit(self, baton: EliminationState, stage: Stage, positions: range) -> None:
+    def visit(self, state: EliminationState, stage: Stage, positions: range) -> None:
         if not self._all:
-            self._begin(baton)
+            self._begin(state)
         if stage is Stage.RUN:
             for position in positions:
                 if position in self.steps:
-                    self._run(self.steps[position], baton)
-        elif stage is Stage.JUDGE:
-            baton.valid = (baton.valid or self._all) & self._holds(self._part.goal, baton)
+                    self._run(self.steps[position], state)
+        elif stage is Stage.CHECK_GOAL:
+            state.valid = (state.valid or self._all) & self._holds(self._part.goal, state)
             if not self._tells_costs and (self._varying or any(len(step.effects) > 1 for step in self.steps.values())):
-                baton.valid &= ~sum(1 << version for version, cost in self._saved(baton.valid).items() if cost < 0)
+                state.valid &= ~sum(1 << version for version, cost in self._saved(state.valid).items() if cost < 0)
         else:
-            self._price(baton)
+            self._add_costs(state)
             self._all, self.has_passed = 0, True
 
-    def _begin(self, baton: EliminationState) -> None:
-        if baton.adopt is not None:
-            self.steps = {p: step for p, step in self.steps.items() if self._fired[p][0] >> baton.adopt & 1}
-        self._all = (1 << self._length + 1 + len(baton.promising)) - 1
-        self._first_union = {position: self._length + 1 + i for i, position in enumerate(baton.promising)}
+    def _begin(self, state: EliminationState) -> None:
+        if state.adopt is not None:
+            self.steps = {p: step for p, step in self.steps.items() if self._fired[p][0] >> state.adopt & 1}
+        self._all = (1 << self._length + 1 + len(state.promising)) - 1
+        self._first_union = {position: self._length + 1 + i for i, position in enumerate(state.promising)}
         self._private, self._fired, self._values, self._varying = {}, {}, {}, {}
 
-    def _holds(self, condition: Condition, baton: EliminationState) -> int:
+    def _holds(self, condition: Condition, state: EliminationState) -> int:
         if isinstance(condition, int):
             if condition < 0:
-                return self._all ^ self._holds(~condition, baton)
-            changed = (baton.public if condition < self._part.first_private else self._private).get(condition, 0)
+                return self._all ^ self._holds(~condition, state)
+            changed = (state.public if condition < self._part.first_private else self._private).get(condition, 0)
             return self._all ^ changed if condition in self._init else changed
-        if isinstance(condition, Test):
-            return version_values.passing(condition, partial(self._spread, baton), self._all)
-        if isinstance(condition, Network):
-            values = [self._holds(part, baton) for part in condition.inputs]
-            for every, wires in zip(condition.every, condition.wires, strict=True):
-                values.append(reduce(and_ if every else or_, map(values.__getitem__, wires)))
+        if isinstance(condition, GroundComparison):
+            return version_values.passing(condition, partial(self._values_of, state), self._all)
+        if isinstance(condition, AxiomGraph):
+            values = [self._holds(part, state) for part in condition.inputs]
+            for every, children in zip(condition.every, condition.children, strict=True):
+                values.append(reduce(and_ if every else or_, map(values.__getitem__, children)))
             return values[-1] if condition.holds else self._all ^ values[-1]
         every, parts = condition
         result = self._all if every else 0
         for part in parts:
-            result = result & self._holds(part, baton) if every else result | self._holds(part, baton)
+            result = result & self._holds(part, state) if every else result | self._holds(part, state)
         return result
 
-    def _spread(self, baton: EliminationState, fluent: int) -> VersionValues:
-        values = baton.values if fluent < self._part.first_private else self._values
+    def _values_of(self, state: EliminationState, fluent: int) -> VersionValues:
+        values = state.values if fluent < self._part.first_private else self._values
         if fluent in values:
             return values[fluent]
         return {} if (value := self._part.values[fluent]) is None else {value: self._all}
 
-    def _reckon(self, step: GroundStep, baton: EliminationState, runs: int, fired: list[int]) -> int:
+    def _apply_numeric(self, step: GroundStep, state: EliminationState, runs: int, fired: list[int]) -> int:
         """Change the values, and return the versions in which all that the step needs of them is defined."""
-        values = partial(self._spread, baton)
+        values = partial(self._values_of, state)
         sums = [
             (effect.sums or NumericEffect(), versions) for effect, versions in zip(step.effects, fired, strict=True)
         ]
         new, failed = version_values.results(
             [(c, some) for each, some in sums for c in each.changes], values, self._all
         )
-        amounts: list[tuple[Amount, int]] = [(step.span_amount or 0, runs), *((each.cost, some) for each, some in sums)]
+        amounts: list[tuple[GroundExpression, int]] = [
+            (step.duration_expression or 0, runs),
+            *((each.cost, some) for each, some in sums),
+        ]
         if any(amount for amount, _ in amounts):
-            self._varying[step.position] = [version_values.spread_of(amount, values, some) for amount, some in amounts]
-            for spread, (_, some) in zip(self._varying[step.position], amounts, strict=True):
-                failed |= some & ~sum(versions for value, versions in spread.items() if value >= 0)
-        for fluent, spread in new.items():
-            kept = version_values.kept_where(spread, ~failed, values(fluent)) if failed else spread
-            (baton.values if fluent < self._part.first_private else self._values)[fluent] = kept
+            self._varying[step.position] = [version_values.evaluate(amount, values, some) for amount, some in amounts]
+            for by_value, (_, some) in zip(self._varying[step.position], amounts, strict=True):
+                failed |= some & ~sum(versions for value, versions in by_value.items() if value >= 0)
+        for fluent, by_value in new.items():
+            kept = version_values.kept_where(by_value, ~failed, values(fluent)) if failed else by_value
+            (state.values if fluent < self._part.first_private else self._values)[fluent] = kept
         return runs & ~failed
 
-    def _run(self, step: GroundStep, baton: EliminationState) -> None:
-        runs, public = self._holds(step.pre, baton) & ~(1 << step.position), baton.public
+    def _run(self, step: GroundStep, state: EliminationState) -> None:
+        runs, public = self._holds(step.pre, state) & ~(1 << step.position), state.public
         if step.position in self._first_union:
             runs &= (1 << self._first_union[step.position]) - 1
-        fired = [runs & self._holds(effect.condition, baton) for effect in step.effects]
+        fired = [runs & self._holds(effect.condition, state) for effect in step.effects]
         if self._part.values:
-            runs = self._reckon(step, baton, runs, fired)
+            runs = self._apply_numeric(step, state, runs, fired)
             fired = [versions & runs for versions in fired]
         self._fired[step.position] = [runs, *fired]
         for value in (False, True):
@@ -168,8 +172,8 @@ class Replayer:
         """The parts of a step's cost, each with the versions in which it is paid."""
         runs, *fired = self._fired[position]
         yield from zip((effect.cost for effect in self.steps[position].effects), fired, strict=True)
-        for spread in self._varying.get(position, ())[1:]:
-            yield from ((to_units(cost), versions & runs) for cost, versions in spread.items() if cost > 0)
+        for by_value in self._varying.get(position, ())[1:]:
+            yield from ((to_units(cost), versions & runs) for cost, versions in by_value.items() if cost > 0)
 
     def _saved(self, valid: int) -> Counter[int]:
         saved: Counter[int] = Counter()
@@ -180,27 +184,29 @@ class Replayer:
                     saved[version] += cost if in_plan else -cost
         return saved
 
-    def _price(self, baton: EliminationState) -> None:
+    def _add_costs(self, state: EliminationState) -> None:
         if self._tells_costs:
-            baton.saved.update(self._saved(baton.valid))
+            state.saved.update(self._saved(state.valid))
         for position, step in self.steps.items():
-            baton.dropped.update(members(baton.valid & ~self._fired[position][0]))
+            state.dropped.update(members(state.valid & ~self._fired[position][0]))
             if len(step.effects) > 1 or position in self._varying:
                 step = step._replace(cost=sum(cost for cost, some in self._costs(position) if some >> self._length & 1))
-            if step.span_amount:
-                spans = self._varying[position][0].items()
-                step = step._replace(span=sum(to_units(span) for span, some in spans if some >> self._length & 1))
+            if step.duration_expression:
+                durations = self._varying[position][0].items()
+                step = step._replace(
+                    duration=sum(to_units(duration) for duration, some in durations if some >> self._length & 1)
+                )
             self.steps[position] = step
-        baton.kept = sorted([*baton.kept, *self.steps])
+        state.kept = sorted([*state.kept, *self.steps])
 
 
 def shorten(parts: Sequence[Part], actors: Sequence[int]) -> list[list[GroundStep]]:
     """Each agent's steps that remain, with the positions that they had."""
     replayers = [Replayer(part, len(actors)) for part in parts]
     stops = route(actors, len(parts))
-    baton: EliminationState | None = EliminationState()
-    while baton:
+    state: EliminationState | None = EliminationState()
+    while state:
         for agent, stage, positions in stops:
-            replayers[agent].visit(baton, stage, positions)
-        baton = baton.next_pass(len(actors))
+            replayers[agent].visit(state, stage, positions)
+        state = state.next_pass(len(actors))
     return [list(replayer.steps.values()) for replayer in replayers]

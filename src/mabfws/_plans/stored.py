@@ -7,7 +7,15 @@ from typing import Any
 
 from mabfws._costs import from_units, to_units
 from mabfws._errors import MabfwsError
-from mabfws._grounding.task import Change, Condition, GroundEffect, GroundStep, Network, NumericEffect, Test
+from mabfws._grounding.task import (
+    AxiomGraph,
+    Change,
+    Condition,
+    GroundComparison,
+    GroundEffect,
+    GroundStep,
+    NumericEffect,
+)
 from mabfws._plans.part import Part
 
 # Format 1 is for tasks without numbers or durations. It leaves out the fields that clients of the first release lack.
@@ -35,7 +43,7 @@ def part_from_bytes(data: bytes) -> Part:
             raise MabfwsError(f"these steps are in format {version}; this mabfws reads up to {_FORMATS[-1]}")
         part = Part(*fields)
         part.steps = [_with_costs(GroundStep(*step), to_units) for step in part.steps]
-        part.steps, part.goal = list(map(_thawed_step, part.steps)), _thawed_condition(part.goal)
+        part.steps, part.goal = list(map(_decoded_step, part.steps)), _decoded_condition(part.goal)
         part.values = dict(part.values)
         return part
     except (ValueError, TypeError, LookupError, ArithmeticError) as error:
@@ -46,8 +54,8 @@ def _with_costs(step: GroundStep, convert: Callable[[Any], Any]) -> GroundStep:
     """Stored costs and times are plain numbers."""
     effects = [GroundEffect(*effect) for effect in step.effects]
     effects = [effect._replace(cost=convert(effect.cost)) for effect in effects]
-    begins, span = (time and convert(time) for time in (step.begins, step.span))
-    return step._replace(cost=convert(step.cost), effects=effects, begins=begins, span=span)
+    begins, duration = (time and convert(time) for time in (step.begins, step.duration))
+    return step._replace(cost=convert(step.cost), effects=effects, begins=begins, duration=duration)
 
 
 def _in_format_1(step: GroundStep) -> list[Any]:
@@ -55,26 +63,32 @@ def _in_format_1(step: GroundStep) -> list[Any]:
     return list(fields.values())[: _FIRST_FIELDS if step.begins is None else _TIMED_FIELDS]
 
 
-def _thawed_step(step: GroundStep) -> GroundStep:
+def _decoded_step(step: GroundStep) -> GroundStep:
     """JSON has only lists."""
 
-    def thawed(effect: GroundEffect) -> GroundEffect:
+    def decoded(effect: GroundEffect) -> GroundEffect:
         sums = effect.sums and NumericEffect(
-            [Change(*_thawed(change)) for change in effect.sums[0]], _thawed(effect.sums[1])
+            [Change(*_as_tuples(change)) for change in effect.sums[0]], _as_tuples(effect.sums[1])
         )
-        return effect._replace(condition=_thawed_condition(effect.condition), sums=sums)
+        return effect._replace(condition=_decoded_condition(effect.condition), sums=sums)
 
-    effects = list(map(thawed, step.effects))
-    return step._replace(pre=_thawed_condition(step.pre), effects=effects, span_amount=_thawed(step.span_amount))
+    effects = list(map(decoded, step.effects))
+    return step._replace(
+        pre=_decoded_condition(step.pre), effects=effects, duration_expression=_as_tuples(step.duration_expression)
+    )
 
 
-def _thawed_condition(item: Any) -> Condition:
+def _decoded_condition(item: Any) -> Condition:
     if isinstance(item, int):
         return item
-    if len(item) == len(Network._fields):
-        return Network(list(map(_thawed_condition, item[0])), *item[1:])
-    return Test(*_thawed(item)) if len(item) == len(Test._fields) else (item[0], list(map(_thawed_condition, item[1])))
+    if len(item) == len(AxiomGraph._fields):
+        return AxiomGraph(list(map(_decoded_condition, item[0])), *item[1:])
+    return (
+        GroundComparison(*_as_tuples(item))
+        if len(item) == len(GroundComparison._fields)
+        else (item[0], list(map(_decoded_condition, item[1])))
+    )
 
 
-def _thawed(item: Any) -> Any:
-    return tuple(map(_thawed, item)) if isinstance(item, list) else item
+def _as_tuples(item: Any) -> Any:
+    return tuple(map(_as_tuples, item)) if isinstance(item, list) else item

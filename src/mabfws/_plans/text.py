@@ -22,10 +22,12 @@ _TIME = r"(?:step\s*)?(?P<time>\d+(?:\.\d*)?(?:e[-+]?\d\d?)?)\s*[:.)]\s*"
 _LASTS = r"\[(?:\s*(?:d:\s*)?(?P<lasts>(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d\d?)?)\s*|[^\[\]]*)\]\)?"  # LPG adds a bracket
 _STEP = re.compile(rf"\s*(?:{_TIME})?\((?P<words>[^()]*)\)(?:\s*{_LASTS})?")
 _BARE_STEP = re.compile(rf"\s*{_TIME}(?P<words>[^\W\d][^()\[\]]*)(?:{_LASTS})?$")  # as FF prints them
-_FIGURE = r"(?:plan|total|final)?[ -]?(?:cost|length|makespan|metric|quality|value)[ :=]+[-+.\de]+(?: step\(?s\)?)?\.?"
-_HEADING = re.compile(rf"\s*(?:solution plan|plan|solution)[\s:-]*|[\s-]*|\s*{_FIGURE}\s*")
+_STATISTIC = (
+    r"(?:plan|total|final)?[ -]?(?:cost|length|makespan|metric|quality|value)[ :=]+[-+.\de]+(?: step\(?s\)?)?\.?"
+)
+_HEADING = re.compile(rf"\s*(?:solution plan|plan|solution)[\s:-]*|[\s-]*|\s*{_STATISTIC}\s*")
 _LPGS_COST = re.compile(r"^([^;]*\[ ?d:[^;\]]*)(; ?c:[^;\]]*)(?=\])")  # its semicolon starts no comment
-_FLOAT_DIGITS, _MOST_DIGITS = 15, 100
+_FLOAT_DIGITS, _MAX_DIGITS = 15, 100
 
 
 class WrittenPlan(NamedTuple):
@@ -130,6 +132,6 @@ def _rows(file: str, text: str) -> Iterator[tuple[Step, str]]:
 def _time(text: str) -> float:
     """A fraction where a float would lose digits, and with them the gap between two steps."""
     time = float(text)
-    if len(text) <= _FLOAT_DIGITS or len(text) > _MOST_DIGITS or time == math.inf or exact(time) == Fraction(text):
+    if len(text) <= _FLOAT_DIGITS or len(text) > _MAX_DIGITS or time == math.inf or exact(time) == Fraction(text):
         return time
     return cast(float, Fraction(text))

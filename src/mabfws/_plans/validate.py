@@ -29,38 +29,40 @@ class ValidationResult(NamedTuple):
 
 
 def validate(task: Task, steps: Sequence[Step]) -> float:
-    return judge(task, steps).cost
+    return validate_plan(task, steps).cost
 
 
-def judge(
+def validate_plan(
     task: Task, steps: Sequence[Step], boxes: Mapping[str, BlackBox] | None = None, left_out: Collection[str] = ()
 ) -> ValidationResult:
     """Raises `InvalidPlan`, naming the first step that cannot run, or a goal that is neither met nor `left_out`."""
-    cast, first_fault = Interpreters(task, boxes or {}), None
+    interpreters, first_fault = Interpreters(task, boxes or {}), None
     while True:
         try:
-            return _replay(task, cast, steps, left_out)
+            return _replay(task, interpreters, steps, left_out)
         except InvalidPlan as fault:
             first_fault = first_fault or fault
-            if not cast.choices.backtrack():
+            if not interpreters.choices.backtrack():
                 raise first_fault from None
 
 
-def _replay(task: Task, cast: Interpreters, steps: Sequence[Step], left_out: Collection[str]) -> ValidationResult:
-    state = cast.start()
+def _replay(
+    task: Task, interpreters: Interpreters, steps: Sequence[Step], left_out: Collection[str]
+) -> ValidationResult:
+    state = interpreters.start()
     if task.is_timed:
         from mabfws._plans.happenings import Timeline
 
-        timeline = Timeline(steps, cast.candidates, state)
+        timeline = Timeline(steps, interpreters.candidates, state)
         timeline.run()
-        weight = max(exact(factor.price_of_time) for factor in task.factors if factor.is_timed)
+        weight = max(exact(factor.cost_of_time) for factor in task.factors if factor.is_timed)
         cost, duration = timeline.cost + weight * timeline.time, float(timeline.time)
     else:
         cost, duration = 0, None
         for position, step in enumerate(steps):
-            (event := cast.take(step, position, state)).apply(state)
+            (event := interpreters.take(step, position, state)).apply(state)
             cost += event.cost
-    cast.check_goals(state, len(steps), frozenset(left_out))
+    interpreters.check_goals(state, len(steps), frozenset(left_out))
     return ValidationResult(metric_value(cost, task.metric_offset, task.maximizes), duration)
 
 
@@ -70,22 +72,22 @@ class Interpreters:
     def __init__(self, task: Task, boxes: Mapping[str, BlackBox]) -> None:
         actions = (action for factor in task.factors for action in factor.actions)
         self._changing = frozenset(term[0] for action in actions for term in changed_terms(action))
-        self._actors = {factor.agent: Interpreter(factor, self._changing) for factor in task.factors}
+        self._interpreters = {factor.agent: Interpreter(factor, self._changing) for factor in task.factors}
         self.choices = Choices()
         self._boxes: dict[str, BoxInterpreter] = {}
         for name, box in boxes.items():
             from mabfws._plans import box_interpreter
 
             self._boxes[name.lower()] = box_interpreter.BoxInterpreter(name, box, self.choices)
-        self._all: dict[str, Interpreter | BoxInterpreter] = {**self._actors, **self._boxes}
+        self._all: dict[str, Interpreter | BoxInterpreter] = {**self._interpreters, **self._boxes}
 
     def start(self) -> State:
         state = State(set().union(*(box.start() for box in self._boxes.values())))
-        for actor in self._actors.values():
-            values = actor.factor.values
-            state.facts.update(map(actor.key, actor.factor.init))
+        for interpreter in self._interpreters.values():
+            values = interpreter.factor.values
+            state.facts.update(map(interpreter.key, interpreter.factor.init))
             state.values |= {
-                actor.key_of_term(term): exact(values[term]) for term in values if term[0] in self._changing
+                interpreter.key_of_term(term): exact(values[term]) for term in values if term[0] in self._changing
             }
         return state
 
@@ -105,22 +107,24 @@ class Interpreters:
 
     def check_goals(self, state: State, steps: int, left_out: Collection[str] = ()) -> None:
         after = f"does not hold after {count(steps, 'step')}"
-        for actor in self._actors.values():
-            look, goals = StateView(actor, state), [actor.factor.goal]
+        for interpreter in self._interpreters.values():
+            view, goals = StateView(interpreter, state), [interpreter.factor.goal]
             if left_out:
-                goals = [g for g in conjuncts(Expander(actor.factor)(goals[0], {})) if formula_text(g) not in left_out]
-            if unmet := next(filter(None, (look.unmet(goal, {}) for goal in goals)), None):
-                raise InvalidPlan(f"the goal {formula_text(*unmet)} {after}{look.values_in(*unmet)}")
+                goals = [
+                    g for g in conjuncts(Expander(interpreter.factor)(goals[0], {})) if formula_text(g) not in left_out
+                ]
+            if unmet := next(filter(None, (view.unmet(goal, {}) for goal in goals)), None):
+                raise InvalidPlan(f"the goal {formula_text(*unmet)} {after}{view.values_in(*unmet)}")
         for box in self._boxes.values():
             if goal := box.unmet(state, left_out):
                 raise InvalidPlan(f"the goal {goal} {after}")
 
 
-def _take(step: Step, state: State, actor: Interpreter | BoxInterpreter) -> Event:
-    if not isinstance(actor, Interpreter):
-        return actor.take(step, state)
-    action, binding = actor.bind(step)
-    look = StateView(actor, state)
-    look.require(action.precondition, binding, "precondition")
-    look.event.cost = exact(actor.factor.price_of_time)
-    return look.take_effects(look.instances(action.effects, binding))
+def _take(step: Step, state: State, interpreter: Interpreter | BoxInterpreter) -> Event:
+    if not isinstance(interpreter, Interpreter):
+        return interpreter.take(step, state)
+    action, binding = interpreter.bind(step)
+    view = StateView(interpreter, state)
+    view.require(action.precondition, binding, "precondition")
+    view.event.cost = exact(interpreter.factor.cost_of_time)
+    return view.take_effects(view.instances(action.effects, binding))

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 
 from mabfws._exact import Exact, operate
-from mabfws._grounding.amounts import outcome
-from mabfws._grounding.task import VALUE, Amount, Change, Test
+from mabfws._grounding.arithmetic import outcome
+from mabfws._grounding.task import VALUE, Change, GroundComparison, GroundExpression
 from mabfws._model import UNDEFINED
 
 VersionValues = dict[Exact, int]
@@ -21,22 +21,24 @@ def members(bits: int) -> Iterator[int]:
         bits ^= lowest
 
 
-def defined(spread: VersionValues) -> int:
-    return sum(spread.values())
+def defined(by_value: VersionValues) -> int:
+    return sum(by_value.values())
 
 
-def spread_of(amount: Amount, values: Values, versions: int) -> VersionValues:
-    if not isinstance(amount, tuple):
-        return {} if amount is None or not versions else {amount: versions}
-    if amount[0] == VALUE:
-        return _within(values(amount[1]), versions)
-    return _combined(amount[0], spread_of(amount[1], values, versions), spread_of(amount[2], values, versions))
+def evaluate(expression: GroundExpression, values: Values, versions: int) -> VersionValues:
+    if not isinstance(expression, tuple):
+        return {} if expression is None or not versions else {expression: versions}
+    if expression[0] == VALUE:
+        return _within(values(expression[1]), versions)
+    return _combined(
+        expression[0], evaluate(expression[1], values, versions), evaluate(expression[2], values, versions)
+    )
 
 
-def passing(test: Test, values: Values, versions: int) -> int:
-    spread = spread_of(test.amount, values, versions)
-    found = sum(some for value, some in spread.items() if test.outcomes & outcome(value, test.bound))
-    return found | versions & ~defined(spread) if test.outcomes & UNDEFINED else found
+def passing(comparison: GroundComparison, values: Values, versions: int) -> int:
+    by_value = evaluate(comparison.amount, values, versions)
+    found = sum(some for value, some in by_value.items() if comparison.outcomes & outcome(value, comparison.bound))
+    return found | versions & ~defined(by_value) if comparison.outcomes & UNDEFINED else found
 
 
 def results(
@@ -47,8 +49,8 @@ def results(
     touched: defaultdict[tuple[int, bool], int] = defaultdict(int)  # by fluent and moment
     assigned: defaultdict[tuple[int, bool], int] = defaultdict(int)
     failed = 0
-    for (fluent, amount, assigns, is_late), fired in sorted(changes, key=lambda pair: pair[0].is_late):
-        result = spread_of(amount, values, fired)
+    for (fluent, expression, assigns, is_late), fired in sorted(changes, key=lambda pair: pair[0].is_late):
+        result = evaluate(expression, values, fired)
         if fluent >= 0:
             old = new[fluent] if fluent in new else values(fluent)
             failed |= fired & (touched if assigns else assigned)[fluent, is_late]
@@ -68,8 +70,8 @@ def merged(one: VersionValues, other: VersionValues) -> VersionValues:
     return {**one, **{value: some | one.get(value, 0) for value, some in other.items()}}
 
 
-def _within(spread: VersionValues, versions: int) -> VersionValues:
-    return {value: both for value, some in spread.items() if (both := some & versions)}
+def _within(by_value: VersionValues, versions: int) -> VersionValues:
+    return {value: both for value, some in by_value.items() if (both := some & versions)}
 
 
 def _combined(operator: str, left: VersionValues, right: VersionValues) -> VersionValues:

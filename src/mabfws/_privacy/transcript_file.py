@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from mabfws._errors import InputError
-from mabfws._files import Draft, holds_data
+from mabfws._files import AtomicFile, holds_data
 from mabfws._privacy.policy import COORDINATOR
 
 
@@ -14,7 +14,7 @@ class TranscriptFile:
     """It says what lies under the masks, so only its owner may read it."""
 
     def __init__(self, path: str | os.PathLike[str], *, append: bool = False) -> None:
-        self._draft = Draft(path, 0o600) if holds_data(path) and not append else None
+        self._draft = AtomicFile(path, 0o600) if holds_data(path) and not append else None
         try:
             self._file = self._draft.file if self._draft else open(path, "ab", opener=_for_its_owner)  # noqa: SIM115
         except OSError as error:

@@ -211,12 +211,12 @@ class PlanExtraction:
             return
         by_agent = {agent: iter(sets) for agent, sets in self._read_write_sets.items()}
         in_order = [next(by_agent[agent]) for agent in actors]
-        plan_schedule = schedule.timetable(actors, in_order, is_timed)
+        plan_schedule = schedule.build_schedule(actors, in_order, is_timed)
         message = wire.schedule_to_proto(self.plan, plan_schedule)
         if is_timed:
             for_makespan = self._policy.options.objective == "makespan"
             saving = schedule.overlap_saving(
-                (e.span or 0 for e in in_order), plan_schedule.duration or 0, self._time_weight
+                (e.duration or 0 for e in in_order), plan_schedule.duration or 0, self._time_weight
             )
             message.saving = wire.cost_to_bytes(saving) if saving else b""
             value = plan_schedule.duration or 0 if for_makespan else sum(each.cost for each in in_order) - saving

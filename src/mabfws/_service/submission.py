@@ -11,7 +11,7 @@ from mabfws._errors import InputError
 from mabfws._options import Options
 from mabfws._pddl.task import Task
 from mabfws._pddl.writing import write_factor
-from mabfws._plans.previous_plan import share_out
+from mabfws._plans.previous_plan import split_by_agent
 from mabfws._privacy.sealing import seal
 from mabfws._result import Step
 from mabfws._service.convert import old_plan_to_proto
@@ -35,7 +35,7 @@ class ClientContext:
 
 def factor_texts(task: Task, repair: Sequence[Step] | None = None) -> list[agent_pb2.FactorText]:
     names = [factor.agent for factor in task.factors]
-    old = [None] * len(names) if repair is None else map(old_plan_to_proto, share_out(repair, task.factors, names))
+    old = [None] * len(names) if repair is None else map(old_plan_to_proto, split_by_agent(repair, task.factors, names))
     texts = zip(names, map(write_factor, task.factors), old, strict=True)
     return [
         agent_pb2.FactorText(agent=agent, domain=domain, problem=problem, repair=own)

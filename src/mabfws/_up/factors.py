@@ -65,7 +65,7 @@ def _goals(problem: MultiAgentProblem, vocabulary: Vocabulary) -> dict[str, list
             before = len(translator.used)
             goal = translator.formula(node, {})
             if any(predicate.private_to is None for predicate in translator.used[before:]):
-                # A public fact that is a goal is told to everyone; a disjunction is judged by its owner alone.
+                # A public fact that is a goal is told to everyone; a disjunction is checked by its owner alone.
                 goal = junction(False, [goal, Literal(NEVER, ())])
             goals[agent.name].append(goal)
         refuse_others_secrets(translator, agent.name, f"a goal of {agent.name}")

@@ -59,18 +59,20 @@ class Job:
 
     def improve(self, in_process: bool) -> Iterator[tuple[Result, bool]]:
         """Each better plan and then the end, with whether it is that. The search goes on while the caller looks."""
-        news: queue.SimpleQueue[Result | None] = queue.SimpleQueue()
+        updates: queue.SimpleQueue[Result | None] = queue.SimpleQueue()
         stop, progress = threading.Event(), self._report
 
         def search() -> Result:
             with nullcontext() if in_process else Host() as host:
                 began = time.monotonic()
-                return run(self._task, {}, self._options, host, began, progress, stop.is_set, None, self._old, news.put)
+                return run(
+                    self._task, {}, self._options, host, began, progress, stop.is_set, None, self._old, updates.put
+                )
 
         with ThreadPoolExecutor(1) as thread:
             try:
-                (ending := thread.submit(search)).add_done_callback(lambda _: news.put(None))
-                yield from ((result, False) for result in iter(news.get, None))
+                (ending := thread.submit(search)).add_done_callback(lambda _: updates.put(None))
+                yield from ((result, False) for result in iter(updates.get, None))
             finally:
                 stop.set()
         yield self._ended(ending.result()), True

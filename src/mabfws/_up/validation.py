@@ -14,7 +14,7 @@ from unified_planning.plans import PartialOrderPlan, Plan
 from mabfws._errors import MabfwsError, UnsupportedError
 from mabfws._plans.faults import InvalidPlan
 from mabfws._plans.orders import check_every_order
-from mabfws._plans.validate import Interpreters, judge
+from mabfws._plans.validate import Interpreters, validate_plan
 from mabfws._up.factors import task_of
 from mabfws._up.job import multi_agent
 from mabfws._up.plans import Timed, instances_in, step_of
@@ -44,7 +44,7 @@ def _check(problem: MultiAgentProblem, plan: Plan, instances: list[Timed]) -> No
             raise InvalidPlan(f"step {position + 1}, {timed[1]}: the problem has no such agent or object", position)
         steps.append(step)
     if not isinstance(plan, PartialOrderPlan):
-        judge(task, steps)
+        validate_plan(task, steps)
         return
     if task.is_timed:
         raise UnsupportedError("a partial order gives durative actions no times; validate a TimeTriggeredPlan")

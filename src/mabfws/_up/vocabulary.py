@@ -13,7 +13,7 @@ from mabfws._model import Fact, Variable
 
 NEVER = "never"  # a private fact of every agent, which nothing makes true
 NUMBER = "number-of"  # a function from the objects that stand for integers to those
-_MOST_INTEGERS = 100_000
+_MAX_INTEGERS = 100_000
 _RESERVED = (
     NEVER,
     NUMBER,
@@ -93,8 +93,8 @@ class Vocabulary:
         if not kind.is_bool_type():
             if not kind.is_int_type() or None in (kind.lower_bound, kind.upper_bound):
                 raise UnsupportedError(f"{used_by} has the type {kind}; a parameter's must be finite, so bound it")
-            if kind.upper_bound - kind.lower_bound >= _MOST_INTEGERS:
-                raise UnsupportedError(f"{used_by} has the type {kind}, past the limit of {_MOST_INTEGERS:,} values")
+            if kind.upper_bound - kind.lower_bound >= _MAX_INTEGERS:
+                raise UnsupportedError(f"{used_by} has the type {kind}, past the limit of {_MAX_INTEGERS:,} values")
             values = range(kind.lower_bound, kind.upper_bound + 1)
         self.objects_of[name] = tuple(map(self.stand_in, values))
         self.objects_of["object"] = tuple(dict.fromkeys(self.objects_of["object"] + self.objects_of[name]))

@@ -10,15 +10,15 @@ from pathlib import Path
 
 from mabfws._bench.generators.blocks import blocks
 from mabfws._bench.generators.deliveries import couriers, regions, robots
-from mabfws._bench.generators.files import Share, write_task
+from mabfws._bench.generators.files import GeneratedFactor, write_task
 from mabfws._bench.generators.logistics import logistics, relay
 from mabfws._bench.generators.workshops import workshops
 
-FAMILIES: dict[str, Callable[[random.Random], list[Share]]] = {
-    "logistics": lambda dice: logistics(dice, dice.randint(5, 6), dice.randint(10, 13), dice.randint(10, 12)),
-    "logistics-large": lambda dice: logistics(dice, dice.randint(10, 12), dice.randint(10, 13), dice.randint(10, 12)),
-    "blocks": lambda dice: blocks(dice, dice.randint(6, 7), dice.randint(5, 7), dice.randint(7, 8)),
-    "blocks-large": lambda dice: blocks(dice, dice.randint(10, 12), dice.randint(5, 7), dice.randint(7, 8)),
+FAMILIES: dict[str, Callable[[random.Random], list[GeneratedFactor]]] = {
+    "logistics": lambda rng: logistics(rng, rng.randint(5, 6), rng.randint(10, 13), rng.randint(10, 12)),
+    "logistics-large": lambda rng: logistics(rng, rng.randint(10, 12), rng.randint(10, 13), rng.randint(10, 12)),
+    "blocks": lambda rng: blocks(rng, rng.randint(6, 7), rng.randint(5, 7), rng.randint(7, 8)),
+    "blocks-large": lambda rng: blocks(rng, rng.randint(10, 12), rng.randint(5, 7), rng.randint(7, 8)),
 }
 FLEETS = {"couriers": couriers, "robots": robots, "regions": regions, "workshops": workshops}
 
@@ -26,21 +26,21 @@ FLEETS = {"couriers": couriers, "robots": robots, "regions": regions, "workshops
 def write_family(folder: Path, family: str, count: int, seed: int) -> Iterator[Path]:
     """Write `count` tasks, a folder each. A task depends on its family, seed and number alone."""
     for number in range(1, count + 1):
-        shares = FAMILIES[family](random.Random(f"{family} {seed} {number}"))
+        factors = FAMILIES[family](random.Random(f"{family} {seed} {number}"))
         path = folder / f"generated-{family}" / f"seed{seed}-{number:02}"
-        write_task(path, shares, f"{family}, seed {seed}, task {number}")
+        write_task(path, factors, f"{family}, seed {seed}, task {number}")
         yield path
 
 
 def write_relay(folder: Path, agents: int, parcels: int, stops: int, seed: int) -> Path:
-    shares = relay(random.Random(f"relay {seed}"), agents, parcels, stops)
+    factors = relay(random.Random(f"relay {seed}"), agents, parcels, stops)
     path = folder / "generated-relay" / f"seed{seed}-agents{agents}-parcels{parcels}-stops{stops}"
-    write_task(path, shares, f"relay, seed {seed}")
+    write_task(path, factors, f"relay, seed {seed}")
     return path
 
 
 def write_fleet(folder: Path, family: str, agents: int, orders: int, seed: int) -> Path:
-    shares = FLEETS[family](random.Random(f"{family} {seed}"), agents, orders)
+    factors = FLEETS[family](random.Random(f"{family} {seed}"), agents, orders)
     path = folder / f"generated-{family}" / f"seed{seed}-agents{agents}-orders{orders}"
-    write_task(path, shares, f"{family}, seed {seed}")
+    write_task(path, factors, f"{family}, seed {seed}")
     return path

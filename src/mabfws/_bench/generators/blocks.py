@@ -3,7 +3,7 @@
 import random
 from collections.abc import Sequence
 
-from mabfws._bench.generators.files import Share, numbered
+from mabfws._bench.generators.files import GeneratedFactor, numbered
 from mabfws._bench.generators.territory import Territory, both_ways, chain
 from mabfws._model import Fact
 
@@ -26,7 +26,7 @@ _MOVES_PER_BLOCK_AND_ARM = 100  # enough for a block to wander half-way round th
 _Piles = dict[str, list[str]]
 
 
-def blocks(dice: random.Random, arms: int, stacks: int, count: int) -> list[Share]:
+def blocks(rng: random.Random, arms: int, stacks: int, count: int) -> list[GeneratedFactor]:
     """All arms but one form a ring; the last joins two shared stacks on opposite sides of it."""
     rows = chain("stack", [stacks - 1] * arms)
     ring, across = rows[:-1], rows[-1]
@@ -36,17 +36,17 @@ def blocks(dice: random.Random, arms: int, stacks: int, count: int) -> list[Shar
 
     names = [f"block{number}" for number in range(1, count + 1)]
     tower: _Piles = {stack: [] for stack in territory.places}
-    tower[dice.choice(territory.places)] = names
+    tower[rng.choice(territory.places)] = names
     moves = _MOVES_PER_BLOCK_AND_ARM * count * arms
-    start = goal = _walk(dice, territory, tower, moves)
+    start = goal = _walk(rng, territory, tower, moves)
     while goal == start or territory.one_agent_sees([stack for stack, pile in goal.items() if pile]):
-        goal = _walk(dice, territory, goal, moves)
+        goal = _walk(rng, territory, goal, moves)
 
-    shares = []
+    factors = []
     for arm, row in zip(numbered("arm", arms), rows, strict=True):
         tops = [("top", start[stack][-1] if start[stack] else _TABLE, stack) for stack in row]
-        shares.append(
-            Share(
+        factors.append(
+            GeneratedFactor(
                 agent=arm,
                 domain_name="generated-blocks",
                 domain_body=_DOMAIN,
@@ -56,10 +56,10 @@ def blocks(dice: random.Random, arms: int, stacks: int, count: int) -> list[Shar
                 goal=_standing(goal, row),
             )
         )
-    return shares
+    return factors
 
 
-def _walk(dice: random.Random, territory: Territory, start: _Piles, moves: int) -> _Piles:
+def _walk(rng: random.Random, territory: Territory, start: _Piles, moves: int) -> _Piles:
     """Where the blocks are after this many random legal moves."""
     neighbours: dict[str, list[str]] = {stack: [] for stack in territory.places}
     for row in territory.rows:
@@ -68,9 +68,9 @@ def _walk(dice: random.Random, territory: Territory, start: _Piles, moves: int) 
     piles = {stack: list(pile) for stack, pile in start.items()}
     occupied = [stack for stack, pile in piles.items() for _ in pile]
     for _ in range(moves):
-        which = dice.randrange(len(occupied))
+        which = rng.randrange(len(occupied))
         here = occupied[which]
-        occupied[which] = there = dice.choice(neighbours[here])
+        occupied[which] = there = rng.choice(neighbours[here])
         piles[there].append(piles[here].pop())
     return piles
 

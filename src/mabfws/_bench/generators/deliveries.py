@@ -5,7 +5,7 @@ import random
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from mabfws._bench.generators.files import Share, numbered
+from mabfws._bench.generators.files import GeneratedFactor, numbered
 from mabfws._model import Fact
 
 Roads = Mapping[tuple[str, str], int]  # both ways, with their lengths
@@ -56,57 +56,57 @@ _WITH_BATTERY = _DOMAIN.format(
 _TOWNS = 5  # in a region
 
 
-def couriers(dice: random.Random, agents: int, orders: int) -> list[Share]:
+def couriers(rng: random.Random, agents: int, orders: int) -> list[GeneratedFactor]:
     """Any van can fill any order. Each has its own speed and size."""
-    places, roads = _grid(dice, 3 + math.isqrt(agents))
-    jobs = {order: dice.sample(places, 2) for order in numbered("order", orders)}
-    return [_vehicle(dice, van, roads, jobs, places, dice.randint(2, 4)) for van in numbered("van", agents)]
+    places, roads = _grid(rng, 3 + math.isqrt(agents))
+    jobs = {order: rng.sample(places, 2) for order in numbered("order", orders)}
+    return [_vehicle(rng, van, roads, jobs, places, rng.randint(2, 4)) for van in numbered("van", agents)]
 
 
-def robots(dice: random.Random, agents: int, orders: int) -> list[Share]:
+def robots(rng: random.Random, agents: int, orders: int) -> list[GeneratedFactor]:
     """As `couriers`, but a battery lasts only from the robot's own socket to the farthest place and back."""
     side = 2 + math.isqrt(agents)
-    places, roads = _grid(dice, side)
-    jobs = {order: dice.sample(places, 2) for order in numbered("order", orders)}
+    places, roads = _grid(rng, side)
+    jobs = {order: rng.sample(places, 2) for order in numbered("order", orders)}
     levels = _counts(4 * (side - 1))
-    shares = []
+    factors = []
     for robot in numbered("robot", agents):
-        share = _vehicle(dice, robot, roads, jobs, places, 2)
-        battery = [("socket", share.init[0][1]), ("charge", levels[-1]), ("full", levels[-1]), *_steps("uses", levels)]
-        shares.append(
-            replace(share, domain_body=_WITH_BATTERY, private={"count": levels}, init=[*share.init, *battery])
+        factor = _vehicle(rng, robot, roads, jobs, places, 2)
+        battery = [("socket", factor.init[0][1]), ("charge", levels[-1]), ("full", levels[-1]), *_steps("uses", levels)]
+        factors.append(
+            replace(factor, domain_body=_WITH_BATTERY, private={"count": levels}, init=[*factor.init, *battery])
         )
-    return shares
+    return factors
 
 
-def regions(dice: random.Random, agents: int, orders: int) -> list[Share]:
+def regions(rng: random.Random, agents: int, orders: int) -> list[GeneratedFactor]:
     """Each carrier has private towns around its depot, and a lorry serves the depots."""
     depots, carriers = numbered("depot", agents - 1), numbered("carrier", agents - 1)
     towns = [numbered(f"{carrier}-town", _TOWNS) for carrier in carriers]
-    jobs = {order: dice.sample([town for own in towns for town in own], 2) for order in numbered("order", orders)}
-    shares = [
-        _vehicle(dice, carrier, _tree(dice, [depot, *own], 2, 6), jobs, [depot], 4, [depot])
+    jobs = {order: rng.sample([town for own in towns for town in own], 2) for order in numbered("order", orders)}
+    factors = [
+        _vehicle(rng, carrier, _tree(rng, [depot, *own], 2, 6), jobs, [depot], 4, [depot])
         for carrier, depot, own in zip(carriers, depots, towns, strict=True)
     ]
-    return [*shares, _vehicle(dice, "lorry", _tree(dice, depots, 10, 30), jobs, depots, 8, depots)]
+    return [*factors, _vehicle(rng, "lorry", _tree(rng, depots, 10, 30), jobs, depots, 8, depots)]
 
 
 def _vehicle(
-    dice: random.Random,
+    rng: random.Random,
     name: str,
     roads: Roads,
     jobs: Mapping[str, Sequence[str]],
     public: Sequence[str],
     room: int,
     depots: Sequence[str] = (),
-) -> Share:
+) -> GeneratedFactor:
     """Its first fact says where it is."""
-    places, counts, slowness = sorted({*public, *(place for place, _ in roads)}), _counts(room), dice.randint(2, 3)
-    init: list[Fact] = [("here", dice.choice(places)), ("room", counts[-1]), *_steps("one-more", counts)]
+    places, counts, slowness = sorted({*public, *(place for place, _ in roads)}), _counts(room), rng.randint(2, 3)
+    init: list[Fact] = [("here", rng.choice(places)), ("room", counts[-1]), *_steps("one-more", counts)]
     init += [*(("road", *road) for road in roads), *(("depot", depot) for depot in depots)]
     for order, ends in jobs.items():
         init += [(fact, order, end) for fact, end in zip(("waiting", "addressed"), ends, strict=True) if end in places]
-    return Share(
+    return GeneratedFactor(
         agent=name,
         domain_name="generated-deliveries",
         domain_body=_WITH_FUEL,
@@ -126,18 +126,18 @@ def _steps(predicate: str, counts: Sequence[str]) -> list[Fact]:
     return [(predicate, counts[number - 1], counts[number]) for number in range(1, len(counts))]
 
 
-def _two_way(dice: random.Random, links: Sequence[tuple[str, str]], least: int, most: int) -> Roads:
-    lengths = {link: dice.randint(least, most) for link in links}
+def _two_way(rng: random.Random, links: Sequence[tuple[str, str]], least: int, most: int) -> Roads:
+    lengths = {link: rng.randint(least, most) for link in links}
     return {road: length for (a, b), length in lengths.items() for road in ((a, b), (b, a))}
 
 
-def _grid(dice: random.Random, side: int) -> tuple[list[str], Roads]:
+def _grid(rng: random.Random, side: int) -> tuple[list[str], Roads]:
     names = {(x, y): f"x{x}y{y}" for x in range(side) for y in range(side)}
     links = [
         (name, names[near]) for (x, y), name in names.items() for near in ((x + 1, y), (x, y + 1)) if near in names
     ]
-    return list(names.values()), _two_way(dice, links, 2, 6)
+    return list(names.values()), _two_way(rng, links, 2, 6)
 
 
-def _tree(dice: random.Random, places: Sequence[str], least: int, most: int) -> Roads:
-    return _two_way(dice, [(dice.choice(places[:n]), places[n]) for n in range(1, len(places))], least, most)
+def _tree(rng: random.Random, places: Sequence[str], least: int, most: int) -> Roads:
+    return _two_way(rng, [(rng.choice(places[:n]), places[n]) for n in range(1, len(places))], least, most)

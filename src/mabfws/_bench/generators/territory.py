@@ -21,8 +21,8 @@ class Territory:
     def one_agent_sees(self, places: Sequence[str]) -> bool:
         return any(set(places) <= set(row) for row in self.rows)
 
-    def scatter(self, dice: random.Random, count: int) -> list[str]:
-        return [dice.choice(self.places) for _ in range(count)]
+    def scatter(self, rng: random.Random, count: int) -> list[str]:
+        return [rng.choice(self.places) for _ in range(count)]
 
 
 def chain(prefix: str, links: Sequence[int]) -> list[list[str]]:

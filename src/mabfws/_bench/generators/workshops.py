@@ -2,7 +2,7 @@
 
 import random
 
-from mabfws._bench.generators.files import Share, numbered
+from mabfws._bench.generators.files import GeneratedFactor, numbered
 from mabfws._model import Fact
 
 _DOMAIN = """
@@ -24,16 +24,16 @@ _DOMAIN = """
 _STAGES = numbered("stage", 5)
 
 
-def workshops(dice: random.Random, agents: int, orders: int) -> list[Share]:
+def workshops(rng: random.Random, agents: int, orders: int) -> list[GeneratedFactor]:
     """Each operation is offered by two firms, at private rates. Changing a machine's tools is dear."""
     firms, parts, operations = numbered("firm", agents), numbered("part", orders), numbered("operation", 2 * agents)
     offers = {firm: operations[2 * number : 2 * number + 2] for number, firm in enumerate(firms)}
     for number, operation in enumerate(operations):
-        offers[firms[(number // 2 + dice.randint(1, agents - 1)) % agents]].append(operation)
+        offers[firms[(number // 2 + rng.randint(1, agents - 1)) % agents]].append(operation)
     batch: list[Fact] = [("reached", part, _STAGES[0]) for part in parts]
-    batch += [("takes", part, *_STAGES[n : n + 2], dice.choice(operations)) for part in parts for n in range(4)]
+    batch += [("takes", part, *_STAGES[n : n + 2], rng.choice(operations)) for part in parts for n in range(4)]
     return [
-        Share(
+        GeneratedFactor(
             agent=firm,
             domain_name="generated-workshops",
             domain_body=_DOMAIN,
@@ -41,8 +41,8 @@ def workshops(dice: random.Random, agents: int, orders: int) -> list[Share]:
             private={},
             init=[("tooled-for", own[0]), *(("offers", operation) for operation in own), *batch],
             goal=[("reached", part, _STAGES[-1]) for part in parts],
-            prices={("rate", operation): dice.randint(3, 9) for operation in own}
-            | {("retooling", old, new): dice.randint(10, 30) for old in own for new in own if old != new},
+            prices={("rate", operation): rng.randint(3, 9) for operation in own}
+            | {("retooling", old, new): rng.randint(10, 30) for old in own for new in own if old != new},
         )
         for firm, own in offers.items()
     ]

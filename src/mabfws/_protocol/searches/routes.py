@@ -78,7 +78,7 @@ class OwnRoutes:
         prices_time = numbers and numbers.prices_time
 
         def price(steps: Run) -> float:
-            return from_units(sum(step.span or 0 if prices_time else step.cost for _, step in steps))
+            return from_units(sum(step.duration or 0 if prices_time else step.cost for _, step in steps))
 
         no_sums = [0] * bool(self._startup.layout.values)
         route = pb.Chain(tail=price(runs[-1]), bundles=range(len(runs) - 1))

@@ -7,7 +7,7 @@ to a fact that holds at first, so in a large union most need no flags. There a s
 from collections.abc import Iterable, Sequence
 
 from mabfws._errors import MalformedError
-from mabfws._grounding.fluents import marks_in, notes_among, notes_in
+from mabfws._grounding.fluents import markers_in, notes_among, notes_in
 from mabfws._grounding.layout import with_numbers
 from mabfws._grounding.tables import Facts, union
 from mabfws._grounding.task import CLOSING, Layout, Summary
@@ -92,6 +92,6 @@ class Layouts:
         reads, adds = (
             [unpack(row, len(facts)) for row in rows] for rows in (message.packed_reads, message.packed_adds)
         )
-        marks = marks_in(notes := notes_in(self._all_facts))
+        marks = markers_in(notes := notes_in(self._all_facts))
         require(facts[: len(marks)] == marks and len(notes_among(facts)) == len(marks), "a layout of other values")
         return with_numbers(Layout(facts, init, goals, negated, reads, adds), notes)

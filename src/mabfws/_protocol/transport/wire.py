@@ -84,7 +84,7 @@ def read_write_sets_to_proto(plan: int, sets: Sequence[ReadWriteSet]) -> pb.Foot
         writes=rows_to_proto(each.writes for each in sets),
         after=rows_to_proto(each.after or () for each in timed),
         costs=[cost_to_bytes(each.cost) for each in timed],
-        spans=[cost_to_bytes(each.span) for each in timed if each.span is not None],
+        spans=[cost_to_bytes(each.duration) for each in timed if each.duration is not None],
     )
 
 
