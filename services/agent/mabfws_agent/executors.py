@@ -57,7 +57,7 @@ class Executors(executor_pb2_grpc.ExecutorServicer):
         logs.info("executor-connected", job=found.job)
         try:
             with metrics.EXECUTORS.track_inprogress():
-                async with self._auth.certificate_check.holding(context):
+                async with self._auth.cert_check.holding(context):
                     await stream.run()
         except sqlite3.Error as error:
             logs.error("store-failed", error)

@@ -8,9 +8,9 @@ from mabfws._service.certificate_check import CertificateCheck
 
 
 class OwnerAuth:
-    def __init__(self, name: str, certificate_check: CertificateCheck, owners: Collection[Identity]) -> None:
-        self.name, self.certificate_check, self._owners = name, certificate_check, owners
+    def __init__(self, name: str, cert_check: CertificateCheck, owners: Collection[Identity]) -> None:
+        self.name, self.cert_check, self._owners = name, cert_check, owners
 
     async def admit(self, context: guard.Context) -> None:
-        if self.certificate_check.is_secure and await self.certificate_check.identify(context) not in self._owners:
+        if self.cert_check.is_secure and await self.cert_check.identify(context) not in self._owners:
             await guard.refuse(context, guard.Refusal("identity", f"only the owner of {self.name} may do this"))

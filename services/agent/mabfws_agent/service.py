@@ -114,7 +114,7 @@ async def _serve(arguments: argparse.Namespace) -> None:
         peer_pb2_grpc.add_PeerServicer_to_server(peers, host.server)
         if isinstance(mode, OwnerMode):
             clients = [Identity(Role.CLIENT, name) for name in arguments.owner]
-            auth = OwnerAuth(mode.name, host.certificate_check, [credentials.identity, *clients] if credentials else [])
+            auth = OwnerAuth(mode.name, host.cert_check, [credentials.identity, *clients] if credentials else [])
             agent_pb2_grpc.add_OwnerServicer_to_server(Steps(auth, mode), host.server)
             executor_pb2_grpc.add_ExecutorServicer_to_server(Executors(auth, mode.executions), host.server)
             services += ["mabfws.v1.Owner", "mabfws.v1.Executor"]

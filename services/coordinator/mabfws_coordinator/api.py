@@ -35,10 +35,10 @@ class Api(coordinator_pb2_grpc.CoordinatorServicer):
         agents: ConnectedAgents,
         limits: Limits,
         readers: Readers,
-        certificate_check: CertificateCheck,
+        cert_check: CertificateCheck,
     ) -> None:
         self._scheduler, self._store, self._agents, self._limits = scheduler, store, agents, limits
-        self._readers, self._certificate_check = readers, certificate_check
+        self._readers, self._cert_check = readers, cert_check
 
     async def Submit(self, request: coordinator_pb2.SubmitRequest, context: Context) -> Job:
         client = await self._client(context)
@@ -65,7 +65,7 @@ class Api(coordinator_pb2_grpc.CoordinatorServicer):
         entry.watchers.add(watcher)
         try:
             entry.publish()
-            async with self._certificate_check.holding(context):
+            async with self._cert_check.holding(context):
                 while True:
                     await context.write(job := await watcher.next())
                     if job.state == coordinator_pb2.STATE_FINISHED:
@@ -127,25 +127,23 @@ class Api(coordinator_pb2_grpc.CoordinatorServicer):
         return coordinator_pb2.Version(protocol=VERSION)
 
     async def _client(self, context: Context) -> str:
-        identity = await self._certificate_check.require(context, Role.CLIENT)
+        identity = await self._cert_check.require(context, Role.CLIENT)
         return identity.name if identity else guard.ANONYMOUS
 
     async def _accept(self, request: coordinator_pb2.SubmitRequest, client: str) -> str:
         digest = digest_of(request)
-        if repeated := self._job_of_request(request.request_id, digest, client):
+        if repeated := self._earlier_job(request.request_id, digest, client):
             return repeated
         self._scheduler.queue.check_room(client)
         earlier = self._store.get(request.owners.repair, client) if request.owners.repair else None
         check = partial(admit, request, client, self._limits, earlier)
         record, factors = await self._readers.read(check) if request.HasField("plain") else check()
-        if repeated := self._job_of_request(
-            request.request_id, digest, client
-        ):  # sent again while this one was being read
+        if repeated := self._earlier_job(request.request_id, digest, client):  # sent again while it was being read
             return repeated
         self._scheduler.accept(record, request.request_id, digest, factors)
         return record.job.id
 
-    def _job_of_request(self, request_id: str, digest: bytes, client: str) -> str:
+    def _earlier_job(self, request_id: str, digest: bytes, client: str) -> str:
         job, earlier = self._store.job_of_request(request_id, client) or ("", None)
         if earlier not in (None, digest):
             raise Refusal("input", f"this request_id belongs to job {job}, whose task or options differ; use a new one")

@@ -46,9 +46,7 @@ class Member:
     allowed_clients: frozenset[str]
     version: int  # of the protocol
     outbox: asyncio.Queue[agent_pb2.ToAgent] = field(default_factory=asyncio.Queue)
-    attempt: AttemptListener | None = (
-        None  # until the agent itself says that it has left it, which a dead one never does
-    )
+    attempt: AttemptListener | None = None  # until the agent says that it has left it, which a dead one never does
     draining: bool = False
     gone: bool = False
     heard: float = field(default_factory=time.monotonic)

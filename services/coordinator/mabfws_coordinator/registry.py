@@ -23,17 +23,12 @@ from mabfws_coordinator.scheduler import Scheduler
 
 class Registry(agent_pb2_grpc.RegistryServicer):
     def __init__(
-        self, agents: ConnectedAgents, scheduler: Scheduler, certificate_check: CertificateCheck, limits: Limits
+        self, agents: ConnectedAgents, scheduler: Scheduler, cert_check: CertificateCheck, limits: Limits
     ) -> None:
-        self._agents, self._scheduler, self._certificate_check, self._limits = (
-            agents,
-            scheduler,
-            certificate_check,
-            limits,
-        )
+        self._agents, self._scheduler, self._cert_check, self._limits = agents, scheduler, cert_check, limits
 
     async def Serve(self, requests: AsyncIterator[agent_pb2.FromAgent], context: Context) -> None:
-        proven = await self._certificate_check.require(context, Role.POOL, Role.AGENT)
+        proven = await self._cert_check.require(context, Role.POOL, Role.AGENT)
         try:
             registration = await _registration(context)
             member = _member(registration, proven, context)
@@ -49,7 +44,7 @@ class Registry(agent_pb2_grpc.RegistryServicer):
         how = "hung up"
         try:
             self._scheduler.settle(member, registration.unsettled_jobs)
-            async with self._certificate_check.holding(context):
+            async with self._cert_check.holding(context):
                 how = await stream.carry(
                     context,
                     member.outbox,

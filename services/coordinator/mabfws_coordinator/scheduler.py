@@ -104,13 +104,11 @@ class Scheduler:
         taken: set[Member] = set()
         now = time.monotonic()
         for entry in self.queue.in_turn():
-            members = (self._claim_for_execution if entry.record.is_under_way else self._claim_for_planning)(
-                entry, taken, now
-            )
+            members = (self._claim_to_execute if entry.record.is_under_way else self._claim_to_plan)(entry, taken, now)
             if members:
                 attempts.create_task(self._run_attempt(entry, self._start(entry, members)))
 
-    def _claim_for_planning(self, entry: Entry, taken: set[Member], now: float) -> list[Member] | None:
+    def _claim_to_plan(self, entry: Entry, taken: set[Member], now: float) -> list[Member] | None:
         """For a job that is to be planned: its agents, once they are free. It ends if it has waited too long."""
         record, shortfall = entry.record, self._agents.shortfall(entry.record)
         entry.short_since = (entry.short_since or now) if shortfall else None
@@ -128,7 +126,7 @@ class Scheduler:
             return self._agents.claim(record, taken)
         return None
 
-    def _claim_for_execution(self, entry: Entry, taken: set[Member], now: float) -> list[Member] | None:
+    def _claim_to_execute(self, entry: Entry, taken: set[Member], now: float) -> list[Member] | None:
         """For a job that is being carried out: its agents, once all are free or the rest have been waited for.
 
         The wait does not run while all are away, as the coordinator is then the one that is cut off.

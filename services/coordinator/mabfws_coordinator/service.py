@@ -43,11 +43,9 @@ async def _serve(arguments: argparse.Namespace) -> None:
         agents = ConnectedAgents()
         scheduler = Scheduler(store, agents, limits)
         host = Host(arguments, credentials, [("grpc.max_receive_message_length", limits.max_message_bytes)])
-        api = Api(scheduler, store, agents, limits, readers, host.certificate_check)
+        api = Api(scheduler, store, agents, limits, readers, host.cert_check)
         coordinator_pb2_grpc.add_CoordinatorServicer_to_server(api, host.server)
-        agent_pb2_grpc.add_RegistryServicer_to_server(
-            Registry(agents, scheduler, host.certificate_check, limits), host.server
-        )
+        agent_pb2_grpc.add_RegistryServicer_to_server(Registry(agents, scheduler, host.cert_check, limits), host.server)
         await host.start("mabfws.v1.Coordinator", "mabfws.v1.Registry")
         await host.set_ready(True)
         await host.run(scheduler.run(), scheduler.drain)

@@ -61,9 +61,8 @@ class Revision:
         self._active_index_of = {
             index: active_index for active_index, index in enumerate(revised.seats) if index not in standing.leaving
         }
-        self.open_goals = [
-            goal for goal in self._end.unmet() if formula_text(goal) not in state.left_out
-        ]  # to append for
+        # The goals that appended steps are to reach.
+        self.open_goals = [goal for goal in self._end.unmet() if formula_text(goal) not in state.left_out]
         self.need = api.WAY_MEND
         if end and not self._needs_repair(is_partial):
             self.need = api.WAY_APPEND if self.open_goals else api.WAY_NONE

@@ -33,9 +33,7 @@ class Executor:
         self.welcomes = 0
         self._error: BaseException | None = None  # of a callback
         self._on_step, self._has_run = on_step, has_run
-        self._unacknowledged: dict[
-            str, pb.FromExecutor | None
-        ] = {}  # by id, until the receipt: the report, once there is one
+        self._pending: dict[str, pb.FromExecutor | None] = {}  # by id, until the receipt: the report, once there is one
         self._events: queue.SimpleQueue[tuple[object, Any]] = queue.SimpleQueue()  # each with its stream or its step
         self._outbox: queue.SimpleQueue[pb.FromExecutor | None] = queue.SimpleQueue()
 
@@ -44,7 +42,7 @@ class Executor:
         outbox: queue.SimpleQueue[pb.FromExecutor | None] = queue.SimpleQueue()
         outbox.put(pb.FromExecutor(hello=pb.FromExecutor.Hello(version=VERSION, job=self.job)))
         self._outbox = outbox
-        for report in filter(None, list(self._unacknowledged.values())):
+        for report in filter(None, list(self._pending.values())):
             outbox.put(report)
         call = start(iter(outbox.get, None))
         threading.Thread(target=self._read, args=[call], daemon=True).start()
@@ -77,14 +75,14 @@ class Executor:
         match message.WhichOneof("body"):
             case "job":
                 self.job, self.welcomes = message.job, self.welcomes + 1
-            case "dispatch" if message.dispatch.id not in self._unacknowledged:
-                self._unacknowledged[message.dispatch.id] = None
+            case "dispatch" if message.dispatch.id not in self._pending:
+                self._pending[message.dispatch.id] = None
                 step = Dispatch(**asdict(step_from_proto(message.dispatch.step)), id=message.dispatch.id)
                 self._ask(step, message.dispatch.is_in_doubt)
             case "receipt" if message.receipt.error:
                 raise InputError(f"the report on step {message.receipt.id} was refused: {message.receipt.error}")
             case "receipt":
-                self._unacknowledged.pop(message.receipt.id, None)
+                self._pending.pop(message.receipt.id, None)
 
     def _ask(self, step: Dispatch, is_in_doubt: bool) -> None:
         ask(self._has_run if is_in_doubt else self._on_step, step, partial(self._keep, step), is_in_doubt)
@@ -93,7 +91,7 @@ class Executor:
         """From any thread. A report leaves at once, though the callback may be busy with the next step."""
         if isinstance(outcome, Report):
             report = pb.FromExecutor.Report(id=step.id, has_failed=outcome.has_failed, observed=outcome.observed)
-            message = self._unacknowledged[step.id] = pb.FromExecutor(report=report)
+            message = self._pending[step.id] = pb.FromExecutor(report=report)
             self._outbox.put(message)
         else:
             self._error = self._error or outcome

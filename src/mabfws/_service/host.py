@@ -34,7 +34,7 @@ class Host:
     ) -> None:
         self._arguments = arguments
         self.keyring = Keyring(credentials) if credentials else None
-        self.certificate_check = CertificateCheck(self.keyring)
+        self.cert_check = CertificateCheck(self.keyring)
         self.server = grpc.aio.server(options=tuple(dict((*_CLIENT_PINGS, *options, _EXCLUSIVE_PORT)).items()))
         self._health_server = grpc.aio.server(options=(_EXCLUSIVE_PORT,))
         self._health = health.aio.HealthServicer()
@@ -88,7 +88,7 @@ class Host:
             except (InputError, OSError) as error:
                 if str(error) != complaint:
                     logs.warning("certificates-not-reloaded", why=(complaint := str(error)))
-            self.certificate_check.review()
+            self.cert_check.review()
             if (flaw := keyring.current.flaw_in(keyring.current.certificate) or "") != self._flaw:
                 self._flaw = flaw
                 await self.set_ready(self._is_ready)

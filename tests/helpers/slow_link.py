@@ -1,11 +1,11 @@
-"""An owner's line to the rest of the world: slow, far, and shared by all that is relayed over it on loopback."""
+"""An owner's link to the rest of the world: slow, far, and shared by all that is relayed over it on loopback."""
 
 import asyncio
 import threading
 from contextlib import suppress
 
 
-class SlowLine:
+class SlowLink:
     def __init__(self, bits_a_second=1_000_000, delay=0.1):
         """`delay` is in seconds, each way."""
         self.carried = 0
