@@ -129,13 +129,13 @@ def test_owners_find_that_a_weight_changes_before_they_search(share, rewritten):
     assert job("(increase (y) 1)").outcome.status is Status.UNSUPPORTED
     constant = job("(increase (x) 2)")
     assert (constant.outcome.cost, constant.outcome.optimal) == (1, True)
-    assert [note for note in constant.agents[0].pool.facts if note != ("done",)] == [("(read)", "y")]
+    assert [note for note in constant.agents[0].fact_union.facts if note != ("done",)] == [("(read)", "y")]
 
 
 def test_checked_factors_pool_nothing_about_their_weights():
     texts = [files("(increase (x) 1)", {"x": 1, "k": 9}, "minimize (* (k) (x))", agent) for agent in ("ann", "bob")]
     job = simulate(apart(as_files(load_texts(texts[0] | texts[1]))).factors)
-    assert (job.outcome.cost, list(job.agents[0].pool.facts)) == (9, [("done",)])
+    assert (job.outcome.cost, list(job.agents[0].fact_union.facts)) == (9, [("done",)])
 
 
 @pytest.mark.parametrize("read", [load_texts, apart, lambda texts: apart(as_files(apart(texts)))])

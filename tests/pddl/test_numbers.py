@@ -125,7 +125,7 @@ def test_owners_share_a_public_fluent_and_may_use_one_private_name(share):
     job = simulate(owners().factors, held=False, share=share)
     assert sorted(step.agent for step in job.plan) == ["ann", "bob"]
     assert validate(owners(), job.plan) == 2
-    assert {"x", "y"} & {word for note in job.agents[0].pool.facts for word in note} == {"x"}
+    assert {"x", "y"} & {word for note in job.agents[0].fact_union.facts for word in note} == {"x"}
 
 
 def test_factors_must_agree_on_a_public_value(tmp_path):

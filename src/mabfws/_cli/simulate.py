@@ -108,10 +108,10 @@ class _Display:
         width = min(max(12, *map(len, execution.names)), 30)
         state = "planning" if execution.coordinator and execution.coordinator.planner else ""
         lines = [f"{f'time {self._simulator.time:,.1f}':<{width}} {'done':>6} {'failed':>6} {'left':>6}  {state}"]
-        for name, progress, party in zip(execution.names, execution.states, execution.record.agents, strict=True):
+        for name, progress, agent in zip(execution.names, execution.states, execution.record.agents, strict=True):
             now = " ".join(f"({' '.join((s.action, *s.arguments))})" for s in progress.under_way.values())
-            numbers = f"{len(progress.done):>6} {progress.failures:>6} {len(progress.trials) * (not party.is_out):>6}"
-            lines.append(f"{name[:width]:<{width}} {numbers}  {'out' if party.is_out else now}")
+            numbers = f"{len(progress.done):>6} {progress.failures:>6} {len(progress.trials) * (not agent.is_out):>6}"
+            lines.append(f"{name[:width]:<{width}} {numbers}  {'out' if agent.is_out else now}")
         self.screen.draw(lines)
 
 

@@ -69,9 +69,9 @@ def timed_read_write_sets(steps: Sequence[GroundStep], first_private: int, is_he
     ]
 
 
-def _conflicts(footprints: Sequence[ReadWriteSet]) -> Iterator[set[int]]:
+def _conflicts(read_write_sets: Sequence[ReadWriteSet]) -> Iterator[set[int]]:
     conflicts = Conflicts[int]()
-    return (conflicts.add(index, each.reads, each.writes) for index, each in enumerate(footprints))
+    return (conflicts.add(index, each.reads, each.writes) for index, each in enumerate(read_write_sets))
 
 
 def build_schedule(actors: Sequence[int], read_write_sets: Sequence[ReadWriteSet], is_timed: bool) -> Schedule:
