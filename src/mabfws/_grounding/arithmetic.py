@@ -91,9 +91,9 @@ def direction_of(comparison: GroundComparison) -> int:
 
 def achieving_markers(comparison: GroundComparison) -> tuple[int, ...]:
     """The markers of the changes that can make it true."""
-    slopes, direction = _slopes(comparison.amount) or {}, direction_of(comparison)
+    slopes, direction = _slopes(comparison.expression) or {}, direction_of(comparison)
     markers: set[int] = set()
-    for fluent in fluents_of(comparison.amount):
+    for fluent in fluents_of(comparison.expression):
         gain = direction * slopes.get(fluent, 0)
         markers.update([fluent + (gain < 0)] if gain else (fluent, fluent + 1))
     return tuple(sorted(markers))

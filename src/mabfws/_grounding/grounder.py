@@ -142,7 +142,7 @@ class FactorGrounder:
             block.pre.append([unchecked] * len(block.costs))
         pre: list[Sequence[int]] = [[goal] for goal in goals if goal >= 0]
         one_row = listing(self._reach.facts, 0, [()])
-        blocks.append(Block("", one_row, pre, [[fact] for fact in adds], [], [0], figures=[NumericAction()]))
+        blocks.append(Block("", one_row, pre, [[fact] for fact in adds], [], [0], numeric_actions=[NumericAction()]))
 
     def finish(self, layout: Layout) -> GroundTask:
         reach, first_private, closing = self._reach, layout.bits, layout.closing

@@ -88,7 +88,7 @@ class Join:
 
     def catch_up(self, most: int) -> None:
         """With the facts added since the last call. Raises `OverflowError` past `most` bindings in all."""
-        fresh = [(atom, count) for atom in self._atoms if (count := atom.matches.look())]
+        fresh = [(atom, count) for atom in self._atoms if (count := atom.matches.scan())]
         fresh.sort(key=lambda new: (new[0].changes, -new[1]))  # the last one starts the first whole join
         for atom, count in fresh:
             atom.matches.take_in()

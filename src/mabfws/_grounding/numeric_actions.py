@@ -41,8 +41,8 @@ class NumericGrounder:
         self._factor = factor
         own = fluents.private()
         private = [exact(factor.values[term]) if term in factor.values else None for term in own]
-        prices_time = for_makespan and layout.time_weight is not None
-        self.numbers = Numbers(layout.values, private, (), layout.time_weight, prices_time)
+        time_is_cost = for_makespan and layout.time_weight is not None
+        self.numbers = Numbers(layout.values, private, (), layout.time_weight, time_is_cost)
         self.initial = initial_values(self.numbers, layout.bits)
         markers = {term: 2 * n for term, n in fluents.public(layout).items()}
         markers |= {term: layout.bits + 2 * n for n, term in enumerate(own)}
@@ -106,18 +106,18 @@ class NumericGrounder:
         return exact(self._factor.cost_of_time) if weight is None else combine("*", duration, weight) if weight else 0
 
     def _reads(self, numeric: NumericAction) -> tuple[int, ...]:
-        changes = numeric.sums.changes
-        amounts = (numeric.span, numeric.sums.cost, *(change.amount for change in changes))
+        changes = numeric.numeric_effect.changes
+        amounts = (numeric.duration, numeric.numeric_effect.cost, *(change.amount for change in changes))
         undefined = (c.fluent for c in changes if c.fluent >= 0 and not c.assigns and self.initial[c.fluent] is None)
         return tuple(sorted({*undefined, *(fluent for amount in amounts for fluent in fluents_of(amount))}))
 
     def _estimated_cost(self, action: Action, numeric: NumericAction) -> int:
-        for what, amount in (("cost", numeric.sums.cost), ("duration", numeric.span)):
+        for what, amount in (("cost", numeric.numeric_effect.cost), ("duration", numeric.duration)):
             if not isinstance(amount, tuple) and not 0 <= (amount or 0) <= MAX_STEP_COST:
                 raise InputError(
                     f"action '{action.name}' can have a {what} that is negative, or past {MAX_STEP_COST:g}"
                 )
-        cost = numeric.span if self.numbers.prices_time else numeric.sums.cost
+        cost = numeric.duration if self.numbers.time_is_cost else numeric.numeric_effect.cost
         return to_units(min(max(value_of(cost, self.initial) or 0, 0), int(MAX_STEP_COST)))
 
 

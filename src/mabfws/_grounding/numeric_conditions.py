@@ -24,7 +24,11 @@ _CLEAR_MAJORITY = 1.5
 
 
 def _is_bound(comparison: GroundComparison) -> bool:
-    return isinstance(comparison.amount, tuple) and comparison.amount[0] == VALUE and bool(direction_of(comparison))
+    return (
+        isinstance(comparison.expression, tuple)
+        and comparison.expression[0] == VALUE
+        and bool(direction_of(comparison))
+    )
 
 
 def _approximate(bound: Exact) -> float:
@@ -47,15 +51,15 @@ class NumericConditions:
         for rows in instances:
             counts = Counter(map(id, rows))
             for instance in filter(None, {id(instance): instance for instance in rows}.values()):
-                for comparison in instance.numeric.tests:
+                for comparison in instance.numeric.comparisons:
                     if _is_bound(comparison):
-                        bounds[comparison.amount, direction_of(comparison)].append(
+                        bounds[comparison.expression, direction_of(comparison)].append(
                             direction_of(comparison) * comparison.bound
                         )
                     else:
                         others.add(comparison)
                     self._demand.update(dict.fromkeys(achieving_markers(comparison), counts[id(instance)]))
-                for change in instance.numeric.sums.changes:
+                for change in instance.numeric.numeric_effect.changes:
                     if change.assigns and change.amount is not None and not isinstance(change.amount, tuple):
                         self._assigned[change.fluent].add(change.amount)
         self._has_many_others = len(others) > _MAX_OTHERS
@@ -67,20 +71,20 @@ class NumericConditions:
     def split(self, instance: NumericInstance) -> tuple[list[int], tuple[GroundComparison, ...]]:
         """The facts that an instance needs, and the comparisons that are left."""
         facts, left, reads = [], [], list(instance.reads)
-        for comparison in instance.numeric.tests:
+        for comparison in instance.numeric.comparisons:
             direction = direction_of(comparison)
-            if _is_bound(comparison) and (levels := self._levels.get((comparison.amount, direction))):
+            if _is_bound(comparison) and (levels := self._levels.get((comparison.expression, direction))):
                 level = levels[bisect_right(levels, _approximate(direction * comparison.bound), key=_approximate) - 1]
                 facts.append(
                     self._axioms.comparison(
-                        _at_least(comparison.amount, direction, min(level, direction * comparison.bound))
+                        _at_least(comparison.expression, direction, min(level, direction * comparison.bound))
                     )
                 )
                 left.append(comparison)
             elif _is_bound(comparison) or not self._has_many_others:
                 facts.append(self._axioms.comparison(comparison))
             else:
-                reads += fluents_of(comparison.amount)
+                reads += fluents_of(comparison.expression)
                 left.append(comparison)
         return facts + self.readings(reads), tuple(left)
 
@@ -109,19 +113,21 @@ class NumericConditions:
         """Facts that nothing needs, at even steps towards the bounds, so that a state is novel for getting nearer."""
         ranges: defaultdict[tuple[GroundExpression, int], list[Exact]] = defaultdict(list)
         for comparison in self._axioms.comparisons():
-            start = value_of(comparison.amount, initial)
+            start = value_of(comparison.expression, initial)
             candidates = (
                 [direction_of(comparison)] if direction_of(comparison) else [1, -1] * (comparison.outcomes == EQUAL)
             )
             fluent = (
-                comparison.amount[1] if isinstance(comparison.amount, tuple) and comparison.amount[0] == VALUE else None
+                comparison.expression[1]
+                if isinstance(comparison.expression, tuple) and comparison.expression[0] == VALUE
+                else None
             )
             for direction in (
                 candidates if fluent is not None or not comparison.outcomes & outcome(start, comparison.bound) else ()
             ):
                 if fluent is None or directions[fluent] != -direction:
                     known = [comparison.bound, *self._assigned.get(-1 if fluent is None else fluent, ()), start]
-                    ranges[comparison.amount, direction] += [direction * end for end in known if end is not None]
+                    ranges[comparison.expression, direction] += [direction * end for end in known if end is not None]
         for (expression, direction), ends in ranges.items():
             low, high = min(ends), max(ends)
             is_whole = all(end.denominator == 1 for end in ends)

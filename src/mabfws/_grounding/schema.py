@@ -112,7 +112,7 @@ class Schema:
         if numeric_conditions:
             self._add_numeric_actions(block, numeric_conditions)
             extras = [
-                each and (each.estimated_cost, each.numeric.sums, each.markers, each.reads)
+                each and (each.estimated_cost, each.numeric.numeric_effect, each.markers, each.reads)
                 for each in self.numeric_instances[len(self._rows) :]
             ]
         else:
@@ -123,12 +123,12 @@ class Schema:
             if extra is None:  # a value is missing, so the action must not run where the effect would happen
                 guards.setdefault(row, []).append(axioms.number(negate(formula)))
                 continue
-            cost, sums, markers, reads = extra
+            cost, numeric_effect, markers, reads = extra
             condition = [axioms.number(part) for part in conjuncts(formula)] + (
                 numeric_conditions.readings(reads) if numeric_conditions else []
             )
             if NEVER not in condition:
-                when = When(condition, [*renumber(added), *markers], renumber(deleted), cost, sums)
+                when = When(condition, [*renumber(added), *markers], renumber(deleted), cost, numeric_effect)
                 block.whens.setdefault(row, []).append(when)
         block.pre += _columns([guards.get(row, ()) for row in range(len(self._rows))] if guards else [])
         return block
@@ -145,12 +145,12 @@ class Schema:
                     facts,
                     instance.markers,
                     instance.estimated_cost,
-                    instance.numeric._replace(tests=comparisons),
+                    instance.numeric._replace(comparisons=comparisons),
                 )
         pre, markers, costs, numeric = list(zip(*(done[id(instance)] for instance in rows), strict=True)) or [()] * 4
         block.pre += _columns(pre)
         block.add += _columns(markers)
-        block.costs, block.figures = list(costs), numeric
+        block.costs, block.numeric_actions = list(costs), numeric
 
     def _costs(self) -> list[int]:
         """In a task without numbers, where each is a number or a function term."""

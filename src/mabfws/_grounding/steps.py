@@ -45,11 +45,14 @@ def ground_step(task: GroundTask, action: int, state: bytes, cost_and_duration: 
     )
     if not task.numbers:
         return step
-    comparisons, sums, duration_expression = block.figures[row]
-    every = [sums, *(when.sums for when in whens[1:])]
+    comparisons, numeric_effect, duration_expression = block.numeric_actions[row]
+    every = [numeric_effect, *(when.numeric_effect for when in whens[1:])]
     return step._replace(
         pre=(True, [step.pre, *comparisons]),
-        effects=[_with_numeric_effect(task, effect, sums) for effect, sums in zip(effects, every, strict=True)],
+        effects=[
+            _with_numeric_effect(task, effect, numeric_effect)
+            for effect, numeric_effect in zip(effects, every, strict=True)
+        ],
         duration_expression=duration_expression if isinstance(duration_expression, tuple) else None,
     )
 
@@ -66,17 +69,19 @@ def actions_named(task: GroundTask, steps: "Iterable[Step]") -> dict[tuple[str, 
     return found
 
 
-def _with_numeric_effect(task: GroundTask, effect: GroundEffect, sums: NumericEffect) -> GroundEffect:
+def _with_numeric_effect(task: GroundTask, effect: GroundEffect, numeric_effect: NumericEffect) -> GroundEffect:
     """The changes take the place of their markers."""
 
     def name(fact: int) -> str:
         return (task.public[fact] if fact < task.first_private else task.private[fact - task.first_private])[0]
 
     add = [fact for fact in effect.add if name(fact) not in (RISES, FALLS)]
-    if isinstance(sums.cost, tuple):
-        return effect._replace(add=add, cost=0, sums=sums)
+    if isinstance(numeric_effect.cost, tuple):
+        return effect._replace(add=add, cost=0, numeric_effect=numeric_effect)
     return effect._replace(
-        add=add, cost=to_units(sums.cost or 0), sums=NumericEffect(sums.changes) if sums.changes else None
+        add=add,
+        cost=to_units(numeric_effect.cost or 0),
+        numeric_effect=NumericEffect(numeric_effect.changes) if numeric_effect.changes else None,
     )
 
 

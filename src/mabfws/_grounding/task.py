@@ -45,7 +45,7 @@ GroundExpression = Exact | None | tuple[Any, ...]
 
 
 class GroundComparison(NamedTuple):
-    amount: GroundExpression
+    expression: GroundExpression
     outcomes: int  # of comparing it with the bound, for which it holds
     bound: Exact
 
@@ -70,9 +70,9 @@ NO_NUMERIC_EFFECT = NumericEffect()
 class NumericAction(NamedTuple):
     """And that of a ground action."""
 
-    tests: Sequence[GroundComparison] = ()  # those that are no fact of their own
-    sums: NumericEffect = NO_NUMERIC_EFFECT
-    span: GroundExpression = 0
+    comparisons: Sequence[GroundComparison] = ()  # those that are no fact of their own
+    numeric_effect: NumericEffect = NO_NUMERIC_EFFECT
+    duration: GroundExpression = 0
 
 
 @record
@@ -83,7 +83,7 @@ class Numbers:
     private: Sequence[Exact | None] = ()
     directions: Sequence[int] = ()  # for all of those: 1 if more is better, -1 if less, and 0 if neither
     time_weight: Exact | None = None  # None if nobody has durative actions
-    prices_time: bool = False  # a search is to take a step's duration for its cost
+    time_is_cost: bool = False  # a search is to take a step's duration for its cost
 
 
 class AxiomGraph(NamedTuple):
@@ -113,7 +113,7 @@ class When:
     add: Sequence[int]
     delete: Sequence[int]
     cost: int
-    sums: NumericEffect = NO_NUMERIC_EFFECT
+    numeric_effect: NumericEffect = NO_NUMERIC_EFFECT
 
 
 @dataclass(slots=True)
@@ -127,7 +127,9 @@ class Block:
     delete: list[Sequence[int]]
     costs: list[int]
     whens: dict[int, list[When]] = field(default_factory=dict)  # by row
-    figures: Sequence[NumericAction] = ()  # by row, in a task with `Numbers`; there `costs` only guide the search
+    numeric_actions: Sequence[
+        NumericAction
+    ] = ()  # by row, in a task with `Numbers`; there `costs` only guide the search
 
     def writes_below(self, row: int, limit: int) -> bool:
         facts = [column[row] for column in (*self.add, *self.delete)]
@@ -186,7 +188,7 @@ class GroundEffect(NamedTuple):
     add: Sequence[int]
     delete: Sequence[int]
     cost: int
-    sums: NumericEffect | None = None  # where it changes a value, or its cost depends on one
+    numeric_effect: NumericEffect | None = None  # where it changes a value, or its cost depends on one
 
 
 class GroundStep(NamedTuple):

@@ -39,7 +39,7 @@ def facts_read(condition: Condition) -> Iterator[int]:
     if isinstance(condition, int):
         yield max(condition, ~condition)
     elif isinstance(condition, GroundComparison):
-        yield from fluents_of(condition.amount)
+        yield from fluents_of(condition.expression)
     else:
         for inner in condition.inputs if isinstance(condition, AxiomGraph) else condition[1]:
             yield from facts_read(inner)

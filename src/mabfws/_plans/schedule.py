@@ -41,7 +41,7 @@ def _touched(step: GroundStep) -> tuple[set[int], set[int]]:
     reads = set(facts_read((True, [step.pre, *(effect.condition for effect in step.effects)])))
     reads.update(fluents_of(step.duration_expression))
     writes = {fact for effect in step.effects for fact in (*effect.add, *effect.delete)}
-    for changes, cost in filter(None, (effect.sums for effect in step.effects)):
+    for changes, cost in filter(None, (effect.numeric_effect for effect in step.effects)):
         reads.update(fluents_of(cost), *(fluents_of(change.amount) for change in changes))
         writes.update(change.fluent for change in changes if change.fluent >= 0)
     return reads, writes

@@ -132,15 +132,16 @@ class Replayer:
     def _apply_numeric(self, step: GroundStep, state: EliminationState, runs: int, fired: list[int]) -> int:
         """Change the values, and return the versions in which all that the step needs of them is defined."""
         values = partial(self._values_of, state)
-        sums = [
-            (effect.sums or NumericEffect(), versions) for effect, versions in zip(step.effects, fired, strict=True)
+        effects = [
+            (effect.numeric_effect or NumericEffect(), versions)
+            for effect, versions in zip(step.effects, fired, strict=True)
         ]
         new, failed = version_values.results(
-            [(c, some) for each, some in sums for c in each.changes], values, self._all
+            [(c, some) for each, some in effects for c in each.changes], values, self._all
         )
         amounts: list[tuple[GroundExpression, int]] = [
             (step.duration_expression or 0, runs),
-            *((each.cost, some) for each, some in sums),
+            *((each.cost, some) for each, some in effects),
         ]
         if any(amount for amount, _ in amounts):
             self._varying[step.position] = [version_values.evaluate(amount, values, some) for amount, some in amounts]

@@ -67,10 +67,10 @@ def _decoded_step(step: GroundStep) -> GroundStep:
     """JSON has only lists."""
 
     def decoded(effect: GroundEffect) -> GroundEffect:
-        sums = effect.sums and NumericEffect(
-            [Change(*_as_tuples(change)) for change in effect.sums[0]], _as_tuples(effect.sums[1])
+        numeric_effect = effect.numeric_effect and NumericEffect(
+            [Change(*_as_tuples(change)) for change in effect.numeric_effect[0]], _as_tuples(effect.numeric_effect[1])
         )
-        return effect._replace(condition=_decoded_condition(effect.condition), sums=sums)
+        return effect._replace(condition=_decoded_condition(effect.condition), numeric_effect=numeric_effect)
 
     effects = list(map(decoded, step.effects))
     return step._replace(

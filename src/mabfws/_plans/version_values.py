@@ -36,7 +36,7 @@ def evaluate(expression: GroundExpression, values: Values, versions: int) -> Ver
 
 
 def passing(comparison: GroundComparison, values: Values, versions: int) -> int:
-    by_value = evaluate(comparison.amount, values, versions)
+    by_value = evaluate(comparison.expression, values, versions)
     found = sum(some for value, some in by_value.items() if comparison.outcomes & outcome(value, comparison.bound))
     return found | versions & ~defined(by_value) if comparison.outcomes & UNDEFINED else found
 

@@ -186,8 +186,8 @@ def _write_key(path: Path, key: ec.EllipticCurvePrivateKey | X25519PrivateKey) -
 def _write(path: Path, data: bytes, mode: int = 0o644) -> None:
     """All or nothing, and never for a moment more readable than `mode`.
 
-    Root may renew in a folder that belongs to a container's user. So, unlike a `Draft`, the file goes to the folder's
-    owner, and a link in its place is replaced and not followed.
+    Root may renew in a folder that belongs to a container's user. So, unlike an `AtomicFile`, the file goes to the
+    folder's owner, and a link in its place is replaced and not followed.
     """
     if path.exists() and path.read_bytes() == data:
         return

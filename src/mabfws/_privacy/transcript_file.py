@@ -14,9 +14,9 @@ class TranscriptFile:
     """It says what lies under the masks, so only its owner may read it."""
 
     def __init__(self, path: str | os.PathLike[str], *, append: bool = False) -> None:
-        self._draft = AtomicFile(path, 0o600) if holds_data(path) and not append else None
+        self._replacement = AtomicFile(path, 0o600) if holds_data(path) and not append else None
         try:
-            self._file = self._draft.file if self._draft else open(path, "ab", opener=_for_its_owner)  # noqa: SIM115
+            self._file = self._replacement.file if self._replacement else open(path, "ab", opener=_for_its_owner)  # noqa: SIM115
         except OSError as error:
             raise InputError(f"{os.fspath(path)}: cannot be written: {error.strerror}") from None
 
@@ -29,9 +29,9 @@ class TranscriptFile:
 
     def close(self, has_plan: bool = False) -> None:
         """It replaces an earlier transcript only if its job has a plan."""
-        if self._draft and has_plan:
-            self._draft.keep()
-        (self._draft or self._file).close()
+        if self._replacement and has_plan:
+            self._replacement.keep()
+        (self._replacement or self._file).close()
 
 
 def _for_its_owner(path: str, flags: int) -> int:

@@ -52,7 +52,7 @@ cdef class Arithmetic:
         return self.expressions.size() - 1
 
     cdef int intern_comparison(self, comparison) except -1:
-        key = self.intern_expression(comparison.amount), comparison.outcomes, comparison.bound.numerator, comparison.bound.denominator
+        key = self.intern_expression(comparison.expression), comparison.outcomes, comparison.bound.numerator, comparison.bound.denominator
         if key not in self.test_ids:
             self.test_ids[key] = self.comparisons.size()
             self.comparisons.push_back(Comparison(ratio_from(comparison.bound), key[0], comparison.outcomes))

@@ -20,7 +20,7 @@ cdef class LoadedTask:
         self.pre, self.condition, self.add, self.delete, self.inputs = Lists(), Lists(), Lists(), Lists(), Lists()
         self.costs = {}
         if ground.numbers:
-            self.numeric = NumericActions(Arithmetic(ground), self.condition, ground.numbers.prices_time)
+            self.numeric = NumericActions(Arithmetic(ground), self.condition, ground.numbers.time_is_cost)
         for axiom, inputs in ground.derived:
             self.axiom_kind.push_back(<int>COMPARISON_AXIOM if isinstance(axiom, tuple) else axiom)
             if ground.numbers:
@@ -63,7 +63,7 @@ cdef class LoadedTask:
                 self.delete.add_list(when.delete)
                 self.add_cost_index(when.cost)
             if self.numeric is not None:
-                self.numeric.load(block.figures[row], whens.get(row, ()))
+                self.numeric.load(block.numeric_actions[row], whens.get(row, ()))
             row += 1
         return 0
 

@@ -8,10 +8,10 @@ cdef class NumericActions:
 
     cdef int load(self, ground_action, whens) except -1:
         cdef Arithmetic arithmetic = self.arithmetic
-        self.comparisons.add_list([arithmetic.intern_comparison(comparison) for comparison in ground_action.tests])
-        self.duration.push_back(arithmetic.intern_expression(ground_action.span))
-        for sums in [ground_action.sums] + [when.sums for when in whens]:
-            for marker, expression, assigns, is_late in sums.changes:
+        self.comparisons.add_list([arithmetic.intern_comparison(comparison) for comparison in ground_action.comparisons])
+        self.duration.push_back(arithmetic.intern_expression(ground_action.duration))
+        for numeric_effect in [ground_action.numeric_effect] + [when.numeric_effect for when in whens]:
+            for marker, expression, assigns, is_late in numeric_effect.changes:
                 self.changes.push_back(
                     Change(
                         arithmetic.fluent_of(marker) if marker >= 0 else <int>NONE,
@@ -20,7 +20,7 @@ cdef class NumericActions:
                         is_late,
                     )
                 )
-            self.close_effect(arithmetic.intern_expression(sums.cost))
+            self.close_effect(arithmetic.intern_expression(numeric_effect.cost))
         self.first_effect.push_back(self.cost.size())
         return 0
 

@@ -23,7 +23,7 @@ cdef class Matches:
                     self.allowed.back().resize(number + 1)
                 self.allowed.back()[number] = True
 
-    def look(self):
+    def scan(self):
         """Return how many rows wait to be taken in."""
         cdef const int* row
         cdef int index, i

@@ -75,10 +75,10 @@ class OwnRoutes:
 
     def _as_it_is(self, runs: list[Run]) -> pb.Chain:
         numbers = self._startup.task.numbers
-        prices_time = numbers and numbers.prices_time
+        time_is_cost = numbers and numbers.time_is_cost
 
         def price(steps: Run) -> float:
-            return from_units(sum(step.duration or 0 if prices_time else step.cost for _, step in steps))
+            return from_units(sum(step.duration or 0 if time_is_cost else step.cost for _, step in steps))
 
         no_sums = [0] * bool(self._startup.layout.values)
         route = pb.Chain(tail=price(runs[-1]), bundles=range(len(runs) - 1))
