@@ -261,6 +261,18 @@ def test_a_value_that_puts_a_price_out_of_range_is_refused(task, who, fact):
     assert execute(task, on_step=on_step, control=control).status is Status.SOLVED
 
 
+@pytest.mark.parametrize("share", ["states", "reachability"])
+def test_below_plans_no_refusal_tells_a_client_what_is_a_price(share):
+    control, told = Control(), []
+
+    def on_step(_):
+        if not told:
+            told.append(control.amend(Change(facts="(= (fee two) -3)", goals="(did two)")))
+
+    run = execute(edited(), on_step=on_step, control=control, share=share)
+    assert (run.status, {step.arguments[-1]: step.cost for step in run.done}["two"]) == (Status.SOLVED, 0)
+
+
 def test_a_step_is_done_though_a_value_that_it_observed_is_refused():
     sights = [["(= (fee one) -3)", "(did two)"]]
     with pytest.warns(UserWarning, match=r"\(fee one\) -3.* negative"):

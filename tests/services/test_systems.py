@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 import service_tasks as tasks
 from mabfws_agent.job_store import MIGRATIONS, JobStore
+from support import ROOT
 
 import mabfws
 from mabfws._service import backup, volumes
@@ -145,3 +146,9 @@ def test_a_service_stops_cleanly_while_a_scrape_is_open(start):
         coordinator.signal(signal.SIGTERM)
         assert coordinator.process.wait(30) == 0
     assert '"stopped"' in coordinator.log.read_text().splitlines()[-1]
+
+
+def test_installing_on_windows_is_refused_in_one_sentence():
+    code = "import os, runpy, Cython.Build, setuptools; del os.fork; runpy.run_path('setup.py')"
+    ended = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=ROOT)
+    assert (ended.returncode, ended.stderr.count("\n")) == (1, 1) and "on Windows" in ended.stderr

@@ -14,6 +14,7 @@ from mabfws._execution.planning import Planning
 from mabfws._execution.revision import Revision, merged, own_standing
 from mabfws._execution.state import ExecutionState
 from mabfws._formulas.printing import formula_text
+from mabfws._privacy.clauses import Level
 from mabfws._privacy.policy import COORDINATOR, LEADER, Policy
 from mabfws._protocol.agent import Agent
 from mabfws._protocol.participant import Participant
@@ -183,7 +184,8 @@ class ExecutingAgent(Participant):
             case "pause":
                 state.pause()
                 self._is_paused = state.expects_names = True
-                refused = bad_values(cue.pause.facts, state.belief, is_clients=True)
+                may_refuse = self.policy.consent.share == Level.PLANS  # a refusal tells what is among its prices
+                refused = bad_values(cue.pause.facts if may_refuse else (), state.belief, is_clients=True)
                 self._reply(pb.Reply(paused=pb.Reply.Paused(refused=refused)))
             case "resume":
                 self._is_paused = state.expects_names = False

@@ -396,7 +396,8 @@ CLAUSES = (
         To.COORDINATOR,
         "how many of its steps are done, failed and left, and the positions of those under way; whether it needs more "
         "steps or others, has unmet goals, or is taken out; and of a client's change, which items fit its public "
-        "names, which values would put one of its costs or durations out of range, and which goals are not reached",
+        "names, which goals are not reached and, only if it allows `plans`, which values would put one of its costs or "
+        "durations out of range",
         "Letter.sequence,version,nested,reply,fault Nested.stage,envelope "
         "Reply.need,stored,headway,vetted,paused,closed Vetted.unknown Paused.refused "
         "Stored.stage,is_void,steps,is_partial,leaves,has_news Closed.wants_revision,is_partial,left_out "

@@ -2,6 +2,7 @@
 
 import queue
 import threading
+import warnings
 from collections.abc import Iterator
 from dataclasses import asdict
 from functools import partial
@@ -83,6 +84,8 @@ class Executor:
                 raise InputError(f"the report on step {message.receipt.id} was refused: {message.receipt.error}")
             case "receipt":
                 self._pending.pop(message.receipt.id, None)
+                for reason in message.receipt.refused:
+                    warnings.warn(f"{reason}; the step's report was taken without it", stacklevel=1)
 
     def _ask(self, step: Dispatch, is_in_doubt: bool) -> None:
         ask(self._has_run if is_in_doubt else self._on_step, step, partial(self._keep, step), is_in_doubt)
