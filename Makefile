@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 CYTHON := $(wildcard src/mabfws/*/*.pyx src/mabfws/*/*.pxd src/mabfws/*/*/*.pxd src/mabfws/*/*/*.pxi)
 
-.PHONY: demo compile test test-runs test-sanitized test-cluster lint proto k8s clean
+.PHONY: demo compile quick test test-runs test-floor test-sanitized test-cluster lint proto k8s clean
 
 demo: .venv/installed
 	$(BIN)/mabfws solve examples/delivery/domain.pddl examples/delivery/problem.pddl
@@ -11,12 +11,24 @@ demo: .venv/installed
 # Recompiles the Cython modules whose source has changed. Every target that runs code does this first.
 compile: .venv/compiled
 
+# The tests that start no service, and few processes.
+QUICK_TESTS := $(addprefix tests/,core grounding pddl plans protocol)
+quick: lint
+	$(BIN)/pytest --numprocesses 2 --quiet $(QUICK_TESTS)
+
 test: lint
 	$(BIN)/pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder
 
 # Simulated executions with every kind of mishap, each replayed independently. `make test` has the first 60.
 test-runs: .venv/dev
 	MABFWS_TEST_RUNS=1000 $(BIN)/pytest --numprocesses 2 tests/execution/test_runs.py
+	MABFWS_TEST_RUNS=150 $(BIN)/pytest tests/execution/test_reports_at_random.py -k each_acknowledged
+
+# The engine on the oldest unified-planning that pyproject.toml allows.
+test-floor: .venv/dev
+	$(BIN)/pip install --quiet --no-deps --upgrade --target build/floor \
+		"$$(sed -n 's/^up = \["\(.*\)>=\(.*\)"\]$$/\1==\2/p' pyproject.toml)"
+	PYTHONPATH=build/floor $(BIN)/pytest --numprocesses 2 tests/up/test_engine.py -k "not librarys and not ma_buttons"
 
 # Two Kubernetes nodes in Docker, with what .ci/prepare installs.
 test-cluster: .venv/dev

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from support import ROOT
 
-PAGES = ["README.md", *sorted(f"docs/{path.name}" for path in ROOT.glob("docs/*.md"))]
+PAGES = ["README.md", "CONTRIBUTING.md", *sorted(f"docs/{path.name}" for path in ROOT.glob("docs/*.md"))]
 FENCED = re.compile(r"^ *```(.*)\n((?s:.*?))^ *```$", re.M)
 _OUTPUT = re.compile(r"\s*```text\n(.*?)```", re.S)
 

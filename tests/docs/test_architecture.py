@@ -1,0 +1,19 @@
+import re
+
+from support import ROOT
+
+LIBRARY = ROOT / "src" / "mabfws"
+
+
+def test_the_tables_name_every_python_file_and_no_other():
+    text = (ROOT / "docs" / "architecture.md").read_text().partition("### The kernel")[0]
+    named = {
+        (ROOT if folder.startswith("services") else LIBRARY) / folder / f"{name}.py"
+        for folder, cell in re.findall(r"^\| `(.+?)` \| (.+) \|$", text, re.M)
+        for name in re.findall(r"`(\w+)`", cell)
+    }
+    files = {*LIBRARY.rglob("*.py"), *ROOT.glob("services/*/*/*.py")}
+    files = {
+        path for path in files if path.stem[:2] != "__" and "v1" not in path.parts and "_examples" not in path.parts
+    }
+    assert (files - named, named - files) == (set(), set())
