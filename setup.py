@@ -10,7 +10,7 @@ from setuptools.command.build_ext import build_ext
 if not hasattr(os, "fork"):
     raise SystemExit("mabfws needs Linux or another Unix: on Windows, run it in WSL 2 or a container")
 
-FLAGS = ["-O2", "-ftree-vectorize", "-g0", "-fno-strict-aliasing", "-Wno-ignored-attributes"]
+FLAGS = ["-O2", "-ftree-vectorize", "-g0", "-fno-strict-aliasing", "-Wno-ignored-attributes", "-Wno-unused-function"]
 # MABFWS_CFLAGS is for checked builds, such as "-D_GLIBCXX_ASSERTIONS -fsanitize=address".
 CHECKED = os.environ.get("MABFWS_CFLAGS", "").split()
 # They are given here so that inline code from a .pxd file means the same in every module.

@@ -121,7 +121,7 @@ def execute(
 def _digest(models: Mapping[str, Factor | BlackBox]) -> bytes:
     """Of what steps depend on, so without what the metric is worth at first."""
     texts = (
-        (name, *write_factor(replace(each, offset=Offset(), weights=frozenset(), peer_tallies=frozenset())))
+        (name, *write_factor(replace(each, offset=Offset(), weights=frozenset(), peer_accumulators=frozenset())))
         if isinstance(each, Factor)
         else (name,)
         for name, each in models.items()
