@@ -6,7 +6,7 @@ Their exhaustive solver and their validator share no code with ours.
 import heapq
 from fractions import Fraction
 
-from tiny_numbers import MOST_STATES, Tiny, TooLargeError, holds, successor, text, value
+from tiny_numbers import MAX_STATES, Tiny, TooLargeError, holds, successor, text, value
 
 LONG = ["1e15", "9007199254740993", "123456789012345678901", "1e-9", "1e-17", "0.10000000000000000001", "1e-30", "1e33"]
 TOO_LONG = ["1e40", "1e-40", "1e200", "1e-300", "1e-400"]
@@ -132,7 +132,7 @@ class Extreme(Tiny):
             if (state := (tuple(facts), tuple(item for item in items if item[0] not in ignored))) in closed:
                 continue
             closed.add(state)
-            if len(closed) > MOST_STATES or any(max(abs(n.numerator), n.denominator) > 10**450 for _, n in items):
+            if len(closed) > MAX_STATES or any(max(abs(n.numerator), n.denominator) > 10**450 for _, n in items):
                 raise TooLargeError
             if least is None and holds(self.goal, facts, dict(items)):
                 least = loss

@@ -18,7 +18,7 @@ TOGETHER = Fraction(1, 1000)
 TICK = Fraction(1, 10**6)
 USUAL = [1, 1, 2, 3, Fraction(5, 2)]
 EXTREME = [0, 0, Fraction(1, 10**9), Fraction(1, 2000), TOGETHER, 10**9 + TOGETHER, 10**12, 3 * 10**14, 10**15 + 1]
-MOST_STATES = 150
+MAX_STATES = 150
 
 
 class Invalid(Exception):
@@ -227,7 +227,7 @@ class TinyDurative:
                 return True
             if (state := (facts, frozenset(values.items()))) not in seen:
                 seen.add(state)
-                if len(seen) > MOST_STATES:
+                if len(seen) > MAX_STATES:
                     raise TooLarge
                 pending += filter(None, (in_one_go(action, facts, values) for action in self.actions))
         return False

@@ -11,7 +11,7 @@ from mabfws._pddl.loading import load_texts
 ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 RELATIONS = {"<": operator.lt, "<=": operator.le, "=": operator.eq, ">=": operator.ge, ">": operator.gt}
 UPDATES = {"increase": "+", "decrease": "-", "scale-up": "*", "scale-down": "/", "assign": None}
-MOST_STATES = 400
+MAX_STATES = 400
 
 
 class TooLargeError(Exception):
@@ -140,7 +140,7 @@ class Tiny:
             if (state := (tuple(facts), tuple(items))) in closed:
                 continue
             closed.add(state)
-            if len(closed) > MOST_STATES or any(n.denominator > 10**9 or abs(n) > 10**9 for _, n in items):
+            if len(closed) > MAX_STATES or any(n.denominator > 10**9 or abs(n) > 10**9 for _, n in items):
                 raise TooLargeError
             if least is None and holds(self.goal, facts, dict(items)):
                 least = cost

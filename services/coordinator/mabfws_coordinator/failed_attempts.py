@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from mabfws_coordinator.endings import Ending
 
 _HEALTHY_SECONDS = 20  # an attempt that lasts this long had its links: a broken one is noticed within 8 s
-_MOST_PAUSES = 3
+_MAX_PAUSES = 3
 
 
 @dataclass(slots=True)
@@ -32,4 +32,4 @@ class FailedAttempts:
         if not self._in_a_row or self._outage >= max_wait:
             self.losses.append(ending.result.message)
         self._in_a_row, self._last = self._in_a_row + 1, now
-        return ending.pause * min(self._in_a_row, _MOST_PAUSES)
+        return ending.pause * min(self._in_a_row, _MAX_PAUSES)

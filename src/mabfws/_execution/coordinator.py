@@ -27,7 +27,7 @@ from mabfws.v1 import peer_pb2
 SOME_NOT_REACHED = "some goals were not reached"
 _IDLE_SECONDS = 0.04
 _SECONDS_UNPROBED = 0.3  # a few more steps are mostly found by then, and sooner without waves of probes
-_MOST_PLANNINGS = 50  # in one revision
+_MAX_PLANNINGS = 50  # in one revision
 _KEPT = 100  # repairs, and ids of requests
 _LIMITS = (Status.TIME_LIMIT, Status.MEMORY_LIMIT)
 _DEAD_ENDS = (Status.UNSOLVABLE, Status.EXHAUSTED, *_LIMITS)
@@ -201,7 +201,7 @@ class ExecutionCoordinator:
         self._plan(way if self.record.revision else api.WAY_FIRST)
 
     def _plan(self, way: "api.Way") -> None:
-        if self._stage >= self._first_stage + _MOST_PLANNINGS or (way == api.WAY_MEND and not self.record.revision):
+        if self._stage >= self._first_stage + _MAX_PLANNINGS or (way == api.WAY_MEND and not self.record.revision):
             self._end(Outcome(Status.FAILED, reason="an agent's model does not do what it did while they planned"))
         else:
             self._cue("stored", pb.Cue(plan=self._begin_planning(way)))

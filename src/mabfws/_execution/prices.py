@@ -11,7 +11,7 @@ from mabfws._grounding.arithmetic import ground_expression
 from mabfws._grounding.task import GroundExpression
 from mabfws._model import EQUAL, LESS, MORE, Action, Comparison, Effect, Expression, Fact, Factor, Operation
 
-_MOST_A_PART = int(MAX_STEP_COST) // 1000  # so that a step's parts, and its time at some weight, still fit
+_MAX_PART_COST = int(MAX_STEP_COST) // 1000  # so that a step's parts, and its time at some weight, still fit
 
 
 class Prices:
@@ -67,7 +67,7 @@ def within_range(factor: Factor) -> Factor:
 
     def clamped(effects: tuple[Effect, ...]) -> tuple[Effect, ...]:
         def clamp(costs: tuple[Expression, ...]) -> Expression:
-            return Operation("max", 0, Operation("min", fold("+", costs), _MOST_A_PART))
+            return Operation("max", 0, Operation("min", fold("+", costs), _MAX_PART_COST))
 
         return tuple(replace(e, costs=(clamp(e.costs),)) if any(terms_in(*e.costs)) else e for e in effects)
 
@@ -76,7 +76,7 @@ def within_range(factor: Factor) -> Factor:
         if not (timing := action.timing):
             return action
         bounds = [bound for bound in timing.bounds + timing.end_bounds if any(terms_in(bound.right))]
-        guards = [Comparison(LESS | EQUAL, bound.right, _MOST_A_PART) for bound in bounds]
+        guards = [Comparison(LESS | EQUAL, bound.right, _MAX_PART_COST) for bound in bounds]
         guards += [Comparison(MORE | EQUAL, bound.right, 0) for bound in bounds if not bound.outcomes & MORE]
         timing = replace(timing, effects=clamped(timing.effects))
         return replace(action, precondition=join(True, (action.precondition, *guards)), timing=timing)

@@ -27,7 +27,7 @@ from mabfws._result import Step
 from mabfws.v1 import coordinator_pb2 as api
 from mabfws.v1 import execution_pb2 as pb
 
-_MOST_FAILURES = 3  # of one step in a row; then it is planned no more, until somebody reports a fact
+_MAX_FAILURES = 3  # of one step in a row; then it is planned no more, until somebody reports a fact
 
 
 class NotNowError(MabfwsError):
@@ -175,7 +175,7 @@ class ExecutionState:
 
     @property
     def banned(self) -> set[Call]:
-        return self.unsafe | {call for call, count in self._failures_of.items() if count >= _MOST_FAILURES}
+        return self.unsafe | {call for call, count in self._failures_of.items() if count >= _MAX_FAILURES}
 
     def owed(self, is_idle: bool) -> list[Formula]:
         """Its goals that others do not know of, and that it could not vouch for if it left the job now."""

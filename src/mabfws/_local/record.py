@@ -17,7 +17,7 @@ from mabfws._plans.part import Part
 from mabfws._protocol.control.outcome import Outcome
 from mabfws._result import AgentProgress, Progress, Result
 
-_MOST_SAMPLES = 300
+_MAX_SAMPLES = 300
 
 
 class Record:
@@ -94,7 +94,7 @@ class Record:
         if last or self._samples % self._stride == 0:
             self._history.append(progress)
         self._samples += 1
-        if len(self._history) > _MOST_SAMPLES and not last:
+        if len(self._history) > _MAX_SAMPLES and not last:
             self._history, self._stride = self._history[::2], 2 * self._stride
         if self._progress:
             self._progress(progress)

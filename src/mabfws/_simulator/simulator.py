@@ -27,7 +27,7 @@ from mabfws._simulator.orders import Order, hold_back
 _BREAKDOWNS = 1 / 3  # of the failures: those whose cause lasts for a while
 _ROUND = 0.002  # of the protocol, in usual steps
 _OUTAGE = 5  # at most, likewise
-_MOST_IDLE_ROUNDS = 1000
+_MAX_IDLE_ROUNDS = 1000
 
 Observer = Callable[[str, str, object], None]
 """Sees all that really happens: `start`, `done` or `fail` with an agent and a step, or `change` with a `Change`."""
@@ -89,7 +89,7 @@ class Simulator:
             if execution.is_quiet and self._events:
                 self.time = max(self.time, self._events[0][0])
             idle_rounds = idle_rounds + 1 if execution.is_quiet and not self._events else 0
-            if idle_rounds > _MOST_IDLE_ROUNDS:
+            if idle_rounds > _MAX_IDLE_ROUNDS:
                 raise MabfwsError("the job is stuck, with nothing left to happen")
             while self._events and self._events[0][0] <= self.time and not execution.has_ended:
                 heapq.heappop(self._events)[2]()
