@@ -16,6 +16,7 @@ from mabfws._local.record import Record
 from mabfws._net.interruption import Interrupted, interruptible
 from mabfws._options import Options, truth
 from mabfws._pddl.task import Task
+from mabfws._plans.final_check import check_plan
 from mabfws._result import Progress, Result
 
 if TYPE_CHECKING:
@@ -167,8 +168,6 @@ def _check(task: Task | None, loaded: "Mapping[str, BlackBox]", places: Mapping[
 
         check_plan_apart(task, plan, places)
     else:
-        from mabfws._plans.final_check import check_plan
-
         check_plan(task, plan, loaded)
 
 

@@ -41,7 +41,9 @@ def run_over_grpc(
                     socket.send_fds(host.pipe, [b"."], [theirs.fileno()])
             for pipe, model, previous_plan in zip(own_ends, models, previous_plans, strict=True):
                 pipes.send(pipe, (model, previous_plan, record.transcribes))
-        return _collect(selector, host, record, is_cancelled)
+        outcome = _collect(selector, host, record, is_cancelled)
+    host.pipe.close()  # so that its processes end while the plan is assembled and checked
+    return outcome
 
 
 @contextmanager

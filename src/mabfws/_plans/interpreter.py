@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from mabfws._errors import InputError
 from mabfws._exact import Exact, exact
-from mabfws._formulas.logic import Binding, bind, bind_expression, bindings, terms_in
+from mabfws._formulas.logic import Binding, bind, bind_expression, bindings, conjuncts, terms_in
 from mabfws._formulas.printing import atom_text, exact_text, expression_text, formula_text
 from mabfws._formulas.sizes import calculate
 from mabfws._model import (
@@ -97,23 +97,34 @@ class Interpreter:
         for action in factor.actions:
             self._actions.setdefault(action.name, []).append(action)
         self._members: dict[str, frozenset[str]] = {}
-        self._patterns: dict[int, tuple[Literal, _Pattern]] = {}  # by the literal's id, which keeping it keeps unique
+        # Checking a long plan is mostly making keys. These go by id, which keeping the thing keeps unique.
+        self._conjunctions: dict[int, tuple[Formula, list[_Pattern]]] = {}
+        self._effects: dict[int, tuple[Effect, list[tuple[bool, _Pattern]]]] = {}
 
     def key(self, fact: Fact) -> Key:
         return self.factor.agent if self.factor.is_private(fact) else "", fact
 
-    def key_of(self, literal: Literal, binding: Binding) -> Key:
-        """Checking a long plan is mostly this."""
-        if not (known := self._patterns.get(id(literal))):
-            if not binding:  # as in a goal, which is not worth keeping
-                return self.key((literal.predicate, *literal.terms))
-            known = self._patterns[id(literal)] = literal, self._pattern(literal)
-        return known[1](binding)
+    def literals_of(self, effect: Effect) -> Sequence[tuple[bool, _Pattern]]:
+        """Each with whether it is added."""
+        if not (known := self._effects.get(id(effect))):
+            known = self._effects[id(effect)] = effect, [(e.positive, self._pattern(e)) for e in effect.literals]
+        return known[1]
+
+    def atoms_of(self, condition: Formula) -> Sequence[_Pattern]:
+        """Of an action's condition, if it is a conjunction of atoms."""
+        if not (known := self._conjunctions.get(id(condition))):
+            parts = conjuncts(condition)
+            atoms = [part for part in parts if isinstance(part, Literal) and part.positive and part.predicate != "="]
+            patterns = list(map(self._pattern, atoms)) if len(atoms) == len(parts) else []
+            known = self._conjunctions[id(condition)] = condition, patterns
+        return known[1]
 
     def _pattern(self, literal: Literal) -> _Pattern:
         name, terms, agent, key = literal.predicate, literal.terms, self.factor.agent, self.key
-        if len(terms) < 2 or any(term[0] != "?" for term in terms):
+        if not terms or any(term[0] != "?" for term in terms):
             return lambda binding: key((name, *map(binding.get, terms, terms)))
+        if len(terms) == 1:
+            return lambda binding: key((name, binding[terms[0]]))
         arguments, head = itemgetter(*terms), (name,)
         if name in self.factor.private_predicates:
             return lambda binding: (agent, head + arguments(binding))
@@ -138,7 +149,7 @@ class Interpreter:
         binding = {}
         for parameter, argument in zip(action.parameters, step.arguments, strict=True):
             binding[parameter.name] = argument
-            if argument not in self._of_type(parameter.type):
+            if argument not in (self._members.get(parameter.type) or self._of_type(parameter.type)):
                 if argument not in self._of_type("object"):
                     hint = suggest(argument, self.factor.objects_of["object"])
                     raise Fault(2, f"'{agent}' knows no object '{show(argument)}'{hint}")
@@ -163,8 +174,16 @@ class StateView:
         self._derived: dict[str, dict[tuple[str, ...], bool]] = {}  # the atoms that have been asked about
 
     def require(self, formula: Formula, binding: Binding, what: str) -> None:
-        if unmet := self.unmet(formula, binding):
+        if not self._holds_plainly(formula, binding) and (unmet := self.unmet(formula, binding)):
             raise Fault(4, f"the {what} {formula_text(*unmet)} does not hold{self.values_in(*unmet)}")
+
+    def _holds_plainly(self, formula: Formula, binding: Binding) -> bool:
+        """Most conditions are conjunctions of atoms that hold, and this sees so at a third of the cost."""
+        if not (patterns := self._interpreter.atoms_of(formula)):
+            return False
+        keys = [pattern(binding) for pattern in patterns]
+        self.event.reads.facts.update(keys)
+        return self._state.facts.issuperset(keys)
 
     def values_in(self, formula: Formula, binding: Binding) -> str:
         """For a message about a comparison."""
@@ -182,7 +201,7 @@ class StateView:
             if formula.predicate in self._derived:  # a rule's call of its own cycle
                 is_derived = self._derived[formula.predicate].setdefault(bind(formula.terms, binding), False)
                 return None if is_derived else (formula, binding)
-            self.event.reads.facts.add(key := self._interpreter.key_of(formula, binding))
+            self.event.reads.facts.add(key := self._interpreter.key(bind((formula.predicate, *formula.terms), binding)))
             return None if (key in self._state.facts) == formula.positive else (formula, binding)
         if isinstance(formula, Comparison):
             gap = calculate("-", self.value(formula.left, binding), self.value(formula.right, binding))
@@ -240,8 +259,8 @@ class StateView:
         for effect, binding in instances:
             if effect.condition is not TRUE and self.unmet(effect.condition, binding):
                 continue
-            for literal in effect.literals:
-                (event.adds if literal.positive else event.deletes).add(self._interpreter.key_of(literal, binding))
+            for is_add, pattern in self._interpreter.literals_of(effect):
+                (event.adds if is_add else event.deletes).add(pattern(binding))
             for cost in effect.costs:
                 event.cost += self.defined(cost, binding, "cost") * factor.has_costs
             if not -limits.TOTAL < event.cost < limits.TOTAL:

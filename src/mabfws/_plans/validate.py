@@ -100,6 +100,8 @@ class Interpreters:
     def take(self, step: Step, position: int, state: State) -> Event:
         """A step without a duration."""
         try:
+            if named := self._all.get(step.agent):
+                return _take(step, state, named)
             return by_any(self.candidates(step), partial(_take, step, state))
         except Fault as fault:
             call = show([step.action, *step.arguments])
