@@ -11,10 +11,11 @@ demo: .venv/installed
 # Recompiles the Cython modules whose source has changed. Every target that runs code does this first.
 compile: .venv/compiled
 
-# The tests that start no service, and few processes.
-QUICK_TESTS := $(addprefix tests/,core grounding pddl plans protocol)
+# The tests that start no service, with few seeds for those that are random.
+QUICK_TESTS := $(addprefix tests/,audit core execution grounding local pddl plans privacy protocol routing search simulator \
+	docs/test_architecture.py docs/test_references.py release/test_interface.py)
 quick: lint
-	$(BIN)/pytest --numprocesses 2 --quiet $(QUICK_TESTS)
+	MABFWS_TEST_EXAMPLES=12 $(BIN)/pytest --numprocesses 2 --quiet $(QUICK_TESTS)
 
 test: lint
 	$(BIN)/pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder

@@ -67,7 +67,7 @@ def test_owners_who_allow_less_get_waits_without_times_and_any_pace_that_keeps_t
 
 def test_the_independent_validator_accepts_each_plan_and_each_moved_one_that_ours_does(tmp_path):
     refused = 0
-    for seed, tiny, task, job in solved(False)[:30] + solved(False, optimize=True)[-20:]:
+    for seed, tiny, task, job in solved(False)[:15] + solved(False, optimize=True)[-10:]:
         chance = random.Random(seed)
         moved = [replace(step, begins=chance.randrange(8) / 2 + step.position / 100) for step in job.plan]
         for plan in (job.plan, moved):

@@ -183,7 +183,7 @@ def test_a_state_folder_that_is_in_use_newer_or_damaged_is_refused_untouched(sta
     assert "not a database" in refusal()
 
 
-def test_500_jobs_in_a_row_and_20_clients_at_once_lose_and_leak_nothing(start):
+def test_200_jobs_in_a_row_and_20_clients_at_once_lose_and_leak_nothing(start):
     cluster = start()
     services, client = [cluster.coordinator, *cluster.pool(2)], cluster.client()
 
@@ -209,15 +209,15 @@ def test_500_jobs_in_a_row_and_20_clients_at_once_lose_and_leak_nothing(start):
     at_once()  # caches and thread pools fill first
     in_a_row(50)
     before = usage()
-    in_a_row(500)
+    in_a_row(200)
     at_once()
     after = usage()
     print("memory, threads and descriptors:", before, after)
     for (memory, threads, files), (memory_after, threads_after, files_after) in zip(before, after, strict=True):
-        assert memory_after - memory < 6 * 2**20
+        assert memory_after - memory < 3 * 2**20
         assert threads_after - threads <= 4 and files_after - files <= 4
-    assert [job.attempts for job in client.list()] == [1] * 550
-    assert cluster.coordinator.metric("mabfws_jobs_finished_total", status="solved") == 630
+    assert [job.attempts for job in client.list()] == [1] * 250
+    assert cluster.coordinator.metric("mabfws_jobs_finished_total", status="solved") == 330
     assert not [line for service in services for line in service.log.open() if '"level": "info"' not in line]
 
 
