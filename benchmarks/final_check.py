@@ -1,4 +1,4 @@
-"""The share of `mabfws solve`'s time that goes on checking the finished plan, with loading the code that does so.
+"""The share of `mabfws solve`'s time that goes on checking the finished plan.
 
     python benchmarks/final_check.py PROBLEM... [--runs 3]
 

@@ -32,7 +32,9 @@ NOT_RUN = {
         "mabfws backup": POOL,
         "mabfws restore": POOL,
     },
+    "docs/bench-command.md": {"benchmarks/paired.py": LONG},
     "docs/benchmarks.md": {
+        "benchmarks/final_check.py": LONG,
         "mabfws bench fleet": LONG,
         "benchmarks/repair.py": LONG,
         "benchmarks/timed.py": LONG,
