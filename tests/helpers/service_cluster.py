@@ -138,6 +138,10 @@ class Cluster:
     def pool(self, size, *flags):
         return self.registered([self.agent(*self.security(Role.POOL, "pool"), *flags) for _ in range(size)])
 
+    def until_idle(self):
+        """An agent says that it is free a moment after its job has ended."""
+        until(lambda: not self.coordinator.metric("mabfws_agents", state="busy"))
+
     def owners(self, task, *flags):
         return self.registered([self.owner(factor, *flags) for factor in task.factors])
 

@@ -23,6 +23,7 @@ def test_results_and_accepted_jobs_outlive_kill_9_of_the_coordinator(start):
     agents, client = cluster.pool(2), cluster.client(wait=20)
     done = client.submit(tasks.QUICK).id
     result = client.wait(done)
+    cluster.until_idle()
     agents[0].freeze()  # holds the next job in its running state
     running, queued = (client.submit(tasks.QUICK).id for _ in range(2))
     assert [client.get(job).state for job in (running, queued)] == ["running", "queued"]

@@ -142,6 +142,7 @@ def test_a_dead_owner_is_waited_for_and_then_named_and_steps_outlive_a_restart(s
     before = own_steps(cluster, agents, first)
 
     def lose_bob():
+        cluster.until_idle()
         agents[1].freeze()
         job = client.submit_owners(NAMES).id
         assert client.get(job).state == "running"
