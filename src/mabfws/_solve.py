@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from mabfws._errors import Status
 from mabfws._local.launcher import Host
-from mabfws._local.models import names_of, read_task
+from mabfws._local.models import loaded_boxes, names_of, read_task
 from mabfws._local.record import Record
 from mabfws._net.interruption import Interrupted, interruptible
 from mabfws._options import Options, truth
@@ -128,7 +128,7 @@ def run(
 
         options.check_can_repair()
         old = split_by_agent(steps_of(repair), factors, names)
-    loaded = {} if host else _loaded(boxes)
+    loaded = {} if host else loaded_boxes(boxes)
     check = partial(_check, task, loaded, {name: str(place) for name, place in boxes.items()} if host else {})
     record, outcome = Record(task, names, options, check, began, progress, transcript, on_plan), None
     try:
@@ -169,11 +169,3 @@ def _check(task: Task | None, loaded: "Mapping[str, BlackBox]", places: Mapping[
         check_plan_apart(task, plan, places)
     else:
         check_plan(task, plan, loaded)
-
-
-def _loaded(boxes: "Mapping[str, BlackBox | str]") -> "dict[str, BlackBox]":
-    if not boxes:
-        return {}
-    from mabfws._model_code import load_model
-
-    return {name: load_model(box) if isinstance(box, str) else box for name, box in boxes.items()}

@@ -39,7 +39,13 @@ def names_of(task: Task | None, boxes: "Mapping[str, BlackBox | str]") -> list[s
 
 def named_models(task: Task | None, boxes: "Mapping[str, BlackBox | str]") -> "dict[str, Factor | BlackBox]":
     """With the black boxes loaded into this process."""
+    names = names_of(task, boxes)
+    return dict(zip(names, (*(task.factors if task else ()), *loaded_boxes(boxes).values()), strict=True))
+
+
+def loaded_boxes(boxes: "Mapping[str, BlackBox | str]") -> "dict[str, BlackBox]":
+    if not boxes:  # most tasks have none, and start sooner without the loader
+        return {}
     from mabfws._model_code import load_model
 
-    loaded = (load_model(box) if isinstance(box, str) else box for box in boxes.values())
-    return dict(zip(names_of(task, boxes), (*(task.factors if task else ()), *loaded), strict=True))
+    return {name: load_model(box) if isinstance(box, str) else box for name, box in boxes.items()}
