@@ -4,7 +4,6 @@ Nothing here shares code with the product. The validator is as strict as VAL: ev
 """
 
 import math
-import operator
 import random
 import re
 from dataclasses import dataclass
@@ -12,8 +11,8 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import combinations
 
-OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul}
-RELATIONS = {"<": operator.lt, "<=": operator.le, "=": operator.eq, ">=": operator.ge, ">": operator.gt}
+from tiny_numbers import RELATIONS, TooLargeError, holds, value
+
 TOGETHER = Fraction(1, 1000)
 TICK = Fraction(1, 10**6)
 USUAL = [1, 1, 2, 3, Fraction(5, 2)]
@@ -22,10 +21,6 @@ MAX_STATES = 150
 
 
 class Invalid(Exception):
-    pass
-
-
-class TooLarge(Exception):
     pass
 
 
@@ -41,25 +36,6 @@ def text(tree):
     if isinstance(tree, tuple):
         return f"({' '.join(map(text, tree))})"
     return f"{Decimal(tree.numerator) / tree.denominator:f}" if isinstance(tree, Fraction) else str(tree)
-
-
-def value(tree, values):
-    if not isinstance(tree, tuple):
-        return values["?duration"] if tree == "?duration" else tree
-    if len(tree) == 1:
-        return values.get(tree[0])
-    sides = [value(part, values) for part in tree[1:]]
-    return None if None in sides else OPERATORS[tree[0]](*sides)
-
-
-def holds(tree, facts, values):
-    word, *parts = tree
-    if word in ("and", "or"):
-        return (all if word == "and" else any)(holds(part, facts, values) for part in parts)
-    if word in RELATIONS:
-        sides = [value(part, values) for part in parts]
-        return None not in sides and RELATIONS[word](*sides)
-    return parts[0][0] not in facts if word == "not" else word in facts
 
 
 def names(tree):
@@ -82,7 +58,6 @@ class Event:
 
 
 def event_of(action, moment, duration, facts, values):
-    values = values | {"?duration": duration}
     if not holds(action.conditions[moment], facts, values):
         raise Invalid(f"a condition {moment}")
     event = Event(names(action.conditions[moment]), set(), set(), {}, {})
@@ -98,7 +73,7 @@ def event_of(action, moment, duration, facts, values):
         event.reads |= names(guard)
         if change[0] in ("increase", "assign"):
             event.reads |= names(change[2])
-            amount, (fluent,) = value(change[2], values), change[1]
+            amount, (fluent,) = duration if change[2] == "?duration" else value(change[2], values), change[1]
             if amount is None or (change[0] == "increase" and fluent not in values):
                 raise Invalid("an undefined value")
             (event.sums if change[0] == "increase" else event.assigns)[fluent] = amount
@@ -228,7 +203,7 @@ class TinyDurative:
             if (state := (facts, frozenset(values.items()))) not in seen:
                 seen.add(state)
                 if len(seen) > MAX_STATES:
-                    raise TooLarge
+                    raise TooLargeError
                 pending += filter(None, (in_one_go(action, facts, values) for action in self.actions))
         return False
 

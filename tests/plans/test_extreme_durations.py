@@ -5,7 +5,8 @@ from collections import Counter
 from contextlib import suppress
 
 import pytest
-from tiny_durations import TinyDurative, TooLarge
+from tiny_durations import TinyDurative
+from tiny_numbers import TooLargeError
 
 from mabfws import Status, solve
 from mabfws._pddl.loading import load_texts
@@ -25,7 +26,7 @@ def outcome_of(seed):
         assert "digits that a plan holds" in result.message
     else:
         assert result.status is Status.EXHAUSTED, result.message
-        with suppress(TooLarge):
+        with suppress(TooLargeError):
             assert not tiny.has_plan_in_turn()
     return result.status
 
