@@ -1,6 +1,6 @@
 """A distributed planner for parties who plan together without showing each other their models.
 
-The names in `__all__`, `mabfws.client`, `mabfws.up` and `mabfws.v1` are public. All else is private and may change.
+The names in `__all__`, `mabfws.client`, `mabfws.fleet`, `mabfws.up` and `mabfws.v1` are public. All else may change.
 """
 
 import importlib

@@ -8,7 +8,8 @@ from mabfws._errors import InputError
 HEURISTICS = ("hff", "f1", "f2", "f3", "f4", "f5", "f6", "g")
 SEARCHES = ("mafs", "siw", "mafsb")
 OBJECTIVES = ("cost", "makespan")
-SHARES = ("states", "reachability", "plans")  # each allows all that those before it do
+SHARES = ("states", "reachability", "trades", "plans")  # each allows all that those before it do
+SEARCH_SHARES = ("states", "reachability", "plans")  # those that differ for a search of states
 
 
 def truth(name: str, value: object) -> bool:
@@ -34,6 +35,7 @@ class Options:
     hide_costs: bool = False
     objective: str = "cost"
     best_effort: bool = False
+    settle: bool = False
 
     @property
     def is_default_search(self) -> bool:
@@ -53,8 +55,17 @@ class Options:
         if self.width or not self.is_default_search:
             raise InputError("repairing or executing a plan needs the default search, with no width")
 
+    def check_suits(self, fleets: bool) -> None:
+        """Raise if an option is only for the other kind of model."""
+        if not fleets and self.settle:
+            raise InputError("settle is for fleet models, whose orders have owners")
+        chosen = [name for name in ("heuristic", "width", "search", "filter_messages") if getattr(self, name)]
+        if fleets and (chosen or self.objective != "cost"):
+            name = chosen[0].replace("_", "-") if chosen else f"the objective {self.objective}"
+            raise InputError(f"{name} is for tasks in PDDL, and not for fleet models")
+
     def __post_init__(self) -> None:
-        for name in ("filter_messages", "optimize", "hide_costs", "best_effort"):
+        for name in ("filter_messages", "optimize", "hide_costs", "best_effort", "settle"):
             object.__setattr__(self, name, truth(name, getattr(self, name)))
         for name, allowed in (
             ("heuristic", (None, *HEURISTICS)),
@@ -70,7 +81,8 @@ class Options:
             raise InputError("choose a heuristic or a search, not both")
         if self.search == "mafsb" and self.share == "states":
             raise InputError("mafsb tells which public facts each agent needs, which share 'states' forbids")
-        if self.hide_costs and self.needs_costs:
+        trades_blindly = self.share == "trades" and self.is_default_search and not self.width
+        if self.hide_costs and self.needs_costs and not trades_blindly:
             raise InputError("optimize, width and the published searches disclose costs, which hide-costs forbids")
         if self.objective == "makespan" and (self.width or not self.is_default_search):
             raise InputError("the objective makespan needs the default search, with no width")

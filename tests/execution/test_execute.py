@@ -11,7 +11,7 @@ from jobs import factor_files, task_of
 from support import EXAMPLES, mabfws
 
 from mabfws import Change, Control, InputError, Status, StepFailed, execute
-from mabfws._options import SHARES
+from mabfws._options import SEARCH_SHARES
 from mabfws._pddl.loading import load, load_texts
 from mabfws._plans.validate import validate, validate_plan
 from mabfws._protocol.control.coordinator import Coordinator
@@ -35,7 +35,7 @@ def run_with(change, agent=None, task=DELIVERY, **how):
     return execute(task, on_step=on_step, control=control, **how)
 
 
-@pytest.mark.parametrize("share", SHARES)
+@pytest.mark.parametrize("share", SEARCH_SHARES)
 def test_each_step_is_called_once_in_an_order_that_is_a_plan(share):
     steps = []
     run = execute(DELIVERY, on_step=steps.append, share=share)

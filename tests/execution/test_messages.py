@@ -10,7 +10,7 @@ from support import EXAMPLES
 
 from mabfws import Change, InputError, Options, Status
 from mabfws._local.execution import LocalExecution, Memory
-from mabfws._options import SHARES
+from mabfws._options import SEARCH_SHARES
 from mabfws._pddl.loading import load_texts
 from mabfws._privacy.policy import COORDINATOR
 from mabfws._simulator.simulator import Disturbances, Simulator
@@ -26,7 +26,7 @@ def models(*changes):
     return {factor.agent: factor for factor in task.factors}
 
 
-@pytest.mark.parametrize("share", SHARES)
+@pytest.mark.parametrize("share", SEARCH_SHARES)
 def test_no_private_name_is_sent_and_the_coordinator_gets_no_fact(share):
     received = defaultdict(bytes)
 

@@ -9,7 +9,7 @@ from mabfws import BlackBox, Change, Control, InputError, Move, Options, Status,
 from mabfws._execution.public_goals import told_goal
 from mabfws._formulas.printing import formula_text
 from mabfws._local.execution import LocalExecution, Memory
-from mabfws._options import SHARES
+from mabfws._options import SEARCH_SHARES
 from mabfws._pddl.loading import load_texts
 from mabfws.v1 import coordinator_pb2 as api
 from mabfws.v1 import execution_pb2 as pb
@@ -67,7 +67,7 @@ def settled(task, sent):
 # The order of reports.
 
 
-@pytest.mark.parametrize("share", SHARES)
+@pytest.mark.parametrize("share", SEARCH_SHARES)
 @pytest.mark.parametrize(("first", "second"), [("ann", "bob"), ("bob", "ann"), (None, "ann"), ("bob", None)])
 def test_the_later_of_two_reports_stands(first, second, share):
     shut, due = Change(facts="(not (due one))"), Change(facts="(due one)")
@@ -94,7 +94,7 @@ def test_steps_that_were_ready_together_wait_for_a_report_that_comes_during_the_
     assert (run.status, calls(run.done)[1]) == (Status.SOLVED, "raise ann north")
 
 
-@pytest.mark.parametrize("share", SHARES)
+@pytest.mark.parametrize("share", SEARCH_SHARES)
 @pytest.mark.parametrize(
     ("goal", "action", "seen", "then"),
     [
@@ -314,7 +314,7 @@ COUNTED = ("(and (did ?j)", "(and (did ?j) (increase (tickets) 1)")
 FORMULAS = ["(or (did two) (not (due one)))", "(>= (tickets) 1.5)", "(exists (?j - job) (and (did two) (due ?j)))"]
 
 
-@pytest.mark.parametrize("share", SHARES)
+@pytest.mark.parametrize("share", SEARCH_SHARES)
 @pytest.mark.parametrize("goal", [*FORMULAS, "(did two)"])
 @pytest.mark.parametrize("who", ["ann", None])
 def test_a_public_goal_outlasts_an_owner_that_leaves_and_is_not_named_once_it_holds(who, goal, share):

@@ -16,7 +16,7 @@ from mabfws._execution.coordinator import ChangeRequest
 from mabfws._execution.state import NotNowError
 from mabfws._formulas.printing import formula_text
 from mabfws._local.execution import LocalExecution, Memory
-from mabfws._options import SHARES
+from mabfws._options import SEARCH_SHARES
 from mabfws._privacy.policy import COORDINATOR
 from mabfws.v1 import coordinator_pb2 as api
 
@@ -64,7 +64,7 @@ class Run:
         own = [f"(through {agent} {gate})" for agent in yard.AGENTS for gate in yard.GATES]
         self.goals = {*rng.sample(own, 4), *rng.sample(sorted(yard.PUBLIC_GOALS), 3)}
         models = {factor.agent: factor for factor in yard.task_with(tuple(sorted(self.goals))).factors}
-        options = Options(share=rng.choice(SHARES), seed=seed, time_limit=1, best_effort=True)
+        options = Options(share=rng.choice(SEARCH_SHARES), seed=seed, time_limit=1, best_effort=True)
         self.execution = Services("job", models, options, Memory(), lambda: 0, rng.randint(1, 6))
         self.world, self.seen = yard.Yard(), Counter()
         self.running, self.started = {}, set()  # by position: the agent and the call

@@ -15,7 +15,7 @@ from mabfws import Options, Status
 from mabfws._formulas.logic import conjuncts
 from mabfws._formulas.printing import formula_text
 from mabfws._grounding.formulas import Expander
-from mabfws._options import SHARES
+from mabfws._options import SEARCH_SHARES
 from mabfws._pddl.loading import load
 from mabfws._simulator.simulator import Disturbances, Simulator
 
@@ -46,7 +46,7 @@ def run_seed(seed):
     task = task_for(rng)
     counts = {"orders": rng.randint(0, 2), "losses": rng.choice([0, 0, 1, 2]), "crashes": rng.randint(0, 3)}
     disturbances = Disturbances(delays=rng.choice([0.3, 3]), failures=rng.choice([0.05, 0.2]), **counts)
-    options = Options(share=rng.choice(SHARES), seed=seed, time_limit=0.1, best_effort=True)
+    options = Options(share=rng.choice(SEARCH_SHARES), seed=seed, time_limit=0.1, best_effort=True)
     simulator = Simulator(
         {factor.agent: factor for factor in task.factors}, options, disturbances, lambda *what: world.see(*what)
     )

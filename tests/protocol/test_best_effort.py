@@ -16,7 +16,7 @@ from mabfws import BlackBox, Dispatch, Move, Status, solve
 from mabfws._formulas.logic import conjuncts
 from mabfws._formulas.printing import formula_text
 from mabfws._grounding.formulas import Expander
-from mabfws._options import SHARES
+from mabfws._options import SEARCH_SHARES
 
 
 def false_goals(task, plan):
@@ -35,7 +35,7 @@ def most_goals(tiny):
     return len(goals), next(len(each) for each in some if replace(tiny, goal=("and", *each)).least_cost() is not None)
 
 
-@pytest.mark.parametrize("share", SHARES)
+@pytest.mark.parametrize("share", SEARCH_SHARES)
 @pytest.mark.parametrize("rich", [False, True])
 def test_it_names_just_the_goals_that_do_not_hold_and_no_plan_reaches_more(share, rich):
     partial = 0

@@ -11,12 +11,12 @@ from tiny_tasks import tiny_task
 
 from mabfws import InputError, Status, Step, solve
 from mabfws._formulas.logic import conjuncts, join
-from mabfws._options import SHARES
+from mabfws._options import SEARCH_SHARES
 from mabfws._pddl.loading import load, load_texts
 from mabfws._pddl.task import Task
 from mabfws._plans.validate import validate, validate_plan
 
-levels = pytest.mark.parametrize("share", SHARES)
+levels = pytest.mark.parametrize("share", SEARCH_SHARES)
 DELIVERY = EXAMPLES / "delivery"
 
 

@@ -5,12 +5,12 @@ from jobs import alone, factor_files, fleet, simulate, task_of
 
 from mabfws import Status
 from mabfws._bench.generators import FLEETS, write_relay
-from mabfws._options import SHARES
+from mabfws._options import SEARCH_SHARES
 from mabfws._pddl.loading import load
 from mabfws._plans.validate import validate
 
-levels = pytest.mark.parametrize("share", SHARES)
-joint_plans = pytest.mark.parametrize("share", SHARES[1:])
+levels = pytest.mark.parametrize("share", SEARCH_SHARES)
+joint_plans = pytest.mark.parametrize("share", SEARCH_SHARES[1:])
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from mabfws._audit.scoring import Exposure, Share, exposures
 from mabfws._cli.arguments import add_task, load_task
 from mabfws._cli.search_flags import add_search_flags, options_of
 from mabfws._errors import InputError, MabfwsError, Status
-from mabfws._options import SHARES, Options
+from mabfws._options import SEARCH_SHARES, Options
 from mabfws._pddl.task import Task
 
 _SECONDS = 10
@@ -45,7 +45,7 @@ def run(_: str, arguments: argparse.Namespace) -> int:
 
 def _at_each_level(options: Options) -> Iterator[Options]:
     """But for those that the other options rule out."""
-    for level in SHARES[:-1] if options.hide_costs else SHARES:
+    for level in SEARCH_SHARES[:-1] if options.hide_costs else SEARCH_SHARES:
         with suppress(InputError):
             yield replace(options, share=level)
 

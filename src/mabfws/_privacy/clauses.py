@@ -23,8 +23,10 @@ class Level(StrEnum):
 
     STATES = "states"
     REACHABILITY = "reachability"
+    TRADES = "trades"
     PLANS = "plans"
     COSTS = "costs"
+    SETTLEMENT = "settlement"
 
 
 @record
@@ -35,6 +37,7 @@ class Job:
     executes: bool = False
     is_brief: bool = False  # it plans a few more steps, and others wait for that
     has_numbers: bool = False
+    has_fleets: bool = False  # its models are, and so it has the clauses of `trading_clauses.py`
 
 
 @dataclass(frozen=True, slots=True, eq=False)

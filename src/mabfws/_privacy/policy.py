@@ -13,6 +13,7 @@ from typing import Any
 from mabfws._errors import MabfwsError
 from mabfws._options import SHARES, Options
 from mabfws._privacy.clauses import ADDS, CLAUSES, COSTS, PATH_COSTS, Clause, Job, Level, To
+from mabfws._privacy.trading_clauses import TRADING_CLAUSES
 from mabfws._records import record
 
 LEADER = 0  # the agent at which start-up and scheduling meet
@@ -25,6 +26,7 @@ class Consent:
 
     share: str = SHARES[-1]
     hide_costs: bool = False
+    settles: bool = False
 
 
 class RefusedError(MabfwsError):
@@ -32,8 +34,17 @@ class RefusedError(MabfwsError):
 
     def __init__(self, level: Level, share: str) -> None:
         flag = "--hide-costs" if level is Level.COSTS else f"--share {share}"
-        super().__init__(f"this search needs agents to share {level}, which {flag} forbids")
+        special = {
+            Level.TRADES: f"pooling orders needs --share trades, by name under --hide-costs, and the level is {share}",
+            Level.SETTLEMENT: "this job settles, which an owner must allow with --allow-settle",
+        }
+        super().__init__(special.get(level, f"this search needs agents to share {level}, which {flag} forbids"))
         self.level = level
+
+
+def _in_effect(share: str, hide_costs: bool) -> str:
+    """`trades` hides costs too, but is had only by naming it."""
+    return Level.REACHABILITY if hide_costs and share == Level.PLANS else share
 
 
 class Policy:
@@ -48,17 +59,24 @@ class Policy:
         repairs: bool = False,
         executes: bool = False,
         is_brief: bool = False,
+        has_fleets: bool = False,
     ) -> None:
+        shares = (_in_effect(party.share, party.hide_costs) for party in (consent, options))
         hide_costs = consent.hide_costs or options.hide_costs
-        most = Level.REACHABILITY if hide_costs else SHARES[-1]
-        self.consent = Consent(min(consent.share, options.share, most, key=SHARES.index), hide_costs)
+        self.consent = Consent(min(shares, key=SHARES.index), hide_costs, consent.settles)
         self.options = options
-        self._job = Job(options, whole_task_held, repairs, executes, is_brief)
+        self.whole_task_held = whole_task_held
+        self._job = Job(options, whole_task_held, repairs, executes, is_brief, has_fleets=has_fleets)
         self.executes = executes
         self.agree(SHARES[0])
 
     def admit(self) -> None:
         """Raise `RefusedError` if the search cannot run within the owner's consent."""
+        self.options.check_suits(self._job.has_fleets)
+        if self._job.has_fleets:
+            if self.options.settle and not self.consent.settles:
+                raise RefusedError(Level.SETTLEMENT, self.consent.share)
+            return
         if ADDS.needed(self._job) and self.consent.share == Level.STATES:
             raise RefusedError(Level.REACHABILITY, self.consent.share)
         for_makespan = self.options.objective == "makespan"
@@ -72,7 +90,9 @@ class Policy:
         self._agreed = share
         levels = {*SHARES[: min(map(SHARES.index, (share, self.consent.share))) + 1]}
         levels |= set() if self.consent.hide_costs else {Level.COSTS}
-        self.in_force = tuple(clause for clause in CLAUSES if clause.level in levels and clause.needed(self._job))
+        levels |= {Level.SETTLEMENT} if self.consent.settles else set()
+        clauses = TRADING_CLAUSES if self._job.has_fleets else CLAUSES
+        self.in_force = tuple(clause for clause in clauses if clause.level in levels and clause.needed(self._job))
         named = {to: set[str]().union(*(c.named() for c in self.in_force if c.to is to)) for to in To}
         self._to_coordinator, self._to_peers = named[To.COORDINATOR], named[To.PEERS]
         self._to_leader = named[To.PEERS] | named[To.LEADER]

@@ -9,7 +9,12 @@ from mabfws._protocol.startup.fact_union import GarbledError
 from mabfws._protocol.transport.mailbox import Mailbox, OtherVersionError
 from mabfws.v1 import peer_pb2 as pb
 
-_REFUSALS = {Level.COSTS: pb.Fault.COSTS_REFUSED, Level.PLANS: pb.Fault.PLANS_REFUSED}
+_REFUSALS = {
+    Level.COSTS: pb.Fault.COSTS_REFUSED,
+    Level.TRADES: pb.Fault.TRADES_REFUSED,
+    Level.PLANS: pb.Fault.PLANS_REFUSED,
+    Level.SETTLEMENT: pb.Fault.SETTLEMENT_REFUSED,
+}
 _REASONS = (
     (MemoryError, pb.Fault.OUT_OF_MEMORY),
     (ModelError, pb.Fault.MODEL_RAISED),

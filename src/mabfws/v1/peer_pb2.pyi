@@ -1,3 +1,4 @@
+from mabfws.v1 import trading_pb2 as _trading_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.protobuf import descriptor as _descriptor
@@ -14,7 +15,7 @@ class Frame(_message.Message):
     def __init__(self, envelopes: _Optional[_Iterable[bytes]] = ...) -> None: ...
 
 class Options(_message.Message):
-    __slots__ = ("heuristic", "width", "search", "share", "filter_messages", "optimize", "seed", "time_limit", "memory_limit", "hide_costs", "objective", "best_effort")
+    __slots__ = ("heuristic", "width", "search", "share", "filter_messages", "optimize", "seed", "time_limit", "memory_limit", "hide_costs", "objective", "best_effort", "settle")
     HEURISTIC_FIELD_NUMBER: _ClassVar[int]
     WIDTH_FIELD_NUMBER: _ClassVar[int]
     SEARCH_FIELD_NUMBER: _ClassVar[int]
@@ -27,6 +28,7 @@ class Options(_message.Message):
     HIDE_COSTS_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
     BEST_EFFORT_FIELD_NUMBER: _ClassVar[int]
+    SETTLE_FIELD_NUMBER: _ClassVar[int]
     heuristic: str
     width: int
     search: str
@@ -39,7 +41,8 @@ class Options(_message.Message):
     hide_costs: bool
     objective: str
     best_effort: bool
-    def __init__(self, heuristic: _Optional[str] = ..., width: _Optional[int] = ..., search: _Optional[str] = ..., share: _Optional[str] = ..., filter_messages: _Optional[bool] = ..., optimize: _Optional[bool] = ..., seed: _Optional[int] = ..., time_limit: _Optional[float] = ..., memory_limit: _Optional[int] = ..., hide_costs: _Optional[bool] = ..., objective: _Optional[str] = ..., best_effort: _Optional[bool] = ...) -> None: ...
+    settle: bool
+    def __init__(self, heuristic: _Optional[str] = ..., width: _Optional[int] = ..., search: _Optional[str] = ..., share: _Optional[str] = ..., filter_messages: _Optional[bool] = ..., optimize: _Optional[bool] = ..., seed: _Optional[int] = ..., time_limit: _Optional[float] = ..., memory_limit: _Optional[int] = ..., hide_costs: _Optional[bool] = ..., objective: _Optional[str] = ..., best_effort: _Optional[bool] = ..., settle: _Optional[bool] = ...) -> None: ...
 
 class Counters(_message.Message):
     __slots__ = ("expanded", "generated", "open_states", "stored_states", "goals_left", "novelty", "messages_to", "bytes_to", "public_facts", "public_goals", "private_goals", "tokens", "reachability_answers")
@@ -72,7 +75,7 @@ class Counters(_message.Message):
     def __init__(self, expanded: _Optional[int] = ..., generated: _Optional[int] = ..., open_states: _Optional[int] = ..., stored_states: _Optional[int] = ..., goals_left: _Optional[int] = ..., novelty: _Optional[_Iterable[int]] = ..., messages_to: _Optional[_Iterable[int]] = ..., bytes_to: _Optional[_Iterable[int]] = ..., public_facts: _Optional[int] = ..., public_goals: _Optional[int] = ..., private_goals: _Optional[int] = ..., tokens: _Optional[int] = ..., reachability_answers: _Optional[int] = ...) -> None: ...
 
 class Envelope(_message.Message):
-    __slots__ = ("sequence", "version", "reached", "summary", "seed", "offer", "pooled", "layout", "ready", "batch", "question", "answer", "scout", "supply", "baton", "trail", "retrace", "fitting", "chains", "rota", "trace", "fair", "order", "replay", "footprints", "timetable", "probe", "pause", "resume", "stop", "report", "found", "done", "fault", "nudge")
+    __slots__ = ("sequence", "version", "reached", "summary", "seed", "offer", "pooled", "layout", "ready", "batch", "question", "answer", "scout", "supply", "baton", "trail", "retrace", "fitting", "chains", "rota", "trace", "fair", "order", "replay", "footprints", "timetable", "probe", "pause", "resume", "stop", "report", "found", "done", "fault", "nudge", "terms", "listing", "leg", "menus", "tables", "winners", "leg_end", "holdings", "reasons", "gain", "payment", "routed")
     SEQUENCE_FIELD_NUMBER: _ClassVar[int]
     VERSION_FIELD_NUMBER: _ClassVar[int]
     REACHED_FIELD_NUMBER: _ClassVar[int]
@@ -108,6 +111,18 @@ class Envelope(_message.Message):
     DONE_FIELD_NUMBER: _ClassVar[int]
     FAULT_FIELD_NUMBER: _ClassVar[int]
     NUDGE_FIELD_NUMBER: _ClassVar[int]
+    TERMS_FIELD_NUMBER: _ClassVar[int]
+    LISTING_FIELD_NUMBER: _ClassVar[int]
+    LEG_FIELD_NUMBER: _ClassVar[int]
+    MENUS_FIELD_NUMBER: _ClassVar[int]
+    TABLES_FIELD_NUMBER: _ClassVar[int]
+    WINNERS_FIELD_NUMBER: _ClassVar[int]
+    LEG_END_FIELD_NUMBER: _ClassVar[int]
+    HOLDINGS_FIELD_NUMBER: _ClassVar[int]
+    REASONS_FIELD_NUMBER: _ClassVar[int]
+    GAIN_FIELD_NUMBER: _ClassVar[int]
+    PAYMENT_FIELD_NUMBER: _ClassVar[int]
+    ROUTED_FIELD_NUMBER: _ClassVar[int]
     sequence: int
     version: int
     reached: Reached
@@ -143,7 +158,19 @@ class Envelope(_message.Message):
     done: Traced
     fault: Fault
     nudge: Nudge
-    def __init__(self, sequence: _Optional[int] = ..., version: _Optional[int] = ..., reached: _Optional[_Union[Reached, _Mapping]] = ..., summary: _Optional[_Union[Summary, _Mapping]] = ..., seed: _Optional[_Union[Seed, _Mapping]] = ..., offer: _Optional[_Union[Offer, _Mapping]] = ..., pooled: _Optional[_Union[Pooled, _Mapping]] = ..., layout: _Optional[_Union[Layout, _Mapping]] = ..., ready: _Optional[_Union[Ready, _Mapping]] = ..., batch: _Optional[_Union[Batch, _Mapping]] = ..., question: _Optional[_Union[Question, _Mapping]] = ..., answer: _Optional[_Union[Answer, _Mapping]] = ..., scout: _Optional[_Union[Scout, _Mapping]] = ..., supply: _Optional[_Union[Supply, _Mapping]] = ..., baton: _Optional[_Union[Baton, _Mapping]] = ..., trail: _Optional[_Union[Trail, _Mapping]] = ..., retrace: _Optional[_Union[Retrace, _Mapping]] = ..., fitting: _Optional[_Union[Fitting, _Mapping]] = ..., chains: _Optional[_Union[Chains, _Mapping]] = ..., rota: _Optional[_Union[Rota, _Mapping]] = ..., trace: _Optional[_Union[Trace, _Mapping]] = ..., fair: _Optional[_Union[Fair, _Mapping]] = ..., order: _Optional[_Union[Order, _Mapping]] = ..., replay: _Optional[_Union[Replay, _Mapping]] = ..., footprints: _Optional[_Union[Footprints, _Mapping]] = ..., timetable: _Optional[_Union[Timetable, _Mapping]] = ..., probe: _Optional[_Union[Probe, _Mapping]] = ..., pause: _Optional[_Union[Pause, _Mapping]] = ..., resume: _Optional[_Union[Resume, _Mapping]] = ..., stop: _Optional[_Union[Stop, _Mapping]] = ..., report: _Optional[_Union[Report, _Mapping]] = ..., found: _Optional[_Union[Found, _Mapping]] = ..., done: _Optional[_Union[Traced, _Mapping]] = ..., fault: _Optional[_Union[Fault, _Mapping]] = ..., nudge: _Optional[_Union[Nudge, _Mapping]] = ...) -> None: ...
+    terms: _trading_pb2.Terms
+    listing: _trading_pb2.Listing
+    leg: _trading_pb2.Leg
+    menus: _trading_pb2.Menus
+    tables: _trading_pb2.Tables
+    winners: _trading_pb2.Winners
+    leg_end: _trading_pb2.LegEnd
+    holdings: _trading_pb2.Holdings
+    reasons: _trading_pb2.Reasons
+    gain: _trading_pb2.Gain
+    payment: _trading_pb2.Payment
+    routed: _trading_pb2.Routed
+    def __init__(self, sequence: _Optional[int] = ..., version: _Optional[int] = ..., reached: _Optional[_Union[Reached, _Mapping]] = ..., summary: _Optional[_Union[Summary, _Mapping]] = ..., seed: _Optional[_Union[Seed, _Mapping]] = ..., offer: _Optional[_Union[Offer, _Mapping]] = ..., pooled: _Optional[_Union[Pooled, _Mapping]] = ..., layout: _Optional[_Union[Layout, _Mapping]] = ..., ready: _Optional[_Union[Ready, _Mapping]] = ..., batch: _Optional[_Union[Batch, _Mapping]] = ..., question: _Optional[_Union[Question, _Mapping]] = ..., answer: _Optional[_Union[Answer, _Mapping]] = ..., scout: _Optional[_Union[Scout, _Mapping]] = ..., supply: _Optional[_Union[Supply, _Mapping]] = ..., baton: _Optional[_Union[Baton, _Mapping]] = ..., trail: _Optional[_Union[Trail, _Mapping]] = ..., retrace: _Optional[_Union[Retrace, _Mapping]] = ..., fitting: _Optional[_Union[Fitting, _Mapping]] = ..., chains: _Optional[_Union[Chains, _Mapping]] = ..., rota: _Optional[_Union[Rota, _Mapping]] = ..., trace: _Optional[_Union[Trace, _Mapping]] = ..., fair: _Optional[_Union[Fair, _Mapping]] = ..., order: _Optional[_Union[Order, _Mapping]] = ..., replay: _Optional[_Union[Replay, _Mapping]] = ..., footprints: _Optional[_Union[Footprints, _Mapping]] = ..., timetable: _Optional[_Union[Timetable, _Mapping]] = ..., probe: _Optional[_Union[Probe, _Mapping]] = ..., pause: _Optional[_Union[Pause, _Mapping]] = ..., resume: _Optional[_Union[Resume, _Mapping]] = ..., stop: _Optional[_Union[Stop, _Mapping]] = ..., report: _Optional[_Union[Report, _Mapping]] = ..., found: _Optional[_Union[Found, _Mapping]] = ..., done: _Optional[_Union[Traced, _Mapping]] = ..., fault: _Optional[_Union[Fault, _Mapping]] = ..., nudge: _Optional[_Union[Nudge, _Mapping]] = ..., terms: _Optional[_Union[_trading_pb2.Terms, _Mapping]] = ..., listing: _Optional[_Union[_trading_pb2.Listing, _Mapping]] = ..., leg: _Optional[_Union[_trading_pb2.Leg, _Mapping]] = ..., menus: _Optional[_Union[_trading_pb2.Menus, _Mapping]] = ..., tables: _Optional[_Union[_trading_pb2.Tables, _Mapping]] = ..., winners: _Optional[_Union[_trading_pb2.Winners, _Mapping]] = ..., leg_end: _Optional[_Union[_trading_pb2.LegEnd, _Mapping]] = ..., holdings: _Optional[_Union[_trading_pb2.Holdings, _Mapping]] = ..., reasons: _Optional[_Union[_trading_pb2.Reasons, _Mapping]] = ..., gain: _Optional[_Union[_trading_pb2.Gain, _Mapping]] = ..., payment: _Optional[_Union[_trading_pb2.Payment, _Mapping]] = ..., routed: _Optional[_Union[_trading_pb2.Routed, _Mapping]] = ...) -> None: ...
 
 class Numbers(_message.Message):
     __slots__ = ("values",)
@@ -825,6 +852,11 @@ class Fault(_message.Message):
         GARBLED: _ClassVar[Fault.Reason]
         PLANS_REFUSED: _ClassVar[Fault.Reason]
         NEEDS_OVERLAP: _ClassVar[Fault.Reason]
+        TRADES_REFUSED: _ClassVar[Fault.Reason]
+        SETTLEMENT_REFUSED: _ClassVar[Fault.Reason]
+        OTHER_KIND_OF_MODEL: _ClassVar[Fault.Reason]
+        DISAGREES: _ClassVar[Fault.Reason]
+        SETTLES_COMMON: _ClassVar[Fault.Reason]
     INTERNAL: Fault.Reason
     BAD_MODEL: Fault.Reason
     UNSUPPORTED_MODEL: Fault.Reason
@@ -839,6 +871,11 @@ class Fault(_message.Message):
     GARBLED: Fault.Reason
     PLANS_REFUSED: Fault.Reason
     NEEDS_OVERLAP: Fault.Reason
+    TRADES_REFUSED: Fault.Reason
+    SETTLEMENT_REFUSED: Fault.Reason
+    OTHER_KIND_OF_MODEL: Fault.Reason
+    DISAGREES: Fault.Reason
+    SETTLES_COMMON: Fault.Reason
     REASON_FIELD_NUMBER: _ClassVar[int]
     CULPRIT_FIELD_NUMBER: _ClassVar[int]
     VERSION_FIELD_NUMBER: _ClassVar[int]

@@ -48,6 +48,7 @@ class Outcome:
     culprit: int | None = None
     repaired: bool | None = None
     settled_at: Status | None = None  # why the search for a whole plan ended
+    unserved: tuple[int, int] | None = None  # only of fleets: the priorities of the orders left out, and their stops
 
     @property
     def lost(self) -> bool:

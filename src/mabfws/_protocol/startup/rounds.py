@@ -13,7 +13,7 @@ from mabfws._grounding.grounder import Grounder
 from mabfws._grounding.layout import lay_out
 from mabfws._grounding.task import GroundTask, Layout, Summary
 from mabfws._model import Fact
-from mabfws._options import SHARES
+from mabfws._options import SEARCH_SHARES
 from mabfws._plans.part import PreviousPlan
 from mabfws._privacy.clauses import ADDS, READS
 from mabfws._privacy.masks import Masks
@@ -140,7 +140,7 @@ class Startup:
         while fact_union.shape:
             announcement = yield self._facts_round()
             if not fact_union.round:
-                self._policy.agree(SHARES[announcement.allows_reachability * (1 + announcement.allows_plans)])
+                self._policy.agree(SEARCH_SHARES[announcement.allows_reachability * (1 + announcement.allows_plans)])
             if news := fact_union.learn(announcement):
                 fact_union.give(fresh := grounder.grow(news))
                 given += len(fresh)
@@ -170,13 +170,13 @@ class Startup:
 
     def _facts_round(self) -> _Round:
         fact_union, allowing = self.fact_union, []
-        level = 0 if fact_union.round else SHARES.index(self._policy.consent.share)
+        share = "states" if fact_union.round else self._policy.consent.share
         (table, flags), (total, total_flags) = fact_union.offer(), fact_union.empty_offer()
         offer = pb.Offer(
             masked=self.masks.hide_row(table, f"round {fact_union.round}"),
             masked_grid=self.masks.hide_row(flags, f"grid {fact_union.round}") if flags.size else b"",
-            allows_reachability=level > 0,
-            allows_plans=level > 1,
+            allows_reachability=share != "states",
+            allows_plans=share == "plans",
         )
 
         def take(_: int, offer: pb.Offer) -> None:

@@ -10,7 +10,7 @@ from mabfws._errors import MalformedError
 from mabfws._privacy.policy import COORDINATOR, Policy
 from mabfws.v1 import peer_pb2 as pb
 
-VERSION = 4  # of the protocol; participants with different ones cannot work together
+VERSION = 5  # of the protocol; participants with different ones cannot work together
 
 Witness = Callable[[int, pb.Envelope, Any], None]
 """Sees each envelope before it leaves: its recipient, itself, and what lies under its mask, if it has one."""

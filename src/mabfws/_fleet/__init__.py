@@ -1,0 +1,1 @@
+"""Fleet models: owners' vehicles and orders, the files that hold them, and their plans."""

@@ -1,0 +1,149 @@
+"""One owner's vehicles and orders. The fields mean what VROOM's do: times are seconds, and distances metres."""
+
+from array import array
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Literal
+
+Id = int | str
+Location = tuple[float, float]
+"""Longitude, then latitude."""
+Window = tuple[int, int]
+"""Both ends belong to it."""
+Amount = tuple[float, ...]
+"""One number for each dimension, with at most three decimals. An empty one is zero in all."""
+Sharing = Literal["private", "offered", "common"]
+
+SPEED = 50.0  # km/h, where there is no matrix
+BLUR = 6.0  # percent
+
+
+@dataclass(frozen=True, slots=True)
+class Stop:
+    """Where and when an order is collected or delivered. `index` is the place's row in the owner's matrices."""
+
+    id: Id
+    location: Location | None = None
+    _: KW_ONLY
+    index: int | None = None
+    windows: tuple[Window, ...] = ()  # in one of which it must begin; in order, and apart
+    setup: int = 0  # not for a vehicle that is at this place already
+    service: int = 0
+    description: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    """An order with one stop. Its `delivery` is aboard from the vehicle's start, and its `pickup` until the end."""
+
+    stop: Stop
+    _: KW_ONLY
+    delivery: Amount = ()
+    pickup: Amount = ()
+    skills: frozenset[Id] = frozenset()
+    priority: int = 0
+    sharing: Sharing = "private"
+    penalty: float | None = None  # what it costs its owner if it is not served; only for settling
+
+
+@dataclass(frozen=True, slots=True)
+class Shipment:
+    """An order that one vehicle takes from one stop to another. It is known by the id of its pickup."""
+
+    pickup: Stop
+    delivery: Stop
+    _: KW_ONLY
+    amount: Amount = ()
+    skills: frozenset[Id] = frozenset()
+    priority: int = 0
+    sharing: Sharing = "private"
+    penalty: float | None = None
+
+
+Order = Job | Shipment
+
+
+@dataclass(frozen=True, slots=True)
+class Break:
+    """A vehicle that is used takes all its breaks, in order. One may be taken on the road."""
+
+    id: Id
+    _: KW_ONLY
+    windows: tuple[Window, ...] = ()
+    service: int = 0
+    max_load: Amount | None = None
+    description: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Vehicle:
+    """Without a start its route begins at its first stop, and without an end it ends at its last."""
+
+    id: Id
+    _: KW_ONLY
+    start: Location | None = None
+    end: Location | None = None
+    start_index: int | None = None
+    end_index: int | None = None
+    capacity: Amount = ()
+    skills: frozenset[Id] = frozenset()
+    shift: Window | None = None
+    breaks: tuple[Break, ...] = ()
+    fixed: float = 0  # its charge, if it is used
+    per_hour: float = 3600  # of travel
+    per_km: float = 0
+    speed_factor: float = 1
+    max_tasks: int | None = None
+    max_travel_time: int | None = None
+    max_distance: int | None = None
+    profile: str = "car"
+    description: str = ""
+
+    @property
+    def pace(self) -> int:
+        """The hundredths of a second that it takes for a second of its matrix. VROOM rounds it so."""
+        return int(100 / self.speed_factor + 0.5)
+
+
+@dataclass(frozen=True, slots=True, init=False)
+class Matrix:
+    """Travel from each place (a row) to each other, for one profile. `costs` stand in for the cost of travel time."""
+
+    size: int
+    durations: "array[int]" = field(repr=False)  # row after row
+    distances: "array[int] | None" = field(repr=False)
+    costs: "array[int] | None" = field(repr=False)
+
+    def __init__(
+        self,
+        durations: Sequence[Sequence[int]],
+        distances: Sequence[Sequence[int]] | None = None,
+        costs: Sequence[Sequence[int]] | None = None,
+    ) -> None:
+        object.__setattr__(self, "size", len(durations))
+        for name, rows in (("durations", durations), ("distances", distances), ("costs", costs)):
+            object.__setattr__(self, name, None if rows is None else _in_one_row(rows))
+
+
+def _in_one_row(rows: Sequence[Sequence[int]]) -> "array[int]":
+    cells = array("I")
+    for row in rows:
+        cells.extend(row)
+    return cells
+
+
+@dataclass(frozen=True, slots=True)
+class Owner:
+    """All that one owner's agent knows."""
+
+    name: str
+    vehicles: tuple[Vehicle, ...] = ()
+    orders: tuple[Order, ...] = ()
+    _: KW_ONLY
+    matrices: Mapping[str, Matrix] = field(default_factory=dict)  # by profile
+    speed: float = SPEED  # km/h along the great circle, between places that no matrix has
+    blur: float = BLUR  # at `trades`, each price is multiplied or divided by a secret factor of up to this many percent
+
+    @property
+    def dimensions(self) -> int:
+        return max((len(vehicle.capacity) for vehicle in self.vehicles), default=0)
