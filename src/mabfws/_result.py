@@ -3,9 +3,13 @@
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from mabfws._costs import ONE, from_units, to_units, total
-from mabfws._errors import Status
+from mabfws._errors import InputError, Status
+
+if TYPE_CHECKING:
+    from mabfws._routes import OrderId, Route, Settlement, Unserved
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,6 +123,11 @@ class Result:
     duration: float | None = None  # of the schedule, by how long steps last; None where that is not shared
     left_out: tuple[str, ...] = ()  # the goals that a partial plan does not reach, as far as the caller may know them
     repaired: bool | None = None  # under `repair`: whether the plan comes from the old one, or was planned afresh
+    has_fleets: bool = False  # whether the models are fleets. Only then are there any of the next four
+    routes: "tuple[Route, ...]" = field(default=(), repr=False)
+    unserved: "tuple[Unserved, ...]" = field(default=(), repr=False)
+    served_by: "tuple[tuple[OrderId, str], ...]" = field(default=(), repr=False)  # offered orders that others serve
+    settlements: "tuple[Settlement, ...]" = ()  # under `settle`, one for each owner
 
     @property
     def expanded(self) -> int:
@@ -153,6 +162,14 @@ class Result:
         from mabfws._report.files import write_plan
 
         write_plan(self, path, bare)
+
+    def write_routes(self, path: str | os.PathLike[str]) -> None:
+        """As `--output` does. Without routes to write it raises `InputError`, and the file stays as it was."""
+        from mabfws._fleet.writing import write_routes
+
+        if not (self.has_fleets and self.status.has_plan and (self.routes or self.unserved or self.cost == 0)):
+            raise InputError(f"{os.fspath(path)}: is left as it was, as this result has no routes")
+        write_routes(path, self.routes, self.unserved, self.served_by, self.settlements)
 
     def write_report(self, path: str | os.PathLike[str], title: str = "plan") -> None:
         """The page of `--report`."""

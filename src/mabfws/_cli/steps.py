@@ -24,7 +24,7 @@ def run(name: str, arguments: argparse.Namespace) -> int:
     with owner_client(arguments) as client:
         own = client.steps(arguments.job, wait=arguments.wait)
     if arguments.json:
-        print(json.dumps(dataclasses.asdict(own)))
+        print(json.dumps(dict(list(dataclasses.asdict(own).items())[:10])))
     elif own.load and own.cost is None:
         print(
             f"; the steps that {own.agent} did in job {own.job}; they cost {number_text(own.load.cost)}",

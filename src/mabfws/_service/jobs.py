@@ -22,6 +22,7 @@ from mabfws._plans.stored import part_from_bytes
 from mabfws._privacy.sealing import Purpose, unseal
 from mabfws._protocol.transport.wire import counter_fields, options_from_proto
 from mabfws._result import AgentProgress, Load, Progress, Result, Step, load_of
+from mabfws._routes import OrderId, Route, Settlement, Unserved
 from mabfws._service.convert import status_from_proto, step_from_proto, with_notes
 from mabfws._service.submission import ClientContext
 from mabfws.v1 import agent_pb2, coordinator_pb2, peer_pb2
@@ -81,6 +82,11 @@ class OwnSteps:
     duration: float | None = None  # where all owners share `plans`
     load: Load | None = None  # of these steps
     left_out: tuple[str, ...] = ()  # the owner's goals, and the public ones, that are not reached
+    has_fleets: bool = False  # whether the models are fleets. Only then are there any of the next four
+    routes: tuple[Route, ...] = ()
+    unserved: tuple[Unserved, ...] = ()  # of the orders in the owner's model
+    served_by: tuple[tuple[OrderId, str], ...] = ()  # those of them that another owner serves, and its name
+    settlements: tuple[Settlement, ...] = ()  # under `settle`, the owner's own
 
 
 def summary_of(job: coordinator_pb2.Job) -> JobSummary:
