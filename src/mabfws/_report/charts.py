@@ -56,6 +56,17 @@ def progress(result: Result) -> Html:
     )
 
 
+def trading_progress(result: Result) -> Html:
+    """Nothing where no total was told before the last."""
+    costs = [(sample.seconds, sample.best_cost) for sample in result.history if sample.best_cost is not None]
+    if result.cost is None or len({result.cost, *(cost for _, cost in costs)}) < 2:
+        return Html("")
+    seconds = max(result.seconds, costs[-1][0])
+    line = _Series("cost", "ink", [*costs, (seconds, result.cost)])
+    chart = _chart("Cost of the best plan", [line], seconds, stepped=True)
+    return section("progress", "Progress", "A plan that serves more orders may cost more.", chart)
+
+
 def round_step(least: float) -> float:
     """The smallest of 1, 2 or 5 times a power of ten that is at least this much."""
     power = 10.0 ** math.floor(math.log10(least))

@@ -1,6 +1,8 @@
 """What each agent told the others."""
 
-from mabfws._privacy.clauses import CLAUSES, Level
+from collections.abc import Sequence
+
+from mabfws._privacy.clauses import CLAUSES, Clause, Level
 from mabfws._report.figures import exact
 from mabfws._report.markup import Html, badge, join, section, table, tag
 from mabfws._result import Result
@@ -26,14 +28,14 @@ def disclosure(result: Result) -> Html:
         [badge(number, agent.name), *(exact(getattr(agent, field)) for field, _ in columns.values())]
         for number, agent in enumerate(result.agents)
     )
-    clauses = [[c.name, c.to.value, c.text.replace("`", "")] for c in CLAUSES if c.name in result.disclosed]
+    clauses = [clause for clause in CLAUSES if clause.name in result.disclosed]
     notes = (tag("li", tag("b", name.capitalize()), f": {meaning}.") for name, (_, meaning) in columns.items())
     return section(
         "disclosure",
         "What each agent disclosed",
         join(["The agents shared at the level ", tag("code", result.share), "."]),
         table(["agent", *columns], rows, "counts"),
-        *([table(["clause", "to", "an agent could disclose"], clauses, "clauses")] if clauses else []),
+        *([clause_table(clauses)] if clauses else []),
         tag(
             "ul",
             *notes,
@@ -41,3 +43,8 @@ def disclosure(result: Result) -> Html:
             class_="notes",
         ),
     )
+
+
+def clause_table(clauses: Sequence[Clause]) -> Html:
+    rows = ([clause.name, clause.to.value, clause.text.replace("`", "")] for clause in clauses)
+    return table(["clause", "to", "an agent could disclose"], rows, "clauses")

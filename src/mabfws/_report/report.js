@@ -1,9 +1,26 @@
 "use strict";
-// The page is complete without this script, which adds zooming and pointing to the schedule.
-for (const board of document.querySelectorAll(".board")) equip(board, board.closest("section"));
+// The page is complete without this script, which adds zooming, pointing, and a choice of owners.
+for (const board of document.querySelectorAll(".board")) {
+  const section = board.closest("section");
+  (section.id === "timeline" ? pointAtVisits : pointAtSteps)(board, section);
+  zoomInto(board, section);
+}
+for (const choice of document.querySelectorAll("#routes input")) {
+  choice.addEventListener("change", () => {
+    for (const mark of document.querySelectorAll(`[data-owner="${choice.value}"]`)) {
+      mark.classList.toggle("hidden", !choice.checked);
+    }
+  });
+}
 
-function equip(board, section) {
-  const frame = board.parentElement;
+function pointAtVisits(board, section) {
+  board.addEventListener("pointerover", (event) => {
+    const visit = event.target.closest(".visit");
+    if (visit) section.querySelector(".detail").textContent = visit.querySelector("title").textContent;
+  });
+}
+
+function pointAtSteps(board, section) {
   const detail = section.querySelector(".detail");
   const steps = new Map([...board.querySelectorAll(".step")].map((step) => [step.dataset.position, step]));
   const handOvers = [...board.querySelectorAll(".hand-over")];
@@ -27,7 +44,10 @@ function equip(board, section) {
     board.addEventListener(kind, (event) => pointAt(event.target.closest(".step")));
   }
   for (const kind of ["pointerleave", "focusout"]) board.addEventListener(kind, () => pointAt(null));
+}
 
+function zoomInto(board, section) {
+  const frame = board.parentElement;
   const readableStep = 150; // pixels
   const measure = (name) => Number(getComputedStyle(board).getPropertyValue(name));
   const widest = (readableStep * measure("--span")) / measure("--usual");

@@ -16,7 +16,7 @@ from mabfws._report.markup import Html, badge, colour, section, table, tag
 from mabfws._result import Result, Step
 
 _HALF_BOX = 0.32  # of a lane's height; report.css draws the boxes to match
-_ZOOM = Html('<label class="zoom" hidden>Zoom <input type="range" min="0" max="100" value="0"></label>')
+ZOOM = Html('<label class="zoom" hidden>Zoom <input type="range" min="0" max="100" value="0"></label>')
 
 
 class _Box(NamedTuple):
@@ -74,7 +74,7 @@ def lanes(
             class_="lanes roomy" if sum(heights) <= 4 or span <= 14 * usual else "lanes",
             style=f"--span:{span};--usual:{usual};--lanes:{sum(heights)}",
         ),
-        tag("div", tag("p", "Point at a step to see what it waits for.", class_="detail"), _ZOOM, class_="controls"),
+        tag("div", tag("p", "Point at a step to see what it waits for.", class_="detail"), ZOOM, class_="controls"),
         tag("details", tag("summary", "All steps, as a table"), _listing(plan, agents)),
     ]
 

@@ -10,10 +10,10 @@ from mabfws._result import Result
 _MAX_WITH_FIGURES = 14  # agents; beyond that a cell has room for its shade only
 
 
-def traffic(result: Result) -> Html:
-    agents = result.agents
+def traffic(result: Result, of_trades: bool = False) -> Html:
+    agents, unit = result.agents, "message" if of_trades else "state"
     if len(agents) == 1:
-        return section("traffic", "Who sent how much to whom", "There is one agent, so no state was sent.")
+        return section("traffic", "Who sent how much to whom", f"There is one agent, so no {unit} was sent.")
     most = max([1, *(count for agent in agents for count in agent.messages_to)])
     dense = len(agents) > _MAX_WITH_FIGURES
 
@@ -25,7 +25,7 @@ def traffic(result: Result) -> Html:
             "td",
             *(() if dense else (short(states), tag("small", size(sent)))),
             style=f"--heat:{states / most:.2f}",
-            title=f"{agents[sender].name} to {agents[receiver].name}: {counted(states, 'state')}, {size(sent)}",
+            title=f"{agents[sender].name} to {agents[receiver].name}: {counted(states, unit)}, {size(sent)}",
         )
 
     badges = [badge(number, agent.name) for number, agent in enumerate(agents)]
@@ -36,8 +36,10 @@ def traffic(result: Result) -> Html:
     )
     matrix = tag("table", tag("thead", head), tag("tbody", *rows), class_="matrix dense" if dense else "matrix")
     lead = (
-        f"The strongest shade stands for {counted(most, 'state')}. Point at a cell for its figures."
+        f"The strongest shade stands for {counted(most, unit)}. Point at a cell for its figures."
         if dense
+        else "Messages, and below them all bytes on that link."
+        if of_trades
         else "States, and below them all bytes on that link. States go from agent to agent, never to the coordinator."
     )
     return section("traffic", "Who sent how much to whom", lead, tag("div", matrix, class_="scroll"))
