@@ -1,14 +1,13 @@
 """The report, as headless Chromium lays it out."""
 
-import html
 import json
 import random
-import re
-import shutil
-import subprocess
 from dataclasses import replace
+from functools import partial
 
+import browser
 import pytest
+from browser import needs_browser
 from support import EXAMPLES, mabfws
 
 from mabfws._errors import Status
@@ -16,35 +15,10 @@ from mabfws._report.figures import short, size
 from mabfws._report.page import render
 from mabfws._result import AgentProgress, Progress, Result, Step
 
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-needs_browser = pytest.mark.skipif(not CHROMIUM, reason="needs Chromium or Chrome on the PATH")
-
-# The report's own policy forbids foreign scripts, so it is inspected from a page that frames it.
-FRAME = """<!DOCTYPE html><meta charset="utf-8"><pre id="answer"></pre>
-<iframe style="width:{width}px;height:900px" srcdoc="{page}"></iframe>
-<script>
-const frame = document.querySelector("iframe");
-frame.onload = () => {{
-  const page = frame.contentDocument, all = (selector) => [...page.querySelectorAll(selector)];
-  const box = (element) => element.getBoundingClientRect().toJSON();
-  document.getElementById("answer").textContent = JSON.stringify((() => {{ {script} }})());
-}};
-</script>"""
-
 
 @pytest.fixture
 def browse(tmp_path):
-    def run(page, script, width=1280):
-        path = tmp_path / "frame.html"
-        path.write_text(FRAME.format(page=html.escape(page), script=script, width=width), encoding="utf-8")
-        flags = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking", "--no-proxy-server"]
-        flags += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path / 'profile'}"]
-        done = subprocess.run([CHROMIUM, *flags, "--dump-dom", path.as_uri()], capture_output=True, timeout=90)
-        answer = re.search(r'<pre id="answer">(.+?)</pre>', done.stdout.decode(), re.DOTALL)
-        assert answer, done.stderr.decode()
-        return json.loads(html.unescape(answer[1]))
-
-    return run
+    return partial(browser.browse, tmp_path)
 
 
 def made_up(agents, steps, names=None):

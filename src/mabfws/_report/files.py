@@ -27,14 +27,15 @@ def write_report(result: Result | Execution, path: str | os.PathLike[str], title
 def framed(result: Result | Execution) -> str:
     """The frame keeps the page's style and script from the notebook's."""
     page = html.escape(_page(result, "plan" if isinstance(result, Result) else "execution"))
-    size = f"width: 100%; height: {640 if result.agents or result.status.has_plan else 200}px; border: 0; resize: vertical"
+    height = 640 if result.agents or result.status.has_plan else 200
+    size = f"width: 100%; height: {height}px; border: 0; resize: vertical"
     return f'<iframe sandbox="allow-scripts" title="mabfws" style="{size}" srcdoc="{page}"></iframe>'
 
 
 def _page(result: Result | Execution, title: str) -> str:
     if not isinstance(result, Result):
         return render_execution(result, title)
-    if result.routes or result.unserved or result.served_by or result.settlements or "terms" in result.disclosed:
+    if result.has_fleets:
         from mabfws._report.fleet.page import render_fleets  # a task in PDDL loads no code for fleets
 
         return render_fleets(result, title)

@@ -14,6 +14,7 @@ from mabfws._routes import OrderId, Visit
 
 _LANDMARKS = 24
 _ITERATIONS = 200
+_MAX_VECTORS = 6  # times that break the triangle rule give negative eigenvalues, which are passed over
 _MAX_TIME = 20  # times the median. Matrices mark a way that does not exist with a huge time
 
 
@@ -100,23 +101,25 @@ def embed(matrix: Matrix, indices: Sequence[int]) -> dict[int, complex]:
 
 
 def _axes(products: Sequence[Sequence[float]]) -> list[list[float]]:
-    """The two leading eigenvectors, each over the root of its value. The shift keeps negative values from leading."""
-    shift = math.hypot(*(cell for row in products for cell in row)) / 2 or 1
-    units: list[list[float]] = []
-    axes = []
-    for turn in (1, 2):
+    """The eigenvectors of the two highest values, each over the root of its value. Zeros for one that is lacking."""
+    least = math.hypot(*(cell for row in products for cell in row)) * 1e-4  # below that is the times' rounding
+    axes: list[list[float]] = []
+    for turn in range(1, _MAX_VECTORS + 1):
         vector = [math.sin(turn * n * n + 1) for n in range(len(products))]
         for _ in range(_ITERATIONS):
-            vector = [_dot(row, vector) + shift * own for row, own in zip(products, vector, strict=True)]
-            for unit in units:
-                along = _dot(unit, vector)
-                vector = [a - along * b for a, b in zip(vector, unit, strict=True)]
+            vector = [_dot(row, vector) for row in products]
             length = math.hypot(*vector) or 1
             vector = [a / length for a in vector]
         value = _dot(vector, [_dot(row, vector) for row in products])
-        units.append(vector)
-        axes.append([a / math.sqrt(value) if value > shift * 1e-6 else 0 for a in vector])
-    return axes
+        if value > least:
+            axes.append([a / math.sqrt(value) for a in vector])
+        if len(axes) == 2:
+            break
+        products = [
+            [cell - value * a * b for cell, b in zip(row, vector, strict=True)]
+            for row, a in zip(products, vector, strict=True)
+        ]
+    return axes + [[0.0] * len(products)] * (2 - len(axes))
 
 
 def _dot(a: Sequence[float], b: Sequence[float]) -> float:

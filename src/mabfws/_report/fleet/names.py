@@ -11,7 +11,8 @@ Owners = Mapping[str, int]
 
 
 def owners_in(result: Result) -> Owners:
-    names = [agent.name for agent in result.agents] + [route.owner for route in result.routes]
+    names = [agent.name for agent in result.agents] + [owner.name for owner in result._fleets]
+    names += [route.owner for route in result.routes]
     names += [each.owner for each in result.settlements] + [each.order.owner for each in result.unserved]
     names += [name for order, server in result.served_by for name in (order.owner, server)]
     names += [visit.order.owner for route in result.routes for visit in route.visits if visit.order]

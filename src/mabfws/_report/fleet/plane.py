@@ -14,7 +14,7 @@ _WIDTH, _MAX_HEIGHT, _MARGIN = 1200, 680, 24
 _MIN_ARROWED = 40  # the length of a leg that has room for an arrow
 _MAX_ROOMY = 200  # stops; more are drawn smaller
 
-_Stops = Sequence[tuple[Visit, complex]]
+_Stops = list[tuple[Visit, complex]]
 
 
 def plane(routes: Sequence[Route], unserved: Sequence[Unserved], models: Sequence[Owner], owners: Owners) -> Html:

@@ -78,7 +78,12 @@ def unserved_orders(unserved: Sequence[Unserved], clock: Clock, owners: Owners) 
         for each in unserved
     )
     listing = table(["owner", "order", "reason", "description", "windows"], rows, "clauses")
-    return section("unserved", "Orders that are not served", "Those of the lowest priority are left out.", listing)
+    return section(
+        "unserved",
+        "Orders that are not served",
+        "Where there is no room for all, those of the highest priority are served.",
+        listing,
+    )
 
 
 def settlement(settlements: Sequence[Settlement], owners: Owners) -> Html:
