@@ -2,8 +2,13 @@
 
 from array import array
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field
+from functools import partial
 from typing import Literal
+
+from mabfws._errors import InputError
+from mabfws._fleet import values
 
 Id = int | str
 Location = tuple[float, float]
@@ -63,6 +68,15 @@ class Shipment:
 Order = Job | Shipment
 
 
+def stops_of(order: Order) -> dict[str, Stop]:
+    """By the names of their fields."""
+    return {"stop": order.stop} if isinstance(order, Job) else {"pickup": order.pickup, "delivery": order.delivery}
+
+
+def amounts_of(order: Order) -> dict[str, Amount]:
+    return {"delivery": order.delivery, "pickup": order.pickup} if isinstance(order, Job) else {"amount": order.amount}
+
+
 @dataclass(frozen=True, slots=True)
 class Break:
     """A vehicle that is used takes all its breaks, in order. One may be taken on the road."""
@@ -120,16 +134,38 @@ class Matrix:
         distances: Sequence[Sequence[int]] | None = None,
         costs: Sequence[Sequence[int]] | None = None,
     ) -> None:
-        object.__setattr__(self, "size", len(durations))
-        for name, rows in (("durations", durations), ("distances", distances), ("costs", costs)):
-            object.__setattr__(self, name, None if rows is None else _in_one_row(rows))
+        try:
+            rows = values.within("durations", _rows, durations)
+            object.__setattr__(self, "size", len(rows))
+            for name, given in (("durations", rows), ("distances", distances), ("costs", costs)):
+                cells = values.within(name, values.optional(partial(_in_one_row, len(rows))), given)
+                object.__setattr__(self, name, cells)
+        except values.BadValue as fault:
+            raise InputError(f"{values.path_text(fault.path)}: {fault}") from None
 
 
-def _in_one_row(rows: Sequence[Sequence[int]]) -> "array[int]":
+def _rows(given: object) -> list[object]:
+    if not (rows := values.listed(given, "a list of rows")):
+        raise values.BadValue("has no rows")
+    return rows
+
+
+def _in_one_row(size: int, given: object) -> "array[int]":
+    if len(rows := _rows(given)) != size:
+        raise values.BadValue(f"has {len(rows)} rows, and the durations have {size}")
     cells = array("I")
-    for row in rows:
-        cells.extend(row)
+    for number, row in enumerate(rows):
+        cells.extend(values.within(number, partial(_row, size), row))
     return cells
+
+
+def _row(size: int, given: object) -> "array[int]":
+    if len(row := values.listed(given.tolist() if hasattr(given, "tolist") else given, "a row of numbers")) != size:
+        raise values.BadValue(f"has {len(row)} cells, but the matrix has {size} rows, and must be square")
+    if set(map(type, row)) == {int}:
+        with suppress(OverflowError):
+            return array("I", row)
+    return array("I", values.each(values.natural)(row))
 
 
 @dataclass(frozen=True, slots=True)
