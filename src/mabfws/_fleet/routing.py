@@ -1,0 +1,141 @@
+"""An owner's model, and the requests of a job, as the routing core takes them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from mabfws._fleet.model import Amount, Id, Owner, Vehicle, Window
+from mabfws._fleet.places import EARTH_RADIUS, Place, Places, unit_vector
+from mabfws._fleet.requests import Request
+from mabfws._routes import Reason
+from mabfws._routing import problem as core
+from mabfws._routing.core import Problem, Solution
+
+TICKS = 100  # in a second
+_UNITS = 1000  # in one of an amount
+
+
+class Routing:
+    """Requests keep their numbers. One that is None is another owner's, and not for this one to serve."""
+
+    def __init__(self, owner: Owner, requests: Sequence[Request | None]) -> None:
+        self.owner, self.requests = owner, requests
+        self._places = Places(owner)
+        self._numbers: dict[Place | None, int] = {None: core.NOWHERE}
+        amounts = (call.change for request in requests if request for call in request.calls)
+        self.dimensions = max(owner.dimensions, *map(len, amounts), 0)
+        profiles = sorted({vehicle.profile for vehicle in owner.vehicles})
+        kinds: dict[Vehicle, int] = {}
+        self.vehicles = [
+            self._vehicle(each, kinds.setdefault(replace(each, id=0, description=""), len(kinds)), profiles)
+            for each in owner.vehicles
+        ]
+        self._kinds = [(kind.skills, self._units(kind.capacity)) for kind in kinds]
+        self._knows_the_way_anywhere = self._has_coordinates()
+        self.packed = [self._request(request) for request in requests]
+        self.problem = Problem(list(map(self._network, profiles)), self.vehicles, self.packed, self.dimensions)
+
+    def prices(self, charge: float = 1, time: float = 1, distance: float = 1) -> list[core.Prices]:
+        """Each vehicle's, times these factors."""
+        return [
+            core.Prices(charge * each.fixed, time * self._per_second(each), distance * each.per_km / 1000)
+            for each in self.owner.vehicles
+        ]
+
+    def has_distances(self, vehicle: Vehicle) -> bool:
+        matrix = self.owner.matrices.get(vehicle.profile)
+        return not matrix or matrix.distances is not None or _needs_distances(vehicle)
+
+    def reason(self, number: int, solution: Solution) -> Reason:
+        """Why this owner does not serve it."""
+        request = self.requests[number]
+        if not request or not self.vehicles or not self.packed[number].visits:
+            return Reason.NO_VEHICLE
+        if not any(request.skills <= skills for skills, _ in self._kinds):
+            return Reason.NO_SKILL
+        if not any(self.packed[number].kinds):
+            return Reason.TOO_HEAVY
+        return Reason.NO_ROOM if solution.fits_alone(number) else Reason.OUT_OF_REACH
+
+    def _per_second(self, vehicle: Vehicle) -> float:
+        matrix = self.owner.matrices.get(vehicle.profile)
+        return 1 if matrix and matrix.costs is not None else vehicle.per_hour * vehicle.pace / (3600 * TICKS)
+
+    def _has_coordinates(self) -> bool:
+        own = [*filter(None, self._numbers)]
+        for request in filter(None, self.requests):
+            own += filter(None, (self._places.of(call.stop.index, call.stop.location) for call in request.calls))
+        return all(place.location for place in own)
+
+    def _number(self, place: Place | None) -> int:
+        return self._numbers.setdefault(place, len(self._numbers))
+
+    def _units(self, amount: Amount) -> list[int]:
+        return [round(each * _UNITS) for each in amount] + [0] * (self.dimensions - len(amount))
+
+    def _vehicle(self, vehicle: Vehicle, kind: int, profiles: list[str]) -> core.Vehicle:
+        breaks = [
+            core.Break(
+                _in_ticks(each.windows),
+                TICKS * each.service,
+                None if each.max_load is None else self._units(each.max_load),
+            )
+            for each in vehicle.breaks
+        ]
+        return core.Vehicle(
+            kind,
+            profiles.index(vehicle.profile),
+            self._number(self._places.of(vehicle.start_index, vehicle.start)),
+            self._number(self._places.of(vehicle.end_index, vehicle.end)),
+            self._units(vehicle.capacity),
+            _in_ticks([vehicle.shift])[0] if vehicle.shift else (0, core.FOREVER),
+            breaks,
+            vehicle.pace,
+            core.FOREVER if vehicle.max_tasks is None else vehicle.max_tasks,
+            core.FOREVER if vehicle.max_travel_time is None else TICKS * vehicle.max_travel_time // vehicle.pace,
+            core.FOREVER if vehicle.max_distance is None else vehicle.max_distance,
+        )
+
+    def _request(self, request: Request | None) -> core.Request:
+        places = [self._places.of(call.stop.index, call.stop.location) for call in request.calls] if request else []
+        if not request or not (self._knows_the_way_anywhere or all(p and p.index is not None for p in places)):
+            priority, tasks = (request.priority, request.tasks) if request else (0, 0)
+            return core.Request((), self._units(()), [False] * len(self._kinds), priority, tasks)
+        visits = [
+            core.Visit(
+                self._number(place),
+                _in_ticks(call.stop.windows),
+                TICKS * call.stop.setup,
+                TICKS * call.stop.service,
+                self._units(call.change),
+            )
+            for call, place in zip(request.calls, places, strict=True)
+        ]
+        load = most = aboard = self._units(request.aboard)
+        for visit in visits:
+            load = [a + b for a, b in zip(load, visit.change, strict=True)]
+            most = list(map(max, most, load))
+        kinds = [_is_able(request.skills, most, *kind) for kind in self._kinds]
+        return core.Request(visits, aboard, kinds, request.priority, request.tasks)
+
+    def _network(self, profile: str) -> core.Network:
+        matrix = self.owner.matrices.get(profile)
+        return core.Network(
+            [place.index if matrix and place and place.index is not None else -1 for place in self._numbers],
+            *((matrix.size, matrix.durations, matrix.distances, matrix.costs) if matrix else (0, None, None, None)),
+            [unit_vector(place.location) if place and place.location else (0, 0, 0) for place in self._numbers],
+            EARTH_RADIUS,
+            3.6 / self.owner.speed,
+            any(each.profile == profile and _needs_distances(each) for each in self.owner.vehicles),
+        )
+
+
+def _needs_distances(vehicle: Vehicle) -> bool:
+    return bool(vehicle.per_km) or vehicle.max_distance is not None
+
+
+def _is_able(needed: frozenset[Id], load: list[int], skills: frozenset[Id], capacity: list[int]) -> bool:
+    return needed <= skills and all(a <= b for a, b in zip(load, capacity, strict=True))
+
+
+def _in_ticks(windows: Sequence[Window]) -> list[tuple[int, int]]:
+    return [(TICKS * opens, TICKS * closes) for opens, closes in windows]

@@ -1,0 +1,83 @@
+# One owner's side of a trade: its few routes nearest to a request, and bundles of requests that it might give away.
+
+@cython.final
+cdef class Menu:
+    """It locks those routes, and an idle vehicle, until it is closed."""
+
+    cdef Solution solution
+    cdef vector[int] numbers  # of the routes
+    cdef vector[vector[int]] offered  # sorted, and so the empty one first
+
+    def __init__(self, Solution solution, int seed, const uint8_t[::1] may_give, int most_routes, int most_bundles):
+        """`may_give` has a flag for each of the first requests. With no `seed` it offers only the idle vehicle."""
+        cdef vector[Anchor] anchors
+        cdef const Request* request
+        cdef Anchor anchor
+        self.solution = solution
+        self.offered.resize(1)
+        if seed != NONE:
+            request = &solution.problem.requests[solution.problem.checked(seed)]
+            if request.count:
+                nearest_routes(solution, request.visits + below(&solution.insertion.random, request.count), most_routes, anchors)
+        for anchor in anchors:
+            self.numbers.push_back(anchor.route)
+        if not anchors.empty():
+            self.choose_bundles(anchors, may_give, most_bundles)
+        self.add_idle_vehicle()
+        for number in self.numbers:
+            solution.is_locked[number] = True
+
+    cdef void choose_bundles(self, vector[Anchor]& anchors, const uint8_t[::1] may_give, size_t most) noexcept:
+        cdef Random* random = &self.solution.insertion.random
+        cdef vector[int] chosen, bundle
+        cdef const Route* route
+        cdef Anchor anchor
+        cdef int attempt, kind, visits, position
+        for attempt in range(3 * <int>most):
+            anchor = anchors[min(below(random, anchors.size()), below(random, anchors.size())) if attempt else 0]
+            route, kind = &self.solution.routes[anchor.route], below(random, 20)
+            visits = route.nodes.size() - 2
+            position = max(1, min(visits, anchor.position + below(random, 2 * <int>P[4] + 1) - <int>P[4]))
+            chosen.clear()
+            if not attempt and (visits < P[5] or not below(random, 4)):
+                add_span(route, 1, visits, chosen)
+            elif kind < 2:
+                add_span(route, position, visits, chosen)
+            elif kind < 3:
+                add_span(route, 1, position, chosen)
+            else:
+                add_string(random, route, position, 1 + below(random, 3 if kind < 14 else 10), chosen)
+            if kind >= 18:
+                anchor = anchors[below(random, anchors.size())]
+                add_string(random, &self.solution.routes[anchor.route], anchor.position, 1 + below(random, 3), chosen)
+            bundle.clear()
+            for request in chosen:
+                if request < may_give.shape[0] and may_give[request]:
+                    bundle.push_back(request)
+            sort(bundle.begin(), bundle.end())
+            if find(self.offered.begin(), self.offered.end(), bundle) == self.offered.end():
+                self.offered.push_back(bundle)
+            if self.offered.size() == most:
+                break
+        sort(self.offered.begin(), self.offered.end())
+
+    cdef void add_idle_vehicle(self) noexcept:
+        cdef int i, number, count = self.solution.routes.size(), first = below(&self.solution.insertion.random, count)
+        for i in range(count):
+            number = (first + i) % count
+            if is_empty(&self.solution.routes[number]) and not self.solution.is_locked[number]:
+                self.numbers.push_back(number)
+                return
+
+    @property
+    def bundles(self):
+        return self.offered
+
+    @property
+    def has_routes(self):
+        return any([not is_empty(&self.solution.routes[number]) for number in self.numbers])
+
+    def close(self):
+        for number in self.numbers:
+            self.solution.is_locked[number] = False
+        self.numbers.clear()
