@@ -18,7 +18,8 @@ async def run_coordinator(
 ) -> Outcome:
     """Return once the job has ended, which needs no answer from any agent."""
     now = asyncio.get_running_loop().time
-    deadline = now() + (coordinator.options.time_limit or math.inf)
+    began = now()
+    deadline = began + (coordinator.options.time_limit or math.inf)
     next_tick = now() + coordinator.interval
     while True:
         for agent, envelope in coordinator.mailbox.take_outbox():
@@ -28,7 +29,9 @@ async def run_coordinator(
         best = coordinator.best
         try:
             async with asyncio.timeout_at(min(next_tick, deadline)):
-                coordinator.receive(*await from_agents.get())
+                sender, envelope = await from_agents.get()
+            coordinator.seconds = now() - began
+            coordinator.receive(sender, envelope)
         except TimeoutError:
             pass
         is_due = now() >= next_tick

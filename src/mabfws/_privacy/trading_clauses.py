@@ -51,13 +51,13 @@ TRADING_CLAUSES = (
         "legs",
         Level.STATES,
         To.COORDINATOR,
-        "counts of its moves, tables and bytes, and of all pooled orders; why it cannot go on, from a fixed list; "
+        "counts of its moves, trades and bytes, of all pooled orders, and of those for which it has no room; why it cannot go on, from a fixed list; "
         "whether a plan leaves out an order of its model; and masked terms of sums over all agents, which show the "
         "priorities and stops left out, and whether the blurred cost is lower than the best plan's, but not by how "
         "much. Everyone learns whether it is",
         "Envelope.sequence,version,report,leg_end,routed,fault Report.counters,share,disclosed "
         "Counters.expanded,generated,goals_left,messages_to,bytes_to Fault.reason,culprit,version "
-        "LegEnd.leg,blinded_change,masked_priority,masked_tasks,masked_hopeless,pooled,resumes Routed.plan,is_partial",
+        "LegEnd.leg,blinded_change,masked_priority,masked_tasks,pooled Routed.plan,is_partial,share,disclosed",
     ),
     JUDGING := Clause(
         "judging",

@@ -170,6 +170,9 @@ class Agent(Participant):
             if not body.silent:
                 self.mailbox.send(COORDINATOR, report=self._report())
             return True
+        if kind == "terms":
+            self.fault(pb.Fault.OTHER_KIND_OF_MODEL, sender)
+            return True
         if kind in rounds.KINDS:
             handled = self._startup.handle(sender, kind, body)
             self._start_search()

@@ -141,22 +141,18 @@ class Winners(_message.Message):
     def __init__(self, round: _Optional[int] = ..., places: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class LegEnd(_message.Message):
-    __slots__ = ("leg", "blinded_change", "masked_priority", "masked_tasks", "masked_hopeless", "pooled", "resumes")
+    __slots__ = ("leg", "blinded_change", "masked_priority", "masked_tasks", "pooled")
     LEG_FIELD_NUMBER: _ClassVar[int]
     BLINDED_CHANGE_FIELD_NUMBER: _ClassVar[int]
     MASKED_PRIORITY_FIELD_NUMBER: _ClassVar[int]
     MASKED_TASKS_FIELD_NUMBER: _ClassVar[int]
-    MASKED_HOPELESS_FIELD_NUMBER: _ClassVar[int]
     POOLED_FIELD_NUMBER: _ClassVar[int]
-    RESUMES_FIELD_NUMBER: _ClassVar[int]
     leg: int
     blinded_change: bytes
     masked_priority: bytes
     masked_tasks: bytes
-    masked_hopeless: bytes
     pooled: int
-    resumes: bool
-    def __init__(self, leg: _Optional[int] = ..., blinded_change: _Optional[bytes] = ..., masked_priority: _Optional[bytes] = ..., masked_tasks: _Optional[bytes] = ..., masked_hopeless: _Optional[bytes] = ..., pooled: _Optional[int] = ..., resumes: _Optional[bool] = ...) -> None: ...
+    def __init__(self, leg: _Optional[int] = ..., blinded_change: _Optional[bytes] = ..., masked_priority: _Optional[bytes] = ..., masked_tasks: _Optional[bytes] = ..., pooled: _Optional[int] = ...) -> None: ...
 
 class Holdings(_message.Message):
     __slots__ = ("plan", "served", "waiting", "has_routes")
@@ -195,11 +191,15 @@ class Payment(_message.Message):
     def __init__(self, amount: _Optional[int] = ..., falls_back: _Optional[bool] = ...) -> None: ...
 
 class Routed(_message.Message):
-    __slots__ = ("plan", "masked_cost", "is_partial")
+    __slots__ = ("plan", "masked_cost", "is_partial", "share", "disclosed")
     PLAN_FIELD_NUMBER: _ClassVar[int]
     MASKED_COST_FIELD_NUMBER: _ClassVar[int]
     IS_PARTIAL_FIELD_NUMBER: _ClassVar[int]
+    SHARE_FIELD_NUMBER: _ClassVar[int]
+    DISCLOSED_FIELD_NUMBER: _ClassVar[int]
     plan: int
     masked_cost: bytes
     is_partial: bool
-    def __init__(self, plan: _Optional[int] = ..., masked_cost: _Optional[bytes] = ..., is_partial: _Optional[bool] = ...) -> None: ...
+    share: str
+    disclosed: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, plan: _Optional[int] = ..., masked_cost: _Optional[bytes] = ..., is_partial: _Optional[bool] = ..., share: _Optional[str] = ..., disclosed: _Optional[_Iterable[str]] = ...) -> None: ...

@@ -2,12 +2,14 @@
 
 It probes the agents in waves, and passes the scheduler's turns on with them. Under `best_effort`, a search that
 would end without a plan *settles* instead: the state with the fewest goals left is traced back.
+
+If the agents turn out to have fleet models, it leaves their planning to a `TradingControl`.
 """
 
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mabfws._costs import from_units
 from mabfws._errors import Status
@@ -15,6 +17,7 @@ from mabfws._options import SHARES, Options
 from mabfws._privacy.clauses import CLAUSES
 from mabfws._privacy.masks import add_numbers
 from mabfws._privacy.policy import COORDINATOR, LEADER
+from mabfws._privacy.trading_clauses import TERMS, TRADING_CLAUSES
 from mabfws._protocol.control.faults import outcome_of, take_mail
 from mabfws._protocol.control.outcome import BROKEN_OFF, LOST, NO_PLAN_IN_TURN, OVERFLOWED, Outcome
 from mabfws._protocol.control.scheduler import Scheduler, Wave
@@ -23,6 +26,11 @@ from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws._protocol.transport.wire import cost_from_bytes, cost_to_bytes, rows_from_proto
 from mabfws.v1 import peer_pb2 as pb
 
+if TYPE_CHECKING:
+    from mabfws._protocol.control.trading import TradingControl
+
+_OF_FLEETS = frozenset({"leg_end", "tables", "gain", "routed"})
+_FLEET_PROBE_SECONDS = 0.1  # there probes only show progress
 _SECONDS_TO_SETTLE = 10
 _WAVES_AFTER_PROOF = 200  # that there is no whole plan, in which no state gets nearer
 
@@ -40,6 +48,8 @@ class Coordinator:
         self.counters = [pb.Counters() for _ in range(count)]
         self.best = earlier
         self.outcome: Outcome | None = None
+        self.seconds = 0.0  # since the job began; whoever drives it sets this
+        self._trading: TradingControl | None = None
         self._termination = Termination()
         self._share = earlier.share if earlier else SHARES[0]
         self._disclosed = set(earlier.disclosed if earlier else ())
@@ -58,7 +68,7 @@ class Coordinator:
     @property
     def interval(self) -> float:
         """Seconds until the next `tick`."""
-        return self.scheduler.interval
+        return _FLEET_PROBE_SECONDS if self._trading else self.scheduler.interval
 
     def tick(self) -> None:
         if self._settling:
@@ -79,9 +89,9 @@ class Coordinator:
     def stop(self, status: Status, culprit: int | None = None, *, at_once: bool = False) -> None:
         """End the job from outside: at a limit, when it is cancelled, or as FAILED when `culprit` is lost.
 
-        Under `best_effort` it may go on for a moment, to settle, unless it is to end `at_once`.
+        It may go on for a moment, to settle under `best_effort` or to close fleets' plan, unless it is to end `at_once`.
         """
-        if culprit is None and status is not Status.FAILED and self._may_settle and not at_once:
+        if culprit is None and status is not Status.FAILED and (self._may_settle or self._trading) and not at_once:
             self._settling = self._settling or status
             self._probe()
         else:
@@ -105,7 +115,8 @@ class Coordinator:
             self.mailbox.send_to_all(stop=stop)
 
     def _clauses(self) -> tuple[str, ...]:
-        return tuple(clause.name for clause in CLAUSES if clause.name in self._disclosed)
+        clauses = TRADING_CLAUSES if TERMS.name in self._disclosed else CLAUSES
+        return tuple(clause.name for clause in clauses if clause.name in self._disclosed)
 
     def _handle(self, sender: int, kind: str, body: Any) -> bool:
         if self.outcome:
@@ -115,6 +126,8 @@ class Coordinator:
         elif kind == "found":
             if self._done is None and body.epoch == self._epoch:
                 self._pause(sender)
+        elif kind in _OF_FLEETS:
+            self._on_trading(sender, kind, body)
         elif kind == "nudge":
             self._probe()
         elif kind == "done":
@@ -128,6 +141,20 @@ class Coordinator:
             ):
                 self._end(outcome_of(body))
         return True
+
+    def _on_trading(self, sender: int, kind: str, body: Any) -> None:
+        from mabfws._protocol.control.trading import TradingControl
+
+        trading = self._trading = self._trading or TradingControl(self.mailbox, self.options)
+        trading.is_hurried = self._settling is not None
+        if kind == "routed":
+            self._note(sender, pb.Report(counters=self.counters[sender], share=body.share, disclosed=body.disclosed))
+        if found := trading.take(sender, kind, body, self.seconds):
+            found = replace(found, share=self._share, disclosed=self._clauses())
+            if not self.best or self.best.plan or not self.best.beats(found):
+                self.best = found
+            if trading.is_over:
+                self._end(self.best)
 
     def _note(self, sender: int, report: pb.Report) -> None:
         require(all(0 < search.share < math.inf for search in report.lanes), "an impossible share")
@@ -147,7 +174,7 @@ class Coordinator:
             if all(report.HasField("nearest") for report in reports):
                 self._note_nearest([report.nearest for report in reports])
             if self._settling:
-                if self._done is None:
+                if self._done is None and not self._trading:
                     self._pause(self._nearest.index(min(self._nearest)), True)
             elif limit and sum(report.memory for report in reports) > limit * 2**20:
                 self.stop(Status.MEMORY_LIMIT)

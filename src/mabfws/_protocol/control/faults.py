@@ -25,7 +25,10 @@ _FAULTS = {
     ),
     pb.Fault.SETTLEMENT_REFUSED: (Status.BAD_INPUT, "this job settles, which {agent} does not allow"),
     pb.Fault.OTHER_KIND_OF_MODEL: (Status.BAD_INPUT, "{agent} has a fleet model, and another agent has none"),
-    pb.Fault.DISAGREES: (Status.BAD_INPUT, "{agent} disagrees with another about a common order; its owner has which"),
+    pb.Fault.DISAGREES: (
+        Status.BAD_INPUT,
+        "{agent} disagrees with another about a pooled order; its owner is told which",
+    ),
     pb.Fault.SETTLES_COMMON: (Status.BAD_INPUT, "settling needs orders that have owners, and {agent} has common ones"),
     pb.Fault.HOPELESS: (Status.UNSOLVABLE, "there is no plan: a goal is out of everyone's reach"),
     pb.Fault.NEEDS_OVERLAP: (Status.EXHAUSTED, NO_PLAN_IN_TURN),

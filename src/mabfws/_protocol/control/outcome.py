@@ -55,9 +55,16 @@ class Outcome:
         """Whether the job might do better if it were started again."""
         return self.reason.removeprefix(BROKEN_OFF) == LOST
 
+    def beats(self, other: "Outcome") -> bool:
+        """Of two plans of fleets, as far as the coordinator can tell."""
+        if self.unserved != other.unserved or self.cost is None or other.cost is None:
+            return (self.unserved or (0, 0)) < (other.unserved or (0, 0))
+        return self.cost < other.cost
+
     def message(self, names: Sequence[str]) -> str:
         agent = "an agent" if self.culprit is None else f"agent '{names[self.culprit]}'"
         said = [self.reason.replace("{agent}", agent) or _REASONS.get(self.status, "")]
         if self.status is Status.PARTIAL and self.plan is not None:
-            said.insert(0, f"the plan leaves goals out, {_SETTLED[self.settled_at]}")
+            what = "orders out" if self.unserved is not None else f"goals out, {_SETTLED[self.settled_at]}"
+            said.insert(0, f"the plan leaves {what}")
         return "; ".join(filter(None, [*said, AFRESH * (self.repaired is False)]))

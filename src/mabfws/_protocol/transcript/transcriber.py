@@ -2,7 +2,8 @@
 
 import struct
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from itertools import islice
+from typing import TYPE_CHECKING, Any
 
 from mabfws._costs import from_units
 from mabfws._formulas.printing import RELATIONS
@@ -24,6 +25,9 @@ from mabfws._protocol.transcript.batches import (
 from mabfws._protocol.transport.mailbox import Mailbox
 from mabfws._protocol.transport.wire import cost_from_bytes, elimination_from_proto, unpack
 from mabfws.v1 import peer_pb2 as pb
+
+if TYPE_CHECKING:
+    from mabfws._protocol.trading.agent import TradingAgent
 
 Entry = dict[str, Any]
 
@@ -72,6 +76,25 @@ def transcribe_execution(mailbox: Mailbox, keep: Callable[[Entry], None]) -> Non
             keep({"from": mailbox.me, "to": to, "kind": kind, "bytes": envelope.ByteSize(), **entry.pop(kind), **entry})
 
     mailbox.witness = witness
+
+
+def transcribe_trades(agent: "TradingAgent", keep: Callable[[Entry], None]) -> None:
+    """Pooled orders are named, where the agent has them. Blinded tables are left as they are sent."""
+
+    def names(numbers: Iterable[int]) -> list[str]:
+        requests = agent.pool.requests if agent.pool else ()
+        return [str(request.order) if (request := requests[number]) else f"order {number}" for number in numbers]
+
+    def witness(to: int, envelope: pb.Envelope, _: Any) -> None:
+        kind, entry = envelope.WhichOneof("body") or "", plainly(envelope)
+        fields = entry.pop(kind)
+        fields |= {name: names(fields[name]) for name in ("served", "waiting") if name in fields}
+        if "menus" in fields:
+            menus = ((iter(names(menu.orders)), menu.sizes) for menu in envelope.menus.menus)
+            fields["menus"] = [[list(islice(orders, size)) for size in sizes] for orders, sizes in menus]
+        keep({"from": agent.mailbox.me, "to": to, "kind": kind, "bytes": envelope.ByteSize(), **entry, **fields})
+
+    agent.mailbox.witness = witness
 
 
 class Transcriber:

@@ -1,0 +1,88 @@
+"""The coordinator's part in a job whose models are fleets. It sees no order, route or price.
+
+After each leg it adds masked terms, which show only whether the plan is better than the best, and sets the next leg. With
+two owners it is their judge, and under `settle` the clearing party.
+"""
+
+from typing import Any
+
+from mabfws._errors import Status
+from mabfws._options import Options
+from mabfws._privacy.shared_secrets import sum_of
+from mabfws._protocol.control.legs import Legs
+from mabfws._protocol.control.outcome import Outcome
+from mabfws._protocol.trading.judge import Judge
+from mabfws._protocol.trading.settlement import payments
+from mabfws._protocol.transport.mailbox import Mailbox, require
+from mabfws.v1 import trading_pb2 as pb
+
+
+class TradingControl:
+    def __init__(self, mailbox: Mailbox, options: Options) -> None:
+        self.is_hurried = False  # it closes after the leg under way
+        self.is_over = False
+        self._mailbox, self._options = mailbox, options
+        self._judge = Judge(mailbox)
+        self._legs: Legs | None = None
+        self._leg = pb.Leg(is_alone=True)
+        self._ends: dict[int, pb.LegEnd] = {}
+        self._gains: dict[int, pb.Gain] = {}
+        self._routed: dict[int, pb.Routed] | None = None  # while a plan is being handed over
+        self._plans = 0
+        self._unserved: tuple[int, int] | None = None  # in the best plan
+
+    def take(self, sender: int, kind: str, body: Any, seconds: float) -> Outcome | None:
+        """Return a plan once all have their parts of it."""
+        found = None
+        if kind == "tables":
+            require(self._mailbox.agents == 2, "a table for the coordinator, though a third agent could judge")
+            self._judge.take(sender, body)
+        elif kind == "leg_end":
+            require(body.leg == self._leg.number and not self._leg.closes and sender not in self._ends, "another leg")
+            self._ends[sender] = body
+        elif kind == "gain":
+            self._on_gain(sender, body)
+        else:
+            found = self._on_routed(sender, body)
+        if len(self._ends) == self._mailbox.agents and self._routed is None:
+            self._rule(seconds)
+        return found
+
+    def _rule(self, seconds: float) -> None:
+        ends, self._ends = list(self._ends.values()), {}
+        unserved = sum_of(end.masked_priority for end in ends), sum_of(end.masked_tasks for end in ends)
+        serves_more = self._unserved is None or unserved < self._unserved
+        is_cheaper = unserved == self._unserved and sum_of(end.blinded_change for end in ends) < 0
+        is_best = serves_more or is_cheaper
+        if is_best:
+            self._unserved = unserved
+        self._legs = self._legs or Legs(self._options, ends[0].pooled)
+        is_told = is_best and (self._legs.is_alone or not self._options.settle)  # or somebody might lose by it
+        leg = None if self.is_hurried else self._legs.next(seconds, is_cheaper, serves_more, self._unserved == (0, 0))
+        if not leg and is_told and self._options.settle:  # each needs its part of the plan alone first
+            leg = self._legs.pause(seconds)
+        self._leg = leg or self._legs.closing(seconds)
+        self._leg.is_best = is_best
+        if is_told or self._leg.closes:
+            self._plans += 1
+            self._leg.plan, self._routed = self._plans, {}
+        self._mailbox.send_to_all(leg=self._leg)
+
+    def _on_gain(self, sender: int, gain: pb.Gain) -> None:
+        require(self._options.settle and self._leg.closes and sender not in self._gains, "a gain that is not due")
+        self._gains[sender] = gain
+        if len(self._gains) == self._mailbox.agents:
+            for agent, payment in enumerate(payments([each for _, each in sorted(self._gains.items())])):
+                self._mailbox.send(agent, payment=payment)
+
+    def _on_routed(self, sender: int, routed: pb.Routed) -> Outcome | None:
+        require(self._routed is not None and routed.plan == self._plans, "the end of a plan that is not under way")
+        assert self._routed is not None
+        self._routed[sender] = routed
+        if len(self._routed) < self._mailbox.agents:
+            return None
+        parts, self._routed, self.is_over = list(self._routed.values()), None, self._leg.closes
+        cost = sum_of(part.masked_cost for part in parts) / 1e6 if all(part.masked_cost for part in parts) else None
+        require(cost is None or 0 <= cost < 1e30, "costs that do not add up")
+        status = Status.PARTIAL if any(part.is_partial for part in parts) else Status.SOLVED
+        return Outcome(status, plan=self._plans, cost=cost and round(cost, 2), unserved=self._unserved)

@@ -1,0 +1,158 @@
+"""The orders that owners pool: listing one's own, and numbering everyone's."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import cast
+
+from mabfws._errors import InputError
+from mabfws._fleet.model import Amount, Id, Order, Owner, Stop
+from mabfws._fleet.requests import Call, Request, offered_request, own_request
+from mabfws._privacy.shared_secrets import derive
+from mabfws._protocol.transport.mailbox import require
+from mabfws._routes import OrderId, VisitKind
+from mabfws.v1 import trading_pb2 as pb
+
+_DIGEST_BYTES = 12
+_MAX_SECONDS, _MAX_AMOUNT, _MAX_PRIORITY = 2**32, 10**12, 100
+
+
+class DisagreementError(InputError):
+    def __init__(self, order: OrderId, name: str, what: str) -> None:
+        super().__init__(f"{name} lists {order} with other {what}")
+
+
+@dataclass(frozen=True, slots=True)
+class Pool:
+    """One agent's view. The pooled orders have the first numbers, and its private ones follow."""
+
+    names: Sequence[str]  # of the owners
+    requests: Sequence[Request | None]  # None for a common order that it does not list
+    orders: dict[int, Order]  # those in its model
+    dealt_to: Sequence[int]  # by pooled order
+    may_serve: Sequence[bytes]  # by agent, a flag for each pooled order
+
+    @property
+    def size(self) -> int:
+        return len(self.dealt_to)
+
+
+def listing_of(owner: Owner, secret: bytes) -> pb.Listing:
+    listing = pb.Listing(name=owner.name)
+    for order in owner.orders:
+        if order.sharing == "common":
+            listing.common.append(_common(own_request(order, owner), secret))
+        elif order.sharing == "offered":
+            listing.offered.append(_offered(offered_request(order, owner)))
+    return listing
+
+
+def pool_of(owner: Owner, me: int, listings: Sequence[pb.Listing], secret: bytes) -> Pool:
+    """A common order is dealt to any of those who list it, so that nobody has to bid. An offered one stays at home."""
+    own = {request.order: (order, request) for order in owner.orders for request in [own_request(order, owner)]}
+    listers: dict[OrderId, dict[int, pb.Listing.Common]] = {}
+    for agent, listing in enumerate(listings):
+        for entry in listing.common:
+            listers.setdefault(_order_id(entry, ""), {})[agent] = entry
+    common = sorted(listers, key=lambda order: (order.kind, isinstance(order.id, str), order.id))
+    for order in common:
+        _check_agreement(order, listers[order], me, listings)
+    known = [own.pop(order, (None, None)) for order in common]
+    dealt_to = [_dealt_to(order, list(listers[order]), secret) for order in common]
+    for agent, listing in enumerate(listings):
+        for offer in listing.offered:
+            order = _order_id(offer, listing.name)
+            known.append(own.pop(order) if agent == me else (None, _checked(_request(offer, order), owner)))
+            dealt_to.append(agent)
+    offered = b"\1" * (len(dealt_to) - len(common))
+    may_serve = [bytes(agent in listers[order] for order in common) + offered for agent in range(len(listings))]
+    known += own.values()
+    orders = {number: order for number, (order, _) in enumerate(known) if order}
+    return Pool([each.name for each in listings], [request for _, request in known], orders, dealt_to, may_serve)
+
+
+def _dealt_to(order: OrderId, listers: Sequence[int], secret: bytes) -> int:
+    return listers[int.from_bytes(derive(secret, f"deal {order.kind} {order.id!r}", 8), "little") % len(listers)]
+
+
+def _name(name: Id) -> pb.Name:
+    return pb.Name(text=name) if isinstance(name, str) else pb.Name(number=name)
+
+
+def _id(name: pb.Name) -> Id:
+    return name.text if name.HasField("text") else name.number
+
+
+def _order_id(entry: pb.Listing.Common | pb.Listing.Offered, owner: str) -> OrderId:
+    return OrderId("job" if entry.is_job else "shipment", _id(entry.id), owner)
+
+
+def _plain(amount: Amount) -> list[float]:
+    return [each + 0.0 for each in amount] if any(amount) else []
+
+
+def _common(request: Request, secret: bytes) -> pb.Listing.Common:
+    def digest(value: object) -> bytes:
+        return derive(secret, f"digest {request.order!r} {value!r}", _DIGEST_BYTES)
+
+    stops = [call.stop for call in request.calls]
+    calls = [(stop.id, [[*window] for window in stop.windows], stop.setup, stop.service) for stop in stops]
+    loads = [_plain(request.aboard), *(_plain(call.change) for call in request.calls)]
+    return pb.Listing.Common(
+        is_job=request.order.kind == "job",
+        id=_name(request.order.id),
+        terms=digest((calls, loads, sorted(map(repr, request.skills)), request.priority)),
+        locations=[digest([each + 0.0 for each in stop.location]) if stop.location else b"" for stop in stops],
+    )
+
+
+def _check_agreement(order: OrderId, entries: dict[int, pb.Listing.Common], me: int, all: Sequence[pb.Listing]) -> None:
+    for peer, theirs in entries.items() if me in entries else ():
+        if theirs.terms != entries[me].terms:
+            raise DisagreementError(order, all[peer].name, "stops, amounts, times, skills or priority")
+        if any(a and b and a != b for a, b in zip(theirs.locations, entries[me].locations, strict=False)):
+            raise DisagreementError(order, all[peer].name, "coordinates")
+
+
+def _offered(request: Request) -> pb.Listing.Offered:
+    offer = pb.Listing.Offered(
+        is_job=request.order.kind == "job", id=_name(request.order.id), priority=request.priority
+    )
+    offer.skills.extend(map(_name, sorted(request.skills, key=repr)))
+    for call in request.calls:
+        stop = call.stop
+        assert stop.location
+        offer.calls.add(
+            kind=call.kind,
+            id=_name(stop.id),
+            longitude=stop.location[0],
+            latitude=stop.location[1],
+            windows=[end for window in stop.windows for end in window],
+            setup=stop.setup,
+            service=stop.service,
+            change=_plain(call.change),
+        )
+    return offer
+
+
+def _request(offer: pb.Listing.Offered, order: OrderId) -> Request:
+    require(0 < len(offer.calls) <= 3 and offer.priority <= _MAX_PRIORITY, "an order that cannot be")
+    calls = []
+    for call in offer.calls:
+        ends, location = list(call.windows), (call.longitude, call.latitude)
+        require(call.kind in ("job", "pickup", "delivery") and all(map(math.isfinite, location)), "an unknown stop")
+        require(len(ends) % 2 == 0 and all(a <= b for a, b in pairwise(ends)), "windows out of order")
+        require(max([*ends, call.setup, call.service]) < _MAX_SECONDS, "a time out of range")
+        require(all(abs(each) <= _MAX_AMOUNT for each in call.change), "an amount out of range")
+        windows = tuple(zip(ends[::2], ends[1::2], strict=True))
+        stop = Stop(_id(call.id), location, windows=windows, setup=call.setup, service=call.service)
+        change = tuple(int(each) if each.is_integer() else each for each in call.change)
+        calls.append(Call(cast(VisitKind, call.kind), stop, change))
+    return Request(order, tuple(calls), (), frozenset(map(_id, offer.skills)), offer.priority)
+
+
+def _checked(request: Request, owner: Owner) -> Request:
+    if owner.vehicles and any(len(call.change) not in (0, owner.dimensions) for call in request.calls):
+        raise DisagreementError(request.order, request.order.owner, "dimensions than these vehicles' capacity")
+    return request
