@@ -22,7 +22,7 @@ from mabfws._execution.state import NotNowError
 from mabfws._history import Execution
 from mabfws._local.execution import LocalExecution, Memory, Storage
 from mabfws._local.inferred import PrivateCopies
-from mabfws._local.models import named_models, read_task
+from mabfws._local.models import check_options, named_models, read_task, refuse_fleets
 from mabfws._model import Factor, Offset
 from mabfws._options import Options, truth
 from mabfws._pddl.task import Task
@@ -102,6 +102,8 @@ def execute(
     control, began = control or Control(), time.monotonic()
     with ExitStack() as resources:
         resources.callback(setattr, control, "_is_over", True)
+        refuse_fleets(task, "execute")
+        check_options(Options(**options), False)
         named = named_models(read_task(task, agents, bool(models)), models or {})
         storage: Storage = Memory()
         job = secrets.token_hex(8)

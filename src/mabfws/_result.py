@@ -68,6 +68,17 @@ def load_of(steps: Iterable[Step]) -> Load:
     return Load(total(step.cost for step in steps), from_units(busy))
 
 
+def _load_of_routes(routes: "Iterable[Route]", owner: str) -> Load:
+    """A vehicle is busy on the road too."""
+
+    def as_one_step(route: "Route") -> Step:
+        first, last = route.visits[0], route.visits[-1]
+        lasts = round(last.arrival + last.waiting + last.setup + last.service - first.arrival, 2)
+        return Step(owner, "", (), round(route.cost, 6), begins=first.arrival, duration=lasts)
+
+    return load_of(as_one_step(route) for route in routes if route.owner == owner)
+
+
 @dataclass(frozen=True, slots=True)
 class AgentProgress:
     """One agent's counters so far."""
@@ -156,6 +167,8 @@ class Result:
     @property
     def loads(self) -> dict[str, Load]:
         """By agent. Empty if there is no plan, or if only the owners know its steps."""
+        if self.has_fleets:
+            return {a.name: _load_of_routes(self.routes, a.name) for a in self.agents if self.makespan is not None}
         is_known = self.status.has_plan and all(step.begins is not None for step in self.plan)
         return {name: load_of(steps) for name, steps in self.schedule.items()} if is_known else {}
 
@@ -169,7 +182,7 @@ class Result:
         """As `--output` does. Without routes to write it raises `InputError`, and the file stays as it was."""
         from mabfws._fleet.writing import write_routes
 
-        if not (self.has_fleets and self.status.has_plan and (self.routes or self.unserved or self.cost == 0)):
+        if not (self.has_fleets and self.makespan is not None):
             raise InputError(f"{os.fspath(path)}: is left as it was, as this result has no routes")
         write_routes(path, self.routes, self.unserved, self.served_by, self.settlements)
 

@@ -3,6 +3,7 @@
 import math
 import os
 import time
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
@@ -11,8 +12,7 @@ from typing import TYPE_CHECKING
 
 from mabfws._errors import Status
 from mabfws._local.launcher import Host
-from mabfws._local.models import loaded_boxes, names_of, read_task
-from mabfws._local.record import Record
+from mabfws._local.models import are_fleets, check_options, loaded_boxes, names_of, read_fleets, read_task
 from mabfws._net.interruption import Interrupted, interruptible
 from mabfws._options import Options, truth
 from mabfws._pddl.task import Task
@@ -23,13 +23,14 @@ if TYPE_CHECKING:
     from threading import Event
 
     from mabfws._blackbox import BlackBox
+    from mabfws._fleet.model import Owner
     from mabfws._plans.assemble import Plan
     from mabfws._plans.part import PreviousPlan
     from mabfws._plans.previous_plan import OldPlan
 
 
 def solve(
-    *task: str | os.PathLike[str] | Task,
+    *task: "str | os.PathLike[str] | Task | Owner",
     agents: Sequence[str] = (),
     models: "Mapping[str, BlackBox | str] | None" = None,
     heuristic: str | None = None,
@@ -44,6 +45,8 @@ def solve(
     hide_costs: bool = False,
     objective: str = "cost",
     best_effort: bool = False,
+    settle: bool = False,
+    blur: float | None = None,
     repair: "OldPlan | None" = None,
     in_process: bool = False,
     transcript: str | os.PathLike[str] | None = None,
@@ -51,7 +54,9 @@ def solve(
     cancel: "Event | None" = None,
     raise_on_interrupt: bool = False,
 ) -> Result:
-    """Find a plan for a domain and problem file, or a folder of factors. The options are named after `solve`'s flags.
+    """Find a plan for a domain and problem file, a folder of factors, or fleet models: their files, or an `Owner` each.
+
+    The options are named after `solve`'s flags.
 
     `models` adds black-box agents by name, each a `BlackBox` or its place as `file.py:attribute`. With a `BlackBox`
     object the job runs in this process. `progress` is called on this thread several times a second, and with each
@@ -76,16 +81,27 @@ def solve(
         hide_costs=hide_costs,
         objective=objective,
         best_effort=best_effort,
+        settle=settle,
     )
-    models = models or {}
+    models, has_fleets = models or {}, are_fleets(task)
+    check_options(options, has_fleets, blur, agents=agents, models=models, repair=repair is not None)
     raises = truth("raise_on_interrupt", raise_on_interrupt)
     if transcript:
         from mabfws._files import check_outputs
 
-        check_outputs([transcript], [repair if isinstance(repair, str | os.PathLike) else None])
+        check_outputs(
+            [transcript], [path for path in (repair, *task * has_fleets) if isinstance(path, str | os.PathLike)]
+        )
     in_process = truth("in_process", in_process) or not all(isinstance(model, str) for model in models.values())
-    with nullcontext() if in_process else Host() as host:
+    with nullcontext() if in_process else Host(has_fleets=has_fleets) as host:
         is_cancelled = cancel.is_set if cancel else lambda: False
+        if has_fleets:
+            from mabfws._local.fleet_job import run_fleets
+
+            fleets = read_fleets(task, blur)
+            for warning in fleets.warnings:
+                warnings.warn(warning, stacklevel=2)
+            return run_fleets(fleets, options, host, began, progress, is_cancelled, transcript, raises)
         try:
             with within_limit(options, began, is_cancelled):
                 whole = read_task(task, agents, bool(models))
@@ -120,6 +136,8 @@ def run(
     raises: bool = False,
 ) -> Result:
     """Over gRPC under this host, or without one as a simulation."""
+    from mabfws._local.record import Record
+
     factors = task.factors if task else ()
     names = names_of(task, boxes)
     old: Sequence[PreviousPlan | None] = [None] * len(names)
@@ -135,11 +153,14 @@ def run(
         if host:
             from mabfws._local.holder import run_over_grpc
 
-            outcome = run_over_grpc(host, [*factors, *map(str, boxes.values())], old, options, record, is_cancelled)
+            given = list(zip([*factors, *map(str, boxes.values())], old, strict=True))
+            outcome = run_over_grpc(host, given, options, record, is_cancelled)
         else:
             from mabfws._local.in_process import run_in_process
+            from mabfws._local.search_agent import new_agent
 
-            outcome = run_in_process([*factors, *loaded.values()], old, options, record, is_cancelled)
+            given = list(zip([*factors, *loaded.values()], old, strict=True))
+            outcome = run_in_process(new_agent, given, options, record, is_cancelled)
     finally:
         record.close(bool(outcome and outcome.status.has_plan))
     if raises and record.is_interrupted:

@@ -7,16 +7,17 @@ from contextlib import redirect_stdout
 from typing import TYPE_CHECKING
 
 from mabfws._errors import InputError
+from mabfws._flag_types import percentage
 from mabfws._local.models import names_of
-from mabfws._pddl.loading import load
 from mabfws._pddl.task import Task
 
 if TYPE_CHECKING:
     from mabfws._blackbox import BlackBox
 
 
-def add_task(parser: argparse.ArgumentParser, *, takes_models: bool = False) -> None:
-    meaning = "a domain and a problem file, or a folder of factors" + "; none if all agents are models" * takes_models
+def add_task(parser: argparse.ArgumentParser, *, takes_models: bool = False, takes_fleets: bool = False) -> None:
+    meaning = "a domain and a problem file, or a folder of factors" + ", or fleet models in JSON or CSV" * takes_fleets
+    meaning += "; none if all agents are models" * takes_models
     parser.add_argument("task", nargs="*" if takes_models else "+", metavar="TASK", help=meaning)
     add_agent_types(parser)
     if takes_models:
@@ -31,6 +32,11 @@ def add_agent_types(parser: argparse.ArgumentParser) -> None:
         metavar="TYPE",
         help="after the paths, for plain PDDL: the objects of these types are the agents, and privacy is inferred",
     )
+
+
+def add_blur(parser: argparse.ArgumentParser) -> None:
+    meaning = "for fleets, in place of their models': by how much each owner blurs its prices in trades"
+    parser.add_argument("--blur", type=percentage, metavar="PERCENT", help=meaning)
 
 
 def add_models(parser: argparse.ArgumentParser) -> None:
@@ -62,6 +68,8 @@ def load_task(arguments: argparse.Namespace, paths: Sequence[str] | None = None,
     paths, has_models = arguments.task if paths is None else paths, bool(getattr(arguments, "model", None))
     if has_models and not paths:
         return Task(())
+    from mabfws._pddl.loading import load
+
     task = load(*paths, agents=arguments.agents, partial=partial or has_models)
     warn(task.warnings)
     return task

@@ -27,6 +27,7 @@ from mabfws._cli.solve import configure as configure_solve
 from mabfws._errors import InputError, Status
 from mabfws._files import check_outputs, write_whole
 from mabfws._flag_types import seconds, whole_number
+from mabfws._local.models import refuse_fleets
 
 
 def configure(name: str, parser: argparse.ArgumentParser) -> None:
@@ -124,6 +125,8 @@ def _baselines(texts: list[str]) -> dict[str, Runs]:
 
 
 def _tasks(arguments: argparse.Namespace) -> list[BenchTask]:
+    for folder in arguments.folders:
+        refuse_fleets([folder], "bench")
     tasks = matching(find_tasks(arguments.folders), arguments.only, arguments.skip)
     if tasks and arguments.list:
         tasks = matching(tasks, read_list(arguments.list), ())

@@ -13,6 +13,7 @@ from mabfws._cli.search_flags import add_search_flags, options_of
 from mabfws._errors import InputError, Status
 from mabfws._files import write_whole
 from mabfws._flag_types import patience
+from mabfws._local.models import check_options, refuse_fleets
 from mabfws._net import worker
 from mabfws._pddl.loading import load_factor
 from mabfws._pddl.text import decode, fold, read_bytes
@@ -57,10 +58,15 @@ def _read_list(path: str) -> dict[str, tuple[str, int]]:
 
 def run(_: str, arguments: argparse.Namespace) -> int:
     options, name = options_of(arguments), fold(arguments.name)
+    refuse_fleets([arguments.domain], "codmap")
+    refuse_fleets([arguments.problem], "codmap")
+    check_options(options, False)
     check_outputs(arguments)
     places = _read_list(arguments.addresses)
     if name not in places:
         raise InputError(f"{arguments.addresses}: no agent '{name}'; it lists {', '.join(places) or 'none'}")
+    if options.share == "trades" and len(places) == 2:
+        raise InputError("--share trades needs a judge, and two agents have none: the coordinator runs in one of them")
     is_local = all(tls.is_loopback(host) for host, _ in places.values())
     plaintext = arguments.insecure_plaintext or (is_local and not arguments.certs)
     credentials = tls.credentials_of(arguments.certs, plaintext, Role.AGENT)

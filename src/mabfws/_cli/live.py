@@ -9,6 +9,7 @@ from mabfws._options import Options
 from mabfws._result import Progress
 
 _REDRAW_SECONDS = 0.1
+_SEARCH_WORDS = "expanded", "goals left", "grounding"
 
 
 class Screen:
@@ -32,9 +33,9 @@ class Screen:
 
 
 class _Display(Screen):
-    def __init__(self, options: Options) -> None:
+    def __init__(self, options: Options, has_fleets: bool) -> None:
         super().__init__()
-        self._options = options
+        self._options, self._has_fleets = options, has_fleets
         self._drawn = -_REDRAW_SECONDS
         self._best = ""
 
@@ -54,16 +55,17 @@ class _Display(Screen):
 
     def _draw(self, progress: Progress) -> None:
         width = min(max(7, *(len(agent.name) for agent in progress.agents)), 30)
-        lines = [f"{f'{progress.seconds:.1f} s':<{width}} {'expanded':>12} {'messages':>12} {'goals left':>11}"]
+        work, left, waiting = ("moves", "orders left", "starting") if self._has_fleets else _SEARCH_WORDS
+        lines = [f"{f'{progress.seconds:.1f} s':<{width}} {work:>12} {'messages':>12} {left:>11}"]
         for agent in progress.agents:
-            goals = "grounding" if agent.goals_left is None else agent.goals_left
+            goals = waiting if agent.goals_left is None else agent.goals_left
             lines.append(f"{agent.name[:width]:<{width}} {agent.expanded:>12,} {agent.messages:>12,} {goals:>11}")
         self.draw(lines)
 
 
 @contextmanager
-def live_progress(options: Options) -> Iterator[Callable[[Progress], None]]:
-    display = _Display(options)
+def live_progress(options: Options, has_fleets: bool = False) -> Iterator[Callable[[Progress], None]]:
+    display = _Display(options, has_fleets)
     try:
         yield display
     finally:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from mabfws import _files
 from mabfws._errors import InputError, Status
-from mabfws._pddl.folder import task_files
+from mabfws._local.models import are_fleets
 from mabfws._plans.text import format_result
 from mabfws._result import Result, Step
 
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 def add_output_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--plan", metavar="FILE", help="write the plan here too")
+    add("--output", metavar="FILE", help="for fleets: write the routes as VROOM's FILE.json, or as stops in FILE.csv")
     add("--bare", action="store_true", help="give the plan as steps without comments, for other tools")
     add("--json", action="store_true", help="print one JSON object in place of the plan, whatever the outcome")
     add("--report", metavar="FILE.html", help="write a page with the schedule, progress and traffic")
@@ -36,21 +37,36 @@ def check_outputs(arguments: argparse.Namespace) -> None:
         return [value for name in names if (value := getattr(arguments, name, None))]
 
     if outputs := given("plan", "report", "transcript", "output"):
-        inputs = task_files(*getattr(arguments, "task", []))
+        inputs = list(getattr(arguments, "task", []))
+        if not are_fleets(inputs):
+            from mabfws._pddl.folder import task_files
+
+            inputs = task_files(*inputs)
         inputs += [model.partition("=")[2].rpartition(":")[0] for model in getattr(arguments, "model", [])]
         _files.check_outputs(outputs, [*inputs, *given("domain", "problem", "addresses", "repair", "certs")])
 
 
+def check_routes_output(arguments: argparse.Namespace, has_fleets: bool) -> None:
+    if arguments.output and not has_fleets:
+        raise InputError("--output writes the routes of fleet models; for a task in PDDL, use --plan")
+    if arguments.output:
+        from mabfws._fleet.writing import check_suffix
+
+        check_suffix(arguments.output)
+
+
 def write_files(result: "Result | Execution", arguments: argparse.Namespace) -> int:
     """Return the exit code. A run without a plan replaces nothing."""
-    plan, report = getattr(arguments, "plan", None), arguments.report
+    plan, routes, report = getattr(arguments, "plan", None), getattr(arguments, "output", None), arguments.report
     if not result.status.has_plan:
-        for name in filter(_files.holds_data, filter(None, (plan, report))):
+        for name in filter(_files.holds_data, filter(None, (plan, routes, report))):
             print(f"{name} is left as it was", file=sys.stderr)
-        plan, report = None, None if not report or _files.holds_data(report) else report
+        plan, routes, report = None, None, None if not report or _files.holds_data(report) else report
     try:
         if plan and isinstance(result, Result):
             _files.write_whole(plan, format_result(result, arguments.bare))
+        if routes and isinstance(result, Result):
+            result.write_routes(routes)
         if report:
             result.write_report(report, _title_of(getattr(arguments, "task", None) or ()))
     except (OSError, InputError) as error:  # the result is on standard output, so this must not add another
@@ -69,7 +85,11 @@ def _step_as_json(step: Step) -> dict[str, object]:
 
 
 def _as_json(result: Result) -> dict[str, object]:
-    solved = result.status.has_plan
+    solved, routes = result.status.has_plan, {}
+    if result.has_fleets:
+        from mabfws._cli.fleet_output import routes_as_json
+
+        routes = routes_as_json(result)
     schedule = {agent: list(map(_step_as_json, steps)) for agent, steps in result.schedule.items()}
     loads = {agent: {"cost": _number(load.cost), "busy": _number(load.busy)} for agent, load in result.loads.items()}
     return {
@@ -92,6 +112,7 @@ def _as_json(result: Result) -> dict[str, object]:
         "disclosed": result.disclosed,
         "left_out": result.left_out,
         "repaired": result.repaired,
+        **routes,
     }
 
 
@@ -106,7 +127,7 @@ def _title_of(task: Iterable[str]) -> str:
 
 def show(result: Result, arguments: argparse.Namespace, extra: Mapping[str, object] | None = None) -> int:
     """Return the exit code. `extra` goes into the JSON object."""
-    text = format_result(result, arguments.bare) if result.status.has_plan else ""
+    text = format_result(result, arguments.bare) if result.status.has_plan and not arguments.json else ""
     if result.message:
         print(result.message, *result.left_out, sep="\n  ", file=sys.stderr)
     print(json.dumps({**_as_json(result), **(extra or {})}) + "\n" if arguments.json else text, end="", flush=True)

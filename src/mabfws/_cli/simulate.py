@@ -15,7 +15,7 @@ from mabfws._errors import MabfwsError, Status
 from mabfws._flag_types import amount, chance, seconds, whole_number
 from mabfws._formulas.printing import number_text
 from mabfws._history import Execution, Repair
-from mabfws._local.models import named_models
+from mabfws._local.models import check_options, named_models, refuse_fleets
 from mabfws._net.interruption import Interrupted, interruptible
 from mabfws._protocol.control.outcome import Outcome
 from mabfws._simulator.simulator import Disturbances, Simulator
@@ -57,6 +57,8 @@ def run(_: str, arguments: argparse.Namespace) -> int:
 
 def _simulate(arguments: argparse.Namespace) -> Execution:
     boxes, options = models_of(arguments), options_of(arguments)
+    refuse_fleets(arguments.task, "simulate")
+    check_options(options, False)
     # Grounding is not counted as simulated work, so the clock must limit it. The margin keeps one seed to one run.
     patience, began = (options.time_limit or math.inf) + _GROUNDING_MARGIN_SECONDS, time.monotonic()
     options = dataclasses.replace(options, time_limit=options.time_limit or _PLANNING_SECONDS)

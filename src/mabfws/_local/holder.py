@@ -7,11 +7,9 @@ from contextlib import ExitStack, contextmanager, suppress
 
 from mabfws._errors import MabfwsError, Status
 from mabfws._local import pipes
+from mabfws._local.base_record import BaseRecord
 from mabfws._local.launcher import Host
-from mabfws._local.record import Record
-from mabfws._model import Factor
 from mabfws._options import Options
-from mabfws._plans.part import Part, PreviousPlan
 from mabfws._protocol.control.outcome import Outcome
 
 _POLL_SECONDS = 0.05
@@ -20,10 +18,9 @@ _HOST = -1
 
 def run_over_grpc(
     host: Host,
-    models: Sequence[Factor | str],
-    previous_plans: Sequence[PreviousPlan | None],
+    models: Sequence[object],
     options: Options,
-    record: Record,
+    record: BaseRecord,
     is_cancelled: Callable[[], bool],
 ) -> Outcome:
     with ExitStack() as stack:
@@ -39,15 +36,15 @@ def run_over_grpc(
                 selector.register(ours, selectors.EVENT_READ, (agent, ours))
                 with theirs:
                     socket.send_fds(host.pipe, [b"."], [theirs.fileno()])
-            for pipe, model, previous_plan in zip(own_ends, models, previous_plans, strict=True):
-                pipes.send(pipe, (model, previous_plan, record.transcribes))
+            for pipe, model in zip(own_ends, models, strict=True):
+                pipes.send(pipe, (model, record.transcribes))
         outcome = _collect(selector, host, record, is_cancelled)
     host.pipe.close()  # so that its processes end while the plan is assembled and checked
     return outcome
 
 
 @contextmanager
-def _taking_ctrl_c(record: Record) -> Iterator[None]:
+def _taking_ctrl_c(record: BaseRecord) -> Iterator[None]:
     """The first one ends the job in good order, and a second is raised."""
     try:
         yield
@@ -57,7 +54,9 @@ def _taking_ctrl_c(record: Record) -> Iterator[None]:
         record.is_interrupted = True
 
 
-def _collect(selector: selectors.BaseSelector, host: Host, record: Record, is_cancelled: Callable[[], bool]) -> Outcome:
+def _collect(
+    selector: selectors.BaseSelector, host: Host, record: BaseRecord, is_cancelled: Callable[[], bool]
+) -> Outcome:
     outcome: Outcome | None = None
     asked_to_stop = False
     while True:
@@ -85,9 +84,9 @@ def _collect(selector: selectors.BaseSelector, host: Host, record: Record, is_ca
                     record.sample(counters, best, last=outcome is not None)
             elif isinstance(news, dict):
                 record.add_entry(news)
-            elif isinstance(news, Part):
-                record.add_part(agent, news)
+            elif isinstance(news, tuple):
+                record.unreachable_goals.update(dict.fromkeys(news))
             elif isinstance(news, MabfwsError):
                 record.failures[agent] = news
             else:
-                record.unreachable_goals.update(dict.fromkeys(news))
+                record.add_part(agent, news)

@@ -16,6 +16,7 @@ gc.disable()
 from mabfws._errors import Status, fault_in_loading  # noqa: E402
 from mabfws._local import memory, pipes  # noqa: E402
 from mabfws._local.member import LOOPBACK, serve_as_agent  # noqa: E402
+from mabfws._local.seat import NewAgent  # noqa: E402
 from mabfws._net.rendezvous import Rendezvous, new_server  # noqa: E402
 from mabfws._options import Options  # noqa: E402
 from mabfws._protocol.control.coordinator import Coordinator  # noqa: E402
@@ -26,7 +27,7 @@ from mabfws.v1 import peer_pb2_grpc  # noqa: E402
 _MEMORY_SECONDS = 0.02
 
 
-def main(holder: socket.socket) -> NoReturn:
+def main(holder: socket.socket, new_agent: NewAgent) -> NoReturn:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the holder decides what Ctrl-C means
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     gc.freeze()
@@ -42,7 +43,7 @@ def main(holder: socket.socket) -> NoReturn:
             if not (pid := os.fork()):
                 for pipe in (holder, ours, *agents.values()):
                     pipe.close()
-                serve_as_agent(me, count, options, job, to_holder, theirs)
+                serve_as_agent(new_agent, me, count, options, job, to_holder, theirs)
             agents[pid] = ours
             to_holder.close()
             theirs.close()

@@ -6,49 +6,37 @@ import time
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from mabfws._blackbox import BlackBox
 from mabfws._errors import Status
+from mabfws._local.base_record import BaseRecord
 from mabfws._local.memory import resident_bytes, warn_if_unmeasured
-from mabfws._local.record import Record
-from mabfws._model import Factor
+from mabfws._local.seat import NewAgent, Seat
 from mabfws._net.interruption import Interrupted, interruptible
 from mabfws._options import Options
-from mabfws._plans.part import PreviousPlan
-from mabfws._privacy.policy import Consent, Policy
-from mabfws._protocol.agent import Agent
 from mabfws._protocol.control.coordinator import Coordinator
 from mabfws._protocol.control.outcome import Outcome
 from mabfws._protocol.simulation import Simulation
-from mabfws._protocol.transcript.transcriber import Transcriber
 from mabfws._protocol.transport.wire import counter_fields
 
 _SAMPLE_SECONDS = 0.05
 
 
 def run_in_process(
-    models: Sequence[Factor | BlackBox],
-    previous_plans: Sequence[PreviousPlan | None],
+    new_agent: NewAgent,
+    models: Sequence[object],
     options: Options,
-    record: Record,
+    record: BaseRecord,
     is_cancelled: Callable[[], bool],
 ) -> Outcome:
     coordinator = Coordinator(len(models), options)
+    transcribe = record.add_entry if record.transcribes else None
     agents = [
-        Agent(
-            model,
-            me,
-            len(models),
-            Policy(options, Consent(), whole_task_held=True, repairs=bool(previous_plans[me])),
-            on_part=partial(record.add_part, me),
-            previous_plan=previous_plans[me],
-        )
+        new_agent(model, Seat(me, len(models), options, partial(record.add_part, me), transcribe, is_simulated=True))
         for me, model in enumerate(models)
     ]
-    for agent in agents if record.transcribes else ():
-        Transcriber(agent, record.add_entry)
     simulation = Simulation(coordinator, agents, options.seed)
     deadline = record.began + (options.time_limit or math.inf)
     most_memory = resident_bytes(os.getpid()) + (options.memory_limit or math.inf) * 2**20
+    fills_time = options.optimize and options.time_limit  # any other job must not depend on the clock
     sampled, best = 0.0, None
     if options.memory_limit:
         warn_if_unmeasured()
@@ -66,6 +54,7 @@ def run_in_process(
     try:
         with interruptible(reason_to_stop):
             while not coordinator.outcome:
+                coordinator.seconds = time.monotonic() - record.began if fills_time else simulation.seconds
                 simulation.advance()
                 now = time.monotonic()
                 if now > sampled + _SAMPLE_SECONDS or coordinator.best is not best:

@@ -5,6 +5,7 @@ This module imports little, as nothing else overlaps with it.
 """
 
 import gc
+import importlib
 import os
 import signal
 import socket
@@ -12,6 +13,8 @@ import sys
 from contextlib import suppress
 
 from mabfws import _check_system
+
+_PDDL, _FLEETS = b"p", b"f"  # the first byte on the pipe says which kind of agent to load
 
 
 def python_command(module: str, function: str) -> list[str]:
@@ -29,20 +32,28 @@ class Host:
     @classmethod
     def start_early(cls, runs_models: bool) -> None:
         """Fork one for `take`, at the very start of a command. If nobody takes it, it ends when this process does."""
-        cls._early = cls(fork=True, runs_models=runs_models)
+        cls._early = cls(fork=True, runs_models=runs_models, has_fleets=None)
 
     @classmethod
-    def take(cls) -> "Host":
+    def take(cls, has_fleets: bool) -> "Host":
         host, cls._early = cls._early, None
-        return host or cls()
+        if host:
+            host._expect(has_fleets)
+        return host or cls(has_fleets=has_fleets)
 
-    def __init__(self, *, fork: bool = False, runs_models: bool = True) -> None:
+    def __init__(self, *, fork: bool = False, runs_models: bool = True, has_fleets: bool | None = False) -> None:
         """Forking is quicker, but safe only in a process that has no other thread and has not used gRPC."""
         _check_system()
         self.has_job = False
         self.pipe, theirs = socket.socketpair()
         with theirs:
             self.pid = self._fork(theirs, runs_models) if fork else self._spawn(theirs)
+        if has_fleets is not None:
+            self._expect(has_fleets)
+
+    def _expect(self, has_fleets: bool) -> None:
+        with suppress(ConnectionError):  # the job hears of its death
+            self.pipe.sendall(_FLEETS if has_fleets else _PDDL)
 
     def _fork(self, theirs: socket.socket, runs_models: bool) -> int:
         if pid := os.fork():
@@ -82,10 +93,13 @@ def serve(holder: socket.socket | None = None, runs_models: bool = True) -> None
 
             skip_unused()
         from mabfws._local.host import main
+
+        is_for_fleets = holder.recv(1) == _FLEETS
+        module = importlib.import_module(f"mabfws._local.{'trading' if is_for_fleets else 'search'}_agent")
     except Exception as error:
         from mabfws._errors import fault_in_loading
         from mabfws._local import pipes
 
         pipes.send(holder, fault_in_loading(error))
     else:
-        main(holder)
+        main(holder, module.new_agent)

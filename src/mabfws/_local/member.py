@@ -4,47 +4,29 @@ import asyncio
 import os
 import socket
 import threading
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from operator import call
+from functools import partial
 from typing import NoReturn
 
 from mabfws._errors import MabfwsError, fault_in_loading
 from mabfws._local import pipes
+from mabfws._local.seat import NewAgent, Seat
 from mabfws._net.peers import PeerService
 from mabfws._net.rendezvous import attend, dial_in_the_clear, new_server
 from mabfws._options import Options
-from mabfws._privacy.policy import Consent, Policy
-from mabfws._protocol.agent import Agent
-from mabfws._protocol.searches.portfolio import Parallel
+from mabfws._protocol.participant import Participant
 from mabfws.v1 import peer_pb2_grpc
 
 LOOPBACK = "127.0.0.1"
 
 
 def serve_as_agent(
-    me: int, count: int, options: Options, job: str, holder: socket.socket, host: socket.socket
+    new_agent: NewAgent, me: int, count: int, options: Options, job: str, holder: socket.socket, host: socket.socket
 ) -> NoReturn:
     try:
         os.dup2(2, 1)  # what a black box prints must not get into the plan
-        model, previous_plan, transcribes = pipes.receive(holder)
-        if isinstance(model, str):
-            from mabfws._model_code import load_model
-
-            model = load_model(model)
-        agent = Agent(
-            model,
-            me,
-            count,
-            Policy(options, Consent(), whole_task_held=True, repairs=bool(previous_plan)),
-            on_part=lambda part: pipes.send(holder, part),
-            parallel=_spare_cores(count),
-            previous_plan=previous_plan,
-        )
-        if transcribes:
-            from mabfws._protocol.transcript.transcriber import Transcriber
-
-            Transcriber(agent, lambda entry: pipes.send(holder, entry))
+        model, transcribes = pipes.receive(holder)
+        tell = partial(pipes.send, holder)
+        agent = new_agent(model, Seat(me, count, options, tell, tell if transcribes else None, is_simulated=False))
         asyncio.new_event_loop().run_until_complete(_serve(agent, job, holder, host))
     except MabfwsError as error:
         pipes.send(holder, error)
@@ -54,26 +36,13 @@ def serve_as_agent(
         os._exit(1)
 
 
-def _spare_cores(agents: int) -> Parallel | None:
-    """Searches run on threads where each agent can have more than one core."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if cores <= agents:
-        return None
-    pool = ThreadPoolExecutor(-(-cores // agents))
-
-    def run(turns: Sequence[Callable[[], int]]) -> list[int]:
-        return list(pool.map(call, turns))
-
-    return run
-
-
 def _die_with(host: socket.socket) -> None:
     """On a thread, since the event loop may be busy grounding."""
     pipes.receive(host)
     os._exit(1)
 
 
-async def _serve(agent: Agent, job: str, holder: socket.socket, host: socket.socket) -> None:
+async def _serve(agent: Participant, job: str, holder: socket.socket, host: socket.socket) -> None:
     service, server = PeerService(), new_server()
     peer_pb2_grpc.add_PeerServicer_to_server(service, server)
     port = server.add_insecure_port(f"{LOOPBACK}:0")

@@ -3,18 +3,71 @@
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
-from mabfws._errors import InputError
+from mabfws._errors import InputError, UnsupportedError
+from mabfws._fleet.loading import fleet_task, holds_fleets, load_fleets
 from mabfws._model import Factor
-from mabfws._pddl.loading import load
+from mabfws._options import Options
 from mabfws._pddl.task import Task
 
 if TYPE_CHECKING:
     from mabfws._blackbox import BlackBox
+    from mabfws._fleet.model import Owner
+    from mabfws._fleet.task import FleetTask
 
 
-def read_task(task: Sequence[str | os.PathLike[str] | Task], agents: Sequence[str], partial: bool) -> Task | None:
+def are_fleets(task: Sequence[Any]) -> bool:
+    """Of paths, or of models in Python."""
+    if all(isinstance(each, str | os.PathLike) for each in task):
+        return bool(task) and holds_fleets(task)
+    from mabfws._fleet.model import Owner
+    from mabfws._fleet.task import FleetTask
+
+    return any(isinstance(each, Owner | FleetTask) for each in task)
+
+
+def refuse_fleets(task: Sequence[Any], what: str) -> None:
+    if are_fleets(task):
+        raise UnsupportedError(f"{what} takes tasks in PDDL, and no fleet models; plan those with solve or submit")
+
+
+def check_options(options: Options, has_fleets: bool, blur: float | None = None, **only_for_pddl: object) -> None:
+    """Refuse, by name and before a job starts, what its kind of model does not take."""
+    options.check_suits(has_fleets)
+    if has_fleets and (given := [name for name, value in only_for_pddl.items() if value]):
+        raise InputError(f"{given[0]} is for tasks in PDDL, and not for fleet models")
+    if not has_fleets and blur is not None:
+        raise InputError("blur is for fleet models, whose owners trade orders")
+    if not has_fleets and options.hide_costs and options.needs_costs:
+        raise InputError("in PDDL, optimize discloses costs, which hide-costs forbids; only fleets can trade blindly")
+
+
+def read_fleets(task: Sequence[Any], blur: float | None = None) -> "FleetTask":
+    """The caller passes its warnings on."""
+    from mabfws._fleet.model import Owner
+    from mabfws._fleet.task import FleetTask
+
+    if len(task) == 1 and isinstance(task[0], FleetTask):
+        whole = replace(task[0], warnings=())
+    elif all(isinstance(each, Owner) for each in task):
+        whole = fleet_task(task)
+    elif all(isinstance(each, str | os.PathLike) for each in task):
+        whole = load_fleets(*task)
+    else:
+        raise InputError("give either paths, or an Owner for each argument")
+    return replace(whole, owners=tuple(blurred(owner, blur) for owner in whole.owners))
+
+
+def blurred(owner: "Owner", blur: float | None) -> "Owner":
+    """With this blur, if any, in place of its own."""
+    if blur is not None and not (isinstance(blur, int | float) and 0 <= blur <= 100):
+        raise InputError(f"blur must be a percentage from 0 to 100, not {blur!r}")
+    return owner if blur is None else replace(owner, blur=blur)
+
+
+def read_task(task: Sequence[Any], agents: Sequence[str], partial: bool) -> Task | None:
     if len(task) == 1 and isinstance(task[0], Task):
         return task[0]
     if partial and not task:
@@ -22,6 +75,8 @@ def read_task(task: Sequence[str | os.PathLike[str] | Task], agents: Sequence[st
     paths = [path for path in task if not isinstance(path, Task)]
     if len(paths) < len(task):
         raise InputError("give one Task, or paths")
+    from mabfws._pddl.loading import load
+
     whole = load(*paths, agents=agents, partial=partial)
     for warning in whole.warnings:
         warnings.warn(warning, stacklevel=3)

@@ -14,9 +14,9 @@ from mabfws._net.agent import run_agent
 from mabfws._net.coordinator import run_coordinator
 from mabfws._net.peers import CHANNEL_OPTIONS, SERVER_OPTIONS, PeerService
 from mabfws._net.streams import Stream, caller, metadata
-from mabfws._protocol.agent import Agent
 from mabfws._protocol.control.coordinator import Coordinator
 from mabfws._protocol.control.outcome import Outcome
+from mabfws._protocol.participant import Participant
 from mabfws.v1 import peer_pb2 as pb
 from mabfws.v1 import peer_pb2_grpc
 
@@ -87,7 +87,7 @@ class Rendezvous(peer_pb2_grpc.GatheringServicer):
 
 
 async def attend(
-    agent: Agent,
+    agent: Participant,
     job: str,
     service: PeerService,
     *,

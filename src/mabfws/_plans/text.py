@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple, cast
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from mabfws._errors import InputError
 from mabfws._exact import exact
@@ -17,6 +17,9 @@ from mabfws._pddl.syntax import show
 from mabfws._pddl.text import StrPath, decode, fold, read_bytes
 from mabfws._plans.logs import last_plan_in
 from mabfws._result import Result, Step, bare_text
+
+if TYPE_CHECKING:
+    from mabfws._routes import Settlement
 
 _TIME = r"(?:step\s*)?(?P<time>\d+(?:\.\d*)?(?:e[-+]?\d\d?)?)\s*[:.)]\s*"
 _LASTS = r"\[(?:\s*(?:d:\s*)?(?P<lasts>(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d\d?)?)\s*|[^\[\]]*)\]\)?"  # LPG adds a bracket
@@ -47,6 +50,12 @@ def own_step_text(step: Step) -> str:
     return f"{step}\n;   step {step.position}{waits}"
 
 
+def settlement_text(settlement: "Settlement") -> str:
+    alone, now, payment = (number_text(round(x, 2)) for x in (settlement.alone, settlement.now, settlement.payment))
+    paid = f"pays {payment[1:]}" if payment.startswith("-") else f"is paid {payment}"
+    return f"{settlement.owner}: cost alone {alone}, cost now {now}, {paid}"
+
+
 def format_result(result: Result, is_bare: bool = False) -> str:
     if is_bare:
         return "".join(f"{bare_text(step)}\n" for step in result.plan)
@@ -54,6 +63,7 @@ def format_result(result: Result, is_bare: bool = False) -> str:
         f"{agent}: cost {number_text(load.cost)}, busy {number_text(load.busy)}" for agent, load in result.loads.items()
     ]
     remarks += [] if result.duration is None else [f"duration = {number_text(result.duration)}"]
+    remarks += map(settlement_text, result.settlements)
     remarks += [f"left out: {goal}" for goal in result.left_out]
     return format_plan(result.plan, result.cost or 0, remarks + ["optimal: no plan is cheaper"] * result.optimal)
 
