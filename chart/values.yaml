@@ -41,6 +41,7 @@ pool:
 # By a DNS label, NAME, for each. Its Secrets are NAME-certs and NAME-model.
 owners: {}
 #  van: {share: states, hideCosts: false, allowClients: [client], env: {}}
+#  north: {fleet: [/model/fleet.json], share: trades, allowSettle: true}
 
 # A Service for clients and owners outside the cluster.
 outside:

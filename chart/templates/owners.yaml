@@ -1,7 +1,9 @@
 {{- range $name, $owner := .Values.owners }}
 {{- $env := include "mabfws.state" . | fromJson }}
+{{- if not ($owner | default dict).fleet }}
 {{- $_ := set $env "MABFWS_DOMAIN" "/model/domain.pddl" }}
 {{- $_ := set $env "MABFWS_PROBLEM" "/model/problem.pddl" }}
+{{- end }}
 {{- range $key, $setting := $.Files.Get "owner-settings.yaml" | fromYaml }}
 {{- with get ($owner | default dict) $key | default $setting.default }}
 {{- $_ := set $env $setting.variable (kindIs "bool" . | ternary "1" (join "," .)) }}

@@ -11,6 +11,8 @@ from mabfws._errors import InputError
 _Name = str | os.PathLike[str]
 
 _PDDL = re.compile(rb"(?i)\(\s*define\s*\(\s*(?:domain|problem)\b")
+_FLEET_JSON = re.compile(rb'"(?:vehicles|jobs|shipments)"\s*:\s*\[|"matrices"\s*:')
+_FLEET_CSV = re.compile(r"(?i)^orders\.csv$|vehicles\.csv$")
 _LOOKED_AT = 1 << 16
 
 
@@ -32,7 +34,9 @@ def check_outputs(outputs: Iterable[_Name | None], inputs: Iterable[_Name | None
 
 def _is_a_model(path: Path) -> bool:
     with suppress(OSError), path.open("rb") as file:
-        return path.suffix == ".py" or bool(_PDDL.search(file.read(_LOOKED_AT).replace(b"\0", b"")))
+        start = file.read(_LOOKED_AT).replace(b"\0", b"")
+        is_fleet = _FLEET_CSV.search(path.name) or (path.suffix.lower() == ".json" and _FLEET_JSON.search(start))
+        return path.suffix == ".py" or bool(is_fleet or _PDDL.search(start))
     return False
 
 

@@ -9,6 +9,7 @@ with Client("planner.example:7400", certs="certs/client") as client:
 
 import secrets
 import time
+import warnings
 from collections import deque
 from collections.abc import Callable, Collection, Generator, Iterator, Sequence
 from typing import Any
@@ -20,20 +21,22 @@ import grpc
 from mabfws._change import Change
 from mabfws._errors import InputError
 from mabfws._execution.statements import change_to_proto
-from mabfws._local.models import read_task
+from mabfws._fleet.model import Owner
+from mabfws._fleet.task import FleetTask
+from mabfws._local.models import are_fleets, check_options, read_fleets, read_task
 from mabfws._options import Options, truth
 from mabfws._pddl.task import Task
 from mabfws._pddl.text import StrPath
 from mabfws._plans.previous_plan import OldPlan, steps_of
-from mabfws._plans.text import format_plan
 from mabfws._privacy.identity import COORDINATOR_HOST, Role
 from mabfws._privacy.sealing import pool_key
 from mabfws._protocol.transport.wire import options_from_proto, options_to_proto
 from mabfws._result import Progress, Result
 from mabfws._service.connection import GONE, NOT_YET, RETRY_SECONDS, Connection, RetryPolicy, ServiceError
-from mabfws._service.jobs import Job, JobDecoder, JobSummary, OwnSteps, summary_of
+from mabfws._service.jobs import Job, JobDecoder, JobSummary, summary_of
+from mabfws._service.own_steps import OwnSteps
 from mabfws._service.owner_client import OwnerClient
-from mabfws._service.submission import doubt_about, factor_texts, files_of, sealed_task
+from mabfws._service.submission import plain_task, sealed_task
 from mabfws.v1 import coordinator_pb2, coordinator_pb2_grpc
 
 __all__ = ["Client", "Job", "JobSummary", "OwnSteps", "OwnerClient", "ServiceError"]
@@ -42,6 +45,7 @@ _RESTART_SECONDS = 60  # for a coordinator to come back
 _AGENTS_SECONDS = 15  # for its agents to follow
 _READ_SECONDS = 5
 _TASKS_HELD = 64
+_FLEETS_VERSION = 5
 _SLOWEST_LINK = 32_000  # bytes a second
 
 
@@ -67,22 +71,33 @@ class Client(Connection):
         super().__init__("the coordinator", address, credentials, COORDINATOR_HOST, timeout)
         self._seal_key = credentials.seal_key if credentials else None
         self._wait = wait
-        self._tasks: deque[tuple[str, Task]] = deque(maxlen=_TASKS_HELD)  # by job, to check its plan against
+        self._tasks: deque[tuple[str, Task | FleetTask]] = deque(maxlen=_TASKS_HELD)  # by job, to check its plan
 
     @property
     def _stub(self) -> coordinator_pb2_grpc.CoordinatorStub:
         return coordinator_pb2_grpc.CoordinatorStub(self._channel)
 
     def submit(
-        self, *task: StrPath | Task, agents: Sequence[str] = (), repair: OldPlan | None = None, **options: Any
+        self,
+        *task: StrPath | Task | Owner | FleetTask,
+        agents: Sequence[str] = (),
+        repair: OldPlan | None = None,
+        blur: float | None = None,
+        **options: Any,
     ) -> Job:
-        """Run a task on the pool. `agents` and `repair` are as in `mabfws.solve`; the rest are fields of `Options`.
+        """Run a task on the pool. `agents`, `repair` and `blur` are as in `solve`; the rest are fields of `Options`.
 
         The task is split here and its factors are sealed, except in plain text, where there is no key to trust.
         """
         request = _request(options)
-        whole, old = read_task(task, agents, False), None if repair is None else steps_of(repair)
+        check_options(
+            Options(**options), has_fleets := are_fleets(task), blur, agents=agents, repair=repair is not None
+        )
+        whole = read_fleets(task, blur) if has_fleets else read_task(task, agents, False)
+        old = None if repair is None else steps_of(repair)
         assert whole
+        for warning in whole.warnings if has_fleets else ():
+            warnings.warn(warning, stacklevel=2)
 
         def send() -> coordinator_pb2.Job:
             if self._credentials and self._seal_key:
@@ -90,11 +105,8 @@ class Client(Connection):
                 key = pool_key(pool.certificate, self._credentials.authority, self._credentials.revoked)
                 if key != request.sealed.pool_key:
                     request.sealed.CopyFrom(sealed_task(whole, Options(**options), key, self._seal_key, old))
-            elif not request.plain.files:
-                request.plain.doubt = doubt_about(whole)
-                if old is not None:
-                    request.plain.repair = format_plan(old, 0)
-                request.plain.files.update(files_of(factor_texts(whole)))
+            elif not request.HasField("plain"):
+                request.plain.CopyFrom(plain_task(whole, old))
             seconds = self._timeout + request.ByteSize() / _SLOWEST_LINK
             job: coordinator_pb2.Job = self._stub.Submit(request, timeout=seconds)
             return job
@@ -177,11 +189,15 @@ class Client(Connection):
         request: coordinator_pb2.SubmitRequest,
         send: Callable[[], coordinator_pb2.Job],
         repairs_or_executes: bool,
-        task: Task | None = None,
+        task: Task | FleetTask | None = None,
     ) -> Job:
         """Refuse what the coordinator is too old for, and send the rest."""
         if repairs_or_executes:
             options_from_proto(request.options).check_can_repair()
+        is_for_fleets = isinstance(task, FleetTask) or request.options.settle or request.options.share == "trades"
+        if is_for_fleets and (version := self._with_retries(self._version, self._restart_policy())) < _FLEETS_VERSION:
+            what = "has no fleet models, trades or settling"
+            raise InputError(f"{self._server} speaks protocol version {version}, which {what}; upgrade it")
         is_new = repairs_or_executes or request.options.best_effort or request.options.hide_costs
         if is_new and self._with_retries(self._version, self._restart_policy()) == 1:
             what = "hide costs" if request.options.hide_costs else "repair or execute a plan, nor leave goals out"

@@ -7,8 +7,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
+from mabfws._fleet.stored import fleet_part_from_bytes, fleet_part_to_bytes
+from mabfws._protocol.trading.agent import TradingAgent
+
 from mabfws._errors import MabfwsError, Status
 from mabfws._execution.agent import ExecutingAgent
+from mabfws._fleet.model import Owner
 from mabfws._net.agent import run_agent
 from mabfws._net.peers import PeerService
 from mabfws._plans.part import Part
@@ -18,9 +22,10 @@ from mabfws._privacy.policy import COORDINATOR, Policy
 from mabfws._privacy.transcript_file import TranscriptFile
 from mabfws._protocol.agent import Agent
 from mabfws._protocol.participant import Participant
-from mabfws._protocol.transcript.transcriber import Entry, Transcriber, transcribe_execution
+from mabfws._protocol.transcript.transcriber import Entry, Transcriber, transcribe_execution, transcribe_trades
 from mabfws._protocol.transport.mailbox import VERSION
 from mabfws._protocol.transport.wire import options_from_proto
+from mabfws._routes import FleetPart
 from mabfws._service import logs
 from mabfws._service.convert import status_to_proto
 from mabfws._service.guard import Refusal
@@ -31,7 +36,7 @@ from mabfws_agent.attempt_peers import AttemptPeers
 from mabfws_agent.channel_cache import ChannelCache
 from mabfws_agent.disk import Disk
 from mabfws_agent.executions import OpenExecution
-from mabfws_agent.modes import AgentMode, AttemptInput, PlanLostError
+from mabfws_agent.modes import AgentMode, AttemptInput, PlanLostError, UnsuitedError
 from mabfws_agent.stuck import await_or_exit
 
 _WATCH_SECONDS = 0.1
@@ -103,7 +108,9 @@ class AgentAttempt:
                     departure.note = inputs.keep_note(self._note)
             except Refusal as refusal:
                 logs.warning("job-refused", job=job, reason=refusal.reason)
-                departure = _given_up(Status.FAILED, str(refusal))
+                departure = _given_up(
+                    refusal.status if isinstance(refusal, UnsuitedError) else Status.FAILED, str(refusal)
+                )
                 departure.lacks_plan = isinstance(refusal, PlanLostError)
             except Exception as error:
                 if not self._context.disk.fault:
@@ -164,9 +171,14 @@ class AgentAttempt:
         assignment = self._assignment
         options, repairs = options_from_proto(assignment.options), bool(inputs.previous_plan)
         policy = Policy(
-            options, inputs.consent, whole_task_held=inputs.whole_task_held, repairs=repairs, executes=self.executes
+            options,
+            inputs.consent,
+            whole_task_held=inputs.whole_task_held,
+            repairs=repairs,
+            executes=self.executes,
+            has_fleets=inputs.has_fleet,
         )
-        if policy.may_tell_costs:
+        if _may_tell_prices(policy) if inputs.has_fleet else policy.may_tell_costs:
             logs.info("job-discloses-costs", job=assignment.job)
         execution = await inputs.executions.begin(assignment.job, assignment.executes_as) if inputs.executions else None
         build = partial(self._executing_agent, execution) if execution else partial(self._planning_agent, inputs)
@@ -193,12 +205,19 @@ class AgentAttempt:
         return isinstance(self._agent, ExecutingAgent) and self._agent.is_brief
 
     def _planning_agent(self, inputs: AttemptInput, policy: Policy) -> Participant:
-        def on_part(part: Part) -> None:
-            if data := inputs.keep_part(part.plan, part_to_bytes(part)):
+        def on_part(part: Part | FleetPart) -> None:
+            stored = part_to_bytes(part) if isinstance(part, Part) else fleet_part_to_bytes(part)
+            if data := inputs.keep_part(part.plan, stored):
                 self._send(agent_pb2.FromAgent(part=agent_pb2.PlanPart(plan=part.plan, data=data)))
 
-        me, count = self._assignment.index, len(self._names)
-        agent = Agent(inputs.model(), me, count, policy, on_part=on_part, previous_plan=inputs.previous_plan)
+        model, me, count = inputs.model(), self._assignment.index, len(self._names)
+        if isinstance(model, Owner):
+            kept = fleet_part_from_bytes(inputs.kept) if inputs.kept else None
+            trader = TradingAgent(model, me, count, policy, on_part=on_part, blur_secret=inputs.blur_secret, kept=kept)
+            if self._context.transcript:
+                transcribe_trades(trader, self._write_entry)
+            return trader
+        agent = Agent(model, me, count, policy, on_part=on_part, previous_plan=inputs.previous_plan)
         self._transcribe(agent)
         return agent
 
@@ -214,6 +233,11 @@ class AgentAttempt:
 
     def _write_entry(self, entry: Entry) -> None:
         self._context.transcribe({"job": self._assignment.job, **entry}, self._names)
+
+
+def _may_tell_prices(policy: Policy) -> bool:
+    """Of a fleet: its true prices in trades, or what it gains by them."""
+    return policy.consent.share == "plans" or (policy.options.settle and policy.consent.settles)
 
 
 def _given_up(status: Status, reason: str) -> agent_pb2.Departure:

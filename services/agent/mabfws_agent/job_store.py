@@ -35,7 +35,11 @@ _VERSION_2 = (
 )""",
     "CREATE INDEX entries_by_job ON entries (job, number)",
 )
-MIGRATIONS: tuple[Migration, ...] = (_VERSION_1, _VERSION_2)
+_VERSION_3 = (
+    "ALTER TABLE parts ADD COLUMN model BLOB",
+    "CREATE TABLE secrets (name TEXT PRIMARY KEY, value BLOB NOT NULL)",
+)
+MIGRATIONS: tuple[Migration, ...] = (_VERSION_1, _VERSION_2, _VERSION_3)
 # To go on from an old record could have steps done twice. The agent then says that it has lost its record.
 _ON_RESTORE = tuple(
     f"DELETE FROM {table} WHERE job IN (SELECT id FROM jobs WHERE verdict IS NULL)"
@@ -80,6 +84,12 @@ class JobStore:
             database.execute("INSERT INTO jobs (id, note) VALUES ('', zeroblob(?))", (_ROOM_BYTES,))
             database.execute("DELETE FROM jobs WHERE id = ''")
 
+    def blur_secret(self, offered: bytes) -> bytes:
+        """The first that it was ever offered."""
+        with self._writing() as database:
+            database.execute("INSERT OR IGNORE INTO secrets VALUES ('blur', ?)", (offered,))
+            return bytes(database.execute("SELECT value FROM secrets WHERE name = 'blur'").fetchone()[0])
+
     def begin(self, job: str) -> None:
         """The parts of earlier attempts stay until the verdict, as one of them may be of the best plan."""
         with self._writing() as database:
@@ -96,14 +106,15 @@ class JobStore:
                 (self._keep_jobs,),
             )
 
-    def add_part(self, job: str, attempt: str, plan: int, data: bytes) -> None:
+    def add_part(self, job: str, attempt: str, plan: int, data: bytes, model: bytes = b"") -> None:
+        """`model` is a digest of the fleet model that it is for."""
+        row = job, attempt, str(plan), data, model
         with self._writing() as database:
-            database.execute("INSERT OR REPLACE INTO parts VALUES (?, ?, ?, ?)", (job, attempt, str(plan), data))
+            database.execute("INSERT OR REPLACE INTO parts VALUES (?, ?, ?, ?, ?)", row)
 
-    def has_part(self, job: str, attempt: str, plan: int) -> bool:
-        return bool(
-            self._rows("SELECT 1 FROM parts WHERE job = ? AND attempt = ? AND plan = ?", job, attempt, str(plan))
-        )
+    def part(self, job: str, attempt: str, plan: int, model: bytes) -> bytes | None:
+        query = "SELECT data, model FROM parts WHERE job = ? AND attempt = ? AND plan = ?"
+        return next((data for data, of in self._rows(query, job, attempt, str(plan)) if (of or b"") == model), None)
 
     def add_note(self, job: str, note: agent_pb2.Note) -> None:
         with self._writing() as database:

@@ -1,14 +1,18 @@
 """The two kinds of agent: where the model comes from, and where the private results go."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey
 from google.protobuf.message import DecodeError
+from mabfws._fleet.loading import owner_from_text
+from mabfws._fleet.stored import is_fleet_part
 
 from mabfws._blackbox import BlackBox
-from mabfws._errors import MabfwsError
+from mabfws._errors import MabfwsError, UnsupportedError
+from mabfws._fleet.model import Owner
+from mabfws._local.models import check_options
 from mabfws._model import Factor
 from mabfws._options import SHARES
 from mabfws._pddl.loading import parse_factor
@@ -17,6 +21,7 @@ from mabfws._plans.part import PreviousPlan
 from mabfws._plans.stored import part_from_bytes
 from mabfws._privacy.policy import Consent
 from mabfws._privacy.sealing import Purpose, seal, unseal
+from mabfws._protocol.transport.wire import options_from_proto
 from mabfws._service.convert import old_plan_from_proto
 from mabfws._service.guard import Refusal
 from mabfws.v1 import agent_pb2
@@ -29,7 +34,7 @@ from mabfws_agent.source import Source
 class AttemptInput:
     """What one attempt works with."""
 
-    model: Callable[[], Factor | BlackBox]  # may be slow, and its errors may name private things
+    model: Callable[[], Factor | BlackBox | Owner]  # may be slow, and its errors may name private things
     consent: Consent
     whole_task_held: bool
     # Each takes private data where it belongs, and gives what the coordinator gets of it: possibly nothing.
@@ -37,11 +42,31 @@ class AttemptInput:
     keep_note: Callable[[agent_pb2.Note], bytes]
     previous_plan: PreviousPlan | None = None
     executions: Executions | None = None  # if the job is carried out
+    has_fleet: bool = False
+    kept: bytes | None = None  # its part of the best plan so far, from which a fleet goes on
+    blur_secret: bytes | None = None
 
 
 class PlanLostError(Refusal):
     def __init__(self) -> None:
         super().__init__("input", "no longer has its steps of the best plan so far")
+
+
+class UnsuitedError(Refusal):
+    """The job asks for what this kind of model does not have."""
+
+    def __init__(self, error: MabfwsError) -> None:
+        super().__init__("input", f"cannot take this job: {error}")
+        self.status = error.status
+
+
+def _check_suits(assignment: agent_pb2.Assignment, has_fleet: bool) -> None:
+    try:
+        if has_fleet and assignment.HasField("executes_as"):
+            raise UnsupportedError("--execute takes tasks in PDDL, and no fleet models")
+        check_options(options_from_proto(assignment.options), has_fleet, repair=assignment.HasField("repair"))
+    except MabfwsError as error:
+        raise UnsuitedError(error) from None
 
 
 class AgentMode(Protocol):
@@ -64,20 +89,29 @@ class PoolMode:
 
     def accept(self, attempt: str, assignment: agent_pb2.Assignment) -> AttemptInput:
         if assignment.HasField("factor"):
-            opened = agent_pb2.SealedFactor(factor=assignment.factor, share=SHARES[-1])
+            opened = agent_pb2.SealedFactor(factor=assignment.factor, share=SHARES[-1], settles=True)
         else:
             opened = self._open(assignment.sealed_factor)
 
         def for_client(data: bytes, purpose: Purpose) -> bytes:
             return data if assignment.HasField("factor") else seal(data, opened.reply_key, purpose)
 
+        def model() -> Factor | Owner:
+            if text.fleet:
+                return owner_from_text(text.fleet, text.agent)
+            return parse_factor(text.domain, text.problem, text.agent)
+
+        text = opened.factor
+        _check_suits(assignment, bool(text.fleet))
         return AttemptInput(
-            model=lambda: parse_factor(opened.factor.domain, opened.factor.problem, opened.factor.agent),
-            consent=Consent(opened.share if opened.share in SHARES else SHARES[0], opened.hide_costs),
+            model=model,
+            consent=Consent(opened.share if opened.share in SHARES else SHARES[0], opened.hide_costs, opened.settles),
             whole_task_held=True,
             keep_part=lambda _, data: for_client(data, "part"),
             keep_note=lambda note: for_client(note.SerializeToString(), "note"),
-            previous_plan=old_plan_from_proto(opened.factor.repair) if opened.factor.HasField("repair") else None,
+            previous_plan=old_plan_from_proto(text.repair) if text.HasField("repair") else None,
+            has_fleet=bool(text.fleet),
+            kept=assignment.kept_part or None,
         )
 
     def settle(self, verdict: agent_pb2.Verdict) -> None:
@@ -104,6 +138,7 @@ class OwnerMode:
     consent: Consent
     store: JobStore
     executions: Executions
+    blur_secret: bytes | None = field(default=None, repr=False)
 
     def describe(self, registration: agent_pb2.Registration) -> None:
         registration.owner = self.name
@@ -116,8 +151,11 @@ class OwnerMode:
             raise Refusal("permission", "plans with its owner's model only")
         if self.allowed_clients.isdisjoint(("*", assignment.client)):
             raise Refusal("permission", f"does not let the client {assignment.client} start jobs")
+        loaded = self.source.current
+        _check_suits(assignment, has_fleet := isinstance(loaded.model, Owner))
         previous_plan = self._previous_plan(assignment.repair) if assignment.HasField("repair") else None
-        if assignment.kept_attempt and not self.store.has_part(job, assignment.kept_attempt, assignment.kept_plan):
+        kept = self.store.part(job, assignment.kept_attempt, assignment.kept_plan, loaded.digest)
+        if assignment.kept_attempt and not kept:  # routes for a model that has changed since could lose an order
             raise PlanLostError
         if not (executes := assignment.HasField("executes_as")):
             self.store.begin(job)
@@ -125,10 +163,9 @@ class OwnerMode:
             raise Refusal("input", "cannot carry a plan out without --state, where it stores its progress")
         elif assignment.revision and not self.store.execution(job):
             raise Refusal("input", "has lost its record of this job")
-        model = self.source.current.model
 
         def keep_part(plan: int, data: bytes) -> bytes:
-            self.store.add_part(job, attempt, plan, data)
+            self.store.add_part(job, attempt, plan, data, loaded.digest)
             return b""
 
         def keep_note(note: agent_pb2.Note) -> bytes:
@@ -136,21 +173,23 @@ class OwnerMode:
             return b""
 
         return AttemptInput(
-            lambda: model,
+            lambda: loaded.model,
             self.consent,
             False,
             keep_part,
             keep_note,
             previous_plan,
             self.executions if executes else None,
+            has_fleet,
+            kept,
+            self.blur_secret,
         )
 
     def _previous_plan(self, old: agent_pb2.OldPlan) -> PreviousPlan:
         """If it no longer has its steps, the repair does without them."""
         stored = self.store.get(old.job)
-        return PreviousPlan(
-            list(old.actors), own_steps(part_from_bytes(stored.part), self.name) if stored and stored.part else ()
-        )
+        part = stored.part if stored and stored.part and not is_fleet_part(stored.part) else None
+        return PreviousPlan(list(old.actors), own_steps(part_from_bytes(part), self.name) if part else ())
 
     def settle(self, verdict: agent_pb2.Verdict) -> None:
         self.store.settle(verdict)

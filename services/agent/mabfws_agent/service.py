@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+import hmac
 import secrets
 import socket
 from collections.abc import Sequence
@@ -9,6 +10,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 
 from mabfws._errors import InputError
+from mabfws._flag_types import percentage
 from mabfws._net import worker
 from mabfws._net.peers import SERVER_OPTIONS, PeerService
 from mabfws._options import SHARES
@@ -30,7 +32,7 @@ from mabfws_agent.executors import Executors
 from mabfws_agent.job_store import JobStore
 from mabfws_agent.modes import AgentMode, OwnerMode, PoolMode
 from mabfws_agent.owner_auth import OwnerAuth
-from mabfws_agent.source import Source
+from mabfws_agent.source import FleetFiles, Source
 from mabfws_agent.steps import Steps
 from mabfws_agent.stuck import await_or_exit
 
@@ -43,10 +45,15 @@ def _parser() -> argparse.ArgumentParser:
     flags.value(parser, "--domain", "FILE", Path, None, "an owner's own factor, with --problem")
     flags.value(parser, "--problem", "FILE", Path, None, "an owner's own factor, with --domain")
     flags.value(parser, "--model", "MODULE:NAME", str, None, "an owner's black-box model; FILE.py:NAME also works")
+    flags.repeated(parser, "--fleet", "FILE", "an owner's fleet model: its JSON, or its orders and its vehicles in CSV")
     flags.repeated(parser, "--allow-client", "NAME", "a client that may start jobs with the model, or '*' for any")
     flags.repeated(parser, "--owner", "NAME", "a client that may act as the owner, as the agent's own certificate may")
-    flags.value(parser, "--share", "LEVEL", flags.one_of(SHARES), None, "states (the default), reachability or plans")
+    flags.value(
+        parser, "--share", "LEVEL", flags.one_of(SHARES), None, "states (default), reachability, trades or plans"
+    )
     flags.switch(parser, "--hide-costs", "refuse jobs whose search discloses costs, and so private prices")
+    flags.value(parser, "--blur", "PERCENT", percentage, None, "of a fleet's prices in trades, in place of its model's")
+    flags.switch(parser, "--allow-settle", "take jobs that settle, and so tell the coordinator what this owner gains")
     flags.value(parser, "--transcript", "FILE", Path, None, "append every message sent, decoded, as JSON lines")
     flags.value(parser, "--state", "FOLDER", Path, None, "where an owner's steps are kept across restarts")
     flags.value(parser, "--keep-jobs", "N", flags.count, 1000, "jobs whose steps an owner's agent keeps")
@@ -57,8 +64,15 @@ def _parser() -> argparse.ArgumentParser:
 async def _owner_mode(
     arguments: argparse.Namespace, credentials: Credentials | None, disk: Disk, resources: ExitStack
 ) -> OwnerMode:
-    if bool(arguments.domain) != bool(arguments.problem) or bool(arguments.domain) == bool(arguments.model):
-        raise InputError("an owner's agent needs either --domain and --problem, or --model")
+    if (
+        bool(arguments.domain) != bool(arguments.problem)
+        or sum(map(bool, (arguments.domain, arguments.model, arguments.fleet))) != 1
+    ):
+        raise InputError("an owner's agent needs either --domain and --problem, or --model, or --fleet")
+    if not arguments.fleet and (arguments.blur is not None or arguments.allow_settle):
+        raise InputError("--blur and --allow-settle are for an agent with --fleet")
+    if (arguments.model or "").lower().endswith((".json", ".csv")):
+        raise InputError("--model takes a black box in Python; give a fleet model with --fleet")
     if not arguments.allow_client:
         raise InputError("say who may start jobs with this model: --allow-client NAME, or '*' for any client")
     if not (credentials or arguments.name):
@@ -67,18 +81,28 @@ async def _owner_mode(
     if arguments.name and checked_name(arguments.name) != name:
         raise InputError(f"the certificate is for the agent {name}, not {arguments.name}")
     clients = frozenset(each if each == "*" else checked_name(each) for each in arguments.allow_client)
-    source = await asyncio.to_thread(Source, name, arguments.model or (arguments.domain, arguments.problem))
+    fleet = arguments.fleet and FleetFiles(tuple(arguments.fleet), arguments.blur)
+    source = await asyncio.to_thread(Source, name, fleet or arguments.model or (arguments.domain, arguments.problem))
     store = await open_state(lambda: JobStore(arguments.state, arguments.keep_jobs, disk), arguments)
     resources.enter_context(closing(store))
-    consent = Consent(arguments.share or SHARES[0], arguments.hide_costs)
-    return OwnerMode(name, source, clients, consent, store, Executions(name, source, store))
+    consent = Consent(arguments.share or SHARES[0], arguments.hide_costs, arguments.allow_settle)
+    secret = _blur_secret(store, credentials) if fleet else None
+    return OwnerMode(name, source, clients, consent, store, Executions(name, source, store), secret)
+
+
+def _blur_secret(store: JobStore, credentials: Credentials | None) -> bytes:
+    """It outlives a restart if there is a state or a key, as a partner could average fresh factors out."""
+    derived = credentials and hmac.digest(credentials.key_pem, b"mabfws/v1 blur", "sha256")
+    return store.blur_secret(derived or secrets.token_bytes(32))
 
 
 def _pool_mode(arguments: argparse.Namespace, credentials: Credentials | None) -> PoolMode:
     # Ignoring these would leave an operator believing in a restriction that is not there.
-    for flag in ("allow_client", "owner", "share", "hide_costs", "transcript", "name"):
-        if getattr(arguments, flag):
-            raise InputError(f"--{flag.replace('_', '-')} is for an agent with --domain and --problem, or --model")
+    for flag in ("allow_client", "owner", "share", "hide_costs", "allow_settle", "blur", "transcript", "name"):
+        if getattr(arguments, flag) or (flag == "blur" and arguments.blur == 0):
+            raise InputError(
+                f"--{flag.replace('_', '-')} is for an agent with --domain and --problem, --model or --fleet"
+            )
     return PoolMode(credentials.seal_key if credentials else None)
 
 
@@ -101,7 +125,7 @@ def _registration(arguments: argparse.Namespace, port: int) -> agent_pb2.Registr
 
 
 async def _serve(arguments: argparse.Namespace) -> None:
-    owned = arguments.domain or arguments.problem or arguments.model
+    owned = arguments.domain or arguments.problem or arguments.model or arguments.fleet
     credentials = tls.credentials_of(arguments.certs, arguments.insecure_plaintext, Role.AGENT if owned else Role.POOL)
     coordinator = tls.join_address(*tls.split_address(arguments.coordinator, tls.COORDINATOR_PORT))
     memory.collect_seldom()

@@ -1,11 +1,16 @@
 """Gives an owner its own steps, and reloads its model."""
 
 import asyncio
+from dataclasses import astuple
 
 import grpc
+from mabfws._fleet.stored import fleet_part_from_bytes, is_fleet_part
 
+from mabfws._fleet.model import Owner
 from mabfws._plans.assemble import own_steps
+from mabfws._plans.routes import with_routes
 from mabfws._plans.stored import part_from_bytes
+from mabfws._result import AgentProgress, Result
 from mabfws._service import guard, logs
 from mabfws._service.convert import load_to_proto, status_from_proto, step_to_proto, with_notes
 from mabfws.v1 import agent_pb2, agent_pb2_grpc
@@ -45,8 +50,11 @@ class Steps(agent_pb2_grpc.OwnerServicer):
         answer = agent_pb2.OwnSteps(job=stored.job, agent=self._name, status=verdict.status)
         if not status_from_proto(verdict.status).has_plan:
             answer.message = with_notes(verdict.message, [stored.note])
+            answer.has_fleets = isinstance(self._mode.source.current.model, Owner)
         elif stored.part is None:
             await context.abort(grpc.StatusCode.DATA_LOSS, "the job was solved, but this agent has no part of its plan")
+        elif is_fleet_part(stored.part):
+            _add_routes(answer, stored.part, verdict)
         else:
             part = part_from_bytes(stored.part)
             steps = own_steps(part, self._name)
@@ -58,3 +66,14 @@ class Steps(agent_pb2_grpc.OwnerServicer):
             if verdict.HasField("duration"):
                 answer.duration = verdict.duration
         return answer
+
+
+def _add_routes(answer: agent_pb2.OwnSteps, part: bytes, verdict: agent_pb2.Verdict) -> None:
+    own = Result(status_from_proto(verdict.status), agents=(AgentProgress(answer.agent),))
+    own = with_routes(own, [fleet_part_from_bytes(part)])
+    answer.has_fleets, answer.fleet_part, answer.message = True, part, verdict.message
+    answer.cost, answer.lacks_cost, answer.share = verdict.cost, verdict.lacks_cost, verdict.share
+    answer.disclosed.extend(verdict.disclosed)
+    answer.steps.extend(map(step_to_proto, own.plan))
+    answer.left_out.extend(own.left_out)
+    answer.load.cost, answer.load.busy = astuple(own.loads[answer.agent])

@@ -7,12 +7,13 @@ from collections.abc import Sized
 
 from mabfws._errors import InputError
 from mabfws._execution.replan_options import PLANNING_SECONDS
+from mabfws._local.models import check_options
 from mabfws._pddl.loading import load_texts
 from mabfws._plans.text import parse_plan
 from mabfws._privacy.identity import checked_name
 from mabfws._protocol.transport.wire import options_from_proto, options_to_proto
 from mabfws._service.guard import Refusal, bad_input_refused
-from mabfws._service.submission import doubt_about, factor_texts
+from mabfws._service.submission import doubt_about, factor_texts, fleets_of
 from mabfws.v1 import agent_pb2, coordinator_pb2, peer_pb2
 from mabfws_coordinator.limits import MAX_AGENTS, MAX_REQUEST_ID, Limits
 from mabfws_coordinator.record import Record
@@ -50,6 +51,8 @@ def _old_plan(earlier: coordinator_pb2.Job | None, job: coordinator_pb2.Job) -> 
     has_final_plan = earlier and earlier.state == coordinator_pb2.STATE_FINISHED and earlier.HasField("plan")
     if not earlier or earlier.mode != coordinator_pb2.MODE_OWNERS or not has_final_plan:
         raise InputError("among owners, repair takes the id of a finished job of yours that owners made a plan for")
+    if earlier.has_fleets:
+        raise InputError("repair is for tasks in PDDL, and not for fleet models")
     index = {name: number for number, name in enumerate(job.agents)}
     return agent_pb2.OldPlan(actors=[index[s.agent] for s in earlier.plan.steps if s.agent in index], job=earlier.id)
 
@@ -65,7 +68,17 @@ def _options(request: coordinator_pb2.SubmitRequest, limits: Limits) -> peer_pb2
 def _fill(job: coordinator_pb2.Job, request: coordinator_pb2.SubmitRequest) -> tuple[list[bytes], str]:
     """Set the job's mode and agents, and give its factors and its `Record.doubt`."""
     match request.WhichOneof("task"):
+        case "plain" if request.plain.fleets:
+            if len(request.plain.ListFields()) > 1:
+                raise InputError("a task of fleets has no files, agent_types, doubt or repair")
+            _check_count(request.plain.fleets)
+            check_options(options_from_proto(job.options), has_fleets=True)
+            fleets = fleets_of(request.plain.fleets.items())
+            job.mode, job.has_fleets = coordinator_pb2.MODE_PLAIN, True
+            job.agents.extend(owner.name for owner in fleets.owners)
+            return [text.SerializeToString() for text in factor_texts(fleets)], ""
         case "plain":
+            check_options(options_from_proto(job.options), has_fleets=False)
             job.mode = coordinator_pb2.MODE_PLAIN
             task = load_texts(dict(sorted(request.plain.files.items())), agents=list(request.plain.agent_types))
             _check_count(task.factors)

@@ -64,6 +64,8 @@ class Attempt(BaseAttempt):
             assignment.repair.MergeFromString(factors[assignment.index])
         if incumbent := self._record.incumbent:
             assignment.kept_attempt, assignment.kept_plan = incumbent.attempt, incumbent.plan
+            if self._job.plan.fleet_parts:
+                assignment.kept_part = self._job.plan.fleet_parts[assignment.index]
 
     def _take(self, index: int, message: agent_pb2.FromAgent) -> None:
         match message.WhichOneof("body"):
@@ -103,7 +105,8 @@ class Attempt(BaseAttempt):
         outcome = search.result()
         self._sample()
         if outcome.status.has_plan:
-            if self._better and outcome.duration is None and not self._plan:  # the first may be the better one
+            first_may_be_better = outcome.duration is None and outcome.unserved is None
+            if self._better and first_may_be_better and not self._plan:
                 await self._adopt(self._better[0], is_last=True)
             await self._adopt(outcome, is_last=not outcome.lost)
             if not outcome.lost:
@@ -144,16 +147,22 @@ class Attempt(BaseAttempt):
             raise _PlanRefused(fault) from None
         self._plan, self._record.incumbent = number, Incumbent.of(outcome, self.id, self._ends_at, list(left_out))
         self._job.plan.CopyFrom(plan)
-        self._job.progress.best_cost = plan.cost
+        self._job.has_fleets = outcome.unserved is not None
+        self._show_cost(self._job.progress)
         if not is_last:
             self._store.update(self._record)
             self._publish()
 
+    def _show_cost(self, progress: coordinator_pb2.Progress) -> None:
+        if self._job.HasField("plan") and not self._job.plan.lacks_cost:
+            progress.best_cost = self._job.plan.cost
+        else:
+            progress.ClearField("best_cost")
+
     def _sample(self) -> None:
         before = sum(counters.expanded for counters in self._job.progress.agents)
         progress = coordinator_pb2.Progress(seconds=time.monotonic() - self._started, agents=self._protocol.counters)
-        if self._job.HasField("plan"):
-            progress.best_cost = self._job.plan.cost
+        self._show_cost(progress)
         metrics.EXPANSIONS.inc(max(0, sum(counters.expanded for counters in progress.agents) - before))
         overwrite(self._job.progress, progress)
         if not self._history or progress.seconds >= self._history[-1].seconds + self._history_step:

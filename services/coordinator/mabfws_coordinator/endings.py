@@ -60,6 +60,11 @@ def verdict_on(record: Record) -> agent_pb2.Verdict:
             verdict.attempt, verdict.plan = record.incumbent.attempt, record.incumbent.plan
         if job.plan.HasField("duration"):
             verdict.duration = job.plan.duration
+        if job.has_fleets:
+            verdict.share = job.result.share
+            verdict.disclosed.extend(job.result.disclosed)
+            if job.plan.lacks_cost or job.result.share != "plans":  # less its own cost, it says much of the others'
+                verdict.cost, verdict.lacks_cost = 0, True
     return verdict
 
 

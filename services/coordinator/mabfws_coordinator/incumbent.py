@@ -23,20 +23,21 @@ class Incumbent:
     share: str
     disclosed: list[str]
     repaired: bool | None
+    unserved: list[int] | None = None
 
     @staticmethod
     def of(outcome: Outcome, attempt: str, ends_at: float, left_out: list[str]) -> "Incumbent":
         figures = outcome.status, outcome.cost, outcome.total, outcome.duration, outcome.share
-        return Incumbent(
-            attempt, outcome.plan or 0, ends_at, left_out, *figures, [*outcome.disclosed], outcome.repaired
-        )
+        rest = [*outcome.disclosed], outcome.repaired, [*outcome.unserved] if outcome.unserved else None
+        return Incumbent(attempt, outcome.plan or 0, ends_at, left_out, *figures, *rest)
 
     @staticmethod
     def from_text(text: str) -> "Incumbent":
         return Incumbent(**json.loads(text))
 
     def text(self) -> str:
-        return json.dumps(asdict(self))
+        """An earlier release takes no key that it does not know."""
+        return json.dumps({key: value for key, value in asdict(self).items() if key != "unserved" or value})
 
     @property
     def outcome(self) -> Outcome:
@@ -49,4 +50,5 @@ class Incumbent:
             share=self.share,
             disclosed=tuple(self.disclosed),
             repaired=self.repaired,
+            unserved=(self.unserved[0], self.unserved[1]) if self.unserved else None,
         )

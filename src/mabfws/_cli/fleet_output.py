@@ -2,6 +2,7 @@
 
 from dataclasses import fields, is_dataclass
 
+from mabfws._plans.text import NO_TOTAL
 from mabfws._result import Result
 from mabfws._routes import OrderId
 
@@ -16,7 +17,8 @@ def routes_as_json(result: Result) -> dict[str, object]:
         "settlements": result.settlements,
     }
     is_known = result.status.has_plan and result.makespan is not None
-    return {key: _plain(value) if is_known else None for key, value in lists.items()}
+    why = {"why_no_cost": NO_TOTAL} if result.status.has_plan and result.cost is None else {}
+    return {key: _plain(value) if is_known else None for key, value in lists.items()} | why
 
 
 def _plain(value: object) -> object:

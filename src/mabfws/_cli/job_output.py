@@ -9,6 +9,7 @@ from contextlib import closing
 
 from mabfws._cli.live import Screen, live_progress
 from mabfws._cli.output import show
+from mabfws._errors import InputError
 from mabfws.client import Client, Job, JobSummary
 
 
@@ -21,7 +22,7 @@ def follow(client: Client, job_id: str) -> Job:
             attempt = job.attempts
             if attempt > 1:
                 print(f"the job was interrupted; this is attempt {attempt}", file=sys.stderr)
-            with live_progress(job.options) as progress:
+            with live_progress(job.options, job.has_fleets) as progress:
                 while job.result is None and job.attempts == attempt:
                     progress(job.progress)
                     job = next(updates)
@@ -72,6 +73,9 @@ def show_job(job: Job, arguments: argparse.Namespace) -> int:
     if job.result:
         if job.mode == "owners":
             print(f"each owner can see more with 'mabfws steps {job.id}'", file=sys.stderr)
+        if arguments.output and job.result.status.has_plan and (job.mode == "owners" or not job.has_fleets):
+            why = "only its owners have its routes" if job.has_fleets else "it is a task in PDDL, so use --plan"
+            raise InputError(f"--output has nothing to write for job {job.id}: {why}")
         return show(job.result, arguments, job_as_json(job))
     expanded, best = sum(agent.expanded for agent in job.progress.agents), job.progress.best_cost
     if arguments.json:
@@ -79,7 +83,8 @@ def show_job(job: Job, arguments: argparse.Namespace) -> int:
         print(json.dumps({"status": None, "plan": plan, "cost": best, "expanded": expanded, **job_as_json(job)}))
     else:
         so_far = "" if best is None else f", best cost {best}"
-        print(f"job {job.id} is {job.state}: attempt {job.attempts}, {expanded:,} states expanded{so_far}")
+        work = "moves" if job.has_fleets else "states expanded"
+        print(f"job {job.id} is {job.state}: attempt {job.attempts}, {expanded:,} {work}{so_far}")
     return 0
 
 

@@ -6,13 +6,14 @@ import json
 import signal
 import sys
 
-from mabfws._cli.arguments import add_agent_types, load_task
+from mabfws._cli.arguments import add_agent_types, add_blur, load_task, warn
 from mabfws._cli.connections import add_coordinator_flags, coordinator_client
 from mabfws._cli.job_output import follow, job_as_json, show_job, show_list
-from mabfws._cli.output import add_output_flags, check_outputs, show
+from mabfws._cli.output import add_output_flags, check_outputs, check_routes_output, show
 from mabfws._cli.search_flags import add_search_flags, options_of
 from mabfws._errors import InputError, MabfwsError, Status
 from mabfws._flag_types import seconds
+from mabfws._local.models import are_fleets, read_fleets, refuse_fleets
 from mabfws._result import Result
 from mabfws._service import flags
 from mabfws.client import Client
@@ -20,7 +21,9 @@ from mabfws.client import Client
 
 def configure(name: str, parser: argparse.ArgumentParser) -> None:
     if name == "submit":
-        parser.add_argument("task", nargs="*", metavar="TASK", help="a domain and a problem file, or a folder")
+        parser.add_argument(
+            "task", nargs="*", metavar="TASK", help="a domain and a problem file, a folder, or fleet models"
+        )
         add_agent_types(parser)
         parser.add_argument(
             "--owners", nargs="+", metavar="NAME", help="in place of TASK: agents with their own models"
@@ -34,6 +37,7 @@ def configure(name: str, parser: argparse.ArgumentParser) -> None:
             "--linger", type=seconds, default=0, metavar="S", help="wait this long for changes after the last step"
         )
         add_search_flags(parser)
+        add_blur(parser)
     elif name != "list":
         parser.add_argument("job", metavar="JOB")
     if name == "list":
@@ -51,9 +55,11 @@ def run(name: str, arguments: argparse.Namespace) -> int:
         return _call(name, arguments)
     try:
         check_outputs(arguments)
+        task = getattr(arguments, "task", None)
+        check_routes_output(arguments, not task or are_fleets(task))
         return _call(name, arguments)
     except MabfwsError as error:  # as under `solve`, --json prints an object whatever happens
-        arguments.plan = arguments.report = None
+        arguments.plan = arguments.report = arguments.output = None
         job = getattr(arguments, "job", None)
         # A call that failed says nothing of the job, which may be running or solved.
         is_unknown = job and error.status is Status.FAILED
@@ -81,12 +87,18 @@ def _call(name: str, arguments: argparse.Namespace) -> int:
 def _submit(client: Client, arguments: argparse.Namespace) -> int:
     if bool(arguments.task) == bool(arguments.owners) or (arguments.owners and arguments.agents):
         raise InputError("give either a task, or --owners NAME... for agents that keep their own models")
+    if arguments.execute:
+        refuse_fleets(arguments.task, "--execute")
+    if arguments.owners and arguments.output:
+        raise InputError("with --owners only they have routes: give --output to 'mabfws steps'")
+    if arguments.owners and arguments.blur is not None:
+        raise InputError("with --owners each chooses its own blur: give --blur to its mabfws-agent")
     if (arguments.execute or arguments.linger) and not arguments.owners:
         raise InputError("--execute needs --owners, as steps go to each owner's agent; or try 'mabfws simulate'")
     if arguments.execute and (arguments.plan or arguments.report):
         raise InputError("with --execute only the owners have steps: they get them from 'mabfws steps'")
-    if arguments.detach and (arguments.plan or arguments.report):
-        raise InputError("with --detach there is no plan yet: give --plan and --report to 'mabfws watch'")
+    if arguments.detach and (arguments.plan or arguments.report or arguments.output):
+        raise InputError("with --detach there is no plan yet: give --plan, --output and --report to 'mabfws watch'")
     options = dataclasses.asdict(options_of(arguments))
     if arguments.owners:
         job = client.submit_owners(
@@ -96,8 +108,11 @@ def _submit(client: Client, arguments: argparse.Namespace) -> int:
             linger=arguments.linger,
             **options,
         )
+    elif are_fleets(arguments.task):
+        warn((fleets := read_fleets(arguments.task)).warnings)
+        job = client.submit(fleets, agents=arguments.agents, repair=arguments.repair, blur=arguments.blur, **options)
     else:
-        job = client.submit(load_task(arguments), repair=arguments.repair, **options)
+        job = client.submit(load_task(arguments), repair=arguments.repair, blur=arguments.blur, **options)
     if arguments.detach:
         print(json.dumps(job_as_json(job)) if arguments.json else job.id)
         return 0

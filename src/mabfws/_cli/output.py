@@ -85,7 +85,7 @@ def _step_as_json(step: Step) -> dict[str, object]:
 
 
 def _as_json(result: Result) -> dict[str, object]:
-    solved, routes = result.status.has_plan, {}
+    solved, routes = result.status.has_plan and (not result.has_fleets or result.makespan is not None), {}
     if result.has_fleets:
         from mabfws._cli.fleet_output import routes_as_json
 

@@ -29,9 +29,7 @@ x-agent: &agent
 
 x-agent-environment: &agent-environment
   MABFWS_COORDINATOR: coordinator:7400
-  MABFWS_DOMAIN: /model/domain.pddl
-  MABFWS_PROBLEM: /model/problem.pddl
-  MABFWS_CERTS: /certs
+{factor}  MABFWS_CERTS: /certs
   MABFWS_STATE: /state
   MABFWS_HOST: 0.0.0.0
   MABFWS_PORT: "7410"
@@ -65,6 +63,11 @@ services:
     volumes: ["./monitoring:/etc/prometheus:ro", "./certs/monitor:/certs:ro", "./state/prometheus:/prometheus"]
 """
 
+_FACTOR = """\
+  MABFWS_DOMAIN: /model/domain.pddl
+  MABFWS_PROBLEM: /model/problem.pddl
+"""
+
 _AGENT = """\
   agent-{label}:
     <<: *agent
@@ -95,10 +98,11 @@ def write_compose(deployment: Deployment) -> str:
                 if not path.is_relative_to(folder / "certs" / "authority"):
                     os.chown(path, uid, gid)
 
-    submit = ["mabfws", "submit", "--wait=120", "--owners", *deployment.names]
+    submit = ["mabfws", "submit", "--wait=120", *deployment.job_flags, "--owners", *deployment.names]
     settings = "\n".join(f"      {name}: {json.dumps(value)}" for name, value in deployment.owner_variables.items())
     text = _FILE.format(
         image=json.dumps(deployment.image),
+        factor="" if deployment.has_fleets else _FACTOR,
         uid=uid,
         gid=gid,
         agents="\n".join(_AGENT.format(label=owner.label, settings=settings) for owner in deployment.owners),

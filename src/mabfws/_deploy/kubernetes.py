@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import yaml
 
-from mabfws._deploy.layout import Deployment, copy_shipped, write_common, write_text
+from mabfws._deploy.layout import Deployment, Owner, copy_shipped, write_common, write_text
 from mabfws._errors import InputError
 from mabfws._privacy import revocations
 
@@ -17,7 +17,7 @@ _WAY_IN = "# - k8s/outside # a way in from outside the cluster\n"
 def write_kubernetes(deployment: Deployment, namespace: str) -> str:
     """Write the deployment's folder, and return the commands that run it."""
     for owner in deployment.owners:
-        if (size := len(owner.domain) + len(owner.problem)) > _SECRET_BYTES:
+        if (size := sum(map(len, owner.files.values()))) > _SECRET_BYTES:
             raise InputError(
                 f"the model of {owner.identity.name} has {size:,} bytes, and a Kubernetes Secret holds at most "
                 f"{_SECRET_BYTES:,}; mount it from a volume in an overlay of your own, or use 'mabfws deploy compose'"
@@ -37,8 +37,8 @@ def write_kubernetes(deployment: Deployment, namespace: str) -> str:
         "images": [_image_rule(deployment.image)],
     }
     labels = [owner.label for owner in deployment.owners]
-    for label in labels:
-        write_text(folder / "owners" / label / "kustomization.yaml", _text(head | _owner(label, deployment)))
+    for owner in deployment.owners:
+        write_text(folder / "owners" / owner.label / "kustomization.yaml", _text(head | _owner(owner, deployment)))
     write_text(folder / "kustomization.yaml", _text(head | _everyone(labels)) + _WAY_IN)
     values = {"image": deployment.image, "owners": dict.fromkeys(labels, deployment.owner_settings)}
     write_text(folder / "values.yaml", _text(values))
@@ -49,7 +49,7 @@ def write_kubernetes(deployment: Deployment, namespace: str) -> str:
         "kubectl apply --server-side -k .\n"
         f"kubectl -n {namespace} rollout status deployment\n"
         f"kubectl -n {namespace} port-forward service/coordinator 7400 &\n"
-        f"mabfws submit --certs certs/client --owners {shlex.join(deployment.names)}\n"
+        f"mabfws submit --certs certs/client {shlex.join([*deployment.job_flags, '--owners', *deployment.names])}\n"
         f"kubectl -n {namespace} exec deployment/agent-{deployment.owners[0].label} -- mabfws steps"
     )
 
@@ -79,8 +79,11 @@ def _everyone(labels: Sequence[str]) -> dict[str, object]:
     }
 
 
-def _owner(label: str, deployment: Deployment) -> dict[str, object]:
+def _owner(owner: Owner, deployment: Deployment) -> dict[str, object]:
+    label = owner.label
     variables = [{"name": name, "value": value} for name, value in deployment.owner_variables.items()]
+    if deployment.has_fleets:
+        variables += [{"name": name, "$patch": "delete"} for name in ("MABFWS_DOMAIN", "MABFWS_PROBLEM")]
     patch = {
         "apiVersion": "apps/v1",
         "kind": "Deployment",
@@ -93,7 +96,7 @@ def _owner(label: str, deployment: Deployment) -> dict[str, object]:
         "labels": [{"pairs": {"app.kubernetes.io/instance": label}, "includeSelectors": True}],
         "secretGenerator": [
             _certificates("owner-certs", "certs", revocations.FILE),
-            {"name": "owner-model", "files": ["model/domain.pddl", "model/problem.pddl"]},
+            {"name": "owner-model", "files": [f"model/{name}" for name in owner.files]},
         ],
         "patches": [{"patch": _text(patch)}],
     }

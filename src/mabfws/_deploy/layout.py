@@ -2,26 +2,29 @@
 
 certs/{authority,coordinator,client,monitor}/
 owners/LABEL/certs/
-owners/LABEL/model/{domain,problem}.pddl
+owners/LABEL/model/{domain.pddl,problem.pddl} or model/fleet.json
 monitoring/
 """
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import yaml
 
 from mabfws._errors import InputError
+from mabfws._fleet.loading import owner_to_text
+from mabfws._fleet.task import FleetTask
 from mabfws._pddl.task import Task
 from mabfws._pddl.writing import write_factor
 from mabfws._privacy.certificates import issue, make_authority
-from mabfws._privacy.identity import Identity, Role
+from mabfws._privacy.identity import Identity, Role, checked_name
 from mabfws._privacy.policy import Consent
 
 SHIPPED = Path(__file__).parent
+_FLEET = "fleet.json"
 _LABEL_LENGTH = 40  # leaves room in Kubernetes' 63 characters for what is put around it
 
 
@@ -29,8 +32,7 @@ _LABEL_LENGTH = 40  # leaves room in Kubernetes' 63 characters for what is put a
 class Owner:
     identity: Identity
     label: str  # the name as folders, containers and Kubernetes objects can have it
-    domain: bytes
-    problem: bytes
+    files: Mapping[str, bytes]  # of its model, by name
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,13 +49,23 @@ class Deployment:
     @property
     def owner_settings(self) -> dict[str, object]:
         """As the chart's values have them."""
-        return {"share": self.consent.share, "hideCosts": self.consent.hide_costs}
+        fleet = {"fleet": [f"/model/{_FLEET}"], "allowSettle": self.consent.settles} if self.has_fleets else {}
+        return {"share": self.consent.share, "hideCosts": self.consent.hide_costs, **fleet}
+
+    @property
+    def has_fleets(self) -> bool:
+        return _FLEET in self.owners[0].files
+
+    @property
+    def job_flags(self) -> list[str]:
+        """For a first job. Fleets pool their orders under --hide-costs only at a level that is named."""
+        return [f"--share={self.consent.share}", *["--settle"] * self.consent.settles] if self.has_fleets else []
 
     @property
     def owner_variables(self) -> dict[str, str]:
         table = yaml.safe_load((SHIPPED / "owner-settings.yaml").read_text(encoding="utf-8"))
         values = {row["variable"]: self.owner_settings.get(name, row.get("default")) for name, row in table.items()}
-        return {variable: _variable_text(value) for variable, value in values.items()}
+        return {variable: _variable_text(value) for variable, value in values.items() if value is not None}
 
 
 def _variable_text(value: object) -> str:
@@ -74,12 +86,24 @@ def labels_of(names: Iterable[str]) -> list[str]:
     return labels
 
 
-def owners_of(task: Task) -> tuple[Owner, ...]:
-    labels = labels_of(factor.agent for factor in task.factors)
+def owners_of(task: Task | FleetTask) -> tuple[Owner, ...]:
+    if isinstance(task, FleetTask):  # an owner's name may be any that a file can have
+        models = [(_agent_name(owner.name), {_FLEET: owner_to_text(owner)}) for owner in task.owners]
+    else:
+        models = [
+            (f.agent, dict(zip(("domain.pddl", "problem.pddl"), write_factor(f), strict=True))) for f in task.factors
+        ]
+    names = [name for name, _ in models]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"two owners' agents would both be called {twice[0]}; rename one")
     return tuple(
-        Owner(Identity(Role.AGENT, factor.agent), label, *(text.encode() for text in write_factor(factor)))
-        for factor, label in zip(task.factors, labels, strict=True)
+        Owner(Identity(Role.AGENT, name), label, {file: text.encode() for file, text in files.items()})
+        for (name, files), label in zip(models, labels_of(names), strict=True)
     )
+
+
+def _agent_name(owner: str) -> str:
+    return checked_name(re.sub(r"[^\w.@]+", "-", owner).strip("-.@") or "owner")
 
 
 def write_common(deployment: Deployment, hosts: Sequence[str] = ()) -> None:
@@ -100,8 +124,8 @@ def write_common(deployment: Deployment, hosts: Sequence[str] = ()) -> None:
         home = folder / "owners" / owner.label
         issue(authority, owner.identity, home / "certs")
         (home / "model").mkdir()
-        (home / "model" / "domain.pddl").write_bytes(owner.domain)
-        (home / "model" / "problem.pddl").write_bytes(owner.problem)
+        for name, data in owner.files.items():
+            (home / "model" / name).write_bytes(data)
     copy_shipped("monitoring", folder)
 
 

@@ -3,3 +3,6 @@
 allowClients: {variable: MABFWS_ALLOW_CLIENT, default: [client]}
 share: {variable: MABFWS_SHARE}
 hideCosts: {variable: MABFWS_HIDE_COSTS}
+# Only for a fleet model. `fleet` lists its files, by their paths in the container.
+fleet: {variable: MABFWS_FLEET}
+allowSettle: {variable: MABFWS_ALLOW_SETTLE}

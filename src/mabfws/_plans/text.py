@@ -30,6 +30,10 @@ _STATISTIC = (
 )
 _HEADING = re.compile(rf"\s*(?:solution plan|plan|solution)[\s:-]*|[\s-]*|\s*{_STATISTIC}\s*")
 _LPGS_COST = re.compile(r"^([^;]*\[ ?d:[^;\]]*)(; ?c:[^;\]]*)(?=\])")  # its semicolon starts no comment
+NO_TOTAL = (
+    "no total cost is told, as it could give an owner's away: below the level plans, "
+    "only a client hears one, and only at the end of a job in which three owners have routes"
+)
 _FLOAT_DIGITS, _MAX_DIGITS = 15, 100
 
 
@@ -59,6 +63,8 @@ def settlement_text(settlement: "Settlement") -> str:
 def format_result(result: Result, is_bare: bool = False) -> str:
     if is_bare:
         return "".join(f"{bare_text(step)}\n" for step in result.plan)
+    if result.has_fleets and result.cost is None:
+        return f"; {NO_TOTAL}\n"
     remarks = [
         f"{agent}: cost {number_text(load.cost)}, busy {number_text(load.busy)}" for agent, load in result.loads.items()
     ]

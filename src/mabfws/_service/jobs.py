@@ -13,16 +13,20 @@ from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey
 
 from mabfws._costs import metric_value, number
 from mabfws._errors import MabfwsError, Status
+from mabfws._fleet.stored import fleet_part_from_bytes
+from mabfws._fleet.task import FleetTask
+from mabfws._fleet.validate import check_routes
 from mabfws._options import Options
 from mabfws._pddl.task import Task
 from mabfws._plans.assemble import Plan, assemble, makespan
 from mabfws._plans.final_check import check_plan
 from mabfws._plans.part import Part
+from mabfws._plans.routes import with_routes
 from mabfws._plans.stored import part_from_bytes
 from mabfws._privacy.sealing import Purpose, unseal
 from mabfws._protocol.transport.wire import counter_fields, options_from_proto
-from mabfws._result import AgentProgress, Load, Progress, Result, Step, load_of
-from mabfws._routes import OrderId, Route, Settlement, Unserved
+from mabfws._result import AgentProgress, Progress, Result, Step
+from mabfws._routes import FleetPart
 from mabfws._service.convert import status_from_proto, step_from_proto, with_notes
 from mabfws._service.submission import ClientContext
 from mabfws.v1 import agent_pb2, coordinator_pb2, peer_pb2
@@ -63,30 +67,7 @@ class Job(JobSummary):
     result: Result | None  # once it has finished
     headway: dict[str, Headway] | None = None  # by agent, if the job is executed
     repairs: int = 0
-
-
-@dataclass(frozen=True, slots=True)
-class OwnSteps:
-    """One owner's share of a job. `cost`, `makespan` and `duration` are those of the whole plan.
-
-    A job that was executed has none of those, and its `steps` are the ones that were done.
-    """
-
-    job: str
-    agent: str
-    status: Status
-    steps: tuple[Step, ...]
-    cost: float | None
-    makespan: int | None
-    message: str
-    duration: float | None = None  # where all owners share `plans`
-    load: Load | None = None  # of these steps
-    left_out: tuple[str, ...] = ()  # the owner's goals, and the public ones, that are not reached
-    has_fleets: bool = False  # whether the models are fleets. Only then are there any of the next four
-    routes: tuple[Route, ...] = ()
-    unserved: tuple[Unserved, ...] = ()  # of the orders in the owner's model
-    served_by: tuple[tuple[OrderId, str], ...] = ()  # those of them that another owner serves, and its name
-    settlements: tuple[Settlement, ...] = ()  # under `settle`, the owner's own
+    has_fleets: bool = False  # where owners keep their models, that is known only once there is a plan
 
 
 def summary_of(job: coordinator_pb2.Job) -> JobSummary:
@@ -104,26 +85,16 @@ def summary_of(job: coordinator_pb2.Job) -> JobSummary:
     )
 
 
-def own_steps_of(answer: agent_pb2.OwnSteps) -> OwnSteps:
-    status, steps = status_from_proto(answer.status), tuple(map(step_from_proto, answer.steps))
-    has_figures = status.has_plan and not answer.was_executed
-    cost, span = (number(answer.cost), answer.makespan) if has_figures else (None, None)
-    length = number(answer.duration) if answer.HasField("duration") else None
-    load = load_of(steps) if status.has_plan or answer.was_executed else None
-    return OwnSteps(
-        answer.job, answer.agent, status, steps, cost, span, answer.message, length, load, tuple(answer.left_out)
-    )
-
-
 class JobDecoder:
     """Reads successive messages about one job, and assembles each of its plans only once."""
 
-    def __init__(self, key: X25519PrivateKey | None, task: Task | None = None) -> None:
+    def __init__(self, key: X25519PrivateKey | None, task: Task | FleetTask | None = None) -> None:
         """With the job's `task`, each plan is checked against it."""
         self._key, self._task = key, task
         self._fault: MabfwsError | None = None  # in assembling or checking the plan
         self._plan: coordinator_pb2.Plan | None = None
         self._opened = Plan((), 0, 0)
+        self._fleet_parts: list[FleetPart] = []
 
     def open(self, job: coordinator_pb2.Job) -> Job:
         sealed = job.mode == coordinator_pb2.MODE_SEALED
@@ -132,7 +103,10 @@ class JobDecoder:
         )
         names, steps, cost, span, length = context.names, None, None, None, None
         metric = Fraction(context.offset), context.maximizes
-        if job.HasField("plan") and (plan := self._open_plan(job.plan, names)):
+        has_fleets = job.has_fleets or context.has_fleets
+        if job.HasField("plan") and has_fleets and not (job.plan.sealed_parts or job.plan.fleet_parts):
+            steps, cost = (), None if job.plan.lacks_cost else number(job.plan.cost)
+        elif job.HasField("plan") and (plan := self._open_plan(job.plan, names, has_fleets)):
             steps, cost, span = plan.steps, number(metric_value(plan.cost, *metric)), makespan(plan.steps)
             length = number(plan.duration) if sealed or job.plan.HasField("duration") else None
         progress = dataclasses.replace(_progress(job.progress, names, metric), best_cost=cost, best_duration=length)
@@ -153,29 +127,43 @@ class JobDecoder:
                 message=self._message(job.result, names) if sealed else job.result.message,
                 left_out=self._opened.left_out if sealed and steps is not None else tuple(job.result.left_out),
                 repaired=job.result.repaired if job.result.HasField("repaired") else None,
+                has_fleets=has_fleets,
             )
+            if self._fleet_parts and steps is not None:
+                result = with_routes(result, self._fleet_parts, summary.options.settle)
             if result.status is Status.UNSOLVABLE and context.doubt:
                 result = dataclasses.replace(result, status=Status.BAD_INPUT, message=context.doubt)
             if self._fault:
                 result = dataclasses.replace(result, status=self._fault.status, message=str(self._fault), optimal=False)
             summary = dataclasses.replace(summary, status=result.status)
         shared = {field.name: getattr(summary, field.name) for field in dataclasses.fields(summary)}
-        return Job(
-            **shared, progress=progress, best=steps, result=result, headway=_headway(job), repairs=job.execution.repairs
-        )
+        shared |= {"headway": _headway(job), "repairs": job.execution.repairs, "has_fleets": has_fleets}
+        return Job(**shared, progress=progress, best=steps, result=result)
 
-    def _open_plan(self, plan: coordinator_pb2.Plan, names: list[str]) -> Plan | None:
+    def _open_plan(self, plan: coordinator_pb2.Plan, names: list[str], has_fleets: bool) -> Plan | None:
         if plan != self._plan and not self._fault:
-            parts = [self._parts(sealed) for sealed in (plan.sealed_parts, plan.first_sealed_parts) if sealed]
-            steps = tuple(map(step_from_proto, plan.steps))
             try:
-                plans = [assemble(each, names) for each in parts] or [Plan(steps, plan.cost, plan.duration)]
-                self._plan, self._opened = plan, min(plans, key=Plan.rank)
-                if self._task and parts:  # the coordinator has checked any other
-                    check_plan(self._task, self._opened)
+                self._plan, self._opened = plan, self._routes(plan) if has_fleets else self._steps(plan, names)
             except MabfwsError as fault:
                 self._fault = fault
         return None if self._fault else self._opened
+
+    def _steps(self, plan: coordinator_pb2.Plan, names: list[str]) -> Plan:
+        parts = [self._parts(sealed) for sealed in (plan.sealed_parts, plan.first_sealed_parts) if sealed]
+        if not parts:  # the coordinator has checked it
+            return Plan(tuple(map(step_from_proto, plan.steps)), plan.cost, plan.duration)
+        best = min((assemble(each, names) for each in parts), key=Plan.rank)
+        if isinstance(self._task, Task):
+            check_plan(self._task, best)
+        return best
+
+    def _routes(self, plan: coordinator_pb2.Plan) -> Plan:
+        stored = plan.fleet_parts or [self._unseal(part, "part") for part in plan.sealed_parts]
+        self._fleet_parts = list(map(fleet_part_from_bytes, stored))
+        whole = with_routes(Result(Status.SOLVED), self._fleet_parts)
+        if isinstance(self._task, FleetTask) and plan.sealed_parts:
+            check_routes(self._task, whole.routes, whole.unserved)
+        return Plan(whole.plan, whole.cost or 0, whole.duration or 0, whole.left_out)
 
     def _parts(self, sealed: Sequence[bytes]) -> list[Part]:
         return [part_from_bytes(self._unseal(part, "part")) for part in sealed]

@@ -10,7 +10,7 @@ from mabfws._privacy.identity import Identity, Role
 from mabfws._service import tls
 from mabfws._service.connection import NO_JOB_YET, NOT_YET, Connection, RetryPolicy
 from mabfws._service.executor import Executor, StreamBroke
-from mabfws._service.jobs import OwnSteps, own_steps_of
+from mabfws._service.own_steps import OwnSteps, own_steps_of
 from mabfws.v1 import agent_pb2, agent_pb2_grpc, executor_pb2, executor_pb2_grpc
 
 

@@ -79,7 +79,7 @@ class Registration(_message.Message):
     def __init__(self, instance: _Optional[str] = ..., label: _Optional[str] = ..., host: _Optional[str] = ..., port: _Optional[int] = ..., owner: _Optional[str] = ..., allowed_clients: _Optional[_Iterable[str]] = ..., unsettled_jobs: _Optional[_Iterable[str]] = ..., version: _Optional[int] = ...) -> None: ...
 
 class Assignment(_message.Message):
-    __slots__ = ("job", "client", "options", "roster", "index", "factor", "sealed_factor", "repair", "executes_as", "revision", "awaits_start", "kept_attempt", "kept_plan")
+    __slots__ = ("job", "client", "options", "roster", "index", "factor", "sealed_factor", "repair", "executes_as", "revision", "awaits_start", "kept_attempt", "kept_plan", "kept_part")
     JOB_FIELD_NUMBER: _ClassVar[int]
     CLIENT_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
@@ -93,6 +93,7 @@ class Assignment(_message.Message):
     AWAITS_START_FIELD_NUMBER: _ClassVar[int]
     KEPT_ATTEMPT_FIELD_NUMBER: _ClassVar[int]
     KEPT_PLAN_FIELD_NUMBER: _ClassVar[int]
+    KEPT_PART_FIELD_NUMBER: _ClassVar[int]
     job: str
     client: str
     options: _peer_pb2.Options
@@ -106,7 +107,8 @@ class Assignment(_message.Message):
     awaits_start: bool
     kept_attempt: str
     kept_plan: int
-    def __init__(self, job: _Optional[str] = ..., client: _Optional[str] = ..., options: _Optional[_Union[_peer_pb2.Options, _Mapping]] = ..., roster: _Optional[_Iterable[_Union[Contact, _Mapping]]] = ..., index: _Optional[int] = ..., factor: _Optional[_Union[FactorText, _Mapping]] = ..., sealed_factor: _Optional[bytes] = ..., repair: _Optional[_Union[OldPlan, _Mapping]] = ..., executes_as: _Optional[int] = ..., revision: _Optional[int] = ..., awaits_start: _Optional[bool] = ..., kept_attempt: _Optional[str] = ..., kept_plan: _Optional[int] = ...) -> None: ...
+    kept_part: bytes
+    def __init__(self, job: _Optional[str] = ..., client: _Optional[str] = ..., options: _Optional[_Union[_peer_pb2.Options, _Mapping]] = ..., roster: _Optional[_Iterable[_Union[Contact, _Mapping]]] = ..., index: _Optional[int] = ..., factor: _Optional[_Union[FactorText, _Mapping]] = ..., sealed_factor: _Optional[bytes] = ..., repair: _Optional[_Union[OldPlan, _Mapping]] = ..., executes_as: _Optional[int] = ..., revision: _Optional[int] = ..., awaits_start: _Optional[bool] = ..., kept_attempt: _Optional[str] = ..., kept_plan: _Optional[int] = ..., kept_part: _Optional[bytes] = ...) -> None: ...
 
 class Contact(_message.Message):
     __slots__ = ("address", "identity", "ticket")
@@ -119,16 +121,18 @@ class Contact(_message.Message):
     def __init__(self, address: _Optional[str] = ..., identity: _Optional[str] = ..., ticket: _Optional[str] = ...) -> None: ...
 
 class FactorText(_message.Message):
-    __slots__ = ("agent", "domain", "problem", "repair")
+    __slots__ = ("agent", "domain", "problem", "repair", "fleet")
     AGENT_FIELD_NUMBER: _ClassVar[int]
     DOMAIN_FIELD_NUMBER: _ClassVar[int]
     PROBLEM_FIELD_NUMBER: _ClassVar[int]
     REPAIR_FIELD_NUMBER: _ClassVar[int]
+    FLEET_FIELD_NUMBER: _ClassVar[int]
     agent: str
     domain: str
     problem: str
     repair: OldPlan
-    def __init__(self, agent: _Optional[str] = ..., domain: _Optional[str] = ..., problem: _Optional[str] = ..., repair: _Optional[_Union[OldPlan, _Mapping]] = ...) -> None: ...
+    fleet: str
+    def __init__(self, agent: _Optional[str] = ..., domain: _Optional[str] = ..., problem: _Optional[str] = ..., repair: _Optional[_Union[OldPlan, _Mapping]] = ..., fleet: _Optional[str] = ...) -> None: ...
 
 class OldPlan(_message.Message):
     __slots__ = ("actors", "steps", "job")
@@ -141,16 +145,18 @@ class OldPlan(_message.Message):
     def __init__(self, actors: _Optional[_Iterable[int]] = ..., steps: _Optional[_Iterable[_Union[_coordinator_pb2.Step, _Mapping]]] = ..., job: _Optional[str] = ...) -> None: ...
 
 class SealedFactor(_message.Message):
-    __slots__ = ("factor", "reply_key", "share", "hide_costs")
+    __slots__ = ("factor", "reply_key", "share", "hide_costs", "settles")
     FACTOR_FIELD_NUMBER: _ClassVar[int]
     REPLY_KEY_FIELD_NUMBER: _ClassVar[int]
     SHARE_FIELD_NUMBER: _ClassVar[int]
     HIDE_COSTS_FIELD_NUMBER: _ClassVar[int]
+    SETTLES_FIELD_NUMBER: _ClassVar[int]
     factor: FactorText
     reply_key: bytes
     share: str
     hide_costs: bool
-    def __init__(self, factor: _Optional[_Union[FactorText, _Mapping]] = ..., reply_key: _Optional[bytes] = ..., share: _Optional[str] = ..., hide_costs: _Optional[bool] = ...) -> None: ...
+    settles: bool
+    def __init__(self, factor: _Optional[_Union[FactorText, _Mapping]] = ..., reply_key: _Optional[bytes] = ..., share: _Optional[str] = ..., hide_costs: _Optional[bool] = ..., settles: _Optional[bool] = ...) -> None: ...
 
 class PlanPart(_message.Message):
     __slots__ = ("plan", "data")
@@ -183,7 +189,7 @@ class Note(_message.Message):
     def __init__(self, failure: _Optional[str] = ..., unreachable_goals: _Optional[_Iterable[str]] = ..., missing_values: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Verdict(_message.Message):
-    __slots__ = ("job", "status", "message", "attempt", "plan", "cost", "makespan", "duration", "is_out")
+    __slots__ = ("job", "status", "message", "attempt", "plan", "cost", "makespan", "duration", "is_out", "lacks_cost", "share", "disclosed")
     JOB_FIELD_NUMBER: _ClassVar[int]
     STATUS_FIELD_NUMBER: _ClassVar[int]
     MESSAGE_FIELD_NUMBER: _ClassVar[int]
@@ -193,6 +199,9 @@ class Verdict(_message.Message):
     MAKESPAN_FIELD_NUMBER: _ClassVar[int]
     DURATION_FIELD_NUMBER: _ClassVar[int]
     IS_OUT_FIELD_NUMBER: _ClassVar[int]
+    LACKS_COST_FIELD_NUMBER: _ClassVar[int]
+    SHARE_FIELD_NUMBER: _ClassVar[int]
+    DISCLOSED_FIELD_NUMBER: _ClassVar[int]
     job: str
     status: _coordinator_pb2.Status
     message: str
@@ -202,7 +211,10 @@ class Verdict(_message.Message):
     makespan: int
     duration: float
     is_out: bool
-    def __init__(self, job: _Optional[str] = ..., status: _Optional[_Union[_coordinator_pb2.Status, str]] = ..., message: _Optional[str] = ..., attempt: _Optional[str] = ..., plan: _Optional[int] = ..., cost: _Optional[float] = ..., makespan: _Optional[int] = ..., duration: _Optional[float] = ..., is_out: _Optional[bool] = ...) -> None: ...
+    lacks_cost: bool
+    share: str
+    disclosed: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, job: _Optional[str] = ..., status: _Optional[_Union[_coordinator_pb2.Status, str]] = ..., message: _Optional[str] = ..., attempt: _Optional[str] = ..., plan: _Optional[int] = ..., cost: _Optional[float] = ..., makespan: _Optional[int] = ..., duration: _Optional[float] = ..., is_out: _Optional[bool] = ..., lacks_cost: _Optional[bool] = ..., share: _Optional[str] = ..., disclosed: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ReloadRequest(_message.Message):
     __slots__ = ()
@@ -219,7 +231,7 @@ class GetStepsRequest(_message.Message):
     def __init__(self, job: _Optional[str] = ...) -> None: ...
 
 class OwnSteps(_message.Message):
-    __slots__ = ("job", "agent", "status", "message", "steps", "cost", "makespan", "duration", "load", "left_out", "was_executed")
+    __slots__ = ("job", "agent", "status", "message", "steps", "cost", "makespan", "duration", "load", "left_out", "was_executed", "has_fleets", "fleet_part", "lacks_cost", "share", "disclosed")
     JOB_FIELD_NUMBER: _ClassVar[int]
     AGENT_FIELD_NUMBER: _ClassVar[int]
     STATUS_FIELD_NUMBER: _ClassVar[int]
@@ -231,6 +243,11 @@ class OwnSteps(_message.Message):
     LOAD_FIELD_NUMBER: _ClassVar[int]
     LEFT_OUT_FIELD_NUMBER: _ClassVar[int]
     WAS_EXECUTED_FIELD_NUMBER: _ClassVar[int]
+    HAS_FLEETS_FIELD_NUMBER: _ClassVar[int]
+    FLEET_PART_FIELD_NUMBER: _ClassVar[int]
+    LACKS_COST_FIELD_NUMBER: _ClassVar[int]
+    SHARE_FIELD_NUMBER: _ClassVar[int]
+    DISCLOSED_FIELD_NUMBER: _ClassVar[int]
     job: str
     agent: str
     status: _coordinator_pb2.Status
@@ -242,4 +259,9 @@ class OwnSteps(_message.Message):
     load: _coordinator_pb2.Load
     left_out: _containers.RepeatedScalarFieldContainer[str]
     was_executed: bool
-    def __init__(self, job: _Optional[str] = ..., agent: _Optional[str] = ..., status: _Optional[_Union[_coordinator_pb2.Status, str]] = ..., message: _Optional[str] = ..., steps: _Optional[_Iterable[_Union[_coordinator_pb2.Step, _Mapping]]] = ..., cost: _Optional[float] = ..., makespan: _Optional[int] = ..., duration: _Optional[float] = ..., load: _Optional[_Union[_coordinator_pb2.Load, _Mapping]] = ..., left_out: _Optional[_Iterable[str]] = ..., was_executed: _Optional[bool] = ...) -> None: ...
+    has_fleets: bool
+    fleet_part: bytes
+    lacks_cost: bool
+    share: str
+    disclosed: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, job: _Optional[str] = ..., agent: _Optional[str] = ..., status: _Optional[_Union[_coordinator_pb2.Status, str]] = ..., message: _Optional[str] = ..., steps: _Optional[_Iterable[_Union[_coordinator_pb2.Step, _Mapping]]] = ..., cost: _Optional[float] = ..., makespan: _Optional[int] = ..., duration: _Optional[float] = ..., load: _Optional[_Union[_coordinator_pb2.Load, _Mapping]] = ..., left_out: _Optional[_Iterable[str]] = ..., was_executed: _Optional[bool] = ..., has_fleets: _Optional[bool] = ..., fleet_part: _Optional[bytes] = ..., lacks_cost: _Optional[bool] = ..., share: _Optional[str] = ..., disclosed: _Optional[_Iterable[str]] = ...) -> None: ...

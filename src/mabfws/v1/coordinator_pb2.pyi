@@ -84,8 +84,15 @@ class SubmitRequest(_message.Message):
     def __init__(self, plain: _Optional[_Union[PlainTask, _Mapping]] = ..., sealed: _Optional[_Union[SealedTask, _Mapping]] = ..., owners: _Optional[_Union[OwnersTask, _Mapping]] = ..., options: _Optional[_Union[_peer_pb2.Options, _Mapping]] = ..., request_id: _Optional[str] = ...) -> None: ...
 
 class PlainTask(_message.Message):
-    __slots__ = ("files", "agent_types", "doubt", "repair")
+    __slots__ = ("files", "agent_types", "doubt", "repair", "fleets")
     class FilesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    class FleetsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
         VALUE_FIELD_NUMBER: _ClassVar[int]
@@ -96,11 +103,13 @@ class PlainTask(_message.Message):
     AGENT_TYPES_FIELD_NUMBER: _ClassVar[int]
     DOUBT_FIELD_NUMBER: _ClassVar[int]
     REPAIR_FIELD_NUMBER: _ClassVar[int]
+    FLEETS_FIELD_NUMBER: _ClassVar[int]
     files: _containers.ScalarMap[str, str]
     agent_types: _containers.RepeatedScalarFieldContainer[str]
     doubt: str
     repair: str
-    def __init__(self, files: _Optional[_Mapping[str, str]] = ..., agent_types: _Optional[_Iterable[str]] = ..., doubt: _Optional[str] = ..., repair: _Optional[str] = ...) -> None: ...
+    fleets: _containers.ScalarMap[str, str]
+    def __init__(self, files: _Optional[_Mapping[str, str]] = ..., agent_types: _Optional[_Iterable[str]] = ..., doubt: _Optional[str] = ..., repair: _Optional[str] = ..., fleets: _Optional[_Mapping[str, str]] = ...) -> None: ...
 
 class SealedTask(_message.Message):
     __slots__ = ("pool_key", "factors", "memo")
@@ -179,7 +188,7 @@ class Version(_message.Message):
     def __init__(self, protocol: _Optional[int] = ...) -> None: ...
 
 class Job(_message.Message):
-    __slots__ = ("id", "mode", "state", "options", "agents", "attempts", "submitted", "finished", "progress", "plan", "result", "memo", "execution")
+    __slots__ = ("id", "mode", "state", "options", "agents", "attempts", "submitted", "finished", "progress", "plan", "result", "memo", "execution", "has_fleets")
     ID_FIELD_NUMBER: _ClassVar[int]
     MODE_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
@@ -193,6 +202,7 @@ class Job(_message.Message):
     RESULT_FIELD_NUMBER: _ClassVar[int]
     MEMO_FIELD_NUMBER: _ClassVar[int]
     EXECUTION_FIELD_NUMBER: _ClassVar[int]
+    HAS_FLEETS_FIELD_NUMBER: _ClassVar[int]
     id: str
     mode: Mode
     state: State
@@ -206,7 +216,8 @@ class Job(_message.Message):
     result: Result
     memo: bytes
     execution: Execution
-    def __init__(self, id: _Optional[str] = ..., mode: _Optional[_Union[Mode, str]] = ..., state: _Optional[_Union[State, str]] = ..., options: _Optional[_Union[_peer_pb2.Options, _Mapping]] = ..., agents: _Optional[_Iterable[str]] = ..., attempts: _Optional[int] = ..., submitted: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., finished: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ..., plan: _Optional[_Union[Plan, _Mapping]] = ..., result: _Optional[_Union[Result, _Mapping]] = ..., memo: _Optional[bytes] = ..., execution: _Optional[_Union[Execution, _Mapping]] = ...) -> None: ...
+    has_fleets: bool
+    def __init__(self, id: _Optional[str] = ..., mode: _Optional[_Union[Mode, str]] = ..., state: _Optional[_Union[State, str]] = ..., options: _Optional[_Union[_peer_pb2.Options, _Mapping]] = ..., agents: _Optional[_Iterable[str]] = ..., attempts: _Optional[int] = ..., submitted: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., finished: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ..., plan: _Optional[_Union[Plan, _Mapping]] = ..., result: _Optional[_Union[Result, _Mapping]] = ..., memo: _Optional[bytes] = ..., execution: _Optional[_Union[Execution, _Mapping]] = ..., has_fleets: _Optional[bool] = ...) -> None: ...
 
 class Progress(_message.Message):
     __slots__ = ("seconds", "agents", "best_cost")
@@ -219,7 +230,7 @@ class Progress(_message.Message):
     def __init__(self, seconds: _Optional[float] = ..., agents: _Optional[_Iterable[_Union[_peer_pb2.Counters, _Mapping]]] = ..., best_cost: _Optional[float] = ...) -> None: ...
 
 class Plan(_message.Message):
-    __slots__ = ("steps", "cost", "makespan", "sealed_parts", "duration", "loads", "first_sealed_parts")
+    __slots__ = ("steps", "cost", "makespan", "sealed_parts", "duration", "loads", "first_sealed_parts", "lacks_cost", "fleet_parts")
     STEPS_FIELD_NUMBER: _ClassVar[int]
     COST_FIELD_NUMBER: _ClassVar[int]
     MAKESPAN_FIELD_NUMBER: _ClassVar[int]
@@ -227,6 +238,8 @@ class Plan(_message.Message):
     DURATION_FIELD_NUMBER: _ClassVar[int]
     LOADS_FIELD_NUMBER: _ClassVar[int]
     FIRST_SEALED_PARTS_FIELD_NUMBER: _ClassVar[int]
+    LACKS_COST_FIELD_NUMBER: _ClassVar[int]
+    FLEET_PARTS_FIELD_NUMBER: _ClassVar[int]
     steps: _containers.RepeatedCompositeFieldContainer[Step]
     cost: float
     makespan: int
@@ -234,7 +247,9 @@ class Plan(_message.Message):
     duration: float
     loads: _containers.RepeatedCompositeFieldContainer[Load]
     first_sealed_parts: _containers.RepeatedScalarFieldContainer[bytes]
-    def __init__(self, steps: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., cost: _Optional[float] = ..., makespan: _Optional[int] = ..., sealed_parts: _Optional[_Iterable[bytes]] = ..., duration: _Optional[float] = ..., loads: _Optional[_Iterable[_Union[Load, _Mapping]]] = ..., first_sealed_parts: _Optional[_Iterable[bytes]] = ...) -> None: ...
+    lacks_cost: bool
+    fleet_parts: _containers.RepeatedScalarFieldContainer[bytes]
+    def __init__(self, steps: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., cost: _Optional[float] = ..., makespan: _Optional[int] = ..., sealed_parts: _Optional[_Iterable[bytes]] = ..., duration: _Optional[float] = ..., loads: _Optional[_Iterable[_Union[Load, _Mapping]]] = ..., first_sealed_parts: _Optional[_Iterable[bytes]] = ..., lacks_cost: _Optional[bool] = ..., fleet_parts: _Optional[_Iterable[bytes]] = ...) -> None: ...
 
 class Load(_message.Message):
     __slots__ = ("cost", "busy")

@@ -141,7 +141,8 @@ class CoordinatorServicer:
 
     def GetVersion(self, request, context):
         """UNIMPLEMENTED in protocol version 1. A coordinator ignores options that are newer than it is, so ask this before
-        you rely on `hide_costs`, `best_effort`, `repair` or `execute`, which need version 2.
+        you rely on `hide_costs`, `best_effort`, `repair` or `execute`, which need version 2, and on fleet models, the
+        level `trades` or `settle`, which need version 5.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
