@@ -36,5 +36,5 @@ def _number(most: float, wanted: str) -> Callable[[str], float]:
 seconds = _number(sys.float_info.max, "a number of seconds")
 patience = _number(float("inf"), "a number of seconds, or inf")
 chance = _number(1, "a number from 0 to 1")
-percentage = _number(100, "a percentage from 0 to 100")
+percentage = _number(50, "a percentage from 0 to 50")
 amount = _number(10**6, "a number from 0 to a million")

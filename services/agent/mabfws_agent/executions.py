@@ -6,9 +6,13 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import TypeVar
 
-from mabfws._errors import Status
+from mabfws._blackbox import BlackBox
+from mabfws._errors import Status, UnsupportedError
+from mabfws._execution.model import Model
 from mabfws._execution.models import model_of
 from mabfws._execution.state import ExecutionState
+from mabfws._fleet.model import Owner
+from mabfws._model import Factor
 from mabfws._pddl.loading import parse_factor
 from mabfws._service.convert import load_to_proto, status_to_proto, step_to_proto, with_notes
 from mabfws.v1 import agent_pb2
@@ -58,7 +62,7 @@ class Executions:
         if not self._store.execution(job):
             self._store.begin(job)
             self._store.begin_execution(job, index, loaded.domain, loaded.problem)
-            state = ExecutionState(model_of(self._name, loaded.model), index, partial(self._store.add_entries, job))
+            state = ExecutionState(self._model_of(loaded.model), index, partial(self._store.add_entries, job))
             self._open[job] = OpenExecution(job, state)
         found = await self.find(job)
         assert found
@@ -78,7 +82,12 @@ class Executions:
         index, domain, problem = stored
         model = parse_factor(domain, problem, self._name) if domain else self._source.current.model
         store = partial(self._store.add_entries, job)
-        return ExecutionState(model_of(self._name, model), index, store, self._store.entries(job))
+        return ExecutionState(self._model_of(model), index, store, self._store.entries(job))
+
+    def _model_of(self, model: Factor | BlackBox | Owner) -> Model:
+        if isinstance(model, Owner):
+            raise UnsupportedError("this job was begun with another model, and a fleet model cannot carry it out")
+        return model_of(self._name, model)
 
     def close(self, job: str) -> None:
         """Once the store has its verdict."""

@@ -6,12 +6,12 @@ from typing import Protocol
 
 from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey
 from google.protobuf.message import DecodeError
-from mabfws._fleet.loading import owner_from_text
-from mabfws._fleet.stored import is_fleet_part
 
 from mabfws._blackbox import BlackBox
 from mabfws._errors import MabfwsError, UnsupportedError
+from mabfws._fleet.loading import owner_from_text
 from mabfws._fleet.model import Owner
+from mabfws._fleet.stored import is_fleet_part
 from mabfws._local.models import check_options
 from mabfws._model import Factor
 from mabfws._options import SHARES

@@ -4,9 +4,8 @@ import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
-from mabfws._fleet.loading import load_owner, owner_to_text
-
 from mabfws._blackbox import BlackBox
+from mabfws._fleet.loading import load_owner, owner_to_text
 from mabfws._fleet.model import Owner
 from mabfws._grounding.black_box import BlackBoxGrounder
 from mabfws._grounding.grounder import FactorGrounder

@@ -4,9 +4,9 @@ import asyncio
 from dataclasses import astuple
 
 import grpc
-from mabfws._fleet.stored import fleet_part_from_bytes, is_fleet_part
 
 from mabfws._fleet.model import Owner
+from mabfws._fleet.stored import fleet_part_from_bytes, is_fleet_part
 from mabfws._plans.assemble import own_steps
 from mabfws._plans.routes import with_routes
 from mabfws._plans.stored import part_from_bytes

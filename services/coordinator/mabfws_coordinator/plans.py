@@ -4,11 +4,10 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from mabfws._fleet.stored import fleet_part_from_bytes
-from mabfws._fleet.validate import check_routes
-
 from mabfws._costs import metric_value
+from mabfws._fleet.stored import fleet_part_from_bytes
 from mabfws._fleet.task import FleetTask
+from mabfws._fleet.validate import check_routes
 from mabfws._pddl.loading import load_texts
 from mabfws._pddl.task import Task
 from mabfws._plans.assemble import assemble, makespan

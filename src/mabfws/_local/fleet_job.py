@@ -58,4 +58,4 @@ def run_fleets(
         record.close(bool(outcome and outcome.status.has_plan))
     if raises and record.is_interrupted:
         raise KeyboardInterrupt
-    return replace(record.result(outcome, task, options.settle), has_fleets=True)
+    return replace(record.result(outcome, task, options.settle), has_fleets=True, _fleets=task.owners)

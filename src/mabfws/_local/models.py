@@ -62,8 +62,8 @@ def read_fleets(task: Sequence[Any], blur: float | None = None) -> "FleetTask":
 
 def blurred(owner: "Owner", blur: float | None) -> "Owner":
     """With this blur, if any, in place of its own."""
-    if blur is not None and not (isinstance(blur, int | float) and 0 <= blur <= 100):
-        raise InputError(f"blur must be a percentage from 0 to 100, not {blur!r}")
+    if blur is not None and not (isinstance(blur, int | float) and 0 <= blur <= 50):
+        raise InputError(f"blur must be a percentage from 0 to 50, not {blur!r}")
     return owner if blur is None else replace(owner, blur=blur)
 
 

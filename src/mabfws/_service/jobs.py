@@ -101,7 +101,8 @@ class JobDecoder:
         context = (
             ClientContext(**json.loads(self._unseal(job.memo, "memo"))) if sealed else ClientContext(list(job.agents))
         )
-        names, steps, cost, span, length = context.names, None, None, None, None
+        steps: tuple[Step, ...] | None = None
+        names, cost, span, length = context.names, None, None, None
         metric = Fraction(context.offset), context.maximizes
         has_fleets = job.has_fleets or context.has_fleets
         if job.HasField("plan") and has_fleets and not (job.plan.sealed_parts or job.plan.fleet_parts):
@@ -131,6 +132,8 @@ class JobDecoder:
             )
             if self._fleet_parts and steps is not None:
                 result = with_routes(result, self._fleet_parts, summary.options.settle)
+                if isinstance(self._task, FleetTask):
+                    result = dataclasses.replace(result, _fleets=self._task.owners)
             if result.status is Status.UNSOLVABLE and context.doubt:
                 result = dataclasses.replace(result, status=Status.BAD_INPUT, message=context.doubt)
             if self._fault:
