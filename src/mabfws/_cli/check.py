@@ -3,20 +3,20 @@
 import argparse
 import json
 import sys
-import textwrap
 from collections.abc import Iterator
 from contextlib import redirect_stdout
 from dataclasses import asdict, replace
 from itertools import chain, groupby, zip_longest
 
 from mabfws._cli.arguments import add_task, boxes_of, load_task
+from mabfws._cli.listing import SHOWN, policy_as_json, policy_lines, wrapped
 from mabfws._errors import InputError, Status
+from mabfws._fleet.loading import holds_fleets
 from mabfws._pddl.disclosure import Disclosure, disclosures
 from mabfws._pddl.syntax import count
 from mabfws._pddl.task import Task
 from mabfws._privacy.clauses import CLAUSES, Level
 
-_SHOWN = 12
 _HEADINGS = {
     Level.STATES: "At every level, an agent discloses:",
     Level.REACHABILITY: "With --share reachability, also:",
@@ -34,19 +34,23 @@ more facts over public objects of these public predicates:"""
 
 
 def configure(name: str, parser: argparse.ArgumentParser) -> None:
-    add_task(parser, takes_models=True)
-    parser.add_argument("--all", action="store_true", help=f"list every fact and action, not {_SHOWN} of each kind")
+    add_task(parser, takes_models=True, takes_fleets=True)
+    parser.add_argument("--all", action="store_true", help=f"list every fact and action, not {SHOWN} of each kind")
     parser.add_argument("--json", action="store_true", help="print the full lists as one JSON object")
 
 
 def run(name: str, arguments: argparse.Namespace) -> int:
+    if holds_fleets(arguments.task):
+        from mabfws._cli.check_fleets import check_fleets
+
+        return check_fleets(arguments)
     task = load_task(arguments, partial=True)
     with redirect_stdout(sys.stderr):  # a model may print
         agents = disclosures(task, boxes := boxes_of(arguments, task))
     task = replace(task, partial=task.partial and not boxes)
     excluded_steps, has_unreachable_goal = task.excluded_steps(), any(agent.unreachable_goals for agent in agents)
     if arguments.json:
-        policy = [{"name": c.name, "level": c.level, "to": c.to, "discloses": c.text} for c in CLAUSES]
+        policy = policy_as_json(CLAUSES)
         report = {"agents": list(map(asdict, agents)), "warnings": [*task.warnings, *excluded_steps], "policy": policy}
         print(json.dumps(report, indent=2, ensure_ascii=False))
     else:
@@ -83,12 +87,7 @@ def _lines(task: Task, agents: list[Disclosure], excluded_steps: list[str], whol
             title = "needs others" if task.partial else "can never run"
             yield _listing(f"  {title:<16}{len(agent.unreached_actions):>6,}  ", agent.unreached_actions, whole)
         yield ""
-    for level, heading in _HEADINGS.items():
-        yield heading
-        for clause in CLAUSES:
-            if clause.level is level:
-                text = f"{clause.name}, to {clause.to}. {clause.text}."
-                yield textwrap.fill(text, 118, initial_indent="  ", subsequent_indent="      ", break_on_hyphens=False)
+    yield from policy_lines(CLAUSES, _HEADINGS)
     yield _LEGEND
     if task.partial:
         (factor,) = task.factors
@@ -106,10 +105,8 @@ def _lines(task: Task, agents: list[Disclosure], excluded_steps: list[str], whol
 
 def _listing(head: str, items: list[str], whole: bool) -> str:
     """The items in wrapped lines. A short list takes some of every predicate or action."""
-    if not whole and len(items) > _SHOWN:
+    if not whole and len(items) > SHOWN:
         kinds = [list(group) for _, group in groupby(items, key=lambda item: item.split()[0])]
-        shown = [item for item in chain.from_iterable(zip_longest(*kinds)) if item][:_SHOWN]
-        items = [*sorted(shown), f"and {len(items) - _SHOWN:,} more (--all)"]
-    unbroken = " ".join(item.replace(" ", "\0") for item in items)
-    wrapper = textwrap.TextWrapper(118, head, " " * len(head), break_long_words=False, break_on_hyphens=False)
-    return wrapper.fill(unbroken).replace("\0", " ") or head.rstrip()
+        shown = [item for item in chain.from_iterable(zip_longest(*kinds)) if item][:SHOWN]
+        items = [*sorted(shown), f"and {len(items) - SHOWN:,} more (--all)"]
+    return wrapped(head, items)

@@ -6,13 +6,15 @@ from pathlib import Path
 from mabfws._cli.arguments import add_task, load_task
 from mabfws._cli.folders import write_folder
 from mabfws._errors import InputError
+from mabfws._fleet.loading import holds_fleets
 from mabfws._pddl.folder import task_files
 from mabfws._pddl.writing import write_factor
 
 
 def configure(name: str, parser: argparse.ArgumentParser) -> None:
-    add_task(parser)
-    parser.add_argument("folder", type=Path, metavar="FOLDER", help="gets domain-AGENT.pddl and problem-AGENT.pddl")
+    add_task(parser, takes_fleets=True)
+    meaning = "gets domain-AGENT.pddl and problem-AGENT.pddl, or for fleets OWNER.json"
+    parser.add_argument("folder", type=Path, metavar="FOLDER", help=meaning)
     parser.add_argument("--force", action="store_true", help="replace files of the same names that differ")
 
 
@@ -20,6 +22,10 @@ def run(name: str, arguments: argparse.Namespace) -> int:
     folder: Path = arguments.folder
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: not a folder; the last argument is the folder to write the factors to")
+    if holds_fleets(arguments.task):
+        from mabfws._cli.fleets import factor_fleets
+
+        return factor_fleets(arguments)
     files = {}
     for factor in load_task(arguments).factors:
         if not set(factor.agent).isdisjoint("/\\"):

@@ -7,6 +7,7 @@ from contextlib import redirect_stdout
 
 from mabfws._cli.arguments import add_agent_types, add_models, boxes_of, load_task, warn
 from mabfws._errors import InputError
+from mabfws._fleet.loading import holds_fleets
 from mabfws._formulas.printing import number_text
 from mabfws._pddl.loading import definitions_in
 from mabfws._plans.faults import InvalidPlan
@@ -15,7 +16,7 @@ from mabfws._plans.validate import validate_plan
 
 
 def configure(name: str, parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s [DOMAIN PROBLEM | FOLDER] PLAN... [--agents TYPE...] [--model AGENT=FILE.py:NAME]"
+    parser.usage = "%(prog)s [DOMAIN PROBLEM | FOLDER | FLEET] PLAN... [--agents TYPE...] [--model AGENT=FILE.py:NAME]"
     parser.add_argument(
         "paths",
         nargs="+",
@@ -28,6 +29,10 @@ def configure(name: str, parser: argparse.ArgumentParser) -> None:
 
 def run(name: str, arguments: argparse.Namespace) -> int:
     paths = arguments.paths
+    if holds_fleets(paths[:1]):
+        from mabfws._cli.fleets import validate_fleets
+
+        return validate_fleets(arguments)
     cut = _length_of_task(paths, bool(arguments.model))
     if len(paths) <= cut:
         os.stat(paths[0])  # a mistyped folder looks like a missing argument

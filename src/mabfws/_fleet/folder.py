@@ -12,6 +12,7 @@ from mabfws._fleet.loading import SHEETS, WORKBOOKS
 from mabfws._fleet.vroom_input import LISTS, draft_of
 
 _VEHICLES = re.compile(r"(?i)(.*?)[-_. ]*vehicles|vehicles[-_. ]+(.*)")
+_OF_OUTPUTS = ("routes", "code", "status", "policy")
 _EXPECTED = "OWNER.json for each owner, or orders.csv and OWNER-vehicles.csv"
 
 
@@ -22,8 +23,10 @@ def read_drafts(paths: Sequence[str]) -> tuple[list[Draft], list[str]]:
     for path in (path for path in files if not _is_sheet(path)):
         if path in paths:
             drafts.append(draft_of(parse_json(read_bytes(path), path), _stem(path), path))
-        elif draft := _found_draft(path, warnings):
-            drafts.append(draft)
+        elif _is_model(document := _document(path)):
+            drafts.append(draft_of(document, _stem(path), path))
+        elif document.keys().isdisjoint(_OF_OUTPUTS):
+            warnings.append(f"{path}: is passed over, as it has no 'vehicles', 'jobs' or 'shipments'")
     if sheets := list(filter(_is_sheet, files)):
         from mabfws._fleet.sheets.owners import read_sheets
 
@@ -49,6 +52,11 @@ def read_own_draft(name: str, paths: Sequence[str]) -> Draft:
     from mabfws._fleet.sheets.owners import read_own_sheets
 
     return read_own_sheets(name, orders, own[0] if own else None)
+
+
+def models_in(folder: str) -> list[str]:
+    """The files that a task would be read from."""
+    return [path for path in _files_in(folder)[0] if _is_sheet(path) or _is_model(_document(path))]
 
 
 def _files(paths: Sequence[str]) -> tuple[list[str], list[str]]:
@@ -84,16 +92,15 @@ def _files_in(folder: str) -> tuple[list[str], list[str]]:
     return files, warnings
 
 
-def _found_draft(path: str, warnings: list[str]) -> Draft | None:
+def _document(path: str) -> dict[str, object]:
     """A file that is broken is not passed over, as an owner would be lost with it."""
     data = read_bytes(path)
     document = parse_json(data, path) if data and not data.isspace() else None
-    keys = document.keys() if isinstance(document, dict) else set[str]()
-    if not keys.isdisjoint(LISTS) and "status" not in keys:
-        return draft_of(document, _stem(path), path)
-    if keys.isdisjoint(("routes", "code", "status", "policy")):
-        warnings.append(f"{path}: is passed over, as it has no 'vehicles', 'jobs' or 'shipments'")
-    return None
+    return document if isinstance(document, dict) else {}
+
+
+def _is_model(document: dict[str, object]) -> bool:
+    return not document.keys().isdisjoint(LISTS) and "status" not in document
 
 
 def _is_stop_list(path: str) -> bool:

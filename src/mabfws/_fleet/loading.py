@@ -34,7 +34,7 @@ def load_fleets(*paths: _Name) -> "FleetTask":
     from mabfws._fleet.folder import read_drafts
     from mabfws._fleet.pooling import pooled
 
-    return pooled(*read_drafts(list(map(os.fspath, paths))))
+    return pooled(*read_drafts([os.fspath(path) for path in paths]))
 
 
 def load_owner(name: str, *paths: _Name) -> "tuple[Owner, tuple[str, ...]]":
@@ -42,7 +42,7 @@ def load_owner(name: str, *paths: _Name) -> "tuple[Owner, tuple[str, ...]]":
     from mabfws._fleet.checks import checked
     from mabfws._fleet.folder import read_own_draft
 
-    draft = checked(read_own_draft(name, list(map(os.fspath, paths))))
+    draft = checked(read_own_draft(name, [os.fspath(path) for path in paths]))
     return draft.owner, draft.warnings
 
 

@@ -41,8 +41,8 @@ def _terms(order: Order) -> dict[str, object]:
     terms: dict[str, object] = {"priority": order.priority, "skills": sorted(order.skills, key=repr)}
     terms |= {name: list(amount) if any(amount) else [] for name, amount in amounts_of(order).items()}
     for name, stop in stops_of(order).items():
-        own = {"id": stop.id, "location": stop.location and list(stop.location), "setup": stop.setup}
-        own |= {"service": stop.service, "time_windows": list(map(list, stop.windows))}
+        own: dict[str, object] = {"id": stop.id, "location": stop.location and list(stop.location)}
+        own |= {"setup": stop.setup, "service": stop.service, "time_windows": list(map(list, stop.windows))}
         terms |= {f"{name}.{key}".removeprefix("stop."): value for key, value in own.items()}
     return terms
 

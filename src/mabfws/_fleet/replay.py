@@ -137,7 +137,7 @@ def _leg(owner: Owner, vehicle: Vehicle, a: Place, b: Place, position: int) -> _
 
 def _loads(vehicle: Vehicle, steps: Sequence[_Step], requests: Iterable[Request]) -> Iterator[tuple[float, ...]]:
     def plus(load: list[int], change: Sequence[float]) -> list[int]:
-        return [part + round(more * 1000) for part, more in zip_longest(load, change, fillvalue=0)]  # type: ignore[misc]
+        return [part + round(more * 1000) for part, more in zip_longest(load, change, fillvalue=0)]
 
     def within(load: list[int], most: Sequence[float], name: str, position: int) -> tuple[float, ...]:
         amount = tuple(part / 1000 for part in load)
@@ -179,7 +179,7 @@ def _check_earliest_times(vehicle: Vehicle, steps: Sequence[_Step], legs: Sequen
 def _check_stated_times(
     vehicle: Vehicle, visits: Sequence[Visit], steps: Sequence[_Step], legs: Sequence[_Leg], tolerance: float
 ) -> None:
-    left, last = vehicle.shift or (0, math.inf)
+    left, last = map(float, vehicle.shift or (0, math.inf))
     driven: float = 0  # since the last place, with the tolerance of each stretch between breaks
     for position, (visit, step, leg) in enumerate(zip(visits, steps, legs, strict=True)):
         driven += visit.arrival - left + tolerance
@@ -195,4 +195,4 @@ def _check_stated_times(
             raise RouteFault(f"it begins at {begin:.15g}, outside its windows or before its arrival", position)
         left, driven = begin + step.setup + step.service, 0 if step.place else driven
     if left > last + tolerance:
-        raise RouteFault(f"the route ends at {left:.15g}, but the shift ends at {last}")
+        raise RouteFault(f"the route ends at {left:.15g}, but the shift ends at {last:.15g}")

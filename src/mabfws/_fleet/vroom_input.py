@@ -55,6 +55,10 @@ def _given(item: Mapping[str, Any], keys: Mapping[str, str]) -> dict[str, Any]:
     return {name: item[key] for key, name in keys.items() if key in item}
 
 
+def _with_id(item: Mapping[str, Any], keys: Mapping[str, str]) -> dict[str, Any]:
+    return {"id": None, **_given(item, keys)}
+
+
 class _Reader:
     """Follows the file's structure, and leaves its values to the checks that all models get."""
 
@@ -123,9 +127,9 @@ class _Reader:
         vehicle = self._object(item, path, {*_VEHICLE, "costs"}, _VEHICLE_LACKS)
         lacks = {"per_task_hour": "a cost for the time at stops"}
         costs = self._object(vehicle.get("costs", {}), (*path, "costs"), _PRICES, lacks)
-        given = {"id": None, **_given(vehicle, _VEHICLE), **{key: costs[key] for key in _PRICES if key in costs}}
+        given = _with_id(vehicle, _VEHICLE) | {key: costs[key] for key in _PRICES if key in costs}
         pauses = (self._object(*each, _BREAK) for each in self._items(vehicle, *path, "breaks"))
-        given["breaks"] = [Break(**{"id": None, **_given(pause, _BREAK)}) for pause in pauses]
+        given["breaks"] = [Break(**_with_id(pause, _BREAK)) for pause in pauses]
         return Vehicle(**given)
 
     def _matrices(self, top: Mapping[str, Any]) -> dict[str, Matrix]:
@@ -150,7 +154,7 @@ class _Reader:
 
 
 def _stop(item: Mapping[str, Any]) -> Stop:
-    return Stop(**{"id": None, **_given(item, _STOP)})
+    return Stop(**_with_id(item, _STOP))
 
 
 def text_of(owner: Owner) -> str:

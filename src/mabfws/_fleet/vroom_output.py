@@ -63,7 +63,8 @@ def _whose(order: OrderId | None) -> dict[str, str]:
 
 
 def _task(visit: Visit, order: OrderId | None) -> dict[str, Any]:
-    task = {"type": visit.kind, "id": visit.id, "description": visit.description or None, **_whose(order)}
+    task: dict[str, Any] = {"type": visit.kind, "id": visit.id, "description": visit.description or None}
+    task |= _whose(order)
     if order and order.kind == "job" and visit.kind != "job":
         task["order"] = "job"  # its owner may have a shipment with the same id
     task |= {"location": visit.location, "location_index": visit.index}

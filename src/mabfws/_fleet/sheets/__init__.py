@@ -1,0 +1,1 @@
+"""Fleet models in CSV, as spreadsheets save them and people type them."""
