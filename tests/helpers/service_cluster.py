@@ -10,6 +10,7 @@ import time
 import urllib.request
 from pathlib import Path
 
+from forked import Forked
 from prometheus_client.parser import text_string_to_metric_families
 
 from mabfws._pddl.writing import write_factor
@@ -19,6 +20,8 @@ from mabfws._privacy.identity import COORDINATOR_HOST, Identity, Role
 from mabfws._service import tls
 from mabfws._service.probe import probe
 from mabfws.client import Client, OwnerClient
+
+_HASH_SEEDS = {"mabfws_coordinator": 1, "mabfws_agent": 3}
 
 
 def until(condition, seconds=30):
@@ -35,11 +38,14 @@ class Service:
         self.start()
 
     def start(self, *more):
+        words, here = [*self.words, "--log-level", "debug", *map(str, more)], Path(__file__).parent
         with self.log.open("w") as log:
-            command = [sys.executable, "-m", self.package, *self.words, "--log-level", "debug", *map(str, more)]
-            self.process = subprocess.Popen(
-                command, stdout=log, stderr=log, cwd=Path(__file__).parent, env=self.environment
-            )
+            if self.package in _HASH_SEEDS and not self.environment:
+                imported, seeds = f"{self.package}.service", _HASH_SEEDS[self.package]
+                self.process = Forked(self.package, words, imported, self.log, self.log, here, seeds)
+            else:
+                command = [sys.executable, "-m", self.package, *words]
+                self.process = subprocess.Popen(command, stdout=log, stderr=log, cwd=here, env=self.environment)
 
     def restart(self):
         """On the same port, after it has ended."""

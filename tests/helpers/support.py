@@ -7,14 +7,20 @@ import sys
 from itertools import cycle, islice
 from pathlib import Path
 
+import forked
+
 ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT / "tests" / "data"
 EXAMPLES = ROOT / "examples"
 MABFWS = [sys.executable, "-m", "mabfws"]
+# Most of their time goes to importing gRPC and cryptography. The manual's tests start them afresh.
+_FORKED_COMMANDS = {"submit", "watch", "get", "list", "cancel", "steps", "amend", "tell", "reload", "certs", "deploy"}
 
 
 def mabfws(*words, **options):
     """Run the command line to its end."""
+    if words and words[0] in _FORKED_COMMANDS and options.keys() <= {"cwd", "timeout"}:
+        return forked.run("mabfws", words, "mabfws.client", **options)
     return subprocess.run([*MABFWS, *map(str, words)], capture_output=True, text=True, **options)
 
 
