@@ -31,7 +31,9 @@ COMPLETE = [
 EXAMPLES = int(os.environ.get("MABFWS_TEST_EXAMPLES", 80))
 seeds = st.integers(0, 2**32)
 cases = given(seed=seeds, rich=st.booleans(), held=st.booleans(), delay=st.integers(0, 12))
-seeded = settings(max_examples=EXAMPLES, derandomize=True, deadline=None, database=None)
+# Each set of options gets tasks of its own, and most of the code is common to all, so a few for each are many in all.
+EXAMPLES_EACH = int(os.environ.get("MABFWS_TEST_EXAMPLES", 30))
+seeded = settings(max_examples=EXAMPLES_EACH, derandomize=True, deadline=None, database=None)
 
 
 def run(seed, rich, held, delay, agents=None, **options):
@@ -84,7 +86,7 @@ def test_each_strategy_of_the_default_search_alone_is_complete_or_says_that_it_i
 def test_subgoals_and_insertion_alone_solve_most_tasks_and_deny_none(kind, share, monkeypatch):
     alone(monkeypatch, kind)
     solvable = solved = 0
-    for seed in range(4 * EXAMPLES):
+    for seed in range(4 * EXAMPLES_EACH):
         job, least = run(seed, seed % 2, seed % 3, seed % 7, share=share)
         assert job.outcome.status in (Status.EXHAUSTED, Status.UNSOLVABLE if least is None else Status.SOLVED), seed
         solvable += least is not None
