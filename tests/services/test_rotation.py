@@ -102,9 +102,10 @@ def test_a_damaged_folder_is_reported_and_the_old_certificates_stay(start, name,
 
 def test_a_revoked_client_is_shut_out_in_mid_call_and_the_others_go_on(start):
     cluster = start("--host", "0.0.0.0")
-    cluster.pool(2)
+    cluster.pool(3)
     eve, alice, monitor = cluster.client("eve"), cluster.client(), cluster.certs(Role.MONITOR, "m")
-    news = eve.watch(eve.submit(tasks.ENDLESS, time_limit=8).id)
+    endless = tasks.task(agents=["solo"], goal="(reached finish) (reached s0)", levers=40)
+    news = eve.watch(eve.submit(endless).id)
     next(news)
     assert scrape(cluster, cluster.coordinator, monitor) == 200
     for party in (("monitor", "m"), ("client", "eve")):
