@@ -93,7 +93,7 @@ def test_an_owners_page_claims_nothing_of_the_others_and_a_clients_has_no_route(
     assert "saved by pooling" not in page
     page = render_fleets(replace(whole, routes=(), unserved=(), settlements=(), cost=None), "job")
     assert sections(page) == ["routes", "traffic", "disclosure"]
-    assert "<svg" not in page and "<dt>cost" not in page and "<dt>vehicles" not in page
+    assert "<svg" not in page and "<dt>total cost" not in page and "<dt>vehicles" not in page
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,11 @@ from dataclasses import replace
 
 from mabfws._audit.recording import record
 from mabfws._audit.scoring import Exposure, Share, exposures
-from mabfws._cli.arguments import add_task, load_task
+from mabfws._cli.arguments import add_blur, add_task, load_task, warn
+from mabfws._cli.columns import aligned
 from mabfws._cli.search_flags import add_search_flags, options_of
 from mabfws._errors import InputError, MabfwsError, Status
+from mabfws._local.models import are_fleets, check_options, read_fleets
 from mabfws._options import SEARCH_SHARES, Options
 from mabfws._pddl.task import Task
 
@@ -26,13 +28,17 @@ Each figure is a lower bound: what the best single peer rebuilt, by simple means
 
 
 def configure(_: str, parser: argparse.ArgumentParser) -> None:
-    add_task(parser)
+    add_task(parser, takes_fleets=True)
     parser.add_argument("--json", action="store_true", help="print the figures as one JSON object")
     add_search_flags(parser, levels="audit this level alone")
+    add_blur(parser)
 
 
 def run(_: str, arguments: argparse.Namespace) -> int:
-    options, task = options_of(arguments), load_task(arguments)
+    if are_fleets(arguments.task):
+        return _run_for_fleets(arguments)
+    check_options(options := options_of(arguments), False, arguments.blur)
+    task = load_task(arguments)
     if len(task.factors) < 2:
         raise InputError("an audit needs two agents or more: one alone has no peer to tell anything")
     audits = [(each.share, *_audit(task, each)) for each in ([options] if arguments.share else _at_each_level(options))]
@@ -40,6 +46,23 @@ def run(_: str, arguments: argparse.Namespace) -> int:
         print(json.dumps({"levels": [_as_json(*audit) for audit in audits]}, indent=2, ensure_ascii=False))
     else:
         print(*(line for audit in audits for line in _table(*audit)), _LEGEND, sep="\n")
+    return 0
+
+
+def _run_for_fleets(arguments: argparse.Namespace) -> int:
+    """A longer job tells more, so it goes on as under `--optimize`."""
+    from mabfws._cli.audit_fleets import audit_fleets
+
+    shares = [arguments.share] if arguments.share else ["trades"] if arguments.hide_costs else ["trades", "plans"]
+    limit = _SECONDS if arguments.time_limit is None else arguments.time_limit
+    given = vars(arguments) | {"optimize": True, "time_limit": limit}
+    if arguments.hide_costs and shares != ["trades"]:
+        raise InputError(f"under hide-costs fleets trade only at share 'trades', so '{shares[0]}' has nothing to audit")
+    levels = [options_of(argparse.Namespace(**given | {"share": share})) for share in shares]
+    check_options(levels[0], True, agents=arguments.agents)
+    task = read_fleets(arguments.task, arguments.blur)
+    warn(task.warnings)
+    audit_fleets(task.owners, levels, arguments.json)
     return 0
 
 
@@ -84,7 +107,6 @@ def _table(level: str, status: Status, agents: list[Exposure]) -> Iterator[str]:
     for e in agents:
         cost = "known" if e.plan_cost_known else "hidden" if status is Status.SOLVED else "no plan found"
         rows.append([e.agent, *(_cell(getattr(e, name)) for name in _COLUMNS), cost])
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     yield f"--share {level} ({status})"
-    yield from ("  " + "   ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    yield from aligned(rows)
     yield ""

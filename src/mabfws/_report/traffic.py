@@ -11,7 +11,7 @@ _MAX_WITH_FIGURES = 14  # agents; beyond that a cell has room for its shade only
 
 
 def traffic(result: Result, of_trades: bool = False) -> Html:
-    agents, unit = result.agents, "message" if of_trades else "state"
+    agents, unit = result.agents, "round" if of_trades else "state"
     if len(agents) == 1:
         return section("traffic", "Who sent how much to whom", f"There is one agent, so no {unit} was sent.")
     most = max([1, *(count for agent in agents for count in agent.messages_to)])
@@ -38,7 +38,7 @@ def traffic(result: Result, of_trades: bool = False) -> Html:
     lead = (
         f"The strongest shade stands for {counted(most, unit)}. Point at a cell for its figures."
         if dense
-        else "Messages, and below them all bytes on that link."
+        else "Rounds of trades between the two, and below them all bytes on that link."
         if of_trades
         else "States, and below them all bytes on that link. States go from agent to agent, never to the coordinator."
     )

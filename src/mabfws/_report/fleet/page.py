@@ -56,7 +56,7 @@ def _figures(result: Result) -> dict[str, str]:
     if result.unserved:
         figures["not served"] = exact(len(result.unserved))
     if result.cost is not None:
-        figures["cost"] = money(result.cost)
+        figures["total cost"] = money(result.cost)
     if len(result.settlements) > 1:  # one alone is an owner's, which is not told the others'
         alone = sum(each.alone for each in result.settlements)
         saving = alone - sum(each.now for each in result.settlements)
