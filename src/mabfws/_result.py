@@ -3,13 +3,12 @@
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from mabfws._costs import ONE, from_units, to_units, total
 from mabfws._errors import InputError, Status
 
 if TYPE_CHECKING:
-    from mabfws._fleet.model import Owner
     from mabfws._routes import OrderId, Route, Settlement, Unserved
 
 
@@ -140,7 +139,7 @@ class Result:
     unserved: "tuple[Unserved, ...]" = field(default=(), repr=False)
     served_by: "tuple[tuple[OrderId, str], ...]" = field(default=(), repr=False)  # offered orders that others serve
     settlements: "tuple[Settlement, ...]" = ()  # under `settle`, one for each owner
-    _fleets: "tuple[Owner, ...]" = field(default=(), repr=False, compare=False)  # the caller's, for the report
+    _fleets: tuple[Any, ...] = field(default=(), repr=False, compare=False)  # the `Owner`s, if the caller has them
 
     @property
     def expanded(self) -> int:
