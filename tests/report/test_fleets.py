@@ -8,7 +8,9 @@ from dataclasses import replace
 
 import pytest
 from browser import browse, needs_browser
+from support import EXAMPLES
 
+from mabfws._cli import main
 from mabfws._errors import Status
 from mabfws._fleet.model import Job, Matrix, Owner, Stop, Vehicle
 from mabfws._report.fleet.clock import Clock
@@ -178,3 +180,12 @@ def test_the_picture_and_the_timeline_are_to_scale_and_names_stay_text(tmp_path)
         assert seen["rows"][n // 10]["top"] < serves["top"] < window["top"] < seen["rows"][n // 10]["bottom"]
         assert [serves["left"], window["left"]] == pytest.approx([waits["right"]] * 2, abs=1.5)
         assert n % 10 == 9 or window["width"] == pytest.approx(6 * waits["width"], abs=3)
+
+
+def test_the_bundled_carriers_save_by_pooling_and_their_page_shows_it(tmp_path):
+    flags = ["--share", "trades", "--hide-costs", "--settle", "--in-process", "--report", str(tmp_path / "day.html")]
+    assert main(["solve", str(EXAMPLES / "carriers"), *flags]) == 0
+    page = (tmp_path / "day.html").read_text(encoding="utf-8")
+    assert sum(int(row[2]) for row in rows(page, "owners")) == 42
+    assert [row[0] for row in rows(page, "settlement")] == list(NAMES)
+    assert 2 < float(re.search(r"saved by pooling</dt><dd>.*?\((.*?)%", page)[1]) < 40

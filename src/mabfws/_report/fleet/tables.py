@@ -61,7 +61,7 @@ def who_serves(result: Result, owners: Owners) -> Html:
     )
     head = tag("thead", tag("tr", tag("th", "orders of ↓ served by →"), *heads))
     matrix = tag("div", tag("table", head, tag("tbody", *rows), class_="matrix"), class_="scroll")
-    return section("servers", "Who serves whose orders", "Of the orders that this page's reader may know.", matrix)
+    return section("servers", "Who serves whose orders", "As far as this page's reader is told.", matrix)
 
 
 def unserved_orders(unserved: Sequence[Unserved], clock: Clock, owners: Owners) -> Html:

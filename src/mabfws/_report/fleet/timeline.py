@@ -1,6 +1,6 @@
 """Each vehicle's day: a bar for what it does, and under that each stop's windows.
 
-Positions are in thousandths of the whole time across, and in rows down, so the style sheet alone decides the scale.
+Positions are in thousandths of the whole time across, and in pixels down.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -14,8 +14,8 @@ from mabfws._report.schedule import ZOOM
 from mabfws._routes import Route, Visit
 
 _SPAN = 1000
-_TOP, _BOTTOM = 0.12, 0.46  # of the bar, in a row
-_TRACKS = (0.56, 0.66, 0.76, 0.86)  # for windows, which overlap
+_TOP, _BOTTOM = 4, 18  # of the bar, in a row
+_TRACK, _MAX_TRACKS = 4, 12  # windows that overlap lie on tracks below each other
 _KEY = {"travel": "travel", "waiting": "waiting", "service": "setup and service", "rest": "break", "window": "window"}
 
 
@@ -27,14 +27,20 @@ def timeline(routes: Sequence[Route], clock: Clock, owners: Owners) -> Html:
         return round(_SPAN * (min(max(time, first), last) - first) / (last - first), 2)
 
     ticks = (time for time in clock.ticks(first, last) if x(time) < _SPAN * 0.96)  # the last label needs room
+    tracks = [list(_tracks(route)) for route in routes]
+    height = _BOTTOM + _TRACK * (1 + max(map(max, tracks)))
     rows = (
-        tag("g", *_row(route, x, clock), class_=colour(owners[route.owner]), transform=f"translate(0 {row})")
-        for row, route in enumerate(routes)
+        tag(
+            "g", *_row(route, own, x, clock), class_=colour(owners[route.owner]), transform=f"translate(0 {n * height})"
+        )
+        for n, (route, own) in enumerate(zip(routes, tracks, strict=True))
     )
     board = tag(
         "div",
         *(tag("span", clock.time(time), class_="tick", style=f"--at:{x(time)}") for time in ticks),
-        tag("svg", *rows, viewBox=f"0 0 {_SPAN} {len(routes)}", preserveAspectRatio="none", aria_hidden="true"),
+        tag(
+            "svg", *rows, viewBox=f"0 0 {_SPAN} {len(routes) * height}", preserveAspectRatio="none", aria_hidden="true"
+        ),
         class_="board",
     )
     names = (tag("div", badge(owners[route.owner], vehicle_name(route)), style="--rows:1") for route in routes)
@@ -48,7 +54,7 @@ def timeline(routes: Sequence[Route], clock: Clock, owners: Owners) -> Html:
             tag("div", *names, class_="names"),
             tag("div", board, class_="scroll"),
             class_="lanes days",
-            style=f"--span:{_SPAN};--usual:{max(usual, 2):.2f};--lanes:{len(routes)}",
+            style=f"--span:{_SPAN};--usual:{max(usual, 2):.2f};--lanes:{len(routes)};--height:{height}px",
         ),
         tag("p", *(tag("span", text, class_=f"key {kind}") for kind, text in _KEY.items()), class_="legend"),
         tag("div", tag("p", "Point at a stop to see its times.", class_="detail"), ZOOM, class_="controls"),
@@ -56,23 +62,33 @@ def timeline(routes: Sequence[Route], clock: Clock, owners: Owners) -> Html:
     )
 
 
-def _row(route: Route, x: Callable[[float], float], clock: Clock) -> Iterator[Html]:
-    def bar(kind: str, begins: float, until: float) -> str:
+def _tracks(route: Route) -> Iterator[int]:
+    """Of each visit, from 1; or 0 if it has no window to draw."""
+    free = [-1] * _MAX_TRACKS  # from when
+    for visit in route.visits:
+        if not visit.windows or visit.kind in ("start", "end"):
+            yield 0
+            continue
+        track = next((n for n, time in enumerate(free) if time < visit.windows[0][0]), free.index(min(free)))
+        free[track] = visit.windows[-1][1]
+        yield track + 1
+
+
+def _row(route: Route, tracks: Sequence[int], x: Callable[[float], float], clock: Clock) -> Iterator[Html]:
+    def bar(kind: str, begins: float, until: float) -> Html:
         return tag("path", d=f"M{x(begins)} {_TOP}H{x(until)}V{_BOTTOM}H{x(begins)}z", class_=kind)
 
-    yield Html(bar("travel", route.visits[0].arrival, route.visits[-1].arrival))
-    free = [-1.0] * len(_TRACKS)  # from where
-    for visit in route.visits:
+    yield bar("travel", route.visits[0].arrival, route.visits[-1].arrival)
+    for visit, track in zip(route.visits, tracks, strict=True):
         begins = visit.arrival + visit.waiting
         marks = [bar("waiting", visit.arrival, begins)] if visit.waiting else []
         if visit.kind not in ("start", "end"):
             marks.append(bar("rest" if visit.kind == "break" else "service", begins, ends(visit)))
-            if spans := [(x(opens), x(closes)) for opens, closes in visit.windows]:
-                track = next((n for n, at in enumerate(free) if at < spans[0][0]), free.index(min(free)))
-                free[track], y = spans[-1][1], _TRACKS[track]
-                lines = "".join(f"M{opens} {y}H{closes}" for opens, closes in spans)
-                marks.append(tag("path", d=lines, class_="window"))
-                marks.append(tag("path", d=f"M{x(begins)} {_BOTTOM}V{y}", class_="pin"))
+        if track:
+            y = _BOTTOM + _TRACK * track
+            lines = "".join(f"M{x(opens)} {y}H{x(closes)}" for opens, closes in visit.windows)
+            marks.append(tag("path", d=lines, class_="window"))
+            marks.append(tag("path", d=f"M{x(begins)} {_BOTTOM}V{y}", class_="pin"))
         if marks:
             yield tag("g", tag("title", _account(route, visit, clock)), *marks, class_="visit")
 
