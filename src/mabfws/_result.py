@@ -73,9 +73,10 @@ def _load_of_routes(routes: "Iterable[Route]", owner: str) -> Load:
     def as_one_step(route: "Route") -> Step:
         first, last = route.visits[0], route.visits[-1]
         lasts = round(last.arrival + last.waiting + last.setup + last.service - first.arrival, 2)
-        return Step(owner, "", (), round(route.cost, 6), begins=first.arrival, duration=lasts)
+        return Step(owner, "", (), route.cost, begins=first.arrival, duration=lasts)
 
-    return load_of(as_one_step(route) for route in routes if route.owner == owner)
+    load = load_of(as_one_step(route) for route in routes if route.owner == owner)
+    return Load(round(load.cost, 6), load.busy)
 
 
 @dataclass(frozen=True, slots=True)

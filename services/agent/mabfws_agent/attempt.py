@@ -20,7 +20,8 @@ from mabfws._privacy.policy import COORDINATOR, Policy
 from mabfws._privacy.transcript_file import TranscriptFile
 from mabfws._protocol.agent import Agent
 from mabfws._protocol.participant import Participant
-from mabfws._protocol.transcript.transcriber import Entry, Transcriber, transcribe_execution
+from mabfws._protocol.trading.agent import TradingAgent
+from mabfws._protocol.transcript.transcriber import Entry, Transcriber, transcribe_execution, transcribe_trades
 from mabfws._protocol.transport.mailbox import VERSION
 from mabfws._protocol.transport.wire import options_from_proto
 from mabfws._routes import FleetPart
@@ -210,10 +211,6 @@ class AgentAttempt:
 
         model, me, count = inputs.model(), self._assignment.index, len(self._names)
         if isinstance(model, Owner):
-            from mabfws._protocol.trading.agent import TradingAgent
-
-            from mabfws._protocol.transcript.transcriber import transcribe_trades
-
             kept = fleet_part_from_bytes(inputs.kept) if inputs.kept else None
             trader = TradingAgent(model, me, count, policy, on_part=on_part, blur_secret=inputs.blur_secret, kept=kept)
             if self._context.transcript:

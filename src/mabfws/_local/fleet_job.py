@@ -21,10 +21,10 @@ class _FleetRecord(BaseRecord):
             return self._history[-1].best_cost if self._history else None, None
         return cost_of(parts[best.plan] for parts in self._parts), None
 
-    def result(self, outcome: Outcome, task: FleetTask, settles: bool) -> Result:
+    def result(self, outcome: Outcome, task: FleetTask) -> Result:
         if outcome.plan is None:
             return self._without_steps(outcome)
-        result = with_routes(self._without_steps(outcome), [parts[outcome.plan] for parts in self._parts], settles)
+        result = with_routes(self._without_steps(outcome), [parts[outcome.plan] for parts in self._parts])
         try:
             check_routes(task, result.routes, result.unserved)
         except MabfwsError as fault:
@@ -58,4 +58,4 @@ def run_fleets(
         record.close(bool(outcome and outcome.status.has_plan))
     if raises and record.is_interrupted:
         raise KeyboardInterrupt
-    return replace(record.result(outcome, task, options.settle), has_fleets=True, _fleets=task.owners)
+    return replace(record.result(outcome, task), has_fleets=True, _fleets=task.owners)

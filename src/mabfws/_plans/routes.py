@@ -7,7 +7,6 @@ from dataclasses import replace
 from mabfws._result import Result, Step
 from mabfws._routes import FleetPart, OrderId, Reason, Route, Unserved, Visit
 
-UNSETTLED = "the job ended before it could settle, so there are no payments"
 _DECIMALS = 6  # differences and sums of floats have noise beyond them
 
 
@@ -15,9 +14,7 @@ def cost_of(parts: Iterable[FleetPart]) -> float:
     return round(math.fsum(route.cost for part in parts for route in part.routes), _DECIMALS)
 
 
-def with_routes(result: Result, parts: Sequence[FleetPart], settles: bool = False) -> Result:
-    """`settles` says that the job was to."""
-    is_unsettled = settles and not all(part.settlement for part in parts)
+def with_routes(result: Result, parts: Sequence[FleetPart]) -> Result:
     routes, unserved = tuple(route for part in parts for route in part.routes), _unserved(parts)
     steps = steps_of(routes)
     begins = min((route.visits[0].arrival for route in routes), default=0)
@@ -29,7 +26,6 @@ def with_routes(result: Result, parts: Sequence[FleetPart], settles: bool = Fals
         makespan=max((len(route.visits) for route in routes), default=0),
         duration=round(ends - begins, 2),
         left_out=tuple(map(str, unserved)),
-        message="; ".join(filter(None, (result.message, UNSETTLED * is_unsettled))),
         has_fleets=True,
         routes=routes,
         unserved=unserved,

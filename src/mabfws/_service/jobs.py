@@ -131,7 +131,7 @@ class JobDecoder:
                 has_fleets=has_fleets,
             )
             if self._fleet_parts and steps is not None:
-                result = with_routes(result, self._fleet_parts, summary.options.settle)
+                result = with_routes(result, self._fleet_parts)
                 if isinstance(self._task, FleetTask):
                     result = dataclasses.replace(result, _fleets=self._task.owners)
             if result.status is Status.UNSOLVABLE and context.doubt:
