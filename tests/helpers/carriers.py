@@ -4,6 +4,8 @@ import json
 import random
 from collections import Counter
 
+from service_cluster import until
+
 NAMES = ("ann", "bob", "cid")
 
 
@@ -46,3 +48,16 @@ def served(answers):
 
 def traded(answers):
     return sum(len(answer["served_by"]) for answer in answers)
+
+
+def trading(client, job, attempt):
+    """Wait until this attempt has a stored plan, and all have sent tables since."""
+
+    def tables():
+        now = client.get(job)
+        assert now.result is None, now.result
+        is_on = (now.state, now.attempts) == ("running", attempt) and now.best is not None
+        return [agent.messages * is_on for agent in now.progress.agents]
+
+    before = until(lambda: all(sent := tables()) and sent)
+    until(lambda: all(now > then for now, then in zip(tables(), before, strict=True)))

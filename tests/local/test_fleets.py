@@ -123,7 +123,7 @@ def test_a_plan_that_fails_its_check_is_a_failure_and_replaces_nothing(folder, t
         ("solve {p} --blur 0", 31, "blur is for fleet models"),
         ("solve {p} --hide-costs --optimize --share trades", 31, "optimize discloses costs"),
         ("simulate {f}", 34, "no fleet models"),
-        ("bench {f}", 34, "no fleet models"),
+        ("bench {f} --out {f}/out", 34, "no fleet models"),
         ("codmap {f}/ann.json {f}/ann.json ann {f}/two {f}/out", 34, "no fleet models"),
         ("codmap {p}/domain.pddl {p}/problem.pddl ann {f}/two {f}/out --share trades", 31, "needs a judge"),
         ("submit {f} --execute --insecure-plaintext", 34, "no fleet models"),

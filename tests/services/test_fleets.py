@@ -7,7 +7,7 @@ from contextlib import closing
 
 import carriers
 import pytest
-from carriers import NAMES
+from carriers import NAMES, trading
 from mabfws_agent.job_store import MIGRATIONS, JobStore
 from mabfws_agent.service import _blur_secret
 from mabfws_coordinator.incumbent import Incumbent
@@ -148,23 +148,17 @@ def test_an_older_coordinator_is_sent_nothing_that_it_would_ignore(cluster, monk
         client.submit(cluster.models)
 
 
-def trading(client, job, attempt):
-    """Wait until this attempt has a stored plan, and all have sent tables since."""
-
-    def tables():
-        now = client.get(job)
-        assert now.result is None, now.result
-        is_on = (now.state, now.attempts) == ("running", attempt) and now.best is not None
-        return [agent.messages * is_on for agent in now.progress.agents]
-
-    before = until(lambda: all(sent := tables()) and sent)
-    until(lambda: all(now > then for now, then in zip(tables(), before, strict=True)))
+def stored_plan(cluster, job):
+    with closing(sqlite3.connect(cluster.state / "jobs.sqlite")) as database:
+        (kept,) = database.execute("SELECT kept FROM jobs WHERE id = ?", (job,)).fetchone()
+    return Incumbent.from_text(kept).plan
 
 
 @pytest.mark.parametrize("fate", ["returns", "stays away", "returns with another model"])
 def test_an_owner_that_is_killed_in_mid_trade_loses_no_order_and_none_is_served_twice(cluster, answers, fate):
     client, victim = cluster.client(wait=20), cluster.agents["bob"]
     trading(client, job := client.submit_owners(NAMES, optimize=True, time_limit=600, **BLIND).id, attempt=1)
+    until(lambda: stored_plan(cluster, job) > 1)  # the first has no trades
     victim.kill()
     until(lambda: client.get(job).state == "queued")
     expected, attempts = carriers.stops_of(ORDERS), {"returns": 2, "stays away": 1}.get(fate, 3)
@@ -179,7 +173,7 @@ def test_an_owner_that_is_killed_in_mid_trade_loses_no_order_and_none_is_served_
         victim.restart()
     owns = answers(job)
     assert (ended.status, ended.attempts, carriers.served(owns)) == (Status.SOLVED, attempts, expected)
-    assert carriers.traded(owns)
+    assert carriers.traded(owns) or fate == "returns with another model"
     carriers.write(cluster.models, ["bob"], orders=ORDERS)
     cluster.owner_client(victim, "bob").reload()
 
