@@ -57,6 +57,11 @@ def test_over_grpc_each_order_is_served_once_and_every_output_agrees(folder, tmp
     assert '"menus"' in (said := files["--transcript"].read_text()) and "secret-" not in said
 
 
+def test_over_grpc_pooling_under_hide_costs_needs_the_level_by_name(folder):
+    result = mabfws.solve(folder / "ann.json", folder / "bob.json", hide_costs=True)
+    assert (result.status, result.routes) == (Status.BAD_INPUT, ()) and "--share trades" in result.message
+
+
 def test_a_seed_gives_one_plan_and_each_agent_has_its_own_model_with_the_given_blur(folder, monkeypatch):
     given, new_agent = [], trading_agent.new_agent
     monkeypatch.setattr(trading_agent, "new_agent", lambda own, seat: given.append(own) or new_agent(own, seat))
@@ -117,7 +122,6 @@ def test_a_plan_that_fails_its_check_is_a_failure_and_replaces_nothing(folder, t
         ("solve {f} --model a=b.py:c", 31, "model is for tasks in PDDL"),
         ("solve {f} --repair old.plan", 31, "repair is for tasks in PDDL"),
         ("solve {f} --blur 51", 31, "from 0 to 50"),
-        ("solve {f} --hide-costs", 31, "--share trades"),
         ("solve {p} --output {f}/routes.json", 31, "use --plan"),
         ("solve {p} --settle", 31, "settle is for fleet models"),
         ("solve {p} --blur 0", 31, "blur is for fleet models"),

@@ -36,6 +36,13 @@ def serve_as_agent(
         os._exit(1)
 
 
+def _picklable(error: MabfwsError) -> MabfwsError:
+    """One whose class takes arguments other than its text could not be made again from that."""
+    plain = MabfwsError(str(error))
+    plain.status = error.status
+    return plain
+
+
 def _die_with(host: socket.socket) -> None:
     """On a thread, since the event loop may be busy grounding."""
     pipes.receive(host)
@@ -51,8 +58,10 @@ async def _serve(agent: Participant, job: str, holder: socket.socket, host: sock
     threading.Thread(target=_die_with, args=[host], daemon=True).start()
 
     def tell_holder() -> None:
-        if news := agent.failure or agent.unreachable_goals:
-            pipes.send(holder, news)
+        if agent.failure:
+            pipes.send(holder, _picklable(agent.failure))
+        elif agent.unreachable_goals:
+            pipes.send(holder, agent.unreachable_goals)
 
     await attend(
         agent,
