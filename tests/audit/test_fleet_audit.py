@@ -117,7 +117,7 @@ def test_an_agent_that_blurs_by_more_than_the_audit_allows_for_fails_it(audit, m
 
 def test_the_table_says_whether_the_promise_holds(audit):
     text = audit(CARRIERS, "--share", "trades", "--blur", 20, "--time-limit", 0.02)
-    assert "east    rate     20%" in text and "tighter than ±5%: holds." in text and "--share plans" not in text
+    assert "east    rate     20%" in text and "tighter than +/-5%: holds." in text and "--share plans" not in text
 
 
 @pytest.mark.parametrize(

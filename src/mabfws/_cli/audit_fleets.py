@@ -75,7 +75,7 @@ def _as_json(audit: _Audit) -> dict[str, object]:
 
 
 def _cell(bracket: Bracket) -> str:
-    return f"±{bracket.percent:.1f}%" if bracket.percent < math.inf else "unbounded"
+    return f"+/-{bracket.percent:.1f}%" if bracket.percent < math.inf else "unbounded"
 
 
 def _table(audit: _Audit) -> Iterator[str]:
@@ -83,5 +83,5 @@ def _table(audit: _Audit) -> Iterator[str]:
     rows = [[row.owner, row.price, f"{row.blur:g}%", *map(_cell, row.brackets.values())] for row in audit.rows]
     yield from aligned([["owner", "price", "blur", *(audit.rows[0].brackets if rows else ())], *rows])
     verdict = "holds" if audit.tightest >= _SAFE_PERCENT else "does not hold"
-    yield f"  No bracket of a partner, a judge or both is tighter than ±{_SAFE_PERCENT}%: {verdict}."
+    yield f"  No bracket of a partner, a judge or both is tighter than +/-{_SAFE_PERCENT}%: {verdict}."
     yield ""
