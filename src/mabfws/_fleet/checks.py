@@ -32,8 +32,15 @@ def checked(draft: Draft) -> Draft:
         _check_offers(owner)
     except BadValue as fault:
         raise InputError(f"{draft.place(fault.path)}: {fault}") from None
-    owner = replace(owner, orders=tuple(sorted(owner.orders, key=lambda order: isinstance(order, Shipment))))
+    orders = tuple(sorted(owner.orders, key=lambda order: isinstance(order, Shipment)))
+    owner = replace(owner, vehicles=tuple(map(_with_sorted_breaks, owner.vehicles)), orders=orders)
     return draft._replace(owner=owner, warnings=(*draft.warnings, *(f"{draft.source}: {text}" for text in warnings)))
+
+
+def _with_sorted_breaks(vehicle: Vehicle) -> Vehicle:
+    """By their first windows, as VROOM sorts them."""
+    always = ((0, values.MOST_SECONDS),)
+    return replace(vehicle, breaks=tuple(sorted(vehicle.breaks, key=lambda pause: (pause.windows or always)[0])))
 
 
 def _one_of(*classes: type) -> Callable[[Any], Any]:

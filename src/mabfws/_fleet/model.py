@@ -79,7 +79,7 @@ def amounts_of(order: Order) -> dict[str, Amount]:
 
 @dataclass(frozen=True, slots=True)
 class Break:
-    """A vehicle that is used takes all its breaks, in order. One may be taken on the road."""
+    """A used vehicle takes all its breaks, in the order of their first windows, and may do so on the road."""
 
     id: Id
     _: KW_ONLY

@@ -118,20 +118,21 @@ def _steps(
 
 
 def _leg(owner: Owner, vehicle: Vehicle, a: Place, b: Place, position: int) -> _Leg:
-    matrix, distance, cost = owner.matrices.get(vehicle.profile), None, None
+    matrix, cell, distance = owner.matrices.get(vehicle.profile), None, None
     if matrix and a.index is not None and b.index is not None:
         seconds = matrix.durations[cell := a.index * matrix.size + b.index]
         if matrix.distances is not None:
             distance = matrix.distances[cell]
         elif a.location and b.location:
             distance = great_circle(a.location, b.location)
-        cost = None if matrix.costs is None else matrix.costs[cell]
     elif a.location and b.location:
         seconds = seconds_for(distance := great_circle(a.location, b.location), owner.speed)
     else:
         raise RouteFault("the way here is in no matrix, and one of its ends has no coordinates", position)
     time = vehicle.pace * seconds
-    for_time = vehicle.per_hour * time / 360_000 if cost is None else cost
+    for_time = vehicle.per_hour * time / 360_000
+    if matrix and matrix.costs is not None:  # no speed factor scales these, nor the seconds that stand in for one
+        for_time = seconds if cell is None else matrix.costs[cell]
     return _Leg(time, distance, for_time + vehicle.per_km * (distance or 0) / 1000)
 
 

@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 
+from mabfws._fleet.values import CONTROL, MOST_SECONDS
 from mabfws._fleet.vroom_output import nearest
 from mabfws._routes import OrderId, Route, Unserved, Visit
 
@@ -40,7 +41,7 @@ def clock_text(seconds: float) -> str:
 
 def _text(value: object) -> str:
     """A spreadsheet would run a cell that begins like a formula."""
-    text = " ".join(str(value).split()) if not str(value).isprintable() else str(value)
+    text = CONTROL.sub(" ", str(value))
     return "'" * text.lstrip().startswith(_FORMULA) + text
 
 
@@ -64,7 +65,9 @@ def _stop(visit: Visit, order: OrderId | None) -> dict[str, object]:
 
 def _window_text(window: tuple[int, int]) -> str:
     opens, closes = window
-    if closes == 2**32 - 1:
+    if opens == closes:
+        return f"at {clock_text(opens)}"
+    if closes == MOST_SECONDS:
         return f"from {clock_text(opens)}" if opens else "any time"
     return f"{clock_text(opens)} to {clock_text(closes)}" if opens else f"until {clock_text(closes)}"
 

@@ -4,6 +4,7 @@ The bounds are VROOM's, where it has any. Within them no sum in the routing core
 """
 
 import math
+import re
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
@@ -18,6 +19,7 @@ MOST_SECONDS = 2**32 - 1
 MOST_AMOUNT = 10**12
 DIMENSIONS = 16
 _ID_LENGTH = 200
+CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 
 
 class BadValue(Exception):
@@ -98,7 +100,7 @@ def text(value: Any) -> str:
 def identifier(value: Any) -> int | str:
     if not isinstance(value, str):
         return _whole_id(value)
-    if not (value.strip() and value.isprintable() and len(value) <= _ID_LENGTH):
+    if not (value.strip() and len(value) <= _ID_LENGTH and not CONTROL.search(value)):
         raise expected(f"1 to {_ID_LENGTH} printable characters", value)
     return str(value)
 

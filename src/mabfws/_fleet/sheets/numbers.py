@@ -16,7 +16,8 @@ _NUMERIC = (
     *("speed", "speed_factor", "max_travel_time", "max_distance", "blur"),
 )
 _DEGREES = re.compile(
-    r"(?i)([nsew]?) ?([-+]?[0-9]*[.,]?[0-9]+(?:e-[0-9]+)?) ?°? ?(?:([0-9.]+)['′] ?(?:([0-9.]+)[\"″])?)? ?([nsew]?)"
+    r"(?i)([nsew]?) ?([-+]?[0-9]*[.,]?[0-9]+(?:e[-+][0-9]+)?) ?°? ?"
+    r"(?:([0-9.]+)['′] ?(?:([0-9.]+)(?:\"|′′))?)? ?([nsew]?)"
 )
 
 
@@ -95,7 +96,7 @@ def id_in(row: Row, has_ids: bool, *sides: str) -> Id:
 
 
 def skills_in(row: Row) -> set[Id]:
-    skills = (skill.strip(" '\"").casefold() for skill in re.split(r"[,;|+/\[\]]|(?<=\d) (?=\d)", row.text("skills")))
+    skills = (skill.strip(" .'\"").casefold() for skill in re.split(r"[,;|+/\[\]]|(?<=\d) (?=\d)", row.text("skills")))
     return set(map(identifier, filter(None, skills)))
 
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -130,6 +131,8 @@ def _row(place: str, line: int, columns: dict[int, tuple[Column, Cell]], texts: 
         text = texts[number] if number < len(texts) else ""
         if column.field != "description":
             text = re.sub(r'^="(.*)"$|^\'(.*)', r"\1\2", text)  # how a spreadsheet is told to keep a cell as text
+        if column.field not in ("description", "id", "owner"):
+            text = unicodedata.normalize("NFKC", text)
         if not text or (text.lower() in _BLANKS and column.field not in ("id", "owner")):
             continue
         cell = Cell(text, title.unit, f"{place}: {title.text}")
