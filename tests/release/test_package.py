@@ -32,14 +32,16 @@ def test_the_generated_code_matches_the_proto_files(tmp_path):
 
 
 def reuse_compiled(source):
-    """Leave to this build only the smallest module, and any that the checkout's build has not left."""
+    """Leave only the smallest module to this build, if the checkout's has left the C++ of them all."""
     library = source / "build" / f"lib.{sysconfig.get_platform()}-{sys.implementation.cache_tag}"
     names = [path.relative_to(source / "src").with_suffix(".cpp") for path in source.glob("src/mabfws/*/*.pyx")]
-    translated = [name for name in names if (ROOT / "src" / name).exists()]
-    for name in sorted(translated, key=lambda name: (ROOT / "src" / name).stat().st_size)[1:]:
+    if not all((ROOT / "src" / name).exists() for name in names):
+        return False
+    for name in sorted(names, key=lambda name: (ROOT / "src" / name).stat().st_size)[1:]:
         shutil.copy(ROOT / "src" / name, source / "src" / name)
         (library / name.parent).mkdir(parents=True, exist_ok=True)
         shutil.copy(ROOT / "src" / name.with_suffix(sysconfig.get_config_var("EXT_SUFFIX")), library / name.parent)
+    return True
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="lists the project's files with git")
@@ -56,8 +58,7 @@ def test_a_wheel_built_from_the_sdist_solves_outside_the_checkout(tmp_path):
     # With every source file in it, the sdist compiles as the checkout did.
     sources = [name for name in names if name.startswith(("src/", "services/")) and not (ROOT / name).is_symlink()]
     assert [name for name in sources if not (unpacked / name).exists()] == []
-    reuse_compiled(unpacked)
-    run(*build, "--wheel", unpacked)
+    run(*build, "--wheel", unpacked, env=None if reuse_compiled(unpacked) else {**os.environ, "MABFWS_CFLAGS": "-O0"})
     (wheel,) = tmp_path.glob("*.whl")
     with zipfile.ZipFile(wheel) as archive:
         tops = {name.split("/")[0] for name in archive.namelist() if "dist-info" not in name}
