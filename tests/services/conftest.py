@@ -17,3 +17,9 @@ def shared(tmp_path_factory):
     with Cluster(tmp_path_factory.mktemp("cluster"), "--max-request-mb", 1, "--max-queue", 30) as cluster:
         cluster.agents = cluster.pool(2)
         yield cluster
+
+
+@pytest.fixture
+def unforked(monkeypatch):
+    """Services start as a user's do. A fork starts sooner, and its resident memory grows as it touches shared pages."""
+    monkeypatch.setattr("service_cluster._HASH_SEEDS", {})

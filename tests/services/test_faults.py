@@ -184,7 +184,7 @@ def test_a_state_folder_that_is_in_use_newer_or_damaged_is_refused_untouched(sta
     assert "not a database" in refusal()
 
 
-def test_200_jobs_in_a_row_and_20_clients_at_once_lose_and_leak_nothing(start):
+def test_200_jobs_in_a_row_and_20_clients_at_once_lose_and_leak_nothing(start, unforked):
     cluster = start()
     services, client = [cluster.coordinator, *cluster.pool(2)], cluster.client()
 

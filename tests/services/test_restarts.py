@@ -106,7 +106,7 @@ def test_a_rolling_restart_uses_up_no_attempts_and_a_crash_does(start):
     assert result.status is Status.FAILED and "was lost; gave up" in result.message
 
 
-def test_agents_that_freeze_together_cost_a_job_one_attempt_and_no_advice_to_scale(start):
+def test_agents_that_freeze_together_cost_a_job_one_attempt_and_no_advice_to_scale(start, unforked):
     cluster = start("--max-attempts", 2)
     agents, client = cluster.pool(2), cluster.client()
     job = client.submit(tasks.ENDLESS).id
