@@ -1,6 +1,7 @@
 """Finds the orders that no vehicle could serve even alone, without a search."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations_with_replacement, islice, zip_longest
 from math import nan
 
@@ -19,12 +20,13 @@ def hopeless_orders(task: FleetTask) -> dict[OrderId, Reason]:
     """Where a matrix breaks the triangle rule, one that is out of reach alone may be reached by way of another."""
     furthest: dict[OrderId, Reason] = {}
     places = {owner.name: Places(owner) for owner in task.owners}
+    kinds = {owner.name: {replace(each, id=0, description="") for each in owner.vehicles} for owner in task.owners}
     for lister in task.owners:
         for order in lister.orders:
             reason = furthest.get(name := order_id(order, lister), Reason.NO_VEHICLE)
             for owner in task.owners if order.sharing == "offered" else (lister,):
                 request = (own_request if owner is lister else offered_request)(order, lister)
-                for vehicle in owner.vehicles:
+                for vehicle in kinds[owner.name]:
                     if reason is not Reason.NO_ROOM:
                         reason = max(reason, _reason(owner, places[owner.name], vehicle, request), key=_REASONS.index)
             furthest[name] = reason

@@ -78,6 +78,8 @@ class Clock:
         moments, text = self._moments[cell], cell.text.lower()
         if len(moments) == 1:
             is_end, is_start = re.search(r"\b(before|by|until|till)\b", text), re.search(r"\b(after|from)\b|-$", text)
+            if moments[0].bare and not (is_end or is_start):
+                raise cell.error("may be a time or a duration; write it as 08:00, or call the column 'service (min)'")
             yield None if is_end else moments[0], None if is_start else moments[0]
         elif len(moments) % 2:
             raise cell.error("is not a list of windows, such as 08:00-12:00; 14:00-17:00")

@@ -20,7 +20,8 @@ KILOGRAMS = {
 }
 LITRES = {"l": 1, "litres": 1, "liters": 1, "cbm": 1000, "cuft": 28.316846592}
 _UNITS = {*SECONDS, *METRES, *KMH, *KILOGRAMS, *LITRES, "dmy", "mdy"}
-_NOISE = {"eur", "euro", "euros", "usd", "gbp", "chf", "deg", "degrees", "optional", "required", "percent", "local"}
+_CURRENCIES = ("eur", "euro", "euros", "usd", "gbp", "chf")
+_NOISE = {*_CURRENCIES, "deg", "degrees", "optional", "required", "percent", "local"}
 
 
 class Column(NamedTuple):
@@ -64,7 +65,7 @@ _OF_BOTH = _meanings(
 )
 ORDERS = Vocabulary(
     _OF_BOTH
-    | _times("window windows timewindow timewindows tw time slot timeslot openinghours")
+    | _times("window windows timewindow timewindows tw time slot timeslot openinghours between")
     | _meanings(
         id="id order orderid orderno ordernr ordernumber orderref no nr number ref reference job jobid jobno "
         "shipment shipmentid stopid",
@@ -79,7 +80,7 @@ ORDERS = Vocabulary(
     ),
     _meanings(
         pickup="pickup collection collect origin loading",
-        delivery="delivery deliver dropoff drop destination dest unloading",
+        delivery="delivery deliver dropoff drop destination dest unloading unload",
     )
     | {"from": "pickup", "to": "delivery"},
     "id, latitude, longitude, weight, earliest, latest",
@@ -88,9 +89,9 @@ VEHICLES = Vocabulary(
     _OF_BOTH
     | _times("shift window timewindow timewindows tw time available availability work working workinghours hours")
     | _meanings(
-        id="id vehicle vehicleid vehicleno vehiclenumber no nr number van truck plate registration reg",
+        id="id vehicle vehicleid vehicleno vehiclenumber no nr number van truck plate licenseplate registration reg",
         description="driver drivername vehiclename type vehicletype",
-        fixed="fixed fixedcost fixedcosts costfixed costsfixed charge costperday dayrate",
+        fixed="fixed fixedcost fixedcosts costfixed costsfixed charge costperday dayrate dailycost",
         per_hour="perhour perh costperhour costperh costsperhour rateperhour hourly hourlyrate hourlycost",
         per_km="perkm costperkm costsperkm rateperkm priceperkm kmrate kmcost costkm",
         per_mile="permile costpermile ratepermile",
@@ -101,6 +102,9 @@ VEHICLES = Vocabulary(
         max_distance="maxdistance range maxrange maxkm maxmiles",
         service="service duration length",
         blur="blur",
+        date="shiftdate",
+        earliest="departure departuretime earliestdeparture",
+        latest="return returntime latestreturn",
     ),
     {
         **_meanings(pause="break breaks lunch pause", start="start origin from", end="end finish destination to"),
@@ -147,11 +151,14 @@ def column_of(title: str, vocabulary: Vocabulary) -> tuple[Column, str] | None:
     for side, rest in (("", words), *sided):
         bare = [word for word in rest if word not in _UNITS and word != "in"]
         if field := vocabulary.fields.get("".join(rest)) or vocabulary.fields.get("".join(bare)):
+            if field == "window" and unit.startswith("min") and "window" not in words:  # as in `Loading time (min)`
+                return Column("service", side, nth), unit
             return Column(field, side, nth), "" if field == "window" and unit == "hours" else unit
         if side == "pause" and not bare:
             return Column("service" if unit else "window", side, nth), unit
     side, rest = sided[0] if sided else ("", words)
-    if side in ("", "pickup", "delivery") and (dimension := _dimension(rest, unit, words)):
+    is_money = re.search(rf"(?i)[$€£]|\b({'|'.join(_CURRENCIES)})\b", title)
+    if side in ("", "pickup", "delivery") and not is_money and (dimension := _dimension(rest, unit, words)):
         return Column("amount", side, nth, dimension), unit
     return None
 

@@ -118,11 +118,16 @@ def _columns(
         column, unit = found
         if title.lower() in ("start", "end") and texts and texts[0].startswith("["):  # as VROOM has them
             column = Column("location", title.lower())
-        if column in table.columns and column.field != "description":
-            other = table.columns[column].text
-            raise InputError(f"{table.path}:{line}: the columns {other!r} and {title!r} mean the same; keep one")
+        if (other := table.columns.get(column)) and not _are_joined(column, other.text, title):
+            raise InputError(f"{table.path}:{line}: the columns {other.text!r} and {title!r} mean the same; keep one")
         table.columns[column] = Cell(title, unit, f"{table.path}:{line}")
         yield number, (column, table.columns[column])
+
+
+def _are_joined(column: Column, *titles: str) -> bool:
+    """As `Due date` and `Due time` are."""
+    has_one_date = sum("date" in words_in(title) for title in titles) == 1
+    return column.field == "description" or (column.field in ("earliest", "latest") and has_one_date)
 
 
 def _row(place: str, line: int, columns: dict[int, tuple[Column, Cell]], texts: list[str]) -> Row:
