@@ -49,11 +49,14 @@ def test_under_compose_an_owner_that_is_killed_in_mid_trade_loses_no_order(image
     assert main(["deploy", "compose", str(task), "--out", str(out), "--image", image, *CONSENT]) == 0
     deployment = yaml.safe_load((out / "docker-compose.yml").read_text())
     del deployment["services"]["prometheus"]
+    submit = deployment["services"].pop("client")["command"][1:]  # it starts sooner here than in a container
     (out / "docker-compose.yml").write_text(yaml.safe_dump(deployment))
     with Project("v2", out).up() as project:
-        assert "; cost = " in project.client_output() or "; no total cost" in project.client_output()
-        address = published(project.container("coordinator"), 7400)
-        with Client(address, certs=out / "certs" / "client") as client:
+        address, certs = published(project.container("coordinator"), 7400), out / "certs" / "client"
+        assert main([*submit, "--detach", "--coordinator", address, "--certs", str(certs)]) == 0
+        with Client(address, certs=certs) as client:
+            (first,) = client.list()
+            assert "settlement" in client.wait(first.id).disclosed
             job = client.submit_owners(NAMES, share="trades", optimize=True, time_limit=600).id
             trading(client, job, attempt=1)
             docker("kill", victim := project.container("agent-bob"))

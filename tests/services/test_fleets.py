@@ -11,12 +11,15 @@ from carriers import NAMES, trading
 from mabfws_agent.job_store import MIGRATIONS, JobStore
 from mabfws_agent.service import _blur_secret
 from mabfws_coordinator.incumbent import Incumbent
+from mabfws_coordinator.plans import Plans
 from service_cluster import Cluster, until
 
-from mabfws import InputError, Status
+from mabfws import InputError, MabfwsError, Status
 from mabfws._cli import main
+from mabfws._fleet.stored import fleet_part_from_bytes, fleet_part_to_bytes
 from mabfws._privacy.identity import Role
 from mabfws._protocol.control.outcome import Outcome
+from mabfws._routes import FleetPart
 from mabfws._service.database import open_database
 from mabfws.client import Client, ServiceError
 from mabfws.v1 import agent_pb2, coordinator_pb2
@@ -82,6 +85,12 @@ def test_a_plain_job_is_read_and_checked_by_the_coordinator(cluster):
     assert result.status is Status.SOLVED and sum(step.action == "pickup" for step in result.plan) == 16
     told = client._stub.Get(coordinator_pb2.JobRequest(id=job.id)).plan
     assert (told.cost, len(told.steps)) == (result.cost, len(result.plan))
+    texts = [agent_pb2.FactorText(agent=name, fleet=text).SerializeToString() for name, text in fleets.items()]
+    idle = {index: fleet_part_to_bytes(FleetPart(1, name)) for index, name in enumerate(fleets)}
+    with pytest.raises(MabfwsError, match="shipment 1 of ann"):
+        Plans(coordinator_pb2.MODE_PLAIN, list(fleets), texts).after(
+            None, Outcome(Status.SOLVED, unserved=(0, 0)), idle
+        )
 
 
 def test_each_owner_gets_only_its_own_and_the_client_only_the_total(cluster, run, steps, answers, tmp_path):
@@ -151,16 +160,23 @@ def test_an_older_coordinator_is_sent_nothing_that_it_would_ignore(cluster, monk
 def stored_plan(cluster, job):
     with closing(sqlite3.connect(cluster.state / "jobs.sqlite")) as database:
         (kept,) = database.execute("SELECT kept FROM jobs WHERE id = ?", (job,)).fetchone()
-    return Incumbent.from_text(kept).plan
+    return Incumbent.from_text(kept)
+
+
+def served_by(cluster, name, attempt, plan):
+    with closing(sqlite3.connect(cluster.folder / f"home-{name}" / "steps.sqlite")) as database:
+        (data,) = database.execute("SELECT data FROM parts WHERE (attempt, plan) = (?, ?)", (attempt, plan)).fetchone()
+    return fleet_part_from_bytes(data).served_by
 
 
 @pytest.mark.parametrize("fate", ["returns", "stays away", "returns with another model"])
 def test_an_owner_that_is_killed_in_mid_trade_loses_no_order_and_none_is_served_twice(cluster, answers, fate):
     client, victim = cluster.client(wait=20), cluster.agents["bob"]
     trading(client, job := client.submit_owners(NAMES, optimize=True, time_limit=600, **BLIND).id, attempt=1)
-    until(lambda: stored_plan(cluster, job) > 1)  # the first has no trades
+    until(lambda: stored_plan(cluster, job).plan > 1)  # the first has no trades
     victim.kill()
     until(lambda: client.get(job).state == "queued")
+    kept = stored_plan(cluster, job)
     expected, attempts = carriers.stops_of(ORDERS), {"returns": 2, "stays away": 1}.get(fate, 3)
     if fate == "returns with another model":  # the stored plan lacks its new order, so the job starts over
         carriers.write(cluster.models, ["bob"], orders=ORDERS + 1)
@@ -168,6 +184,10 @@ def test_an_owner_that_is_killed_in_mid_trade_loses_no_order_and_none_is_served_
     if fate != "stays away":
         victim.restart()
         trading(client, job, attempts)
+    if fate == "returns":  # it goes on from the stored plan
+        again = until(lambda: (now := stored_plan(cluster, job)).attempt != kept.attempt and now)
+        for name in NAMES:
+            assert served_by(cluster, name, again.attempt, 1) == served_by(cluster, name, kept.attempt, kept.plan)
     ended = client.cancel(job)
     if fate == "stays away":
         victim.restart()
