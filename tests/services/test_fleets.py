@@ -170,9 +170,11 @@ def served_by(cluster, name, attempt, plan):
 
 
 @pytest.mark.parametrize("fate", ["returns", "stays away", "returns with another model"])
-def test_an_owner_that_is_killed_in_mid_trade_loses_no_order_and_none_is_served_twice(cluster, answers, fate):
+def test_an_owner_that_is_killed_in_mid_trade_loses_no_order_and_none_is_served_twice(cluster, answers, fate, request):
     client, victim = cluster.client(wait=20), cluster.agents["bob"]
-    trading(client, job := client.submit_owners(NAMES, optimize=True, time_limit=600, **BLIND).id, attempt=1)
+    job = client.submit_owners(NAMES, optimize=True, time_limit=600, **BLIND).id
+    request.addfinalizer(lambda: client.cancel(job))  # or a failure would hold up the other tests
+    trading(client, job, attempt=1)
     until(lambda: stored_plan(cluster, job).plan > 1)  # the first has no trades
     victim.kill()
     until(lambda: client.get(job).state == "queued")
