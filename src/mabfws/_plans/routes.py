@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from mabfws._result import Result, Step
-from mabfws._routes import FleetPart, OrderId, Reason, Route, Unserved, Visit
+from mabfws._routes import FleetPart, Route, Visit
 
 _DECIMALS = 6  # differences and sums of floats have noise beyond them
 
@@ -15,7 +15,8 @@ def cost_of(parts: Iterable[FleetPart]) -> float:
 
 
 def with_routes(result: Result, parts: Sequence[FleetPart]) -> Result:
-    routes, unserved = tuple(route for part in parts for route in part.routes), _unserved(parts)
+    routes = tuple(route for part in parts for route in part.routes)
+    unserved = tuple({each.order: each for part in parts for each in part.unserved}.values())  # a common order once
     steps = steps_of(routes)
     begins = min((route.visits[0].arrival for route in routes), default=0)
     ends = max(((step.begins or 0) + (step.duration or 0) for step in steps), default=0)
@@ -32,14 +33,6 @@ def with_routes(result: Result, parts: Sequence[FleetPart]) -> Result:
         served_by=tuple(each for part in parts for each in part.served_by if each[0].owner or len(parts) == 1),
         settlements=tuple(part.settlement for part in parts if part.settlement),
     )
-
-
-def _unserved(parts: Iterable[FleetPart]) -> tuple[Unserved, ...]:
-    """Each owner who lists a common order has its own reason."""
-    reasons, found = list(Reason), dict[OrderId, Unserved]()
-    for each in (each for part in parts for each in part.unserved):
-        found[each.order] = max(found.get(each.order, each), each, key=lambda one: reasons.index(one.reason))
-    return tuple(found.values())
 
 
 def steps_of(routes: Iterable[Route]) -> tuple[Step, ...]:
