@@ -65,12 +65,12 @@ def test_vroom_agrees_on_what_is_feasible(seed, tmp_path):
 
 
 def vroom_refusal(folder, model, routes):
-    """Of the routes as `steps`. It places breaks by a rule of thumb, which misses ways to keep a `max_load`."""
+    """Of the routes as `steps`. Without breaks, which it would place anew, by a rule that misses some ways."""
     model = copy.deepcopy(model)
     for route in routes:
         (vehicle,) = (vehicle for vehicle in model["vehicles"] if vehicle["id"] == route["vehicle"])
         vehicle["steps"] = [step for step in route["steps"][1:-1] if step["type"] != "break"]
-        vehicle["breaks"] = [pause for pause in vehicle["breaks"] if "max_load" not in pause]
+        vehicle["breaks"] = []
     try:
         vroom_plan(folder, model)
     except Exception as error:

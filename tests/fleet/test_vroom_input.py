@@ -227,4 +227,5 @@ def test_a_folder_with_pddl_is_a_task_in_pddl(tmp_path):
 def test_asking_whether_a_task_has_fleets_loads_none_of_their_code():
     code = "import sys, mabfws._fleet.loading as m; m.holds_fleets(['d.pddl']); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert [name for name in loaded if "._fleet." in name or "._pddl" in name] == ["mabfws._fleet.loading"]
+    names = {name.removeprefix("mabfws.") for name in loaded if "._fleet." in name or "._pddl" in name}
+    assert names == {"_fleet.loading", "_fleet.suffixes"}

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from mabfws._errors import InputError
 from mabfws._fleet.checks import Draft
 from mabfws._fleet.json_file import parse_json, read_bytes
-from mabfws._fleet.loading import SHEETS, WORKBOOKS
+from mabfws._fleet.suffixes import MODELS, SHEETS, WORKBOOKS
 from mabfws._fleet.vroom_input import LISTS, draft_of
 
 _VEHICLES = re.compile(r"(?i)(.*?)[-_. ]*vehicles|vehicles[-_. ]+(.*)")
@@ -69,7 +69,7 @@ def _files(paths: Sequence[str]) -> tuple[list[str], list[str]]:
             raise InputError(f"{path}: a folder among other paths; give the files, or one folder")
         if path.lower().endswith(WORKBOOKS):
             raise InputError(f"{path}: is a workbook; save each sheet as CSV")
-        if not path.lower().endswith((".json", *SHEETS)):
+        if not path.lower().endswith(MODELS):
             raise InputError(f"{path}: is not part of a fleet model; expected {_EXPECTED}")
     return list(paths), []
 

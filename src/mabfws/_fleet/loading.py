@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from mabfws._errors import InputError
+from mabfws._fleet.suffixes import MODELS, WORKBOOKS
 
 if TYPE_CHECKING:
     from mabfws._fleet.model import Owner
@@ -12,16 +13,13 @@ if TYPE_CHECKING:
 
 _Name = str | os.PathLike[str]
 
-SHEETS = (".csv", ".tsv")
-WORKBOOKS = (".xlsx", ".xls", ".ods", ".numbers")
-
 
 def holds_fleets(paths: Sequence[_Name]) -> bool:
     """By the files' names. A folder that has a task in PDDL is that task, whatever else lies in it."""
     if not paths or not os.path.isdir(paths[0]):
-        return any(os.fspath(path).lower().endswith((".json", *SHEETS, *WORKBOOKS)) for path in paths)
+        return any(os.fspath(path).lower().endswith(MODELS + WORKBOOKS) for path in paths)
     try:
-        if not any(name.lower().endswith((".json", *SHEETS, *WORKBOOKS)) for name in os.listdir(paths[0])):
+        if not any(name.lower().endswith(MODELS + WORKBOOKS) for name in os.listdir(paths[0])):
             return False
     except OSError:
         return False
