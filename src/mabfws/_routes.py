@@ -46,6 +46,8 @@ class Route:
     vehicle: int | str
     visits: tuple[Visit, ...]
     description: str = ""
+    priority: int = 0  # the sum over its tasks, as VROOM gives it: a shipment counts twice
+    aboard: tuple[float, ...] = ()  # before its first visit
 
     @property
     def cost(self) -> float:

@@ -54,12 +54,13 @@ def tables(count, charge=100):
     dice = random.Random(1)
     for _ in range(count):
         halves, shared, blinded = [], dice.randbytes(shared_bytes(24)), []
+        bias = dice.choice((0, 1))  # pairs with the extreme ones, which tell a judge most
         for owner in (0, 1):
             charges = [0] + [charge * dice.choice((-1, 0, 0, 1)) for _ in range(15)]
             prices = [0] + [each + dice.uniform(-60, 200) for each in charges[1:]]
             halves.append(Half(owner, prices, charges))
             with_threshold = [dice.expovariate(0.01), *prices[1:]]
-            blinded.append(blind(with_threshold, 24, shared, dice.randbytes(private_bytes(24)), not owner))
+            blinded.append(blind(with_threshold, 24, shared, dice.randbytes(private_bytes(24)), bias, not owner))
         yield Table(tuple(halves), entry_at(lowest_sum(*blinded), shared), 2, seen_by_judge(*blinded))
 
 

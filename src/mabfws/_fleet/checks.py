@@ -197,8 +197,8 @@ def _check_matrices(owner: Owner) -> list[str]:
 
 
 def has_all_coordinates(owner: Owner) -> bool:
-    located = {place.index for *_, place in _places(owner) if place.location}
-    return all(place.index in located for *_, place in _places(owner))
+    located = {place.row for *_, place in _places(owner) if place.location}
+    return all(place.row in located for *_, place in _places(owner))
 
 
 def _check_offers(owner: Owner) -> None:

@@ -14,7 +14,7 @@ EARTH_RADIUS = 6_371_008.8
 
 
 class Place(NamedTuple):
-    index: int | None
+    row: int | None  # in the owner's matrices
     location: Location | None
 
 
@@ -37,7 +37,7 @@ class Places:
 
     def __init__(self, owner: Owner) -> None:
         self._has_matrices = bool(owner.matrices)
-        known = [place for place in _places_in(owner) if place.index is not None and place.location]
+        known = [place for place in _places_in(owner) if place.row is not None and place.location]
         self._index_at = {location: index for index, location in reversed(known)}
         self._location_of = dict(reversed(known))
 

@@ -111,7 +111,7 @@ def _foreign_places(drafts: Sequence[Draft]) -> Iterator[str]:
     for draft in (draft for draft in drafts if draft.owner.vehicles):
         owner, places = draft.owner, Places(draft.owner)
         for source, locations in offers.items():
-            lacking = [at for at in locations if (place := places.of(None, at)) and place.index is None]
+            lacking = [at for at in locations if (place := places.of(None, at)) and place.row is None]
             if source == draft.source or not lacking:
                 continue
             lack = f"{draft.source}: its matrices lack places of offered orders"

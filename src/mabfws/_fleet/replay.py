@@ -119,8 +119,8 @@ def _steps(
 
 def _leg(owner: Owner, vehicle: Vehicle, a: Place, b: Place, position: int) -> _Leg:
     matrix, cell, distance = owner.matrices.get(vehicle.profile), None, None
-    if matrix and a.index is not None and b.index is not None:
-        seconds = matrix.durations[cell := a.index * matrix.size + b.index]
+    if matrix and a.row is not None and b.row is not None:
+        seconds = matrix.durations[cell := a.row * matrix.size + b.row]
         if matrix.distances is not None:
             distance = matrix.distances[cell]
         elif a.location and b.location:

@@ -97,7 +97,7 @@ class Routing:
 
     def _request(self, request: Request | None) -> core.Request:
         places = [self._places.of(call.stop.index, call.stop.location) for call in request.calls] if request else []
-        if not request or not (self._knows_the_way_anywhere or all(p and p.index is not None for p in places)):
+        if not request or not (self._knows_the_way_anywhere or all(p and p.row is not None for p in places)):
             priority, tasks = (request.priority, request.tasks) if request else (0, 0)
             return core.Request((), self._units(()), [False] * len(self._kinds), priority, tasks)
         visits = [
@@ -120,8 +120,11 @@ class Routing:
     def _network(self, profile: str) -> core.Network:
         matrix = self.owner.matrices.get(profile)
         return core.Network(
-            [place.index if matrix and place and place.index is not None else -1 for place in self._numbers],
-            *((matrix.size, matrix.durations, matrix.distances, matrix.costs) if matrix else (0, None, None, None)),
+            [place.row if matrix and place and place.row is not None else -1 for place in self._numbers],
+            matrix.size if matrix else 0,
+            matrix.durations if matrix else None,
+            matrix.distances if matrix else None,
+            matrix.costs if matrix else None,
             [unit_vector(place.location) if place and place.location else (0, 0, 0) for place in self._numbers],
             EARTH_RADIUS,
             3.6 / self.owner.speed,

@@ -46,8 +46,9 @@ class _Timetable:
     def route(self, sequence: list[int]) -> Route:
         vehicle, requests = self._vehicle, {number: self._routing.requests[number] for number in sequence}
         shift = (vehicle.shift,) if vehicle.shift else ()
-        for request in filter(None, requests.values()):
-            self._change_load(request.aboard)
+        for each in filter(None, requests.values()):
+            self._change_load(each.aboard)
+        aboard, priority = self._load, sum(each.priority * each.tasks for each in requests.values() if each)
         if self._packed.start != NOWHERE:
             self._add(Visit("start", location=vehicle.start, index=vehicle.start_index, windows=shift))
         made: Counter[int] = Counter()
@@ -63,7 +64,7 @@ class _Timetable:
         self._drive(len(sequence), self._packed.end)
         if self._packed.end != NOWHERE:
             self._add(Visit("end", location=vehicle.end, index=vehicle.end_index, windows=shift))
-        return Route(self._routing.owner.name, vehicle.id, tuple(self._visits), vehicle.description)
+        return Route(self._routing.owner.name, vehicle.id, tuple(self._visits), vehicle.description, priority, aboard)
 
     def _change_load(self, change: Amount) -> None:
         self._load = tuple(round(a + b, 3) for a, b in zip_longest(self._load, change, fillvalue=0))

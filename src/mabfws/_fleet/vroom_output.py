@@ -3,13 +3,13 @@
 import json
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import pairwise, zip_longest
 from typing import Any
 
 from mabfws._routes import OrderId, Route, Settlement, Unserved, Visit
 
-_SUMMED = ("cost", "setup", "service", "duration", "waiting_time", "distance")
+_SUMMED = ("cost", "setup", "service", "duration", "waiting_time", "priority", "distance")
 
 
 def vroom_output(
@@ -89,7 +89,8 @@ def _with_ends(route: Route) -> list[Visit]:
     placed = [visit for visit in visits if visit.kind != "break"]
     if (first := visits[0]).kind != "start":
         at, distance = placed[0], None if first.distance is None else 0
-        visits.insert(0, Visit("start", location=at.location, index=at.index, arrival=first.arrival, distance=distance))
+        start = Visit("start", location=at.location, index=at.index, arrival=first.arrival, distance=distance)
+        visits.insert(0, replace(start, load=route.aboard))
     if (last := visits[-1]).kind != "end":
         at, done = placed[-1], last.arrival + last.waiting + last.setup + last.service
         so_far: dict[str, Any] = {"load": last.load, "travel": last.travel, "distance": last.distance}
@@ -100,7 +101,7 @@ def _with_ends(route: Route) -> list[Visit]:
 def _route(route: Route, cost: int) -> dict[str, Any]:
     visits = _with_ends(route)
     steps = list(map(_step, visits))
-    written: dict[str, Any] = {"vehicle": route.vehicle, "owner": route.owner, "cost": cost}
+    written: dict[str, Any] = {"vehicle": route.vehicle, "owner": route.owner, "cost": cost, "priority": route.priority}
     if route.description:
         written["description"] = route.description
     if visits[0].load:

@@ -1,8 +1,8 @@
 """Finds the lowest sum of two owners' tables of prices, and shows neither table to anyone.
 
-From a secret of the two, fresh for each table, come a shuffle of the entries, a log-uniform scale r, a shift s, and a mask
-for each entry. The first sends r * a + noise + mask, and the second r * b + noise + s - mask, modulo 2^128. The judge adds
-them, and takes the first sum from all. The noise is private and below r, so that r is no common divisor.
+From a secret of the two, fresh for each table, come a shuffle of the entries, a log-uniform scale r, a shift s, and a
+mask for each entry. The first sends r * a + noise + mask, and the second r * b + noise + s - mask, modulo 2^128. The
+judge adds them, and takes the first sum from all. The noise is private and below r, so that r is no common divisor.
 
 Prices count in 256ths. An infeasible entry is a random one, far above any feasible sum, of a size that is private and
 fresh too: a fixed size would give r away. All tables are padded to one length with such entries.
@@ -65,12 +65,13 @@ def entry_at(int place, bytes shared):
     return shuffled(shared, len(shared) // 24 - 1).at(place)
 
 
-def blind(vector[double] prices, int entries, bytes shared, bytes private, bint is_first):
+def blind(vector[double] prices, int entries, bytes shared, bytes private, double bias, bint is_first):
+    """`bias`, from 0 to 1, is a secret of the two for all their tables. Or many tables would show the range of r."""
     if <int>prices.size() > entries or (len(shared), len(private)) != (shared_bytes(entries), private_bytes(entries)):
         raise ValueError("too many prices, or too few random bytes")
     cdef const uint8_t* ours = shared
     cdef const uint8_t* own = private
-    cdef uint64_t scale = <uint64_t>exp2(20 + 40 * fraction_at(ours + 16))
+    cdef uint64_t scale = <uint64_t>exp2(20 + 10 * bias + 30 * fraction_at(ours + 16))
     cdef double infeasible = MAX_UNITS * exp2(2 + 15 * fraction_at(own)), units
     cdef vector[int] order = shuffled(ours, entries)
     cdef vector[uint8_t] blinded = vector[uint8_t](WIDTH * entries)

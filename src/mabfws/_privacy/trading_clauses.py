@@ -27,8 +27,9 @@ TRADING_CLAUSES = (
         "bundles",
         Level.TRADES,
         To.PEERS,
-        "to its partner of the moment, sorted bundles of pooled orders that lie together on a route, and pooled orders "
-        "for which it has no room; and, from the judge, which swap of two bundles has the lowest sum of blurred prices",
+        "to its partner of the moment: sorted bundles of pooled orders that lie together on a route, about how many "
+        "routes it has, and pooled orders for which it has no room. From the judge both learn which swap of two "
+        "bundles has the lowest sum of blurred prices",
         "Envelope.menus,winners Menus.round,menus,waiting Menu.sizes,orders Winners.round,places",
     ),
     TABLES := Clause(
@@ -51,13 +52,15 @@ TRADING_CLAUSES = (
         "legs",
         Level.STATES,
         To.COORDINATOR,
-        "counts of its moves, trades and bytes, of all pooled orders, and of those for which it has no room; why it cannot go on, from a fixed list; "
-        "whether a plan leaves out an order of its model; and masked terms of sums over all agents, which show the "
-        "priorities and stops left out, and whether the blurred cost is lower than the best plan's, but not by how "
-        "much. Everyone learns whether it is",
+        "counts of its moves, trades and bytes, of all pooled orders, and of those for which it has no room; why "
+        "it cannot go on, from a fixed list; whether a plan leaves out an order of its model; and masked terms of "
+        "sums over all agents, which show the priorities and stops left out, how many of those could never be served, "
+        "and whether the blurred cost is lower than the best plan's, but not by how much. Everyone learns which plans "
+        "are better, and whether the orders of a dissolved route found room",
         "Envelope.sequence,version,report,leg_end,routed,fault Report.counters,share,disclosed "
         "Counters.expanded,generated,goals_left,messages_to,bytes_to Fault.reason,culprit,version "
-        "LegEnd.leg,blinded_change,masked_priority,masked_tasks,pooled Routed.plan,is_partial,share,disclosed",
+        "LegEnd.leg,blinded_change,masked_priority,masked_tasks,pooled "
+        "Routed.plan,is_partial,share,disclosed,masked_hopeless",
     ),
     JUDGING := Clause(
         "judging",

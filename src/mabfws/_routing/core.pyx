@@ -1,7 +1,7 @@
 """The routing core: one owner's requests on its vehicles' routes.
 
-It inserts and removes requests, improves routes by ruin and recreate, and prices swaps with another owner. All that takes
-long releases the GIL, and counts its work. `LocalSearch`, `Menu` and `Table` write the `Solution` that they share.
+It inserts and removes requests, improves routes by ruin and recreate, and prices swaps with another owner. All that
+takes long releases the GIL, and counts its work. `LocalSearch`, `Menu` and `Table` write one `Solution`.
 """
 
 cimport cython
@@ -10,11 +10,6 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libcpp.algorithm cimport find, nth_element, sort
 from libcpp.pair cimport pair
 from libcpp.vector cimport vector
-
-cdef double P[16]
-P[:8] = [4, 10, 4, 30, 3, 24, 2, 0.5]
-def tune(int i, double v):
-    P[i] = v
 
 include "core/random.pxi"
 include "core/network.pxi"

@@ -1,7 +1,7 @@
 """What the routing core is told: one owner's vehicles and requests, all by number.
 
-Times are ticks, and amounts whole numbers. Place 0 is nowhere: a route that is open at one end starts or ends there, and
-the way to it and from it is free.
+Times are ticks, and amounts whole numbers. Place 0 is nowhere: a route that is open at one end starts or ends there,
+and the way to it and from it is free.
 """
 
 from array import array

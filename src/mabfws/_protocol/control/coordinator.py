@@ -89,7 +89,7 @@ class Coordinator:
     def stop(self, status: Status, culprit: int | None = None, *, at_once: bool = False) -> None:
         """End the job from outside: at a limit, when it is cancelled, or as FAILED when `culprit` is lost.
 
-        It may go on for a moment, to settle under `best_effort` or to close fleets' plan, unless it is to end `at_once`.
+        Unless it ends `at_once`, it may go on for a moment: to settle under `best_effort`, or to close fleets' plan.
         """
         if culprit is None and status is not Status.FAILED and (self._may_settle or self._trading) and not at_once:
             self._settling = self._settling or status

@@ -1,103 +1,123 @@
 """Which legs the agents of fleet models run.
 
-A *cycle* anneals from hot to cold, in legs of a few seconds at most. The first is short, and longer ones follow while they
+A *cycle* anneals from hot to cold, in legs of two seconds at most. The first is short. Longer ones follow while they
 serve more orders or, under `optimize`, save cost. The last is stretched or cut so that it ends at the time limit.
 """
 
 import math
-import os
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from mabfws._options import Options
-from mabfws.v1 import trading_pb2 as pb
+from mabfws.v1 import peer_pb2 as pb
 
-E = lambda k, v: float(os.environ.get(k, v))
-_FIRST_ROUNDS = 16
-_FULL_ROUNDS = int(E("FR", 400))  # of a cycle under `optimize`, and one more for each pooled order
+_FIRST_BEGINS = 0.6  # a short cycle has no time to cool from the top
+_FULL_ROUNDS = 400  # of a cycle under `optimize`, and one more for each pooled order
 _GROWTH = 1.3
-_FIRST_BEGINS, _LATER_BEGINS = 0.5, E("LB", 0)
-_LEGS_IN_CYCLE = int(E("LC", 8))
+_SPARES_FROM, _SPARES_UNTIL = 0.35, 0.7  # of a cycle
+_LEGS_IN_CYCLE = 8
+_FEWEST_ROUNDS = 16  # in a leg, where time allows
 _MAX_LEG_SECONDS = 2.0
-_MAX_VAIN_CYCLES = 3
+_MAX_SHORT_CYCLES = 5  # without `optimize`
+_MAX_VAIN_CYCLES = 2  # in a row
 _MAX_VAIN_CYCLES_IN_LIMIT = 10
-_CLOSING_ROUNDS = 2
+_CLOSING_ROUNDS = 1
 _RESERVE_ROUNDS = 6  # for the last ruling, the closing leg and handing over
 _SHARE_ALONE = 0.2  # of the time, under `settle`
 
 
-class Legs:
-    def __init__(self, options: Options, pooled: int) -> None:
-        self._options, self._pooled = options, pooled
-        self.is_alone = options.settle or not pooled
-        self._begin_phase()
-        self._number = 0
-        self._leg, self._leg_began = pb.Leg(), 0.0
+class Ruling(NamedTuple):
+    """How the plan at the end of a leg compares with the best."""
 
-    def _begin_phase(self) -> None:
-        """Of planning alone, or of trading."""
-        self._cycles = self._vain_cycles = 0
-        self._rounds, self._begins, self._progress = 0, 1.0, 1.0  # of the cycle
-        self._round_seconds = 0.0
-        self._has_gained = False
+    serves_more: bool
+    serves_less: bool
+    is_cheaper: bool  # and serves as much
+    serves_all: bool  # of the better of the two: all that some vehicle could serve
+
+
+@dataclass(slots=True)
+class _Cycle:
+    number: int = 0
+    rounds: int = 0
+    begins: float = 1
+    progress: float = 1
+    vain: int = 0  # cycles in a row before it
+    has_gained: bool = True
+    may_spare: bool = False
+
+
+class Legs:
+    def __init__(self, options: Options, agents: int, pooled: int) -> None:
+        self.is_alone = options.settle or not pooled
+        self._options, self._agents, self._pooled = options, agents, pooled
+        self._cycle = _Cycle()
+        self._leg, self._leg_began = pb.Leg(), 0.0
+        self._round_seconds = 0.0  # as last measured
 
     @property
-    def _deadline(self) -> float:
-        will_trade = self.is_alone and self._pooled
-        return (self._options.time_limit or math.inf) * (_SHARE_ALONE if will_trade else 1)
+    def _will_trade(self) -> bool:
+        return self.is_alone and self._pooled > 0
 
-    def next(self, seconds: float, is_cheaper: bool, serves_more: bool, serves_all: bool) -> pb.Leg | None:
-        """After a leg, with how its plan compares with the best. None once the search is over."""
+    def next(self, seconds: float, ruling: Ruling) -> pb.Leg | None:
+        """After a leg. None once the search is over."""
         if self._leg.rounds:
             self._round_seconds = (seconds - self._leg_began) / (self._leg.rounds + 1)
-        self._has_gained |= serves_more or (is_cheaper and self._options.optimize)
-        left = (self._deadline - seconds) / self._round_seconds - _RESERVE_ROUNDS if self._round_seconds else math.inf
-        restores = self._progress == 1
-        if (left < 1 or (restores and not self._begin_cycle(serves_all))) and self._cycles:
-            if not (self.is_alone and self._pooled):
+        self._cycle.has_gained |= ruling.serves_more or (ruling.is_cheaper and self._options.optimize)
+        deadline = (self._options.time_limit or math.inf) * (_SHARE_ALONE if self._will_trade else 1)
+        left = (deadline - seconds) / self._round_seconds - _RESERVE_ROUNDS if self._round_seconds else math.inf
+        restores = self._cycle.progress == 1
+        if left < 1 or (restores and not self._begin_cycle(ruling.serves_all)):
+            if not self._will_trade:
                 return None
-            self.is_alone, restores, left = False, True, math.inf
-            self._begin_phase()
-            self._begin_cycle(serves_all)
-        share = self._share_left()
-        rounds = self._rounds * share
-        if left < rounds + self._options.optimize * self._rounds * _GROWTH / 2:  # there is no time for another cycle
-            rounds = left
-        most = _MAX_LEG_SECONDS / self._round_seconds if self._round_seconds else _FIRST_ROUNDS
-        count = math.ceil(min(rounds, most, max(rounds / share / _LEGS_IN_CYCLE, _FIRST_ROUNDS)))
-        begins = self._progress
-        self._progress = 1 if count >= rounds else begins + (1 - begins) * count / rounds
-        return self._started(seconds, rounds=count, begins=begins, ends=self._progress, restores=restores)
-
-    def pause(self, seconds: float) -> pb.Leg:
-        """No rounds."""
-        self.is_alone = True
-        return self._started(seconds, begins=1, ends=1)
+            self.is_alone, self._cycle, self._leg.rounds, self._round_seconds = False, _Cycle(), 0, 0
+            return self.next(seconds, ruling)
+        cycle = self._cycle
+        share = (1 - cycle.progress) / (1 - cycle.begins)
+        rounds = max(round(cycle.rounds * share), 1)
+        if left < rounds + self._options.optimize * cycle.rounds * _GROWTH / 2:  # no time for another cycle
+            rounds = int(left)
+        most = _MAX_LEG_SECONDS / self._round_seconds if self._round_seconds else _FEWEST_ROUNDS
+        count = math.ceil(min(rounds, most, max(rounds / share / _LEGS_IN_CYCLE, _FEWEST_ROUNDS)))
+        begins, reverts = cycle.progress, self._leg.spares_vehicle and ruling.serves_less
+        spares = cycle.may_spare and _SPARES_FROM <= begins < _SPARES_UNTIL and ruling.serves_all
+        spares &= count < rounds and not (self._leg.spares_vehicle and (reverts or self.is_alone))
+        cycle.may_spare &= spares or not self._leg.spares_vehicle  # again only after a success
+        cycle.progress = 1 if count == rounds else begins + (1 - begins) * count / rounds
+        leg = pb.Leg(rounds=count, begins=begins, ends=cycle.progress, restores=restores, reverts=reverts)
+        leg.spares_vehicle = spares
+        return self._started(seconds, leg)
 
     def closing(self, seconds: float) -> pb.Leg:
         """Each agent polishes its routes of the best plan, at its true prices."""
         self.is_alone = True
-        return self._started(seconds, rounds=_CLOSING_ROUNDS, begins=1, ends=1, restores=True, closes=True)
+        return self._started(seconds, pb.Leg(rounds=_CLOSING_ROUNDS, begins=1, ends=1, restores=True, closes=True))
 
-    def _started(self, seconds: float, **fields: float) -> pb.Leg:
-        self._number += 1
-        self._leg, self._leg_began = pb.Leg(number=self._number, is_alone=self.is_alone, **fields), seconds  # type: ignore[arg-type]
-        return self._leg
+    def pause(self, seconds: float) -> pb.Leg:
+        return self._started(seconds, pb.Leg(begins=1, ends=1))
 
-    def _share_left(self) -> float:
-        return (1 - self._progress) / (1 - self._begins)
+    def _started(self, seconds: float, leg: pb.Leg) -> pb.Leg:
+        leg.number, leg.is_alone = self._leg.number + 1, self.is_alone
+        self._leg, self._leg_began = leg, seconds
+        return leg
 
     def _begin_cycle(self, serves_all: bool) -> bool:
-        self._vain_cycles, self._has_gained = 0 if self._has_gained else self._vain_cycles + 1, False
-        is_limited = self._options.optimize and self._options.time_limit
-        if not self._cycles:
-            self._rounds, self._begins, self._vain_cycles = _FIRST_ROUNDS + self._pooled // 10, _FIRST_BEGINS, 0
-        elif self._vain_cycles >= (_MAX_VAIN_CYCLES_IN_LIMIT if is_limited else _MAX_VAIN_CYCLES):
+        last, optimize = self._cycle, self._options.optimize
+        vain = 0 if last.has_gained else last.vain + 1
+        if not last.number:
+            rounds, begins = self._first_rounds(), _FIRST_BEGINS
+        elif vain >= (_MAX_VAIN_CYCLES_IN_LIMIT if optimize and self._options.time_limit else _MAX_VAIN_CYCLES):
             return False
-        elif self._options.optimize:
-            self._rounds = round((_FULL_ROUNDS + self._pooled) * _GROWTH ** (self._cycles - 1))
-            self._begins = _LATER_BEGINS if self._cycles > 1 else 0
-        elif serves_all:
+        elif optimize:
+            rounds, begins = round((_FULL_ROUNDS + self._pooled) * _GROWTH ** (last.number - 1)), 0
+        elif serves_all or last.number == _MAX_SHORT_CYCLES:
             return False
         else:
-            self._rounds, self._begins = min(2 * self._rounds, _FULL_ROUNDS + self._pooled), 0
-        self._cycles, self._progress = self._cycles + 1, self._begins
+            rounds, begins = round(last.rounds * _GROWTH), _FIRST_BEGINS / 2
+        self._cycle = _Cycle(last.number + 1, rounds, begins, begins, vain, has_gained=False, may_spare=not begins)
         return True
+
+    def _first_rounds(self) -> int:
+        """Every pair should meet a few times. With few orders rounds are quick, and with many more are needed."""
+        if self.is_alone:
+            return 2 * _FEWEST_ROUNDS
+        return 3 * self._agents + min(32, 400 // self._pooled) + self._pooled // 12

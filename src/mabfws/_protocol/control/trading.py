@@ -1,7 +1,7 @@
 """The coordinator's part in a job whose models are fleets. It sees no order, route or price.
 
-After each leg it adds masked terms, which show only whether the plan is better than the best, and sets the next leg. With
-two owners it is their judge, and under `settle` the clearing party.
+After each leg it adds masked terms, which show only whether the plan is better than the best, and sets the next leg.
+With two owners it is their judge, and under `settle` the clearing party.
 """
 
 from typing import Any
@@ -9,12 +9,12 @@ from typing import Any
 from mabfws._errors import Status
 from mabfws._options import Options
 from mabfws._privacy.shared_secrets import sum_of
-from mabfws._protocol.control.legs import Legs
+from mabfws._protocol.control.legs import Legs, Ruling
 from mabfws._protocol.control.outcome import Outcome
 from mabfws._protocol.trading.judge import Judge
 from mabfws._protocol.trading.settlement import payments
 from mabfws._protocol.transport.mailbox import Mailbox, require
-from mabfws.v1 import trading_pb2 as pb
+from mabfws.v1 import peer_pb2 as pb
 
 
 class TradingControl:
@@ -28,7 +28,7 @@ class TradingControl:
         self._ends: dict[int, pb.LegEnd] = {}
         self._gains: dict[int, pb.Gain] = {}
         self._routed: dict[int, pb.Routed] | None = None  # while a plan is being handed over
-        self._plans = 0
+        self._plans = self._hopeless = 0
         self._unserved: tuple[int, int] | None = None  # in the best plan
 
     def take(self, sender: int, kind: str, body: Any, seconds: float) -> Outcome | None:
@@ -51,14 +51,17 @@ class TradingControl:
     def _rule(self, seconds: float) -> None:
         ends, self._ends = list(self._ends.values()), {}
         unserved = sum_of(end.masked_priority for end in ends), sum_of(end.masked_tasks for end in ends)
-        serves_more = self._unserved is None or unserved < self._unserved
-        is_cheaper = unserved == self._unserved and sum_of(end.blinded_change for end in ends) < 0
-        is_best = serves_more or is_cheaper
-        if is_best:
-            self._unserved = unserved
-        self._legs = self._legs or Legs(self._options, ends[0].pooled)
+        before, self._unserved = self._unserved, min(unserved, self._unserved or unserved)
+        ruling = Ruling(
+            serves_more=self._unserved != before,
+            serves_less=self._unserved != unserved,
+            is_cheaper=unserved == before and sum_of(end.blinded_change for end in ends) < 0,
+            serves_all=self._unserved[1] <= self._hopeless,
+        )
+        is_best = ruling.serves_more or ruling.is_cheaper
+        self._legs = self._legs or Legs(self._options, len(ends), ends[0].pooled)
         is_told = is_best and (self._legs.is_alone or not self._options.settle)  # or somebody might lose by it
-        leg = None if self.is_hurried else self._legs.next(seconds, is_cheaper, serves_more, self._unserved == (0, 0))
+        leg = None if self.is_hurried else self._legs.next(seconds, ruling)
         if not leg and is_told and self._options.settle:  # each needs its part of the plan alone first
             leg = self._legs.pause(seconds)
         self._leg = leg or self._legs.closing(seconds)
@@ -82,6 +85,7 @@ class TradingControl:
         if len(self._routed) < self._mailbox.agents:
             return None
         parts, self._routed, self.is_over = list(self._routed.values()), None, self._leg.closes
+        self._hopeless = sum_of(part.masked_hopeless for part in parts)
         cost = sum_of(part.masked_cost for part in parts) / 1e6 if all(part.masked_cost for part in parts) else None
         require(cost is None or 0 <= cost < 1e30, "costs that do not add up")
         status = Status.PARTIAL if any(part.is_partial for part in parts) else Status.SOLVED

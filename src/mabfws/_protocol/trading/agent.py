@@ -10,7 +10,7 @@ from mabfws._privacy.policy import COORDINATOR, Policy
 from mabfws._privacy.shared_secrets import SECRET_BYTES, Blur, Secrets, derive
 from mabfws._privacy.trading_clauses import TRUE_PRICES
 from mabfws._protocol.participant import Participant
-from mabfws._protocol.trading.judge import Judge, OnJudged
+from mabfws._protocol.trading.judge import Judge
 from mabfws._protocol.trading.opening import Opening
 from mabfws._protocol.trading.planning import Planning
 from mabfws._protocol.trading.pool import DisagreementError, Pool
@@ -18,12 +18,12 @@ from mabfws._protocol.trading.rounds import Decided, Trader
 from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws._routes import FleetPart
 from mabfws._routing.core import Solution
-from mabfws.v1 import peer_pb2
+from mabfws.v1 import peer_pb2 as pb
 
 _FROM_COORDINATOR = frozenset({"probe", "leg", "payment"})
 _FROM_PEERS = frozenset({"terms", "listing", "menus", "tables", "winners", "holdings", "reasons"})
 _OF_A_SEARCH = frozenset({"seed", "offer"})
-_WORK_PER_UNIT = 5  # a unit of the core's work, in those of the simulation
+_WORK_PER_UNIT = 15  # a unit of the core's work, in those of the simulation
 
 
 class TradingAgent(Participant):
@@ -46,13 +46,12 @@ class TradingAgent(Participant):
         super().__init__(Mailbox(me, count, policy), policy)
         self._secrets = Secrets(secret or os.urandom(SECRET_BYTES), me)
         self.blur = Blur.of(blur_secret or self._secrets.own, owner.blur)
-        self.on_table: Callable[[Decided], None] | None = None  # this and the next are for the audit
-        self.on_judged: OnJudged | None = None
+        self.on_table: Callable[[Decided], None] | None = None  # for the audit
         self._owner, self._on_part, self._kept = owner, on_part, kept
         self._opening: Opening | None = None
         self._judge = Judge(self.mailbox)
         self._planning: Planning | None = None
-        self._counters = peer_pb2.Counters()
+        self._counters = pb.Counters()
 
     @property
     def pool(self) -> Pool | None:
@@ -70,7 +69,7 @@ class TradingAgent(Participant):
     def missing_values(self) -> tuple[str, ...]:
         return ()
 
-    def counters(self) -> peer_pb2.Counters:
+    def counters(self) -> pb.Counters:
         return self._counters
 
     @property
@@ -84,7 +83,7 @@ class TradingAgent(Participant):
             self.mailbox.deliver(self._handle)
         except DisagreementError as error:
             self.failure = error
-            self.fault(peer_pb2.Fault.DISAGREES, self.mailbox.me)
+            self.fault(pb.Fault.DISAGREES, self.mailbox.me)
         if self._planning and self._planning.has_work and not (self.stopped or self._faulted):
             self._planning.step()
             self.mailbox.deliver(self._handle)
@@ -92,15 +91,14 @@ class TradingAgent(Participant):
     def _open(self) -> None:
         self.policy.admit()
         if self.policy.options.settle and any(order.sharing == "common" for order in self._owner.orders):
-            self.fault(peer_pb2.Fault.SETTLES_COMMON, self.mailbox.me)
+            self.fault(pb.Fault.SETTLES_COMMON, self.mailbox.me)
             return
-        self._judge = Judge(self.mailbox, self.on_judged)
         self._opening = Opening(self._owner, self.mailbox, self.policy, self._secrets, self._kept is not None)
 
     def _take(self, sender: int, kind: str, body: Any) -> bool:
         assert self._opening
         if kind in _OF_A_SEARCH:
-            self.fault(peer_pb2.Fault.OTHER_KIND_OF_MODEL, self.mailbox.me)
+            self.fault(pb.Fault.OTHER_KIND_OF_MODEL, self.mailbox.me)
             return True
         expected = _FROM_COORDINATOR | {"winners"} if sender == COORDINATOR else _FROM_PEERS
         require(kind in expected, "a message that is not the sender's to send")
@@ -125,8 +123,8 @@ class TradingAgent(Participant):
         trader = Trader(self.mailbox, self._secrets, pool, solution, self.on_table)
         return Planning(trader, routing, self.policy, self.blur, self._on_part)
 
-    def _report(self) -> peer_pb2.Report:
-        report = peer_pb2.Report(share=self.policy.share, disclosed=[clause.name for clause in self.policy.in_force])
+    def _report(self) -> pb.Report:
+        report = pb.Report(share=self.policy.share, disclosed=[clause.name for clause in self.policy.in_force])
         report.counters.bytes_to.extend(self.mailbox.bytes_to)
         if self._planning:
             self._planning.count(report.counters)

@@ -10,7 +10,7 @@ from mabfws._fleet.timetable import routes_of, visit_of
 from mabfws._protocol.trading.rounds import Trader
 from mabfws._protocol.transport.mailbox import require
 from mabfws._routes import FleetPart, Reason, Unserved
-from mabfws.v1 import trading_pb2 as pb
+from mabfws.v1 import peer_pb2 as pb
 
 _REASONS = list(Reason)
 
@@ -34,9 +34,10 @@ class Handover:
         """The solution is that plan's now, and may change afterwards."""
         self.plan = plan
         self.part: FleetPart | None = None
+        self.hopeless = 0  # stops of the orders that it holds, and that no vehicle could serve even alone
         self._trader, self._routing = trader, routing
         self._routes = routes_of(routing, trader.solution)
-        self._private = [each for each in trader.solution.waiting_requests() if each >= trader.pool.size]
+        self._held = trader.solution.waiting_requests()
         self._holdings: dict[int, pb.Holdings] = {}
         self._reasons: dict[int, Sequence[int]] = {}
         self._served_by: dict[int, int] = {}
@@ -84,7 +85,8 @@ class Handover:
 
     def _finish(self, reasons: dict[int, Reason]) -> None:
         pool, me = self._trader.pool, self._trader.mailbox.me
-        reasons |= {order: self._reason(order) for order in self._private}
+        reasons |= {order: self._reason(order) for order in self._held if order >= pool.size}
+        self.hopeless = sum(self._routing.packed[each].tasks for each in self._held if reasons[each] != Reason.NO_ROOM)
         own = {number: request for number in pool.orders if (request := pool.requests[number])}
         unserved = tuple(
             Unserved(request.order, reasons[number], tuple(visit_of(call, request.order) for call in request.calls))

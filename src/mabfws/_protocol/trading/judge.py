@@ -1,23 +1,17 @@
 """Adds two partners' blinded tables, and tells both the place of the lowest sum in each. It has no part in them."""
 
-import os
-from collections.abc import Callable
-
-from mabfws._privacy.blinding import ENTRY_BYTES, lowest_sum, seen_by_judge
+from mabfws._privacy.blinding import ENTRY_BYTES, lowest_sum
 from mabfws._protocol.transport.mailbox import Mailbox, require
-from mabfws.v1 import trading_pb2 as pb
+from mabfws.v1 import peer_pb2 as pb
 
-MAX_BUNDLES = int(os.environ.get("MB", 13))  # in a menu, with the empty one
+MAX_BUNDLES = 13  # in a menu, with the empty one
 ENTRIES = MAX_BUNDLES**2  # in every table
 _TABLE_BYTES = ENTRIES * ENTRY_BYTES
 
-OnJudged = Callable[[int, int, list[int]], None]
-
 
 class Judge:
-    def __init__(self, mailbox: Mailbox, on_judged: OnJudged | None = None) -> None:
-        """`on_judged` gets the two partners, and all that can be computed from their tables."""
-        self._mailbox, self._on_judged = mailbox, on_judged
+    def __init__(self, mailbox: Mailbox) -> None:
+        self._mailbox = mailbox
         self._halves: dict[tuple[int, int, int], bytes] = {}  # by round, sender and partner
 
     def take(self, sender: int, tables: pb.Tables) -> None:
@@ -35,6 +29,3 @@ class Judge:
         winners = pb.Winners(round=tables.round, places=[lowest_sum(*pair) for pair in pairs])
         for agent in (sender, partner):
             self._mailbox.send(agent, winners=winners)
-        if self._on_judged:
-            for pair in pairs:
-                self._on_judged(min(sender, partner), max(sender, partner), seen_by_judge(*pair))

@@ -1,19 +1,30 @@
 """One agent's work in one leg: rounds of local search, each followed by a round of trades unless it plans alone."""
 
-import os
+from typing import NamedTuple
 
+from mabfws._privacy.shared_secrets import fraction
 from mabfws._protocol.trading.rounds import Round, Trader, pairing
 from mabfws._protocol.transport.mailbox import require
-from mabfws._routing.core import LocalSearch
-from mabfws.v1 import trading_pb2 as pb
+from mabfws._routing.core import LocalSearch, Solution
+from mabfws.v1 import peer_pb2 as pb
 
-E = lambda k, v: float(os.environ.get(k, v))
-_STEP_WORK = int(E("SW", 150_000))  # between two looks at the mail
-_WORK_PER_REQUEST = int(E("LW", 6_000))  # of local search in a round
+_STEP_WORK = 100_000  # between two looks at the mail
+_WORK_PER_REQUEST = 1_200  # of local search in a round
 _FEWEST_REQUESTS = 4
-_HOT, _COLD = E("HOT", 1.0), E("COLD", 0.01)  # temperatures, as multiples of the search's scale
-_LOCAL = E("LOC", 1)
-_INSISTS_UNTIL = 0.7
+_TIMES_ALONE, _TIMES_PRESSED = 2, 4  # that much, where nobody trades; and where orders wait as a vehicle is spared
+_HOT, _COLD = 2, 0.05  # temperatures, as multiples of the search's scale
+_INSISTS_UNTIL = 0.7  # of a cycle; afterwards cost alone decides which orders wait
+
+
+class Routes(NamedTuple):
+    """A solution, as it can be restored."""
+
+    sequences: list[list[int]]
+    waiting: list[int]
+
+    @staticmethod
+    def of(solution: Solution) -> "Routes":
+        return Routes(solution.sequences(), solution.waiting_requests())
 
 
 class Leg:
@@ -21,44 +32,54 @@ class Leg:
         self.given, self.next_round, self.entries = given, first_round, 0
         self.tables_to = [0] * trader.mailbox.agents
         self._trader, self._search, self._scale = trader, search, scale
-        self._first, self._last = first_round, first_round + given.rounds
+        self._rounds = range(first_round, first_round + given.rounds)
         self._round: Round | None = None
         self._early: dict[int, tuple[int, pb.Menus]] = {}  # by round; holding up their link would hold up its tables
+        self.first = self.last = Routes.of(trader.solution)  # of the annealing; the leg ends on its best routes
+        if given.spares_vehicle:
+            self._dissolve_route()
+        trader.solution.spare_idle_vehicles(given.spares_vehicle)
         self._owed = self._round_work()  # of local search, before the next round
-        self._spare = 0  # of that, for while it waits
+        self._meanwhile = 0  # more, on the other routes, while it waits for a trade
         self._is_cooling = self.is_over = False
-        self.last: tuple[list[list[int]], list[int]] = [], []  # where the annealing got to; it ends on its best routes
         if given.is_alone:
             search.begin_record()
 
     @property
     def has_work(self) -> bool:
-        return not self.is_over and (not self._round or self._round.is_pricing or self._spare > 0)
+        return not self.is_over and (not self._round or self._round.is_pricing or self._meanwhile > 0)
 
     @property
     def _progress(self) -> float:
-        share = (self.next_round - self._first) / max(self.given.rounds, 1)
+        share = (self.next_round - self._rounds.start) / max(self.given.rounds, 1)
         return self.given.begins + share * (self.given.ends - self.given.begins)
 
     @property
     def _temperature(self) -> float:
         return 0 if self._is_cooling else float(self._scale * _HOT * (_COLD / _HOT) ** self._progress)
 
+    def _dissolve_route(self) -> None:
+        trader = self._trader
+        drawn = int(trader.pool.size * fraction(trader.secrets.common, f"dissolve {self.given.number}"))
+        if self.given.is_alone or drawn in trader.solution.served_requests():
+            trader.solution.dissolve_shortest_route()
+
     def _round_work(self) -> int:
-        return _WORK_PER_REQUEST * max(self._trader.solution.held, _FEWEST_REQUESTS)
+        solution = self._trader.solution
+        requests = max(round(solution.size), _FEWEST_REQUESTS) * (_TIMES_ALONE if self.given.is_alone else 1)
+        is_pressed = self.given.spares_vehicle and solution.waiting_requests()
+        return _WORK_PER_REQUEST * requests * (_TIMES_PRESSED if is_pressed else 1)
 
     def _improve(self, work: int) -> int:
         work = min(work, _STEP_WORK)
-        self._search.improve(
-            work, self._temperature * (1 if self.given.is_alone else _LOCAL), self._progress < _INSISTS_UNTIL
-        )
+        self._search.improve(work, self._temperature, self.given.spares_vehicle or self._progress < _INSISTS_UNTIL)
         return work
 
     def step(self) -> None:
         if self._round and self._round.is_pricing:
             self._round.price(_STEP_WORK)
         elif self._round:
-            self._spare -= self._improve(self._spare)
+            self._meanwhile -= self._improve(self._meanwhile)
         else:
             self._owed -= self._improve(self._owed)
             if self._owed <= 0:
@@ -66,10 +87,10 @@ class Leg:
 
     def _go_on(self) -> None:
         if self._is_cooling:
-            self.last = self._trader.solution.sequences(), self._trader.solution.waiting_requests()
+            self.last = Routes.of(self._trader.solution)
             self._search.end_record()
             self.is_over = True
-        elif self.next_round == self._last:  # what is compared with the best plan is the nearest local optimum
+        elif self.next_round == self._rounds.stop:  # what is compared with the best plan is the nearest local optimum
             if not self.given.is_alone:
                 self._search.begin_record()
             self._is_cooling, self._owed = True, self._round_work()
@@ -82,17 +103,15 @@ class Leg:
         self._owed = self._round_work()
         pair = None if self.given.is_alone else pairing(self._trader.secrets.common, number, mailbox.agents, mailbox.me)
         if pair:
-            self._round, self._spare = (
-                Round(self._trader, number, *pair, self._temperature),
-                int(self._owed * E("SP", 0.25)),
-            )
+            self._round = Round(self._trader, number, *pair, self._temperature, self.given.spares_vehicle)
+            self._meanwhile = self._owed // 4
             self.tables_to[pair[0]] += 1
             if number in self._early:
                 self.on_menus(*self._early.pop(number))
 
     def on_menus(self, sender: int, menus: pb.Menus) -> bool:
         """False if they are of a later leg."""
-        if menus.round >= self._last:
+        if menus.round >= self._rounds.stop:
             return False
         if menus.round >= self.next_round:
             require(menus.round not in self._early, "menus for another's round")

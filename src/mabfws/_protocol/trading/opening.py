@@ -10,7 +10,7 @@ from mabfws._privacy.policy import LEADER, Policy, RefusedError
 from mabfws._privacy.shared_secrets import SECRET_BYTES, Secrets
 from mabfws._protocol.trading.pool import Pool, listing_of, pool_of
 from mabfws._protocol.transport.mailbox import Mailbox, require
-from mabfws.v1 import trading_pb2 as pb
+from mabfws.v1 import peer_pb2 as pb
 
 
 class Opening:

@@ -1,7 +1,7 @@
 """One agent's planning, from its first routes to its part of the last plan.
 
-It works in the legs that the coordinator sets. No trade is open between two legs, so there it keeps the best plan so far,
-and hands it over. Wherever a peer could see their effect it uses blurred prices, and elsewhere the true ones.
+It works in the legs that the coordinator sets. No trade is open between two legs, so there it keeps the best plan so
+far, and hands it over. Wherever a peer could see their effect it uses blurred prices, and elsewhere the true ones.
 """
 
 from collections.abc import Callable
@@ -15,22 +15,21 @@ from mabfws._privacy.policy import COORDINATOR, Policy
 from mabfws._privacy.shared_secrets import Blur
 from mabfws._privacy.trading_clauses import TRUE_PRICES
 from mabfws._protocol.trading.handover import Handover, holders, holdings_of
-from mabfws._protocol.trading.leg import Leg
+from mabfws._protocol.trading.leg import Leg, Routes
 from mabfws._protocol.trading.rounds import Trader
 from mabfws._protocol.trading.settlement import Account
 from mabfws._protocol.transport.mailbox import require
 from mabfws._routes import FleetPart
 from mabfws._routing.core import LocalSearch
-from mabfws.v1 import peer_pb2, trading_pb2
+from mabfws.v1 import peer_pb2 as pb
 
 _MAX_ROUNDS = 1 << 24  # in a leg
 _FEWEST_FOR_TOTAL = 3  # owners with routes
 
 
 class _Plan(NamedTuple):
-    sequences: list[list[int]]
-    waiting: list[int]
-    priority: int  # this and the next are of those that wait
+    routes: Routes
+    priority: int  # this and the next are of the orders that wait
     tasks: int
     cost: float
 
@@ -47,7 +46,7 @@ class Planning:
         self._leg: Leg | None = None
         self._best: _Plan | None = None
         self._handover: Handover | None = None
-        self._resumed: dict[int, trading_pb2.Holdings] = {}
+        self._resumed: dict[int, pb.Holdings] = {}
         self._account: Account | None = None
         self._entries, self._tables_to = 0, [0] * trader.mailbox.agents
         if policy.options.settle:
@@ -58,7 +57,7 @@ class Planning:
     def has_work(self) -> bool:
         return bool(self._leg and self._leg.has_work)
 
-    def count(self, counters: peer_pb2.Counters) -> None:
+    def count(self, counters: pb.Counters) -> None:
         leg = self._leg
         counters.expanded, counters.generated = self._search.moves, self._entries + (leg.entries if leg else 0)
         counters.goals_left = sum(each < self.trader.pool.size for each in self._solution.waiting_requests())
@@ -83,7 +82,7 @@ class Planning:
         is_alone = bool(self._account) or not pool.size
         self._use_blur(not is_alone)
         self._search.insert_waiting()
-        self._leg = Leg(self.trader, self._search, trading_pb2.Leg(begins=1, ends=1, is_alone=is_alone), 0, self._scale)
+        self._leg = Leg(self.trader, self._search, pb.Leg(begins=1, ends=1, is_alone=is_alone), 0, self._scale)
 
     def take(self, sender: int, kind: str, body: Any) -> bool:
         if kind == "holdings" and not body.plan:
@@ -116,13 +115,13 @@ class Planning:
             self._report_leg(self._leg.given)
 
     def _plan(self) -> _Plan:
-        waiting = self._solution.waiting_requests()
-        left_out = [self._routing.packed[each] for each in waiting]
+        routes = Routes.of(self._solution)
+        left_out = [self._routing.packed[each] for each in routes.waiting]
         figures = sum(each.priority for each in left_out), sum(each.tasks for each in left_out), self._solution.cost
-        return _Plan(self._solution.sequences(), waiting, *figures)
+        return _Plan(routes, *figures)
 
-    def _restore(self, sequences: list[list[int]], waiting: list[int]) -> None:
-        is_feasible = self._solution.restore(sequences, waiting)
+    def _restore(self, routes: Routes) -> None:
+        is_feasible = self._solution.restore(*routes)
         assert is_feasible
 
     def _use_blur(self, is_blurred: bool) -> None:
@@ -131,16 +130,16 @@ class Planning:
             self._solution.set_prices(self._routing.prices(*(self._blur if is_blurred else Blur())))
             self._scale = self._search.scale()
             if self._best:
-                self._restore(*self._best[:2])
+                self._restore(self._best.routes)
                 self._best = self._plan()
 
-    def _report_leg(self, given: trading_pb2.Leg) -> None:
+    def _report_leg(self, given: pb.Leg) -> None:
         plan, secrets = self._plan(), self.trader.secrets
-        if given.is_alone and self._best and plan[2:] >= self._best[2:]:  # alone, its best needs no ruling
-            self._restore(*(plan := self._best)[:2])
+        if given.is_alone and self._best and plan[1:] >= self._best[1:]:  # alone, its best needs no ruling
+            self._restore((plan := self._best).routes)
         change = plan.cost - self._best.cost if self._best else 0
         self._best = plan if given.is_alone else self._best
-        end = trading_pb2.LegEnd(
+        end = pb.LegEnd(
             leg=given.number,
             blinded_change=secrets.blinded(change, f"change {given.number}"),
             masked_priority=secrets.masked(plan.priority, f"priority {given.number}"),
@@ -149,7 +148,7 @@ class Planning:
         )
         self.trader.mailbox.send(COORDINATOR, leg_end=end)
 
-    def _on_leg(self, last: Leg, given: trading_pb2.Leg) -> None:
+    def _on_leg(self, last: Leg, given: pb.Leg) -> None:
         is_next = last.is_over and not last.given.closes and given.number == last.given.number + 1
         require(is_next and given.rounds < _MAX_ROUNDS and 0 <= given.begins <= given.ends <= 1, "a leg out of turn")
         require(not given.plan or given.plan > (self._handover.plan if self._handover else 0), "a plan's number again")
@@ -160,7 +159,9 @@ class Planning:
             require(given.is_best, "a plan that is not the best")
             self._handover = Handover(self.trader, self._routing, given.plan)
         self._use_blur(not given.is_alone)
-        self._restore(*(self._best[:2] if given.restores else last.last))
+        has_failed = last.given.spares_vehicle and len(last.last.waiting) > len(last.first.waiting)
+        reverts = has_failed if last.given.is_alone else given.reverts
+        self._restore(self._best.routes if given.restores else last.first if reverts else last.last)
         self._entries += last.entries
         self._tables_to = [a + b for a, b in zip(self._tables_to, last.tables_to, strict=True)]
         self._leg = Leg(self.trader, self._search, given, last.next_round, self._scale)
@@ -184,9 +185,10 @@ class Planning:
         return bool(self._leg and self._leg.given.closes and self._leg.given.plan == handover.plan)
 
     def _hand_over(self, part: FleetPart, handover: Handover) -> None:
-        """A change in the total after a lone trade is the partner's price, and with two owners the total tells a cost."""
+        """A change in the total after a lone trade is the partner's price, and a total of two tells each cost."""
         self._on_part(part)
-        routed = trading_pb2.Routed(plan=part.plan, is_partial=bool(part.unserved), share=self._policy.share)
+        routed = pb.Routed(plan=part.plan, is_partial=bool(part.unserved), share=self._policy.share)
+        routed.masked_hopeless = self.trader.secrets.masked(handover.hopeless, f"hopeless {part.plan}")
         routed.disclosed.extend(clause.name for clause in self._policy.in_force)
         is_covered = self._is_last(handover) and handover.owners_with_routes >= _FEWEST_FOR_TOTAL
         if is_covered or self._policy.whole_task_held or self._policy.allows(TRUE_PRICES):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import cast
 
@@ -12,7 +12,7 @@ from mabfws._fleet.requests import Call, Request, offered_request, own_request
 from mabfws._privacy.shared_secrets import derive
 from mabfws._protocol.transport.mailbox import require
 from mabfws._routes import OrderId, VisitKind
-from mabfws.v1 import trading_pb2 as pb
+from mabfws.v1 import peer_pb2 as pb
 
 _DIGEST_BYTES = 12
 _MAX_SECONDS, _MAX_AMOUNT, _MAX_PRIORITY = 2**32, 10**12, 100
@@ -32,10 +32,20 @@ class Pool:
     orders: dict[int, Order]  # those in its model
     dealt_to: Sequence[int]  # by pooled order
     may_serve: Sequence[bytes]  # by agent, a flag for each pooled order
+    _in_common: dict[tuple[int, int], list[int]] = field(default_factory=dict)
 
     @property
     def size(self) -> int:
         return len(self.dealt_to)
+
+    def for_both(self, first: int, second: int) -> Sequence[int]:
+        """The orders that either may serve."""
+        if self.may_serve[first] == self.may_serve[second] and 0 not in self.may_serve[first]:
+            return range(self.size)
+        if (first, second) not in self._in_common:
+            flags = enumerate(zip(self.may_serve[first], self.may_serve[second], strict=True))
+            self._in_common[first, second] = [order for order, both in flags if all(both)]
+        return self._in_common[first, second]
 
 
 def listing_of(owner: Owner, secret: bytes) -> pb.Listing:
@@ -58,7 +68,7 @@ def pool_of(owner: Owner, me: int, listings: Sequence[pb.Listing], secret: bytes
     common = sorted(listers, key=lambda order: (order.kind, isinstance(order.id, str), order.id))
     for order in common:
         _check_agreement(order, listers[order], me, listings)
-    known = [own.pop(order, (None, None)) for order in common]
+    known: list[tuple[Order | None, Request | None]] = [own.pop(order, (None, None)) for order in common]
     dealt_to = [_dealt_to(order, list(listers[order]), secret) for order in common]
     for agent, listing in enumerate(listings):
         for offer in listing.offered:
@@ -107,12 +117,12 @@ def _common(request: Request, secret: bytes) -> pb.Listing.Common:
     )
 
 
-def _check_agreement(order: OrderId, entries: dict[int, pb.Listing.Common], me: int, all: Sequence[pb.Listing]) -> None:
+def _check_agreement(order: OrderId, entries: dict[int, pb.Listing.Common], me: int, of: Sequence[pb.Listing]) -> None:
     for peer, theirs in entries.items() if me in entries else ():
         if theirs.terms != entries[me].terms:
-            raise DisagreementError(order, all[peer].name, "stops, amounts, times, skills or priority")
+            raise DisagreementError(order, of[peer].name, "stops, amounts, times, skills or priority")
         if any(a and b and a != b for a, b in zip(theirs.locations, entries[me].locations, strict=False)):
-            raise DisagreementError(order, all[peer].name, "coordinates")
+            raise DisagreementError(order, of[peer].name, "coordinates")
 
 
 def _offered(request: Request) -> pb.Listing.Offered:

@@ -6,7 +6,6 @@ swap with the lowest sum. That may be no trade, whose price each has raised by a
 """
 
 import math
-import os
 import random
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -19,10 +18,10 @@ from mabfws._protocol.trading.judge import ENTRIES, MAX_BUNDLES
 from mabfws._protocol.trading.pool import Pool
 from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws._routing.core import Menu, Solution, Table
-from mabfws.v1 import trading_pb2 as pb
+from mabfws.v1 import peer_pb2 as pb
 
-_MAX_TABLES = int(os.environ.get("MT", 8))  # in a round
-_ROUTES = tuple(map(int, os.environ.get("RT", "123")))  # in a menu, at most; drawn for each
+_MAX_TABLES = 8  # in a round
+_ROUTES = (2, 3, 5)  # in a menu, at most; drawn for each
 _NONE = -1
 
 
@@ -59,12 +58,13 @@ def pairing(secret: bytes, round: int, agents: int, me: int) -> tuple[int, int] 
 
 
 class Round:
-    def __init__(self, trader: Trader, number: int, partner: int, judge: int, temperature: float) -> None:
-        """It sends its menus at once."""
+    def __init__(self, trader: Trader, number: int, partner: int, judge: int, temperature: float, spares: bool) -> None:
+        """It sends its menus at once. While idle vehicles are spared, orders wait only with those who have routes."""
         self.number, self.partner = number, partner
         self.is_over = False
         self.entries = 0
         self._trader, self._judge, self._temperature = trader, judge, temperature
+        self._spares = spares
         self._secret = trader.secrets.shared_with(partner)
         self._may_give = trader.pool.may_serve[partner]
         self._menus = self._choose_menus()
@@ -73,7 +73,7 @@ class Round:
         self._priced = 0
         waiting = [each for each in trader.solution.waiting_requests() if self._may_give[each : each + 1] == b"\1"]
         trader.solution.give(waiting)
-        self._handed: Sequence[int] = ()
+        self._handed: Sequence[int] = waiting
         message = pb.Menus(round=number, waiting=waiting)
         for bundles in (menu.bundles[1:] for menu in self._menus):
             message.menus.add(sizes=map(len, bundles), orders=chain.from_iterable(bundles))
@@ -82,8 +82,9 @@ class Round:
     def _choose_menus(self) -> list[Menu]:
         """Both draw the same orders, so that their menus lie near each other."""
         draws, menus = random.Random(derive(self._secret, f"menus {self.number}", 8)), []
-        for _ in range(_MAX_TABLES):
-            seed, routes = draws.randrange(self._trader.pool.size), draws.choice(_ROUTES)
+        orders = self._trader.pool.for_both(self._trader.mailbox.me, self.partner)
+        for _ in range(_MAX_TABLES if orders else 0):
+            seed, routes = draws.choice(orders), draws.choice(_ROUTES)
             menu = Menu(self._trader.solution, seed, self._may_give, routes, MAX_BUNDLES)
             if not menu.has_routes:
                 menu.close()
@@ -108,12 +109,13 @@ class Round:
         require(
             len(named) == len(set(named)) and all(each < pool.size and mine[each] for each in named), "other orders"
         )
-        require(not solution.holds_any(named), "orders that are not the sender's")
+        require(not solution.holds_any(named) and {*self._handed}.isdisjoint(named), "orders that are not the sender's")
+        comes_back = self._handed if self._spares and not takes else ()
+        self._handed = [*comes_back, *(message.waiting if self._menus or not self._spares else ())]
         while len(self._menus) < len(takes):
             self._menus.append(Menu(solution, _NONE, b"", 0, 1))
         self._takes = takes + [[[]]] * (len(self._menus) - len(takes))
         self._tables = list(map(Table, self._menus, self._takes))
-        self._handed = message.waiting[:]
         if not self._tables:
             self._end()
 
@@ -145,7 +147,7 @@ class Round:
         prices[0] = -self._temperature / 2 * math.log(1 - fraction(own, f"threshold {purpose}"))
         self.entries += len(prices)
         private = derive(own, f"table {purpose}", private_bytes(ENTRIES))
-        return blind(prices, ENTRIES, self._shared(number), private, self._is_first)
+        return blind(prices, ENTRIES, self._shared(number), private, fraction(self._secret, "bias"), self._is_first)
 
     def on_winners(self, sender: int, winners: pb.Winners) -> None:
         is_due = sender == self._judge and winners.round == self.number and not self.is_pricing

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mabfws._routes import FleetPart, OrderId, Settlement
-from mabfws.v1 import trading_pb2 as pb
+from mabfws.v1 import peer_pb2 as pb
 
 
 def payments(gains: Sequence[pb.Gain]) -> list[pb.Payment]:

@@ -1,7 +1,7 @@
-# Breaks do not fit a segment, as each may fall on any leg. A route that has them is replayed, for every count taken so far.
+# Breaks do not fit a segment, as each may fall on any leg. A route that has them is replayed, for each count taken.
 
 cdef int64_t end_with_breaks(const Route* route, int64_t departure, vector[int]* legs) noexcept nogil:
-    """When the route can end, or NEVER. `legs`, unless NULL, gets for each break the position of the node before it."""
+    """When the route can end, or NEVER. Unless NULL, `legs` gets the position of the node before each break."""
     cdef const Vehicle* vehicle = route.vehicle
     cdef int position, before, taken, width = vehicle.break_count + 1, last = route.nodes.size() - 1
     cdef int64_t now, begins, way, leaves
@@ -40,8 +40,8 @@ cdef int64_t end_with_breaks(const Route* route, int64_t departure, vector[int]*
 
 
 cdef inline bint is_light_for(const Route* route, int position, const Break* pause) noexcept nogil:
-    cdef const Vehicle* vehicle = route.vehicle
-    return not pause.max_load or fits(load_after(route, position), vehicle.start.change, pause.max_load, vehicle.dimensions)
+    cdef const int64_t* nothing = route.vehicle.start.change
+    return not pause.max_load or fits(load_after(route, position), nothing, pause.max_load, route.vehicle.dimensions)
 
 
 cdef int64_t latest_departure(const Route* route, int64_t step) noexcept nogil:

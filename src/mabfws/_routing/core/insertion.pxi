@@ -16,6 +16,7 @@ cdef class Insertion:
     cdef const Request* request
     cdef int positions[MAX_VISITS]
     cdef bint has_found
+    cdef vector[double] least_detour  # of the last visit, from each position on; empty until it is needed
     cdef Route trial
 
     def __init__(self, Problem problem, uint64_t seed):
@@ -28,6 +29,7 @@ cdef class Insertion:
             return False
         cdef double opening = pays_charge * vehicle.charge + route.nodes[0].onward if is_empty(route) else 0
         self.route, self.request, self.has_found = route, request, False
+        self.least_detour.clear()
         self.place(0, 0, route.nodes[0].head, opening - route.nodes[0].onward)
         return self.has_found
 
@@ -50,7 +52,7 @@ cdef class Insertion:
             if not fits(load_after(route, position), load_before, vehicle.capacity, dimensions):
                 break
             following = nodes + position + 1
-            if following.tail.latest >= visit.windows.opens:
+            if following.tail.latest >= visit.windows.opens or (self.is_thorough and not is_last):
                 there = cost + travel_cost(vehicle, head.place, visit.place)
                 whole = there + travel_cost(vehicle, visit.place, following.tail.place)
                 if whole < self.least or (self.is_thorough and not is_last):
@@ -59,6 +61,8 @@ cdef class Insertion:
                         if merges(vehicle, with_visit, following.tail):
                             self.consider(position, whole)
                     elif self.is_thorough or may_merge(vehicle, with_visit, following.tail):
+                        if self.least_detour.empty():
+                            self.find_detours(position)
                         self.place(index + 1, position, with_visit, there)
             if position == last:
                 break
@@ -67,16 +71,34 @@ cdef class Insertion:
                 head = following.head
             else:
                 cost += travel_cost(vehicle, head.place, following.tail.place) - following.onward
+                if is_last and cost + following.onward + self.least_detour[position + 1] >= self.least:
+                    break
                 if not (self.is_thorough or merges(vehicle, head, following.tail)):
                     break
                 head = extended(vehicle, head, following.visit)
             position += 1
         self.work += 2 + position - first
 
+    cdef void find_detours(self, int first) noexcept nogil:
+        cdef const Vehicle* vehicle = self.route.vehicle
+        cdef const Node* nodes = self.route.nodes.const_data()
+        cdef const Visit* visit = self.request.visits + self.request.count - 1
+        cdef int position, last = self.route.nodes.size() - 2
+        cdef double least = INFINITY, detour
+        cdef bint is_early
+        self.least_detour.resize(last + 1)
+        for position in range(last, first, -1):
+            is_early = nodes[position + 1].tail.latest < visit.windows.opens
+            if self.is_thorough or not (is_early or nodes[position].head.leaves > visit.windows.closes):
+                detour = travel_cost(vehicle, nodes[position].head.place, visit.place) - nodes[position].onward
+                least = min(least, detour + travel_cost(vehicle, visit.place, nodes[position + 1].head.place))
+            self.least_detour[position] = least
+        self.work += (last - first) // 2
+
     cdef inline void consider(self, int position, double cost) noexcept nogil:
         cdef const Vehicle* vehicle = self.route.vehicle
         cdef const int64_t* load_at_end = self.request.loads + self.request.count * vehicle.dimensions
-        if not fits(load_after(self.route, position) + vehicle.dimensions, load_at_end, vehicle.capacity, vehicle.dimensions):
+        if not fits(most_load_from(self.route, position), load_at_end, vehicle.capacity, vehicle.dimensions):
             return
         if (self.blink and chance(&self.random) < self.blink) or (vehicle.has_limits and not self.keeps_limits()):
             return
@@ -113,7 +135,8 @@ cdef class Insertion:
             target = self.route.nodes[self.positions[i] + 1].visit.place
             if i and self.positions[i] == self.positions[i - 1]:
                 origin = self.request.visits[i - 1].place
-            more += leg(legs, measure, origin, place) + leg(legs, measure, place, target) - leg(legs, measure, origin, target)
+            more += leg(legs, measure, origin, place) + leg(legs, measure, place, target)
+            more -= leg(legs, measure, origin, target)
         return more
 
     cdef inline void insert(self, Route* route, const Request* request, const int* positions) noexcept nogil:

@@ -3,6 +3,9 @@
 
 cdef enum:
     MAX_WAITING_TRIED = 6
+    MAX_STRINGS = 3
+    MAX_STRING = 10  # visits, but for one string in twenty
+    MAX_LONG_STRING = 40
     NEIGHBOURHOOD = 50  # visits
 
 
@@ -33,20 +36,21 @@ cdef class LocalSearch:
         self.idle_kinds.resize(self.problem.kind_count)
 
     def scale(self):
-        """A temperature at which most moves are accepted: what it costs to drive to a visit in the neighbourhood."""
+        """The unit of temperature: what it costs to drive to the edge of a visit's neighbourhood."""
         cdef vector[double] costs
         cdef const Vehicle* vehicle
         cdef int sample, place, visits = self.problem.visits.size(), vehicles = self.problem.vehicles.size()
-        cdef double sum = 0, charges = 0
+        cdef double travel = 0, charges = 0
         cdef size_t i, rank = min(<int>NEIGHBOURHOOD, visits // 2)
         for sample in range(64 if visits and vehicles else 0):
-            vehicle, place = &self.problem.vehicles[sample % vehicles], self.problem.visits[sample * visits // 64].place
+            vehicle = &self.problem.vehicles[sample % vehicles]
+            place = self.problem.visits[sample * visits // 64].place
             costs.clear()
             for i in range(<size_t>visits):
                 costs.push_back(travel_cost(vehicle, place, self.problem.visits[i].place))
             nth_element(costs.begin(), costs.begin() + rank, costs.end())
-            sum, charges = sum + costs[rank] / 64, charges + vehicle.charge / 64
-        return sum or charges / 4
+            travel, charges = travel + costs[rank] / 64, charges + vehicle.charge / 64
+        return travel or charges / 4
 
     def insert_waiting(self):
         """Each where it costs least, the most important first."""
@@ -61,13 +65,12 @@ cdef class LocalSearch:
                 for request in self.removed:
                     if not self.insert(request, INFINITY, True):
                         self.solution.waiting.push_back(request)
-                self.keep()
+                self.finish(True)
 
     def improve(self, int64_t work, double temperature, bint is_insistent=False):
-        """If it `is_insistent`, a request counts for more the longer it has waited, so that others wait in its place."""
+        """If it `is_insistent`, a request counts for more the longer it has waited, so that another waits instead."""
         cdef int64_t until = self.insertion.work + work
-        self.temperature, self.absence_cost = temperature, is_insistent * temperature / 50
-        self.insertion.blink = 0.01
+        self.temperature, self.absence_cost = temperature, is_insistent * temperature / 20
         with nogil:
             while self.insertion.work < until and self.move():
                 self.moves += 1
@@ -97,16 +100,16 @@ cdef class LocalSearch:
         """False if there is nothing to move."""
         cdef const Visit* seed = self.choose_waiting()
         self.insertion.is_thorough = self.solution.is_small() or (seed != NULL and not below(self.random, 8))
+        self.insertion.blink = 0.3 if self.insertion.is_thorough and not below(self.random, 3) else 0.01
         if not seed:
             seed = self.served_visit()
         if not seed:
-            return False
+            return not self.solution.waiting.empty()
         if self.problem.kind_count > 1 and self.tried.empty() and not below(self.random, 20):
             self.change_vehicles(self.solution.route_of[seed.request])
-        elif self.ruin(seed) and self.recreate():
-            self.keep()
         else:
-            self.undo()
+            self.ruin(seed)
+            self.finish(self.recreate())
         return True
 
     cdef const Visit* choose_waiting(self) noexcept nogil:
@@ -121,7 +124,7 @@ cdef class LocalSearch:
             self.tried.clear()
         if self.tried.empty() or below(self.random, 2):
             return NULL
-        return self.problem.requests[self.tried[0]].visits + below(self.random, self.problem.requests[self.tried[0]].count)
+        return any_visit(self.random, &self.problem.requests[self.tried[0]])
 
     cdef const Visit* served_visit(self) noexcept nogil:
         """At random. If there is none, one that waits."""
@@ -150,37 +153,37 @@ cdef class LocalSearch:
             change += self.solution.routes[number].cost - self.before[number].cost
         return change
 
-    cdef bint ruin(self, const Visit* seed) noexcept nogil:
+    cdef void ruin(self, const Visit* seed) noexcept nogil:
         cdef Route* route
         cdef Anchor anchor
         cdef int length
         self.removed.clear()
-        nearest_routes(self.solution, seed, 1 + below(self.random, <int>P[0]), self.anchors)
+        nearest_routes(self.solution, seed, 1 + below(self.random, MAX_STRINGS), self.anchors)
         for anchor in self.anchors:
             route = self.changing(anchor.route)
-            length = 1 + below(self.random, <int>P[1] if below(self.random, 20) else 40)
+            length = 1 + below(self.random, MAX_STRING if below(self.random, 20) else MAX_LONG_STRING)
             add_string(self.random, route, anchor.position, length, self.removed)
-            if not below(self.random, <int>P[2]):  # a second string, further along
-                add_string(self.random, route, 1 + below(self.random, route.nodes.size() - 2), 1 + below(self.random, 4), self.removed)
+            if not below(self.random, 4):
+                add_any_string(self.random, route, 4, self.removed)
             take_out(self.problem, route, self.removed)
             while not route.is_feasible:
-                add_string(self.random, route, 1 + below(self.random, route.nodes.size() - 2), 1, self.removed)
+                add_any_string(self.random, route, 1, self.removed)
                 take_out(self.problem, route, self.removed)
             self.insertion.count_update(route)
-        return True
 
     cdef bint recreate(self) noexcept nogil:
         """Whether the result is accepted."""
         cdef double allowed = threshold(self.random, self.temperature), limit = INFINITY
         cdef int64_t spare = 0  # penalty
-        cdef bint pays_charge = below(self.random, <int>P[3])  # or a second vehicle would never get its first request
+        cdef bint pays_charge = below(self.random, 30)  # or an idle vehicle would seldom get a request
         cdef int request
         for request in self.tried:
             spare += self.problem.requests[request].penalty
             allowed += self.absence_cost * self.absences[request]
             self.absences[request] += 1
             self.removed.push_back(request)
-        arrange(self.problem, self.random, self.removed, max(0, below(self.random, ORDERS + 2) - 2), spare and below(self.random, 2))
+        cdef int order = max(<int>AT_RANDOM, below(self.random, ORDERS + 2) - 2)
+        arrange(self.problem, self.random, self.removed, order, spare and below(self.random, 2))
         self.left_out.clear()
         for request in self.removed:
             if self.tried.empty() and not self.insertion.is_thorough:
@@ -231,19 +234,15 @@ cdef class LocalSearch:
         cdef Route* b = self.changing(second)
         a.nodes.swap(b.nodes)
         self.insertion.count_update(b)
-        if hand_to(self.problem, a, one) and hand_to(self.problem, b, other) and self.change_in_cost() <= threshold(self.random, self.temperature):
-            self.keep()
-        else:
-            self.undo()
+        cdef bint is_feasible = hand_to(self.problem, a, one) and hand_to(self.problem, b, other)
+        self.finish(is_feasible and self.change_in_cost() <= threshold(self.random, self.temperature))
 
-    cdef void keep(self) noexcept nogil:
+    cdef void finish(self, bint is_accepted) noexcept nogil:
         for number in self.changed:
-            self.solution.note_route(number)
+            if is_accepted:
+                self.solution.note_route(number)
+            else:
+                self.solution.routes[number] = self.before[number]
         self.changed.clear()
-        if self.is_recording:
+        if is_accepted and self.is_recording:
             self.note_record()
-
-    cdef void undo(self) noexcept nogil:
-        for number in self.changed:
-            self.solution.routes[number] = self.before[number]
-        self.changed.clear()

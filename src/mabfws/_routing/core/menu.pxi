@@ -1,5 +1,10 @@
 # One owner's side of a trade: its few routes nearest to a request, and bundles of requests that it might give away.
 
+cdef enum:
+    MAX_SHIFT = 4  # of a bundle from the nearest visit
+    SHORT_ROUTE = 24  # visits; a longer one is only sometimes offered whole, as pricing it takes long
+
+
 @cython.final
 cdef class Menu:
     """It locks those routes, and an idle vehicle, until it is closed."""
@@ -18,7 +23,7 @@ cdef class Menu:
         if seed != NONE:
             request = &solution.problem.requests[solution.problem.checked(seed)]
             if request.count:
-                nearest_routes(solution, request.visits + below(&solution.insertion.random, request.count), most_routes, anchors)
+                nearest_routes(solution, any_visit(&solution.insertion.random, request), most_routes, anchors)
         for anchor in anchors:
             self.numbers.push_back(anchor.route)
         if not anchors.empty():
@@ -28,6 +33,7 @@ cdef class Menu:
             solution.is_locked[number] = True
 
     cdef void choose_bundles(self, vector[Anchor]& anchors, const uint8_t[::1] may_give, size_t most) noexcept:
+        """A whole route, its end or its start, and mostly strings, of which a few get a second from any route."""
         cdef Random* random = &self.solution.insertion.random
         cdef vector[int] chosen, bundle
         cdef const Route* route
@@ -37,9 +43,9 @@ cdef class Menu:
             anchor = anchors[min(below(random, anchors.size()), below(random, anchors.size())) if attempt else 0]
             route, kind = &self.solution.routes[anchor.route], below(random, 20)
             visits = route.nodes.size() - 2
-            position = max(1, min(visits, anchor.position + below(random, 2 * <int>P[4] + 1) - <int>P[4]))
+            position = max(1, min(visits, anchor.position + below(random, 2 * MAX_SHIFT + 1) - MAX_SHIFT))
             chosen.clear()
-            if not attempt and (visits < P[5] or not below(random, 4)):
+            if not attempt and (visits < SHORT_ROUTE or not below(random, 4)):
                 add_span(route, 1, visits, chosen)
             elif kind < 2:
                 add_span(route, position, visits, chosen)

@@ -39,6 +39,9 @@ cdef struct Break:
 cdef struct Vehicle:
     const Legs* legs
     Measure priced_by
+    const uint32_t* seconds  # this and the next are short cuts to its tables, or NULL
+    const uint32_t* priced  # only if nothing else is
+    int64_t places
     double charge, per_second, per_metre
     int64_t pace, max_seconds, max_metres
     int max_tasks, kind, dimensions, break_count
@@ -99,6 +102,8 @@ cdef class Problem:
         cdef Network network = self.networks[given.network]
         cdef Windows shift = self.windows([given.shift])
         vehicle.legs, vehicle.priced_by = &network.legs, COSTS if network.legs.has_costs else SECONDS
+        vehicle.seconds, vehicle.places = network.legs.table[<int>SECONDS], network.legs.places
+        vehicle.priced = NULL
         vehicle.charge = vehicle.per_second = vehicle.per_metre = 0
         vehicle.kind, vehicle.pace, vehicle.dimensions = given.kind, given.pace, self.dimensions
         vehicle.max_tasks = min(given.max_tasks, 1 << 30)

@@ -84,6 +84,10 @@ cdef inline const int64_t* load_after(const Route* route, int position) noexcept
     return route.loads.const_data() + 2 * position * route.vehicle.dimensions
 
 
+cdef inline const int64_t* most_load_from(const Route* route, int position) noexcept nogil:
+    return load_after(route, position) + route.vehicle.dimensions
+
+
 cdef void put_in(Problem problem, Route* route, const Request* request, const int* positions) noexcept nogil:
     """Each visit goes behind the node at its position."""
     cdef Node node

@@ -35,10 +35,14 @@ cdef inline int64_t latest_begin(const Windows* windows, int64_t limit) noexcept
 
 
 cdef inline int64_t travel_time(const Vehicle* vehicle, int origin, int target) noexcept nogil:
+    if vehicle.seconds:
+        return vehicle.pace * vehicle.seconds[origin * vehicle.places + target]
     return vehicle.pace * leg(vehicle.legs, SECONDS, origin, target)
 
 
 cdef inline double travel_cost(const Vehicle* vehicle, int origin, int target) noexcept nogil:
+    if vehicle.priced:
+        return vehicle.per_second * vehicle.priced[origin * vehicle.places + target]
     cdef double cost = vehicle.per_second * leg(vehicle.legs, vehicle.priced_by, origin, target)
     return cost + vehicle.per_metre * leg(vehicle.legs, METRES, origin, target) if vehicle.per_metre else cost
 

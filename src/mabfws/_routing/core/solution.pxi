@@ -12,7 +12,7 @@ cdef class Solution:
     cdef vector[Route] routes
     cdef vector[int] route_of  # by request
     cdef vector[int] waiting
-    cdef vector[uint8_t] is_locked  # by route: a table is open on it
+    cdef vector[uint8_t] is_locked  # by route: a table is open on it, or its vehicle is spared
 
     def __init__(self, Problem problem, prices, uint64_t seed):
         """It owns the problem's prices."""
@@ -30,6 +30,7 @@ cdef class Solution:
         for number, given in zip(range(self.routes.size()), prices, strict=True):
             vehicle = &self.problem.vehicles[number]
             vehicle.charge, vehicle.per_second, vehicle.per_metre = given
+            vehicle.priced = <const uint32_t*>NULL if vehicle.per_metre else vehicle.legs.table[<int>vehicle.priced_by]
             update(self.problem, &self.routes[number])
 
     @property
@@ -68,12 +69,17 @@ cdef class Solution:
         return [request for request in range(self.route_of.size()) if self.route_of[request] >= 0]
 
     @property
-    def held(self):
-        """How many requests it serves, or could if it had room."""
-        cdef int request, count = 0
+    def size(self):
+        """Its requests that some vehicle could serve. One counts for more on a long route, where moves are slow."""
+        cdef double size = 0
+        cdef int request, number
         for request in range(<int>self.route_of.size()):
-            count += self.route_of[request] != NONE and self.problem.requests[request].is_servable
-        return count
+            number = self.route_of[request]
+            if number >= 0:
+                size += 0.5 + self.routes[number].nodes.size() / 24.0
+            elif number == WAITING:
+                size += self.problem.requests[request].is_servable
+        return size
 
     def holds_any(self, requests):
         return any([self.route_of[self.problem.checked(request)] != NONE for request in requests])
@@ -93,6 +99,21 @@ cdef class Solution:
                 raise ValueError("a request that does not wait")
             self.route_of[request] = NONE
             self.waiting.erase(find(self.waiting.begin(), self.waiting.end(), <int>request))
+
+    def dissolve_shortest_route(self):
+        """Of those whose vehicle has a charge. Its requests wait."""
+        sequences = self.sequences()
+        charged = [number for number, each in enumerate(sequences) if each and self.routes[number].vehicle.charge]
+        if charged:
+            _, number = min([(len(sequences[number]), number) for number in charged])
+            waiting, sequences[number] = [*self.waiting_requests(), *sorted(set(sequences[number]))], []
+            self.restore(sequences, waiting)
+
+    def spare_idle_vehicles(self, bint spares):
+        """While no table is open."""
+        cdef size_t i
+        for i in range(self.routes.size()):
+            self.is_locked[i] = spares and is_empty(&self.routes[i])
 
     def sequences(self):
         """By vehicle, the request of each visit in turn."""

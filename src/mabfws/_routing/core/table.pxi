@@ -1,8 +1,8 @@
-# What an owner's cost would change by, for each bundle of its menu that it gives and each of its partner's that it takes.
+# What an owner's cost would change by, for each bundle of its menu that it gives with each of its partner's.
 
 @cython.final
 cdef class Table:
-    """A row for each bundle given. Entry 0 is no trade. Nothing is added to an entry but by whoever blinds the table."""
+    """A row for each bundle given. Entry 0 is no trade."""
 
     cdef Menu menu
     cdef Solution solution
@@ -10,7 +10,8 @@ cdef class Table:
     cdef Insertion insertion
     cdef vector[vector[int]] takes  # each in the order of insertion
     cdef vector[Route] apart  # by column: the bundle on a vehicle of its own, if that is feasible
-    cdef vector[Route] base, trial  # the menu's routes, without the row's bundle; and with the column's, if `is_changed`
+    cdef vector[Route] base  # the menu's routes, without the row's bundle
+    cdef vector[Route] trial  # with the column's, where it `is_changed`
     cdef vector[uint8_t] is_changed
     cdef size_t next_row
     cdef double cost_before, charges_before
@@ -39,6 +40,7 @@ cdef class Table:
         cdef int64_t until = self.insertion.work + work
         cdef size_t column
         cdef bint is_feasible
+        cdef double price
         self.insertion.blink, self.insertion.is_thorough = 0, self.solution.is_small()
         with nogil:
             while self.apart.size() < self.takes.size() and self.insertion.work < until:
@@ -46,7 +48,8 @@ cdef class Table:
             while self.next_row < self.menu.offered.size() and self.insertion.work < until:
                 is_feasible = self.give(self.next_row)
                 for column in range(self.takes.size()):
-                    self.prices.push_back(self.cost() - self.cost_before if is_feasible and self.take(column) else INFINITY)
+                    price = self.cost() - self.cost_before if is_feasible and self.take(column) else INFINITY
+                    self.prices.push_back(price)
                     self.charges.push_back(self.charged() - self.charges_before)
                 self.next_row += 1
         return self.next_row == self.menu.offered.size()
@@ -137,13 +140,13 @@ cdef class Table:
         for request in bundle[0]:
             if not self.insertion.insert_into(route, request, INFINITY):
                 waiting.push_back(request)
-        for i in range(<int>(P[6] * (<int>bundle.size() - 2)) if not is_empty(route) else 0):
-            if waiting.size() > 1 + bundle.size() // 4:
+        for i in range(2 * (<int>bundle.size() - 2)):
+            if waiting.size() > 1 + bundle.size() // 4 or is_empty(route):
                 break
             before, waited = route[0], waiting
             removed.swap(waiting)
             waiting.clear()
-            add_string(&self.insertion.random, route, 1 + below(&self.insertion.random, route.nodes.size() - 2), 1 + below(&self.insertion.random, 10), removed)
+            add_any_string(&self.insertion.random, route, MAX_STRING, removed)
             take_out(self.problem, route, removed)
             shuffle(&self.insertion.random, removed)
             for request in removed:
