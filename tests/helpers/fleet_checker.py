@@ -119,7 +119,7 @@ def check_route(models, route, orders, served):
     (now, closing), here = vehicle.get("time_window", ALWAYS[0]), place(vehicle.get("start"))
     travel = distance = cost = 0
     waiting_breaks, stated = [], first["arrival"]
-    assert first.get("load", load) == load and stated >= now
+    assert first.get("load", []) == load and stated >= now
     for step, (kind, stop, up, down) in zip([*steps, last], [*tasks, ("end", {}, [], [])], strict=True):
         assert all(a <= b for a, b in zip(load, capacity, strict=True)), f"the load is {load}"
         load = _plus(load, up, down)
@@ -158,5 +158,7 @@ def check_plan(models, plan):
     tasks = [(key[0], *task[:2]) for key, (name, _) in left.items() for task in _tasks(models, key, orders[key], name)]
     listed = sorted((task.get("owner", ""), task["type"], task["id"]) for task in plan["unassigned"])
     assert listed == sorted((whose, kind, stop["id"]) for whose, kind, stop in tasks)
+    priorities = [next(iter(orders[key].values())).get("priority", 0) * (1 + (key[1] != "job")) for key in served]
+    assert plan["summary"]["priority"] == sum(priorities)
     assert plan["summary"]["unassigned"] == len(tasks)
     return sum(costs), sum(order.get("priority", 0) for _, order in left.values()), len(tasks)

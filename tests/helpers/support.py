@@ -39,3 +39,7 @@ _PORTS = cycle(range(_FIRST_PORT, _FIRST_PORT + 2_000))
 def free_ports(count):
     """From this worker's own range, below that of the system, which could give a port to another before it is used."""
     return list(islice(filter(_is_free, _PORTS), count))
+
+
+def seeds(usual):
+    return range(int(os.environ.get("MABFWS_TEST_EXAMPLES", usual)))

@@ -12,6 +12,7 @@ from mabfws import MabfwsError, Options, Status, solve
 from mabfws._pddl.loading import load
 from mabfws._privacy.clauses import CLAUSES, Level
 from mabfws._privacy.policy import COORDINATOR, Consent, Policy
+from mabfws._privacy.trading_clauses import TRADING_CLAUSES
 from mabfws._protocol.transport.mailbox import Mailbox
 from mabfws._report.page import render
 from mabfws._search.states import StateExchange
@@ -21,7 +22,7 @@ from mabfws.v1 import peer_pb2 as pb
 DELIVERY = EXAMPLES / "delivery"
 AT_REACHABILITY = {"turns", "reads", "checks", "joint plans", "errands"}
 AT_PLANS = {*AT_REACHABILITY, "distances", "path costs", "drafts"}
-FROM_THE_COORDINATOR = {"probe", "pause", "resume", "stop", "cue"}
+FROM_THE_COORDINATOR = {"probe", "pause", "resume", "stop", "cue", "leg", "payment"}
 
 
 def fields_under(message):
@@ -43,7 +44,7 @@ def mailbox(share="states", **options):
 
 
 def test_the_clauses_name_exactly_the_fields_that_an_agent_can_set():
-    named = set().union(*(clause.named() for clause in CLAUSES))
+    named = set().union(*(clause.named() for clause in (*CLAUSES, *TRADING_CLAUSES)))
     messages = (pb.Envelope, execution_pb2.Letter, agent_pb2.FromAgent)
     assert named == {field for message in messages for field in fields_under(message.DESCRIPTOR)}
 
@@ -121,10 +122,15 @@ def test_a_fault_in_the_search_that_would_leak_fails_the_job_instead(monkeypatch
 
 def test_the_manuals_tables_are_the_policy():
     sections = re.split(r"\n#+ ", (ROOT / "docs" / "privacy.md").read_text())
-    for level in Level:
+    for level in {clause.level for clause in CLAUSES}:
         (section,) = (text for text in sections if text.startswith(f"The level `{level}`"))
         rows = re.findall(r"^\| `(.+?)` \| (.+?) \| (.+) \|$", section, re.MULTILINE)
         assert rows == [(clause.name, clause.to, clause.text) for clause in CLAUSES if clause.level is level]
+
+
+def test_the_manuals_table_for_fleets_is_their_policy():
+    rows = re.findall(r"^\| `(.+?)` \| `(\w+)` \| (.+?) \| (.+) \|$", (ROOT / "docs" / "trades.md").read_text(), re.M)
+    assert rows == [(c.name, c.level, c.to, c.text) for c in TRADING_CLAUSES if c not in CLAUSES]
 
 
 def test_check_shows_the_policy():
