@@ -66,7 +66,7 @@ class Legs:
         deadline = (self._options.time_limit or math.inf) * (_SHARE_ALONE if self._will_trade else 1)
         left = (deadline - seconds) / self._round_seconds - _RESERVE_ROUNDS if self._round_seconds else math.inf
         restores = self._cycle.progress == 1
-        if left < 1 or (restores and not self._begin_cycle(ruling.serves_all)):
+        if left < 1 or (restores and not self._begin_cycle(ruling.serves_all, left)):
             if not self._will_trade:
                 return None
             self.is_alone, self._cycle, self._leg.rounds, self._round_seconds = False, _Cycle(), 0, 0
@@ -100,7 +100,7 @@ class Legs:
         self._leg, self._leg_began = leg, seconds
         return leg
 
-    def _begin_cycle(self, serves_all: bool) -> bool:
+    def _begin_cycle(self, serves_all: bool, left: float) -> bool:
         last, optimize = self._cycle, self._options.optimize
         vain = 0 if last.has_gained else last.vain + 1
         if not last.number:
@@ -109,6 +109,7 @@ class Legs:
             return False
         elif optimize:
             rounds, begins = round((_FULL_ROUNDS + self._pooled) * _GROWTH ** (last.number - 1)), 0
+            begins = _FIRST_BEGINS if last.number > 1 and left < rounds / 4 else begins
         elif serves_all or last.number == _MAX_SHORT_CYCLES:
             return False
         else:
