@@ -64,7 +64,7 @@ def test_over_grpc_pooling_under_hide_costs_needs_the_level_by_name(folder):
 
 def test_a_seed_gives_one_plan_and_each_agent_has_its_own_model_with_the_given_blur(folder, monkeypatch):
     given, new_agent = [], trading_agent.new_agent
-    monkeypatch.setattr(trading_agent, "new_agent", lambda own, seat: given.append(own) or new_agent(own, seat))
+    monkeypatch.setattr(trading_agent, "new_agent", lambda own, setting: given.append(own) or new_agent(own, setting))
     first, again = (mabfws.solve(folder, share="trades", blur=20, seed=3, in_process=True) for _ in range(2))
     assert first.routes and (first.routes, first.plan) == (again.routes, again.plan)
     assert [(each.name, each.blur) for each in given[:3]] == [(name, 20) for name in carriers.NAMES]

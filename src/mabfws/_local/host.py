@@ -15,8 +15,8 @@ gc.disable()
 
 from mabfws._errors import Status, fault_in_loading  # noqa: E402
 from mabfws._local import memory, pipes  # noqa: E402
+from mabfws._local.agent_setting import NewAgent  # noqa: E402
 from mabfws._local.member import LOOPBACK, serve_as_agent  # noqa: E402
-from mabfws._local.seat import NewAgent  # noqa: E402
 from mabfws._net.rendezvous import Rendezvous, new_server  # noqa: E402
 from mabfws._options import Options  # noqa: E402
 from mabfws._protocol.control.coordinator import Coordinator  # noqa: E402

@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from mabfws._errors import Status
+from mabfws._local.agent_setting import AgentSetting, NewAgent
 from mabfws._local.base_record import BaseRecord
 from mabfws._local.memory import resident_bytes, warn_if_unmeasured
-from mabfws._local.seat import NewAgent, Seat
 from mabfws._net.interruption import Interrupted, interruptible
 from mabfws._options import Options
 from mabfws._protocol.control.coordinator import Coordinator
@@ -30,7 +30,9 @@ def run_in_process(
     coordinator = Coordinator(len(models), options)
     transcribe = record.add_entry if record.transcribes else None
     agents = [
-        new_agent(model, Seat(me, len(models), options, partial(record.add_part, me), transcribe, is_simulated=True))
+        new_agent(
+            model, AgentSetting(me, len(models), options, partial(record.add_part, me), transcribe, is_simulated=True)
+        )
         for me, model in enumerate(models)
     ]
     simulation = Simulation(coordinator, agents, options.seed)

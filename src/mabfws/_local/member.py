@@ -9,7 +9,7 @@ from typing import NoReturn
 
 from mabfws._errors import MabfwsError, fault_in_loading
 from mabfws._local import pipes
-from mabfws._local.seat import NewAgent, Seat
+from mabfws._local.agent_setting import AgentSetting, NewAgent
 from mabfws._net.peers import PeerService
 from mabfws._net.rendezvous import attend, dial_in_the_clear, new_server
 from mabfws._options import Options
@@ -26,7 +26,9 @@ def serve_as_agent(
         os.dup2(2, 1)  # what a black box prints must not get into the plan
         model, transcribes = pipes.receive(holder)
         tell = partial(pipes.send, holder)
-        agent = new_agent(model, Seat(me, count, options, tell, tell if transcribes else None, is_simulated=False))
+        agent = new_agent(
+            model, AgentSetting(me, count, options, tell, tell if transcribes else None, is_simulated=False)
+        )
         asyncio.new_event_loop().run_until_complete(_serve(agent, job, holder, host))
     except MabfwsError as error:
         pipes.send(holder, error)

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from operator import call
 from typing import TYPE_CHECKING
 
-from mabfws._local.seat import Seat
+from mabfws._local.agent_setting import AgentSetting
 from mabfws._model import Factor
 from mabfws._plans.part import PreviousPlan
 from mabfws._privacy.policy import Consent, Policy
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from mabfws._blackbox import BlackBox
 
 
-def new_agent(given: "tuple[Factor | BlackBox | str, PreviousPlan | None]", seat: Seat) -> Agent:
+def new_agent(given: "tuple[Factor | BlackBox | str, PreviousPlan | None]", setting: AgentSetting) -> Agent:
     model, previous_plan = given
     if isinstance(model, str):
         from mabfws._model_code import load_model
@@ -25,17 +25,17 @@ def new_agent(given: "tuple[Factor | BlackBox | str, PreviousPlan | None]", seat
         model = load_model(model)
     agent = Agent(
         model,
-        seat.me,
-        seat.count,
-        Policy(seat.options, Consent(), whole_task_held=True, repairs=bool(previous_plan)),
-        on_part=seat.on_part,
-        parallel=None if seat.is_simulated else _spare_cores(seat.count),
+        setting.me,
+        setting.count,
+        Policy(setting.options, Consent(), whole_task_held=True, repairs=bool(previous_plan)),
+        on_part=setting.on_part,
+        parallel=None if setting.is_simulated else _spare_cores(setting.count),
         previous_plan=previous_plan,
     )
-    if seat.transcribe:
+    if setting.transcribe:
         from mabfws._protocol.transcript.transcriber import Transcriber
 
-        Transcriber(agent, seat.transcribe)
+        Transcriber(agent, setting.transcribe)
     return agent
 
 

@@ -1,4 +1,4 @@
-"""An agent's place in a job on this machine, whatever its kind of model."""
+"""What an agent of a job on this machine is started with, whatever its kind of model."""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,7 +9,7 @@ from mabfws._records import record
 
 
 @record
-class Seat:
+class AgentSetting:
     me: int
     count: int
     options: Options
@@ -18,5 +18,5 @@ class Seat:
     is_simulated: bool
 
 
-NewAgent = Callable[[Any, Seat], Participant]
+NewAgent = Callable[[Any, AgentSetting], Participant]
 """It gets the agent's own model."""
