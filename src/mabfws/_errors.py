@@ -74,5 +74,9 @@ class MalformedError(ValueError):
     """A peer sent what no honest agent sends."""
 
 
+class GarbledError(MabfwsError):
+    """The sum of the agents' masked offers is no set of facts."""
+
+
 class ModelError(MabfwsError):
     """A black box raised an exception, or broke its own declarations."""

@@ -9,7 +9,8 @@ from mabfws._cli import main
 from mabfws._errors import MalformedError
 from mabfws._grounding.task import show
 from mabfws._pddl.loading import load
-from mabfws._privacy.masks import Masks, add_numbers
+from mabfws._privacy.masks import Masks
+from mabfws._privacy.shared_secrets import sum_of
 from mabfws._privacy.sketch import ShortFlags
 from mabfws._protocol.startup import fact_union, layouts
 from mabfws._protocol.startup.fact_union import PublicFactUnion
@@ -173,5 +174,5 @@ def test_an_empty_list_looks_as_random_as_a_full_one():
 @pytest.mark.parametrize("count", [1, 2, 5])
 def test_masked_numbers_add_up(count):
     terms = [mask.hide_number(10**30 + me, "sum") for me, mask in enumerate(ring(count))]
-    assert add_numbers(terms) == count * 10**30 + sum(range(count))
-    assert count == 1 or all(add_numbers([term]) > 2**140 for term in terms)
+    assert sum_of(terms) == count * 10**30 + sum(range(count))
+    assert count == 1 or all(abs(sum_of([term])) > 2**140 for term in terms)

@@ -6,16 +6,15 @@ seeds, and with three or more agents nobody else has both. With two, the sum its
 """
 
 import os
-from collections.abc import Iterable
 
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
 from mabfws._errors import MalformedError
+from mabfws._privacy.shared_secrets import NUMBER_BYTES, term_of
 from mabfws._privacy.sketch import Row, ShortFlags
 
 SEED_BYTES = 32
-_NUMBER_BYTES = 24
 
 
 class Masks:
@@ -45,8 +44,8 @@ class Masks:
         return bytes(row)
 
     def hide_number(self, number: int, purpose: str) -> bytes:
-        added, subtracted = (int.from_bytes(stream, "little") for stream in self._streams(purpose, _NUMBER_BYTES))
-        return ((number + added - subtracted) % (1 << 8 * _NUMBER_BYTES)).to_bytes(_NUMBER_BYTES, "little")
+        added, subtracted = (int.from_bytes(stream, "little") for stream in self._streams(purpose, NUMBER_BYTES))
+        return term_of(number + added - subtracted)
 
 
 def _stream(seed: bytes, size: int) -> bytes:
@@ -54,7 +53,3 @@ def _stream(seed: bytes, size: int) -> bytes:
     key = hashes.Hash(hashes.SHA256())
     key.update(seed)
     return Cipher(algorithms.AES(key.finalize()), modes.CTR(bytes(16))).encryptor().update(bytes(size))
-
-
-def add_numbers(hidden: Iterable[bytes]) -> int:
-    return sum(int.from_bytes(term, "little") for term in hidden) % (1 << 8 * _NUMBER_BYTES)

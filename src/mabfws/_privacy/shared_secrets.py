@@ -8,8 +8,8 @@ from typing import NamedTuple
 from mabfws._errors import MalformedError
 
 SECRET_BYTES = 32
-_NUMBER_BYTES = 24
-_MODULUS = 1 << 8 * _NUMBER_BYTES
+NUMBER_BYTES = 24  # of a masked term
+_MODULUS = 1 << 8 * NUMBER_BYTES
 
 
 def derive(secret: bytes, purpose: str, size: int = SECRET_BYTES) -> bytes:
@@ -17,7 +17,7 @@ def derive(secret: bytes, purpose: str, size: int = SECRET_BYTES) -> bytes:
     return hashlib.shake_256(secret + purpose.encode()).digest(size)
 
 
-def _number(secret: bytes, purpose: str, size: int = _NUMBER_BYTES) -> int:
+def _number(secret: bytes, purpose: str, size: int = NUMBER_BYTES) -> int:
     return int.from_bytes(derive(secret, purpose, size), "little")
 
 
@@ -60,13 +60,17 @@ class Secrets:
         """A term of a sum over all agents. Each pair has a mask, which one adds and the other subtracts."""
         for peer, secret in self._pairs.items():
             number += _number(secret, f"mask {purpose}") * (1 if self._me < peer else -1)
-        return (number % _MODULUS).to_bytes(_NUMBER_BYTES, "little")
+        return term_of(number)
 
     def blinded(self, amount: float, purpose: str) -> bytes:
         """The same, but under a scale of all agents, so that the sum shows only its sign. It counts in 2^-16ths."""
         scale = int(2 ** (20 + 40 * fraction(self.common, f"scale {purpose}")))
         noise = _number(self.own, f"noise {purpose}") % scale
         return self.masked(round(amount * 2**16) * scale + noise, purpose)
+
+
+def term_of(number: int) -> bytes:
+    return (number % _MODULUS).to_bytes(NUMBER_BYTES, "little")
 
 
 def sum_of(terms: Iterable[bytes]) -> int:

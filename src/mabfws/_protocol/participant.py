@@ -2,10 +2,9 @@
 
 from typing import Any
 
-from mabfws._errors import InputError, MabfwsError, MalformedError, ModelError, UnsupportedError
+from mabfws._errors import GarbledError, InputError, MabfwsError, MalformedError, ModelError, UnsupportedError
 from mabfws._privacy.clauses import Level
 from mabfws._privacy.policy import COORDINATOR, Policy, RefusedError
-from mabfws._protocol.startup.fact_union import GarbledError
 from mabfws._protocol.transport.mailbox import Mailbox, OtherVersionError
 from mabfws.v1 import peer_pb2 as pb
 

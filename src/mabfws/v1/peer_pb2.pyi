@@ -961,7 +961,7 @@ class Listing(_message.Message):
     def __init__(self, name: _Optional[str] = ..., common: _Optional[_Iterable[_Union[Listing.Common, _Mapping]]] = ..., offered: _Optional[_Iterable[_Union[Listing.Offered, _Mapping]]] = ...) -> None: ...
 
 class Leg(_message.Message):
-    __slots__ = ("number", "plan", "is_best", "rounds", "begins", "ends", "restores", "is_alone", "closes", "spares_vehicle", "reverts")
+    __slots__ = ("number", "plan", "is_best", "rounds", "begins", "ends", "restores", "is_alone", "closes", "spares_vehicle", "reverts", "insists")
     NUMBER_FIELD_NUMBER: _ClassVar[int]
     PLAN_FIELD_NUMBER: _ClassVar[int]
     IS_BEST_FIELD_NUMBER: _ClassVar[int]
@@ -973,6 +973,7 @@ class Leg(_message.Message):
     CLOSES_FIELD_NUMBER: _ClassVar[int]
     SPARES_VEHICLE_FIELD_NUMBER: _ClassVar[int]
     REVERTS_FIELD_NUMBER: _ClassVar[int]
+    INSISTS_FIELD_NUMBER: _ClassVar[int]
     number: int
     plan: int
     is_best: bool
@@ -984,7 +985,8 @@ class Leg(_message.Message):
     closes: bool
     spares_vehicle: bool
     reverts: bool
-    def __init__(self, number: _Optional[int] = ..., plan: _Optional[int] = ..., is_best: _Optional[bool] = ..., rounds: _Optional[int] = ..., begins: _Optional[float] = ..., ends: _Optional[float] = ..., restores: _Optional[bool] = ..., is_alone: _Optional[bool] = ..., closes: _Optional[bool] = ..., spares_vehicle: _Optional[bool] = ..., reverts: _Optional[bool] = ...) -> None: ...
+    insists: bool
+    def __init__(self, number: _Optional[int] = ..., plan: _Optional[int] = ..., is_best: _Optional[bool] = ..., rounds: _Optional[int] = ..., begins: _Optional[float] = ..., ends: _Optional[float] = ..., restores: _Optional[bool] = ..., is_alone: _Optional[bool] = ..., closes: _Optional[bool] = ..., spares_vehicle: _Optional[bool] = ..., reverts: _Optional[bool] = ..., insists: _Optional[bool] = ...) -> None: ...
 
 class Menus(_message.Message):
     __slots__ = ("round", "menus", "waiting")

@@ -15,8 +15,8 @@ from mabfws._costs import from_units
 from mabfws._errors import Status
 from mabfws._options import SHARES, Options
 from mabfws._privacy.clauses import CLAUSES
-from mabfws._privacy.masks import add_numbers
 from mabfws._privacy.policy import COORDINATOR, LEADER
+from mabfws._privacy.shared_secrets import sum_of
 from mabfws._privacy.trading_clauses import TERMS, TRADING_CLAUSES
 from mabfws._protocol.control.faults import outcome_of, take_mail
 from mabfws._protocol.control.outcome import BROKEN_OFF, LOST, NO_PLAN_IN_TURN, OVERFLOWED, Outcome
@@ -232,9 +232,9 @@ class Coordinator:
             return
         traced, self._done = self._done, None
         order, schedule = traced[LEADER].order, traced[LEADER].timetable
-        total, is_timed = add_numbers(each.masked_cost for each in traced.values()), traced[LEADER].report.is_timed
+        total, is_timed = sum_of(each.masked_cost for each in traced.values()), traced[LEADER].report.is_timed
         # With durations, steps that cost more together can still make the better plan, by overlapping.
-        if total >= (1 << 127 if is_timed or schedule.is_no_better else self._bound or 1 << 127):
+        if not 0 <= total < (1 << 127 if is_timed or schedule.is_no_better else self._bound or 1 << 127):
             self._end(Outcome(Status.FAILED, reason="the agents' costs do not add up to that of a better plan"))
             return
         for_cost = self.options.objective == "cost"

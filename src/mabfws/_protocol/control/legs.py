@@ -15,6 +15,7 @@ _FIRST_BEGINS = 0.6  # a short cycle has no time to cool from the top
 _FULL_ROUNDS = 400  # of a cycle under `optimize`, and one more for each pooled order
 _GROWTH = 1.3
 _SPARES_FROM, _SPARES_UNTIL = 0.35, 0.7  # of a cycle
+_INSISTS_WHILE = 0.7  # so much of a cycle is left; afterwards cost alone decides which orders wait
 _LEGS_IN_CYCLE = 8
 _FEWEST_ROUNDS = 16  # in a leg, where time allows
 _MAX_LEG_SECONDS = 2.0
@@ -84,7 +85,7 @@ class Legs:
         cycle.may_spare &= spares or not self._leg.spares_vehicle  # again only after a success
         cycle.progress = 1 if count == rounds else begins + (1 - begins) * count / rounds
         leg = pb.Leg(rounds=count, begins=begins, ends=cycle.progress, restores=restores, reverts=reverts)
-        leg.spares_vehicle = spares
+        leg.spares_vehicle, leg.insists = spares, spares or share > _INSISTS_WHILE
         return self._started(seconds, leg)
 
     def closing(self, seconds: float) -> pb.Leg:

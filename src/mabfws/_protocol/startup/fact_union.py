@@ -11,7 +11,7 @@ facts that look like those in the union, and one of these takes only a short fla
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from mabfws._errors import MabfwsError
+from mabfws._errors import GarbledError
 from mabfws._grounding.tables import Facts, Grid, lacking, union
 from mabfws._model import Fact
 from mabfws._privacy.sketch import Row, ShortFlags, Strings
@@ -26,10 +26,6 @@ _MAX_CELLS = 1 << 22  # in a grid
 _CELLS_A_FACT = 28  # of a grid take as many bytes as a fact in a table
 _FEWEST_FOR_GRID = 2000  # facts left over from a round
 _MAX_VAIN_ROUNDS = 8  # in a row; each doubles the table
-
-
-class GarbledError(MabfwsError):
-    """The sum of the offers is no set of facts."""
 
 
 class Shape(NamedTuple):

@@ -13,7 +13,6 @@ _WORK_PER_REQUEST = 1_200  # of local search in a round
 _FEWEST_REQUESTS = 4
 _TIMES_ALONE, _TIMES_PRESSED = 2, 4  # that much, where nobody trades; and where orders wait as a vehicle is spared
 _HOT, _COLD = 2, 0.05  # temperatures, as multiples of the search's scale
-_INSISTS_UNTIL = 0.7  # of a cycle; afterwards cost alone decides which orders wait
 
 
 class Routes(NamedTuple):
@@ -72,7 +71,7 @@ class Leg:
 
     def _improve(self, work: int) -> int:
         work = min(work, _STEP_WORK)
-        self._search.improve(work, self._temperature, self.given.spares_vehicle or self._progress < _INSISTS_UNTIL)
+        self._search.improve(work, self._temperature, self.given.insists)
         return work
 
     def step(self) -> None:
