@@ -165,6 +165,7 @@ def test_no_order_is_listed_unless_every_owner_allows_trades():
     apart = trade(carriers(5, sharing="private"), consents=consents)
     assert (apart.outcome.status, apart.outcome.share) == (Status.SOLVED, "states")
     assert "listing" not in apart.outcome.disclosed
+    assert "nothing to pool" in apart.outcome.message(())
 
 
 def test_the_gate_holds_back_a_table_below_trades_and_a_gain_without_consent():

@@ -8,9 +8,10 @@ from typing import Any
 
 from mabfws._errors import Status
 from mabfws._options import Options
+from mabfws._privacy.clauses import PARTS
 from mabfws._privacy.shared_secrets import sum_of
 from mabfws._protocol.control.legs import Legs, Ruling
-from mabfws._protocol.control.outcome import Outcome
+from mabfws._protocol.control.outcome import NOTHING_POOLED, Outcome
 from mabfws._protocol.trading.judge import Judge
 from mabfws._protocol.trading.settlement import payments
 from mabfws._protocol.transport.mailbox import Mailbox, require
@@ -28,7 +29,7 @@ class TradingControl:
         self._ends: dict[int, pb.LegEnd] = {}
         self._gains: dict[int, pb.Gain] = {}
         self._routed: dict[int, pb.Routed] | None = None  # while a plan is being handed over
-        self._plans = self._hopeless = 0
+        self._plans = self._pooled = self._hopeless = 0
         self._unserved: tuple[int, int] | None = None  # in the best plan
 
     def take(self, sender: int, kind: str, body: Any, seconds: float) -> Outcome | None:
@@ -59,7 +60,8 @@ class TradingControl:
             serves_all=self._unserved[1] <= self._hopeless,
         )
         is_best = ruling.serves_more or ruling.is_cheaper
-        self._legs = self._legs or Legs(self._options, len(ends), ends[0].pooled)
+        self._pooled = ends[0].pooled
+        self._legs = self._legs or Legs(self._options, len(ends), self._pooled)
         is_told = is_best and (self._legs.is_alone or not self._options.settle)  # or somebody might lose by it
         leg = None if self.is_hurried else self._legs.next(seconds, ruling)
         if not leg and is_told and self._options.settle:  # each needs its part of the plan alone first
@@ -89,4 +91,6 @@ class TradingControl:
         cost = sum_of(part.masked_cost for part in parts) / 1e6 if all(part.masked_cost for part in parts) else None
         require(cost is None or 0 <= cost < 1e30, "costs that do not add up")
         status = Status.PARTIAL if any(part.is_partial for part in parts) else Status.SOLVED
-        return Outcome(status, plan=self._plans, cost=cost and round(cost, 2), unserved=self._unserved)
+        is_warned = PARTS.name in routed.disclosed  # whoever holds the whole task is, on reading it
+        reason = NOTHING_POOLED if len(parts) > 1 and not (self._pooled or is_warned) else ""
+        return Outcome(status, plan=self._plans, cost=cost and round(cost, 2), reason=reason, unserved=self._unserved)
