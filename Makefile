@@ -12,7 +12,7 @@ demo: .venv/installed
 compile: .venv/compiled
 
 # The tests that start no service, with few seeds for those that are random.
-QUICK_TESTS := $(addprefix tests/,audit core execution grounding local pddl plans privacy protocol routing search simulator \
+QUICK_TESTS := $(addprefix tests/,audit core execution fleet grounding local pddl plans privacy protocol routing search simulator \
 	docs/test_architecture.py docs/test_references.py release/test_interface.py)
 quick: lint
 	MABFWS_TEST_EXAMPLES=12 $(BIN)/pytest --numprocesses 2 --quiet $(QUICK_TESTS)
@@ -38,7 +38,7 @@ test-cluster: .venv/dev
 # The kernel's tests and its fuzzer, on a build with AddressSanitizer, UBSan and the C++ library's own checks.
 SANITIZED := build/sanitized
 KERNEL_TESTS := $(addprefix tests/,core search routing protocol grounding/test_tables.py grounding/test_extreme_numbers.py \
-	plans/test_durations.py plans/test_extreme_durations.py)
+	plans/test_durations.py plans/test_extreme_durations.py privacy/test_trades.py)
 SANITIZERS := -O1 -g1 -D_GLIBCXX_ASSERTIONS -fsanitize=address,undefined -fno-sanitize-recover=all
 test-sanitized: export PYTHONPATH := $(CURDIR)/$(SANITIZED)
 test-sanitized: export PYTHONMALLOC := malloc
