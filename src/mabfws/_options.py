@@ -83,7 +83,10 @@ class Options:
             raise InputError("mafsb tells which public facts each agent needs, which share 'states' forbids")
         trades_blindly = self.share == "trades" and self.is_default_search and not self.width
         if self.hide_costs and self.needs_costs and not trades_blindly:
-            raise InputError("optimize, width and the published searches disclose costs, which hide-costs forbids")
+            hint = "; fleets can optimize without, at share 'trades'" * (self.is_default_search and not self.width)
+            raise InputError(
+                f"optimize, width and the published searches disclose costs, which hide-costs forbids{hint}"
+            )
         if self.objective == "makespan" and (self.width or not self.is_default_search):
             raise InputError("the objective makespan needs the default search, with no width")
         if self.objective == "makespan" and (self.share != "plans" or self.hide_costs):

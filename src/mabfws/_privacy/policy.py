@@ -34,8 +34,9 @@ class RefusedError(MabfwsError):
 
     def __init__(self, level: Level, share: str) -> None:
         flag = "--hide-costs" if level is Level.COSTS else f"--share {share}"
+        lowered = ", to which --hide-costs lowers plans" * (share == Level.REACHABILITY)
         special = {
-            Level.TRADES: f"pooling orders needs --share trades, by name under --hide-costs, and the level is {share}",
+            Level.TRADES: f"pooling orders needs --share trades, and the level is {share}{lowered}",
             Level.SETTLEMENT: "this job settles, which an owner must allow with --allow-settle",
         }
         super().__init__(special.get(level, f"this search needs agents to share {level}, which {flag} forbids"))
