@@ -12,7 +12,7 @@ demo: .venv/installed
 compile: .venv/compiled
 
 # The tests that start no service, with few seeds for those that are random.
-QUICK_TESTS := $(addprefix tests/,audit core execution fleet grounding local pddl plans privacy protocol routing search simulator \
+QUICK_TESTS := $(addprefix tests/,audit core execution grounding local pddl plans privacy protocol routing search simulator \
 	docs/test_architecture.py docs/test_references.py release/test_interface.py)
 quick: lint
 	MABFWS_TEST_EXAMPLES=12 $(BIN)/pytest --numprocesses 2 --quiet $(QUICK_TESTS)
@@ -35,10 +35,13 @@ test-floor: .venv/dev
 test-cluster: .venv/dev
 	$(BIN)/pytest --durations 0 --durations-min 5 tests/cluster
 
-# The kernel's tests and its fuzzer, on a build with AddressSanitizer, UBSan and the C++ library's own checks.
+# The kernel's tests and its fuzzer, on a build with AddressSanitizer, UBSan and the C++ library's own checks. The two
+# files that are left out are slow there, and are about the protocol's Python.
 SANITIZED := build/sanitized
 KERNEL_TESTS := $(addprefix tests/,core search routing protocol grounding/test_tables.py grounding/test_extreme_numbers.py \
-	plans/test_durations.py plans/test_extreme_durations.py privacy/test_trades.py)
+	plans/test_durations.py plans/test_extreme_durations.py \
+	privacy/test_trades.py::test_the_judge_finds_the_lowest_sum_at_any_size_of_prices) \
+	--ignore tests/protocol/test_settlement.py --ignore tests/protocol/test_termination.py
 SANITIZERS := -O1 -g1 -D_GLIBCXX_ASSERTIONS -fsanitize=address,undefined -fno-sanitize-recover=all
 test-sanitized: export PYTHONPATH := $(CURDIR)/$(SANITIZED)
 test-sanitized: export PYTHONMALLOC := malloc

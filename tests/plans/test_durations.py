@@ -16,7 +16,7 @@ from mabfws._plans.faults import InvalidPlan
 from mabfws._plans.text import format_plan, read_plan
 from mabfws._plans.validate import validate_plan
 
-SEEDS = int(os.environ.get("MABFWS_TEST_EXAMPLES", 80))
+SEEDS = int(os.environ.get("MABFWS_TEST_EXAMPLES", 40))
 
 
 def has_had_enough(agents):

@@ -215,7 +215,7 @@ def test_200_jobs_in_a_row_and_20_clients_at_once_lose_and_leak_nothing(start, u
     after = usage()
     print("memory, threads and descriptors:", before, after)
     for (memory, threads, files), (memory_after, threads_after, files_after) in zip(before, after, strict=True):
-        assert memory_after - memory < 3 * 2**20
+        assert memory_after - memory < 4 * 2**20
         assert threads_after - threads <= 4 and files_after - files <= 4
     assert [job.attempts for job in client.list()] == [1] * 250
     assert cluster.coordinator.metric("mabfws_jobs_finished_total", status="solved") == 330

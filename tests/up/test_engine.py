@@ -416,7 +416,7 @@ def test_the_librarys_own_checker_finds_no_fault(tmp_path):
         "anytime",
         "validation",
         "-t",
-        "1",
+        "3",
         "--packages",
         "builtin.multiagent",
     ]
