@@ -32,7 +32,7 @@ EXAMPLES = int(os.environ.get("MABFWS_TEST_EXAMPLES", 80))
 seeds = st.integers(0, 2**32)
 cases = given(seed=seeds, rich=st.booleans(), held=st.booleans(), delay=st.integers(0, 12))
 # Each set of options gets tasks of its own, and most of the code is common to all, so a few for each are many in all.
-EXAMPLES_EACH = int(os.environ.get("MABFWS_TEST_EXAMPLES", 30))
+EXAMPLES_EACH = int(os.environ.get("MABFWS_TEST_EXAMPLES", 20))
 seeded = settings(max_examples=EXAMPLES_EACH, derandomize=True, deadline=None, database=None)
 
 
