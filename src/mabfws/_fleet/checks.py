@@ -196,11 +196,6 @@ def _check_matrices(owner: Owner) -> list[str]:
     return []
 
 
-def has_all_coordinates(owner: Owner) -> bool:
-    located = {place.row for *_, place in _places(owner) if place.location}
-    return all(place.row in located for *_, place in _places(owner))
-
-
 def _check_offers(owner: Owner) -> None:
     for number, order in enumerate(owner.orders):
         if order.sharing != "offered":

@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from mabfws._fleet.model import Job, Location, Owner
+from mabfws._fleet.model import Location, Owner, stops_of
 
 EARTH_RADIUS = 6_371_008.8
 
@@ -51,9 +51,15 @@ class Places:
         return Place(index, self._location_of.get(index))
 
 
+def has_all_coordinates(owner: Owner) -> bool:
+    places = [place for place in _places_in(owner) if place != (None, None)]
+    located = {place.row for place in places if place.location}
+    return all(place.row in located for place in places)
+
+
 def _places_in(owner: Owner) -> Iterator[Place]:
     for vehicle in owner.vehicles:
         yield from (Place(vehicle.start_index, vehicle.start), Place(vehicle.end_index, vehicle.end))
     for order in owner.orders:
-        for stop in (order.stop,) if isinstance(order, Job) else (order.pickup, order.delivery):
+        for stop in stops_of(order).values():
             yield Place(stop.index, stop.location)

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from mabfws._errors import InputError
-from mabfws._fleet.checks import Draft, checked, dimensions_in, has_all_coordinates
+from mabfws._fleet.checks import Draft, checked, dimensions_in
 from mabfws._fleet.model import Order, Owner, amounts_of, stops_of
-from mabfws._fleet.places import Places
+from mabfws._fleet.places import Places, has_all_coordinates
 from mabfws._fleet.requests import offered_request, order_id
 from mabfws._fleet.task import FleetTask
 from mabfws._fleet.values import is_on_earth

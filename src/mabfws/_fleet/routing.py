@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mabfws._fleet.model import Amount, Id, Owner, Vehicle, Window
-from mabfws._fleet.places import EARTH_RADIUS, Place, Places, unit_vector
+from mabfws._fleet.places import EARTH_RADIUS, Place, Places, has_all_coordinates, unit_vector
 from mabfws._fleet.requests import Request
 from mabfws._routes import Reason
 from mabfws._routing import problem as core
@@ -30,7 +30,7 @@ class Routing:
             for each in owner.vehicles
         ]
         self._kinds = [(kind.skills, self._units(kind.capacity)) for kind in kinds]
-        self._knows_the_way_anywhere = self._has_coordinates()
+        self._knows_the_way_anywhere = has_all_coordinates(owner)
         self.packed = [self._request(request) for request in requests]
         self.problem = Problem(list(map(self._network, profiles)), self.vehicles, self.packed, self.dimensions)
 
@@ -59,12 +59,6 @@ class Routing:
     def _per_second(self, vehicle: Vehicle) -> float:
         matrix = self.owner.matrices.get(vehicle.profile)
         return 1 if matrix and matrix.costs is not None else vehicle.per_hour * vehicle.pace / (3600 * TICKS)
-
-    def _has_coordinates(self) -> bool:
-        own = [*filter(None, self._numbers)]
-        for request in filter(None, self.requests):
-            own += filter(None, (self._places.of(call.stop.index, call.stop.location) for call in request.calls))
-        return all(place.location for place in own)
 
     def _number(self, place: Place | None) -> int:
         return self._numbers.setdefault(place, len(self._numbers))

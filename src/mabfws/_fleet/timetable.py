@@ -10,7 +10,7 @@ from mabfws._fleet.requests import Call
 from mabfws._fleet.routing import TICKS, Routing
 from mabfws._routes import OrderId, Route, Visit
 from mabfws._routing.core import Solution
-from mabfws._routing.problem import NOWHERE
+from mabfws._routing.problem import NOWHERE, Prices
 
 
 def visit_of(call: Call, order: OrderId) -> Visit:
@@ -20,8 +20,9 @@ def visit_of(call: Call, order: OrderId) -> Visit:
 
 def routes_of(routing: Routing, solution: Solution) -> tuple[Route, ...]:
     """At the true prices. Each vehicle leaves as late as it can without ending later."""
-    sequences = enumerate(solution.sequences())
-    return tuple(_Timetable(routing, solution, number).route(sequence) for number, sequence in sequences if sequence)
+    used = ((number, sequence) for number, sequence in enumerate(solution.sequences()) if sequence)
+    prices = routing.prices()
+    return tuple(_Timetable(routing, solution, number, prices[number]).route(sequence) for number, sequence in used)
 
 
 def sequences_of(routing: Routing, routes: Sequence[Route]) -> list[list[int]] | None:
@@ -33,10 +34,10 @@ def sequences_of(routing: Routing, routes: Sequence[Route]) -> list[list[int]] |
 
 
 class _Timetable:
-    def __init__(self, routing: Routing, solution: Solution, number: int) -> None:
+    def __init__(self, routing: Routing, solution: Solution, number: int, prices: Prices) -> None:
         self._routing, self._number = routing, number
         self._vehicle, self._packed = routing.owner.vehicles[number], routing.vehicles[number]
-        self._prices = routing.prices()[number]
+        self._prices = prices
         self._now, self._break_after = solution.departure(number, TICKS)
         self._place = self._packed.start
         self._load: Amount = (0,) * routing.dimensions
