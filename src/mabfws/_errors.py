@@ -64,6 +64,10 @@ class InputError(MabfwsError):
     status = Status.BAD_INPUT
 
 
+class DisagreementError(InputError):
+    """A peer lists a pooled order otherwise than this owner's model has it, or can carry it."""
+
+
 class UnsupportedError(MabfwsError):
     """The input is legal, but uses a feature that mabfws does not have."""
 

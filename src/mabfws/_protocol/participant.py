@@ -2,7 +2,15 @@
 
 from typing import Any
 
-from mabfws._errors import GarbledError, InputError, MabfwsError, MalformedError, ModelError, UnsupportedError
+from mabfws._errors import (
+    DisagreementError,
+    GarbledError,
+    InputError,
+    MabfwsError,
+    MalformedError,
+    ModelError,
+    UnsupportedError,
+)
 from mabfws._privacy.clauses import Level
 from mabfws._privacy.policy import COORDINATOR, Policy, RefusedError
 from mabfws._protocol.transport.mailbox import Mailbox, OtherVersionError
@@ -18,6 +26,7 @@ _REASONS = (
     (MemoryError, pb.Fault.OUT_OF_MEMORY),
     (ModelError, pb.Fault.MODEL_RAISED),
     (GarbledError, pb.Fault.GARBLED),
+    (DisagreementError, pb.Fault.DISAGREES),
     (InputError, pb.Fault.BAD_MODEL),
     (UnsupportedError, pb.Fault.UNSUPPORTED_MODEL),
 )

@@ -13,7 +13,7 @@ from mabfws._protocol.participant import Participant
 from mabfws._protocol.trading.judge import Judge
 from mabfws._protocol.trading.opening import Opening
 from mabfws._protocol.trading.planning import Planning
-from mabfws._protocol.trading.pool import DisagreementError, Pool
+from mabfws._protocol.trading.pool import Pool
 from mabfws._protocol.trading.rounds import Decided, Trader
 from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws._routes import FleetPart
@@ -79,11 +79,7 @@ class TradingAgent(Participant):
     def _step(self) -> None:
         if not self._opening and not self._faulted:
             self._open()
-        try:
-            self.mailbox.deliver(self._handle)
-        except DisagreementError as error:
-            self.failure = error
-            self.fault(pb.Fault.DISAGREES, self.mailbox.me)
+        self.mailbox.deliver(self._handle)
         if self._planning and self._planning.has_work and not (self.stopped or self._faulted):
             self._planning.step()
             self.mailbox.deliver(self._handle)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import cast
 
-from mabfws._errors import InputError
+from mabfws._errors import DisagreementError
 from mabfws._fleet.model import Amount, Id, Order, Owner, Stop
 from mabfws._fleet.requests import Call, Request, offered_request, own_request
 from mabfws._privacy.shared_secrets import derive
@@ -18,9 +18,8 @@ _DIGEST_BYTES = 12
 _MAX_SECONDS, _MAX_AMOUNT, _MAX_PRIORITY = 2**32, 10**12, 100
 
 
-class DisagreementError(InputError):
-    def __init__(self, order: OrderId, name: str, what: str) -> None:
-        super().__init__(f"{name} lists {order} with other {what}")
+def _disagreement(order: OrderId, name: str, what: str) -> DisagreementError:
+    return DisagreementError(f"{name} lists {order} with other {what}")
 
 
 @dataclass(frozen=True, slots=True)
@@ -120,9 +119,9 @@ def _common(request: Request, secret: bytes) -> pb.Listing.Common:
 def _check_agreement(order: OrderId, entries: dict[int, pb.Listing.Common], me: int, of: Sequence[pb.Listing]) -> None:
     for peer, theirs in entries.items() if me in entries else ():
         if theirs.terms != entries[me].terms:
-            raise DisagreementError(order, of[peer].name, "stops, amounts, times, skills or priority")
+            raise _disagreement(order, of[peer].name, "stops, amounts, times, skills or priority")
         if any(a and b and a != b for a, b in zip(theirs.locations, entries[me].locations, strict=False)):
-            raise DisagreementError(order, of[peer].name, "coordinates")
+            raise _disagreement(order, of[peer].name, "coordinates")
 
 
 def _offered(request: Request) -> pb.Listing.Offered:
@@ -164,5 +163,5 @@ def _request(offer: pb.Listing.Offered, order: OrderId) -> Request:
 
 def _checked(request: Request, owner: Owner) -> Request:
     if owner.vehicles and any(len(call.change) not in (0, owner.dimensions) for call in request.calls):
-        raise DisagreementError(request.order, request.order.owner, "dimensions than these vehicles' capacity")
+        raise _disagreement(request.order, request.order.owner, "dimensions than these vehicles' capacity")
     return request
