@@ -118,6 +118,20 @@ class Timing:
     effects: tuple[Effect, ...] = ()
 
 
+AT_START, OVER_ALL, AT_END = "at start", "over all", "at end"
+
+
+@record
+class StepPreference:
+    """A condition that a step may break. It costs the weight for each value of `variables` under which it does."""
+
+    name: str  # empty if the file gives none
+    weight: Exact  # never negative
+    condition: Formula
+    variables: tuple[Variable, ...] = ()
+    time: str = AT_START
+
+
 @record
 class Action:
     name: str
@@ -126,6 +140,41 @@ class Action:
     effects: tuple[Effect, ...]  # deletes apply before adds
     timing: Timing | None = None
     duration: Expression = 0  # of a durative action that has been made into one step
+    preferences: tuple[StepPreference, ...] = ()
+
+
+@record
+class TimedLiteral:
+    """At a time above 0, whatever the plan does, a fact becomes true or false, or a function's term gets a value."""
+
+    time: Exact
+    atom: Fact
+    holds: bool = True
+    value: Exact | None = None  # only for a term
+
+
+ALWAYS, SOMETIME, WITHIN, AT_MOST_ONCE = "always", "sometime", "within", "at-most-once"
+SOMETIME_BEFORE, SOMETIME_AFTER = "sometime-before", "sometime-after"
+CONSTRAINT_KINDS = (AT_END, ALWAYS, SOMETIME, WITHIN, AT_MOST_ONCE, SOMETIME_BEFORE, SOMETIME_AFTER)
+
+
+@record
+class Constraint:
+    """On the states that a plan passes through. Its formulas have no variable, `=` or `Derived` atom."""
+
+    kind: str  # one of `CONSTRAINT_KINDS`
+    first: Formula
+    second: Formula = TRUE  # of `sometime-before` and `sometime-after`
+    deadline: Exact = 0  # of `within`; in a task that is not timed, a number of steps
+
+
+@record
+class Preference:
+    """A plan that breaks any of its constraints costs the weight, once. One in the goal has one, `at end`."""
+
+    name: str  # empty if the file gives none
+    weight: Exact  # never negative
+    constraints: tuple[Constraint, ...]
 
 
 @record
@@ -161,6 +210,10 @@ class Factor:
     offset: Offset = field(default_factory=Offset)
     weights: frozenset[Fact] = frozenset()  # public terms that its metric takes for constants, unchecked against peers
     peer_accumulators: frozenset[str] = frozenset()  # public functions of its metric that its costs read; unchecked
+    timed_literals: tuple[TimedLiteral, ...] = ()  # by time; those of a public atom count for every agent
+    constraints: tuple[Constraint, ...] = ()  # none is `at end`, as that is a goal
+    preferences: tuple[Preference, ...] = ()  # one over public facts counts once, however many factors have it
+    can_gain: bool = False  # its effects' costs may be negative
 
     def is_private(self, fact: Fact) -> bool:
         return (
@@ -178,7 +231,13 @@ class Factor:
 
     @property
     def is_timed(self) -> bool:
-        return any(action.timing for action in self.actions)
+        return bool(self.timed_literals) or any(action.timing for action in self.actions)
+
+    @property
+    def needs_timeline(self) -> bool:
+        """Whether it has anything that only the timeline search plans with."""
+        has_preferences = self.preferences or any(action.preferences for action in self.actions)
+        return bool(self.timed_literals or self.constraints or has_preferences or self.can_gain)
 
     @property
     def cost_of_time(self) -> Written:

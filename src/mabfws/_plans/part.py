@@ -24,6 +24,10 @@ class Part:
     values: Mapping[int, Exact | None] = field(default_factory=dict)  # at first, by fluent
     time_weight: Exact | None = None  # None if nobody has durative actions
     left_out: Sequence[str] = ()  # the goals that this agent knows of, and that the plan does not reach
+    has_fixed_times: bool = False  # the search has set each step's `begins`, and the plan is valid only at those
+    violated: Sequence[str] = ()  # its own preferences that the plan breaks, once for each time
+    violated_in_public: Sequence[str] = ()  # those over public facts, which are the same in every part
+    penalty: int = 0  # the weights of both; only agent 0's part counts those over public facts. A step pays for its own
 
 
 @record
