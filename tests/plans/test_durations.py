@@ -48,7 +48,7 @@ def test_a_plan_is_valid_as_printed_and_never_called_optimal(rich, options, tmp_
         validated = validate_plan(task, read_plan(*write(tmp_path, {"plan": format_plan(job.plan, 0)})))
         assert validated.duration == pytest.approx(max(step.begins + step.duration for step in job.plan)), seed
         if options.keys() & {"held", "optimize"}:
-            assert (job.outcome.cost, job.outcome.duration) == pytest.approx(validated), seed
+            assert (job.outcome.cost, job.outcome.duration) == pytest.approx(validated[:2]), seed
         assert not job.outcome.optimal, seed
 
 

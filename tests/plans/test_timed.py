@@ -49,7 +49,7 @@ def test_a_plan_over_grpc_has_times_and_steps_that_overlap(tmp_path):
 
 def test_one_agents_independent_steps_overlap():
     result = solve(EXAMPLES / "campus", in_process=True, time_limit=60)
-    assert validate_plan(load(EXAMPLES / "campus"), result.plan) == pytest.approx((result.cost, result.duration))
+    assert validate_plan(load(EXAMPLES / "campus"), result.plan)[:2] == pytest.approx((result.cost, result.duration))
     assert len({step.arguments[0] for step in result.plan if step.begins == 0}) > 3
     assert sum(step.action == "deliver" for step in result.plan) == 50
     assert any(step.action == "recharge" for step in result.plan)
@@ -91,7 +91,7 @@ def test_factors_keep_durations_and_numbers_and_nobody_elses(tmp_path):
     mabfws("factor", *write(tmp_path, texts()), tmp_path / "factors", check=True)
     assert "2.5" not in (tmp_path / "factors" / "problem-bob.pddl").read_text()
     factored = load(tmp_path / "factors")
-    assert validate_plan(factored, read_plan(*write(tmp_path, {"plan": PLAN}))) == pytest.approx((18.003, 18.003))
+    assert validate_plan(factored, read_plan(*write(tmp_path, {"plan": PLAN})))[:2] == pytest.approx((18.003, 18.003))
     assert solve(factored, in_process=True).plan == solve(task(), in_process=True).plan
 
 
@@ -117,7 +117,7 @@ def test_check_lists_whose_each_value_is(tmp_path):
     ids=["ours", "lpg", "unsorted", "rounded", "lpg's costs", "lpg's output", "popf's", "optic's", "tfd's"],
 )
 def test_other_planners_plans(text, tmp_path):
-    assert validated(tmp_path, text) == pytest.approx((18.003, 18.003))
+    assert validated(tmp_path, text)[:2] == pytest.approx((18.003, 18.003))
 
 
 @pytest.mark.parametrize(

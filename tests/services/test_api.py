@@ -77,7 +77,7 @@ def test_durations_and_numbers_sealed_and_plain(shared, stub):
     result = shared.client().wait(shared.client().submit(porters.task()).id)
     job = finished(stub, plain(porters.texts()))
     for plan, steps in ((result, result.plan), (job.plan, list(map(step_from_proto, job.plan.steps)))):
-        assert validate_plan(porters.task(), steps) == pytest.approx((plan.cost, plan.duration))
+        assert validate_plan(porters.task(), steps)[:2] == pytest.approx((plan.cost, plan.duration))
         assert {step.duration for step in steps if step.action == "secret-go"} == {2.5, 7}
 
 

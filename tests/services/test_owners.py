@@ -226,7 +226,7 @@ def test_owners_get_times_only_if_they_share_plans(start, share, tmp_path):
     assert any(step.waits for step in plan)
     verdict = validate_plan(task, plan)
     if share == "plans":
-        assert (result.cost, result.duration) == pytest.approx(verdict)
+        assert (result.cost, result.duration) == pytest.approx(verdict[:2])
     else:
         assert {result.duration, *(step.begins for step in plan)} == {None}
     assert_nothing_private(cluster)

@@ -42,13 +42,15 @@ def run(name: str, arguments: argparse.Namespace) -> int:
     warn(plan.warnings)
     try:
         with redirect_stdout(sys.stderr):  # a model may print
-            cost, duration = validate_plan(task, plan.steps, boxes_of(arguments, task))
+            cost, duration, violated = validate_plan(task, plan.steps, boxes_of(arguments, task))
     except InvalidPlan as fault:
         place = paths[-1] if fault.position is None else plan.places[fault.position]
         print(f"{place}: invalid plan: {fault}", file=sys.stderr)
         return 1
     lasts = "" if duration is None else f" duration={number_text(duration)}"
     print(f"valid steps={len(plan.steps)} cost={number_text(cost)}{lasts}")
+    for preference in violated:
+        print(f"violated: {preference}")
     return 0
 
 

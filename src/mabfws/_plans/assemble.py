@@ -7,6 +7,7 @@ from typing import NamedTuple
 from mabfws._costs import from_units
 from mabfws._errors import MabfwsError
 from mabfws._grounding.task import GroundStep
+from mabfws._plans.fixed_schedule import fixed_schedule
 from mabfws._plans.part import Part
 from mabfws._plans.schedule import (
     Schedule,
@@ -26,6 +27,7 @@ class Plan(NamedTuple):
     cost: float  # what it adds to the quantity that is minimized
     duration: float
     left_out: tuple[str, ...] = ()
+    violated: tuple[str, ...] = ()
 
     def rank(self, objective: str = "cost") -> tuple[float, ...]:
         """Lower is better."""
@@ -43,18 +45,28 @@ def assemble(parts: Sequence[Part], names: Sequence[str]) -> Plan:
         kept = [step.position for _, step in _merged(own)]
         own = [renumbered(steps, kept) for steps in own]
     check_durations(step for steps in own for step in steps)
-    schedule = _schedule_of(own, parts[0].first_private)
-    if time_weight is not None:  # readers of such plans expect them in order of time
-        by_time = sorted(range(len(schedule.begins)), key=schedule.begins.__getitem__)
-        own = [sorted(renumbered(steps, by_time), key=lambda step: step.position) for steps in own]
+    if any(part.has_fixed_times for part in parts):
+        own = _in_order_of_time(own, [step.begins or 0 for _, step in _merged(own)])
+        schedule = fixed_schedule(_merged(own), parts[0].first_private)
+    else:
         schedule = _schedule_of(own, parts[0].first_private)
+        if time_weight is not None:
+            own = _in_order_of_time(own, schedule.begins)
+            schedule = _schedule_of(own, parts[0].first_private)
     scheduled = [replace(part, steps=placed(steps, schedule)) for part, steps in zip(parts, own, strict=True)]
     steps = [step for part, name in zip(scheduled, names, strict=True) for step in own_steps(part, name)]
     saving = overlap_saving((step.duration or 0 for _, step in _merged(own)), schedule.duration or 0, time_weight)
-    cost = sum(step.cost for _, step in _merged(own)) - saving
+    cost = sum(step.cost for _, step in _merged(own)) - saving + sum(part.penalty for part in parts)
     left_out = tuple(sorted({goal for part in parts for goal in part.left_out}))
     steps.sort(key=lambda step: step.position)
-    return Plan(tuple(steps), from_units(cost), from_units(schedule.duration or 0), left_out)
+    violated = sorted((*parts[0].violated_in_public, *(each for part in parts for each in part.violated)))
+    return Plan(tuple(steps), from_units(cost), from_units(schedule.duration or 0), left_out, tuple(violated))
+
+
+def _in_order_of_time(own: Sequence[Sequence[GroundStep]], begins: Sequence[int]) -> list[list[GroundStep]]:
+    """As readers of timed plans expect them."""
+    by_time = sorted(range(len(begins)), key=begins.__getitem__)
+    return [sorted(renumbered(steps, by_time), key=lambda step: step.position) for steps in own]
 
 
 def own_steps(part: Part, name: str) -> tuple[Step, ...]:

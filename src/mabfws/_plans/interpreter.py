@@ -1,6 +1,6 @@
 """One agent's formulas, evaluated directly in a state. It shares nothing with grounding or search."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Set
 from dataclasses import dataclass, field
 from functools import partial
 from math import prod
@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from mabfws._errors import InputError
 from mabfws._exact import Exact, exact
+from mabfws._formulas.constraints import step_preference_text
 from mabfws._formulas.logic import Binding, bind, bind_expression, bindings, conjuncts, terms_in
 from mabfws._formulas.printing import atom_text, exact_text, expression_text, formula_text
 from mabfws._formulas.sizes import calculate
@@ -28,6 +29,7 @@ from mabfws._model import (
     Formula,
     Literal,
     Operation,
+    StepPreference,
     Variable,
 )
 from mabfws._pddl import limits
@@ -52,9 +54,10 @@ class State:
 class Fault(Exception):
     """Why an agent cannot take a step. The further the check got, the more the reason is worth telling."""
 
-    def __init__(self, progress: int, reason: str) -> None:
+    def __init__(self, progress: int, reason: str, keys: Set[Key] = frozenset()) -> None:
         super().__init__(reason)
         self.progress = progress
+        self.keys = keys  # what the condition that fails reads
 
 
 def by_any(candidates: Iterable[_Candidate], take: Callable[[_Candidate], _Taken]) -> _Taken:
@@ -78,6 +81,15 @@ class Event:
     increments: dict[Key, Exact] = field(default_factory=dict)  # added to values
     assigns: dict[Key, Exact] = field(default_factory=dict)
     cost: Exact = 0
+    violated: tuple[str, ...] = ()  # the step's preferences; the cost includes their weights
+
+    @property
+    def read(self) -> set[Key]:
+        return {*self.reads.facts, *self.reads.values}
+
+    @property
+    def changed(self) -> set[Key]:
+        return {*self.adds, *self.deletes, *self.increments, *self.assigns}
 
     def apply(self, state: State) -> None:
         state.facts -= self.deletes
@@ -175,7 +187,31 @@ class StateView:
 
     def require(self, formula: Formula, binding: Binding, what: str) -> None:
         if not self._holds_plainly(formula, binding) and (unmet := self.unmet(formula, binding)):
-            raise Fault(4, f"the {what} {formula_text(*unmet)} does not hold{self.values_in(*unmet)}")
+            raise Fault(
+                4, f"the {what} {formula_text(*unmet)} does not hold{self.values_in(*unmet)}", self.keys_in(*unmet)
+            )
+
+    def keys_in(self, formula: Formula, binding: Binding) -> set[Key]:
+        view = StateView(self._interpreter, self._state, self._duration)
+        view.unmet(formula, binding)
+        return view.event.read
+
+    def preferences(self, action: Action, binding: Binding, time: str) -> list[tuple[StepPreference, Binding]]:
+        chosen = (preference for preference in action.preferences if preference.time == time)
+        return [(preference, inner) for preference in chosen for inner in self.each(preference.variables, binding)]
+
+    def prefer(
+        self, preferences: Iterable[tuple[StepPreference, Binding]], step: Step
+    ) -> list[tuple[StepPreference, Binding]]:
+        """Pays for those that do not hold, and gives the others."""
+        kept = []
+        for preference, binding in preferences:
+            if self.unmet(preference.condition, binding):
+                self.event.cost += preference.weight
+                self.event.violated += (step_preference_text(preference.name, step.action, step.arguments),)
+            else:
+                kept.append((preference, binding))
+        return kept
 
     def _holds_plainly(self, formula: Formula, binding: Binding) -> bool:
         """Most conditions are conjunctions of atoms that hold, and this sees so at a third of the cost."""

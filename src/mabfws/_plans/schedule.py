@@ -94,7 +94,7 @@ def build_schedule(actors: Sequence[int], read_write_sets: Sequence[ReadWriteSet
         starts.append(max((starts[other] + 1 for other in direct), default=0))
         ready = max((ends[other] for other in direct), default=0)
         begins.append(_next_start(ready) if direct and access.duration is not None else ready)
-        ends.append(begins[-1] + (access.cost if access.duration is None else access.duration))
+        ends.append(begins[-1] + (max(access.cost, 0) if access.duration is None else access.duration))
         waits.append(tuple(other for other in reversed(direct) if actors[other] != agent))
         after.append(tuple(other for other in reversed(direct) if actors[other] == agent))
         latest[agent] = [position]

@@ -19,15 +19,18 @@ from mabfws._grounding.task import (
 from mabfws._plans.part import Part
 
 # Format 1 is for tasks without numbers or durations. It leaves out the fields that clients of the first release lack.
-# Format 3 is for a plan that leaves goals out.
-_FORMATS = (1, 2, 3)
+# Format 3 is for a plan that leaves goals out, and 4 for one with fixed times or violated preferences.
+_FORMATS = (1, 2, 3, 4)
 _FIRST_FIELDS, _TIMED_FIELDS, _EFFECT_FIELDS = 8, 10, 4
 
 
 def part_to_bytes(part: Part) -> bytes:
     steps = [_with_costs(step, from_units) for step in part.steps]
     fields: list[Any] = [part.plan, steps, part.init, part.goal, part.first_private, part.shorten]
-    if part.left_out:
+    added = [part.has_fixed_times, part.violated, part.violated_in_public, from_units(part.penalty)]
+    if any(added):
+        fields = [4, *fields, list(part.values.items()), part.time_weight, part.left_out, *added]
+    elif part.left_out:
         fields = [3, *fields, list(part.values.items()), part.time_weight, part.left_out]
     elif part.values or part.time_weight is not None:
         fields = [2, *fields, list(part.values.items()), part.time_weight]
@@ -44,7 +47,7 @@ def part_from_bytes(data: bytes) -> Part:
         part = Part(*fields)
         part.steps = [_with_costs(GroundStep(*step), to_units) for step in part.steps]
         part.steps, part.goal = list(map(_decoded_step, part.steps)), _decoded_condition(part.goal)
-        part.values = dict(part.values)
+        part.values, part.penalty = dict(part.values), to_units(part.penalty)
         return part
     except (ValueError, TypeError, LookupError, ArithmeticError) as error:
         raise MabfwsError("an agent's steps are damaged") from error

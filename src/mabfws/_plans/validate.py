@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence, Set
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from mabfws._costs import metric_value
 from mabfws._exact import exact
+from mabfws._formulas.constraints import preference_text
 from mabfws._formulas.logic import changed_terms, conjuncts
 from mabfws._formulas.printing import formula_text
 from mabfws._grounding.formulas import Expander
+from mabfws._model import AT_START
 from mabfws._pddl.syntax import count, show
 from mabfws._pddl.task import Task
 from mabfws._plans.choices import Choices
 from mabfws._plans.faults import InvalidPlan
-from mabfws._plans.interpreter import Event, Fault, Interpreter, State, StateView, by_any
+from mabfws._plans.interpreter import Event, Fault, Interpreter, Key, State, StateView, by_any
+from mabfws._plans.trajectory import Trajectory
 from mabfws._result import Step
 
 if TYPE_CHECKING:  # `solve` checks every plan, and most tasks need neither these nor durations
@@ -25,7 +28,8 @@ if TYPE_CHECKING:  # `solve` checks every plan, and most tasks need neither thes
 
 class ValidationResult(NamedTuple):
     cost: float  # the metric's value
-    duration: float | None  # in a task with durative actions
+    duration: float | None  # in a timed task
+    violated: tuple[str, ...] = ()  # preferences, sorted, once for each time
 
 
 def validate(task: Task, steps: Sequence[Step]) -> float:
@@ -35,7 +39,7 @@ def validate(task: Task, steps: Sequence[Step]) -> float:
 def validate_plan(
     task: Task, steps: Sequence[Step], boxes: Mapping[str, BlackBox] | None = None, left_out: Collection[str] = ()
 ) -> ValidationResult:
-    """Raises `InvalidPlan`, naming the first step that cannot run, or a goal that is neither met nor `left_out`."""
+    """Raises `InvalidPlan`, naming the first step or constraint that fails, or an unmet goal that is not `left_out`."""
     interpreters, first_fault = Interpreters(task, boxes or {}), None
     while True:
         try:
@@ -53,17 +57,24 @@ def _replay(
     if task.is_timed:
         from mabfws._plans.happenings import Timeline
 
-        timeline = Timeline(steps, interpreters.candidates, state)
+        timeline = Timeline(steps, interpreters.candidates, state, agents=interpreters.of_factors)
         timeline.run()
         weight = max(exact(factor.cost_of_time) for factor in task.factors if factor.is_timed)
-        cost, duration = timeline.cost + weight * timeline.time, float(timeline.time)
+        cost, duration = timeline.cost + weight * timeline.duration, float(timeline.duration)
+        trajectory, violated = timeline.trajectory, timeline.violated
+        interpreters.check_goals(state, len(steps), frozenset(left_out), timeline.literals.remark)
     else:
-        cost, duration = 0, None
+        cost, duration, trajectory, violated = 0, None, Trajectory(interpreters.of_factors, state), []
         for position, step in enumerate(steps):
             (event := interpreters.take(step, position, state)).apply(state)
             cost += event.cost
-    interpreters.check_goals(state, len(steps), frozenset(left_out))
-    return ValidationResult(metric_value(cost, task.metric_offset, task.maximizes), duration)
+            violated += event.violated
+            trajectory.see(position + 1, [(position, event.changed)])
+        interpreters.check_goals(state, len(steps), frozenset(left_out))
+    for preference in trajectory.finish(len(steps)):
+        cost += preference.weight
+        violated.append(preference_text(preference))
+    return ValidationResult(metric_value(cost, task.metric_offset, task.maximizes), duration, tuple(sorted(violated)))
 
 
 class Interpreters:
@@ -71,8 +82,10 @@ class Interpreters:
 
     def __init__(self, task: Task, boxes: Mapping[str, BlackBox]) -> None:
         actions = (action for factor in task.factors for action in factor.actions)
-        self._changing = frozenset(term[0] for action in actions for term in changed_terms(action))
+        timed = (each.atom[0] for factor in task.factors for each in factor.timed_literals if each.value is not None)
+        self._changing = frozenset(term[0] for action in actions for term in changed_terms(action)).union(timed)
         self._interpreters = {factor.agent: Interpreter(factor, self._changing) for factor in task.factors}
+        self.of_factors = list(self._interpreters.values())
         self.choices = Choices()
         self._boxes: dict[str, BoxInterpreter] = {}
         for name, box in boxes.items():
@@ -107,7 +120,9 @@ class Interpreters:
             call = show([step.action, *step.arguments])
             raise InvalidPlan(f"step {position + 1}, {call}: {fault}", position) from None
 
-    def check_goals(self, state: State, steps: int, left_out: Collection[str] = ()) -> None:
+    def check_goals(
+        self, state: State, steps: int, left_out: Collection[str] = (), remark: Callable[[Set[Key]], str] = lambda _: ""
+    ) -> None:
         after = f"does not hold after {count(steps, 'step')}"
         for interpreter in self._interpreters.values():
             view, goals = StateView(interpreter, state), [interpreter.factor.goal]
@@ -116,7 +131,8 @@ class Interpreters:
                     g for g in conjuncts(Expander(interpreter.factor)(goals[0], {})) if formula_text(g) not in left_out
                 ]
             if unmet := next(filter(None, (view.unmet(goal, {}) for goal in goals)), None):
-                raise InvalidPlan(f"the goal {formula_text(*unmet)} {after}{view.values_in(*unmet)}")
+                why = view.values_in(*unmet) + remark(view.keys_in(*unmet))
+                raise InvalidPlan(f"the goal {formula_text(*unmet)} {after}{why}")
         for box in self._boxes.values():
             if goal := box.unmet(state, left_out):
                 raise InvalidPlan(f"the goal {goal} {after}")
@@ -129,4 +145,5 @@ def _take(step: Step, state: State, interpreter: Interpreter | BoxInterpreter) -
     view = StateView(interpreter, state)
     view.require(action.precondition, binding, "precondition")
     view.event.cost = exact(interpreter.factor.cost_of_time)
+    view.prefer(view.preferences(action, binding, AT_START), step)
     return view.take_effects(view.instances(action.effects, binding))

@@ -1,0 +1,84 @@
+"""Plans whose times the search has set: putting their parts together, and storing those."""
+
+import json
+from dataclasses import replace
+
+import pytest
+
+from mabfws._costs import to_units
+from mabfws._grounding.task import GroundEffect, GroundStep
+from mabfws._plans.assemble import assemble
+from mabfws._plans.part import Part
+from mabfws._plans.stored import part_from_bytes, part_to_bytes
+
+DOOR, PRIVATE = 0, 5
+NOTHING = (True, [])
+
+
+def step(name, position, begins, lasts, reads=(), writes=(), cost=None):
+    effects = [GroundEffect(NOTHING, list(writes), [], 0)]
+    times = {"begins": to_units(begins), "duration": to_units(lasts)}
+    return GroundStep(name, [], to_units(lasts if cost is None else cost), (True, [*reads]), effects, position, **times)
+
+
+def part(*steps, **fields):
+    return Part(1, list(steps), [], NOTHING, PRIVATE, False, **{"time_weight": 1, "has_fixed_times": True} | fields)
+
+
+PARTS = [
+    part(
+        step("unlock", 1, 3, 1, writes=[DOOR]),
+        step("hold", 2, 5, 10, writes=[DOOR, PRIVATE]),
+        step("rest", 4, 20, 2, reads=[PRIVATE]),
+        violated=["tidy (swept)"],
+        violated_in_public=["early (done)"],
+        penalty=to_units(7.5),
+    ),
+    part(
+        step("enter", 0, 6, 2, reads=[DOOR], cost=-30),
+        step("sell", 3, 16, 1, reads=[PRIVATE]),
+        violated=["tidy (swept)"],
+        violated_in_public=["early (done)"],
+        penalty=to_units(2),
+    ),
+]
+
+
+def test_steps_keep_their_times_and_wait_only_for_those_that_have_ended():
+    assert [(s.action, s.position, s.begins, s.start, s.waits, s.after) for s in assemble(PARTS, "ab").steps] == [
+        ("unlock", 0, 3, 0, (), ()),
+        ("hold", 1, 5, 1, (), (0,)),
+        ("enter", 2, 6, 1, (0,), ()),
+        ("sell", 3, 16, 0, (), ()),
+        ("rest", 4, 20, 2, (), (1,)),
+    ]
+
+
+def test_the_cost_has_waiting_gains_and_penalties_and_a_public_preference_is_named_once():
+    plan = assemble(PARTS, "ab")
+    assert (plan.cost, plan.duration) == (22 - 32 + 9.5, 22)
+    assert plan.violated == ("early (done)", "tidy (swept)", "tidy (swept)")
+
+
+def test_a_step_that_gains_takes_no_time_in_a_task_without_durations():
+    steps = [step("buy", 0, 0, 0, writes=[DOOR], cost=2), step("sell", 1, 0, 0, writes=[DOOR], cost=-5.5)]
+    steps += [step("leave", 2, 0, 0, reads=[DOOR], cost=1)]
+    untimed = part(*(each._replace(begins=None, duration=None) for each in steps))
+    plan = assemble([replace(untimed, time_weight=None, has_fixed_times=False)], "a")
+    assert ([each.begins for each in plan.steps], plan.cost, plan.duration) == ([0, 2, 2], -2.5, 3)
+
+
+@pytest.mark.parametrize(
+    ("fields", "version"),
+    [
+        ({}, 2),
+        ({"has_fixed_times": True}, 4),
+        ({"violated": ["(a)"]}, 4),
+        ({"violated_in_public": ["(a)"], "penalty": to_units(0.1), "left_out": ["(b)"]}, 4),
+    ],
+)
+def test_only_a_part_that_needs_it_is_stored_in_format_4(fields, version):
+    before = part(step("sell", 0, 1.5, 2, cost=-0.25), **{"has_fixed_times": False} | fields)
+    after = part_from_bytes(data := part_to_bytes(before))
+    assert json.loads(data)[0] == version
+    assert assemble([after], "a") == assemble([before], "a")
