@@ -11,6 +11,7 @@ from itertools import count, product
 
 from mabfws._errors import UnsupportedError
 from mabfws._formulas.logic import (
+    ARITHMETIC,
     FALSE,
     Binding,
     all_conditions,
@@ -21,6 +22,7 @@ from mabfws._formulas.logic import (
     join,
     literals,
     negate,
+    new_value,
     terms_in,
 )
 from mabfws._model import (
@@ -48,7 +50,6 @@ SEPARATION = Fraction(2, 1000)  # between events in order: VAL, by default, take
 _MARGIN = Fraction(1, 1000)  # by which a chosen duration keeps a strict bound
 _TICK = Fraction(1, 10**6)  # a duration is a whole number of these, so the one printed is the one used
 _MAX_CASES = 256
-_ARITHMETIC = {"increase": "+", "decrease": "-", "scale-up": "*", "scale-down": "/"}
 
 _Case = tuple[Formula, Expression]  # where the formula holds, the value is this
 
@@ -68,10 +69,6 @@ def compressed_actions(action: Action, objects_of: Mapping[str, Sequence[str]]) 
 def regress(formula: Formula, action: Action, objects_of: Mapping[str, Sequence[str]]) -> Formula:
     """What must hold before an action's first effects, for the formula to hold after them."""
     return _Step(action, Timing((), over_all=formula), objects_of, 0).later()
-
-
-def _new_value(update: Update) -> Expression:
-    return update.value if update.kind == "assign" else Operation(_ARITHMETIC[update.kind], update.term, update.value)
 
 
 def _durations(timing: Timing, matters: bool) -> Iterator[tuple[Expression, list[Formula]]]:
@@ -144,7 +141,7 @@ class _Step:
                 yield Effect((), (value,), join(True, (condition, case)), effect.variables)
         for update in effect.updates:
             scales = update.kind.startswith("scale")
-            for case, value in self._cases(_new_value(update) if scales else update.value):
+            for case, value in self._cases(new_value(update) if scales else update.value):
                 late = Update("assign" if scales else update.kind, update.term, value, True)
                 yield Effect((), (), join(True, (condition, case)), effect.variables, (late,))
 
@@ -246,7 +243,7 @@ class _Step:
             hits = join(True, (same, self._formula(self._renamed(effect.condition, {}), False)))
             value = self._timed(update.value)
             changed = [
-                (hits, case, value if update.kind == "assign" else Operation(_ARITHMETIC[update.kind], old, value))
+                (hits, case, value if update.kind == "assign" else Operation(ARITHMETIC[update.kind], old, value))
                 for case, old in cases
             ]
             split = changed + [(negate(hits), case, old) for case, old in cases]

@@ -18,11 +18,13 @@ from mabfws._model import (
     Junction,
     Literal,
     Operation,
+    Update,
     Variable,
 )
 
 Binding = Mapping[str, str]
 FALSE = Junction(False, ())
+ARITHMETIC = {"increase": "+", "decrease": "-", "scale-up": "*", "scale-down": "/"}
 
 
 def join(every: bool, parts: Iterable[Formula], variables: tuple[Variable, ...] = ()) -> Formula:
@@ -46,6 +48,19 @@ def fold(operator: str, operands: Sequence[Expression]) -> Expression:
         return operands[0]
     half = len(operands) // 2
     return Operation(operator, fold(operator, operands[:half]), fold(operator, operands[half:]))
+
+
+def opposite(expression: Expression) -> Expression:
+    """Its value times -1. The opposite of that is no longer than the expression."""
+    if not isinstance(expression, tuple | Operation):
+        return 0 - expression
+    if isinstance(expression, Operation) and (expression.operator, expression.left) == ("*", -1):
+        return expression.right
+    return Operation("*", -1, expression)
+
+
+def new_value(update: Update) -> Expression:
+    return update.value if update.kind == "assign" else Operation(ARITHMETIC[update.kind], update.term, update.value)
 
 
 def negate(formula: Formula) -> Formula:
@@ -118,8 +133,9 @@ def all_effects(action: Action) -> tuple[Effect, ...]:
 
 
 def all_conditions(action: Action) -> Iterator[Formula]:
-    """Those of its effects too, but not the bounds on its duration."""
+    """Those of its effects and preferences too, but not the bounds on its duration."""
     yield action.precondition
+    yield from (preference.condition for preference in action.preferences)
     if action.timing:
         yield from (action.timing.over_all, action.timing.at_end)
     for effect in all_effects(action):

@@ -9,10 +9,13 @@ from mabfws._errors import MabfwsError
 from mabfws._formulas.logic import join, terms_in
 from mabfws._formulas.printing import RELATIONS
 from mabfws._model import (
+    AT_END,
+    AT_START,
     DURATION,
     EQUAL,
     LESS,
     MORE,
+    OVER_ALL,
     TRUE,
     Action,
     Comparison,
@@ -23,7 +26,7 @@ from mabfws._model import (
     Variable,
 )
 from mabfws._pddl import limits
-from mabfws._pddl.formulas import UPDATES, FormulaReader
+from mabfws._pddl.formulas import UPDATES, FormulaReader, is_preference
 from mabfws._pddl.syntax import Node, Source, show, suggest
 from mabfws._pddl.terms import Scope
 from mabfws._pddl.vocabulary import Vocabulary, is_name
@@ -42,7 +45,7 @@ _REFUSED = {
     ":maintain": "the maintenance goals of PDDL 1.2",
     **dict.fromkeys((":only-in-expansions", ":task", ":subtasks", ":ordered-subtasks"), "hierarchical tasks"),
 }
-_START, _ALL, _END = _TIMES = ("at start", "over all", "at end")
+_START, _ALL, _END = _TIMES = (AT_START, OVER_ALL, AT_END)
 
 
 class Schema(NamedTuple):
@@ -76,9 +79,11 @@ def read_action(domain: Source, vocabulary: Vocabulary, node: Node) -> Schema:
             node, fields, Action(node[1], parameters, TRUE, ()), scope
         )
     else:
-        precondition = reader.condition(node, fields[":precondition"][0], scope) if ":precondition" in fields else TRUE
+        at = fields.get(":precondition")
+        precondition = reader.condition(node, at[0], scope, outer=()) if at else TRUE
         effects = reader.effects(node, fields[":effect"][0], scope, precondition) if ":effect" in fields else ()
         action = Action(node[1], parameters, precondition, effects)
+    action = replace(action, preferences=tuple(preference for preference, _ in reader.preferences))
     return Schema(action, node, ":agent" in fields, only, reader.updates)
 
 
@@ -127,7 +132,7 @@ class _DurativeReader:
             raise self._domain.error(node, f"{self._within} has no ':duration'; write ':duration (= ?duration 1)'")
         bounds = list(self._bounds(node, fields[":duration"][0], scope, _START))
         holds: dict[str, Formula] = dict.fromkeys(_TIMES, TRUE)
-        needs = self._conditions(node, fields[":condition"][0], scope) if ":condition" in fields else holds
+        needs = self._conditions(node, fields[":condition"][0], scope, ()) if ":condition" in fields else holds
         effects = (
             list(self._effects(node, fields[":effect"][0], scope, needs, (), holds)) if ":effect" in fields else []
         )
@@ -163,17 +168,28 @@ class _DurativeReader:
                 raise self._domain.error(node, f"expected '({node[0]} ?duration NUMBER)' in {self._within}")
             yield time, bound
 
-    def _conditions(self, parent: Node, index: int, scope: Scope) -> dict[str, Formula]:
+    def _conditions(
+        self, parent: Node, index: int, scope: Scope, outer: tuple[Variable, ...] | None = None
+    ) -> dict[str, Formula]:
+        """`outer` is as for `FormulaReader.condition`."""
         node = self._reader.bracketed(parent, index)
+        if outer is not None and is_preference(node):
+            timed = {time: part for time, part in self._conditions(node, len(node) - 1, scope).items() if part != TRUE}
+            if len(timed) > 1:
+                hint = "write one for each time"
+                raise self._domain.unsupported(node, f"preferences over several times of {self._within}", hint)
+            time, condition = next(iter(timed.items()), (_time_of(node[-1]) or _START, TRUE))
+            self._reader.prefer(node, condition, outer, time)
+            return dict.fromkeys(_TIMES, TRUE)
         if time := _time_of(node):
-            return {**dict.fromkeys(_TIMES, TRUE), time: self._reader.condition(node, 2, scope)}
+            return {**dict.fromkeys(_TIMES, TRUE), time: self._reader.condition(node, 2, scope, outer=outer, time=time)}
         if node[:1] == ["forall"]:
             variables, scope = self._reader.quantified(node, scope)
-            inner = self._conditions(node, 2, scope)
+            inner = self._conditions(node, 2, scope, None if outer is None else outer + variables)
             return {time: part if part == TRUE else join(True, [part], variables) for time, part in inner.items()}
         if node[:1] not in ([], ["and"]):
             raise self._untimed(node, "'at start', 'over all' or 'at end'")
-        parts = [self._conditions(node, i, scope) for i in range(1, len(node))]
+        parts = [self._conditions(node, i, scope, outer) for i in range(1, len(node))]
         return {time: join(True, (part[time] for part in parts)) for time in _TIMES}
 
     def _effects(
@@ -211,8 +227,8 @@ class _DurativeReader:
             raise self._untimed(node, "'at start' or 'at end'")
 
     def _untimed(self, node: Node, times: str) -> MabfwsError:
-        if node[0] == "preference":
-            return self._domain.unsupported(node, "preferences ('preference')")
+        if is_preference(node):
+            return self._reader.misplaced_preference(node)
         return self._domain.error(node, f"'{show(node)}' in {self._within} does not say when; put {times} around it")
 
 

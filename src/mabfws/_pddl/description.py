@@ -1,34 +1,35 @@
 """A domain and a problem read together and checked, before anything is divided among agents."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from mabfws._errors import InputError
-from mabfws._exact import Written
+from mabfws._exact import Written, plain
+from mabfws._formulas.constraints import formulas_of
 from mabfws._formulas.logic import join
 from mabfws._formulas.printing import atom_text, exact_text
-from mabfws._model import Fact, Formula
+from mabfws._model import Constraint, Fact, Formula, Preference, TimedLiteral
 from mabfws._pddl.actions import Schema, read_action
 from mabfws._pddl.derived import read_derived
 from mabfws._pddl.duplicate_actions import disambiguate
-from mabfws._pddl.formulas import FormulaReader
+from mabfws._pddl.formulas import FormulaReader, has_time
 from mabfws._pddl.metric import Metric, MetricCompiler
-from mabfws._pddl.syntax import Node, Source, show, suggest
+from mabfws._pddl.requirements import Requirements
+from mabfws._pddl.syntax import Node, Source, nodes_in, show, suggest
+from mabfws._pddl.timed_literals import read_timed_literals
 from mabfws._pddl.vocabulary import Vocabulary
 
 _SECTIONS = {
     "domain": (
         *(":requirements", ":types", ":constants", ":predicates", ":functions", ":multi-functions"),
-        *(":derived", ":action", ":durative-action"),
+        *(":derived", ":action", ":durative-action", ":constraints"),
     ),
     "problem": (
         *(":domain", ":requirements", ":objects", ":init", ":goal", ":metric", ":length"),
-        *(":private-facts", ":shared-data", ":global-goal"),
+        *(":private-facts", ":shared-data", ":global-goal", ":constraints"),
     ),
 }
 _REFUSED = {
     ":axiom": "the axioms of PDDL 1.2",
     ":sensor": "sensing actions",
-    ":constraints": "constraints",
     ":process": "processes",
     ":event": "events",
     ":task": "hierarchical tasks",
@@ -60,6 +61,9 @@ class Description:
     values: dict[Fact, Written] = field(default_factory=dict)
     valued: dict[Fact, Node] = field(default_factory=dict)  # where each value is given
     goals: list[tuple[Formula, Node]] = field(default_factory=list)  # the parts of the outermost `and`
+    timed_literals: dict[TimedLiteral, Node] = field(default_factory=dict)
+    constraints: dict[Constraint, Node] = field(default_factory=dict)
+    preferences: dict[Preference, Node] = field(default_factory=dict)
     private_facts: list[Fact] = field(default_factory=list)
     private_terms: list[Fact] = field(default_factory=list)
     metric: Metric = field(default_factory=Metric)
@@ -67,6 +71,21 @@ class Description:
     @property
     def goal(self) -> Formula:
         return join(True, (formula for formula, _ in self.goals))
+
+    @property
+    def judged(self) -> list[Formula]:
+        """The goal, and the formulas of the constraints and preferences."""
+        soft = (each for preference in self.preferences for each in preference.constraints)
+        return [self.goal, *formulas_of((*self.constraints, *soft))]
+
+    @property
+    def timed_functions(self) -> set[str]:
+        return {literal.atom[0] for literal in self.timed_literals if literal.value is not None}
+
+    def source_of(self, node: Node) -> Source:
+        """For an error. A goal, constraint or preference may be the domain's."""
+        is_domains = any(each is node for each in nodes_in(self.domain.root))
+        return self.domain if is_domains else self.problem
 
     def is_private_term(self, term: Fact) -> bool:
         """As the files declare it."""
@@ -83,13 +102,18 @@ def describe(domain: Source, problem: Source, *, factored: bool, whole: bool = F
     schemas = [read_action(domain, task.vocabulary, node) for node in domain.sections(":action", ":durative-action")]
     task.schemas = disambiguate(domain, task.vocabulary, schemas)
     reader = FormulaReader(problem, task.vocabulary, "':init'")
-    for section in problem.sections(":init"):
-        _read_init(task, reader, section)
+    timed = [entry for section in problem.sections(":init") for entry in _read_init(task, reader, section)]
     for fact, node in task.denied.items():
         if fact in task.init:
             raise problem.error(node, f"{atom_text(fact)} is false here but true at {problem.place(task.init[fact])}")
     _check_fluents(task)
-    _read_goal(task)
+    for literal, node in read_timed_literals(problem, task.vocabulary, timed).items():
+        if literal.time:
+            task.timed_literals[literal] = node
+        else:
+            _begin_with(task, literal, node)
+    wanted = Requirements(domain, problem, task.vocabulary)
+    task.goals, task.constraints, task.preferences = wanted.goals, wanted.constraints, dict(wanted.preferences)
     reader = FormulaReader(problem, task.vocabulary, "':private-facts'")
     for section in problem.sections(":private-facts"):
         if not factored:
@@ -101,7 +125,11 @@ def describe(domain: Source, problem: Source, *, factored: bool, whole: bool = F
             elif node:
                 task.private_facts.append((node[0], *reader.atom(node, {})))
     compiler = MetricCompiler(domain, problem, task.vocabulary, task.values, task.valued, task.is_private_term)
-    task.schemas, task.metric = compiler.apply(task.schemas, task.goal, whole or not factored)
+    names = wanted.names.union(each.name for schema in task.schemas for each in schema.action.preferences)
+    task.schemas, task.metric = compiler.apply(
+        task.schemas, task.judged, task.timed_functions, names - {""}, whole or not factored
+    )
+    _weigh_preferences(task, wanted.preferences)
     return task
 
 
@@ -115,8 +143,9 @@ def _check_sections(source: Source) -> None:
             raise source.error(section, f"unknown section '{show(key)}' in a {source.kind}{hint}", 0)
 
 
-def _read_init(task: Description, reader: FormulaReader, section: Node) -> None:
-    vocabulary = task.vocabulary
+def _read_init(task: Description, reader: FormulaReader, section: Node) -> list[Node]:
+    """It leaves the entries that have a time, and returns them."""
+    vocabulary, timed = task.vocabulary, []
     # Most of a large task is plain, well-typed facts: they pass on set look-ups alone.
     allowed = {
         name: [(name,), *(vocabulary.members(parameter.type) for parameter in symbol.parameters)]
@@ -135,12 +164,15 @@ def _read_init(task: Description, reader: FormulaReader, section: Node) -> None:
         if not entry:
             continue
         if entry[0] == "and":
-            _read_init(task, reader, entry)
+            timed += _read_init(task, reader, entry)
+        elif has_time(entry):
+            timed.append(entry)
         elif entry[0] == "not":
             reader.expect(entry, "(not ATOM)")
             task.denied.update(dict.fromkeys(_read_entry(task, reader, reader.bracketed(entry, 1)), entry))
         else:
             task.init.update(dict.fromkeys(_read_entry(task, reader, entry), entry))
+    return timed
 
 
 def _read_entry(task: Description, reader: FormulaReader, node: Node) -> list[Fact]:
@@ -170,20 +202,20 @@ def _check_fluents(task: Description) -> None:
             raise task.problem.error(node, f"{atom_text(fact[:-1])} already has the value '{values[fact[:-1]]}'")
 
 
-def _read_goal(task: Description) -> None:
-    problem = task.problem
-    sections = problem.sections(":goal", ":global-goal")
-    if not sections:
-        raise InputError(f"{problem.place(problem.root)}: the problem has no ':goal'; for none, write '(:goal (and))'")
-    reader = FormulaReader(problem, task.vocabulary, "the goal")
+def _begin_with(task: Description, literal: TimedLiteral, node: Node) -> None:
+    """One of time 0 overrides the initial state."""
+    if literal.value is not None:
+        task.values[literal.atom], task.valued[literal.atom] = literal.value, node
+        return
+    now, before = (task.init, task.denied) if literal.holds else (task.denied, task.init)
+    now[literal.atom] = node
+    before.pop(literal.atom, None)
 
-    def gather(parent: Node) -> None:
-        for index in range(1, len(parent)):
-            node = reader.bracketed(parent, index)
-            if node[:1] == ["and"]:
-                gather(node)
-            else:
-                task.goals.append((reader.condition(parent, index, {}), node))
 
-    for section in sections:
-        gather(section)
+def _weigh_preferences(task: Description, counted: list[tuple[Preference, Node]]) -> None:
+    weights = task.metric.penalties
+    task.preferences = {replace(p, weight=plain(p.weight * weights.get(p.name, 0))): node for p, node in counted}
+    for at, schema in enumerate(task.schemas):
+        if schema.action.preferences:
+            weighed = tuple(replace(each, weight=weights.get(each.name, 0)) for each in schema.action.preferences)
+            task.schemas[at] = schema._replace(action=replace(schema.action, preferences=weighed))

@@ -18,13 +18,14 @@ def disambiguate(domain: Source, vocabulary: Vocabulary, schemas: list[Schema]) 
         if (at := next(rivals, None)) is not None:
             first = kept[at]
             twice = f"{domain.place(schema.node, 1)}: action '{name}' is also defined at {domain.place(first.node)}"
-            if _without_precondition(first.node) == _without_precondition(schema.node):
+            is_soft = first.action != schema.action and (first.action.preferences or schema.action.preferences)
+            if _without_precondition(first.node) == _without_precondition(schema.node) and not is_soft:
                 kept[at] = _either(domain, vocabulary, first, schema)
                 domain.warn(f"{twice}; a step can run where either can")
                 continue
             names.add(name := next(new for n in range(2, len(names) + 3) if (new := f"{name}-{n}") not in names))
             schema = schema._replace(action=replace(schema.action, name=name))
-            domain.warn(f"{twice}, with other effects; plans call this one '{name}'")
+            domain.warn(f"{twice}, with other {'preferences' if is_soft else 'effects'}; plans call this one '{name}'")
         by_name.setdefault(name, []).append(len(kept))
         kept.append(schema)
     return kept

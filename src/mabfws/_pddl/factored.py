@@ -1,7 +1,9 @@
 """Factors as their owners wrote them."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
+from mabfws._formulas.logic import all_effects
 from mabfws._model import Action, Factor, Variable
 from mabfws._pddl.actions import Schema
 from mabfws._pddl.description import Description
@@ -35,7 +37,15 @@ def own_factor(task: Description, agent: str) -> Factor:
         offset=offset_of(task.metric.public, task.metric.private, task.metric.maximizes),
         weights=task.metric.weights,
         peer_accumulators=task.metric.peer_accumulators,
+        timed_literals=tuple(task.timed_literals),
+        constraints=tuple(task.constraints),
+        preferences=tuple(task.preferences),
+        can_gain=task.metric.can_gain and have_costs(actions),
     )
+
+
+def have_costs(actions: Iterable[Action]) -> bool:
+    return any(effect.costs for action in actions for effect in all_effects(action))
 
 
 def _own_action(schema: Schema, agent: str, objects_of: dict[str, tuple[str, ...]]) -> Action:

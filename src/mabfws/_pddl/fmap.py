@@ -181,6 +181,7 @@ def _factor(task: Description, agent: str, public: list[_Share], unshared: set[s
         ):
             feature = "durative actions and numeric effects in FMAP's dialect"
             raise task.domain.unsupported(schema.node, feature, "write the task as factored MA-PDDL")
+    _refuse_beyond_classical(task)
     predicates = set()
     facts: list[Fact] = []
     for name, symbol in vocabulary.predicates.items():
@@ -203,6 +204,19 @@ def _factor(task: Description, agent: str, public: list[_Share], unshared: set[s
         private_facts=frozenset(facts),
         private_functions=frozenset(vocabulary.functions),
     )
+
+
+def _refuse_beyond_classical(task: Description) -> None:
+    soft = [schema.node for schema in task.schemas if schema.action.preferences]
+    for feature, nodes in (
+        ("timed initial literals", task.timed_literals.values()),
+        ("constraints", task.constraints.values()),
+        ("preferences", [*task.preferences.values(), *soft]),
+        ("metrics that a step can improve", task.problem.sections(":metric") * task.metric.can_gain),
+    ):
+        for node in nodes:
+            source = task.source_of(node)
+            raise source.unsupported(node, f"{feature} in FMAP's dialect", "write the task as factored MA-PDDL")
 
 
 def _check_values(tasks: Mapping[str, Description], factors: Sequence[Factor], public: list[_Share]) -> None:

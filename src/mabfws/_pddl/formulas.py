@@ -3,34 +3,58 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from mabfws._errors import UnsupportedError
 from mabfws._formulas.logic import all_parts, conjuncts, join, substituted
 from mabfws._formulas.printing import RELATIONS
 from mabfws._model import (
+    AT_END,
+    AT_START,
+    CONSTRAINT_KINDS,
     EQUAL,
     LESS,
     MORE,
     TRUE,
     Comparison,
+    Derived,
     Effect,
     Fact,
     Formula,
     Junction,
     Literal,
+    StepPreference,
     Update,
     Variable,
 )
 from mabfws._pddl import limits
 from mabfws._pddl.syntax import Node, Source, show, suggest
 from mabfws._pddl.terms import NUMBER, Scope, TermReader
-from mabfws._pddl.vocabulary import Vocabulary
+from mabfws._pddl.vocabulary import Vocabulary, is_name
 
 UPDATES = ("increase", "decrease", "assign", "scale-up", "scale-down")
-_REFUSED = {
-    **dict.fromkeys(("always", "sometime", "at-most-once", "sometime-before", "sometime-after"), "constraints"),
-    **dict.fromkeys(("oneof", "probabilistic", "unknown"), "uncertain facts and effects"),
-    "preference": "preferences",
-}
+_UNCERTAIN = ("oneof", "probabilistic", "unknown")
+_MODALITIES = (*CONSTRAINT_KINDS, "always-within", "hold-during", "hold-after")
 _ALWAYS = Effect(())
+
+
+def _holds_formula(node: Node) -> bool:
+    """This tells a keyword from a predicate of the same name."""
+    return len(node) > 1 and isinstance(node[-1], list)
+
+
+def is_preference(node: Node) -> bool:
+    return _holds_formula(node) and node[0] == "preference"
+
+
+def modality_of(node: Node) -> str:
+    head: str = AT_END if node[:2] == AT_END.split() else node[0]
+    return head if _holds_formula(node) and head in _MODALITIES else ""
+
+
+def has_time(node: Node) -> bool:
+    """Whether it is `(at TIME (…))`."""
+    if len(node) != 3 or node[0] != "at" or not _holds_formula(node):
+        return False
+    return node[1][:1] == ["/"] or bool(NUMBER.fullmatch(show(node[1])))
 
 
 class FormulaReader(TermReader):
@@ -39,6 +63,7 @@ class FormulaReader(TermReader):
     def __init__(self, source: Source, vocabulary: Vocabulary, within: str, *, specials: tuple[Fact, ...] = ()) -> None:
         super().__init__(source, vocabulary, within, specials=specials)
         self.updates: list[tuple[Update, Node]] = []  # all that it has read
+        self.preferences: list[tuple[StepPreference, Node]] = []  # likewise, as yet without weights
         self._taken: set[str] = set()
         self._written_out = 0  # parts of derived predicates
 
@@ -53,11 +78,25 @@ class FormulaReader(TermReader):
             raise self._source.error(node, f"more than the limit of {limits.VARIABLES} variables in {self._within}")
         return tuple(inner.values()), scope | inner
 
-    def condition(self, parent: Node, index: int, scope: Scope, positive: bool = True) -> Formula:
+    def condition(
+        self,
+        parent: Node,
+        index: int,
+        scope: Scope,
+        positive: bool = True,
+        *,
+        outer: tuple[Variable, ...] | None = None,
+        time: str = AT_START,
+    ) -> Formula:
+        """Where preferences may stand, `outer` has the variables of the `forall`s around it. They are set aside."""
         node = self.bracketed(parent, index)
         head = node[0] if node else "and"
+        if outer is not None and is_preference(node):
+            self.prefer(node, self.condition(node, len(node) - 1, scope), outer, time)
+            return TRUE
+        outer = outer if head in ("and", "forall") else None
         if head in ("and", "or"):
-            parts = [self.condition(node, i, scope, positive) for i in range(1, len(node))]
+            parts = [self.condition(node, i, scope, positive, outer=outer, time=time) for i in range(1, len(node))]
             return join((head == "and") == positive, parts)
         if head == "not":
             self.expect(node, "(not CONDITION)")
@@ -68,7 +107,10 @@ class FormulaReader(TermReader):
             return join(not positive, parts)
         if head in ("forall", "exists"):
             variables, scope = self.quantified(node, scope)
-            return join((head == "forall") == positive, [self.condition(node, 2, scope, positive)], variables)
+            known, outer = len(self.preferences), None if outer is None else outer + variables
+            body = self.condition(node, 2, scope, positive, outer=outer, time=time)
+            is_soft = body == TRUE and len(self.preferences) > known
+            return TRUE if is_soft else join((head == "forall") == positive, [body], variables)
         if head == "=" or (head == "member" and head not in self._vocabulary.predicates):
             return self._equality(node, scope, positive)
         if head in RELATIONS and head not in self._vocabulary.predicates:
@@ -76,6 +118,20 @@ class FormulaReader(TermReader):
         if head in self._vocabulary.derived:
             return self._derived(node, scope, positive)
         return Literal(head, self.atom(node, scope), positive)
+
+    def prefer(self, node: Node, condition: Formula, variables: tuple[Variable, ...], time: str) -> None:
+        self.refuse_recursive(node, condition)
+        self.preferences.append((StepPreference(self.preference_name(node), 0, condition, variables, time), node))
+
+    def preference_name(self, node: Node) -> str:
+        if len(node) > 3 or (len(node) == 3 and not is_name(node[1])):
+            raise self._source.error(node, f"expected '(preference NAME CONDITION)' in {self._within}")
+        return str(node[1]) if len(node) == 3 else ""
+
+    def refuse_recursive(self, node: Node, *formulas: Formula) -> None:
+        if atom := next((part for part in all_parts(*formulas) if isinstance(part, Derived)), None):
+            feature = f"recursive derived predicates ('{atom.predicate}') in constraints and preferences"
+            raise self._source.unsupported(node, feature)
 
     def is_of_type(self, term: Variable, kind: str) -> Formula:
         if self._vocabulary.members(term.type) <= self._vocabulary.members(kind):
@@ -114,8 +170,9 @@ class FormulaReader(TermReader):
     def atom(self, node: Node, scope: Scope) -> tuple[str, ...]:
         """The checked arguments of `(PREDICATE TERM…)`."""
         name = node[0]
-        if name == "at" and len(node) == 3 and isinstance(node[2], list) and NUMBER.fullmatch(show(node[1])):
-            raise self._source.unsupported(node, "timed facts ('at TIME')")
+        if has_time(node):
+            hint = "they are entries of ':init'; for a deadline, write 'within' in ':constraints'"
+            raise self._source.unsupported(node, f"timed facts ('at TIME') at this place in {self._within}", hint)
         if (
             len(node) == 3
             and node[:2] in (["at", "start"], ["at", "end"], ["over", "all"])
@@ -125,8 +182,13 @@ class FormulaReader(TermReader):
             raise self._source.error(node, f"{cause}; it goes around a whole condition or effect of a durative action")
         symbol = self._vocabulary.predicates.get(name)
         if symbol is None or symbol.fluent:
-            if name in _REFUSED:
-                raise self._source.unsupported(node, f"{_REFUSED[name]} ('{name}')")
+            if name in _UNCERTAIN:
+                raise self._source.unsupported(node, f"uncertain facts and effects ('{name}')")
+            if modality_of(node):
+                feature = f"constraints ('{name}') in {self._within}"
+                raise self._source.unsupported(node, feature, "put them in ':constraints'")
+            if is_preference(node):
+                raise self.misplaced_preference(node)
             if name in self._vocabulary.derived:
                 raise self._source.error(node, f"'{name}' is derived by its rules, so {self._within} cannot state it")
             if name in self._vocabulary.agents_actions and self._within.startswith("action"):
@@ -139,6 +201,10 @@ class FormulaReader(TermReader):
             hint = suggest(name, self._vocabulary.predicates, "declare it in ':predicates'")
             raise self._source.error(node, f"unknown predicate '{show(name)}' in {self._within}{hint}")
         return self._arguments(node, symbol, scope)
+
+    def misplaced_preference(self, node: Node) -> UnsupportedError:
+        hint = "they stand in a goal, an action's conditions or ':constraints', under nothing but 'and' and 'forall'"
+        return self._source.unsupported(node, f"preferences at this place in {self._within}", hint)
 
     def _fresh(self, variable: Variable) -> Variable:
         name, number = variable.name, len(self._taken)

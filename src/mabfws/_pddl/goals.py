@@ -36,7 +36,9 @@ def goal_parts(task: Description, is_sensitive: Callable[[Formula], bool]) -> It
         parts = []
         for inner in bindings(formula.variables, task.vocabulary.objects_of, binding):
             if (cases := cases + max(1, len(formula.parts))) > limits.EXPANSION:
-                raise task.problem.error(node, f"the goal has more than the limit of {limits.EXPANSION:,} cases")
+                raise task.source_of(node).error(
+                    node, f"the goal has more than the limit of {limits.EXPANSION:,} cases"
+                )
             parts += [expand(part, inner, outermost) for part in formula.parts]
         return join(formula.every, parts)
 

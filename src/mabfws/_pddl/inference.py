@@ -1,7 +1,8 @@
 """Divides a plain PDDL task among agents, by the MA-STRIPS rule.
 
-A fact is private to an agent if no other agent's reachable action mentions it and the goal does not. A predicate or
-an object is private if all its facts are. The same goes for the values that change, and their functions.
+A fact is private to an agent if no other agent's reachable action mentions it, and no goal, constraint or preference
+does. A predicate or an object is private if all its facts are. The same goes for the values that change, and their
+functions.
 """
 
 from collections import Counter
@@ -10,6 +11,7 @@ from dataclasses import replace
 from itertools import chain
 
 from mabfws._errors import InputError
+from mabfws._formulas.constraints import all_constraints, formulas_of
 from mabfws._formulas.logic import (
     action_literals,
     action_terms,
@@ -27,7 +29,7 @@ from mabfws._grounding.together import Usage, usages
 from mabfws._model import TRUE, Action, Fact, Factor, Literal, Variable
 from mabfws._pddl import limits
 from mabfws._pddl.description import Description
-from mabfws._pddl.factored import acting_as, own_factor
+from mabfws._pddl.factored import acting_as, have_costs, own_factor
 from mabfws._pddl.goals import goal_parts
 from mabfws._pddl.summands import offsets_by_agent
 from mabfws._pddl.syntax import suggest
@@ -39,26 +41,29 @@ def infer(task: Description, agent_types: Sequence[str]) -> tuple[Factor, ...]:
     agents = _agents(task, kinds)
     whole = own_factor(task, "")
     goal = join(True, (part for part, _ in goal_parts(task, lambda _: True)))
+    judged = [goal, *formulas_of(all_constraints(whole))]
+    judged_terms = set(terms_in(*judged))
     open_factors = [_open_factor(whole, agent, agents, kinds) for agent in sorted(agents)]
     used = usages(open_factors)
 
-    public = {(literal.predicate, *literal.terms) for literal in literals(goal)}
+    public = {(literal.predicate, *literal.terms) for literal in literals(*judged)}
     public.update(fact for fact, users in Counter(f for usage in used for f in usage.facts).items() if users > 1)
     public_predicates = {fact[0] for fact in public}
-    read = {term[0] for term in chain(terms_in(goal), *map(read_terms, whole.actions))}
+    read = {term[0] for term in chain(judged_terms, *map(read_terms, whole.actions))}
     changing = {term for usage in used for term in usage.changed_terms if term[0] in read}
-    public_terms = changing.intersection(terms_in(goal))
+    changing.update(each.atom for each in whole.timed_literals if each.value is not None and each.atom[0] in read)
+    public_terms = changing & judged_terms
     public_terms.update(t for t, users in Counter(t for u in used for t in u.terms & changing).items() if users > 1)
     needs = [_needed_objects(factor, usage) for factor, usage in zip(open_factors, used, strict=True)]
     owned = {name for name, users in Counter(name for names in needs for name in names).items() if users == 1}
     owned.difference_update(name for fact in public | public_terms for name in fact[1:])
-    owned.difference_update(name for term in terms_in(goal) for name in term[1:])
+    owned.difference_update(name for term in judged_terms for name in term[1:])
 
     factors = []
     for factor, usage, needed in zip(open_factors, used, needs, strict=True):
         foreign = owned - needed
         mentioned = {literal.predicate for action in factor.actions for literal in action_literals(action)}
-        functions = {term[0] for term in chain(terms_in(goal), *map(action_terms, factor.actions))}
+        functions = {term[0] for term in chain(judged_terms, *map(action_terms, factor.actions))}
         hidden = changing - public_terms - usage.terms
         factor = replace(
             factor,
@@ -74,9 +79,24 @@ def infer(task: Description, agent_types: Sequence[str]) -> tuple[Factor, ...]:
             },
             private_functions=frozenset(functions - {term[0] for term in public_terms}),
             goal=goal,
+            timed_literals=tuple(
+                each
+                for each in whole.timed_literals
+                if (each.value is None and (each.atom in public or each.atom in usage.facts))
+                or (
+                    each.value is not None
+                    and each.atom[0] in functions
+                    and each.atom in changing
+                    and each.atom not in hidden
+                )
+            ),
+            constraints=whole.constraints,
+            preferences=whole.preferences,
+            can_gain=whole.can_gain and have_costs(factor.actions),
         )
         rest = frozenset(fact for fact in usage.facts - public if not factor.is_private(fact))
-        own = frozenset(term for term in usage.changed_terms - public_terms if not factor.is_private_term(term))
+        changed = usage.changed_terms.union(each.atom for each in factor.timed_literals if each.value is not None)
+        own = frozenset(term for term in changed - public_terms if not factor.is_private_term(term))
         factors.append(replace(factor, private_facts=rest, private_terms=own))
     changers = {term: f.agent for f, usage in zip(factors, used, strict=True) for term in usage.changed_terms}
     holders = {name: name for name in agents} | {name: f.agent for f in factors for name in f.private_objects}
@@ -133,7 +153,9 @@ def _open_factor(whole: Factor, agent: str, agents: set[str], kinds: list[str]) 
                 break
         else:
             actions.append(action)
-    return replace(whole, agent=agent, objects_of=objects_of, actions=tuple(actions), goal=TRUE)
+    return replace(
+        whole, agent=agent, objects_of=objects_of, actions=tuple(actions), goal=TRUE, constraints=(), preferences=()
+    )
 
 
 def _needed_objects(factor: Factor, usage: Usage) -> set[str]:
@@ -151,3 +173,5 @@ def _quantified(action: Action) -> Iterator[Variable]:
     yield from quantified(*all_conditions(action))
     for effect in all_effects(action):
         yield from effect.variables
+    for preference in action.preferences:
+        yield from preference.variables

@@ -6,7 +6,7 @@ The lists hold no positions, which keeps reading fast. An error finds its place 
 import copy
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import accumulate, islice
 from typing import Any
 
 from mabfws._errors import InputError, UnsupportedError
@@ -70,16 +70,24 @@ class Source:
 
     def place(self, node: Node, child: int | None = None) -> str:
         """`file:line:column` of a node's bracket, or of its child with that index."""
-        before = self._pinned.get(id(node), (0,))[0] if self._pinned else _tokens_before(self._top, node)
+        before = self._before(node)
         if child is not None:
             before += 1 + sum(map(_size, node[:child]))
         return self._place(before)
+
+    def spellings(self, node: Node) -> list[str]:
+        """The first token of each of a node's children, in the file's letter case."""
+        before, tokens = self._before(node), _TOKEN.findall(self._text)
+        return [tokens[min(at, len(tokens) - 1)] for at in accumulate(map(_size, node[:-1]), initial=before + 1)]
 
     def error(self, node: Node, cause: str, child: int | None = None) -> InputError:
         return InputError("\n".join((f"{self.place(node, child)}: {cause}", *self.warnings)))
 
     def unsupported(self, node: Node, feature: str, hint: str = "") -> UnsupportedError:
         return UnsupportedError(f"{self.place(node)}: {feature} are not supported{hint and '; '}{hint}")
+
+    def _before(self, node: Node) -> int:
+        return self._pinned.get(id(node), (0,))[0] if self._pinned else _tokens_before(self._top, node)
 
     def _place(self, token: int) -> str:
         match = next(islice(_TOKEN.finditer(self._text), token, None), None)

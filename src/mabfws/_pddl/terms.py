@@ -4,7 +4,7 @@ import math
 import re
 from fractions import Fraction
 
-from mabfws._exact import Written, exact
+from mabfws._exact import Exact, Written, exact
 from mabfws._formulas.logic import fold
 from mabfws._formulas.sizes import can_be_written
 from mabfws._model import DURATION, Expression, Fact, Literal, Operation, Variable
@@ -112,6 +112,12 @@ class TermReader:
         if not can_be_written(value):
             raise self._source.error(node, f"the number {show(word)} has too many digits; round it", index)
         return float(value) if -(2**53) < value < 2**53 and value == exact(float(value)) else value
+
+    def time(self, node: Node, index: int) -> Exact:
+        if not 0 <= (time := exact(self.number(node, index))) <= limits.TIME:
+            cause = f"the time {show(node[index])} {'is negative' if time < 0 else 'is too large'}"
+            raise self._source.error(node, f"{cause}; times run from 0 to {limits.TIME:,.0f}", index)
+        return time
 
     def _arguments(self, node: Node, symbol: Symbol, scope: Scope) -> tuple[str, ...]:
         wanted = len(symbol.parameters) - symbol.fluent

@@ -1,21 +1,22 @@
 """Splits an unfactored MA-PDDL task into factors, each of which names nothing that is private to another agent."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 from mabfws._errors import InputError, UnsupportedError
+from mabfws._formulas.constraints import formulas_of
 from mabfws._formulas.logic import join, literals, quantified, terms_in
 from mabfws._formulas.printing import atom_text
-from mabfws._model import Fact, Factor, Formula
+from mabfws._model import Fact, Factor, Formula, TimedLiteral
 from mabfws._pddl import limits
 from mabfws._pddl.actions import Schema
 from mabfws._pddl.derived import refuse_if_derived
 from mabfws._pddl.description import Description
-from mabfws._pddl.factored import acting_as
+from mabfws._pddl.factored import acting_as, have_costs
 from mabfws._pddl.goals import goal_parts
 from mabfws._pddl.privacy_violations import PrivacyViolations
 from mabfws._pddl.summands import offsets_by_agent
-from mabfws._pddl.syntax import suggest
+from mabfws._pddl.syntax import Node, suggest
 from mabfws._pddl.task import Task
 from mabfws._pddl.vocabulary import Symbol
 
@@ -35,7 +36,10 @@ def split(task: Description, named: Iterable[str] = ()) -> Task:
 
     init = _by_owner(task.init, vocabulary.predicates, owner_of)
     values = _by_owner(task.values, vocabulary.functions, owner_of)
-    goals = _goals_by_owner(task, agents, owner_of)
+    judges = _Judges(task, agents, owner_of)
+    goals = judges.by_owner("goal", goal_parts(task, judges.is_sensitive), lambda goal: [goal])
+    constraints = judges.by_owner("constraint", task.constraints.items(), lambda each: formulas_of([each]))
+    preferences = judges.by_owner("preference", task.preferences.items(), lambda each: formulas_of(each.constraints))
 
     def owner_of_term(term: Fact) -> str | None:
         return min(_owners(vocabulary.functions.get(term[0]), term[1:], owner_of), default=None)
@@ -71,6 +75,10 @@ def split(task: Description, named: Iterable[str] = ()) -> Task:
                 time_weight=task.metric.time_weight,
                 supertypes=vocabulary.supertypes,
                 offset=offsets[agent],
+                timed_literals=tuple(each for each in task.timed_literals if _knows(task, agent, each, owner_of)),
+                constraints=tuple(_known_to(agent, constraints)),
+                preferences=tuple(_known_to(agent, preferences)),
+                can_gain=task.metric.can_gain and have_costs(actions),
             )
         )
     return Task(tuple(factors), excluded_steps=violations.excluded_steps)
@@ -78,6 +86,13 @@ def split(task: Description, named: Iterable[str] = ()) -> Task:
 
 def _may_own(task: Description, agent: str, symbol: Symbol) -> bool:
     return symbol.owner is not None and agent in task.vocabulary.members(symbol.owner_type)
+
+
+def _knows(task: Description, agent: str, literal: TimedLiteral, owner_of: dict[str, str]) -> bool:
+    """No action or goal can read an atom that no agent knows."""
+    symbol = (task.vocabulary.predicates if literal.value is None else task.vocabulary.functions)[literal.atom[0]]
+    is_known = symbol.owner is None or _may_own(task, agent, symbol)
+    return is_known and _owners(symbol, literal.atom[1:], owner_of) <= {agent}
 
 
 def _known_to(agent: str, by_owner: dict[str, list[_T]]) -> list[_T]:
@@ -130,37 +145,48 @@ def _by_owner(facts: Iterable[Fact], symbols: dict[str, Symbol], owner_of: dict[
     return found
 
 
-def _goals_by_owner(task: Description, agents: list[str], owner_of: dict[str, str]) -> dict[str, list[Formula]]:
-    vocabulary = task.vocabulary
+class _Judges:
+    """Who can check a goal, a constraint or a preference."""
 
-    def atoms(formula: Formula) -> Iterator[tuple[Fact, Symbol | None]]:
-        for literal in literals(formula):
-            yield (literal.predicate, *literal.terms), vocabulary.predicates.get(literal.predicate)
-        yield from ((term, vocabulary.functions[term[0]]) for term in terms_in(formula))
+    def __init__(self, task: Description, agents: list[str], owner_of: dict[str, str]) -> None:
+        self._task, self._agents, self._owner_of = task, agents, owner_of
 
-    def is_sensitive(formula: Formula) -> bool:
-        ranges = (vocabulary.members(variable.type) for variable in quantified(formula))
-        return any(not names.isdisjoint(owner_of) for names in ranges) or any(
-            symbol and symbol.owner is not None for _, symbol in atoms(formula)
+    def by_owner(
+        self, kind: str, items: Iterable[tuple[_T, Node]], formulas: Callable[[_T], Iterable[Formula]]
+    ) -> dict[str, list[_T]]:
+        found: dict[str, list[_T]] = {}
+        for item, node in items:
+            found.setdefault(self._owner(kind, list(self._atoms(*formulas(item))), node), []).append(item)
+        return found
+
+    def is_sensitive(self, formula: Formula) -> bool:
+        ranges = (self._task.vocabulary.members(variable.type) for variable in quantified(formula))
+        return any(not names.isdisjoint(self._owner_of) for names in ranges) or any(
+            symbol and symbol.owner is not None for _, symbol in self._atoms(formula)
         )
 
-    found: dict[str, list[Formula]] = {}
-    for part, node in goal_parts(task, is_sensitive):
+    def _atoms(self, *formulas: Formula) -> Iterator[tuple[Fact, Symbol | None]]:
+        vocabulary = self._task.vocabulary
+        for literal in literals(*formulas):
+            yield (literal.predicate, *literal.terms), vocabulary.predicates.get(literal.predicate)
+        yield from ((term, vocabulary.functions[term[0]]) for term in terms_in(*formulas))
+
+    def _owner(self, kind: str, atoms: list[tuple[Fact, Symbol | None]], node: Node) -> str:
+        task = self._task
         owners: set[str] = set()
-        for atom, symbol in atoms(part):
-            owners |= _owners(symbol, atom[1:], owner_of)
+        for atom, symbol in atoms:
+            owners |= _owners(symbol, atom[1:], self._owner_of)
             if symbol and symbol.owner is not None:
                 owner = atom[1 + symbol.owner]
-                if owner not in agents or not _may_own(task, owner, symbol):
-                    cause = f"the goal {atom_text(atom)} is private to '{owner}', which is no agent of its type"
-                    raise task.problem.error(node, cause)
+                if owner not in self._agents or not _may_own(task, owner, symbol):
+                    cause = f"the {kind} {atom_text(atom)} is private to '{owner}', which is no agent of its type"
+                    raise task.source_of(node).error(node, cause)
         if len(owners) > 1:
-            first, second, *_ = sorted(owners)
-            about = {atom[0] for atom, symbol in atoms(part) if _owners(symbol, atom[1:], owner_of)}
-            refuse_if_derived(task.problem, vocabulary, node, about, f"neither '{first}' nor '{second}' can check it")
+            source, (first, second, *_) = task.source_of(node), sorted(owners)
+            about = {atom[0] for atom, symbol in atoms if _owners(symbol, atom[1:], self._owner_of)}
+            refuse_if_derived(source, task.vocabulary, node, about, f"neither '{first}' nor '{second}' can check it")
             raise UnsupportedError(
-                f"{task.problem.place(node)}: this goal joins private facts of '{first}' and '{second}', so no agent "
+                f"{source.place(node)}: this {kind} joins private facts of '{first}' and '{second}', so no agent "
                 "can check it; make the facts public, or let an action of each agent set a public fact for it"
             )
-        found.setdefault(owners.pop() if owners else _PUBLIC, []).append(part)
-    return found
+        return owners.pop() if owners else _PUBLIC

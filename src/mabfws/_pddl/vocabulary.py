@@ -95,6 +95,7 @@ class Vocabulary:
         self._ancestors: dict[str, frozenset[str]] = {}
         self._eithers: dict[str, list[str]] = {}
         self._members: dict[str, frozenset[str]] = {}
+        self._spellings: dict[int, list[str]] = {}  # by the identity of a block of objects
         self.objects_of: dict[str, list[str]] = {}
 
         self._read_types(domain)
@@ -105,6 +106,8 @@ class Vocabulary:
         for name, declared in self.objects.items():
             for kind in self.ancestors(declared.type):
                 self.objects_of[kind].append(name)
+        for names in list(self._eithers.values()):
+            self._either(names)
         for section in domain.sections(":predicates", ":functions", ":multi-functions"):
             self._read_symbols(domain, section)
         self.functions.setdefault(TOTAL_COST, Symbol((), Declaration(domain, domain.root, None, False)))
@@ -139,6 +142,10 @@ class Vocabulary:
             if name not in self.parents:
                 hint = suggest(name, self.parents, "declare it in ':types'")
                 raise source.error(node, f"unknown type '{show(name)}'{hint}", index)
+        return self._either(names)
+
+    def _either(self, names: list[str]) -> str:
+        """An object of such a type has each of its types."""
         if len(names) == 1:
             return names[0]
         key = f"(either {' '.join(names)})"
@@ -208,14 +215,23 @@ class Vocabulary:
                     raise source.error(block, f"expected an object's name, not '{show(name)}'", index)
                 new = Object(self.type_at(source, block, at), Declaration(source, block, index, private), owner)
                 old = self.objects.setdefault(name, new)
-                if old.type != new.type:
+                if old.type != new.type and self._spelling(old.declared) != self._spelling(new.declared):
                     cause = f"'{name}' is declared as '{new.type}' here and as '{old.type}' at {old.declared.place}"
                     raise source.error(block, f"{cause}; PDDL ignores letter case, so rename one", index)
+                if old.type != new.type:
+                    kinds = (kind for each in (old, new) for kind in self._eithers.get(each.type, [each.type]))
+                    new = new._replace(type=self._either(list(dict.fromkeys(kinds))))
+                    self.objects[name] = old._replace(type=new.type)
                 if private and not old.declared.private and old.declared.source is not source:
                     self.objects[name] = new  # a problem may say whose a constant is
                 elif (old.declared.private, old.owner) != (private, owner):
                     cause = f"'{name}' is declared with another privacy at {old.declared.place}"
                     raise source.error(block, f"{cause}; an object is public or has one owner", index)
+
+    def _spelling(self, declared: Declaration) -> str:
+        if id(declared.node) not in self._spellings:
+            self._spellings[id(declared.node)] = declared.source.spellings(declared.node)
+        return self._spellings[id(declared.node)][declared.child or 0]
 
     def _read_symbols(self, domain: Source, section: Node) -> None:
         for block in (section, *filter(is_private_block, section)):
