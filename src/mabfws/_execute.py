@@ -22,7 +22,7 @@ from mabfws._execution.state import NotNowError
 from mabfws._history import Execution
 from mabfws._local.execution import LocalExecution, Memory, Storage
 from mabfws._local.inferred import PrivateCopies
-from mabfws._local.models import check_options, named_models, read_task, refuse_fleets
+from mabfws._local.models import check_options, named_models, read_task, refuse_fleets, refuse_timeline
 from mabfws._model import Factor, Offset
 from mabfws._options import Options, truth
 from mabfws._pddl.task import Task
@@ -104,7 +104,8 @@ def execute(
         resources.callback(setattr, control, "_is_over", True)
         refuse_fleets(task, "execute")
         check_options(Options(**options), False)
-        named = named_models(read_task(task, agents, bool(models)), models or {})
+        refuse_timeline(whole := read_task(task, agents, bool(models)), "execute")
+        named = named_models(whole, models or {})
         storage: Storage = Memory()
         job = secrets.token_hex(8)
         if state:

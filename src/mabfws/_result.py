@@ -17,6 +17,7 @@ class Step:
     """One step of a plan, and its place in the parallel schedule.
 
     It can run once the steps in `waits` and `after` have ended. Running each agent's own steps in order is always safe.
+    Neither holds in a plan with timed literals, deadlines or steps that must overlap: there it must start at `begins`.
     """
 
     agent: str
@@ -28,7 +29,7 @@ class Step:
     waits: tuple[int, ...] = ()  # positions of other agents' steps that must end first
     after: tuple[int, ...] | None = None  # the same of its own agent's steps; None for all the earlier ones
     begins: float | None = None  # like `start`, by how long steps last; None where that is not shared
-    duration: float | None = None  # None if the task has no durative actions: then a step lasts as long as it costs
+    duration: float | None = None  # None if the task is not timed: then a step lasts as long as it costs, if anything
 
     def __str__(self) -> str:
         return f"{bare_text(self)} ; {self.agent}"
@@ -62,7 +63,7 @@ def load_of(steps: Iterable[Step]) -> Load:
     busy = end = 0
     for step in steps:
         begins = end if step.begins is None else to_units(step.begins)
-        later = max(end, begins + to_units(step.cost if step.duration is None else step.duration))
+        later = max(end, begins + to_units(max(step.cost, 0) if step.duration is None else step.duration))
         busy, end = busy + later - max(begins, end), later
     return Load(total(step.cost for step in steps), from_units(busy))
 
@@ -140,6 +141,7 @@ class Result:
     unserved: "tuple[Unserved, ...]" = field(default=(), repr=False)
     served_by: "tuple[tuple[OrderId, str], ...]" = field(default=(), repr=False)  # offered orders that others serve
     settlements: "tuple[Settlement, ...]" = ()  # under `settle`, one for each owner
+    violated: tuple[str, ...] = ()  # the preferences that the plan breaks, once for each time, if the caller may know
     _fleets: tuple[Any, ...] = field(default=(), repr=False, compare=False)  # the `Owner`s, if the caller has them
 
     @property

@@ -142,7 +142,7 @@ def test_only_a_proof_is_shown_as_no_plan(status, agents):
 
 def test_an_empty_plan_and_an_undecodable_title():
     page = render(Result(Status.SOLVED, cost=0, makespan=0, agents=(AgentProgress("a"),)), "caf\udce9")
-    assert b"The goal holds from the start" in page.encode()
+    assert b"The goal needs no step" in page.encode()
 
 
 def test_the_cost_is_charted_once_it_has_improved():

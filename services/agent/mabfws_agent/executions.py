@@ -22,6 +22,14 @@ from mabfws_agent.source import Source
 _T = TypeVar("_T")
 
 
+def check_can_execute(model: Factor | BlackBox | Owner) -> None:
+    """Others read the message, so it does not say which of these the model has."""
+    if isinstance(model, Factor) and model.needs_timeline:
+        raise UnsupportedError(
+            "--execute takes no task with timed literals, constraints, preferences or a metric that steps may improve"
+        )
+
+
 @dataclass(eq=False, slots=True)
 class OpenExecution:
     """One job. Its state is used on the thread in which models run, or briefly here while that has no `users`."""
@@ -60,6 +68,7 @@ class Executions:
         """With the model of this moment, unless the job has begun before."""
         loaded = self._source.current
         if not self._store.execution(job):
+            check_can_execute(loaded.model)  # it may have been reloaded since the job was accepted
             self._store.begin(job)
             self._store.begin_execution(job, index, loaded.domain, loaded.problem)
             state = ExecutionState(self._model_of(loaded.model), index, partial(self._store.add_entries, job))

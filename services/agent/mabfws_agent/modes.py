@@ -25,7 +25,7 @@ from mabfws._protocol.transport.wire import options_from_proto
 from mabfws._service.convert import old_plan_from_proto
 from mabfws._service.guard import Refusal
 from mabfws.v1 import agent_pb2
-from mabfws_agent.executions import Executions
+from mabfws_agent.executions import Executions, check_can_execute
 from mabfws_agent.job_store import JobStore
 from mabfws_agent.source import Source
 
@@ -163,6 +163,11 @@ class OwnerMode:
             raise Refusal("input", "cannot carry a plan out without --state, where it stores its progress")
         elif assignment.revision and not self.store.execution(job):
             raise Refusal("input", "has lost its record of this job")
+        elif not self.store.execution(job):  # one that has begun goes on with the model of that time
+            try:
+                check_can_execute(loaded.model)
+            except UnsupportedError as error:
+                raise UnsuitedError(error) from None
 
         def keep_part(plan: int, data: bytes) -> bytes:
             self.store.add_part(job, attempt, plan, data, loaded.digest)

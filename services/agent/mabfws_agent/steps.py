@@ -7,7 +7,7 @@ import grpc
 
 from mabfws._fleet.model import Owner
 from mabfws._fleet.stored import fleet_part_from_bytes, is_fleet_part
-from mabfws._plans.assemble import own_steps
+from mabfws._plans.assemble import own_steps, violated_in
 from mabfws._plans.routes import with_routes
 from mabfws._plans.stored import part_from_bytes
 from mabfws._result import AgentProgress, Result
@@ -59,6 +59,7 @@ class Steps(agent_pb2_grpc.OwnerServicer):
             part = part_from_bytes(stored.part)
             steps = own_steps(part, self._name)
             answer.left_out.extend(part.left_out)
+            answer.violated.extend(violated_in(part))
             answer.message = verdict.message
             answer.steps.extend(map(step_to_proto, steps))
             answer.load.CopyFrom(load_to_proto(steps))

@@ -76,6 +76,7 @@ class Plans:
         check_plan(self._task, whole := assemble(list(map(part_from_bytes, parts)), self._names))
         plan = _plan_of(whole.steps, metric_value(whole.cost, self._task.metric_offset, self._task.maximizes))
         plan.duration = whole.duration
+        plan.violated.extend(whole.violated)
         plan.loads.extend(load_to_proto(step for step in whole.steps if step.agent == name) for name in self._names)
         return Published(plan, whole.left_out)
 

@@ -17,9 +17,9 @@ from mabfws._local.models import check_options, refuse_fleets
 from mabfws._net import worker
 from mabfws._pddl.loading import load_factor
 from mabfws._pddl.text import decode, fold, read_bytes
-from mabfws._plans.assemble import own_steps
+from mabfws._plans.assemble import own_steps, violated_in
 from mabfws._plans.part import Part
-from mabfws._plans.text import own_step_text
+from mabfws._plans.text import own_step_text, violated_remarks
 from mabfws._privacy.identity import Role
 from mabfws._privacy.policy import LEADER, Consent, Policy
 from mabfws._privacy.transcript_file import TranscriptFile
@@ -95,6 +95,8 @@ def run(_: str, arguments: argparse.Namespace) -> int:
     if status.has_plan:
         text = "".join(f"{_line(step)}\n" for step in own_steps(parts[agent.ending.plan], name))
         write_whole(arguments.output, text)
+        for remark in violated_remarks(violated_in(parts[agent.ending.plan])):
+            print(remark, file=sys.stderr)
         if status is Status.PARTIAL:
             print("the plan leaves goals out", *parts[agent.ending.plan].left_out, sep="\n  ", file=sys.stderr)
     else:

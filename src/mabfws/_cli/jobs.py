@@ -13,7 +13,7 @@ from mabfws._cli.output import add_output_flags, check_outputs, check_routes_out
 from mabfws._cli.search_flags import add_search_flags, options_of
 from mabfws._errors import InputError, MabfwsError, Status
 from mabfws._flag_types import seconds
-from mabfws._local.models import are_fleets, read_fleets, refuse_fleets
+from mabfws._local.models import are_fleets, read_fleets, refuse_fleets, refuse_timeline
 from mabfws._result import Result
 from mabfws._service import flags
 from mabfws.client import Client
@@ -89,6 +89,7 @@ def _submit(client: Client, arguments: argparse.Namespace) -> int:
         raise InputError("give either a task, or --owners NAME... for agents that keep their own models")
     if arguments.execute:
         refuse_fleets(arguments.task, "--execute")
+        refuse_timeline(load_task(arguments) if arguments.task else None, "--execute")
     if arguments.owners and arguments.output:
         raise InputError("with --owners only they have routes: give --output to 'mabfws steps'")
     if arguments.owners and arguments.blur is not None:

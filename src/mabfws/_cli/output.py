@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from mabfws import _files
 from mabfws._errors import InputError, Status
 from mabfws._local.models import are_fleets
-from mabfws._plans.text import format_result
+from mabfws._plans.text import format_result, violated_remarks
 from mabfws._result import Result, Step
 
 if TYPE_CHECKING:
@@ -111,6 +111,7 @@ def _as_json(result: Result) -> dict[str, object]:
         "message": result.message,
         "disclosed": result.disclosed,
         "left_out": result.left_out,
+        "violated": result.violated,
         "repaired": result.repaired,
         **routes,
     }
@@ -130,5 +131,7 @@ def show(result: Result, arguments: argparse.Namespace, extra: Mapping[str, obje
     text = format_result(result, arguments.bare) if result.status.has_plan and not arguments.json else ""
     if result.message:
         print(result.message, *result.left_out, sep="\n  ", file=sys.stderr)
+    if arguments.bare and not arguments.json:
+        sys.stderr.writelines(f"{remark}\n" for remark in violated_remarks(result.violated))
     print(json.dumps({**_as_json(result), **(extra or {})}) + "\n" if arguments.json else text, end="", flush=True)
     return write_files(result, arguments)

@@ -15,7 +15,7 @@ from mabfws._errors import MabfwsError, Status
 from mabfws._flag_types import amount, chance, seconds, whole_number
 from mabfws._formulas.printing import number_text
 from mabfws._history import Execution, Repair
-from mabfws._local.models import check_options, named_models, refuse_fleets
+from mabfws._local.models import check_options, named_models, refuse_fleets, refuse_timeline
 from mabfws._net.interruption import Interrupted, interruptible
 from mabfws._protocol.control.outcome import Outcome
 from mabfws._simulator.simulator import Disturbances, Simulator
@@ -68,7 +68,8 @@ def _simulate(arguments: argparse.Namespace) -> Execution:
     too_slow = Outcome(Status.TIME_LIMIT).message(())
     try:
         with interruptible(lambda: time.monotonic() > began + patience):
-            simulator = Simulator(named_models(load_task(arguments), boxes), options, disturbances)
+            refuse_timeline(task := load_task(arguments), "simulate")
+            simulator = Simulator(named_models(task, boxes), options, disturbances)
     except Interrupted:
         return Execution(Status.TIME_LIMIT, too_slow)
     display = _Display(simulator, arguments.pace)

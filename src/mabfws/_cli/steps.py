@@ -11,11 +11,11 @@ from mabfws._cli.output import check_outputs, check_routes_output, write_files
 from mabfws._errors import InputError, Status
 from mabfws._flag_types import seconds
 from mabfws._formulas.printing import number_text
-from mabfws._plans.text import NO_TOTAL, format_result, own_step_text
+from mabfws._plans.text import NO_TOTAL, format_result, own_step_text, violated_remarks
 from mabfws._result import Step
 from mabfws._service.own_steps import OwnSteps, own_result
 
-_KEYS = "job", "agent", "status", "steps", "cost", "makespan", "message", "duration", "load", "left_out"
+_KEYS = "job", "agent", "status", "steps", "cost", "makespan", "message", "duration", "load", "left_out", "violated"
 
 
 def configure(name: str, parser: argparse.ArgumentParser) -> None:
@@ -53,6 +53,8 @@ def run(name: str, arguments: argparse.Namespace) -> int:
         print(f"; they cost {number_text(own.load.cost)}, and keep it busy for {number_text(own.load.busy)}{lasts}")
         for step in own.steps:
             print(own_step_text(step) if step.duration is not None else f"{step.position}: {step}\n{_timing(step)}")
+        for remark in violated_remarks(own.violated):
+            print(f"; {remark}")
     if own.status is not Status.SOLVED and not arguments.json:
         print(own.message, *own.left_out, sep="\n  ", file=sys.stderr)
     return own.status.exit_code

@@ -11,7 +11,7 @@ from mabfws._fleet.loading import holds_fleets
 from mabfws._formulas.printing import number_text
 from mabfws._pddl.loading import definitions_in
 from mabfws._plans.faults import InvalidPlan
-from mabfws._plans.text import read_written_plan
+from mabfws._plans.text import read_written_plan, violated_remarks
 from mabfws._plans.validate import validate_plan
 
 
@@ -48,9 +48,7 @@ def run(name: str, arguments: argparse.Namespace) -> int:
         print(f"{place}: invalid plan: {fault}", file=sys.stderr)
         return 1
     lasts = "" if duration is None else f" duration={number_text(duration)}"
-    print(f"valid steps={len(plan.steps)} cost={number_text(cost)}{lasts}")
-    for preference in violated:
-        print(f"violated: {preference}")
+    print(f"valid steps={len(plan.steps)} cost={number_text(cost)}{lasts}", *violated_remarks(violated), sep="\n")
     return 0
 
 

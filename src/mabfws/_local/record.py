@@ -87,4 +87,5 @@ class Record(BaseRecord):
             makespan=makespan(plan.steps),
             duration=plan.duration,
             left_out=plan.left_out,
+            violated=plan.violated,
         )

@@ -59,8 +59,7 @@ def assemble(parts: Sequence[Part], names: Sequence[str]) -> Plan:
     cost = sum(step.cost for _, step in _merged(own)) - saving + sum(part.penalty for part in parts)
     left_out = tuple(sorted({goal for part in parts for goal in part.left_out}))
     steps.sort(key=lambda step: step.position)
-    violated = sorted((*parts[0].violated_in_public, *(each for part in parts for each in part.violated)))
-    return Plan(tuple(steps), from_units(cost), from_units(schedule.duration or 0), left_out, tuple(violated))
+    return Plan(tuple(steps), from_units(cost), from_units(schedule.duration or 0), left_out, violated_in(*parts))
 
 
 def _in_order_of_time(own: Sequence[Sequence[GroundStep]], begins: Sequence[int]) -> list[list[GroundStep]]:
@@ -70,6 +69,7 @@ def _in_order_of_time(own: Sequence[Sequence[GroundStep]], begins: Sequence[int]
 
 
 def own_steps(part: Part, name: str) -> tuple[Step, ...]:
+    steps = sorted(part.steps, key=lambda step: step.begins or 0) if part.has_fixed_times else part.steps
     return tuple(
         Step(
             name,
@@ -83,8 +83,12 @@ def own_steps(part: Part, name: str) -> tuple[Step, ...]:
             None if step.begins is None else from_units(step.begins),
             None if step.duration is None else from_units(step.duration),
         )
-        for step in part.steps
+        for step in steps
     )
+
+
+def violated_in(*parts: Part) -> tuple[str, ...]:
+    return tuple(sorted((*parts[0].violated_in_public, *(each for part in parts for each in part.violated))))
 
 
 def _schedule_of(own: Sequence[Sequence[GroundStep]], first_private: int) -> Schedule:

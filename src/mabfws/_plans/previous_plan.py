@@ -37,6 +37,8 @@ def split_by_agent(steps: Sequence[Step], factors: Sequence[Factor], names: Sequ
                 return index[name]
         return None
 
+    if any(factor.is_timed for factor in factors) and all(step.begins is not None for step in steps):
+        steps = sorted(steps, key=lambda step: step.begins or 0)
     owned = [(agent, step) for step in steps if (agent := whose(step)) is not None]
     order = [agent for agent, _ in owned]
     return [PreviousPlan(order, [step for agent, step in owned if agent == me]) for me in range(len(names))]

@@ -16,7 +16,7 @@ from mabfws._pddl.markdown import unfenced
 from mabfws._pddl.syntax import show
 from mabfws._pddl.text import StrPath, decode, fold, read_bytes
 from mabfws._plans.logs import last_plan_in
-from mabfws._result import Result, Step, bare_text
+from mabfws._result import Result, Step, bare_text, time_text
 
 if TYPE_CHECKING:
     from mabfws._routes import Settlement
@@ -48,6 +48,20 @@ def format_plan(steps: Sequence[Step], cost: float, remarks: Sequence[str] = ())
     return "".join(f"{line}\n" for line in lines)
 
 
+def violated_remarks(violated: Sequence[str]) -> list[str]:
+    return [f"violated: {preference}" for preference in violated]
+
+
+def old_plan_text(steps: Sequence[Step], is_timed: bool) -> str:
+    """For `parse_plan`. A step of a timed task keeps its time, even if it was written with no duration."""
+
+    def line(step: Step) -> str:
+        lacks_time = is_timed and step.begins is not None and step.duration is None
+        return f"{time_text(step.begins or 0)}: {step}\n" if lacks_time else f"{step}\n"
+
+    return "".join(map(line, steps))
+
+
 def own_step_text(step: Step) -> str:
     """A step with a duration, for an owner that has only its own."""
     waits = f", after others' steps {', '.join(map(str, step.waits))}" if step.waits else ""
@@ -71,6 +85,7 @@ def format_result(result: Result, is_bare: bool = False) -> str:
     remarks += [] if result.duration is None else [f"duration = {number_text(result.duration)}"]
     remarks += map(settlement_text, result.settlements)
     remarks += [f"left out: {goal}" for goal in result.left_out]
+    remarks += violated_remarks(result.violated)
     return format_plan(result.plan, result.cost or 0, remarks + ["optimal: no plan is cheaper"] * result.optimal)
 
 

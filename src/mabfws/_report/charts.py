@@ -75,18 +75,19 @@ def round_step(least: float) -> float:
 
 def _chart(title: str, series: Sequence[_Series], seconds: float, stepped: bool = False) -> Html:
     seconds = max(seconds, 0.001)
-    most = max([1, *(value for line in series for _, value in line.points)])
-    rise, run = max(1, round_step(most / 4)), round_step(seconds / 5)
-    levels = math.ceil(most / rise)
+    values = [value for line in series for _, value in line.points]
+    least, most = min([0, *values]), max([1, *values])
+    rise, run = max(1, round_step((most - least) / 4)), round_step(seconds / 5)
+    lowest, highest = math.floor(least / rise), math.ceil(most / rise)
 
     def x(time: float) -> str:
         return f"{_LEFT + (_RIGHT - _LEFT) * time / seconds:.1f}"
 
     def y(value: float) -> str:
-        return f"{_BOTTOM - (_BOTTOM - _TOP) * value / (levels * rise):.1f}"
+        return f"{_BOTTOM - (_BOTTOM - _TOP) * (value - lowest * rise) / ((highest - lowest) * rise):.1f}"
 
     marks = []
-    for value in (level * rise for level in range(levels + 1)):
+    for value in (level * rise for level in range(lowest, highest + 1)):
         marks.append(tag("path", d=f"M{_LEFT} {y(value)}H{_RIGHT}", class_="grid"))
         marks.append(tag("text", short(value), x=_LEFT - 6, y=y(value), dy="0.32em", text_anchor="end"))
     for time in (number * run for number in range(int(seconds / run) + 1)):

@@ -4,7 +4,7 @@
 def short(number: float) -> str:
     """Three significant digits: 950, 1.25k, 48M."""
     for unit in ("", "k", "M", "G"):
-        if number < 999.5:
+        if abs(number) < 999.5:
             return f"{number:.3g}{unit}"
         number /= 1000
     return f"{number:.3g}T"

@@ -32,7 +32,7 @@ _VERDICTS = {
 
 def render(result: Result, title: str) -> str:
     verdict = "Optimal plan found" if result.status is Status.SOLVED and result.optimal else None
-    parts = [header(title, verdict, result.status, result.message, result.left_out, _figures(result))]
+    parts = [header(title, verdict, result.status, result.message, result.left_out, _figures(result), result.violated)]
     if result.status.has_plan:
         parts += [schedule(result), loads(result)]
     if result.agents:
@@ -73,7 +73,13 @@ def _figures(result: Result) -> dict[str, str]:
 
 
 def header(
-    title: str, verdict: str | None, status: Status, message: str, left_out: Sequence[str], figures: Mapping[str, str]
+    title: str,
+    verdict: str | None,
+    status: Status,
+    message: str,
+    left_out: Sequence[str],
+    figures: Mapping[str, str],
+    violated: Sequence[str] = (),
 ) -> Html:
     kind = "verdict good" if status is Status.SOLVED else "verdict"
     return tag(
@@ -81,5 +87,6 @@ def header(
         tag("div", tag("h1", title), tag("p", verdict or _VERDICTS[status], class_=kind), class_="top"),
         tag("p", message, class_="message") if message else "",
         tag("p", f"Left out: {' '.join(left_out)}", class_="message") if left_out else "",
+        tag("p", f"Violated: {'; '.join(violated)}", class_="message") if violated else "",
         tag("dl", *(tag("div", tag("dt", name), tag("dd", value)) for name, value in figures.items())),
     )

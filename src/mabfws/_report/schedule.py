@@ -16,6 +16,7 @@ from mabfws._report.markup import Html, badge, colour, section, table, tag
 from mabfws._result import Result, Step
 
 _HALF_BOX = 0.32  # of a lane's height; report.css draws the boxes to match
+_GAPS = 0.01  # more than what only keeps two events apart
 ZOOM = Html('<label class="zoom" hidden>Zoom <input type="range" min="0" max="100" value="0"></label>')
 
 
@@ -27,31 +28,44 @@ class _Box(NamedTuple):
 
 def schedule(result: Result) -> Html:
     if not result.plan:
-        why = "The goal holds from the start" if result.status is Status.SOLVED else "No step was found to help"
+        is_done = result.status is Status.SOLVED and not result.violated
+        why = "The goal needs no step" if is_done else "No step was found to help"
         return section("schedule", "Schedule", f"{why}, so nobody has to act.")
     plan = result.plan
     names = list(dict.fromkeys([*(agent.name for agent in result.agents), *(step.agent for step in plan)]))
     span = round(max(box.at + box.lasts for box in _boxes(plan).values()), 6) or 1
     length = f"{exact(span)} units" if _is_timed(plan) else counted(int(span), "unit")
     hand_overs = counted(sum(len(step.waits) for step in plan), "hand-over")
+    idle = _idle_since(plan)
     return section(
         "schedule",
         "Schedule",
         f"{counted(len(plan), 'step')} in {length} of time, with {hand_overs}. "
-        "A line ends in a dot at the step that must wait for the other agent.",
-        *lanes(plan, names, span),
+        "A line ends in a dot at the step that must wait for the other agent."
+        + " A dotted line leads to a step that must wait for its time."
+        * bool(idle),
+        *lanes(plan, names, span, idle=idle),
     )
 
 
 def lanes(
-    plan: Sequence[Step], names: Sequence[str], span: float, failed: Collection[int] = (), marks: Sequence[float] = ()
+    plan: Sequence[Step],
+    names: Sequence[str],
+    span: float,
+    failed: Collection[int] = (),
+    marks: Sequence[float] = (),
+    idle: Mapping[int, float] | None = None,
 ) -> list[Html]:
-    """The board for a `span` of time, its controls and its table. `failed` are positions, and `marks` are times."""
+    """The board for a `span` of time, its controls and its table. `failed` are positions, and `marks` are times.
+
+    `idle` has the time since which a step waits for nothing but its own time, by position.
+    """
     agents, span = {name: number for number, name in enumerate(names)}, span or 1
     boxes, heights = _lay_out(plan, agents)
     steps = {step.position: step for step in plan}
     usual = median([box.lasts for box in boxes.values() if box.lasts] or [span])
     lines = [_hand_over(steps[wait], step, boxes, agents) for step in plan for wait in step.waits]
+    lines += [_idling(since, boxes[position]) for position, since in (idle or {}).items()]
     gap = round_step(span / 12) if _is_timed(plan) else max(1, int(round_step(span / 12)))
     ticks = takewhile(lambda time: time < span * 29 / 30, (gap * n for n in count()))  # the last label needs room
     board = tag(
@@ -83,6 +97,19 @@ def _is_timed(plan: Sequence[Step]) -> bool:
     return all(step.duration is not None and step.begins is not None for step in plan)
 
 
+def _idle_since(plan: Sequence[Step]) -> dict[int, float]:
+    if not _is_timed(plan):
+        return {}
+    ends = {step.position: (step.begins or 0) + (step.duration or 0) for step in plan}
+    ready = {s.position: max((ends[each] for each in (*s.waits, *(s.after or ()))), default=0) for s in plan}
+    least = max(_GAPS, max(ends.values()) / 1000)  # that can be seen
+    return {s.position: ready[s.position] for s in plan if (s.begins or 0) - ready[s.position] > least}
+
+
+def _idling(since: float, box: _Box) -> Html:
+    return tag("path", d=f"M{round(since, 6)} {box.lane + 0.5}H{box.at}", class_="idle")
+
+
 def _boxes(plan: Sequence[Step]) -> dict[int, _Box]:
     is_timed = _is_timed(plan)
     return {s.position: _Box(s.begins or 0, s.duration or 0) if is_timed else _Box(s.start, 1) for s in plan}
@@ -95,7 +122,7 @@ def _lay_out(plan: Sequence[Step], agents: Mapping[str, int]) -> tuple[dict[int,
     for step in sorted(plan, key=lambda step: boxes[step.position].at):
         box, lanes = boxes[step.position], free[agents[step.agent]]
         lane = next((lane for lane, time in enumerate(lanes) if time <= box.at), len(lanes))
-        lanes[lane : lane + 1] = [box.at + box.lasts]
+        lanes[lane : lane + 1] = [round(box.at + box.lasts, 6)]
         boxes[step.position] = box._replace(lane=lane)
     heights = list(map(len, free))
     tops = [0, *accumulate(heights)]

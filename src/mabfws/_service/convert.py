@@ -44,7 +44,10 @@ def step_from_proto(step: coordinator_pb2.Step) -> Step:
 
 
 def old_plan_to_proto(previous_plan: PreviousPlan) -> agent_pb2.OldPlan:
-    steps = (Step("", step.action, step.arguments, duration=step.duration) for step in previous_plan.steps)
+    steps = (
+        Step("", step.action, step.arguments, begins=step.begins, duration=step.duration)
+        for step in previous_plan.steps
+    )
     return agent_pb2.OldPlan(actors=previous_plan.actors, steps=map(step_to_proto, steps))
 
 

@@ -127,6 +127,7 @@ class JobDecoder:
                 disclosed=tuple(job.result.disclosed),
                 message=self._message(job.result, names) if sealed else job.result.message,
                 left_out=self._opened.left_out if sealed and steps is not None else tuple(job.result.left_out),
+                violated=self._opened.violated if steps is not None else (),
                 repaired=job.result.repaired if job.result.HasField("repaired") else None,
                 has_fleets=has_fleets,
             )
@@ -154,7 +155,9 @@ class JobDecoder:
     def _steps(self, plan: coordinator_pb2.Plan, names: list[str]) -> Plan:
         parts = [self._parts(sealed) for sealed in (plan.sealed_parts, plan.first_sealed_parts) if sealed]
         if not parts:  # the coordinator has checked it
-            return Plan(tuple(map(step_from_proto, plan.steps)), plan.cost, plan.duration)
+            return Plan(
+                tuple(map(step_from_proto, plan.steps)), plan.cost, plan.duration, violated=tuple(plan.violated)
+            )
         best = min((assemble(each, names) for each in parts), key=Plan.rank)
         if isinstance(self._task, Task):
             check_plan(self._task, best)

@@ -36,6 +36,7 @@ class OwnSteps:
     unserved: tuple[Unserved, ...] = ()  # of the orders in the owner's model
     served_by: tuple[tuple[OrderId, str], ...] = ()  # those of them that another owner serves, and its name
     settlements: tuple[Settlement, ...] = ()  # under `settle`, the owner's own
+    violated: tuple[str, ...] = ()  # the owner's preferences, and the public ones, that the plan breaks
     _result: Result = field(default=Result(Status.FAILED), repr=False, compare=False)
 
     def write_routes(self, path: str | os.PathLike[str]) -> None:
@@ -57,7 +58,17 @@ def own_steps_of(answer: agent_pb2.OwnSteps) -> OwnSteps:
     length = number(answer.duration) if answer.HasField("duration") else None
     load = load_of(steps) if status.has_plan or answer.was_executed else None
     return OwnSteps(
-        answer.job, answer.agent, status, steps, cost, span, answer.message, length, load, tuple(answer.left_out)
+        answer.job,
+        answer.agent,
+        status,
+        steps,
+        cost,
+        span,
+        answer.message,
+        length,
+        load,
+        tuple(answer.left_out),
+        violated=tuple(answer.violated),
     )
 
 

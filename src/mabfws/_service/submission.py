@@ -14,7 +14,7 @@ from mabfws._options import Options
 from mabfws._pddl.task import Task
 from mabfws._pddl.writing import write_factor
 from mabfws._plans.previous_plan import split_by_agent
-from mabfws._plans.text import format_plan
+from mabfws._plans.text import old_plan_text
 from mabfws._privacy.sealing import seal
 from mabfws._result import Step
 from mabfws._service.convert import old_plan_to_proto
@@ -61,7 +61,7 @@ def fleets_of(texts: Iterable[tuple[str, str]]) -> FleetTask:
 def plain_task(task: Task | FleetTask, repair: Sequence[Step] | None = None) -> coordinator_pb2.PlainTask:
     if isinstance(task, FleetTask):
         return coordinator_pb2.PlainTask(fleets={text.agent: text.fleet for text in factor_texts(task)})
-    old = None if repair is None else format_plan(repair, 0)
+    old = None if repair is None else old_plan_text(repair, task.is_timed)
     return coordinator_pb2.PlainTask(files=files_of(factor_texts(task)), doubt=doubt_about(task), repair=old)
 
 

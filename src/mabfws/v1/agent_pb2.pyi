@@ -231,7 +231,7 @@ class GetStepsRequest(_message.Message):
     def __init__(self, job: _Optional[str] = ...) -> None: ...
 
 class OwnSteps(_message.Message):
-    __slots__ = ("job", "agent", "status", "message", "steps", "cost", "makespan", "duration", "load", "left_out", "was_executed", "has_fleets", "fleet_part", "lacks_cost", "share", "disclosed")
+    __slots__ = ("job", "agent", "status", "message", "steps", "cost", "makespan", "duration", "load", "left_out", "was_executed", "has_fleets", "fleet_part", "lacks_cost", "share", "disclosed", "violated")
     JOB_FIELD_NUMBER: _ClassVar[int]
     AGENT_FIELD_NUMBER: _ClassVar[int]
     STATUS_FIELD_NUMBER: _ClassVar[int]
@@ -248,6 +248,7 @@ class OwnSteps(_message.Message):
     LACKS_COST_FIELD_NUMBER: _ClassVar[int]
     SHARE_FIELD_NUMBER: _ClassVar[int]
     DISCLOSED_FIELD_NUMBER: _ClassVar[int]
+    VIOLATED_FIELD_NUMBER: _ClassVar[int]
     job: str
     agent: str
     status: _coordinator_pb2.Status
@@ -264,4 +265,5 @@ class OwnSteps(_message.Message):
     lacks_cost: bool
     share: str
     disclosed: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, job: _Optional[str] = ..., agent: _Optional[str] = ..., status: _Optional[_Union[_coordinator_pb2.Status, str]] = ..., message: _Optional[str] = ..., steps: _Optional[_Iterable[_Union[_coordinator_pb2.Step, _Mapping]]] = ..., cost: _Optional[float] = ..., makespan: _Optional[int] = ..., duration: _Optional[float] = ..., load: _Optional[_Union[_coordinator_pb2.Load, _Mapping]] = ..., left_out: _Optional[_Iterable[str]] = ..., was_executed: _Optional[bool] = ..., has_fleets: _Optional[bool] = ..., fleet_part: _Optional[bytes] = ..., lacks_cost: _Optional[bool] = ..., share: _Optional[str] = ..., disclosed: _Optional[_Iterable[str]] = ...) -> None: ...
+    violated: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, job: _Optional[str] = ..., agent: _Optional[str] = ..., status: _Optional[_Union[_coordinator_pb2.Status, str]] = ..., message: _Optional[str] = ..., steps: _Optional[_Iterable[_Union[_coordinator_pb2.Step, _Mapping]]] = ..., cost: _Optional[float] = ..., makespan: _Optional[int] = ..., duration: _Optional[float] = ..., load: _Optional[_Union[_coordinator_pb2.Load, _Mapping]] = ..., left_out: _Optional[_Iterable[str]] = ..., was_executed: _Optional[bool] = ..., has_fleets: _Optional[bool] = ..., fleet_part: _Optional[bytes] = ..., lacks_cost: _Optional[bool] = ..., share: _Optional[str] = ..., disclosed: _Optional[_Iterable[str]] = ..., violated: _Optional[_Iterable[str]] = ...) -> None: ...

@@ -230,7 +230,7 @@ class Progress(_message.Message):
     def __init__(self, seconds: _Optional[float] = ..., agents: _Optional[_Iterable[_Union[_peer_pb2.Counters, _Mapping]]] = ..., best_cost: _Optional[float] = ...) -> None: ...
 
 class Plan(_message.Message):
-    __slots__ = ("steps", "cost", "makespan", "sealed_parts", "duration", "loads", "first_sealed_parts", "lacks_cost", "fleet_parts")
+    __slots__ = ("steps", "cost", "makespan", "sealed_parts", "duration", "loads", "first_sealed_parts", "lacks_cost", "fleet_parts", "violated")
     STEPS_FIELD_NUMBER: _ClassVar[int]
     COST_FIELD_NUMBER: _ClassVar[int]
     MAKESPAN_FIELD_NUMBER: _ClassVar[int]
@@ -240,6 +240,7 @@ class Plan(_message.Message):
     FIRST_SEALED_PARTS_FIELD_NUMBER: _ClassVar[int]
     LACKS_COST_FIELD_NUMBER: _ClassVar[int]
     FLEET_PARTS_FIELD_NUMBER: _ClassVar[int]
+    VIOLATED_FIELD_NUMBER: _ClassVar[int]
     steps: _containers.RepeatedCompositeFieldContainer[Step]
     cost: float
     makespan: int
@@ -249,7 +250,8 @@ class Plan(_message.Message):
     first_sealed_parts: _containers.RepeatedScalarFieldContainer[bytes]
     lacks_cost: bool
     fleet_parts: _containers.RepeatedScalarFieldContainer[bytes]
-    def __init__(self, steps: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., cost: _Optional[float] = ..., makespan: _Optional[int] = ..., sealed_parts: _Optional[_Iterable[bytes]] = ..., duration: _Optional[float] = ..., loads: _Optional[_Iterable[_Union[Load, _Mapping]]] = ..., first_sealed_parts: _Optional[_Iterable[bytes]] = ..., lacks_cost: _Optional[bool] = ..., fleet_parts: _Optional[_Iterable[bytes]] = ...) -> None: ...
+    violated: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, steps: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., cost: _Optional[float] = ..., makespan: _Optional[int] = ..., sealed_parts: _Optional[_Iterable[bytes]] = ..., duration: _Optional[float] = ..., loads: _Optional[_Iterable[_Union[Load, _Mapping]]] = ..., first_sealed_parts: _Optional[_Iterable[bytes]] = ..., lacks_cost: _Optional[bool] = ..., fleet_parts: _Optional[_Iterable[bytes]] = ..., violated: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Load(_message.Message):
     __slots__ = ("cost", "busy")
