@@ -5,11 +5,16 @@ from dataclasses import replace
 
 import pytest
 
+from mabfws import Load, Options, Status
 from mabfws._costs import to_units
 from mabfws._grounding.task import GroundEffect, GroundStep
-from mabfws._plans.assemble import assemble
+from mabfws._local.record import Record
+from mabfws._plans.assemble import assemble, own_steps
 from mabfws._plans.part import Part
 from mabfws._plans.stored import part_from_bytes, part_to_bytes
+from mabfws._plans.text import format_result
+from mabfws._protocol.control.outcome import Outcome
+from mabfws._result import load_of
 
 DOOR, PRIVATE = 0, 5
 NOTHING = (True, [])
@@ -82,3 +87,18 @@ def test_only_a_part_that_needs_it_is_stored_in_format_4(fields, version):
     after = part_from_bytes(data := part_to_bytes(before))
     assert json.loads(data)[0] == version
     assert assemble([after], "a") == assemble([before], "a")
+
+
+def test_an_owner_gets_its_steps_in_order_of_time_and_a_gain_keeps_nobody_busy():
+    steps = own_steps(part(step("late", 0, 9, 2, cost=-4), step("early", 1, 1, 3)), "a")
+    assert ([each.action for each in steps], load_of(steps)) == (["early", "late"], Load(-1, 5))
+    assert load_of(replace(each, duration=None) for each in steps) == Load(-1, 3)
+
+
+def test_the_best_plan_so_far_is_the_one_that_is_cheapest_with_its_penalties():
+    record = Record(None, ["a"], Options(optimize=True, share="states"), lambda _: None, 0, None, None)
+    record.add_part(0, part(step("hurry", 0, 0, 1), violated=["(neat)"], penalty=to_units(9)))
+    record.add_part(0, replace(part(step("care", 0, 2, 5), violated=["(soon)"], penalty=to_units(1)), plan=2))
+    result = record.result(Outcome(Status.SOLVED, plan=2))
+    assert (result.cost, result.violated) == (8, ("(soon)",))
+    assert "; violated: (soon)\n" in format_result(result)

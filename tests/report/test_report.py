@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 from dataclasses import replace
 from functools import partial
 
@@ -193,3 +194,18 @@ def test_a_simulations_page_shows_the_plan_what_happened_and_each_repair(browse,
     assert seen["counts"] == [len(run["planned"]), len(run["happened"]), failed, len(run["repairs"])]
     assert (failed > 0, seen["spills"], done.stderr.count("steps kept")) == (True, False, len(run["repairs"]))
     assert run["happened"][0]["step"].split("; ")[1] in seen["detail"]
+
+
+def test_a_plan_with_fixed_times_shows_its_waiting_its_overlaps_and_what_it_violates():
+    def step(name, position, begins, lasts, after=()):
+        return Step("ann", name, (), -2, position, after=after, begins=begins, duration=lasts)
+
+    plan = step("open", 0, 4, 0.1), step("hold", 1, 4.102, 6, (0,)), step("pass", 2, 6, 1, (0,))
+    agents = (AgentProgress("ann", expanded=1),)
+    history = Progress(1, agents, 10), Progress(2, agents, -2500)
+    page = render(Result(Status.SOLVED, plan, -2500, agents=agents, history=history, violated=("a (<)", "(b)")), "")
+    assert re.findall(r'd="([^"]*)" class="idle"', page) == ["M0 0.5H4", "M4.1 1.5H6"]
+    assert "Violated: a (&lt;); (b)" in page
+    chart = page.partition("Cost of the best plan")[2]
+    assert ">-3k<" in chart
+    assert all(0 < float(y) < 150 for y in re.findall(r"V(-?[\d.]+)", chart.partition("</svg>")[0]))
