@@ -23,5 +23,5 @@ def assert_survives_writing(loaded):
             assert kind[0] == "(" or set(read.objects_of[kind]) == set(names)
         for field in ("actions", "init", "values", "goal", "has_costs"):
             assert getattr(read, field) == getattr(factor, field)
-        for field in ("private_predicates", "private_objects", "private_facts"):
+        for field in ("private_predicates", "private_objects", "private_facts", "timed_literals", "constraints"):
             assert getattr(read, field) == getattr(factor, field)

@@ -101,7 +101,7 @@ def test_a_preference_is_found_anywhere_in_a_metric_and_by_its_whole_name():
         return actions, {"is-violated-count": 0}, "(done)", f"(:metric minimize {metric})", "", "(is-violated-count)"
 
     assert best(*sections("(is-violated-count)")).cost == 2
-    with pytest.raises(UnsupportedError, match="preferences"):
+    with pytest.raises(InputError, match="unknown preference 'tidy'"):
         load_texts(files(*sections(f"(+ {long} (is-violated tidy))")))
 
 

@@ -12,7 +12,7 @@ from mabfws._cli.arguments import add_task, boxes_of, load_task
 from mabfws._cli.listing import SHOWN, policy_as_json, policy_lines, wrapped
 from mabfws._errors import InputError, Status
 from mabfws._fleet.loading import holds_fleets
-from mabfws._pddl.disclosure import Disclosure, disclosures
+from mabfws._pddl.disclosure import TIMELINE, Disclosure, disclosures
 from mabfws._pddl.syntax import count
 from mabfws._pddl.task import Task
 from mabfws._privacy.clauses import CLAUSES, Level
@@ -51,7 +51,7 @@ def run(name: str, arguments: argparse.Namespace) -> int:
     excluded_steps, has_unreachable_goal = task.excluded_steps(), any(agent.unreachable_goals for agent in agents)
     if arguments.json:
         policy = policy_as_json(CLAUSES)
-        report = {"agents": list(map(asdict, agents)), "warnings": [*task.warnings, *excluded_steps], "policy": policy}
+        report = {"agents": list(_as_json(agents)), "warnings": [*task.warnings, *excluded_steps], "policy": policy}
         print(json.dumps(report, indent=2, ensure_ascii=False))
     else:
         print("\n".join(_lines(task, agents, excluded_steps, arguments.all)))
@@ -67,8 +67,22 @@ def run(name: str, arguments: argparse.Namespace) -> int:
     return (Status.EXHAUSTED if task.is_timed else Status.UNSOLVABLE).exit_code
 
 
+def _timeline_titles(agents: list[Disclosure]) -> list[str]:
+    return TIMELINE * any(agent.timeline for agent in agents)
+
+
+def _as_json(agents: list[Disclosure]) -> Iterator[dict[str, object]]:
+    titles = _timeline_titles(agents)
+    for agent in agents:
+        lists = asdict(agent)
+        timeline = lists.pop("timeline")
+        yield lists | {title.replace(" ", "_"): timeline.get(title, []) for title in titles}
+
+
 def _lines(task: Task, agents: list[Disclosure], excluded_steps: list[str], whole: bool) -> Iterator[str]:
     has_values = any(agent.private_values or agent.public_values for agent in agents)
+    titles = _timeline_titles(agents)
+    width = max(map(len, titles), default=16)
     for agent in agents:
         yield f"agent {agent.agent}" + ", a black box: its state and moves are private" * agent.is_black_box
         for title, items in (
@@ -80,12 +94,13 @@ def _lines(task: Task, agents: list[Disclosure], excluded_steps: list[str], whol
             ("public goals", agent.public_goals),
             ("public actions", agent.public_actions),
             *[("private values", agent.private_values), ("public values", agent.public_values)] * has_values,
+            *((title, agent.timeline.get(title, [])) for title in titles),
         ):
             if title in ("public facts", "public goals") or not agent.is_black_box:
-                yield _listing(f"  {title:<16}{len(items):>6,}  ", items, whole)
+                yield _listing(f"  {title:<{width}}{len(items):>6,}  ", items, whole)
         if agent.unreached_actions:
             title = "needs others" if task.partial else "can never run"
-            yield _listing(f"  {title:<16}{len(agent.unreached_actions):>6,}  ", agent.unreached_actions, whole)
+            yield _listing(f"  {title:<{width}}{len(agent.unreached_actions):>6,}  ", agent.unreached_actions, whole)
         yield ""
     yield from policy_lines(CLAUSES, _HEADINGS)
     yield _LEGEND

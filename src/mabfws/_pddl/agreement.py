@@ -5,14 +5,16 @@ from dataclasses import replace
 from itertools import chain, filterfalse
 
 from mabfws._errors import InputError
-from mabfws._exact import Written
+from mabfws._exact import Exact, Written
+from mabfws._formulas.constraints import all_constraints, formulas_of, is_public, preference_text, timed_literal_text
 from mabfws._formulas.logic import action_literals, changed_terms, deciding_terms, literals, terms_in
 from mabfws._formulas.printing import atom_text, exact_text
-from mabfws._model import Fact, Factor
+from mabfws._model import Fact, Factor, Preference, TimedLiteral
 from mabfws._pddl.derived import joining, symbols_under
 from mabfws._pddl.description import Description
 from mabfws._pddl.factored import ITSELF
 from mabfws._pddl.syntax import count
+from mabfws._pddl.timed_literals import is_public_literal, moment_of
 from mabfws._pddl.vocabulary import Declaration, Symbol
 
 
@@ -22,6 +24,8 @@ def check_agreement(tasks: Mapping[str, Description], factors: Sequence[Factor])
     _check_derived(tasks, factors)
     _check_objects(tasks)
     _check_functions(tasks, factors)
+    _check_timed_literals(tasks, factors)
+    _check_preferences(tasks, factors)
     stated: dict[Fact, tuple[str, Fact]] = {}  # by fact, and by object fluent: who says so, and the whole fact
     for factor in factors:
         task = tasks[factor.agent]
@@ -43,9 +47,45 @@ def check_agreement(tasks: Mapping[str, Description], factors: Sequence[Factor])
                 raise task.problem.error(node, f"{cause}; factors must agree on public facts")
 
 
+def _check_timed_literals(tasks: Mapping[str, Description], factors: Sequence[Factor]) -> None:
+    stated: dict[tuple[Exact, Fact, bool], tuple[str, TimedLiteral]] = {}
+    for factor in factors:
+        task = tasks[factor.agent]
+        for mine in (each for each in factor.timed_literals if is_public_literal(factor, each)):
+            other, theirs = stated.setdefault(moment_of(mine), (factor.agent, mine))
+            if theirs != mine:
+                place = tasks[other].problem.place(tasks[other].timed_literals[theirs])
+                cause = (
+                    f"'{factor.agent}' has {timed_literal_text(mine)}, but '{other}' has {timed_literal_text(theirs)}"
+                )
+                raise task.problem.error(
+                    task.timed_literals[mine], f"{cause} at {place}; factors must agree on public facts"
+                )
+
+
+def _check_preferences(tasks: Mapping[str, Description], factors: Sequence[Factor]) -> None:
+    stated: dict[str, tuple[str, Preference]] = {}
+    for factor in factors:
+        for mine in (each for each in factor.preferences if is_public(factor, each.constraints)):
+            other, theirs = stated.setdefault(text := preference_text(mine), (factor.agent, mine))
+            if theirs.weight != mine.weight:
+                here, there = tasks[factor.agent].preferences[mine], tasks[other].preferences[theirs]
+                raise (
+                    tasks[factor.agent]
+                    .source_of(here)
+                    .error(
+                        here,
+                        f"preference '{text}' weighs {exact_text(mine.weight)} for '{factor.agent}', but "
+                        f"{exact_text(theirs.weight)} for '{other}' at {tasks[other].source_of(there).place(there)}; "
+                        "give it one weight in both metrics, or state it in one factor",
+                    )
+                )
+
+
 def _used_predicates(task: Description) -> set[str]:
     used = {literal.predicate for schema in task.schemas for literal in action_literals(schema.action)}
-    return used | {literal.predicate for literal in literals(task.goal)} | {fact[0] for fact in task.init}
+    used.update(each.atom[0] for each in task.timed_literals if each.value is None)
+    return used | {literal.predicate for literal in literals(*task.judged)} | {fact[0] for fact in task.init}
 
 
 def _check_predicates(tasks: Mapping[str, Description], private: Mapping[str, frozenset[str]]) -> None:
@@ -93,6 +133,7 @@ def _check_functions(tasks: Mapping[str, Description], factors: Sequence[Factor]
         for term in changed_terms(action)
         if term[0] not in factor.private_functions | factor.accumulators
     }
+    changers |= {name: f.agent for f in factors for name in tasks[f.agent].timed_functions - f.private_functions}
     stated: dict[Fact, Factor] = {}
     for factor in factors:
         task = tasks[factor.agent]
@@ -117,7 +158,8 @@ def with_public_constants(factors: Sequence[Factor]) -> tuple[Factor, ...]:
     """Give each factor the public values that its conditions may read, where only the others state them, and agree."""
     stated: dict[Fact, set[Written]] = {}
     wanted = [
-        {term[0] for term in chain(terms_in(factor.goal), *map(deciding_terms, factor.actions))} for factor in factors
+        {term[0] for term in chain(terms_in(f.goal, *formulas_of(all_constraints(f))), *map(deciding_terms, f.actions))}
+        for f in factors
     ]
     for factor in factors if any(wanted) else ():
         for term in filterfalse(factor.is_private_term, factor.values):
@@ -156,7 +198,7 @@ def _check_objects(tasks: Mapping[str, Description]) -> None:
             ):
                 raise InputError(
                     f"{mine.declared.place}: public object '{name}' has type '{mine.type}' for '{agent}', "
-                    f"but '{theirs.type}' for '{other}' at {theirs.declared.place}"
+                    f"but '{theirs.type}' for '{other}' at {theirs.declared.place}; to have both, declare both"
                 )
 
 

@@ -14,6 +14,7 @@ from mabfws._pddl.formulas import FormulaReader, has_time
 from mabfws._pddl.metric import Metric, MetricCompiler
 from mabfws._pddl.requirements import Requirements
 from mabfws._pddl.syntax import Node, Source, nodes_in, show, suggest
+from mabfws._pddl.terms import as_written
 from mabfws._pddl.timed_literals import read_timed_literals
 from mabfws._pddl.vocabulary import Vocabulary
 
@@ -113,7 +114,7 @@ def describe(domain: Source, problem: Source, *, factored: bool, whole: bool = F
         else:
             _begin_with(task, literal, node)
     wanted = Requirements(domain, problem, task.vocabulary)
-    task.goals, task.constraints, task.preferences = wanted.goals, wanted.constraints, dict(wanted.preferences)
+    task.goals, task.constraints, task.preferences = wanted.goals, wanted.constraints, wanted.preferences
     reader = FormulaReader(problem, task.vocabulary, "':private-facts'")
     for section in problem.sections(":private-facts"):
         if not factored:
@@ -129,7 +130,7 @@ def describe(domain: Source, problem: Source, *, factored: bool, whole: bool = F
     task.schemas, task.metric = compiler.apply(
         task.schemas, task.judged, task.timed_functions, names - {""}, whole or not factored
     )
-    _weigh_preferences(task, wanted.preferences)
+    _weigh_preferences(task)
     return task
 
 
@@ -205,15 +206,15 @@ def _check_fluents(task: Description) -> None:
 def _begin_with(task: Description, literal: TimedLiteral, node: Node) -> None:
     """One of time 0 overrides the initial state."""
     if literal.value is not None:
-        task.values[literal.atom], task.valued[literal.atom] = literal.value, node
+        task.values[literal.atom], task.valued[literal.atom] = as_written(literal.value), node
         return
     now, before = (task.init, task.denied) if literal.holds else (task.denied, task.init)
     now[literal.atom] = node
     before.pop(literal.atom, None)
 
 
-def _weigh_preferences(task: Description, counted: list[tuple[Preference, Node]]) -> None:
-    weights = task.metric.penalties
+def _weigh_preferences(task: Description) -> None:
+    weights, counted = task.metric.penalties, task.preferences.items()
     task.preferences = {replace(p, weight=plain(p.weight * weights.get(p.name, 0))): node for p, node in counted}
     for at, schema in enumerate(task.schemas):
         if schema.action.preferences:

@@ -2,9 +2,18 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from mabfws._blackbox import BlackBox
+from mabfws._formulas.constraints import (
+    all_constraints,
+    constraint_text,
+    formulas_of,
+    is_public,
+    preference_text,
+    step_preference_text,
+    timed_literal_text,
+)
 from mabfws._formulas.logic import conjuncts, literals, terms_in
 from mabfws._formulas.printing import atom_text, formula_text
 from mabfws._grounding.black_box import BlackBoxGrounder, fact_in
@@ -12,6 +21,11 @@ from mabfws._grounding.task import CLOSING, Block, GroundTask, fluents_in
 from mabfws._grounding.together import Usage, usages
 from mabfws._model import Factor
 from mabfws._pddl.task import Task
+from mabfws._pddl.timed_literals import is_public_literal
+
+TIMELINE = [
+    f"{side} {kind}" for kind in ("timed literals", "constraints", "preferences") for side in ("private", "public")
+]
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +46,7 @@ class Disclosure:
     private_values: list[str]  # numeric fluents that are part of a state
     public_values: list[str]
     is_black_box: bool = False  # then its private state and its moves cannot be listed
+    timeline: dict[str, list[str]] = field(default_factory=dict)  # by the titles of `TIMELINE`
 
 
 def disclosures(task: Task, boxes: Mapping[str, BlackBox] | None = None) -> list[Disclosure]:
@@ -39,7 +54,11 @@ def disclosures(task: Task, boxes: Mapping[str, BlackBox] | None = None) -> list
     used = usages(task.factors, [BlackBoxGrounder(box) for box in boxes.values()])
     is_partial = task.partial and not boxes
     users = Counter(fact for usage in used for fact in usage.facts)
-    wanted = {(goal.predicate, *goal.terms) for factor in task.factors for goal in literals(factor.goal)}
+    wanted = {
+        (goal.predicate, *goal.terms)
+        for f in task.factors
+        for goal in literals(f.goal, *formulas_of(all_constraints(f)))
+    }
     wanted.update(fact_in(goal) for box in boxes.values() for goal in box.goals)
     found = []
     for factor, usage in zip(task.factors, used, strict=False):
@@ -86,7 +105,27 @@ def _disclosure(factor: Factor, usage: Usage, needless: list[str], partial: bool
         unreachable_goals=[] if partial else list(ground.unreachable_goals),
         private_values=sorted(map(atom_text, private_values)),
         public_values=sorted(map(atom_text, public_values & usage.terms)),
+        timeline=_timeline(factor),
     )
+
+
+def _timeline(factor: Factor) -> dict[str, list[str]]:
+    """A preference in an action's conditions is never sent, as the action is not."""
+    found: dict[str, list[str]] = {}
+
+    def add(kind: str, is_shared: bool, text: str) -> None:
+        found.setdefault(f"{'public' if is_shared else 'private'} {kind}", []).append(text)
+
+    for literal in factor.timed_literals:
+        add("timed literals", is_public_literal(factor, literal), timed_literal_text(literal))
+    for constraint in factor.constraints:
+        add("constraints", is_public(factor, [constraint]), constraint_text(constraint))
+    for preference in factor.preferences:
+        add("preferences", is_public(factor, preference.constraints), preference_text(preference))
+    for action in factor.actions:
+        for name in dict.fromkeys(each.name for each in action.preferences):
+            add("preferences", False, step_preference_text(name, action.name, [p.name for p in action.parameters]))
+    return found
 
 
 def _exposed(ground: GroundTask) -> set[int]:

@@ -180,15 +180,15 @@ class FormulaReader(TermReader):
         ):
             cause = f"'{name} {node[1]}' is out of place in {self._within}"
             raise self._source.error(node, f"{cause}; it goes around a whole condition or effect of a durative action")
+        if modality_of(node):
+            feature = f"constraints ('{name}') in {self._within}"
+            raise self._source.unsupported(node, feature, "put them in ':constraints'")
+        if is_preference(node):
+            raise self.misplaced_preference(node)
         symbol = self._vocabulary.predicates.get(name)
         if symbol is None or symbol.fluent:
             if name in _UNCERTAIN:
                 raise self._source.unsupported(node, f"uncertain facts and effects ('{name}')")
-            if modality_of(node):
-                feature = f"constraints ('{name}') in {self._within}"
-                raise self._source.unsupported(node, feature, "put them in ':constraints'")
-            if is_preference(node):
-                raise self.misplaced_preference(node)
             if name in self._vocabulary.derived:
                 raise self._source.error(node, f"'{name}' is derived by its rules, so {self._within} cannot state it")
             if name in self._vocabulary.agents_actions and self._within.startswith("action"):

@@ -54,6 +54,8 @@ def infer(task: Description, agent_types: Sequence[str]) -> tuple[Factor, ...]:
     changing.update(each.atom for each in whole.timed_literals if each.value is not None and each.atom[0] in read)
     public_terms = changing & judged_terms
     public_terms.update(t for t, users in Counter(t for u in used for t in u.terms & changing).items() if users > 1)
+    # Every agent must take a constraint for a public one, so the constants in it are public too.
+    public_functions = {term[0] for term in chain(public_terms, terms_in(*judged[1:]))}
     needs = [_needed_objects(factor, usage) for factor, usage in zip(open_factors, used, strict=True)]
     owned = {name for name, users in Counter(name for names in needs for name in names).items() if users == 1}
     owned.difference_update(name for fact in public | public_terms for name in fact[1:])
@@ -65,31 +67,22 @@ def infer(task: Description, agent_types: Sequence[str]) -> tuple[Factor, ...]:
         mentioned = {literal.predicate for action in factor.actions for literal in action_literals(action)}
         functions = {term[0] for term in chain(judged_terms, *map(action_terms, factor.actions))}
         hidden = changing - public_terms - usage.terms
+        facts, fluents = public | usage.facts, {term for term in changing - hidden if term[0] in functions}
         factor = replace(
             factor,
             objects_of={kind: tuple(o for o in names if o not in foreign) for kind, names in factor.objects_of.items()},
             predicates={name: p for name, p in whole.predicates.items() if name in mentioned | public_predicates},
             private_predicates=frozenset(mentioned - public_predicates - {"="}),
             private_objects=frozenset(owned & needed),
-            init=tuple(fact for fact in whole.init if fact in public or fact in usage.facts),
+            init=tuple(fact for fact in whole.init if fact in facts),
             values={
                 term: value
                 for term, value in whole.values.items()
                 if term[0] in functions and foreign.isdisjoint(term[1:]) and term not in hidden
             },
-            private_functions=frozenset(functions - {term[0] for term in public_terms}),
+            private_functions=frozenset(functions - public_functions),
             goal=goal,
-            timed_literals=tuple(
-                each
-                for each in whole.timed_literals
-                if (each.value is None and (each.atom in public or each.atom in usage.facts))
-                or (
-                    each.value is not None
-                    and each.atom[0] in functions
-                    and each.atom in changing
-                    and each.atom not in hidden
-                )
-            ),
+            timed_literals=tuple(t for t in whole.timed_literals if t.atom in (facts if t.value is None else fluents)),
             constraints=whole.constraints,
             preferences=whole.preferences,
             can_gain=whole.can_gain and have_costs(factor.actions),

@@ -7,7 +7,7 @@ from mabfws._exact import Exact
 from mabfws._formulas.logic import changed_terms, cost_terms
 from mabfws._model import Factor
 from mabfws._pddl.description import Description
-from mabfws._pddl.metric import NOT_LINEAR, metric_in, valueless
+from mabfws._pddl.metric import NOT_LINEAR, TIMED_METRIC, metric_in, valueless
 from mabfws._pddl.vocabulary import TOTAL_COST
 
 
@@ -20,7 +20,12 @@ def with_joint_metric(tasks: Mapping[str, Description], factors: Sequence[Factor
         for term in changed_terms(action)
         if term[0] not in factor.private_functions
     }
+    timers = {name: f.agent for f in factors for name in tasks[f.agent].timed_functions - f.private_functions}
     for factor in factors:
+        counted = (term for summand in tasks[factor.agent].metric.public for term in summand.terms)
+        if name := min((term[0] for term in (*counted, *factor.weights) if term[0] in timers), default=""):
+            problem = tasks[factor.agent].problem
+            raise problem.unsupported(metric_in(problem), TIMED_METRIC, f"'{timers[name]}' gives '{name}' one")
         if name := min((term[0] for term in factor.weights if term[0] in changers), default=""):
             problem = tasks[factor.agent].problem
             raise problem.unsupported(metric_in(problem), NOT_LINEAR, f"'{changers[name]}' changes '{name}'")

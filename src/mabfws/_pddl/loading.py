@@ -9,7 +9,7 @@ from mabfws._errors import InputError
 from mabfws._model import Factor
 from mabfws._pddl import folder, limits, up_files
 from mabfws._pddl.agreement import absent_agents, check_agreement, with_public_constants
-from mabfws._pddl.description import describe
+from mabfws._pddl.description import Description, describe
 from mabfws._pddl.dialect_hints import dialect_hints
 from mabfws._pddl.dialects import is_factored, is_unfactored
 from mabfws._pddl.factored import own_factor
@@ -69,7 +69,7 @@ def parse_factor(
         return lone_factor(domain, problem, agent)
     if not is_unfactored(domain, problem):
         up_files.rewrite([(up_files.agent_for(agent, domain, problem), domain, problem)])
-        return own_factor(describe(domain, problem, factored=True), agent)
+        return own_factor(_described(domain, problem, factored=True), agent)
     factors = {factor.agent: factor for factor in _unfactored_task(domain, problem).factors}
     if agent not in factors:
         raise InputError(f"{problem.name}: no agent '{agent}' in this task; its agents are {', '.join(factors)}")
@@ -96,23 +96,23 @@ def _task(sources: list[Source], agent_types: Sequence[str], where: str, partial
     elif agent_types:
         from mabfws._pddl.inference import infer
 
-        task = Task(infer(describe(domains[0], problems[0], factored=True, whole=True), agent_types))
+        task = Task(infer(_described(domains[0], problems[0], factored=True, whole=True), agent_types))
     else:
-        task = Task((own_factor(describe(domains[0], problems[0], factored=True, whole=True), "agent"),))
+        task = Task((own_factor(_described(domains[0], problems[0], factored=True, whole=True), "agent"),))
     guesses = dict.fromkeys(warning for source in sources for warning in source.warnings)
     return replace(task, warnings=(*guesses, *task.warnings, *task.broken_invariants()))
 
 
 def _unfactored_task(domain: Source, problem: Source) -> Task:
     up_files.rewrite([(None, domain, problem)])
-    return split(describe(domain, problem, factored=False), up_files.agents_of(domain, problem))
+    return split(_described(domain, problem, factored=False), up_files.agents_of(domain, problem))
 
 
 def _factored_task(pairs: dict[str, tuple[Source, Source]], partial: bool) -> Task:
     if len({domain for domain, _ in pairs.values()}) == len(pairs):
         pairs = {up_files.agent_for(label, *pair): pair for label, pair in pairs.items()}
         up_files.rewrite([(agent, *pair) for agent, pair in pairs.items()])
-    tasks = {agent: describe(*pairs[agent], factored=True) for agent in sorted(pairs)}
+    tasks = {agent: _described(*pairs[agent], factored=True) for agent in sorted(pairs)}
     factors = tuple(own_factor(task, agent) for agent, task in tasks.items())
     check_agreement(tasks, factors)
     if len(factors) > 1 or not partial:
@@ -125,6 +125,19 @@ def _factored_task(pairs: dict[str, tuple[Source, Source]], partial: bool) -> Ta
     ((agent, task),) = tasks.items()
     warning = f"{task.problem.name}: this is the factor of '{agent}' alone; for a team, give the folder of all factors"
     return Task(factors, () if partial else (warning,), partial=partial)
+
+
+def _described(domain: Source, problem: Source, *, factored: bool, whole: bool = False) -> Description:
+    """A negative constant in a cost is a gain only if grounding, which refuses a negative cost, finds one."""
+    task = describe(domain, problem, factored=factored, whole=whole)
+    if task.metric.has_credits and not task.metric.can_gain:
+        from mabfws._grounding.together import ground_together
+
+        try:
+            ground_together([replace(own_factor(task, "(all)"), actions=tuple(s.action for s in task.schemas))])
+        except InputError:
+            task.metric = replace(task.metric, can_gain=True)
+    return task
 
 
 def _by_kind(sources: list[Source], where: str) -> tuple[list[Source], list[Source]]:

@@ -45,6 +45,7 @@ class Metric:
     private: tuple[Summand, ...] = ()
     penalties: dict[str, Exact] = field(default_factory=dict)  # by the name of a preference
     can_gain: bool = False
+    has_credits: bool = False  # a cost has a negative constant in it, which may never make a step's cost negative
 
 
 class _MetricReader(TermReader):
@@ -80,7 +81,7 @@ class MetricCompiler:
         self._changed: set[str] = set()
         self._signs: dict[str, int] = {}  # by function in the metric
         self._weights: dict[str, Exact | str] = {}  # times its sign, or the function that gives that
-        self._has_costs = self._can_gain = False
+        self._has_costs = self._can_gain = self._has_credits = False
         self._takes_negatives = False  # not where the metric is total-cost alone: there such an amount is a slip
 
     def apply(
@@ -133,6 +134,7 @@ class MetricCompiler:
             tuple(each for each in summands if any(map(self._is_private, each.terms))),
             penalties,
             self._can_gain,
+            self._has_credits and self._takes_negatives,
         )
 
     def _read(self, timed: set[str], preferences: set[str], is_whole: bool) -> tuple[bool, list[Summand]]:
@@ -222,13 +224,15 @@ class MetricCompiler:
         for part in _summands(update.value) if update.kind in _SIGNS else ():
             if not isinstance(part, tuple | Operation):
                 self._check_cost(self._domain, node, part)
-            elif self._takes_negatives and not any(terms_in(part)):
-                self._can_gain |= multiplied_out(part).get((), 0) < 0
+            elif isinstance(part, Operation) and not any(terms_in(part)):
+                self._has_credits |= multiplied_out(part).get((), 0) < 0
 
     def _check_cost_values(self, actions: list[Action]) -> None:
-        costs = (cost for action in actions for effect in all_effects(action) for cost in effect.costs)
+        costs = [cost for action in actions for effect in all_effects(action) for cost in effect.costs]
+        read = {term[0] for term in terms_in(*costs)} - self._changed
         cost_functions = {cost[0] for cost in costs if isinstance(cost, tuple)} - self._changed
         for term, value in self._values.items():
+            self._has_credits |= value < 0 and term[0] in read
             if not 0 <= value <= limits.COST and term[0] in cost_functions:
                 self._check_cost(self._problem, self._valued[term], value)
 

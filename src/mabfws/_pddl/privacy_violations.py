@@ -12,7 +12,7 @@ from mabfws._errors import InputError
 from mabfws._formulas.durative import compressed_actions
 from mabfws._formulas.logic import action_literals, action_terms, conjuncts, join, negate
 from mabfws._formulas.printing import atom_text
-from mabfws._model import Action, Derived, Fact, Formula, Junction, Literal, Variable
+from mabfws._model import AT_START, TRUE, Action, Derived, Fact, Formula, Junction, Literal, Variable
 from mabfws._pddl.actions import Schema
 from mabfws._pddl.derived import refuse_if_derived, unfolded
 from mabfws._pddl.description import Description
@@ -78,6 +78,12 @@ class PrivacyViolations:
     def _scopes(self, schema: Schema) -> Iterator["_Scope"]:
         for step in compressed_actions(schema.action, self._task.vocabulary.objects_of):
             yield from _scopes(step)
+            for preference in schema.action.preferences:
+                # A value matters if it can break the preference, which for a later time the start cannot tell.
+                breaks = negate(preference.condition) if preference.time == AT_START else TRUE
+                scope = step.parameters + preference.variables
+                yield scope, join(True, (step.precondition, breaks)), preference.variables
+                yield from _quantifiers(preference.condition, scope, step.precondition)
 
     def _refuse_names(self, schema: Schema) -> None:
         for atom, symbol in self._atoms(schema.action):

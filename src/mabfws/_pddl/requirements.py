@@ -71,9 +71,9 @@ class Requirements:
                         self._require(each)
 
     @property
-    def preferences(self) -> list[tuple[Preference, Node]]:
+    def preferences(self) -> dict[Preference, Node]:
         """Each weighs as many as it has instances."""
-        return list(self._preferences.values())
+        return dict(self._preferences.values())
 
     def _read_goal(self, parent: Node) -> None:
         for index in range(1, len(parent)):

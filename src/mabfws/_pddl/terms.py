@@ -20,6 +20,11 @@ _FLOAT_DIGITS = 15  # a float holds so many for certain
 _EXPONENT_DIGITS = 4
 
 
+def as_written(value: Exact) -> Written:
+    """One form for each number, so that those of two files can be compared."""
+    return float(value) if -(2**53) < value < 2**53 and value == exact(float(value)) else value
+
+
 class TermReader:
     """`within` names what is being read, in errors."""
 
@@ -111,7 +116,7 @@ class TermReader:
             value = Fraction(word)
         if not can_be_written(value):
             raise self._source.error(node, f"the number {show(word)} has too many digits; round it", index)
-        return float(value) if -(2**53) < value < 2**53 and value == exact(float(value)) else value
+        return as_written(value)
 
     def time(self, node: Node, index: int) -> Exact:
         if not 0 <= (time := exact(self.number(node, index))) <= limits.TIME:

@@ -9,12 +9,14 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from mabfws._errors import UnsupportedError
+from mabfws._pddl.formulas import is_preference
 from mabfws._pddl.syntax import Node, Source, nodes_in, show
 from mabfws._pddl.up_types import restore_types
 from mabfws._pddl.vocabulary import is_private_block
 
 _ACTIONS = (":action", ":durative-action")
 _DECLARATIONS = (":predicates", ":functions")
+_WANTED = (":goal", ":constraints")
 _NUMERIC = ("=", "<", "<=", ">", ">=", "+", "-", "*", "/", "increase", "decrease", "assign")
 
 
@@ -52,7 +54,8 @@ def _declarations(domain: Source) -> Iterator[tuple[Node, Node]]:
 
 
 def _uses(source: Source) -> Iterator[Node]:
-    return (node for node in nodes_in(source.sections(*_ACTIONS, ":init", ":goal")) if isinstance(node[0], str))
+    nodes = nodes_in(source.sections(*_ACTIONS, ":init", *_WANTED))
+    return (node for node in nodes if isinstance(node[0], str))
 
 
 class _Fluents:
@@ -120,10 +123,14 @@ class _Rewriter:
             self._repair(action)
         for section in self._problem.sections(":init") if self._me else ():
             section[1:] = [entry for entry in section[1:] if not self._secrets_in(entry) - {self._me}]
-        for section in self._problem.sections(":goal") if self._me else ():
-            section[1:] = [["and", *filter(self._is_for_me, _conjuncts(section[1:]))]]
+        for source in (self._domain, self._problem) if self._me else ():
+            for section in source.sections(*_WANTED):
+                parts = _conjuncts(section[1:])
+                section[1:] = [["and", *(part if self._is_for_me(source, part) else _names_in(part) for part in parts)]]
 
     def _resolve(self, source: Source, node: Node) -> None:
+        if isinstance(node[-1], list):  # a keyword such as `at`, although a fluent may have its name
+            return
         fluents = self._fluents
         owners = sorted(fluents.owners.get(f"a_{node[0]}", ()))
         if not owners and f"a_{node[0]}" in fluents.public and fluents.is_whole:
@@ -185,19 +192,24 @@ class _Rewriter:
     def _secrets_in(self, item: Node | str) -> set[str]:
         return {owner for name, owner in self._copies_in(item) if self._fluents.is_private(name, owner)}
 
-    def _is_for_me(self, goal: Node | str) -> bool:
+    def _is_for_me(self, source: Source, goal: Node | str) -> bool:
         """Every factor has every goal, so one that is dropped here stays in its owner's."""
         secrets, owners = self._secrets_in(goal), {owner for _, owner in self._copies_in(goal)}
         if len(secrets) > 1:
             assert isinstance(goal, list)
             first, second, *_ = sorted(secrets)
             raise UnsupportedError(
-                f"{self._problem.place(goal)}: this goal joins private fluents of '{first}' and '{second}', so no "
+                f"{source.place(goal)}: this goal joins private fluents of '{first}' and '{second}', so no "
                 "agent can check it; declare one with add_public_fluent"
             )
         if not self._fluents.is_whole and len(owners) == 1:
             return self._me in owners  # without the owner's files, a private fluent can look like a public one
         return secrets <= {self._me}
+
+
+def _names_in(goal: Node | str) -> Node:
+    """A goal that always holds, and has the same preferences, as the metric names them."""
+    return ["and", *([*node[:-1], ["and"]] for node in nodes_in(goal) if is_preference(node))]
 
 
 def _conjuncts(items: Node) -> Iterator[Node | str]:

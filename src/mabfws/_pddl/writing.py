@@ -5,7 +5,9 @@ A factor knows its types only by the objects that they hold, so the hierarchy is
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import filterfalse
 
+from mabfws._formulas.constraints import all_constraints, constraint_text, formulas_of, timed_literal_text
 from mabfws._formulas.logic import (
     action_terms,
     all_conditions,
@@ -14,11 +16,29 @@ from mabfws._formulas.logic import (
     conjuncts,
     leaves,
     named_objects,
+    opposite,
     terms_in,
 )
 from mabfws._formulas.printing import atom_text, exact_text, expression_text, formula_text, variables_text
-from mabfws._model import TRUE, Action, Comparison, Derived, Effect, Factor, Formula, Junction, Literal, Variable
-from mabfws._pddl.metric import OFFSET
+from mabfws._model import (
+    AT_END,
+    AT_START,
+    OVER_ALL,
+    TRUE,
+    Action,
+    Comparison,
+    Derived,
+    Effect,
+    Factor,
+    Formula,
+    Junction,
+    Literal,
+    Preference,
+    StepPreference,
+    Variable,
+)
+from mabfws._pddl.metric import OFFSET, VIOLATED
+from mabfws._pddl.preference_names import all_preferences, with_one_weight_a_name
 from mabfws._pddl.vocabulary import TOTAL_COST
 
 _COST = "\0"  # stands for the function that the costs go to, until the end
@@ -27,7 +47,9 @@ _COST = "\0"  # stands for the function that the costs go to, until the end
 def write_factor(factor: Factor) -> tuple[str, str]:
     """The text of a domain and a problem, which `parse_factor` reads back."""
     parents, type_of = _hierarchy(factor)
-    terms = [*(term for action in factor.actions for term in action_terms(action)), *terms_in(factor.goal)]
+    factor = with_one_weight_a_name(factor)
+    terms = [*(term for action in factor.actions for term in action_terms(action)), *terms_in(*_judged(factor))]
+    terms += [each.atom for each in factor.timed_literals if each.value is not None]
     functions = {term[0]: len(term) - 1 for term in (*terms, *factor.values, *factor.private_terms, *factor.weights)}
     own_offset = OFFSET
     while own_offset in functions:
@@ -58,9 +80,15 @@ def write_factor(factor: Factor) -> tuple[str, str]:
             ":functions", [f"({_COST}) - number"] * counts_cost + _with_private(numbers, factor.private_functions)
         ),
         *(f"(:derived {predicates[name]}\n    {formula_text(rule.body)})" for name, rule in rules.items()),
-        *map(_action, factor.actions),
+        *(_action(action, factor.can_gain) for action in factor.actions),
     ]
     values = [f"(= {atom_text(term)} {exact_text(value)})" for term, value in factor.values.items()]
+    values += map(timed_literal_text, factor.timed_literals)
+    goals = [*map(formula_text, conjuncts(factor.goal)), *map(_preference, filter(_is_goal, factor.preferences))]
+    constraints = [
+        *map(constraint_text, factor.constraints),
+        *map(_preference, filterfalse(_is_goal, factor.preferences)),
+    ]
     hidden = [
         *map(atom_text, sorted(factor.private_facts)),
         *(f"(= {atom_text(t)})" for t in sorted(factor.private_terms)),
@@ -70,7 +98,8 @@ def write_factor(factor: Factor) -> tuple[str, str]:
         _section(":objects", objects(name for name in type_of if name not in constants)),
         _section(":init", [*map(atom_text, factor.init), *[f"(= ({_COST}) 0)"] * counts_cost, *values]) or "(:init)",
         _section(":private-facts", hidden),
-        _section(":goal (and", [formula_text(part) for part in conjuncts(factor.goal)], "))") or "(:goal (and))",
+        _section(":goal (and", goals, "))") or "(:goal (and))",
+        _section(":constraints (and", constraints, "))"),
         _metric(factor, own_offset),
     ]
     texts = _definition("(domain factor)", domain), _definition(f"(problem {factor.agent})", problem)
@@ -81,12 +110,37 @@ def write_factor(factor: Factor) -> tuple[str, str]:
     return first.replace(_COST, TOTAL_COST), second.replace(_COST, TOTAL_COST)
 
 
+def _judged(factor: Factor) -> list[Formula]:
+    return [factor.goal, *formulas_of(all_constraints(factor))]
+
+
+def _is_goal(preference: Preference) -> bool:
+    return [each.kind for each in preference.constraints] == [AT_END]
+
+
+def _preference(preference: Preference) -> str:
+    parts = [formula_text(c.first) if _is_goal(preference) else constraint_text(c) for c in preference.constraints]
+    return _named(preference.name, parts[0] if len(parts) == 1 else atom_text(("and", *parts)))
+
+
+def _step_preference(preference: StepPreference, is_durative: bool) -> str:
+    condition = formula_text(preference.condition)
+    text = _named(preference.name, f"({preference.time} {condition})" if is_durative else condition)
+    return f"(forall ({variables_text(preference.variables)}) {text})" if preference.variables else text
+
+
+def _named(name: str, text: str) -> str:
+    return atom_text(filter(None, ("preference", name, text)))
+
+
 def _metric(factor: Factor, own_offset: str) -> str:
     """An accumulator gets weight 0, as the costs stand for it. So do the weights, kept only to be checked."""
     offset, counted = factor.offset, f"({_COST})" if factor.has_costs else "(total-time)"
     parts = [f"(* {exact_text(factor.time_weight)} (total-time))"] * bool(factor.time_weight)
     parts += [f"(* 0 ({name}))" for name in sorted(factor.accumulators | factor.peer_accumulators)]
     parts += [f"(* 0 {atom_text(term)} {counted})" for term in sorted(factor.weights)]
+    penalties = {each.name: each.weight for each in all_preferences(factor) if each.weight}
+    parts += [f"(* {exact_text(weight)} ({VIOLATED} {name}))" for name, weight in penalties.items()]
     parts += [exact_text(sum(offset.public.values()))] * bool(offset.public)
     parts += [f"({own_offset})"] * bool(offset.private)
     total = atom_text(("+", counted, *parts)) if parts else counted
@@ -117,46 +171,54 @@ def _declaration(name: str, parameters: Iterable[Variable]) -> str:
     return atom_text((name, *(f"{word} - {parameter.type}" for word, parameter in unique.items())))
 
 
-def _action(action: Action) -> str:
+def _action(action: Action, can_gain: bool) -> str:
     head = f"{action.name}\n    :parameters ({variables_text(action.parameters)})\n"
+    soft = [_step_preference(each, bool(action.timing)) for each in action.preferences]
     if not (timing := action.timing):
-        effects = atom_text(("and", *(text for effect in action.effects for text in _effect(effect))))
-        return f"(:action {head}    :precondition {formula_text(action.precondition)}\n    :effect {effects})"
+        needs = (
+            atom_text(("and", formula_text(action.precondition), *soft)) if soft else formula_text(action.precondition)
+        )
+        effects = atom_text(("and", *(text for effect in action.effects for text in _effect(effect, can_gain))))
+        return f"(:action {head}    :precondition {needs}\n    :effect {effects})"
     bounds = [*map(formula_text, timing.bounds), *(f"(at end {formula_text(bound)})" for bound in timing.end_bounds)]
-    changes = [text for effect in action.effects for text in _effect(effect, "at start")]
-    changes += [text for effect in timing.effects for text in _effect(effect, "at end")]
+    changes = [text for effect in action.effects for text in _effect(effect, can_gain, AT_START)]
+    changes += [text for effect in timing.effects for text in _effect(effect, can_gain, AT_END)]
     return (
         f"(:durative-action {head}    :duration {bounds[0] if len(bounds) == 1 else atom_text(('and', *bounds))}\n"
-        f"    :condition {_timed_conditions(action.precondition, timing.over_all, timing.at_end)}\n"
+        f"    :condition {_timed_conditions(action.precondition, timing.over_all, timing.at_end, soft=soft)}\n"
         f"    :effect {atom_text(('and', *changes))})"
     )
 
 
-def _timed_conditions(*conditions: Formula) -> str:
-    timed = zip(("at start", "over all", "at end"), conditions, strict=True)
-    return atom_text(("and", *(f"({time} {formula_text(part)})" for time, whole in timed for part in conjuncts(whole))))
+def _timed_conditions(*conditions: Formula, soft: Iterable[str] = ()) -> str:
+    timed = zip((AT_START, OVER_ALL, AT_END), conditions, strict=True)
+    return atom_text(
+        ("and", *(f"({time} {formula_text(part)})" for time, whole in timed for part in conjuncts(whole)), *soft)
+    )
 
 
-def _effect(effect: Effect, time: str = "") -> list[str]:
+def _effect(effect: Effect, can_gain: bool, time: str = "") -> list[str]:
     changes = [formula_text(literal) for literal in effect.literals]
     changes += [
         f"({update.kind} {atom_text(update.term)} {expression_text(update.value)})" for update in effect.updates
     ]
-    changes += [f"(increase ({_COST}) {expression_text(cost)})" for cost in effect.costs]
+    # Only a `decrease` tells the reader that the amounts may have either sign.
+    kind, amounts = ("decrease", tuple(map(opposite, effect.costs))) if can_gain else ("increase", effect.costs)
+    changes += [f"({kind} ({_COST}) {expression_text(amount)})" for amount in amounts]
     changes = [f"({time} {change})" for change in changes] if time else changes
     conditions = (effect.at_start, effect.over_all, effect.condition)
     if conditions == (TRUE,) * 3 and not effect.variables:
         return changes
     text = atom_text(("and", *changes))
     if conditions != (TRUE,) * 3:
-        timed = _timed_conditions(*(conditions[::-1] if time == "at start" else conditions))
+        timed = _timed_conditions(*(conditions[::-1] if time == AT_START else conditions))
         text = f"(when {timed if time else formula_text(effect.condition)} {text})"
     return [f"(forall ({variables_text(effect.variables)}) {text})" if effect.variables else text]
 
 
 def _requirements(factor: Factor) -> Iterator[str]:
     effects = [effect for action in factor.actions for effect in all_effects(action)]
-    conditions = [factor.goal, *(condition for action in factor.actions for condition in all_conditions(action))]
+    conditions = [*_judged(factor), *(condition for action in factor.actions for condition in all_conditions(action))]
     parts = [part for condition in conditions for part in conjuncts(condition)]
     plain = [part for part in parts if isinstance(part, Literal)]
     yield from (":factored-privacy", ":typing")
@@ -171,6 +233,9 @@ def _requirements(factor: Factor) -> Iterator[str]:
         yield ":numeric-fluents"
     yield from [":derived-predicates"] * any(isinstance(part, Derived) for part in all_parts(*conditions))
     yield from [":durative-actions"] * factor.is_timed
+    yield from [":timed-initial-literals"] * bool(factor.timed_literals)
+    yield from [":preferences"] * bool(all_preferences(factor))
+    yield from [":constraints"] * bool(factor.constraints or not all(map(_is_goal, factor.preferences)))
 
 
 def _hierarchy(factor: Factor) -> tuple[dict[str, list[str]], dict[str, str]]:
