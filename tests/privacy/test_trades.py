@@ -63,7 +63,20 @@ def test_masks_cancel_and_a_blinded_sum_keeps_only_its_sign():
     assert sum_of(terms) == -3
     assert min(abs(sum_of(terms[:count])) for count in (1, 2)) > 2**100
     sums = [sum_of(own.blinded(a, f"{n}") for own, a in zip(agents, (5, -9, 1), strict=True)) for n in range(50)]
-    assert min(sums) < max(sums) * 2**30 < 0
+    assert min(sums) < max(sums) * 2**20 < 0
+
+
+def test_no_number_of_blinded_sums_shows_the_size_of_a_change():
+    """The coordinator's best guess is from the least and the greatest sum. The bias must move both together."""
+    lows, highs = [], []
+    for job in range(40):
+        own = Secrets(b"own", 0)
+        own.common = bytes([job])
+        sizes = [math.log2(sum_of([own.blinded(1, f"change {leg}")])) - 16 for leg in range(300)]
+        lows.append(min(sizes))
+        highs.append(max(sizes))
+    assert max(lows) - min(lows) > 8 and max(highs) - min(highs) > 8
+    assert min(lows) >= 20 and max(highs) < 60.1
 
 
 def test_the_blur_fills_its_range_and_is_fixed_by_its_secret():

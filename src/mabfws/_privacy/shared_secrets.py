@@ -63,8 +63,11 @@ class Secrets:
         return term_of(number)
 
     def blinded(self, amount: float, purpose: str) -> bytes:
-        """The same, but under a scale of all agents, so that the sum shows only its sign. It counts in 2^-16ths."""
-        scale = int(2 ** (20 + 40 * fraction(self.common, f"scale {purpose}")))
+        """The same, but under a scale of all agents, so that the sum shows only its sign. It counts in 2^-16ths.
+
+        All scales have one secret bias. Or many sums would show the scales' range, and so the size of the amounts.
+        """
+        scale = int(2 ** (20 + 10 * fraction(self.common, "bias") + 30 * fraction(self.common, f"scale {purpose}")))
         noise = _number(self.own, f"noise {purpose}") % scale
         return self.masked(round(amount * 2**16) * scale + noise, purpose)
 
