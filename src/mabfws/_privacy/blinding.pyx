@@ -14,6 +14,8 @@ from libc.math cimport exp2, llround
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libcpp.vector cimport vector
 
+from mabfws._privacy import scales
+
 cdef extern from *:
     ctypedef unsigned long long wide "unsigned __int128"
     ctypedef long long signed_wide "__int128"
@@ -22,7 +24,7 @@ cdef enum:
     WIDTH = 16  # bytes of a blinded entry
 
 ENTRY_BYTES = WIDTH
-cdef double MAX_UNITS = 2.0**44
+cdef double UNITS = scales.UNITS, MAX_UNITS = scales.MAX_PRICE * scales.UNITS
 
 
 def shared_bytes(int entries):
@@ -66,19 +68,19 @@ def entry_at(int place, bytes shared):
 
 
 def blind(vector[double] prices, int entries, bytes shared, bytes private, double bias, bint is_first):
-    """`bias`, from 0 to 1, is a secret of the two for all their tables. Or many tables would show the range of r."""
+    """`bias`, from 0 to 1, is a secret of the two for all their tables."""
     if <int>prices.size() > entries or (len(shared), len(private)) != (shared_bytes(entries), private_bytes(entries)):
         raise ValueError("too many prices, or too few random bytes")
     cdef const uint8_t* ours = shared
     cdef const uint8_t* own = private
-    cdef uint64_t scale = <uint64_t>exp2(20 + 10 * bias + 30 * fraction_at(ours + 16))
+    cdef uint64_t scale = scales.scale_of(bias, fraction_at(ours + 16))
     cdef double infeasible = MAX_UNITS * exp2(2 + 15 * fraction_at(own)), units
     cdef vector[int] order = shuffled(ours, entries)
     cdef vector[uint8_t] blinded = vector[uint8_t](WIDTH * entries)
     cdef wide value
     cdef int place, i
     for place in range(entries):
-        units = 256 * prices[order[place]] if order[place] < <int>prices.size() else MAX_UNITS
+        units = UNITS * prices[order[place]] if order[place] < <int>prices.size() else MAX_UNITS
         if not units < MAX_UNITS:
             units = infeasible * (1 + fraction_at(own + 16 * (place + 1)))
         value = <wide>(<signed_wide>llround(max(units, -MAX_UNITS)) * <signed_wide>scale)

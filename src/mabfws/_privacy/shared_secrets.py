@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from mabfws._errors import MalformedError
+from mabfws._privacy.scales import scale_of
 
 SECRET_BYTES = 32
 NUMBER_BYTES = 24  # of a masked term
@@ -63,11 +64,8 @@ class Secrets:
         return term_of(number)
 
     def blinded(self, amount: float, purpose: str) -> bytes:
-        """The same, but under a scale of all agents, so that the sum shows only its sign. It counts in 2^-16ths.
-
-        All scales have one secret bias. Or many sums would show the scales' range, and so the size of the amounts.
-        """
-        scale = int(2 ** (20 + 10 * fraction(self.common, "bias") + 30 * fraction(self.common, f"scale {purpose}")))
+        """The same, but under a scale of all agents, so that the sum shows only its sign. It counts in 2^-16ths."""
+        scale = scale_of(fraction(self.common, "bias"), fraction(self.common, f"scale {purpose}"))
         noise = _number(self.own, f"noise {purpose}") % scale
         return self.masked(round(amount * 2**16) * scale + noise, purpose)
 

@@ -8,7 +8,8 @@ bound it.
 from operator import add, sub
 
 from mabfws._audit.fleet.brackets import Bracket
-from mabfws._audit.fleet.tables import NOISE, SCALES, UNITS, Table
+from mabfws._audit.fleet.tables import NOISE, Table
+from mabfws._privacy.scales import SCALES, UNITS
 
 
 class Judge:

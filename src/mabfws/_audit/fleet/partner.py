@@ -8,7 +8,8 @@ import math
 from collections.abc import Sequence
 
 from mabfws._audit.fleet.brackets import Bracket
-from mabfws._audit.fleet.tables import NOISE, UNITS, Half
+from mabfws._audit.fleet.tables import NOISE, Half
+from mabfws._privacy.scales import UNITS
 
 _FAR = 1e6  # stands for no bound
 _ROUNDING = 1e-9

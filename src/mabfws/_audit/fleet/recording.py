@@ -8,12 +8,13 @@ from typing import Any
 
 from mabfws._audit.fleet.judge import Judge
 from mabfws._audit.fleet.partner import Partner
-from mabfws._audit.fleet.tables import MAX_PRICE, Half, Table
+from mabfws._audit.fleet.tables import Half, Table
 from mabfws._errors import MabfwsError, Status
 from mabfws._fleet.model import Owner
 from mabfws._options import Options
 from mabfws._privacy.blinding import ENTRY_BYTES, seen_by_judge
 from mabfws._privacy.policy import Consent, Policy
+from mabfws._privacy.scales import MAX_PRICE
 from mabfws._protocol.control.coordinator import Coordinator
 from mabfws._protocol.control.outcome import Outcome
 from mabfws._protocol.simulation import Simulation

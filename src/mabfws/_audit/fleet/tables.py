@@ -3,10 +3,6 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-# What `blinding.pyx` does to a price, which is no secret.
-UNITS = 256  # in 1
-MAX_PRICE = 2**44 / UNITS  # any other counts as infeasible
-SCALES = (2**20, 2**60)
 NOISE = 4  # the most units by which rounding and noise can change the difference of two sums
 
 
