@@ -3,7 +3,7 @@
 from array import array
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import partial
 from typing import Literal
 
@@ -117,6 +117,11 @@ class Vehicle:
     def pace(self) -> int:
         """The hundredths of a second that it takes for a second of its matrix. VROOM rounds it so."""
         return int(100 / self.speed_factor + 0.5)
+
+
+def kind_of(vehicle: Vehicle) -> Vehicle:
+    """Equal for vehicles that differ only in what they are called."""
+    return replace(vehicle, id=0, description="")
 
 
 @dataclass(frozen=True, slots=True, init=False)

@@ -1,9 +1,8 @@
 """An owner's model, and the requests of a job, as the routing core takes them."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
-from mabfws._fleet.model import Amount, Id, Owner, Vehicle, Window
+from mabfws._fleet.model import Amount, Id, Owner, Vehicle, Window, kind_of
 from mabfws._fleet.places import EARTH_RADIUS, Place, Places, has_all_coordinates, unit_vector
 from mabfws._fleet.requests import Request
 from mabfws._routes import Reason
@@ -26,8 +25,7 @@ class Routing:
         profiles = sorted({vehicle.profile for vehicle in owner.vehicles})
         kinds: dict[Vehicle, int] = {}
         self.vehicles = [
-            self._vehicle(each, kinds.setdefault(replace(each, id=0, description=""), len(kinds)), profiles)
-            for each in owner.vehicles
+            self._vehicle(each, kinds.setdefault(kind_of(each), len(kinds)), profiles) for each in owner.vehicles
         ]
         self._kinds = [(kind.skills, self._units(kind.capacity)) for kind in kinds]
         self._knows_the_way_anywhere = has_all_coordinates(owner)

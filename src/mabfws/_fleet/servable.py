@@ -1,11 +1,10 @@
 """Finds the orders that no vehicle could serve even alone, without a search."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import combinations_with_replacement, islice, zip_longest
 from math import nan
 
-from mabfws._fleet.model import Owner, Vehicle
+from mabfws._fleet.model import Owner, Vehicle, kind_of
 from mabfws._fleet.places import Places
 from mabfws._fleet.replay import RouteFault, replay
 from mabfws._fleet.requests import Request, offered_request, order_id, own_request
@@ -20,7 +19,7 @@ def hopeless_orders(task: FleetTask) -> dict[OrderId, Reason]:
     """Where a matrix breaks the triangle rule, one that is out of reach alone may be reached by way of another."""
     furthest: dict[OrderId, Reason] = {}
     places = {owner.name: Places(owner) for owner in task.owners}
-    kinds = {owner.name: {replace(each, id=0, description="") for each in owner.vehicles} for owner in task.owners}
+    kinds = {owner.name: set(map(kind_of, owner.vehicles)) for owner in task.owners}
     for lister in task.owners:
         for order in lister.orders:
             reason = furthest.get(name := order_id(order, lister), Reason.NO_VEHICLE)
