@@ -10,18 +10,19 @@ from mabfws._cli.arguments import warn
 from mabfws._cli.folders import write_folder
 from mabfws._errors import InputError
 from mabfws._fleet.folder import models_in
-from mabfws._fleet.loading import load_fleets, owner_to_text
+from mabfws._fleet.loading import owner_to_text
 from mabfws._fleet.task import FleetTask
 from mabfws._fleet.validate import InvalidRoutes
 from mabfws._fleet.written_routes import validate_files
 from mabfws._formulas.printing import number_text
+from mabfws._local.models import check_options, read_fleets
+from mabfws._options import Options
 
 
 def fleets_of(arguments: argparse.Namespace, paths: Sequence[str]) -> FleetTask:
     """Its warnings go to standard error."""
-    if arguments.agents or getattr(arguments, "model", None):
-        raise InputError("--agents and --model are for tasks in PDDL; each fleet's owner is an agent")
-    task = load_fleets(*paths)
+    check_options(Options(), True, agents=arguments.agents, model=getattr(arguments, "model", None))
+    task = read_fleets(paths)
     warn(task.warnings)
     return task
 
