@@ -338,6 +338,14 @@ def test_inference_counts_a_preference_in_a_condition_as_a_use():
         assert not factor.is_private(("at", "ann", "b1"))
 
 
+def test_a_deadline_never_turns_into_a_number_of_steps():
+    deadline = {GOAL: f"{GOAL} (:constraints (within 2 (lies box hub)))"}
+    with pytest.raises(UnsupportedError, match="timed only by literals that no agent uses"):
+        task(RED_SHED, deadline, {"(:init": "(:init (at 7 (path blue hub shed))"})
+    with pytest.raises(UnsupportedError, match="timed only by literals that no agent uses"):
+        load_texts(files(init="(at 7 (always))", constraints="(within 2 (full b1))"), ["van"])
+
+
 PREFERS = {"goal": "(preference p (open b1))"}
 
 

@@ -1,10 +1,11 @@
 """Factors as their owners wrote them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from mabfws._formulas.constraints import all_constraints
 from mabfws._formulas.logic import all_effects
-from mabfws._model import Action, Factor, Variable
+from mabfws._model import WITHIN, Action, Factor, Variable
 from mabfws._pddl.actions import Schema
 from mabfws._pddl.description import Description
 from mabfws._pddl.summands import offset_of
@@ -42,6 +43,14 @@ def own_factor(task: Description, agent: str) -> Factor:
         preferences=tuple(task.preferences),
         can_gain=task.metric.can_gain and have_costs(actions),
     )
+
+
+def check_deadlines(task: Description, factors: Sequence[Factor]) -> None:
+    """Without any timed literal, `within` would count steps."""
+    kinds = {each.kind for factor in factors for each in all_constraints(factor)}
+    if task.timed_literals and WITHIN in kinds and not any(factor.is_timed for factor in factors):
+        feature = "deadlines in a task that is timed only by literals that no agent uses"
+        raise task.problem.unsupported(next(iter(task.timed_literals.values())), feature, "remove those")
 
 
 def have_costs(actions: Iterable[Action]) -> bool:

@@ -29,7 +29,7 @@ from mabfws._grounding.together import Usage, usages
 from mabfws._model import TRUE, Action, Fact, Factor, Literal, Variable
 from mabfws._pddl import limits
 from mabfws._pddl.description import Description
-from mabfws._pddl.factored import acting_as, have_costs, own_factor
+from mabfws._pddl.factored import acting_as, check_deadlines, have_costs, own_factor
 from mabfws._pddl.goals import goal_parts
 from mabfws._pddl.summands import offsets_by_agent
 from mabfws._pddl.syntax import suggest
@@ -91,6 +91,7 @@ def infer(task: Description, agent_types: Sequence[str]) -> tuple[Factor, ...]:
         changed = usage.changed_terms.union(each.atom for each in factor.timed_literals if each.value is not None)
         own = frozenset(term for term in changed - public_terms if not factor.is_private_term(term))
         factors.append(replace(factor, private_facts=rest, private_terms=own))
+    check_deadlines(task, factors)
     changers = {term: f.agent for f, usage in zip(factors, used, strict=True) for term in usage.changed_terms}
     holders = {name: name for name in agents} | {name: f.agent for f in factors for name in f.private_objects}
 

@@ -12,7 +12,7 @@ from mabfws._pddl import limits
 from mabfws._pddl.actions import Schema
 from mabfws._pddl.derived import refuse_if_derived
 from mabfws._pddl.description import Description
-from mabfws._pddl.factored import acting_as, have_costs
+from mabfws._pddl.factored import acting_as, check_deadlines, have_costs
 from mabfws._pddl.goals import goal_parts
 from mabfws._pddl.privacy_violations import PrivacyViolations
 from mabfws._pddl.summands import offsets_by_agent
@@ -81,6 +81,7 @@ def split(task: Description, named: Iterable[str] = ()) -> Task:
                 can_gain=task.metric.can_gain and have_costs(actions),
             )
         )
+    check_deadlines(task, factors)
     return Task(tuple(factors), excluded_steps=violations.excluded_steps)
 
 
