@@ -205,7 +205,7 @@ class Agent(Participant):
             portfolio.on_resume(body)
             finished, self._to_improve = self._to_improve, None
             if finished:
-                portfolio.take_plan(finished.plan, finished.steps)
+                portfolio.take_plan(finished.plan, finished.cost_of_time, finished.steps)
         return True
 
     def _pause(self, portfolio: Portfolio, pause: pb.Pause) -> None:

@@ -38,6 +38,7 @@ class PlanExtraction:
         """
         self.plan = plan
         self.value: int | None = None  # the objective's, as far as the leader knows it
+        self.cost_of_time = 0  # what all steps' durations add to their costs, once the agents have timed the plan
         self.is_improvement = False  # it comes from the search that improves plans
         self.is_repaired = False  # this agent found it, in the search that repairs
         self._reads = reads
@@ -236,6 +237,9 @@ class PlanExtraction:
             plan_schedule.duration is None or len(plan_schedule.after) == len(plan_schedule.begins) == count,
             "times of another plan",
         )
+        if plan_schedule.duration is not None and self._time_weight:
+            saving = wire.cost_from_bytes(message.saving) if message.saving else 0
+            self.cost_of_time = saving + round(plan_schedule.duration * self._time_weight)
         is_of_use = self._policy.allows(SCHEDULE) or not self._policy.allows(TIMES)  # a holder makes its own
         if is_of_use:
             self._part.steps = schedule.placed(self._part.steps, plan_schedule)

@@ -34,7 +34,7 @@ class ImprovementSearch(MessagingSearch):
         self._options = context.policy.options
         self._chance = random.Random(context.seed * context.agents + context.me)
         self._plan = self._past_work = self._past_tries = 0
-        self._plan_cost = 0.0
+        self._plan_cost = self._time_share = 0.0
         self._told: dict[int, Sequence[pb.Chain]] = {}  # to the leader, by agent
         self._holders: list[int] = []  # by route: its agent
         self._solution: Solution | None = None
@@ -60,8 +60,10 @@ class ImprovementSearch(MessagingSearch):
     def memory(self) -> int:
         return sum(label_sets.memory for label_sets in self._own.label_sets)
 
-    def take_plan(self, plan: int, cost: int, steps: Run) -> None:
-        """Start anew from this agent's steps in another search's plan."""
+    def take_plan(self, plan: int, cost: int, cost_of_time: int, steps: Run) -> None:
+        """Start anew from this agent's steps in another search's plan. Both costs are sums over all its steps."""
+        for_makespan = self._options.objective == "makespan"
+        self._time_share = 1.0 if for_makespan else min(cost_of_time / max(cost, 1), 1.0)
         self._past_work, self._past_tries = self.work, self.expanded
         self._plan, self._plan_cost, self._told, self._local_searches, self.given_up = (
             plan,
@@ -124,13 +126,12 @@ class ImprovementSearch(MessagingSearch):
         require(
             is_whole and (len(holders), len(own)) == (len(told.chains), len(self._own.label_sets)), "not all routes"
         )
-        for_makespan = self._options.objective == "makespan" or bool(self._context.startup.layout.time_weight)
-        self._solution = solution = Solution(self._own.label_sets[0], told.chains, for_makespan)
+        self._solution = solution = Solution(self._own.label_sets[0], told.chains, self._time_share)
         for route, label_sets in zip(own, self._own.label_sets, strict=True):
             self._local_searches[route] = LocalSearch(solution, label_sets, route, self._context.seed + self._plan)
             self._past_work -= self._local_searches[route].work
         if self._me == LEADER:
-            self._held = pb.Rota(able=[b""] * len(holders), best=solution.value if for_makespan else self._plan_cost)
+            self._held = pb.Rota(able=[b""] * len(holders), best=solution.value if self._time_share else self._plan_cost)
 
     def _load(self, message: pb.Rota) -> None:
         assert self._solution
@@ -193,6 +194,8 @@ class ImprovementSearch(MessagingSearch):
         partners = [
             n for n, can_serve in enumerate(held.able) if n != held.to and own & int.from_bytes(can_serve, "little")
         ]
+        if self._own.are_timed:
+            partners = [n for n in partners if local_search.can_swap_with(n, held.able[n])] or partners
         if not partners:
             return False
         partner = self._chance.choice(partners)

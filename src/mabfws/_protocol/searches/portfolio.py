@@ -88,11 +88,11 @@ class Portfolio:
             self._strategies[-1] = strategies.restarting_strategy(self._options, self.epoch, self._bound is not None)
             self.instance(self._first_restarting)
 
-    def take_plan(self, plan: int, steps: Run) -> None:
+    def take_plan(self, plan: int, cost_of_time: int, steps: Run) -> None:
         """After a `Resume`: this agent's steps in the new best plan, which the improving search did not find."""
         for number, strategy in enumerate(self._strategies):
             if strategy.improves and isinstance(search := self.instance(number).search, ImprovementSearch):
-                search.take_plan(plan, self._bound or 0, steps)
+                search.take_plan(plan, self._bound or 0, cost_of_time, steps)
                 self._given_up.discard(number)
 
     def on_batch(self, sender: int, batch: pb.Batch) -> None:

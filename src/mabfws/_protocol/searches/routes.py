@@ -22,9 +22,11 @@ class OwnRoutes:
         self.label_sets: list[LabelSets] = []  # by route
         self._fixed: list[Run] = []
         self._me, self._startup = context.me, context.startup
+        numbers = context.startup.task.numbers
+        self.are_timed = bool(numbers and (numbers.time_weight or numbers.time_is_cost))  # and time counts
         self._label_sets_of = cache(
             lambda vehicle, with_private_subgoals: LabelSets(
-                context.startup.compiled, with_private_subgoals, self._vehicles, vehicle
+                context.startup.compiled, with_private_subgoals, self._vehicles, vehicle, self.are_timed
             )
         )
 
@@ -114,4 +116,4 @@ class OwnRoutes:
 
 
 def _cost(route: pb.Chain) -> float:
-    return sum(route.gaps) + sum(route.spans) + route.tail
+    return sum(max(gap + span, 0) for gap, span in zip(route.gaps, route.spans, strict=True)) + route.tail

@@ -11,12 +11,20 @@ cdef struct Label:
     int state
     int origin, node, action  # the label before, the node in its tree of shortest paths, and the public action
     float service  # the cost of that action
+    float running  # that of the longest of the last steps, which only read its state; more such steps run beside them
 
 
 cdef struct Leg:
     double cost
     int label_set  # NONE if there is none
-    float service
+    float service  # negated for a step that does not occupy the vehicle
+
+
+cdef inline float travel_of(Leg leg) noexcept:
+    """From the end of the vehicle's last step to the start of this one: negative if they overlap."""
+    if leg.service < 0:
+        return -INFINITY
+    return leg.cost - leg.service if leg.cost < leg.service * (1 - 1e-6) else max(leg.cost - leg.service, 0)
 
 
 @cython.final
@@ -40,12 +48,14 @@ cdef class LabelSets:
     cdef vector[Label] labels, found
     cdef vector[word] origin, state, successor
     cdef int64_t own_work
+    cdef bint overlaps
 
-    def __init__(self, Task task, bint with_private_subgoals, Vehicles vehicles=None, int vehicle=0):
-        """Of one vehicle, or else of the whole agent."""
+    def __init__(self, Task task, bint with_private_subgoals, Vehicles vehicles=None, int vehicle=0, bint overlaps=False):
+        """Of one vehicle, or else of the whole agent. If it `overlaps`, a step costs only the time that it adds."""
         cdef Lists goals = Lists()
         cdef int action
         self.task, self.projected = task, ProjectedActions(task) if vehicles is None else vehicles.projected
+        self.overlaps = overlaps and vehicles is not None
         self.origin.resize(task.words + 1)
         self.state = self.successor = self.origin
         self.paths = ShortestPaths(task, with_private_subgoals, vehicles, vehicle)
@@ -77,7 +87,7 @@ cdef class LabelSets:
         self.labels.clear()
         self.found.clear()
         memcpy(self.successor.data(), self.task.init.data(), 8 * self.task.words)
-        self.found.push_back(Label(0, self.keep_successor(), NONE, NONE, NONE, 0))
+        self.found.push_back(Label(0, self.keep_successor(), NONE, NONE, NONE, 0, 0))
         return self.intern_found()
 
     cdef int trim(self) except -1:
@@ -115,7 +125,7 @@ cdef class LabelSets:
         if self.legs.is_new:
             self.extend(label_set, projection)
             if not self.found.empty():
-                leg = Leg(self.found[0].cost, self.intern_found(), min(self.found[0].service, self.found[0].cost))
+                leg = Leg(self.found[0].cost, self.intern_found(), self.found[0].service)
             (<Leg*>self.legs.extra(index))[0] = leg
         return (<Leg*>self.legs.extra(index))[0]
 
@@ -131,6 +141,7 @@ cdef class LabelSets:
         cdef int label_set
         for label in self.found:
             key = mix(mix(key + label.state + 1) + cost_rank(<cost_t>((label.cost - self.found[0].cost) * 1e18)))
+            key += cost_rank(<cost_t>(label.running * 1e18))
         label_set = self.sets.intern(&key)
         if self.sets.is_new:
             self.sets.extra(label_set)[0] = self.labels.size()
@@ -159,7 +170,8 @@ cdef class LabelSets:
         cdef Label start = self.labels[first + origin]
         cdef int location = self.states.extra(start.state)[0], index, i
         cdef PathNode node
-        cdef double service = 0
+        cdef double service = 0, running
+        cdef int use = self.paths.vehicles.use[action] if self.overlaps and action < self.task.actions else <int>CHANGES
         self.own_work += 10
         if not self.other_pre.all_in(action, self.origin.data()):
             return 0
@@ -181,11 +193,17 @@ cdef class LabelSets:
             if not self.derived_pre.all_in(action, self.state.data()):
                 continue
             if action == self.task.actions:
-                return self.add_label(Label(start.cost + node.cost, start.state, origin, index, NONE, 0))
+                return self.add_label(Label(start.cost + node.cost, start.state, origin, index, NONE, 0, 0))
             if not self.task.allows(action, self.state.data(), True):
                 continue
             service = <double>self.task.apply(action, self.state.data(), self.successor.data()) / 1e18
-            self.add_label(Label(start.cost + node.cost + service, self.keep_successor(), origin, index, action, service))
+            if use == IGNORES:
+                return self.add_label(Label(start.cost, start.state, origin, index, action, -service, start.running))
+            running = start.running if use == READS and not index else 0
+            self.add_label(Label(
+                start.cost + node.cost + max(service - running, 0), self.keep_successor(), origin, index, action, service,
+                max(service, running) if use == READS else 0,
+            ))
         return 0
 
     cdef int add_label(self, Label label) except -1:

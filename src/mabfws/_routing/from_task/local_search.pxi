@@ -65,7 +65,7 @@ cdef class LocalSearch:
             for removal in range(1 + self.route.random_below(2)):
                 self.add_neighbours(self.vehicle, 1 + self.route.random_below(MAX_REMOVED_VISITS), requests)
             # The cheapest position need not be the one that keeps others waiting least.
-            blink = 0.4 if self.solution.for_makespan and self.route.random_below(2) else 0.02
+            blink = 0.4 if self.solution.time_share and self.route.random_below(2) else 0.02
             self.solution.remove(self.vehicle, requests)
             self.tried += 1
             if self.route.insert(requests, blink) and self.solution.schedule() and self.solution.score() <= score + self.draw_threshold():
@@ -75,6 +75,16 @@ cdef class LocalSearch:
                 self.solution.routes[self.vehicle] = before
         self.route.evaluate()
         self.solution.schedule()
+
+    def can_swap_with(self, int partner, bytes can_serve):
+        """Whether one of the two has a visit that occupies it, and that the other could take."""
+        cdef int holder, visit, request
+        for holder in (self.vehicle, partner):
+            for visit in self.solution.routes[holder] if len(can_serve) == len(self.can_serve) else ():
+                request = self.solution.request_of[visit]
+                if self.solution.travel[visit] > -INFINITY and can_serve[request // 8] & self.can_serve[request // 8] & 1 << request % 8:
+                    return True
+        return False
 
     cdef list choices(self, int holder, bytes can_serve):
         """Nothing, and some small sets of a route's requests that both vehicles can serve."""

@@ -23,8 +23,8 @@ def describe_route(LabelSets label_sets, actions):
         if leg.label_set == NONE or label_sets.work() > until:
             return None
         label_set_at.push_back(leg.label_set)
-        travels.append(max(leg.cost - leg.service, 0))
-        services.append(leg.service)
+        travels.append(travel_of(leg))
+        services.append(abs(leg.service))
     requests = list(range(projections.size()))
     for first in range(<int>projections.size()):
         label_sets.projected.projections.write(projections[first], written)
@@ -90,7 +90,7 @@ cdef class Route:
             leg = self.label_sets.follow(self.label_set_at.back(), self.solution.projection[visit])
             if leg.label_set == NONE:
                 return False
-            self.solution.travel[visit], self.solution.service[visit] = max(leg.cost - leg.service, 0), leg.service
+            self.solution.travel[visit], self.solution.service[visit] = travel_of(leg), abs(leg.service)
             self.label_set_at.push_back(leg.label_set)
             self.cost_to.push_back(self.cost_to.back() + leg.cost)
         self.solution.final_travel[self.vehicle] = self.final_cost(self.label_set_at.back())

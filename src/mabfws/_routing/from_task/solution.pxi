@@ -13,21 +13,21 @@ cdef class Solution:
     """
 
     cdef int vehicles, visits
-    cdef bint for_makespan
+    cdef double time_share  # of the steps' costs: the part that counts only until the last step ends
     cdef vector[int] projection, request_of, predecessor_count
     cdef Lists successors  # by visit: those that wait for it
     cdef Lists requests
     cdef vector[vector[int]] routes  # a visit that is in none takes no time
-    cdef vector[float] travel, service  # by visit: the cost of the private steps before it, and its own
+    cdef vector[float] travel, service  # by visit: the cost of the private steps before it, as `travel_of`, and its own
     cdef vector[float] final_travel  # by vehicle: of the private steps after its last
     # What `schedule` works out.
     cdef vector[int] order, owner, position, unscheduled, stack
-    cdef vector[double] ready, finish
+    cdef vector[double] ready, finish, free_at
     cdef double cost
     cdef vector[int] earliest, latest  # and `bound_positions`: by visit, where in one vehicle's route it can go
     cdef int64_t work
 
-    def __init__(self, LabelSets label_sets, routes, bint for_makespan):
+    def __init__(self, LabelSets label_sets, routes, double time_share):
         """`routes` has every vehicle's `Chain` message.
 
         Its `bundles`, `sides`, `gaps`, `spans` and `tail` are the requests, projections, travel, service and final travel.
@@ -35,7 +35,7 @@ cdef class Solution:
         cdef Lists request_lists = Lists()
         cdef vector[int] projections
         cdef int visit, i
-        self.vehicles, self.for_makespan = len(routes), for_makespan
+        self.vehicles, self.time_share = len(routes), time_share
         positions = sorted([position for route in routes for position in route.positions])
         numbers = {position: visit for visit, position in enumerate(positions)}
         self.visits = len(positions)
@@ -111,9 +111,10 @@ cdef class Solution:
         ):
             raise MalformedError("a solution of another plan")
         self.travel, self.service, self.final_travel = travels, services, final_travels
-        travels.insert(travels.end(), services.begin(), services.end())
-        travels.insert(travels.end(), final_travels.begin(), final_travels.end())
         for time in travels:
+            services.push_back(0 if time < 0 else time)
+        services.insert(services.end(), final_travels.begin(), final_travels.end())
+        for time in services:
             if not 0 <= time < INFINITY:
                 raise MalformedError("an impossible cost")
         for vehicle in range(self.routes.size()):
@@ -163,6 +164,7 @@ cdef class Solution:
         self.position.resize(self.visits)
         self.ready.assign(self.visits, 0)
         self.finish.assign(self.vehicles, 0)
+        self.free_at.assign(self.vehicles, 0)
         self.order.clear()
         for vehicle in range(self.vehicles):
             for i in range(<int>self.routes[vehicle].size()):
@@ -178,15 +180,18 @@ cdef class Solution:
             self.order.push_back(visit)
             vehicle, end = self.owner[visit], self.ready[visit]
             if vehicle != NONE:
-                end = self.finish[vehicle] = max(end, self.finish[vehicle] + self.travel[visit]) + self.service[visit]
-                self.cost += self.travel[visit] + self.service[visit]
+                end = max(end, self.free_at[vehicle] + self.travel[visit]) + self.service[visit]
+                self.finish[vehicle] = max(self.finish[vehicle], end)
+                if self.travel[visit] > -INFINITY:
+                    self.free_at[vehicle] = max(self.free_at[vehicle], end)
+                self.cost += max(self.travel[visit], 0) + self.service[visit]
             for i in range(self.successors.size(visit)):
                 self.ready[self.successors.at(visit)[i]] = max(self.ready[self.successors.at(visit)[i]], end)
                 self.release(self.successors.at(visit)[i])
             if self.following(visit) != NONE:
                 self.release(self.following(visit))
         for vehicle in range(self.vehicles):
-            self.finish[vehicle] += self.final_travel[vehicle]
+            self.finish[vehicle] = max(self.finish[vehicle], self.free_at[vehicle] + self.final_travel[vehicle])
             self.cost += self.final_travel[vehicle]
         self.work += 14 * self.visits + 4 * self.successors.items.size()
         return self.order.size() == <size_t>self.visits
@@ -224,7 +229,9 @@ cdef class Solution:
             share *= share
             total += share * share * share
         last *= (total / self.vehicles) ** (1.0 / 12) * self.vehicles
-        return last + SECONDARY_WEIGHT * cost if self.for_makespan else cost + SECONDARY_WEIGHT * last
+        if not self.time_share:
+            return cost + SECONDARY_WEIGHT * last
+        return self.time_share * last + ((1 - self.time_share) * self.vehicles + SECONDARY_WEIGHT) * cost
 
     cdef inline double score(self) noexcept:
         return self.score_of(self.cost, self.finish)
@@ -232,7 +239,7 @@ cdef class Solution:
     @property
     def value(self):
         """Of the objective itself."""
-        return max(self.finish) if self.for_makespan else self.cost
+        return self.time_share * max(self.finish) + (1 - self.time_share) * self.cost
 
     @property
     def size(self):

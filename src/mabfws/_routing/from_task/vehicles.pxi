@@ -3,6 +3,11 @@
 cdef enum:
     MAX_VEHICLES = 16
 
+cdef enum:  # what an action does with its vehicle's private state
+    IGNORES
+    READS
+    CHANGES
+
 
 @cython.final
 cdef class Vehicles:
@@ -14,6 +19,7 @@ cdef class Vehicles:
     cdef ProjectedActions projected
     cdef readonly int count
     cdef vector[int] of_action, of_fact
+    cdef vector[uint8_t] use  # by action
     cdef vector[int] parent  # by fact: a forest of those that belong together; NONE if no private change bears on it
 
     def __init__(self, Task task):
@@ -23,6 +29,7 @@ cdef class Vehicles:
         self.make_sets()
         for action in range(task.actions):
             roots.push_back(self.join_action(action))
+            self.use.push_back(IGNORES if roots.back() == NONE else CHANGES if self.changes_private(action) else READS)
         for action in range(task.actions):
             if task.is_public[action] and roots[action] != NONE and numbers[self.root(roots[action])] == NONE:
                 numbers[self.root(roots[action])], found = found % MAX_VEHICLES, found + 1
@@ -50,6 +57,16 @@ cdef class Vehicles:
                 root = self.join_comparison(root, task.numeric.comparison_of[axiom])
             self.parent[64 * task.own_words + axiom] = root
         return 0
+
+    cdef bint changes_private(self, int action) except -1:
+        cdef Lists lists
+        cdef int effect, i
+        for lists in (self.task.add, self.task.delete):
+            for effect in range(self.task.first_effect[action], self.task.first_effect[action + 1]):
+                for i in range(lists.size(effect)):
+                    if lists.at(effect)[i] >= self.task.public_facts:
+                        return True
+        return False
 
     cdef int root(self, int fact) noexcept:
         while self.parent[fact] != fact:
