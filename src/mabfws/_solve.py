@@ -138,7 +138,7 @@ def run(
     """Over gRPC under this host, or without one as a simulation."""
     from mabfws._local.record import Record
 
-    factors = task.factors if task else ()
+    factors = (task if boxes else task.with_own_goals_private()).factors if task else ()
     names = names_of(task, boxes)
     old: Sequence[PreviousPlan | None] = [None] * len(names)
     if repair is not None:

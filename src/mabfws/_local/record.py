@@ -41,11 +41,13 @@ class Record(BaseRecord):
 
     def add_part(self, agent: int, part: Part) -> None:
         super().add_part(agent, part)
-        agents_cannot_tell = part.time_weight and self._options.optimize and self._options.share != "plans"
+        options, counts_time = self._options, bool(part.time_weight) or self._options.objective == "makespan"
+        shares_values = any(fluent < part.first_private for fluent in part.values)  # only here do all sums overlap
+        agents_cannot_tell = counts_time and options.improves and (options.share != "plans" or shares_values)
         if agents_cannot_tell and self._is_complete(part.plan):
             with suppress(MabfwsError):  # it is raised again if this plan is the result
-                candidates = [*self._best_until.values()][-1:]
-                self._best_until[part.plan] = min([*candidates, self._plan(part.plan)], key=Plan.rank)
+                candidates = [*[*self._best_until.values()][-1:], self._plan(part.plan)]
+                self._best_until[part.plan] = min(candidates, key=lambda plan: plan.rank(options.objective))
 
     def _plan(self, number: int) -> Plan:
         return self._best_until.get(number) or assemble([parts[number] for parts in self._parts], self.names)

@@ -6,7 +6,7 @@ functions.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -26,17 +26,18 @@ from mabfws._formulas.logic import (
     terms_in,
 )
 from mabfws._grounding.together import Usage, usages
-from mabfws._model import TRUE, Action, Fact, Factor, Literal, Variable
+from mabfws._model import TRUE, Action, Fact, Factor, Formula, Literal, Variable
 from mabfws._pddl import limits
 from mabfws._pddl.description import Description
 from mabfws._pddl.factored import acting_as, check_deadlines, have_costs, own_factor
 from mabfws._pddl.goals import goal_parts
 from mabfws._pddl.summands import offsets_by_agent
 from mabfws._pddl.syntax import suggest
+from mabfws._pddl.task import Task
 from mabfws._pddl.text import fold
 
 
-def infer(task: Description, agent_types: Sequence[str]) -> tuple[Factor, ...]:
+def infer(task: Description, agent_types: Sequence[str]) -> Task:
     kinds = [fold(kind) for kind in agent_types]
     agents = _agents(task, kinds)
     whole = own_factor(task, "")
@@ -101,7 +102,20 @@ def infer(task: Description, agent_types: Sequence[str]) -> tuple[Factor, ...]:
         )
 
     offsets = offsets_by_agent(task.metric.public + task.metric.private, owner_of, agents, task.metric.maximizes)
-    return tuple(replace(factor, offset=offsets[factor.agent]) for factor in factors)
+    return Task(
+        tuple(replace(factor, offset=offsets[factor.agent]) for factor in factors),
+        own_goals=dict(_own_goals(goal, dict(zip(sorted(agents), used, strict=True)))),
+    )
+
+
+def _own_goals(goal: Formula, used: Mapping[str, Usage]) -> Iterator[tuple[Literal, str]]:
+    parts = Counter((literal.predicate, *literal.terms) for literal in literals(goal))
+    for part in conjuncts(goal):
+        if isinstance(part, Literal) and part.positive and not used.keys().isdisjoint(part.terms):
+            fact = (part.predicate, *part.terms)
+            users = [agent for agent, usage in used.items() if fact in usage.facts]
+            if len(users) == parts[fact] == 1 and users[0] in part.terms:
+                yield part, users[0]
 
 
 def _agents(task: Description, kinds: list[str]) -> set[str]:

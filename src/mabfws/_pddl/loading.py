@@ -96,7 +96,7 @@ def _task(sources: list[Source], agent_types: Sequence[str], where: str, partial
     elif agent_types:
         from mabfws._pddl.inference import infer
 
-        task = Task(infer(_described(domains[0], problems[0], factored=True, whole=True), agent_types))
+        task = infer(_described(domains[0], problems[0], factored=True, whole=True), agent_types)
     else:
         task = Task((own_factor(_described(domains[0], problems[0], factored=True, whole=True), "agent"),))
     guesses = dict.fromkeys(warning for source in sources for warning in source.warnings)

@@ -1,11 +1,12 @@
 """A task: its agents' factors, and what their reader noticed."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 
 from mabfws._errors import InputError
 from mabfws._exact import Exact, plain
-from mabfws._model import Factor
+from mabfws._formulas.logic import conjuncts, join
+from mabfws._model import Factor, Formula, Literal
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,6 +17,24 @@ class Task:
     # The steps that an unfactored task allows and its factors do not. Finding them takes a grounding, so it waits.
     excluded_steps: Callable[[], list[str]] = field(default=list, compare=False, repr=False)
     dialect_hints: Callable[[], list[str]] = field(default=list, compare=False, repr=False)  # of factors; it waits too
+    # In plain PDDL: the goals about an agent, such as where it must end up, that only its own actions mention.
+    own_goals: Mapping[Literal, str] = field(default_factory=dict, compare=False, repr=False)
+
+    def with_own_goals_private(self) -> "Task":
+        """For planning. A public goal is worth reaching at once and keeping, and a step to it is no mere move."""
+        if not self.own_goals or any(factor.needs_timeline for factor in self.factors):
+            return self
+        return replace(self, factors=tuple(map(self._with_own_goals, self.factors)), own_goals={})
+
+    def _with_own_goals(self, factor: Factor) -> Factor:
+        owners = {(goal.predicate, *goal.terms): agent for goal, agent in self.own_goals.items()}
+        foreign: set[Formula] = {goal for goal, agent in self.own_goals.items() if agent != factor.agent}
+        return replace(
+            factor,
+            init=tuple(fact for fact in factor.init if owners.get(fact, factor.agent) == factor.agent),
+            goal=join(True, (part for part in conjuncts(factor.goal) if part not in foreign)),
+            private_facts=factor.private_facts.union(fact for fact in owners if owners[fact] == factor.agent),
+        )
 
     @property
     def is_timed(self) -> bool:

@@ -2,10 +2,11 @@
 
 Two steps stay in order if one writes a fact that the other reads or writes, so every order that respects the waits
 reaches the same final state. Where agents tell only of public facts, each one's own steps all stay in order too.
-A value counts as a fact. A durative step reads and writes for as long as it lasts.
+A value counts as a fact, but steps that only add to it commute. A durative step reads and writes for as long as it
+lasts.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from mabfws._costs import from_units, to_units
@@ -27,6 +28,7 @@ class ReadWriteSet(NamedTuple):
     after: Sequence[int] | None = None  # the own steps that it conflicts with over private facts, if that is told
     cost: int = 0
     duration: int | None = None  # None if nobody has durative actions: then it lasts as long as it costs
+    sums: Collection[int] = ()  # the values among its writes that it only adds to; agents do not tell these
 
 
 class Schedule(NamedTuple):
@@ -47,6 +49,11 @@ def _touched(step: GroundStep) -> tuple[set[int], set[int]]:
     return reads, writes
 
 
+def _sums(step: GroundStep) -> set[int]:
+    changes = [change for effect in step.effects if effect.numeric_effect for change in effect.numeric_effect.changes]
+    return {change.fluent for change in changes} - {change.fluent for change in changes if change.assigns}
+
+
 def read_write_set(step: GroundStep, first_private: int) -> ReadWriteSet:
     reads, writes = (sorted(fact for fact in facts if fact < first_private) for facts in _touched(step))
     return ReadWriteSet(reads, writes)
@@ -60,18 +67,20 @@ def timed_read_write_sets(steps: Sequence[GroundStep], first_private: int, is_he
 
     touched = list(map(_touched, steps))
     public = [[sorted(filter(is_shown, facts)) for facts in both] for both in touched]
-    private = (
-        ReadWriteSet([*r.difference(p[0])], [*w.difference(p[1])]) for (r, w), p in zip(touched, public, strict=True)
-    )
+    private = [
+        ReadWriteSet([*r.difference(p[0])], [*w.difference(p[1])], sums=_sums(step))
+        for step, (r, w), p in zip(steps, touched, public, strict=True)
+    ]
+    after = (sorted(steps[earlier].position for earlier in conflicts) for conflicts in _conflicts(private))
     return [
-        ReadWriteSet(reads, writes, sorted(steps[earlier].position for earlier in conflicts), step.cost, step.duration)
-        for step, (reads, writes), conflicts in zip(steps, public, _conflicts(list(private)), strict=True)
+        ReadWriteSet(reads, writes, earlier, step.cost, step.duration, own.sums)
+        for step, (reads, writes), earlier, own in zip(steps, public, after, private, strict=True)
     ]
 
 
 def _conflicts(read_write_sets: Sequence[ReadWriteSet]) -> Iterator[set[int]]:
     conflicts = Conflicts[int]()
-    return (conflicts.add(index, each.reads, each.writes) for index, each in enumerate(read_write_sets))
+    return (conflicts.add(index, each.reads, each.writes, each.sums) for index, each in enumerate(read_write_sets))
 
 
 def build_schedule(actors: Sequence[int], read_write_sets: Sequence[ReadWriteSet], is_timed: bool) -> Schedule:

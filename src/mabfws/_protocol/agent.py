@@ -233,6 +233,7 @@ class Agent(Participant):
             self._fill_in(portfolio, self._extraction, partial_plan)
 
     def _fill_in(self, portfolio: Portfolio, extraction: PlanExtraction, partial_plan: pb.Fair) -> None:
+        extraction.counters = portfolio.messaging(partial_plan.lane).counters
         extraction.fill_in(
             partial_plan,
             portfolio.messaging(partial_plan.lane).to_actions(partial_plan),

@@ -1,6 +1,6 @@
 """From a goal state or a partial plan to each agent's own part of the plan: find its steps, shorten, schedule."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from mabfws._grounding.reads import WrittenReads
 from mabfws._grounding.steps import goals_left_out, ground_step, start_and_goal
@@ -40,6 +40,7 @@ class PlanExtraction:
         self.value: int | None = None  # the objective's, as far as the leader knows it
         self.cost_of_time = 0  # what all steps' durations add to their costs, once the agents have timed the plan
         self.is_improvement = False  # it comes from the search that improves plans
+        self.counters: Collection[int] = ()  # public values that its steps are known only to add to
         self.is_repaired = False  # this agent found it, in the search that repairs
         self._reads = reads
         self._best = best
@@ -211,7 +212,7 @@ class PlanExtraction:
         if len(self._read_write_sets) < self._mailbox.agents:
             return
         by_agent = {agent: iter(sets) for agent, sets in self._read_write_sets.items()}
-        in_order = [next(by_agent[agent]) for agent in actors]
+        in_order = [next(by_agent[agent])._replace(sums=self.counters) for agent in actors]
         plan_schedule = schedule.build_schedule(actors, in_order, is_timed)
         message = wire.schedule_to_proto(self.plan, plan_schedule)
         if is_timed:

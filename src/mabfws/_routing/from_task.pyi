@@ -14,7 +14,12 @@ class LabelSets:
     memory: int
     work_done: int
     def __init__(
-        self, task: Task, with_private_subgoals: bool, vehicles: Vehicles | None = None, vehicle: int = 0, overlaps: bool = False
+        self,
+        task: Task,
+        with_private_subgoals: bool,
+        vehicles: Vehicles | None = None,
+        vehicle: int = 0,
+        overlaps: bool = False,
     ) -> None: ...
     def projections_of(self, actions: Sequence[int]) -> list[int]: ...
     def leg(self, label_set: int, projection: int) -> tuple[float, int] | None: ...
@@ -48,6 +53,7 @@ def describe_route(label_sets: LabelSets, actions: Sequence[int]) -> dict[str, A
 class Solution:
     value: float
     size: int
+    counters: set[int]
     def __init__(self, label_sets: LabelSets, routes: Sequence[Any], time_share: float) -> None: ...
     def dump(self) -> tuple[list[int], list[int], list[float], list[float], list[float]]: ...
     def load(

@@ -40,6 +40,7 @@ class ClientContext:
 def factor_texts(task: Task | FleetTask, repair: Sequence[Step] | None = None) -> list[agent_pb2.FactorText]:
     if isinstance(task, FleetTask):
         return [agent_pb2.FactorText(agent=owner.name, fleet=owner_to_text(owner)) for owner in task.owners]
+    task = task.with_own_goals_private()
     names = [factor.agent for factor in task.factors]
     old = [None] * len(names) if repair is None else map(old_plan_to_proto, split_by_agent(repair, task.factors, names))
     texts = zip(names, map(write_factor, task.factors), old, strict=True)

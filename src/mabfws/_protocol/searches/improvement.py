@@ -127,11 +127,15 @@ class ImprovementSearch(MessagingSearch):
             is_whole and (len(holders), len(own)) == (len(told.chains), len(self._own.label_sets)), "not all routes"
         )
         self._solution = solution = Solution(self._own.label_sets[0], told.chains, self._time_share)
+        self.counters = solution.counters
         for route, label_sets in zip(own, self._own.label_sets, strict=True):
             self._local_searches[route] = LocalSearch(solution, label_sets, route, self._context.seed + self._plan)
             self._past_work -= self._local_searches[route].work
         if self._me == LEADER:
-            self._held = pb.Rota(able=[b""] * len(holders), best=solution.value if self._time_share else self._plan_cost)
+            best = solution.value if self._time_share else self._plan_cost
+            if self._time_share and self.counters:  # the plan was timed without them, and may gain as it is
+                best = max(best, self._plan_cost)
+            self._held = pb.Rota(able=[b""] * len(holders), best=best)
 
     def _load(self, message: pb.Rota) -> None:
         assert self._solution

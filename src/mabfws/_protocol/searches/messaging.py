@@ -1,5 +1,6 @@
 """What the searches that have messages of their own have in common."""
 
+from collections.abc import Collection
 from typing import Any
 
 from mabfws._grounding.steps import CostAndDuration, ground_step
@@ -27,6 +28,7 @@ class MessagingSearch:
         self.fewest_goals = NO_GOALS_YET
         self.given_up = False
         self.partial_plan: pb.Fair | None = None  # a whole plan, if it finds those and not goal states
+        self.counters: Collection[int] = ()  # the public values that the steps of that plan only add to
         self.sent = self.received = 0
         self._context = context
         self._me, self._agents = context.me, context.agents

@@ -6,7 +6,8 @@ cdef double SECONDARY_WEIGHT = 0.01  # the weight of cost where makespan is the 
 @cython.final
 cdef class Solution:
     """The plan's public steps are *visits*. Two that conflict over a public fact keep their order for good, so each
-    visit meets the same public facts whoever takes it. What changes is each vehicle's *route* of visits.
+    visit meets the same public facts whoever takes it. What changes is each vehicle's *route* of visits. Visits that
+    only add to a *counter*, a value that none assigns, do not conflict over it.
 
     A *request* is a set of visits that one vehicle must take together, such as loading a parcel and unloading it.
     The vehicles of all agents are numbered together.
@@ -17,6 +18,7 @@ cdef class Solution:
     cdef vector[int] projection, request_of, predecessor_count
     cdef Lists successors  # by visit: those that wait for it
     cdef Lists requests
+    cdef readonly set counters
     cdef vector[vector[int]] routes  # a visit that is in none takes no time
     cdef vector[float] travel, service  # by visit: the cost of the private steps before it, as `travel_of`, and its own
     cdef vector[float] final_travel  # by vehicle: of the private steps after its last
@@ -56,14 +58,31 @@ cdef class Solution:
         for visit in range(self.visits):
             request_lists.add_list([self.request_of[visit]])
         self.requests = request_lists.inverted(len(requests))
+        self.find_counters(label_sets.projected.projections)
         self.find_conflicts(label_sets.projected.projections)
         self.load(*self.dump()[:2], travels, services, [route.tail for route in routes])
 
+    cdef int find_counters(self, PublicProjections projections) except -1:
+        """A fixed route lists the values that it changes among its adds, and does not say how."""
+        cdef NumericTerm term
+        cdef int projection, i
+        self.counters, assigned = set(), set()
+        for projection in self.projection:
+            for i in range(projections.terms.size(projection) // TERM_CELLS):
+                term = projections.term(projection, i)
+                if term.kind >= ADDS:
+                    (self.counters if term.kind == ADDS else assigned).add(2 * term.fluent)
+            for i in range(projections.adds.size(projection)):
+                assigned.add(projections.adds.at(projection)[i])
+        self.counters -= assigned
+        return 0
+
     cdef int find_conflicts(self, PublicProjections projections) except -1:
         cdef vector[int] writer = vector[int](projections.facts, NONE)
-        cdef vector[vector[int]] readers = vector[vector[int]](projections.facts)
+        cdef vector[vector[int]] readers = vector[vector[int]](projections.facts), adders = readers
         cdef Lists predecessors = Lists(), lists
-        cdef int visit, projection, i, fact, reader
+        cdef int visit, projection, i, fact, other
+        cdef bint reads
         for visit in range(self.visits):
             projection = self.projection[visit]
             for lists in (
@@ -77,12 +96,19 @@ cdef class Solution:
                 for i in range(lists.size(projection)):
                     fact = lists.at(projection)[i]
                     predecessors.append(writer[fact] if writer[fact] != visit else NONE)
-                    if lists is projections.needs or lists is projections.needs_false or lists is projections.compared:
+                    reads = lists is projections.needs or lists is projections.needs_false or lists is projections.compared
+                    if reads:
+                        for other in adders[fact]:
+                            predecessors.append(other)
                         readers[fact].push_back(visit)
                         continue
-                    for reader in readers[fact]:
-                        predecessors.append(reader if reader != visit else NONE)
+                    for other in readers[fact]:
+                        predecessors.append(other if other != visit else NONE)
+                    if fact in self.counters and (readers[fact].empty() or readers[fact].back() != visit):
+                        adders[fact].push_back(visit)
+                        continue
                     readers[fact].clear()
+                    adders[fact].clear()
                     writer[fact] = visit
             predecessors.close()
             self.predecessor_count.push_back(predecessors.size(visit))
