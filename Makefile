@@ -29,7 +29,7 @@ test-runs: .venv/dev
 test-floor: .venv/dev
 	$(BIN)/pip install --quiet --no-deps --upgrade --target build/floor \
 		"$$(sed -n 's/^up = \["\(.*\)>=\(.*\)"\]$$/\1==\2/p' pyproject.toml)"
-	PYTHONPATH=build/floor $(BIN)/pytest --numprocesses 2 tests/up/test_engine.py -k "not librarys and not ma_buttons"
+	PYTHONPATH=build/floor $(BIN)/pytest --numprocesses 2 tests/up/test_engine.py tests/up/test_plain.py -k "not librarys and not ma_buttons"
 
 # Two Kubernetes nodes in Docker, with what .ci/prepare installs.
 test-cluster: .venv/dev

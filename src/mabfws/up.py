@@ -6,7 +6,7 @@ with OneshotPlanner(name="mabfws") as planner:
 """
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import IO, Any
 
@@ -57,6 +57,30 @@ _FEATURES = (
     "BOUNDED_INT_FLUENT_PARAMETERS",
     "BOOL_ACTION_PARAMETERS",
     "BOUNDED_INT_ACTION_PARAMETERS",
+    "ACTION_BASED",
+    "SIMPLE_NUMERIC_PLANNING",
+    "GENERAL_NUMERIC_PLANNING",
+    "UNDEFINED_INITIAL_NUMERIC",
+    "DURATION_INEQUALITIES",
+    "SELF_OVERLAPPING",
+    "INT_TYPE_DURATIONS",
+    "REAL_TYPE_DURATIONS",
+    "TIMED_EFFECTS",
+    "TIMED_GOALS",
+    "TRAJECTORY_CONSTRAINTS",
+    "STATE_INVARIANTS",
+    "MAKESPAN",
+    "PLAN_LENGTH",
+    "FINAL_VALUE",
+    "ACTIONS_COST",
+    "OVERSUBSCRIPTION",
+    "TEMPORAL_OVERSUBSCRIPTION",
+    *(f"{kind}_NUMBERS_IN_{place}" for kind in ("INT", "REAL") for place in ("ACTIONS_COST", "OVERSUBSCRIPTION")),
+    *(
+        f"{kind}_IN_{place}"
+        for kind in ("FLUENTS", "STATIC_FLUENTS")
+        for place in ("DURATIONS", "ACTIONS_COST", "BOOLEAN_ASSIGNMENTS", "NUMERIC_ASSIGNMENTS", "OBJECT_ASSIGNMENTS")
+    ),
 )
 _SUMMARY = "A distributed planner for parties who plan together without showing each other their models."
 _CREDITS = Credits(
@@ -72,9 +96,10 @@ _CREDITS = Credits(
 
 class MabfwsEngine(Engine, OneshotPlannerMixin, AnytimePlannerMixin, PlanValidatorMixin):  # type: ignore[misc]
     """Solves a `MultiAgentProblem`, with one process an agent that holds only that agent's share of it.
+    A `Problem` is divided among the objects of the types in `agents`, or else has one agent.
     It is also an anytime planner, and a validator of such problems' plans.
 
-    The plan is a `SequentialPlan`, with durative actions a `TimeTriggeredPlan`, or with `partial_order` a
+    The plan is a `SequentialPlan`, in a problem with time a `TimeTriggeredPlan`, or with `partial_order` a
     `PartialOrderPlan`. `search_algorithm` is the `search` of `mabfws.solve`,
     whose other options, such as `optimize` and `share`, keep their names.
     """
@@ -86,12 +111,14 @@ class MabfwsEngine(Engine, OneshotPlannerMixin, AnytimePlannerMixin, PlanValidat
         *,
         partial_order: bool = False,
         in_process: bool = False,
+        agents: Sequence[str] = (),
         **options: Any,
     ) -> None:
         Engine.__init__(self)
         OneshotPlannerMixin.__init__(self)
         AnytimePlannerMixin.__init__(self)
         try:
+            self._agents = [agents] if isinstance(agents, str) else list(agents)
             self._partial_order = truth("partial_order", partial_order)
             self._in_process = truth("in_process", in_process)
             self._options = Options(**{"search": search_algorithm, "heuristic": heuristic, **options})
@@ -110,7 +137,8 @@ class MabfwsEngine(Engine, OneshotPlannerMixin, AnytimePlannerMixin, PlanValidat
 
     @staticmethod
     def supports(problem_kind: ProblemKind) -> bool:
-        return "ACTION_BASED_MULTI_AGENT" in problem_kind.features and problem_kind <= MabfwsEngine.supported_kind()
+        has_actions = not {"ACTION_BASED", "ACTION_BASED_MULTI_AGENT"}.isdisjoint(problem_kind.features)
+        return has_actions and problem_kind <= MabfwsEngine.supported_kind()
 
     @staticmethod
     def satisfies(optimality_guarantee: OptimalityGuarantee) -> bool:
@@ -149,7 +177,7 @@ class MabfwsEngine(Engine, OneshotPlannerMixin, AnytimePlannerMixin, PlanValidat
         if heuristic is not None:
             warnings.warn("mabfws ignores a heuristic function, as no agent sees a whole state", stacklevel=3)
         try:
-            job = Job(problem, self._options, timeout, output_stream, warm_start_plan)
+            job = Job(problem, self._agents, self._options, timeout, output_stream, warm_start_plan)
             result = job.solve(self._in_process)
         except MabfwsError as error:
             return answer(Result(error.status, message=str(error)), None, self.name)
@@ -169,7 +197,9 @@ class MabfwsEngine(Engine, OneshotPlannerMixin, AnytimePlannerMixin, PlanValidat
         **_: Any,
     ) -> Iterator[PlanGenerationResult]:
         try:
-            job = Job(problem, replace(self._options, optimize=True), timeout, output_stream, warm_start_plan)
+            job = Job(
+                problem, self._agents, replace(self._options, optimize=True), timeout, output_stream, warm_start_plan
+            )
             for result, is_final in job.improve(self._in_process):
                 yield answer(result, job.plan_of(result, self._partial_order), self.name, is_final)
         except MabfwsError as error:

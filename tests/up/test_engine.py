@@ -18,6 +18,7 @@ from unified_planning import shortcuts as up
 from unified_planning.engines import FailedValidationReason, SequentialPlanValidator, ValidationResultStatus
 from unified_planning.engines import PlanGenerationResultStatus as Outcome
 from unified_planning.exceptions import UPUsageError
+from unified_planning.model.htn import HierarchicalProblem
 from unified_planning.model.multi_agent import Agent, MultiAgentProblem
 from unified_planning.plans import ActionInstance, PartialOrderPlan, PlanKind, SequentialPlan, TimeTriggeredPlan
 from unified_planning.test.examples.multi_agent import get_example_problems
@@ -260,8 +261,8 @@ def test_what_cannot_be_solved_privately_or_at_all_is_refused_by_name():
     rest.add_effect(up.StartTiming(1), lit(HALL), True)
     problem.agents[0].add_action(rest)
     assert "between its start and end" in refusal(problem)
-    assert not MabfwsEngine.supports(up.Problem("alone").kind)
-    assert "MultiAgentProblem" in refusal(up.Problem("alone"))
+    assert not MabfwsEngine.supports(HierarchicalProblem("tree").kind)
+    assert "not a HierarchicalProblem" in refusal(HierarchicalProblem("tree"))
 
 
 @pytest.mark.parametrize("parameters", [{"heuristic": "f9"}, {"optimise": True}])

@@ -1,6 +1,5 @@
 """Checks constraints and preferences, by the rules of PDDL 3, on the states that a plan passes through."""
 
-from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Set
 
 from mabfws._exact import Exact
@@ -101,13 +100,12 @@ class Trajectory:
 
 
 def _counted_preferences(interpreters: Iterable[Interpreter]) -> Iterable[tuple[Interpreter, Preference]]:
-    """A public one counts as often as one factor has it, at the highest weight that any gives it."""
-    counted: dict[tuple[str, str, int], tuple[Interpreter, Preference]] = {}
+    """A public one counts once, at the highest weight that any gives it."""
+    counted: dict[tuple[str, str], tuple[Interpreter, Preference]] = {}
     for interpreter in interpreters:
-        factor, copies = interpreter.factor, Counter[str]()
+        factor = interpreter.factor
         for preference in factor.preferences:
-            copies[text := preference_text(preference)] += 1
-            key = "" if is_public(factor, preference.constraints) else factor.agent, text, copies[text]
+            key = "" if is_public(factor, preference.constraints) else factor.agent, preference_text(preference)
             if key not in counted or counted[key][1].weight < preference.weight:
                 counted[key] = interpreter, preference
     return counted.values()

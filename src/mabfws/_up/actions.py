@@ -70,7 +70,7 @@ def _durative(ours: Action, action: DurativeAction, translator: Translator, bind
         (end if is_end(timing) else start).extend(translator.in_range)
         translator.in_range.clear()
     span = action.duration
-    lower, upper = (translator.duration(node, bindings) for node in (span.lower, span.upper))
+    lower, upper = (translator.number(node, bindings, "duration") for node in (span.lower, span.upper))
     bounds = [Comparison(EQUAL, DURATION, lower)]
     if lower != upper:
         bounds = [Comparison(MORE | EQUAL * (not span.is_left_open()), DURATION, lower)]

@@ -124,11 +124,11 @@ class Translator:
         self.used.append(self._vocabulary.predicate(node.fluent(), scope, explicit))
         return self.used[-1], tuple(node.args)
 
-    def duration(self, node: FNode, bindings: Bindings) -> Expression:
+    def number(self, node: FNode, bindings: Bindings, what: str) -> Expression:
         values = _Values()
         expression = self._expression(node, bindings, values)
         if values.variables:
-            raise UnsupportedError(f"the duration '{node}' has an object fluent in it; give that value as a parameter")
+            raise UnsupportedError(f"the {what} '{node}' has an object fluent in it; give that value as a parameter")
         return expression
 
     def _expression(self, node: FNode, bindings: Bindings, values: _Values) -> Expression:

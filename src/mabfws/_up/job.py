@@ -1,53 +1,63 @@
-"""One call of the engine, from a `MultiAgentProblem` to our results."""
+"""One call of the engine, from a problem to our results."""
 
 import math
 import queue
 import threading
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from dataclasses import asdict, replace
 from typing import IO
 
 from unified_planning.exceptions import UPUsageError
-from unified_planning.model import AbstractProblem
+from unified_planning.model import AbstractProblem, Problem
 from unified_planning.model.multi_agent import MultiAgentProblem
 from unified_planning.plans import Plan
 
 import mabfws
-from mabfws._errors import MabfwsError, Status, UnsupportedError
+from mabfws._errors import InputError, MabfwsError, Status, UnsupportedError
 from mabfws._local.launcher import Host
 from mabfws._options import Options
+from mabfws._pddl.task import Task
+from mabfws._plans.faults import InvalidPlan
+from mabfws._plans.validate import validate_plan
 from mabfws._result import Progress, Result, Step
 from mabfws._solve import run
 from mabfws._up.factors import task_of
+from mabfws._up.plain import plain_task
 from mabfws._up.plans import instances_in, partial_order_plan, sequential_plan, step_of, timed_plan
 from mabfws._up.vocabulary import Vocabulary
 
 _FMAPS_HEURISTICS = ("0", "1", "2", "3")
 
 
-def multi_agent(problem: AbstractProblem) -> MultiAgentProblem:
+def translated(
+    problem: AbstractProblem, agents: Sequence[str] = (), is_all_public: bool = False
+) -> tuple[Task, Vocabulary]:
+    if type(problem) is Problem:
+        return plain_task(problem, agents)
     if not isinstance(problem, MultiAgentProblem):
-        raise UnsupportedError(f"mabfws takes a MultiAgentProblem, not a {type(problem).__name__}")
-    return problem
+        raise UnsupportedError(f"mabfws takes a MultiAgentProblem or a Problem, not a {type(problem).__name__}")
+    if agents:
+        raise InputError("agents is for a Problem; a MultiAgentProblem names its own")
+    return task_of(problem, vocabulary := Vocabulary(problem, is_all_public=is_all_public)), vocabulary
 
 
 class Job:
     def __init__(
         self,
         problem: AbstractProblem,
+        agents: Sequence[str],
         options: Options,
         timeout: float | str | None,
         stream: IO[str] | None,
         old: Plan | None,
     ) -> None:
         deadline = time.monotonic() + _seconds(timeout)
-        self._problem = multi_agent(problem)
-        self._vocabulary = Vocabulary(problem)
-        self._task = task_of(problem, self._vocabulary)
+        self._problem = problem
+        self._task, self._vocabulary = translated(problem, agents)
         left = max(deadline - time.monotonic(), 1e-6)
         self._options = replace(options, time_limit=left) if left < (options.time_limit or math.inf) else options
         self._stream = stream
@@ -81,9 +91,18 @@ class Job:
         if result.status is not Status.SOLVED:
             return None
         plan = sequential_plan(result.plan, self._problem, self._vocabulary)
-        if is_partial_order:
-            return partial_order_plan(result.plan, plan)
+        if is_partial_order and not self._needs_times(result.plan):
+            return partial_order_plan(result.plan, plan, any(factor.constraints for factor in self._task.factors))
         return timed_plan(result.plan, plan) if self._task.is_timed else plan
+
+    def _needs_times(self, steps: Sequence[Step]) -> bool:
+        if not self._task.is_timed:
+            return False
+        try:
+            validate_plan(self._task, [replace(step, begins=None) for step in steps])
+        except InvalidPlan:
+            return True
+        return any(factor.needs_timeline for factor in self._task.factors)
 
     def _ended(self, result: Result) -> Result:
         if result.status is Status.CANCELLED:
@@ -104,9 +123,10 @@ class Job:
         try:
             self._options.check_can_repair()
             steps = (
-                step_of((None, each, lasts and float(lasts)), self._vocabulary) for _, each, lasts in instances_in(plan)
+                step_of((None if begins is None else float(begins), each, lasts and float(lasts)), self._vocabulary)
+                for begins, each, lasts in instances_in(plan)
             )
-            return [step for step in steps if step and step.agent]
+            return [step for step in steps if step and (step.agent or type(self._problem) is Problem)]
         except MabfwsError as error:
             warnings.warn(f"mabfws ignores warm_start_plan: {error}", stacklevel=5)
             return None

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from unified_planning.model import DurativeAction
+from unified_planning.model import DurativeAction, Problem
 from unified_planning.model.multi_agent import MultiAgentProblem
 from unified_planning.plans import ActionInstance, PartialOrderPlan, Plan, SequentialPlan, TimeTriggeredPlan
 
@@ -16,24 +16,24 @@ from mabfws._up.vocabulary import Vocabulary
 Timed = tuple[Any, ActionInstance, Any]  # between its start and its duration, each a fraction or None
 
 
-def sequential_plan(steps: Sequence[Step], problem: MultiAgentProblem, vocabulary: Vocabulary) -> SequentialPlan:
+def sequential_plan(
+    steps: Sequence[Step], problem: MultiAgentProblem | Problem, vocabulary: Vocabulary
+) -> SequentialPlan:
     things = vocabulary.names.things
     instances = []
     for step in steps:
-        (_, agent_name), (_, action_name) = things[step.agent], things[step.action]
-        agent = problem.agent(agent_name)
-        instances.append(
-            ActionInstance(agent.action(action_name), list(map(vocabulary.value_of, step.arguments)), agent)
-        )
+        agent = problem.agent(things[step.agent][1]) if isinstance(problem, MultiAgentProblem) else None
+        action = (problem if agent is None else agent).action(things[step.action][1])
+        instances.append(ActionInstance(action, list(map(vocabulary.value_of, step.arguments)), agent))
     return SequentialPlan(instances, problem.environment)
 
 
-def partial_order_plan(steps: Sequence[Step], plan: SequentialPlan) -> PartialOrderPlan:
-    """A step follows the steps that it waits for, its own agent's among them."""
+def partial_order_plan(steps: Sequence[Step], plan: SequentialPlan, in_turn: bool) -> PartialOrderPlan:
+    """A step follows the steps that it waits for, its own agent's among them; or `in_turn`, the one before it."""
     instances = {step.position: instance for step, instance in zip(steps, plan.actions, strict=True)}
     followers: dict[ActionInstance, list[ActionInstance]] = {instance: [] for instance in plan.actions}
     for step in steps:
-        for position in (*(step.after or ()), *step.waits):
+        for position in range(step.position)[-1:] if in_turn else (*(step.after or ()), *step.waits):
             followers[instances[position]].append(instances[step.position])
     return PartialOrderPlan(followers, plan.environment)
 

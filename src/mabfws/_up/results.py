@@ -7,7 +7,6 @@ from unified_planning.plans import Plan
 from mabfws._errors import Status
 from mabfws._result import Result
 
-# The library allows SOLVED_OPTIMALLY only where a problem has a metric, and a MultiAgentProblem cannot have one.
 _OUTCOMES = {
     Status.SOLVED: Outcome.SOLVED_SATISFICING,
     Status.UNSOLVABLE: Outcome.UNSOLVABLE_PROVEN,
@@ -25,6 +24,8 @@ def answer(result: Result, plan: Plan | None, engine: str, is_final: bool = True
     for name in ("expanded", "generated", "messages", "bytes", "makespan", "duration", "cost", "optimal"):
         if (value := getattr(result, name)) is not None:
             metrics[name] = str(value)
+    if result.violated:
+        metrics["violated"] = "; ".join(result.violated)
     faulty = result.status in (Status.FAILED, Status.BAD_INPUT, Status.UNSUPPORTED)
     log = [LogMessage(LogLevel.ERROR if faulty else LogLevel.INFO, result.message)] if result.message else []
     outcome = _OUTCOMES[result.status] if is_final else Outcome.INTERMEDIATE

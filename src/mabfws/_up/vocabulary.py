@@ -9,7 +9,7 @@ from unified_planning.model import Fluent, FNode, Type
 from unified_planning.model.multi_agent import Agent, MultiAgentProblem
 
 from mabfws._errors import InputError, UnsupportedError
-from mabfws._model import Fact, Variable
+from mabfws._model import CONSTRAINT_KINDS, Fact, Variable
 
 NEVER = "never"  # a private fact of every agent, which nothing makes true
 NUMBER = "number-of"  # a function from the objects that stand for integers to those
@@ -28,6 +28,14 @@ _RESERVED = (
     "either",
     "increase",
     "decrease",
+    "assign",
+    "number",
+    "preference",
+    "total-cost",
+    "total-time",
+    "is-violated",
+    "metric-offset",
+    *CONSTRAINT_KINDS,
 )
 
 
