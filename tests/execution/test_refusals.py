@@ -33,6 +33,13 @@ def test_execute_names_the_feature_and_stores_nothing(name, old, new, tmp_path):
     assert not (tmp_path / "state").exists()
 
 
+def test_a_preference_is_refused_as_a_new_goal():
+    task, control = task_of(factor_files("ann", [("go", "", "(p)", 1)], public="p q", goal="(p)")), mabfws.Control()
+    change = mabfws.Change(goals=["(preference (q))"])
+    with pytest.raises(mabfws.InputError, match="takes no preferences"):
+        mabfws.execute(task, on_step=lambda _: control.amend(change, "ann"), control=control)
+
+
 def test_simulate_exits_34(tmp_path, capsys):
     write(tmp_path, market.texts())
     assert main(["simulate", str(tmp_path)]) == 34

@@ -116,7 +116,7 @@ class TinyTimeline:
             return (moment, tree) if action.bounds else tree
 
         effects = [timed(moment, change) for moment, some in action.effects.items() for _, change in some]
-        needs = [timed(*each) for each in action.conditions.items()]
+        needs = [timed(*each) for each in action.conditions.items() if each[1][1:]]
         needs += [("preference", name, timed(at, wish)) for at, (name, wish) in self.step_preferences[number].items()]
         kind, duration, word = "action", "", "precondition"
         if action.bounds:

@@ -7,7 +7,7 @@ import pytest
 
 from mabfws import Load, Options, Status
 from mabfws._costs import to_units
-from mabfws._grounding.task import GroundEffect, GroundStep
+from mabfws._grounding.task import Change, GroundEffect, GroundStep, NumericEffect
 from mabfws._local.record import Record
 from mabfws._plans.assemble import assemble, own_steps
 from mabfws._plans.part import Part
@@ -57,6 +57,12 @@ def test_steps_keep_their_times_and_wait_only_for_those_that_have_ended():
         ("sell", 3, 16, 0, (), ()),
         ("rest", 4, 20, 2, (), (1,)),
     ]
+
+
+def test_steps_that_only_add_to_a_value_do_not_wait_for_each_other():
+    adds = [GroundEffect(NOTHING, [], [], 0, NumericEffect([Change(DOOR, 1, False, False)], None))]
+    steps = [step("add", n, 2 * n, 1)._replace(effects=adds) for n in (0, 1)] + [step("read", 2, 4, 1, reads=[DOOR])]
+    assert [each.after for each in assemble([part(*steps)], "a").steps] == [(), (), (0, 1)]
 
 
 def test_the_cost_has_waiting_gains_and_penalties_and_a_public_preference_is_named_once():

@@ -176,6 +176,8 @@ class FactorModel:
             read = parse_factor(domain, problem.replace("(:goal (and))", f"(:goal (and {text}\n))"), self.name)
         except MabfwsError as error:
             raise InputError(f"in the goal '{show(text)}': {re.sub(r'^[a-z]+:[0-9:]+ ', '', str(error))}") from None
+        if read.preferences:
+            raise InputError(f"in the goal '{show(text)}': a job that is carried out takes no preferences")
         return conjuncts(Expander(read)(read.goal, {}))
 
     def perform(self, step: Step, state: State, observer: Callable[[Event], None]) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
 
 from mabfws._grounding.task import HASHED, GroundStep
-from mabfws._plans.schedule import Schedule, read_write_set
+from mabfws._plans.schedule import Schedule, timed_read_write_sets
 
 
 def fixed_schedule(steps: Sequence[tuple[int, GroundStep]], first_private: int) -> Schedule:
@@ -34,18 +34,18 @@ def fixed_schedule(steps: Sequence[tuple[int, GroundStep]], first_private: int) 
 
 def _conflicts(steps: Sequence[tuple[int, GroundStep]], first_private: int) -> Iterator[int]:
     """With every earlier step: the last writer of a fact may be under way, and then stands for none before it."""
-    readers, writers = defaultdict[tuple[int, int], int](int), defaultdict[tuple[int, int], int](int)
-    for position, (agent, step) in enumerate(steps):
-        access = read_write_set(step, 3 * HASHED)  # of every fact
-        reads, writes = (
-            [(-1 if fact < first_private or HASHED <= fact < 2 * HASHED else agent, fact) for fact in facts]
-            for facts in (access.reads, access.writes)
-        )
-        conflicts = 0
-        for key in reads:
-            conflicts |= writers[key]
-            readers[key] |= 1 << position
-        for key in writes:
-            conflicts |= writers[key] | readers[key]
-            writers[key] |= 1 << position
+    readers, writers, adders = (defaultdict[tuple[int, int], int](int) for _ in range(3))
+    accesses = timed_read_write_sets([step for _, step in steps], 3 * HASHED)  # of every fact
+    for position, ((agent, _), access) in enumerate(zip(steps, accesses, strict=True)):
+        conflicts, sums = 0, set(access.sums).difference(access.reads)
+        for facts, own, others in (
+            (access.reads, readers, (writers, adders)),
+            (sums, adders, (writers, readers)),
+            (set(access.writes) - sums, writers, (writers, readers, adders)),
+        ):
+            for fact in facts:
+                key = -1 if fact < first_private or HASHED <= fact < 2 * HASHED else agent, fact
+                for table in others:
+                    conflicts |= table[key]
+                own[key] |= 1 << position
         yield conflicts
