@@ -1,5 +1,7 @@
 """Tasks that can be planned, but not carried out."""
 
+from contextlib import nullcontext
+
 import market
 import pytest
 from jobs import factor_files, task_of
@@ -40,10 +42,12 @@ def test_a_preference_is_refused_as_a_new_goal():
         mabfws.execute(task, on_step=lambda _: control.amend(change, "ann"), control=control)
 
 
-def test_simulate_exits_34(tmp_path, capsys):
+def test_simulate_and_submit_exit_34(tmp_path, capsys, monkeypatch):
     write(tmp_path, market.texts())
     assert main(["simulate", str(tmp_path)]) == 34
     assert "simulate takes no task with timed literals" in capsys.readouterr().err
+    monkeypatch.setattr("mabfws._cli.jobs.coordinator_client", nullcontext)
+    assert main(["submit", str(tmp_path), "--execute"]) == 34
 
 
 def test_an_owner_refuses_before_it_stores_the_job_and_does_not_say_what_its_model_has(tmp_path):

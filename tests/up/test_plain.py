@@ -11,6 +11,7 @@ from unified_planning.engines import PlanGenerationResultStatus as Outcome
 from unified_planning.engines.plan_validator import TimeTriggeredPlanValidator
 from unified_planning.plans import PartialOrderPlan, SequentialPlan, TimeTriggeredPlan
 
+import mabfws
 from mabfws.up import MabfwsEngine
 
 BOT, ROOM = up.UserType("Bot"), up.UserType("Room")
@@ -121,6 +122,19 @@ def test_the_validator_gives_the_metrics_value(metric, value):
     problem, _, lab = office(False)
     problem.add_quality_metric(metric(lab.action))
     assert list(validated(problem, SequentialPlan([lab])).metric_evaluations.values()) == [value]
+
+
+def test_no_partial_order_frees_steps_from_their_times_or_from_a_constraint(monkeypatch):
+    def plan_for(problem, **times):
+        calls = enumerate((("ann", "hall"), ("ann", "hall")))
+        steps = tuple(mabfws.Step("agent", "wipe", call, position=n, after=(), **times) for n, call in calls)
+        monkeypatch.setattr(mabfws, "solve", lambda *_, **__: mabfws.Result(mabfws.Status.SOLVED, steps))
+        return MabfwsEngine(partial_order=True).solve(problem).plan
+
+    (timed := office(True)[0]).add_timed_effect(AT(5), OPEN(HALL), True)
+    assert [start for start, *_ in plan_for(timed, begins=5.002, duration=3).timed_actions] == [Fraction("5.002")] * 2
+    (untimed := office(False)[0]).add_state_invariant(OPEN(HALL))
+    assert len(list(plan_for(untimed).all_sequential_plans())) == 1
 
 
 def test_agents_divide_a_problem():
