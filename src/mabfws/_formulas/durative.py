@@ -1,4 +1,4 @@
-"""A durative action as one step: its start, and then at once its end.
+"""A durative action as one step, which is its start and then at once its end; or split into those two.
 
 What must hold later is *regressed*: stated of the state before the start. The step still writes all that either end
 does, so a schedule can tell which steps must not overlap.
@@ -49,6 +49,7 @@ from mabfws._model import (
 SEPARATION = Fraction(2, 1000)  # between events in order: VAL, by default, takes those within 0.001 for one
 _MARGIN = Fraction(1, 1000)  # by which a chosen duration keeps a strict bound
 _TICK = Fraction(1, 10**6)  # a duration is a whole number of these, so the one printed is the one used
+_LONGEST = 10**12
 _MAX_CASES = 256
 
 _Case = tuple[Formula, Expression]  # where the formula holds, the value is this
@@ -58,17 +59,70 @@ def compressed_actions(action: Action, objects_of: Mapping[str, Sequence[str]]) 
     """One for each duration that is tried: the shortest, and the longest too if its effects depend on that."""
     if not action.timing:
         return [action]
-    values = [update.value for effect in all_effects(action) for update in effect.updates]
-    matters = DURATION in terms_in(*all_conditions(action), *values)
     return [
         _Step(action, action.timing, objects_of, duration).compile(checks)
-        for duration, checks in _durations(action.timing, matters)
+        for duration, checks in _durations(action.timing, _uses_duration(action))
     ]
+
+
+def _uses_duration(action: Action) -> bool:
+    values = [update.value for effect in all_effects(action) for update in effect.updates]
+    return DURATION in terms_in(*all_conditions(action), *values)
+
+
+def can_split(action: Action) -> bool:
+    """Whether it is durative, and its end need not know what held earlier."""
+    return bool(action.timing) and all(each.at_start == each.over_all == TRUE for each in all_effects(action))
+
+
+def split_action(
+    action: Action, objects_of: Mapping[str, Sequence[str]], running: Literal, stored: Fact
+) -> tuple[list[Action], Action]:
+    """A start for each duration that is tried, and the end. Between them it is `running`, for as long as `stored`."""
+    timing = action.timing
+    assert timing
+    last = Effect((replace(running, positive=False),))
+    end = replace(
+        action,
+        precondition=join(True, (running, timing.over_all, timing.at_end, *timing.end_bounds)),
+        effects=(*timing.effects, last),
+    )
+    stores = (Update("assign", stored, DURATION),) * (_uses_duration(end := replace(end, timing=None)) or _costs_time(end))
+    start = replace(
+        action,
+        precondition=join(True, (action.precondition, negate(running))),
+        effects=(*action.effects, Effect((running,), updates=stores)),
+    )
+    starts = [
+        _Step(start, Timing((), over_all=timing.over_all), objects_of, duration).compile(checks)
+        for duration, checks in _durations(timing, _uses_duration(action))
+    ]
+    return starts, replace(_Step(end, Timing(()), objects_of, stored).compile([]), duration=0)
+
+
+def _costs_time(action: Action) -> bool:
+    return DURATION in terms_in(*(cost for effect in all_effects(action) for cost in effect.costs))
+
+
+def longest_duration(action: Action) -> Expression | None:
+    """If it may last any time from its shortest duration to that, and nothing else depends on which."""
+    timing = action.timing
+    assert timing
+    if timing.end_bounds or any(bound.outcomes == EQUAL for bound in timing.bounds):
+        return None
+    if _uses_duration(action) or _costs_time(action):
+        return None
+    return Operation("down", fold("min", [*_limits(timing, MORE, "-"), _LONGEST]), _TICK)
 
 
 def regress(formula: Formula, action: Action, objects_of: Mapping[str, Sequence[str]]) -> Formula:
     """What must hold before an action's first effects, for the formula to hold after them."""
     return _Step(action, Timing((), over_all=formula), objects_of, 0).later()
+
+
+def _limits(timing: Timing, side: int, operator: str) -> list[Expression]:
+    bounds = [bound for bound in timing.bounds + timing.end_bounds if not bound.outcomes & side]
+    return [b.right if b.outcomes & EQUAL else Operation(operator, b.right, _MARGIN) for b in bounds]
 
 
 def _durations(timing: Timing, matters: bool) -> Iterator[tuple[Expression, list[Formula]]]:
@@ -79,12 +133,7 @@ def _durations(timing: Timing, matters: bool) -> Iterator[tuple[Expression, list
         unrounded = [replace(bound, left=fixed.right) for bound in others]
         yield Operation("up", fixed.right, _TICK), [Comparison(MORE | EQUAL, fixed.right, 0), *unrounded, *strict]
         return
-
-    def limits(side: int, operator: str) -> list[Expression]:
-        bounds = [bound for bound in timing.bounds + timing.end_bounds if not bound.outcomes & side]
-        return [b.right if b.outcomes & EQUAL else Operation(operator, b.right, _MARGIN) for b in bounds]
-
-    lower, upper = [limit for limit in limits(LESS, "+") if limit != 0], limits(MORE, "-")
+    lower, upper = [limit for limit in _limits(timing, LESS, "+") if limit != 0], _limits(timing, MORE, "-")
     longest = [Operation("down", fold("min", upper), _TICK)] if upper else []
     least = fold("min", [SEPARATION if lower else 1, *longest])
     shortest = Operation("up", fold("max", [*lower, least]), _TICK) if lower else least

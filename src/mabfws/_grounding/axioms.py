@@ -8,7 +8,7 @@ from mabfws._grounding.arithmetic import Leaf, achieving_markers, ground_compari
 from mabfws._grounding.fixpoints import sweeps
 from mabfws._grounding.formulas import fact_of
 from mabfws._grounding.joins import MAX_GROUND_ACTIONS
-from mabfws._grounding.task import ALWAYS, NEVER, Connective, GroundComparison
+from mabfws._grounding.task import ALWAYS, EITHER, NEVER, Connective, GroundComparison
 from mabfws._model import Comparison, Derived, Fact, Formula, Junction, Literal
 
 
@@ -40,7 +40,7 @@ class Axioms:
         if self.unrolled and formula in self.unrolled:
             return self.unrolled[formula]
         fact = self._number_of(fact_of(formula))
-        return fact if formula.positive else self.negation(fact)
+        return self.negation(fact) if not formula.positive else ALWAYS if fact == EITHER else fact
 
     def _unroll(self, derived: Derived) -> int:
         """A negation gets axioms of its own, from the negated rules, as only a plain fact may be negated."""
@@ -77,7 +77,7 @@ class Axioms:
 
     def negation(self, fact: int) -> int:
         if fact < 0:
-            return ALWAYS if fact == NEVER else NEVER
+            return NEVER if fact == ALWAYS else ALWAYS
         return self._axiom(Connective.NOT, (fact,))
 
     def _junction(self, every: bool, facts: Sequence[int]) -> int:

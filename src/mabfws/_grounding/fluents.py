@@ -7,6 +7,8 @@ each factor, and are never sent. The pool holds these *notes* among its facts:
 | `((value) f a… N)` | such a term's value at first |
 | `((read) f)` | somebody reads this public function, which another may change |
 | `((timed) N)` | somebody has durative actions, and this is the weight of total-time in its metric |
+
+`timeline/notes.py` has the rest.
 """
 
 from collections.abc import Iterable, Sequence
@@ -20,7 +22,9 @@ from mabfws._grounding.task import FALLS, RISES, Layout, fluents_in, markers_of,
 from mabfws._model import Action, Fact, Factor
 
 _VALUE, _READ, _TIMED = "(value)", "(read)", "(timed)"
-_NOTES = frozenset((RISES, FALLS, _VALUE, _READ, _TIMED))
+TIMELINE, GAINS, AT, RULE, WATCHED, EVENT = "(timeline)", "(gains)", "(at)", "(rule)", "(watched)", "(event)"
+TIMELINE_NOTES = frozenset((TIMELINE, GAINS, AT, RULE, WATCHED))  # those that say what there is to ground
+_NOTES = frozenset((RISES, FALLS, _VALUE, _READ, _TIMED, EVENT, *TIMELINE_NOTES))
 
 
 def is_note(fact: Fact) -> bool:

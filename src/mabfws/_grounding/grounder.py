@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence, Set
 from dataclasses import replace
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from mabfws._errors import MalformedError
 from mabfws._formulas.logic import all_conditions, all_parts, conjuncts, leaves, terms_in
@@ -31,7 +31,12 @@ from mabfws._grounding.task import (
     markers_of,
     section_bits,
 )
-from mabfws._model import Comparison, Fact, Factor, Formula, Junction, Literal
+from mabfws._model import Action, Comparison, Fact, Factor, Formula, Junction, Literal
+
+if TYPE_CHECKING:
+    from array import array
+
+    from mabfws._grounding.timeline.task import GroundTimeline
 
 
 class Grounder(Protocol):
@@ -54,11 +59,15 @@ class Grounder(Protocol):
 
 class FactorGrounder:
     def __init__(
-        self, factor: Factor, for_makespan: bool = False, tells_times: Callable[[], bool] = lambda: False
+        self,
+        factor: Factor,
+        for_makespan: bool = False,
+        tells_times: Callable[[], bool] = lambda: False,
+        actions: Sequence[Action] | None = None,
     ) -> None:
         self._for_makespan = for_makespan
         self._factor = factor
-        self._reach = Reach(factor, tells_times=tells_times)
+        self._reach = Reach(factor, tells_times=tells_times, actions=actions)
         self._expand = Expander(factor)
         self._goals = conjuncts(self._expand(factor.goal, {}))
         self._formulas = [goal for goal in self._goals if not isinstance(goal, Literal)]  # only these can hold terms
@@ -159,6 +168,7 @@ class FactorGrounder:
                 private.append(reach.facts[each])
                 init += [table[each]] * (each < reach.at_first)
         table.append(NEVER)
+        self._relax(table)
         checked = first_private + len(private)
         private += [GOAL_CHECKED] if to_check else []
         numeric_grounder = NumericGrounder(self._factor, self._reach.fluents, layout, self._for_makespan)
@@ -182,6 +192,7 @@ class FactorGrounder:
                 own.append(checked)
         numbered = [(goal, axioms.number(goal)) for goal in self._goals]
         unreachable = [goal for goal, number in numbered if number == NEVER]
+        timeline = self._timeline(layout, private, table, axioms, numeric_grounder, blocks)
         numeric = None
         if numeric_conditions:
             comparisons = (leaf for leaf in leaves(*self._formulas) if isinstance(leaf, Comparison))
@@ -206,7 +217,22 @@ class FactorGrounder:
             goals=numbered,
             unrolled=frozenset(axioms.unrolled.values()),
             missing_values=own_missing_values(reach, unreachable, len(layout.reads) == 1) if unreachable else (),
+            timeline=timeline,
         )
+
+    def _relax(self, numbers: "array[int]") -> None:
+        """This and the next are for the timeline search."""
+
+    def _timeline(
+        self,
+        layout: Layout,
+        private: Sequence[Fact],
+        numbers: "array[int]",
+        axioms: Axioms,
+        numeric: NumericGrounder,
+        blocks: Sequence[Block],
+    ) -> "GroundTimeline | None":
+        return None
 
 
 def _forbid_public_changes(blocks: list[Block], unclosed: int, first_private: int) -> None:

@@ -4,7 +4,7 @@ from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from mabfws._grounding.fluents import markers_in, notes_in, time_weight_in, values_in
+from mabfws._grounding.fluents import TIMELINE, markers_in, notes_in, time_weight_in, values_in
 from mabfws._grounding.tables import Facts, union
 from mabfws._grounding.task import CLOSING, Layout, Summary, fluents_in
 from mabfws._model import Fact
@@ -27,6 +27,7 @@ def lay_out(
 
     notes, fixed = notes_in(pool), union([pool.ids_of(merged.init)], [pool.ids_of(merged.deletes)])
     keeps_all |= not reads or time_weight_in(notes) is not None  # two writers of a fact must not overlap
+    keeps_all |= any(note[0] == TIMELINE for note in notes)
     kept = range(len(pool)) if keeps_all else numbered(pool, merged.goals, merged.negated_goals, *reads)
     facts = Facts(markers_in(notes), pool.names)
     facts.add(pool.only(pool.in_order(union([kept], [fixed, pool.ids_of(notes)]))))

@@ -44,11 +44,11 @@ class NumericGrounder:
         time_is_cost = for_makespan and layout.time_weight is not None
         self.numbers = Numbers(layout.values, private, (), layout.time_weight, time_is_cost)
         self.initial = initial_values(self.numbers, layout.bits)
-        markers = {term: 2 * n for term, n in fluents.public(layout).items()}
-        markers |= {term: layout.bits + 2 * n for n, term in enumerate(own)}
+        self.markers = {term: 2 * n for term, n in fluents.public(layout).items()}
+        self.markers |= {term: layout.bits + 2 * n for n, term in enumerate(own)}
         self._leaves: dict[Fact, _Value] = {
             **factor.values,
-            **{term: (VALUE, marker) for term, marker in markers.items()},
+            **{term: (VALUE, marker) for term, marker in self.markers.items()},
         }
         self._leaves |= {term: 0 for term in fluents.changed if term not in self._leaves and fluents.has_value(term)}
         self.is_needed = (

@@ -31,11 +31,16 @@ class Reach:
     """The growing set of facts that an agent knows to be reachable. Their order is deterministic."""
 
     def __init__(
-        self, factor: Factor, assumes_values: bool = False, tells_times: Callable[[], bool] = lambda: False
+        self,
+        factor: Factor,
+        assumes_values: bool = False,
+        tells_times: Callable[[], bool] = lambda: False,
+        actions: Sequence[Action] | None = None,
     ) -> None:
         """If it `assumes_values`, every term is taken to have one.
 
         Once it `tells_times`, its deletes count as those of durative steps do, if anybody has such steps.
+        Instantaneous `actions` take the place of the factor's.
         """
         check_names(chain(factor.objects_of["object"], factor.predicates))
         self.factor = factor
@@ -46,7 +51,7 @@ class Reach:
         self._give_values(factor.values)
         self._listed = Facts(sorted(factor.private_facts), self.facts.names)
         self._size = 0
-        self.actions = [step for action in factor.actions for step in compressed_actions(action, factor.objects_of)]
+        self.actions = actions or [s for action in factor.actions for s in compressed_actions(action, factor.objects_of)]
         self.fluents = Fluents(factor, (*self.actions, *factor.actions))
         self._is_timed, self._tells_times = factor.is_timed, tells_times
         self._changing = frozenset(

@@ -34,14 +34,14 @@ class Mentions:
         conditions = [action.precondition]
         if timing := action.timing:
             conditions += (timing.over_all, timing.at_end, *timing.bounds, *timing.end_bounds)
-        self._add_formulas(conditions, binding)
+        self.add_formulas(conditions, binding)
         for effect in all_effects(action):
             for inner in bindings(effect.variables, self.factor.objects_of, binding):
-                self._add_formulas([effect.condition, effect.at_start, effect.over_all], inner)
+                self.add_formulas([effect.condition, effect.at_start, effect.over_all], inner)
                 self._add_amounts([*effect.costs, *(update.value for update in effect.updates)], inner)
                 self.deletes.update((e.predicate, *bind(e.terms, inner)) for e in effect.literals if not e.positive)
 
-    def _add_formulas(self, formulas: list[Formula], outer: Binding) -> None:
+    def add_formulas(self, formulas: list[Formula], outer: Binding) -> None:
         pending = [(formula, outer) for formula in formulas]
         rules: dict[str, Derivation] = {}
         derived: set[Fact] = set()

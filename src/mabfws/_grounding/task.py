@@ -14,15 +14,19 @@ or prunes by facts does the same for numbers. A fluent is known by the number of
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from mabfws._exact import Exact
 from mabfws._grounding.tables import Facts, Rows
 from mabfws._model import Fact, Formula, Literal
 from mabfws._records import record
 
+if TYPE_CHECKING:
+    from mabfws._grounding.timeline.task import GroundTimeline
+
 ALWAYS = -1  # in place of a fact: a condition that always holds, or an effect that changes nothing
 NEVER = -2  # a condition that never holds
+EITHER = -3  # one that is taken to hold, negated or not: the timeline search waits until it does
 # The numbers that `reads.py` gives to facts that have none: public ones from here, private from twice it.
 HASHED = 1 << 32
 
@@ -231,6 +235,7 @@ class GroundTask:
     goals: Sequence[tuple[Formula, int]] = ()  # all that its own model has, each with its fact, ALWAYS or NEVER
     unrolled: frozenset[int] = frozenset()  # the derived facts that stand for atoms of recursive predicates
     missing_values: Sequence[str] = ()  # where a goal is out of reach: what steps lack
+    timeline: "GroundTimeline | None" = None
     first_private: int = field(init=False)
     first_derived: int = field(init=False)
 
