@@ -215,7 +215,10 @@ class ExecutionCoordinator:
         self._stage += 1
         self._repair = api.Execution.Repair(revision=self.record.revision + 1, way=way)
         options = options_for(way, self._options)
-        self.planner, self._planned = Coordinator(self.mailbox.agents, options) if way else None, None
+        self.planner, self._planned = (
+            Coordinator(self.mailbox.agents, options, may_overlap=False) if way else None,
+            None,
+        )
         self._quiet = _SECONDS_UNPROBED if way == api.WAY_APPEND else 0
         self._deadline = self._clock() + (options.time_limit or math.inf)
         return pb.Cue.Plan(stage=self._stage, way=way, is_modest=self._is_modest)

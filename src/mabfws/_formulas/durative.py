@@ -87,7 +87,9 @@ def split_action(
         precondition=join(True, (running, timing.over_all, timing.at_end, *timing.end_bounds)),
         effects=(*timing.effects, last),
     )
-    stores = (Update("assign", stored, DURATION),) * (_uses_duration(end := replace(end, timing=None)) or _costs_time(end))
+    stores = (Update("assign", stored, DURATION),) * (
+        _uses_duration(end := replace(end, timing=None)) or _costs_time(end)
+    )
     start = replace(
         action,
         precondition=join(True, (action.precondition, negate(running))),

@@ -40,6 +40,12 @@ def notes_in(facts: Facts) -> list[Fact]:
     return list(facts.only(notes_among(facts)))
 
 
+def kinds_of_task(notes: Sequence[Fact]) -> tuple[bool, bool]:
+    """Whether it has public fluents or is timed, and whether it is for the timeline search."""
+    kinds = {note[0] for note in notes}
+    return not kinds <= TIMELINE_NOTES, TIMELINE in kinds
+
+
 def markers_in(notes: Sequence[Fact]) -> list[Fact]:
     """Of the public fluents, in the order of a layout."""
     read = {note[1:] for note in notes if note[0] == _READ}

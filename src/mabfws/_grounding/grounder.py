@@ -93,9 +93,7 @@ class FactorGrounder:
         self._schemas = [
             Schema(action, rules, reach, self._expand) for action, rules in zip(reach.actions, reach.rules, strict=True)
         ]
-        # Steps that write a fact at the same moment clash even if it stays as it was, so there all writes count.
-        changes = Schema.written if reach.fluents.is_timed else Schema.deleted
-        self._deleted = set().union(*map(changes, self._schemas))
+        self._deleted = self._deleted_by(self._schemas)
         literals = [goal for goal in self._goals if isinstance(goal, Literal) and not self._is_private(goal)]
         return Summary(
             init=self.public_init(),
@@ -105,12 +103,24 @@ class FactorGrounder:
             closes=any(map(self._needs_goal_check, self._goals)),
         )
 
+    def _deleted_by(self, schemas: Iterable[Schema]) -> set[int]:
+        """Steps that write a fact at the same moment clash even if it stays as it was, so there all writes count."""
+        return set().union(*map(Schema.written if self._reach.fluents.is_timed else Schema.deleted, schemas))
+
+    @property
+    def _steps(self) -> Sequence[Schema]:
+        """Those that stand for the factor's own actions."""
+        return self._schemas
+
+    def deletes(self) -> Sequence[Fact]:
+        return self._reach.public(self._deleted if self._steps is self._schemas else self._deleted_by(self._steps))
+
     def reads(self) -> Sequence[Fact]:
         read = entries(self._reach.facts.ids_of(facts_in(*filter(self._needs_goal_check, self._goals))))
-        return self._public(read.union(*(schema.read() for schema in self._schemas)), self.read_terms())
+        return self._public(read.union(*(schema.read() for schema in self._steps)), self.read_terms())
 
     def adds(self) -> Sequence[Fact]:
-        return self._public(set().union(*(schema.added() for schema in self._schemas)), self.changed_terms())
+        return self._public(set().union(*(schema.added() for schema in self._steps)), self.changed_terms())
 
     def changed_terms(self) -> set[Fact]:
         return set(self._reach.fluents.changed)
@@ -119,7 +129,7 @@ class FactorGrounder:
         """Of the functions that somebody changes."""
         changing = self._reach.fluents.changing()
         return {term for term in terms_in(*self._formulas) if term[0] in changing}.union(
-            *(s.read_terms(changing) for s in self._schemas)
+            *(s.read_terms(changing) for s in self._steps)
         )
 
     def folded_reads(self) -> Mentions:
@@ -139,7 +149,7 @@ class FactorGrounder:
         return mentions
 
     def arguments(self) -> set[str]:
-        return set().union(*(schema.arguments() for schema in self._schemas))
+        return set().union(*(schema.arguments() for schema in self._steps))
 
     def _public(self, ids: Set[int], terms: Iterable[Fact]) -> Facts:
         (facts := self._reach.public(ids)).add(markers_of(self._reach.fluents.are_public(terms)))

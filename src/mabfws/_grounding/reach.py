@@ -51,7 +51,9 @@ class Reach:
         self._give_values(factor.values)
         self._listed = Facts(sorted(factor.private_facts), self.facts.names)
         self._size = 0
-        self.actions = actions or [s for action in factor.actions for s in compressed_actions(action, factor.objects_of)]
+        self.actions = actions or [
+            s for action in factor.actions for s in compressed_actions(action, factor.objects_of)
+        ]
         self.fluents = Fluents(factor, (*self.actions, *factor.actions))
         self._is_timed, self._tells_times = factor.is_timed, tells_times
         self._changing = frozenset(

@@ -275,5 +275,10 @@ def fluents_in(facts: Iterable[Fact]) -> list[Fact]:
     return [fact[1:] for fact in facts if fact[:1] == (RISES,)]
 
 
+def is_made_up(atom: Fact) -> bool:
+    """By grounding. No name in a file holds a bracket."""
+    return "(" in atom[0]
+
+
 def show(fact: Fact, positive: bool = True) -> str:
     return f"({' '.join(fact)})" if positive else f"(not {show(fact)})"

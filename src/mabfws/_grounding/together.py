@@ -4,11 +4,10 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import chain, filterfalse
 
-from mabfws._grounding.fluents import is_note
 from mabfws._grounding.grounder import FactorGrounder, Grounder
 from mabfws._grounding.layout import lay_out
 from mabfws._grounding.tables import Facts
-from mabfws._grounding.task import GroundTask, Layout, Summary
+from mabfws._grounding.task import GroundTask, Layout, Summary, is_made_up
 from mabfws._model import Fact, Factor
 from mabfws._records import record
 
@@ -37,8 +36,18 @@ def _all_of(sets: Iterable[Iterable[Fact]]) -> Facts:
     return merged
 
 
+def _grounders(factors: Sequence[Factor], tells_times: bool, splits_all: bool = False) -> list[FactorGrounder]:
+    if not splits_all and not any(factor.needs_timeline for factor in factors):
+        return [FactorGrounder(factor, tells_times=lambda: tells_times) for factor in factors]
+    from mabfws._grounding.timeline.grounder import TimelineGrounder
+    from mabfws._grounding.timeline.notes import Splits, notes_of
+
+    notes = [note for factor in factors for note in notes_of(factor)]
+    return [TimelineGrounder(factor, notes, Splits.ALL * splits_all) for factor in factors]
+
+
 def ground_together(factors: Sequence[Factor]) -> list[GroundTask]:
-    _, layout = _reach_together(grounders := list(map(FactorGrounder, factors)))
+    _, layout = _reach_together(grounders := _grounders(factors, False))
     return [grounder.finish(layout) for grounder in grounders]
 
 
@@ -53,15 +62,15 @@ class Usage:
     ground: Callable[[], GroundTask]
 
 
-def usages(factors: Sequence[Factor], boxes: Sequence[Grounder] = ()) -> list[Usage]:
-    """The factors', and then the black boxes'."""
-    grounders = [FactorGrounder(factor, tells_times=lambda: True) for factor in factors]
-    summaries, layout = _reach_together([*grounders, *boxes])
+def usages(factors: Sequence[Factor], boxes: Sequence[Grounder] = (), splits_all: bool = False) -> list[Usage]:
+    """The factors', and then the black boxes'. If it `splits_all`, steps count that can run only by overlapping."""
+    grounders = _grounders(factors, True, splits_all)
+    _, layout = _reach_together([*grounders, *boxes])
     found = []
-    for factor, grounder, summary in zip(factors, grounders, summaries, strict=False):
+    for factor, grounder in zip(factors, grounders, strict=True):
         folded = grounder.folded_reads()
         read = chain(grounder.reads(), filterfalse(factor.is_private, folded.facts))
-        facts = frozenset(filterfalse(is_note, (*summary.deletes, *grounder.adds(), *read)))
+        facts = frozenset(filterfalse(is_made_up, (*grounder.deletes(), *grounder.adds(), *read)))
         changed = frozenset(grounder.changed_terms())
         terms = changed.union(grounder.read_terms(), folded.terms)
         found.append(Usage(facts, terms, changed, grounder.arguments(), partial(grounder.finish, layout)))

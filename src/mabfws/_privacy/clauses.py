@@ -37,6 +37,7 @@ class Job:
     executes: bool = False
     is_brief: bool = False  # it plans a few more steps, and others wait for that
     has_numbers: bool = False
+    has_timeline: bool = False
     has_fleets: bool = False  # its models are, and so it has the clauses of `trading_clauses.py`
 
 
@@ -69,12 +70,21 @@ def _by_default(job: Job) -> bool:
     return job.options.is_default_search
 
 
+def _searches_states(job: Job) -> bool:
+    return _by_default(job) and not job.has_timeline
+
+
+def _has_timeline(job: Job) -> bool:
+    return job.has_timeline
+
+
 def _shortens_together(job: Job) -> bool:
-    return job.options.improves or (_by_default(job) and not job.whole_task_held and not job.is_brief)
+    is_wanted = job.options.improves or (_by_default(job) and not job.whole_task_held and not job.is_brief)
+    return is_wanted and not job.has_timeline
 
 
 def _improves_plans(job: Job) -> bool:
-    return _by_default(job) and job.options.improves
+    return _searches_states(job) and job.options.improves
 
 
 def _schedules_together(job: Job) -> bool:
@@ -90,6 +100,7 @@ def _times_together(job: Job) -> bool:
 
 
 _LINK = "Envelope.sequence,version"
+_IN_TIMELINES = "in the timeline search"
 
 CLAUSES = (
     GREETING := Clause(
@@ -156,7 +167,7 @@ CLAUSES = (
         "Envelope.baton,trail Baton.lane,attempt,due,moved,loose,fewest_goals,strikes,heard "
         "Trail.lane,heard,begins,ends,baton,quiet",
         "in the default search",
-        _by_default,
+        _searches_states,
     ),
     EPISODES := Clause(
         "episodes",
@@ -204,6 +215,41 @@ CLAUSES = (
         "in the default search where owners keep their models, and under `--optimize` and `--objective makespan`",
         _shortens_together,
     ),
+    RULES := Clause(
+        "rules",
+        Level.STATES,
+        To.PEERS,
+        "in the pool: the timed literals of public facts and fluents; the constraints and preferences that name only "
+        "public things, with their names, weights and constants; the public facts in its other ones; which public facts "
+        "with timed literals it can change, or reads inside a formula; and whether its steps can improve the metric",
+        "",
+        _IN_TIMELINES,
+        _has_timeline,
+    ),
+    TIMELINES := Clause(
+        "timelines",
+        Level.STATES,
+        To.PEERS,
+        "with each state, also after a step that gains or meets one of its own constraints or preferences: which earlier "
+        "state it comes from; how many steps have started and not ended, and how many private constraints and "
+        "preferences are unmet, as sums over the team that show what it changes; and the state in which the plan ends. "
+        "Each attempt may take some steps of the best plan again, and shows the states that they lead to",
+        "Envelope.timelines Timelines.lane,attempt,timelines,run Timeline.public,tokens,handles,owed,unseen,penalty "
+        "Trace.timeline Order.lane,timeline",
+        _IN_TIMELINES,
+        _has_timeline,
+    ),
+    CLOCK := Clause(
+        "clock",
+        Level.STATES,
+        To.PEERS,
+        "with each state, when its last step ends, the last time at which any step uses a public fact, and whether one of "
+        "its open steps needs a public fact to stay. So peers see how long its steps take together, and that one has "
+        "waited, as for a private timed literal. Where `within` counts steps, they see how many there are",
+        "Timeline.end,latest,keepers",
+        _IN_TIMELINES,
+        _has_timeline,
+    ),
     EXECUTION := Clause(
         "execution",
         Level.STATES,
@@ -229,7 +275,7 @@ CLAUSES = (
         "the public facts that its actions read, as one set, so that it gets only the states that concern it",
         "Offer.reads Layout.packed_reads",
         "in the default search and `mafsb`",
-        lambda job: _by_default(job) or job.options.search == "mafsb",
+        lambda job: _searches_states(job) or job.options.search == "mafsb",
     ),
     ADDS := Clause(
         "adds",
@@ -248,7 +294,7 @@ CLAUSES = (
         "goals may not be undone, and whether its private goals are in reach",
         "Envelope.question,answer Question.lane,tokens,news,kept Answer.lane,news,goals_reached",
         "in the default search",
-        _by_default,
+        _searches_states,
     ),
     JOINT_PLANS := Clause(
         "joint plans",
@@ -258,7 +304,7 @@ CLAUSES = (
         "those steps travels on as the state's hint",
         "Question.plans,backward Answer.steps Batch.hints",
         "in the default search",
-        _by_default,
+        _searches_states,
     ),
     ERRANDS := Clause(
         "errands",
@@ -268,7 +314,18 @@ CLAUSES = (
         "and those that it needs",
         "Envelope.scout,supply Scout.lane,begins,facts,backward,own_goals Supply.lane,facts",
         "in the default search",
-        _by_default,
+        _searches_states,
+    ),
+    STAMPS := Clause(
+        "stamps",
+        Level.REACHABILITY,
+        To.PEERS,
+        "with each state of a timed task, when each public fact was last read and changed; and for its open steps, the "
+        "public facts that must stay, and by when their ends change which. So peers see when its public steps begin and "
+        "end, and what they use",
+        "Timeline.stamps,holds",
+        _IN_TIMELINES,
+        _has_timeline,
     ),
     SCHEDULE := Clause(
         "schedule",
@@ -295,14 +352,14 @@ CLAUSES = (
         "what it would cost it to supply each public fact, with deletes ignored, and which public facts it needs false",
         "Scout.distances,false_facts Supply.distances,false_facts",
         "in the default search",
-        _by_default,
+        _searches_states,
     ),
     PATH_COSTS := Clause(
         "path costs",
         Level.PLANS,
         To.PEERS,
         "all that the clause `costs` does, and so its private prices",
-        "Batch.costs Replay.saved",
+        "Batch.costs Replay.saved Timeline.cost",
         "in the default search",
         _by_default,
     ),
@@ -316,7 +373,7 @@ CLAUSES = (
         "Envelope.fitting,fair Fitting.lane,turns Fit.matters,has_goals,insertions,sides,fits,is_busy "
         "Fair.lane,plan,actors,sides,lengths,copied",
         "in the default search",
-        _by_default,
+        _searches_states,
     ),
     ROTAS := Clause(
         "rotas",
@@ -356,8 +413,8 @@ CLAUSES = (
         Level.COSTS,
         To.PEERS,
         "each state's cost so far, and what each shorter plan would save. Peers can work out private prices from "
-        "these, and durations where the metric counts time",
-        "Batch.costs Replay.saved",
+        "these, durations where the metric counts time, and the weights of private preferences",
+        "Batch.costs Replay.saved Timeline.cost",
         "under `--optimize`, `--width` and the published searches",
         lambda job: job.options.needs_costs,
     ),
@@ -392,6 +449,16 @@ CLAUSES = (
         "Report.nearest Traced.is_partial,is_mended",
         "under `--best-effort`, and in a repair",
         lambda job: job.options.best_effort or job.repairs,
+    ),
+    TIMELINE_OUTCOME := Clause(
+        "attempts",
+        Level.STATES,
+        To.COORDINATOR,
+        "whether it knows of a preference or a gain; whether it holds a better plan; and how long each plan takes. Its "
+        "cost under the mask includes the weights of its violated preferences",
+        "Report.has_timeline,has_options Lane.has_plan Timetable.duration",
+        _IN_TIMELINES,
+        _has_timeline,
     ),
     HEADWAY := Clause(
         "headway",

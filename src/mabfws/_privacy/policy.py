@@ -98,9 +98,9 @@ class Policy:
         self._to_coordinator, self._to_peers = named[To.COORDINATOR], named[To.PEERS]
         self._to_leader = named[To.PEERS] | named[To.LEADER]
 
-    def note_numbers(self) -> None:
-        """The fact union has shown that the task has them."""
-        self._job = replace(self._job, has_numbers=True)
+    def note_task(self, has_numbers: bool, has_timeline: bool) -> None:
+        """What the fact union has shown."""
+        self._job = replace(self._job, has_numbers=has_numbers, has_timeline=has_timeline)
         self.agree(self._agreed)
 
     @property

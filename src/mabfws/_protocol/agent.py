@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
+from mabfws._errors import UnsupportedError
 from mabfws._grounding.grounder import FactorGrounder, Grounder
 from mabfws._grounding.reads import WrittenReads
 from mabfws._model import Fact, Factor
@@ -22,20 +23,31 @@ from mabfws.v1 import peer_pb2 as pb
 
 if TYPE_CHECKING:
     from mabfws._blackbox import BlackBox
+    from mabfws._protocol.timeline.planning import TimelinePlanning
 
-_FROM_COORDINATOR = frozenset({"probe", "pause", "resume", "stop"})
+_FROM_COORDINATOR = frozenset({"probe", "pause", "resume", "restart", "stop"})
 _OF_A_PLAN = frozenset({"trace", "fair", "order", "replay", "footprints", "timetable"})
 _OF_A_MESSAGING_SEARCH = frozenset({"scout", "supply", "baton", "trail", "retrace", "fitting", "chains", "rota"})
-_OF_A_SEARCH = _OF_A_MESSAGING_SEARCH | {"batch", "question", "answer", "pause", "resume"}
+_BETWEEN_SEARCHES = _OF_A_MESSAGING_SEARCH | {"batch", "question", "answer"}
+_OF_A_SEARCH = _BETWEEN_SEARCHES | {"pause", "resume"}
 _MAX_EPOCHS_AHEAD = 2  # the coordinator hears from every agent between one `Resume` and the next but one
 
 
-def _grounder(model: "Factor | BlackBox", policy: Policy) -> Grounder:
-    if isinstance(model, Factor):
-        return FactorGrounder(model, policy.options.objective == "makespan", partial(policy.allows, TIMES))
-    from mabfws._grounding.black_box import BlackBoxGrounder
+def _grounder(model: "Factor | BlackBox", policy: Policy, splits: int, notes: Sequence[Fact]) -> Grounder:
+    if not isinstance(model, Factor):
+        from mabfws._grounding.black_box import BlackBoxGrounder
 
-    return BlackBoxGrounder(model)
+        if notes:
+            raise UnsupportedError("a black box cannot plan beside timed literals, constraints, preferences or gains")
+        return BlackBoxGrounder(model)
+    if not (splits or notes or model.needs_timeline):
+        return FactorGrounder(model, policy.options.objective == "makespan", partial(policy.allows, TIMES))
+    from mabfws._grounding.timeline.grounder import TimelineGrounder
+
+    if policy.executes or policy.options.width or not policy.options.is_default_search:
+        where = "cannot be executed" if policy.executes else "need the default search, with no width"
+        raise UnsupportedError(f"timed literals, constraints, preferences and gains {where}")
+    return TimelineGrounder(model, notes, splits)
 
 
 class Agent(Participant):
@@ -56,21 +68,26 @@ class Agent(Participant):
         `Startup` explains `likely`.
         """
         super().__init__(Mailbox(me, count, policy), policy)
-        self._options = options = policy.options
+        self._options = policy.options
         self._model = model
         self._on_part = on_part
         self._parallel = parallel
         self._previous_plan = previous_plan
-        self._startup = rounds.Startup(
-            self.mailbox, policy, partial(_grounder, model, policy), options.is_default_search, likely
-        )
+        self._likely = likely
+        self._restart = pb.Restart()  # the last
+        self._startup = self._new_startup()
         self._portfolio: Portfolio | None = None
+        self._timeline: TimelinePlanning | None = None  # in its place
         self._extraction: PlanExtraction | None = None
         self._to_improve: PlanExtraction | None = None
         self._best: int | None = None
         self._keeps_plan = False
         self._begun = self._paused = self._announced = False
         self._counters = pb.Counters()
+
+    def _new_startup(self) -> rounds.Startup:
+        grounder = partial(_grounder, self._model, self.policy, self._restart.splits)
+        return rounds.Startup(self.mailbox, self.policy, grounder, self._options.is_default_search, self._likely)
 
     @property
     def actors(self) -> list[int]:
@@ -86,6 +103,10 @@ class Agent(Participant):
         return self._startup.missing_values
 
     @property
+    def missed_deadlines(self) -> tuple[str, ...]:
+        return tuple(self._timeline.missed_deadlines) if self._timeline else ()
+
+    @property
     def fact_union(self) -> PublicFactUnion:
         return self._startup.fact_union
 
@@ -99,6 +120,8 @@ class Agent(Participant):
 
     @property
     def work(self) -> int:
+        if self._timeline:
+            return self._timeline.work
         return self._portfolio.work + self._portfolio.dead_ends.work if self._portfolio else 0
 
     @property
@@ -127,11 +150,13 @@ class Agent(Participant):
 
     @property
     def _can_search(self) -> bool:
-        return self._portfolio is not None and not (self._paused or self._announced) and self._portfolio.can_step
+        search = self._portfolio or self._timeline
+        return search is not None and not (self._paused or self._announced) and search.can_step
 
     def fault(self, reason: "pb.Fault.Reason", culprit: int, version: int = 0) -> None:
         super().fault(reason, culprit, version)
-        self._portfolio = None if self._faulted else self._portfolio
+        if self._faulted:
+            self._portfolio = self._timeline = None
 
     def _step(self) -> None:
         if not self._faulted:
@@ -141,26 +166,55 @@ class Agent(Participant):
             self._startup.catch_up()
             self._start_search()
         self.mailbox.deliver(self._handle)
-        if self._portfolio and not self.stopped and not self._paused:
+        if (search := self._portfolio or self._timeline) and not self.stopped and not self._paused:
             if self._announced:
-                self._portfolio.flush()
+                search.flush()
             else:
-                self._portfolio.step()
-            if not self._announced and self._portfolio.has_plan:
+                search.step()
+            if not self._announced and search.has_plan:
                 self._announced = True
-                self.mailbox.send(COORDINATOR, found=pb.Found(epoch=self._portfolio.epoch))
+                self.mailbox.send(COORDINATOR, found=pb.Found(epoch=search.epoch))
 
     def _start_search(self) -> None:
         startup = self._startup.result
-        if startup and not self._portfolio:
-            if not startup.hopeless or self._options.best_effort:
-                startup = replace(startup, previous_plan=self._previous_plan)
-                self._portfolio = Portfolio(self.mailbox, self.policy, startup, self._options, self._parallel)
-            else:
-                self.fault(
-                    pb.Fault.HOPELESS if startup.layout.time_weight is None else pb.Fault.NEEDS_OVERLAP,
-                    self.mailbox.me,
-                )
+        if not startup or self._portfolio or self._timeline:
+            return
+        startup = replace(startup, previous_plan=self._previous_plan)
+        if startup.hopeless and (self._restart.splits or not self._options.best_effort):
+            is_timed = startup.layout.time_weight is not None
+            self.fault(pb.Fault.NEEDS_OVERLAP if is_timed else pb.Fault.HOPELESS, self.mailbox.me)
+        elif startup.task.timeline:
+            from mabfws._protocol.timeline.planning import TimelinePlanning
+
+            self._timeline = TimelinePlanning(self.mailbox, self.policy, startup, self._restart)
+        else:
+            self._portfolio = Portfolio(self.mailbox, self.policy, startup, self._options, self._parallel)
+
+    @property
+    def _may_restart(self) -> bool:
+        startup = self._startup.result
+        return bool(startup and startup.layout.time_weight is not None and not (self.policy.executes or self.failure))
+
+    def _handle(self, sender: int, kind: str, body: Any) -> bool:
+        """A peer may hear of a restart first."""
+        if self._may_restart and not self.stopped:
+            if kind == "restart" and sender == COORDINATOR:
+                self._start_again(body)
+                return True
+            if kind in ("seed", "offer"):
+                return False
+        return super()._handle(sender, kind, body)
+
+    def _start_again(self, restart: pb.Restart) -> None:
+        require(self._restart.splits < restart.splits <= 2, "a restart out of turn")
+        self._restart, self._portfolio, self._timeline = restart, None, None
+        self._faulted = self._paused = self._announced = False
+        self.__dict__.pop("_reads", None)
+        self._startup = self._new_startup()
+        if isinstance(self._model, Factor):
+            self._startup.begin()
+        else:
+            self.fault(pb.Fault.CANNOT_OVERLAP, self.mailbox.me)
 
     def _take(self, sender: int, kind: str, body: Any) -> bool:
         require((sender == COORDINATOR) == (kind in _FROM_COORDINATOR), "a message that is not the sender's to send")
@@ -177,9 +231,16 @@ class Agent(Participant):
             handled = self._startup.handle(sender, kind, body)
             self._start_search()
             return handled
-        require(kind in _OF_A_PLAN | _OF_A_SEARCH, "a message that is not for an agent")
+        require(kind in _OF_A_PLAN | _OF_A_SEARCH | {"timelines"}, "a message that is not for an agent")
+        if self._restart.splits and (
+            body.attempt < self._restart.attempt if kind == "timelines" else kind in _BETWEEN_SEARCHES
+        ):
+            return True  # it was sent before the restart
+        if self._timeline:
+            return self._handle_timeline(self._timeline, sender, kind, body)
         if not self._portfolio:
             return False
+        require(kind != "timelines", "a message that is not for this search")
         if kind in _OF_A_PLAN:
             return self._handle_plan(self._portfolio, sender, kind, body)
         return self._handle_search(self._portfolio, sender, kind, body)
@@ -208,13 +269,45 @@ class Agent(Participant):
                 portfolio.take_plan(finished.plan, finished.cost_of_time, finished.steps)
         return True
 
-    def _pause(self, portfolio: Portfolio, pause: pb.Pause) -> None:
-        startup = self._startup.result
-        assert startup
+    def _handle_timeline(self, timeline: "TimelinePlanning", sender: int, kind: str, body: Any) -> bool:
+        from mabfws._protocol.timeline.extraction import TimelineExtraction
+
+        if kind == "timelines":
+            return timeline.on_timelines(sender, body)
+        if kind == "resume":
+            self._paused = self._announced = False
+            timeline.on_resume(body)
+        elif kind == "pause":
+            self._extraction = extraction = TimelineExtraction(
+                body.plan, self.mailbox, self.policy, self._paused_for(body), self._reads, self._done, timeline
+            )
+            if body.finder == self.mailbox.me:
+                extraction.begin(body.settles)
+        else:
+            require(kind in ("trace", "order", "footprints", "timetable"), "a message that is not for this search")
+            if not self._is_due(kind, body):
+                return False
+            getattr(self._extraction, f"on_{kind}")(sender, body)
+        return True
+
+    def _paused_for(self, pause: pb.Pause) -> rounds.StartupResult:
+        assert self._startup.result
         require(
             not self._extraction or pause.plan > self._extraction.plan, "a plan's number, and so its mask, used twice"
         )
         self._paused = True
+        return self._startup.result
+
+    def _is_due(self, kind: str, body: Any) -> bool:
+        """Of a message about a plan."""
+        extraction = self._extraction
+        if not extraction or body.plan > extraction.plan or not extraction.is_ready_for(kind, body):
+            return False
+        require(body.plan == extraction.plan, "a message about an earlier plan")
+        return True
+
+    def _pause(self, portfolio: Portfolio, pause: pb.Pause) -> None:
+        startup = self._paused_for(pause)
         self._extraction = PlanExtraction(
             pause.plan, self.mailbox, self.policy, startup, self._reads, self._best, self._done
         )
@@ -242,9 +335,8 @@ class Agent(Participant):
 
     def _handle_plan(self, portfolio: Portfolio, sender: int, kind: str, body: Any) -> bool:
         extraction = self._extraction
-        if not extraction or body.plan > extraction.plan or not extraction.is_ready_for(kind, body):
+        if not extraction or not self._is_due(kind, body):
             return False
-        require(body.plan == extraction.plan, "a message about an earlier plan")
         if kind == "trace":
             instance = portfolio.instance(body.lane)
             extraction.trace(instance.registry, instance.exchange.sent_state(sender, body.state), body)
@@ -280,8 +372,8 @@ class Agent(Participant):
     def _report(self) -> pb.Report:
         disclosed = [clause.name for clause in self.policy.in_force]
         report = pb.Report(counters=self._startup.disclosed, share=self.policy.share, disclosed=disclosed)
-        if self._portfolio:
-            self._portfolio.report(report)
+        if search := self._portfolio or self._timeline:
+            search.report(report)
         report.counters.bytes_to.extend(self.mailbox.bytes_to)
         self._counters = report.counters
         return report

@@ -126,7 +126,7 @@ class PlanExtraction:
             self._actions = [action for action, _ in found.values()]
             steps = [step._replace(position=position) for position, (_, step) in found.items()]
             steps = list(map(self._reads.added_to, steps)) if self._reads else steps
-            unmet = self._unmet(order.last) if order.HasField("last") else set()
+            unmet = self._unmet_in(order)
             init, goal = start_and_goal(self._task, steps, unmet)
             first_private, numbers = self._task.first_private, self._task.numbers
             values = initial_values(numbers, first_private) if numbers else {}
@@ -140,12 +140,19 @@ class PlanExtraction:
             self._actions = [action for action, step in self.steps if step.position in self._replayer.steps]
             self._part.steps = schedule.renumbered(list(self._replayer.steps.values()), order.kept.values)
         require(own == [step.position for step in self._part.steps], "a plan with this agent's steps out of place")
+        self._finish(self._part, order)
+
+    def _finish(self, part: Part, order: pb.Order) -> None:
         if self._policy.allows(SHORTENING) and not self._replayer and not self.is_improvement:
-            self._replayer = shorten.Replayer(self._part, len(order.actors), self._policy.tells_costs)
+            self._replayer = shorten.Replayer(part, len(order.actors), self._policy.tells_costs)
             self._route = shorten.route(order.actors, self._mailbox.agents)
             if self._mailbox.me == LEADER:
                 self._pass_on(shorten.EliminationState(), 0)
-            return
+        else:
+            self._schedule(order)
+
+    def _schedule(self, order: pb.Order) -> None:
+        assert self._part
         self._final = True
         schedule.check_durations(self._part.steps)
         if self._policy.allows(TIMES) or self._policy.allows(SCHEDULE):
@@ -161,7 +168,10 @@ class PlanExtraction:
         plan_schedule = schedule.in_turn(actors if self._mailbox.me == LEADER else ())
         self._done(self._part, order, wire.schedule_to_proto(self.plan, plan_schedule))
 
-    def _unmet(self, last: pb.LastState) -> set[int]:
+    def _unmet_in(self, order: pb.Order) -> set[int]:
+        if not order.HasField("last"):
+            return set()
+        last = order.last
         require(len(last.tokens) == self._mailbox.agents, "not one token for each agent")
         goals = {*self._task.public_goals, *self._task.private_goals}
         return goals - self._startup.tokens.holding(last.public, last.tokens[self._mailbox.me], goals)

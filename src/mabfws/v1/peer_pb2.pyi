@@ -74,7 +74,7 @@ class Counters(_message.Message):
     def __init__(self, expanded: _Optional[int] = ..., generated: _Optional[int] = ..., open_states: _Optional[int] = ..., stored_states: _Optional[int] = ..., goals_left: _Optional[int] = ..., novelty: _Optional[_Iterable[int]] = ..., messages_to: _Optional[_Iterable[int]] = ..., bytes_to: _Optional[_Iterable[int]] = ..., public_facts: _Optional[int] = ..., public_goals: _Optional[int] = ..., private_goals: _Optional[int] = ..., tokens: _Optional[int] = ..., reachability_answers: _Optional[int] = ...) -> None: ...
 
 class Envelope(_message.Message):
-    __slots__ = ("sequence", "version", "reached", "summary", "seed", "offer", "pooled", "layout", "ready", "batch", "question", "answer", "scout", "supply", "baton", "trail", "retrace", "fitting", "chains", "rota", "trace", "fair", "order", "replay", "footprints", "timetable", "probe", "pause", "resume", "stop", "report", "found", "done", "fault", "nudge", "terms", "listing", "leg", "menus", "tables", "winners", "leg_end", "holdings", "reasons", "gain", "payment", "routed")
+    __slots__ = ("sequence", "version", "reached", "summary", "seed", "offer", "pooled", "layout", "ready", "batch", "question", "answer", "scout", "supply", "baton", "trail", "retrace", "fitting", "chains", "rota", "timelines", "trace", "fair", "order", "replay", "footprints", "timetable", "probe", "pause", "resume", "restart", "stop", "report", "found", "done", "fault", "nudge", "terms", "listing", "leg", "menus", "tables", "winners", "leg_end", "holdings", "reasons", "gain", "payment", "routed")
     SEQUENCE_FIELD_NUMBER: _ClassVar[int]
     VERSION_FIELD_NUMBER: _ClassVar[int]
     REACHED_FIELD_NUMBER: _ClassVar[int]
@@ -95,6 +95,7 @@ class Envelope(_message.Message):
     FITTING_FIELD_NUMBER: _ClassVar[int]
     CHAINS_FIELD_NUMBER: _ClassVar[int]
     ROTA_FIELD_NUMBER: _ClassVar[int]
+    TIMELINES_FIELD_NUMBER: _ClassVar[int]
     TRACE_FIELD_NUMBER: _ClassVar[int]
     FAIR_FIELD_NUMBER: _ClassVar[int]
     ORDER_FIELD_NUMBER: _ClassVar[int]
@@ -104,6 +105,7 @@ class Envelope(_message.Message):
     PROBE_FIELD_NUMBER: _ClassVar[int]
     PAUSE_FIELD_NUMBER: _ClassVar[int]
     RESUME_FIELD_NUMBER: _ClassVar[int]
+    RESTART_FIELD_NUMBER: _ClassVar[int]
     STOP_FIELD_NUMBER: _ClassVar[int]
     REPORT_FIELD_NUMBER: _ClassVar[int]
     FOUND_FIELD_NUMBER: _ClassVar[int]
@@ -142,6 +144,7 @@ class Envelope(_message.Message):
     fitting: Fitting
     chains: Chains
     rota: Rota
+    timelines: Timelines
     trace: Trace
     fair: Fair
     order: Order
@@ -151,6 +154,7 @@ class Envelope(_message.Message):
     probe: Probe
     pause: Pause
     resume: Resume
+    restart: Restart
     stop: Stop
     report: Report
     found: Found
@@ -169,7 +173,7 @@ class Envelope(_message.Message):
     gain: Gain
     payment: Payment
     routed: Routed
-    def __init__(self, sequence: _Optional[int] = ..., version: _Optional[int] = ..., reached: _Optional[_Union[Reached, _Mapping]] = ..., summary: _Optional[_Union[Summary, _Mapping]] = ..., seed: _Optional[_Union[Seed, _Mapping]] = ..., offer: _Optional[_Union[Offer, _Mapping]] = ..., pooled: _Optional[_Union[Pooled, _Mapping]] = ..., layout: _Optional[_Union[Layout, _Mapping]] = ..., ready: _Optional[_Union[Ready, _Mapping]] = ..., batch: _Optional[_Union[Batch, _Mapping]] = ..., question: _Optional[_Union[Question, _Mapping]] = ..., answer: _Optional[_Union[Answer, _Mapping]] = ..., scout: _Optional[_Union[Scout, _Mapping]] = ..., supply: _Optional[_Union[Supply, _Mapping]] = ..., baton: _Optional[_Union[Baton, _Mapping]] = ..., trail: _Optional[_Union[Trail, _Mapping]] = ..., retrace: _Optional[_Union[Retrace, _Mapping]] = ..., fitting: _Optional[_Union[Fitting, _Mapping]] = ..., chains: _Optional[_Union[Chains, _Mapping]] = ..., rota: _Optional[_Union[Rota, _Mapping]] = ..., trace: _Optional[_Union[Trace, _Mapping]] = ..., fair: _Optional[_Union[Fair, _Mapping]] = ..., order: _Optional[_Union[Order, _Mapping]] = ..., replay: _Optional[_Union[Replay, _Mapping]] = ..., footprints: _Optional[_Union[Footprints, _Mapping]] = ..., timetable: _Optional[_Union[Timetable, _Mapping]] = ..., probe: _Optional[_Union[Probe, _Mapping]] = ..., pause: _Optional[_Union[Pause, _Mapping]] = ..., resume: _Optional[_Union[Resume, _Mapping]] = ..., stop: _Optional[_Union[Stop, _Mapping]] = ..., report: _Optional[_Union[Report, _Mapping]] = ..., found: _Optional[_Union[Found, _Mapping]] = ..., done: _Optional[_Union[Traced, _Mapping]] = ..., fault: _Optional[_Union[Fault, _Mapping]] = ..., nudge: _Optional[_Union[Nudge, _Mapping]] = ..., terms: _Optional[_Union[Terms, _Mapping]] = ..., listing: _Optional[_Union[Listing, _Mapping]] = ..., leg: _Optional[_Union[Leg, _Mapping]] = ..., menus: _Optional[_Union[Menus, _Mapping]] = ..., tables: _Optional[_Union[Tables, _Mapping]] = ..., winners: _Optional[_Union[Winners, _Mapping]] = ..., leg_end: _Optional[_Union[LegEnd, _Mapping]] = ..., holdings: _Optional[_Union[Holdings, _Mapping]] = ..., reasons: _Optional[_Union[Reasons, _Mapping]] = ..., gain: _Optional[_Union[Gain, _Mapping]] = ..., payment: _Optional[_Union[Payment, _Mapping]] = ..., routed: _Optional[_Union[Routed, _Mapping]] = ...) -> None: ...
+    def __init__(self, sequence: _Optional[int] = ..., version: _Optional[int] = ..., reached: _Optional[_Union[Reached, _Mapping]] = ..., summary: _Optional[_Union[Summary, _Mapping]] = ..., seed: _Optional[_Union[Seed, _Mapping]] = ..., offer: _Optional[_Union[Offer, _Mapping]] = ..., pooled: _Optional[_Union[Pooled, _Mapping]] = ..., layout: _Optional[_Union[Layout, _Mapping]] = ..., ready: _Optional[_Union[Ready, _Mapping]] = ..., batch: _Optional[_Union[Batch, _Mapping]] = ..., question: _Optional[_Union[Question, _Mapping]] = ..., answer: _Optional[_Union[Answer, _Mapping]] = ..., scout: _Optional[_Union[Scout, _Mapping]] = ..., supply: _Optional[_Union[Supply, _Mapping]] = ..., baton: _Optional[_Union[Baton, _Mapping]] = ..., trail: _Optional[_Union[Trail, _Mapping]] = ..., retrace: _Optional[_Union[Retrace, _Mapping]] = ..., fitting: _Optional[_Union[Fitting, _Mapping]] = ..., chains: _Optional[_Union[Chains, _Mapping]] = ..., rota: _Optional[_Union[Rota, _Mapping]] = ..., timelines: _Optional[_Union[Timelines, _Mapping]] = ..., trace: _Optional[_Union[Trace, _Mapping]] = ..., fair: _Optional[_Union[Fair, _Mapping]] = ..., order: _Optional[_Union[Order, _Mapping]] = ..., replay: _Optional[_Union[Replay, _Mapping]] = ..., footprints: _Optional[_Union[Footprints, _Mapping]] = ..., timetable: _Optional[_Union[Timetable, _Mapping]] = ..., probe: _Optional[_Union[Probe, _Mapping]] = ..., pause: _Optional[_Union[Pause, _Mapping]] = ..., resume: _Optional[_Union[Resume, _Mapping]] = ..., restart: _Optional[_Union[Restart, _Mapping]] = ..., stop: _Optional[_Union[Stop, _Mapping]] = ..., report: _Optional[_Union[Report, _Mapping]] = ..., found: _Optional[_Union[Found, _Mapping]] = ..., done: _Optional[_Union[Traced, _Mapping]] = ..., fault: _Optional[_Union[Fault, _Mapping]] = ..., nudge: _Optional[_Union[Nudge, _Mapping]] = ..., terms: _Optional[_Union[Terms, _Mapping]] = ..., listing: _Optional[_Union[Listing, _Mapping]] = ..., leg: _Optional[_Union[Leg, _Mapping]] = ..., menus: _Optional[_Union[Menus, _Mapping]] = ..., tables: _Optional[_Union[Tables, _Mapping]] = ..., winners: _Optional[_Union[Winners, _Mapping]] = ..., leg_end: _Optional[_Union[LegEnd, _Mapping]] = ..., holdings: _Optional[_Union[Holdings, _Mapping]] = ..., reasons: _Optional[_Union[Reasons, _Mapping]] = ..., gain: _Optional[_Union[Gain, _Mapping]] = ..., payment: _Optional[_Union[Payment, _Mapping]] = ..., routed: _Optional[_Union[Routed, _Mapping]] = ...) -> None: ...
 
 class Numbers(_message.Message):
     __slots__ = ("values",)
@@ -535,21 +539,63 @@ class Fair(_message.Message):
     units: _containers.RepeatedScalarFieldContainer[int]
     def __init__(self, lane: _Optional[int] = ..., plan: _Optional[int] = ..., actors: _Optional[_Iterable[int]] = ..., sides: _Optional[_Iterable[int]] = ..., lengths: _Optional[_Iterable[int]] = ..., copied: _Optional[int] = ..., units: _Optional[_Iterable[int]] = ...) -> None: ...
 
+class Timeline(_message.Message):
+    __slots__ = ("public", "tokens", "handles", "owed", "unseen", "penalty", "cost", "end", "latest", "keepers", "stamps", "holds")
+    PUBLIC_FIELD_NUMBER: _ClassVar[int]
+    TOKENS_FIELD_NUMBER: _ClassVar[int]
+    HANDLES_FIELD_NUMBER: _ClassVar[int]
+    OWED_FIELD_NUMBER: _ClassVar[int]
+    UNSEEN_FIELD_NUMBER: _ClassVar[int]
+    PENALTY_FIELD_NUMBER: _ClassVar[int]
+    COST_FIELD_NUMBER: _ClassVar[int]
+    END_FIELD_NUMBER: _ClassVar[int]
+    LATEST_FIELD_NUMBER: _ClassVar[int]
+    KEEPERS_FIELD_NUMBER: _ClassVar[int]
+    STAMPS_FIELD_NUMBER: _ClassVar[int]
+    HOLDS_FIELD_NUMBER: _ClassVar[int]
+    public: bytes
+    tokens: bytes
+    handles: _containers.RepeatedScalarFieldContainer[int]
+    owed: int
+    unseen: int
+    penalty: bytes
+    cost: bytes
+    end: int
+    latest: int
+    keepers: _containers.RepeatedScalarFieldContainer[int]
+    stamps: bytes
+    holds: bytes
+    def __init__(self, public: _Optional[bytes] = ..., tokens: _Optional[bytes] = ..., handles: _Optional[_Iterable[int]] = ..., owed: _Optional[int] = ..., unseen: _Optional[int] = ..., penalty: _Optional[bytes] = ..., cost: _Optional[bytes] = ..., end: _Optional[int] = ..., latest: _Optional[int] = ..., keepers: _Optional[_Iterable[int]] = ..., stamps: _Optional[bytes] = ..., holds: _Optional[bytes] = ...) -> None: ...
+
+class Timelines(_message.Message):
+    __slots__ = ("lane", "attempt", "timelines", "run")
+    LANE_FIELD_NUMBER: _ClassVar[int]
+    ATTEMPT_FIELD_NUMBER: _ClassVar[int]
+    TIMELINES_FIELD_NUMBER: _ClassVar[int]
+    RUN_FIELD_NUMBER: _ClassVar[int]
+    lane: int
+    attempt: int
+    timelines: _containers.RepeatedCompositeFieldContainer[Timeline]
+    run: int
+    def __init__(self, lane: _Optional[int] = ..., attempt: _Optional[int] = ..., timelines: _Optional[_Iterable[_Union[Timeline, _Mapping]]] = ..., run: _Optional[int] = ...) -> None: ...
+
 class Trace(_message.Message):
-    __slots__ = ("plan", "lane", "state", "actors", "cost", "last")
+    __slots__ = ("plan", "lane", "state", "actors", "cost", "last", "timeline")
     PLAN_FIELD_NUMBER: _ClassVar[int]
     LANE_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     ACTORS_FIELD_NUMBER: _ClassVar[int]
     COST_FIELD_NUMBER: _ClassVar[int]
     LAST_FIELD_NUMBER: _ClassVar[int]
+    TIMELINE_FIELD_NUMBER: _ClassVar[int]
     plan: int
     lane: int
     state: int
     actors: _containers.RepeatedScalarFieldContainer[int]
     cost: float
     last: LastState
-    def __init__(self, plan: _Optional[int] = ..., lane: _Optional[int] = ..., state: _Optional[int] = ..., actors: _Optional[_Iterable[int]] = ..., cost: _Optional[float] = ..., last: _Optional[_Union[LastState, _Mapping]] = ...) -> None: ...
+    timeline: Timeline
+    def __init__(self, plan: _Optional[int] = ..., lane: _Optional[int] = ..., state: _Optional[int] = ..., actors: _Optional[_Iterable[int]] = ..., cost: _Optional[float] = ..., last: _Optional[_Union[LastState, _Mapping]] = ..., timeline: _Optional[_Union[Timeline, _Mapping]] = ...) -> None: ...
 
 class LastState(_message.Message):
     __slots__ = ("public", "tokens")
@@ -560,18 +606,22 @@ class LastState(_message.Message):
     def __init__(self, public: _Optional[bytes] = ..., tokens: _Optional[_Iterable[bytes]] = ...) -> None: ...
 
 class Order(_message.Message):
-    __slots__ = ("plan", "actors", "cost", "kept", "last")
+    __slots__ = ("plan", "actors", "cost", "kept", "last", "lane", "timeline")
     PLAN_FIELD_NUMBER: _ClassVar[int]
     ACTORS_FIELD_NUMBER: _ClassVar[int]
     COST_FIELD_NUMBER: _ClassVar[int]
     KEPT_FIELD_NUMBER: _ClassVar[int]
     LAST_FIELD_NUMBER: _ClassVar[int]
+    LANE_FIELD_NUMBER: _ClassVar[int]
+    TIMELINE_FIELD_NUMBER: _ClassVar[int]
     plan: int
     actors: _containers.RepeatedScalarFieldContainer[int]
     cost: float
     kept: Numbers
     last: LastState
-    def __init__(self, plan: _Optional[int] = ..., actors: _Optional[_Iterable[int]] = ..., cost: _Optional[float] = ..., kept: _Optional[_Union[Numbers, _Mapping]] = ..., last: _Optional[_Union[LastState, _Mapping]] = ...) -> None: ...
+    lane: int
+    timeline: Timeline
+    def __init__(self, plan: _Optional[int] = ..., actors: _Optional[_Iterable[int]] = ..., cost: _Optional[float] = ..., kept: _Optional[_Union[Numbers, _Mapping]] = ..., last: _Optional[_Union[LastState, _Mapping]] = ..., lane: _Optional[int] = ..., timeline: _Optional[_Union[Timeline, _Mapping]] = ...) -> None: ...
 
 class Replay(_message.Message):
     __slots__ = ("plan", "stage", "adopt", "promising", "public", "valid", "savings", "kept", "cost", "dropped", "saved", "values")
@@ -721,14 +771,26 @@ class Pause(_message.Message):
     def __init__(self, plan: _Optional[int] = ..., finder: _Optional[int] = ..., settles: _Optional[bool] = ...) -> None: ...
 
 class Resume(_message.Message):
-    __slots__ = ("epoch", "bound", "cheaper_than")
+    __slots__ = ("epoch", "bound", "cheaper_than", "goes_on")
     EPOCH_FIELD_NUMBER: _ClassVar[int]
     BOUND_FIELD_NUMBER: _ClassVar[int]
     CHEAPER_THAN_FIELD_NUMBER: _ClassVar[int]
+    GOES_ON_FIELD_NUMBER: _ClassVar[int]
     epoch: int
     bound: float
     cheaper_than: bytes
-    def __init__(self, epoch: _Optional[int] = ..., bound: _Optional[float] = ..., cheaper_than: _Optional[bytes] = ...) -> None: ...
+    goes_on: bool
+    def __init__(self, epoch: _Optional[int] = ..., bound: _Optional[float] = ..., cheaper_than: _Optional[bytes] = ..., goes_on: _Optional[bool] = ...) -> None: ...
+
+class Restart(_message.Message):
+    __slots__ = ("splits", "epoch", "attempt")
+    SPLITS_FIELD_NUMBER: _ClassVar[int]
+    EPOCH_FIELD_NUMBER: _ClassVar[int]
+    ATTEMPT_FIELD_NUMBER: _ClassVar[int]
+    splits: int
+    epoch: int
+    attempt: int
+    def __init__(self, splits: _Optional[int] = ..., epoch: _Optional[int] = ..., attempt: _Optional[int] = ...) -> None: ...
 
 class Stop(_message.Message):
     __slots__ = ("status", "plan", "reason", "culprit")
@@ -743,9 +805,9 @@ class Stop(_message.Message):
     def __init__(self, status: _Optional[str] = ..., plan: _Optional[int] = ..., reason: _Optional[str] = ..., culprit: _Optional[int] = ...) -> None: ...
 
 class Report(_message.Message):
-    __slots__ = ("counters", "lanes", "asleep", "memory", "share", "disclosed", "is_timed", "has_overflowed", "nearest")
+    __slots__ = ("counters", "lanes", "asleep", "memory", "share", "disclosed", "is_timed", "has_overflowed", "nearest", "has_timeline", "has_options")
     class Lane(_message.Message):
-        __slots__ = ("idle", "sent", "received", "complete", "goals_left", "checks", "dead_ends", "after_stalls", "restarts", "share", "gains", "novel", "asleep", "open_states", "opens", "given_up", "is_solo", "improves", "mends")
+        __slots__ = ("idle", "sent", "received", "complete", "goals_left", "checks", "dead_ends", "after_stalls", "restarts", "share", "gains", "novel", "asleep", "open_states", "opens", "given_up", "is_solo", "improves", "mends", "has_plan")
         IDLE_FIELD_NUMBER: _ClassVar[int]
         SENT_FIELD_NUMBER: _ClassVar[int]
         RECEIVED_FIELD_NUMBER: _ClassVar[int]
@@ -765,6 +827,7 @@ class Report(_message.Message):
         IS_SOLO_FIELD_NUMBER: _ClassVar[int]
         IMPROVES_FIELD_NUMBER: _ClassVar[int]
         MENDS_FIELD_NUMBER: _ClassVar[int]
+        HAS_PLAN_FIELD_NUMBER: _ClassVar[int]
         idle: bool
         sent: int
         received: int
@@ -784,7 +847,8 @@ class Report(_message.Message):
         is_solo: bool
         improves: bool
         mends: bool
-        def __init__(self, idle: _Optional[bool] = ..., sent: _Optional[int] = ..., received: _Optional[int] = ..., complete: _Optional[bool] = ..., goals_left: _Optional[int] = ..., checks: _Optional[bool] = ..., dead_ends: _Optional[int] = ..., after_stalls: _Optional[int] = ..., restarts: _Optional[bool] = ..., share: _Optional[float] = ..., gains: _Optional[int] = ..., novel: _Optional[int] = ..., asleep: _Optional[bool] = ..., open_states: _Optional[int] = ..., opens: _Optional[bool] = ..., given_up: _Optional[bool] = ..., is_solo: _Optional[bool] = ..., improves: _Optional[bool] = ..., mends: _Optional[bool] = ...) -> None: ...
+        has_plan: bool
+        def __init__(self, idle: _Optional[bool] = ..., sent: _Optional[int] = ..., received: _Optional[int] = ..., complete: _Optional[bool] = ..., goals_left: _Optional[int] = ..., checks: _Optional[bool] = ..., dead_ends: _Optional[int] = ..., after_stalls: _Optional[int] = ..., restarts: _Optional[bool] = ..., share: _Optional[float] = ..., gains: _Optional[int] = ..., novel: _Optional[int] = ..., asleep: _Optional[bool] = ..., open_states: _Optional[int] = ..., opens: _Optional[bool] = ..., given_up: _Optional[bool] = ..., is_solo: _Optional[bool] = ..., improves: _Optional[bool] = ..., mends: _Optional[bool] = ..., has_plan: _Optional[bool] = ...) -> None: ...
     COUNTERS_FIELD_NUMBER: _ClassVar[int]
     LANES_FIELD_NUMBER: _ClassVar[int]
     ASLEEP_FIELD_NUMBER: _ClassVar[int]
@@ -794,6 +858,8 @@ class Report(_message.Message):
     IS_TIMED_FIELD_NUMBER: _ClassVar[int]
     HAS_OVERFLOWED_FIELD_NUMBER: _ClassVar[int]
     NEAREST_FIELD_NUMBER: _ClassVar[int]
+    HAS_TIMELINE_FIELD_NUMBER: _ClassVar[int]
+    HAS_OPTIONS_FIELD_NUMBER: _ClassVar[int]
     counters: Counters
     lanes: _containers.RepeatedCompositeFieldContainer[Report.Lane]
     asleep: bool
@@ -803,7 +869,9 @@ class Report(_message.Message):
     is_timed: bool
     has_overflowed: bool
     nearest: int
-    def __init__(self, counters: _Optional[_Union[Counters, _Mapping]] = ..., lanes: _Optional[_Iterable[_Union[Report.Lane, _Mapping]]] = ..., asleep: _Optional[bool] = ..., memory: _Optional[int] = ..., share: _Optional[str] = ..., disclosed: _Optional[_Iterable[str]] = ..., is_timed: _Optional[bool] = ..., has_overflowed: _Optional[bool] = ..., nearest: _Optional[int] = ...) -> None: ...
+    has_timeline: bool
+    has_options: bool
+    def __init__(self, counters: _Optional[_Union[Counters, _Mapping]] = ..., lanes: _Optional[_Iterable[_Union[Report.Lane, _Mapping]]] = ..., asleep: _Optional[bool] = ..., memory: _Optional[int] = ..., share: _Optional[str] = ..., disclosed: _Optional[_Iterable[str]] = ..., is_timed: _Optional[bool] = ..., has_overflowed: _Optional[bool] = ..., nearest: _Optional[int] = ..., has_timeline: _Optional[bool] = ..., has_options: _Optional[bool] = ...) -> None: ...
 
 class Nudge(_message.Message):
     __slots__ = ()
@@ -856,6 +924,7 @@ class Fault(_message.Message):
         OTHER_KIND_OF_MODEL: _ClassVar[Fault.Reason]
         DISAGREES: _ClassVar[Fault.Reason]
         SETTLES_COMMON: _ClassVar[Fault.Reason]
+        CANNOT_OVERLAP: _ClassVar[Fault.Reason]
     INTERNAL: Fault.Reason
     BAD_MODEL: Fault.Reason
     UNSUPPORTED_MODEL: Fault.Reason
@@ -875,6 +944,7 @@ class Fault(_message.Message):
     OTHER_KIND_OF_MODEL: Fault.Reason
     DISAGREES: Fault.Reason
     SETTLES_COMMON: Fault.Reason
+    CANNOT_OVERLAP: Fault.Reason
     REASON_FIELD_NUMBER: _ClassVar[int]
     CULPRIT_FIELD_NUMBER: _ClassVar[int]
     VERSION_FIELD_NUMBER: _ClassVar[int]

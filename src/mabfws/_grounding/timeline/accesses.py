@@ -18,7 +18,20 @@ from mabfws._grounding.tables import mapped
 from mabfws._grounding.task import ALWAYS, NEVER, Block
 from mabfws._grounding.timeline.actions import Move
 from mabfws._grounding.timeline.task import Access, Phase, Role
-from mabfws._model import DURATION, EQUAL, TRUE, Comparison, Effect, Expression, Fact, Formula, Junction, Literal, Timing, Variable
+from mabfws._model import (
+    DURATION,
+    EQUAL,
+    TRUE,
+    Comparison,
+    Effect,
+    Expression,
+    Fact,
+    Formula,
+    Junction,
+    Literal,
+    Timing,
+    Variable,
+)
 
 _READS = {
     Phase.AT_START: Access.READS.value,
@@ -102,6 +115,7 @@ class Accesses:
         timing = move.source.timing or Timing(())
         bounds = [(Phase.AT_START, each) for each in timing.bounds] + [(Phase.AT_END, b) for b in timing.end_bounds]
         for phase, part in (*conditions_of(move), *bounds):
+            columns: Sequence[Sequence[int]]
             if isinstance(part, Literal):
                 columns = [self._fact_column(rule, part)] if part.predicate in self._changing else []
             else:
@@ -126,7 +140,7 @@ class Accesses:
                 else:
                     conditional[literal.predicate] |= Access.WRITES << shift
             for update in effect.updates:
-                how = Access.ADDS if update.kind in ("increase", "decrease") else Access.WRITES
+                how: int = Access.ADDS if update.kind in ("increase", "decrease") else Access.WRITES
                 yield from ((how << shift, each) for each in self._term_columns(rule, [update.term], effect.variables))
         for how in set(conditional.values()):
             names = {name for name, when in conditional.items() if when == how}

@@ -100,7 +100,10 @@ class Moves:
                 effect, costs=(), updates=(*effect.updates, *(self._tally(None, 1, cost) for cost in effect.costs))
             )
 
-        starts, ends = list(map(signed, action.effects)), list(map(signed, action.timing.effects if action.timing else ()))
+        starts, ends = (
+            list(map(signed, action.effects)),
+            list(map(signed, action.timing.effects if action.timing else ())),
+        )
         for each in action.preferences:
             effect = Effect((), (), TRUE, each.variables, (self._tally(each.name, each.weight, 1),))
             broken = {"over_all" if each.time == OVER_ALL else "condition": negate(each.condition)}

@@ -12,7 +12,7 @@ from dataclasses import replace
 from mabfws._costs import to_units
 from mabfws._errors import InputError
 from mabfws._formulas.constraints import constraint_text, formulas_of, is_public, preference_text, timed_literal_text
-from mabfws._formulas.logic import conjuncts, literals, terms_in
+from mabfws._formulas.logic import bind_expression, conjuncts, literals, terms_in
 from mabfws._grounding.arithmetic import ground_expression
 from mabfws._grounding.axioms import Axioms
 from mabfws._grounding.fluents import EVENT
@@ -20,11 +20,12 @@ from mabfws._grounding.formulas import fact_of, facts_in
 from mabfws._grounding.grounder import FactorGrounder
 from mabfws._grounding.numeric_actions import NumericGrounder
 from mabfws._grounding.reach import Rule as Instances
+from mabfws._grounding.schema import Schema
 from mabfws._grounding.tables import Facts, mapped
-from mabfws._grounding.task import EITHER, Block, GroundTask, Layout
+from mabfws._grounding.task import EITHER, Block, GroundTask, Layout, is_made_up
 from mabfws._grounding.timeline.accesses import Accesses, bindings_of, conditions_of, effect_conditions_of
 from mabfws._grounding.timeline.actions import Move, Moves, marks_of
-from mabfws._grounding.timeline.notes import Agreement, agreement_in, is_public_literal
+from mabfws._grounding.timeline.notes import Agreement, Splits, agreement_in, is_public_literal, notes_of, splits_note
 from mabfws._grounding.timeline.task import (
     FOREVER,
     GroundConstraint,
@@ -36,13 +37,15 @@ from mabfws._grounding.timeline.task import (
     Windows,
     ticks,
 )
-from mabfws._formulas.logic import bind_expression
 from mabfws._model import AT_END, CONSTRAINT_KINDS, Constraint, Fact, Factor, Literal, TimedLiteral
 
 
 def _with_public(factor: Factor, agreement: Agreement) -> Factor:
     """In place of its own public timed literals, constraints and preferences, it has everyone's."""
-    pooled = [*agreement.constraints.values(), *(c for each in agreement.preferences.values() for c in each.constraints)]
+    pooled = [
+        *agreement.constraints.values(),
+        *(c for each in agreement.preferences.values() for c in each.constraints),
+    ]
     if strange := next((each for each in pooled if not is_public(factor, [each])), None):
         raise InputError(f"another agent takes all of {constraint_text(strange)} for public, and this one does not")
     timed = [each for each in agreement.timed_literals if is_public_literal(factor, each)]
@@ -60,9 +63,9 @@ def _with_public(factor: Factor, agreement: Agreement) -> Factor:
 
 
 class TimelineGrounder(FactorGrounder):
-    def __init__(self, factor: Factor, notes: Iterable[Fact]) -> None:
-        """The `notes` are its own, and those of its peers so far."""
-        self._notes = Facts(notes)
+    def __init__(self, factor: Factor, notes: Iterable[Fact], splits: int = 0) -> None:
+        """The `notes` are its peers' so far."""
+        self._notes = Facts([*notes, *notes_of(factor), *([splits_note(Splits(splits))] if splits else ())])
         self._agreement = agreement_in(self._notes)
         factor = _with_public(factor, self._agreement)
         self._rules = [(constraint_text(each), None, (each,)) for each in factor.constraints] + [
@@ -112,8 +115,19 @@ class TimelineGrounder(FactorGrounder):
                     parts = conjuncts(self._expand(formula, binding))
                     yield from facts_in(*(part for part in parts if not (is_required and isinstance(part, Literal))))
 
-    def is_step(self, number: int) -> bool:
-        return self._moves.all[number].role not in (Role.UNUSED, Role.EVENT)
+    @property
+    def _steps(self) -> Sequence[Schema]:
+        pairs = zip(self._moves.all, self._schemas, strict=True)
+        return [schema for move, schema in pairs if move.role not in (Role.UNUSED, Role.EVENT)]
+
+    def changed_terms(self) -> set[Fact]:
+        """A term with timed values counts only for those who use it."""
+        rules = (rule for _, some in self._own_moves() for rule in some)
+        own = {term for rule in rules for update in rule.updates for term in rule.instances(update.term)}
+        return {term for term in super().changed_terms() & (own | self.read_terms()) if not is_made_up(term)}
+
+    def read_terms(self) -> set[Fact]:
+        return {term for term in super().read_terms() if not is_made_up(term)}
 
     @property
     def _windowed(self) -> list[Fact]:
@@ -147,7 +161,9 @@ class TimelineGrounder(FactorGrounder):
         accesses = Accesses(self._reach, numbers, numeric.markers, windowed, name_of)
 
         def timed_block(move: Move, rule: Instances, block: Block) -> TimedBlock:
-            if move.role is Role.UNUSED or any(each.value is None and each.atom in windowed for each in move.timed_literals):
+            if move.role is Role.UNUSED or any(
+                each.value is None and each.atom in windowed for each in move.timed_literals
+            ):
                 return TimedBlock(Role.UNUSED)
             longest = () if move.longest is None else (bind_expression(move.longest, b) for b in bindings_of(rule))
             return TimedBlock(
@@ -181,7 +197,12 @@ class TimelineGrounder(FactorGrounder):
             timed_blocks + [TimedBlock(Role.CLOSING)] * (len(blocks) - len(timed_blocks)),
             list(self._windows(windowed, layout)),
             [
-                Rule(list(map(constraint, parts, self._marks(factor, text, parts))), weight, is_public(factor, parts), text)
+                Rule(
+                    list(map(constraint, parts, self._marks(factor, text, parts))),
+                    weight,
+                    is_public(factor, parts),
+                    text,
+                )
                 for text, weight, parts in self._rules
             ],
             [Tally(fluent, weight, name) for fluent, name, weight in tallies if fluent is not None],

@@ -3,11 +3,12 @@
 It probes the agents in waves, and passes the scheduler's turns on with them. Under `best_effort`, a search that
 would end without a plan *settles* instead: the state with the fewest goals left is traced back.
 
-If the agents turn out to have fleet models, it leaves their planning to a `TradingControl`.
+If the agents turn out to have fleet models, it leaves their planning to a `TradingControl`. In the timeline search,
+`Attempts` takes the scheduler's place. A timed task on which a search runs dry starts again, with steps that overlap.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -18,8 +19,9 @@ from mabfws._privacy.clauses import CLAUSES
 from mabfws._privacy.policy import COORDINATOR, LEADER
 from mabfws._privacy.shared_secrets import sum_of
 from mabfws._privacy.trading_clauses import TERMS, TRADING_CLAUSES
+from mabfws._protocol.control.attempts import NO_PLAN_TO_SETTLE_FOR, Attempts, Next
 from mabfws._protocol.control.faults import outcome_of, take_mail
-from mabfws._protocol.control.outcome import BROKEN_OFF, LOST, NO_PLAN_IN_TURN, OVERFLOWED, Outcome
+from mabfws._protocol.control.outcome import BROKEN_OFF, LOST, NO_PLAN_IN_TIME, NO_PLAN_IN_TURN, OVERFLOWED, Outcome
 from mabfws._protocol.control.scheduler import Scheduler, Wave
 from mabfws._protocol.control.termination import Termination
 from mabfws._protocol.transport.mailbox import Mailbox, require
@@ -31,6 +33,8 @@ if TYPE_CHECKING:
 
 _OF_FLEETS = frozenset({"leg_end", "tables", "gain", "routed"})
 _FLEET_PROBE_SECONDS = 0.1  # there probes only show progress
+_ALL_SPLITS = 2  # as in `Restart`
+_TIMED = (NO_PLAN_IN_TURN, NO_PLAN_IN_TIME)  # why running dry proves nothing: without the timeline search, and with it
 _SECONDS_TO_SETTLE = 10
 _WAVES_AFTER_PROOF = 200  # that there is no whole plan, in which no state gets nearer
 
@@ -40,7 +44,7 @@ def _by_search(reports: Iterable[pb.Report]) -> Wave:
 
 
 class Coordinator:
-    def __init__(self, count: int, options: Options, earlier: Outcome | None = None) -> None:
+    def __init__(self, count: int, options: Options, earlier: Outcome | None = None, may_overlap: bool = True) -> None:
         """`earlier` is the best plan of an earlier attempt at the job, which only a better one replaces."""
         self.mailbox = Mailbox(COORDINATOR, count)
         self.options = options
@@ -50,6 +54,10 @@ class Coordinator:
         self.outcome: Outcome | None = None
         self.seconds = 0.0  # since the job began; whoever drives it sets this
         self._trading: TradingControl | None = None
+        self._attempts: Attempts | None = None
+        self._attempt = 0  # as in `Timelines`
+        self._splits = 0 if may_overlap and options.is_default_search and not options.width else _ALL_SPLITS
+        self._is_fallback = self._is_stale = False  # it has restarted; and did so after the wave under way began
         self._termination = Termination()
         self._share = earlier.share if earlier else SHARES[0]
         self._disclosed = set(earlier.disclosed if earlier else ())
@@ -68,7 +76,7 @@ class Coordinator:
     @property
     def interval(self) -> float:
         """Seconds until the next `tick`."""
-        return _FLEET_PROBE_SECONDS if self._trading else self.scheduler.interval
+        return _FLEET_PROBE_SECONDS if self._trading else (self._attempts or self.scheduler).interval
 
     def tick(self) -> None:
         if self._settling:
@@ -80,7 +88,7 @@ class Coordinator:
     def _probe(self) -> None:
         if self._wave is None and not self.outcome:
             self._wave = {}
-            self.mailbox.send_to_all(probe=pb.Probe(turns=self.scheduler.turns()))
+            self.mailbox.send_to_all(probe=pb.Probe(turns=() if self._attempts else self.scheduler.turns()))
 
     def receive(self, sender: int, data: bytes) -> None:
         if fault := take_mail(self.mailbox, sender, data, self._handle):
@@ -99,14 +107,30 @@ class Coordinator:
 
     @property
     def _may_settle(self) -> bool:
-        return self.options.best_effort and not self.best and bool(self._nearest or self._done is not None)
+        has_state = min(self._nearest, default=NO_PLAN_TO_SETTLE_FOR) < NO_PLAN_TO_SETTLE_FOR
+        return self.options.best_effort and not self.best and (has_state or self._done is not None)
 
     def _pause(self, finder: int, settles: bool = False) -> None:
         self._plans, self._done, self._has_settled = self._plans + 1, {}, settles
         self.mailbox.send_to_all(pause=pb.Pause(plan=self._plans, finder=finder, settles=settles))
 
+    def _restarts(self, outcome: Outcome) -> bool:
+        """If there is no whole plan, and more overlaps are left to try."""
+        is_dry = Status.EXHAUSTED in (outcome.status, outcome.settled_at)
+        is_solved = bool(self.best and self.best.status is Status.SOLVED)
+        if is_solved or not is_dry or self._doubt not in _TIMED or self._splits == _ALL_SPLITS:
+            return False
+        if self.best and self._attempts:  # a new search could not tell whether it is any nearer
+            return False
+        self._splits, self._epoch, self._attempt = self._splits + 1, self._epoch + 1, self._attempt + 1
+        self._is_fallback, self._is_stale = self._is_fallback or not self._attempts, self._wave is not None
+        self._attempts = self._settling = self._vain_waves = self._bound = None
+        self._hopeless, self._nearest = set(), []
+        self.mailbox.send_to_all(restart=pb.Restart(splits=self._splits, epoch=self._epoch, attempt=self._attempt))
+        return True
+
     def _end(self, outcome: Outcome) -> None:
-        if not self.outcome:
+        if not self.outcome and not self._restarts(outcome):
             if self.best and outcome.status is Status.FAILED:
                 outcome = replace(self.best, reason=BROKEN_OFF + outcome.reason, culprit=outcome.culprit)
             outcome = outcome if outcome.status.has_plan else self.best or outcome
@@ -134,13 +158,21 @@ class Coordinator:
             self._on_done(sender, body)
         else:
             require(kind == "fault" and body.culprit < self.mailbox.agents, "not for us")
-            self._hopeless.add(sender)
-            if (
-                body.reason not in (pb.Fault.HOPELESS, pb.Fault.NEEDS_OVERLAP)
-                or len(self._hopeless) == self.mailbox.agents
-            ):
-                self._end(outcome_of(body))
+            self._on_fault(sender, body)
         return True
+
+    def _on_fault(self, sender: int, fault: pb.Fault) -> None:
+        self._hopeless.add(sender)
+        if fault.reason == pb.Fault.CANNOT_OVERLAP:
+            self._splits = _ALL_SPLITS
+        if fault.reason not in (pb.Fault.HOPELESS, pb.Fault.NEEDS_OVERLAP):
+            self._end(outcome_of(fault))
+        elif len(self._hopeless) == self.mailbox.agents:
+            outcome = outcome_of(fault)
+            if fault.reason == pb.Fault.NEEDS_OVERLAP:
+                self._doubt = NO_PLAN_IN_TIME if self._is_fallback else NO_PLAN_IN_TURN
+                outcome = replace(outcome, reason=self._doubt)
+            self._end(outcome)
 
     def _on_trading(self, sender: int, kind: str, body: Any) -> None:
         from mabfws._protocol.control.trading import TradingControl
@@ -159,7 +191,9 @@ class Coordinator:
     def _note(self, sender: int, report: pb.Report) -> None:
         require(all(0 < search.share < math.inf for search in report.lanes), "an impossible share")
         self.counters[sender] = report.counters
-        self._doubt = NO_PLAN_IN_TURN if report.is_timed else OVERFLOWED if report.has_overflowed else self._doubt
+        self._doubt = (
+            _TIMED[report.has_timeline] if report.is_timed else OVERFLOWED if report.has_overflowed else self._doubt
+        )
         self._share = max(self._share, report.share if report.share in SHARES else SHARES[0], key=SHARES.index)
         self._disclosed.update(report.disclosed[: len(CLAUSES)])
 
@@ -170,7 +204,9 @@ class Coordinator:
         self._wave[sender] = report
         if len(self._wave) == self.mailbox.agents:
             reports, self._wave = [self._wave[agent] for agent in range(self.mailbox.agents)], None
-            limit = self.options.memory_limit
+            limit, is_stale, self._is_stale = self.options.memory_limit, self._is_stale, False
+            if is_stale:
+                return
             if all(report.HasField("nearest") for report in reports):
                 self._note_nearest([report.nearest for report in reports])
             if self._settling:
@@ -179,7 +215,31 @@ class Coordinator:
             elif limit and sum(report.memory for report in reports) > limit * 2**20:
                 self.stop(Status.MEMORY_LIMIT)
             elif self._done is None and (wave := _by_search(reports)):
-                self._on_wave(wave)
+                (self._on_attempt if reports[LEADER].has_timeline else self._on_wave)(wave)
+
+    def _timeline_attempts(self) -> Attempts:
+        self._splits = max(self._splits, 1)
+        self._attempts = self._attempts or Attempts(self.mailbox.agents, self.options, self._is_fallback)
+        return self._attempts
+
+    def _on_attempt(self, wave: Wave) -> None:
+        following = (attempts := self._timeline_attempts()).update(wave[0])
+        is_proof = following is Next.DRY and wave[0][LEADER].complete and not self._doubt
+        if following is Next.PROBE:
+            self._probe()
+        elif following is Next.TRACE:
+            self._pause(attempts.finder)
+        elif following is Next.ATTEMPT:
+            self._attempt += 1
+            self._resume()
+        elif following is not Next.WAIT and self._bound is not None and self.best:
+            self._end(
+                replace(self.best, optimal=is_proof and self.options.optimize and self.best.status is Status.SOLVED)
+            )
+        elif following is not Next.WAIT and self._may_settle:
+            self.stop(Status.UNSOLVABLE if is_proof else Status.EXHAUSTED)
+        elif following is not Next.WAIT:
+            self._end(Outcome(Status.UNSOLVABLE) if is_proof else Outcome(Status.EXHAUSTED, reason=self._doubt))
 
     def _note_nearest(self, nearest: list[int]) -> None:
         if self._vain_waves is not None:
@@ -231,8 +291,11 @@ class Coordinator:
         if len(self._done) < self.mailbox.agents:
             return
         traced, self._done = self._done, None
-        order, schedule = traced[LEADER].order, traced[LEADER].timetable
+        schedule = traced[LEADER].timetable
         total, is_timed = sum_of(each.masked_cost for each in traced.values()), traced[LEADER].report.is_timed
+        if traced[LEADER].report.has_timeline:
+            self._on_timeline(traced, total)
+            return
         # With durations, steps that cost more together can still make the better plan, by overlapping.
         if not 0 <= total < (1 << 127 if is_timed or schedule.is_no_better else self._bound or 1 << 127):
             self._end(Outcome(Status.FAILED, reason="the agents' costs do not add up to that of a better plan"))
@@ -243,17 +306,47 @@ class Coordinator:
             self._resume()
             return
         cost = max(total - cost_from_bytes(schedule.saving[:17]), 0)
+        best = self._keep(found := self._plan_of(traced, cost, total, cost == 0 and not is_timed))
+        if self.options.improves and not self._settling and (cost if for_cost or not is_timed else found.duration):
+            if not any(search.improves for search in traced[LEADER].report.lanes):
+                self._bound_by_earlier()
+            self._termination = Termination()
+            self.scheduler.improve(_by_search(each.report for each in traced.values()))
+            self._resume()
+            self._pass_on_turns()
+        else:
+            self._end(best)
+
+    def _on_timeline(self, traced: Mapping[int, pb.Traced], total: int) -> None:
+        """The agents bound their search themselves, as they know more of a plan's value than its total."""
+        if abs(total) >= 1 << 127:
+            self._end(Outcome(Status.FAILED, reason="the agents' costs do not add up"))
+            return
+        best, self._bound = self._keep(self._plan_of(traced, total, total, False)), 0
+        self._timeline_attempts().take_plan()
+        if not self._settling and (self.options.improves or any(each.report.has_options for each in traced.values())):
+            self._resume(goes_on=True)
+        else:
+            self._end(best)
+
+    def _keep(self, found: Outcome) -> Outcome:
+        if not self.best or self.best.plan or self._rank(found) < self._rank(self.best):
+            self.best = found
+        return self.best
+
+    def _plan_of(self, traced: Mapping[int, pb.Traced], cost: int, total: int, is_least: bool) -> Outcome:
+        order, schedule = traced[LEADER].order, traced[LEADER].timetable
         is_partial = any(each.is_partial for each in traced.values())
         repaired = self.best.repaired if self.best else None
         if not self.best and any(search.mends for search in traced[LEADER].report.lanes):
             repaired = any(each.is_mended for each in traced.values())
-        found = Outcome(
+        return Outcome(
             Status.PARTIAL if is_partial else Status.SOLVED,
-            plan=done.plan,
+            plan=self._plans,
             order=tuple(order.actors),
             cost=from_units(cost),
             total=total,
-            optimal=cost == 0 and not (is_timed or is_partial),
+            optimal=is_least and not is_partial,
             starts=tuple(schedule.starts),
             waits=tuple(rows_from_proto(schedule.waits)),
             after=tuple(rows_from_proto(schedule.after)),
@@ -263,17 +356,6 @@ class Coordinator:
             repaired=repaired,
             settled_at=self._settling if self._has_settled else None,
         )
-        if not self.best or self.best.plan or self._rank(found) < self._rank(self.best):
-            self.best = found
-        if self.options.improves and not self._settling and (cost if for_cost or not is_timed else found.duration):
-            if not any(search.improves for search in traced[LEADER].report.lanes):
-                self._bound_by_earlier()
-            self._termination = Termination()
-            self.scheduler.improve(_by_search(each.report for each in traced.values()))
-            self._resume()
-            self._pass_on_turns()
-        else:
-            self._end(self.best)
 
     def _rank(self, plan: Outcome) -> tuple[bool, float | None]:
         return plan.status is Status.PARTIAL, plan.cost if self.options.objective == "cost" else plan.duration
@@ -283,7 +365,7 @@ class Coordinator:
         if self._bound and self.best:
             self._bound = min(self._bound, self.best.total)
 
-    def _resume(self) -> None:
+    def _resume(self, goes_on: bool = False) -> None:
         self._epoch += 1
         bound = None if self._bound is None else cost_to_bytes(self._bound)
-        self.mailbox.send_to_all(resume=pb.Resume(epoch=self._epoch, cheaper_than=bound))
+        self.mailbox.send_to_all(resume=pb.Resume(epoch=self._epoch, cheaper_than=bound, goes_on=goes_on))

@@ -32,6 +32,7 @@ _FAULTS = {
     pb.Fault.SETTLES_COMMON: (Status.BAD_INPUT, "settling needs orders that have owners, and {agent} has common ones"),
     pb.Fault.HOPELESS: (Status.UNSOLVABLE, "there is no plan: a goal is out of everyone's reach"),
     pb.Fault.NEEDS_OVERLAP: (Status.EXHAUSTED, NO_PLAN_IN_TURN),
+    pb.Fault.CANNOT_OVERLAP: (Status.EXHAUSTED, NO_PLAN_IN_TURN),
     pb.Fault.GARBLED: (Status.FAILED, "the masked lists do not add up: some agent sent a malformed one"),
     pb.Fault.OTHER_VERSION: (
         Status.FAILED,

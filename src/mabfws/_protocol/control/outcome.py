@@ -27,6 +27,9 @@ NO_PLAN_IN_TURN = (
     "no plan was found, but there may be one: each durative action is searched as one step, with its shortest or "
     "longest duration, so plans in which actions must overlap are missed"
 )
+NO_PLAN_IN_TIME = (
+    "no plan was found, but there may be one: the search tries only some durations, times and overlaps of steps"
+)
 NOTHING_POOLED = "the owners have nothing to pool, so each has planned alone; set 'sharing' to 'offered' or 'common'"
 OVERFLOWED = "no plan was found, but there may be one: some steps were left out, as a number grew past 36 digits"
 

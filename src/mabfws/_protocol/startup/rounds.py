@@ -8,7 +8,7 @@ from collections.abc import Callable, Generator, Sequence
 from typing import Any, NamedTuple
 
 from mabfws._core.task import Relaxation, Task
-from mabfws._grounding.fluents import notes_among
+from mabfws._grounding.fluents import TIMELINE_NOTES, kinds_of_task, notes_in
 from mabfws._grounding.grounder import Grounder
 from mabfws._grounding.layout import lay_out
 from mabfws._grounding.task import GroundTask, Layout, Summary
@@ -59,11 +59,13 @@ class Startup:
         self,
         mailbox: Mailbox,
         policy: Policy,
-        make_grounder: Callable[[], Grounder],
+        make_grounder: Callable[[Sequence[Fact]], Grounder],
         prunes: bool,
         likely: Sequence[Fact] = (),
     ) -> None:
         """If it `prunes`, private facts and actions that cannot matter are left out of the search.
+
+        It calls `make_grounder` again whenever a peer pools notes for the timeline search, with all those so far.
 
         The `likely` public facts are taken to be in reach, which saves the rounds that it would take to reach them.
         """
@@ -130,9 +132,9 @@ class Startup:
             self._mailbox.send(LEADER, self._round.under_mask, **{self._round.kind: self._round.body})
 
     def _take_part(
-        self, make_grounder: Callable[[], Grounder], prunes: bool
+        self, make_grounder: Callable[[Sequence[Fact]], Grounder], prunes: bool
     ) -> Generator[_Round | None, Any, StartupResult]:
-        grounder, fact_union = make_grounder(), self.fact_union
+        grounder, fact_union = make_grounder(()), self.fact_union
         for facts in (grounder.public_init(), self._likely, grounder.grow(self._likely)):
             fact_union.give(facts)
         given = len(fact_union.pending)
@@ -142,11 +144,16 @@ class Startup:
             if not fact_union.round:
                 self._policy.agree(SEARCH_SHARES[announcement.allows_reachability * (1 + announcement.allows_plans)])
             if news := fact_union.learn(announcement):
+                if news.about(TIMELINE_NOTES):
+                    grounder, news = (
+                        make_grounder(fact_union.facts.only(fact_union.facts.about(TIMELINE_NOTES))),
+                        fact_union.facts,
+                    )
                 fact_union.give(fresh := grounder.grow(news))
                 given += len(fresh)
 
-        if notes_among(fact_union.facts):
-            self._policy.note_numbers()
+        if notes := notes_in(fact_union.facts):
+            self._policy.note_task(*kinds_of_task(notes))
         summary = grounder.summarise()
         reads = grounder.reads() if self._policy.allows(READS) else []
         adds = grounder.adds() if self._policy.allows(ADDS) else []
@@ -161,7 +168,7 @@ class Startup:
         goals = len(summary.goals) + len(summary.negated_goals)
         self.disclosed = pb.Counters(public_facts=given, public_goals=goals, private_goals=len(task.private_goals))
 
-        compiled = Task(task, prunes)
+        compiled = Task(task, prunes and not task.timeline)
         relaxed = Relaxation(compiled)
         tokens = Tokens(compiled, self._mailbox.me, self._mailbox.agents, make_sealer())
         ready = yield self._tokens_round(pb.Ready(tokens=[tokens.initial()], hopeless=bool(task.unreachable_goals)))

@@ -1,0 +1,1 @@
+"""Planning with a clock, constraints or preferences: an agent's side of the timeline search."""
