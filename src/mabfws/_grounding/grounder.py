@@ -36,7 +36,7 @@ from mabfws._model import Action, Comparison, Fact, Factor, Formula, Junction, L
 if TYPE_CHECKING:
     from array import array
 
-    from mabfws._grounding.timeline.task import GroundTimeline
+    from mabfws._grounding.timeline_task import GroundTimeline
 
 
 class Grounder(Protocol):

@@ -22,7 +22,7 @@ from mabfws._model import Fact, Formula, Literal
 from mabfws._records import record
 
 if TYPE_CHECKING:
-    from mabfws._grounding.timeline.task import GroundTimeline
+    from mabfws._grounding.timeline_task import GroundTimeline
 
 ALWAYS = -1  # in place of a fact: a condition that always holds, or an effect that changes nothing
 NEVER = -2  # a condition that never holds

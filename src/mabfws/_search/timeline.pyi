@@ -2,7 +2,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from mabfws._core.task import Relaxation, Task
-from mabfws._grounding.timeline.task import GroundTimeline
+from mabfws._grounding.timeline_task import GroundTimeline
 from mabfws._search.states import Tokens
 
 class TimedTask:

@@ -17,7 +17,7 @@ from mabfws._grounding.rules import is_plain
 from mabfws._grounding.tables import mapped
 from mabfws._grounding.task import ALWAYS, NEVER, Block
 from mabfws._grounding.timeline.actions import Move
-from mabfws._grounding.timeline.task import Access, Phase, Role
+from mabfws._grounding.timeline_task import Access, Phase, Role
 from mabfws._model import (
     DURATION,
     EQUAL,

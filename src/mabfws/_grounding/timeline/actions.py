@@ -13,7 +13,7 @@ from mabfws._formulas.durative import can_split, compressed_actions, longest_dur
 from mabfws._formulas.logic import all_conditions, all_effects, conjuncts, join, literals, negate, read_terms, terms_in
 from mabfws._grounding.formulas import Expander, facts_in
 from mabfws._grounding.timeline.notes import Agreement, Splits, is_public_literal
-from mabfws._grounding.timeline.task import Role
+from mabfws._grounding.timeline_task import Role
 from mabfws._model import (
     AT_START,
     EQUAL,

@@ -26,7 +26,7 @@ from mabfws._grounding.task import EITHER, Block, GroundTask, Layout, is_made_up
 from mabfws._grounding.timeline.accesses import Accesses, bindings_of, conditions_of, effect_conditions_of
 from mabfws._grounding.timeline.actions import Move, Moves, marks_of
 from mabfws._grounding.timeline.notes import Agreement, Splits, agreement_in, is_public_literal, notes_of, splits_note
-from mabfws._grounding.timeline.task import (
+from mabfws._grounding.timeline_task import (
     FOREVER,
     GroundConstraint,
     GroundTimeline,

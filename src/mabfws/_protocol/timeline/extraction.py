@@ -7,7 +7,7 @@ from mabfws._formulas.constraints import step_preference_text
 from mabfws._grounding.reads import WrittenReads
 from mabfws._grounding.steps import ground_step
 from mabfws._grounding.task import GroundEffect, GroundStep
-from mabfws._grounding.timeline.task import TICKS, Role
+from mabfws._grounding.timeline_task import TICKS, Role
 from mabfws._plans import schedule
 from mabfws._plans.part import Part
 from mabfws._privacy.policy import LEADER, Policy

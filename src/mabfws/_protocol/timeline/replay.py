@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mabfws._exact import exact
 from mabfws._grounding.steps import actions_named
 from mabfws._grounding.task import GroundTask
-from mabfws._grounding.timeline.task import TICKS, Role, TimedBlock
+from mabfws._grounding.timeline_task import TICKS, Role, TimedBlock
 from mabfws._plans.part import PreviousPlan
 from mabfws._search.timeline import Timelines
 

@@ -1,4 +1,4 @@
-# What a task's actions do in time. `_grounding/timeline/task.py` explains the terms.
+# What a task's actions do in time. `_grounding/timeline_task.py` explains the terms.
 
 cdef enum:
     UNUSED = 0
