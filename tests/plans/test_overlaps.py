@@ -102,6 +102,7 @@ def test_a_robot_that_must_end_at_home_goes_there_only_when_its_work_is_done(tmp
     leave = action("leave", 1, "(home ?r)", "(at start (not (home ?r))) (at end (out ?r))", "?r - robot")
     back = action("back", 1, "(out ?r)", "(at start (not (out ?r))) (at end (home ?r))", "?r - robot")
     whole = task([leave, back, work(needs="(out ?r)")], ["a", "b"], 4, goal="(home a) (home b)")
+    assert not task([leave, back.replace("(at end", "(at end (checked)) (at end")], ["a"], 0, goal="(home a)").own_goals
     a, b = whole.with_own_goals_private().factors
     assert [factor.is_private(("home", "a")) for factor in (a, whole.factors[0])] == [True, False]
     assert ("home", "a") not in b.init

@@ -6,7 +6,7 @@ functions.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -104,18 +104,34 @@ def infer(task: Description, agent_types: Sequence[str]) -> Task:
     offsets = offsets_by_agent(task.metric.public + task.metric.private, owner_of, agents, task.metric.maximizes)
     return Task(
         tuple(replace(factor, offset=offsets[factor.agent]) for factor in factors),
-        own_goals=dict(_own_goals(goal, dict(zip(sorted(agents), used, strict=True)))),
+        own_goals=dict(_own_goals(goal, open_factors, used)),
     )
 
 
-def _own_goals(goal: Formula, used: Mapping[str, Usage]) -> Iterator[tuple[Literal, str]]:
+def _own_goals(goal: Formula, factors: Sequence[Factor], used: Sequence[Usage]) -> Iterator[tuple[Literal, str]]:
     parts = Counter((literal.predicate, *literal.terms) for literal in literals(goal))
+    agents = {factor.agent for factor in factors}
     for part in conjuncts(goal):
-        if isinstance(part, Literal) and part.positive and not used.keys().isdisjoint(part.terms):
+        if isinstance(part, Literal) and part.positive and not agents.isdisjoint(part.terms):
             fact = (part.predicate, *part.terms)
-            users = [agent for agent, usage in used.items() if fact in usage.facts]
-            if len(users) == parts[fact] == 1 and users[0] in part.terms:
-                yield part, users[0]
+            users = [factor for factor, usage in zip(factors, used, strict=True) if fact in usage.facts]
+            if len(users) == parts[fact] == 1 and all(_only_moves(users[0], each, part) for each in users[0].actions):
+                yield part, users[0].agent
+
+
+def _only_moves(factor: Factor, action: Action, goal: Literal) -> bool:
+    """Whether an action cannot change the goal, or else changes no fact but about its agent."""
+    effects = list(all_effects(action))
+    variables = [*action.parameters, *(variable for effect in effects for variable in effect.variables)]
+    ranges = {variable.name: set(factor.objects_of[variable.type]) for variable in variables}
+    changes = [
+        (literal.predicate, [ranges.get(term, {term}) for term in literal.terms])
+        for effect in effects
+        for literal in effect.literals
+    ]
+    return all({factor.agent} in terms for _, terms in changes) or not any(
+        predicate == goal.predicate and all(map(set.__contains__, terms, goal.terms)) for predicate, terms in changes
+    )
 
 
 def _agents(task: Description, kinds: list[str]) -> set[str]:

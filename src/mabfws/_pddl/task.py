@@ -17,7 +17,7 @@ class Task:
     # The steps that an unfactored task allows and its factors do not. Finding them takes a grounding, so it waits.
     excluded_steps: Callable[[], list[str]] = field(default=list, compare=False, repr=False)
     dialect_hints: Callable[[], list[str]] = field(default=list, compare=False, repr=False)  # of factors; it waits too
-    # In plain PDDL: the goals about an agent, such as where it must end up, that only its own actions mention.
+    # In plain PDDL: goals such as where an agent must end up, which only its moves change and no peer reads.
     own_goals: Mapping[Literal, str] = field(default_factory=dict, compare=False, repr=False)
 
     def with_own_goals_private(self) -> "Task":
