@@ -14,6 +14,7 @@ from mabfws._formulas.constraints import constraint_text, preference_text, timed
 from mabfws._formulas.logic import all_effects
 from mabfws._formulas.printing import expression_text, formula_text
 from mabfws._pddl import limits
+from mabfws._pddl.disclosure import disclosures
 from mabfws._pddl.loading import load_texts, parse_factor
 from mabfws._pddl.writing import write_factor
 
@@ -338,6 +339,17 @@ def test_inference_counts_a_preference_in_a_condition_as_a_use():
         assert not factor.is_private(("at", "ann", "b1"))
 
 
+@pytest.mark.parametrize("wanted", ["(always)", "(preference (always))"])
+def test_steps_that_run_only_by_overlapping_count_where_the_goal_needs_them(wanted):
+    hold = """(:durative-action hold :parameters (?v - van) :duration (= ?duration 5)
+      :condition (and (at start (at ?v b1)) (at end (full b1))) :effect (and (at start (open b1)) (at end (always))))"""
+    sources = files(domain=hold, pre="(open ?b) (at ?v b2)", init="(at ann b1) (at bob b2)", goal=wanted)
+    loaded = load_texts(sources, ["van"])
+    assert not any(factor.is_private(("open", "b1")) for factor in loaded.factors)
+    ann, bob = disclosures(loaded)
+    assert (ann.public_actions, bob.public_actions, ann.unreachable_goals) == (["(hold ann)"], ["(fill bob b1)"], [])
+
+
 def test_a_deadline_never_turns_into_a_number_of_steps():
     deadline = {GOAL: f"{GOAL} (:constraints (within 2 (lies box hub)))"}
     with pytest.raises(UnsupportedError, match="timed only by literals that no agent uses"):
@@ -460,6 +472,7 @@ def test_check_lists_them_only_for_a_task_that_has_some(tmp_path, capsys):
 
     edits = RED_SHED, SHARED_AND_OWN, {"(and (stands ?c ?a)": "(and (preference calm (carries ?c box)) (stands ?c ?a)"}
     blue = json.loads(check(*edits, flags=["--json"]))["agents"][0]
+    assert (len(blue["private_actions"]), len(blue["public_actions"]), blue["private_values"]) == (2, 4, [])
     assert {key: blue[key] for key in list(blue)[-6:]} == {
         "private_timed_literals": [],
         "public_timed_literals": ["(at 3 (lies box hub))"],

@@ -33,6 +33,10 @@ def is_public(factor: Factor, constraints: Iterable[Constraint]) -> bool:
     return not any(map(factor.is_private, facts)) and not any(map(factor.is_private_term, terms_in(*formulas)))
 
 
+def is_public_literal(factor: Factor, literal: TimedLiteral) -> bool:
+    return not (factor.is_private if literal.value is None else factor.is_private_term)(literal.atom)
+
+
 def constraint_text(constraint: Constraint) -> str:
     deadline = [exact_text(constraint.deadline)] * (constraint.kind == WITHIN)
     second = [formula_text(constraint.second)] * (constraint.kind in (SOMETIME_BEFORE, SOMETIME_AFTER))

@@ -6,7 +6,14 @@ from itertools import chain, filterfalse
 
 from mabfws._errors import InputError
 from mabfws._exact import Exact, Written
-from mabfws._formulas.constraints import all_constraints, formulas_of, is_public, preference_text, timed_literal_text
+from mabfws._formulas.constraints import (
+    all_constraints,
+    formulas_of,
+    is_public,
+    is_public_literal,
+    preference_text,
+    timed_literal_text,
+)
 from mabfws._formulas.logic import action_literals, changed_terms, deciding_terms, literals, terms_in
 from mabfws._formulas.printing import atom_text, exact_text
 from mabfws._model import Fact, Factor, Preference, TimedLiteral
@@ -14,7 +21,7 @@ from mabfws._pddl.derived import joining, symbols_under
 from mabfws._pddl.description import Description
 from mabfws._pddl.factored import ITSELF
 from mabfws._pddl.syntax import count
-from mabfws._pddl.timed_literals import is_public_literal, moment_of
+from mabfws._pddl.timed_literals import moment_of
 from mabfws._pddl.vocabulary import Declaration, Symbol
 
 

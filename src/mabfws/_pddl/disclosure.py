@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import filterfalse
 
 from mabfws._blackbox import BlackBox
 from mabfws._formulas.constraints import (
@@ -10,6 +11,7 @@ from mabfws._formulas.constraints import (
     constraint_text,
     formulas_of,
     is_public,
+    is_public_literal,
     preference_text,
     step_preference_text,
     timed_literal_text,
@@ -17,11 +19,10 @@ from mabfws._formulas.constraints import (
 from mabfws._formulas.logic import conjuncts, literals, terms_in
 from mabfws._formulas.printing import atom_text, formula_text
 from mabfws._grounding.black_box import BlackBoxGrounder, fact_in
-from mabfws._grounding.task import CLOSING, Block, GroundTask, fluents_in
+from mabfws._grounding.task import CLOSING, Block, GroundTask, fluents_in, is_made_up
 from mabfws._grounding.together import Usage, usages
 from mabfws._model import Factor
 from mabfws._pddl.task import Task
-from mabfws._pddl.timed_literals import is_public_literal
 
 TIMELINE = [
     f"{side} {kind}" for kind in ("timed literals", "constraints", "preferences") for side in ("private", "public")
@@ -50,8 +51,16 @@ class Disclosure:
 
 
 def disclosures(task: Task, boxes: Mapping[str, BlackBox] | None = None) -> list[Disclosure]:
-    boxes = boxes or {}
-    used = usages(task.factors, [BlackBoxGrounder(box) for box in boxes.values()])
+    """Steps that can run only by overlapping count if the goals need them."""
+    found = _disclosures(task, boxes or {}, splits_all=False)
+    if task.is_timed and not boxes and any(each.unreachable_goals for each in found):
+        wider = _disclosures(task, {}, splits_all=True)
+        return found if any(each.unreachable_goals for each in wider) else wider
+    return found
+
+
+def _disclosures(task: Task, boxes: Mapping[str, BlackBox], splits_all: bool) -> list[Disclosure]:
+    used = usages(task.factors, [BlackBoxGrounder(box) for box in boxes.values()], splits_all)
     is_partial = task.partial and not boxes
     users = Counter(fact for usage in used for fact in usage.facts)
     wanted = {
@@ -78,14 +87,18 @@ def _disclosure(factor: Factor, usage: Usage, needless: list[str], partial: bool
     exposed = _exposed(ground)
     actions: dict[bool, list[str]] = {True: [], False: []}
     for block in ground.blocks:
-        for row, arguments in enumerate(block.arguments if block.name else ()):
+        for row, arguments in enumerate(block.arguments if block.name and not is_made_up((block.name,)) else ()):
             actions[not exposed.isdisjoint(_facts_of(block, row))].append(atom_text((block.name, *arguments)))
+    if ground.timeline:  # it may have a step whole, and as a start and an end
+        actions = {True: list(set(actions[True])), False: list(set(actions[False]).difference(actions[True]))}
     reached = {block.name for block in ground.blocks if block.arguments}
     known = {*factor.init, *usage.facts, *ground.private}
     facts: dict[bool, list[str]] = {True: [], False: []}
     for fact in sorted(fact for fact in known if fact[0] in factor.predicates):
         facts[factor.is_private(fact)].append(atom_text(fact))
-    private_values, public_values = (set(fluents_in(facts)) for facts in (ground.private, ground.public))
+    private_values, public_values = (
+        set(filterfalse(is_made_up, fluents_in(facts))) for facts in (ground.private, ground.public)
+    )
     goals: dict[bool, list[str]] = {True: [], False: []}
     for goal in conjuncts(factor.goal):
         is_private = any(factor.is_private((literal.predicate, *literal.terms)) for literal in literals(goal))

@@ -25,8 +25,9 @@ from mabfws._formulas.logic import (
     read_terms,
     terms_in,
 )
+from mabfws._grounding.formulas import fact_of
 from mabfws._grounding.together import Usage, usages
-from mabfws._model import TRUE, Action, Fact, Factor, Formula, Literal, Variable
+from mabfws._model import TRUE, Action, Fact, Factor, Formula, Junction, Literal, Variable
 from mabfws._pddl import limits
 from mabfws._pddl.description import Description
 from mabfws._pddl.factored import acting_as, check_deadlines, have_costs, own_factor
@@ -46,6 +47,8 @@ def infer(task: Description, agent_types: Sequence[str]) -> Task:
     judged_terms = set(terms_in(*judged))
     open_factors = [_open_factor(whole, agent, agents, kinds) for agent in sorted(agents)]
     used = usages(open_factors)
+    if whole.is_timed and _misses_any(whole, used, goal, judged[1:]):
+        used = usages(open_factors, splits_all=True)  # not always, as it can make more facts public
 
     public = {(literal.predicate, *literal.terms) for literal in literals(*judged)}
     public.update(fact for fact, users in Counter(f for usage in used for f in usage.facts).items() if users > 1)
@@ -132,6 +135,18 @@ def _only_moves(factor: Factor, action: Action, goal: Literal) -> bool:
     return all({factor.agent} in terms for _, terms in changes) or not any(
         predicate == goal.predicate and all(map(set.__contains__, terms, goal.terms)) for predicate, terms in changes
     )
+
+
+def _misses_any(whole: Factor, used: list[Usage], goal: Formula, others: list[Formula]) -> bool:
+    """Whether the goal, or a fact that the other formulas ask for, is out of these steps' reach."""
+    reached = {*whole.init, *(each.atom for each in whole.timed_literals)}.union(*(usage.facts for usage in used))
+
+    def may_hold(formula: Formula) -> bool:
+        if isinstance(formula, Junction):
+            return (all if formula.every else any)(map(may_hold, formula.parts))
+        return not isinstance(formula, Literal) or not formula.positive or fact_of(formula) in reached
+
+    return not all(map(may_hold, (goal, *literals(*others))))
 
 
 def _agents(task: Description, kinds: list[str]) -> set[str]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from mabfws._exact import Exact, exact
 from mabfws._formulas.constraints import timed_literal_text
-from mabfws._model import Fact, Factor, TimedLiteral
+from mabfws._model import Fact, TimedLiteral
 from mabfws._pddl import limits
 from mabfws._pddl.formulas import FormulaReader, has_time
 from mabfws._pddl.syntax import Node, Source, show
@@ -30,10 +30,6 @@ def read_timed_literals(problem: Source, vocabulary: Vocabulary, entries: list[N
 def moment_of(literal: TimedLiteral) -> tuple[Exact, Fact, bool]:
     """Two that differ, and have this in common, contradict each other."""
     return literal.time, literal.atom, literal.value is None
-
-
-def is_public_literal(factor: Factor, literal: TimedLiteral) -> bool:
-    return not (factor.is_private if literal.value is None else factor.is_private_term)(literal.atom)
 
 
 def _changes(

@@ -8,11 +8,11 @@ from dataclasses import replace
 from itertools import groupby
 
 from mabfws._exact import Exact
-from mabfws._formulas.constraints import all_constraints, formulas_of
+from mabfws._formulas.constraints import all_constraints, formulas_of, is_public_literal
 from mabfws._formulas.durative import can_split, compressed_actions, longest_duration, split_action
 from mabfws._formulas.logic import all_conditions, all_effects, conjuncts, join, literals, negate, read_terms, terms_in
 from mabfws._grounding.formulas import Expander, facts_in
-from mabfws._grounding.timeline.notes import Agreement, Splits, is_public_literal
+from mabfws._grounding.timeline.notes import Agreement, Splits
 from mabfws._grounding.timeline_task import Role
 from mabfws._model import (
     AT_START,

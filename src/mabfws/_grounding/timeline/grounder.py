@@ -11,7 +11,14 @@ from dataclasses import replace
 
 from mabfws._costs import to_units
 from mabfws._errors import InputError
-from mabfws._formulas.constraints import constraint_text, formulas_of, is_public, preference_text, timed_literal_text
+from mabfws._formulas.constraints import (
+    constraint_text,
+    formulas_of,
+    is_public,
+    is_public_literal,
+    preference_text,
+    timed_literal_text,
+)
 from mabfws._formulas.logic import bind_expression, conjuncts, literals, terms_in
 from mabfws._grounding.arithmetic import ground_expression
 from mabfws._grounding.axioms import Axioms
@@ -25,7 +32,7 @@ from mabfws._grounding.tables import Facts, mapped
 from mabfws._grounding.task import EITHER, Block, GroundTask, Layout, is_made_up
 from mabfws._grounding.timeline.accesses import Accesses, bindings_of, conditions_of, effect_conditions_of
 from mabfws._grounding.timeline.actions import Move, Moves, marks_of
-from mabfws._grounding.timeline.notes import Agreement, Splits, agreement_in, is_public_literal, notes_of, splits_note
+from mabfws._grounding.timeline.notes import Agreement, Splits, agreement_in, notes_of, splits_note
 from mabfws._grounding.timeline_task import (
     FOREVER,
     GroundConstraint,

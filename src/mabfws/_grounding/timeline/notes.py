@@ -17,7 +17,14 @@ from typing import Any
 
 from mabfws._errors import InputError, MalformedError
 from mabfws._exact import OPERATORS, Exact, Written, exact
-from mabfws._formulas.constraints import constraint_text, formulas_of, is_public, preference_text, timed_literal_text
+from mabfws._formulas.constraints import (
+    constraint_text,
+    formulas_of,
+    is_public,
+    is_public_literal,
+    preference_text,
+    timed_literal_text,
+)
 from mabfws._formulas.logic import terms_in
 from mabfws._grounding.fluents import AT, GAINS, RULE, TIMELINE, WATCHED, number_from
 from mabfws._grounding.formulas import fact_of, facts_in
@@ -59,10 +66,6 @@ class Agreement:
     values: dict[Fact, Written] = field(default_factory=dict)  # of the terms in those
     watched_facts: list[Fact] = field(default_factory=list)
     watched_terms: list[Fact] = field(default_factory=list)
-
-
-def is_public_literal(factor: Factor, literal: TimedLiteral) -> bool:
-    return not (factor.is_private if literal.value is None else factor.is_private_term)(literal.atom)
 
 
 def splits_note(splits: Splits) -> Fact:
