@@ -1,20 +1,32 @@
 """Processes that die, freeze or are asked to stop."""
 
+import asyncio
+import gc
 import signal
 import sqlite3
 import subprocess
 import sys
 import time
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import service_tasks as tasks
 from mabfws_agent.memory import resident_mb
 from mabfws_coordinator.attempt import overwrite
+from mabfws_coordinator.connected_agents import ConnectedAgents, Member
+from mabfws_coordinator.limits import Limits
+from mabfws_coordinator.record import Record
+from mabfws_coordinator.scheduler import Scheduler
+from mabfws_coordinator.store import Store
 from service_cluster import searching, solve, until
 
 from mabfws._errors import Status
+from mabfws._options import Options
 from mabfws._plans.validate import validate
+from mabfws._privacy.identity import Identity, Role
+from mabfws._protocol.transport.mailbox import VERSION
+from mabfws._protocol.transport.wire import options_to_proto
 from mabfws.v1 import coordinator_pb2, peer_pb2
 
 
@@ -215,7 +227,7 @@ def test_200_jobs_in_a_row_and_20_clients_at_once_lose_and_leak_nothing(start, u
     after = usage()
     print("memory, threads and descriptors:", before, after)
     for (memory, threads, files), (memory_after, threads_after, files_after) in zip(before, after, strict=True):
-        assert memory_after - memory < 4 * 2**20
+        assert memory_after - memory < 3 * 2**20
         assert threads_after - threads <= 4 and files_after - files <= 4
     assert [job.attempts for job in client.list()] == [1] * 250
     assert cluster.coordinator.metric("mabfws_jobs_finished_total", status="solved") == 330
@@ -230,3 +242,28 @@ def test_a_long_search_takes_no_more_of_the_coordinators_memory_with_each_sample
         overwrite(job.progress, sample)
         assert job.progress == sample
     assert resident_mb() - before < 8
+
+
+def test_a_finished_job_is_freed_without_the_garbage_collector(tmp_path):
+    async def cancel_one(store):
+        agents = ConnectedAgents()
+        agents.join(ann := Member(Identity(Role.AGENT, "ann"), "", "", "", b"", b"", frozenset("*"), VERSION))
+        scheduler, options = Scheduler(store, agents, Limits()), options_to_proto(Options())
+        job = coordinator_pb2.Job(id="job", mode=coordinator_pb2.MODE_OWNERS, agents=["ann"], options=options)
+        scheduler.accept(Record("alice", job), "", b"", [])
+        running, entry = asyncio.create_task(scheduler.run()), scheduler.entries["job"]
+        await ann.outbox.get()
+        attempt = weakref.ref(entry.attempt)
+        scheduler.cancel(entry)
+        agents.leave(ann)
+        await entry.finished.wait()
+        del entry
+        running.cancel()
+        return attempt
+
+    gc.disable()
+    try:
+        with closing(Store(tmp_path, Limits())) as store:
+            assert asyncio.run(cancel_one(store))() is None
+    finally:
+        gc.enable()

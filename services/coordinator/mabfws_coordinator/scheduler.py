@@ -223,6 +223,7 @@ class Scheduler:
             told.update(filter(None, map(self._agents.owner, job.agents)))
         self._store.finish(job, verdict)
         del self.entries[job.id]
+        entry.attempt = None  # it refers to the entry, so both would stay until a full collection
         for member in (member for member in told if not entry.record.is_out(member.identity.name)):
             member.outbox.put_nowait(agent_pb2.ToAgent(attempt=attempt, verdict=verdict))
         entry.publish()

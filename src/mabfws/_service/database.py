@@ -15,6 +15,7 @@ Migration = Sequence[str] | Callable[[sqlite3.Connection], None]
 
 RESTORED = "restored"  # a table that marks a backup which has been put back, until the service has seen that
 _BUSY_MS = 1000
+_CACHE_KB = 256  # finished jobs are seldom read again, and the system caches the file too
 
 
 class InUseError(InputError):
@@ -119,6 +120,7 @@ def _prepare(database: Database, path: Path | None, migrations: Sequence[Migrati
         raise InputError(f"{path} is some other program's database; use another --state folder")
     for pragma in ("journal_mode = WAL", "synchronous = FULL", "secure_delete = ON", "temp_store = MEMORY"):
         database.execute(f"PRAGMA {pragma}")
+    database.execute(f"PRAGMA cache_size = -{_CACHE_KB}")
     steps = list(enumerate(migrations[found:], found + 1))
     if RESTORED in tables:
         steps += [(len(migrations), on_restore), (len(migrations), [f"DROP TABLE {RESTORED}"])]
