@@ -1,5 +1,8 @@
 # Each target sets up what it needs in .venv. That takes Python 3.11 or later and a C++ compiler.
-PYTHON ?= python3
+# The system's Python stands in for another of its version, as one that pyenv has built takes a quarter longer.
+version = $(shell $1 -c 'import ensurepip, sys; print(sys.implementation.cache_tag)' 2>/dev/null)
+SYSTEM = $(and $(wildcard /usr/bin/python3-config),$(filter $(call version,python3),$(call version,/usr/bin/python3)))
+PYTHON ?= $(if $(SYSTEM),/usr/bin/python3,python3)
 BIN := .venv/bin
 CYTHON := $(wildcard src/mabfws/*/*.pyx src/mabfws/*/*.pxd src/mabfws/*/*/*.pxd src/mabfws/*/*/*.pxi)
 
@@ -36,13 +39,14 @@ test-cluster: .venv/dev
 	$(BIN)/pytest --durations 0 --durations-min 5 tests/cluster
 
 # The kernel's tests and its fuzzer, on a build with AddressSanitizer, UBSan and the C++ library's own checks. The two
-# files that are left out are slow there, and are about the protocol's Python.
+# files that are left out are slow there, and are about the protocol's Python. The two tests wait for a clock.
 SANITIZED := build/sanitized
 KERNEL_TESTS := $(addprefix tests/,core search routing protocol grounding/test_tables.py grounding/test_extreme_numbers.py \
 	plans/test_durations.py plans/test_extreme_durations.py \
 	privacy/test_trades.py::test_the_judge_finds_the_lowest_sum_at_any_size_of_prices) \
-	--ignore tests/protocol/test_settlement.py --ignore tests/protocol/test_termination.py
-SANITIZERS := -O1 -g1 -D_GLIBCXX_ASSERTIONS -fsanitize=address,undefined -fno-sanitize-recover=all
+	--ignore tests/protocol/test_settlement.py --ignore tests/protocol/test_termination.py \
+	-k "not at_the_time_limit_the_command and not a_black_box_is_told"
+SANITIZERS := -Og -g1 -U_FORTIFY_SOURCE -D_GLIBCXX_ASSERTIONS -fsanitize=address,undefined -fno-sanitize-recover=all
 test-sanitized: export PYTHONPATH := $(CURDIR)/$(SANITIZED)
 test-sanitized: export PYTHONMALLOC := malloc
 test-sanitized: export ASAN_OPTIONS := detect_leaks=0:quarantine_size_mb=32:malloc_context_size=2

@@ -1,9 +1,7 @@
 """The recipes of docs/deployment.md, run as they stand."""
 
-import io
 import json
 import subprocess
-import tarfile
 
 import pytest
 from cluster.load_meter import busy_agents
@@ -105,8 +103,8 @@ def test_the_first_releases_manifests_are_upgraded_in_place_and_keep_the_pools_s
     old = subprocess.run(["git", "archive", "87f72de", "k8s", "monitoring"], cwd=ROOT, capture_output=True)
     if old.returncode:
         pytest.skip("needs commit 87f72de in the git history")
-    with tarfile.open(fileobj=io.BytesIO(old.stdout)) as archive:
-        archive.extractall(site.folder / "old", filter="data")
+    (site.folder / "old").mkdir()
+    subprocess.run(["tar", "-x", "-C", site.folder / "old"], input=old.stdout, check=True)
     site.shell("kubectl apply -k old/k8s/overlays/pool")
     site.shell(quoted("kubectl apply set-last-applied -f <(kubectl kustomize k8s/agent)"))
     site.shell("kubectl apply -k k8s/overlays/pool")
