@@ -96,6 +96,13 @@ def quantified(*formulas: Formula) -> Iterator[Variable]:
     return (variable for part in all_parts(*formulas) if isinstance(part, Junction) for variable in part.variables)
 
 
+def free_variables(formula: Formula) -> list[str]:
+    parts = list(all_parts(formula))
+    names = {name for part in parts if isinstance(part, Literal | Derived) for name in part.terms}
+    names.update(name for term in terms_in(*(p for p in parts if isinstance(p, Comparison))) for name in term[1:])
+    return sorted(name for name in names - {variable.name for variable in quantified(formula)} if name[0] == "?")
+
+
 def leaves(*formulas: Formula) -> Iterator[Literal | Comparison]:
     """A derived atom stands for those that it rests on."""
     pending, seen = list(reversed(formulas)), set()

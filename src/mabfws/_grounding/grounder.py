@@ -132,8 +132,11 @@ class FactorGrounder:
             *(s.read_terms(changing) for s in self._steps)
         )
 
-    def folded_reads(self) -> Mentions:
-        """In a task with durative actions: all that its steps with a disjunction mention."""
+    def folded_reads(self, changing: Set[str]) -> Mentions:
+        """In a task with durative actions: all that its steps with a disjunction mention.
+
+        It may leave out a formula with no predicate or function that anybody is `changing`.
+        """
         mentions, reach = Mentions(self._factor), self._reach
         names = {
             action.name
@@ -143,8 +146,11 @@ class FactorGrounder:
         for action, (rule, *_) in zip(reach.actions, reach.rules, strict=True):
             for row in rule.rows if action.name in names and reach.fluents.is_timed else ():
                 mentions.add_step(action.name, row)
-        changing = reach.fluents.changing()
-        mentions.facts = {fact for fact in mentions.facts if fact in reach.facts}
+        return self._among_reached(mentions)
+
+    def _among_reached(self, mentions: Mentions) -> Mentions:
+        changing = self._reach.fluents.changing()
+        mentions.facts = {fact for fact in mentions.facts if fact in self._reach.facts}
         mentions.terms = {term for term in mentions.terms if term[0] in changing}
         return mentions
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import chain, filterfalse
 
+from mabfws._formulas.logic import all_effects
 from mabfws._grounding.grounder import FactorGrounder, Grounder
 from mabfws._grounding.layout import lay_out
 from mabfws._grounding.tables import Facts
@@ -66,9 +67,13 @@ def usages(factors: Sequence[Factor], boxes: Sequence[Grounder] = (), splits_all
     """The factors', and then the black boxes'. If it `splits_all`, steps count that can run only by overlapping."""
     grounders = _grounders(factors, True, splits_all)
     _, layout = _reach_together([*grounders, *boxes])
+    effects = [effect for factor in factors for action in factor.actions for effect in all_effects(action)]
+    changing = {literal.predicate for effect in effects for literal in effect.literals}
+    changing.update(update.term[0] for effect in effects for update in effect.updates)
+    changing.update(literal.atom[0] for factor in factors for literal in factor.timed_literals)
     found = []
     for factor, grounder in zip(factors, grounders, strict=True):
-        folded = grounder.folded_reads()
+        folded = grounder.folded_reads(changing)
         read = chain(grounder.reads(), filterfalse(factor.is_private, folded.facts))
         facts = frozenset(filterfalse(is_made_up, (*grounder.deletes(), *grounder.adds(), *read)))
         changed = frozenset(grounder.changed_terms())

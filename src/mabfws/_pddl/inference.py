@@ -30,7 +30,7 @@ from mabfws._grounding.together import Usage, usages
 from mabfws._model import TRUE, Action, Fact, Factor, Formula, Junction, Literal, Variable
 from mabfws._pddl import limits
 from mabfws._pddl.description import Description
-from mabfws._pddl.factored import acting_as, check_deadlines, have_costs, own_factor
+from mabfws._pddl.factored import acting_as, have_costs, own_factor
 from mabfws._pddl.goals import goal_parts
 from mabfws._pddl.summands import offsets_by_agent
 from mabfws._pddl.syntax import suggest
@@ -49,14 +49,17 @@ def infer(task: Description, agent_types: Sequence[str]) -> Task:
     used = usages(open_factors)
     if whole.is_timed and _misses_any(whole, used, goal, judged[1:]):
         used = usages(open_factors, splits_all=True)  # not always, as it can make more facts public
+    timed_facts = {each.atom for each in whole.timed_literals if each.value is None}
+    timed_terms = {each.atom for each in whole.timed_literals if each.value is not None}
 
     public = {(literal.predicate, *literal.terms) for literal in literals(*judged)}
     public.update(fact for fact, users in Counter(f for usage in used for f in usage.facts).items() if users > 1)
+    public.update(timed_facts.difference(*(usage.facts for usage in used)))  # which still make the task timed
     public_predicates = {fact[0] for fact in public}
-    read = {term[0] for term in chain(judged_terms, *map(read_terms, whole.actions))}
+    read = {term[0] for term in chain(judged_terms, timed_terms, *map(read_terms, whole.actions))}
     changing = {term for usage in used for term in usage.changed_terms if term[0] in read}
-    changing.update(each.atom for each in whole.timed_literals if each.value is not None and each.atom[0] in read)
-    public_terms = changing & judged_terms
+    changing |= timed_terms
+    public_terms = changing & judged_terms | timed_terms.difference(*(usage.terms for usage in used))
     public_terms.update(t for t, users in Counter(t for u in used for t in u.terms & changing).items() if users > 1)
     # Every agent must take a constraint for a public one, so the constants in it are public too.
     public_functions = {term[0] for term in chain(public_terms, terms_in(*judged[1:]))}
@@ -69,7 +72,9 @@ def infer(task: Description, agent_types: Sequence[str]) -> Task:
     for factor, usage, needed in zip(open_factors, used, needs, strict=True):
         foreign = owned - needed
         mentioned = {literal.predicate for action in factor.actions for literal in action_literals(action)}
-        functions = {term[0] for term in chain(judged_terms, *map(action_terms, factor.actions))}
+        functions = {
+            term[0] for term in chain(judged_terms, timed_terms & public_terms, *map(action_terms, factor.actions))
+        }
         hidden = changing - public_terms - usage.terms
         facts, fluents = public | usage.facts, {term for term in changing - hidden if term[0] in functions}
         factor = replace(
@@ -95,7 +100,6 @@ def infer(task: Description, agent_types: Sequence[str]) -> Task:
         changed = usage.changed_terms.union(each.atom for each in factor.timed_literals if each.value is not None)
         own = frozenset(term for term in changed - public_terms if not factor.is_private_term(term))
         factors.append(replace(factor, private_facts=rest, private_terms=own))
-    check_deadlines(task, factors)
     changers = {term: f.agent for f, usage in zip(factors, used, strict=True) for term in usage.changed_terms}
     holders = {name: name for name in agents} | {name: f.agent for f in factors for name in f.private_objects}
 

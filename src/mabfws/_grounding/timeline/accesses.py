@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from itertools import zip_longest
 
-from mabfws._formulas.logic import FALSE, conjuncts, join, literals, terms_in
+from mabfws._formulas.logic import FALSE, conjuncts, free_variables, join, literals, terms_in
 from mabfws._grounding.formulas import Expander, fact_of, facts_in
 from mabfws._grounding.reach import Reach, Rule
 from mabfws._grounding.reads import Mentions
@@ -58,8 +58,15 @@ def effect_conditions_of(move: Move) -> Iterator[tuple[Phase, Formula]]:
         yield from ((when, Junction(True, (part,), effect.variables)) for when, part in parts if part != TRUE)
 
 
-def bindings_of(rule: Rule, first: int = 0) -> Iterator[dict[str, str]]:
-    return (dict(zip(rule.names, rule.rows[row], strict=True)) for row in range(first, len(rule.rows)))
+def cases_of(rule: Rule, formula: Formula) -> tuple[list[dict[str, str]], Sequence[int]]:
+    """The bindings of a formula's variables in a rule's rows, and which of them each row has."""
+    names = [name for name in free_variables(formula) if name in rule.names]
+    cases, places = rule.by_row(("", *names))
+    return [dict(zip(names, case[1:], strict=True)) for case in cases], places
+
+
+def names_in(formula: Formula) -> set[str]:
+    return {*(literal.predicate for literal in literals(formula)), *(term[0] for term in terms_in(formula))}
 
 
 def _columns(rows: Iterable[Iterable[int]]) -> list[list[int]]:
@@ -74,10 +81,11 @@ class Accesses:
         fluents: Mapping[Fact, int],
         windows: Mapping[Fact, int],
         name_of: Callable[[int], Fact],
+        expand: Expander,
     ) -> None:
         """`numbers` are the facts' by id. `windows` has the place of a fact's, which its negation's follow."""
         self._reach, self._numbers, self._fluents, self._name_of = reach, numbers, fluents, name_of
-        self._windows, self._expand = windows, Expander(reach.factor)
+        self._windows, self._expand = windows, expand
         self._timed = {fact[0] for fact in windows}
         self._functions = {term[0] for term in fluents}
         self._changing = {fact[0] for fact, number in zip(reach.facts, numbers, strict=False) if number >= 0}
@@ -96,8 +104,9 @@ class Accesses:
                 found = [self._windows[f] + (not part.positive) if f in self._windows else ALWAYS for f in facts]
                 yield phase, list(map(found.__getitem__, places))
             elif any(literal.predicate in self._timed for literal in literals(part)):
-                rows = (conjuncts(self._expand(part, binding)) for binding in bindings_of(rule))
-                yield from ((phase, column) for column in _columns(map(self._windows_in, rows)))
+                cases, places = cases_of(rule, part)
+                rows = [self._windows_in(conjuncts(self._expand(part, case))) for case in cases]
+                yield from ((phase, column) for column in _columns(map(rows.__getitem__, places)))
 
     def _windows_in(self, parts: Iterable[Formula]) -> list[int]:
         plain = (part for part in parts if isinstance(part, Literal) and fact_of(part) in self._windows)
@@ -130,13 +139,11 @@ class Accesses:
 
     def _writes(self, move: Move, rule: Rule, block: Block) -> Iterator[tuple[int, Sequence[int]]]:
         conditional: defaultdict[str, int] = defaultdict(int)  # by predicate: when such effects write it
-        written: list[Sequence[int]] = []
         for phase, effect in effects_of(move):
             shift = 3 * (phase is Phase.AT_END)
             for literal in effect.literals:
                 if is_plain(effect) and effect.at_start == effect.over_all == TRUE:
-                    written.append(self._fact_column(rule, literal))
-                    yield Access.WRITES << shift, written[-1]
+                    yield Access.WRITES << shift, self._fact_column(rule, literal)
                 else:
                     conditional[literal.predicate] |= Access.WRITES << shift
             for update in effect.updates:
@@ -165,21 +172,20 @@ class Accesses:
                 terms, places = rule.by_row(term)
                 yield list(map([self._fluents.get(each, ALWAYS) for each in terms].__getitem__, places))
             else:
-                yield from _columns(self._mentioned(rule, Junction(True, (Comparison(EQUAL, term, 0),), variables)))
+                yield from self._formula_columns(rule, Junction(True, (Comparison(EQUAL, term, 0),), variables), False)
 
     def _formula_columns(self, rule: Rule, formula: Formula, simplifies: bool) -> Sequence[Sequence[int]]:
-        if not any(literal.predicate in self._changing for literal in literals(formula)):
-            if not any(term[0] in self._functions for term in terms_in(formula)):
-                return []
-        if not simplifies:
-            return _columns(self._mentioned(rule, formula))
-        ground = (self._simplified(self._expand(formula, binding)) for binding in bindings_of(rule))
-        return _columns(self.variables(facts_in(each), terms_in(each)) for each in ground)
-
-    def _mentioned(self, rule: Rule, formula: Formula) -> Iterator[list[int]]:
-        for binding in bindings_of(rule):
+        def read(binding: Mapping[str, str]) -> list[int]:
+            if simplifies:
+                ground = self._simplified(self._expand(formula, binding))
+                return self.variables(facts_in(ground), terms_in(ground))
             (mentions := Mentions(self._reach.factor)).add_formulas([formula], binding)
-            yield self.variables(mentions.facts, mentions.terms)
+            return self.variables(mentions.facts, mentions.terms)
+
+        if names_in(formula).isdisjoint(self._changing | self._functions):
+            return []
+        cases, places = cases_of(rule, formula)
+        return _columns(map(list(map(read, cases)).__getitem__, places))
 
     def _simplified(self, formula: Formula) -> Formula:
         if isinstance(formula, Junction):

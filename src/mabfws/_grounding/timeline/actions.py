@@ -73,6 +73,7 @@ class Moves:
             self._add_action(number, action)
         last_events = self._add_events()
         terms = [*self.tallies.values(), *terms_in(*formulas), *agreement.watched_terms]
+        terms += {literal.atom: None for literal in factor.timed_literals if literal.value is not None}
         self._add_unused(join(True, (Comparison(EQUAL, term, 0) for term in terms)), ())  # so that they are fluents
         self._add_unused(TRUE, marks)  # so that they have numbers
         self.factor = replace(

@@ -6,7 +6,7 @@ gives those actions *windows*. Any other timed literal is an *event*, which the 
 
 import hashlib
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import replace
 
 from mabfws._costs import to_units
@@ -19,24 +19,26 @@ from mabfws._formulas.constraints import (
     preference_text,
     timed_literal_text,
 )
-from mabfws._formulas.logic import bind_expression, conjuncts, literals, terms_in
+from mabfws._formulas.logic import bind_expression, conjuncts, terms_in
 from mabfws._grounding.arithmetic import ground_expression
 from mabfws._grounding.axioms import Axioms
 from mabfws._grounding.fluents import EVENT
-from mabfws._grounding.formulas import fact_of, facts_in
+from mabfws._grounding.formulas import Expander, fact_of, facts_in
 from mabfws._grounding.grounder import FactorGrounder
 from mabfws._grounding.numeric_actions import NumericGrounder
 from mabfws._grounding.reach import Rule as Instances
+from mabfws._grounding.reads import Mentions
 from mabfws._grounding.schema import Schema
 from mabfws._grounding.tables import Facts, mapped
-from mabfws._grounding.task import EITHER, Block, GroundTask, Layout, is_made_up
-from mabfws._grounding.timeline.accesses import Accesses, bindings_of, conditions_of, effect_conditions_of
+from mabfws._grounding.task import EITHER, Block, GroundTask, Layout, Summary, is_made_up
+from mabfws._grounding.timeline.accesses import Accesses, cases_of, conditions_of, effect_conditions_of, names_in
 from mabfws._grounding.timeline.actions import Move, Moves, marks_of
 from mabfws._grounding.timeline.notes import Agreement, Splits, agreement_in, notes_of, splits_note
 from mabfws._grounding.timeline_task import (
     FOREVER,
     GroundConstraint,
     GroundTimeline,
+    Phase,
     Role,
     Rule,
     Tally,
@@ -44,7 +46,7 @@ from mabfws._grounding.timeline_task import (
     Windows,
     ticks,
 )
-from mabfws._model import AT_END, CONSTRAINT_KINDS, Constraint, Fact, Factor, Literal, TimedLiteral
+from mabfws._model import AT_END, CONSTRAINT_KINDS, Constraint, Derived, Fact, Factor, Junction, Literal, TimedLiteral
 
 
 def _with_public(factor: Factor, agreement: Agreement) -> Factor:
@@ -110,17 +112,31 @@ class TimelineGrounder(FactorGrounder):
         yield from self._moves.lasting
         timed = {fact[0] for fact in self._timed}
         for move, rules in self._own_moves() if timed else ():
-            first = self._looked_at.get(id(rules[0]), 0)
+            has_grown = self._looked_at.get(id(rules[0]), 0) < len(rules[0].rows)
             for rule in rules:
                 for literal in (each for each in rule.literals if each.predicate in timed):
                     yield from rule.instances(fact_of(literal), self._looked_at.get(id(rule), 0))
                 self._looked_at[id(rule)] = len(rule.rows)
             formulas = [(True, part) for _, part in conditions_of(move) if not isinstance(part, Literal)]
             for is_required, formula in formulas + [(False, part) for _, part in effect_conditions_of(move)]:
-                is_timed = any(literal.predicate in timed for literal in literals(formula))
-                for binding in bindings_of(rules[0], first) if is_timed else ():
+                for binding in cases_of(rules[0], formula)[0] if has_grown and timed & names_in(formula) else ():
                     parts = conjuncts(self._expand(formula, binding))
                     yield from facts_in(*(part for part in parts if not (is_required and isinstance(part, Literal))))
+
+    def summarise(self) -> Summary:
+        self._expand = Expander(self._factor, self._reach.facts)
+        return super().summarise()
+
+    def folded_reads(self, changing: Set[str]) -> Mentions:
+        """Those that `Accesses` counts."""
+        mentions = Mentions(self._factor)
+        for move, (rule, *_) in self._own_moves():
+            formulas = [part for phase, part in conditions_of(move) if phase is not Phase.OVER_ALL]
+            for formula in formulas + [part for _, part in effect_conditions_of(move)]:
+                is_folded = isinstance(formula, Junction | Derived) and changing & names_in(formula)
+                for binding in cases_of(rule, formula)[0] if is_folded else ():
+                    mentions.add_formulas([formula], binding)
+        return self._among_reached(mentions)
 
     @property
     def _steps(self) -> Sequence[Schema]:
@@ -165,14 +181,18 @@ class TimelineGrounder(FactorGrounder):
             return numbers[self._reach.facts.id_of(fact)]
 
         windowed = {fact: 2 * place for place, fact in enumerate(self._windowed)}
-        accesses = Accesses(self._reach, numbers, numeric.markers, windowed, name_of)
+        accesses = Accesses(self._reach, numbers, numeric.markers, windowed, name_of, self._expand)
 
         def timed_block(move: Move, rule: Instances, block: Block) -> TimedBlock:
             if move.role is Role.UNUSED or any(
                 each.value is None and each.atom in windowed for each in move.timed_literals
             ):
                 return TimedBlock(Role.UNUSED)
-            longest = () if move.longest is None else (bind_expression(move.longest, b) for b in bindings_of(rule))
+            longest = (
+                ()
+                if move.longest is None
+                else (bind_expression(move.longest, dict(zip(rule.names, row, strict=True))) for row in rule.rows)
+            )
             return TimedBlock(
                 move.role,
                 list(accesses.of(move, rule, block)),

@@ -35,7 +35,8 @@ class Attempts:
     def __init__(self, agents: int, options: Options, is_fallback: bool) -> None:
         self.finder = 0
         self.begun = 0  # after the first
-        self._agents, self._options, self._is_fallback = agents, options, is_fallback
+        self._agents, self._options = agents, options
+        self._gives_up = is_fallback and (not options.time_limit or options.best_effort)
         self._termination = Termination()
         self._gains = self._stalls = self._vain_attempts = 0
         self._has_plan = False
@@ -62,9 +63,8 @@ class Attempts:
         if finders:
             self.finder = finders[self._far_waves % len(finders)]
             return Next.TRACE if self._stalls or self._far_waves % 10 == 0 else Next.WAIT
-        if self._is_fallback and not self._has_plan and self._far_waves > _STALLS_FOR_OVERLAP // (1 + self._agents):
-            if not self._options.time_limit or self._options.best_effort:
-                return Next.ENOUGH
+        if self._gives_up and not self._has_plan and self._far_waves > _STALLS_FOR_OVERLAP // (1 + self._agents):
+            return Next.ENOUGH
         if is_quiet and not reports[0].restarts:
             return Next.DRY if self._termination.ended([reports]) else Next.PROBE
         if not is_quiet and self._stalls < self._patience(reports[0]):

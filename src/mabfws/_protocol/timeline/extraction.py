@@ -1,4 +1,4 @@
-"""From a timeline to each agent's own part of the plan. Where the task is timed, the search has scheduled it already."""
+"""From a timeline to each agent's own part of the plan. In a timed task the search has scheduled it."""
 
 from collections.abc import Callable, Iterator, Sequence
 

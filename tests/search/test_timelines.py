@@ -1,0 +1,40 @@
+"""The timeline search on random tiny tasks, judged by a checker that shares no code with it."""
+
+from contextlib import suppress
+
+import pytest
+from jobs import simulate
+from support import seeds
+from tiny_durations import Invalid
+from tiny_timelines import TinyTimeline
+
+from mabfws import Status
+from mabfws._pddl.loading import load_texts
+from mabfws._plans.validate import validate_plan
+
+_GAPS = 0.1  # what the gaps between steps may add to a cost
+
+
+def best_sampled(tiny):
+    costs = []
+    for plan in tiny.sample_plans(40):
+        with suppress(Invalid):
+            costs.append(tiny.sign * tiny.judge(plan).cost)
+    return min(costs, default=None)
+
+
+def check(seed, **options):
+    """Return the plan's cost and the best sampled one, each None where there is none."""
+    tiny = TinyTimeline(seed)
+    task = load_texts(tiny.files, agents=["agent"])
+    job, sampled = simulate(task.factors, seed=seed, **options), best_sampled(tiny)
+    if not job.outcome.status.has_plan:
+        assert job.outcome.status is Status.EXHAUSTED or (job.outcome.status is Status.UNSOLVABLE and sampled is None)
+        return None, sampled
+    verdict = tiny.judge("".join(f"{step}\n" for step in job.plan))
+    cost = float(tiny.sign * verdict.cost)
+    assert validate_plan(task, job.plan).cost == pytest.approx(float(verdict.cost))
+    if task.needs_timeline:
+        assert job.outcome.cost + task.metric_offset == pytest.approx(cost)
+    assert not job.outcome.optimal or sampled is None or cost <= sampled
+    return cost, sampled
