@@ -4,7 +4,6 @@ from contextlib import suppress
 
 import pytest
 from jobs import simulate
-from support import seeds
 from tiny_durations import Invalid
 from tiny_timelines import TinyTimeline
 

@@ -149,6 +149,7 @@ class AgentAttempt:
             if agent := self._agent:
                 self._note.unreachable_goals.extend(agent.unreachable_goals)
                 self._note.missing_values.extend(agent.missing_values)
+                self._note.missed_deadlines.extend(agent.missed_deadlines)
                 self._note.failure = str(agent.failure or self._note.failure)
                 if agent.stranger:
                     party = "coordinator" if agent.stranger[0] == COORDINATOR else self._names[agent.stranger[0]]

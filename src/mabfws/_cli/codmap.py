@@ -24,7 +24,7 @@ from mabfws._privacy.identity import Role
 from mabfws._privacy.policy import LEADER, Consent, Policy
 from mabfws._privacy.transcript_file import TranscriptFile
 from mabfws._protocol.agent import Agent
-from mabfws._protocol.control.outcome import Outcome
+from mabfws._protocol.control.outcome import Outcome, too_late_for
 from mabfws._protocol.transcript.transcriber import Transcriber
 from mabfws._protocol.transport.mailbox import VERSION
 from mabfws._result import Step
@@ -104,7 +104,8 @@ def run(_: str, arguments: argparse.Namespace) -> int:
         if agent.stranger:
             name, version = team.names[max(agent.stranger[0], LEADER)], agent.stranger[1]
             message = f"agent '{name}' speaks protocol version {version}, and this one version {VERSION}"
-        print(message, *agent.unreachable_goals, *agent.missing_values, sep="\n  ", file=sys.stderr)
+        causes = (*agent.unreachable_goals, *agent.missing_values, *too_late_for(agent.missed_deadlines))
+        print(message, *causes, sep="\n  ", file=sys.stderr)
     return status.exit_code
 
 

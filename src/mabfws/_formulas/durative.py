@@ -70,36 +70,35 @@ def _uses_duration(action: Action) -> bool:
     return DURATION in terms_in(*all_conditions(action), *values)
 
 
-def can_split(action: Action) -> bool:
-    """Whether it is durative, and its end need not know what held earlier."""
-    return bool(action.timing) and all(each.at_start == each.over_all == TRUE for each in all_effects(action))
-
-
 def split_action(
     action: Action, objects_of: Mapping[str, Sequence[str]], running: Literal, stored: Fact
 ) -> tuple[list[Action], Action]:
-    """A start for each duration that is tried, and the end. Between them it is `running`, for as long as `stored`."""
+    """A start for each duration that is tried, and the end. Between them it is `running`, for as long as `stored`.
+
+    Nothing that it reads over all may change meanwhile. Longer atoms of `running` say which effects' conditions held
+    at the start.
+    """
     timing = action.timing
     assert timing
-    last = Effect((replace(running, positive=False),))
-    end = replace(
-        action,
-        precondition=join(True, (running, timing.over_all, timing.at_end, *timing.end_bounds)),
-        effects=(*timing.effects, last),
-    )
-    stores = (Update("assign", stored, DURATION),) * (
-        _uses_duration(end := replace(end, timing=None)) or _costs_time(end)
-    )
-    start = replace(
-        action,
-        precondition=join(True, (action.precondition, negate(running))),
-        effects=(*action.effects, Effect((running,), updates=stores)),
-    )
-    starts = [
+    starts, ends = list(action.effects), [Effect((replace(running, positive=False),))]
+    for number, effect in enumerate(timing.effects):
+        held: Formula = TRUE
+        if effect.at_start != TRUE:
+            held = replace(running, terms=(*running.terms, str(number), *(each.name for each in effect.variables)))
+            starts.append(Effect((held,), (), effect.at_start, effect.variables))
+            ends.append(Effect((replace(held, positive=False),), (), held, effect.variables))
+        condition = join(True, (held, effect.over_all, effect.condition))
+        ends.append(replace(effect, condition=condition, at_start=TRUE, over_all=TRUE))
+    needs = join(True, (running, timing.over_all, timing.at_end, *timing.end_bounds))
+    end = Action(action.name, action.parameters, needs, tuple(ends))
+    stores = (Update("assign", stored, DURATION),) * (_uses_duration(end) or _costs_time(end))
+    needs = join(True, (action.precondition, negate(running)))
+    start = Action(action.name, action.parameters, needs, (*starts, Effect((running,), updates=stores)))
+    first = [
         _Step(start, Timing((), over_all=timing.over_all), objects_of, duration).compile(checks)
         for duration, checks in _durations(timing, _uses_duration(action))
     ]
-    return starts, replace(_Step(end, Timing(()), objects_of, stored).compile([]), duration=0)
+    return first, replace(_Step(end, Timing(()), objects_of, stored).compile([]), duration=0)
 
 
 def _costs_time(action: Action) -> bool:

@@ -2,12 +2,13 @@
 
 import os
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from mabfws._errors import MabfwsError, Status
-from mabfws._protocol.control.outcome import Outcome
+from mabfws._protocol.control.outcome import Outcome, too_late_for
 from mabfws._result import AgentProgress, Progress, Result
 
 _MAX_SAMPLES = 300
@@ -25,7 +26,8 @@ class BaseRecord:
         self.names = names
         self.began = began
         self.failures: dict[int, MabfwsError] = {}
-        self.unreachable_goals: dict[str, None] = {}
+        self._unreachable_goals: dict[int, Collection[str]] = {}  # this and the next by agent
+        self._missed_deadlines: dict[int, Collection[str]] = {}
         self.breakdown: MabfwsError | None = None  # of the coordinator's process
         self.is_interrupted = False
         self._progress = progress
@@ -54,6 +56,10 @@ class BaseRecord:
     def add_part(self, agent: int, part: Any) -> None:
         """Only the latest plan, and the one before in case the latest is never completed, can be the result."""
         self._parts[agent] = dict([*self._parts[agent].items(), (part.plan, part)][-2:])
+
+    def note_causes(self, agent: int, unreachable_goals: Collection[str], missed_deadlines: Collection[str]) -> None:
+        """Why there may be no plan, as far as an agent knows now."""
+        self._unreachable_goals[agent], self._missed_deadlines[agent] = unreachable_goals, missed_deadlines
 
     def _is_complete(self, plan: int | None) -> bool:
         return all(plan in parts for parts in self._parts)
@@ -97,12 +103,12 @@ class BaseRecord:
         """The holder of the whole task may know what only owners may."""
         if self.breakdown:
             return str(self.breakdown)
-        if outcome.status is Status.UNSOLVABLE and self.unreachable_goals:
-            return f"there is no plan: no agent can reach {', '.join(self.unreachable_goals)}"
-        if outcome.status is Status.EXHAUSTED and self.unreachable_goals:
-            goals = ", ".join(self.unreachable_goals)
-            return f"{outcome.message(self.names)}; without overlaps no agent can reach {goals}"
+        goals = ", ".join(dict.fromkeys(chain(*self._unreachable_goals.values())))
+        if outcome.status is Status.UNSOLVABLE and goals:
+            return f"there is no plan: no agent can reach {goals}"
+        if outcome.status is Status.EXHAUSTED and goals:
+            return f"{outcome.message(self.names)}; no agent can reach {goals}"
         if outcome.culprit in self.failures and outcome.status is not Status.MEMORY_LIMIT:
             assert outcome.culprit is not None
             return f"agent '{self.names[outcome.culprit]}': {self.failures[outcome.culprit]}"
-        return outcome.message(self.names)
+        return "; ".join([outcome.message(self.names), *too_late_for(chain(*self._missed_deadlines.values()))])

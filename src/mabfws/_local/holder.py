@@ -85,7 +85,7 @@ def _collect(
             elif isinstance(news, dict):
                 record.add_entry(news)
             elif isinstance(news, tuple):
-                record.unreachable_goals.update(dict.fromkeys(news))
+                record.note_causes(agent, *news)
             elif isinstance(news, MabfwsError):
                 record.failures[agent] = news
             else:

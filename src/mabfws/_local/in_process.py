@@ -70,7 +70,7 @@ def run_in_process(
         record.is_interrupted = True
         coordinator.stop(Status.CANCELLED, at_once=True)
     for me, agent in enumerate(agents):
-        record.unreachable_goals.update(dict.fromkeys(agent.unreachable_goals))
+        record.note_causes(me, agent.unreachable_goals, agent.missed_deadlines)
         if agent.failure:
             record.failures[me] = agent.failure
     sample(last=True)

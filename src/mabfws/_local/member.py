@@ -59,11 +59,14 @@ async def _serve(agent: Participant, job: str, holder: socket.socket, host: sock
     coordinator = dial_in_the_clear(pipes.receive(host))
     threading.Thread(target=_die_with, args=[host], daemon=True).start()
 
+    told: tuple[tuple[str, ...], ...] = ((), ())
+
     def tell_holder() -> None:
+        nonlocal told
         if agent.failure:
             pipes.send(holder, _picklable(agent.failure))
-        elif agent.unreachable_goals:
-            pipes.send(holder, agent.unreachable_goals)
+        elif told != (causes := (agent.unreachable_goals, agent.missed_deadlines)):
+            pipes.send(holder, told := causes)
 
     await attend(
         agent,

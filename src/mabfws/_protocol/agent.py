@@ -104,7 +104,7 @@ class Agent(Participant):
 
     @property
     def missed_deadlines(self) -> tuple[str, ...]:
-        return tuple(self._timeline.missed_deadlines) if self._timeline else ()
+        return self._timeline.missed_deadlines if self._timeline else ()
 
     @property
     def fact_union(self) -> PublicFactUnion:

@@ -57,6 +57,11 @@ class Participant:
     def missing_values(self) -> tuple[str, ...]:
         raise NotImplementedError
 
+    @property
+    def missed_deadlines(self) -> tuple[str, ...]:
+        """Those that its steps have most often been too late for. Like the last two, they are for its owner only."""
+        return ()
+
     def counters(self) -> pb.Counters:
         """As last reported to the coordinator."""
         raise NotImplementedError

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from mabfws._costs import number
 from mabfws._errors import Status
 from mabfws._plans.part import PreviousPlan
+from mabfws._protocol.control.outcome import too_late_for
 from mabfws._result import Step, load_of
 from mabfws.v1 import agent_pb2, coordinator_pb2, peer_pb2
 
@@ -67,4 +68,5 @@ def with_notes(message: str, notes: Sequence[agent_pb2.Note]) -> str:
     if goals:
         details.append(f"out of everyone's reach: {', '.join(goals)}")
     details += dict.fromkeys(value for note in notes for value in note.missing_values)
+    details += too_late_for(deadline for note in notes for deadline in note.missed_deadlines)
     return "\n".join((message, *details))

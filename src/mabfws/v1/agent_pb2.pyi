@@ -179,14 +179,16 @@ class Departure(_message.Message):
     def __init__(self, status: _Optional[_Union[_coordinator_pb2.Status, str]] = ..., reason: _Optional[str] = ..., note: _Optional[bytes] = ..., lacks_plan: _Optional[bool] = ...) -> None: ...
 
 class Note(_message.Message):
-    __slots__ = ("failure", "unreachable_goals", "missing_values")
+    __slots__ = ("failure", "unreachable_goals", "missing_values", "missed_deadlines")
     FAILURE_FIELD_NUMBER: _ClassVar[int]
     UNREACHABLE_GOALS_FIELD_NUMBER: _ClassVar[int]
     MISSING_VALUES_FIELD_NUMBER: _ClassVar[int]
+    MISSED_DEADLINES_FIELD_NUMBER: _ClassVar[int]
     failure: str
     unreachable_goals: _containers.RepeatedScalarFieldContainer[str]
     missing_values: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, failure: _Optional[str] = ..., unreachable_goals: _Optional[_Iterable[str]] = ..., missing_values: _Optional[_Iterable[str]] = ...) -> None: ...
+    missed_deadlines: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, failure: _Optional[str] = ..., unreachable_goals: _Optional[_Iterable[str]] = ..., missing_values: _Optional[_Iterable[str]] = ..., missed_deadlines: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Verdict(_message.Message):
     __slots__ = ("job", "status", "message", "attempt", "plan", "cost", "makespan", "duration", "is_out", "lacks_cost", "share", "disclosed")

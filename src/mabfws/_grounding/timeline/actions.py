@@ -9,7 +9,7 @@ from itertools import groupby
 
 from mabfws._exact import Exact
 from mabfws._formulas.constraints import all_constraints, formulas_of, is_public_literal
-from mabfws._formulas.durative import can_split, compressed_actions, longest_duration, split_action
+from mabfws._formulas.durative import compressed_actions, longest_duration, split_action
 from mabfws._formulas.logic import all_conditions, all_effects, conjuncts, join, literals, negate, read_terms, terms_in
 from mabfws._grounding.formulas import Expander, facts_in
 from mabfws._grounding.timeline.notes import Agreement, Splits
@@ -115,7 +115,7 @@ class Moves:
     def _add_action(self, number: int, action: Action) -> None:
         source, objects_of = self._with_tallies(action), self._factor.objects_of
         self.all += (Move(Role.WHOLE, step, source) for step in compressed_actions(source, objects_of))
-        if not can_split(source):
+        if not source.timing:
             return
         is_wanted = self._agreement.splits is Splits.ALL or self._helps_meanwhile(action)
         if is_wanted or all(self._judged_names & _changed(effects) for effects in _both_ends(action)):

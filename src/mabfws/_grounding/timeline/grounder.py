@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import replace
 
 from mabfws._costs import to_units
-from mabfws._errors import InputError
+from mabfws._errors import InputError, UnsupportedError
 from mabfws._formulas.constraints import (
     constraint_text,
     formulas_of,
@@ -58,6 +58,11 @@ def _with_public(factor: Factor, agreement: Agreement) -> Factor:
     if strange := next((each for each in pooled if not is_public(factor, [each])), None):
         raise InputError(f"another agent takes all of {constraint_text(strange)} for public, and this one does not")
     timed = [each for each in agreement.timed_literals if is_public_literal(factor, each)]
+    for each in timed:
+        if each.value is not None and (each.atom in factor.weights or each.atom[0] in factor.accumulators):
+            raise UnsupportedError(
+                f"metrics that read a function with timed values, as in {timed_literal_text(each)}, are not supported"
+            )
     timed += (each for each in factor.timed_literals if not is_public_literal(factor, each))
     return replace(
         factor,

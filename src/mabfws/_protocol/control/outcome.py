@@ -1,10 +1,11 @@
 """How a job ended, as far as the coordinator may know."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from mabfws._errors import Status
 from mabfws._records import record
 
+_DEADLINES_SHOWN = 3
 _REASONS = {
     Status.UNSOLVABLE: "there is no plan: every reachable state was searched",
     Status.EXHAUSTED: "the search ran dry without a plan; it is incomplete, so there may be one",
@@ -24,7 +25,7 @@ AFRESH = "the old plan could not be repaired, so this one was planned afresh"
 BROKEN_OFF = "the search for a better plan broke off: "
 LOST = "{agent} has died or cannot be reached"
 NO_PLAN_IN_TURN = (
-    "no plan was found, but there may be one: each durative action is searched as one step, with its shortest or "
+    "no plan was found, but there may be one: here each durative action is searched as one step, with its shortest or "
     "longest duration, so plans in which actions must overlap are missed"
 )
 NO_PLAN_IN_TIME = (
@@ -32,6 +33,13 @@ NO_PLAN_IN_TIME = (
 )
 NOTHING_POOLED = "the owners have nothing to pool, so each has planned alone; set 'sharing' to 'offered' or 'common'"
 OVERFLOWED = "no plan was found, but there may be one: some steps were left out, as a number grew past 36 digits"
+
+
+def too_late_for(deadlines: Iterable[str]) -> list[str]:
+    """A sentence for whoever may know them, if there are any."""
+    named = sorted(set(deadlines))
+    more = f" and {len(named) - _DEADLINES_SHOWN} more" * (len(named) > _DEADLINES_SHOWN)
+    return [f"steps came too late for {', '.join(named[:_DEADLINES_SHOWN])}{more}"] if named else []
 
 
 @record

@@ -25,7 +25,6 @@ from mabfws.v1 import peer_pb2 as pb
 _TURN = 1_500_000  # work
 _MAX_BATCH_BYTES = 1 << 21
 _MAX_ATTEMPTS_AHEAD = 2
-_DEADLINES_SHOWN = 3
 
 
 class Attempt:
@@ -41,6 +40,7 @@ class TimelinePlanning:
         timeline, options = startup.task.timeline, policy.options
         assert timeline
         self.epoch = restart.epoch
+        self.missed_deadlines: tuple[str, ...] = ()  # as of the last report, while there is no plan
         self.is_repaired: bool | None = (
             None  # in a repair: whether it is still at the attempt that starts from the old plan
         )
@@ -194,16 +194,16 @@ class TimelinePlanning:
         held = ((n, each.search) for n, each in self._searches.items() if each.search.nearest >= 0)
         return min(((3 * s.nearest_goals, n, s.nearest) for n, s in held), default=(NO_PLAN_TO_SETTLE_FOR, 0, 0))
 
-    @property
-    def missed_deadlines(self) -> list[str]:
+    def _most_missed(self) -> tuple[str, ...]:
         """Those that steps of search 0 were most often too late for."""
         missed = self._searches[0].search.missed if 0 in self._searches else ()
         named = [(count, text) for count, text in zip(missed, self._timed.deadlines, strict=False) if count and text]
         most = max(named, default=(0, ""))[0]
-        return sorted({text for count, text in named if count >= 0.9 * most})[:_DEADLINES_SHOWN]
+        return tuple(sorted({text for count, text in named if count >= 0.9 * most}))
 
     def report(self, report: pb.Report) -> None:
         counters, searches = report.counters, [attempt.search for attempt in self._searches.values()]
+        self.missed_deadlines = self._most_missed() if self._bound is None else ()
         counters.MergeFrom(self._past)
         counters.tokens = self._startup.tokens.made
         for search in searches:

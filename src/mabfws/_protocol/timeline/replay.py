@@ -67,12 +67,12 @@ def to_repair(task: GroundTask, plan: PreviousPlan, me: int) -> OldPlan:
     blocks, named = list(timed_blocks(task)), actions_named(task, plan.steps)
     positions = [position for position, actor in enumerate(plan.actors) if actor == me]
     due = [(timed.time, list(numbers)) for numbers, timed in blocks if timed.role is Role.EVENT]
-    moves = []
+    moves, steps = [], sorted(plan.steps, key=lambda step: step.position)  # which among owners is not by time
 
     def with_role(numbers: Sequence[int], role: Role) -> list[int]:
         return [n for n in numbers if any(n in some and timed.role is role for some, timed in blocks)]
 
-    for position, step in zip(positions, plan.steps, strict=True):
+    for position, step in zip(positions, steps, strict=True):
         numbers, begins = named[step.action, step.arguments], exact(step.begins or 0) * TICKS
         ends = begins + exact(step.duration or 0) * TICKS
         due.sort()

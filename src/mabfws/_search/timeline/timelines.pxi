@@ -187,7 +187,7 @@ cdef class Timelines:
         for access in self.timed.accesses[action]:
             if access.how & EVER_CHANGES and self.kept[access.variable] > self.keeps(place, access.variable):
                 return NONE
-            if move.role != EVENT and self.misses_event(access.variable, begins + duration * (access.how >> 3 & AT_ONE_END != 0)):
+            if self.misses_event(access.variable, begins + duration * (access.how >> 3 & AT_ONE_END != 0) - GAP * (move.role == EVENT)):
                 return NONE
         return begins
 
