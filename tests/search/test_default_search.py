@@ -47,6 +47,20 @@ def test_a_search_that_protects_goals_puts_off_a_goal_that_it_would_have_to_undo
     assert plain > protecting
 
 
+def test_a_goal_that_uses_up_what_others_need_is_met_after_them(alone):
+    """A tile is painted from a neighbour, and is then never stood on. So a corridor is painted from its far end."""
+    actions, tiles = [], range(1, 8)
+    for a, b in [(n - 1, n) for n in tiles] + [(n, n - 1) for n in tiles]:
+        actions += [(f"go{a}{b}", f"(at{a}) (clear{b})", f"(at{b}) (clear{a}) (not (at{a})) (not (clear{b}))", 1)]
+        actions += [(f"paint{b}-from{a}", f"(at{a}) (clear{b})", f"(painted{b}) (not (clear{b}))", 1)] * (b > 0)
+    facts = " ".join(f"at{n} clear{n} painted{n}" for n in range(8))
+    init = " ".join(["at4", *(f"clear{n}" for n in range(8) if n != 4)])
+    task = task_of(factor_files("a", actions, public=facts, init=init, goal=" ".join(f"(painted{n})" for n in tiles)))
+    job = alone(STRATEGIES[0], task)
+    assert [step.action[5] for step in job.plan if "paint" in step.action] == list("7654321")
+    assert job.coordinator.counters[0].expanded < 25
+
+
 def test_the_joint_check_drops_a_goal_that_a_peer_would_have_to_undo(alone):
     goal_preserving = next(strategy for strategy in STRATEGIES if strategy.check is Check.PROGRESS)
     job = alone(goal_preserving, roof_and_wiring(electrician=True))

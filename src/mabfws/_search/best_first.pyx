@@ -11,8 +11,8 @@ from libcpp.queue cimport priority_queue
 from libcpp.vector cimport vector
 
 from mabfws._core.containers cimport (
-    NONE, Entry, NoveltyTable, Table, cost_t, drop, entry_for, first_facts, has, list_facts, memcpy, memset, mix,
-    node_of, put, word, words_for,
+    NONE, Entry, Lists, NoveltyTable, Table, cost_t, drop, entry_for, first_facts, has, list_facts, memcpy, memset,
+    mix, node_of, put, word, words_for,
 )
 from mabfws._core.task cimport Relaxation, RelaxedPlanningGraph, SuccessorGenerator, Task
 from mabfws._search.states cimport INFINITE, StateExchange, StateRegistry
@@ -35,5 +35,6 @@ include "heuristics/unreachable_goals.pxi"
 include "heuristics/pending_agents_hash.pxi"
 include "heuristics/weighted_goals.pxi"
 
+include "best_first/goal_order.pxi"
 include "best_first/open_list.pxi"
 include "best_first/best_first_search.pxi"

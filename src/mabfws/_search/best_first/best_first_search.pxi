@@ -17,6 +17,8 @@ cdef class BestFirstSearch:
     cdef readonly Evaluator evaluator
     cdef SuccessorGenerator successors
     cdef OpenList open
+    cdef Relaxation relaxed
+    cdef GoalOrder goal_order  # if it protects or preserves goals, from its first step
     cdef vector[int] status  # by state
     cdef bint checks, checks_all, layered, protects_goals, rates_novelty
     cdef int current  # the state whose successors are being made
@@ -37,6 +39,7 @@ cdef class BestFirstSearch:
         self.checks = dead_end_check is not None
         self.checks_all = dead_end_check is not None and not dead_end_check.preserves_goals
         self.open, self.layered, self.protects_goals = OpenList(), strategy.layered, strategy.protects_goals
+        self.relaxed = relaxed
         self.rates_novelty = self.evaluator.novelty is not None
         self.found, self.fewest_goals, self.not_novel_allowance = NONE, <uint32_t>-1, -1
 
@@ -64,6 +67,8 @@ cdef class BestFirstSearch:
     def step(self, int64_t budget):
         cdef int64_t until = self.total_work() + budget
         self.progressed = False
+        if self.goal_order is None and (self.protects_goals or (self.checks and not self.checks_all)):
+            self.goal_order = GoalOrder(self.relaxed)
         with nogil:
             while not self.has_goal() and self.total_work() < until:
                 if self.successors.has_more():
@@ -128,8 +133,12 @@ cdef class BestFirstSearch:
         """Whether a state goes to the end of the open list, or to the dead-end check, before peers hear of it."""
         cdef int index = node_of(entry)
         cdef bint gains = self.registry.lowers_goals(index)
-        if gains and self.protects_goals:
-            if self.evaluator.graph.loses_goal(self.registry.state(self.registry.node(index).parent), self.registry.state(index)):
+        cdef const word* before
+        if gains and self.goal_order is not None:
+            before = self.registry.state(self.registry.node(index).parent)
+            if self.goal_order.is_broken_by(before, self.registry.state(index)) or (
+                self.protects_goals and self.evaluator.graph.loses_goal(before, self.registry.state(index))
+            ):
                 self.status[index] |= CHECKED
                 self.push(entry_for(~(<word>0), self.registry.node(index).g, index))
                 return True
