@@ -68,12 +68,13 @@ def test_a_holders_steps_overlap_if_they_only_add_to_a_public_value(change, dura
     assert round(result.duration) == duration
 
 
-def test_an_owners_steps_overlap_if_they_only_add_to_its_private_value():
-    counts = action("work", 10, "", "(at end (done ?j)) (at end (increase (time ?r) 1))")
+@pytest.mark.parametrize(("change", "duration"), [("increase (time ?r) 1", 11.002), ("assign (time ?r) 3", 31.006)])
+def test_an_owners_steps_overlap_if_they_only_add_to_its_private_value(change, duration):
+    counts = action("work", 10, "", f"(at end (done ?j)) (at end ({change}))")
     reads = action("check", 1, "(>= (time ?r) 3)", "(at end (checked))", "?r - robot")
     whole = task([counts, reads], ["a"], 3, "(= (time a) 0)", "(checked)")
     job = simulate(whole.factors, held=False)
-    assert job.outcome.duration == validate_plan(whole, job.plan).duration == 11.002
+    assert job.outcome.duration == validate_plan(whole, job.plan).duration == duration
 
 
 def test_improvement_shares_out_steps_that_add_to_a_public_value(improved):
@@ -81,21 +82,21 @@ def test_improvement_shares_out_steps_that_add_to_a_public_value(improved):
     assert improved(task(actions, ["a", "b", "c"], 6, goal="(checked)")) == (21, 21)
 
 
-@pytest.mark.parametrize(("weight", "best"), [(1, (46, 40)), (100, (2022, 20))])
+@pytest.mark.parametrize(("weight", "best"), [(1, (660, 60)), (2, (696, 30))])
 def test_improvement_weighs_time_against_costs(improved, weight, best):
-    """Robot b burns ten times what a does."""
-    init = "(= (thirst a) 1.5) (= (thirst b) 15)" if weight == 1 else "(= (thirst a) 1) (= (thirst b) 10)"
+    """A job that goes to b saves 10 of time, and burns 12 more."""
+    init = "(= (thirst a) 100) (= (thirst b) 112)"
     metric = f"(+ (* {weight} (total-time)) (fuel))"
-    assert improved(task([work("(at end (increase (fuel) (thirst ?r)))")], ["a", "b"], 4, init, "", metric)) == best
+    assert improved(task([work("(at end (increase (fuel) (thirst ?r)))")], ["a", "b"], 6, init, "", metric)) == best
 
 
 def test_improvement_leaves_with_one_robot_the_steps_that_it_can_take_at_once(improved):
     """Taken in turn, they would be worth the slow robot's trip."""
     leave = action("leave", "(time ?r)", "(home ?r)", "(at start (not (home ?r))) (at end (out ?r))", "?r - robot")
-    look = action("look", 10, "(out ?r)", "(at end (seen ?j))")
-    note = action("note", 5, "(seen ?j)", "(at end (done ?j))", "?j - job")
-    init = "(= (time a) 1) (= (time b) 20)"
-    assert improved(task([leave, look, note], ["a", "b"], 8, init)) == (16, 16)
+    look = action("look", 10, "(out ?r)", "(at end (done ?j))")
+    note = action("note", 1, "(done ?j)", "(at end (seen ?j))", "?j - job")
+    init = "(= (time a) 1) (= (time b) 3)"
+    assert improved(task([leave, look, note], ["a", "b"], 8, init, "(seen j0)")) == (12, 12)
 
 
 def test_a_robot_that_must_end_at_home_goes_there_only_when_its_work_is_done(tmp_path):

@@ -1,6 +1,7 @@
 """What the default search adds to the published ones, each on a task small enough to work out by hand."""
 
 from dataclasses import replace
+from itertools import product
 
 import pytest
 from jobs import factor_files, only, simulate, task_of
@@ -48,17 +49,20 @@ def test_a_search_that_protects_goals_puts_off_a_goal_that_it_would_have_to_undo
 
 
 def test_a_goal_that_uses_up_what_others_need_is_met_after_them(alone):
-    """A tile is painted from a neighbour, and is then never stood on. So a corridor is painted from its far end."""
-    actions, tiles = [], range(1, 8)
-    for a, b in [(n - 1, n) for n in tiles] + [(n, n - 1) for n in tiles]:
-        actions += [(f"go{a}{b}", f"(at{a}) (clear{b})", f"(at{b}) (clear{a}) (not (at{a})) (not (clear{b}))", 1)]
-        actions += [(f"paint{b}-from{a}", f"(at{a}) (clear{b})", f"(painted{b}) (not (clear{b}))", 1)] * (b > 0)
-    facts = " ".join(f"at{n} clear{n} painted{n}" for n in range(8))
-    init = " ".join(["at4", *(f"clear{n}" for n in range(8) if n != 4)])
-    task = task_of(factor_files("a", actions, public=facts, init=init, goal=" ".join(f"(painted{n})" for n in tiles)))
-    job = alone(STRATEGIES[0], task)
-    assert [step.action[5] for step in job.plan if "paint" in step.action] == list("7654321")
-    assert job.coordinator.counters[0].expanded < 25
+    """A tile is painted from above or below, and is then never stood on. So each column is painted from its top."""
+    actions, tiles = [], list(product("xyz", range(5)))
+    for (column, row), (to_column, to_row) in product(tiles, tiles):
+        a, b = f"{column}{row}", f"{to_column}{to_row}"
+        if abs(ord(column) - ord(to_column)) + abs(row - to_row) == 1:
+            needs = f"(at{a}) (clear{b})"
+            actions += [(f"go{a}{b}", needs, f"(at{b}) (clear{a}) (not (at{a})) (not (clear{b}))", 1)]
+            actions += [(f"paint{b}{a}", needs, f"(painted{b}) (not (clear{b}))", 1)] * (row != to_row > 0)
+    facts = " ".join(f"{word}{column}{row}" for word in ("at", "clear", "painted") for column, row in tiles)
+    init = " ".join(["atx0", *(f"clear{column}{row}" for column, row in tiles[1:])])
+    goal = " ".join(f"(painted{column}{row})" for column, row in tiles if row)
+    job = alone(STRATEGIES[0], task_of(factor_files("a", actions, public=facts, init=init, goal=goal)))
+    assert [step.action[6] for step in job.plan if "painty" in step.action] == list("4321")
+    assert job.coordinator.counters[0].expanded < 100
 
 
 def test_the_joint_check_drops_a_goal_that_a_peer_would_have_to_undo(alone):
