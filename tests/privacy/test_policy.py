@@ -22,7 +22,7 @@ from mabfws.v1 import peer_pb2 as pb
 DELIVERY = EXAMPLES / "delivery"
 AT_REACHABILITY = {"turns", "reads", "checks", "joint plans", "errands"}
 AT_PLANS = {*AT_REACHABILITY, "distances", "path costs", "drafts"}
-FROM_THE_COORDINATOR = {"probe", "pause", "resume", "stop", "cue", "leg", "payment"}
+FROM_THE_COORDINATOR = {"probe", "pause", "resume", "stop", "cue", "leg", "payment", "restart"}
 
 
 def fields_under(message):

@@ -6,8 +6,10 @@ from functools import partial
 from typing import NamedTuple
 
 from mabfws._audit.recording import Leg, SentMessage
+from mabfws._audit.timeline_observer import TimelineObserver
 from mabfws._costs import ONE
-from mabfws._grounding.task import Layout
+from mabfws._grounding.task import Layout, is_made_up
+from mabfws._model import Fact
 from mabfws._plans.version_values import members
 from mabfws._protocol.transcript.batches import BatchReader, Projection, SentState, Token, projections_in, tokens_in
 from mabfws._protocol.transport.wire import cost_from_bytes
@@ -21,6 +23,11 @@ def bits(facts: Iterable[int]) -> int:
     return sum({1 << fact for fact in facts})
 
 
+def real_facts(facts: Sequence[Fact], has_timeline: bool) -> int:
+    """A bit for each but those that the timeline search makes up."""
+    return ~bits(n for n, fact in enumerate(facts if has_timeline else ()) if is_made_up(fact))
+
+
 class _Seen(NamedTuple):
     sender: int
     search: int
@@ -28,7 +35,7 @@ class _Seen(NamedTuple):
 
 
 class Observer:
-    def __init__(self, me: int, agents: int, layout: Layout, messages: Sequence[SentMessage]) -> None:
+    def __init__(self, me: int, agents: int, layout: Layout, messages: Sequence[SentMessage], has_costs: bool) -> None:
         self._me, self._agents, self._layout = me, agents, layout
         self._mail = [message for message in messages if me in (message.sender, message.to)]
         first = next(e.ready.tokens for _, _, e in self._mail if len(e.ready.tokens) == agents)
@@ -39,6 +46,7 @@ class Observer:
             for sender, to, envelope in self._mail
             for state in readers[sender, to].read(envelope.batch)
         ]
+        self.timelines = TimelineObserver(layout, self._mail, has_costs)
 
     def _steps(self, victim: int) -> Iterator[tuple[SentState | None, SentState]]:
         """Each state from the victim, with a guess at its parent: it has the same tokens of all others, and is near."""
@@ -60,6 +68,7 @@ class Observer:
     def study(self, victim: int) -> tuple[set[Effect], list[Leg | None]]:
         """Guesses at the victim's public effects, and at the leg behind each state that it sent, if costs came too."""
         steps = list(self._steps(victim))
+        steps += ((parent and parent.state, child.state) for parent, child in self.timelines.lineage(victim))
         effects = {(state.public & ~parent.public, parent.public & ~state.public) for parent, state in steps if parent}
         if any(envelope.HasField("baton") for _, _, envelope in self._mail):  # then a state stands for many steps
             effects |= {part for effect in effects for part in _fact_by_fact(effect)}
@@ -82,7 +91,7 @@ class Observer:
             else None
             for parent, state in steps
         ]
-        unmarked = -1 << 2 * len(self._layout.values)
+        unmarked = -1 << 2 * len(self._layout.values) & real_facts(self._layout.facts, bool(self.timelines.seen))
         return {(added & unmarked, deleted & unmarked) for added, deleted in effects} - {(0, 0)}, legs
 
     def _offered(self, victim: int) -> Iterator[int]:
@@ -113,7 +122,8 @@ class Observer:
         return any(not added and deleted.bit_count() == 1 for added, deleted in effects)
 
     def tokens(self, victim: int) -> set[Token]:
-        return {self._start.tokens[victim], *(seen.state.tokens[victim] for seen in self._seen)}
+        states = (self._start, *(s.state for s in self._seen), *(s.timeline.state for s in self.timelines.seen))
+        return {state.tokens[victim] for state in states}
 
     def plan_cost(self, victim: int, plan: int, actors: Sequence[int], total: int, own: int) -> int | None:
         """The victim's part of the plan's cost, where it was told, or the total and the actors' order imply it."""
@@ -124,6 +134,8 @@ class Observer:
             return 0
         if set(actors) <= {self._me, victim}:
             return total - own
+        if (added := self.timelines.plan_cost(victim, plan)) is not None:
+            return added
         return actors.count(victim) * ONE if total == len(actors) * ONE else None
 
 

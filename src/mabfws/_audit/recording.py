@@ -1,8 +1,8 @@
 """A simulated job in which nobody holds the whole task, with all that agents sent and the truth behind it."""
 
 import time
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -19,6 +19,7 @@ from mabfws._protocol.agent import Agent
 from mabfws._protocol.control.coordinator import Coordinator
 from mabfws._protocol.control.outcome import Outcome
 from mabfws._protocol.simulation import Simulation
+from mabfws._protocol.transcript.batches import public_in
 from mabfws.v1 import peer_pb2 as pb
 
 MAX_STATES = 4000  # of a link, that are studied
@@ -44,7 +45,14 @@ class Recording:
     messages: list[SentMessage] = field(default_factory=list)  # between agents, in the order of sending
     legs: dict[tuple[int, int], list[Leg | None]] = field(default_factory=dict)  # by link, in the order of its states
     parts: dict[tuple[int, int], Part] = field(default_factory=dict)  # by agent and plan
+    durations: defaultdict[int, set[int]] = field(default_factory=lambda: defaultdict(set))  # behind agents' timelines
+    facts: dict[int, int] = field(default_factory=dict)  # the public ones of each timeline, by its sender's handle
     outcome: Outcome = field(default_factory=lambda: Outcome(Status.FAILED))
+
+
+def search_in(batch: pb.Timelines) -> tuple[int, int]:
+    """Search 0 lasts for all attempts."""
+    return batch.lane, batch.attempt * batch.lane
 
 
 class _Recorder:
@@ -52,16 +60,45 @@ class _Recorder:
         self._recording, self._me = recording, me
         self._sent: Counter[tuple[int, int, int]] = Counter()  # by peer, search and restart
         self._left: set[tuple[int, int, int]] = set()  # search, restart and id
+        self._paths: dict[object, int] = {}  # the public facts of the timelines that left, by their origin and actions
 
     def witness(self, to: int, envelope: pb.Envelope, _: Any) -> None:
         if to == COORDINATOR:
             return
+        if envelope.HasField("seed"):
+            self._forget()
         legs = self._recording.legs.setdefault((self._me, to), [])
-        if envelope.HasField("batch"):
+        if envelope.HasField("batch") or envelope.HasField("timelines"):
             if len(legs) >= MAX_STATES:
                 return
-            legs += self._legs(to, envelope.batch)
+            legs += self._legs(to, envelope.batch) if envelope.HasField("batch") else self._runs(envelope.timelines)
         self._recording.messages.append(SentMessage(self._me, to, envelope))
+
+    def _forget(self) -> None:
+        """After a restart, what it sent before is about other facts."""
+        recording = self._recording
+        recording.messages = [message for message in recording.messages if message.sender != self._me]
+        recording.legs = {link: legs for link, legs in recording.legs.items() if link[0] != self._me}
+
+    def _runs(self, batch: pb.Timelines) -> Iterator[Leg | None]:
+        """The legs behind timelines."""
+        agent, recording = self._recording.agents[self._me], self._recording
+        assert agent.startup_result
+        if not agent.timeline:  # it sends the empty one as it is made
+            yield None
+            return
+        attempt, traces = agent.timeline.search(batch.lane), []
+        for timeline in batch.timelines:
+            handle, (facts, _) = timeline.handles[self._me], public_in(timeline.public, agent.startup_result.layout)
+            steps, origin = attempt.tree.trace(attempt.codec.node(handle))
+            path = tuple(step[:2] for step in steps)
+            recording.facts[handle] = self._paths[origin, path] = facts
+            recording.durations[self._me].update(step[2] for step in steps)
+            traces.append((origin, path, [step[3] for step in steps], facts))
+        for origin, path, costs, facts in traces:
+            count = next((n for n in range(1, len(path)) if (origin, path[n:]) in self._paths), len(path))
+            before = self._paths[origin, path[count:]] if path[count:] else origin and recording.facts.get(origin[1])
+            yield Leg(before, facts, sum(costs[:count])) if path and isinstance(before, int) else None
 
     def _legs(self, to: int, batch: pb.Batch) -> list[Leg | None]:
         agent = self._recording.agents[self._me]

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from mabfws._audit.recording import record
-from mabfws._audit.scoring import Exposure, Share, exposures
+from mabfws._audit.scoring import Exposure, Share, TimeShare, exposures
 from mabfws._cli.arguments import add_blur, add_task, load_task, warn
 from mabfws._cli.columns import aligned
 from mabfws._cli.search_flags import add_search_flags, options_of
@@ -18,6 +18,7 @@ from mabfws._pddl.task import Task
 
 _SECONDS = 10
 _COLUMNS = ("public_effects", "prices", "private_states", "private_goals")
+_TIME_COLUMNS = ("durations", "timed_literals")
 _LEGEND = """\
 Each figure is a lower bound: what the best single peer rebuilt, by simple means, in one simulated run.
   public effects  the ways in which the agent's actions change public facts, and how many wrong guesses came with them
@@ -25,6 +26,9 @@ Each figure is a lower bound: what the best single peer rebuilt, by simple means
   private states  those that a peer can tell apart, of those that it was in; what they are stays encrypted
   private goals   how many a peer counted; what they are stays hidden
   plan cost       whether its part of the plan's cost is told, or follows from the total and from who acts when"""
+_TIME_LEGEND = """\
+  durations       the distinct durations of its steps that a peer got to a hundredth, and how near it came to the rest
+  timed literals  the same for the times of its private ones, such as the start and the end of a shift"""
 
 
 def configure(_: str, parser: argparse.ArgumentParser) -> None:
@@ -45,7 +49,8 @@ def run(_: str, arguments: argparse.Namespace) -> int:
     if arguments.json:
         print(json.dumps({"levels": [_as_json(*audit) for audit in audits]}, indent=2, ensure_ascii=False))
     else:
-        print(*(line for audit in audits for line in _table(*audit)), _LEGEND, sep="\n")
+        has_times = any(_time_columns(agents) for _, _, agents in audits)
+        print(*(line for audit in audits for line in _table(*audit)), _LEGEND, *[_TIME_LEGEND] * has_times, sep="\n")
     return 0
 
 
@@ -76,21 +81,25 @@ def _at_each_level(options: Options) -> Iterator[Options]:
 def _audit(task: Task, options: Options) -> tuple[Status, list[Exposure]]:
     names = [factor.agent for factor in task.factors]
     recording = record(task.factors, options, options.time_limit or _SECONDS)
-    if not all(agent.portfolio for agent in recording.agents):
+    if not all(agent.portfolio or agent.timeline for agent in recording.agents):
         cause = next((agent.failure for agent in recording.agents if agent.failure), recording.outcome.message(names))
         error = MabfwsError(f"there is no search to audit: {cause}")
         error.status = recording.outcome.status
         if error.status is Status.UNSOLVABLE:
             task.confirm_unsolvable()
         raise error
-    return recording.outcome.status, list(exposures(recording, names))
+    return recording.outcome.status, list(exposures(recording, task.factors))
+
+
+def _time_columns(agents: list[Exposure]) -> tuple[str, ...]:
+    return _TIME_COLUMNS if agents[0].durations else ()
 
 
 def _as_json(level: str, status: Status, agents: list[Exposure]) -> dict[str, object]:
     rows = [
         {
             "agent": e.agent,
-            **{name: getattr(e, name)._asdict() for name in _COLUMNS},
+            **{name: getattr(e, name)._asdict() for name in _COLUMNS + _time_columns(agents)},
             "plan_cost_known": e.plan_cost_known,
         }
         for e in agents
@@ -102,6 +111,10 @@ def _cell(share: Share) -> str:
     return f"{share.rebuilt:,} of {share.of:,}" + (f" ({share.wrong:,} wrong)" if share.wrong else "")
 
 
+def _time_cell(share: TimeShare) -> str:
+    return _cell(Share(*share[:3])) + ("" if share.rest_within is None else f", the rest within {share.rest_within:g}")
+
+
 def _table(level: str, status: Status, agents: list[Exposure]) -> Iterator[str]:
     rows = [["agent", *(name.replace("_", " ") for name in _COLUMNS), "plan cost"]]
     for e in agents:
@@ -110,3 +123,7 @@ def _table(level: str, status: Status, agents: list[Exposure]) -> Iterator[str]:
     yield f"--share {level} ({status})"
     yield from aligned(rows)
     yield ""
+    if columns := _time_columns(agents):
+        rows = [[e.agent, *(_time_cell(getattr(e, name)) for name in columns)] for e in agents]
+        yield from aligned([["agent", *(name.replace("_", " ") for name in columns)], *rows])
+        yield ""

@@ -40,10 +40,10 @@ def notes_in(facts: Facts) -> list[Fact]:
     return list(facts.only(notes_among(facts)))
 
 
-def kinds_of_task(notes: Sequence[Fact]) -> tuple[bool, bool]:
-    """Whether it has public fluents or is timed, and whether it is for the timeline search."""
+def kinds_of_task(notes: Sequence[Fact]) -> tuple[bool, bool, bool]:
+    """Whether it has public fluents or is timed; whether it is for the timeline search; and whether it is timed."""
     kinds = {note[0] for note in notes}
-    return not kinds <= TIMELINE_NOTES, TIMELINE in kinds
+    return not kinds <= TIMELINE_NOTES, not kinds.isdisjoint(TIMELINE_NOTES), _TIMED in kinds
 
 
 def markers_in(notes: Sequence[Fact]) -> list[Fact]:

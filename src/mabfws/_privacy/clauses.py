@@ -38,6 +38,7 @@ class Job:
     is_brief: bool = False  # it plans a few more steps, and others wait for that
     has_numbers: bool = False
     has_timeline: bool = False
+    is_timed: bool = False
     has_fleets: bool = False  # its models are, and so it has the clauses of `trading_clauses.py`
 
 
@@ -78,6 +79,10 @@ def _has_timeline(job: Job) -> bool:
     return job.has_timeline
 
 
+def _fixes_times(job: Job) -> bool:
+    return job.has_timeline and job.is_timed
+
+
 def _shortens_together(job: Job) -> bool:
     is_wanted = job.options.improves or (_by_default(job) and not job.whole_task_held and not job.is_brief)
     return is_wanted and not job.has_timeline
@@ -88,7 +93,7 @@ def _improves_plans(job: Job) -> bool:
 
 
 def _schedules_together(job: Job) -> bool:
-    return not (job.whole_task_held or job.executes)
+    return not (job.whole_task_held or job.executes or _fixes_times(job))
 
 
 def _executes(job: Job) -> bool:
@@ -219,9 +224,10 @@ CLAUSES = (
         "rules",
         Level.STATES,
         To.PEERS,
-        "in the pool: the timed literals of public facts and fluents; the constraints and preferences that name only "
-        "public things, with their names, weights and constants; the public facts in its other ones; which public facts "
-        "with timed literals it can change, or reads inside a formula; and whether its steps can improve the metric",
+        "in the pool: that it needs this search, if only for something private; the timed literals of public facts and "
+        "fluents; the constraints and preferences that name only public things, with their names, weights and "
+        "constants; the public facts and fluents in its other ones; which public facts with timed literals it can "
+        "change, reads inside a formula or has in a goal; and whether its steps can improve the metric",
         "",
         _IN_TIMELINES,
         _has_timeline,
@@ -230,10 +236,12 @@ CLAUSES = (
         "timelines",
         Level.STATES,
         To.PEERS,
-        "with each state, also after a step that gains or meets one of its own constraints or preferences: which earlier "
-        "state it comes from; how many steps have started and not ended, and how many private constraints and "
-        "preferences are unmet, as sums over the team that show what it changes; and the state in which the plan ends. "
-        "Each attempt may take some steps of the best plan again, and shows the states that they lead to",
+        "with each state, the last one that each other agent sent on the way to it; and as sums over the team, which "
+        "show what it adds, the open steps and unmet private constraints, and the unmet private preferences. It also "
+        "sends a state after a step that lowers one of those or the cost, after taking steps of the best plan again, "
+        "and where the plan ends. In all other clauses, the start and the end of a step may count as two steps; a step "
+        "that changes what a constraint or preference names reads the rest of that; and an atom in a goal, constraint "
+        "or preference adds a goal that is met once its last timed literal has passed",
         "Envelope.timelines Timelines.lane,attempt,timelines,run Timeline.public,tokens,handles,owed,unseen,penalty "
         "Trace.timeline Order.lane,timeline",
         _IN_TIMELINES,
@@ -243,9 +251,10 @@ CLAUSES = (
         "clock",
         Level.STATES,
         To.PEERS,
-        "with each state, when its last step ends, the last time at which any step uses a public fact, and whether one of "
-        "its open steps needs a public fact to stay. So peers see how long its steps take together, and that one has "
-        "waited, as for a private timed literal. Where `within` counts steps, they see how many there are",
+        "with each state, when the steps so far end, the last time at which one uses a public fact, and whether one of "
+        "its open steps needs a public fact to stay. So peers see the plan's duration, and often how long a step "
+        "takes, how many came in a row, and until when one waited for a private timed literal. Where `within` counts "
+        "steps, they see their number",
         "Timeline.end,latest,keepers",
         _IN_TIMELINES,
         _has_timeline,
@@ -320,12 +329,12 @@ CLAUSES = (
         "stamps",
         Level.REACHABILITY,
         To.PEERS,
-        "with each state of a timed task, when each public fact was last read and changed; and for its open steps, the "
-        "public facts that must stay, and by when their ends change which. So peers see when its public steps begin and "
-        "end, and what they use",
+        "with each state, when each public fact was last read, changed and added to; and for its open steps, the "
+        "public facts that must stay, and by when their ends change which. So peers see which public facts each of its "
+        "steps uses, and when",
         "Timeline.stamps,holds",
-        _IN_TIMELINES,
-        _has_timeline,
+        f"{_IN_TIMELINES} of a timed task",
+        _fixes_times,
     ),
     SCHEDULE := Clause(
         "schedule",
@@ -454,8 +463,8 @@ CLAUSES = (
         "attempts",
         Level.STATES,
         To.COORDINATOR,
-        "whether it knows of a preference or a gain; whether it holds a better plan; and how long each plan takes. Its "
-        "cost under the mask includes the weights of its violated preferences",
+        "whether it knows of a preference, a gain or a `within`; whether it holds a better plan; and how long each "
+        "plan takes. Its cost under the mask includes the weights of its violated preferences",
         "Report.has_timeline,has_options Lane.has_plan Timetable.duration",
         _IN_TIMELINES,
         _has_timeline,

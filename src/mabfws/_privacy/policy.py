@@ -98,10 +98,16 @@ class Policy:
         self._to_coordinator, self._to_peers = named[To.COORDINATOR], named[To.PEERS]
         self._to_leader = named[To.PEERS] | named[To.LEADER]
 
-    def note_task(self, has_numbers: bool, has_timeline: bool) -> None:
+    def note_task(self, has_numbers: bool, has_timeline: bool, is_timed: bool) -> None:
         """What the fact union has shown."""
-        self._job = replace(self._job, has_numbers=has_numbers, has_timeline=has_timeline)
+        self._job = replace(self._job, has_numbers=has_numbers, has_timeline=has_timeline, is_timed=is_timed)
         self.agree(self._agreed)
+
+    @property
+    def in_any_search(self) -> tuple[Clause, ...]:
+        """Those in force that stay so, whatever the fact union shows."""
+        other = replace(self._job, has_timeline=True, is_timed=True)
+        return tuple(clause for clause in self.in_force if clause.needed(other))
 
     @property
     def share(self) -> str:

@@ -10,7 +10,7 @@ from mabfws._grounding.grounder import FactorGrounder, Grounder
 from mabfws._grounding.reads import WrittenReads
 from mabfws._model import Fact, Factor
 from mabfws._plans.part import Part, PreviousPlan
-from mabfws._privacy.clauses import SCHEDULE, TIMES
+from mabfws._privacy.clauses import SCHEDULE, TIMES, Clause
 from mabfws._privacy.policy import COORDINATOR, LEADER, Policy
 from mabfws._protocol.extraction import PlanExtraction
 from mabfws._protocol.participant import Participant
@@ -75,6 +75,7 @@ class Agent(Participant):
         self._previous_plan = previous_plan
         self._likely = likely
         self._restart = pb.Restart()  # the last
+        self._disclosed_before: tuple[Clause, ...] = ()  # in force until a restart
         self._startup = self._new_startup()
         self._portfolio: Portfolio | None = None
         self._timeline: TimelinePlanning | None = None  # in its place
@@ -117,6 +118,10 @@ class Agent(Participant):
     @property
     def portfolio(self) -> Portfolio | None:
         return self._portfolio
+
+    @property
+    def timeline(self) -> "TimelinePlanning | None":
+        return self._timeline
 
     @property
     def work(self) -> int:
@@ -206,9 +211,12 @@ class Agent(Participant):
         return super()._handle(sender, kind, body)
 
     def _start_again(self, restart: pb.Restart) -> None:
-        require(self._restart.splits < restart.splits <= 2, "a restart out of turn")
-        self._restart, self._portfolio, self._timeline = restart, None, None
         self._faulted = self._paused = self._announced = False
+        if not (self._restart.splits < restart.splits <= 2 and max(restart.epoch, restart.attempt) < 1 << 31):
+            self.fault(pb.Fault.MALFORMED, COORDINATOR)  # an exception would leave the message to be tried again
+            return
+        self._restart, self._portfolio, self._timeline = restart, None, None
+        self._disclosed_before += self.policy.in_force
         self.__dict__.pop("_reads", None)
         self._startup = self._new_startup()
         if isinstance(self._model, Factor):
@@ -370,7 +378,8 @@ class Agent(Participant):
         return overlaps and self._has_only_waits and bool(self.startup_result.layout.time_weight)
 
     def _report(self) -> pb.Report:
-        disclosed = [clause.name for clause in self.policy.in_force]
+        clauses = self.policy.in_any_search if self.fact_union.shape else self.policy.in_force
+        disclosed = [clause.name for clause in dict.fromkeys((*clauses, *self._disclosed_before))]
         report = pb.Report(counters=self._startup.disclosed, share=self.policy.share, disclosed=disclosed)
         if search := self._portfolio or self._timeline:
             search.report(report)

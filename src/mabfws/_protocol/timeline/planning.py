@@ -55,7 +55,6 @@ class TimelinePlanning:
         self._has_options = any(rule.weight for rule in timeline.rules) or timeline.can_gain or bool(timeline.tallies)
         self._relaxation = TimedRelaxation(self._new_tree(), startup.relaxed)
         self._style = first_style(options.seed, self._is_timed, self._has_options, options.best_effort)
-        self._seal = make_sealer()
         self._searches: dict[int, Attempt] = {}
         self._best: OldPlan | None = None
         self._bound: int | None = None
@@ -86,12 +85,16 @@ class TimelinePlanning:
             replay = self._best and Replay(self._best, positions_to_keep(self._best.actors, random))
         tree, tokens = self._new_tree(), self._startup.tokens
         search = TimelineSearch(tree, tokens, self._relaxation, style)
-        codec = TimelineCodec(tree, tokens, self._seal, self._policy.allows(STAMPS))
+        codec = TimelineCodec(tree, tokens, make_sealer(), self._policy.allows(STAMPS))
         self._searches[self._focus] = Attempt(tree, search, codec, replay)
         if self._bound is not None:
             search.tighten(self._bound)
         if self._mailbox.me == (LEADER if not self._focus else random.randrange(self._mailbox.agents)):
             self._pass_on(self._focus, tree.observed(0), 0)
+
+    @property
+    def trees(self) -> list[Timelines]:
+        return [attempt.tree for attempt in self._searches.values()]
 
     def search(self, number: int) -> Attempt:
         require(number in self._searches, "a search that does not exist")

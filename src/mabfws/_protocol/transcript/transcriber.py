@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, Any
 from mabfws._costs import from_units
 from mabfws._formulas.printing import RELATIONS
 from mabfws._grounding.task import Summary, show
+from mabfws._grounding.timeline_task import TICKS
 from mabfws._plans.version_values import members
 from mabfws._protocol.agent import Agent
 from mabfws._protocol.startup.layouts import SUMMARY_LISTS
 from mabfws._protocol.transcript.batches import (
     BatchReader,
     Projection,
+    SentState,
     Token,
     matters_in,
     projections_in,
@@ -22,6 +24,7 @@ from mabfws._protocol.transcript.batches import (
     tokens_in,
     updates_in,
 )
+from mabfws._protocol.transcript.timelines import USES, timeline_in
 from mabfws._protocol.transport.mailbox import Mailbox
 from mabfws._protocol.transport.wire import cost_from_bytes, elimination_from_proto, unpack
 from mabfws.v1 import peer_pb2 as pb
@@ -56,6 +59,10 @@ def plainly(message: Any) -> Entry:
 
 def _token(token: Token) -> Entry:
     return {"token": token.tag.hex(), "unmet_private_goals": token.unmet}
+
+
+def _handle(handle: int) -> str | None:
+    return f"{handle:016x}" if handle else None
 
 
 def _cost(data: bytes) -> float:
@@ -130,6 +137,8 @@ class Transcriber:
     def _decoded(self, to: int, body: Any, under_mask: Any) -> Entry | None:
         """What stands for the packed and numbered fields. None removes one."""
         match body:
+            case pb.Seed():  # a start-up begins, and after a restart all facts get new numbers
+                self._names, self._readers, self._asked = [], {}, {}
             case pb.Offer():
                 return self._offer(body, under_mask)
             case pb.Pooled():
@@ -140,6 +149,11 @@ class Transcriber:
                 return {"tokens": list(map(_token, tokens_in(b"".join(body.tokens))))}
             case pb.Trace() | pb.Order() if body.HasField("last"):
                 return {"last": self._last_state(body.last)}
+            case pb.Trace() | pb.Order() if body.HasField("timeline"):
+                handle = {"state": _handle(body.state)} if isinstance(body, pb.Trace) else {}
+                return {"timeline": self._timeline(body.timeline), **handle}
+            case pb.Timelines():
+                return {"timelines": list(map(self._timeline, body.timelines))}
             case pb.Batch():
                 return {"states": self._states(to, body), **dict.fromkeys(("tokens", "records", "costs", "hints"))}
             case pb.Question():
@@ -266,10 +280,38 @@ class Transcriber:
         assert self._agent.startup_result
         if to not in self._readers:
             self._readers[to] = BatchReader(self._agent.startup_result.layout, self._agent.mailbox.agents)
-        return [
+        return list(map(self._state, self._readers[to].read(batch)))
+
+    def _state(self, state: SentState) -> Entry:
+        return (
             {"facts": self._facts(members(state.public)), "tokens": list(map(_token, state.tokens))}
             | ({"values": self._values(enumerate(state.values))} if state.values else {})
             | ({} if state.cost is None else {"cost": from_units(state.cost)})
             | ({} if state.hint is None else {"hint": state.hint})
-            for state in self._readers[to].read(batch)
+        )
+
+    def _timeline(self, message: pb.Timeline) -> Entry:
+        assert self._agent.startup_result
+        layout = self._agent.startup_result.layout
+        timeline = timeline_in(message, layout, self._agent.policy.tells_costs)
+
+        def name(fact: int) -> str:
+            return self._fluent(fact // 2) if fact < 2 * len(layout.values) else self._facts([fact])[0]
+
+        stamps: dict[str, Entry] = {}
+        for (fact, use), time in timeline.stamps.items():
+            stamps.setdefault(name(fact), {})[USES[use]] = time / TICKS
+        holds = [
+            {"agent": agent, "fact": name(fact)} | ({"stays": True} if until is None else {"changes_by": until / TICKS})
+            for agent, fact, until in timeline.holds
         ]
+        decoded = self._state(timeline.state) | {
+            "public": None,
+            "handles": list(map(_handle, timeline.handles)),
+            "penalty": from_units(timeline.penalty) or None,
+            "end": timeline.end / TICKS or None,
+            "latest": None if timeline.latest is None else timeline.latest / TICKS,
+            "stamps": stamps or None,
+            "holds": holds or None,
+        }
+        return {field: value for field, value in (plainly(message) | decoded).items() if value is not None}

@@ -112,6 +112,8 @@ cdef class TimelineCodec:
         cdef Node new = tree.successor_of(parent, RECEIVED)
         cdef Arrival arrival = Arrival(sender, tree.handles.size(), tree.holds.size(), 0, message.owed - own.unmet, 0)
         arrival.penalty, new.cost = amount_in(message.penalty) - own.penalty, amount_in(message.cost)
+        if new.cost and not tree.tells_costs:
+            raise MalformedError("a cost, in a search that has none")
         if arrival.owed < 0 or arrival.penalty < 0 or not (parent or message.unseen):
             raise MalformedError("a timeline without this agent's part")
         new.end, new.unseen, new.arrival = time_in(message.end), message.unseen, tree.arrivals.size()
@@ -151,6 +153,8 @@ cdef class TimelineCodec:
         cdef size_t at
         if len(stamps) % sizeof(WireStamp) or len(holds) % sizeof(Hold) or len(message.keepers) > tree.agents:
             raise MalformedError("times that are cut short")
+        if (latest or message.keepers) if self.is_precise else (stamps or holds):
+            raise MalformedError("times of another level")
         for at in range(len(stamps) // sizeof(WireStamp)):
             memcpy(&stamp, <char*>stamps + at * sizeof(WireStamp), sizeof(WireStamp))
             if stamp.index >= <uint32_t>(3 * self.task.public_facts) or not 0 < stamp.time <= FOREVER + GAP:
@@ -160,6 +164,8 @@ cdef class TimelineCodec:
             memcpy(&hold, <char*>holds + at * sizeof(Hold), sizeof(Hold))
             if not (0 <= hold.variable < self.task.public_facts and 0 <= hold.agent < tree.agents):
                 raise MalformedError("a hold of a fact that does not exist")
+            if not NONE <= hold.until <= 2 * FOREVER:
+                raise MalformedError("an impossible time")
             if hold.agent != tree.me:
                 tree.holds.push_back(hold)
         for variable in range(self.task.public_facts if latest else 0):
@@ -177,8 +183,8 @@ cdef bytes signed_bytes(amount):
 
 
 cdef int128 amount_in(bytes data) except? -1:
-    amount = int.from_bytes(data[:17], "little", signed=True)
-    if abs(amount) >= 1 << 124:
+    amount = int.from_bytes(data[:16], "little", signed=True)
+    if len(data) not in (0, 16) or abs(amount) >= 1 << 124:
         raise MalformedError("an impossible cost")
     return amount
 

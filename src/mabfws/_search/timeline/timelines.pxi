@@ -420,6 +420,11 @@ cdef class Timelines:
         """Which of these facts of the ground task hold."""
         return {fact for fact in facts if has(self.states.at(self.nodes.at(node).state), self.task.renumbered.at(fact))}
 
+    def private_states(self):
+        """Of all nodes, for an audit."""
+        cdef size_t first = 8 * self.task.public_words, last = 8 * self.task.own_words
+        return {(<const char*>self.states.at(state))[first:last] for state in range(self.states.size)}
+
     def end(self, int node):
         return self.nodes.at(node).end
 
