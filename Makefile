@@ -38,14 +38,15 @@ test-floor: .venv/dev
 test-cluster: .venv/dev
 	$(BIN)/pytest --durations 0 --durations-min 5 tests/cluster
 
-# The kernel's tests and its fuzzer, on a build with AddressSanitizer, UBSan and the C++ library's own checks. The two
-# files that are left out are slow there, and are about the protocol's Python. The two tests wait for a clock.
+# The kernel's tests and its fuzzer, on a build with AddressSanitizer, UBSan and the C++ library's own checks. What is
+# left out is about Python code and slow there, but for the first two names, which wait for a clock.
+LEFT_OUT := at_the_time_limit_the_command or a_black_box_is_told or fair_mix or the_independent_validator or test_modules
 SANITIZED := build/sanitized
 KERNEL_TESTS := $(addprefix tests/,core search routing protocol grounding/test_tables.py grounding/test_extreme_numbers.py \
 	plans/test_durations.py plans/test_extreme_durations.py \
 	privacy/test_trades.py::test_the_judge_finds_the_lowest_sum_at_any_size_of_prices) \
 	--ignore tests/protocol/test_settlement.py --ignore tests/protocol/test_termination.py \
-	-k "not at_the_time_limit_the_command and not a_black_box_is_told"
+	-k "not ($(LEFT_OUT))"
 SANITIZERS := -Og -g1 -U_FORTIFY_SOURCE -D_GLIBCXX_ASSERTIONS -fsanitize=address,undefined -fno-sanitize-recover=all
 test-sanitized: export PYTHONPATH := $(CURDIR)/$(SANITIZED)
 test-sanitized: export PYTHONMALLOC := malloc
