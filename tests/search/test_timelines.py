@@ -30,6 +30,9 @@ def check(seed, **options):
     if not job.outcome.status.has_plan:
         assert job.outcome.status is Status.EXHAUSTED or (job.outcome.status is Status.UNSOLVABLE and sampled is None)
         return None, sampled
+    if tiny.shape != "untimed" and any(step.begins is None for step in job.plan):  # owners' steps that run in turn
+        assert not task.needs_timeline
+        return None, None
     verdict = tiny.judge("".join(f"{step}\n" for step in job.plan))
     cost = float(tiny.sign * verdict.cost)
     assert validate_plan(task, job.plan).cost == pytest.approx(float(verdict.cost))

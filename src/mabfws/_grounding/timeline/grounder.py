@@ -61,7 +61,7 @@ def _with_public(factor: Factor, agreement: Agreement) -> Factor:
     for each in timed:
         if each.value is not None and (each.atom in factor.weights or each.atom[0] in factor.accumulators):
             raise UnsupportedError(
-                f"metrics that read a function with timed values, as in {timed_literal_text(each)}, are not supported"
+                f"metrics that read a timed value, here {timed_literal_text(each)}, are not supported"
             )
     timed += (each for each in factor.timed_literals if not is_public_literal(factor, each))
     return replace(

@@ -51,8 +51,11 @@ class TimelineExtraction(PlanExtraction):
         search, node = self._planning.goal() or (self._planning.nearest()[1:] if settles else (0, 0))
         require(node, "a plan that was never found")
         attempt, self.is_repaired = self._planning.search(search), bool(self._planning.is_repaired)
-        node = attempt.search.tidied(node)
-        self._trace_from(node, pb.Trace(plan=self.plan, lane=search, timeline=pb.Timeline(**attempt.codec.pack(node))))
+        self._last = attempt.search.tidied(node)
+        timeline = pb.Timeline(**attempt.codec.pack(self._last))
+        if not self._policy.tells_costs:  # an agent that is alone counts them all the same
+            timeline.ClearField("cost")
+        self._trace_from(self._last, pb.Trace(plan=self.plan, lane=search, timeline=timeline))
 
     def on_trace(self, _: int, trace: pb.Trace) -> None:
         self._trace_from(self._planning.search(trace.lane).codec.node(trace.state), trace)
@@ -126,7 +129,7 @@ class TimelineExtraction(PlanExtraction):
     def _unmet_in(self, order: pb.Order) -> set[int]:
         require(order.HasField("timeline") and not self._ends, "a plan without its timeline")
         attempt = self._planning.search(order.lane)
-        self._last = attempt.codec.unpack(order.timeline, self._mailbox.me)
+        self._last = self._last or attempt.codec.unpack(order.timeline, self._mailbox.me)
         goals = {*self._task.public_goals, *self._task.private_goals}
         return goals - attempt.tree.holding(self._last, goals)
 

@@ -67,7 +67,9 @@ def to_repair(task: GroundTask, plan: PreviousPlan, me: int) -> OldPlan:
     blocks, named = list(timed_blocks(task)), actions_named(task, plan.steps)
     positions = [position for position, actor in enumerate(plan.actors) if actor == me]
     due = [(timed.time, list(numbers)) for numbers, timed in blocks if timed.role is Role.EVENT]
-    moves, steps = [], sorted(plan.steps, key=lambda step: step.position)  # which among owners is not by time
+    moves, steps = [], sorted(plan.steps, key=lambda step: step.position)
+    if [step.position for step in steps] != positions:  # or else the plan is that of owners, and is not in order of time
+        steps = list(plan.steps)
 
     def with_role(numbers: Sequence[int], role: Role) -> list[int]:
         return [n for n in numbers if any(n in some and timed.role is role for some, timed in blocks)]
