@@ -64,10 +64,11 @@ class FactorGrounder:
         for_makespan: bool = False,
         tells_times: Callable[[], bool] = lambda: False,
         actions: Sequence[Action] | None = None,
+        is_alone: bool = False,
     ) -> None:
         self._for_makespan = for_makespan
         self._factor = factor
-        self._reach = Reach(factor, tells_times=tells_times, actions=actions)
+        self._reach = Reach(factor, tells_times=tells_times, actions=actions, is_alone=is_alone)
         self._expand = Expander(factor)
         self._goals = conjuncts(self._expand(factor.goal, {}))
         self._formulas = [goal for goal in self._goals if not isinstance(goal, Literal)]  # only these can hold terms
@@ -89,7 +90,7 @@ class FactorGrounder:
         return self._reach.grow(reached)
 
     def summarise(self) -> Summary:
-        reach = self._reach
+        (reach := self._reach).close()
         self._schemas = [
             Schema(action, rules, reach, self._expand) for action, rules in zip(reach.actions, reach.rules, strict=True)
         ]

@@ -36,6 +36,7 @@ class Reach:
         assumes_values: bool = False,
         tells_times: Callable[[], bool] = lambda: False,
         actions: Sequence[Action] | None = None,
+        is_alone: bool = False,
     ) -> None:
         """If it `assumes_values`, every term is taken to have one.
 
@@ -50,6 +51,8 @@ class Reach:
         self._valued = Facts((), self.facts.names)
         self._give_values(factor.values)
         self._listed = Facts(sorted(factor.private_facts), self.facts.names)
+        self._deleted, self._is_alone = Facts((), self.facts.names), is_alone
+        self._deletes_seen = 0
         self._size = 0
         self.actions = actions or [
             s for action in factor.actions for s in compressed_actions(action, factor.objects_of)
@@ -123,8 +126,20 @@ class Reach:
             for action, rules in zip(self.actions, self.rules, strict=True):
                 for rule in rules:
                     self._fire(action, rule)
+            self.facts.add(() if self._is_alone else self._newly_deleted())
         (fresh := self.public(range(known, len(self.facts)))).add(self.fluents.take_new_notes())
+        fresh.add(self._newly_deleted())
         return fresh
+
+    def _newly_deleted(self) -> Sequence[Fact]:
+        """The public ones."""
+        if self._deletes_seen == len(self._deleted):
+            return ()
+        fresh, self._deletes_seen = (
+            self._deleted.only(range(self._deletes_seen, len(self._deleted))),
+            len(self._deleted),
+        )
+        return fresh.but(self.private_in(fresh))
 
     def _fire(self, action: Action, rule: Rule) -> None:
         known = len(rule.rows)
@@ -147,6 +162,14 @@ class Reach:
         self._derive(rule, known)
 
     def _derive(self, rule: Rule, first_row: int) -> None:
-        # A fact that holds only while a step runs needs a number too, or a schedule could not keep steps apart by it.
         for literal in (literal for literal in rule.literals if literal.positive or self._is_timed):
-            self.facts.derive(literal.predicate, rule.rows, rule.pattern(literal.terms), first_row)
+            facts = self.facts if literal.positive else self._deleted
+            facts.derive(literal.predicate, rule.rows, rule.pattern(literal.terms), first_row)
+
+    def close(self) -> None:
+        """A fact that holds only while a step runs needs a number too, or a schedule could not keep steps apart by it.
+
+        A peer takes it for reached if it is pooled. This agent does not where it can tell, so a goal that needs it is
+        out of reach at once.
+        """
+        self.facts.add(self._deleted)

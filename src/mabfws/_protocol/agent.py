@@ -33,7 +33,7 @@ _OF_A_SEARCH = _BETWEEN_SEARCHES | {"pause", "resume"}
 _MAX_EPOCHS_AHEAD = 2  # the coordinator hears from every agent between one `Resume` and the next but one
 
 
-def _grounder(model: "Factor | BlackBox", policy: Policy, splits: int, notes: Sequence[Fact]) -> Grounder:
+def _grounder(model: "Factor | BlackBox", policy: Policy, is_alone: bool, splits: int, notes: Sequence[Fact]) -> Grounder:
     if not isinstance(model, Factor):
         from mabfws._grounding.black_box import BlackBoxGrounder
 
@@ -41,7 +41,8 @@ def _grounder(model: "Factor | BlackBox", policy: Policy, splits: int, notes: Se
             raise UnsupportedError("a black box cannot plan beside timed literals, constraints, preferences or gains")
         return BlackBoxGrounder(model)
     if not (splits or notes or model.needs_timeline):
-        return FactorGrounder(model, policy.options.objective == "makespan", partial(policy.allows, TIMES))
+        for_makespan = policy.options.objective == "makespan"
+        return FactorGrounder(model, for_makespan, partial(policy.allows, TIMES), is_alone=is_alone)
     from mabfws._grounding.timeline.grounder import TimelineGrounder
 
     if policy.executes or policy.options.width or not policy.options.is_default_search:
@@ -87,7 +88,7 @@ class Agent(Participant):
         self._counters = pb.Counters()
 
     def _new_startup(self) -> rounds.Startup:
-        grounder = partial(_grounder, self._model, self.policy, self._restart.splits)
+        grounder = partial(_grounder, self._model, self.policy, not self.mailbox.peers, self._restart.splits)
         return rounds.Startup(self.mailbox, self.policy, grounder, self._options.is_default_search, self._likely)
 
     @property
