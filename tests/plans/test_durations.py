@@ -20,7 +20,7 @@ SEEDS = int(os.environ.get("MABFWS_TEST_EXAMPLES", 40))
 
 
 def has_had_enough(agents):
-    return sum(t.search.expanded for agent in agents if agent.portfolio for _, t in agent.portfolio.instances()) > 3000
+    return sum(agent.work for agent in agents) > 10**7
 
 
 @cache

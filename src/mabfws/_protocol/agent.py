@@ -33,7 +33,9 @@ _OF_A_SEARCH = _BETWEEN_SEARCHES | {"pause", "resume"}
 _MAX_EPOCHS_AHEAD = 2  # the coordinator hears from every agent between one `Resume` and the next but one
 
 
-def _grounder(model: "Factor | BlackBox", policy: Policy, is_alone: bool, splits: int, notes: Sequence[Fact]) -> Grounder:
+def _grounder(
+    model: "Factor | BlackBox", policy: Policy, is_alone: bool, splits: int, notes: Sequence[Fact]
+) -> Grounder:
     if not isinstance(model, Factor):
         from mabfws._grounding.black_box import BlackBoxGrounder
 

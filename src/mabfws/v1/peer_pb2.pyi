@@ -805,7 +805,7 @@ class Stop(_message.Message):
     def __init__(self, status: _Optional[str] = ..., plan: _Optional[int] = ..., reason: _Optional[str] = ..., culprit: _Optional[int] = ...) -> None: ...
 
 class Report(_message.Message):
-    __slots__ = ("counters", "lanes", "asleep", "memory", "share", "disclosed", "is_timed", "has_overflowed", "nearest", "has_timeline", "has_options")
+    __slots__ = ("counters", "lanes", "asleep", "memory", "share", "disclosed", "is_timed", "has_overflowed", "nearest", "has_timeline", "has_options", "has_splits")
     class Lane(_message.Message):
         __slots__ = ("idle", "sent", "received", "complete", "goals_left", "checks", "dead_ends", "after_stalls", "restarts", "share", "gains", "novel", "asleep", "open_states", "opens", "given_up", "is_solo", "improves", "mends", "has_plan")
         IDLE_FIELD_NUMBER: _ClassVar[int]
@@ -860,6 +860,7 @@ class Report(_message.Message):
     NEAREST_FIELD_NUMBER: _ClassVar[int]
     HAS_TIMELINE_FIELD_NUMBER: _ClassVar[int]
     HAS_OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    HAS_SPLITS_FIELD_NUMBER: _ClassVar[int]
     counters: Counters
     lanes: _containers.RepeatedCompositeFieldContainer[Report.Lane]
     asleep: bool
@@ -871,7 +872,8 @@ class Report(_message.Message):
     nearest: int
     has_timeline: bool
     has_options: bool
-    def __init__(self, counters: _Optional[_Union[Counters, _Mapping]] = ..., lanes: _Optional[_Iterable[_Union[Report.Lane, _Mapping]]] = ..., asleep: _Optional[bool] = ..., memory: _Optional[int] = ..., share: _Optional[str] = ..., disclosed: _Optional[_Iterable[str]] = ..., is_timed: _Optional[bool] = ..., has_overflowed: _Optional[bool] = ..., nearest: _Optional[int] = ..., has_timeline: _Optional[bool] = ..., has_options: _Optional[bool] = ...) -> None: ...
+    has_splits: bool
+    def __init__(self, counters: _Optional[_Union[Counters, _Mapping]] = ..., lanes: _Optional[_Iterable[_Union[Report.Lane, _Mapping]]] = ..., asleep: _Optional[bool] = ..., memory: _Optional[int] = ..., share: _Optional[str] = ..., disclosed: _Optional[_Iterable[str]] = ..., is_timed: _Optional[bool] = ..., has_overflowed: _Optional[bool] = ..., nearest: _Optional[int] = ..., has_timeline: _Optional[bool] = ..., has_options: _Optional[bool] = ..., has_splits: _Optional[bool] = ...) -> None: ...
 
 class Nudge(_message.Message):
     __slots__ = ()

@@ -8,24 +8,24 @@ If the agents turn out to have fleet models, it leaves their planning to a `Trad
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from mabfws._costs import from_units
 from mabfws._errors import Status
 from mabfws._options import SHARES, Options
 from mabfws._privacy.clauses import CLAUSES
 from mabfws._privacy.policy import COORDINATOR, LEADER
 from mabfws._privacy.shared_secrets import sum_of
 from mabfws._privacy.trading_clauses import TERMS, TRADING_CLAUSES
-from mabfws._protocol.control.attempts import NO_PLAN_TO_SETTLE_FOR, Attempts, Next
+from mabfws._protocol.control.attempts import ALL_SPLITS, NO_PLAN_TO_SETTLE_FOR, Attempts, Next
 from mabfws._protocol.control.faults import outcome_of, take_mail
 from mabfws._protocol.control.outcome import BROKEN_OFF, LOST, NO_PLAN_IN_TIME, NO_PLAN_IN_TURN, OVERFLOWED, Outcome
 from mabfws._protocol.control.scheduler import Scheduler, Wave
 from mabfws._protocol.control.termination import Termination
+from mabfws._protocol.control.traced_plans import check_schedule, plan_in
 from mabfws._protocol.transport.mailbox import Mailbox, require
-from mabfws._protocol.transport.wire import cost_from_bytes, cost_to_bytes, rows_from_proto
+from mabfws._protocol.transport.wire import cost_from_bytes, cost_to_bytes
 from mabfws.v1 import peer_pb2 as pb
 
 if TYPE_CHECKING:
@@ -33,7 +33,6 @@ if TYPE_CHECKING:
 
 _OF_FLEETS = frozenset({"leg_end", "tables", "gain", "routed"})
 _FLEET_PROBE_SECONDS = 0.1  # there probes only show progress
-_ALL_SPLITS = 2  # as in `Restart`
 _TIMED = (NO_PLAN_IN_TURN, NO_PLAN_IN_TIME)  # why running dry proves nothing: without the timeline search, and with it
 _SECONDS_TO_SETTLE = 10
 _WAVES_AFTER_PROOF = 200  # that there is no whole plan, in which no state gets nearer
@@ -56,8 +55,9 @@ class Coordinator:
         self._trading: TradingControl | None = None
         self._attempts: Attempts | None = None
         self._attempt = 0  # as in `Timelines`
-        self._splits = 0 if may_overlap and options.is_default_search and not options.width else _ALL_SPLITS
-        self._is_fallback = self._is_stale = False  # it has restarted; and did so after the wave under way began
+        self._may_overlap = may_overlap and options.is_default_search and not options.width
+        self._restart = pb.Restart()  # the last
+        self._is_stale = False  # the wave under way began before that
         self._termination = Termination()
         self._share = earlier.share if earlier else SHARES[0]
         self._disclosed = set(earlier.disclosed if earlier else ())
@@ -116,17 +116,17 @@ class Coordinator:
 
     def _restarts(self, outcome: Outcome) -> bool:
         """If there is no whole plan, and more overlaps are left to try."""
-        is_dry = Status.EXHAUSTED in (outcome.status, outcome.settled_at)
-        is_solved = bool(self.best and self.best.status is Status.SOLVED)
-        if is_solved or not is_dry or self._doubt not in _TIMED or self._splits == _ALL_SPLITS:
+        is_dry = outcome.status in (Status.EXHAUSTED, Status.PARTIAL) and outcome.settled_at in (None, Status.EXHAUSTED)
+        splits = max(self._restart.splits, bool(self._attempts)) + 1
+        if not (is_dry and self._may_overlap and self._doubt in _TIMED and splits <= ALL_SPLITS):
             return False
-        if self.best and self._attempts:  # a new search could not tell whether it is any nearer
+        if self.best and (self.best.status is Status.SOLVED or (self._bound is not None and self._attempts)):
             return False
-        self._splits, self._epoch, self._attempt = self._splits + 1, self._epoch + 1, self._attempt + 1
-        self._is_fallback, self._is_stale = self._is_fallback or not self._attempts, self._wave is not None
+        self._epoch, self._attempt, self._is_stale = self._epoch + 1, self._attempt + 1, self._wave is not None
+        self._restart = pb.Restart(splits=splits, epoch=self._epoch, attempt=self._attempt)
         self._attempts = self._settling = self._vain_waves = self._bound = None
         self._hopeless, self._nearest = set(), []
-        self.mailbox.send_to_all(restart=pb.Restart(splits=self._splits, epoch=self._epoch, attempt=self._attempt))
+        self.mailbox.send_to_all(restart=self._restart)
         return True
 
     def _end(self, outcome: Outcome) -> None:
@@ -163,14 +163,13 @@ class Coordinator:
 
     def _on_fault(self, sender: int, fault: pb.Fault) -> None:
         self._hopeless.add(sender)
-        if fault.reason == pb.Fault.CANNOT_OVERLAP:
-            self._splits = _ALL_SPLITS
+        self._may_overlap &= fault.reason != pb.Fault.CANNOT_OVERLAP
         if fault.reason not in (pb.Fault.HOPELESS, pb.Fault.NEEDS_OVERLAP):
             self._end(outcome_of(fault))
         elif len(self._hopeless) == self.mailbox.agents:
             outcome = outcome_of(fault)
             if fault.reason == pb.Fault.NEEDS_OVERLAP:
-                self._doubt = NO_PLAN_IN_TIME if self._is_fallback else NO_PLAN_IN_TURN
+                self._doubt = NO_PLAN_IN_TIME if self._restart.splits else NO_PLAN_IN_TURN
                 outcome = replace(outcome, reason=self._doubt)
             self._end(outcome)
 
@@ -215,31 +214,35 @@ class Coordinator:
             elif limit and sum(report.memory for report in reports) > limit * 2**20:
                 self.stop(Status.MEMORY_LIMIT)
             elif self._done is None and (wave := _by_search(reports)):
-                (self._on_attempt if reports[LEADER].has_timeline else self._on_wave)(wave)
+                if reports[LEADER].has_timeline:
+                    self._on_attempt(reports)
+                else:
+                    self._on_wave(wave)
 
     def _timeline_attempts(self) -> Attempts:
-        self._splits = max(self._splits, 1)
-        self._attempts = self._attempts or Attempts(self.mailbox.agents, self.options, self._is_fallback)
+        self._attempts = self._attempts or Attempts(self.mailbox.agents, self.options, self._restart)
         return self._attempts
 
-    def _on_attempt(self, wave: Wave) -> None:
-        following = (attempts := self._timeline_attempts()).update(wave[0])
-        is_proof = following is Next.DRY and wave[0][LEADER].complete and not self._doubt
-        if following is Next.PROBE:
-            self._probe()
-        elif following is Next.TRACE:
-            self._pause(attempts.finder)
-        elif following is Next.ATTEMPT:
-            self._attempt += 1
-            self._resume()
-        elif following is not Next.WAIT and self._bound is not None and self.best:
-            self._end(
-                replace(self.best, optimal=is_proof and self.options.optimize and self.best.status is Status.SOLVED)
-            )
-        elif following is not Next.WAIT and self._may_settle:
-            self.stop(Status.UNSOLVABLE if is_proof else Status.EXHAUSTED)
-        elif following is not Next.WAIT:
-            self._end(Outcome(Status.UNSOLVABLE) if is_proof else Outcome(Status.EXHAUSTED, reason=self._doubt))
+    def _on_attempt(self, reports: Sequence[pb.Report]) -> None:
+        match (attempts := self._timeline_attempts()).update(reports):
+            case Next.PROBE:
+                self._probe()
+            case Next.TRACE:
+                self._pause(attempts.finder)
+            case Next.ATTEMPT:
+                self._attempt += 1
+                self._resume()
+            case Next.END:
+                self._end_attempts(attempts.has_proof and not self._doubt)
+
+    def _end_attempts(self, has_proof: bool) -> None:
+        if self._bound is not None and self.best:
+            is_optimal = has_proof and self.options.optimize and self.best.status is Status.SOLVED
+            self._end(replace(self.best, optimal=is_optimal))
+        elif self._may_settle:
+            self.stop(Status.UNSOLVABLE if has_proof else Status.EXHAUSTED)
+        else:
+            self._end(Outcome(Status.UNSOLVABLE) if has_proof else Outcome(Status.EXHAUSTED, reason=self._doubt))
 
     def _note_nearest(self, nearest: list[int]) -> None:
         if self._vain_waves is not None:
@@ -285,9 +288,7 @@ class Coordinator:
         self._note(sender, done.report)
         self._done[sender] = done
         if sender == LEADER:
-            require(max(done.order.actors, default=0) < self.mailbox.agents, "an agent that does not exist")
-            require(len(done.order.actors) == len(done.timetable.starts) == len(done.timetable.waits), "no schedule")
-            require(len(done.timetable.after) in (0, len(done.order.actors)), "a schedule of another plan")
+            check_schedule(done, self.mailbox.agents)
         if len(self._done) < self.mailbox.agents:
             return
         traced, self._done = self._done, None
@@ -306,7 +307,7 @@ class Coordinator:
             self._resume()
             return
         cost = max(total - cost_from_bytes(schedule.saving[:17]), 0)
-        best = self._keep(found := self._plan_of(traced, cost, total, cost == 0 and not is_timed))
+        best = self._keep(traced, found := plan_in(traced, cost, total, cost == 0 and not is_timed))
         if self.options.improves and not self._settling and (cost if for_cost or not is_timed else found.duration):
             if not any(search.improves for search in traced[LEADER].report.lanes):
                 self._bound_by_earlier()
@@ -322,40 +323,23 @@ class Coordinator:
         if abs(total) >= 1 << 127:
             self._end(Outcome(Status.FAILED, reason="the agents' costs do not add up"))
             return
-        best, self._bound = self._keep(self._plan_of(traced, total, total, False)), 0
+        best, self._bound = self._keep(traced, plan_in(traced, total, total, False)), 0
         self._timeline_attempts().take_plan()
         if not self._settling and (self.options.improves or any(each.report.has_options for each in traced.values())):
             self._resume(goes_on=True)
         else:
             self._end(best)
 
-    def _keep(self, found: Outcome) -> Outcome:
-        if not self.best or self.best.plan or self._rank(found) < self._rank(self.best):
-            self.best = found
-        return self.best
-
-    def _plan_of(self, traced: Mapping[int, pb.Traced], cost: int, total: int, is_least: bool) -> Outcome:
-        order, schedule = traced[LEADER].order, traced[LEADER].timetable
-        is_partial = any(each.is_partial for each in traced.values())
+    def _keep(self, traced: Mapping[int, pb.Traced], found: Outcome) -> Outcome:
+        """Return the best plan."""
         repaired = self.best.repaired if self.best else None
         if not self.best and any(search.mends for search in traced[LEADER].report.lanes):
             repaired = any(each.is_mended for each in traced.values())
-        return Outcome(
-            Status.PARTIAL if is_partial else Status.SOLVED,
-            plan=self._plans,
-            order=tuple(order.actors),
-            cost=from_units(cost),
-            total=total,
-            optimal=is_least and not is_partial,
-            starts=tuple(schedule.starts),
-            waits=tuple(rows_from_proto(schedule.waits)),
-            after=tuple(rows_from_proto(schedule.after)),
-            duration=from_units(cost_from_bytes(schedule.duration[:17])) if schedule.duration else None,
-            share=self._share,
-            disclosed=self._clauses(),
-            repaired=repaired,
-            settled_at=self._settling if self._has_settled else None,
-        )
+        settled_at = self._settling if self._has_settled else None
+        found = replace(found, share=self._share, disclosed=self._clauses(), repaired=repaired, settled_at=settled_at)
+        if not self.best or self.best.plan or self._rank(found) < self._rank(self.best):
+            self.best = found
+        return self.best
 
     def _rank(self, plan: Outcome) -> tuple[bool, float | None]:
         return plan.status is Status.PARTIAL, plan.cost if self.options.objective == "cost" else plan.duration

@@ -10,13 +10,14 @@ as each agent must add what it owes.
 from random import Random
 from typing import Any
 
+from mabfws._grounding.timeline_task import Role
 from mabfws._plans.part import PreviousPlan
 from mabfws._privacy.clauses import STAMPS
 from mabfws._privacy.policy import COORDINATOR, LEADER, Policy
 from mabfws._privacy.tokens import make_sealer
 from mabfws._protocol.control.attempts import NO_PLAN_TO_SETTLE_FOR, search_of
 from mabfws._protocol.startup.rounds import StartupResult
-from mabfws._protocol.timeline.replay import OldPlan, Replay, positions_to_keep, to_repair
+from mabfws._protocol.timeline.replay import OldPlan, Replay, positions_to_keep, timed_blocks, to_repair
 from mabfws._protocol.timeline.styles import first_style, later_style
 from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws._search.timeline import TimedRelaxation, TimedTask, TimelineCodec, Timelines, TimelineSearch
@@ -53,6 +54,9 @@ class TimelinePlanning:
         self._weights = (0.0, 1.0) if for_makespan else (1.0, float(timeline.time_weight or 0))
         self._tells_costs = policy.tells_costs or mailbox.agents == 1
         self._has_options = any(rule.weight for rule in timeline.rules) or timeline.can_gain or bool(timeline.tallies)
+        self._has_splits = bool(restart.splits) and any(
+            timed.role is Role.START and some for some, timed in timed_blocks(startup.task)
+        )
         self._relaxation = TimedRelaxation(self._new_tree(), startup.relaxed)
         self._style = first_style(options.seed, self._is_timed, self._has_options, options.best_effort)
         self._searches: dict[int, Attempt] = {}
@@ -218,6 +222,7 @@ class TimelinePlanning:
         if self._policy.options.best_effort:
             report.nearest = self.nearest()[0]
         report.has_timeline, report.is_timed, report.has_options = True, self._is_timed, self._has_options
+        report.has_splits = self._has_splits
         report.has_overflowed = self._startup.compiled.has_overflowed
         report.memory = sum(search.memory for search in searches) + self._startup.tokens.memory
         report.lanes.add(**self._state_of(self._searches[self._focus]))

@@ -68,7 +68,7 @@ def to_repair(task: GroundTask, plan: PreviousPlan, me: int) -> OldPlan:
     positions = [position for position, actor in enumerate(plan.actors) if actor == me]
     due = [(timed.time, list(numbers)) for numbers, timed in blocks if timed.role is Role.EVENT]
     moves, steps = [], sorted(plan.steps, key=lambda step: step.position)
-    if [step.position for step in steps] != positions:  # or else the plan is that of owners, and is not in order of time
+    if [step.position for step in steps] != positions:  # owners keep theirs by position, and not by time
         steps = list(plan.steps)
 
     def with_role(numbers: Sequence[int], role: Role) -> list[int]:
