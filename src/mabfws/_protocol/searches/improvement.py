@@ -25,6 +25,7 @@ _COLD_PART = 0.15  # of a cycle
 _MAX_FIRST_LAPS = 8
 _MAX_VAIN_CYCLES = 3
 _MAX_TURNS_UNSEEN = 100  # before a better solution becomes a plan, which takes time
+_MUCH_BETTER = 0.85  # a timed solution that is so good waits less, as a large team's laps may outlast the time limit
 
 
 class ImprovementSearch(MessagingSearch):
@@ -162,6 +163,8 @@ class ImprovementSearch(MessagingSearch):
         laps = min(max(self._solution.size // routes // 2, 1), _MAX_FIRST_LAPS)
         length = routes * laps << held.cycle
         is_overdue = held.unseen >= min(routes + self._solution.size // 2, _MAX_TURNS_UNSEEN)
+        if self._own.are_timed and self._solution.value < _MUCH_BETTER * held.best:
+            is_overdue |= held.unseen >= routes // 2
         if self._solution.value < BETTER * held.best and (held.turn >= length or is_overdue):
             self.partial_plan = self._linearize(self._solution)
             held.best, held.unseen, held.vain_cycles = self._solution.value, 0, 0
