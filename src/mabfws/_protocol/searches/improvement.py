@@ -164,7 +164,7 @@ class ImprovementSearch(MessagingSearch):
         length = routes * laps << held.cycle
         is_overdue = held.unseen >= min(routes + self._solution.size // 2, _MAX_TURNS_UNSEEN)
         if self._own.are_timed and self._solution.value < _MUCH_BETTER * held.best:
-            is_overdue |= held.unseen >= routes // 2
+            is_overdue |= held.unseen >= routes
         if self._solution.value < BETTER * held.best and (held.turn >= length or is_overdue):
             self.partial_plan = self._linearize(self._solution)
             held.best, held.unseen, held.vain_cycles = self._solution.value, 0, 0
