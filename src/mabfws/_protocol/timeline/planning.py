@@ -83,10 +83,10 @@ class TimelinePlanning:
         random, style, replay = Random(f"{self._policy.options.seed} {self._attempt}"), self._style, None
         if previous_plan:
             old = to_repair(self._startup.task, previous_plan, self._mailbox.me)
-            replay = Replay(old, range(len(old.actors)))
+            replay = Replay(old, range(len(old.actors)), self._mailbox.me)
         elif self._focus:
             style = later_style(style, random, self._best is not None)
-            replay = self._best and Replay(self._best, positions_to_keep(self._best.actors, random))
+            replay = self._best and Replay(self._best, positions_to_keep(self._best.actors, random), self._mailbox.me)
         tree, tokens = self._new_tree(), self._startup.tokens
         search = TimelineSearch(tree, tokens, self._relaxation, style)
         codec = TimelineCodec(tree, tokens, make_sealer(), self._policy.allows(STAMPS))
@@ -112,7 +112,7 @@ class TimelinePlanning:
             self._send(number, [(me + 1) % self._mailbox.agents], [node], run)
             return
         if attempt.replay and run < len(actors) and actors[run] == me:
-            node, run = attempt.replay.take_run(attempt.tree, node, run), run + 1
+            node, run = attempt.replay.take_run(attempt.tree, node, run)
         if run < len(actors) and not attempt.tree.unseen(node):
             self._send(number, [actors[run]], [node], run)
         else:
@@ -202,11 +202,12 @@ class TimelinePlanning:
         return min(((3 * s.nearest_goals, n, s.nearest) for n, s in held), default=(NO_PLAN_TO_SETTLE_FOR, 0, 0))
 
     def _most_missed(self) -> tuple[str, ...]:
-        """Those that steps of search 0 were most often too late for."""
+        """Those that steps of search 0 were always too late for; or else most often."""
         missed = self._searches[0].search.missed if 0 in self._searches else ()
-        named = [(count, text) for count, text in zip(missed, self._timed.deadlines, strict=False) if count and text]
-        most = max(named, default=(0, ""))[0]
-        return tuple(sorted({text for count, text in named if count >= 0.9 * most}))
+        named = [(*each, text) for each, text in zip(missed, self._timed.deadlines, strict=False) if each[0] and text]
+        named = [each for each in named if not each[1]] or named
+        most = max(named, default=(0,))[0]
+        return tuple(sorted({text for count, _, text in named if count >= most / 2}))
 
     def report(self, report: pb.Report) -> None:
         counters, searches = report.counters, [attempt.search for attempt in self._searches.values()]

@@ -22,7 +22,7 @@ cdef struct Constraint:
     int kind, first, second
     int marks[3]
     int64_t deadline
-    bint is_public
+    bint is_public, is_hard
 
 
 cdef struct Rule:
@@ -57,6 +57,7 @@ cdef class Rules:
             first = self.constraints.size()
             for each in rule.constraints:
                 new.kind, new.deadline, new.is_public = each.kind, each.deadline, rule.is_public
+                new.is_hard = rule.weight is None
                 new.first, new.second = [task.renumbered[f] if f >= 0 else f for f in (each.first, each.second)]
                 for place, mark in enumerate(each.marks):
                     new.marks[place] = task.renumbered[mark]

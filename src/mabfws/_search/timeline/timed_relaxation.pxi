@@ -212,7 +212,7 @@ cdef class TimedRelaxation:
         return not self.gaining.empty() or self.timed.moves[max(self.operators[op].action, 0)].role == END
 
     cdef int fire(self, int op, const word* state) except -1:
-        cdef int action = self.operators[op].action, missed = NONE, i, added
+        cdef int action = self.operators[op].action, i, added
         cdef int64_t begins = self.pending[op].time, duration = 0, gap = 0, time
         cdef float distance = self.pending[op].distance
         cdef Label* label
@@ -227,13 +227,11 @@ cdef class TimedRelaxation:
                 if self.timed.moves[action].role == EVENT:
                     begins = self.timed.moves[action].time
                 elif not self.timed.needs[action].empty():
-                    begins = self.timed.within_windows(action, begins, duration, &missed)
+                    begins = self.tree.within_windows(action, begins, duration)
             elif self.timed.counts_steps:
                 begins, duration = max(begins, self.tree.nodes[self.tree.loaded].end), TICKS
             if begins == NONE or (begins + duration > self.horizon and self.timed.moves[action].role != EVENT):
                 self.pending[op].missing = NONE
-                if missed != NONE:
-                    self.tree.missed[missed] += 1
                 return 0
             self.prices[op] = self.tree.cost_weight * self.operators[op].cost + self.tree.time_weight * duration * self.timed.is_timed / UNITS
             distance += self.measure(op) * (1 + self.style.noise * fraction(self.style.seed + action))

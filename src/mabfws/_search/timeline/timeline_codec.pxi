@@ -110,7 +110,7 @@ cdef class TimelineCodec:
         cdef int parent = self.node(handles[tree.me])
         cdef Standing own = tree.own_standing(parent)
         cdef Node new = tree.successor_of(parent, RECEIVED)
-        cdef Arrival arrival = Arrival(sender, tree.handles.size(), tree.holds.size(), 0, message.owed - own.unmet, 0)
+        cdef Arrival arrival = Arrival(sender, tree.handles.size(), tree.holds.size(), 0, message.owed - own.unmet, 0, 0)
         arrival.penalty, new.cost = amount_in(message.penalty) - own.penalty, amount_in(message.cost)
         if new.cost and not tree.tells_costs:
             raise MalformedError("a cost, in a search that has none")
@@ -120,6 +120,9 @@ cdef class TimelineCodec:
         self.read_state(parent, message.public, message.tokens)
         self.read_times(message)
         new.stamps, arrival.holds = tree.raised.size() - new.first_stamp, tree.holds.size() - arrival.first_hold
+        arrival.lasts = message.latest >> 10 if arrival.owed else 0
+        for place in range(arrival.first_hold, tree.holds.size()):
+            arrival.lasts += tree.holds[place].until >> 10
         tree.handles.insert(tree.handles.end(), handles.begin(), handles.end())
         tree.arrivals.push_back(arrival)
         return tree.store(new)

@@ -202,8 +202,7 @@ cdef class TimelineSearch:
         for index in range(self.tree.nodes[node].opens):
             new.lasts += self.tree.open_at(node, index).earliest >> 10
         if self.tree.nodes[node].arrival != NONE:
-            for index in range(<int>self.tree.arrivals[self.tree.nodes[node].arrival].holds):
-                new.lasts += self.tree.holds[self.tree.arrivals[self.tree.nodes[node].arrival].first_hold + index].until >> 10
+            new.lasts += self.tree.arrivals[self.tree.nodes[node].arrival].lasts
         while at != NONE and count < MAX_RIVALS:
             old = self.rivals[at]
             if old.value <= new.value and old.end <= new.end and old.ready <= new.ready and old.lasts >= new.lasts:
@@ -377,7 +376,8 @@ cdef class TimelineSearch:
 
     @property
     def missed(self):
-        return self.tree.missed
+        """By deadline: how often a step was too late for it, and whether any was in time."""
+        return list(zip(self.tree.missed, self.tree.is_met))
 
     @property
     def has_overflowed(self):

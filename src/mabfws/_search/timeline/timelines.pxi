@@ -27,6 +27,7 @@ cdef struct Arrival:
     size_t first_handle, first_hold, holds  # the holds are the peers'
     int owed  # this and the next are the peers' part of those in the message
     int128 penalty
+    int64_t lasts  # more where the peers' open steps end later, as far as that shows
 
 
 cdef struct Node:
@@ -69,6 +70,7 @@ cdef class Timelines:
     cdef vector[int] touched, kept, kept_list  # `kept` by variable: how many open steps keep it
     cdef vector[word] scratch
     cdef vector[int64_t] missed  # by deadline: how often a step was too late for it
+    cdef vector[uint8_t] is_met  # and whether one was in time
     cdef int64_t work
     cdef bint has_overflowed
 
@@ -84,6 +86,7 @@ cdef class Timelines:
         self.stamps.resize(3 * 64 * self.task.own_words)
         self.kept.resize(64 * self.task.own_words)
         self.missed.resize(len(timed.deadlines))
+        self.is_met.resize(len(timed.deadlines))
 
     cdef inline const word* state(self, int node) noexcept nogil:
         return self.states.at(self.nodes[node].state)
@@ -164,7 +167,7 @@ cdef class Timelines:
     cdef int64_t schedule(self, int action, int64_t not_before, int64_t duration) noexcept nogil:
         """When an action would begin after the loaded node, or NONE if it cannot."""
         cdef const Move* move = &self.timed.moves[action]
-        cdef int missed = NONE, place = NONE
+        cdef int place = NONE
         cdef int64_t begins = move.time
         cdef Access access
         if not self.timed.is_timed:
@@ -177,9 +180,8 @@ cdef class Timelines:
             if place == NONE or begins > self.open_at(self.loaded, place).latest:
                 return NONE
             begins = max(begins, self.open_at(self.loaded, place).earliest)
-        begins = self.timed.within_windows(action, begins, duration, &missed)
+        begins = self.within_windows(action, begins, duration)
         if begins == NONE:
-            self.missed[missed] += 1
             return NONE
         if begins + duration >= FOREVER:
             self.has_overflowed = True
@@ -205,9 +207,29 @@ cdef class Timelines:
         cdef int event
         for event in self.timed.events[variable]:
             if not has(self.state(self.loaded), self.timed.moves[event].running):
-                self.missed[self.timed.moves[event].deadline] += time + GAP > self.timed.moves[event].time
-                return time + GAP > self.timed.moves[event].time
+                return self.note_deadline(self.timed.moves[event].deadline, time + GAP > self.timed.moves[event].time)
         return False
+
+    cdef inline bint note_deadline(self, int deadline, bint is_missed) noexcept nogil:
+        self.missed[deadline] += is_missed
+        self.is_met[deadline] |= not is_missed
+        return is_missed
+
+    cdef inline int64_t within_windows(self, int action, int64_t begins, int64_t duration) noexcept nogil:
+        cdef int missed = NONE
+        cdef Need need
+        begins = self.timed.within_windows(action, begins, duration, &missed)
+        for need in self.timed.needs[action]:
+            if missed == NONE or need.windows == missed:
+                self.note_deadline(need.windows, missed != NONE)
+        return begins
+
+    cdef void judge(self, int number, int64_t time) noexcept nogil:
+        """Let a constraint see the scratch state."""
+        cdef const Constraint* it = &self.rules.constraints[number]
+        self.rules.observe(number, self.scratch.data(), time)
+        if it.kind == WITHIN and it.is_hard and is_true(self.scratch.data(), it.first):
+            self.note_deadline(self.timed.windows.size() + number, self.rules.is_broken(number, self.scratch.data()))
 
     cdef inline bint is_applicable(self, int node, int action) except -1 nogil:
         return (
@@ -246,7 +268,7 @@ cdef class Timelines:
             new.begins = new.end = new.end + TICKS
         for judge in self.timed.judges[action]:
             if max(judge, ~judge) < <int>self.rules.constraints.size():
-                self.rules.observe(max(judge, ~judge), self.scratch.data(), new.begins + new.duration * (judge < 0))
+                self.judge(max(judge, ~judge), new.begins + new.duration * (judge < 0))
         if self.timed.is_timed:
             self.stamp(&new)
             new.end = max(new.end, new.begins + new.duration) if is_step else new.end
@@ -306,7 +328,7 @@ cdef class Timelines:
             for i in range(self.rules.variables.size(number)):
                 time = max(time, self.free_from(self.rules.variables.at(number)[i], READS) - GAP)
             if is_first or not self.rules.constraints[number].is_public:
-                self.rules.observe(number, self.scratch.data(), time)
+                self.judge(number, time)
         new.unseen, new.is_overdue = new.unseen - 1, self.nodes[parent].is_overdue
         return self.store(new)
 
@@ -406,6 +428,13 @@ cdef class Timelines:
             return None
         last = self.extend(node, action)
         return None if last == NONE or self.nodes[last].arrival != self.nodes[node].arrival or self.standing(last).is_dead else last
+
+    def with_opens_in_time(self, int node):
+        node = self.in_time(node) if self.nodes.at(node).opens else node
+        return None if node == NONE else node
+
+    def arrival(self, int node):
+        return self.nodes.at(node).arrival
 
     def observed(self, int node):
         return self.observe(node, node == 0) if self.nodes.at(node).unseen else node

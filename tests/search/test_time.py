@@ -1,0 +1,236 @@
+"""What the timeline search must do, each on a small task of its own. Every plan is validated."""
+
+from dataclasses import replace
+
+import pytest
+from jobs import simulate
+from support import ROOT
+
+from mabfws import Status
+from mabfws._options import SEARCH_SHARES
+from mabfws._pddl.loading import load_texts
+from mabfws._plans.validate import validate_plan
+
+WARD = {path.name: path.read_text() for path in (ROOT / "examples/ward").iterdir()}
+
+
+def durative(name, duration, condition, effect):
+    bounds = duration if isinstance(duration, str) else f"(= ?duration {duration})"
+    return f"(:durative-action {name} :parameters () :duration {bounds} :condition (and {condition}) :effect (and {effect}))"
+
+
+def factor(agent, *actions, public="", private="", functions="", init="", goal="", more="", metric="(total-time)"):
+    def atoms(words):
+        return " ".join(f"({word})" for word in words.split())
+
+    return {
+        f"domain-{agent}.pddl": f"(define (domain d) (:requirements :factored-privacy) (:predicates {atoms(public)} "
+        f"(:private {atoms(private)})) (:functions {atoms(functions)}) {' '.join(actions)})",
+        f"problem-{agent}.pddl": f"(define (problem p) (:domain d) (:init {init}) (:goal (and {goal})) {more} "
+        f"(:metric minimize {metric}))",
+    }
+
+
+def task_of(*factors):
+    return load_texts({name: text for files in factors for name, text in files.items()})
+
+
+def ward(*edits):
+    files = WARD
+    for old, new in edits:
+        assert any(old in text for text in files.values()), old
+        files = {name: text.replace(old, new) for name, text in files.items()}
+    return load_texts(files)
+
+
+def solved(task, **options):
+    job = simulate(task.factors, **options)
+    assert job.outcome.status is Status.SOLVED, (job.outcome, [agent.failure for agent in job.agents])
+    verdict = validate_plan(task, job.plan)
+    assert job.outcome.cost + task.metric_offset == pytest.approx(verdict.cost)
+    return job, verdict
+
+
+def times(job):
+    return {step.action: (step.begins, round(step.begins + step.duration, 6)) for step in job.plan}
+
+
+def missed(job):
+    return {deadline for agent in job.agents for deadline in agent.missed_deadlines}
+
+
+@pytest.mark.parametrize("held", [True, False])
+@pytest.mark.parametrize("share", SEARCH_SHARES)
+def test_the_example_is_solved_at_every_level(share, held):
+    job, _ = solved(ward(), share=share, held=held)
+    assert ("stamps" in job.outcome.disclosed) == (share != "states")
+
+
+def test_a_preference_is_met_only_where_it_is_worth_its_price():
+    assert solved(ward())[1].violated == ("dessert (served cake)",)
+    assert solved(ward(("(* 15 ", "(* 150 ")))[1].violated == ()
+
+
+def test_a_deadline_that_cannot_be_met_is_named_and_is_no_proof():
+    job = simulate(ward(("(within 14", "(within 12")).factors, until=lambda agents: agents[0].work > 10**7)
+    assert job.outcome.status in (Status.EXHAUSTED, Status.TIME_LIMIT)
+    assert "(within 12 (served soup))" in missed(job)
+    assert "(at 60 (not (visiting-hours)))" not in missed(job)
+
+
+@pytest.mark.parametrize(
+    ("moment", "expected"),
+    [("over all", (20, 25)), ("at start", (2.002, 7.002)), ("at end", (0, 5))],
+)
+def test_a_step_takes_the_first_window_that_it_fits(moment, expected):
+    init = "(at 2 (open)) (at 6 (not (open))) (at 20 (open)) (at 25 (not (open)))"
+    work = durative("work", 5, f"({moment} (open))", "(at end (done))")
+    job, _ = solved(task_of(factor("a", work, private="open done", init=init, goal="(done)")))
+    assert times(job) == {"work": expected}
+
+
+def test_a_timed_literal_that_one_factor_has_binds_the_others():
+    work = durative("work", 5, "(over all (open))", "(at end (done))")
+    task = task_of(
+        factor("keeper", public="open done", init="(at 7 (open))"),
+        factor("worker", work, public="open done", goal="(done)"),
+    )
+    assert times(solved(task, held=False)[0]) == {"work": (7, 12)}
+
+
+def test_a_step_waits_for_a_timed_price_where_that_pays():
+    buy = durative("buy", 1, "", "(at start (increase (total-cost) (price))) (at end (done))")
+
+    def plan(weight):
+        init, metric = "(= (price) 9) (at 10 (= (price) 2))", f"(+ (total-cost) (* {weight} (total-time)))"
+        files = factor("a", buy, public="done", functions="total-cost price", init=init, goal="(done)", metric=metric)
+        return times(solved(task_of(files), optimize=True)[0])
+
+    assert (plan(0.5), plan(1)) == ({"buy": (10.002, 11.002)}, {"buy": (0, 1)})
+
+
+def test_a_goal_that_a_timed_literal_undoes_is_reached_after_it():
+    sweep = durative("sweep", 6, "", "(at end (clean))")
+    job, _ = solved(task_of(factor("a", sweep, public="clean", init="(at 25 (not (clean)))", goal="(clean)")))
+    assert job.plan[-1].begins == pytest.approx(19.002)
+
+
+HOLD = "(at start (held)) (at end (not (held)))"
+PREPARE = durative("prepare", 30, "", "(at end (ready))")
+CARRY = durative("carry", 5, "(at start (ready)) (over all (held))", "(at end (done))")
+
+
+@pytest.mark.parametrize("share", SEARCH_SHARES)
+@pytest.mark.parametrize("is_shared", [False, True])
+def test_a_start_is_put_off_until_what_it_must_outlast_can_run(is_shared, share):
+    hold, names = durative("hold", 6, "", HOLD), {"public": "held done", "private": "ready", "goal": "(done)"}
+    factors = [factor("a", hold, public="held done"), factor("b", PREPARE, CARRY, **names)]
+    task = task_of(*factors) if is_shared else task_of(factor("a", hold, PREPARE, CARRY, **names))
+    job, verdict = solved(task, share=share, held=False)
+    assert times(job)["hold"][0] > 29
+    assert verdict.duration < 42
+
+
+def test_a_hold_lasts_as_long_as_it_must_within_its_bounds():
+    def job(most):
+        hold = durative("hold", f"(and (>= ?duration 1) (<= ?duration {most}))", "", HOLD)
+        return task_of(factor("a", hold, CARRY, public="held done ready", init="(ready)", goal="(done)"))
+
+    assert times(solved(job(9))[0]) == {"hold": (0, 5.004), "carry": (0.002, 5.002)}
+    assert simulate(job(4).factors).outcome.status is Status.EXHAUSTED
+
+
+def test_two_steps_overlap_that_each_take_away_what_the_other_starts_with():
+    def step(name):
+        return durative(name, 2, "(at start (fresh))", f"(at end (not (fresh))) (at end ({name}-done))")
+
+    names = {"public": "fresh a-done b-done", "init": "(fresh)", "goal": "(a-done) (b-done)"}
+    _, verdict = solved(task_of(factor("a", step("a"), **names), factor("b", step("b"), **names)))
+    assert verdict.duration == pytest.approx(2.002)
+
+
+def test_no_peer_changes_what_an_open_step_needs():
+    watch = durative("watch", 9, "(over all (calm))", f"{HOLD} (at end (watched))")
+    shout = durative("shout", 1, "(over all (held))", "(at start (not (calm))) (at end (calm)) (at end (done))")
+    names = {"public": "calm held watched done", "init": "(calm)", "goal": "(watched) (done)"}
+    for share in SEARCH_SHARES:
+        job = simulate(task_of(factor("a", watch, **names), factor("b", shout, **names)).factors, share=share)
+        assert job.outcome.status is Status.EXHAUSTED
+
+
+def test_steps_share_a_capacity_to_fit_one_window():
+    def robot(name, plugs):
+        needs = "(at start (>= (plugs) 1)) (over all (cheap))"
+        charge = durative(
+            name, 8, needs, "(at start (decrease (plugs) 1)) (at end (increase (plugs) 1)) (at end (full))"
+        )
+        init = f"(= (plugs) {plugs}) (at 2 (cheap)) (at 12 (not (cheap)))"
+        return factor(name, charge, public="cheap", private="full", functions="plugs", init=init, goal="(full)")
+
+    assert solved(task_of(robot("a", 2), robot("b", 2)))[1].duration < 10.1
+    job = simulate(task_of(robot("a", 1), robot("b", 1)).factors)
+    assert (job.outcome.status, missed(job)) == (Status.EXHAUSTED, {"(at 12 (not (cheap)))"})
+
+
+def test_whole_steps_are_searched_as_before_where_they_are_enough():
+    hold = durative("hold", 6, "", f"{HOLD} (at end (done))")
+    job, _ = solved(task_of(factor("a", hold, public="held done", goal="(done)"), factor("b", public="done")))
+    assert {"rules", "timelines", "clock", "stamps", "attempts"}.isdisjoint(job.outcome.disclosed)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_private_constraint_sees_what_a_peer_does_in_public(seed):
+    """The lamp must be lit, and go out again, while the robot is not in the room."""
+    robot = factor(
+        "robot",
+        durative("enter", 1, "", "(at end (inside))"),
+        public="lit flashed",
+        private="inside",
+        goal="(inside) (flashed)",
+        more="(:constraints (always (not (and (inside) (lit)))))",
+    )
+    lamp = factor(
+        "lamp",
+        durative("flash", 4, "", "(at start (lit)) (at end (not (lit))) (at end (flashed))"),
+        public="lit flashed",
+    )
+    job, _ = solved(task_of(robot, lamp, factor("other", public="lit")), seed=seed, held=False)
+    assert times(job)["enter"][1] > times(job)["flash"][1]
+
+
+def test_hidden_costs_are_not_weighed_against_a_preference():
+    task = ward(
+        ("(* 15 ", "(* 30 ")
+    )  # which is more than the time that the cake takes, and less than that with its cost
+    assert solved(task, share="reachability", hide_costs=True)[1].violated == ()
+    assert solved(task, share="reachability", optimize=True)[1].violated != ()
+
+
+def test_a_repair_keeps_the_old_steps_and_moves_them_in_time():
+    rich = ("(* 15 ", "(* 150 ")
+    old, _ = solved(ward(rich))
+    new, _ = solved(ward(rich, ("(at 12 (cooked stew))", "(at 14 (cooked stew))")), repair=old.plan)
+    assert new.outcome.repaired
+    assert sorted(map(str, map(untimed, new.plan))) == sorted(map(str, map(untimed, old.plan)))
+
+
+def untimed(step):
+    return replace(step, duration=None)
+
+
+def test_best_effort_leaves_out_the_goal_that_comes_too_late():
+    task = ward(("(at 12 (cooked stew))", "(at 70 (cooked stew))"))
+    job = simulate(task.factors, best_effort=True, until=lambda agents: agents[0].work > 10**7)
+    assert (job.outcome.status, {goal for own in job.left_out for goal in own}) == (Status.PARTIAL, {"(served stew)"})
+    validate_plan(task, job.plan, left_out=["(served stew)"])
+
+
+def test_best_effort_still_finds_a_plan_that_needs_an_overlap():
+    hold = durative("hold", 6, "", HOLD)
+    solved(task_of(factor("a", hold, PREPARE, CARRY, private="held ready done", goal="(done)")), best_effort=True)
+
+
+def test_a_published_search_refuses_the_task_by_name():
+    job = simulate(ward().factors, heuristic="f4")
+    assert job.outcome.status is Status.UNSUPPORTED
+    assert any("need the default search" in str(agent.failure) for agent in job.agents)
