@@ -67,7 +67,12 @@ class TimelineObserver:
             if seen:
                 families[_family_of(seen, victim)][seen.timeline.handles[victim]] = seen.timeline
                 waiting += [seen] * (seen.sender == victim)
-        return pairs
+        return [(None if self._is_passed_on(child) else parent, child) for parent, child in pairs]
+
+    def _is_passed_on(self, timeline: SentTimeline) -> bool:
+        """Its sender has only observed it."""
+        root = self._root_of(timeline)
+        return bool(root and _outward(root) == _outward(timeline))
 
     def _steps(self, victim: int) -> Iterator[_Step]:
         pairs = {timeline.handles[victim]: (parent, timeline) for parent, timeline in self.lineage(victim) if parent}
@@ -114,6 +119,10 @@ class TimelineObserver:
         return next((each for each in earlier if sum(map(ne, each.handles, timeline.handles)) == 1), None)
 
 
+def _outward(timeline: SentTimeline) -> object:
+    return timeline.state._replace(tokens=()), timeline.end, timeline.latest, timeline.stamps
+
+
 def _family_of(seen: _Seen, maker: int) -> object:
     return seen.search, seen.timeline.handles[:maker] + seen.timeline.handles[maker + 1 :]
 
@@ -126,7 +135,8 @@ def _parent(family: Reversible[SentTimeline], child: SentTimeline) -> SentTimeli
 
     def distance(other: SentTimeline) -> tuple[int, ...]:
         differing, stamps = other.state.public ^ child.state.public, child.stamps.items() - other.stamps.items()
-        return not differing, len(stamps), differing.bit_count(), -other.end, -(other.latest or 0)
+        added = (child.state.cost or 0) - (other.state.cost or 0)
+        return not differing, added < 0, len(stamps), differing.bit_count(), -other.end, -(other.latest or 0), added
 
     return min(filter(precedes, islice(reversed(family), _MAX_PARENTS)), key=distance, default=None)
 

@@ -10,11 +10,13 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any
 
+from mabfws._costs import MAX_STEP_COST
 from mabfws._errors import InputError, MalformedError
 from mabfws._exact import OPERATORS, Exact, Written, exact
 from mabfws._formulas.constraints import (
@@ -28,6 +30,7 @@ from mabfws._formulas.constraints import (
 from mabfws._formulas.logic import terms_in
 from mabfws._grounding.fluents import AT, GAINS, RULE, TIMELINE, WATCHED, number_from
 from mabfws._grounding.formulas import fact_of, facts_in
+from mabfws._grounding.task import is_made_up
 from mabfws._model import (
     ANY_OUTCOME,
     CONSTRAINT_KINDS,
@@ -82,6 +85,8 @@ def notes_of(factor: Factor) -> Iterator[Fact]:
             change = "+-"[not literal.holds] if literal.value is None else f"={exact(literal.value)}"
             yield AT, str(exact(literal.time)), change, *literal.atom
     rules: list[tuple[list[str], Iterable[Constraint]]] = [([], [each]) for each in factor.constraints]
+    if heavy := next((each for each in factor.preferences if each.weight > MAX_STEP_COST), None):
+        raise InputError(f"the preference '{heavy.name}' has a weight past {MAX_STEP_COST:g}")
     rules += [([each.name, str(exact(each.weight))], each.constraints) for each in factor.preferences]
     for head, constraints in rules:
         if is_public(factor, constraints):
@@ -144,19 +149,21 @@ def agreement_in(notes: Iterable[Fact]) -> Agreement:
 
 def _atom(words: Iterable[object]) -> Fact:
     atom = tuple(word for word in words if isinstance(word, str) and word and word[0] != "?")
-    if not atom or atom != tuple(words):
+    if not atom or atom != tuple(words) or atom[0] == "=" or is_made_up(atom):
         raise ValueError
     return atom
 
 
-def _amount(text: str) -> Exact:
-    if (amount := number_from(text)) < 0:
+def _amount(text: str, most: float = math.inf) -> Exact:
+    if not 0 <= (amount := number_from(text)) <= most:
         raise ValueError
     return amount
 
 
 def _timed_literal(time: str, change: str, *atom: str) -> TimedLiteral:
-    return TimedLiteral(_amount(time), _atom(atom), change != "-", number_from(change[1:]) if change[1:] else None)
+    if change not in ("+", "-") and change[:1] != "=":
+        raise ValueError
+    return TimedLiteral(_amount(time), _atom(atom), change != "-", number_from(change[1:]) if change[0] == "=" else None)
 
 
 def _check_literals(literals: Iterable[TimedLiteral]) -> None:
@@ -188,12 +195,12 @@ def _add_rule(agreement: Agreement, head: list[str], *parts: list[Any]) -> None:
 
     def constraint(kind: str, deadline: str, first: Any, second: Any) -> Constraint:
         known = CONSTRAINT_KINDS[CONSTRAINT_KINDS.index(kind.replace("_", " "))]
-        return Constraint(known, formula(first), formula(second), number_from(deadline))
+        return Constraint(known, formula(first), formula(second), _amount(deadline))
 
     constraints = tuple(constraint(*part) for part in parts)
     if not head:
         agreement.constraints.setdefault(constraint_text(constraints[0]), constraints[0])
         return
-    text = preference_text(preference := Preference(str(head[0]), _amount(head[1]), constraints))
+    text = preference_text(preference := Preference(str(head[0]), _amount(head[1], MAX_STEP_COST), constraints))
     if agreement.preferences.setdefault(text, preference).weight != preference.weight:
         raise InputError(f"agents give the preference {text} different weights, though it is public")
