@@ -6,11 +6,12 @@ from collections import defaultdict
 import pytest
 from jobs import simulate
 from secret_shifts import door, everything, factors
-from support import EXAMPLES, ROOT, mabfws
+from support import EXAMPLES, ROOT
 
 from mabfws import Options
 from mabfws._audit.recording import record
 from mabfws._audit.scoring import TimeShare, exposures
+from mabfws._cli import main
 from mabfws._protocol.transcript.transcriber import Transcriber
 
 SHIFTS = EXAMPLES / "shifts"
@@ -65,7 +66,8 @@ def audited(files, **options):
 @pytest.mark.parametrize(("share", "durations"), [("states", (0, 2, 1, 11)), ("reachability", (1, 2, 0, None))])
 def test_the_figures_on_a_shift_that_can_be_worked_out_by_hand(share, durations):
     """`bob` walks from 8 to 11, and enters until 13. Only stamps show when that begins, and nothing shows the walk."""
-    shift = door("(at 8 (secret-shift)) (at 15 (not (secret-shift)))", "(over all (secret-shift))")
+    shift = door("(at 8 (secret-shift)) (at 40 (not (secret-shift)))", "(over all (secret-shift))")
+    shift["domain-bob.pddl"] = shift["domain-bob.pddl"].replace("(< (trips) 2)", "(< (trips) 1)")
     _, bob = audited(shift, share=share)
     assert (bob.durations, bob.timed_literals[:2]) == (durations, (0, 2))
 
@@ -78,7 +80,7 @@ def test_a_step_that_waits_for_a_shift_gives_its_start_away():
 
 def test_a_job_that_restarts_is_audited_from_there():
     ann, bob = audited(door())
-    assert (ann.durations.rebuilt, ann.timed_literals.of, bob.prices) == (1, 0, (1, 1, 0))
+    assert (ann.durations.rebuilt, ann.timed_literals.of, bob.prices) == (1, 0, (2, 2, 0))
 
 
 def test_what_the_search_makes_up_is_no_effect_and_a_public_timed_literal_no_secret():
@@ -86,9 +88,14 @@ def test_what_the_search_makes_up_is_no_effect_and_a_public_timed_literal_no_sec
     assert (bob.public_effects.rebuilt, bob.public_effects.of, bob.timed_literals.of) == (1, 1, 4)
 
 
-def test_the_manuals_figures_are_what_audit_gives():
+def printed(capsys, *words):
+    assert main(["audit", *map(str, words)]) == 0
+    return capsys.readouterr().out
+
+
+def test_the_manuals_figures_are_what_audit_gives(capsys):
     manual = (ROOT / "docs" / "privacy.md").read_text()
-    for level in json.loads(mabfws("audit", SHIFTS, "--json").stdout)["levels"]:
+    for level in json.loads(printed(capsys, SHIFTS, "--json"))["levels"]:
         cells = [f"`{level['share']}`"]
         for column in ("durations", "timed_literals"):
             rebuilt, of, wrong = (sum(row[column][key] for row in level["agents"]) for key in TimeShare._fields[:3])
@@ -98,7 +105,7 @@ def test_the_manuals_figures_are_what_audit_gives():
         assert all(row["plan_cost_known"] == (level["share"] == "plans") for row in level["agents"])
 
 
-def test_only_a_task_with_timelines_has_figures_on_time():
-    assert "timed literals" in mabfws("audit", SHIFTS, "--share", "states").stdout
+def test_only_a_task_with_timelines_has_figures_on_time(capsys):
+    assert "timed literals" in printed(capsys, SHIFTS, "--share", "states")
     for flags in ([], ["--json"]):
-        assert "durations" not in mabfws("audit", EXAMPLES / "delivery", "--share", "states", *flags).stdout
+        assert "durations" not in printed(capsys, EXAMPLES / "delivery", "--share", "states", *flags)

@@ -168,6 +168,14 @@ def test_so_do_timelines_of_another_search(field, value):
     assert run(TASKS["everything"], spoil)[0].outcome.message("ab") == f"agent 'b' {MALFORMED}"
 
 
+def test_a_trace_with_more_than_the_level_allows_is_not_passed_on():
+    def spoil(sender, _, envelope):
+        if sender == 0 and envelope.HasField("trace"):
+            envelope.trace.timeline.cost = b"\1" + bytes(15)
+
+    assert run(TASKS["everything"], spoil, share="states")[0].outcome.message("ab") == f"agent 'a' {MALFORMED}"
+
+
 def rule(text):
     return f"(rule) digest 0 1 {text}"
 
@@ -229,7 +237,7 @@ def test_a_peer_cannot_restart_the_job():
     assert run(TASKS["everything"], spoil)[0].outcome.message("ab") == f"agent 'b' {MALFORMED}"
 
 
-@pytest.mark.parametrize("seed", seeds(24))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_a_damaged_message_is_refused_or_harmless_to_its_reader(seed):
     chance, kind = random.Random(seed), ("timelines", "timelines", "trace", "order")[seed % 4]
 

@@ -136,7 +136,8 @@ def _parent(family: Reversible[SentTimeline], child: SentTimeline) -> SentTimeli
     def distance(other: SentTimeline) -> tuple[int, ...]:
         differing, stamps = other.state.public ^ child.state.public, child.stamps.items() - other.stamps.items()
         added = (child.state.cost or 0) - (other.state.cost or 0)
-        return not differing, added < 0, len(stamps), differing.bit_count(), -other.end, -(other.latest or 0), added
+        is_same = not differing and other.state.values == child.state.values
+        return is_same, added < 0, len(stamps), differing.bit_count(), -other.end, -(other.latest or 0), added
 
     return min(filter(precedes, islice(reversed(family), _MAX_PARENTS)), key=distance, default=None)
 

@@ -463,9 +463,9 @@ CLAUSES = (
         "attempts",
         Level.STATES,
         To.COORDINATOR,
-        "whether it knows of a preference, a gain or a `within`; whether it holds a better plan; after a restart, whether it "
-        "splits any action; and how long each "
-        "plan takes. Its cost under the mask includes the weights of its violated preferences",
+        "whether it knows of a preference, a gain or a `within`; after a restart, whether it takes any action as a "
+        "start and an end; whether it holds a better plan; and how long each plan takes. Its cost under the mask "
+        "includes the weights of its violated preferences",
         "Report.has_timeline,has_options,has_splits Lane.has_plan Timetable.duration",
         _IN_TIMELINES,
         _has_timeline,

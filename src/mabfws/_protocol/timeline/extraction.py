@@ -57,8 +57,12 @@ class TimelineExtraction(PlanExtraction):
             timeline.ClearField("cost")
         self._trace_from(self._last, pb.Trace(plan=self.plan, lane=search, timeline=timeline))
 
-    def on_trace(self, _: int, trace: pb.Trace) -> None:
-        self._trace_from(self._planning.search(trace.lane).codec.node(trace.state), trace)
+    def on_trace(self, sender: int, trace: pb.Trace) -> None:
+        """It passes on only what it has checked."""
+        codec = self._planning.search(trace.lane).codec
+        codec.unpack(trace.timeline, sender)
+        so_far = pb.Trace(plan=self.plan, lane=trace.lane, actors=trace.actors, timeline=trace.timeline)
+        self._trace_from(codec.node(trace.state), so_far)
 
     def _trace_from(self, node: int, so_far: pb.Trace) -> None:
         actions, origin = self._planning.search(so_far.lane).tree.trace(node)
