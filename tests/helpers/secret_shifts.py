@@ -1,6 +1,12 @@
 """Two small tasks for the timeline search, in which every private name has the word `secret`."""
 
+import itertools
+
+from jobs import simulate
+
 from mabfws._pddl.loading import load_texts
+from mabfws._privacy.policy import COORDINATOR
+from mabfws.v1 import peer_pb2 as pb
 
 _HEAD = (
     "(:requirements :factored-privacy :adl :durative-actions :numeric-fluents :timed-initial-literals "
@@ -71,3 +77,15 @@ def everything(shift_ends=40):
 
 def factors(files):
     return load_texts(files).factors
+
+
+def run(models, change=lambda sender, to, envelope: None, **options):
+    """The job, which is stopped if it stalls, and each envelope that an agent sent, with its recipient."""
+    sent, rounds = [], itertools.count()
+
+    def tap(sender, to, data):
+        change(sender, to, envelope := pb.Envelope.FromString(data))
+        sent.extend([(to, envelope)] * (sender != COORDINATOR))
+        return envelope.SerializeToString()
+
+    return simulate(models, tap=tap, until=lambda _: next(rounds) > 300, **{"held": False} | options), sent

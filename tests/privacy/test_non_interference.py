@@ -23,7 +23,7 @@ START_UP = {"seed", "offer", "pooled", "layout", "ready"}
 
 
 def view(factors, kinds=None, **options):
-    """What each agent gets on each link. Tokens are numbered as they come, and what is masked is left out."""
+    """What each agent gets on each link. Tokens and handles are numbered as they come; what is masked is left out."""
     links, tokens = defaultdict(list), {}
 
     def blur(value):
@@ -32,6 +32,10 @@ def view(factors, kinds=None, **options):
         if not isinstance(value, dict):
             return value
         hidden = {"token": tokens.setdefault(value["token"], len(tokens))} if "token" in value else {}
+        if "handles" in value:
+            hidden["handles"] = [tokens.setdefault(handle, len(tokens)) for handle in value["handles"]]
+        if "timeline" in value:  # a random handle is written in fewer bytes or more
+            hidden |= {"state": tokens.setdefault(value.get("state"), len(tokens)), "bytes": None}
         return {key: blur(inner) for key, inner in value.items() if key not in ("seed", "masked", "token")} | hidden
 
     def keep(entry):
@@ -119,6 +123,17 @@ def test_the_order_in_which_a_random_model_is_written(share, seed):
 def test_the_order_in_which_a_larger_task_is_written(name):
     factors = larger_task(name).factors
     assert view([shuffled(factor, 1) for factor in factors]) == view(factors)
+
+
+@levels
+def test_private_names_and_order_in_the_timeline_search(share):
+    def shifts(edit):
+        return load_texts({path.name: edit(path.read_text()) for path in (EXAMPLES / "shifts").iterdir()}).factors
+
+    expected = view(shifts(str), share=share)
+    renamed = shifts(lambda text: text.replace("on-duty", "zz").replace("stands", "aa").replace("roll", "a-roll"))
+    assert view([shuffled(factor, 1) for factor in renamed], share=share) == expected
+    assert view(shifts(lambda text: text.replace("(at 20 ", "(at 21 ")), share=share) != expected
 
 
 def with_prices(factor, change):

@@ -163,7 +163,9 @@ def _amount(text: str, most: float = math.inf) -> Exact:
 def _timed_literal(time: str, change: str, *atom: str) -> TimedLiteral:
     if change not in ("+", "-") and change[:1] != "=":
         raise ValueError
-    return TimedLiteral(_amount(time), _atom(atom), change != "-", number_from(change[1:]) if change[0] == "=" else None)
+    return TimedLiteral(
+        _amount(time), _atom(atom), change != "-", number_from(change[1:]) if change[0] == "=" else None
+    )
 
 
 def _check_literals(literals: Iterable[TimedLiteral]) -> None:
