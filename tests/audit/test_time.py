@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import pytest
 from jobs import simulate
-from secret_shifts import door, everything, factors
+from secret_shifts import calling, door, everything, factors
 from support import EXAMPLES, ROOT
 
 from mabfws import Options
@@ -43,17 +43,7 @@ def test_at_states_a_transcript_has_two_times():
 
 
 def test_a_transcript_names_the_facts_of_the_layout_after_a_restart():
-    """`ann` can call only by overlapping her own steps, so `(called)` gets a number only after the restart."""
-    files = door()
-    calls = "(:action call :parameters () :precondition (secret-busy) :effect (called))"
-    held = "(at start (open)) (at start (secret-busy)) (at end (not (secret-busy)))"
-    for old, new in (
-        ("(lit) (:private", "(called) (:private (secret-busy)"),
-        ("(at start (open))", held),
-        ("(:durative-action", f"{calls} (:durative-action"),
-    ):
-        files["domain-ann.pddl"] = files["domain-ann.pddl"].replace(old, new)
-    sent = transcript(files)
+    sent = transcript(calling())
     assert ["(called)" in entry["facts"] for entry in sent["layout"]] == [False, True]
     assert sent["order"][-1]["timeline"]["stamps"]["(inside)"] == {"changed": 5.002}
 
@@ -79,7 +69,9 @@ def test_a_step_that_waits_for_a_shift_gives_its_start_away():
 
 
 def test_a_job_that_restarts_is_audited_from_there():
-    ann, bob = audited(door())
+    recording = record(models := factors(door()), Options(), 10)
+    assert sum(message.envelope.HasField("layout") for message in recording.messages) == 1
+    ann, bob = exposures(recording, models)
     assert (ann.durations.rebuilt, ann.timed_literals.of, bob.prices) == (1, 0, (2, 2, 0))
 
 

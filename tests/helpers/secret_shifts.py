@@ -1,4 +1,4 @@
-"""Two small tasks for the timeline search, in which every private name has the word `secret`."""
+"""Small tasks for the timeline search, in which every private name has the word `secret`."""
 
 import itertools
 
@@ -57,6 +57,20 @@ def door(porter_init="", porter_needs="", wishes=("", ""), weights=""):
         f"(:goal (inside)) {wishes[1]} {metric.format(weights and weights[1])}",
         "(:private (secret-charge))",
     )
+
+
+def calling():
+    """`ann` can call only by overlapping her own steps, so `(called)` gets a number only after the restart."""
+    files = door()
+    calls = "(:action call :parameters () :precondition (secret-busy) :effect (called))"
+    held = "(at start (open)) (at start (secret-busy)) (at end (not (secret-busy)))"
+    for old, new in (
+        ("(lit) (:private", "(called) (:private (secret-busy)"),
+        ("(at start (open))", held),
+        ("(:durative-action", f"{calls} (:durative-action"),
+    ):
+        files["domain-ann.pddl"] = files["domain-ann.pddl"].replace(old, new)
+    return files
 
 
 def everything(shift_ends=40):

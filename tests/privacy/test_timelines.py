@@ -2,10 +2,13 @@
 
 import porters
 import pytest
-from secret_shifts import door, everything, factors, run
+from secret_shifts import calling, door, everything, factors, run
 
-from mabfws import Status
-from mabfws._privacy.policy import COORDINATOR
+from mabfws import Options, Status
+from mabfws._privacy.policy import COORDINATOR, Consent, Policy
+from mabfws._protocol.agent import Agent
+from mabfws._protocol.control.coordinator import Coordinator
+from mabfws.v1 import peer_pb2 as pb
 
 NEW_CLAUSES = {"rules", "timelines", "clock", "stamps", "attempts"}
 TASKS = {"everything": factors(everything()), "door": factors(door())}
@@ -72,6 +75,23 @@ def test_a_task_of_whole_steps_gets_no_clause_field_or_note_of_the_timeline_sear
     job, sent = run(porters.task().factors, **options)
     assert job.outcome.status is Status.SOLVED and NEW_CLAUSES.isdisjoint(job.outcome.disclosed)
     assert not any(timelines_in(e) or "(timeline)" in e.pooled.facts or e.report.has_timeline for _, e in sent)
+
+
+def test_a_report_before_the_pool_is_complete_lists_no_clause_of_one_search_alone():
+    agent = Agent(TASKS["everything"][1], 1, 2, Policy(Options(), Consent(), whole_task_held=False), on_part=print)
+    (coordinator := Coordinator(2, Options())).tick()
+    agent.mailbox.arrive(COORDINATOR, dict(coordinator.mailbox.take_outbox())[1])
+    agent.step()
+    disclosed = pb.Envelope.FromString(dict(agent.mailbox.take_outbox())[COORDINATOR]).report.disclosed
+    assert "pool" in disclosed and "turns" not in disclosed
+
+
+def test_what_a_start_up_told_is_listed_though_no_search_followed_it():
+    files = calling()
+    files["problem-ann.pddl"] = files["problem-ann.pddl"].replace("(:goal (inside))", "(:goal (called))")
+    job, sent = run(factors(files))
+    assert job.outcome.status is Status.SOLVED and any(envelope.offer.reads for _, envelope in sent)
+    assert "reads" in job.outcome.disclosed
 
 
 def test_the_end_of_a_shift_that_no_step_runs_into_changes_no_time_that_is_sent():
