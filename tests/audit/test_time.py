@@ -68,6 +68,13 @@ def test_a_step_that_waits_for_a_shift_gives_its_start_away():
     assert audited(shift, share="reachability")[1].timed_literals == TimeShare(1, 2, 1, 5)
 
 
+@pytest.mark.parametrize("share", ["states", "reachability"])
+def test_a_constraint_that_names_a_shift_beside_a_public_fact_gives_both_its_times_away(share):
+    rule = "(:constraints (sometime (and (inside) (secret-shift))))"
+    _, bob = audited(door("(at 1 (secret-shift)) (at 40 (not (secret-shift)))", wishes=("", rule)), share=share)
+    assert bob.timed_literals[:2] == (2, 2)
+
+
 def test_a_job_that_restarts_is_audited_from_there():
     recording = record(models := factors(door()), Options(), 10)
     assert sum(message.envelope.HasField("layout") for message in recording.messages) == 1

@@ -99,6 +99,7 @@ class TimelineObserver:
             durations.update(time for time in [step.first - max(step.own_free, step.public_free)] if not _gaps(time))
         # A shift begins no later than the first of all its steps, and ends no earlier than the last.
         moments = {_opening(step, leads) for step in (earliest, *waits)} | {max(step.last for step in steps)}
+        moments.update(s.first for s in steps if not (s.effect or s.shows_start or _gaps(s.first)))  # it is no step
         return set(map(rounded, durations)) - {0}, set(map(rounded, moments)) - {0}
 
     def plan_cost(self, victim: int, plan: int) -> int | None:

@@ -253,8 +253,9 @@ CLAUSES = (
         To.PEERS,
         "with each state, when the steps so far end, the last time at which one uses a public fact, and whether one of "
         "its open steps needs a public fact to stay. So peers see the plan's duration, and often how long a step "
-        "takes, how many came in a row, and until when one waited for a private timed literal. Where `within` counts "
-        "steps, they see their number",
+        "takes, how many came in a row, and until when one waited for a private timed literal. Such a literal counts "
+        "as a step, so its time shows if a constraint or preference names its atom beside a public one. Where `within` "
+        "counts steps, they see their number",
         "Timeline.end,latest,keepers",
         _IN_TIMELINES,
         _has_timeline,
