@@ -78,6 +78,7 @@ class Agent(Participant):
         self._previous_plan = previous_plan
         self._likely = likely
         self._restart = pb.Restart()  # the last
+        self._missed_before: tuple[str, ...] = ()  # that
         self._disclosed_before: tuple[Clause, ...] = ()  # in force until a restart
         self._startup = self._new_startup()
         self._portfolio: Portfolio | None = None
@@ -108,7 +109,7 @@ class Agent(Participant):
 
     @property
     def missed_deadlines(self) -> tuple[str, ...]:
-        return self._timeline.missed_deadlines if self._timeline else ()
+        return self._missed_before or (self._timeline.missed_deadlines if self._timeline else ())
 
     @property
     def fact_union(self) -> PublicFactUnion:
@@ -218,6 +219,7 @@ class Agent(Participant):
         if not (self._restart.splits < restart.splits <= 2 and max(restart.epoch, restart.attempt) < 1 << 31):
             self.fault(pb.Fault.MALFORMED, COORDINATOR)  # an exception would leave the message to be tried again
             return
+        self._missed_before = self.missed_deadlines
         self._restart, self._portfolio, self._timeline = restart, None, None
         self._disclosed_before += self.policy.in_force
         self.__dict__.pop("_reads", None)

@@ -151,7 +151,7 @@ cdef class TimedTask:
                 action = self.action_at(first + row)
                 if action != NONE and column[row] >= 0:
                     self.needs[action].push_back(Need(column[row], how))
-                    self.moves[action].longest = NONE
+                    self.moves[action].longest = self.moves[action].longest if how <= OVER_ALL else <int>NONE
         return 0
 
     cdef int add_access(self, int action, int variable, int how) except -1:
@@ -311,6 +311,18 @@ cdef class TimedTask:
                 if at + GAP <= spans[0][i].closes:
                     return at - offset
         return NONE
+
+    cdef int64_t last_end(self, int action, int64_t begins) noexcept nogil:
+        """When the first of the windows closes that an action needs over all, and has begun in."""
+        cdef int64_t last = FOREVER, closes
+        cdef Need need
+        cdef Span span
+        for need in self.needs[action]:
+            closes = begins
+            for span in self.windows[need.windows]:
+                closes = span.closes if span.opens <= closes <= span.closes else closes
+            last = min(last, closes) if need.phase == OVER_ALL else last
+        return last
 
     cdef int128 take_tallies(self, word* state, vector[Ratio]* amounts) noexcept nogil:
         """What the step that made this state is charged for them. They go back to 0."""

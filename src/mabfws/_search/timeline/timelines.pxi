@@ -311,7 +311,8 @@ cdef class Timelines:
                 self.open_steps.push_back(other)
         if move.role == START:
             if move.longest != NONE:
-                longest = max(longest, self.timed.ticks(move.longest, self.state(new.parent)))
+                longest = self.timed.ticks(move.longest, self.state(new.parent))
+                longest = max(new.duration, min(longest, self.timed.last_end(new.action, new.begins) - new.begins))
             self.open_steps.push_back(Open(new.action, self.nodes.size(), new.begins + new.duration, new.begins + longest))
         new.opens = self.open_steps.size() - new.first_open
         return 0
