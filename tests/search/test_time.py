@@ -10,13 +10,15 @@ from mabfws import Status
 from mabfws._options import SEARCH_SHARES
 from mabfws._pddl.loading import load_texts
 from mabfws._plans.validate import validate_plan
+from mabfws._protocol.control.attempts import Attempts
 
 WARD = {path.name: path.read_text() for path in (ROOT / "examples/ward").iterdir()}
 
 
 def durative(name, duration, condition, effect):
     bounds = duration if isinstance(duration, str) else f"(= ?duration {duration})"
-    return f"(:durative-action {name} :parameters () :duration {bounds} :condition (and {condition}) :effect (and {effect}))"
+    parts = f":duration {bounds} :condition (and {condition}) :effect (and {effect})"
+    return f"(:durative-action {name} :parameters () {parts})"
 
 
 def factor(agent, *actions, public="", private="", functions="", init="", goal="", more="", metric="(total-time)"):
@@ -234,3 +236,19 @@ def test_a_published_search_refuses_the_task_by_name():
     job = simulate(ward().factors, heuristic="f4")
     assert job.outcome.status is Status.UNSUPPORTED
     assert any("need the default search" in str(agent.failure) for agent in job.agents)
+
+
+def test_a_report_from_before_a_plan_does_not_have_it_traced_again(monkeypatch):
+    monkeypatch.setattr(Attempts, "interval", 0)
+    for seed in range(6):
+        solved(ward(("(* 15 ", "(* 150 ")), seed=seed, delay=6)
+
+
+def test_a_hold_stretches_only_as_far_as_its_own_window():
+    def task(closes):
+        hold = durative("hold", "(and (>= ?duration 1) (<= ?duration 9))", "(over all (shift))", HOLD)
+        init = f"(ready) (shift) (at {closes} (not (shift)))"
+        return task_of(factor("a", hold, CARRY, public="held done ready shift", init=init, goal="(done)"))
+
+    assert times(solved(task(6))[0])["hold"] == (0, 5.004)
+    assert simulate(task(5).factors).outcome.status is Status.EXHAUSTED

@@ -57,7 +57,7 @@ class Coordinator:
         self._attempt = 0  # as in `Timelines`
         self._may_overlap = may_overlap and options.is_default_search and not options.width
         self._restart = pb.Restart()  # the last
-        self._is_stale = False  # the wave under way began before that
+        self._is_stale = False  # the wave under way began before that, or before a timeline's plan was traced
         self._termination = Termination()
         self._share = earlier.share if earlier else SHARES[0]
         self._disclosed = set(earlier.disclosed if earlier else ())
@@ -325,6 +325,7 @@ class Coordinator:
             return
         best, self._bound = self._keep(traced, plan_in(traced, total, total, False)), 0
         self._timeline_attempts().take_plan()
+        self._is_stale = self._wave is not None
         if not self._settling and (self.options.improves or any(each.report.has_options for each in traced.values())):
             self._resume(goes_on=True)
         else:
