@@ -4,14 +4,20 @@ import shlex
 import signal
 import subprocess
 import sys
+import threading
 import time
+from types import SimpleNamespace
 
 import checker
+import market
 import pytest
+from relay import write
 from support import MABFWS, mabfws
 
 from mabfws._bench.configurations import own_configuration
 from mabfws._bench.generators import write_relay
+from mabfws._bench.tasks import find_tasks
+from mabfws._bench.trial import Rules, run_trial
 from mabfws._cli import main
 
 
@@ -76,6 +82,18 @@ def test_only_a_valid_plan_in_time_counts(tasks, tmp_path):
     assert "drive truck1" in kept.read_text()
     mabfws(*words, "--again", "failed")
     assert sorted(row["configuration"] for row in runs(out)[8:]) == ["crash", "mute"]
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_task_with_gains_gets_grace_and_less_is_better_under_maximize_too(sign, tmp_path, monkeypatch):
+    negated = [("minimize (+ (total-time)", "maximize (* -1 (+ (total-time)"), ("violated early)", "violated early))")]
+    write(tmp_path / "day", market.texts(*negated * (sign < 0)))
+    answer = json.dumps({"status": "solved", "cost": sign * market.COST, "plan": market.PLAN.splitlines()})
+    late = SimpleNamespace(output=answer, killed=False, exit_code=0, wall_seconds=11, cpu_seconds=1, peak_megabytes=1)
+    monkeypatch.setattr("mabfws._bench.trial.measure", lambda *_: late)
+    rules = Rules(time_limit=10, grace=2, checker=(), rejected=tmp_path)
+    run = run_trial(own_configuration("default"), *find_tasks([tmp_path]), rules, threading.Event())
+    assert (run.status, run.cost) == ("solved", pytest.approx(market.COST)), run.note
 
 
 def test_of_our_own_searches_only_optimize_gets_grace():

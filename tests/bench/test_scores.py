@@ -3,7 +3,7 @@
 import pytest
 
 from mabfws._bench.runs import Run, open_log, read_baseline
-from mabfws._bench.scores import by_configuration
+from mabfws._bench.scores import by_configuration, quality_score, ratio
 from mabfws._bench.tables import write_tables
 from mabfws._errors import InputError
 
@@ -52,6 +52,19 @@ def test_ratios_are_geometric_means():
         ["a", "b", "2", "0.158", "1.00", "0.500 (on 1)", "–", "1", "0.100"],
         ["b", "a", "2", "6.32", "1.00", "2.00 (on 1)", "–", "1", "10.0"],
     ]
+
+
+@pytest.mark.parametrize(
+    ("better", "worse", "quotient"), [(10, 40, 0.25), (-40, -10, 0.25), (-5, 5, None), (-5, 0, None), (0, 5, None)]
+)
+def test_the_lower_cost_wins_whatever_its_sign(better, worse, quotient, tmp_path):
+    with open_log(tmp_path / "runs.csv") as log:
+        for name, cost in (("a", better), ("b", worse)):
+            log.add(Run(configuration=name, domain="d", task="1", status="solved", cost=cost))
+    with open_log(tmp_path / "runs.csv") as log:
+        both = list(by_configuration(log.latest.values()).values())
+    assert [quality_score(runs["d/1"], both) for runs in both] == [1, quotient or 0]
+    assert ratio(*both, ["d/1"], "cost").value == pytest.approx(quotient)
 
 
 def test_a_baseline_counts_only_on_tasks_that_were_run(tmp_path):

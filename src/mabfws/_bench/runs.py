@@ -26,7 +26,7 @@ class Run:
     cpu_seconds: float | None = None
     peak_megabytes: float | None = None
     steps: float | None = None
-    cost: float | None = None
+    cost: float | None = None  # less is better: the negation of a metric that is maximized
     expanded: float | None = None
     generated: float | None = None
     messages: float | None = None
@@ -48,6 +48,10 @@ class Run:
 
 _COLUMNS = [field.name for field in fields(Run)]
 _NUMBERS = {field.name for field in fields(Run) if field.type is not str}
+
+
+def is_figure(column: str, number: float) -> bool:
+    return abs(number) < math.inf and (number >= 0 or column == "cost")
 
 
 class RunLog:
@@ -106,7 +110,7 @@ def _parse(row: Mapping[Any, Any], where: str) -> Run:
             values[column] = number = float(row[column]) if row[column] else None
         except ValueError:
             number = math.nan
-        if number is not None and not 0 <= number < math.inf:
+        if number is not None and not is_figure(column, number):
             raise InputError(f"{where}: {column} must be a number, not {row[column]!r}")
     return Run(**values)
 

@@ -41,10 +41,11 @@ def time_score(run: Run, rivals: Iterable[Runs]) -> float:
 
 
 def quality_score(run: Run, rivals: Iterable[Runs]) -> float:
-    """The IPC's score C* / C, where C* is the least cost that any rival found."""
+    """The IPC's score C* / C, where C* is the least cost that any rival found; for two gains, C / C*."""
     if not run.solved or run.cost is None:
         return 0
-    return _best(run, rivals, "cost") / run.cost if run.cost else 1
+    best = _best(run, rivals, "cost")
+    return 1 if best == run.cost else _quotient(best, run.cost) or 0
 
 
 def mean(runs: Runs, tasks: Sequence[str], column: str) -> float | None:
@@ -53,10 +54,17 @@ def mean(runs: Runs, tasks: Sequence[str], column: str) -> float | None:
 
 
 def ratio(one: Runs, other: Runs, tasks: Sequence[str], column: str) -> Ratio:
-    """The geometric mean of one's value over the other's. A task on which either has zero or nothing is left out."""
+    """The geometric mean of one's value over the other's. A task on which they have no quotient is left out."""
     pairs = [(getattr(one[task], column), getattr(other[task], column)) for task in tasks]
-    ratios = [mine / theirs for mine, theirs in pairs if mine and theirs]
+    ratios = [quotient for pair in pairs if (quotient := _quotient(*pair))]
     return Ratio(statistics.geometric_mean(ratios) if ratios else None, len(ratios))
+
+
+def _quotient(one: float | None, other: float | None) -> float | None:
+    """Below 1 if the first is less. Only two numbers of one sign have one."""
+    if not one or not other or (one < 0) != (other < 0):
+        return None
+    return one / other if one > 0 else other / one
 
 
 def _best(run: Run, rivals: Iterable[Runs], column: str) -> float:

@@ -11,7 +11,7 @@ from typing import Any
 
 from mabfws._bench.configurations import Configuration
 from mabfws._bench.measure import Measurement, measure
-from mabfws._bench.runs import INVALID, STATUSES, Run
+from mabfws._bench.runs import INVALID, STATUSES, Run, is_figure
 from mabfws._bench.tasks import BenchTask
 from mabfws._errors import MabfwsError, Status
 from mabfws._pddl.loading import load
@@ -53,9 +53,17 @@ def run_trial(configuration: Configuration, task: BenchTask, rules: Rules, stop:
             return run
         if not configuration.external or "plan" in answer:
             run = _with_plan_checked(run, answer.get("plan"), paths, rules, stop)
+        if run.solved and not configuration.external and (run.seconds or 0) > allowed and _has_choices(paths):
+            allowed = rules.time_limit + rules.grace
     if run.solved and (run.seconds or 0) > allowed:
         return replace(run, status=Status.TIME_LIMIT, note="the plan came after the limit")
     return run
+
+
+def _has_choices(paths: Sequence[Path]) -> bool:
+    """With preferences or gains even the default search goes on for better plans, so it may run to the limit."""
+    factors = load(*paths).factors
+    return any(f.can_gain or f.preferences or any(action.preferences for action in f.actions) for f in factors)
 
 
 def _last_object(output: str) -> dict[str, Any]:
@@ -69,8 +77,9 @@ def _last_object(output: str) -> dict[str, Any]:
     return {}
 
 
-def _number(value: object) -> float | None:
-    return value if isinstance(value, int | float) and 0 <= value < math.inf else None
+def _number(answer: dict[str, Any], name: str) -> float | None:
+    value = answer.get(name)
+    return value if isinstance(value, int | float) and is_figure(name, value) else None
 
 
 def _with_answer(run: Run, measured: Measurement, answer: dict[str, Any], external: bool) -> Run:
@@ -84,8 +93,8 @@ def _with_answer(run: Run, measured: Measurement, answer: dict[str, Any], extern
         status, note = Status.FAILED, str(said) if said and said != Status.SOLVED else measured.last_line
     else:
         status = str(said)
-    reported = _number(answer.get("seconds")) if external else None
-    counts: dict[str, Any] = {name: _number(answer.get(name)) for name in _COUNTS}
+    reported = _number(answer, "seconds") if external else None
+    counts: dict[str, Any] = {name: _number(answer, name) for name in _COUNTS}
     return replace(
         run,
         status=status,
@@ -105,8 +114,8 @@ def _with_plan_checked(run: Run, lines: object, paths: Sequence[Path], rules: Ru
         plan = Path(folder, "plan")
         plan.write_text(text or "; no steps\n", encoding="utf-8")
         try:
-            steps = read_plan(plan)
-            cost = validate(load(*paths), steps)
+            steps, task = read_plan(plan), load(*paths)
+            cost = validate(task, steps)
             if run.cost is not None and not math.isclose(run.cost, cost, rel_tol=1e-6):
                 raise MabfwsError(f"the plan costs {cost:g}, not {run.cost:g}")
             if rules.checker:
@@ -118,4 +127,4 @@ def _with_plan_checked(run: Run, lines: object, paths: Sequence[Path], rules: Ru
             kept.parent.mkdir(parents=True, exist_ok=True)
             kept.write_text(text, encoding="utf-8")
             return replace(run, status=INVALID, note=str(fault))
-    return replace(run, steps=len(steps), cost=cost)
+    return replace(run, steps=len(steps), cost=0 - cost if task.maximizes else cost)
