@@ -31,7 +31,7 @@ def test_it_agrees_with_an_independent_checker_on_random_plans():
     outcomes = Counter()
     for seed in seeds(60):
         tiny = TinyTimeline(seed)
-        task = load_texts(tiny.files)
+        task = load_texts(tiny.files, agents=["agent"])
         for plan in tiny.sample_plans(15):
             try:
                 cost, duration, violated = tiny.judge(plan)

@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import grpc
+import market
 import porters
 import pytest
 import service_tasks as tasks
@@ -229,6 +230,21 @@ def test_owners_get_times_only_if_they_share_plans(start, share, tmp_path):
         assert (result.cost, result.duration) == pytest.approx(verdict[:2])
     else:
         assert {result.duration, *(step.begins for step in plan)} == {None}
+    assert_nothing_private(cluster)
+
+
+def test_owners_get_their_times_and_violated_preferences_from_a_timeline_and_its_repair(start):
+    cluster, task = start(), market.task((":condition (and)", ":condition (at start (secret-swept))"))
+    agents = cluster.owners(task, "--share", "reachability")
+    job, first = run(cluster)
+    again, second = run(cluster, repair=job)
+    for each, result in ((job, first), (again, second)):
+        shares = own_steps(cluster, agents, each)
+        assert "".join(f"{step}\n" for step in merged(shares)) == market.PLAN.replace("10.002", "10.000")
+        assert [set(share.violated) for share in shares] == [{market.PUBLIC, market.ANNS}, {market.PUBLIC}]
+        assert (result.cost, result.duration) == (validate(task, merged(shares)), 15)
+        assert not any(word in repr(result) for word in ("secret", "tidy", "build", "sell"))
+    assert (first.repaired, second.repaired) == (None, True)
     assert_nothing_private(cluster)
 
 

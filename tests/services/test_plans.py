@@ -1,9 +1,10 @@
 """What a pool's plans get before a client has them: the check, the metric's value, and the better of two."""
 
+import market
 import pytest
 import service_tasks as tasks
 from metric_tasks import CLEANING, taxi
-from service_cluster import Cluster
+from service_cluster import Cluster, solve
 
 from mabfws import Status
 from mabfws._pddl.loading import load_texts
@@ -32,6 +33,12 @@ def test_the_cost_is_the_metrics_value_for_a_later_client_too(pool):
     job = pool.client().submit(load_texts(taxi("maximize (tank)")))
     result = pool.client().wait(job.id)
     assert (result.cost, {sample.best_cost for sample in result.history} - {None, -3.5}) == (-3.5, set())
+
+
+def test_a_timeline_keeps_its_times_its_gain_and_what_it_violates(pool):
+    result = solve(pool.client(), market.task())
+    assert [(step.action, step.begins, step.duration) for step in result.plan] == [("build", 0, 3), ("sell", 10, 5)]
+    assert (result.cost, result.duration, result.violated) == (-9, 15, (market.PUBLIC, market.ANNS))
 
 
 def test_optimize_ends_with_no_worse_a_plan_than_its_first(pool):

@@ -137,6 +137,18 @@ def test_no_partial_order_frees_steps_from_their_times_or_from_a_constraint(monk
     assert len(list(plan_for(untimed).all_sequential_plans())) == 1
 
 
+@pytest.mark.parametrize("agents", [(), ["Bot"]])
+def test_it_waits_for_a_timed_effect_and_leaves_out_a_goal_that_cannot_be_had(agents):
+    problem, hall, _ = office(True)
+    problem.set_initial_value(OPEN(HALL), False)
+    problem.add_timed_effect(AT(5), OPEN(HALL), True)
+    problem.add_timed_effect(AT(2), OPEN(LAB), False)
+    problem.add_quality_metric(up.Oversubscription({CLEAN(HALL): 5, CLEAN(LAB): 9}))
+    plan = MabfwsEngine(in_process=True, agents=agents).solve(problem).plan
+    assert [(start, str(step)) for start, step, _ in plan.timed_actions] == [(Fraction("5.002"), str(hall))]
+    assert list(validated(problem, plan).metric_evaluations.values()) == [5]
+
+
 def test_agents_divide_a_problem():
     problem, *_ = office(False)
     problem.add_goal(up.And(CLEAN(HALL), CLEAN(LAB)))
