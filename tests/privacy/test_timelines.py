@@ -30,7 +30,7 @@ def timelines_in(envelope):
         ({"allow": ["plans", "states"]}, {"latest"}, 1),
         ({}, {"stamps", "holds", "cost"}, 11),
     ],
-    ids=str,
+    ids=lambda value: str(sorted(value) if isinstance(value, set) else value),
 )
 def test_each_level_sends_only_its_fields_and_no_private_name(options, fields, penalty, held):
     job, sent = run(TASKS["everything"], held=held, **options)

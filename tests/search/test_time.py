@@ -1,6 +1,7 @@
 """What the timeline search must do, each on a small task of its own. Every plan is validated."""
 
 from dataclasses import replace
+from random import Random
 
 import pytest
 from jobs import simulate
@@ -11,6 +12,7 @@ from mabfws._options import SEARCH_SHARES
 from mabfws._pddl.loading import load_texts
 from mabfws._plans.validate import validate_plan
 from mabfws._protocol.control.attempts import Attempts
+from mabfws._protocol.timeline.styles import first_style, later_style
 
 WARD = {path.name: path.read_text() for path in (ROOT / "examples/ward").iterdir()}
 
@@ -252,3 +254,23 @@ def test_a_hold_stretches_only_as_far_as_its_own_window():
 
     assert times(solved(task(6))[0])["hold"] == (0, 5.004)
     assert simulate(task(5).factors).outcome.status is Status.EXHAUSTED
+
+
+def instant(name, condition, effect):
+    return f"(:action {name} :parameters () :precondition (and {condition}) :effect (and {effect}))"
+
+
+@pytest.mark.parametrize(("steps", "status"), [(3, Status.SOLVED), (2, Status.EXHAUSTED)])
+def test_a_private_deadline_counts_the_steps_of_every_agent(steps, status):
+    first = factor("a", instant("one", "", "(x)"), instant("two", "(x)", "(y)"), public="y", private="x")
+    deadline = f"(:constraints (within {steps} (z)))"
+    second = factor("b", instant("three", "(y)", "(z)"), public="y", private="z", goal="(z)", more=deadline)
+    assert simulate(task_of(first, second).factors).outcome.status is status
+
+
+def test_agents_draw_alike_though_only_one_has_a_preference():
+    for seed in range(20):
+        draws = [Random(seed), Random(seed)]
+        for random, has_options in zip(draws, (False, True), strict=True):
+            later_style(first_style(0, True, has_options, False), random, True)
+        assert draws[0].random() == draws[1].random()

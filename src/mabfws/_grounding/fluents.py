@@ -23,7 +23,8 @@ from mabfws._model import Action, Fact, Factor
 
 _VALUE, _READ, _TIMED = "(value)", "(read)", "(timed)"
 TIMELINE, GAINS, AT, RULE, WATCHED, EVENT = "(timeline)", "(gains)", "(at)", "(rule)", "(watched)", "(event)"
-TIMELINE_NOTES = frozenset((TIMELINE, GAINS, AT, RULE, WATCHED))  # those that say what there is to ground
+COUNTED = "(counted)"
+TIMELINE_NOTES = frozenset((TIMELINE, GAINS, COUNTED, AT, RULE, WATCHED))  # those that say what there is to ground
 _NOTES = frozenset((RISES, FALLS, _VALUE, _READ, _TIMED, EVENT, *TIMELINE_NOTES))
 
 

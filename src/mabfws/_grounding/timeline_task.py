@@ -99,6 +99,7 @@ class GroundTimeline:
     watched: Sequence[int]  # public variables in somebody's own rules: every agent must see each change of one
     time_weight: Exact | None  # None if the task is not timed
     can_gain: bool  # anybody's step may improve the metric
+    counts_steps: bool  # the task is not timed, and has a `within`
 
 
 def ticks(time: Exact, rounds_up: bool = False) -> int:

@@ -227,7 +227,8 @@ CLAUSES = (
         "in the pool: that it needs this search, if only for something private; the timed literals of public facts and "
         "fluents; the constraints and preferences that name only public things, with their names, weights and "
         "constants; the public facts and fluents in its other ones; which public facts with timed literals it can "
-        "change, reads inside a formula or has in a goal; and whether its steps can improve the metric",
+        "change, reads inside a formula or has in a goal; whether its steps can improve the metric; and, if it is not "
+        "timed, whether it has a `within`",
         "",
         _IN_TIMELINES,
         _has_timeline,

@@ -104,9 +104,9 @@ class Accesses:
                 found = [self._windows[f] + (not part.positive) if f in self._windows else ALWAYS for f in facts]
                 yield phase, list(map(found.__getitem__, places))
             elif any(literal.predicate in self._timed for literal in literals(part)):
-                cases, places = cases_of(rule, part)
+                cases, which = cases_of(rule, part)
                 rows = [self._windows_in(conjuncts(self._expand(part, case))) for case in cases]
-                yield from ((phase, column) for column in _columns(map(rows.__getitem__, places)))
+                yield from ((phase, column) for column in _columns(map(rows.__getitem__, which)))
 
     def _windows_in(self, parts: Iterable[Formula]) -> list[int]:
         plain = (part for part in parts if isinstance(part, Literal) and fact_of(part) in self._windows)

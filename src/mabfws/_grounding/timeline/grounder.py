@@ -241,6 +241,7 @@ class TimelineGrounder(FactorGrounder):
             accesses.variables(self._agreement.watched_facts, self._agreement.watched_terms),
             self._time_weight,
             self._agreement.can_gain,
+            self._agreement.counts_steps and self._time_weight is None,
         )
 
     def _windows(self, facts: Iterable[Fact], layout: Layout) -> Iterator[Windows]:

@@ -2,6 +2,7 @@
 
 | `((timeline) N)` | the timeline search runs, and N says which durative actions it splits |
 | `((gains))` | somebody's steps can improve the metric |
+| `((counted))` | somebody has a `within` and no times of its own, so steps may have to be counted |
 | `((at) TIME +/-/=VALUE f a…)` | a timed literal of a public atom |
 | `((rule) DIGEST K N TEXT)` | piece K of the N of a constraint or preference that names only public things |
 | `((watched) fact/term f a…)` | a public atom in a constraint or preference that also names something private |
@@ -20,6 +21,7 @@ from mabfws._costs import MAX_STEP_COST
 from mabfws._errors import InputError, MalformedError
 from mabfws._exact import OPERATORS, Exact, Written, exact
 from mabfws._formulas.constraints import (
+    all_constraints,
     constraint_text,
     formulas_of,
     is_public,
@@ -28,12 +30,13 @@ from mabfws._formulas.constraints import (
     timed_literal_text,
 )
 from mabfws._formulas.logic import terms_in
-from mabfws._grounding.fluents import AT, GAINS, RULE, TIMELINE, WATCHED, number_from
+from mabfws._grounding.fluents import AT, COUNTED, GAINS, RULE, TIMELINE, WATCHED, number_from
 from mabfws._grounding.formulas import fact_of, facts_in
 from mabfws._grounding.task import is_made_up
 from mabfws._model import (
     ANY_OUTCOME,
     CONSTRAINT_KINDS,
+    WITHIN,
     Comparison,
     Constraint,
     Expression,
@@ -63,6 +66,7 @@ class Agreement:
 
     splits: Splits = Splits.LIKELY
     can_gain: bool = False
+    counts_steps: bool = False
     timed_literals: list[TimedLiteral] = field(default_factory=list)
     constraints: dict[str, Constraint] = field(default_factory=dict)  # this and the next by their text
     preferences: dict[str, Preference] = field(default_factory=dict)
@@ -80,6 +84,8 @@ def notes_of(factor: Factor) -> Iterator[Fact]:
         return
     yield splits_note(Splits.LIKELY)
     yield from [(GAINS,)] * factor.can_gain
+    if not factor.is_timed and any(each.kind == WITHIN for each in all_constraints(factor)):
+        yield (COUNTED,)
     for literal in factor.timed_literals:
         if is_public_literal(factor, literal):
             change = "+-"[not literal.holds] if literal.value is None else f"={exact(literal.value)}"
@@ -132,6 +138,8 @@ def agreement_in(notes: Iterable[Fact]) -> Agreement:
                 agreement.splits = max(agreement.splits, Splits(int(words[0])))
             elif kind == GAINS:
                 agreement.can_gain = True
+            elif kind == COUNTED:
+                agreement.counts_steps = True
             elif kind == AT:
                 agreement.timed_literals.append(_timed_literal(*words))
             elif kind == WATCHED:

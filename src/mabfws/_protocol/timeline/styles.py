@@ -22,11 +22,11 @@ def first_style(seed: int, is_timed: bool, has_options: bool, settles: bool) -> 
 
 
 def later_style(first: dict[str, Any], random: Random, has_plan: bool) -> dict[str, Any]:
-    """Every agent draws the same."""
-    weighs_prices = first["price_weight"] or random.random() < (0.7 if has_plan else 0.3)
+    """Every agent draws as many numbers, whatever its first style."""
+    weighs_prices = random.random() < (0.7 if has_plan else 0.3) or first["price_weight"]
     return first | {
-        "by_time": first["by_time"] and random.random() < 0.7,
-        "step_price": random.choice((0.05, 0.3)) if weighs_prices else 1,
+        "by_time": random.random() < 0.7 and first["by_time"],
+        "step_price": random.choice((0.05, 0.3) if weighs_prices else (1, 1)),
         "price_weight": float(weighs_prices),
         "thrift": random.choice((0, 0.2, 0.5, 0.8) if has_plan else (0, 0, 0.2, 0.5)),
         "goal_price": random.choice((0, 0, 1, 3)),

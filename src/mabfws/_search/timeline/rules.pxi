@@ -48,7 +48,6 @@ cdef class Rules:
     cdef vector[Constraint] constraints
     cdef vector[Rule] rules
     cdef Lists variables  # by constraint
-    cdef bint has_deadlines
 
     def __init__(self, Task task, rules):
         cdef Constraint new
@@ -63,7 +62,6 @@ cdef class Rules:
                     new.marks[place] = task.renumbered[mark]
                 self.constraints.push_back(new)
                 self.variables.add_list([task.renumbered[variable] for variable in each.variables])
-                self.has_deadlines |= new.kind == WITHIN
             self.rules.push_back(Rule(first, self.constraints.size(), rule.weight or 0, rule.weight is None, rule.is_public))
 
     cdef void observe(self, int number, word* state, int64_t time) noexcept nogil:

@@ -77,7 +77,7 @@ cdef class TimedTask:
         cdef int action
         self.task, self.is_alone, self.can_gain = task, is_alone, timeline.can_gain
         self.rules, self.is_timed = Rules(task, timeline.rules), timeline.time_weight is not None
-        self.counts_steps = self.rules.has_deadlines and not self.is_timed
+        self.counts_steps = timeline.counts_steps
         self.moves.resize(task.actions)
         self.accesses.resize(task.actions)
         self.needs.resize(task.actions)
