@@ -209,3 +209,9 @@ def test_a_plan_with_fixed_times_shows_its_waiting_its_overlaps_and_what_it_viol
     chart = page.partition("Cost of the best plan")[2]
     assert ">-3k<" in chart
     assert all(0 < float(y) < 150 for y in re.findall(r"V(-?[\d.]+)", chart.partition("</svg>")[0]))
+
+
+def test_owners_steps_without_times_are_not_said_to_take_a_unit_each():
+    result = made_up(2, 6)
+    assert "units of time" in render(result, "")
+    assert "units of time" not in render(replace(result, duration=21.5), "")

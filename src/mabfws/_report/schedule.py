@@ -37,15 +37,13 @@ def schedule(result: Result) -> Html:
     length = f"{exact(span)} units" if _is_timed(plan) else counted(int(span), "unit")
     hand_overs = counted(sum(len(step.waits) for step in plan), "hand-over")
     idle = _idle_since(plan)
-    return section(
-        "schedule",
-        "Schedule",
-        f"{counted(len(plan), 'step')} in {length} of time, with {hand_overs}. "
-        "A line ends in a dot at the step that must wait for the other agent."
-        + " A dotted line leads to a step that must wait for its time."
-        * bool(idle),
-        *lanes(plan, names, span, idle=idle),
-    )
+    if result.duration is None or _is_timed(plan):
+        summary = f"{counted(len(plan), 'step')} in {length} of time, with {hand_overs}."
+    else:
+        summary = f"{counted(len(plan), 'step')}. Only their owners know when they run, so the board shows no times."
+    summary += " A line ends in a dot at the step that must wait for the other agent."
+    summary += " A dotted line leads to a step that must wait for its time." * bool(idle)
+    return section("schedule", "Schedule", summary, *lanes(plan, names, span, idle=idle))
 
 
 def lanes(
