@@ -10,6 +10,7 @@ from support import ROOT
 from mabfws import Status
 from mabfws._options import SEARCH_SHARES
 from mabfws._pddl.loading import load_texts
+from mabfws._plans.text import parse_plan
 from mabfws._plans.validate import validate_plan
 from mabfws._protocol.control.attempts import Attempts
 from mabfws._protocol.timeline.styles import first_style, later_style
@@ -216,6 +217,16 @@ def test_a_repair_keeps_the_old_steps_and_moves_them_in_time():
     new, _ = solved(ward(rich, ("(at 12 (cooked stew))", "(at 14 (cooked stew))")), repair=old.plan)
     assert new.outcome.repaired
     assert sorted(map(str, map(untimed, new.plan))) == sorted(map(str, map(untimed, old.plan)))
+
+
+def test_a_repair_keeps_a_step_that_waited_for_a_price():
+    buys = [durative(name, 1, "", "(at end (has)) (at start (increase (paid) (price)))") for name in ("buy", "order")]
+    init = "(= (paid) 0) (= (price) 3) (at 20 (= (price) 1))"
+    task = task_of(factor("a", *buys, private="has", functions="paid price", init=init, goal="(has)", metric="(paid)"))
+    for name in ("buy", "order"):
+        old = [replace(step, position=0) for step in parse_plan(f"20.002: ({name}) [1] ; a")]
+        job, _ = solved(task, repair=old)
+        assert [(step.action, step.begins) for step in job.plan] == [(name, 20.002)]
 
 
 def untimed(step):

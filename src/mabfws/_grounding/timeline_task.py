@@ -54,6 +54,7 @@ class TimedBlock:
     passed: int = -1  # the fact that an event adds
     is_spare: bool = False  # a start that is used only where the whole action would hide a state from a constraint
     text: str = ""  # of an event
+    sets_value: bool = False  # of an event
 
 
 class Windows(NamedTuple):

@@ -208,6 +208,7 @@ class TimelineGrounder(FactorGrounder):
                 number(move.passed) if move.passed else -1,
                 move.is_spare,
                 ", ".join(map(timed_literal_text, move.timed_literals)),
+                any(each.value is not None for each in move.timed_literals),
             )
 
         def constraint(each: Constraint, marks: Sequence[Fact]) -> GroundConstraint:

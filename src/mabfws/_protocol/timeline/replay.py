@@ -81,10 +81,13 @@ def timed_blocks(task: GroundTask) -> Iterator[tuple[range, TimedBlock]]:
 
 
 def to_repair(task: GroundTask, plan: PreviousPlan, me: int) -> OldPlan:
-    """Each step is split if it can be, and ends before the first own step that began after it."""
+    """Each step is split if it can be, and ends before the first own step that began after it.
+
+    A step also follows the timed values from before it began, as it may have waited for a price.
+    """
     blocks, named = list(timed_blocks(task)), actions_named(task, plan.steps)
     positions = [position for position, actor in enumerate(plan.actors) if actor == me]
-    due: list[tuple[int, list[int]]] = []
+    due = [(timed.time, [*some]) for some, timed in blocks if timed.sets_value]
     moves, steps = [], sorted(plan.steps, key=lambda step: step.position)
     if [step.position for step in steps] != positions:  # owners keep theirs by position, and not by time
         steps = list(plan.steps)
