@@ -27,6 +27,7 @@ class MessagingSearch:
     def __init__(self, context: SearchContext) -> None:
         self.fewest_goals = NO_GOALS_YET
         self.given_up = False
+        self.doubts_start = False  # as far as it can tell, no plan leads on from the initial state
         self.partial_plan: pb.Fair | None = None  # a whole plan, if it finds those and not goal states
         self.counters: Collection[int] = ()  # the public values that the steps of that plan only add to
         self.sent = self.received = 0

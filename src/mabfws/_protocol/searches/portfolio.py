@@ -194,11 +194,13 @@ class Portfolio:
             codec.memory for codec in self._codecs.values()
         )
         report.memory += self._startup.tokens.memory
+        # The joint check can prove it, and the sooner it does, the sooner steps may overlap.
+        is_doubted = report.is_timed and any(each.messaging and each.messaging.doubts_start for each in instances)
         for number, strategy in enumerate(self._strategies):
             state = report.lanes.add(
                 complete=strategy.is_complete,
                 checks=bool(strategy.check),
-                after_stalls=strategy.after_stalls,
+                after_stalls=0 if is_doubted and strategy.check is strategies.Check.PUBLIC else strategy.after_stalls,
                 restarts=self.restarts(number),
                 share=strategy.weight,
                 opens=strategy.runs_first,

@@ -92,6 +92,7 @@ class RelaxedPlanSearch(SubgoalSearch):
         if not asking.awaited:
             self._asking = None
             if asking.allocation.has_unsupplied:
+                self.doubts_start |= asking.state == 0
                 self._begin_attempt(asking.turn.attempt + 1)
             else:
                 self._take_turn(asking.turn, asking.state)

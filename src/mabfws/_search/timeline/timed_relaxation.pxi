@@ -9,6 +9,7 @@ cdef struct Style:
     double noise  # in the steps' measures, and in the order of a node's successors
     double eagerness  # a preference is pursued while its price is below so many times its weight
     double spurns  # the share of preferences that are not
+    double patience  # where estimating each step of a relaxed plan would take more work, it takes them all at once
     bint settles  # it goes on where a goal is out of reach, to reach the others
     word seed
 
@@ -158,6 +159,20 @@ cdef class TimedRelaxation:
                 found.length += self.measure(op)
         self.work += 30 * self.plan.size()
         return found
+
+    cdef vector[int] preferred_in_order(self) except *:
+        """The relaxed plan's actions, each after those that it rests on."""
+        cdef vector[pair[float, int]] order
+        cdef vector[int] actions
+        cdef size_t i
+        cdef int op
+        for op in self.plan:
+            if self.operators[op].action != NONE:
+                order.push_back(pair[float, int](self.pending[op].distance, self.operators[op].action))
+        sort(order.begin(), order.end())
+        for i in range(order.size()):
+            actions.push_back(order[i].second)
+        return actions
 
     cdef inline double measure(self, int op) noexcept nogil:
         cdef int steps = 1 + (self.timed.moves[self.operators[op].action].role == START)

@@ -9,6 +9,7 @@ cdef enum:
     BOOST = 100  # turns for the preferred successors, after each gain
     RELEASE = 16  # expansions for each withheld timeline that is sent
     MAX_PAIR_WORDS = 64  # past this, novelty is only of single facts
+    MIN_AHEAD = 20  # steps in a relaxed plan; with fewer, a search gets there soon enough, and by a better way
     TIDY_WORK = 30000000
 
 cdef enum:
@@ -61,6 +62,7 @@ cdef class TimelineSearch:
     cdef pair[double, double] best_rank
     cdef int128 bound, nearest_value
     cdef int found, boost, turn
+    cdef int ahead  # the node to look ahead from, whose relaxed plan is the last
     cdef size_t layered
     cdef int64_t own_work
     cdef word random_state
@@ -77,7 +79,7 @@ cdef class TimelineSearch:
         self.novelty = NoveltyTable(task.words, 1 + (task.words <= MAX_PAIR_WORDS), task.novelty_mask(0, task.words))
         self.traffic = NoveltyTable(task.public_words, 1, task.novelty_mask(0, task.public_words))
         self.facts.resize(task.facts + 1)
-        self.found, self.nearest, self.fewest_goals = NONE, NONE, <uint32_t>-1
+        self.found, self.nearest, self.ahead, self.fewest_goals = NONE, NONE, NONE, <uint32_t>-1
         self.best_rank = pair[double, double](INFINITY, 0)
 
     cdef inline int64_t total_work(self) noexcept:
@@ -96,9 +98,12 @@ cdef class TimelineSearch:
     def step(self, int64_t budget):
         cdef int64_t until = self.total_work() + budget
         cdef int found = self.found
-        while self.total_work() < until and self.found == found:
+        self.ahead = NONE  # another search may have used the relaxation since
+        while (self.total_work() < until or self.ahead != NONE and self.total_work() < until + 3 * budget) and self.found == found:
             self.turn += 1
-            if not self.inbox.empty() and (self.turn % 4 == 0 or not self.has_open() or -self.inbox.top().first.first < self.fewest_goals):
+            if self.ahead != NONE:
+                self.look_ahead()
+            elif not self.inbox.empty() and (self.turn % 4 == 0 or not self.has_open() or -self.inbox.top().first.first < self.fewest_goals):
                 self.take_received()
             elif not self.has_open():
                 return self.release(64)
@@ -148,6 +153,34 @@ cdef class TimelineSearch:
             if node != NONE and not self.consider(node, self.timed.moves[action].is_public or self.changes_standing(node)):
                 self.tree.forget_from(size)
         return 0
+
+    cdef int look_ahead(self) except -1:
+        """Take the last relaxed plan's steps while any can run, each as early in it as may be (after Vidal, 2004)."""
+        cdef vector[int] actions = self.relaxation.preferred_in_order()
+        cdef size_t size = self.tree.nodes.size(), place = 0
+        cdef int node = self.ahead, taken = 0, later
+        self.ahead = NONE
+        while not self.tree.nodes[node].unseen and not self.tree.nodes[node].is_overdue:
+            if place < actions.size():
+                later = self.after(node, actions[place], False)
+                if later == NONE:
+                    place += 1
+                    continue
+                actions.erase(actions.begin() + place)
+            else:
+                later = self.after(node, self.timed.moves[self.tree.open_at(node, 0).action].end, True) if self.tree.nodes[node].opens else <int>NONE
+                if later == NONE:
+                    break
+            node, place, taken = later, 0, taken + 1
+        if taken < 2 or not self.consider(node, FOR_PEERS):
+            self.tree.forget_from(size)
+        return 0
+
+    cdef int after(self, int node, int action, bint may_end) except -2:
+        self.own_work += 15
+        if (self.timed.moves[action].role == END and not may_end) or not self.tree.is_applicable(node, action):
+            return NONE
+        return self.tree.extend(node, action)
 
     cdef bint changes_standing(self, int node) noexcept:
         """Whether the last step brings the agent nearer to its own goals, or ends an open step."""
@@ -240,9 +273,10 @@ cdef class TimelineSearch:
 
     cdef int expand(self, int node, int goals, Standing standing) except -1:
         """Estimate the loaded node, and queue its successors. Return whether it has any."""
-        cdef int64_t before = self.relaxation.work
+        cdef int64_t work = self.relaxation.work
         cdef Estimate left = self.relaxation.estimate(self.tree, self.style, self.horizon(node, standing.lost))
-        self.own_work += self.relaxation.work - before
+        work = self.relaxation.work - work
+        self.own_work, self.ahead = self.own_work + work, NONE
         if self.timed.is_alone and (self.style.by_time or not (self.timed.is_timed or self.timed.counts_steps)):
             if (left.unreachable and not self.style.settles) or not self.is_within_bound(node, left.out_of_reach):
                 return self.found == node
@@ -271,6 +305,7 @@ cdef class TimelineSearch:
         self.layers[layer].push(ranked(novelty > 2, so_far + left.length + forgone / self.relaxation.mean_price + 10 * out, self.expansions.size()))
         self.layered += 1
         self.expansions.push_back(new)
+        self.ahead = node if left.steps > MIN_AHEAD and left.steps * <double>work > self.style.patience else <int>NONE
         return True
 
     cdef Expansion list_successors(self, int node) except *:
