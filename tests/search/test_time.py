@@ -1,6 +1,7 @@
 """What the timeline search must do, each on a small task of its own. Every plan is validated."""
 
 from dataclasses import replace
+from itertools import pairwise
 from random import Random
 
 import pytest
@@ -13,6 +14,7 @@ from mabfws._pddl.loading import load_texts
 from mabfws._plans.text import parse_plan
 from mabfws._plans.validate import validate_plan
 from mabfws._protocol.control.attempts import Attempts
+from mabfws._protocol.timeline import planning
 from mabfws._protocol.timeline.styles import first_style, later_style
 
 WARD = {path.name: path.read_text() for path in (ROOT / "examples/ward").iterdir()}
@@ -285,3 +287,29 @@ def test_agents_draw_alike_though_only_one_has_a_preference():
         for random, has_options in zip(draws, (False, True), strict=True):
             later_style(first_style(0, True, has_options, False), random, True)
         assert draws[0].random() == draws[1].random()
+
+
+@pytest.mark.parametrize(("weight", "violated"), [(2, ("tidy (swept)",)), (20, ())])
+def test_an_owner_weighs_its_own_preference_against_its_hidden_costs(weight, violated):
+    sweep = instant("sweep", "", "(swept) (increase (total-cost) 9)")
+    metric = f"(+ (total-cost) (* {weight} (is-violated tidy)))"
+    own = factor("a", sweep, private="swept", functions="total-cost", goal="(preference tidy (swept))", metric=metric)
+    assert solved(task_of(own, factor("b")), share="reachability")[1].violated == violated
+
+
+def test_a_constraint_that_the_initial_state_breaks_is_named():
+    job = simulate(
+        task_of(
+            factor("a", instant("mend", "", "(safe)"), public="safe", more="(:constraints (always (safe)))")
+        ).factors
+    )
+    assert (job.outcome.status, job.agents[0].unreachable_goals) == (Status.UNSOLVABLE, ("(always (safe))",))
+
+
+def test_a_long_relaxed_plan_is_taken_at_once(monkeypatch):
+    names = [f"p{n}" for n in range(60)]
+    steps = [durative(f"to-{new}", 1, f"(at start ({old}))", f"(at end ({new}))") for old, new in pairwise(names)]
+    task = task_of(factor("a", *steps, private=" ".join(names), init="(at 1 (p0))", goal="(p59)"))
+    assert solved(task)[0].coordinator.counters[0].expanded >= 59
+    monkeypatch.setattr(planning, "first_style", lambda *given: first_style(*given) | {"patience": 0})
+    assert solved(task)[0].coordinator.counters[0].expanded < 9

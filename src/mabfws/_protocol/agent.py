@@ -101,7 +101,7 @@ class Agent(Participant):
 
     @property
     def unreachable_goals(self) -> tuple[str, ...]:
-        return self._startup.unreachable_goals
+        return self._startup.unreachable_goals + (self._timeline.broken_constraints if self._timeline else ())
 
     @property
     def missing_values(self) -> tuple[str, ...]:

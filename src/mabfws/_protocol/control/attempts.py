@@ -16,7 +16,7 @@ NO_PLAN_TO_SETTLE_FOR = (1 << 32) - 1  # as `Report.nearest`
 
 _CYCLE = 8  # attempts, of which the first goes on with search 0
 _LASTING_PATIENCE = 4  # times that of the other attempts
-_VAIN_ATTEMPTS = 2 * _CYCLE  # in a row, after which a plan will do for a job that does not optimize
+_VAIN_ATTEMPTS = _CYCLE + 2  # in a row, after which a plan will do for a job that does not optimize
 # Where another search has run dry, this one may never. So it ends after so many seconds without getting nearer: with
 # all actions split, which seldom helps; and otherwise, unless the job has a time limit.
 _SECONDS_WITH_ALL_SPLITS = 2
@@ -83,7 +83,10 @@ class Attempts:
             return Next.END if is_dry else Next.PROBE
         if not is_quiet and self._stalls < self._patience(reports[0]):
             return Next.WAIT
-        if self._has_plan and not self._options.improves and self._vain_attempts >= _VAIN_ATTEMPTS:
+        will_do = self._vain_attempts >= _VAIN_ATTEMPTS or (
+            reports[0].mends and not self._begun
+        )  # a repair stays close
+        if self._has_plan and not self._options.improves and will_do:
             return Next.END
         self._begun, self._vain_attempts = self._begun + 1, self._vain_attempts + 1
         self._termination, self._gains, self._stalls = Termination(), -1, 0

@@ -59,6 +59,9 @@ class TimelinePlanning:
         )
         self._relaxation = TimedRelaxation(self._new_tree(), startup.relaxed)
         self._style = first_style(options.seed, self._is_timed, self._has_options, options.best_effort)
+        self.broken_constraints = tuple(timeline.rules[place].text for place in self._new_tree().broken_at_first())
+        if not self._tells_costs:
+            self._relaxation.give_up_dear_preferences(self._new_tree(), self._style)
         self._searches: dict[int, Attempt] = {}
         self._best: OldPlan | None = None
         self._bound: int | None = None

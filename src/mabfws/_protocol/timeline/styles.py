@@ -17,7 +17,7 @@ def first_style(seed: int, is_timed: bool, has_options: bool, settles: bool) -> 
         "noise": 0,
         "eagerness": 1.5,
         "spurns": 0,
-        "patience": 5e7,
+        "patience": 1e7,
         "settles": settles,
         "seed": seed,
     }
@@ -35,6 +35,6 @@ def later_style(first: dict[str, Any], random: Random, has_plan: bool) -> dict[s
         "noise": random.choice((0, 0.2, 1)),
         "eagerness": random.choice((1, 1.5, 3, 10)),
         "spurns": random.choice((0, 0, 0.1, 0.3)),
-        "patience": random.choice((0, 1e7, 5e7, math.inf) if has_plan else (0, 5e7)),
+        "patience": random.choice((0, 1e7, 1e8, math.inf) if has_plan else (0, 1e8)),
         "seed": random.getrandbits(63),
     }

@@ -160,6 +160,23 @@ cdef class TimedRelaxation:
         self.work += 30 * self.plan.size()
         return found
 
+    def give_up_dear_preferences(self, Timelines tree, style):
+        """Where costs are not told, no plan's value shows them. So it forgoes an own one that its own steps cost more for."""
+        cdef int place, number, fact
+        cdef double price
+        cdef Rule* rule
+        self.estimate(tree, style, FOREVER)
+        for place in range(<int>self.rules.rules.size()):
+            self.take_back(0)
+            for fact in self.task.goals:
+                self.support(fact if self.is_reached(fact) else <int>NONE)
+            rule, price = &self.rules.rules[place], 0
+            for number in range(rule.first, rule.first if rule.is_public else rule.last):
+                fact = self.rules.wanted(number, tree.state(0))
+                price += self.support(fact if self.is_reached(fact) else <int>NONE, NONE, False)
+            rule.weight *= price * UNITS < rule.weight
+        self.is_preferred.assign(self.is_preferred.size(), False)
+
     cdef vector[int] preferred_in_order(self) except *:
         """The relaxed plan's actions, each after those that it rests on."""
         cdef vector[pair[float, int]] order
@@ -272,7 +289,7 @@ cdef class TimedRelaxation:
     cdef inline bint is_reached(self, int fact) noexcept nogil:
         return fact == TRUE_FACT or (fact >= 0 and self.labels[fact].supporter != UNREACHED)
 
-    cdef double support(self, int fact, int op=NONE) noexcept:
+    cdef double support(self, int fact, int op=NONE, bint with_time=True) noexcept:
         """Add to the plan what a fact needs, or an operator and what that does. Return the price of what is new."""
         cdef double price = 0
         cdef int i
@@ -283,7 +300,7 @@ cdef class TimedRelaxation:
             if op >= 0 and not self.in_plan[op]:
                 self.in_plan[op] = True
                 self.plan.push_back(op)
-                price += self.prices[op] if self.operators[op].action != NONE else 0
+                price += self.operators[op].cost if not with_time else self.prices[op] if self.operators[op].action != NONE else 0
                 for i in range(self.pre.size(op)):
                     self.stack.push_back(self.labels[self.pre.at(op)[i]].supporter)
         return price

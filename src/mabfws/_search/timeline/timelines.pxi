@@ -446,6 +446,15 @@ cdef class Timelines:
     def violated(self, int node):
         return self.rules.violated(self.states.at(self.nodes.at(node).state))
 
+    def broken_at_first(self):
+        """The places of the hard rules that the initial state breaks."""
+        cdef const word* state = self.state(self.observe(0, True))
+        return [
+            place
+            for place in range(self.rules.rules.size())
+            if self.rules.rules[place].is_hard and self.rules.is_broken(self.rules.rules[place].first, state)
+        ]
+
     def holding(self, int node, facts):
         """Which of these facts of the ground task hold."""
         return {fact for fact in facts if has(self.states.at(self.nodes.at(node).state), self.task.renumbered.at(fact))}
