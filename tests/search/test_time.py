@@ -14,6 +14,7 @@ from mabfws._pddl.loading import load_texts
 from mabfws._plans.text import parse_plan
 from mabfws._plans.validate import validate_plan
 from mabfws._protocol.control.attempts import Attempts
+from mabfws._protocol.control.scheduler import Scheduler
 from mabfws._protocol.timeline import planning
 from mabfws._protocol.timeline.styles import first_style, later_style
 
@@ -313,3 +314,39 @@ def test_a_long_relaxed_plan_is_taken_at_once(monkeypatch):
     assert solved(task)[0].coordinator.counters[0].expanded >= 59
     monkeypatch.setattr(planning, "first_style", lambda *given: first_style(*given) | {"patience": 0})
     assert solved(task)[0].coordinator.counters[0].expanded < 9
+
+
+def test_an_agent_that_has_given_up_does_not_hold_up_the_waves_after_a_restart(monkeypatch):
+    monkeypatch.setattr(Scheduler, "interval", 0)
+    own = factor("a", durative("hold", 6, "", HOLD), PREPARE, CARRY, private="held ready done", goal="(done)")
+    for seed in range(4):
+        solved(task_of(own, factor("b"), factor("c")), seed=seed, delay=6, optimize=True)
+
+
+@pytest.mark.parametrize("side", ["public", "private"])
+def test_best_effort_does_not_count_a_goal_that_a_timed_literal_undoes(side):
+    names = {side: "clean never", "init": "(clean) (at 25 (not (clean)))", "goal": "(clean) (never)"}
+    task = task_of(factor("a", **names), factor("b"))
+    job = simulate(task.factors, best_effort=True)
+    assert sorted(job.left_out[0]) == ["(clean)", "(never)"]
+
+
+def test_looking_ahead_gives_up_where_many_open_steps_must_be_put_off(monkeypatch):
+    def holding(name, duration, condition, held, result):
+        effect = f"(at start ({held})) (at end (not ({held}))) (at end ({result}))"
+        return durative(name, duration, condition, effect)
+
+    pieces, steps = range(60), [holding(f"fire-{long}", long, "", "hot", "used") for long in (20, 8)]
+    for n in pieces:
+        steps.append(holding(f"bake-{n}", 5 + n % 3 * 5, "(over all (hot))", f"in-{n}", f"baked-{n}"))
+        steps.append(durative(f"treat-{n}", 3, f"(over all (in-{n}))", f"(at end (treated-{n}))"))
+        steps.append(
+            durative(f"glaze-{n}", 1, f"(over all (baked-{n})) (over all (treated-{n}))", f"(at end (wet-{n}))")
+        )
+        steps.append(durative(f"dry-{n}", 3, f"(over all (hot)) (over all (wet-{n}))", f"(at end (done-{n}))"))
+    private = "hot used " + " ".join(
+        f"{word}-{n}" for n in pieces for word in ("in", "baked", "treated", "wet", "done")
+    )
+    task = task_of(factor("a", *steps, private=private, goal=" ".join(f"(done-{n})" for n in pieces)))
+    monkeypatch.setattr(planning, "first_style", lambda *given: first_style(*given) | {"patience": 0})
+    assert solved(task)[0].agents[0].work < 1e9

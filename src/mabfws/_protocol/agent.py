@@ -5,8 +5,6 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
-from mabfws._errors import UnsupportedError
-from mabfws._grounding.grounder import FactorGrounder, Grounder
 from mabfws._grounding.reads import WrittenReads
 from mabfws._model import Fact, Factor
 from mabfws._plans.part import Part, PreviousPlan
@@ -17,6 +15,7 @@ from mabfws._protocol.participant import Participant
 from mabfws._protocol.searches.portfolio import Parallel, Portfolio
 from mabfws._protocol.startup import rounds
 from mabfws._protocol.startup.fact_union import PublicFactUnion
+from mabfws._protocol.startup.grounders import grounder_for
 from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws._protocol.transport.wire import cost_to_bytes
 from mabfws.v1 import peer_pb2 as pb
@@ -31,26 +30,6 @@ _OF_A_MESSAGING_SEARCH = frozenset({"scout", "supply", "baton", "trail", "retrac
 _BETWEEN_SEARCHES = _OF_A_MESSAGING_SEARCH | {"batch", "question", "answer"}
 _OF_A_SEARCH = _BETWEEN_SEARCHES | {"pause", "resume"}
 _MAX_EPOCHS_AHEAD = 2  # the coordinator hears from every agent between one `Resume` and the next but one
-
-
-def _grounder(
-    model: "Factor | BlackBox", policy: Policy, is_alone: bool, splits: int, notes: Sequence[Fact]
-) -> Grounder:
-    if not isinstance(model, Factor):
-        from mabfws._grounding.black_box import BlackBoxGrounder
-
-        if notes:
-            raise UnsupportedError("a black box cannot plan beside timed literals, constraints, preferences or gains")
-        return BlackBoxGrounder(model)
-    if not (splits or notes or model.needs_timeline):
-        for_makespan = policy.options.objective == "makespan"
-        return FactorGrounder(model, for_makespan, partial(policy.allows, TIMES), is_alone=is_alone)
-    from mabfws._grounding.timeline.grounder import TimelineGrounder
-
-    if policy.executes or policy.options.width or not policy.options.is_default_search:
-        where = "cannot be executed" if policy.executes else "need the default search, with no width"
-        raise UnsupportedError(f"timed literals, constraints, preferences and gains {where}")
-    return TimelineGrounder(model, notes, splits)
 
 
 class Agent(Participant):
@@ -91,7 +70,7 @@ class Agent(Participant):
         self._counters = pb.Counters()
 
     def _new_startup(self) -> rounds.Startup:
-        grounder = partial(_grounder, self._model, self.policy, not self.mailbox.peers, self._restart.splits)
+        grounder = partial(grounder_for, self._model, self.policy, not self.mailbox.peers, self._restart.splits)
         return rounds.Startup(self.mailbox, self.policy, grounder, self._options.is_default_search, self._likely)
 
     @property
@@ -205,13 +184,15 @@ class Agent(Participant):
         return bool(startup and startup.layout.time_weight is not None and not (self.policy.executes or self.failure))
 
     def _handle(self, sender: int, kind: str, body: Any) -> bool:
-        """A peer may hear of a restart first."""
+        """A peer may hear of a restart first. Until it comes, an agent that has given up must not hold up a wave."""
         if self._may_restart and not self.stopped:
             if kind == "restart" and sender == COORDINATOR:
                 self._start_again(body)
                 return True
             if kind in ("seed", "offer"):
                 return False
+            if kind == "probe":
+                return self._take(sender, kind, body)
         return super()._handle(sender, kind, body)
 
     def _start_again(self, restart: pb.Restart) -> None:
@@ -245,10 +226,9 @@ class Agent(Participant):
             self._start_search()
             return handled
         require(kind in _OF_A_PLAN | _OF_A_SEARCH | {"timelines"}, "a message that is not for an agent")
-        if self._restart.splits and (
-            body.attempt < self._restart.attempt if kind == "timelines" else kind in _BETWEEN_SEARCHES
-        ):
-            return True  # it was sent before the restart
+        is_old = body.attempt < self._restart.attempt if kind == "timelines" else kind in _BETWEEN_SEARCHES
+        if self._restart.splits and is_old:  # it was sent before the restart
+            return True
         if self._timeline:
             return self._handle_timeline(self._timeline, sender, kind, body)
         if not self._portfolio:
@@ -363,6 +343,7 @@ class Agent(Participant):
         assert self._extraction
         if part:
             self._on_part(part)
+            self._missed_before = ()
             self._best = self._extraction.value
             self._to_improve = None if self._extraction.is_improvement else self._extraction
             self._keeps_plan = self._hides_overlaps(schedule)

@@ -42,9 +42,7 @@ class TimelinePlanning:
         assert timeline
         self.epoch = restart.epoch
         self.missed_deadlines: tuple[str, ...] = ()  # as of the last report, while there is no plan
-        self.is_repaired: bool | None = (
-            None  # in a repair: whether it is still at the attempt that starts from the old plan
-        )
+        self.is_repaired: bool | None = None  # in a repair: whether this attempt starts from the old plan
         self._mailbox, self._policy, self._startup = mailbox, policy, startup
         self._first_attempt = self._attempt = restart.attempt
         self._timed = TimedTask(startup.compiled, timeline, mailbox.agents == 1)

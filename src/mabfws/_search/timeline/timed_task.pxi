@@ -68,6 +68,7 @@ cdef class TimedTask:
     cdef vector[int] action_of  # by number in the ground task
     cdef vector[vector[Span]] windows
     cdef vector[vector[int]] events  # by variable, in order of time
+    cdef vector[int] last_events  # the goals that say that an atom's timed literals have all passed
     cdef vector[Tally] tallies
     cdef vector[word] value_bits  # of a state
     cdef bint is_timed, counts_steps, can_gain, is_alone
@@ -122,6 +123,7 @@ cdef class TimedTask:
         cdef int row, action, how, role = block.role, passed = block.passed
         cdef bint is_spare = block.is_spare, stretches = bool(block.longest)
         cdef Move* move
+        goals = set(self.task.goals) if role == EVENT else ()
         for row in range(size):
             action = self.action_at(first + row)
             if action == NONE:
@@ -135,6 +137,8 @@ cdef class TimedTask:
             if role == EVENT:
                 move.time, move.running, move.deadline = block.time, self.task.renumbered[passed], len(self.deadlines)
                 self.deadlines.append(block.text)
+                if move.running in goals:
+                    self.last_events.push_back(move.running)
             if is_spare:
                 spare.push_back(action)
         for how, variables in block.accesses:
@@ -311,6 +315,13 @@ cdef class TimedTask:
                 if at + GAP <= spans[0][i].closes:
                     return at - offset
         return NONE
+
+    cdef inline int events_to_come(self, const word* state, bint in_public) noexcept nogil:
+        """Of those that a plan cannot leave out, as it may other goals."""
+        cdef int fact, count = 0
+        for fact in self.last_events:
+            count += (fact < self.task.public_facts) == in_public and not has(state, fact)
+        return count
 
     cdef int64_t last_end(self, int action, int64_t begins) noexcept nogil:
         """When the first of the windows closes that an action needs over all, and has begun in."""

@@ -10,6 +10,7 @@ cdef enum:
     RELEASE = 16  # expansions for each withheld timeline that is sent
     MAX_PAIR_WORDS = 64  # past this, novelty is only of single facts
     MIN_AHEAD = 20  # steps in a relaxed plan; with fewer, a search gets there soon enough, and by a better way
+    AHEAD_WORK = 100000000
     TIDY_WORK = 30000000
 
 cdef enum:
@@ -159,8 +160,13 @@ cdef class TimelineSearch:
         cdef vector[int] actions = self.relaxation.preferred_in_order()
         cdef size_t size = self.tree.nodes.size(), place = 0
         cdef int node = self.ahead, taken = 0, later
+        cdef int64_t until = self.total_work() + AHEAD_WORK
         self.ahead = NONE
         while not self.tree.nodes[node].unseen and not self.tree.nodes[node].is_overdue:
+            if self.total_work() > until:
+                if self.tree.nodes[node].opens:  # putting off many open steps is slower than the search
+                    self.style.patience, taken = INFINITY, 0
+                break
             if place < actions.size():
                 later = self.after(node, actions[place], False)
                 if later == NONE:

@@ -399,14 +399,15 @@ cdef class Timelines:
         cdef Standing own = Standing(0, 0, 0, 0, False)
         if node:
             own = self.rules.standing(self.state(node), False, not self.tells_costs)
-            own.unmet += self.nodes[node].opens
+            own.unmet += self.nodes[node].opens + self.timed.events_to_come(self.state(node), False)
         return own
 
     cdef Standing standing(self, int node) noexcept nogil:
-        """Everyone's. Its `unmet` rules include the open steps."""
+        """Everyone's. Its `unmet` rules include the open steps, and the events that must yet come."""
         cdef Standing own = self.own_standing(node), found = self.rules.standing(self.state(node), True, False)
         cdef int arrival = self.nodes[node].arrival
         self.work += 6 * self.rules.constraints.size()
+        found.unmet += self.timed.events_to_come(self.state(node), True)
         found.unmet += own.unmet + (self.arrivals[arrival].owed if arrival != NONE else 0)
         found.penalty += own.penalty + (self.arrivals[arrival].penalty if arrival != NONE else 0)
         found.violated, found.lost, found.is_dead = found.violated + own.violated, found.lost + own.lost, found.is_dead or own.is_dead
