@@ -63,7 +63,7 @@ def test_a_restart_sends_no_private_name_and_lists_the_clauses_of_both_searches(
         ({"share": "reachability", "optimize": True}, {"stamps", "costs"}),
         ({"held": True}, {"stamps", "path costs", "parts"}),
     ],
-    ids=str,
+    ids=["states", "optimized", "held"],
 )
 def test_the_result_lists_no_clause_of_another_search(options, more):
     always = {"greeting", "offers", "pool", "numbers", "start", "states", "order", "counters", "outcome", "service"}
