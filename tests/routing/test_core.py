@@ -54,7 +54,7 @@ class Tiny:
         """Infinite if no placing of the breaks makes it feasible."""
         if not sequence:
             return 0
-        vehicle, (charge, per_second, per_metre) = self.vehicles[number], self.prices[number]
+        vehicle, (charge, per_second, per_metre) = self.vehicles[number], self.prices[number][:3]
         visits = [self.requests[each].visits[sequence[:at].count(each)] for at, each in enumerate(sequence)]
         loads = [[sum(self.requests[each].aboard[d] for each in set(sequence)) for d in (0, 1)]]
         for visit in visits:

@@ -2,6 +2,9 @@
 
 Times are ticks, and amounts whole numbers. Place 0 is nowhere: a route that is open at one end starts or ends there,
 and the way to it and from it is free.
+
+A leg of NO_WAY seconds is never driven: where a network has one, each shift ends before such a leg could. Costs of time
+are those of a vehicle that does everything as early as it can, and takes no break. No cost or price may be negative.
 """
 
 from array import array
@@ -10,6 +13,7 @@ from typing import NamedTuple
 
 NOWHERE = 0
 FOREVER = 1 << 50
+NO_WAY = 0xFFFFFFFF  # in a matrix
 Windows = Sequence[tuple[int, int]]  # in order; none means always
 
 
@@ -19,6 +23,11 @@ class Visit(NamedTuple):
     setup: int
     service: int
     change: Sequence[int]  # of the load
+    services: Sequence[int] = ()  # by kind of vehicle, in place of `service`
+    due: int = FOREVER  # if it begins later, that costs the next two
+    per_tick_late: float = 0
+    if_late: float = 0
+    per_tick: float = 0  # from tick 0 until it ends
 
 
 class Request(NamedTuple):
@@ -29,6 +38,7 @@ class Request(NamedTuple):
     kinds: Sequence[bool]  # by kind of vehicle: whether that has the skills and the capacity
     priority: int
     tasks: int  # that count as left out if it is
+    costs: Sequence[float] = ()  # of serving it, by kind of vehicle
 
 
 class Break(NamedTuple):
@@ -52,11 +62,17 @@ class Vehicle(NamedTuple):
 
 
 class Prices(NamedTuple):
-    """One vehicle's."""
+    """One vehicle's. If it is used, the tick of its end costs `per_finish * horizon / 4 * (end / horizon) ** 4`.
+
+    The sum of these stands in for the makespan. At the horizon, a further tick costs `per_finish`.
+    """
 
     charge: float
     per_second: float  # of its network, or for each unit of that network's own costs
     per_metre: float
+    per_request: float = 1  # for each unit of a request's `costs`
+    per_finish: float = 0
+    horizon: float = 1
 
 
 class Network(NamedTuple):

@@ -17,7 +17,7 @@ cdef int64_t end_with_breaks(const Route* route, int64_t departure, vector[int]*
             if now != NEVER:
                 way = travel_time(vehicle, route.nodes[position].visit.place, visit.place)
             for taken in range(before, width if now != NEVER else 0):
-                leaves = served(visit, route.nodes[position].visit.place, now + way)
+                leaves = served(vehicle, visit, route.nodes[position].visit.place, now + way)
                 if leaves < labels[(position + 1) * width + taken].first:
                     labels[(position + 1) * width + taken] = pair[int64_t, int](leaves, before)
                 if leaves == NEVER or taken == vehicle.break_count:

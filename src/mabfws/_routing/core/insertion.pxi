@@ -30,7 +30,11 @@ cdef class Insertion:
         cdef double opening = pays_charge * vehicle.charge + route.nodes[0].onward if is_empty(route) else 0
         self.route, self.request, self.has_found = route, request, False
         self.least_detour.clear()
-        self.place(0, 0, route.nodes[0].head, opening - route.nodes[0].onward)
+        opening += request_cost(vehicle, request)
+        if vehicle.is_timed:
+            place_in_time(self, 0, 0, route.nodes[0].head, opening - route.nodes[0].onward)
+        else:
+            self.place(0, 0, route.nodes[0].head, opening - route.nodes[0].onward)
         return self.has_found
 
     cdef void place(self, int index, int position, Head head, double cost) noexcept nogil:
@@ -117,7 +121,7 @@ cdef class Insertion:
         if not vehicle.break_count:
             return True
         for i in range(self.request.count):
-            busy += self.request.visits[i].service
+            busy += service_of(vehicle, self.request.visits + i)
         for i in range(vehicle.break_count):
             busy += vehicle.breaks[i].service
         if vehicle.start.windows.opens + busy > vehicle.end.windows.closes:

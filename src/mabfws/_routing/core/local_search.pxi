@@ -6,7 +6,6 @@ cdef enum:
     MAX_STRINGS = 3
     MAX_STRING = 10  # visits, but for one string in twenty
     MAX_LONG_STRING = 40
-    NEIGHBOURHOOD = 50  # visits
 
 
 @cython.final
@@ -36,21 +35,8 @@ cdef class LocalSearch:
         self.idle_kinds.resize(self.problem.kind_count)
 
     def scale(self):
-        """The unit of temperature: what it costs to drive to the edge of a visit's neighbourhood."""
-        cdef vector[double] costs
-        cdef const Vehicle* vehicle
-        cdef int sample, place, visits = self.problem.visits.size(), vehicles = self.problem.vehicles.size()
-        cdef double travel = 0, charges = 0
-        cdef size_t i, rank = min(<int>NEIGHBOURHOOD, visits // 2)
-        for sample in range(64 if visits and vehicles else 0):
-            vehicle = &self.problem.vehicles[sample % vehicles]
-            place = self.problem.visits[sample * visits // 64].place
-            costs.clear()
-            for i in range(<size_t>visits):
-                costs.push_back(travel_cost(vehicle, place, self.problem.visits[i].place))
-            nth_element(costs.begin(), costs.begin() + rank, costs.end())
-            travel, charges = travel + costs[rank] / 64, charges + vehicle.charge / 64
-        return travel or charges / 4
+        """The unit of temperature."""
+        return temperature_scale(self.problem)
 
     def insert_waiting(self):
         """Each where it costs least, the most important first."""

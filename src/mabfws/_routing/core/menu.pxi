@@ -7,7 +7,7 @@ cdef enum:
 
 @cython.final
 cdef class Menu:
-    """It locks those routes, and an idle vehicle, until it is closed."""
+    """It locks those routes, and an idle vehicle, until it is closed. Where times cost, one that ends early may do."""
 
     cdef Solution solution
     cdef vector[int] numbers  # of the routes
@@ -16,7 +16,7 @@ cdef class Menu:
     def __init__(self, Solution solution, int seed, const uint8_t[::1] may_give, int most_routes, int most_bundles):
         """`may_give` has a flag for each of the first requests. With no `seed` it offers only the idle vehicle."""
         cdef vector[Anchor] anchors
-        cdef const Request* request
+        cdef const Request* request = NULL
         cdef Anchor anchor
         self.solution = solution
         self.offered.resize(1)
@@ -28,7 +28,10 @@ cdef class Menu:
             self.numbers.push_back(anchor.route)
         if not anchors.empty():
             self.choose_bundles(anchors, may_give, most_bundles)
-        self.add_idle_vehicle()
+        if solution.routes.size() and solution.routes[0].vehicle.is_timed:
+            self.add_early_vehicle(request)
+        else:
+            self.add_idle_vehicle()
         for number in self.numbers:
             solution.is_locked[number] = True
 
@@ -74,6 +77,21 @@ cdef class Menu:
             if is_empty(&self.solution.routes[number]) and not self.solution.is_locked[number]:
                 self.numbers.push_back(number)
                 return
+
+    cdef void add_early_vehicle(self, const Request* seed) noexcept:
+        """That which ends first, if possible of those that can serve the seed."""
+        cdef int i, number, count = self.solution.routes.size(), first = below(&self.solution.insertion.random, count)
+        cdef int best = NONE
+        cdef int64_t end, least = NEVER
+        cdef const Route* route
+        for i in range(count):
+            number = (first + i) % count
+            route = &self.solution.routes[number]
+            end = end_of(route) + (FOREVER if seed and not seed.kinds[route.vehicle.kind] else 0)
+            if end < least and not (self.solution.is_locked[number] or contains(self.numbers, number)):
+                least, best = end, number
+        if best != NONE:
+            self.numbers.push_back(best)
 
     @property
     def bundles(self):

@@ -5,6 +5,8 @@ cdef enum:
     NOWHERE = 0
     MAX_TABULATED = 2500  # places; between more, each leg is worked out when it is needed
 
+cdef int64_t NO_WAY = 0xFFFFFFFFLL
+
 cdef enum Measure:
     SECONDS
     METRES
@@ -19,7 +21,7 @@ cdef struct Legs:
     const int* rows
     const double* points
     double radius, seconds_per_metre
-    bint has_costs
+    bint has_costs, has_gaps  # the second if some leg is NO_WAY
 
 
 cdef inline int64_t leg(const Legs* legs, Measure measure, int origin, int target) noexcept nogil:
@@ -67,6 +69,10 @@ cdef class Network:
                 self.legs.given[measure] = &cells[0]
             if is_needed and self.legs.places <= MAX_TABULATED:
                 self.tabulate(<Measure>measure)
+        cdef const uint32_t* seconds = self.legs.given[<int>SECONDS]
+        cdef int64_t cell
+        for cell in range(given.size**2 if seconds else 0):
+            self.legs.has_gaps |= seconds[cell] == NO_WAY
 
     cdef int tabulate(self, Measure measure) except -1:
         cdef int origin, target, places = self.legs.places

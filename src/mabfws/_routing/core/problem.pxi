@@ -18,7 +18,10 @@ cdef struct Visit:
     Windows windows
     int64_t setup, service
     int place, request
+    const int64_t* services  # by kind, or NULL
     const int64_t* change
+    int64_t due  # FOREVER if being late is free
+    double per_tick_late, if_late, per_tick
 
 
 cdef struct Request:
@@ -26,6 +29,7 @@ cdef struct Request:
     int count
     const int64_t* loads  # what it adds to the load before each visit, and after the last
     const uint8_t* kinds
+    const double* costs  # by kind, or NULL
     int64_t penalty
     bint is_servable
 
@@ -42,10 +46,12 @@ cdef struct Vehicle:
     const uint32_t* seconds  # this and the next are short cuts to its tables, or NULL
     const uint32_t* priced  # only if nothing else is
     int64_t places
-    double charge, per_second, per_metre
+    double charge, per_second, per_metre, per_request, per_finish
+    double finish_factor  # of the fourth power of its end
     int64_t pace, max_seconds, max_metres
     int max_tasks, kind, dimensions, break_count
     bint has_limits, counts_metres
+    bint is_timed  # whether its times cost something
     const int64_t* capacity
     const Break* breaks
     Visit start, end
@@ -55,12 +61,13 @@ cdef struct Vehicle:
 cdef class Problem:
     cdef list networks
     cdef int dimensions, kind_count
-    cdef bint has_goods_aboard
+    cdef bint has_goods_aboard, has_time_costs
     cdef vector[Vehicle] vehicles
     cdef vector[Request] requests
     cdef vector[Visit] visits
     cdef vector[Break] breaks
     cdef vector[uint8_t] kinds
+    cdef vector[double] costs  # empty if no request has any
     cdef vector[vector[int64_t]] rows  # to which the others point
 
     def __init__(self, networks, vehicles, requests, int dimensions):
@@ -68,10 +75,11 @@ cdef class Problem:
         self.kind_count = max([vehicle.kind + 1 for vehicle in vehicles], default=0)
         visits = sum([len(request.visits) for request in requests])
         breaks = sum([len(vehicle.breaks) for vehicle in vehicles])
-        self.rows.reserve(2 * visits + len(requests) + 2 * breaks + 3 * len(vehicles))
+        self.rows.reserve(3 * visits + len(requests) + 2 * breaks + 3 * len(vehicles))
         self.visits.reserve(visits)
         self.breaks.reserve(breaks)
         self.kinds.reserve(len(requests) * self.kind_count)
+        self.costs.reserve(sum([len(request.costs) for request in requests]))
         for vehicle in vehicles:
             self.add_vehicle(vehicle)
         for request in requests:
@@ -101,10 +109,14 @@ cdef class Problem:
         cdef Vehicle vehicle
         cdef Network network = self.networks[given.network]
         cdef Windows shift = self.windows([given.shift])
+        if network.legs.has_gaps:
+            shift.closes = min(given.shift[1], given.shift[0] + given.pace * NO_WAY - 1)
         vehicle.legs, vehicle.priced_by = &network.legs, COSTS if network.legs.has_costs else SECONDS
         vehicle.seconds, vehicle.places = network.legs.table[<int>SECONDS], network.legs.places
         vehicle.priced = NULL
-        vehicle.charge = vehicle.per_second = vehicle.per_metre = 0
+        vehicle.charge = vehicle.per_second = vehicle.per_metre = vehicle.per_request = 0
+        vehicle.per_finish = vehicle.finish_factor = 0
+        vehicle.is_timed = False
         vehicle.kind, vehicle.pace, vehicle.dimensions = given.kind, given.pace, self.dimensions
         vehicle.max_tasks = min(given.max_tasks, 1 << 30)
         vehicle.max_seconds, vehicle.max_metres = given.max_seconds, given.max_metres
@@ -116,7 +128,8 @@ cdef class Problem:
                 self.breaks.back().max_load = self.amount(each.max_load)
         vehicle.counts_metres = vehicle.max_metres < FOREVER
         vehicle.has_limits = vehicle.counts_metres or vehicle.max_seconds < FOREVER or vehicle.break_count
-        vehicle.start = Visit(shift, 0, 0, self.place(given.start), NONE, self.amount([0] * self.dimensions))
+        cdef const int64_t* nothing = self.amount([0] * self.dimensions)
+        vehicle.start = Visit(shift, 0, 0, self.place(given.start), NONE, NULL, nothing, FOREVER, 0, 0, 0)
         vehicle.end = vehicle.start
         vehicle.end.place = self.place(given.end)
         self.vehicles.push_back(vehicle)
@@ -130,23 +143,41 @@ cdef class Problem:
         request.kinds = self.kinds.data() + self.kinds.size()
         for is_able in given.kinds:
             self.kinds.push_back(bool(is_able and request.count))
+        request.costs = NULL
+        if len(given.costs):
+            request.costs = self.costs.data() + self.costs.size()
+            for cost in self.by_kind(given.costs):
+                self.costs.push_back(cost)
         request.is_servable = request.count and any(given.kinds)
         request.penalty = (given.priority << PRIORITY_SHIFT) + given.tasks
         self.has_goods_aboard = self.has_goods_aboard or any(given.aboard)
         load = list(given.aboard)
         loads = list(load)
         for each in given.visits:
-            self.visits.push_back(
-                Visit(
-                    self.windows(each.windows), each.setup, each.service, self.place(each.place), self.requests.size(),
-                    self.amount(each.change),
-                )
-            )
+            self.add_visit(each)
             load = [a + b for a, b in zip(load, each.change, strict=True)]
             loads += load
         request.loads = self.row(loads)
         self.requests.push_back(request)
         return 0
+
+    cdef int add_visit(self, given) except -1:
+        cdef Visit visit = Visit(
+            self.windows(given.windows), given.setup, given.service, self.place(given.place), self.requests.size(),
+            NULL, self.amount(given.change), FOREVER, given.per_tick_late, given.if_late, given.per_tick,
+        )
+        if len(given.services):
+            visit.services = self.row(self.by_kind(given.services))
+        if visit.per_tick_late or visit.if_late:
+            visit.due = min(given.due, FOREVER)
+        self.has_time_costs = self.has_time_costs or visit.due < FOREVER or visit.per_tick != 0
+        self.visits.push_back(visit)
+        return 0
+
+    cdef object by_kind(self, numbers):
+        if len(numbers) != self.kind_count:
+            raise ValueError("services or costs for other vehicles")
+        return numbers
 
     cdef int checked(self, int request) except -1:
         if not 0 <= request < <int>self.requests.size():

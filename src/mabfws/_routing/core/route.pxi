@@ -7,10 +7,21 @@ cdef struct Node:
     double onward  # the cost of the leg to the next
 
 
+cdef struct Timing:
+    double cost  # of this visit's times, or of the route's end
+    int64_t arrival
+    # The others are of the route from this node on.
+    int64_t waiting
+    double slope  # for each tick of delay, of the visits before the vehicle first waits
+    double whole_slope  # of all
+    int64_t exact_until  # the longest delay that costs just what `least_delay_cost` says
+
+
 cdef cppclass Route:
     const Vehicle* vehicle
     vector[Node] nodes
     vector[int64_t] loads  # for each node: the load after it, and then the most from there on
+    vector[Timing] timings  # for each node, if its vehicle `is_timed`
     double cost
     int64_t seconds, metres, service  # the second only if the vehicle counts them
     bint is_feasible
@@ -18,6 +29,10 @@ cdef cppclass Route:
 
 cdef inline bint is_empty(const Route* route) noexcept nogil:
     return route.nodes.size() == 2
+
+
+cdef inline int64_t end_of(const Route* route) noexcept nogil:
+    return route.nodes[0 if is_empty(route) else route.nodes.size() - 1].head.leaves
 
 
 cdef inline bint is_first_visit(Problem problem, const Visit* visit) noexcept nogil:
@@ -47,9 +62,14 @@ cdef void update(Problem problem, Route* route) noexcept nogil:
         if vehicle.has_limits:
             route.seconds += leg(vehicle.legs, SECONDS, origin, target)
             route.metres += leg(vehicle.legs, METRES, origin, target) if vehicle.counts_metres else 0
-            route.service += nodes[i].visit.service
+            route.service += service_of(vehicle, nodes[i].visit)
     for i in range(last - 1, 0, -1):
         nodes[i].tail = preceded(vehicle, nodes[i].visit, nodes[i + 1].tail)
+    for i in range(1, 0 if problem.costs.empty() else last):
+        if is_first_visit(problem, nodes[i].visit):
+            route.cost += request_cost(vehicle, &problem.requests[nodes[i].visit.request])
+    if vehicle.is_timed and (last == 1 or nodes[last].head.leaves != NEVER):
+        update_timings(route)
     route.is_feasible = update_loads(problem, route) and nodes[last].head.leaves != NEVER
     if last == 1:
         route.cost, route.is_feasible = 0, True

@@ -47,18 +47,28 @@ cdef inline double travel_cost(const Vehicle* vehicle, int origin, int target) n
     return cost + vehicle.per_metre * leg(vehicle.legs, METRES, origin, target) if vehicle.per_metre else cost
 
 
-cdef inline int64_t served(const Visit* visit, int origin, int64_t arrival) noexcept nogil:
+cdef inline int64_t service_of(const Vehicle* vehicle, const Visit* visit) noexcept nogil:
+    return visit.services[vehicle.kind] if visit.services else visit.service
+
+
+cdef inline double request_cost(const Vehicle* vehicle, const Request* request) noexcept nogil:
+    return vehicle.per_request * request.costs[vehicle.kind] if request.costs else 0
+
+
+cdef inline int64_t served(const Vehicle* vehicle, const Visit* visit, int origin, int64_t arrival) noexcept nogil:
     """When the vehicle can leave."""
     cdef int64_t begins = earliest_begin(&visit.windows, arrival)
-    return NEVER if begins == NEVER else begins + visit.service + (visit.setup if origin != visit.place else 0)
+    return NEVER if begins == NEVER else begins + service_of(vehicle, visit) + (visit.setup if origin != visit.place else 0)
 
 
 cdef inline Head extended(const Vehicle* vehicle, Head head, const Visit* visit) noexcept nogil:
-    return Head(visit.place, served(visit, head.place, head.leaves + travel_time(vehicle, head.place, visit.place)))
+    cdef int64_t arrival = head.leaves + travel_time(vehicle, head.place, visit.place)
+    return Head(visit.place, served(vehicle, visit, head.place, arrival))
 
 
 cdef inline Tail preceded(const Vehicle* vehicle, const Visit* visit, Tail tail) noexcept nogil:
-    cdef int64_t limit = latest_from(visit.place, tail) - travel_time(vehicle, visit.place, tail.place) - visit.service
+    cdef int64_t limit = latest_from(visit.place, tail) - travel_time(vehicle, visit.place, tail.place)
+    limit -= service_of(vehicle, visit)
     return Tail(visit.place, latest_begin(&visit.windows, limit), latest_begin(&visit.windows, limit - visit.setup))
 
 

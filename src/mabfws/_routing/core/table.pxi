@@ -136,6 +136,8 @@ cdef class Table:
         route.is_feasible = False
         if bundle.size() < 2 or self.base.empty():
             return
+        if self.base.back().vehicle.is_timed and not is_empty(&self.solution.routes[self.menu.numbers.back()]):
+            return
         empty_route(self.problem, route, self.base.back().vehicle)
         for request in bundle[0]:
             if not self.insertion.insert_into(route, request, INFINITY):

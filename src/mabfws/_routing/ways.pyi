@@ -1,0 +1,16 @@
+from array import array
+from collections.abc import Sequence
+
+class Ways:
+    def __init__(
+        self,
+        positions: int,
+        origins: Sequence[int],
+        targets: Sequence[int],
+        weights: Sequence[float],
+        measures: Sequence[Sequence[float]],
+    ) -> None: ...
+    def path(self, origin: int, target: int) -> list[int] | None: ...
+    def weights_to(self, target: int) -> list[float]: ...
+    def total(self, measure: int, origin: int, target: int) -> float: ...
+    def matrix(self, measure: int, places: Sequence[int], scale: float, rounds_up: bool) -> array[int]: ...
