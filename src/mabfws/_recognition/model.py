@@ -13,6 +13,7 @@ from mabfws._model import Fact
 
 TICKS = 10**6  # in a unit of time
 ANYWHERE = -1  # in place of a position
+FOREVER = 1 << 60  # the end of a window that never closes
 
 Windows = tuple[tuple[int, int], ...] | None
 """In one of which a step must begin, both ends included. They are in order and apart, and allow for the step's duration

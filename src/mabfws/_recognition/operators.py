@@ -1,0 +1,149 @@
+"""An action, with each of its conditions and effects sorted by what it means for routing."""
+
+from enum import Enum
+
+from mabfws._formulas.logic import terms_in
+from mabfws._model import AT_START, DURATION, OVER_ALL, Comparison, Expression, Fact
+from mabfws._recognition.families import Families, Role
+from mabfws._recognition.fluents import Fluent, Use, as_expression, combined, increase, limits, named
+from mabfws._recognition.schemas import Condition, Schema
+from mabfws._recognition.stages import OPEN
+
+
+class Purpose(Enum):
+    MOVE = "move"
+    HANDLING = "handling"
+    RECHARGE = "recharge"
+    WAIT = "wait"
+
+
+class Operator:
+    def __init__(
+        self, schema: Schema, vehicle: str, stages: tuple[Fact, Fact] | None, families: Families, timed: set[str]
+    ) -> None:
+        """`timed` are the predicates of timed literals."""
+        self.schema, self.vehicle, self.name = schema, vehicle, schema.name
+        self._families = families
+        self.source, self.target = stages or ((), ())
+        self.from_vehicle, self.to_vehicle = (bool(a) and self._role(a) is Role.CARRIED for a in stages or ((), ()))
+        self.position = self.conditions(Role.POSITION)
+        self.leaves, self.enters = self.effects(Role.POSITION)
+        self.purpose = Purpose.HANDLING if stages else Purpose.MOVE if self.leaves or self.enters else Purpose.WAIT
+        if stages and (self.leaves or self.enters):
+            raise schema.refuse("both moves a vehicle and handles an order")
+        self.lock = self._lock()
+        self.room = frozenset(atom[0] for atoms in self.effects(Role.ROOM) for atom in atoms)
+        self.leftover = self._leftover()
+        locks = [each._replace(time=OVER_ALL) for each in self.conditions(Role.LOCK)]
+        fixed = [*self.conditions(None), *locks]
+        self.of_leftover = [each for each in fixed if not self.leftover.isdisjoint(each.atom)]
+        if any(set(schema.variables(each.atom)) - self.leftover - {vehicle} for each in self.of_leftover):
+            raise schema.refuse("takes up room in a way that depends on the order or the place")
+        self.static = [each for each in fixed if each.atom[0] not in timed and each not in self.of_leftover]
+        self.timed = [each for each in fixed if each.atom[0] in timed and each not in self.of_leftover]
+        self.static_tests: list[Comparison] = []
+        self.duration = schema.duration
+        self.use: Expression = 0
+        self.loads: dict[Fluent, Expression] = {}
+        self.limits: dict[Fluent, list[tuple[Expression, bool]]] = {}
+        self.fluents: list[Fluent] = []  # that it reads or changes
+        self._check_stages()
+
+    def _role(self, atom: Fact) -> Role | None:
+        return self._families.role(self.schema, atom)
+
+    def conditions(self, *roles: Role | None) -> list[Condition]:
+        """Without those that only see the step's own effects."""
+        schema = self.schema
+        found = [each for each in schema.conditions if self._role(each.atom) in roles]
+        return [
+            c
+            for c in found
+            if c.time == AT_START or (schema.adds if c.positive else schema.deletes).get(c.atom) != AT_START
+        ]
+
+    def effects(self, *roles: Role) -> tuple[list[Fact], list[Fact]]:
+        """What it deletes, and what it adds."""
+        deletes, adds = self.schema.deletes, self.schema.adds
+        return [a for a in deletes if self._role(a) in roles], [a for a in adds if self._role(a) in roles]
+
+    def _lock(self) -> Fact | None:
+        schema, locks = self.schema, []
+        for atom in dict.fromkeys(each.atom for each in self.conditions(Role.LOCK)):
+            (family,) = self._families.among(schema, [atom])
+            if not (family.is_own and (self.vehicle in atom if self.vehicle else not schema.variables(atom))):
+                locks.append(atom)
+        if len(locks) > 1:  # the steps of one order follow each other anyway
+            of_order = set(self.source) & set(self.target)
+            locks = [atom for atom in locks if of_order.isdisjoint(schema.variables(atom))]
+        if len(locks) > 1:
+            raise schema.refuse("holds several locks at once")
+        return locks[0] if locks else None
+
+    def _leftover(self) -> frozenset[str]:
+        """The variables that only the vehicle's room decides."""
+        deletes, adds = self.effects(Role.ROOM)
+        atoms = [*deletes, *adds, *(each.atom for each in self.conditions(Role.ROOM))]
+        names = frozenset(self.schema.variables(*atoms)) - {self.vehicle}
+        stages = [self.source] * (not self.from_vehicle) + [self.target] * (not self.to_vehicle)
+        others = [*stages, *(each.atom for each in self.position), *self.schema.read_terms(), self.lock or ()]
+        if not names.isdisjoint(self.schema.variables(*others)) or (
+            self.room and self.from_vehicle == self.to_vehicle is False
+        ):
+            raise self.schema.refuse(f"has '{atoms[0][0]}', which is no stage, position or room")
+        return names
+
+    def _check_stages(self) -> None:
+        for atom, positive, _ in self.conditions(Role.STAGE, Role.CARRIED):
+            is_guard = not positive and (atom in self.schema.adds or (OPEN, *atom) == self.source)
+            if atom != self.source and not is_guard and (positive or not self._is_of_order(atom)):
+                raise self.schema.refuse(f"depends on '{atom[0]}', a stage that it does not change")
+
+    def _is_of_order(self, atom: Fact) -> bool:
+        return bool(self.source) and set(self.schema.variables(atom)) <= {*self.source, self.vehicle}
+
+    def read_numbers(self, fluents: list[Fluent]) -> None:
+        schema, changing = self.schema, {fluent.term[0] for fluent in fluents}
+        updates = [update for update, _ in schema.updates if update.term[0] in changing]
+        terms = {*schema.read_terms(), *(u.term for u in updates), *terms_in(*(u.value for u in updates))}
+        self.fluents = [fluent for fluent in fluents if named(fluent.term, self.vehicle) in terms]
+        if strange := {t for t in terms if t[0] in changing} - {named(f.term, self.vehicle) for f in self.fluents}:
+            raise schema.refuse(f"reads '{min(strange)[0]}' of something other than its vehicle")
+        for comparison, _ in schema.tests:
+            read = [term for term in terms_in(comparison) if term[0] in changing]
+            if len(set(read)) > 1:
+                raise schema.refuse("compares several numbers that change")
+            self.static_tests += [comparison] * (not read)
+        changed = [f for f in self.fluents if any(u.term == named(f.term, self.vehicle) for u in updates)]
+        if self.purpose is Purpose.WAIT:
+            if len(changed) > 1:
+                raise schema.refuse("changes several numbers while its vehicle stands")
+            self.purpose = Purpose.RECHARGE if changed and changed[0].use is Use.BATTERY else Purpose.WAIT
+            self.fluents = changed
+            return
+        amounts = [self._read_fluent(fluent) for fluent in self.fluents]
+        if varying := [term for term in terms_in(schema.duration, *schema.costs, *amounts) if term[0] in changing]:
+            raise schema.refuse(f"has a duration, cost or amount that depends on '{varying[0][0]}', which changes")
+        if DURATION in terms_in(*self.static_tests):
+            raise schema.refuse("has a condition on its own duration")
+
+    def _read_fluent(self, fluent: Fluent) -> Expression:
+        change = increase(self.schema, named(fluent.term, self.vehicle)) or {}
+        amount = as_expression(combined({}, change, -fluent.sign))
+        if fluent.use is Use.CLOCK:
+            self.duration = amount
+            return amount
+        if fluent.use is Use.BATTERY:
+            self.use = amount
+        elif change and self.purpose is Purpose.MOVE:
+            raise self.schema.refuse(f"moves a vehicle and changes its load '{fluent.term[0]}'")
+        else:
+            self.loads[fluent] = amount
+        if fluent.use is Use.BATTERY or self.purpose is Purpose.HANDLING or self._bounds_load(fluent):
+            self.limits[fluent] = limits(self.schema, self.vehicle, fluent)
+        return amount
+
+    def _bounds_load(self, fluent: Fluent) -> bool:
+        """A move that asks for an empty vehicle, as the last of a day may, does not limit what it carries."""
+        term = named(fluent.term, self.vehicle)
+        return any(term in (terms := set(terms_in(test.comparison))) and len(terms) > 1 for test in self.schema.tests)

@@ -1,0 +1,186 @@
+"""Gives each family of atoms its role, and each action its vehicle and the stages between which it takes an order."""
+
+from collections.abc import Iterable
+
+from mabfws._model import Fact
+from mabfws._recognition.families import Families, Family, Role
+from mabfws._recognition.schemas import Schema
+
+OPEN = "(open)"  # before a fact, it makes up the stage of an order that has none until that fact holds
+
+
+def assign_roles(schemas: list[Schema], families: Families, goals: dict[Family, list[Fact]], init: set[Fact]) -> None:
+    """Carried stages are not yet told from others."""
+    changed = {family for s in schemas for family in families.among(s, (*s.adds, *s.deletes))}
+    read = {family for s in schemas for family in families.among(s, (each.atom for each in s.conditions))}
+    for schema in schemas:
+        for family in families.among(schema, (mark.atom for mark in schema.marks)):
+            if family in read:
+                raise schema.refuse(f"changes '{family.predicate}' in a conditional effect, and an action reads that")
+            family.role = Role.MARK
+    for family in families.all:
+        if family.role:
+            continue
+        if family not in changed:
+            family.role = Role.LOCK
+        elif not family.is_own:
+            family.role = Role.STAGE
+    _spread(schemas, families)
+    kept = {
+        f for s in schemas for f in families.among(s, _kept(s)) if f.role is None and _is_deleted(f, schemas, families)
+    }
+    for schema in schemas:
+        if not kept.isdisjoint(families.among(schema, schema.consumed)):
+            kept.update(families.among(schema, schema.adds) if len(schema.adds) == 1 else ())
+    for family, facts in goals.items():
+        if family.role is None and family not in kept and not init.issuperset(facts):
+            family.role = Role.STAGE
+    _spread(schemas, families)
+    for family in families.all:
+        if family.role is None and family not in read and family not in goals:
+            family.role = Role.MARK
+    for schema in schemas:
+        if Role.STAGE not in (family.role for family in families.among(schema, (*schema.adds, *schema.deletes))):
+            for family in families.among(schema, (*schema.adds, *schema.deletes)):
+                family.role = family.role or Role.POSITION
+    for family in families.all:
+        family.role = family.role or Role.ROOM
+
+
+def _kept(schema: Schema) -> list[Fact]:
+    return [each.atom for each in schema.conditions if each.positive and each.atom not in schema.deletes]
+
+
+def _is_deleted(family: Family, schemas: list[Schema], families: Families) -> bool:
+    return any(family in families.among(schema, schema.deletes) for schema in schemas)
+
+
+def _spread(schemas: list[Schema], families: Families) -> None:
+    """An action that has a stage on one side has one on the other: the atom that shares most with it."""
+    while True:
+        found: list[tuple[int, Family]] = []
+        for schema in schemas:
+            sides = schema.consumed, list(schema.adds)
+            for known, other in (sides, sides[::-1]):
+                stages = _with_role(schema, families, known, Role.STAGE)
+                if not stages or _with_role(schema, families, other, Role.STAGE):
+                    continue
+                names, free = set(schema.variables(*stages)), _with_role(schema, families, other, None)
+                shared = {atom: len(names.intersection(atom[1:])) for atom in free}
+                best = [atom for atom in free if shared[atom] == max(shared.values()) and (shared[atom] or not names)]
+                found += [(len(best), family) for family in families.among(schema, best[:1])]
+        if not found:
+            return
+        min(found, key=lambda each: each[0])[1].role = Role.STAGE
+
+
+def _with_role(schema: Schema, families: Families, atoms: Iterable[Fact], *roles: Role | None) -> list[Fact]:
+    return [atom for atom in atoms if (family := families.of(schema, atom)) and family.role in roles]
+
+
+def stages_of(
+    schema: Schema, schemas: list[Schema], families: Families, goals: dict[Family, list[Fact]]
+) -> tuple[Fact, Fact] | None:
+    """The source and the target of a handling."""
+    sources = _with_role(schema, families, schema.deletes, Role.STAGE)
+    targets = _with_role(schema, families, schema.adds, Role.STAGE)
+    if not sources and not targets:
+        return None
+    if len(sources) > 1 or sources != _with_role(schema, families, schema.consumed, Role.STAGE):
+        raise schema.refuse(f"takes away {_names(sources)}, which is not one stage of one order")
+    family = dict(zip(targets, families.among(schema, targets), strict=True))
+    lasting = [atom for atom in targets if not _is_deleted(family[atom], schemas, families)]
+    if not sources:
+        guards = [atom for atom in lasting if schema.requires(atom, False)] or lasting * (len(targets) == 1)
+        if not guards:
+            raise schema.refuse(f"brings about {_names(targets)} from no earlier stage")
+        sources = [(OPEN, *guards[0])]
+    if len(targets) > 1:
+        wanted = [atom for atom in lasting if family[atom] in goals]
+        targets = wanted or [atom for atom in targets if atom not in lasting]
+        if wanted and any(family[atom] in goals for atom in family if atom not in wanted):
+            targets = list(family)
+    if len(targets) != 1:
+        raise schema.refuse(f"does not take {_names(sources)} to exactly one next stage")
+    return sources[0], targets[0]
+
+
+def _names(atoms: list[Fact]) -> str:
+    return " and ".join(f"'{atom[atom[0] == OPEN]}'" for atom in atoms)
+
+
+def find_vehicles(schemas: list[Schema], families: Families, fluents: set[str]) -> dict[Schema, str]:
+    """The variable that stands for each action's vehicle; empty if that is the agent."""
+    found: dict[Schema, str] = {}
+    index: dict[Family, int] = {}  # of the vehicle in a position's atoms; 0 if it is not there
+    positions = {
+        s: _with_role(s, families, (*s.adds, *s.deletes, *(c.atom for c in s.conditions)), Role.POSITION)
+        for s in schemas
+    }
+    for schema in sorted(schemas, key=lambda s: -len(set(positions[s]))):
+        if atoms := positions[schema]:
+            pairs = list(zip(atoms, families.among(schema, atoms), strict=True))
+            known = [atom[index[family]] if index[family] else "" for atom, family in pairs if family in index]
+            found[schema] = name = (known or _in_all(schema, atoms) or [""])[0]
+            for atom, family in pairs:
+                at = atom.index(name) if name in atom else 0
+                if index.setdefault(family, at) != at or (name and not at):
+                    raise schema.refuse("depends on the positions of several vehicles")
+    moving = {each for schema, name in found.items() for each in schema.domains.get(name, (name,))}
+    for schema in schemas:
+        if schema not in found:
+            found[schema] = _vehicle_without_position(schema, families, fluents, moving)
+    return found
+
+
+def _vehicle_without_position(schema: Schema, families: Families, fluents: set[str], moving: set[str]) -> str:
+    changed = [*schema.adds, *schema.deletes]
+    own = [atom for atom in (*changed, *schema.borrowed) if (f := families.of(schema, atom)) and f.is_own]
+    terms = [update.term for update, _ in schema.updates if update.term[0] in fluents]
+    for name in schema.variables(*own, *terms):
+        if not moving.isdisjoint(schema.domains[name]):
+            return name
+    locks = _with_role(schema, families, schema.borrowed, Role.LOCK)
+    if "" in moving and not schema.variables(*locks):
+        return ""
+    if state := [*_with_role(schema, families, changed, Role.ROOM), *terms]:
+        return next(iter(_in_all(schema, state)), "")
+    stages = _with_role(schema, families, changed, Role.STAGE)
+    of_order = _in_all(schema, stages) if stages else []
+    for atoms in ([atom for atom in locks if atom in own], locks):
+        if names := [name for name in schema.variables(*atoms) if name not in of_order]:
+            return names[0]
+        if any(not schema.variables(atom) for atom in atoms):
+            return ""
+    return ""
+
+
+def _in_all(schema: Schema, atoms: list[Fact]) -> list[str]:
+    return [name for name in schema.variables(atoms[0]) if all(name in atom for atom in atoms)]
+
+
+def find_carried(
+    stages: dict[Schema, tuple[Fact, Fact]],
+    vehicles: dict[Schema, str],
+    families: Families,
+    goals: dict[Family, list[Fact]],
+    at_first: set[Family],
+) -> None:
+    """Marks the stages in which an order is with one vehicle."""
+    steps = [(families.of(s, source), families.of(s, target)) for s, (source, target) in stages.items()]
+    carried = {target for source, target in steps if target and target.is_own and target not in goals}
+    carried &= {source for source, _ in steps}
+    carried -= {source for source, target in steps if source is target}
+    unnamed = set()
+    for schema, atoms in stages.items():
+        for atom, family in ((atom, families.of(schema, atom)) for atom in atoms):
+            if family and vehicles[schema] and vehicles[schema] not in atom:
+                carried.discard(family)
+            elif family and not vehicles[schema]:
+                unnamed.add(family)
+    loaded = {target for source, target in steps if target in carried and (source not in carried or source in at_first)}
+    for family in unnamed - loaded:  # where no name shows it, a stage from which orders are loaded is not carried
+        if any(source is family and target in loaded for source, target in steps):
+            carried.discard(family)
+    for family in carried:
+        family.role = Role.CARRIED

@@ -1,0 +1,141 @@
+"""What a factor's actions mean for routing, before anything is ground."""
+
+from collections.abc import Iterator
+
+from mabfws._formulas.logic import Binding, bind, bind_comparison, bindings, terms_in
+from mabfws._model import DURATION, Comparison, Fact, Factor, Formula, Junction, Literal
+from mabfws._recognition.families import Families, Family, Role, is_private
+from mabfws._recognition.fluents import Fluent, Use, abstracted, read_fluent
+from mabfws._recognition.model import NotRoutable
+from mabfws._recognition.operators import Operator, Purpose
+from mabfws._recognition.schemas import Schema, read_schemas
+from mabfws._recognition.stages import assign_roles, find_carried, find_vehicles, stages_of
+
+_LONGEST_SERVICE = 3
+
+
+class Structure:
+    def __init__(self, factor: Factor) -> None:
+        self.factor = factor
+        self.schemas = schemas = list(read_schemas(factor))
+        self.families = families = Families(factor, schemas)
+        self.goals = list(goal_parts(factor, factor.goal, {}))
+        self.timed = {literal.atom[0] for literal in factor.timed_literals}
+        goals = self._goals_by_family()
+        changing = {family.predicate for family in families.all}
+        self.changing_init = [fact for fact in factor.init if fact[0] in changing]
+        assign_roles(schemas, families, goals, set(self.changing_init))
+        stages = {schema: pair for schema in schemas if (pair := stages_of(schema, schemas, families, goals))}
+        functions = self._deciding_functions()
+        vehicles = find_vehicles(schemas, families, functions)
+        find_carried(stages, vehicles, families, goals, self._families_at_first())
+        operators = [Operator(s, vehicles[s], stages.get(s), families, self.timed) for s in schemas]
+        self.fluents = self._read_fluents(operators, functions)
+        for operator in operators:
+            operator.read_numbers(self.fluents)
+        self.operators = [each for each in operators if each.purpose is not Purpose.WAIT or each.fluents]
+        handlings = [each for each in operators if each.purpose is Purpose.HANDLING]
+        self.chains = [chain for each in handlings if not each.from_vehicle for chain in self._chains((each,))]
+        moving = {name for each in operators if each.purpose is Purpose.MOVE for name in vehicles_of(each)}
+        self.has_clock = any(fluent.use is Use.CLOCK for fluent in self.fluents)
+        self.has_windows = self.has_clock or bool(factor.timed_literals)
+        self.has_machines = any(len(c) == 1 and not moving.issuperset(vehicles_of(c[0])) for c in self.chains)
+        self.has_locks = any(
+            not family.is_private for o in self.operators if o.lock for family in families.among(o.schema, [o.lock])
+        )
+
+    def _goals_by_family(self) -> dict[Family, list[Fact]]:
+        goals: dict[Family, list[Fact]] = {}
+        for goal in self.goals:
+            fact = (goal.predicate, *goal.terms) if isinstance(goal, Literal) and goal.positive else None
+            if fact and (family := self.families.of_fact(fact)):
+                goals.setdefault(family, []).append(fact)
+        return goals
+
+    def _families_at_first(self) -> set[Family]:
+        own = [family for family in self.families.all if family.is_own and family.role is Role.STAGE]
+        facts = [*self.changing_init, *(literal.atom for literal in self.factor.timed_literals)]
+        return {f for f in own if any(fact[0] == f.predicate and f.has(fact) for fact in facts)}
+
+    def _deciding_functions(self) -> set[str]:
+        """Those that change, without the ones that merely keep count."""
+        updates = [update for schema in self.schemas for update, _ in schema.updates]
+        read = {term[0] for schema in self.schemas for term in schema.read_terms()}
+        read.update(term[0] for goal in self.goals if isinstance(goal, Comparison) for term in terms_in(goal))
+        read.update(t[0] for u in updates if u.term[0] in read for t in terms_in(u.value) if t != DURATION)
+        for literal in self.factor.timed_literals:
+            if literal.value is not None and literal.atom[0] in read:
+                raise NotRoutable(f"a timed literal changes the function '{literal.atom[0]}'")
+        return read & {update.term[0] for update in updates}
+
+    def _read_fluents(self, operators: list[Operator], functions: set[str]) -> list[Fluent]:
+        factor = self.factor
+        terms: dict[Fact, None] = {}
+        for operator in operators:
+            schema = operator.schema
+            for term in (update.term for update, _ in schema.updates if update.term[0] in functions):
+                listed = any(each[0] == term[0] for each in factor.private_terms)
+                if not (is_private(factor, schema, term, factor.private_functions) or factor.agent in term or listed):
+                    raise schema.refuse(f"changes the public function '{term[0]}'")
+                if schema.variables(term) != [operator.vehicle] * bool(operator.vehicle):
+                    raise schema.refuse(f"changes '{term[0]}', which does not belong to one vehicle")
+                terms[abstracted(term, operator.vehicle)] = None
+        vehicles = {each.schema: each.vehicle for each in operators}
+        loading = [each.schema for each in operators if each.to_vehicle and not each.from_vehicle]
+        stationary = [each.schema for each in operators if each.purpose is Purpose.WAIT]
+        return [read_fluent(term, vehicles, loading, stationary, factor.is_timed) for term in terms]
+
+    def _chains(self, chain: tuple[Operator, ...]) -> Iterator[tuple[Operator, ...]]:
+        """The handlings that make up a service."""
+        if not (last := chain[-1]).to_vehicle:
+            yield chain
+            return
+        if len(chain) == _LONGEST_SERVICE:
+            raise last.schema.refuse(f"leaves an order in its vehicle after {_LONGEST_SERVICE} handlings")
+        for each in self.operators:
+            if each.from_vehicle and self.families.of(each.schema, each.source) is self.families.of(
+                last.schema, last.target
+            ):
+                yield from self._chains((*chain, each))
+
+    def public_names(self) -> tuple[frozenset[str], frozenset[str]]:
+        """The public predicates and functions that its actions change, and the others that they read."""
+        factor, read = self.factor, set()
+        changed = {family.predicate for family in self.families.all if not family.is_private}
+        for schema in self.schemas:
+            changed |= _public(factor, schema, [update.term for update, _ in schema.updates], factor.private_functions)
+            conditions = [*schema.conditions, *(each for mark in schema.marks for each in mark.conditions)]
+            read |= _public(factor, schema, [each.atom for each in conditions], factor.private_predicates)
+            amounts = terms_in(*(update.value for update, _ in schema.updates))
+            read |= _public(factor, schema, [*schema.read_terms(), *amounts], factor.private_functions)
+        return frozenset(changed), frozenset(read - changed - {"=", *DURATION})
+
+
+def _public(factor: Factor, schema: Schema, atoms: list[Fact], private_names: frozenset[str]) -> set[str]:
+    return {atom[0] for atom in atoms if not is_private(factor, schema, atom, private_names)}
+
+
+def vehicles_of(operator: Operator) -> list[str]:
+    return list(operator.schema.domains[operator.vehicle]) if operator.vehicle else [""]
+
+
+def goal_parts(factor: Factor, formula: Formula, binding: Binding) -> Iterator[Literal | Comparison]:
+    if isinstance(formula, Literal):
+        yield Literal(formula.predicate, bind(formula.terms, binding), formula.positive) if binding else formula
+    elif isinstance(formula, Comparison):
+        yield bind_comparison(formula, binding)
+    elif isinstance(formula, Junction) and formula.every:
+        for inner in bindings(formula.variables, factor.objects_of, binding):
+            for part in formula.parts:
+                yield from goal_parts(factor, part, inner)
+    else:
+        raise NotRoutable("a goal or preference has alternatives, or a derived predicate")
+
+
+def read_structure(factor: Factor) -> Structure:
+    """Raises `NotRoutable`."""
+    if factor.can_gain:
+        raise NotRoutable("its actions may gain as well as cost")
+    if factor.banned:
+        raise NotRoutable("some steps are banned")
+    return Structure(factor)
