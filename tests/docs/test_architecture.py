@@ -22,6 +22,6 @@ def test_the_tables_name_every_python_file_and_no_other():
 def test_the_kernels_table_names_every_file_of_its_modules():
     text = (ROOT / "docs" / "architecture.md").read_text().partition("### The kernel")[2]
     rows = re.findall(r"^\| `(.+?)` \| (.+?) \|", text, re.M)
-    assert len(rows) == 10
+    assert len(rows) == 11
     for module, cell in rows:
         assert set(re.findall(r"`(\w+)`", cell)) == {path.stem for path in (LIBRARY / module).glob("*")}, module
