@@ -321,7 +321,7 @@ def test_inference_makes_public_what_is_judged_and_leaves_a_shift_private():
         constraints="(sometime (or (at ann b1) (> (y) 5)))",
     )
     ann, bob = load_texts(sources, ["van"]).factors
-    public = {"(at 2 (open b1))", "(at 5 (= (x) 2))", "(at 6 (always))"}
+    public = {"(at 2 (open b1))", "(at 5 (= (x) 2))", "(at 6 (always))", "(at 7 (preference b1))"}
     assert set(timed(ann)) == {*public, "(at 1 (shift ann))"}
     assert set(timed(bob)) == {*public, "(at 3 (not (shift bob)))", "(at 4 (= (load bob) 7))"}
     assert ann.is_private(("shift", "ann"))
@@ -354,8 +354,7 @@ def test_a_deadline_never_turns_into_a_number_of_steps():
     deadline = {GOAL: f"{GOAL} (:constraints (within 2 (lies box hub)))"}
     with pytest.raises(UnsupportedError, match="timed only by literals that no agent uses"):
         task(RED_SHED, deadline, {"(:init": "(:init (at 7 (path blue hub shed))"})
-    with pytest.raises(UnsupportedError, match="timed only by literals that no agent uses"):
-        load_texts(files(init="(at 7 (always))", constraints="(within 2 (full b1))"), ["van"])
+    assert load_texts(files(init="(at 7 (always))", constraints="(within 2 (full b1))"), ["van"]).is_timed
 
 
 PREFERS = {"goal": "(preference p (open b1))"}

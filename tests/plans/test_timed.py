@@ -75,7 +75,8 @@ def test_the_metric_weighs_time_and_functions():
 
 def test_actions_that_must_overlap_are_not_called_hopeless(tmp_path):
     paths = write(tmp_path, MATCH)
-    done = mabfws("solve", *paths)
+    assert "0.002: (mend) [2.000]" in mabfws("solve", *paths, check=True).stdout
+    done = mabfws("solve", *paths, "--heuristic", "f6")
     assert (done.returncode, "overlap" in done.stderr) == (12, True)
     write(tmp_path, {"plan": "0: (strike) [5]\n0.01: (mend) [2]"})
     assert mabfws("validate", *paths, tmp_path / "plan").stdout == "valid steps=2 cost=5 duration=5\n"
@@ -84,7 +85,7 @@ def test_actions_that_must_overlap_are_not_called_hopeless(tmp_path):
 @pytest.mark.parametrize("options", [{}, {"share": "states"}, {"heuristic": "f6"}, {"optimize": True}], ids=str)
 def test_running_dry_says_why(options):
     result = solve(task({"(< (lifts) 2)": "(< (lifts) 1)"}), in_process=True, **options)
-    assert (result.status, "must overlap" in result.message) == (Status.EXHAUSTED, True)
+    assert (result.status, "overlap" in result.message) == (Status.EXHAUSTED, True)
 
 
 def test_factors_keep_durations_and_numbers_and_nobody_elses(tmp_path):
