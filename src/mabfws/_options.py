@@ -7,7 +7,7 @@ from mabfws._errors import InputError
 
 HEURISTICS = ("hff", "f1", "f2", "f3", "f4", "f5", "f6", "g")
 SEARCHES = ("mafs", "siw", "mafsb")
-OBJECTIVES = ("cost", "makespan")
+OBJECTIVES = ("cost", "makespan", "flow")
 SHARES = ("states", "reachability", "trades", "plans")  # each allows all that those before it do
 SEARCH_SHARES = ("states", "reachability", "plans")  # those that differ for a search of states
 
@@ -44,7 +44,7 @@ class Options:
     @property
     def improves(self) -> bool:
         """Whether the job goes on after its first plan."""
-        return self.optimize or self.objective == "makespan"
+        return self.optimize or self.objective != "cost"
 
     @property
     def needs_costs(self) -> bool:
@@ -83,14 +83,17 @@ class Options:
             raise InputError("mafsb tells which public facts each agent needs, which share 'states' forbids")
         trades_blindly = self.share == "trades" and self.is_default_search and not self.width
         if self.hide_costs and self.needs_costs and not trades_blindly:
-            hint = "; fleets can optimize without, at share 'trades'" * (self.is_default_search and not self.width)
+            hint = "; routing can optimize without, at share 'trades'" * (self.is_default_search and not self.width)
             raise InputError(
                 f"optimize, width and the published searches disclose costs, which hide-costs forbids{hint}"
             )
-        if self.objective == "makespan" and (self.width or not self.is_default_search):
-            raise InputError("the objective makespan needs the default search, with no width")
-        if self.objective == "makespan" and (self.share != "plans" or self.hide_costs):
-            raise InputError("the objective makespan discloses drafts and costs, so it needs share 'plans'")
+        if self.objective != "cost" and (self.width or not self.is_default_search):
+            raise InputError(f"the objective {self.objective} needs the default search, with no width")
+        if self.objective != "cost" and not trades_blindly and (self.share != "plans" or self.hide_costs):
+            raise InputError(
+                f"the objective {self.objective} discloses drafts and costs, so it needs share 'plans', "
+                "or for routing 'trades'"
+            )
         for name in ("time_limit", "memory_limit"):
             if (limit := getattr(self, name)) is not None and not (
                 hasattr(limit, "__float__") and 0 < limit < math.inf

@@ -142,6 +142,7 @@ class Result:
     served_by: "tuple[tuple[OrderId, str], ...]" = field(default=(), repr=False)  # offered orders that others serve
     settlements: "tuple[Settlement, ...]" = ()  # under `settle`, one for each owner
     violated: tuple[str, ...] = ()  # the preferences that the plan breaks, once for each time, if the caller may know
+    flow: float | None = None  # under that objective, if the caller may know: its value
     _fleets: tuple[Any, ...] = field(default=(), repr=False, compare=False)  # the `Owner`s, if the caller has them
 
     @property

@@ -20,6 +20,7 @@ from mabfws._privacy.policy import COORDINATOR, Policy
 from mabfws._privacy.transcript_file import TranscriptFile
 from mabfws._protocol.agent import Agent
 from mabfws._protocol.participant import Participant
+from mabfws._protocol.routed.agent import RoutingAgent
 from mabfws._protocol.trading.agent import TradingAgent
 from mabfws._protocol.transcript.transcriber import Entry, Transcriber, transcribe_execution, transcribe_trades
 from mabfws._protocol.transport.mailbox import VERSION
@@ -217,7 +218,15 @@ class AgentAttempt:
             if self._context.transcript:
                 transcribe_trades(trader, self._write_entry)
             return trader
-        agent = Agent(model, me, count, policy, on_part=on_part, previous_plan=inputs.previous_plan)
+        agent = RoutingAgent(
+            model,
+            me,
+            count,
+            policy,
+            on_part=on_part,
+            previous_plan=inputs.previous_plan,
+            blur_secret=inputs.blur_secret,
+        )
         self._transcribe(agent)
         return agent
 

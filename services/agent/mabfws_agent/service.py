@@ -86,7 +86,7 @@ async def _owner_mode(
     store = await open_state(lambda: JobStore(arguments.state, arguments.keep_jobs, disk), arguments)
     resources.enter_context(closing(store))
     consent = Consent(arguments.share or SHARES[0], arguments.hide_costs, arguments.allow_settle)
-    secret = _blur_secret(store, credentials) if fleet else None
+    secret = _blur_secret(store, credentials) if fleet or arguments.share in SHARES[2:] else None
     return OwnerMode(name, source, clients, consent, store, Executions(name, source, store), secret)
 
 

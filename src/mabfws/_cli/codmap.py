@@ -23,8 +23,8 @@ from mabfws._plans.text import own_step_text, violated_remarks
 from mabfws._privacy.identity import Role
 from mabfws._privacy.policy import LEADER, Consent, Policy
 from mabfws._privacy.transcript_file import TranscriptFile
-from mabfws._protocol.agent import Agent
 from mabfws._protocol.control.outcome import Outcome, too_late_for
+from mabfws._protocol.routed.agent import RoutingAgent
 from mabfws._protocol.transcript.transcriber import Transcriber
 from mabfws._protocol.transport.mailbox import VERSION
 from mabfws._result import Step
@@ -72,7 +72,7 @@ def run(_: str, arguments: argparse.Namespace) -> int:
     credentials = tls.credentials_of(arguments.certs, plaintext, Role.AGENT)
     team = Team(list(places), [tls.join_address(*place) for place in places.values()], credentials)
     parts: dict[int, Part] = {}
-    agent = Agent(
+    agent = RoutingAgent(
         load_factor(arguments.domain, arguments.problem, name),
         team.names.index(name),
         len(places),

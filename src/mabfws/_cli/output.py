@@ -112,6 +112,7 @@ def _as_json(result: Result) -> dict[str, object]:
         "disclosed": result.disclosed,
         "left_out": result.left_out,
         "violated": result.violated,
+        "flow": _number(result.flow),
         "repaired": result.repaired,
         **routes,
     }

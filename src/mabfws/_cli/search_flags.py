@@ -23,7 +23,11 @@ def add_search_flags(parser: argparse.ArgumentParser, levels: str = "") -> None:
         action="store_true",
         help="go on for better plans until a limit or a proof; discloses costs, unless fleets trade blindly",
     )
-    add("--objective", choices=OBJECTIVES, help="total cost (the default), or how soon the last agent finishes")
+    add(
+        "--objective",
+        choices=OBJECTIVES,
+        help="total cost (the default), how soon the last agent finishes, or the sum of goals' times",
+    )
     add("--best-effort", action="store_true", help="if need be, leave out goals that cannot be reached, or not in time")
     add("--settle", action="store_true", help="for fleets: share the saving by payments, so that no owner loses")
     add("--seed", type=int, default=0, metavar="N", help="for tie-breaking, and the simulation's deliveries")

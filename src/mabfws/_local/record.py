@@ -90,4 +90,5 @@ class Record(BaseRecord):
             duration=plan.duration,
             left_out=plan.left_out,
             violated=plan.violated,
+            flow=plan.flow,
         )

@@ -10,20 +10,20 @@ from mabfws._local.agent_setting import AgentSetting
 from mabfws._model import Factor
 from mabfws._plans.part import PreviousPlan
 from mabfws._privacy.policy import Consent, Policy
-from mabfws._protocol.agent import Agent
+from mabfws._protocol.routed.agent import RoutingAgent
 from mabfws._protocol.searches.portfolio import Parallel
 
 if TYPE_CHECKING:
     from mabfws._blackbox import BlackBox
 
 
-def new_agent(given: "tuple[Factor | BlackBox | str, PreviousPlan | None]", setting: AgentSetting) -> Agent:
+def new_agent(given: "tuple[Factor | BlackBox | str, PreviousPlan | None]", setting: AgentSetting) -> RoutingAgent:
     model, previous_plan = given
     if isinstance(model, str):
         from mabfws._model_code import load_model
 
         model = load_model(model)
-    agent = Agent(
+    agent = RoutingAgent(
         model,
         setting.me,
         setting.count,
@@ -31,6 +31,7 @@ def new_agent(given: "tuple[Factor | BlackBox | str, PreviousPlan | None]", sett
         on_part=setting.on_part,
         parallel=None if setting.is_simulated else _spare_cores(setting.count),
         previous_plan=previous_plan,
+        secret=f"{setting.options.seed} {setting.me}".encode() if setting.is_simulated else None,
     )
     if setting.transcribe:
         from mabfws._protocol.transcript.transcriber import Transcriber

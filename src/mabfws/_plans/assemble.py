@@ -28,11 +28,12 @@ class Plan(NamedTuple):
     duration: float
     left_out: tuple[str, ...] = ()
     violated: tuple[str, ...] = ()
+    flow: float | None = None
 
     def rank(self, objective: str = "cost") -> tuple[float, ...]:
         """Lower is better."""
         keys = (self.cost, self.duration) if objective == "cost" else (self.duration, self.cost)
-        return len(self.left_out), *keys
+        return len(self.left_out), self.flow or 0, *keys
 
 
 def assemble(parts: Sequence[Part], names: Sequence[str]) -> Plan:
@@ -59,7 +60,8 @@ def assemble(parts: Sequence[Part], names: Sequence[str]) -> Plan:
     cost = sum(step.cost for _, step in _merged(own)) - saving + sum(part.penalty for part in parts)
     left_out = tuple(sorted({goal for part in parts for goal in part.left_out}))
     steps.sort(key=lambda step: step.position)
-    return Plan(tuple(steps), from_units(cost), from_units(schedule.duration or 0), left_out, violated_in(*parts))
+    flow = None if parts[0].flow is None else from_units(sum(part.flow or 0 for part in parts))
+    return Plan(tuple(steps), from_units(cost), from_units(schedule.duration or 0), left_out, violated_in(*parts), flow)
 
 
 def _in_order_of_time(own: Sequence[Sequence[GroundStep]], begins: Sequence[int]) -> list[list[GroundStep]]:

@@ -28,6 +28,7 @@ class Part:
     violated: Sequence[str] = ()  # its own preferences that the plan breaks, once for each time
     violated_in_public: Sequence[str] = ()  # those over public facts, which are the same in every part
     penalty: int = 0  # the weights of both; only agent 0's part counts those over public facts. A step pays for its own
+    flow: int | None = None  # under that objective: the times at which it reaches goals, and the penalty
 
 
 @record

@@ -20,7 +20,8 @@ from mabfws._plans.part import Part
 
 # Format 1 is for tasks without numbers or durations. It leaves out the fields that clients of the first release lack.
 # Format 3 is for a plan that leaves goals out, and 4 for one with fixed times or violated preferences.
-_FORMATS = (1, 2, 3, 4)
+# Format 5 is for the objective flow.
+_FORMATS = (1, 2, 3, 4, 5)
 _FIRST_FIELDS, _TIMED_FIELDS, _EFFECT_FIELDS = 8, 10, 4
 
 
@@ -28,7 +29,9 @@ def part_to_bytes(part: Part) -> bytes:
     steps = [_with_costs(step, from_units) for step in part.steps]
     fields: list[Any] = [part.plan, steps, part.init, part.goal, part.first_private, part.shorten]
     added = [part.has_fixed_times, part.violated, part.violated_in_public, from_units(part.penalty)]
-    if any(added):
+    if part.flow is not None:
+        fields = [5, *fields, list(part.values.items()), part.time_weight, part.left_out, *added, part.flow]
+    elif any(added):
         fields = [4, *fields, list(part.values.items()), part.time_weight, part.left_out, *added]
     elif part.left_out:
         fields = [3, *fields, list(part.values.items()), part.time_weight, part.left_out]

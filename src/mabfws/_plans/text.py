@@ -83,6 +83,7 @@ def format_result(result: Result, is_bare: bool = False) -> str:
         f"{agent}: cost {number_text(load.cost)}, busy {number_text(load.busy)}" for agent, load in result.loads.items()
     ]
     remarks += [] if result.duration is None else [f"duration = {number_text(result.duration)}"]
+    remarks += [] if result.flow is None else [f"flow = {number_text(result.flow)}"]
     remarks += map(settlement_text, result.settlements)
     remarks += [f"left out: {goal}" for goal in result.left_out]
     remarks += violated_remarks(result.violated)

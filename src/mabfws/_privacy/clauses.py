@@ -40,6 +40,8 @@ class Job:
     has_timeline: bool = False
     is_timed: bool = False
     has_fleets: bool = False  # its models are, and so it has the clauses of `trading_clauses.py`
+    routes: bool = False  # its factors are read as routing, and so it has those of `routing_clauses.py`
+    has_only_machines: bool = False
 
 
 @dataclass(frozen=True, slots=True, eq=False)

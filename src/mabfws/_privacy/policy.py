@@ -10,14 +10,20 @@ from functools import cache
 from operator import methodcaller
 from typing import Any
 
-from mabfws._errors import MabfwsError
+from mabfws._errors import MabfwsError, UnsupportedError
 from mabfws._options import SHARES, Options
 from mabfws._privacy.clauses import ADDS, CLAUSES, COSTS, PATH_COSTS, Clause, Job, Level, To
+from mabfws._privacy.routing_clauses import ROUTING_CLAUSES
 from mabfws._privacy.trading_clauses import TRADING_CLAUSES
 from mabfws._records import record
 
 LEADER = 0  # the agent at which start-up and scheduling meet
 COORDINATOR = -1  # in place of an agent's index
+
+_NO_FLOW = (
+    "the objective flow needs a timed task that all agents plan as routing, and this one they could not; "
+    "`mabfws check --routing` says what stands in the way"
+)
 
 
 @record
@@ -78,6 +84,8 @@ class Policy:
             if self.options.settle and not self.consent.settles:
                 raise RefusedError(Level.SETTLEMENT, self.consent.share)
             return
+        if self.options.objective == "flow":
+            raise UnsupportedError(_NO_FLOW)
         if ADDS.needed(self._job) and self.consent.share == Level.STATES:
             raise RefusedError(Level.REACHABILITY, self.consent.share)
         for_makespan = self.options.objective == "makespan"
@@ -92,11 +100,20 @@ class Policy:
         levels = {*SHARES[: min(map(SHARES.index, (share, self.consent.share))) + 1]}
         levels |= set() if self.consent.hide_costs else {Level.COSTS}
         levels |= {Level.SETTLEMENT} if self.consent.settles else set()
-        clauses = TRADING_CLAUSES if self._job.has_fleets else CLAUSES
+        clauses = TRADING_CLAUSES if self._job.has_fleets else ROUTING_CLAUSES if self._job.routes else CLAUSES
         self.in_force = tuple(clause for clause in clauses if clause.level in levels and clause.needed(self._job))
         named = {to: set[str]().union(*(c.named() for c in self.in_force if c.to is to)) for to in To}
         self._to_coordinator, self._to_peers = named[To.COORDINATOR], named[To.PEERS]
         self._to_leader = named[To.PEERS] | named[To.LEADER]
+
+    def note_routing(self, routes: bool) -> None:
+        """Either way the agents have yet to agree on a level."""
+        self._job = replace(self._job, routes=routes)
+        self.agree(SHARES[0])
+
+    def note_machines(self) -> None:
+        self._job = replace(self._job, has_only_machines=True)
+        self.agree(self._agreed)
 
     def note_task(self, has_numbers: bool, has_timeline: bool, is_timed: bool) -> None:
         """What the fact union has shown."""

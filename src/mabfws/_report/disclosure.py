@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from mabfws._privacy.clauses import CLAUSES, Clause, Level
+from mabfws._privacy.clauses import Clause, Level
+from mabfws._privacy.routing_clauses import EVERY_CLAUSE
 from mabfws._report.figures import exact
 from mabfws._report.markup import Html, badge, join, section, table, tag
 from mabfws._result import Result
@@ -28,7 +29,7 @@ def disclosure(result: Result) -> Html:
         [badge(number, agent.name), *(exact(getattr(agent, field)) for field, _ in columns.values())]
         for number, agent in enumerate(result.agents)
     )
-    clauses = [clause for clause in CLAUSES if clause.name in result.disclosed]
+    clauses = [clause for clause in EVERY_CLAUSE if clause.name in result.disclosed]
     notes = (tag("li", tag("b", name.capitalize()), f": {meaning}.") for name, (_, meaning) in columns.items())
     return section(
         "disclosure",

@@ -128,6 +128,7 @@ class JobDecoder:
                 message=self._message(job.result, names) if sealed else job.result.message,
                 left_out=self._opened.left_out if sealed and steps is not None else tuple(job.result.left_out),
                 violated=self._opened.violated if steps is not None else (),
+                flow=self._opened.flow if steps is not None else None,
                 repaired=job.result.repaired if job.result.HasField("repaired") else None,
                 has_fleets=has_fleets,
             )

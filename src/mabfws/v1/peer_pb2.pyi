@@ -74,7 +74,7 @@ class Counters(_message.Message):
     def __init__(self, expanded: _Optional[int] = ..., generated: _Optional[int] = ..., open_states: _Optional[int] = ..., stored_states: _Optional[int] = ..., goals_left: _Optional[int] = ..., novelty: _Optional[_Iterable[int]] = ..., messages_to: _Optional[_Iterable[int]] = ..., bytes_to: _Optional[_Iterable[int]] = ..., public_facts: _Optional[int] = ..., public_goals: _Optional[int] = ..., private_goals: _Optional[int] = ..., tokens: _Optional[int] = ..., reachability_answers: _Optional[int] = ...) -> None: ...
 
 class Envelope(_message.Message):
-    __slots__ = ("sequence", "version", "reached", "summary", "seed", "offer", "pooled", "layout", "ready", "batch", "question", "answer", "scout", "supply", "baton", "trail", "retrace", "fitting", "chains", "rota", "timelines", "trace", "fair", "order", "replay", "footprints", "timetable", "probe", "pause", "resume", "restart", "stop", "report", "found", "done", "fault", "nudge", "terms", "listing", "leg", "menus", "tables", "winners", "leg_end", "holdings", "reasons", "gain", "payment", "routed")
+    __slots__ = ("sequence", "version", "reached", "summary", "seed", "offer", "pooled", "layout", "ready", "batch", "question", "answer", "scout", "supply", "baton", "trail", "retrace", "fitting", "chains", "rota", "timelines", "trace", "fair", "order", "replay", "footprints", "timetable", "probe", "pause", "resume", "restart", "stop", "report", "found", "done", "fault", "nudge", "terms", "listing", "leg", "menus", "tables", "winners", "leg_end", "holdings", "reasons", "gain", "payment", "routed", "survey", "holds", "steps", "machines", "sequence_found")
     SEQUENCE_FIELD_NUMBER: _ClassVar[int]
     VERSION_FIELD_NUMBER: _ClassVar[int]
     REACHED_FIELD_NUMBER: _ClassVar[int]
@@ -124,6 +124,11 @@ class Envelope(_message.Message):
     GAIN_FIELD_NUMBER: _ClassVar[int]
     PAYMENT_FIELD_NUMBER: _ClassVar[int]
     ROUTED_FIELD_NUMBER: _ClassVar[int]
+    SURVEY_FIELD_NUMBER: _ClassVar[int]
+    HOLDS_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    MACHINES_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FOUND_FIELD_NUMBER: _ClassVar[int]
     sequence: int
     version: int
     reached: Reached
@@ -173,7 +178,12 @@ class Envelope(_message.Message):
     gain: Gain
     payment: Payment
     routed: Routed
-    def __init__(self, sequence: _Optional[int] = ..., version: _Optional[int] = ..., reached: _Optional[_Union[Reached, _Mapping]] = ..., summary: _Optional[_Union[Summary, _Mapping]] = ..., seed: _Optional[_Union[Seed, _Mapping]] = ..., offer: _Optional[_Union[Offer, _Mapping]] = ..., pooled: _Optional[_Union[Pooled, _Mapping]] = ..., layout: _Optional[_Union[Layout, _Mapping]] = ..., ready: _Optional[_Union[Ready, _Mapping]] = ..., batch: _Optional[_Union[Batch, _Mapping]] = ..., question: _Optional[_Union[Question, _Mapping]] = ..., answer: _Optional[_Union[Answer, _Mapping]] = ..., scout: _Optional[_Union[Scout, _Mapping]] = ..., supply: _Optional[_Union[Supply, _Mapping]] = ..., baton: _Optional[_Union[Baton, _Mapping]] = ..., trail: _Optional[_Union[Trail, _Mapping]] = ..., retrace: _Optional[_Union[Retrace, _Mapping]] = ..., fitting: _Optional[_Union[Fitting, _Mapping]] = ..., chains: _Optional[_Union[Chains, _Mapping]] = ..., rota: _Optional[_Union[Rota, _Mapping]] = ..., timelines: _Optional[_Union[Timelines, _Mapping]] = ..., trace: _Optional[_Union[Trace, _Mapping]] = ..., fair: _Optional[_Union[Fair, _Mapping]] = ..., order: _Optional[_Union[Order, _Mapping]] = ..., replay: _Optional[_Union[Replay, _Mapping]] = ..., footprints: _Optional[_Union[Footprints, _Mapping]] = ..., timetable: _Optional[_Union[Timetable, _Mapping]] = ..., probe: _Optional[_Union[Probe, _Mapping]] = ..., pause: _Optional[_Union[Pause, _Mapping]] = ..., resume: _Optional[_Union[Resume, _Mapping]] = ..., restart: _Optional[_Union[Restart, _Mapping]] = ..., stop: _Optional[_Union[Stop, _Mapping]] = ..., report: _Optional[_Union[Report, _Mapping]] = ..., found: _Optional[_Union[Found, _Mapping]] = ..., done: _Optional[_Union[Traced, _Mapping]] = ..., fault: _Optional[_Union[Fault, _Mapping]] = ..., nudge: _Optional[_Union[Nudge, _Mapping]] = ..., terms: _Optional[_Union[Terms, _Mapping]] = ..., listing: _Optional[_Union[Listing, _Mapping]] = ..., leg: _Optional[_Union[Leg, _Mapping]] = ..., menus: _Optional[_Union[Menus, _Mapping]] = ..., tables: _Optional[_Union[Tables, _Mapping]] = ..., winners: _Optional[_Union[Winners, _Mapping]] = ..., leg_end: _Optional[_Union[LegEnd, _Mapping]] = ..., holdings: _Optional[_Union[Holdings, _Mapping]] = ..., reasons: _Optional[_Union[Reasons, _Mapping]] = ..., gain: _Optional[_Union[Gain, _Mapping]] = ..., payment: _Optional[_Union[Payment, _Mapping]] = ..., routed: _Optional[_Union[Routed, _Mapping]] = ...) -> None: ...
+    survey: Survey
+    holds: Holds
+    steps: Steps
+    machines: Machines
+    sequence_found: Sequence
+    def __init__(self, sequence: _Optional[int] = ..., version: _Optional[int] = ..., reached: _Optional[_Union[Reached, _Mapping]] = ..., summary: _Optional[_Union[Summary, _Mapping]] = ..., seed: _Optional[_Union[Seed, _Mapping]] = ..., offer: _Optional[_Union[Offer, _Mapping]] = ..., pooled: _Optional[_Union[Pooled, _Mapping]] = ..., layout: _Optional[_Union[Layout, _Mapping]] = ..., ready: _Optional[_Union[Ready, _Mapping]] = ..., batch: _Optional[_Union[Batch, _Mapping]] = ..., question: _Optional[_Union[Question, _Mapping]] = ..., answer: _Optional[_Union[Answer, _Mapping]] = ..., scout: _Optional[_Union[Scout, _Mapping]] = ..., supply: _Optional[_Union[Supply, _Mapping]] = ..., baton: _Optional[_Union[Baton, _Mapping]] = ..., trail: _Optional[_Union[Trail, _Mapping]] = ..., retrace: _Optional[_Union[Retrace, _Mapping]] = ..., fitting: _Optional[_Union[Fitting, _Mapping]] = ..., chains: _Optional[_Union[Chains, _Mapping]] = ..., rota: _Optional[_Union[Rota, _Mapping]] = ..., timelines: _Optional[_Union[Timelines, _Mapping]] = ..., trace: _Optional[_Union[Trace, _Mapping]] = ..., fair: _Optional[_Union[Fair, _Mapping]] = ..., order: _Optional[_Union[Order, _Mapping]] = ..., replay: _Optional[_Union[Replay, _Mapping]] = ..., footprints: _Optional[_Union[Footprints, _Mapping]] = ..., timetable: _Optional[_Union[Timetable, _Mapping]] = ..., probe: _Optional[_Union[Probe, _Mapping]] = ..., pause: _Optional[_Union[Pause, _Mapping]] = ..., resume: _Optional[_Union[Resume, _Mapping]] = ..., restart: _Optional[_Union[Restart, _Mapping]] = ..., stop: _Optional[_Union[Stop, _Mapping]] = ..., report: _Optional[_Union[Report, _Mapping]] = ..., found: _Optional[_Union[Found, _Mapping]] = ..., done: _Optional[_Union[Traced, _Mapping]] = ..., fault: _Optional[_Union[Fault, _Mapping]] = ..., nudge: _Optional[_Union[Nudge, _Mapping]] = ..., terms: _Optional[_Union[Terms, _Mapping]] = ..., listing: _Optional[_Union[Listing, _Mapping]] = ..., leg: _Optional[_Union[Leg, _Mapping]] = ..., menus: _Optional[_Union[Menus, _Mapping]] = ..., tables: _Optional[_Union[Tables, _Mapping]] = ..., winners: _Optional[_Union[Winners, _Mapping]] = ..., leg_end: _Optional[_Union[LegEnd, _Mapping]] = ..., holdings: _Optional[_Union[Holdings, _Mapping]] = ..., reasons: _Optional[_Union[Reasons, _Mapping]] = ..., gain: _Optional[_Union[Gain, _Mapping]] = ..., payment: _Optional[_Union[Payment, _Mapping]] = ..., routed: _Optional[_Union[Routed, _Mapping]] = ..., survey: _Optional[_Union[Survey, _Mapping]] = ..., holds: _Optional[_Union[Holds, _Mapping]] = ..., steps: _Optional[_Union[Steps, _Mapping]] = ..., machines: _Optional[_Union[Machines, _Mapping]] = ..., sequence_found: _Optional[_Union[Sequence, _Mapping]] = ...) -> None: ...
 
 class Numbers(_message.Message):
     __slots__ = ("values",)
@@ -927,6 +937,7 @@ class Fault(_message.Message):
         DISAGREES: _ClassVar[Fault.Reason]
         SETTLES_COMMON: _ClassVar[Fault.Reason]
         CANNOT_OVERLAP: _ClassVar[Fault.Reason]
+        NOT_ROUTED: _ClassVar[Fault.Reason]
     INTERNAL: Fault.Reason
     BAD_MODEL: Fault.Reason
     UNSUPPORTED_MODEL: Fault.Reason
@@ -947,6 +958,7 @@ class Fault(_message.Message):
     DISAGREES: Fault.Reason
     SETTLES_COMMON: Fault.Reason
     CANNOT_OVERLAP: Fault.Reason
+    NOT_ROUTED: Fault.Reason
     REASON_FIELD_NUMBER: _ClassVar[int]
     CULPRIT_FIELD_NUMBER: _ClassVar[int]
     VERSION_FIELD_NUMBER: _ClassVar[int]
@@ -956,20 +968,24 @@ class Fault(_message.Message):
     def __init__(self, reason: _Optional[_Union[Fault.Reason, str]] = ..., culprit: _Optional[int] = ..., version: _Optional[int] = ...) -> None: ...
 
 class Terms(_message.Message):
-    __slots__ = ("allows_trades", "allows_plans", "pools", "seed", "common_seed", "resumes")
+    __slots__ = ("allows_trades", "allows_plans", "pools", "seed", "common_seed", "resumes", "has_factor", "prefers_routing")
     ALLOWS_TRADES_FIELD_NUMBER: _ClassVar[int]
     ALLOWS_PLANS_FIELD_NUMBER: _ClassVar[int]
     POOLS_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
     COMMON_SEED_FIELD_NUMBER: _ClassVar[int]
     RESUMES_FIELD_NUMBER: _ClassVar[int]
+    HAS_FACTOR_FIELD_NUMBER: _ClassVar[int]
+    PREFERS_ROUTING_FIELD_NUMBER: _ClassVar[int]
     allows_trades: bool
     allows_plans: bool
     pools: bool
     seed: bytes
     common_seed: bytes
     resumes: bool
-    def __init__(self, allows_trades: _Optional[bool] = ..., allows_plans: _Optional[bool] = ..., pools: _Optional[bool] = ..., seed: _Optional[bytes] = ..., common_seed: _Optional[bytes] = ..., resumes: _Optional[bool] = ...) -> None: ...
+    has_factor: bool
+    prefers_routing: bool
+    def __init__(self, allows_trades: _Optional[bool] = ..., allows_plans: _Optional[bool] = ..., pools: _Optional[bool] = ..., seed: _Optional[bytes] = ..., common_seed: _Optional[bytes] = ..., resumes: _Optional[bool] = ..., has_factor: _Optional[bool] = ..., prefers_routing: _Optional[bool] = ...) -> None: ...
 
 class Name(_message.Message):
     __slots__ = ("number", "text")
@@ -1096,18 +1112,22 @@ class Winners(_message.Message):
     def __init__(self, round: _Optional[int] = ..., places: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class LegEnd(_message.Message):
-    __slots__ = ("leg", "blinded_change", "masked_priority", "masked_tasks", "pooled")
+    __slots__ = ("leg", "blinded_change", "masked_priority", "masked_tasks", "pooled", "has_factor", "tells_totals")
     LEG_FIELD_NUMBER: _ClassVar[int]
     BLINDED_CHANGE_FIELD_NUMBER: _ClassVar[int]
     MASKED_PRIORITY_FIELD_NUMBER: _ClassVar[int]
     MASKED_TASKS_FIELD_NUMBER: _ClassVar[int]
     POOLED_FIELD_NUMBER: _ClassVar[int]
+    HAS_FACTOR_FIELD_NUMBER: _ClassVar[int]
+    TELLS_TOTALS_FIELD_NUMBER: _ClassVar[int]
     leg: int
     blinded_change: bytes
     masked_priority: bytes
     masked_tasks: bytes
     pooled: int
-    def __init__(self, leg: _Optional[int] = ..., blinded_change: _Optional[bytes] = ..., masked_priority: _Optional[bytes] = ..., masked_tasks: _Optional[bytes] = ..., pooled: _Optional[int] = ...) -> None: ...
+    has_factor: bool
+    tells_totals: bool
+    def __init__(self, leg: _Optional[int] = ..., blinded_change: _Optional[bytes] = ..., masked_priority: _Optional[bytes] = ..., masked_tasks: _Optional[bytes] = ..., pooled: _Optional[int] = ..., has_factor: _Optional[bool] = ..., tells_totals: _Optional[bool] = ...) -> None: ...
 
 class Holdings(_message.Message):
     __slots__ = ("plan", "served", "waiting", "has_routes")
@@ -1146,17 +1166,126 @@ class Payment(_message.Message):
     def __init__(self, amount: _Optional[int] = ..., falls_back: _Optional[bool] = ...) -> None: ...
 
 class Routed(_message.Message):
-    __slots__ = ("plan", "masked_cost", "is_partial", "share", "disclosed", "masked_hopeless")
+    __slots__ = ("plan", "masked_cost", "is_partial", "share", "disclosed", "masked_hopeless", "order", "timetable", "masked_flow")
     PLAN_FIELD_NUMBER: _ClassVar[int]
     MASKED_COST_FIELD_NUMBER: _ClassVar[int]
     IS_PARTIAL_FIELD_NUMBER: _ClassVar[int]
     SHARE_FIELD_NUMBER: _ClassVar[int]
     DISCLOSED_FIELD_NUMBER: _ClassVar[int]
     MASKED_HOPELESS_FIELD_NUMBER: _ClassVar[int]
+    ORDER_FIELD_NUMBER: _ClassVar[int]
+    TIMETABLE_FIELD_NUMBER: _ClassVar[int]
+    MASKED_FLOW_FIELD_NUMBER: _ClassVar[int]
     plan: int
     masked_cost: bytes
     is_partial: bool
     share: str
     disclosed: _containers.RepeatedScalarFieldContainer[str]
     masked_hopeless: bytes
-    def __init__(self, plan: _Optional[int] = ..., masked_cost: _Optional[bytes] = ..., is_partial: _Optional[bool] = ..., share: _Optional[str] = ..., disclosed: _Optional[_Iterable[str]] = ..., masked_hopeless: _Optional[bytes] = ...) -> None: ...
+    order: Order
+    timetable: Timetable
+    masked_flow: bytes
+    def __init__(self, plan: _Optional[int] = ..., masked_cost: _Optional[bytes] = ..., is_partial: _Optional[bool] = ..., share: _Optional[str] = ..., disclosed: _Optional[_Iterable[str]] = ..., masked_hopeless: _Optional[bytes] = ..., order: _Optional[_Union[Order, _Mapping]] = ..., timetable: _Optional[_Union[Timetable, _Mapping]] = ..., masked_flow: _Optional[bytes] = ...) -> None: ...
+
+class Survey(_message.Message):
+    __slots__ = ("round", "facts_digest", "rules_digest", "is_timed", "time_weight", "facts", "goals", "changes", "constants", "sources", "targets", "locks", "serves", "has_only_machines")
+    ROUND_FIELD_NUMBER: _ClassVar[int]
+    FACTS_DIGEST_FIELD_NUMBER: _ClassVar[int]
+    RULES_DIGEST_FIELD_NUMBER: _ClassVar[int]
+    IS_TIMED_FIELD_NUMBER: _ClassVar[int]
+    TIME_WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    FACTS_FIELD_NUMBER: _ClassVar[int]
+    GOALS_FIELD_NUMBER: _ClassVar[int]
+    CHANGES_FIELD_NUMBER: _ClassVar[int]
+    CONSTANTS_FIELD_NUMBER: _ClassVar[int]
+    SOURCES_FIELD_NUMBER: _ClassVar[int]
+    TARGETS_FIELD_NUMBER: _ClassVar[int]
+    LOCKS_FIELD_NUMBER: _ClassVar[int]
+    SERVES_FIELD_NUMBER: _ClassVar[int]
+    HAS_ONLY_MACHINES_FIELD_NUMBER: _ClassVar[int]
+    round: int
+    facts_digest: bytes
+    rules_digest: bytes
+    is_timed: bool
+    time_weight: str
+    facts: _containers.RepeatedScalarFieldContainer[str]
+    goals: _containers.RepeatedScalarFieldContainer[str]
+    changes: _containers.RepeatedScalarFieldContainer[str]
+    constants: _containers.RepeatedScalarFieldContainer[str]
+    sources: _containers.RepeatedScalarFieldContainer[str]
+    targets: _containers.RepeatedScalarFieldContainer[str]
+    locks: _containers.RepeatedScalarFieldContainer[str]
+    serves: bytes
+    has_only_machines: bool
+    def __init__(self, round: _Optional[int] = ..., facts_digest: _Optional[bytes] = ..., rules_digest: _Optional[bytes] = ..., is_timed: _Optional[bool] = ..., time_weight: _Optional[str] = ..., facts: _Optional[_Iterable[str]] = ..., goals: _Optional[_Iterable[str]] = ..., changes: _Optional[_Iterable[str]] = ..., constants: _Optional[_Iterable[str]] = ..., sources: _Optional[_Iterable[str]] = ..., targets: _Optional[_Iterable[str]] = ..., locks: _Optional[_Iterable[str]] = ..., serves: _Optional[bytes] = ..., has_only_machines: _Optional[bool] = ...) -> None: ...
+
+class Holds(_message.Message):
+    __slots__ = ("leg", "round", "locks", "begins", "ends", "handed", "handed_at", "wanted", "wanted_by", "next", "is_done", "end", "has_failed")
+    LEG_FIELD_NUMBER: _ClassVar[int]
+    ROUND_FIELD_NUMBER: _ClassVar[int]
+    LOCKS_FIELD_NUMBER: _ClassVar[int]
+    BEGINS_FIELD_NUMBER: _ClassVar[int]
+    ENDS_FIELD_NUMBER: _ClassVar[int]
+    HANDED_FIELD_NUMBER: _ClassVar[int]
+    HANDED_AT_FIELD_NUMBER: _ClassVar[int]
+    WANTED_FIELD_NUMBER: _ClassVar[int]
+    WANTED_BY_FIELD_NUMBER: _ClassVar[int]
+    NEXT_FIELD_NUMBER: _ClassVar[int]
+    IS_DONE_FIELD_NUMBER: _ClassVar[int]
+    END_FIELD_NUMBER: _ClassVar[int]
+    HAS_FAILED_FIELD_NUMBER: _ClassVar[int]
+    leg: int
+    round: int
+    locks: _containers.RepeatedScalarFieldContainer[int]
+    begins: _containers.RepeatedScalarFieldContainer[int]
+    ends: _containers.RepeatedScalarFieldContainer[int]
+    handed: _containers.RepeatedScalarFieldContainer[int]
+    handed_at: _containers.RepeatedScalarFieldContainer[int]
+    wanted: _containers.RepeatedScalarFieldContainer[int]
+    wanted_by: _containers.RepeatedScalarFieldContainer[int]
+    next: int
+    is_done: bool
+    end: int
+    has_failed: bool
+    def __init__(self, leg: _Optional[int] = ..., round: _Optional[int] = ..., locks: _Optional[_Iterable[int]] = ..., begins: _Optional[_Iterable[int]] = ..., ends: _Optional[_Iterable[int]] = ..., handed: _Optional[_Iterable[int]] = ..., handed_at: _Optional[_Iterable[int]] = ..., wanted: _Optional[_Iterable[int]] = ..., wanted_by: _Optional[_Iterable[int]] = ..., next: _Optional[int] = ..., is_done: _Optional[bool] = ..., end: _Optional[int] = ..., has_failed: _Optional[bool] = ...) -> None: ...
+
+class Steps(_message.Message):
+    __slots__ = ("plan", "count", "places", "begins", "uses", "end", "fulfilled")
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    COUNT_FIELD_NUMBER: _ClassVar[int]
+    PLACES_FIELD_NUMBER: _ClassVar[int]
+    BEGINS_FIELD_NUMBER: _ClassVar[int]
+    USES_FIELD_NUMBER: _ClassVar[int]
+    END_FIELD_NUMBER: _ClassVar[int]
+    FULFILLED_FIELD_NUMBER: _ClassVar[int]
+    plan: int
+    count: int
+    places: _containers.RepeatedScalarFieldContainer[int]
+    begins: _containers.RepeatedScalarFieldContainer[int]
+    uses: _containers.RepeatedScalarFieldContainer[int]
+    end: int
+    fulfilled: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, plan: _Optional[int] = ..., count: _Optional[int] = ..., places: _Optional[_Iterable[int]] = ..., begins: _Optional[_Iterable[int]] = ..., uses: _Optional[_Iterable[int]] = ..., end: _Optional[int] = ..., fulfilled: _Optional[_Iterable[int]] = ...) -> None: ...
+
+class Machines(_message.Message):
+    __slots__ = ("machines",)
+    class Machine(_message.Message):
+        __slots__ = ("requests", "durations", "sequence")
+        REQUESTS_FIELD_NUMBER: _ClassVar[int]
+        DURATIONS_FIELD_NUMBER: _ClassVar[int]
+        SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+        requests: _containers.RepeatedScalarFieldContainer[int]
+        durations: _containers.RepeatedScalarFieldContainer[int]
+        sequence: _containers.RepeatedScalarFieldContainer[int]
+        def __init__(self, requests: _Optional[_Iterable[int]] = ..., durations: _Optional[_Iterable[int]] = ..., sequence: _Optional[_Iterable[int]] = ...) -> None: ...
+    MACHINES_FIELD_NUMBER: _ClassVar[int]
+    machines: _containers.RepeatedCompositeFieldContainer[Machines.Machine]
+    def __init__(self, machines: _Optional[_Iterable[_Union[Machines.Machine, _Mapping]]] = ...) -> None: ...
+
+class Sequence(_message.Message):
+    __slots__ = ("leg", "orders")
+    LEG_FIELD_NUMBER: _ClassVar[int]
+    ORDERS_FIELD_NUMBER: _ClassVar[int]
+    leg: int
+    orders: _containers.RepeatedCompositeFieldContainer[Numbers]
+    def __init__(self, leg: _Optional[int] = ..., orders: _Optional[_Iterable[_Union[Numbers, _Mapping]]] = ...) -> None: ...

@@ -3,8 +3,9 @@
 It probes the agents in waves, and passes the scheduler's turns on with them. Under `best_effort`, a search that
 would end without a plan *settles* instead: the state with the fewest goals left is traced back.
 
-If the agents turn out to have fleet models, it leaves their planning to a `TradingControl`. In the timeline search,
-`Attempts` takes the scheduler's place. A timed task on which a search runs dry starts again, with steps that overlap.
+If the agents turn out to have fleet models, or to read their factors as routing, it leaves their planning to a
+`TradingControl`. In the timeline search, `Attempts` takes the scheduler's place. A timed task on which a search runs
+dry starts again, with steps that overlap.
 """
 
 import math
@@ -14,10 +15,9 @@ from typing import TYPE_CHECKING, Any
 
 from mabfws._errors import Status
 from mabfws._options import SHARES, Options
-from mabfws._privacy.clauses import CLAUSES
 from mabfws._privacy.policy import COORDINATOR, LEADER
+from mabfws._privacy.routing_clauses import EVERY_CLAUSE
 from mabfws._privacy.shared_secrets import sum_of
-from mabfws._privacy.trading_clauses import TERMS, TRADING_CLAUSES
 from mabfws._protocol.control.attempts import ALL_SPLITS, NO_PLAN_TO_SETTLE_FOR, Attempts, Next
 from mabfws._protocol.control.faults import outcome_of, take_mail
 from mabfws._protocol.control.outcome import BROKEN_OFF, LOST, NO_PLAN_IN_TIME, NO_PLAN_IN_TURN, OVERFLOWED, Outcome
@@ -53,6 +53,7 @@ class Coordinator:
         self.outcome: Outcome | None = None
         self.seconds = 0.0  # since the job began; whoever drives it sets this
         self._trading: TradingControl | None = None
+        self._has_left_routing = False
         self._attempts: Attempts | None = None
         self._attempt = 0  # as in `Timelines`
         self._may_overlap = may_overlap and options.is_default_search and not options.width
@@ -139,8 +140,7 @@ class Coordinator:
             self.mailbox.send_to_all(stop=stop)
 
     def _clauses(self) -> tuple[str, ...]:
-        clauses = TRADING_CLAUSES if TERMS.name in self._disclosed else CLAUSES
-        return tuple(clause.name for clause in clauses if clause.name in self._disclosed)
+        return tuple(clause.name for clause in EVERY_CLAUSE if clause.name in self._disclosed)
 
     def _handle(self, sender: int, kind: str, body: Any) -> bool:
         if self.outcome:
@@ -151,7 +151,8 @@ class Coordinator:
             if self._done is None and body.epoch == self._epoch:
                 self._pause(sender)
         elif kind in _OF_FLEETS:
-            self._on_trading(sender, kind, body)
+            if not self._has_left_routing:
+                self._on_trading(sender, kind, body)
         elif kind == "nudge":
             self._probe()
         elif kind == "done":
@@ -162,6 +163,9 @@ class Coordinator:
         return True
 
     def _on_fault(self, sender: int, fault: pb.Fault) -> None:
+        if fault.reason == pb.Fault.NOT_ROUTED:
+            self._leave_routing()
+            return
         self._hopeless.add(sender)
         self._may_overlap &= fault.reason != pb.Fault.CANNOT_OVERLAP
         if fault.reason not in (pb.Fault.HOPELESS, pb.Fault.NEEDS_OVERLAP):
@@ -182,10 +186,23 @@ class Coordinator:
             self._note(sender, pb.Report(counters=self.counters[sender], share=body.share, disclosed=body.disclosed))
         if found := trading.take(sender, kind, body, self.seconds):
             found = replace(found, share=self._share, disclosed=self._clauses())
-            if not self.best or self.best.plan or not self.best.beats(found):
+            if not self.best or self.best.plan or not self._beats(self.best, found):
                 self.best = found
-            if trading.is_over:
-                self._end(self.best)
+        if trading.is_over and trading.has_plan:
+            assert self.best
+            self._end(self.best)
+        elif trading.is_over:
+            self._leave_routing()
+
+    def _leave_routing(self) -> None:
+        """For the general search, unless there is a plan or no time."""
+        if self._has_left_routing:
+            return
+        if (self.best and self.best.plan) or self._settling:
+            self._end(self.best or Outcome(self._settling or Status.FAILED))
+        else:
+            self._has_left_routing, self._trading = True, None
+            self.mailbox.send_to_all(restart=pb.Restart())
 
     def _note(self, sender: int, report: pb.Report) -> None:
         require(all(0 < search.share < math.inf for search in report.lanes), "an impossible share")
@@ -194,7 +211,7 @@ class Coordinator:
             _TIMED[report.has_timeline] if report.is_timed else OVERFLOWED if report.has_overflowed else self._doubt
         )
         self._share = max(self._share, report.share if report.share in SHARES else SHARES[0], key=SHARES.index)
-        self._disclosed.update(report.disclosed[: len(CLAUSES)])
+        self._disclosed.update(report.disclosed[: len(EVERY_CLAUSE)])
 
     def _on_report(self, sender: int, report: pb.Report) -> None:
         require(self._wave is not None and sender not in self._wave, "a report that nobody asked for")
@@ -342,8 +359,12 @@ class Coordinator:
             self.best = found
         return self.best
 
+    def _beats(self, plan: Outcome, other: Outcome) -> bool:
+        return self._rank(plan) < self._rank(other) if other.unserved is None else plan.beats(other)
+
     def _rank(self, plan: Outcome) -> tuple[bool, float | None]:
-        return plan.status is Status.PARTIAL, plan.cost if self.options.objective == "cost" else plan.duration
+        figures = {"cost": plan.cost, "makespan": plan.duration, "flow": plan.total}
+        return plan.status is Status.PARTIAL, figures[self.options.objective]
 
     def _bound_by_earlier(self) -> None:
         """Not before the search that improves plans is given up: it needs costlier ones to start from."""

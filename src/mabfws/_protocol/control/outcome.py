@@ -48,7 +48,7 @@ class Outcome:
     plan: int | None = None  # which of the job's plans, from 1; 0 is that of an earlier attempt
     order: tuple[int, ...] = ()  # the agent at each position
     cost: float | None = None
-    total: int = 0  # of its steps' costs, in exact units
+    total: int = 0  # of its steps' costs, or under that objective its flow, in exact units
     optimal: bool = False
     starts: tuple[int, ...] = ()
     waits: tuple[tuple[int, ...], ...] = ()

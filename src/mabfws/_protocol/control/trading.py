@@ -1,27 +1,34 @@
-"""The coordinator's part in a job whose models are fleets. It sees no order, route or price.
+"""The coordinator's part in a job of routing. It sees no order, route or price.
 
 After each leg it adds masked terms, which show only whether the plan is better than the best, and sets the next leg.
 With two owners it is their judge, and under `settle` the clearing party.
 """
 
+import math
+from dataclasses import replace
 from typing import Any
 
 from mabfws._errors import Status
 from mabfws._options import Options
 from mabfws._privacy.clauses import PARTS
+from mabfws._privacy.policy import LEADER
 from mabfws._privacy.shared_secrets import sum_of
 from mabfws._protocol.control.legs import Legs, Ruling
 from mabfws._protocol.control.outcome import NOTHING_POOLED, Outcome
+from mabfws._protocol.control.traced_plans import check_schedule, plan_in
 from mabfws._protocol.trading.judge import Judge
 from mabfws._protocol.trading.settlement import payments
 from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws.v1 import peer_pb2 as pb
 
+_SHARE_FOR_FIRST_PLAN = 0.5  # of the time limit; the general search gets the rest
+
 
 class TradingControl:
     def __init__(self, mailbox: Mailbox, options: Options) -> None:
         self.is_hurried = False  # it closes after the leg under way
-        self.is_over = False
+        self.is_over = self.has_plan = False
+        self._has_factors = self._is_given_out = False  # the second, of the best plan
         self._mailbox, self._options = mailbox, options
         self._judge = Judge(mailbox)
         self._legs: Legs | None = None
@@ -61,11 +68,21 @@ class TradingControl:
         )
         is_best = ruling.serves_more or ruling.is_cheaper
         self._pooled = ends[0].pooled
-        self._legs = self._legs or Legs(self._options, len(ends), self._pooled)
+        self._has_factors = ends[0].has_factor
+        self._legs = self._legs or Legs(
+            replace(self._options, optimize=self._options.improves), len(ends), self._pooled
+        )
         is_told = is_best and (self._legs.is_alone or not self._options.settle)  # or somebody might lose by it
         leg = None if self.is_hurried else self._legs.next(seconds, ruling)
         if not leg and is_told and self._options.settle:  # each needs its part of the plan alone first
             leg = self._legs.pause(seconds)
+        if self._has_factors:
+            is_whole, self._is_given_out = not any(self._unserved), self._is_given_out and not is_best
+            is_told &= is_whole and self._options.improves and all(end.tells_totals for end in ends)
+            is_late = seconds > _SHARE_FOR_FIRST_PLAN * (self._options.time_limit or math.inf)
+            self.is_over = (not leg and self._is_given_out) if is_whole else not leg or is_late
+            if self.is_over:
+                return
         self._leg = leg or self._legs.closing(seconds)
         self._leg.is_best = is_best
         if is_told or self._leg.closes:
@@ -86,7 +103,10 @@ class TradingControl:
         self._routed[sender] = routed
         if len(self._routed) < self._mailbox.agents:
             return None
-        parts, self._routed, self.is_over = list(self._routed.values()), None, self._leg.closes
+        by_agent, parts, self._routed, self.is_over = self._routed, list(self._routed.values()), None, self._leg.closes
+        self.has_plan = self._is_given_out = True
+        if self._has_factors:
+            return self._plan_of_factors(by_agent[LEADER], parts)
         self._hopeless = sum_of(part.masked_hopeless for part in parts)
         cost = sum_of(part.masked_cost for part in parts) / 1e6 if all(part.masked_cost for part in parts) else None
         require(cost is None or 0 <= cost < 1e30, "costs that do not add up")
@@ -94,3 +114,10 @@ class TradingControl:
         is_warned = PARTS.name in routed.disclosed  # whoever holds the whole task is, on reading it
         reason = NOTHING_POOLED if len(parts) > 1 and not (self._pooled or is_warned) else ""
         return Outcome(status, plan=self._plans, cost=cost and round(cost, 2), reason=reason, unserved=self._unserved)
+
+    def _plan_of_factors(self, leaders: pb.Routed, parts: list[pb.Routed]) -> Outcome:
+        cost, flow = sum_of(part.masked_cost for part in parts), sum_of(part.masked_flow for part in parts)
+        require(max(abs(cost), abs(flow)) < 1 << 127, "costs that do not add up")
+        traced = pb.Traced(plan=self._plans, order=leaders.order, timetable=leaders.timetable)
+        check_schedule(traced, self._mailbox.agents)
+        return plan_in({LEADER: traced}, cost, flow if self._options.objective == "flow" else cost, False)

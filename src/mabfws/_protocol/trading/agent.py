@@ -93,7 +93,7 @@ class TradingAgent(Participant):
 
     def _take(self, sender: int, kind: str, body: Any) -> bool:
         assert self._opening
-        if kind in _OF_A_SEARCH:
+        if kind in _OF_A_SEARCH or (kind == "terms" and body.has_factor):
             self.fault(pb.Fault.OTHER_KIND_OF_MODEL, self.mailbox.me)
             return True
         expected = _FROM_COORDINATOR | {"winners"} if sender == COORDINATOR else _FROM_PEERS

@@ -57,6 +57,12 @@ class Leg:
     def _temperature(self) -> float:
         return 0 if self._is_cooling else float(self._scale * _HOT * (_COLD / _HOT) ** self._progress)
 
+    def next_start(self, given: pb.Leg, best: Routes) -> Routes:
+        """Of the leg that follows it."""
+        has_failed = self.given.spares_vehicle and len(self.last.waiting) > len(self.first.waiting)
+        reverts = has_failed if self.given.is_alone else given.reverts
+        return best if given.restores else self.first if reverts else self.last
+
     def _dissolve_route(self) -> None:
         trader = self._trader
         drawn = int(trader.pool.size * fraction(trader.secrets.common, f"dissolve {self.given.number}"))

@@ -159,9 +159,7 @@ class Planning:
             require(given.is_best, "a plan that is not the best")
             self._handover = Handover(self.trader, self._routing, given.plan)
         self._use_blur(not given.is_alone)
-        has_failed = last.given.spares_vehicle and len(last.last.waiting) > len(last.first.waiting)
-        reverts = has_failed if last.given.is_alone else given.reverts
-        self._restore(self._best.routes if given.restores else last.first if reverts else last.last)
+        self._restore(last.next_start(given, self._best.routes))
         self._entries += last.entries
         self._tables_to = [a + b for a, b in zip(self._tables_to, last.tables_to, strict=True)]
         self._leg = Leg(self.trader, self._search, given, last.next_round, self._scale)

@@ -1,0 +1,1 @@
+"""Planning for factors that are read as routing."""

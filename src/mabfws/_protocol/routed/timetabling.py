@@ -1,0 +1,129 @@
+"""How agents give their routes times together, telling only when they hold public locks and hand orders over.
+
+It goes in rounds. Without locks, all go on at once for as long as they have their orders. With locks, they take turns,
+and each goes on only for a short stretch of time, so that a lock goes roughly to whoever gets there first.
+"""
+
+import math
+from collections.abc import Sequence
+
+from mabfws._protocol.routed.survey import Surveyed
+from mabfws._protocol.transport.mailbox import Mailbox, require
+from mabfws._timetable.journey import Entry
+from mabfws._timetable.timetable import Timetable
+from mabfws.v1 import peer_pb2 as pb
+
+_STRETCHES = 60  # in a plan that is as long as the last
+_GROWTH = 1 / 8  # of the time so far, where there is no last plan
+_LATEST = 1 << 62
+_TIMES_ITS_WAY = 3  # an order with a deadline is wanted so long before it
+
+
+class Timetabling:
+    def __init__(self, mailbox: Mailbox, surveyed: Surveyed, timetable: Timetable, leg: int, horizon: int) -> None:
+        """The `horizon` is the last timetable's end."""
+        self.timetable, self._leg = timetable, leg
+        self.is_over = self.has_failed = False
+        self.end = 0  # of all steps, if the objective counts time; otherwise of those that were told
+        self.wanted: dict[int, int] = {}  # by request that is handed over
+        self._mailbox, self._surveyed, self._horizon, self._counts_time = (
+            mailbox,
+            surveyed,
+            horizon,
+            surveyed.objective.per_tick > 0,
+        )
+        self._locks = {lock: number for number, lock in enumerate(surveyed.locks)}
+        self._round, self._until = 0, 0 if surveyed.locks else math.inf
+        self._heard: list[pb.Holds] = []  # in this round
+        self._has_sent = self._lacks_room = False
+        self._deadlocks = 0
+
+    def begin(self, lacks_room: bool) -> None:
+        self._lacks_room = lacks_room
+        if self._locks or self._counts_time or any(request.after for request in self._surveyed.services.requests):
+            self._take_turn()
+            return
+        if not lacks_room:
+            self.timetable.advance(math.inf)
+        self.is_over, self.has_failed = True, self.is_at_fault
+
+    @property
+    def is_at_fault(self) -> bool:
+        return self._lacks_room or self.timetable.stranded is not None
+
+    def _take_turn(self) -> None:
+        earlier = (self._mailbox.me - self._round) % self._mailbox.agents if self._locks else 0
+        if self._has_sent or len(self._heard) < earlier:
+            return
+        timetable, self._has_sent = self.timetable, True
+        holds = pb.Holds(leg=self._leg, round=self._round)
+        for entry in () if self._lacks_room else sorted(timetable.advance(self._until), key=lambda each: each.begins):
+            self._tell(entry, holds)
+        holds.has_failed, holds.is_done = self.is_at_fault, timetable.is_done
+        holds.end = timetable.end * (timetable.is_done and self._counts_time)
+        if (time := timetable.next_time) is not None:
+            holds.next = time * bool(self._locks)
+        self._mailbox.send_to_all(holds=holds)
+
+    def _tell(self, entry: Entry, holds: pb.Holds) -> None:
+        requests = self._surveyed.services.requests
+        if entry.operation.lock in self._locks:
+            assert entry.operation.lock
+            holds.locks.append(self._locks[entry.operation.lock])
+            holds.begins.append(entry.begins)
+            holds.ends.append(entry.ends)
+        if entry.gives is not None and requests[entry.gives].after:
+            holds.handed.append(entry.gives)
+            holds.handed_at.append(entry.ends)
+        if entry.takes is not None and requests[entry.takes].before:
+            holds.wanted.append(entry.takes - 1)
+            holds.wanted_by.append(max(min(entry.begins, *self._deadlines(entry.takes)), 0))
+
+    def _deadlines(self, request: int) -> list[int]:
+        handlings, lasts = self.timetable.direct_service(request)
+        return [_LATEST, *(each.latest - _TIMES_ITS_WAY * lasts for last in handlings for each in last.deadlines)]
+
+    def take_due(self, told: dict[tuple[int, int], pb.Holds]) -> bool:
+        """It takes them out of those by round and sender. Return whether it is over."""
+        while not self.is_over:
+            sender = (self._round + len(self._heard)) % self._mailbox.agents
+            if not (holds := told.pop((self._round, sender), None)):
+                return False
+            self._note(sender, holds)
+            self._heard.append(holds)
+            if len(self._heard) == self._mailbox.agents:
+                self._end_round(self._heard)
+            if not self.is_over:
+                self._take_turn()
+        return True
+
+    def _note(self, sender: int, holds: pb.Holds) -> None:
+        times = [*holds.ends, *holds.handed_at, *holds.wanted_by, holds.end, holds.next]
+        pairs = (holds.locks, holds.begins), (holds.locks, holds.ends), (holds.handed, holds.handed_at)
+        require(all(len(a) == len(b) for a, b in (*pairs, (holds.wanted, holds.wanted_by))), "a hold without a time")
+        requests, size = self._surveyed.services.requests, self._surveyed.pool.size
+        require(all(each < size and requests[each].after for each in (*holds.handed, *holds.wanted)), "other requests")
+        require(all(lock < len(self._locks) for lock in holds.locks) and max(times) < _LATEST, "a hold that cannot be")
+        self.end = max([self.end, holds.end, *holds.ends, *holds.handed_at])
+        self.wanted.update(zip(holds.wanted, holds.wanted_by, strict=True))
+        if sender == self._mailbox.me:
+            return
+        self.timetable.handed.update(zip(holds.handed, holds.handed_at, strict=True))
+        for number, begins, ends in zip(holds.locks, holds.begins, holds.ends, strict=True):
+            lock = self._surveyed.locks[number]
+            is_free = begins <= ends and self.timetable.calendar.free_from(lock, begins, ends - begins) == begins
+            require(is_free, "a lock that is held already")
+            self.timetable.calendar.hold(lock, begins, ends)
+
+    def _end_round(self, told: Sequence[pb.Holds]) -> None:
+        self.has_failed = any(each.has_failed for each in told)
+        self.is_over = self.has_failed or all(each.is_done for each in told)
+        self._round, self._heard, self._has_sent = self._round + 1, [], False
+        times = [each.next for each in told if each.HasField("next")]
+        if not (times or self.is_over or any(each.handed for each in told)):
+            self._deadlocks += 1
+            require(self._deadlocks <= self._surveyed.pool.size, "an order that is never handed over")
+            self.timetable.break_deadlock()
+        if times and self._locks:
+            stretch = self._horizon / _STRETCHES if self._horizon else min(times) * _GROWTH
+            self._until = max(self._until, min(times) + stretch)

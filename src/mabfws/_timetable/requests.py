@@ -1,0 +1,59 @@
+"""The requests of a job, and how one fleet's vehicles serve them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from mabfws._model import Fact
+from mabfws._recognition.fleet import Fleet
+from mabfws._recognition.model import TICKS, Handling, Service
+
+
+class Request(NamedTuple):
+    """One vehicle takes an order from one stage to another. An order that is handed over has several, in a row."""
+
+    source: Fact
+    target: Fact
+    release: int = 0
+    before: int = 0  # how many of its order's requests come before it
+    after: int = 0
+
+
+class Services:
+    """In a task without times each handling lasts one unit, so that a time tells only how far along a route it is."""
+
+    def __init__(self, fleet: Fleet, requests: Sequence[Request], has_times: bool) -> None:
+        self.fleet, self.requests = fleet, requests
+        kinds = range(max((vehicle.kind + 1 for vehicle in fleet.vehicles), default=0))
+        self.by_kind = [
+            [_handlings(fleet.service(kind, request.source, request.target), has_times) for kind in kinds]
+            for request in requests
+        ]
+
+    def of(self, request: int, vehicle: int) -> tuple[Handling, ...]:
+        return self.by_kind[request][self.fleet.vehicles[vehicle].kind]
+
+    def can_serve(self, request: int) -> bool:
+        return any(self.by_kind[request])
+
+    def locks(self) -> set[Fact]:
+        handlings = (handling for kinds in self.by_kind for each in kinds for handling in each)
+        others = (each for network in self.fleet.networks for each in (*network.moves, *network.recharges))
+        return {each.lock for each in (*handlings, *others) if each.lock}
+
+    def are_machines(self, counts_costs: bool) -> bool:
+        """Whether nothing but durations tells one order of its requests from another."""
+        served = [each for kinds in self.by_kind for each in kinds if each]
+        firsts = (each[0] for each in served)
+        return (
+            not any(network.moves for network in self.fleet.networks)
+            and all(each.windows is None and not each.ready for each in self.fleet.vehicles)
+            and all(len(each) == 1 for each in served)
+            and not any(
+                h.lock or h.use or h.deadlines or h.windows is not None or h.cost * counts_costs for h in firsts
+            )
+        )
+
+
+def _handlings(service: Service | None, has_times: bool) -> tuple[Handling, ...]:
+    handlings = service.handlings if service else ()
+    return handlings if has_times else tuple(each._replace(duration=TICKS) for each in handlings)
