@@ -1,5 +1,6 @@
 """An agent's routes from leg to leg, as it anneals and trades them. Each timetable changes what the core is told."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -7,7 +8,7 @@ from mabfws._privacy.shared_secrets import Blur, Secrets, derive
 from mabfws._protocol.routed.timetabling import Timetabling
 from mabfws._protocol.trading.leg import Leg, Routes
 from mabfws._protocol.trading.pool import Pool
-from mabfws._protocol.trading.rounds import Trader
+from mabfws._protocol.trading.rounds import Decided, Trader
 from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws._routing.core import LocalSearch, Solution
 from mabfws._timetable.routing import Routing
@@ -17,12 +18,20 @@ _WORK_PER_UNIT = 15  # a unit of the core's work, in those of the simulation
 
 
 class Annealing:
-    def __init__(self, mailbox: Mailbox, secrets: Secrets, pool: Pool, routing: Routing, blur: Blur) -> None:
+    def __init__(
+        self,
+        mailbox: Mailbox,
+        secrets: Secrets,
+        pool: Pool,
+        routing: Routing,
+        blur: Blur,
+        on_table: Callable[[Decided], None] | None,
+    ) -> None:
         """It begins leg 0, with the requests that it is dealt."""
         self._routing, self._blur, self._secrets = routing, blur, secrets
         self._past_work = self._past_moves = self._entries = 0
         self._tables_to = [0] * mailbox.agents
-        self._trader = Trader(mailbox, secrets, pool, self._new_solution(0), None)
+        self._trader = Trader(mailbox, secrets, pool, self._new_solution(0), on_table)
         self._search = LocalSearch(self._trader.solution)
         dealt = [request for request, agent in enumerate(pool.dealt_to) if agent == mailbox.me]
         self._trader.solution.take([*dealt, *range(pool.size, len(routing.services.requests))])

@@ -17,6 +17,7 @@ from mabfws._protocol.routed.shop import Shop
 from mabfws._protocol.routed.survey import Surveyed
 from mabfws._protocol.routed.timetabling import Timetabling
 from mabfws._protocol.trading.leg import Routes
+from mabfws._protocol.trading.rounds import Decided
 from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws._protocol.transport.wire import schedule_to_proto
 from mabfws._timetable.routing import Routing
@@ -42,11 +43,12 @@ class Planning:
         surveyed: Surveyed,
         blur: Blur,
         on_part: Callable[[Part], None],
+        on_table: Callable[[Decided], None] | None,
     ) -> None:
         self._mailbox, self._policy, self._secrets, self._surveyed = mailbox, policy, secrets, surveyed
         self._blur, self._on_part = Blur() if policy.allows(TRUE_PRICES) else blur, on_part
         self._routing = Routing(surveyed.services, surveyed.objective)
-        self._annealing = Annealing(mailbox, secrets, surveyed.pool, self._routing, self._blur)
+        self._annealing = Annealing(mailbox, secrets, surveyed.pool, self._routing, self._blur, on_table)
         self._shop: Shop | None = None  # it takes over from that
         self._leg = pb.Leg()
         self._timetabling: Timetabling | None = None  # once the leg is over

@@ -16,6 +16,7 @@ if TYPE_CHECKING:  # most jobs that get as far as the terms go no further
     from mabfws._protocol.routed.planning import Planning
     from mabfws._protocol.routed.survey import Survey
     from mabfws._protocol.trading.judge import Judge
+    from mabfws._protocol.trading.rounds import Decided
 
 
 class Routed:
@@ -32,6 +33,7 @@ class Routed:
         """It sends its terms at once."""
         self.is_declined = False  # by all, on their terms
         self.survey: Survey | None = None
+        self.on_table: Callable[[Decided], None] | None = None  # for the audit
         self._structure, self._mailbox, self._policy, self._on_part = structure, mailbox, policy, on_part
         self._secrets = Secrets(secret, mailbox.me)
         self._blur_secret = blur_secret or self._secrets.own
@@ -105,4 +107,6 @@ class Routed:
 
         assert survey.result
         blur = Blur.of(self._blur_secret, BLUR)
-        self._planning = Planning(self._mailbox, self._policy, self._secrets, survey.result, blur, self._on_part)
+        self._planning = Planning(
+            self._mailbox, self._policy, self._secrets, survey.result, blur, self._on_part, self.on_table
+        )
