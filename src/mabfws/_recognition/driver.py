@@ -26,6 +26,7 @@ class Call(NamedTuple):
     arguments: tuple[str, ...]
     duration: int | None  # None in a task that is not timed
     cost: Exact  # without what time adds
+    offset: int = 0  # from the operation's begin to its own, where a lock is held over several steps
 
 
 class _Action:
@@ -55,7 +56,7 @@ class _Action:
 class Driver:
     def __init__(self, fleet: Fleet, vehicle: int) -> None:
         self._state, factor = fleet.states[vehicle], fleet.structure.factor
-        self._is_timed = factor.is_timed
+        self._is_timed, self._gap = factor.is_timed, fleet.gap
         self._facts = set(self._state.facts)
         self._values = ExactValues(factor.values)
         self._actions: dict[Steps, _Action] = {}
@@ -63,6 +64,8 @@ class Driver:
 
     def take(self, operation: Operation, begins: int) -> list[Call]:
         """Raises `NotRoutable` if the model refuses. A numeric clock goes on only as far as the step needs."""
+        if isinstance(operation.call, list):
+            return list(self._take_in_turn(operation.call, begins))
         steps, row = cast(tuple[Steps, Row], operation.call)
         action, calls = self._action(steps), []
         if self._state.clock and action.tests:
@@ -70,6 +73,13 @@ class Driver:
         if (whole := action.transition.take(row, self._facts)) is None:
             raise steps.schema.refuse(f"does not fit where '{self._state.name}' is, or what it carries")
         return [*calls, self._call(action, whole, isinstance(operation, Recharge))]
+
+    def _take_in_turn(self, parts: list[Operation], begins: int) -> Iterator[Call]:
+        offset = 0
+        for part in parts:
+            for call in self.take(part, begins + offset):
+                yield call._replace(offset=offset)
+                offset += (call.duration or 0) + self._gap
 
     def _action(self, steps: Steps) -> _Action:
         if steps not in self._actions:

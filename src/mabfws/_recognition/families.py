@@ -25,6 +25,7 @@ class Family:
         self.role: Role | None = None
         self.is_own = True  # private, or about the agent itself
         self.is_private = True
+        self.is_added = self.is_deleted = False
 
     def overlaps(self, shape: list[Objects]) -> bool:
         return any(
@@ -49,6 +50,11 @@ class Families:
                 if self._overlapping(schema, condition.atom):
                     self._add(schema, condition.atom)
         self.all = [family for families in self._by_predicate.values() for family in families]
+        for schema in schemas:
+            for family in self.among(schema, schema.adds):
+                family.is_added = True
+            for family in self.among(schema, schema.deletes):
+                family.is_deleted = True
         for family in self.all if factor.private_facts else ():
             facts = [fact for fact in factor.init if fact[0] == family.predicate and family.has(fact)]
             listed = any(fact[0] == family.predicate and family.has(fact) for fact in factor.private_facts)
@@ -66,6 +72,15 @@ class Families:
 
     def role(self, schema: Schema, atom: Fact) -> Role | None:
         return family.role if (family := self.of(schema, atom)) else None
+
+    def is_spent(self, schema: Schema, atom: Fact) -> bool:
+        """Whether no action brings it back."""
+        return not any(family.is_added for family in self.among(schema, [atom]))
+
+    def is_own_term(self, schema: Schema, term: Fact) -> bool:
+        factor = self._factor
+        is_listed = any(each[0] == term[0] for each in factor.private_terms)
+        return is_listed or factor.agent in term[1:] or is_private(factor, schema, term, factor.private_functions)
 
     def of_fact(self, fact: Fact) -> Family | None:
         for family in self._by_predicate.get(fact[0], ()):

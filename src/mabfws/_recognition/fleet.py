@@ -1,26 +1,29 @@
 """A factor's vehicles, networks and services. Services are ground when they are asked for."""
 
+from collections import Counter
 from collections.abc import Collection, Hashable, Set
-from itertools import product
 from math import inf
 
-from mabfws._formulas.logic import terms_in
-from mabfws._formulas.printing import atom_text, formula_text
-from mabfws._model import AT_START, Fact
+from mabfws._formulas.printing import atom_text
+from mabfws._model import Fact
+from mabfws._recognition.batteries import recharges
+from mabfws._recognition.ends import check_goals, end_positions, shift
 from mabfws._recognition.families import Role
-from mabfws._recognition.fluents import Use, abstracted, as_expression, bounds, named
+from mabfws._recognition.fluents import Use
 from mabfws._recognition.goals import Goals
-from mabfws._recognition.model import ANYWHERE, FOREVER, TICKS, Network, NotRoutable, Service, Start, Vehicle, Windows
-from mabfws._recognition.networks import Graph, Moves, Positions, recharges
+from mabfws._recognition.model import ANYWHERE, TICKS, Network, NotRoutable, Service, Start, Vehicle
+from mabfws._recognition.networks import Graph, Moves, Positions
 from mabfws._recognition.operators import Purpose
+from mabfws._recognition.precedences import Precedences
 from mabfws._recognition.queries import Tables
-from mabfws._recognition.schemas import Test
 from mabfws._recognition.services import Candidates, Dimension, Handlings, Kind
-from mabfws._recognition.stages import OPEN
+from mabfws._recognition.starts import find_starts
 from mabfws._recognition.steps import Steps
 from mabfws._recognition.structure import Structure, vehicles_of
-from mabfws._recognition.vehicles import VehicleState, covers_steps, shifts
-from mabfws._recognition.windows import GAP, TimedFacts, intersection
+from mabfws._recognition.vehicles import VehicleState, shifts
+from mabfws._recognition.windows import GAP, TimedFacts
+
+_MOST_ALIKE = 4
 
 
 class Fleet:
@@ -32,7 +35,7 @@ class Fleet:
         self._tables = tables = Tables(factor)
         self._timed = TimedFacts(factor, tables.init)
         self._goals = Goals(structure, tables.init)
-        self.goals = self._goals.stages
+        self.deadline_facts = [*self._goals.marks, *self._goals.within]
         self._shifts = shifts(operators)
         steps = [Steps(each, structure, tables, self._timed, self._shifts[each]) for each in operators]
         self.loads: list[Dimension] = [fluent for fluent in structure.fluents if fluent.use is Use.LOAD]
@@ -48,7 +51,8 @@ class Fleet:
             facts.setdefault(structure.families.role_of_fact(fact), []).append(fact)
         if carried := facts.get(Role.CARRIED):
             raise NotRoutable(f"an order is in a vehicle at first: {atom_text(carried[0])}")
-        self.starts = self._starts(facts.get(Role.STAGE, []))
+        self._precedences = Precedences(each.steps for each in self._handlings.values())
+        self.goals = self._precedences.last_goals(self._goals.stages)
         self._positions = Positions()
         self._moves: dict[Hashable, Moves] = {}
         self._graphs: dict[Hashable, Graph] = {}
@@ -65,12 +69,20 @@ class Fleet:
         states = [VehicleState(name, own, structure, facts) for name, own in by_name.items()]
         for state in states:
             self._add_vehicle(state)
-        self._check_goals(states)
+        check_goals(self._goals, states, tables.init)
         self.networks = [self._network(graph, state) for _, graph, state in self._networks.values()]
         self.positions = len(self._positions.all)
+        sure, possible = find_starts(structure, facts.get(Role.STAGE, []), self._timed, tables.init)
+        shared = {before for before, _ in self._precedences.firsts.values()}
+        self.starts = [start for start in sure if start.stage not in shared]
+        self.starts += [start for start in possible if self.targets(start.stage)]
+        self.starts += [Start(stage, 0) for stage in self._precedences.firsts]
 
     def targets(self, source: Fact, among: Set[Fact] | None = None) -> Collection[Fact]:
         """The stages to which one service takes an order. It is fastest with the same `among` each time."""
+        if first := self._precedences.firsts.get(source):
+            is_wanted = among is None or first[1] in among
+            return [first[1]] if is_wanted and any(kind.service(*first) for kind in self._kinds) else []
         if among is None:
             found = dict.fromkeys(target for kind in self._kinds for target in kind.targets(source))
             found.pop(source, None)
@@ -86,29 +98,13 @@ class Fleet:
 
     def service(self, kind: int, source: Fact, target: Fact) -> Service | None:
         """The cheapest, and of those the quickest."""
+        if first := self._precedences.firsts.get(source):
+            return self._kinds[kind].service(*first) if target == first[1] else None
         return self._kinds[kind].service(source, target)
 
     def position_facts(self, position: int) -> tuple[Fact, ...]:
         """With `?` for the vehicle."""
         return self._positions.all[position]
-
-    def _starts(self, stages: list[Fact]) -> list[Start]:
-        starts = [Start(stage, 0) for stage in stages]
-        for fact, changes in self._timed.changes.items():
-            role = self.structure.families.role_of_fact(fact)
-            times = [time for time, holds in changes if holds]
-            if role is Role.STAGE and len(times) + (fact in self._tables.init) <= 1 and (changes[0][1] or not times):
-                starts += [Start(fact, time + GAP) for time in times]
-            elif role not in (None, Role.LOCK):
-                raise NotRoutable(f"both actions and timed literals change {atom_text(fact)}")
-        made_up: dict[Fact, None] = {}
-        for operator in self._handlings:
-            if operator.source[0] == OPEN:
-                names = [operator.schema.domains.get(name, (name,)) for name in operator.source[1:]]
-                is_goal = operator.source[1:] == operator.target
-                facts = [goal for goal in self.goals if goal[0] == operator.target[0]] if is_goal else product(*names)
-                made_up.update(((OPEN, *fact), None) for fact in facts if fact not in self._tables.init)
-        return starts + [Start(stage, 0) for stage in made_up]
 
     def _add_vehicle(self, state: VehicleState) -> None:
         name, structure = state.name, self.structure
@@ -120,14 +116,14 @@ class Fleet:
         for key in moving:
             if key not in self._moves:
                 self._moves[key] = Moves(key[0], name, self._positions)
-        graph = self._graphs.setdefault(moving, Graph([self._moves[key] for key in moving]))
+        graph = self._graphs.setdefault(moving, Graph([self._moves[key] for key in moving], self.gap))
         is_placed = bool(state.position) or any(not steps.needs for steps, _ in moving)
         start = self._positions.number(state.position) if is_placed else ANYWHERE
         reach = graph.reach(start) if is_placed else frozenset()
-        ends = self._ends(state, reach)
-        windows, covers = self._shift(state)
+        ends = end_positions(self._goals, state, self._positions, reach)
+        windows, covers = shift(self._goals, state, self._shifts, self._timed)
         battery = state.left(state.battery) if state.battery else inf
-        if windows == () or battery < 0:
+        if windows == () or battery < 0 or (moving and not is_placed):
             if ends is not None and start not in ends:
                 raise NotRoutable(f"the vehicle '{name}' cannot take a step, and is not where it must end")
             return
@@ -140,53 +136,28 @@ class Fleet:
         if kind == len(self._kinds):
             own = {steps.operator for steps in state.steps}
             chains = [[self._handlings[each] for each in chain] for chain in structure.chains if own.issuperset(chain)]
+            self._check_positions([steps for steps, _ in handling], reach)
             self._kinds.append(Kind(name, chains, capacity, self._positions, reach))
         ready = round((state.value(state.clock.term) or 0) * TICKS) if state.clock else 0
         self.vehicles.append(Vehicle(name, network, kind, start, ends, capacity, battery, ready, windows, covers))
         self.states.append(state)
 
-    def _ends(self, state: VehicleState, reach: frozenset[int]) -> tuple[int, ...] | None:
-        if not (goals := [(abstracted(f, state.name), holds) for f, holds in self._goals.positions if state.owns(f)]):
-            return None
-        needs, forbids = ([fact for fact, holds in goals if holds == side] for side in (True, False))
-        if not (ends := self._positions.where(needs, forbids, reach)):
-            raise NotRoutable(f"the goal {atom_text(named(goals[0][0], state.name))} is out of its vehicle's reach")
-        return tuple(ends)
-
-    def _shift(self, state: VehicleState) -> tuple[Windows, bool]:
-        windows: Windows = None
-        covers = False
-        for steps in state.steps:
-            conditions, vehicle = self._shifts[steps.operator], steps.operator.vehicle
-            for atom, positive, _ in conditions:
-                fact = named(abstracted(atom, vehicle), state.name)
-                windows = intersection(windows, self._timed.windows(fact, positive, AT_START, 0))
-            covers |= covers_steps(conditions)
-        if state.clock:
-            tests = [Test(goal, AT_START) for goal in self._goals.comparisons]
-            for bound in bounds(state.steps[0].schema, tests, named(state.clock.term, state.name)):
-                if bound.sign > 0 or (latest := state.value(as_expression(bound.rest))) is None:
-                    raise NotRoutable(f"a goal on '{state.clock.term[0]}' is no deadline")
-                last = min(FOREVER, round(latest * TICKS) - bound.is_strict)
-                windows, covers = intersection(windows, ((0, last),)), True
-        return windows, covers
-
-    def _check_goals(self, states: list[VehicleState]) -> None:
-        """A load is at the end what it was at first, so a goal on one is left to the validator."""
-        known = {named(f.term, state.name) for state in states for f in state.fluents if f.use is not Use.BATTERY}
-        for goal in self._goals.comparisons:
-            if len(known.intersection(terms_in(goal))) != 1:
-                raise NotRoutable(f"the goal {formula_text(goal, {})} is no deadline")
-        for fact, holds in self._goals.positions:
-            if (fact in self._tables.init) != holds and not any(state.owns(fact) for state in states):
-                raise NotRoutable(f"the goal on {atom_text(fact)} is about no vehicle")
+    def _check_positions(self, handlings: list[Steps], reach: frozenset[int]) -> None:
+        """A handling gets one position. Many fit if they also hold, say, a level of fuel that is spelt with objects."""
+        positions = [self._positions.all[number] for number in reach]
+        for steps in handlings if any(len(position) > 1 for position in positions) else ():
+            read = {each.atom[0] for each in steps.operator.position}
+            alike = Counter(tuple(fact for fact in position if fact[0] in read) for position in positions)
+            if read and max(alike.values()) > _MOST_ALIKE:
+                other = min({fact[0] for position in positions for fact in position} - read)
+                raise steps.schema.refuse(f"can be taken in many positions, which differ in '{other}'")
 
     def _network(self, graph: Graph, state: VehicleState) -> Network:
         refills = [
             recharge
             for steps in state.steps
             if steps.operator.purpose is Purpose.RECHARGE and state.battery and state.offset < inf
-            for recharge in recharges(steps, state.name, state.battery, state.offset, self._positions, graph.positions)
+            for recharge in recharges(steps, state.name, state.battery, state.offset, self._positions, graph)
         ]
         return Network(graph.moves, refills)
 

@@ -1,12 +1,11 @@
-"""The positions that vehicles reach, the moves between them, and where they recharge."""
+"""The positions that vehicles reach, and the moves between them."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
-from mabfws._formulas.logic import new_value, terms_in
-from mabfws._model import DURATION, Fact
-from mabfws._recognition.fluents import Fluent, abstracted, named
-from mabfws._recognition.model import ANYWHERE, TICKS, Move, NotRoutable, Recharge
+from mabfws._model import Fact
+from mabfws._recognition.fluents import abstracted
+from mabfws._recognition.holds import joined_move, ways_to_release
+from mabfws._recognition.model import ANYWHERE, Move, NotRoutable
 from mabfws._recognition.queries import Row
 from mabfws._recognition.steps import Steps
 
@@ -51,12 +50,14 @@ class Moves:
 
     def __init__(self, steps: Steps, vehicle: str, positions: Positions) -> None:
         self._steps, self._positions = steps, positions
-        operator = steps.operator
+        self.schema, operator = steps.schema, steps.operator
         self._leaves, self._enters = (
             [steps.layout.getter(abstracted(atom, operator.vehicle)) for atom in atoms]
             for atoms in (operator.leaves, operator.enters)
         )
-        self._is_plain = len(operator.enters) == 1 and [each.atom for each in operator.position] == operator.leaves
+        self._is_plain = len(operator.enters) == 1 and {(c.atom, c.positive) for c in operator.position} == {
+            (atom, True) for atom in operator.leaves
+        }
         self._rows: dict[Fact, list[Row]] = {}  # by the first fact that they need
         for row in steps.query(())((vehicle,)):
             self._rows.setdefault(steps.needs[0](row) if steps.needs else (), []).append(row)
@@ -85,8 +86,9 @@ class Moves:
 class Graph:
     """The moves of all of a vehicle's actions, as far as they have been explored."""
 
-    def __init__(self, parts: list[Moves]) -> None:
-        self._parts = parts
+    def __init__(self, parts: list[Moves], gap: int) -> None:
+        self._parts, self.gap = parts, gap
+        self.stays: list[tuple[Move, Move]] = []  # into a position in which it holds a lock, and straight back
         self.moves: list[Move] = []
         self._next: dict[int, dict[int, None]] = {}
         self._reach: dict[int, frozenset[int]] = {}
@@ -95,75 +97,26 @@ class Graph:
     def positions(self) -> frozenset[int]:
         return frozenset(self._next)
 
+    def _leaving(self, origin: int) -> list[Move]:
+        return [move for part in self._parts for move in part.leaving(origin)]
+
+    def _whole_moves(self, part: Moves, origin: int) -> list[Move]:
+        if not part.schema.takes:
+            return [] if part.schema.releases else part.leaving(origin)
+        ways = [way for first in part.leaving(origin) for way in ways_to_release(first, self._leaving)]
+        self.stays += [(way[0], way[1]) for way in ways if len(way) == 2 and way[1].target == origin]
+        moves = [joined_move(way, self.gap) for way in ways if way[-1].target != origin]
+        return [move for move in moves if move.windows != ()]
+
     def reach(self, start: int) -> frozenset[int]:
         if start not in self._reach:
             seen, pending = {start}, [start]
             for origin in pending:
                 if origin not in self._next:
-                    moves = [move for part in self._parts for move in part.leaving(origin)]
+                    moves = [move for part in self._parts for move in self._whole_moves(part, origin)]
                     self.moves += moves
                     self._next[origin] = dict.fromkeys([move.target for move in moves])
                 pending += (new := [target for target in self._next[origin] if target not in seen])
                 seen.update(new)
             self._reach[start] = frozenset(seen)
         return self._reach[start]
-
-
-class _Overlay(dict[Fact, Any]):
-    def __init__(self, changed: dict[Fact, float], others: dict[Fact, Any]) -> None:
-        super().__init__(changed)
-        self._others = others
-
-    def __missing__(self, term: Fact) -> Any:
-        return self._others[term]
-
-
-class Recharging:
-    """One ground step that refills a battery, whose level is its signed value plus `offset`."""
-
-    def __init__(self, steps: Steps, row: Row, battery: Fluent, offset: float) -> None:
-        self._steps, self._row, self._sign, self._offset = steps, row, battery.sign, offset
-        layout, term = steps.layout, named(battery.term, steps.operator.vehicle)
-        self._term = layout.getter(term)(row)
-        self._updates = [layout.formula(new_value(update)) for update, _ in steps.schema.updates if update.term == term]
-        comparisons = [test.comparison for test in steps.schema.tests if term in terms_in(test.comparison)]
-        self._tests = [layout.test(comparison, is_exact=False) for comparison in comparisons]
-
-    def _values(self, level: float) -> _Overlay:
-        values = _Overlay({self._term: (level - self._offset) * self._sign}, self._steps.tables.factor.values)
-        values[DURATION] = self._steps.duration(self._row, values)
-        return values
-
-    def duration(self, level: float) -> int:
-        return max(0, round(float(self._values(level)[DURATION]) * TICKS))
-
-    def cost(self, level: float) -> float:
-        return float(self._steps.cost(self._row, self._values(level)))
-
-    def level(self, level: float) -> float | None:
-        values = self._values(level)
-        if values[DURATION] < 0 or not all(test(self._row, values) for test in self._tests):
-            return None
-        for update in self._updates:
-            values[self._term] = update(self._row, values)
-        after = float(values[self._term]) * self._sign + self._offset
-        return after if after > level else None
-
-
-def recharges(
-    steps: Steps, vehicle: str, battery: Fluent, offset: float, positions: Positions, reach: frozenset[int]
-) -> list[Recharge]:
-    """Where the duration depends on the level, the windows allow for the longest."""
-    found = []
-    for row in steps.query(())((vehicle,)):
-        step = Recharging(steps, row, battery, offset)
-        try:
-            longest = step.duration(0)
-        except ZeroDivisionError:
-            continue
-        windows = steps.windows(row, longest) if steps.windows else None
-        lock = steps.lock(row) if steps.lock else None
-        places = positions.of_step(steps, row, reach) if windows != () else []
-        for position in sorted(reach) if places == [ANYWHERE] else places:
-            found.append(Recharge(position, step.duration, step.cost, step.level, lock, windows, (steps, row)))
-    return found

@@ -31,11 +31,14 @@ class Operator:
         self.purpose = Purpose.HANDLING if stages else Purpose.MOVE if self.leaves or self.enters else Purpose.WAIT
         if stages and (self.leaves or self.enters):
             raise schema.refuse("both moves a vehicle and handles an order")
+        if (schema.takes or schema.releases) and self.purpose is not Purpose.MOVE:
+            raise schema.refuse("takes or gives back a lock that is held over several steps, and is no move")
         self.lock = self._lock()
         self.room = frozenset(atom[0] for atoms in self.effects(Role.ROOM) for atom in atoms)
         self.leftover = self._leftover()
         locks = [each._replace(time=OVER_ALL) for each in self.conditions(Role.LOCK)]
-        fixed = [*self.conditions(None), *locks]
+        guards = [c for c in self.conditions(Role.STAGE) if c.atom != self.source and self._is_guard(c)]
+        fixed = [*self.conditions(None), *locks, *guards]
         self.of_leftover = [each for each in fixed if not self.leftover.isdisjoint(each.atom)]
         if any(set(schema.variables(each.atom)) - self.leftover - {vehicle} for each in self.of_leftover):
             raise schema.refuse("takes up room in a way that depends on the order or the place")
@@ -69,9 +72,11 @@ class Operator:
 
     def _lock(self) -> Fact | None:
         schema, locks = self.schema, []
-        for atom in dict.fromkeys(each.atom for each in self.conditions(Role.LOCK)):
-            (family,) = self._families.among(schema, [atom])
-            if not (family.is_own and (self.vehicle in atom if self.vehicle else not schema.variables(atom))):
+        atoms = [
+            atom for atom in (*(c.atom for c in schema.conditions), *schema.borrowed) if self._role(atom) is Role.LOCK
+        ]
+        for atom in dict.fromkeys([*atoms, *schema.counters]):
+            if not (self._is_own(atom) and (self.vehicle in atom if self.vehicle else not schema.variables(atom))):
                 locks.append(atom)
         if len(locks) > 1:  # the steps of one order follow each other anyway
             of_order = set(self.source) & set(self.target)
@@ -79,6 +84,16 @@ class Operator:
         if len(locks) > 1:
             raise schema.refuse("holds several locks at once")
         return locks[0] if locks else None
+
+    def _is_own(self, atom: Fact) -> bool:
+        family = self._families.of(self.schema, atom)
+        return family.is_own if family else self._families.is_own_term(self.schema, atom)
+
+    def _is_guard(self, condition: Condition) -> bool:
+        """Whether it only keeps a step from being taken twice."""
+        if condition.positive:
+            return condition.atom in self.schema.deletes and self._families.is_spent(self.schema, condition.atom)
+        return condition.atom in self.schema.adds and (OPEN, *condition.atom) == self.source
 
     def _leftover(self) -> frozenset[str]:
         """The variables that only the vehicle's room decides."""
@@ -95,8 +110,8 @@ class Operator:
 
     def _check_stages(self) -> None:
         for atom, positive, _ in self.conditions(Role.STAGE, Role.CARRIED):
-            is_guard = not positive and (atom in self.schema.adds or (OPEN, *atom) == self.source)
-            if atom != self.source and not is_guard and (positive or not self._is_of_order(atom)):
+            is_changed = atom in (self.schema.deletes if positive else self.schema.adds)
+            if atom != self.source and not is_changed and (positive or not self._is_of_order(atom)):
                 raise self.schema.refuse(f"depends on '{atom[0]}', a stage that it does not change")
 
     def _is_of_order(self, atom: Fact) -> bool:

@@ -102,6 +102,8 @@ class Schema:
             for effect in effects:
                 self._read(effect, time)
         self.borrowed = self._cancel()
+        self.counters = self._cancel_updates()
+        self.takes = self.releases = False  # a lock that is held over several steps
         self.lasts_longest = False
         self.duration = self._duration()
 
@@ -153,11 +155,30 @@ class Schema:
         borrowed = []
         for atom in [atom for atom in self.adds if atom in self.deletes]:
             holds_after = self.adds[atom] == AT_END or self.deletes[atom] == AT_START
-            if self.requires(atom, holds_after):
-                borrowed += [atom] * (self.adds.pop(atom) != self.deletes.pop(atom))
+            if self.adds[atom] != self.deletes[atom]:
+                del self.adds[atom], self.deletes[atom]
+                borrowed.append(atom)
+                self.conditions = [c for c in self.conditions if (c.atom, c.positive) != (atom, not holds_after)]
+            elif self.requires(atom):
+                del self.adds[atom], self.deletes[atom]
             else:
-                del (self.deletes if holds_after else self.adds)[atom]
+                del self.deletes[atom]
         return borrowed
+
+    def _cancel_updates(self) -> list[Fact]:
+        """The same for numbers that count who is using something."""
+        first, last = ([update for update, time in self.updates if time == when] for when in (AT_START, AT_END))
+        terms = [
+            one.term
+            for one, other in product(first, last)
+            if one.term == other.term
+            and (
+                ({one.kind, other.kind} == {"increase", "decrease"} and one.value == other.value)
+                or (one.kind == other.kind == "assign" and not any(terms_in(one.value, other.value)))
+            )
+        ]
+        self.updates = [(update, time) for update, time in self.updates if update.term not in terms]
+        return terms
 
     def _duration(self) -> Expression:
         """The shortest that is allowed, or the longest if an effect grows with it."""

@@ -26,9 +26,7 @@ def assign_roles(schemas: list[Schema], families: Families, goals: dict[Family, 
         elif not family.is_own:
             family.role = Role.STAGE
     _spread(schemas, families)
-    kept = {
-        f for s in schemas for f in families.among(s, _kept(s)) if f.role is None and _is_deleted(f, schemas, families)
-    }
+    kept = {f for s in schemas for f in families.among(s, _kept(s)) if f.role is None and f.is_deleted}
     for schema in schemas:
         if not kept.isdisjoint(families.among(schema, schema.consumed)):
             kept.update(families.among(schema, schema.adds) if len(schema.adds) == 1 else ())
@@ -44,15 +42,11 @@ def assign_roles(schemas: list[Schema], families: Families, goals: dict[Family, 
             for family in families.among(schema, (*schema.adds, *schema.deletes)):
                 family.role = family.role or Role.POSITION
     for family in families.all:
-        family.role = family.role or Role.ROOM
+        family.role = family.role or (Role.ROOM if family.is_added else Role.STAGE)
 
 
 def _kept(schema: Schema) -> list[Fact]:
     return [each.atom for each in schema.conditions if each.positive and each.atom not in schema.deletes]
-
-
-def _is_deleted(family: Family, schemas: list[Schema], families: Families) -> bool:
-    return any(family in families.among(schema, schema.deletes) for schema in schemas)
 
 
 def _spread(schemas: list[Schema], families: Families) -> None:
@@ -78,31 +72,36 @@ def _with_role(schema: Schema, families: Families, atoms: Iterable[Fact], *roles
     return [atom for atom in atoms if (family := families.of(schema, atom)) and family.role in roles]
 
 
-def stages_of(
-    schema: Schema, schemas: list[Schema], families: Families, goals: dict[Family, list[Fact]]
-) -> tuple[Fact, Fact] | None:
-    """The source and the target of a handling."""
-    sources = _with_role(schema, families, schema.deletes, Role.STAGE)
-    targets = _with_role(schema, families, schema.adds, Role.STAGE)
-    if not sources and not targets:
+def stages_of(schema: Schema, families: Families, goals: dict[Family, list[Fact]]) -> tuple[Fact, Fact] | None:
+    """The source and the target of a handling. It may have other stages, which add nothing to these."""
+    deleted = _with_role(schema, families, schema.deletes, Role.STAGE)
+    added = _with_role(schema, families, schema.adds, Role.STAGE)
+    if not deleted and not added:
         return None
-    if len(sources) > 1 or sources != _with_role(schema, families, schema.consumed, Role.STAGE):
-        raise schema.refuse(f"takes away {_names(sources)}, which is not one stage of one order")
-    family = dict(zip(targets, families.among(schema, targets), strict=True))
-    lasting = [atom for atom in targets if not _is_deleted(family[atom], schemas, families)]
+    kept = _with_role(schema, families, _kept(schema), Role.STAGE)
+    family = dict(zip(atoms := [*deleted, *added, *kept], families.among(schema, atoms), strict=True))
+    lasting = [atom for atom in added if not family[atom].is_deleted]
+    recurring = [atom for atom in deleted if family[atom].is_added]
+    earlier = [atom for atom in dict.fromkeys(kept) if any(family[atom] is family[each] for each in lasting)]
+    sources = _fullest(schema, recurring or earlier or [atom for atom in deleted if schema.requires(atom)])
     if not sources:
-        guards = [atom for atom in lasting if schema.requires(atom, False)] or lasting * (len(targets) == 1)
+        guards = [atom for atom in lasting if schema.requires(atom, False)] or lasting * (len(added) == 1)
         if not guards:
-            raise schema.refuse(f"brings about {_names(targets)} from no earlier stage")
+            raise schema.refuse(f"changes {_names(added or deleted)}, but needs no earlier stage")
         sources = [(OPEN, *guards[0])]
-    if len(targets) > 1:
-        wanted = [atom for atom in lasting if family[atom] in goals]
-        targets = wanted or [atom for atom in targets if atom not in lasting]
-        if wanted and any(family[atom] in goals for atom in family if atom not in wanted):
-            targets = list(family)
+    elif len(sources) > 1 or not schema.requires(sources[0]):
+        raise schema.refuse(f"takes away {_names(sources)}, which is not one stage of one order")
+    wanted = [atom for atom in added if family[atom] in goals]
+    targets = wanted or _fullest(schema, [atom for atom in added if atom not in lasting] or added)
     if len(targets) != 1:
         raise schema.refuse(f"does not take {_names(sources)} to exactly one next stage")
     return sources[0], targets[0]
+
+
+def _fullest(schema: Schema, atoms: list[Fact]) -> list[Fact]:
+    """Without those that say less of the same objects, as `(unloaded o)` does beside `(at o p)`."""
+    names = [set(schema.variables(atom)) for atom in atoms]
+    return [atom for atom, own in zip(atoms, names, strict=True) if not (own and any(own < each for each in names))]
 
 
 def _names(atoms: list[Fact]) -> str:
@@ -140,7 +139,8 @@ def _vehicle_without_position(schema: Schema, families: Families, fluents: set[s
     for name in schema.variables(*own, *terms):
         if not moving.isdisjoint(schema.domains[name]):
             return name
-    locks = _with_role(schema, families, schema.borrowed, Role.LOCK)
+    locks = [*_with_role(schema, families, schema.borrowed, Role.LOCK), *schema.counters]
+    own += [term for term in schema.counters if families.is_own_term(schema, term)]
     if "" in moving and not schema.variables(*locks):
         return ""
     if state := [*_with_role(schema, families, changed, Role.ROOM), *terms]:

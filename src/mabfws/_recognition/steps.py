@@ -7,7 +7,7 @@ from mabfws._model import DURATION, Expression, Fact, Operation
 from mabfws._recognition.fluents import Use, abstracted, as_expression, bounds, named
 from mabfws._recognition.model import FOREVER, TICKS, Windows
 from mabfws._recognition.operators import Operator, Purpose
-from mabfws._recognition.queries import Layout, Query, Row, Tables, Values
+from mabfws._recognition.queries import Layout, Query, Row, Tables
 from mabfws._recognition.schemas import Condition, Test
 from mabfws._recognition.structure import Structure
 from mabfws._recognition.windows import TimedFacts, intersection
@@ -32,7 +32,7 @@ class Steps:
         is_counted = not (factor.has_costs or factor.is_timed)
         self.duration = layout.formula(operator.duration)
         self.cost = layout.formula(1 if is_counted else self.lasting(self.cost_expression))
-        self._use = layout.formula(self.lasting(operator.use))
+        self._use = layout.formula(self.lasting(operator.use)) if operator.use else None
         self.lock = layout.getter(operator.lock) if operator.lock else None
         self.windows = self.windows_for(self._timed, schema.tests if operator.purpose is not Purpose.WAIT else [])
         self.needs, self.forbids = (
@@ -107,10 +107,10 @@ class Steps:
 
     def terms(self, row: Row) -> tuple[int, float, float, Fact | None, Windows] | None:
         """The duration, cost, use, lock and windows; None if the step can never be taken."""
-        values: Values = self._values
+        values = self._values
         try:
             duration = round(self.duration(row, values) * TICKS)
-            cost, use = float(self.cost(row, values)), float(self._use(row, values))
+            cost, use = float(self.cost(row, values)), float(self._use(row, values)) if self._use else 0.0
             windows = self.windows and self.windows(row, duration)
         except ZeroDivisionError:
             return None

@@ -6,6 +6,7 @@ from mabfws._formulas.logic import Binding, bind, bind_comparison, bindings, ter
 from mabfws._model import DURATION, Comparison, Fact, Factor, Formula, Junction, Literal
 from mabfws._recognition.families import Families, Family, Role, is_private
 from mabfws._recognition.fluents import Fluent, Use, abstracted, read_fluent
+from mabfws._recognition.locks import check_locks, find_held_locks
 from mabfws._recognition.model import NotRoutable
 from mabfws._recognition.operators import Operator, Purpose
 from mabfws._recognition.schemas import Schema, read_schemas
@@ -24,8 +25,10 @@ class Structure:
         goals = self._goals_by_family()
         changing = {family.predicate for family in families.all}
         self.changing_init = [fact for fact in factor.init if fact[0] in changing]
+        find_held_locks(schemas, families, set(goals), self.changing_init)
         assign_roles(schemas, families, goals, set(self.changing_init))
-        stages = {schema: pair for schema in schemas if (pair := stages_of(schema, schemas, families, goals))}
+        check_locks(schemas, families)
+        stages = {schema: pair for schema in schemas if (pair := stages_of(schema, families, goals))}
         functions = self._deciding_functions()
         vehicles = find_vehicles(schemas, families, functions)
         find_carried(stages, vehicles, families, goals, self._families_at_first())
@@ -40,9 +43,18 @@ class Structure:
         self.has_clock = any(fluent.use is Use.CLOCK for fluent in self.fluents)
         self.has_windows = self.has_clock or bool(factor.timed_literals)
         self.has_machines = any(len(c) == 1 and not moving.issuperset(vehicles_of(c[0])) for c in self.chains)
-        self.has_locks = any(
-            not family.is_private for o in self.operators if o.lock for family in families.among(o.schema, [o.lock])
-        )
+        self.has_locks = sum(map(self._has_public_lock, self.operators)) > 0
+
+    def _has_public_lock(self, operator: Operator) -> bool:
+        if not (lock := operator.lock):
+            return False
+        factor, schema = self.factor, operator.schema
+        if family := self.families.of(schema, lock):
+            return not family.is_private
+        is_hidden = is_private(factor, schema, lock, frozenset())
+        if not is_hidden and self.families.is_own_term(schema, lock):  # as a fact, it would be taken for a public one
+            raise schema.refuse(f"counts the users of something in the private function '{lock[0]}'")
+        return not is_hidden
 
     def _goals_by_family(self) -> dict[Family, list[Fact]]:
         goals: dict[Family, list[Fact]] = {}
@@ -74,8 +86,7 @@ class Structure:
         for operator in operators:
             schema = operator.schema
             for term in (update.term for update, _ in schema.updates if update.term[0] in functions):
-                listed = any(each[0] == term[0] for each in factor.private_terms)
-                if not (is_private(factor, schema, term, factor.private_functions) or factor.agent in term or listed):
+                if not self.families.is_own_term(schema, term):
                     raise schema.refuse(f"changes the public function '{term[0]}'")
                 if schema.variables(term) != [operator.vehicle] * bool(operator.vehicle):
                     raise schema.refuse(f"changes '{term[0]}', which does not belong to one vehicle")
@@ -103,7 +114,8 @@ class Structure:
         factor, read = self.factor, set()
         changed = {family.predicate for family in self.families.all if not family.is_private}
         for schema in self.schemas:
-            changed |= _public(factor, schema, [update.term for update, _ in schema.updates], factor.private_functions)
+            terms = [*schema.counters, *(update.term for update, _ in schema.updates)]
+            changed |= _public(factor, schema, terms, factor.private_functions)
             conditions = [*schema.conditions, *(each for mark in schema.marks for each in mark.conditions)]
             read |= _public(factor, schema, [each.atom for each in conditions], factor.private_predicates)
             amounts = terms_in(*(update.value for update, _ in schema.updates))

@@ -4,7 +4,7 @@ from math import ceil, inf
 
 from mabfws._exact import Exact, exact, operate
 from mabfws._formulas.logic import terms_in
-from mabfws._model import AT_START, Expression, Fact, Operation
+from mabfws._model import Expression, Fact, Operation
 from mabfws._recognition.families import Role
 from mabfws._recognition.fluents import Fluent, Use, abstracted, named
 from mabfws._recognition.model import NotRoutable
@@ -102,7 +102,3 @@ class VehicleState:
             return UNLIMITED**2
         is_counted = not any(terms_in(*amounts)) and all(isinstance(self.value(each), int) for each in amounts)
         return float(ceil(left + _STRICTLY / 2) - 1) if is_counted else left
-
-
-def covers_steps(conditions: list[Condition]) -> bool:
-    return any(each.time != AT_START for each in conditions)
