@@ -36,6 +36,9 @@ more facts over public objects of these public predicates:"""
 def configure(name: str, parser: argparse.ArgumentParser) -> None:
     add_task(parser, takes_models=True, takes_fleets=True)
     parser.add_argument("--all", action="store_true", help=f"list every fact and action, not {SHOWN} of each kind")
+    parser.add_argument(
+        "--routing", action="store_true", help="also say what is recognised as routing, or why nothing is"
+    )
     parser.add_argument("--json", action="store_true", help="print the full lists as one JSON object")
 
 
@@ -49,12 +52,15 @@ def run(name: str, arguments: argparse.Namespace) -> int:
         agents = disclosures(task, boxes := boxes_of(arguments, task))
     task = replace(task, partial=task.partial and not boxes)
     excluded_steps, has_unreachable_goal = task.excluded_steps(), any(agent.unreachable_goals for agent in agents)
+    routing = _routing(task) if arguments.routing else {}
     if arguments.json:
         policy = policy_as_json(CLAUSES)
         report = {"agents": list(_as_json(agents)), "warnings": [*task.warnings, *excluded_steps], "policy": policy}
-        print(json.dumps(report, indent=2, ensure_ascii=False))
+        print(json.dumps(report | ({"routing": routing} if arguments.routing else {}), indent=2, ensure_ascii=False))
     else:
         print("\n".join(_lines(task, agents, excluded_steps, arguments.all)))
+        for agent, lines in routing.items():
+            print(f"\nrouting of agent {agent}", *(wrapped("  ", line.split()) for line in lines), sep="\n")
     if not has_unreachable_goal:
         return 0
     try:
@@ -65,6 +71,12 @@ def run(name: str, arguments: argparse.Namespace) -> int:
     for value in task.missing_values():
         print(value, file=sys.stderr)
     return (Status.EXHAUSTED if task.is_timed else Status.UNSOLVABLE).exit_code
+
+
+def _routing(task: Task) -> dict[str, list[str]]:
+    from mabfws._recognition.description import describe
+
+    return {factor.agent: describe(factor) for factor in task.factors}
 
 
 def _timeline_titles(agents: list[Disclosure]) -> list[str]:
