@@ -41,10 +41,8 @@ class Timed:
             vehicle_of(kind, rng.randrange(PLACES + 1), rng.randrange(PLACES + 1), rng.randrange(20))
             for kind in range(vehicles)
         ]
-        self.prices = [
-            Prices(rng.randrange(50), rng.choice([0, 0.25, 1]), 0, 2, 3 * ("finish" in self.uses), self.span / 2)
-            for _ in self.vehicles
-        ]
+        finish = 3 * ("finish" in self.uses), *rng.choice([(self.span / 2, 4), (self.span / 2, 1), (self.span, 16)])
+        self.prices = [Prices(rng.randrange(50), rng.choice([0, 0.25, 1]), 0, 2, *finish) for _ in self.vehicles]
         self.requests = [self._request() for _ in range(requests)]
         self.solution = solution_of(self.seconds, self.vehicles, self.requests, self.prices, seed)
 
@@ -84,7 +82,7 @@ class Timed:
             now, place = now + visit.setup * (place != visit.place), visit.place
             cost += prices.per_second * way + visit.per_tick * now
             cost += (visit.if_late + visit.per_tick_late * (begins[0] - visit.due)) * (begins[0] > visit.due)
-        return cost + prices.per_finish * prices.horizon / 4 * (now / prices.horizon) ** 4
+        return cost + prices.per_finish * prices.horizon / prices.power * (now / prices.horizon) ** prices.power
 
     def total(self):
         return sum(self.cost(sequence, kind) for kind, sequence in enumerate(self.solution.sequences()))
@@ -161,6 +159,12 @@ def test_a_menu_has_the_able_vehicle_that_ends_first():
         table.price(1 << 30)
         assert table.prices[1] == pytest.approx((10**4 - 5**4) / 4 / 30**3)
         menu.close()
+
+
+@pytest.mark.parametrize("prices", [Prices(0, 0, 0, horizon=0), Prices(0, 0, 0, power=3)])
+def test_a_horizon_is_positive_and_a_power_is_one_of_few(prices):
+    with pytest.raises(ValueError, match="horizon"):
+        solution_of([], [vehicle_of(0)], [], [prices])
 
 
 def test_services_and_costs_are_for_each_kind():

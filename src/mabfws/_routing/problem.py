@@ -62,9 +62,10 @@ class Vehicle(NamedTuple):
 
 
 class Prices(NamedTuple):
-    """One vehicle's. If it is used, the tick of its end costs `per_finish * horizon / 4 * (end / horizon) ** 4`.
+    """One vehicle's. If it is used, its end costs `per_finish * horizon / power * (end / horizon) ** power`.
 
-    The sum of these stands in for the makespan. At the horizon, a further tick costs `per_finish`.
+    The sum of these stands in for the makespan. At the horizon, a further tick costs `per_finish`. A higher power comes
+    closer to the makespan, but needs a horizon that is closer to the latest end.
     """
 
     charge: float
@@ -73,6 +74,7 @@ class Prices(NamedTuple):
     per_request: float = 1  # for each unit of a request's `costs`
     per_finish: float = 0
     horizon: float = 1
+    power: int = 4  # 1, 2, 4, 8 or 16
 
 
 class Network(NamedTuple):

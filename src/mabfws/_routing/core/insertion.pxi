@@ -31,10 +31,10 @@ cdef class Insertion:
         self.route, self.request, self.has_found = route, request, False
         self.least_detour.clear()
         opening += request_cost(vehicle, request)
-        if vehicle.is_timed:
-            place_in_time(self, 0, 0, route.nodes[0].head, opening - route.nodes[0].onward)
-        else:
+        if not vehicle.is_timed:
             self.place(0, 0, route.nodes[0].head, opening - route.nodes[0].onward)
+        elif self.is_thorough or is_empty(route) or opening + least_cost_anywhere(route, request) < self.least:
+            place_in_time(self, 0, 0, route.nodes[0].head, opening - route.nodes[0].onward)
         return self.has_found
 
     cdef void place(self, int index, int position, Head head, double cost) noexcept nogil:

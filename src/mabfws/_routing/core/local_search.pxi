@@ -6,6 +6,8 @@ cdef enum:
     MAX_STRINGS = 3
     MAX_STRING = 10  # visits, but for one string in twenty
     MAX_LONG_STRING = 40
+    MAX_TIMED_STRING = 6  # this and the next are for routes whose times cost something, where insertion is slower
+    MAX_LONG_TIMED_STRING = 15
 
 
 @cython.final
@@ -142,13 +144,11 @@ cdef class LocalSearch:
     cdef void ruin(self, const Visit* seed) noexcept nogil:
         cdef Route* route
         cdef Anchor anchor
-        cdef int length
         self.removed.clear()
         nearest_routes(self.solution, seed, 1 + below(self.random, MAX_STRINGS), self.anchors)
         for anchor in self.anchors:
             route = self.changing(anchor.route)
-            length = 1 + below(self.random, MAX_STRING if below(self.random, 20) else MAX_LONG_STRING)
-            add_string(self.random, route, anchor.position, length, self.removed)
+            add_string(self.random, route, anchor.position, self.string_length(route), self.removed)
             if not below(self.random, 4):
                 add_any_string(self.random, route, 4, self.removed)
             take_out(self.problem, route, self.removed)
@@ -156,6 +156,11 @@ cdef class LocalSearch:
                 add_any_string(self.random, route, 1, self.removed)
                 take_out(self.problem, route, self.removed)
             self.insertion.count_update(route)
+
+    cdef inline int string_length(self, const Route* route) noexcept nogil:
+        if below(self.random, 20):
+            return 1 + below(self.random, MAX_TIMED_STRING if route.vehicle.is_timed else MAX_STRING)
+        return 1 + below(self.random, MAX_LONG_TIMED_STRING if route.vehicle.is_timed else MAX_LONG_STRING)
 
     cdef bint recreate(self) noexcept nogil:
         """Whether the result is accepted."""
@@ -203,11 +208,17 @@ cdef class LocalSearch:
                 if self.idle_kinds[route.vehicle.kind]:
                     continue
                 self.idle_kinds[route.vehicle.kind] = True
+            elif route.vehicle.is_timed and request.count > 1 and limit < INFINITY and self.passes_over(i):
+                continue
             if self.insertion.improves(route, request, pays_charge):
                 best = i
         if best != NONE:
             self.insertion.insert(self.changing(best), request, self.insertion.best)
         return best != NONE
+
+    cdef inline bint passes_over(self, int number) noexcept nogil:
+        """Trying pairs of positions takes long, and a route that the move has not ruined seldom has the best."""
+        return not contains(self.changed, number) and below(self.random, 5)
 
     cdef void change_vehicles(self, int first) noexcept nogil:
         """Two vehicles swap routes, of which one may be empty."""

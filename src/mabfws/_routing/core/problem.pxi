@@ -47,7 +47,8 @@ cdef struct Vehicle:
     const uint32_t* priced  # only if nothing else is
     int64_t places
     double charge, per_second, per_metre, per_request, per_finish
-    double finish_factor  # of the fourth power of its end
+    double finish_factor, per_horizon  # its end costs finish_factor * (end * per_horizon) ** power
+    int power
     int64_t pace, max_seconds, max_metres
     int max_tasks, kind, dimensions, break_count
     bint has_limits, counts_metres
@@ -115,8 +116,8 @@ cdef class Problem:
         vehicle.seconds, vehicle.places = network.legs.table[<int>SECONDS], network.legs.places
         vehicle.priced = NULL
         vehicle.charge = vehicle.per_second = vehicle.per_metre = vehicle.per_request = 0
-        vehicle.per_finish = vehicle.finish_factor = 0
-        vehicle.is_timed = False
+        vehicle.per_finish = vehicle.finish_factor = vehicle.per_horizon = 0
+        vehicle.power, vehicle.is_timed = 1, False
         vehicle.kind, vehicle.pace, vehicle.dimensions = given.kind, given.pace, self.dimensions
         vehicle.max_tasks = min(given.max_tasks, 1 << 30)
         vehicle.max_seconds, vehicle.max_metres = given.max_seconds, given.max_metres

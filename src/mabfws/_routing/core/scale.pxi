@@ -28,7 +28,7 @@ cdef double cost_to_edge(Problem problem, const Vehicle* vehicle, int place) noe
     cdef vector[double] costs
     cdef size_t i
     for i in range(problem.visits.size()):
-        if leg(vehicle.legs, SECONDS, place, problem.visits[i].place) != NO_WAY:
+        if not vehicle.legs.has_gaps or leg(vehicle.legs, SECONDS, place, problem.visits[i].place) != NO_WAY:
             costs.push_back(travel_cost(vehicle, place, problem.visits[i].place))
     return at_edge(costs)
 

@@ -29,11 +29,12 @@ cdef class Solution:
         cdef Vehicle* vehicle
         for number, given in zip(range(self.routes.size()), prices, strict=True):
             vehicle = &self.problem.vehicles[number]
-            if not given.horizon > 0:
-                raise ValueError("a horizon that is not positive")
+            if not given.horizon > 0 or given.power not in (1, 2, 4, 8, 16):
+                raise ValueError("a horizon that is not positive, or another power than 1, 2, 4, 8 or 16")
             vehicle.charge, vehicle.per_second, vehicle.per_metre = given.charge, given.per_second, given.per_metre
             vehicle.per_request, vehicle.per_finish = given.per_request, given.per_finish
-            vehicle.finish_factor = given.per_finish / (4 * given.horizon**3)
+            vehicle.finish_factor = given.per_finish * given.horizon / given.power
+            vehicle.per_horizon, vehicle.power = 1 / given.horizon, given.power
             vehicle.is_timed = self.problem.has_time_costs or vehicle.per_finish != 0
             vehicle.priced = <const uint32_t*>NULL if vehicle.per_metre else vehicle.legs.table[<int>vehicle.priced_by]
             update(self.problem, &self.routes[number])

@@ -1,8 +1,11 @@
 # What a route's times cost, and what it adds to that if the vehicle arrives later at one of its nodes.
 
 cdef inline double finish_cost(const Vehicle* vehicle, int64_t end) noexcept nogil:
-    cdef double square = <double>end * end
-    return vehicle.finish_factor * square * square
+    cdef double share = end * vehicle.per_horizon
+    cdef int power = vehicle.power
+    while power > 1:
+        share, power = share * share, power // 2
+    return vehicle.finish_factor * share
 
 
 cdef inline int64_t begin_of(const Vehicle* vehicle, const Visit* visit, int origin, int64_t leaves) noexcept nogil:
@@ -58,22 +61,25 @@ cdef void update_timings(Route* route) noexcept nogil:
         route.cost += own.cost
 
 
-cdef inline double least_delay_cost(const Route* route, int position, int64_t delay) noexcept nogil:
-    """A lower bound. It is convex, so two delays together cost no less than the sum of their bounds."""
+cdef inline double least_delay_cost(const Route* route, int position, int64_t delay, int64_t more) noexcept nogil:
+    """A lower bound, with so much `more` delay somewhere further on.
+
+    It is convex, so two delays together cost no less than the sum of their bounds.
+    """
     cdef const Timing* timing = route.timings.const_data() + position
     cdef const Timing* end = route.timings.const_data() + route.timings.size() - 1
     cdef int64_t passed_on = delay - timing.waiting
-    if passed_on <= 0:
-        return timing.slope * max(delay, 0)
-    cdef double visits = timing.slope * timing.waiting + timing.whole_slope * passed_on
-    return visits + finish_cost(route.vehicle, end.arrival + passed_on) - end.cost
+    cdef double visits = timing.slope * max(delay, 0) + (timing.whole_slope - timing.slope) * max(passed_on, 0)
+    if passed_on + more <= 0:
+        return visits
+    return visits + finish_cost(route.vehicle, end.arrival + passed_on + more) - end.cost
 
 
-cdef inline double least_rest_cost(const Route* route, Head head, int position) noexcept nogil:
+cdef inline double least_rest_cost(const Route* route, Head head, int position, int64_t more) noexcept nogil:
     """A lower bound on `rest_cost`, unless this head makes the route quicker."""
     cdef const Visit* visit = route.nodes[position].visit
     cdef int64_t arrival = head.leaves + travel_time(route.vehicle, head.place, visit.place)
-    return least_delay_cost(route, position, arrival - route.timings[position].arrival - visit.setup)
+    return least_delay_cost(route, position, arrival - route.timings[position].arrival - visit.setup, more)
 
 
 cdef inline double rest_cost(const Route* route, Head head, int position, double limit, int64_t* work) noexcept nogil:
@@ -91,7 +97,7 @@ cdef inline double rest_cost(const Route* route, Head head, int position, double
         position += 1
         work[0] += 1
         if delay >= 0:
-            least = cost + least_delay_cost(route, position, delay)
+            least = cost + least_delay_cost(route, position, delay, 0)
             if least >= limit or delay <= route.timings[position].exact_until:
                 return least
     return cost + finish_cost(vehicle, extended(vehicle, head, &vehicle.end).leaves) - route.timings[last].cost

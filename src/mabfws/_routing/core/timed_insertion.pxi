@@ -11,12 +11,13 @@ cdef void place_in_time(Insertion insertion, int index, int position, Head head,
     cdef bint is_last = index + 1 == insertion.request.count, is_thorough = insertion.is_thorough
     cdef const Node* following
     cdef double least
+    cdef int64_t later_services = services_from(vehicle, insertion.request, index + 1)
     while head.leaves <= visit.windows.closes:
         if not fits(load_after(route, position), load_before, vehicle.capacity, dimensions):
             break
         following = nodes + position + 1
         if following.tail.latest >= visit.windows.opens or (is_thorough and not is_last):
-            try_in_time(insertion, index, position, head, cost)
+            try_in_time(insertion, index, position, head, cost, later_services)
         if position == last:
             break
         position += 1
@@ -30,7 +31,8 @@ cdef void place_in_time(Insertion insertion, int index, int position, Head head,
             origin, head = head.place, extended(vehicle, head, following.visit)
             cost += travel_cost(vehicle, origin, head.place) - following.onward
             cost += time_cost(vehicle, following.visit, origin, head.leaves) - route.timings[position].cost
-            least = cost + following.onward + least_delay_cost(route, position + 1, head.leaves - following.head.leaves)
+            least = least_delay_cost(route, position + 1, head.leaves - following.head.leaves, 0)
+            least += cost + following.onward
             if is_last and not is_thorough and least < insertion.least:
                 if insertion.least_detour.empty():
                     find_timed_detours(insertion, insertion.positions[0])
@@ -40,7 +42,9 @@ cdef void place_in_time(Insertion insertion, int index, int position, Head head,
     insertion.work += 2 + 2 * (position - first)
 
 
-cdef inline void try_in_time(Insertion insertion, int index, int position, Head head, double cost) noexcept nogil:
+cdef inline void try_in_time(
+    Insertion insertion, int index, int position, Head head, double cost, int64_t later_services
+) noexcept nogil:
     cdef const Route* route = insertion.route
     cdef const Vehicle* vehicle = route.vehicle
     cdef const Visit* visit = insertion.request.visits + index
@@ -52,7 +56,7 @@ cdef inline void try_in_time(Insertion insertion, int index, int position, Head 
     cost += travel_cost(vehicle, head.place, visit.place) + time_cost(vehicle, visit, head.place, with_visit.leaves)
     cdef double whole = cost + travel_cost(vehicle, visit.place, tail.place), least
     if not insertion.is_thorough:
-        least = whole + least_rest_cost(route, with_visit, position + 1)
+        least = whole + least_rest_cost(route, with_visit, position + 1, later_services)
         if least + least_own_cost(insertion.request, index + 1, with_visit.leaves) >= insertion.least:
             return
     insertion.positions[index] = position
@@ -63,6 +67,21 @@ cdef inline void try_in_time(Insertion insertion, int index, int position, Head 
         whole += rest_cost(route, with_visit, position + 1, insertion.least - whole, &insertion.work)
         if whole < insertion.least:
             insertion.consider(position, whole)
+
+
+cdef inline int64_t services_from(const Vehicle* vehicle, const Request* request, int index) noexcept nogil:
+    cdef int64_t services = 0
+    cdef int i
+    for i in range(index, request.count):
+        services += service_of(vehicle, request.visits + i)
+    return services
+
+
+cdef inline double least_cost_anywhere(const Route* route, const Request* request) noexcept nogil:
+    """Its services put off the route's end, unless the vehicle has time to spare."""
+    cdef const Timing* end = route.timings.const_data() + route.timings.size() - 1
+    cdef int64_t delay = services_from(route.vehicle, request, 0) - route.timings[1].waiting
+    return finish_cost(route.vehicle, end.arrival + delay) - end.cost if delay > 0 else 0
 
 
 cdef inline double least_own_cost(const Request* request, int index, int64_t now) noexcept nogil:
@@ -94,6 +113,8 @@ cdef void find_timed_detours(Insertion insertion, int first) noexcept nogil:
             detour = travel_cost(vehicle, head.place, visit.place) - nodes[position].onward
             detour += travel_cost(vehicle, visit.place, nodes[position + 1].head.place)
             detour += visit_cost(visit, begins, begins + service)
-            least = min(least, detour + least_rest_cost(route, Head(visit.place, arrival + service), position + 1))
+            if detour < least:
+                head = Head(visit.place, arrival + service)
+                least = min(least, detour + least_rest_cost(route, head, position + 1, 0))
         insertion.least_detour[position] = least
     insertion.work += last - first
