@@ -24,17 +24,17 @@ SITE = f"""(define (domain site) (:requirements :factored-privacy {REQUIREMENTS}
   ) :effect (and (at start (not (at ?r ?a))) (at end (at ?r ?b)) (at start (not (free ?l))) (at end (free ?l)) ;does
   ))
 (:durative-action take :parameters (?r - robot ?o - order ?p - place) :duration (= ?duration 2)
-  :condition (and (over all (at ?r ?p)) (at start (waiting ?o ?p)) (at start (<= (+ (load ?r) (kilos ?o))
-    (most ?r))) ;needs
-  ) :effect (and (at start (not (waiting ?o ?p))) (at end (aboard ?o ?r)) (at start (increase (load ?r)
-    (kilos ?o))) ;does
+  :condition (and (over all (at ?r ?p)) (at start (waiting ?o ?p))
+    (at start (<= (+ (load ?r) (kilos ?o)) (most ?r))) ;needs
+  ) :effect (and (at start (not (waiting ?o ?p))) (at end (aboard ?o ?r))
+    (at start (increase (load ?r) (kilos ?o))) ;does
   ))
 (:durative-action give :parameters (?r - robot ?o - order ?p - place) :duration (= ?duration 3)
   :condition (and (over all (at ?r ?p)) (at start (aboard ?o ?r)) (at start (for ?o ?p)) ;needs
   ) :effect (and (at start (not (aboard ?o ?r))) (at end (done ?o)) (at end (decrease (load ?r) (kilos ?o))) ;does
   ))
-(:durative-action refill :parameters (?r - robot ?c - plug ?p - place) :duration (= ?duration (/ (- 500
-    (charge ?r)) 10))
+(:durative-action refill :parameters (?r - robot ?c - plug ?p - place)
+  :duration (= ?duration (/ (- 500 (charge ?r)) 10))
   :condition (and (over all (at ?r ?p)) (at start (sited ?c ?p)) ;needs
   ) :effect (and (at end (assign (charge ?r) 500)) ;does
   ))
