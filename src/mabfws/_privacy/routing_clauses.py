@@ -22,7 +22,7 @@ ROUTING_CLAUSES = (
         "public timed literals and preferences; the weight of time in its metric; the public predicates and functions "
         "that it changes, and those that it only reads; and which public stage of an order it can turn into which",
         "Envelope.survey Survey.round,facts_digest,rules_digest,is_timed,time_weight,facts,goals,locks,changes,"
-        "constants,sources,targets,serves,has_only_machines",
+        "constants,sources,targets,serves,has_only_machines,has_windows",
     ),
     BUNDLES,
     TABLES,
@@ -35,7 +35,7 @@ ROUTING_CLAUSES = (
         "objective counts time, when its last step ends. So peers can tell how long its vehicles take between those "
         "places. In a task without durations, a time is a count of loadings and unloadings",
         "Envelope.holds Holds.leg,round,locks,begins,ends,handed,handed_at,wanted,wanted_by "
-        "Holds.next,is_done,end,has_failed",
+        "Holds.next,is_done,end,has_failed,put_down,picked_up",
         "where there are public locks or hand-overs, or the objective counts time",
     ),
     STEPS := Clause(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from mabfws._model import Fact
 from mabfws._recognition.fleet import Fleet
-from mabfws._recognition.model import TICKS, Handling, Service
+from mabfws._recognition.model import Handling, Service
 
 
 class Request(NamedTuple):
@@ -19,13 +19,11 @@ class Request(NamedTuple):
 
 
 class Services:
-    """In a task without times each handling lasts one unit, so that a time tells only how far along a route it is."""
-
-    def __init__(self, fleet: Fleet, requests: Sequence[Request], has_times: bool) -> None:
+    def __init__(self, fleet: Fleet, requests: Sequence[Request]) -> None:
         self.fleet, self.requests = fleet, requests
         kinds = range(max((vehicle.kind + 1 for vehicle in fleet.vehicles), default=0))
         self.by_kind = [
-            [_handlings(fleet.service(kind, request.source, request.target), has_times) for kind in kinds]
+            [_handlings(fleet.service(kind, request.source, request.target)) for kind in kinds]
             for request in requests
         ]
 
@@ -54,6 +52,5 @@ class Services:
         )
 
 
-def _handlings(service: Service | None, has_times: bool) -> tuple[Handling, ...]:
-    handlings = service.handlings if service else ()
-    return handlings if has_times else tuple(each._replace(duration=TICKS) for each in handlings)
+def _handlings(service: Service | None) -> tuple[Handling, ...]:
+    return service.handlings if service else ()

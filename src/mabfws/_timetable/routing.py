@@ -7,7 +7,9 @@ the queue at each lock, when each order is handed over, and by when it is wanted
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from random import Random
 from statistics import fmean
+from typing import NamedTuple
 
 from mabfws._model import Fact
 from mabfws._privacy.shared_secrets import Blur
@@ -15,6 +17,7 @@ from mabfws._recognition.model import ANYWHERE, TICKS, Handling, Vehicle, Window
 from mabfws._routing import problem as core
 from mabfws._routing.core import Problem
 from mabfws._timetable.objective import Objective
+from mabfws._timetable.phases import Phases
 from mabfws._timetable.requests import Services
 from mabfws._timetable.timetable import Timetable
 from mabfws._timetable.travel import COST, DURATION, USE, Travel
@@ -30,8 +33,18 @@ _QUEUE = 1.5  # times the mean wait at a lock, as whoever takes it makes others 
 _CAUTION = 1.15  # a stranded vehicle is taken to be so much slower
 
 
+class Lesson(NamedTuple):
+    """What a timetable has shown. The rest is by the request that ends in each hand-over."""
+
+    timetable: Timetable
+    wanted: dict[int, int]
+    put_down: dict[int, int]  # phases
+    picked_up: dict[int, int]
+
+
 class Routing:
-    def __init__(self, services: Services, objective: Objective) -> None:
+    def __init__(self, services: Services, objective: Objective, has_phases: bool) -> None:
+        self.phases = Phases(services.requests) if has_phases else None
         self.services, self.objective = services, objective
         self._fleet = fleet = services.fleet
         per_tick = objective.per_tick if objective.cost else 1e3 / TICKS  # which makes costs only break ties
@@ -49,18 +62,24 @@ class Routing:
         self._departures = list(map(self._departure, fleet.vehicles))
         self._places = {ANYWHERE: core.NOWHERE}
 
-    def learn(self, timetable: Timetable, wanted: Mapping[int, int], horizon: int, has_failed: bool) -> bool:
-        """Return whether the problem has changed."""
-        if has_failed:
-            self._caution *= _CAUTION if timetable.stranded is not None else 1
-            return timetable.stranded is not None
+    def take_care(self, failed: Timetable) -> bool:
+        """This and `learn` return whether the problem has changed."""
+        self._caution *= _CAUTION if failed.stranded is not None else 1
+        return failed.stranded is not None
+
+    def learn(self, lesson: Lesson, horizon: int, draws: Random) -> bool:
+        """All agents have the same `draws`."""
+        timetable, wanted, self.horizon = lesson.timetable, lesson.wanted, horizon
+        if self.phases:
+            self.phases.move(lesson.put_down, lesson.picked_up, draws)
+            return True
         waits = defaultdict[Fact | None, list[int]](list)
         for entry in timetable.entries():
             if entry.operation.lock:
                 waits[entry.operation.lock].append(entry.waited)
         for lock, each in waits.items():
             self._queues[lock] = (self._queues.get(lock, 0) + _QUEUE * fmean(each)) / 2
-        self._handed, self._wanted, self.horizon = timetable.handed, wanted, horizon
+        self._handed, self._wanted = timetable.handed, wanted
         return bool(waits or wanted)
 
     def problem(self) -> Problem:
@@ -126,7 +145,7 @@ class Routing:
             self._fleet.networks[vehicle.network],
             vehicle.ends[0] if vehicle.ends and len(vehicle.ends) == 1 else None,
         )
-        shift = self._windows(vehicle.windows, ready) or [(0, 0)]
+        shift = self._windows(vehicle.windows, 0 if self.phases else ready) or [(0, 0)]
         closes, arrivals = shift[-1][1], [move for move in network.moves if move.target == end]
         if arrivals and all(move.windows is not None for move in arrivals):
             latest = (move.windows[-1][1] + move.duration + self._fleet.gap for move in arrivals if move.windows)
@@ -160,13 +179,16 @@ class Routing:
 
     def _visit(self, number: int, index: int, by_kind: Sequence[Handling]) -> core.Visit:
         request, handling, objective = self.services.requests[number], by_kind[0], self.objective
+        if self.phases:
+            window = self.phases.of[number - 1] if request.before else 0, self.phases.of.get(number, self.phases.count) - 1
+            return core.Visit(self._place(handling.position), [window], 0, 0, _in_units(handling.change))
         opens = 0 if index else max(request.release, self._handed.get(number - 1, 0) * bool(request.before))
         queue = self._queues.get(handling.lock, 0) + self._fleet.gap
         services = [self._ticks(self._caution * each.duration + queue) for each in by_kind]
         windows = self._windows(handling.windows, opens) or self._windows(
             handling.windows, request.release * (not index)
         )
-        change = [round(each * _LOAD_UNITS) for each in handling.change]
+        change = _in_units(handling.change)
         visit = core.Visit(self._place(handling.position), windows, 0, services[0], change, services=services)
         if handling.deadlines:
             weight = sum(objective.preferences[each.preference] for each in handling.deadlines)
@@ -196,7 +218,7 @@ class Routing:
         rows = [-1, *range(len(places))]
         if not places:
             return core.Network(rows, 0, None, None, None, [(0, 0, 0)], 0, 0, False)
-        seconds = ways.matrix(DURATION, places, self._caution / self._tick, True)
+        seconds = ways.matrix(DURATION, places, 0 if self.phases else self._caution / self._tick, True)
         prices = ways.matrix(COST, places, self._price_scale * self.objective.cost, False)
         if share := _TRAVEL * self.objective.per_tick * self._tick * self._price_scale:
             for cell, ticks in enumerate(seconds):
@@ -207,6 +229,10 @@ class Routing:
 
 
 _MEASURES = (lambda move: move.duration, lambda move: move.cost, lambda move: move.use)
+
+
+def _in_units(change: Sequence[float]) -> list[int]:
+    return [round(each * _LOAD_UNITS) for each in change]
 
 
 def _positions(handlings: Sequence[Handling]) -> list[int]:

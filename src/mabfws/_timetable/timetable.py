@@ -13,7 +13,7 @@ from mabfws._timetable.travel import Travel
 class Timetable:
     def __init__(self, services: Services, travels: Sequence[Travel], sequences: Sequence[Sequence[int]]) -> None:
         """Peers' holds go into its `calendar`, and the requests that they complete into `handed`."""
-        self._services, self._travels, self._sequences = services, travels, sequences
+        self._services, self._travels, self.sequences = services, travels, sequences
         self.calendar = Calendar(services.fleet.gap)
         self.handed: dict[int, int] = {}
         self.stranded: int | None = None  # the vehicle
@@ -49,12 +49,14 @@ class Timetable:
             except Stranded:
                 self.stranded = number
             made += (new := journey.entries[count:])
-            self.handed.update((entry.gives, entry.ends) for entry in new if entry.gives is not None)
+            for entry in new:
+                if entry.gives is not None:
+                    self.handed.setdefault(entry.gives, entry.ends)
         return made
 
     def direct_service(self, request: int) -> tuple[Sequence[Handling], int]:
         """Its handlings, and how long they take with nothing in between."""
-        vehicle = next(number for number, sequence in enumerate(self._sequences) if request in sequence)
+        vehicle = next(number for number, sequence in enumerate(self.sequences) if request in sequence)
         handlings = self._services.of(request, vehicle)
         travel = self._travels[self._services.fleet.vehicles[vehicle].network]
         ways = filter(None, (travel.way(a.position, b.position) for a, b in pairwise(handlings)))

@@ -1188,7 +1188,7 @@ class Routed(_message.Message):
     def __init__(self, plan: _Optional[int] = ..., masked_cost: _Optional[bytes] = ..., is_partial: _Optional[bool] = ..., share: _Optional[str] = ..., disclosed: _Optional[_Iterable[str]] = ..., masked_hopeless: _Optional[bytes] = ..., order: _Optional[_Union[Order, _Mapping]] = ..., timetable: _Optional[_Union[Timetable, _Mapping]] = ..., masked_flow: _Optional[bytes] = ...) -> None: ...
 
 class Survey(_message.Message):
-    __slots__ = ("round", "facts_digest", "rules_digest", "is_timed", "time_weight", "facts", "goals", "changes", "constants", "sources", "targets", "locks", "serves", "has_only_machines")
+    __slots__ = ("round", "facts_digest", "rules_digest", "is_timed", "time_weight", "facts", "goals", "changes", "constants", "sources", "targets", "locks", "serves", "has_only_machines", "has_windows")
     ROUND_FIELD_NUMBER: _ClassVar[int]
     FACTS_DIGEST_FIELD_NUMBER: _ClassVar[int]
     RULES_DIGEST_FIELD_NUMBER: _ClassVar[int]
@@ -1203,6 +1203,7 @@ class Survey(_message.Message):
     LOCKS_FIELD_NUMBER: _ClassVar[int]
     SERVES_FIELD_NUMBER: _ClassVar[int]
     HAS_ONLY_MACHINES_FIELD_NUMBER: _ClassVar[int]
+    HAS_WINDOWS_FIELD_NUMBER: _ClassVar[int]
     round: int
     facts_digest: bytes
     rules_digest: bytes
@@ -1217,10 +1218,25 @@ class Survey(_message.Message):
     locks: _containers.RepeatedScalarFieldContainer[str]
     serves: bytes
     has_only_machines: bool
-    def __init__(self, round: _Optional[int] = ..., facts_digest: _Optional[bytes] = ..., rules_digest: _Optional[bytes] = ..., is_timed: _Optional[bool] = ..., time_weight: _Optional[str] = ..., facts: _Optional[_Iterable[str]] = ..., goals: _Optional[_Iterable[str]] = ..., changes: _Optional[_Iterable[str]] = ..., constants: _Optional[_Iterable[str]] = ..., sources: _Optional[_Iterable[str]] = ..., targets: _Optional[_Iterable[str]] = ..., locks: _Optional[_Iterable[str]] = ..., serves: _Optional[bytes] = ..., has_only_machines: _Optional[bool] = ...) -> None: ...
+    has_windows: bool
+    def __init__(self, round: _Optional[int] = ..., facts_digest: _Optional[bytes] = ..., rules_digest: _Optional[bytes] = ..., is_timed: _Optional[bool] = ..., time_weight: _Optional[str] = ..., facts: _Optional[_Iterable[str]] = ..., goals: _Optional[_Iterable[str]] = ..., changes: _Optional[_Iterable[str]] = ..., constants: _Optional[_Iterable[str]] = ..., sources: _Optional[_Iterable[str]] = ..., targets: _Optional[_Iterable[str]] = ..., locks: _Optional[_Iterable[str]] = ..., serves: _Optional[bytes] = ..., has_only_machines: _Optional[bool] = ..., has_windows: _Optional[bool] = ...) -> None: ...
 
 class Holds(_message.Message):
-    __slots__ = ("leg", "round", "locks", "begins", "ends", "handed", "handed_at", "wanted", "wanted_by", "next", "is_done", "end", "has_failed")
+    __slots__ = ("leg", "round", "locks", "begins", "ends", "handed", "handed_at", "wanted", "wanted_by", "next", "is_done", "end", "has_failed", "put_down", "picked_up")
+    class PutDownEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: int
+        value: int
+        def __init__(self, key: _Optional[int] = ..., value: _Optional[int] = ...) -> None: ...
+    class PickedUpEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: int
+        value: int
+        def __init__(self, key: _Optional[int] = ..., value: _Optional[int] = ...) -> None: ...
     LEG_FIELD_NUMBER: _ClassVar[int]
     ROUND_FIELD_NUMBER: _ClassVar[int]
     LOCKS_FIELD_NUMBER: _ClassVar[int]
@@ -1234,6 +1250,8 @@ class Holds(_message.Message):
     IS_DONE_FIELD_NUMBER: _ClassVar[int]
     END_FIELD_NUMBER: _ClassVar[int]
     HAS_FAILED_FIELD_NUMBER: _ClassVar[int]
+    PUT_DOWN_FIELD_NUMBER: _ClassVar[int]
+    PICKED_UP_FIELD_NUMBER: _ClassVar[int]
     leg: int
     round: int
     locks: _containers.RepeatedScalarFieldContainer[int]
@@ -1247,7 +1265,9 @@ class Holds(_message.Message):
     is_done: bool
     end: int
     has_failed: bool
-    def __init__(self, leg: _Optional[int] = ..., round: _Optional[int] = ..., locks: _Optional[_Iterable[int]] = ..., begins: _Optional[_Iterable[int]] = ..., ends: _Optional[_Iterable[int]] = ..., handed: _Optional[_Iterable[int]] = ..., handed_at: _Optional[_Iterable[int]] = ..., wanted: _Optional[_Iterable[int]] = ..., wanted_by: _Optional[_Iterable[int]] = ..., next: _Optional[int] = ..., is_done: _Optional[bool] = ..., end: _Optional[int] = ..., has_failed: _Optional[bool] = ...) -> None: ...
+    put_down: _containers.ScalarMap[int, int]
+    picked_up: _containers.ScalarMap[int, int]
+    def __init__(self, leg: _Optional[int] = ..., round: _Optional[int] = ..., locks: _Optional[_Iterable[int]] = ..., begins: _Optional[_Iterable[int]] = ..., ends: _Optional[_Iterable[int]] = ..., handed: _Optional[_Iterable[int]] = ..., handed_at: _Optional[_Iterable[int]] = ..., wanted: _Optional[_Iterable[int]] = ..., wanted_by: _Optional[_Iterable[int]] = ..., next: _Optional[int] = ..., is_done: _Optional[bool] = ..., end: _Optional[int] = ..., has_failed: _Optional[bool] = ..., put_down: _Optional[_Mapping[int, int]] = ..., picked_up: _Optional[_Mapping[int, int]] = ...) -> None: ...
 
 class Steps(_message.Message):
     __slots__ = ("plan", "count", "places", "begins", "uses", "end", "fulfilled")

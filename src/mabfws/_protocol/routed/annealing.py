@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from random import Random
 from typing import Any
 
 from mabfws._privacy.shared_secrets import Blur, Secrets, derive
@@ -71,15 +72,23 @@ class Annealing:
         self._leg.on_winners(sender, body)
         return True
 
-    def begin(self, given: pb.Leg, best: Routes, lesson: Timetabling) -> None:
+    def begin(self, given: pb.Leg, best: Routes, timed: Timetabling) -> None:
         require(given.is_alone or self._trader.pool.size, "a leg that cannot be")
         last = self._leg
-        if self._routing.learn(lesson.timetable, lesson.wanted, lesson.end, lesson.has_failed):
+        start = last.next_start(given, best)
+        if self._routing.phases:  # they will suit the routes that were timed
+            start = best if given.restores else Routes.of(self._trader.solution)
+        if timed.has_failed:
+            has_changed = self._routing.take_care(timed.timetable)
+        else:
+            draws = Random(derive(self._secrets.common, f"phases {given.number}"))
+            has_changed = self._routing.learn(timed.lesson, timed.end, draws)
+        if has_changed:
             self._past_work, self._past_moves = self.work, self._past_moves + self._search.moves
             self._trader = replace(self._trader, solution=self._new_solution(given.number))
             self._search = LocalSearch(self._trader.solution)
         self._trader.solution.set_prices(self._routing.prices(self._blur))
-        self._restore(last.next_start(given, best))
+        self._restore(start)
         self._entries += last.entries
         self._tables_to = [a + b for a, b in zip(self._tables_to, last.tables_to, strict=True)]
         self._leg = Leg(self._trader, self._search, given, last.next_round, self._search.scale())

@@ -21,7 +21,6 @@ from mabfws._protocol.trading.rounds import Decided
 from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws._protocol.transport.wire import schedule_to_proto
 from mabfws._timetable.routing import Routing
-from mabfws._timetable.timetable import Timetable
 from mabfws.v1 import peer_pb2 as pb
 
 _MAX_ROUNDS = 1 << 24  # in a leg
@@ -47,7 +46,7 @@ class Planning:
     ) -> None:
         self._mailbox, self._policy, self._secrets, self._surveyed = mailbox, policy, secrets, surveyed
         self._blur, self._on_part = Blur() if policy.allows(TRUE_PRICES) else blur, on_part
-        self._routing = Routing(surveyed.services, surveyed.objective)
+        self._routing = Routing(surveyed.services, surveyed.objective, surveyed.has_phases)
         self._annealing = Annealing(mailbox, secrets, surveyed.pool, self._routing, self._blur, on_table)
         self._shop: Shop | None = None  # it takes over from that
         self._leg = pb.Leg()
@@ -101,10 +100,9 @@ class Planning:
     def _note_routes(self) -> None:
         if self._timetabling or self._leg.closes or not (routes := self._search.routes):
             return
-        routing = self._routing
-        timetable = Timetable(routing.services, routing.travels, routes.sequences)
-        self._timetabling = Timetabling(self._mailbox, self._surveyed, timetable, self._leg.number, routing.horizon)
-        self._timetabling.begin(bool(routes.waiting))
+        number = self._leg.number
+        self._timetabling = Timetabling(self._mailbox, self._surveyed, self._routing, routes.sequences, number)
+        self._timetabling.begin(bool(routes.waiting), int.from_bytes(derive(self._secrets.own, f"spread {number}", 8)))
         self._note_timetable()
 
     def _note_timetable(self) -> None:

@@ -37,6 +37,7 @@ class Surveyed(NamedTuple):
     locks: Sequence[Fact]  # those that several agents use
     time_weight: Exact | None  # None if the task is not timed
     objective: Objective
+    has_phases: bool  # orders are handed over, and time is free
 
 
 class Survey:
@@ -89,14 +90,14 @@ class Survey:
             for number, (source, target) in enumerate(pairwise(stages))
         ]
         own = _own_requests(factor, direct, goals, {stages[0] for stages in orders}, {s[-1] for s in orders})
-        has_times = time_weight is not None or self._structure.has_clock
         if self._structure.has_clock and any(request.after for request in pooled):
             raise NotRoutable("an order is handed over between vehicles that have clocks of their own")
-        services = Services(fleet, [*pooled, *(Request(*each, releases[each[0]]) for each in own)], has_times)
+        services = Services(fleet, [*pooled, *(Request(*each, releases[each[0]]) for each in own)])
         objective = Objective.of(self._policy.options.objective, factor, time_weight)
         may_tell = self._policy.allows(TRUE_PRICES) and self._policy.options.improves and objective.makespan > 0
         is_shop = may_tell and not own and services.are_machines(objective.cost > 0)
         last = pb.Survey(serves=bytes(map(services.can_serve, range(len(pooled)))), has_only_machines=is_shop)
+        last.has_windows = self._structure.has_windows
         last.locks.extend(sorted(_text(lock) for lock in services.locks() if not factor.is_private(lock)))
         told = yield last
         users = Counter(lock for each in told for lock in set(each.locks))
@@ -104,7 +105,9 @@ class Survey:
         if is_shop and all(each.has_only_machines for each in told):
             self._policy.note_machines()
         pool = self._pool([each.serves for each in told], len(pooled))
-        return Surveyed(factor, services, pool, locks, time_weight, objective)
+        is_free = not (objective.per_tick or any(each.has_windows for each in told))
+        has_phases = is_free and any(request.after for request in pooled)
+        return Surveyed(factor, services, pool, locks, time_weight, objective, has_phases)
 
     def _opening(self, facts: Sequence[str]) -> pb.Survey:
         factor = self._structure.factor

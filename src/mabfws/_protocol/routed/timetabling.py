@@ -6,10 +6,12 @@ and each goes on only for a short stretch of time, so that a lock goes roughly t
 
 import math
 from collections.abc import Sequence
+from random import Random
 
 from mabfws._protocol.routed.survey import Surveyed
 from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws._timetable.journey import Entry
+from mabfws._timetable.routing import Lesson, Routing
 from mabfws._timetable.timetable import Timetable
 from mabfws.v1 import peer_pb2 as pb
 
@@ -20,26 +22,26 @@ _TIMES_ITS_WAY = 3  # an order with a deadline is wanted so long before it
 
 
 class Timetabling:
-    def __init__(self, mailbox: Mailbox, surveyed: Surveyed, timetable: Timetable, leg: int, horizon: int) -> None:
-        """The `horizon` is the last timetable's end."""
-        self.timetable, self._leg = timetable, leg
+    def __init__(
+        self, mailbox: Mailbox, surveyed: Surveyed, routing: Routing, sequences: Sequence[Sequence[int]], leg: int
+    ) -> None:
+        self.timetable = Timetable(routing.services, routing.travels, sequences)
         self.is_over = self.has_failed = False
+        self.lesson = Lesson(self.timetable, {}, {}, {})
         self.end = 0  # of all steps, if the objective counts time; otherwise of those that were told
-        self.wanted: dict[int, int] = {}  # by request that is handed over
-        self._mailbox, self._surveyed, self._horizon, self._counts_time = (
-            mailbox,
-            surveyed,
-            horizon,
-            surveyed.objective.per_tick > 0,
-        )
+        self._mailbox, self._surveyed, self._leg = mailbox, surveyed, leg
+        self._horizon, self._phases = routing.horizon, routing.phases
+        self._counts_time, self._is_timed = surveyed.objective.per_tick > 0, surveyed.time_weight is not None
+        if self._phases and not self._is_timed:
+            self.timetable.handed.update(self._phases.of)
         self._locks = {lock: number for number, lock in enumerate(surveyed.locks)}
         self._round, self._until = 0, 0 if surveyed.locks else math.inf
         self._heard: list[pb.Holds] = []  # in this round
         self._has_sent = self._lacks_room = False
         self._deadlocks = 0
 
-    def begin(self, lacks_room: bool) -> None:
-        self._lacks_room = lacks_room
+    def begin(self, lacks_room: bool, seed: int) -> None:
+        self._lacks_room, self._random = lacks_room, Random(seed)
         if self._locks or self._counts_time or any(request.after for request in self._surveyed.services.requests):
             self._take_turn()
             return
@@ -57,8 +59,14 @@ class Timetabling:
             return
         timetable, self._has_sent = self.timetable, True
         holds = pb.Holds(leg=self._leg, round=self._round)
-        for entry in () if self._lacks_room else sorted(timetable.advance(self._until), key=lambda each: each.begins):
+        entries = [] if self._lacks_room else timetable.advance(self._until)
+        for entry in sorted(entries, key=lambda each: each.begins) if self._is_timed else ():
             self._tell(entry, holds)
+        for sequence in timetable.sequences if not self._round else ():
+            if self._phases:
+                put_down, picked_up = self._phases.spread(sequence, self._random)
+                holds.put_down.update(put_down)
+                holds.picked_up.update(picked_up)
         holds.has_failed, holds.is_done = self.is_at_fault, timetable.is_done
         holds.end = timetable.end * (timetable.is_done and self._counts_time)
         if (time := timetable.next_time) is not None:
@@ -105,7 +113,9 @@ class Timetabling:
         require(all(each < size and requests[each].after for each in (*holds.handed, *holds.wanted)), "other requests")
         require(all(lock < len(self._locks) for lock in holds.locks) and max(times) < _LATEST, "a hold that cannot be")
         self.end = max([self.end, holds.end, *holds.ends, *holds.handed_at])
-        self.wanted.update(zip(holds.wanted, holds.wanted_by, strict=True))
+        self.lesson.wanted.update(zip(holds.wanted, holds.wanted_by, strict=True))
+        self.lesson.put_down.update(holds.put_down)
+        self.lesson.picked_up.update(holds.picked_up)
         if sender == self._mailbox.me:
             return
         self.timetable.handed.update(zip(holds.handed, holds.handed_at, strict=True))
@@ -118,6 +128,8 @@ class Timetabling:
     def _end_round(self, told: Sequence[pb.Holds]) -> None:
         self.has_failed = any(each.has_failed for each in told)
         self.is_over = self.has_failed or all(each.is_done for each in told)
+        if self._phases and not (self._round or self.has_failed):
+            require(self._phases.allow(self.lesson.put_down, self.lesson.picked_up), "phases that cannot be")
         self._round, self._heard, self._has_sent = self._round + 1, [], False
         times = [each.next for each in told if each.HasField("next")]
         if not (times or self.is_over or any(each.handed for each in told)):

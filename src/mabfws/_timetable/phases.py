@@ -1,0 +1,46 @@
+"""Where time is free, only the order of hand-overs matters: no two routes may wait for each other.
+
+So each hand-over has a *phase*. The order is put down before that phase, and picked up in it or later, and steps take
+no time. Routes that keep to that fit together, whoever plans them. Between legs, phases move where the routes leave room.
+"""
+
+from collections.abc import Mapping, Sequence
+from itertools import accumulate
+from random import Random
+
+from mabfws._timetable.requests import Request
+
+_FOR_EACH_REQUEST = 4  # phases, of the longest order
+
+
+class Phases:
+    def __init__(self, requests: Sequence[Request]) -> None:
+        """At first, each order's hand-overs are spread evenly over those of the longest."""
+        self._requests = requests
+        most = max(request.before + request.after for request in requests)
+        self.count = _FOR_EACH_REQUEST * (most + 1)
+        self.of = {  # by the request that ends in it
+            number: _FOR_EACH_REQUEST * (1 + round(each.before * (most - 1) / max(each.before + each.after - 1, 1)))
+            for number, each in enumerate(requests)
+            if each.after
+        }
+
+    def spread(self, sequence: Sequence[int], random: Random) -> tuple[dict[int, int], dict[int, int]]:
+        """Phases for a route's visits, as evenly as they can be: in which it puts orders down, and picks them up."""
+        firsts = {request: place for place, request in reversed(list(enumerate(sequence)))}
+        lasts = {request: place for place, request in enumerate(sequence)}
+        opens = [self.of.get(each - 1, 0) * bool(self._requests[each].before) for each in sequence]
+        closes = [self.of.get(each, self.count) - 1 for each in sequence]
+        earliest, latest = accumulate(opens, max), reversed(list(accumulate(reversed(closes), min)))
+        draws = sorted(random.randrange(self.count) for _ in sequence)
+        phases = [min(max(draw, low), high) for draw, low, high in zip(draws, earliest, latest, strict=True)]
+        put_down = {each: phases[place] for each, place in lasts.items() if self._requests[each].after}
+        return put_down, {each - 1: phases[place] for each, place in firsts.items() if self._requests[each].before}
+
+    def allow(self, put_down: Mapping[int, int], picked_up: Mapping[int, int]) -> bool:
+        are_whole = put_down.keys() == picked_up.keys() == self.of.keys()
+        return are_whole and all(put_down[each] < phase <= picked_up[each] < self.count for each, phase in self.of.items())
+
+    def move(self, put_down: Mapping[int, int], picked_up: Mapping[int, int], random: Random) -> None:
+        share = random.random()
+        self.of = {each: put_down[each] + 1 + int(share * (picked_up[each] - put_down[each])) for each in self.of}
