@@ -225,6 +225,10 @@ SITES = {
         ("(at start (not (waiting ?o ?p)))", "(at start (taken ?o))"),
         (";public", "(taken ?o - order)"),
     ],
+    "a position that is added again": [
+        (UNLOADS, f"{UNLOADS} (at end (at ?r ?p))"),
+        ("(at start (aboard ?o ?r))", "(at start (aboard ?o ?r)) (at start (at ?r ?p))"),
+    ],
     "an odometer": [
         ("(at end (at ?r ?b))", "(at end (at ?r ?b)) (at end (increase (trips ?r) 1))"),
         (";own", "(trips ?r - robot)"),

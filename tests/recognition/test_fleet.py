@@ -88,7 +88,7 @@ def test_the_driver_refuses_what_the_model_does():
     fleet = fleet_of(task_of(respelt(SITE, ("(at r1 hall)", "(at r1 yard)"), ("(kilos o2) 5", "(kilos o2) 6"))))
     services, driver = services_of(fleet), Driver(fleet, 0)
     assert driver.take(services["done", "o1"].handlings[0], 0) == [("take", ("r1", "o1", "yard"), 2_000_000, 0, 0)]
-    with pytest.raises(NotRoutable, match="'give' does not fit where 'r1' is"):
+    with pytest.raises(NotRoutable, match="'give' does not fit its vehicle's position"):
         driver.take(services["done", "o1"].handlings[1], 0)
     with pytest.raises(NotRoutable, match=r"does not hold in \(take r1 o2 yard\)"):
         driver.take(services["done", "o2"].handlings[0], 0)

@@ -107,6 +107,32 @@ def test_plugging_in_recharging_and_plugging_out_are_one_recharge():
     assert_routes_are_valid(task)
 
 
+def test_a_battery_may_be_spelt_with_objects():
+    levels = " ".join(f"(next n{n} n{n + 1})" for n in range(9))
+    changes = "(at start (not (level ?r ?n))) (at end (level ?r ?m))"
+    task = task_of(
+        respelt(
+            SITE,
+            ("drive :parameters (", "drive :parameters (?m ?n - count "),
+            ("(at start (>= (charge ?r) (metres ?a ?b)))", "(at start (level ?r ?n)) (at start (next ?m ?n))"),
+            ("(at start (decrease (charge ?r) (metres ?a ?b)))", changes),
+            ("refill :parameters (", "refill :parameters (?m ?n - count "),
+            ("(at start (sited ?c ?p))", "(at start (sited ?c ?p)) (at start (level ?r ?n)) (at start (top ?m))"),
+            ("(at end (assign (charge ?r) 500))", changes),
+            ("(/ (- 500 (charge ?r)) 10)", "30"),
+            ("n0 n1 n2", " ".join(f"n{n}" for n in range(10))),
+            (";private", "(level ?r - robot ?n - count) (next ?m ?n - count) (top ?n - count)"),
+            (";init", f"(level r1 n4) (level r2 n6) (top n9) {levels}"),
+        )
+    )
+    fleet = fleet_of(task)
+    ((moves, (recharge,)),) = fleet.networks
+    assert (fleet.positions, [vehicle.battery for vehicle in fleet.vehicles]) == (4, [4, 6])
+    assert {(move.use, bool(move.lock)) for move in moves} == {(1, False), (0, True)}
+    assert (recharge.level(2), recharge.level(9)) == (9, None)
+    assert_routes_are_valid(task)
+
+
 @pytest.mark.parametrize("spelling", SHOPS)
 def test_a_shop_is_the_same_however_it_is_spelt(spelling):
     fleet = fleet_of(task := task_of(respelt(SHOP, *SHOPS[spelling])))

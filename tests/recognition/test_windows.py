@@ -1,8 +1,9 @@
 import pytest
 from recognition.simple_routes import fleet_of, plan_for, services_of
-from recognition.spellings import SITE, SITES, VANS, respelt, task_of
+from recognition.spellings import SITE, SITES, VANS, action, respelt, task_of
 
 from mabfws._plans.validate import validate_plan
+from mabfws._recognition.driver import Driver
 from mabfws._recognition.model import FOREVER, TICKS, Deadline
 
 GAP = 2_000
@@ -84,6 +85,24 @@ def test_a_fact_that_is_noted_in_time_is_a_deadline(effect, goal):
     assert (soft.windows, soft.deadlines) == (None, (Deadline(47 * TICKS - GAP, 0),))
     hard = delivery(*IN_TIME, effect, (";goal", goal))
     assert (hard.windows, hard.deadlines) == (((0, 47 * TICKS - GAP),), ())
+
+
+@pytest.mark.parametrize(("begins", "name"), [(47 * TICKS - GAP, "give-early"), (47 * TICKS, "give")])
+def test_a_second_action_for_being_in_time_is_a_deadline(begins, name):
+    early = respelt(
+        action(SITE, "give"),
+        ("give", "give-early"),
+        (";needs", "(at end (early ?o))"),
+        (";does", "(at end (punctual ?o))"),
+    )
+    wish = [(";goal", "(preference soon (punctual o1))"), ("(total-time)", "(is-violated soon)")]
+    fleet = fleet_of(
+        task_of(respelt(SITE, *IN_TIME, *wish, (";actions", early), ("(waiting o1 yard)", "(waiting o1 roof)")))
+    )
+    take, give = services_of(fleet)["done", "o1"].handlings
+    assert (give.windows, give.deadlines) == (None, (Deadline(47 * TICKS - GAP, 0),))
+    driver = Driver(fleet, 1)
+    assert [call.action for call in driver.take(take, 0) + driver.take(give, begins)] == ["take", name]
 
 
 def test_within_is_a_deadline():

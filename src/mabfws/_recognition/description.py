@@ -46,7 +46,7 @@ def _parts(fleet: Fleet) -> Iterator[tuple[str, str]]:
     yield "stages", _listed(predicates(Role.STAGE, Role.CARRIED))
     yield "services", _listed(" + ".join(operator.name for operator in chain) for chain in structure.chains)
     yield "loads", _listed([*functions(Use.LOAD), *predicates(Role.ROOM)])
-    yield "batteries", _listed(functions(Use.BATTERY))
+    yield "batteries", _listed([*functions(Use.BATTERY), *predicates(Role.LEVEL)])
     yield "recharges", actions(Purpose.RECHARGE)
     yield "clocks", _listed(functions(Use.CLOCK))
     yield "waits", actions(Purpose.WAIT)

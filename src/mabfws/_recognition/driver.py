@@ -12,6 +12,7 @@ from mabfws._model import AT_END, AT_START, DURATION, Fact
 from mabfws._recognition.families import Role
 from mabfws._recognition.fleet import Fleet
 from mabfws._recognition.fluents import named
+from mabfws._recognition.handlings import Choice
 from mabfws._recognition.model import TICKS, Operation, Recharge
 from mabfws._recognition.operators import Purpose
 from mabfws._recognition.queries import ExactValues, Row
@@ -35,7 +36,7 @@ class _Action:
     def __init__(self, steps: Steps, vehicle: str) -> None:
         schema, layout = steps.schema, steps.layout
         self.steps, self.arguments = steps, layout.getter(schema.arguments)
-        self.transition = Transition(steps, vehicle, Role.POSITION, Role.ROOM, Role.CARRIED)
+        self.transition = Transition(steps, vehicle, Role.POSITION, Role.ROOM, Role.LEVEL, Role.CARRIED)
         self.duration, self.cost = layout.formula(schema.duration, True), layout.formula(steps.cost_expression, True)
         fluents = {named(fluent.term, steps.operator.vehicle) for fluent in steps.operator.fluents}
         tests = [test for test in schema.tests if not fluents.isdisjoint(terms_in(test.comparison))]
@@ -64,6 +65,9 @@ class Driver:
 
     def take(self, operation: Operation, begins: int) -> list[Call]:
         """Raises `NotRoutable` if the model refuses. A numeric clock goes on only as far as the step needs."""
+        if isinstance(operation.call, Choice):
+            timely, late = operation.call
+            return self.take(timely if any(a <= begins <= b for a, b in timely.windows or ()) else late, begins)
         if isinstance(operation.call, list):
             return list(self._take_in_turn(operation.call, begins))
         steps, row = cast(tuple[Steps, Row], operation.call)
@@ -71,7 +75,7 @@ class Driver:
         if self._state.clock and action.tests:
             calls = list(self._wait(action, action.transition.with_vehicle(row)))
         if (whole := action.transition.take(row, self._facts)) is None:
-            raise steps.schema.refuse(f"does not fit where '{self._state.name}' is, or what it carries")
+            raise steps.schema.refuse("does not fit its vehicle's position, load or battery")
         return [*calls, self._call(action, whole, isinstance(operation, Recharge))]
 
     def _take_in_turn(self, parts: list[Operation], begins: int) -> Iterator[Call]:

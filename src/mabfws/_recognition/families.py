@@ -12,6 +12,7 @@ class Role(Enum):
     CARRIED = "carried"  # the stage of an order in a vehicle
     POSITION = "position"
     ROOM = "room"
+    LEVEL = "level"  # of a battery that is spelt with objects
     LOCK = "lock"
     MARK = "mark"  # no action depends on it
 

@@ -11,12 +11,13 @@ from mabfws._recognition.ends import check_goals, end_positions, shift
 from mabfws._recognition.families import Role
 from mabfws._recognition.fluents import Use
 from mabfws._recognition.goals import Goals
-from mabfws._recognition.model import ANYWHERE, TICKS, Network, NotRoutable, Service, Start, Vehicle
+from mabfws._recognition.handlings import Dimension, Handlings
+from mabfws._recognition.model import ANYWHERE, TICKS, Network, NotRoutable, Recharge, Service, Start, Vehicle
 from mabfws._recognition.networks import Graph, Moves, Positions
 from mabfws._recognition.operators import Purpose
 from mabfws._recognition.precedences import Precedences
 from mabfws._recognition.queries import Tables
-from mabfws._recognition.services import Candidates, Dimension, Handlings, Kind
+from mabfws._recognition.services import Candidates, Kind
 from mabfws._recognition.starts import find_starts
 from mabfws._recognition.steps import Steps
 from mabfws._recognition.structure import Structure, vehicles_of
@@ -122,12 +123,13 @@ class Fleet:
         reach = graph.reach(start) if is_placed else frozenset()
         ends = end_positions(self._goals, state, self._positions, reach)
         windows, covers = shift(self._goals, state, self._shifts, self._timed)
-        battery = state.left(state.battery) if state.battery else inf
+        battery = state.left(state.battery) if state.battery else state.levels.at_first if state.levels else inf
         if windows == () or battery < 0 or (moving and not is_placed):
             if ends is not None and start not in ends:
                 raise NotRoutable(f"the vehicle '{name}' cannot take a step, and is not where it must end")
             return
-        network_key = moving, refilling, state.offset if refilling else None
+        full = [state.levels.full(steps) for steps, _ in refilling] if state.levels else [state.offset] * len(refilling)
+        network_key = moving, refilling, *full
         network = self._networks.setdefault(network_key, (len(self._networks), graph, state))[0]
         capacity = tuple(state.capacity(dimension) for dimension in self.loads)
         # A stage that is not carried may name a machine, which then has services of its own.
@@ -143,7 +145,7 @@ class Fleet:
         self.states.append(state)
 
     def _check_positions(self, handlings: list[Steps], reach: frozenset[int]) -> None:
-        """A handling gets one position. Many fit if they also hold, say, a level of fuel that is spelt with objects."""
+        """A handling gets one position. Many fit if positions also hold something like a level of fuel."""
         positions = [self._positions.all[number] for number in reach]
         for steps in handlings if any(len(position) > 1 for position in positions) else ():
             read = {each.atom[0] for each in steps.operator.position}
@@ -153,12 +155,12 @@ class Fleet:
                 raise steps.schema.refuse(f"can be taken in many positions, which differ in '{other}'")
 
     def _network(self, graph: Graph, state: VehicleState) -> Network:
-        refills = [
-            recharge
-            for steps in state.steps
-            if steps.operator.purpose is Purpose.RECHARGE and state.battery and state.offset < inf
-            for recharge in recharges(steps, state.name, state.battery, state.offset, self._positions, graph)
-        ]
+        refills: list[Recharge] = []
+        for steps in (each for each in state.steps if each.operator.purpose is Purpose.RECHARGE):
+            if state.levels:
+                refills += state.levels.recharges(steps, self._positions, graph)
+            elif state.battery and state.offset < inf:
+                refills += recharges(steps, state.name, state.battery, state.offset, self._positions, graph)
         return Network(graph.moves, refills)
 
 

@@ -31,6 +31,11 @@ class Operator:
         self.purpose = Purpose.HANDLING if stages else Purpose.MOVE if self.leaves or self.enters else Purpose.WAIT
         if stages and (self.leaves or self.enters):
             raise schema.refuse("both moves a vehicle and handles an order")
+        self.has_levels = any(self.effects(Role.LEVEL))
+        if self.has_levels and self.purpose is not Purpose.MOVE:
+            if stages:
+                raise schema.refuse(f"both handles an order and changes '{self.effects(Role.LEVEL)[0][0][0]}'")
+            self.purpose = Purpose.RECHARGE
         if (schema.takes or schema.releases) and self.purpose is not Purpose.MOVE:
             raise schema.refuse("takes or gives back a lock that is held over several steps, and is no move")
         self.lock = self._lock()
@@ -46,7 +51,7 @@ class Operator:
         self.timed = [each for each in fixed if each.atom[0] in timed and each not in self.of_leftover]
         self.static_tests: list[Comparison] = []
         self.duration = schema.duration
-        self.use: Expression = 0
+        self.use: Expression = int(self.has_levels)
         self.loads: dict[Fluent, Expression] = {}
         self.limits: dict[Fluent, list[tuple[Expression, bool]]] = {}
         self.fluents: list[Fluent] = []  # that it reads or changes
@@ -97,7 +102,7 @@ class Operator:
 
     def _leftover(self) -> frozenset[str]:
         """The variables that only the vehicle's room decides."""
-        deletes, adds = self.effects(Role.ROOM)
+        deletes, adds = self.effects(Role.ROOM, Role.LEVEL)
         atoms = [*deletes, *adds, *(each.atom for each in self.conditions(Role.ROOM))]
         names = frozenset(self.schema.variables(*atoms)) - {self.vehicle}
         stages = [self.source] * (not self.from_vehicle) + [self.target] * (not self.to_vehicle)

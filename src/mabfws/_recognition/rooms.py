@@ -41,9 +41,9 @@ class Transition:
         return None
 
 
-def capacity(steps: Steps, vehicle: str, room: set[Fact]) -> float:
-    """How many orders in a row this action can load."""
-    transition, facts, seen = Transition(steps, vehicle, Role.ROOM), set(room), set()
+def capacity(steps: Steps, vehicle: str, room: set[Fact], role: Role = Role.ROOM) -> float:
+    """How many times in a row the facts in that role allow the action."""
+    transition, facts, seen = Transition(steps, vehicle, role), set(room), set()
     while transition.choices and transition.take(transition.choices[0], facts):
         if (state := frozenset(facts)) in seen:
             return UNLIMITED

@@ -163,6 +163,8 @@ class Schema:
                 del self.adds[atom], self.deletes[atom]
             else:
                 del self.deletes[atom]
+        for atom in [atom for atom in self.adds if Condition(atom, True, AT_START) in self.conditions]:
+            del self.adds[atom]
         return borrowed
 
     def _cancel_updates(self) -> list[Fact]:

@@ -1,4 +1,4 @@
-"""Gives each family of atoms its role, and each action its vehicle and the stages between which it takes an order."""
+"""Gives each family of atoms its role, and each action the stages between which it takes an order."""
 
 from collections.abc import Iterable
 
@@ -23,6 +23,8 @@ def assign_roles(schemas: list[Schema], families: Families, goals: dict[Family, 
             continue
         if family not in changed:
             family.role = Role.LOCK
+        elif family not in read and family not in goals and _is_beside_goal(family, schemas, families, goals):
+            family.role = Role.MARK
         elif not family.is_own:
             family.role = Role.STAGE
     _spread(schemas, families)
@@ -43,6 +45,34 @@ def assign_roles(schemas: list[Schema], families: Families, goals: dict[Family, 
                 family.role = family.role or Role.POSITION
     for family in families.all:
         family.role = family.role or (Role.ROOM if family.is_added else Role.STAGE)
+    for family in families.all:
+        if family.role is Role.POSITION and family not in goals and _is_level(family, schemas, families):
+            family.role = Role.LEVEL
+
+
+def _is_beside_goal(family: Family, schemas: list[Schema], families: Families, goals: dict[Family, list[Fact]]) -> bool:
+    added = [families.among(schema, schema.adds) for schema in schemas]
+    return not family.is_deleted and all(any(each in goals for each in group) for group in added if family in group)
+
+
+def _is_level(family: Family, schemas: list[Schema], families: Families) -> bool:
+    """Whether moves count it down beside the position, and nothing reads it without changing it."""
+    is_counted = False
+    for schema in schemas:
+        old, new, read = (
+            [atom for atom in atoms if families.of(schema, atom) is family]
+            for atoms in (schema.consumed, schema.adds, {each.atom for each in schema.conditions})
+        )
+        if not (len(old) == len(new) == len(read) <= 1):
+            return False
+        others = [a for a in with_role(schema, families, schema.adds, Role.POSITION) if a not in new]
+        if old and others:
+            counts = set(schema.variables(*old)) ^ set(schema.variables(*new))
+            links = [set(schema.variables(c.atom)) for c in schema.conditions if not counts.isdisjoint(c.atom)]
+            if counts not in links or not all(names.issubset((*old[0], *new[0])) for names in links):
+                return False
+            is_counted = True
+    return is_counted
 
 
 def _kept(schema: Schema) -> list[Fact]:
@@ -56,10 +86,10 @@ def _spread(schemas: list[Schema], families: Families) -> None:
         for schema in schemas:
             sides = schema.consumed, list(schema.adds)
             for known, other in (sides, sides[::-1]):
-                stages = _with_role(schema, families, known, Role.STAGE)
-                if not stages or _with_role(schema, families, other, Role.STAGE):
+                stages = with_role(schema, families, known, Role.STAGE)
+                if not stages or with_role(schema, families, other, Role.STAGE):
                     continue
-                names, free = set(schema.variables(*stages)), _with_role(schema, families, other, None)
+                names, free = set(schema.variables(*stages)), with_role(schema, families, other, None)
                 shared = {atom: len(names.intersection(atom[1:])) for atom in free}
                 best = [atom for atom in free if shared[atom] == max(shared.values()) and (shared[atom] or not names)]
                 found += [(len(best), family) for family in families.among(schema, best[:1])]
@@ -68,17 +98,17 @@ def _spread(schemas: list[Schema], families: Families) -> None:
         min(found, key=lambda each: each[0])[1].role = Role.STAGE
 
 
-def _with_role(schema: Schema, families: Families, atoms: Iterable[Fact], *roles: Role | None) -> list[Fact]:
+def with_role(schema: Schema, families: Families, atoms: Iterable[Fact], *roles: Role | None) -> list[Fact]:
     return [atom for atom in atoms if (family := families.of(schema, atom)) and family.role in roles]
 
 
 def stages_of(schema: Schema, families: Families, goals: dict[Family, list[Fact]]) -> tuple[Fact, Fact] | None:
     """The source and the target of a handling. It may have other stages, which add nothing to these."""
-    deleted = _with_role(schema, families, schema.deletes, Role.STAGE)
-    added = _with_role(schema, families, schema.adds, Role.STAGE)
+    deleted = with_role(schema, families, schema.deletes, Role.STAGE)
+    added = with_role(schema, families, schema.adds, Role.STAGE)
     if not deleted and not added:
         return None
-    kept = _with_role(schema, families, _kept(schema), Role.STAGE)
+    kept = with_role(schema, families, _kept(schema), Role.STAGE)
     family = dict(zip(atoms := [*deleted, *added, *kept], families.among(schema, atoms), strict=True))
     lasting = [atom for atom in added if not family[atom].is_deleted]
     recurring = [atom for atom in deleted if family[atom].is_added]
@@ -95,6 +125,10 @@ def stages_of(schema: Schema, families: Families, goals: dict[Family, list[Fact]
     targets = wanted or _fullest(schema, [atom for atom in added if atom not in lasting] or added)
     if len(targets) != 1:
         raise schema.refuse(f"does not take {_names(sources)} to exactly one next stage")
+    shared = set(sources[0]).intersection(targets[0])
+    for atom in (atom for atom in deleted if atom != sources[0]):
+        if not set(schema.variables(atom)) <= (shared if family[atom].is_added else set(targets[0])):
+            raise schema.refuse(f"takes away '{atom[0]}', which other orders may need")
     return sources[0], targets[0]
 
 
@@ -106,57 +140,6 @@ def _fullest(schema: Schema, atoms: list[Fact]) -> list[Fact]:
 
 def _names(atoms: list[Fact]) -> str:
     return " and ".join(f"'{atom[atom[0] == OPEN]}'" for atom in atoms)
-
-
-def find_vehicles(schemas: list[Schema], families: Families, fluents: set[str]) -> dict[Schema, str]:
-    """The variable that stands for each action's vehicle; empty if that is the agent."""
-    found: dict[Schema, str] = {}
-    index: dict[Family, int] = {}  # of the vehicle in a position's atoms; 0 if it is not there
-    positions = {
-        s: _with_role(s, families, (*s.adds, *s.deletes, *(c.atom for c in s.conditions)), Role.POSITION)
-        for s in schemas
-    }
-    for schema in sorted(schemas, key=lambda s: -len(set(positions[s]))):
-        if atoms := positions[schema]:
-            pairs = list(zip(atoms, families.among(schema, atoms), strict=True))
-            known = [atom[index[family]] if index[family] else "" for atom, family in pairs if family in index]
-            found[schema] = name = (known or _in_all(schema, atoms) or [""])[0]
-            for atom, family in pairs:
-                at = atom.index(name) if name in atom else 0
-                if index.setdefault(family, at) != at or (name and not at):
-                    raise schema.refuse("depends on the positions of several vehicles")
-    moving = {each for schema, name in found.items() for each in schema.domains.get(name, (name,))}
-    for schema in schemas:
-        if schema not in found:
-            found[schema] = _vehicle_without_position(schema, families, fluents, moving)
-    return found
-
-
-def _vehicle_without_position(schema: Schema, families: Families, fluents: set[str], moving: set[str]) -> str:
-    changed = [*schema.adds, *schema.deletes]
-    own = [atom for atom in (*changed, *schema.borrowed) if (f := families.of(schema, atom)) and f.is_own]
-    terms = [update.term for update, _ in schema.updates if update.term[0] in fluents]
-    for name in schema.variables(*own, *terms):
-        if not moving.isdisjoint(schema.domains[name]):
-            return name
-    locks = [*_with_role(schema, families, schema.borrowed, Role.LOCK), *schema.counters]
-    own += [term for term in schema.counters if families.is_own_term(schema, term)]
-    if "" in moving and not schema.variables(*locks):
-        return ""
-    if state := [*_with_role(schema, families, changed, Role.ROOM), *terms]:
-        return next(iter(_in_all(schema, state)), "")
-    stages = _with_role(schema, families, changed, Role.STAGE)
-    of_order = _in_all(schema, stages) if stages else []
-    for atoms in ([atom for atom in locks if atom in own], locks):
-        if names := [name for name in schema.variables(*atoms) if name not in of_order]:
-            return names[0]
-        if any(not schema.variables(atom) for atom in atoms):
-            return ""
-    return ""
-
-
-def _in_all(schema: Schema, atoms: list[Fact]) -> list[str]:
-    return [name for name in schema.variables(atoms[0]) if all(name in atom for atom in atoms)]
 
 
 def find_carried(

@@ -9,10 +9,12 @@ from mabfws._recognition.fluents import Fluent, Use, abstracted, read_fluent
 from mabfws._recognition.locks import check_locks, find_held_locks
 from mabfws._recognition.model import NotRoutable
 from mabfws._recognition.operators import Operator, Purpose
+from mabfws._recognition.parameters import find_vehicles
 from mabfws._recognition.schemas import Schema, read_schemas
-from mabfws._recognition.stages import assign_roles, find_carried, find_vehicles, stages_of
+from mabfws._recognition.stages import assign_roles, find_carried, stages_of
 
 _LONGEST_SERVICE = 3
+_MOST_ACTIONS = 64  # they are compared in pairs
 
 
 class Structure:
@@ -148,6 +150,8 @@ def read_structure(factor: Factor) -> Structure:
     """Raises `NotRoutable`."""
     if factor.can_gain:
         raise NotRoutable("its actions may gain as well as cost")
+    if len(factor.actions) > _MOST_ACTIONS:
+        raise NotRoutable(f"it has more than {_MOST_ACTIONS} actions")
     if factor.banned:
         raise NotRoutable("some steps are banned")
     return Structure(factor)

@@ -7,12 +7,13 @@ from mabfws._formulas.logic import terms_in
 from mabfws._model import Expression, Fact, Operation
 from mabfws._recognition.families import Role
 from mabfws._recognition.fluents import Fluent, Use, abstracted, named
+from mabfws._recognition.handlings import Dimension
+from mabfws._recognition.levels import Levels
 from mabfws._recognition.model import NotRoutable
 from mabfws._recognition.networks import Position
-from mabfws._recognition.operators import Operator
+from mabfws._recognition.operators import Operator, Purpose
 from mabfws._recognition.rooms import UNLIMITED, capacity
 from mabfws._recognition.schemas import Condition
-from mabfws._recognition.services import Dimension
 from mabfws._recognition.steps import Steps
 from mabfws._recognition.structure import Structure, vehicles_of
 
@@ -49,11 +50,18 @@ class VehicleState:
             f for s in steps for f in structure.families.among(s.schema, (c.atom for c in s.schema.conditions))
         }
         self._structure = structure
-        self.facts = {fact for role in (Role.POSITION, Role.ROOM) for fact in facts.get(role, ()) if self.owns(fact)}
+        self.facts = {
+            fact for role in (Role.POSITION, Role.ROOM, Role.LEVEL) for fact in facts.get(role, ()) if self.owns(fact)
+        }
         self.room = self.facts.intersection(facts.get(Role.ROOM, ()))
-        self.position: Position = tuple(sorted(abstracted(fact, name) for fact in self.facts - self.room))
+        level = self.facts.intersection(facts.get(Role.LEVEL, ()))
+        self.position: Position = tuple(sorted(abstracted(fact, name) for fact in self.facts - self.room - level))
         self.battery, self.clock = self._only(Use.BATTERY), self._only(Use.CLOCK)
         self.offset = self._offset(self.battery) if self.battery else inf
+        using = [each for each in self.steps if each.operator.has_levels and each.operator.purpose is Purpose.MOVE]
+        self.levels = Levels(using, name, level) if using else None
+        if using and self.battery:
+            raise using[0].schema.refuse(f"uses a second battery, beside '{self.battery.term[0]}'")
 
     def owns(self, fact: Fact) -> bool:
         """Of the facts about positions and room."""
