@@ -58,7 +58,9 @@ cdef inline double request_cost(const Vehicle* vehicle, const Request* request) 
 cdef inline int64_t served(const Vehicle* vehicle, const Visit* visit, int origin, int64_t arrival) noexcept nogil:
     """When the vehicle can leave."""
     cdef int64_t begins = earliest_begin(&visit.windows, arrival)
-    return NEVER if begins == NEVER else begins + service_of(vehicle, visit) + (visit.setup if origin != visit.place else 0)
+    if begins == NEVER:
+        return NEVER
+    return begins + service_of(vehicle, visit) + (visit.setup if origin != visit.place else 0)
 
 
 cdef inline Head extended(const Vehicle* vehicle, Head head, const Visit* visit) noexcept nogil:
