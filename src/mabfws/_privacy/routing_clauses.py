@@ -67,7 +67,7 @@ ROUTING_CLAUSES = (
         "who acts at each position of a plan, who waits for whom, and how long it takes; and its own cost and flow "
         "under a mask, so that only the totals show. Where owners keep their models and one allows less than `plans`, "
         "only the last plan is given out",
-        "LegEnd.has_factor,tells_totals Routed.masked_cost,masked_flow,order,timetable Order.actors "
+        "LegEnd.has_factor,tells_totals,is_coupled Routed.masked_cost,masked_flow,order,timetable Order.actors "
         "Timetable.plan,starts,waits,duration Numbers.values",
     ),
     SERVICE,

@@ -39,7 +39,9 @@ class Phases:
 
     def allow(self, put_down: Mapping[int, int], picked_up: Mapping[int, int]) -> bool:
         are_whole = put_down.keys() == picked_up.keys() == self.of.keys()
-        return are_whole and all(put_down[each] < phase <= picked_up[each] < self.count for each, phase in self.of.items())
+        return are_whole and all(
+            put_down[each] < phase <= picked_up[each] < self.count for each, phase in self.of.items()
+        )
 
     def move(self, put_down: Mapping[int, int], picked_up: Mapping[int, int], random: Random) -> None:
         share = random.random()

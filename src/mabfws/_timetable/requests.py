@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from mabfws._model import Fact
 from mabfws._recognition.fleet import Fleet
-from mabfws._recognition.model import Handling, Service
+from mabfws._recognition.model import Handling, Operation, Service
 
 
 class Request(NamedTuple):
@@ -23,8 +23,7 @@ class Services:
         self.fleet, self.requests = fleet, requests
         kinds = range(max((vehicle.kind + 1 for vehicle in fleet.vehicles), default=0))
         self.by_kind = [
-            [_handlings(fleet.service(kind, request.source, request.target)) for kind in kinds]
-            for request in requests
+            [_handlings(fleet.service(kind, request.source, request.target)) for kind in kinds] for request in requests
         ]
 
     def of(self, request: int, vehicle: int) -> tuple[Handling, ...]:
@@ -36,7 +35,8 @@ class Services:
     def locks(self) -> set[Fact]:
         handlings = (handling for kinds in self.by_kind for each in kinds for handling in each)
         others = (each for network in self.fleet.networks for each in (*network.moves, *network.recharges))
-        return {each.lock for each in (*handlings, *others) if each.lock}
+        operations: list[Operation] = [*handlings, *others]
+        return {each.lock for each in operations if each.lock}
 
     def are_machines(self, counts_costs: bool) -> bool:
         """Whether nothing but durations tells one order of its requests from another."""

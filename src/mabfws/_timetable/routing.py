@@ -180,7 +180,10 @@ class Routing:
     def _visit(self, number: int, index: int, by_kind: Sequence[Handling]) -> core.Visit:
         request, handling, objective = self.services.requests[number], by_kind[0], self.objective
         if self.phases:
-            window = self.phases.of[number - 1] if request.before else 0, self.phases.of.get(number, self.phases.count) - 1
+            window = (
+                self.phases.of[number - 1] if request.before else 0,
+                self.phases.of.get(number, self.phases.count) - 1,
+            )
             return core.Visit(self._place(handling.position), [window], 0, 0, _in_units(handling.change))
         opens = 0 if index else max(request.release, self._handed.get(number - 1, 0) * bool(request.before))
         queue = self._queues.get(handling.lock, 0) + self._fleet.gap

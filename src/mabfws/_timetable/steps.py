@@ -51,12 +51,11 @@ def _steps(factor: Factor, services: Services, timetable: Timetable) -> Iterator
         driver = Driver(services.fleet, vehicle)
         for entry in journey.entries:
             calls, lock = driver.take(entry.operation, entry.begins), entry.operation.lock
-            *waits, last = (
-                OwnStep(entry.begins, vehicle, c.action, c.arguments, c.duration, c.cost + per_step) for c in calls
-            )
             shares = (locks.setdefault(lock, len(locks)),) if lock else ()
-            yield from waits
-            yield last._replace(lock=lock, takes=entry.takes, gives=entry.gives, shares=shares)
+            for number, call in enumerate(calls, 1):
+                begins, cost = entry.begins + call.offset, call.cost + per_step
+                ends = (entry.takes, entry.gives) if number == len(calls) else (None, None)
+                yield OwnStep(begins, vehicle, call.action, call.arguments, call.duration, cost, lock, *ends, shares)
 
 
 def _own_share(factor: Factor, services: Services, timetable: Timetable, steps: list[OwnStep]) -> Factor:

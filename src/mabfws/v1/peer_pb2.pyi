@@ -1112,7 +1112,7 @@ class Winners(_message.Message):
     def __init__(self, round: _Optional[int] = ..., places: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class LegEnd(_message.Message):
-    __slots__ = ("leg", "blinded_change", "masked_priority", "masked_tasks", "pooled", "has_factor", "tells_totals")
+    __slots__ = ("leg", "blinded_change", "masked_priority", "masked_tasks", "pooled", "has_factor", "tells_totals", "is_coupled")
     LEG_FIELD_NUMBER: _ClassVar[int]
     BLINDED_CHANGE_FIELD_NUMBER: _ClassVar[int]
     MASKED_PRIORITY_FIELD_NUMBER: _ClassVar[int]
@@ -1120,6 +1120,7 @@ class LegEnd(_message.Message):
     POOLED_FIELD_NUMBER: _ClassVar[int]
     HAS_FACTOR_FIELD_NUMBER: _ClassVar[int]
     TELLS_TOTALS_FIELD_NUMBER: _ClassVar[int]
+    IS_COUPLED_FIELD_NUMBER: _ClassVar[int]
     leg: int
     blinded_change: bytes
     masked_priority: bytes
@@ -1127,7 +1128,8 @@ class LegEnd(_message.Message):
     pooled: int
     has_factor: bool
     tells_totals: bool
-    def __init__(self, leg: _Optional[int] = ..., blinded_change: _Optional[bytes] = ..., masked_priority: _Optional[bytes] = ..., masked_tasks: _Optional[bytes] = ..., pooled: _Optional[int] = ..., has_factor: _Optional[bool] = ..., tells_totals: _Optional[bool] = ...) -> None: ...
+    is_coupled: bool
+    def __init__(self, leg: _Optional[int] = ..., blinded_change: _Optional[bytes] = ..., masked_priority: _Optional[bytes] = ..., masked_tasks: _Optional[bytes] = ..., pooled: _Optional[int] = ..., has_factor: _Optional[bool] = ..., tells_totals: _Optional[bool] = ..., is_coupled: _Optional[bool] = ...) -> None: ...
 
 class Holdings(_message.Message):
     __slots__ = ("plan", "served", "waiting", "has_routes")

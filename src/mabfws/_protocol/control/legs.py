@@ -1,7 +1,8 @@
-"""Which legs the agents of fleet models run.
+"""Which legs the agents of a job of routing run.
 
 A *cycle* anneals from hot to cold, in legs of two seconds at most. The first is short. Longer ones follow while they
 serve more orders or, under `optimize`, save cost. The last is stretched or cut so that it ends at the time limit.
+Agents with factors learn from the timetable after each leg, so their legs are short.
 """
 
 import math
@@ -19,6 +20,8 @@ _INSISTS_WHILE = 0.7  # so much of a cycle is left; afterwards cost alone decide
 _LEGS_IN_CYCLE = 8
 _FEWEST_ROUNDS = 16  # in a leg, where time allows
 _MAX_LEG_SECONDS = 2.0
+_SHORT_LEG_ROUNDS = 4
+_FIRST_CYCLE_SECONDS = 0.5  # of factors without `optimize`, and half as long again as the first plan took
 _MAX_SHORT_CYCLES = 5  # without `optimize`
 _MAX_VAIN_CYCLES = 2  # in a row
 _MAX_VAIN_CYCLES_IN_LIMIT = 10
@@ -34,6 +37,7 @@ class Ruling(NamedTuple):
     serves_less: bool
     is_cheaper: bool  # and serves as much
     serves_all: bool  # of the better of the two: all that some vehicle could serve
+    is_coupled: bool = False  # locks or hand-overs tie the routes together
 
 
 @dataclass(slots=True)
@@ -48,9 +52,10 @@ class _Cycle:
 
 
 class Legs:
-    def __init__(self, options: Options, agents: int, pooled: int) -> None:
+    def __init__(self, options: Options, agents: int, pooled: int, has_factors: bool = False) -> None:
         self.is_alone = options.settle or not pooled
         self._options, self._agents, self._pooled = options, agents, pooled
+        self._has_factors, self._enough = has_factors, math.inf  # the second is a time
         self._cycle = _Cycle()
         self._leg, self._leg_began = pb.Leg(), 0.0
         self._round_seconds = 0.0  # as last measured
@@ -65,6 +70,9 @@ class Legs:
             self._round_seconds = (seconds - self._leg_began) / (self._leg.rounds + 1)
         self._cycle.has_gained |= ruling.serves_more or (ruling.is_cheaper and self._options.optimize)
         deadline = (self._options.time_limit or math.inf) * (_SHARE_ALONE if self._will_trade else 1)
+        if self._has_factors and ruling.serves_all and not self._options.optimize:
+            self._enough = min(self._enough, seconds + _FIRST_CYCLE_SECONDS + seconds / 2)
+            deadline = min(deadline, self._enough)
         left = (deadline - seconds) / self._round_seconds - _RESERVE_ROUNDS if self._round_seconds else math.inf
         restores = self._cycle.progress == 1
         if left < 1 or (restores and not self._begin_cycle(ruling.serves_all, left)):
@@ -79,6 +87,7 @@ class Legs:
             rounds = int(left)
         most = _MAX_LEG_SECONDS / self._round_seconds if self._round_seconds else _FEWEST_ROUNDS
         count = math.ceil(min(rounds, most, max(rounds / share / _LEGS_IN_CYCLE, _FEWEST_ROUNDS)))
+        count = min(count, _SHORT_LEG_ROUNDS) if self._has_factors and ruling.is_coupled else count
         begins, reverts = cycle.progress, self._leg.spares_vehicle and ruling.serves_less
         spares = cycle.may_spare and _SPARES_FROM <= begins < _SPARES_UNTIL and ruling.serves_all
         spares &= count < rounds and not (self._leg.spares_vehicle and (reverts or self.is_alone))

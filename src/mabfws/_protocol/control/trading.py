@@ -65,12 +65,13 @@ class TradingControl:
             serves_less=self._unserved != unserved,
             is_cheaper=unserved == before and sum_of(end.blinded_change for end in ends) < 0,
             serves_all=self._unserved[1] <= self._hopeless,
+            is_coupled=any(end.is_coupled for end in ends),
         )
         is_best = ruling.serves_more or ruling.is_cheaper
         self._pooled = ends[0].pooled
         self._has_factors = ends[0].has_factor
         self._legs = self._legs or Legs(
-            replace(self._options, optimize=self._options.improves), len(ends), self._pooled
+            replace(self._options, optimize=self._options.improves), len(ends), self._pooled, self._has_factors
         )
         is_told = is_best and (self._legs.is_alone or not self._options.settle)  # or somebody might lose by it
         leg = None if self.is_hurried else self._legs.next(seconds, ruling)

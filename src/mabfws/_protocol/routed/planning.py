@@ -114,6 +114,7 @@ class Planning:
         self._entries += sum(1 for _ in timetabling.timetable.entries())
         end = pb.LegEnd(leg=number, pooled=self._surveyed.pool.size, has_factor=True)
         end.tells_totals = self._policy.whole_task_held or self._policy.allows(TRUE_PRICES)
+        end.is_coupled = self._surveyed.is_coupled and not self._policy.allows(MACHINES)
         end.blinded_change = secrets.blinded(last.value - self._best.value if self._best else 0, f"change {number}")
         end.masked_priority = secrets.masked(0, f"priority {number}")
         end.masked_tasks = secrets.masked(len(routes.waiting) or timetabling.is_at_fault, f"tasks {number}")

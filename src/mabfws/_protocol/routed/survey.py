@@ -39,6 +39,10 @@ class Surveyed(NamedTuple):
     objective: Objective
     has_phases: bool  # orders are handed over, and time is free
 
+    @property
+    def is_coupled(self) -> bool:
+        return bool(self.locks) or any(request.after for request in self.services.requests)
+
 
 class Survey:
     def __init__(self, structure: Structure, mailbox: Mailbox, policy: Policy, secret: bytes) -> None:

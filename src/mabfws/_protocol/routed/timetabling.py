@@ -42,7 +42,7 @@ class Timetabling:
 
     def begin(self, lacks_room: bool, seed: int) -> None:
         self._lacks_room, self._random = lacks_room, Random(seed)
-        if self._locks or self._counts_time or any(request.after for request in self._surveyed.services.requests):
+        if self._surveyed.is_coupled or self._counts_time:
             self._take_turn()
             return
         if not lacks_room:

@@ -3,6 +3,7 @@
 cdef enum:
     MAX_SHIFT = 4  # of a bundle from the nearest visit
     SHORT_ROUTE = 24  # visits; a longer one is only sometimes offered whole, as pricing it takes long
+    SMALL_BUNDLE = 10  # requests; a larger one is worth pricing only where it may save a vehicle's charge
 
 
 @cython.final
@@ -64,6 +65,8 @@ cdef class Menu:
                 if request < may_give.shape[0] and may_give[request]:
                     bundle.push_back(request)
             sort(bundle.begin(), bundle.end())
+            if bundle.size() > SMALL_BUNDLE and not route.vehicle.charge:
+                continue
             if find(self.offered.begin(), self.offered.end(), bundle) == self.offered.end():
                 self.offered.push_back(bundle)
             if self.offered.size() == most:
