@@ -1,7 +1,8 @@
 """Where time is free, only the order of hand-overs matters: no two routes may wait for each other.
 
 So each hand-over has a *phase*. The order is put down before that phase, and picked up in it or later, and steps take
-no time. Routes that keep to that fit together, whoever plans them. Between legs, phases move where the routes leave room.
+no time. Routes that keep to that fit together, whoever plans them. Between legs, each phase moves as far as
+the two routes leave it room.
 """
 
 from collections.abc import Mapping, Sequence
@@ -25,12 +26,15 @@ class Phases:
             if each.after
         }
 
+    def window(self, request: int) -> tuple[int, int]:
+        """The first and the last phase of its visits."""
+        return self.of[request - 1] if self._requests[request].before else 0, self.of.get(request, self.count) - 1
+
     def spread(self, sequence: Sequence[int], random: Random) -> tuple[dict[int, int], dict[int, int]]:
         """Phases for a route's visits, as evenly as they can be: in which it puts orders down, and picks them up."""
         firsts = {request: place for place, request in reversed(list(enumerate(sequence)))}
         lasts = {request: place for place, request in enumerate(sequence)}
-        opens = [self.of.get(each - 1, 0) * bool(self._requests[each].before) for each in sequence]
-        closes = [self.of.get(each, self.count) - 1 for each in sequence]
+        opens, closes = ([self.window(each)[side] for each in sequence] for side in (0, 1))
         earliest, latest = accumulate(opens, max), reversed(list(accumulate(reversed(closes), min)))
         draws = sorted(random.randrange(self.count) for _ in sequence)
         phases = [min(max(draw, low), high) for draw, low, high in zip(draws, earliest, latest, strict=True)]

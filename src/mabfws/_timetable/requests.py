@@ -34,8 +34,9 @@ class Services:
 
     def locks(self) -> set[Fact]:
         handlings = (handling for kinds in self.by_kind for each in kinds for handling in each)
-        others = (each for network in self.fleet.networks for each in (*network.moves, *network.recharges))
-        operations: list[Operation] = [*handlings, *others]
+        operations: list[Operation] = [*handlings]
+        for network in self.fleet.networks:
+            operations += [*network.moves, *network.recharges]
         return {each.lock for each in operations if each.lock}
 
     def are_machines(self, counts_costs: bool) -> bool:

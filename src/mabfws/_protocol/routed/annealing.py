@@ -76,13 +76,13 @@ class Annealing:
         require(given.is_alone or self._trader.pool.size, "a leg that cannot be")
         last = self._leg
         start = last.next_start(given, best)
-        if self._routing.phases:  # they will suit the routes that were timed
+        if self._routing.estimates.phases:  # they will suit the routes that were timed
             start = best if given.restores else Routes.of(self._trader.solution)
         if timed.has_failed:
-            has_changed = self._routing.take_care(timed.timetable)
+            has_changed = self._routing.estimates.take_care(timed.timetable)
         else:
             draws = Random(derive(self._secrets.common, f"phases {given.number}"))
-            has_changed = self._routing.learn(timed.lesson, timed.end, draws)
+            has_changed = self._routing.estimates.learn(timed.lesson, timed.end, draws)
         if has_changed:
             self._past_work, self._past_moves = self.work, self._past_moves + self._search.moves
             self._trader = replace(self._trader, solution=self._new_solution(given.number))

@@ -108,9 +108,9 @@ class Survey:
         locks = sorted(_fact(lock) for lock in users if users[lock] > 1)
         if is_shop and all(each.has_only_machines for each in told):
             self._policy.note_machines()
-        pool = self._pool([each.serves for each in told], len(pooled))
         is_free = not (objective.per_tick or any(each.has_windows for each in told))
         has_phases = is_free and any(request.after for request in pooled)
+        pool = self._pool([each.serves for each in told], pooled, has_phases)
         return Surveyed(factor, services, pool, locks, time_weight, objective, has_phases)
 
     def _opening(self, facts: Sequence[str]) -> pb.Survey:
@@ -172,13 +172,17 @@ class Survey:
                 raise NotRoutable("no chain of services reaches every goal")
         return [stages for goal in sorted(goals) if (stages := _stages_to(goal, source_of))]
 
-    def _pool(self, may_serve: Sequence[bytes], size: int) -> Pool:
-        require(all(len(each) == size and set(each) <= {0, 1} for each in may_serve), "flags for other requests")
+    def _pool(self, may_serve: Sequence[bytes], requests: Sequence[Request], has_phases: bool) -> Pool:
+        """With phases, requests that are alike go to one agent, as it can then serve them together."""
+        require(
+            all(len(each) == len(requests) and set(each) <= {0, 1} for each in may_serve), "flags for other requests"
+        )
         dealt_to = []
-        for request in range(size):
-            if not (able := [agent for agent, flags in enumerate(may_serve) if flags[request]]):
+        for number, request in enumerate(requests):
+            if not (able := [agent for agent, flags in enumerate(may_serve) if flags[number]]):
                 raise NotRoutable("nobody serves one of the requests")
-            dealt_to.append(able[int.from_bytes(derive(self._secret, f"deal {request}", 8), "little") % len(able)])
+            lot = f"deal {able if has_phases and (request.before or request.after) else number}"
+            dealt_to.append(able[int.from_bytes(derive(self._secret, lot, 8), "little") % len(able)])
         return Pool((), (), {}, dealt_to, may_serve)
 
 

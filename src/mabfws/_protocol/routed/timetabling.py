@@ -10,8 +10,9 @@ from random import Random
 
 from mabfws._protocol.routed.survey import Surveyed
 from mabfws._protocol.transport.mailbox import Mailbox, require
+from mabfws._timetable.estimates import Lesson
 from mabfws._timetable.journey import Entry
-from mabfws._timetable.routing import Lesson, Routing
+from mabfws._timetable.routing import Routing
 from mabfws._timetable.timetable import Timetable
 from mabfws.v1 import peer_pb2 as pb
 
@@ -30,7 +31,7 @@ class Timetabling:
         self.lesson = Lesson(self.timetable, {}, {}, {})
         self.end = 0  # of all steps, if the objective counts time; otherwise of those that were told
         self._mailbox, self._surveyed, self._leg = mailbox, surveyed, leg
-        self._horizon, self._phases = routing.horizon, routing.phases
+        self._horizon, self._phases = routing.estimates.horizon, routing.estimates.phases
         self._counts_time, self._is_timed = surveyed.objective.per_tick > 0, surveyed.time_weight is not None
         if self._phases and not self._is_timed:
             self.timetable.handed.update(self._phases.of)

@@ -10,7 +10,7 @@ from mabfws.v1 import peer_pb2 as pb
 
 _STEP_WORK = 100_000  # between two looks at the mail
 _WORK_PER_REQUEST = 1_200  # of local search in a round
-_FEWEST_REQUESTS = 4
+_FEWEST_REQUESTS, _MOST_REQUESTS = 4, 700
 _TIMES_ALONE, _TIMES_PRESSED = 2, 4  # that much, where nobody trades; and where orders wait as a vehicle is spared
 _HOT, _COLD = 2, 0.05  # temperatures, as multiples of the search's scale
 
@@ -71,7 +71,9 @@ class Leg:
 
     def _round_work(self) -> int:
         solution = self._trader.solution
-        requests = max(round(solution.size), _FEWEST_REQUESTS) * (_TIMES_ALONE if self.given.is_alone else 1)
+        requests = min(max(round(solution.size), _FEWEST_REQUESTS), _MOST_REQUESTS) * (
+            _TIMES_ALONE if self.given.is_alone else 1
+        )
         is_pressed = self.given.spares_vehicle and solution.waiting_requests()
         return _WORK_PER_REQUEST * requests * (_TIMES_PRESSED if is_pressed else 1)
 

@@ -1,0 +1,61 @@
+"""The core plans each route as if it were alone. What timetables have shown of the others comes in as estimates: the
+queue at each lock, when each order is handed over, and by when it is wanted."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from random import Random
+from statistics import fmean
+from typing import NamedTuple
+
+from mabfws._model import Fact
+from mabfws._timetable.phases import Phases
+from mabfws._timetable.timetable import Timetable
+
+_QUEUE = 1.5  # times the mean wait at a lock, as whoever takes it makes others wait too
+_MEMORY = 0.7  # the share of an estimate of a queue that outlasts a timetable
+_CAUTION = 1.15  # once a vehicle has been stranded, all are taken to be so much slower
+
+
+class Lesson(NamedTuple):
+    """What a timetable has shown. The rest is by the request that ends in each hand-over."""
+
+    timetable: Timetable
+    wanted: dict[int, int]
+    put_down: dict[int, int]  # phases
+    picked_up: dict[int, int]
+
+
+class Estimates:
+    def __init__(self, phases: Phases | None) -> None:
+        """With `phases` it needs no times."""
+        self.phases = phases
+        self.horizon = 0  # the last timetable's end
+        self.handed: Mapping[int, int] = {}
+        self.wanted: Mapping[int, int] = {}
+        self.queues: dict[Fact | None, float] = {}
+        self.caution = 1.0
+
+    def take_care(self, failed: Timetable) -> bool:
+        """This and `learn` return whether the core must be told anew."""
+        self.caution *= _CAUTION if failed.stranded is not None else 1
+        return failed.stranded is not None
+
+    def learn(self, lesson: Lesson, horizon: int, draws: Random) -> bool:
+        """All agents have the same `draws`."""
+        self.horizon = horizon
+        if self.phases:
+            self.phases.move(lesson.put_down, lesson.picked_up, draws)
+            return True
+        waits = defaultdict[Fact | None, list[int]](list)
+        for entry in lesson.timetable.entries():
+            if entry.operation.lock:
+                waits[entry.operation.lock].append(entry.waited)
+        for lock, each in waits.items():
+            self.queues[lock] = _MEMORY * self.queues.get(lock, 0) + (1 - _MEMORY) * _QUEUE * fmean(each)
+        self.handed, self.wanted = lesson.timetable.handed, lesson.wanted
+        return bool(waits or lesson.wanted)
+
+    @property
+    def margin(self) -> float:
+        """Before a deadline, for queues that are longer than usual."""
+        return 2 * max(self.queues.values(), default=0)
