@@ -18,11 +18,11 @@ DELIVERY = EXAMPLES / "delivery"
 
 
 def audit(task, *flags):
+    """The levels of the general search."""
     run = mabfws("audit", task, "--json", *flags)
     assert run.returncode == 0, run.stderr
-    return {
-        level["share"]: {row.pop("agent"): row for row in level["agents"]} for level in json.loads(run.stdout)["levels"]
-    }
+    levels = (level for level in json.loads(run.stdout)["levels"] if "routed" not in level)
+    return {level["share"]: {row.pop("agent"): row for row in level["agents"]} for level in levels}
 
 
 def test_prices_are_rebuilt_only_from_a_search_that_sends_costs():
@@ -86,7 +86,7 @@ def test_the_figures_on_a_task_that_can_be_worked_out_by_hand(tmp_path):
 
 
 def test_the_text_has_a_row_for_each_agent_and_level():
-    lines = [line.split()[:2] for line in mabfws("audit", DELIVERY).stdout.splitlines() if line]
+    lines = [line.split()[:2] for line in mabfws("audit", DELIVERY, "--heuristic", "f6").stdout.splitlines() if line]
     assert [line[1] for line in lines if line[0] == "--share"][:2] == ["states", "reachability"]
     assert len({Counter(line[0] for line in lines)[name] for name in ("--share", "van", "bike", "ferry")}) == 1
 
@@ -158,7 +158,7 @@ def test_the_readme_the_manual_and_check_quote_what_audit_gives():
     def figure(rows, column):
         return "{} of {}".format(*(sum(row[column][key] for row in rows.values()) for key in ("rebuilt", "of")))
 
-    plain, optimizing = audit(DELIVERY)["states"], audit(DELIVERY, "--optimize")["states"]
+    plain, optimizing = (audit(DELIVERY, "--share", "states", *flags)["states"] for flags in ([], ["--optimize"]))
     pages = (ROOT / "README.md").read_text(), (ROOT / "docs/privacy.md").read_text(), mabfws("check", DELIVERY).stdout
     for page in pages:
         assert figure(plain, "public_effects") in " ".join(page.split())

@@ -26,7 +26,9 @@ CARRIERS = EXAMPLES / "carriers"
 @pytest.fixture
 def audit(monkeypatch, capsys):
     """The clock counts its readings, so that a job is the same on any machine."""
-    monkeypatch.setattr(recording, "time", SimpleNamespace(monotonic=itertools.count(step=0.001).__next__))
+    clock = SimpleNamespace(monotonic=itertools.count(step=0.001).__next__)
+    monkeypatch.setattr(recording, "time", clock)
+    monkeypatch.setattr("mabfws._audit.fleet.trades.time", clock)
 
     def run(*arguments, exits=0):
         assert main(["audit", *map(str, arguments)]) == exits

@@ -12,6 +12,7 @@ from mabfws import Options
 from mabfws._audit.recording import record
 from mabfws._audit.scoring import TimeShare, exposures
 from mabfws._cli import main
+from mabfws._options import SEARCH_SHARES
 from mabfws._protocol.transcript.transcriber import Transcriber
 
 SHIFTS = EXAMPLES / "shifts"
@@ -94,7 +95,8 @@ def printed(capsys, *words):
 
 def test_the_manuals_figures_are_what_audit_gives(capsys):
     manual = (ROOT / "docs" / "privacy.md").read_text()
-    for level in json.loads(printed(capsys, SHIFTS, "--json"))["levels"]:
+    for share in SEARCH_SHARES:
+        (level,) = json.loads(printed(capsys, SHIFTS, "--json", "--share", share))["levels"]
         cells = [f"`{level['share']}`"]
         for column in ("durations", "timed_literals"):
             rebuilt, of, wrong = (sum(row[column][key] for row in level["agents"]) for key in TimeShare._fields[:3])

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
+from mabfws._audit.fleet.trades import Trades
+from mabfws._audit.routed.observer import Told
 from mabfws._blackbox import BlackBox
 from mabfws._errors import Status
 from mabfws._model import Factor
@@ -15,9 +17,10 @@ from mabfws._net.interruption import Interrupted, interruptible
 from mabfws._options import Options
 from mabfws._plans.part import Part
 from mabfws._privacy.policy import COORDINATOR, Consent, Policy
-from mabfws._protocol.agent import Agent
 from mabfws._protocol.control.coordinator import Coordinator
 from mabfws._protocol.control.outcome import Outcome
+from mabfws._protocol.routed.agent import RoutingAgent
+from mabfws._protocol.routed.survey import Surveyed
 from mabfws._protocol.simulation import Simulation
 from mabfws._protocol.transcript.batches import public_in
 from mabfws.v1 import peer_pb2 as pb
@@ -41,13 +44,27 @@ class Leg(NamedTuple):
 
 @dataclass(slots=True)
 class Recording:
-    agents: list[Agent]
+    trades: Trades
+    seed: int
+    agents: list[RoutingAgent] = field(default_factory=list)
+    told: defaultdict[int, Told] = field(default_factory=lambda: defaultdict(Told))  # while routing, by the sender
     messages: list[SentMessage] = field(default_factory=list)  # between agents, in the order of sending
     legs: dict[tuple[int, int], list[Leg | None]] = field(default_factory=dict)  # by link, in the order of its states
     parts: dict[tuple[int, int], Part] = field(default_factory=dict)  # by agent and plan
     durations: defaultdict[int, set[int]] = field(default_factory=lambda: defaultdict(set))  # behind agents' timelines
     facts: dict[int, int] = field(default_factory=dict)  # the public ones of each timeline, by its sender's handle
+    has_begun_survey: bool = False
     outcome: Outcome = field(default_factory=lambda: Outcome(Status.FAILED))
+
+    @property
+    def surveys(self) -> list[Surveyed]:
+        """Empty unless all are routing, and have ended their survey."""
+        surveys = (agent.routed and agent.routed.survey for agent in self.agents)
+        results = [survey.result for survey in surveys if survey and survey.result]
+        return results if len(results) == len(self.agents) else []
+
+    def blur_secret(self, me: int) -> bytes:
+        return f"blur {self.seed} {me}".encode()
 
 
 def search_in(batch: pb.Timelines) -> tuple[int, int]:
@@ -63,7 +80,13 @@ class _Recorder:
         self._paths: dict[object, int] = {}  # the public facts of the timelines that left, by their origin and actions
 
     def witness(self, to: int, envelope: pb.Envelope, _: Any) -> None:
-        if to == COORDINATOR:
+        if routed := self._recording.agents[self._me].routed:
+            routed.on_table = partial(self._recording.trades.on_table, self._me)
+            self._recording.has_begun_survey |= envelope.HasField("survey")
+            self._recording.trades.witness(self._me, to, envelope)
+            if to == (self._me + 1) % len(self._recording.agents):  # each peer gets the same
+                self._recording.told[self._me].hear(envelope)
+        if routed or to == COORDINATOR or envelope.HasField("terms"):
             return
         if envelope.HasField("seed"):
             self._forget()
@@ -124,22 +147,34 @@ class _Recorder:
         return legs
 
 
-def record(models: Sequence[Factor | BlackBox], options: Options, seconds: float) -> Recording:
-    recording = Recording([])
+def record(models: Sequence[Factor | BlackBox], options: Options, seconds: float, searches: bool = True) -> Recording:
+    """Unless it `searches`, the job is broken off when the general search would begin."""
+    recording = Recording(Trades(len(models)), options.seed)
 
     def keep(me: int, part: Part) -> None:
         recording.parts[me, part.plan] = part
 
+    def hear_coordinator(to: int, envelope: pb.Envelope, _: Any) -> None:
+        recording.told[to].hear_coordinator(envelope)
+
     for me, model in enumerate(models):
         policy = Policy(options, Consent(), whole_task_held=False)
-        recording.agents.append(Agent(model, me, len(models), policy, on_part=partial(keep, me)))
-        recording.agents[me].mailbox.witness = _Recorder(recording, me).witness
+        secret, blur_secret, on_part = f"{options.seed} {me}".encode(), recording.blur_secret(me), partial(keep, me)
+        agent = RoutingAgent(model, me, len(models), policy, on_part=on_part, secret=secret, blur_secret=blur_secret)
+        agent.mailbox.witness = _Recorder(recording, me).witness
+        recording.agents.append(agent)
     coordinator = Coordinator(len(models), options)
-    simulation, deadline = Simulation(coordinator, recording.agents, options.seed), time.monotonic() + seconds
-    with suppress(Interrupted), interruptible(lambda: time.monotonic() > deadline):
-        while not coordinator.outcome:
+    coordinator.mailbox.witness = hear_coordinator
+    simulation, began = Simulation(coordinator, recording.agents, options.seed), time.monotonic()
+
+    def elapsed() -> float:
+        return time.monotonic() - began - recording.trades.seconds
+
+    with suppress(Interrupted), interruptible(lambda: elapsed() > seconds):
+        while not coordinator.outcome and (searches or not recording.messages):
+            coordinator.seconds = elapsed() if options.optimize and options.time_limit else simulation.seconds
             simulation.advance()
-            if time.monotonic() > deadline:
+            if elapsed() > seconds:
                 coordinator.stop(Status.TIME_LIMIT)
     coordinator.stop(Status.TIME_LIMIT, at_once=True)  # unless it has ended
     assert coordinator.outcome

@@ -26,6 +26,9 @@ class Share(NamedTuple):
     of: int
     wrong: int = 0  # guesses
 
+    def __str__(self) -> str:
+        return f"{self.rebuilt:,} of {self.of:,}" + (f" ({self.wrong:,} wrong)" if self.wrong else "")
+
 
 class TimeShare(NamedTuple):
     rebuilt: int  # to a hundredth

@@ -5,16 +5,20 @@ import json
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 from mabfws._audit.recording import record
 from mabfws._audit.scoring import Exposure, Share, TimeShare, exposures
 from mabfws._cli.arguments import add_blur, add_task, load_task, warn
+from mabfws._cli.audit_routed import LEGEND as ROUTED_LEGEND
+from mabfws._cli.audit_routed import RoutedAudit
 from mabfws._cli.columns import aligned
 from mabfws._cli.search_flags import add_search_flags, options_of
 from mabfws._errors import InputError, MabfwsError, Status
 from mabfws._local.models import are_fleets, check_options, read_fleets
-from mabfws._options import SEARCH_SHARES, Options
+from mabfws._options import SHARES, Options
 from mabfws._pddl.task import Task
+from mabfws._privacy.clauses import Level
 
 _SECONDS = 10
 _COLUMNS = ("public_effects", "prices", "private_states", "private_goals")
@@ -31,6 +35,40 @@ _TIME_LEGEND = """\
   timed literals  the same for the times of its private ones, such as the start and the end of a shift"""
 
 
+class _SearchAudit(NamedTuple):
+    share: str
+    status: Status
+    agents: list[Exposure]
+
+    @property
+    def time_columns(self) -> tuple[str, ...]:
+        return _TIME_COLUMNS if self.agents[0].durations else ()
+
+    def as_json(self) -> dict[str, object]:
+        rows = [
+            {
+                "agent": e.agent,
+                **{name: getattr(e, name)._asdict() for name in _COLUMNS + self.time_columns},
+                "plan_cost_known": e.plan_cost_known,
+            }
+            for e in self.agents
+        ]
+        return {"share": self.share, "status": self.status, "agents": rows}
+
+    def lines(self) -> Iterator[str]:
+        rows = [["agent", *(name.replace("_", " ") for name in _COLUMNS), "plan cost"]]
+        for e in self.agents:
+            cost = "known" if e.plan_cost_known else "hidden" if self.status is Status.SOLVED else "no plan found"
+            rows.append([e.agent, *(str(getattr(e, name)) for name in _COLUMNS), cost])
+        yield f"--share {self.share} ({self.status})"
+        yield from aligned(rows)
+        yield ""
+        if columns := self.time_columns:
+            rows = [[e.agent, *(_time_cell(getattr(e, name)) for name in columns)] for e in self.agents]
+            yield from aligned([["agent", *(name.replace("_", " ") for name in columns)], *rows])
+            yield ""
+
+
 def configure(_: str, parser: argparse.ArgumentParser) -> None:
     add_task(parser, takes_fleets=True)
     parser.add_argument("--json", action="store_true", help="print the figures as one JSON object")
@@ -45,12 +83,15 @@ def run(_: str, arguments: argparse.Namespace) -> int:
     task = load_task(arguments)
     if len(task.factors) < 2:
         raise InputError("an audit needs two agents or more: one alone has no peer to tell anything")
-    audits = [(each.share, *_audit(task, each)) for each in ([options] if arguments.share else _at_each_level(options))]
+    levels = [options] if arguments.share else _at_each_level(options)
+    audits = [audit for each in levels if (audit := _audit(task, each, bool(arguments.share)))]
     if arguments.json:
-        print(json.dumps({"levels": [_as_json(*audit) for audit in audits]}, indent=2, ensure_ascii=False))
-    else:
-        has_times = any(_time_columns(agents) for _, _, agents in audits)
-        print(*(line for audit in audits for line in _table(*audit)), _LEGEND, *[_TIME_LEGEND] * has_times, sep="\n")
+        print(json.dumps({"levels": [audit.as_json() for audit in audits]}, indent=2, ensure_ascii=False))
+        return 0
+    searches = [audit for audit in audits if isinstance(audit, _SearchAudit)]
+    legends = [_LEGEND] * bool(searches) + [_TIME_LEGEND] * any(audit.time_columns for audit in searches)
+    legends += [ROUTED_LEGEND] * (len(searches) < len(audits))
+    print(*(line for audit in audits for line in audit.lines()), *legends, sep="\n")
     return 0
 
 
@@ -73,14 +114,21 @@ def _run_for_fleets(arguments: argparse.Namespace) -> int:
 
 def _at_each_level(options: Options) -> Iterator[Options]:
     """But for those that the other options rule out."""
-    for level in SEARCH_SHARES[:-1] if options.hide_costs else SEARCH_SHARES:
+    for level in SHARES[:-1] if options.hide_costs else SHARES:
         with suppress(InputError):
             yield replace(options, share=level)
 
 
-def _audit(task: Task, options: Options) -> tuple[Status, list[Exposure]]:
-    names = [factor.agent for factor in task.factors]
-    recording = record(task.factors, options, options.time_limit or _SECONDS)
+def _audit(task: Task, options: Options, is_named: bool) -> _SearchAudit | RoutedAudit | None:
+    """To the general search `trades` is `reachability`. So unless it `is_named`, it is audited only if it is routed."""
+    names, searches = [factor.agent for factor in task.factors], is_named or options.share != Level.TRADES
+    recording = record(task.factors, options, options.time_limit or _SECONDS, searches)
+    if recording.surveys:
+        return RoutedAudit.of(options.share, recording)
+    if recording.has_begun_survey:
+        warn([f"at share '{options.share}' routing was begun and not ended; what agents told for it is not counted"])
+    if not searches:
+        return None
     if not all(agent.portfolio or agent.timeline for agent in recording.agents):
         cause = next((agent.failure for agent in recording.agents if agent.failure), recording.outcome.message(names))
         error = MabfwsError(f"there is no search to audit: {cause}")
@@ -88,42 +136,8 @@ def _audit(task: Task, options: Options) -> tuple[Status, list[Exposure]]:
         if error.status is Status.UNSOLVABLE:
             task.confirm_unsolvable()
         raise error
-    return recording.outcome.status, list(exposures(recording, task.factors))
-
-
-def _time_columns(agents: list[Exposure]) -> tuple[str, ...]:
-    return _TIME_COLUMNS if agents[0].durations else ()
-
-
-def _as_json(level: str, status: Status, agents: list[Exposure]) -> dict[str, object]:
-    rows = [
-        {
-            "agent": e.agent,
-            **{name: getattr(e, name)._asdict() for name in _COLUMNS + _time_columns(agents)},
-            "plan_cost_known": e.plan_cost_known,
-        }
-        for e in agents
-    ]
-    return {"share": level, "status": status, "agents": rows}
-
-
-def _cell(share: Share) -> str:
-    return f"{share.rebuilt:,} of {share.of:,}" + (f" ({share.wrong:,} wrong)" if share.wrong else "")
+    return _SearchAudit(options.share, recording.outcome.status, list(exposures(recording, task.factors)))
 
 
 def _time_cell(share: TimeShare) -> str:
-    return _cell(Share(*share[:3])) + ("" if share.rest_within is None else f", the rest within {share.rest_within:g}")
-
-
-def _table(level: str, status: Status, agents: list[Exposure]) -> Iterator[str]:
-    rows = [["agent", *(name.replace("_", " ") for name in _COLUMNS), "plan cost"]]
-    for e in agents:
-        cost = "known" if e.plan_cost_known else "hidden" if status is Status.SOLVED else "no plan found"
-        rows.append([e.agent, *(_cell(getattr(e, name)) for name in _COLUMNS), cost])
-    yield f"--share {level} ({status})"
-    yield from aligned(rows)
-    yield ""
-    if columns := _time_columns(agents):
-        rows = [[e.agent, *(_time_cell(getattr(e, name)) for name in columns)] for e in agents]
-        yield from aligned([["agent", *(name.replace("_", " ") for name in columns)], *rows])
-        yield ""
+    return str(Share(*share[:3])) + ("" if share.rest_within is None else f", the rest within {share.rest_within:g}")

@@ -2,12 +2,13 @@
 
 import json
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from mabfws._audit.fleet.brackets import Bracket
 from mabfws._audit.fleet.recording import Recording
-from mabfws._audit.fleet.scoring import ROLES, Exposure, exposures
+from mabfws._audit.fleet.scoring import Exposure, exposures
+from mabfws._audit.fleet.trades import ROLES
 from mabfws._cli.columns import aligned
 from mabfws._errors import InputError, Status
 from mabfws._fleet.model import Owner
@@ -44,7 +45,9 @@ def audit_fleets(owners: Sequence[Owner], levels: Sequence[Options], as_json: bo
     audits = []
     for options in levels:
         recording = Recording(owners, options)
-        audits.append(_Audit(options.share, recording.outcome.status, recording.tables, list(exposures(recording))))
+        audits.append(
+            _Audit(options.share, recording.outcome.status, recording.trades.tables, list(exposures(recording)))
+        )
     if as_json:
         print(json.dumps({"levels": list(map(_as_json, audits))}, indent=2, ensure_ascii=False))
         return
@@ -53,18 +56,23 @@ def audit_fleets(owners: Sequence[Owner], levels: Sequence[Options], as_json: bo
     print(*(line for audit in audits for line in _table(audit)), _LEGEND, *meanings, sep="\n")
 
 
-def _as_json(audit: _Audit) -> dict[str, object]:
-    def finite(number: float) -> float | None:
-        return round(number, 6) if number < math.inf else None
+def _finite(number: float) -> float | None:
+    return round(number, 6) if number < math.inf else None
 
+
+def brackets_as_json(row: Exposure) -> dict[str, object]:
+    return {
+        role: {"percent": _finite(bracket.percent), "low": _finite(bracket.low), "high": _finite(bracket.high)}
+        for role, bracket in row.brackets.items()
+    }
+
+
+def _as_json(audit: _Audit) -> dict[str, object]:
     owners: dict[str, dict[str, object]] = {}
     for row in audit.rows:
         owner = owners.setdefault(row.owner, {"owner": row.owner, "blur": row.blur, "rate": None, "charge": None})
-        owner[row.price] = {
-            role: {"percent": finite(bracket.percent), "low": finite(bracket.low), "high": finite(bracket.high)}
-            for role, bracket in row.brackets.items()
-        }
-    figures = {"tightest_percent": finite(audit.tightest), "holds": audit.tightest >= _SAFE_PERCENT}
+        owner[row.price] = brackets_as_json(row)
+    figures = {"tightest_percent": _finite(audit.tightest), "holds": audit.tightest >= _SAFE_PERCENT}
     return {
         "share": audit.share,
         "status": audit.status,
@@ -78,10 +86,14 @@ def _cell(bracket: Bracket) -> str:
     return f"+/-{bracket.percent:.1f}%" if bracket.percent < math.inf else "unbounded"
 
 
+def price_table(prices: Sequence[Exposure], heading: str, roles: Iterable[str]) -> Iterable[str]:
+    rows = [[row.owner, row.price, f"{row.blur:g}%", *map(_cell, row.brackets.values())] for row in prices]
+    return aligned([[heading, "price", "blur", *roles], *rows])
+
+
 def _table(audit: _Audit) -> Iterator[str]:
     yield f"--share {audit.share} ({audit.status}, {audit.tables:,} tables of swaps)"
-    rows = [[row.owner, row.price, f"{row.blur:g}%", *map(_cell, row.brackets.values())] for row in audit.rows]
-    yield from aligned([["owner", "price", "blur", *(audit.rows[0].brackets if rows else ())], *rows])
+    yield from price_table(audit.rows, "owner", audit.rows[0].brackets if audit.rows else ())
     verdict = "holds" if audit.tightest >= _SAFE_PERCENT else "does not hold"
     yield f"  No bracket of a partner, a judge or both is tighter than +/-{_SAFE_PERCENT}%: {verdict}."
     yield ""

@@ -1,22 +1,19 @@
 """From what each curious party found out to the tightest bracket on each owner's true prices."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from math import fsum
 from typing import NamedTuple
 
 from mabfws._audit.fleet.brackets import Bracket
 from mabfws._audit.fleet.recording import Recording
 from mabfws._audit.fleet.totals import Price, cost_terms, gain_terms, narrowed
-from mabfws._errors import MabfwsError
+from mabfws._audit.fleet.trades import Blurred, check_holds_truth
 from mabfws._fleet.model import Owner
 from mabfws._privacy.trading_clauses import TRUE_PRICES
 
-ROLES = ("partner", "judge", "both")
 _KINDS = {"rate": ("time", "distance"), "charge": ("charge",)}
-_ROUNDING = 1e-9
 
 _Found = dict[Price, Bracket]  # by one party
-_Blurred = Mapping[int, tuple[Bracket, Bracket]]  # by owner: its rate and its charge
 
 
 class Exposure(NamedTuple):
@@ -30,8 +27,9 @@ def exposures(recording: Recording) -> Iterator[Exposure]:
     """An owner has none for a price that is zero on all its vehicles."""
     found = _findings(recording)
     for role, parties in found.items():
-        if any(not b.low - _ROUNDING <= 1 <= b.high + _ROUNDING for party in parties for b in party.values()):
-            raise MabfwsError(f"the audit is at fault: a bracket of the role '{role}' leaves out the true price")
+        for party in parties:
+            for bracket in party.values():
+                check_holds_truth(bracket, role)
     for number, owner in enumerate(recording.owners):
         for name, kinds in _KINDS.items():
             if prices := [(number, kind) for kind in kinds if kind in _kinds_of(owner)]:
@@ -56,9 +54,7 @@ def _blur_of(recording: Recording, number: int) -> float:
 
 
 def _findings(recording: Recording) -> dict[str, list[_Found]]:
-    everyone = range(len(recording.owners))
-
-    def unblurred(blurred: _Blurred) -> _Found:
+    def unblurred(blurred: Blurred) -> _Found:
         return {
             (owner, kind): pair[kind == "charge"].unblurred(
                 getattr(recording.agents[owner].blur, kind), _blur_of(recording, owner)
@@ -67,43 +63,8 @@ def _findings(recording: Recording) -> dict[str, list[_Found]]:
             for kind in _kinds_of(recording.owners[owner])
         }
 
-    both = [unblurred(_as_both(recording, me)) for me in everyone]
-    return {
-        "partner": [unblurred(_as_partner(recording, me)) for me in everyone],
-        "judge": [unblurred(_as_judge(recording, me)) for me in list(recording.judges)],
-        "both": both,
-        **_with_amounts(recording, both),
-    }
-
-
-def _as_partner(recording: Recording, me: int) -> _Blurred:
-    return {other: recording.partners[me, other].brackets() for other in range(len(recording.owners)) if other != me}
-
-
-def _as_judge(recording: Recording, me: int) -> _Blurred:
-    judge = recording.judges[me]
-    nothing = {other: (Bracket(), Bracket()) for other in range(len(recording.owners)) if other != me}
-    return _with_factor(recording, me, nothing, judge.factor)
-
-
-def _as_both(recording: Recording, me: int) -> _Blurred:
-    """As a judge it links the others' prices, so what it learns of one as a partner holds for all."""
-    judge, blurred = recording.judges[me], _as_partner(recording, me)
-    factor = judge.factor
-    for other, pair in blurred.items():
-        if all(shows := judge.shows(other)):
-            factor &= recording.partners[me, other].in_proportion()
-        elif any(shows):
-            factor &= pair[shows.index(True)]
-    return _with_factor(recording, me, blurred, factor)
-
-
-def _with_factor(recording: Recording, me: int, blurred: _Blurred, factor: Bracket) -> _Blurred:
-    shows = recording.judges[me].shows
-    return {
-        other: (factor if shows(other)[0] else rate, factor if shows(other)[1] else charge)
-        for other, (rate, charge) in blurred.items()
-    }
+    found = {role: list(map(unblurred, parties)) for role, parties in recording.trades.findings().items()}
+    return found | _with_amounts(recording, found["both"])
 
 
 def _with_amounts(recording: Recording, both: list[_Found]) -> dict[str, list[_Found]]:

@@ -1,0 +1,1 @@
+"""What curious peers work out about an owner whose factor is planned as routing."""
