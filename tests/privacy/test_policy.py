@@ -12,6 +12,7 @@ from mabfws import MabfwsError, Options, Status, solve
 from mabfws._pddl.loading import load
 from mabfws._privacy.clauses import CLAUSES, Level
 from mabfws._privacy.policy import COORDINATOR, Consent, Policy
+from mabfws._privacy.routing_clauses import EVERY_CLAUSE, ROUTING_CLAUSES
 from mabfws._privacy.trading_clauses import TRADING_CLAUSES
 from mabfws._protocol.transport.mailbox import Mailbox
 from mabfws._report.page import render
@@ -44,7 +45,7 @@ def mailbox(share="states", **options):
 
 
 def test_the_clauses_name_exactly_the_fields_that_an_agent_can_set():
-    named = set().union(*(clause.named() for clause in (*CLAUSES, *TRADING_CLAUSES)))
+    named = set().union(*(clause.named() for clause in EVERY_CLAUSE))
     messages = (pb.Envelope, execution_pb2.Letter, agent_pb2.FromAgent)
     assert named == {field for message in messages for field in fields_under(message.DESCRIPTOR)}
 
@@ -128,9 +129,37 @@ def test_the_manuals_tables_are_the_policy():
         assert rows == [(clause.name, clause.to, clause.text) for clause in CLAUSES if clause.level is level]
 
 
-def test_the_manuals_table_for_fleets_is_their_policy():
-    rows = re.findall(r"^\| `(.+?)` \| `(\w+)` \| (.+?) \| (.+) \|$", (ROOT / "docs" / "trades.md").read_text(), re.M)
-    assert rows == [(c.name, c.level, c.to, c.text) for c in TRADING_CLAUSES if c not in CLAUSES]
+@pytest.mark.parametrize(
+    ("page", "clauses", "elsewhere"),
+    [("trades.md", TRADING_CLAUSES, CLAUSES), ("routing.md", ROUTING_CLAUSES, (*CLAUSES, *TRADING_CLAUSES))],
+)
+def test_the_manuals_tables_for_fleets_and_routing_are_their_policies(page, clauses, elsewhere):
+    text = (ROOT / "docs" / page).read_text().partition(" The clauses\n")[2]
+    rows = re.findall(r"^\| `(.+?)` \| `(\w+)` \| (.+?) \| (.+) \|$", text, re.M)
+    assert rows == [(c.name, c.level, c.to, c.text) for c in clauses if c not in elsewhere]
+    assert all(f"`{clause.name}`" in text for clause in clauses)
+
+
+def test_check_shows_the_policy_of_routing_only_when_asked_or_in_json():
+    listed = json.loads(mabfws("check", DELIVERY, "--json").stdout)["routing_policy"]
+    assert [tuple(row.values()) for row in listed] == [(c.name, c.level, c.to, c.text) for c in ROUTING_CLAUSES]
+    for flags in ([], ["--routing"]):
+        text = " ".join(mabfws("check", DELIVERY, *flags).stdout.split())
+        shown = {clause for clause in EVERY_CLAUSE if f"{clause.name}, to {clause.to}. {clause.text}." in text}
+        assert shown == {*CLAUSES, *ROUTING_CLAUSES * len(flags)}
+
+
+@pytest.mark.parametrize("searches", [False, True])
+def test_the_report_of_a_routed_job_counts_states_only_if_a_search_took_over(tmp_path, searches):
+    metric = "(:constraints (sometime (and))) " * searches + "(:metric"
+    (tmp_path / "problem.pddl").write_text((DELIVERY / "problem.pddl").read_text().replace("(:metric", metric))
+    result = solve(DELIVERY / "domain.pddl", tmp_path / "problem.pddl", in_process=True, share="trades")
+    page = html.unescape(render(result, "delivery"))
+    assert {clause.name for clause in EVERY_CLAUSE if clause.text.replace("`", "") in page} == set(result.disclosed)
+    assert {"routable", "survey"} <= set(result.disclosed)
+    assert "at the level <code>trades</code>" in page
+    signs = ("a search took over", "States sent", "states expanded", "tokens")
+    assert {sign in page for sign in signs} == {searches}
 
 
 def test_check_shows_the_policy():

@@ -16,12 +16,18 @@ from mabfws._pddl.disclosure import TIMELINE, Disclosure, disclosures
 from mabfws._pddl.syntax import count
 from mabfws._pddl.task import Task
 from mabfws._privacy.clauses import CLAUSES, Level
+from mabfws._privacy.routing_clauses import ROUTING_CLAUSES
 
 _HEADINGS = {
     Level.STATES: "At every level, an agent discloses:",
     Level.REACHABILITY: "With --share reachability, also:",
     Level.PLANS: "With --share plans, the default where one party holds the task, also:",
     Level.COSTS: "Unless its owner refuses with --hide-costs, also:",
+}
+_ROUTING_HEADINGS = {
+    Level.STATES: "\nWhere a job is routed, an agent discloses these instead, and both lists if a search takes over:",
+    Level.TRADES: "With --share trades, which routing needs, also:",
+    Level.PLANS: "With --share plans, also:",
 }
 _LEGEND = """\
 It sends no action and no private name. Yet from the states that it sends, a peer can work out much of what its public
@@ -56,11 +62,14 @@ def run(name: str, arguments: argparse.Namespace) -> int:
     if arguments.json:
         policy = policy_as_json(CLAUSES)
         report = {"agents": list(_as_json(agents)), "warnings": [*task.warnings, *excluded_steps], "policy": policy}
+        report["routing_policy"] = policy_as_json(ROUTING_CLAUSES)
         print(json.dumps(report | ({"routing": routing} if arguments.routing else {}), indent=2, ensure_ascii=False))
     else:
         print("\n".join(_lines(task, agents, excluded_steps, arguments.all)))
         for agent, lines in routing.items():
             print(f"\nrouting of agent {agent}", *(wrapped("  ", line.split()) for line in lines), sep="\n")
+        if arguments.routing:
+            print(*policy_lines(ROUTING_CLAUSES, _ROUTING_HEADINGS), sep="\n")
     if not has_unreachable_goal:
         return 0
     try:

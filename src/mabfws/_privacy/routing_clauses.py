@@ -9,8 +9,8 @@ ROUTING_CLAUSES = (
         "routable",
         Level.STATES,
         To.PEERS,
-        "that its factor can be read as routing; whether its owner allows `plans`; and whether it has many goals, and "
-        "locks, windows or machines",
+        "that its factor can be read as routing; whether its owner allows `plans`; whether it has 8 goals or more, and "
+        "public locks, windows or machines; and random seeds. Peers that allow less are told that too",
         "Envelope.terms Terms.has_factor,prefers_routing,allows_plans,seed,common_seed",
         "where its owner allows `trades`",
     ),
@@ -18,9 +18,13 @@ ROUTING_CLAUSES = (
         "survey",
         Level.TRADES,
         To.PEERS,
-        "its public goals and locks; the public facts that it knows to hold, if peers know others; a digest of its "
-        "public timed literals and preferences; the weight of time in its metric; the public predicates and functions "
-        "that it changes, and those that it only reads; and which public stage of an order it can turn into which",
+        "as its own, and not merged with others': its public goals, and the public locks that it may take; the public "
+        "predicates and functions that it changes, and those that it only reads; whether it has actions, durations, "
+        "and timed literals or a clock, even private ones; the weight of time in its metric; digests of its public "
+        "facts, timed literals and preferences, with which a peer can confirm a guess, and all those facts if any two "
+        "agents' differ; which public goals it can reach alone, and from which stage, or that this is private; for "
+        "other orders, every public stage to which it can take them; and which requests it can serve. So peers can "
+        "tell where it goes, and between which orders' weights its largest payload lies",
         "Envelope.survey Survey.round,facts_digest,rules_digest,is_timed,time_weight,facts,goals,locks,changes,"
         "constants,sources,targets,serves,has_only_machines,has_windows",
     ),
@@ -30,10 +34,14 @@ ROUTING_CLAUSES = (
         "holds",
         Level.TRADES,
         To.PEERS,
-        "for each plan that is tried: when it holds each public lock, and when it may next want one; when it hands an "
-        "order over, and by when it wants one that it takes over; whether its routes can be driven; and, if the "
-        "objective counts time, when its last step ends. So peers can tell how long its vehicles take between those "
-        "places. In a task without durations, a time is a count of loadings and unloadings",
+        "for each plan that is tried, in true times: from when to when it holds each lock that others may take; "
+        "meanwhile, when its next vehicle is ready to go on; when it hands each order over, and by when it wants one "
+        "that it takes over, which is when it does so, or the deadline less three times its way if that is sooner; "
+        "whether its routes can be driven; and, if the objective counts time, when its last step ends. So peers can "
+        "work out its times between locks and hubs, most durations on its machines, how long it recharges, until when "
+        "it waits for a private window, and how many vehicles work at once. The thousandths of a time count the steps "
+        "before it. Where time is free, it also tells roughly in which order each route hands orders over and takes "
+        "them; without durations, only that",
         "Envelope.holds Holds.leg,round,locks,begins,ends,handed,handed_at,wanted,wanted_by "
         "Holds.next,is_done,end,has_failed,put_down,picked_up",
         "where there are public locks or hand-overs, or the objective counts time",
@@ -42,19 +50,21 @@ ROUTING_CLAUSES = (
         "steps",
         Level.TRADES,
         To.PEERS,
-        "of each plan that is given out: how many steps it has, which of them hold a lock or hand over, when the last "
-        "ends, and which public preferences they fulfil. Where every step costs 1, that count is its cost",
+        "of each plan that is given out: how many steps it has; for each that takes such a lock, or hands or takes an "
+        "order over, its place among them and when it begins; when the last ends; and which public preferences they "
+        "fulfil. So peers get the exact duration of each hand-over. Where every step costs 1, the count is its true "
+        "cost",
         "Envelope.steps Steps.plan,count,places,begins,uses,end,fulfilled",
     ),
     MACHINES := Clause(
         "machines",
         Level.PLANS,
         To.PEERS,
-        "how many machines it has, which requests each can serve, and how long each takes; and the best orders that "
-        "it finds for everyone's machines",
+        "how many machines it has, which requests each can serve, exactly how long each takes, and their order in a "
+        "plan; and the best orders that it finds for everyone's machines",
         "Envelope.machines,sequence_found Machines.machines Machine.requests,durations,sequence Sequence.leg,orders "
         "Numbers.values",
-        "where all vehicles are machines, and only the makespan counts",
+        "where a plan is improved, all vehicles are machines, and only the makespan counts",
         lambda job: job.has_only_machines,
     ),
     TRUE_PRICES,
@@ -64,9 +74,10 @@ ROUTING_CLAUSES = (
         "routed",
         Level.STATES,
         To.COORDINATOR,
-        "who acts at each position of a plan, who waits for whom, and how long it takes; and its own cost and flow "
-        "under a mask, so that only the totals show. Where owners keep their models and one allows less than `plans`, "
-        "only the last plan is given out",
+        "whether there are shared locks or hand-overs; who acts at each position of a plan, who waits for whom, and "
+        "how long it takes; and its true cost and flow under a mask, so that only the totals show. Every owner may "
+        "learn the total cost, and so the other's where only two act. Where owners keep their models and one allows "
+        "less than `plans`, only the last plan is given out",
         "LegEnd.has_factor,tells_totals,is_coupled Routed.masked_cost,masked_flow,order,timetable Order.actors "
         "Timetable.plan,starts,waits,duration Numbers.values",
     ),

@@ -53,10 +53,11 @@ TRADING_CLAUSES = (
         Level.STATES,
         To.COORDINATOR,
         "counts of its moves, trades and bytes, of all pooled orders, and of those for which it has no room; why "
-        "it cannot go on, from a fixed list; whether a plan leaves out an order of its model; and masked terms of "
-        "sums over all agents, which show the priorities and stops left out, how many of those could never be served, "
-        "and whether the blurred cost is lower than the best plan's, but not by how much. Everyone learns which plans "
-        "are better, and whether the orders of a dissolved route found room",
+        "it cannot go on, from a fixed list; and masked terms of sums over all agents, which show how much is left out "
+        "or cannot be driven, and whether the blurred objective is lower than the best plan's, but not by how much. Of "
+        "fleet models, they also show the priorities left out and how many stops could never be served, and each tells "
+        "whether a plan leaves out an order of its own. Everyone learns which plans are better, and whether the orders "
+        "of a dissolved route found room",
         "Envelope.sequence,version,report,leg_end,routed,fault Report.counters,share,disclosed "
         "Counters.expanded,generated,goals_left,messages_to,bytes_to Fault.reason,culprit,version "
         "LegEnd.leg,blinded_change,masked_priority,masked_tasks,pooled "
@@ -81,8 +82,8 @@ TRADING_CLAUSES = (
         "true prices",
         Level.PLANS,
         To.PEERS,
-        "the same without blurring its prices, which a partner can then work out from the swaps that win; and the "
-        "total of every plan",
+        "what `bundles` and `tables` do, without blurring its prices, which a partner can then work out from the swaps "
+        "that win; and the total of every plan that is given out",
         "",
     ),
     SETTLEMENT := Clause(

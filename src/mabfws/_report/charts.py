@@ -4,12 +4,25 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from mabfws._report.disclosure import is_routed
 from mabfws._report.figures import short
 from mabfws._report.markup import Html, badge, colour, section, tag
 from mabfws._result import AgentProgress, Progress, Result
 
 _WIDTH, _HEIGHT = 360, 170
 _LEFT, _RIGHT, _TOP, _BOTTOM = 40, 346, 8, 148
+_OF_SEARCH = (
+    "States expanded",
+    "Fewest goals left",
+    "States sent",
+    "Each agent searches with its own actions only, and passes states on to the others.",
+)
+_OF_ROUTING = (
+    "Moves",
+    "Requests without room",
+    "Rounds of trades",
+    "Each agent routes its own vehicles, and trades requests.",
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,16 +50,16 @@ def progress(result: Result) -> Html:
         return series
 
     seconds = ended - began
+    work, left, sent, lead = _OF_ROUTING if is_routed(result) else _OF_SEARCH
     charts = [
-        _chart("States expanded", each_agent(lambda agent: agent.expanded, True), seconds),
-        _chart("Fewest goals left", each_agent(lambda agent: agent.goals_left, False), seconds, stepped=True),
-        _chart("States sent", each_agent(lambda agent: agent.messages, True), seconds),
+        _chart(work, each_agent(lambda agent: agent.expanded, True), seconds),
+        _chart(left, each_agent(lambda agent: agent.goals_left, False), seconds, stepped=True),
+        _chart(sent, each_agent(lambda agent: agent.messages, True), seconds),
     ]
     costs = [(sample.seconds - began, sample.best_cost) for sample in samples if sample.best_cost is not None]
     if len({cost for _, cost in costs}) > 1:
         costs.append((seconds, costs[-1][1] if result.cost is None else result.cost))
         charts.append(_chart("Cost of the best plan", [_Series("cost", "ink", costs)], seconds, stepped=True))
-    lead = "Each agent searches with its own actions only, and passes states on to the others."
     return section(
         "progress",
         "Search progress",

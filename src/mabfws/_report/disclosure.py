@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from mabfws._privacy.clauses import Clause, Level
-from mabfws._privacy.routing_clauses import EVERY_CLAUSE
+from mabfws._options import SHARES
+from mabfws._privacy.clauses import POOL, Clause, Level
+from mabfws._privacy.routing_clauses import EVERY_CLAUSE, SURVEY
 from mabfws._report.figures import exact
 from mabfws._report.markup import Html, badge, join, section, table, tag
 from mabfws._result import Result
@@ -21,21 +22,25 @@ _REACHABILITY = {
         "states from which it told the public facts that it could reach, and whether its private goals were in reach",
     ),
 }
+_ROUTED = " They planned routes and traded requests, and sent no states."
+_ROUTED_AT_FIRST = " They began with routing, and a search took over. The counts are those of the search."
 
 
 def disclosure(result: Result) -> Html:
-    columns = _COLUMNS | _REACHABILITY if result.share in (Level.REACHABILITY, Level.PLANS) else _COLUMNS
+    clauses = [clause for clause in EVERY_CLAUSE if clause.name in result.disclosed]
+    level = max([result.share, *(each.level.value for each in clauses if each.level in SHARES)], key=SHARES.index)
+    columns = {} if is_routed(result) else _COLUMNS if result.share == Level.STATES else _COLUMNS | _REACHABILITY
     rows = (
         [badge(number, agent.name), *(exact(getattr(agent, field)) for field, _ in columns.values())]
         for number, agent in enumerate(result.agents)
     )
-    clauses = [clause for clause in EVERY_CLAUSE if clause.name in result.disclosed]
+    routing = _ROUTED if is_routed(result) else _ROUTED_AT_FIRST if SURVEY.name in result.disclosed else ""
     notes = (tag("li", tag("b", name.capitalize()), f": {meaning}.") for name, (_, meaning) in columns.items())
     return section(
         "disclosure",
         "What each agent disclosed",
-        join(["The agents shared at the level ", tag("code", result.share), "."]),
-        table(["agent", *columns], rows, "counts"),
+        join(["The agents shared at the level ", tag("code", level), f".{routing}"]),
+        *([table(["agent", *columns], rows, "counts")] if columns else []),
         *([clause_table(clauses)] if clauses else []),
         tag(
             "ul",
@@ -44,6 +49,11 @@ def disclosure(result: Result) -> Html:
             class_="notes",
         ),
     )
+
+
+def is_routed(result: Result) -> bool:
+    """From start to end."""
+    return SURVEY.name in result.disclosed and POOL.name not in result.disclosed
 
 
 def clause_table(clauses: Sequence[Clause]) -> Html:

@@ -7,7 +7,7 @@ from importlib.resources import files
 
 from mabfws._errors import Status
 from mabfws._report.charts import progress
-from mabfws._report.disclosure import disclosure
+from mabfws._report.disclosure import disclosure, is_routed
 from mabfws._report.figures import exact, short, size
 from mabfws._report.loads import loads
 from mabfws._report.markup import Html, tag
@@ -36,7 +36,7 @@ def render(result: Result, title: str) -> str:
     if result.status.has_plan:
         parts += [schedule(result), loads(result)]
     if result.agents:
-        parts += [progress(result), tag("div", traffic(result), disclosure(result), class_="pair")]
+        parts += [progress(result), tag("div", traffic(result, is_routed(result)), disclosure(result), class_="pair")]
     return page(title, parts)
 
 
@@ -64,10 +64,12 @@ def _figures(result: Result) -> dict[str, str]:
             figures["makespan"] = exact(result.makespan)
         if result.duration is not None:
             figures["duration"] = exact(result.duration)
+        if result.flow is not None:
+            figures["flow"] = exact(result.flow)
     return figures | {
         "seconds": f"{result.seconds:,.2f}",
-        "states expanded": short(result.expanded),
-        "states sent": short(result.messages),
+        "moves" if is_routed(result) else "states expanded": short(result.expanded),
+        "rounds of trades" if is_routed(result) else "states sent": short(result.messages),
         "traffic": size(result.bytes),
     }
 
