@@ -5,7 +5,8 @@ import json
 import pytest
 from support import EXAMPLES
 
-from mabfws._audit.routed.observer import Duration, Observer, Point, Public, Told
+from mabfws._audit.routed.observer import Duration, Observer, Point, Public
+from mabfws._audit.told import Told
 from mabfws._cli import main
 from mabfws._timetable.requests import Request
 from mabfws.v1 import peer_pb2 as pb

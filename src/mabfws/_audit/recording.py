@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from mabfws._audit.fleet.trades import Trades
-from mabfws._audit.routed.observer import Told
+from mabfws._audit.told import Told
 from mabfws._blackbox import BlackBox
 from mabfws._errors import Status
 from mabfws._model import Factor

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence, Set
 from itertools import accumulate
 from typing import NamedTuple
 
+from mabfws._audit.told import Told
 from mabfws._model import Fact
 from mabfws._recognition.model import TICKS
 from mabfws._timetable.requests import Request
@@ -44,31 +45,6 @@ class Public(NamedTuple):
         """The words that the stage after a request has, and the one before it lacks."""
         source, target = self.requests[request][:2]
         return tuple(word for word in target[1:] if word not in source[1:]) or target
-
-
-class Told:
-    """By one owner."""
-
-    def __init__(self) -> None:
-        self.timetables = defaultdict[int, pb.Holds](pb.Holds)  # by leg, with all its rounds merged
-        self.pauses = defaultdict[int, set[int]](set)  # by leg: each `next`
-        self.plans: list[tuple[int, pb.Steps]] = []  # with the leg of each
-        self.machines = pb.Machines()
-        self._best = 0
-
-    def hear_coordinator(self, envelope: pb.Envelope) -> None:
-        if envelope.leg.is_best:
-            self._best = envelope.leg.number - 1
-
-    def hear(self, envelope: pb.Envelope) -> None:
-        if envelope.HasField("holds"):
-            holds = envelope.holds
-            self.timetables[holds.leg].MergeFrom(holds)
-            self.pauses[holds.leg] |= {holds.next} - {0}
-        elif envelope.HasField("steps"):
-            self.plans.append((self._best, envelope.steps))
-        elif envelope.HasField("machines"):
-            self.machines = envelope.machines
 
 
 class _Step(NamedTuple):
