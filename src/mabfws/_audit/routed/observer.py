@@ -94,7 +94,7 @@ class Observer:
                 yield max(ticks - 2 * self._public.gap - count * min(given, default=0), 0)
 
     def trips(self) -> dict[tuple[Point, Point], int]:
-        """The least time between two points that it sees twice, at different moments. By chance that is rare."""
+        """The time between two points that it sees at the most different moments, if at two or more."""
         seen = defaultdict[tuple[Point, Point, int], set[int]](set)
         for holds in () if self._public.has_machines else self._told.timetables.values():
             origins, targets = self._points(holds)
@@ -102,7 +102,7 @@ class Observer:
                 later = [(time, target) for time, target in targets if time > begins + self._public.gap]
                 for ends, target in later[:_NEXT_TIMES]:
                     seen[origin, target, ends - begins].add(begins)
-        twice = sorted((key for key, begins in seen.items() if len(begins) > 1), reverse=True)
+        twice = sorted((key for key in seen if len(seen[key]) > 1), key=lambda key: (len(seen[key]), -key[2]))
         return {(origin, target): ticks for origin, target, ticks in twice if origin.place != target.place}
 
     def _points(self, holds: pb.Holds) -> tuple[list[tuple[int, Point]], list[tuple[int, Point]]]:
