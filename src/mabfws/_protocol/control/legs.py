@@ -56,6 +56,7 @@ class Legs:
         self.is_alone = options.settle or not pooled
         self._options, self._agents, self._pooled = options, agents, pooled
         self._has_factors, self._enough = has_factors, math.inf  # the second is a time
+        self._unmeasured_rounds = _SHORT_LEG_ROUNDS // 2 if has_factors else _FEWEST_ROUNDS
         self._cycle = _Cycle()
         self._leg, self._leg_began = pb.Leg(), 0.0
         self._round_seconds = 0.0  # as last measured
@@ -85,7 +86,7 @@ class Legs:
         rounds = max(round(cycle.rounds * share), 1)
         if left < rounds + self._options.optimize * cycle.rounds * _GROWTH / 2:  # no time for another cycle
             rounds = int(left)
-        most = _MAX_LEG_SECONDS / self._round_seconds if self._round_seconds else _FEWEST_ROUNDS
+        most = _MAX_LEG_SECONDS / self._round_seconds if self._round_seconds else self._unmeasured_rounds
         count = math.ceil(min(rounds, most, max(rounds / share / _LEGS_IN_CYCLE, _FEWEST_ROUNDS)))
         count = min(count, _SHORT_LEG_ROUNDS) if self._has_factors and ruling.is_coupled else count
         begins, reverts = cycle.progress, self._leg.spares_vehicle and ruling.serves_less

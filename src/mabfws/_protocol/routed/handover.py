@@ -65,16 +65,16 @@ class Handover:
 
     def _number(self, told: Sequence[pb.Steps]) -> None:
         starts: list[int] = []
-        waits: list[set[int]] = []
+        waits: list[tuple[int, ...]] = []
         positions: list[list[int]] = [[] for _ in told]
 
         def place_until(agent: int, count: int) -> None:
             own = positions[agent]
-            while len(own) < count:
-                starts.append(starts[own[-1]] + 1 if own else 0)
-                own.append(len(self.actors))
-                self.actors.append(agent)
-                waits.append(set())
+            more, first = max(count - len(own), 0), starts[own[-1]] + 1 if own else 0
+            own += range(len(starts), len(starts) + more)
+            starts.extend(range(first, first + more))
+            waits.extend([()] * more)
+            self.actors += [agent] * more
 
         last_user: dict[int, int] = {}
         events = (
@@ -86,12 +86,12 @@ class Handover:
             place_until(agent, place + 1)
             position, earlier = positions[agent][place], last_user.get(use)
             if earlier is not None and self.actors[earlier] != agent:
-                waits[position].add(earlier)
+                waits[position] = tuple(sorted({*waits[position], earlier}))
                 starts[position] = max(starts[position], starts[earlier] + 1)
             last_user[use] = position
         for agent, own in enumerate(told):
             place_until(agent, own.count)
-        self.schedule = Schedule(starts, [tuple(sorted(each)) for each in waits])
+        self.schedule = Schedule(starts, waits)
 
     def _finish(self, told: Sequence[pb.Steps]) -> None:
         self._number(told)

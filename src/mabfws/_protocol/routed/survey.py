@@ -22,6 +22,7 @@ from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws._recognition.fleet import Fleet
 from mabfws._recognition.model import NotRoutable
 from mabfws._recognition.structure import Structure, read_structure
+from mabfws._recognition.symmetry import Targets
 from mabfws._timetable.objective import Objective
 from mabfws._timetable.requests import Request, Services
 from mabfws.v1 import peer_pb2 as pb
@@ -151,8 +152,9 @@ class Survey:
             each for start in fleet.starts if not is_private(start.stage) and (each := _text(start.stage)) not in used
         ]
         origin: dict[str, str] = {}  # by stage: the first one of its order
+        targets = Targets(fleet) if not goals <= source_of.keys() else fleet.targets
         while not goals <= source_of.keys():
-            reached = {_text(t): s for s in reversed(sources) for t in fleet.targets(_fact(s)) if not is_private(t)}
+            reached = {_text(t): s for s in reversed(sources) for t in targets(_fact(s)) if not is_private(t)}
             news = sorted(
                 (source, t) for t, source in reached.items() if t not in source_of and t not in origin and t != source
             )
