@@ -1,6 +1,7 @@
 """The core plans each route as if it were alone. What timetables have shown of the others comes in as estimates: the
 queue at each lock, when each order is handed over, and by when it is wanted."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 from random import Random
@@ -13,6 +14,8 @@ from mabfws._timetable.timetable import Timetable
 
 _QUEUE = 1.5  # times the mean wait at a lock, as whoever takes it makes others wait too
 _MEMORY = 0.7  # the share of an estimate of a queue that outlasts a timetable
+_LONGEST_LEAD = 0.3  # of the plan's duration
+_URGENCY = 8
 _CAUTION = 1.15  # once a vehicle has been stranded, all are taken to be so much slower
 
 
@@ -26,13 +29,14 @@ class Lesson(NamedTuple):
 
 
 class Estimates:
-    def __init__(self, phases: Phases | None) -> None:
+    def __init__(self, phases: Phases | None, vehicles: int) -> None:
         """With `phases` it needs no times."""
         self.phases = phases
         self.horizon = 0  # the last timetable's end
         self.handed: Mapping[int, int] = {}
         self.wanted: Mapping[int, int] = {}
         self.queues: dict[Fact | None, float] = {}
+        self.leads = [0] * vehicles  # in the queues
         self.caution = 1.0
 
     def take_care(self, failed: Timetable) -> bool:
@@ -52,8 +56,16 @@ class Estimates:
                 waits[entry.operation.lock].append(entry.waited)
         for lock, each in waits.items():
             self.queues[lock] = _MEMORY * self.queues.get(lock, 0) + (1 - _MEMORY) * _QUEUE * fmean(each)
+        self._draw_leads(lesson.timetable, draws)
         self.handed, self.wanted = lesson.timetable.handed, lesson.wanted
         return bool(waits or lesson.wanted)
+
+    def _draw_leads(self, timetable: Timetable, draws: Random) -> None:
+        """Each timetable tries another order at the locks. Vehicles that end late, or miss a deadline, go first."""
+        longest = _LONGEST_LEAD * self.horizon * draws.random() ** 2
+        for number, journey in enumerate(timetable.journeys):
+            lateness = 1 if journey.missed() else journey.clock / (self.horizon or math.inf)
+            self.leads[number] = round(longest * min(lateness, 1) ** _URGENCY)
 
     @property
     def margin(self) -> float:

@@ -72,6 +72,11 @@ class Journey:
     def _is_available(self, visit: _Visit) -> bool:
         return not (visit.is_first and self._requests[visit.request].before) or visit.request - 1 in self._handed
 
+    def missed(self) -> set[int]:
+        """The factor's preferences whose deadlines it has missed."""
+        handlings = ((each.begins, each.operation) for each in self.entries if isinstance(each.operation, Handling))
+        return {due.preference for begins, each in handlings for due in each.deadlines if begins > due.latest}
+
     def bring_forward(self) -> None:
         """Where all wait for each other: first serve the next request that it can hand over, with room for that."""
         to_begin = {visit.request: visit for visit in self._visits if visit.is_first}

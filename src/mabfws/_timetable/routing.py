@@ -29,7 +29,7 @@ _LATE = 0.5  # handing over after the order is wanted
 class Routing:
     def __init__(self, services: Services, objective: Objective, has_phases: bool) -> None:
         self.services, self.objective = services, objective
-        self.estimates = Estimates(Phases(services.requests) if has_phases else None)
+        self.estimates = Estimates(Phases(services.requests) if has_phases else None, len(services.fleet.vehicles))
         self._fleet = fleet = services.fleet
         per_tick = objective.per_tick if objective.cost else 1e3 / TICKS  # which makes costs only break ties
         self.travels = [Travel(network, fleet.positions, fleet.gap, per_tick) for network in fleet.networks]

@@ -11,8 +11,14 @@ from mabfws._timetable.travel import Travel
 
 
 class Timetable:
-    def __init__(self, services: Services, travels: Sequence[Travel], sequences: Sequence[Sequence[int]]) -> None:
-        """Peers' holds go into its `calendar`, and the requests that they complete into `handed`."""
+    def __init__(
+        self, services: Services, travels: Sequence[Travel], sequences: Sequence[Sequence[int]], leads: Sequence[int]
+    ) -> None:
+        """Peers' holds go into its `calendar`, and the requests that they complete into `handed`.
+
+        A vehicle takes its locks as if it got there earlier by its lead.
+        """
+        self._leads = leads
         self._services, self._travels, self.sequences = services, travels, sequences
         self.calendar = Calendar(services.fleet.gap)
         self.handed: dict[int, int] = {}
@@ -29,7 +35,7 @@ class Timetable:
 
     def _ready(self) -> list[tuple[int, int]]:
         journeys = ((number, self.journeys[number]) for number in self._under_way)
-        return [(each.clock, number) for number, each in journeys if not each.is_waiting]
+        return [(max(each.clock - self._leads[number], 0), number) for number, each in journeys if not each.is_waiting]
 
     @property
     def next_time(self) -> int | None:
@@ -83,7 +89,4 @@ class Timetable:
 
     def missed(self) -> set[int]:
         """The factor's preferences whose deadlines it misses."""
-        handlings = (
-            (entry.begins, entry.operation) for entry in self.entries() if isinstance(entry.operation, Handling)
-        )
-        return {due.preference for begins, each in handlings for due in each.deadlines if begins > due.latest}
+        return {preference for journey in self.journeys for preference in journey.missed()}

@@ -4,7 +4,7 @@ An order that some agent can serve alone is one request. For the others they sea
 gets as few hand-overs as it can have.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Generator, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -23,6 +23,7 @@ from mabfws._recognition.fleet import Fleet
 from mabfws._recognition.model import NotRoutable
 from mabfws._recognition.structure import Structure, read_structure
 from mabfws._recognition.symmetry import Targets
+from mabfws._timetable.hubs import Hubs
 from mabfws._timetable.objective import Objective
 from mabfws._timetable.requests import Request, Services
 from mabfws.v1 import peer_pb2 as pb
@@ -153,10 +154,16 @@ class Survey:
         ]
         origin: dict[str, str] = {}  # by stage: the first one of its order
         targets = Targets(fleet) if not goals <= source_of.keys() else fleet.targets
+        hubs = Hubs(fleet, float(self._structure.factor.cost_of_time))
         while not goals <= source_of.keys():
-            reached = {_text(t): s for s in reversed(sources) for t in targets(_fact(s)) if not is_private(t)}
+            reached = defaultdict[Fact, list[Fact]](list)
+            for stage in map(_fact, sources):
+                for later in targets(stage):
+                    reached[later].append(stage)
             news = sorted(
-                (source, t) for t, source in reached.items() if t not in source_of and t not in origin and t != source
+                (_text(hubs.nearest(some, later) if text in goals else some[0]), text)
+                for later, some in reached.items()
+                if (text := _text(later)) not in source_of and text not in origin and not is_private(later)
             )
             told = yield pb.Survey(sources=[source for source, _ in news], targets=[target for _, target in news])
             links = _links(told)

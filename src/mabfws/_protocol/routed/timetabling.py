@@ -26,7 +26,7 @@ class Timetabling:
     def __init__(
         self, mailbox: Mailbox, surveyed: Surveyed, routing: Routing, sequences: Sequence[Sequence[int]], leg: int
     ) -> None:
-        self.timetable = Timetable(routing.services, routing.travels, sequences)
+        self.timetable = Timetable(routing.services, routing.travels, sequences, routing.estimates.leads)
         self.is_over = self.has_failed = False
         self.lesson = Lesson(self.timetable, {}, {}, {})
         self.end = 0  # of all steps, if the objective counts time; otherwise of those that were told
