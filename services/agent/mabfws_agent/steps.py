@@ -63,7 +63,7 @@ class Steps(agent_pb2_grpc.OwnerServicer):
             answer.message = verdict.message
             answer.steps.extend(map(step_to_proto, steps))
             answer.load.CopyFrom(load_to_proto(steps))
-            answer.cost, answer.makespan = verdict.cost, verdict.makespan
+            answer.cost, answer.lacks_cost, answer.makespan = verdict.cost, verdict.lacks_cost, verdict.makespan
             if verdict.HasField("duration"):
                 answer.duration = verdict.duration
         return answer

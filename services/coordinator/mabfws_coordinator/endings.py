@@ -1,9 +1,11 @@
 """How an attempt or a job ends, and what its client and its agents are told of that."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 
 from mabfws._errors import Status
+from mabfws._privacy.clauses import POOL
+from mabfws._privacy.routing_clauses import SURVEY
 from mabfws._protocol.control.outcome import BROKEN_OFF, Outcome
 from mabfws._service.convert import status_from_proto, status_to_proto
 from mabfws.v1 import agent_pb2, coordinator_pb2
@@ -63,9 +65,14 @@ def verdict_on(record: Record) -> agent_pb2.Verdict:
         if job.has_fleets:
             verdict.share = job.result.share
             verdict.disclosed.extend(job.result.disclosed)
-            if job.plan.lacks_cost or job.result.share != "plans":  # less its own cost, it says much of the others'
-                verdict.cost, verdict.lacks_cost = 0, True
+        is_blind = (job.has_fleets or _is_routed(job.result.disclosed)) and job.result.share != "plans"
+        if job.plan.lacks_cost or is_blind:  # less its own cost, the total says much of the others'
+            verdict.cost, verdict.lacks_cost = 0, True
     return verdict
+
+
+def _is_routed(disclosed: Container[str]) -> bool:
+    return SURVEY.name in disclosed and POOL.name not in disclosed
 
 
 def verdict_for_one_out(job: str) -> agent_pb2.Verdict:

@@ -87,6 +87,7 @@ class Plans:
             Step(self._names[agent], "", (), 0, at, start, waits, own) for at, (agent, start, waits, own) in places
         ]
         plan = _plan_of(steps, outcome.cost or 0)
+        plan.lacks_cost = outcome.cost is None
         if outcome.duration is not None:
             plan.duration = outcome.duration
         return plan

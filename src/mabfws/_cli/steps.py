@@ -38,16 +38,15 @@ def run(name: str, arguments: argparse.Namespace) -> int:
         raise InputError(f"--output and --report are for the routes of fleets, and job {own.job} has none")
     if arguments.json:
         print(json.dumps(_as_json(own)))
-    elif own.load and own.cost is None:
+    elif own.load and own.makespan is None:
         print(
             f"; the steps that {own.agent} did in job {own.job}; they cost {number_text(own.load.cost)}",
             *own.steps,
             sep="\n",
         )
     elif own.status.has_plan:
-        print(
-            f"; the steps of {own.agent} in job {own.job}, whose plan has cost {own.cost} and makespan {own.makespan}"
-        )
+        cost = "" if own.cost is None else f"cost {own.cost} and "
+        print(f"; the steps of {own.agent} in job {own.job}, whose plan has {cost}makespan {own.makespan}")
         assert own.load
         lasts = "" if own.duration is None else f" of the plan's duration of {own.duration}"
         print(f"; they cost {number_text(own.load.cost)}, and keep it busy for {number_text(own.load.busy)}{lasts}")

@@ -77,8 +77,8 @@ def settlement_text(settlement: "Settlement") -> str:
 def format_result(result: Result, is_bare: bool = False) -> str:
     if is_bare:
         return "".join(f"{bare_text(step)}\n" for step in result.plan)
-    if result.has_fleets and result.cost is None:
-        return f"; {NO_TOTAL}\n"
+    if result.cost is None and (result.has_fleets or result.plan):
+        return "".join(f"{step}\n" for step in result.plan) + f"; {NO_TOTAL}\n"
     remarks = [
         f"{agent}: cost {number_text(load.cost)}, busy {number_text(load.busy)}" for agent, load in result.loads.items()
     ]

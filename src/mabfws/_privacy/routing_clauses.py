@@ -23,10 +23,11 @@ ROUTING_CLAUSES = (
         "and timed literals or a clock, even private ones; the weight of time in its metric; digests of its public "
         "facts, timed literals and preferences, with which a peer can confirm a guess, and all those facts if any two "
         "agents' differ; which public goals it can reach alone, and from which stage, or that this is private; for "
-        "other orders, every public stage to which it can take them; and which requests it can serve. So peers can "
-        "tell where it goes, and between which orders' weights its largest payload lies",
-        "Envelope.survey Survey.round,facts_digest,rules_digest,is_timed,time_weight,facts,goals,locks,changes,"
-        "constants,sources,targets,serves,has_only_machines,has_windows",
+        "other orders, every public stage to which it can take them, and from which hub it is nearest to their goals; "
+        "and which requests it can serve. So peers can tell where it goes, and between which orders' weights its "
+        "largest payload lies",
+        "Envelope.survey Survey.round,facts_digest,rules_digest,is_timed,time_weight,facts,goals,locks,changes,constan "
+        "ts,sources,targets,serves,has_only_machines,has_windows",
     ),
     BUNDLES,
     TABLES,
@@ -35,13 +36,13 @@ ROUTING_CLAUSES = (
         Level.TRADES,
         To.PEERS,
         "for each plan that is tried, in true times: from when to when it holds each lock that others may take; "
-        "meanwhile, when its next vehicle is ready to go on; when it hands each order over, and by when it wants one "
-        "that it takes over, which is when it does so, or the deadline less three times its way if that is sooner; "
-        "whether its routes can be driven; and, if the objective counts time, when its last step ends. So peers can "
-        "work out its times between locks and hubs, most durations on its machines, how long it recharges, until when "
-        "it waits for a private window, and how many vehicles work at once. The thousandths of a time count the steps "
-        "before it. Where time is free, it also tells roughly in which order each route hands orders over and takes "
-        "them; without durations, only that",
+        "meanwhile, roughly when its next vehicle is ready to go on; when it hands each order over, and by when it "
+        "wants one that it takes over, which is when it does so, or roughly the deadline less three times its way if "
+        "sooner; whether its routes can be driven; and, if the objective counts time, when its last step ends. So "
+        "peers can work out its times between locks and hubs, most durations on its machines, how long it recharges, "
+        "until when it waits for a private window, and how many vehicles work at once. The thousandths of a time count "
+        "the steps before it. Where time is free, it also tells roughly in which order each route hands orders over "
+        "and takes them; without durations, only that",
         "Envelope.holds Holds.leg,round,locks,begins,ends,handed,handed_at,wanted,wanted_by "
         "Holds.next,is_done,end,has_failed,put_down,picked_up",
         "where there are public locks or hand-overs, or the objective counts time",
@@ -75,11 +76,11 @@ ROUTING_CLAUSES = (
         Level.STATES,
         To.COORDINATOR,
         "whether there are shared locks or hand-overs; who acts at each position of a plan, who waits for whom, and "
-        "how long it takes; and its true cost and flow under a mask, so that only the totals show. Every owner may "
-        "learn the total cost, and so the other's where only two act. Where owners keep their models and one allows "
-        "less than `plans`, only the last plan is given out",
-        "LegEnd.has_factor,tells_totals,is_coupled Routed.masked_cost,masked_flow,order,timetable Order.actors "
-        "Timetable.plan,starts,waits,duration Numbers.values",
+        "how long it takes; and its true cost and flow under a mask, so that only the totals show. Where owners keep "
+        "their models and one allows less than `plans`, only the last plan is given out, no owner is told its total, "
+        "and an agent whose steps cost anything adds to that only if three or more have steps",
+        "LegEnd.has_factor,tells_totals,is_coupled,report Fault.report Routed.masked_cost,masked_flow,order,timetable "
+        "Order.actors Timetable.plan,starts,waits,duration Numbers.values",
     ),
     SERVICE,
     PARTS,

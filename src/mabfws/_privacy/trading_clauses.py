@@ -2,6 +2,8 @@
 
 from mabfws._privacy.clauses import GREETING, PARTS, SERVICE, Clause, Level, To
 
+FEWEST_FOR_TOTAL = 3  # owners with routes
+
 TRADING_CLAUSES = (
     GREETING,
     TERMS := Clause(

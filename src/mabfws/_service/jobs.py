@@ -109,6 +109,7 @@ class JobDecoder:
             steps, cost = (), None if job.plan.lacks_cost else number(job.plan.cost)
         elif job.HasField("plan") and (plan := self._open_plan(job.plan, names, has_fleets)):
             steps, cost, span = plan.steps, number(metric_value(plan.cost, *metric)), makespan(plan.steps)
+            cost = None if job.plan.lacks_cost and not (sealed or has_fleets) else cost
             length = number(plan.duration) if sealed or job.plan.HasField("duration") else None
         progress = dataclasses.replace(_progress(job.progress, names, metric), best_cost=cost, best_duration=length)
         summary, result = summary_of(job), None

@@ -54,7 +54,8 @@ def own_steps_of(answer: agent_pb2.OwnSteps) -> OwnSteps:
         return _own_routes(answer)
     status, steps = status_from_proto(answer.status), tuple(map(step_from_proto, answer.steps))
     has_figures = status.has_plan and not answer.was_executed
-    cost, span = (number(answer.cost), answer.makespan) if has_figures else (None, None)
+    cost = number(answer.cost) if has_figures and not answer.lacks_cost else None
+    span = answer.makespan if has_figures else None
     length = number(answer.duration) if answer.HasField("duration") else None
     load = load_of(steps) if status.has_plan or answer.was_executed else None
     return OwnSteps(

@@ -47,19 +47,21 @@ class Routing:
         own_kinds = [fleet.vehicles[self._kind_of.index(kind)].kind for kind in kinds.values()]
         self._untimed = [self._request([by_kind[kind] for kind in own_kinds]) for by_kind in services.by_kind]
 
-    def problem(self) -> Problem:
+    def problem(self, blur: Blur) -> Problem:
         vehicles = [self._vehicle(number)._replace(kind=kind) for number, kind in enumerate(self._kind_of)]
         requests = [self._timed(number, *each) if each[1] else each[0] for number, each in enumerate(self._untimed)]
-        return Problem(list(map(self._network, self.travels)), vehicles, requests, self._fleet.dimensions)
+        networks = [self._network(travel, blur) for travel in self.travels]
+        return Problem(networks, vehicles, requests, self._fleet.dimensions)
 
     def prices(self, blur: Blur) -> list[core.Prices]:
+        """The price of time is public, so blurring it would give the factor away."""
         cost, horizon = self.objective.cost, self.estimates.horizon
         prices = core.Prices(
             0,
             blur.time / self._price_scale,
             0,
             per_request=blur.distance * cost,
-            per_finish=blur.time * self.objective.makespan * self._tick,
+            per_finish=self.objective.makespan * self._tick,
             horizon=max((_HORIZON * horizon or self._first_horizon) / self._tick, 1),
             power=_POWER if horizon else _POWER // 2,
         )
@@ -172,7 +174,7 @@ class Routing:
         """In the core's ticks: a lateness that is as bad again as being late at all."""
         return max(self.estimates.horizon or self._first_horizon, TICKS) / self._tick
 
-    def _network(self, travel: Travel) -> core.Network:
+    def _network(self, travel: Travel, blur: Blur) -> core.Network:
         estimates, places = self.estimates, list(self._places)[1:]
         rows, points = [-1, *range(len(places))], [(0.0, 0.0, 0.0)] * len(self._places)
         if not places:
@@ -180,7 +182,7 @@ class Routing:
         ways = travel.with_queues(estimates.queues) if estimates.queues else travel.ways
         seconds = ways.matrix(DURATION, places, 0 if estimates.phases else estimates.caution / self._tick, True)
         prices = ways.matrix(COST, places, self._price_scale * self.objective.cost, False)
-        if share := _TRAVEL * self.objective.per_tick * self._tick * self._price_scale:
+        if share := _TRAVEL * self.objective.per_tick * self._tick * self._price_scale / blur.time:
             for cell, ticks in enumerate(seconds):
                 prices[cell] = min(prices[cell] + round(share * ticks), core.NO_WAY)
         is_limited = not travel.network.recharges and any(each.battery < math.inf for each in self._fleet.vehicles)

@@ -6,13 +6,14 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from mabfws._exact import Exact, exact
-from mabfws._formulas.logic import conjuncts, join
+from mabfws._formulas.logic import join
 from mabfws._model import Fact, Factor, Literal, TimedLiteral
 from mabfws._pddl.task import Task
 from mabfws._plans.faults import InvalidPlan
 from mabfws._plans.validate import validate_plan
 from mabfws._recognition.driver import Driver
 from mabfws._recognition.model import TICKS, NotRoutable
+from mabfws._recognition.structure import goal_parts
 from mabfws._result import Step
 from mabfws._timetable.requests import Services
 from mabfws._timetable.timetable import Timetable
@@ -66,7 +67,11 @@ def _own_share(factor: Factor, services: Services, timetable: Timetable, steps: 
     theirs |= {goal for goal in services.fleet.goals if not factor.is_private(goal)}.difference(
         r.target for r in requests
     )
-    goals = (g for g in conjuncts(factor.goal) if not (isinstance(g, Literal) and (g.predicate, *g.terms) in theirs))
+    goals = (
+        g
+        for g in goal_parts(factor, factor.goal, {})
+        if not (isinstance(g, Literal) and (g.predicate, *g.terms) in theirs)
+    )
     factor = replace(factor, goal=join(True, goals), constraints=())
     if not factor.is_timed:
         return replace(factor, init=(*factor.init, *(requests[each].source for each in taken)))

@@ -914,7 +914,7 @@ class Traced(_message.Message):
     def __init__(self, plan: _Optional[int] = ..., report: _Optional[_Union[Report, _Mapping]] = ..., order: _Optional[_Union[Order, _Mapping]] = ..., timetable: _Optional[_Union[Timetable, _Mapping]] = ..., masked_cost: _Optional[bytes] = ..., is_partial: _Optional[bool] = ..., is_mended: _Optional[bool] = ...) -> None: ...
 
 class Fault(_message.Message):
-    __slots__ = ("reason", "culprit", "version")
+    __slots__ = ("reason", "culprit", "version", "report")
     class Reason(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
         __slots__ = ()
         INTERNAL: _ClassVar[Fault.Reason]
@@ -962,10 +962,12 @@ class Fault(_message.Message):
     REASON_FIELD_NUMBER: _ClassVar[int]
     CULPRIT_FIELD_NUMBER: _ClassVar[int]
     VERSION_FIELD_NUMBER: _ClassVar[int]
+    REPORT_FIELD_NUMBER: _ClassVar[int]
     reason: Fault.Reason
     culprit: int
     version: int
-    def __init__(self, reason: _Optional[_Union[Fault.Reason, str]] = ..., culprit: _Optional[int] = ..., version: _Optional[int] = ...) -> None: ...
+    report: Report
+    def __init__(self, reason: _Optional[_Union[Fault.Reason, str]] = ..., culprit: _Optional[int] = ..., version: _Optional[int] = ..., report: _Optional[_Union[Report, _Mapping]] = ...) -> None: ...
 
 class Terms(_message.Message):
     __slots__ = ("allows_trades", "allows_plans", "pools", "seed", "common_seed", "resumes", "has_factor", "prefers_routing")
@@ -1112,7 +1114,7 @@ class Winners(_message.Message):
     def __init__(self, round: _Optional[int] = ..., places: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class LegEnd(_message.Message):
-    __slots__ = ("leg", "blinded_change", "masked_priority", "masked_tasks", "pooled", "has_factor", "tells_totals", "is_coupled")
+    __slots__ = ("leg", "blinded_change", "masked_priority", "masked_tasks", "pooled", "has_factor", "tells_totals", "is_coupled", "report")
     LEG_FIELD_NUMBER: _ClassVar[int]
     BLINDED_CHANGE_FIELD_NUMBER: _ClassVar[int]
     MASKED_PRIORITY_FIELD_NUMBER: _ClassVar[int]
@@ -1121,6 +1123,7 @@ class LegEnd(_message.Message):
     HAS_FACTOR_FIELD_NUMBER: _ClassVar[int]
     TELLS_TOTALS_FIELD_NUMBER: _ClassVar[int]
     IS_COUPLED_FIELD_NUMBER: _ClassVar[int]
+    REPORT_FIELD_NUMBER: _ClassVar[int]
     leg: int
     blinded_change: bytes
     masked_priority: bytes
@@ -1129,7 +1132,8 @@ class LegEnd(_message.Message):
     has_factor: bool
     tells_totals: bool
     is_coupled: bool
-    def __init__(self, leg: _Optional[int] = ..., blinded_change: _Optional[bytes] = ..., masked_priority: _Optional[bytes] = ..., masked_tasks: _Optional[bytes] = ..., pooled: _Optional[int] = ..., has_factor: _Optional[bool] = ..., tells_totals: _Optional[bool] = ..., is_coupled: _Optional[bool] = ...) -> None: ...
+    report: Report
+    def __init__(self, leg: _Optional[int] = ..., blinded_change: _Optional[bytes] = ..., masked_priority: _Optional[bytes] = ..., masked_tasks: _Optional[bytes] = ..., pooled: _Optional[int] = ..., has_factor: _Optional[bool] = ..., tells_totals: _Optional[bool] = ..., is_coupled: _Optional[bool] = ..., report: _Optional[_Union[Report, _Mapping]] = ...) -> None: ...
 
 class Holdings(_message.Message):
     __slots__ = ("plan", "served", "waiting", "has_routes")

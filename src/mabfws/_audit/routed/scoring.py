@@ -102,23 +102,20 @@ def _true_trips(routing: Routing, public: Public) -> dict[tuple[Point, Point], s
 
 
 def _prices(recording: Recording, me: int, routing: Routing) -> Iterator[PriceExposure]:
-    """Time is blurred by the same factor as travel, and its weight is told. So where it counts, that blur is known."""
     surveyed, objective = recording.surveys[me], routing.objective
     percent = 0 if recording.agents[me].policy.allows(TRUE_PRICES) else BLUR
     blur = Blur.of(recording.blur_secret(me), percent)
     has_travel = any(move.cost for move in _moves(surveyed))
     has_rate = has_travel or any(each.cost for _, handlings in _services(surveyed) for each in handlings)
     has_charge = any(prices.charge for prices in routing.prices(Blur()))
-    rate, rate_blur = blur.time if has_travel else blur.distance, percent
-    if has_travel and objective.per_tick:
-        rate, rate_blur = 1, 0
-    kinds = [("rate", has_rate and objective.cost > 0, rate, rate_blur), ("charge", has_charge, blur.charge, percent)]
+    rate = blur.time if has_travel else blur.distance
+    kinds = [("rate", has_rate and objective.cost > 0, rate), ("charge", has_charge, blur.charge)]
     findings = recording.trades.findings()
-    for index, (name, is_priced, factor, hidden) in enumerate(kinds):
+    for index, (name, is_priced, factor) in enumerate(kinds):
         tightest = {}
         for role, parties in findings.items() if is_priced else ():
-            brackets = (party[me][index].unblurred(factor, hidden) for party in parties if me in party)
+            brackets = (party[me][index].unblurred(factor, percent) for party in parties if me in party)
             tightest[role] = min(brackets, key=lambda each: each.percent, default=Bracket())
             check_holds_truth(tightest[role], role)
         if tightest:
-            yield PriceExposure(surveyed.factor.agent, name, hidden, tightest)
+            yield PriceExposure(surveyed.factor.agent, name, percent, tightest)

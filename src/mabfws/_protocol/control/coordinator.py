@@ -164,6 +164,7 @@ class Coordinator:
 
     def _on_fault(self, sender: int, fault: pb.Fault) -> None:
         if fault.reason == pb.Fault.NOT_ROUTED:
+            self._note(sender, fault.report)
             self._leave_routing()
             return
         self._hopeless.add(sender)
@@ -182,6 +183,8 @@ class Coordinator:
 
         trading = self._trading = self._trading or TradingControl(self.mailbox, self.options)
         trading.is_hurried = self._settling is not None
+        if kind == "leg_end" and body.HasField("report"):
+            self._note(sender, body.report)
         if kind == "routed":
             self._note(sender, pb.Report(counters=self.counters[sender], share=body.share, disclosed=body.disclosed))
         if found := trading.take(sender, kind, body, self.seconds):

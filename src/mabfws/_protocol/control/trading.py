@@ -118,7 +118,10 @@ class TradingControl:
 
     def _plan_of_factors(self, leaders: pb.Routed, parts: list[pb.Routed]) -> Outcome:
         cost, flow = sum_of(part.masked_cost for part in parts), sum_of(part.masked_flow for part in parts)
+        is_told = all(part.masked_cost for part in parts)
+        cost *= is_told
         require(max(abs(cost), abs(flow)) < 1 << 127, "costs that do not add up")
         traced = pb.Traced(plan=self._plans, order=leaders.order, timetable=leaders.timetable)
         check_schedule(traced, self._mailbox.agents)
-        return plan_in({LEADER: traced}, cost, flow if self._options.objective == "flow" else cost, False)
+        plan = plan_in({LEADER: traced}, cost, flow if self._options.objective == "flow" else cost, False)
+        return plan if is_told else replace(plan, cost=None)

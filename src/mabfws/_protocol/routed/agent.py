@@ -1,12 +1,12 @@
 """An agent that plans its factor as routing where all can, and otherwise by the general search."""
 
+import math
 import os
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from mabfws._formulas.logic import conjuncts
-from mabfws._model import Factor
+from mabfws._model import Factor, Formula, Junction
 from mabfws._plans.part import Part, PreviousPlan
 from mabfws._privacy.clauses import Level
 from mabfws._privacy.policy import COORDINATOR, Policy
@@ -52,7 +52,7 @@ class RoutingAgent(Agent):
         suits = options.is_default_search and not (options.width or options.filter_messages or options.settle)
         if not (suits and isinstance(factor, Factor) and not self._previous_plan):
             return
-        goals, needs_routing = len(list(conjuncts(factor.goal))), options.objective == "flow"
+        goals, needs_routing = _count(factor, factor.goal), options.objective == "flow"
         has_times = factor.is_timed or any(effect.updates for action in factor.actions for effect in action.effects)
         may_prefer = needs_routing or (not 0 < goals < _MANY_GOALS and (has_times or not factor.actions))
         if policy.consent.share == Level.TRADES or (policy.consent.share == Level.PLANS and may_prefer):
@@ -98,7 +98,7 @@ class RoutingAgent(Agent):
             return work() is not False
         except NotRoutable as cause:
             self.why_not_routed, self._has_given_up = str(cause), True
-            self.mailbox.send(COORDINATOR, fault=pb.Fault(reason=pb.Fault.NOT_ROUTED))
+            self.mailbox.send(COORDINATOR, fault=pb.Fault(reason=pb.Fault.NOT_ROUTED, report=self._report()))
             return True
 
     def _handle(self, sender: int, kind: str, body: Any) -> bool:
@@ -141,3 +141,11 @@ class RoutingAgent(Agent):
         self.routed.count(report.counters)
         self._counters = report.counters
         return report
+
+
+def _count(factor: Factor, goal: Formula) -> int:
+    """Its conjuncts, with each `forall` written out."""
+    if not (isinstance(goal, Junction) and goal.every):
+        return 1
+    cases = math.prod(len(factor.objects_of[variable.type]) for variable in goal.variables)
+    return cases * sum(_count(factor, part) for part in goal.parts)

@@ -41,7 +41,7 @@ class Annealing:
 
     def _new_solution(self, leg: int) -> Solution:
         seed = int.from_bytes(derive(self._secrets.own, f"search {leg}", 8))
-        return Solution(self._routing.problem(), self._routing.prices(self._blur), seed)
+        return Solution(self._routing.problem(self._blur), self._routing.prices(self._blur), seed)
 
     @property
     def has_work(self) -> bool:

@@ -29,6 +29,7 @@ class Handover:
         self.part: Part | None = None
         self.actors: list[int] = []
         self.schedule = Schedule((), ())
+        self.has_prices = False  # in its share
         self.cost = 0  # its share of the metric's change
         self._mailbox, self._surveyed = mailbox, surveyed
         self._told: dict[int, pb.Steps] = {}
@@ -107,6 +108,7 @@ class Handover:
         part.penalty = sum(to_units(each) for _, each in own + in_public * (me == LEADER))
         if self._surveyed.objective.flow:
             part.flow = part.penalty + self._goal_times * _UNITS_A_TICK
+        self.has_prices = bool(own) or any(step.cost for step in self._steps)
         self.cost = part.penalty + sum(to_units(step.cost) for step in self._steps)
         if weight is not None:
             part.has_fixed_times, duration = True, max(each.end for each in told) * _UNITS_A_TICK

@@ -10,7 +10,7 @@ from mabfws._plans.part import Part
 from mabfws._privacy.policy import COORDINATOR, LEADER, Policy
 from mabfws._privacy.routing_clauses import MACHINES
 from mabfws._privacy.shared_secrets import Blur, Secrets, derive
-from mabfws._privacy.trading_clauses import TRUE_PRICES
+from mabfws._privacy.trading_clauses import FEWEST_FOR_TOTAL, TRUE_PRICES
 from mabfws._protocol.routed.annealing import Annealing
 from mabfws._protocol.routed.handover import Handover
 from mabfws._protocol.routed.shop import Shop
@@ -113,12 +113,19 @@ class Planning:
         self._last = last = _Plan(routes, timetabling, self._value(timetabling))
         self._entries += sum(1 for _ in timetabling.timetable.entries())
         end = pb.LegEnd(leg=number, pooled=self._surveyed.pool.size, has_factor=True)
-        end.tells_totals = self._policy.whole_task_held or self._policy.allows(TRUE_PRICES)
+        end.tells_totals = self._tells_totals
         end.is_coupled = self._surveyed.is_coupled and not self._policy.allows(MACHINES)
+        if not number:
+            end.report.share = self._policy.share
+            end.report.disclosed.extend(clause.name for clause in self._policy.in_force)
         end.blinded_change = secrets.blinded(last.value - self._best.value if self._best else 0, f"change {number}")
         end.masked_priority = secrets.masked(0, f"priority {number}")
         end.masked_tasks = secrets.masked(len(routes.waiting) or timetabling.is_at_fault, f"tasks {number}")
         self._mailbox.send(COORDINATOR, leg_end=end)
+
+    @property
+    def _tells_totals(self) -> bool:
+        return self._policy.whole_task_held or self._policy.allows(TRUE_PRICES)
 
     def _value(self, timetabling: Timetabling) -> float:
         objective, timetable = self._surveyed.objective, timetabling.timetable
@@ -153,7 +160,8 @@ class Planning:
         self._on_part(handover.part)
         routed = pb.Routed(plan=handover.plan, share=self._policy.share)
         routed.disclosed.extend(clause.name for clause in self._policy.in_force)
-        routed.masked_cost = self._secrets.masked(handover.cost, f"cost {handover.plan}")
+        if self._tells_totals or not handover.has_prices or len({*handover.actors}) >= FEWEST_FOR_TOTAL:
+            routed.masked_cost = self._secrets.masked(handover.cost, f"cost {handover.plan}")
         if handover.part.flow is not None:
             routed.masked_flow = self._secrets.masked(handover.part.flow, f"flow {handover.plan}")
         if self._mailbox.me == LEADER:

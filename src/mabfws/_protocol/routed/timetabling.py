@@ -16,8 +16,8 @@ from mabfws._timetable.routing import Routing
 from mabfws._timetable.timetable import Timetable
 from mabfws.v1 import peer_pb2 as pb
 
-_STRETCHES = 60  # in a plan that is as long as the last
-_GROWTH = 1 / 8  # of the time so far, where there is no last plan
+_STRETCHES = 40  # in a plan that is as long as the last
+_BITS = 3  # of a time that are told where there is no last plan, so that stretches grow with it
 _LATEST = 1 << 62
 _TIMES_ITS_WAY = 3  # an order with a deadline is wanted so long before it
 
@@ -71,7 +71,7 @@ class Timetabling:
         holds.has_failed, holds.is_done = self.is_at_fault, timetable.is_done
         holds.end = timetable.end * (timetable.is_done and self._counts_time)
         if (time := timetable.next_time) is not None:
-            holds.next = time * bool(self._locks)
+            holds.next = self._rounded(time) if self._locks else 0
         self._mailbox.send_to_all(holds=holds)
 
     def _tell(self, entry: Entry, holds: pb.Holds) -> None:
@@ -86,7 +86,13 @@ class Timetabling:
             holds.handed_at.append(entry.ends)
         if entry.takes is not None and requests[entry.takes].before:
             holds.wanted.append(entry.takes - 1)
-            holds.wanted_by.append(max(min(entry.begins, *self._deadlines(entry.takes)), 0))
+            holds.wanted_by.append(min(entry.begins, self._rounded(max(min(self._deadlines(entry.takes)), 0))))
+
+    def _stretch(self, time: int) -> int:
+        return max(self._horizon // _STRETCHES if self._horizon else 1 << max(time.bit_length() - _BITS, 0), 1)
+
+    def _rounded(self, time: int) -> int:
+        return time - time % self._stretch(time)
 
     def _deadlines(self, request: int) -> list[int]:
         handlings, lasts = self.timetable.direct_service(request)
@@ -138,5 +144,4 @@ class Timetabling:
             require(self._deadlocks <= self._surveyed.pool.size, "an order that is never handed over")
             self.timetable.break_deadlock()
         if times and self._locks:
-            stretch = self._horizon / _STRETCHES if self._horizon else min(times) * _GROWTH
-            self._until = max(self._until, min(times) + stretch)
+            self._until = max(self._until, min(times) + self._stretch(min(times)))

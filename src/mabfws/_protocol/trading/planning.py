@@ -13,7 +13,7 @@ from mabfws._fleet.routing import Routing
 from mabfws._fleet.timetable import sequences_of
 from mabfws._privacy.policy import COORDINATOR, Policy
 from mabfws._privacy.shared_secrets import Blur
-from mabfws._privacy.trading_clauses import TRUE_PRICES
+from mabfws._privacy.trading_clauses import FEWEST_FOR_TOTAL, TRUE_PRICES
 from mabfws._protocol.trading.handover import Handover, holders, holdings_of
 from mabfws._protocol.trading.leg import Leg, Routes
 from mabfws._protocol.trading.rounds import Trader
@@ -24,7 +24,6 @@ from mabfws._routing.core import LocalSearch
 from mabfws.v1 import peer_pb2 as pb
 
 _MAX_ROUNDS = 1 << 24  # in a leg
-_FEWEST_FOR_TOTAL = 3  # owners with routes
 
 
 class _Plan(NamedTuple):
@@ -188,7 +187,7 @@ class Planning:
         routed = pb.Routed(plan=part.plan, is_partial=bool(part.unserved), share=self._policy.share)
         routed.masked_hopeless = self.trader.secrets.masked(handover.hopeless, f"hopeless {part.plan}")
         routed.disclosed.extend(clause.name for clause in self._policy.in_force)
-        is_covered = self._is_last(handover) and handover.owners_with_routes >= _FEWEST_FOR_TOTAL
+        is_covered = self._is_last(handover) and handover.owners_with_routes >= FEWEST_FOR_TOTAL
         if is_covered or self._policy.whole_task_held or self._policy.allows(TRUE_PRICES):
             cost = round(1e6 * sum(route.cost for route in part.routes))
             routed.masked_cost = self.trader.secrets.masked(cost, f"cost {part.plan}")
