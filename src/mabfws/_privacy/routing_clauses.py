@@ -26,8 +26,8 @@ ROUTING_CLAUSES = (
         "other orders, every public stage to which it can take them, and from which hub it is nearest to their goals; "
         "and which requests it can serve. So peers can tell where it goes, and between which orders' weights its "
         "largest payload lies",
-        "Envelope.survey Survey.round,facts_digest,rules_digest,is_timed,time_weight,facts,goals,locks,changes,constan "
-        "ts,sources,targets,serves,has_only_machines,has_windows",
+        "Envelope.survey Survey.round,facts_digest,rules_digest,is_timed,time_weight,facts,goals,locks,changes "
+        "Survey.constants,sources,targets,serves,has_only_machines,has_windows",
     ),
     BUNDLES,
     TABLES,
