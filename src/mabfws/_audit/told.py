@@ -8,7 +8,6 @@ from mabfws.v1 import peer_pb2 as pb
 class Told:
     def __init__(self) -> None:
         self.timetables = defaultdict[int, pb.Holds](pb.Holds)  # by leg, with all its rounds merged
-        self.pauses = defaultdict[int, set[int]](set)  # by leg: each `next`
         self.plans: list[tuple[int, pb.Steps]] = []  # with the leg of each
         self.machines = pb.Machines()
         self._best = 0
@@ -21,7 +20,6 @@ class Told:
         if envelope.HasField("holds"):
             holds = envelope.holds
             self.timetables[holds.leg].MergeFrom(holds)
-            self.pauses[holds.leg] |= {holds.next} - {0}
         elif envelope.HasField("steps"):
             self.plans.append((self._best, envelope.steps))
         elif envelope.HasField("machines"):

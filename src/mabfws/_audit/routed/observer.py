@@ -118,7 +118,7 @@ class Observer:
         most = len(self._told.machines.machines)
         for leg, steps in self._steps.items():
             holds, spans = self._told.timetables[leg], {step[:2] for step in steps if step.begins < step.ends}
-            moments = {*holds.handed_at, *holds.wanted_by, *self._told.pauses[leg]}
+            moments = {*holds.handed_at, *holds.wanted_by}
             changes = [(begins, 2, 1) for begins, _ in spans] + [(ends, 0, -1) for _, ends in spans]
             changes += [(time, 1, change) for time in moments for change in (1, -1)]
             most = max([most, *accumulate(change for _, _, change in sorted(changes, key=lambda each: each[:2]))])
