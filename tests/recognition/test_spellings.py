@@ -54,11 +54,8 @@ def test_a_site_is_the_same_however_it_is_spelt(spelling):
         (place(fleet, h.position), h.duration / TICKS, h.change, h.lock) for h in services["done", "o1"].handlings
     ]
     assert handlings == [("yard", 2, (4,), None), ("roof", 3, (-4,), None)]
-    assert (fleet.structure.has_locks, fleet.structure.has_machines, fleet.structure.has_windows) == (
-        True,
-        False,
-        False,
-    )
+    assert any(move.lock for network in fleet.networks for move in network.moves)
+    assert not fleet.structure.has_windows
     assert_routes_are_valid(task)
 
 
@@ -142,7 +139,6 @@ def test_a_shop_is_the_same_however_it_is_spelt(spelling):
     handlings = [fleet.service(vehicle.kind, first, ("ready", "a1")).handlings for vehicle in fleet.vehicles]
     assert [(each.duration / TICKS, each.lock) for (each,) in handlings] == [(3, None), (4, None)]
     assert fleet.service(fleet.vehicles[0].kind, ("ready", "a1"), ("ready", "a2")) is None
-    assert (fleet.structure.has_machines, fleet.structure.has_locks) == (True, False)
     assert_routes_are_valid(task)
 
 

@@ -10,7 +10,7 @@ ROUTING_CLAUSES = (
         Level.STATES,
         To.PEERS,
         "that its factor can be read as routing; whether its owner allows `plans`; whether it has 8 goals or more, and "
-        "public locks, windows or machines; and random seeds. Peers that allow less are told that too",
+        "durations or a clock; and random seeds. Peers that allow less are told that too",
         "Envelope.terms Terms.has_factor,prefers_routing,allows_plans,seed,common_seed",
         "where its owner allows `trades`",
     ),
@@ -22,10 +22,10 @@ ROUTING_CLAUSES = (
         "predicates and functions that it changes, and those that it only reads; whether it has actions, durations, "
         "and timed literals or a clock, even private ones; the weight of time in its metric; digests of its public "
         "facts, timed literals and preferences, with which a peer can confirm a guess, and all those facts if any two "
-        "agents' differ; which public goals it can reach alone, and from which stage, or that this is private; for "
-        "other orders, every public stage to which it can take them, and from which hub it is nearest to their goals; "
-        "and which requests it can serve. So peers can tell where it goes, and between which orders' weights its "
-        "largest payload lies",
+        "agents' differ; which public goals it can reach alone, and from which stage; for other orders, every "
+        "public stage to which it can take them, and from which hub it is nearest to their goals; of such an order's "
+        "private stages and goal, only that there are so many; and which requests it can serve. So peers can tell "
+        "where it goes, and between which orders' weights its largest payload lies",
         "Envelope.survey Survey.round,facts_digest,rules_digest,is_timed,time_weight,facts,goals,locks,changes "
         "Survey.constants,sources,targets,serves,has_only_machines,has_windows",
     ),

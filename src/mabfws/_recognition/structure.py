@@ -41,22 +41,18 @@ class Structure:
         self.operators = [each for each in operators if each.purpose is not Purpose.WAIT or each.fluents]
         handlings = [each for each in operators if each.purpose is Purpose.HANDLING]
         self.chains = [chain for each in handlings if not each.from_vehicle for chain in self._chains((each,))]
-        moving = {name for each in operators if each.purpose is Purpose.MOVE for name in vehicles_of(each)}
         self.has_clock = any(fluent.use is Use.CLOCK for fluent in self.fluents)
         self.has_windows = self.has_clock or bool(factor.timed_literals)
-        self.has_machines = any(len(c) == 1 and not moving.issuperset(vehicles_of(c[0])) for c in self.chains)
-        self.has_locks = sum(map(self._has_public_lock, self.operators)) > 0
+        for operator in self.operators:
+            self._check_counted_lock(operator)
 
-    def _has_public_lock(self, operator: Operator) -> bool:
-        if not (lock := operator.lock):
-            return False
-        factor, schema = self.factor, operator.schema
-        if family := self.families.of(schema, lock):
-            return not family.is_private
-        is_hidden = is_private(factor, schema, lock, frozenset())
-        if not is_hidden and self.families.is_own_term(schema, lock):  # as a fact, it would be taken for a public one
+    def _check_counted_lock(self, operator: Operator) -> None:
+        """As a fact, a private function of public objects would be taken for a public lock."""
+        lock, schema = operator.lock, operator.schema
+        if not lock or self.families.of(schema, lock) or is_private(self.factor, schema, lock, frozenset()):
+            return
+        if self.families.is_own_term(schema, lock):
             raise schema.refuse(f"counts the users of something in the private function '{lock[0]}'")
-        return not is_hidden
 
     def _goals_by_family(self) -> dict[Family, list[Fact]]:
         goals: dict[Family, list[Fact]] = {}

@@ -66,7 +66,7 @@ class RoutingAgent(Agent):
             from mabfws._protocol.routed.stages import Routed
 
             policy.note_routing(True)
-            prefers = goals >= _MANY_GOALS and (structure.has_locks or structure.has_windows or structure.has_machines)
+            prefers = goals >= _MANY_GOALS and (factor.is_timed or structure.has_clock)
             self.routed = Routed(
                 structure, self.mailbox, policy, prefers or needs_routing, *self._secrets, self._on_part
             )

@@ -1,10 +1,6 @@
-"""How agents agree on the requests: who can take which order from which stage to which.
+"""How agents agree on the task: its public facts, its requests, who can serve each, and the locks."""
 
-An order that some agent can serve alone is one request. For the others they search together, breadth first, so each
-gets as few hand-overs as it can have.
-"""
-
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Generator, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -17,13 +13,12 @@ from mabfws._model import Fact, Factor
 from mabfws._privacy.policy import Policy
 from mabfws._privacy.shared_secrets import derive
 from mabfws._privacy.trading_clauses import TRUE_PRICES
+from mabfws._protocol.routed.orders import OrderSearch, fact_of, text_of
 from mabfws._protocol.trading.pool import Pool
 from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws._recognition.fleet import Fleet
 from mabfws._recognition.model import NotRoutable
 from mabfws._recognition.structure import Structure, read_structure
-from mabfws._recognition.symmetry import Targets
-from mabfws._timetable.hubs import Hubs
 from mabfws._timetable.objective import Objective
 from mabfws._timetable.requests import Request, Services
 from mabfws.v1 import peer_pb2 as pb
@@ -75,7 +70,7 @@ class Survey:
 
     def _take_part(self) -> _Rounds:
         factor = self._structure.factor
-        facts = sorted(_text(fact) for fact in factor.init if not factor.is_private(fact))
+        facts = sorted(text_of(fact) for fact in factor.init if not factor.is_private(fact))
         told = yield self._opening(facts)
         time_weight = _agreed_time_weight(told)
         if len({each.facts_digest for each in told}) > 1:
@@ -83,31 +78,32 @@ class Survey:
             factor = _with_facts(factor, {fact for each in told for fact in each.facts}.difference(facts))
             self._structure = read_structure(factor)
         fleet = Fleet(self._structure)
-        goals = set(fleet.goals).difference(factor.init)
-        direct = [(s.stage, goal) for s in fleet.starts for goal in sorted(fleet.targets(s.stage, goals))]
-        told = yield self._listing(fleet, goals, direct)
+        listing = (search := OrderSearch(fleet, self._mailbox.me)).listing()
+        listing.changes.extend(sorted(fleet.public_changes))
+        listing.constants.extend(sorted(fleet.public_constants))
+        told = yield listing
         if {name for each in told for name in each.changes} & {name for each in told for name in each.constants}:
             raise NotRoutable("one agent changes what another takes to be constant")
-        orders = yield from self._orders(fleet, told)
+        orders = yield from search.search(told)
         releases = {start.stage: start.release for start in fleet.starts}
         pooled = [
             Request(source, target, 0 if number else releases.get(source, 0), number, len(stages) - 2 - number)
             for stages in orders
             for number, (source, target) in enumerate(pairwise(stages))
         ]
-        own = _own_requests(factor, direct, goals, {stages[0] for stages in orders}, {s[-1] for s in orders})
+        own = [Request(source, goal, releases[source]) for goal, source in search.own.items()]
         if self._structure.has_clock and any(request.after for request in pooled):
             raise NotRoutable("an order is handed over between vehicles that have clocks of their own")
-        services = Services(fleet, [*pooled, *(Request(*each, releases[each[0]]) for each in own)])
+        services = Services(fleet, [*pooled, *own])
         objective = Objective.of(self._policy.options.objective, factor, time_weight)
         may_tell = self._policy.allows(TRUE_PRICES) and self._policy.options.improves and objective.makespan > 0
         is_shop = may_tell and not own and services.are_machines(objective.cost > 0)
         last = pb.Survey(serves=bytes(map(services.can_serve, range(len(pooled)))), has_only_machines=is_shop)
         last.has_windows = self._structure.has_windows
-        last.locks.extend(sorted(_text(lock) for lock in services.locks() if not factor.is_private(lock)))
+        last.locks.extend(sorted(text_of(lock) for lock in services.locks() if not factor.is_private(lock)))
         told = yield last
         users = Counter(lock for each in told for lock in set(each.locks))
-        locks = sorted(_fact(lock) for lock in users if users[lock] > 1)
+        locks = sorted(fact_of(lock) for lock in users if users[lock] > 1)
         if is_shop and all(each.has_only_machines for each in told):
             self._policy.note_machines()
         is_free = not (objective.per_tick or any(each.has_windows for each in told))
@@ -129,58 +125,6 @@ class Survey:
     def _digest(self, items: Iterable[object]) -> bytes:
         return derive(self._secret, f"digest {sorted(map(str, items))}", _DIGEST_BYTES)
 
-    def _listing(self, fleet: Fleet, goals: set[Fact], direct: Sequence[tuple[Fact, Fact]]) -> pb.Survey:
-        is_private = self._structure.factor.is_private
-        in_public = sorted(("" if is_private(s) else _text(s), _text(t)) for s, t in direct if not is_private(t))
-        return pb.Survey(
-            goals=sorted(_text(goal) for goal in goals if not is_private(goal)),
-            changes=sorted(fleet.public_changes),
-            constants=sorted(fleet.public_constants),
-            sources=[source for source, _ in in_public],
-            targets=[target for _, target in in_public],
-        )
-
-    def _orders(self, fleet: Fleet, told: list[pb.Survey]) -> Generator[pb.Survey, list[pb.Survey], list[list[Fact]]]:
-        """The stages of each pooled order."""
-        goals, is_private = {goal for each in told for goal in each.goals}, self._structure.factor.is_private
-        links, source_of = _links(told), dict[str, str]()
-        used = set[str]()
-        for source, goal in links:
-            if goal in goals and goal not in source_of and source not in used:
-                source_of[goal] = source
-                used |= {source} - {""}
-        sources = [
-            each for start in fleet.starts if not is_private(start.stage) and (each := _text(start.stage)) not in used
-        ]
-        origin: dict[str, str] = {}  # by stage: the first one of its order
-        targets = Targets(fleet) if not goals <= source_of.keys() else fleet.targets
-        hubs = Hubs(fleet, float(self._structure.factor.cost_of_time))
-        while not goals <= source_of.keys():
-            reached = defaultdict[Fact, list[Fact]](list)
-            for stage in map(_fact, sources):
-                for later in targets(stage):
-                    reached[later].append(stage)
-            news = sorted(
-                (_text(hubs.nearest(some, later) if text in goals else some[0]), text)
-                for later, some in reached.items()
-                if (text := _text(later)) not in source_of and text not in origin and not is_private(later)
-            )
-            told = yield pb.Survey(sources=[source for source, _ in news], targets=[target for _, target in news])
-            links = _links(told)
-            origin |= {source: source for source, _ in links if source not in origin}
-            fresh = {target: source for source, target in reversed(links) if target not in origin}
-            for target, source in sorted(fresh.items()):
-                origin[target] = origin[source]
-                if target not in source_of and (target not in goals or origin[source] not in used):
-                    source_of[target] = source
-                    used |= {origin[source]} if target in goals else set()
-            if (
-                not (sources := [stage for stage in sorted(fresh) if origin[stage] not in used])
-                and goals - source_of.keys()
-            ):
-                raise NotRoutable("no chain of services reaches every goal")
-        return [stages for goal in sorted(goals) if (stages := _stages_to(goal, source_of))]
-
     def _pool(self, may_serve: Sequence[bytes], requests: Sequence[Request], has_phases: bool) -> Pool:
         """With phases, requests that are alike go to one agent, as it can then serve them together."""
         require(
@@ -193,29 +137,6 @@ class Survey:
             lot = f"deal {able if has_phases and (request.before or request.after) else number}"
             dealt_to.append(able[int.from_bytes(derive(self._secret, lot, 8), "little") % len(able)])
         return Pool((), (), {}, dealt_to, may_serve)
-
-
-def _text(fact: Fact) -> str:
-    return " ".join(fact)
-
-
-def _fact(text: str) -> Fact:
-    return tuple(text.split(" "))
-
-
-def _links(told: Sequence[pb.Survey]) -> list[tuple[str, str]]:
-    require(all(len(each.sources) == len(each.targets) for each in told), "a source without a target")
-    return list(dict.fromkeys(link for each in told for link in zip(each.sources, each.targets, strict=True)))
-
-
-def _stages_to(goal: str, source_of: dict[str, str]) -> list[Fact]:
-    """None for an order that begins in private."""
-    stages = [goal]
-    while stages[-1] in source_of:
-        if source_of[stages[-1]] in stages:
-            raise NotRoutable("one order's goal is another's first stage")
-        stages.append(source_of[stages[-1]])
-    return list(map(_fact, reversed(stages))) if stages[-1] else []
 
 
 def _agreed_time_weight(told: Sequence[pb.Survey]) -> Exact | None:
@@ -233,22 +154,7 @@ def _agreed_time_weight(told: Sequence[pb.Survey]) -> Exact | None:
 def _with_facts(factor: Factor, texts: set[str]) -> Factor:
     objects = set(factor.objects_of["object"])
     facts = (
-        fact for fact in map(_fact, sorted(texts)) if fact[0] in factor.predicates and objects.issuperset(fact[1:])
+        fact for fact in map(fact_of, sorted(texts)) if fact[0] in factor.predicates and objects.issuperset(fact[1:])
     )
     known = [f for f in facts if len(f) == 1 + len(factor.predicates[f[0]]) and not factor.is_private(f)]
     return replace(factor, init=(*factor.init, *known))
-
-
-def _own_requests(
-    factor: Factor, direct: Sequence[tuple[Fact, Fact]], goals: set[Fact], taken: set[Fact], reached: set[Fact]
-) -> list[tuple[Fact, Fact]]:
-    """Those that begin or end in private."""
-    own = []
-    for source, goal in direct:
-        if (factor.is_private(source) or factor.is_private(goal)) and source not in taken and goal not in reached:
-            own.append((source, goal))
-            taken.add(source)
-            reached.add(goal)
-    if any(map(factor.is_private, goals - reached)):
-        raise NotRoutable("no service of its own reaches one of its private goals")
-    return own
