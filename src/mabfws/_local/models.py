@@ -53,8 +53,6 @@ def check_options(options: Options, has_fleets: bool, blur: float | None = None,
         raise InputError(f"{given[0]} is for tasks in PDDL, and not for fleet models")
     if not has_fleets and blur is not None:
         raise InputError("blur is for fleet models, whose owners trade orders")
-    if not has_fleets and options.hide_costs and options.needs_costs:
-        raise InputError("in PDDL, optimize discloses costs, which hide-costs forbids; only fleets can trade blindly")
 
 
 def read_fleets(task: Sequence[Any], blur: float | None = None) -> "FleetTask":

@@ -21,7 +21,8 @@ _LEGS_IN_CYCLE = 8
 _FEWEST_ROUNDS = 16  # in a leg, where time allows
 _MAX_LEG_SECONDS = 2.0
 _SHORT_LEG_ROUNDS = 4
-_FIRST_CYCLE_SECONDS = 0.5  # of factors without `optimize`, and half as long again as the first plan took
+# After the first plan of factors, without `optimize`. The second counts only if routes are coupled.
+_FIRST_CYCLE_SECONDS, _SECONDS_AN_ORDER = 0.4, 0.003
 _MAX_SHORT_CYCLES = 5  # without `optimize`
 _MAX_VAIN_CYCLES = 2  # in a row
 _MAX_VAIN_CYCLES_IN_LIMIT = 10
@@ -72,7 +73,8 @@ class Legs:
         self._cycle.has_gained |= ruling.serves_more or (ruling.is_cheaper and self._options.optimize)
         deadline = (self._options.time_limit or math.inf) * (_SHARE_ALONE if self._will_trade else 1)
         if self._has_factors and ruling.serves_all and not self._options.optimize:
-            self._enough = min(self._enough, seconds + _FIRST_CYCLE_SECONDS + seconds / 2)
+            more = _FIRST_CYCLE_SECONDS + _SECONDS_AN_ORDER * self._pooled * ruling.is_coupled
+            self._enough = min(self._enough, seconds + more)
             deadline = min(deadline, self._enough)
         left = (deadline - seconds) / self._round_seconds - _RESERVE_ROUNDS if self._round_seconds else math.inf
         restores = self._cycle.progress == 1
