@@ -90,7 +90,8 @@ def hospital(scratch: Path, site: Path, kairos: Path) -> None:
             result = solve(folder, *BLIND * (level == "trades"), "--plan", plan, seconds=seconds)
             verdict = subprocess.run([kairos, "validate", *as_one_task(folder), plan], capture_output=True, text=True)
             figures = f"{result['seconds']:.1f} s, duration {result['duration']}, {len(result['violated'])} late"
-            print(orders, "orders", *["with wishes"] * wishes, level, figures, verdict.stderr.strip() or verdict.stdout.strip(), flush=True)
+            said = (verdict.stdout + verdict.stderr).strip() or f"Kairos exits {verdict.returncode}"
+            print(orders, "orders", *["with wishes"] * wishes, level, figures, said, flush=True)
 
 
 if __name__ == "__main__":
