@@ -3,9 +3,11 @@
     python benchmarks/paired.py OTHER_PYTHON FOLDER [--every 4] [--seconds 20] [--runs 3]
 
 A task's time is that of the whole command, the least of its runs. One that takes over three seconds gets one run.
+FOLDER may have an `agents.tsv`, as for `timed.py`.
 """
 
 import argparse
+import csv
 import json
 import subprocess
 import sys
@@ -18,9 +20,9 @@ from mabfws._bench.tasks import find_tasks
 LONG_SECONDS = 3
 
 
-def solve(python: str, paths: tuple[Path, ...], seconds: float) -> tuple[float, float] | None:
+def solve(python: str, words: list[Path | str], seconds: float) -> tuple[float, float] | None:
     """The time and the cost."""
-    command = [python, "-m", "mabfws", "solve", *paths, "--json", "--time-limit", str(seconds)]
+    command = [python, "-m", "mabfws", "solve", *words, "--json", "--time-limit", str(seconds)]
     began = time.perf_counter()
     result = json.loads(subprocess.run(command, capture_output=True).stdout)
     return (time.perf_counter() - began, result["cost"]) if result["status"] == "solved" else None
@@ -34,11 +36,15 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=20)
     parser.add_argument("--runs", type=int, default=3)
     given, rows = parser.parse_args(), []
+    table = given.folder / "agents.tsv"
+    lines = table.read_text().splitlines() if table.exists() else []
+    agents = {row["domain"]: ["--agents", *row["agents"].split()] for row in csv.DictReader(lines, delimiter="\t")}
     for task in find_tasks([given.folder])[:: given.every]:
+        words = [*task.paths, *agents.get(task.paths[-1].parent.name.split("-")[0], ())]
         found: dict[str, list[tuple[float, float]]] = {sys.executable: [], given.other: []}
         for run in range(given.runs):
             for python in list(found)[:: -1 if (run + len(rows)) % 2 else 1]:
-                found[python] += filter(None, [solve(python, task.paths, given.seconds)])
+                found[python] += filter(None, [solve(python, words, given.seconds)])
             if not all(runs and runs[-1][0] < LONG_SECONDS for runs in found.values()):
                 break
         rows.append([min(runs, default=None) for runs in found.values()])

@@ -77,6 +77,8 @@ class UnsupportedError(MabfwsError):
 class MalformedError(ValueError):
     """A peer sent what no honest agent sends."""
 
+    culprit: int | None = None  # if not the sender of the message in hand
+
 
 class GarbledError(MabfwsError):
     """The sum of the agents' masked offers is no set of facts."""

@@ -10,6 +10,8 @@ def other(value, chance):
         return chance.choice([0, value + 1, max(value - 1, 0), chance.randrange(40), 2**31 - 1, 2**32 - 1])
     if isinstance(value, float):
         return chance.choice([0, -1, value * 2, 1e38, math.inf, math.nan])
+    if isinstance(value, str):
+        return other(value.encode(), chance).decode(errors="replace")
     place = chance.randrange(len(value) + 1)
     return value[:place] + bytes([chance.choice([0, 1, 7, 255])] * chance.choice([0, 1, 1, 4])) + value[place + 1 :]
 
@@ -20,6 +22,8 @@ def damage(message, chance):
     value = getattr(message, field.name)
     if not field.is_repeated:
         damage(value, chance) if field.message_type else setattr(message, field.name, other(value, chance))
+    elif field.message_type and field.message_type.GetOptions().map_entry:
+        value[chance.choice([*value, chance.randrange(40)])] = other(0, chance)
     elif value:
         place, how = chance.randrange(len(value)), chance.randrange(5)
         if how == 0:

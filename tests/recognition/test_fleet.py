@@ -16,7 +16,9 @@ from mabfws._recognition.structure import read_structure
 ROAD = "(at start (road ?a ?b))"
 REFUSED = {
     "'drive' has a quantified condition": [(ROAD, "(at start (forall (?o - order) (not (done ?o))))")],
-    "'drive' has a duration, cost or amount that depends on 'load'": [("(speed ?r)))", "(- 20 (load ?r))))")],
+    "'give' changes 'load' by an amount that depends on 'charge'": [
+        (UNLOADS, "(at end (decrease (load ?r) (charge ?r)))")
+    ],
     "'give' changes the public function 'kilos'": [(UNLOADS, f"{UNLOADS} (at end (increase (kilos ?o) 1))")],
     "'take' has a bound on 'load' that depends on more": [("(kilos ?o)) (most ?r)", "(kilos ?o)) (metres ?p ?p)")],
     "'ride' holds several locks at once": [
@@ -35,12 +37,11 @@ REFUSED = {
         ("take :parameters (?r - robot ?o", "take :parameters (?r - robot ?other ?o"),
     ],
     "'take' has a conditional effect": [(LOADS, f"(when (at start (for ?o ?p)) {LOADS})")],
-    "an order is in a vehicle at first": [("(waiting o1 yard)", "(aboard o1 r1)")],
     "a timed literal changes the function 'speed'": [(";init", "(at 5 (= (speed r1) 1))")],
     "both actions and timed literals change": [(";init", "(at 5 (waiting o1 yard))")],
     "of the kind 'sometime'": [(";constraints", "(:constraints (sometime (at r1 roof)))")],
-    "the preference on .done o3. is no deadline": [
-        ("(done o3)", "(preference extra (done o3))"),
+    "a preference asks for more than the optional goal .done o2.": [
+        ("(done o2) (done o3)", "(preference extra (and (done o2) (done o3)))"),
         ("(total-time)", "(is-violated extra)"),
     ],
     "out of its vehicle's reach": [("(road top roof)", ""), (";goal", "(at r1 roof)")],

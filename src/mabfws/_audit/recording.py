@@ -86,6 +86,8 @@ class _Recorder:
             self._recording.trades.witness(self._me, to, envelope)
             if to == (self._me + 1) % len(self._recording.agents):  # each peer gets the same
                 self._recording.told[self._me].hear(envelope)
+                if envelope.HasField("holds") and routed.planning:
+                    self._recording.told[self._me].requests[envelope.holds.leg] = routed.planning.requests
         if routed or to == COORDINATOR or envelope.HasField("terms"):
             return
         if envelope.HasField("seed"):

@@ -38,6 +38,11 @@ class PreviousPlan:
     actors: Sequence[int]  # at each position
     steps: "Sequence[Step]"  # the agent's own, in order
 
+    def own_steps(self, me: int) -> "list[tuple[int, Step]]":
+        """With their positions; none if the agent has lost them."""
+        positions = [position for position, actor in enumerate(self.actors) if actor == me]
+        return list(zip(positions, self.steps, strict=True)) if len(positions) == len(self.steps) else []
+
 
 def facts_read(condition: Condition) -> Iterator[int]:
     """A fluent counts as its first marker."""

@@ -450,7 +450,8 @@ CLAUSES = (
         To.COORDINATOR,
         "that it holds a goal state, or why it cannot go on, from a fixed list; who acts at each position and who "
         "waits for whom; and its own cost under a mask, so that only the total shows. Everyone may learn that total",
-        "Envelope.found,done,fault Found.epoch Fault.reason,culprit,version Traced.plan,report,order,timetable,"
+        "Envelope.found,done,fault Found.epoch Fault.reason,culprit,version,report "
+        "Traced.plan,report,order,timetable,"
         "masked_cost Order.actors Timetable.plan,starts,waits Numbers.values",
     ),
     SHORTFALL := Clause(

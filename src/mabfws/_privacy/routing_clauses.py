@@ -18,16 +18,27 @@ ROUTING_CLAUSES = (
         "survey",
         Level.TRADES,
         To.PEERS,
-        "as its own, and not merged with others': its public goals, and the public locks that it may take; the public "
-        "predicates and functions that it changes, and those that it only reads; whether it has actions, durations, "
+        "as its own, and not merged with others': its public goals, which goals are optional, and the public locks "
+        "that it may take; the public predicates and functions that it changes, and those that it only reads; "
+        "whether it has actions, durations, "
         "and timed literals or a clock, even private ones; the weight of time in its metric; digests of its public "
         "facts, timed literals and preferences, with which a peer can confirm a guess, and all those facts if any two "
         "agents' differ; which public goals it can reach alone, and from which stage; for other orders, every "
-        "public stage to which it can take them, and from which hub it is nearest to their goals; of such an order's "
-        "private stages and goal, only that there are so many; and which requests it can serve. So peers can tell "
-        "where it goes, and between which orders' weights its largest payload lies",
+        "public stage to which it can take them, from up to three hubs, and which of those is nearest to their goals; "
+        "of an order's private stages and goal, only that there are so many, and so that one is aboard; and which "
+        "requests it can serve. So peers can tell where it goes, and between which orders' weights its largest payload "
+        "lies",
         "Envelope.survey Survey.round,facts_digest,rules_digest,is_timed,time_weight,facts,goals,locks,changes "
-        "Survey.constants,sources,targets,serves,has_only_machines,has_windows",
+        "Survey.constants,sources,targets,serves,has_only_machines,has_windows,optional_goals",
+    ),
+    Clause(
+        "old requests",
+        Level.TRADES,
+        To.PEERS,
+        "which pooled requests it served in the old plan and still can, and at which position it handed each over",
+        "Survey.kept",
+        "in a repair",
+        lambda job: job.repairs,
     ),
     BUNDLES,
     TABLES,
@@ -75,12 +86,25 @@ ROUTING_CLAUSES = (
         "routed",
         Level.STATES,
         To.COORDINATOR,
-        "whether there are shared locks or hand-overs; who acts at each position of a plan, who waits for whom, and "
+        "whether there are shared locks or hand-overs, or optional goals while time counts; after each leg, for up to "
+        "16 changes of hubs or of what is left out, "
+        "a masked term of a sum that shows only whether the change is feasible and gains at the blurred prices, "
+        "which all then learn; who acts at each position of a plan, who waits for whom, and "
         "how long it takes; and its true cost and flow under a mask, so that only the totals show. Where owners keep "
         "their models and one allows less than `plans`, only the last plan is given out, no owner is told its total, "
         "and an agent whose steps cost anything adds to that only if three or more have steps",
-        "LegEnd.has_factor,tells_totals,is_coupled,report Fault.report Routed.masked_cost,masked_flow,order,timetable "
+        "LegEnd.has_factor,tells_totals,is_coupled,report,blinded_switches Fault.report "
+        "Routed.masked_cost,masked_flow,order,timetable "
         "Order.actors Timetable.plan,starts,waits,duration Numbers.values",
+    ),
+    OLD_ROUTES := Clause(
+        "old routes",
+        Level.STATES,
+        To.COORDINATOR,
+        "whether it keeps any request of the old plan",
+        "LegEnd.keeps_routes",
+        "in a repair",
+        lambda job: job.repairs,
     ),
     SERVICE,
     PARTS,

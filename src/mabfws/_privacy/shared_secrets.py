@@ -11,6 +11,7 @@ from mabfws._privacy.scales import scale_of
 SECRET_BYTES = 32
 NUMBER_BYTES = 24  # of a masked term
 _MODULUS = 1 << 8 * NUMBER_BYTES
+_BEYOND = 1 << 160
 
 
 def derive(secret: bytes, purpose: str, size: int = SECRET_BYTES) -> bytes:
@@ -64,7 +65,13 @@ class Secrets:
         return term_of(number)
 
     def blinded(self, amount: float, purpose: str) -> bytes:
-        """The same, but under a scale of all agents, so that the sum shows only its sign. It counts in 2^-16ths."""
+        """The same, but under a scale of all agents, so that the sum shows only its sign. It counts in 2^-16ths.
+
+        An infinite amount gets a private number that no scale reaches, as any other would give the scale away.
+        """
+        if math.isinf(amount):
+            large = _number(self.own, f"noise {purpose}") % _BEYOND + _BEYOND
+            return self.masked(large << 16 if amount > 0 else -large, purpose)
         scale = scale_of(fraction(self.common, "bias"), fraction(self.common, f"scale {purpose}"))
         noise = _number(self.own, f"noise {purpose}") % scale
         return self.masked(round(amount * 2**16) * scale + noise, purpose)

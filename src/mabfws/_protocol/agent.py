@@ -146,6 +146,9 @@ class Agent(Participant):
         if self._faulted:
             self._portfolio = self._timeline = None
 
+    def _last_report(self, reason: "pb.Fault.Reason") -> pb.Report | None:
+        return self._report() if reason in (pb.Fault.HOPELESS, pb.Fault.NEEDS_OVERLAP) else None
+
     def _step(self) -> None:
         if not self._faulted:
             if not self._begun:

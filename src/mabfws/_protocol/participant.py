@@ -86,8 +86,8 @@ class Participant:
         """Read the mail, then work for a short while. A failure is reported to the coordinator, never raised."""
         try:
             self._step()
-        except MalformedError:
-            self.fault(pb.Fault.MALFORMED, self.mailbox.sender)
+        except MalformedError as error:
+            self.fault(pb.Fault.MALFORMED, self.mailbox.sender if error.culprit is None else error.culprit)
         except OtherVersionError as other:
             self.stranger = self.stranger or (self.mailbox.sender, other.version)
             self.fault(pb.Fault.OTHER_VERSION, self.mailbox.sender, other.version)
@@ -105,7 +105,12 @@ class Participant:
         """Give up, and wait for the coordinator to end the job."""
         if not self._faulted and not self.stopped:
             self._faulted = True
-            self.mailbox.send(COORDINATOR, fault=pb.Fault(reason=reason, culprit=max(culprit, 0), version=version))
+            fault = pb.Fault(reason=reason, culprit=max(culprit, 0), version=version, report=self._last_report(reason))
+            self.mailbox.send(COORDINATOR, fault=fault)
+
+    def _last_report(self, reason: "pb.Fault.Reason") -> pb.Report | None:
+        """What it has disclosed, as the job may end before the next probe."""
+        return None
 
     def _handle(self, sender: int, kind: str, body: Any) -> bool:
         if kind == "stop" and sender == COORDINATOR:

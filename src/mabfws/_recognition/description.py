@@ -52,4 +52,6 @@ def _parts(fleet: Fleet) -> Iterator[tuple[str, str]]:
     yield "waits", actions(Purpose.WAIT)
     yield "windows", _listed(sorted(each.atom[0] for operator in operators for each in operator.timed))
     yield "deadlines", _listed(sorted(fact[0] for fact in fleet.deadline_facts))
+    yield "optional goals", _listed(sorted(fact[0] for fact in fleet.optional_goals))
+    yield "replayed", _listed(operator.name for operator in operators if operator.is_replayed)
     yield "locks", _listed(f"{operator.lock[0]} in {operator.name}" for operator in operators if operator.lock)

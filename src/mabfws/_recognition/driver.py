@@ -58,7 +58,7 @@ class Driver:
     def __init__(self, fleet: Fleet, vehicle: int) -> None:
         self._state, factor = fleet.states[vehicle], fleet.structure.factor
         self._is_timed, self._gap = factor.is_timed, fleet.gap
-        self._facts = set(self._state.facts)
+        self._facts = {*self._state.facts, *self._state.aboard}
         self._values = ExactValues(factor.values)
         self._actions: dict[Steps, _Action] = {}
         self._waits: dict[Fact, list[tuple[_Action, Row]]] | None = None  # by a fact of the position
@@ -78,6 +78,12 @@ class Driver:
             raise steps.schema.refuse("does not fit its vehicle's position, load or battery")
         return [*calls, self._call(action, whole, isinstance(operation, Recharge))]
 
+    @property
+    def level(self) -> float | None:
+        """Of its battery, if that is a number."""
+        battery, offset = self._state.battery, self._state.offset
+        return battery and battery.sign * float(self._values[named(battery.term, self._state.name)]) + offset
+
     def _take_in_turn(self, parts: list[Operation], begins: int) -> Iterator[Call]:
         offset = 0
         for part in parts:
@@ -93,7 +99,7 @@ class Driver:
     def _call(self, action: _Action, row: Row, is_recharge: bool = False) -> Call:
         steps, values, ticks = action.steps, self._values, None
         if self._is_timed:
-            if is_recharge or steps.schema.lasts_longest:
+            if is_recharge or steps.schema.lasts_longest or steps.operator.is_replayed:
                 ticks = (floor if steps.schema.lasts_longest else round)(action.duration(row, values) * TICKS)
             else:
                 ticks = round(steps.duration(row, steps.tables.factor.values) * TICKS)

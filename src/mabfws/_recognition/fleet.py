@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Collection, Hashable, Set
 from math import inf
 
-from mabfws._formulas.printing import atom_text
 from mabfws._model import Fact
 from mabfws._recognition.batteries import recharges
 from mabfws._recognition.ends import check_goals, end_positions, shift
@@ -50,10 +49,11 @@ class Fleet:
         facts: dict[Role | None, list[Fact]] = {}
         for fact in structure.changing_init:
             facts.setdefault(structure.families.role_of_fact(fact), []).append(fact)
-        if carried := facts.get(Role.CARRIED):
-            raise NotRoutable(f"an order is in a vehicle at first: {atom_text(carried[0])}")
         self._precedences = Precedences(each.steps for each in self._handlings.values())
         self.goals = self._precedences.last_goals(self._goals.stages)
+        self.optional_goals = self._goals.optional
+        if len(self._precedences.last_goals(every := [*self.goals, *self.optional_goals])) < len(every):
+            raise NotRoutable("an optional goal lies on the way to another goal, or beyond it")
         self._positions = Positions()
         self._moves: dict[Hashable, Moves] = {}
         self._graphs: dict[Hashable, Graph] = {}
@@ -69,6 +69,7 @@ class Fleet:
                 by_name.setdefault(name, []).append(each)
         states = [VehicleState(name, own, structure, facts) for name, own in by_name.items()]
         for state in states:
+            tables.when_full.update(state.full_loads())
             self._add_vehicle(state)
         check_goals(self._goals, states, tables.init)
         self.networks = [self._network(graph, state) for _, graph, state in self._networks.values()]
@@ -78,6 +79,7 @@ class Fleet:
         self.starts = [start for start in sure if start.stage not in shared]
         self.starts += [start for start in possible if self.targets(start.stage)]
         self.starts += [Start(stage, 0) for stage in self._precedences.firsts]
+        self.starts += [Start(stage, 0) for state in self.states for stage in state.aboard]
 
     def targets(self, source: Fact, among: Set[Fact] | None = None) -> Collection[Fact]:
         """The stages to which one service takes an order. It is fastest with the same `among` each time."""
@@ -133,13 +135,13 @@ class Fleet:
         network = self._networks.setdefault(network_key, (len(self._networks), graph, state))[0]
         capacity = tuple(state.capacity(dimension) for dimension in self.loads)
         # A stage that is not carried may name a machine, which then has services of its own.
-        is_named = any(_names_vehicle(steps) for steps, _ in handling)
+        is_named = bool(state.aboard) or any(_names_vehicle(steps) for steps, _ in handling)
         kind = self._kind_numbers.setdefault((network, capacity, handling, reach, is_named and name), len(self._kinds))
         if kind == len(self._kinds):
             own = {steps.operator for steps in state.steps}
             chains = [[self._handlings[each] for each in chain] for chain in structure.chains if own.issuperset(chain)]
             self._check_positions([steps for steps, _ in handling], reach)
-            self._kinds.append(Kind(name, chains, capacity, self._positions, reach))
+            self._kinds.append(Kind(name, chains, capacity, state.aboard, self._positions, reach))
         ready = round((state.value(state.clock.term) or 0) * TICKS) if state.clock else 0
         self.vehicles.append(Vehicle(name, network, kind, start, ends, capacity, battery, ready, windows, covers))
         self.states.append(state)

@@ -1,4 +1,4 @@
-"""Tells the numbers that actions change apart: loads, batteries and clocks."""
+"""Tells the numbers that actions change apart: loads, batteries, clocks, and those that no condition reads."""
 
 from enum import Enum
 from typing import NamedTuple
@@ -18,6 +18,7 @@ class Use(Enum):
     LOAD = "load"
     BATTERY = "battery"
     CLOCK = "clock"
+    OTHER = "other"
 
 
 class Fluent(NamedTuple):
@@ -95,12 +96,12 @@ def bounds(schema: Schema, tests: list[Test], term: Fact) -> list[Bound]:
     return found
 
 
-def limits(schema: Schema, vehicle: str, fluent: Fluent) -> list[tuple[Expression, bool]]:
+def limits(schema: Schema, tests: list[Test], vehicle: str, fluent: Fluent) -> list[tuple[Expression, bool]]:
     """What to add to the signed value so that the step keeps it at zero or above, and whether it must stay above."""
     term, found = named(fluent.term, vehicle), []
     if (change := increase(schema, term)) is None:
         return []
-    for bound in bounds(schema, schema.tests, term):
+    for bound in bounds(schema, tests, term):
         if bound.sign != fluent.sign:
             continue
         rest = combined(bound.rest, change, -fluent.sign)

@@ -66,7 +66,7 @@ Operation = Move | Handling | Recharge
 class Service(NamedTuple):
     """Its first handling takes the source stage away at its start, and its last brings the target about at its end."""
 
-    handlings: tuple[Handling, ...]  # at most three, and their changes add up to nothing
+    handlings: tuple[Handling, ...]  # at most three. Their changes add up to nothing, unless it is aboard at first
 
 
 class Network(NamedTuple):

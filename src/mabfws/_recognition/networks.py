@@ -11,6 +11,9 @@ from mabfws._recognition.steps import Steps
 
 Position = tuple[Fact, ...]  # in order, with `VEHICLE` for the vehicle's name
 _MOST_POSITIONS = 100_000
+_MOST_REPEATS = (
+    30_000  # of one step in several positions, which multiply where a vehicle has settings as well as a place
+)
 
 
 class Positions:
@@ -18,6 +21,12 @@ class Positions:
         self.all: list[Position] = []
         self._numbers: dict[Position, int] = {}
         self._with: dict[Fact, list[int]] = {}
+        self._repeats = 0
+
+    def count_repeats(self, count: int) -> None:
+        self._repeats += count
+        if self._repeats > _MOST_REPEATS:
+            raise NotRoutable("its vehicles have too many combinations of places and settings")
 
     def number(self, position: Position) -> int:
         if (number := self._numbers.get(position)) is None:
@@ -62,6 +71,7 @@ class Moves:
         for row in steps.query(())((vehicle,)):
             self._rows.setdefault(steps.needs[0](row) if steps.needs else (), []).append(row)
         self._from: dict[int, list[Move]] = {}
+        self._tried: set[Fact] = set()
 
     def leaving(self, origin: int) -> list[Move]:
         if origin not in self._from:
@@ -69,7 +79,10 @@ class Moves:
             steps, number = self._steps, self._positions.number
             position = self._positions.all[origin]
             is_plain = self._is_plain and len(position) == len(steps.needs) == 1
-            for row in (row for fact in (*position, ()) for row in self._rows.get(fact, ())):
+            facts = [fact for fact in (*position, ()) if fact in self._rows]
+            self._positions.count_repeats(sum(len(self._rows[fact]) for fact in self._tried.intersection(facts)))
+            self._tried.update(facts)
+            for row in (row for fact in facts for row in self._rows[fact]):
                 after = (self._enters[0](row),) if is_plain else self._after(position, row)
                 if after is not None and after != position and (terms := steps.terms(row)):
                     moves.append(Move(origin, number(after), *terms, (steps, row)))

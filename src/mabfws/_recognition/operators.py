@@ -6,7 +6,7 @@ from mabfws._formulas.logic import terms_in
 from mabfws._model import AT_START, DURATION, OVER_ALL, Comparison, Expression, Fact
 from mabfws._recognition.families import Families, Role
 from mabfws._recognition.fluents import Fluent, Use, as_expression, combined, increase, limits, named
-from mabfws._recognition.schemas import Condition, Schema
+from mabfws._recognition.schemas import Condition, Schema, Test
 from mabfws._recognition.stages import OPEN
 
 
@@ -55,6 +55,7 @@ class Operator:
         self.loads: dict[Fluent, Expression] = {}
         self.limits: dict[Fluent, list[tuple[Expression, bool]]] = {}
         self.fluents: list[Fluent] = []  # that it reads or changes
+        self.is_replayed = False  # its duration, cost or use depends on those, so only the `Driver` knows it
         self._check_stages()
 
     def _role(self, atom: Fact) -> Role | None:
@@ -129,25 +130,32 @@ class Operator:
         self.fluents = [fluent for fluent in fluents if named(fluent.term, self.vehicle) in terms]
         if strange := {t for t in terms if t[0] in changing} - {named(f.term, self.vehicle) for f in self.fluents}:
             raise schema.refuse(f"reads '{min(strange)[0]}' of something other than its vehicle")
-        for comparison, _ in schema.tests:
-            read = [term for term in terms_in(comparison) if term[0] in changing]
-            if len(set(read)) > 1:
+        tests: dict[Fluent, list[Test]] = {fluent: [] for fluent in self.fluents}  # that bound each
+        for test in schema.tests:
+            read = [each for each in self.fluents if named(each.term, self.vehicle) in terms_in(test.comparison)]
+            bounded = [each for each in read if each.use is not Use.LOAD] if len(read) > 1 else read
+            if len(read) > 1 and [each.use for each in bounded] != [Use.BATTERY]:
                 raise schema.refuse("compares several numbers that change")
-            self.static_tests += [comparison] * (not read)
+            self.static_tests += [test.comparison] * (not read)
+            for fluent in bounded:
+                tests[fluent].append(test)
         changed = [f for f in self.fluents if any(u.term == named(f.term, self.vehicle) for u in updates)]
         if self.purpose is Purpose.WAIT:
             if len(changed) > 1:
                 raise schema.refuse("changes several numbers while its vehicle stands")
             self.purpose = Purpose.RECHARGE if changed and changed[0].use is Use.BATTERY else Purpose.WAIT
-            self.fluents = changed
+            self.is_replayed = self.purpose is Purpose.RECHARGE and self.fluents != changed
+            self.fluents = [each for each in changed if each.use is not Use.OTHER]
             return
-        amounts = [self._read_fluent(fluent) for fluent in self.fluents]
-        if varying := [term for term in terms_in(schema.duration, *schema.costs, *amounts) if term[0] in changing]:
-            raise schema.refuse(f"has a duration, cost or amount that depends on '{varying[0][0]}', which changes")
+        for fluent in (each for each in self.fluents if each.use is not Use.OTHER):
+            varying = [term for term in terms_in(self._read_fluent(fluent, tests[fluent])) if term[0] in changing]
+            if varying and fluent.use is not Use.BATTERY:
+                raise schema.refuse(f"changes '{fluent.term[0]}' by an amount that depends on '{varying[0][0]}'")
+        self.is_replayed = any(term[0] in changing for term in terms_in(schema.duration, *schema.costs, self.use))
         if DURATION in terms_in(*self.static_tests):
             raise schema.refuse("has a condition on its own duration")
 
-    def _read_fluent(self, fluent: Fluent) -> Expression:
+    def _read_fluent(self, fluent: Fluent, tests: list[Test]) -> Expression:
         change = increase(self.schema, named(fluent.term, self.vehicle)) or {}
         amount = as_expression(combined({}, change, -fluent.sign))
         if fluent.use is Use.CLOCK:
@@ -159,11 +167,11 @@ class Operator:
             raise self.schema.refuse(f"moves a vehicle and changes its load '{fluent.term[0]}'")
         else:
             self.loads[fluent] = amount
-        if fluent.use is Use.BATTERY or self.purpose is Purpose.HANDLING or self._bounds_load(fluent):
-            self.limits[fluent] = limits(self.schema, self.vehicle, fluent)
+        if fluent.use is Use.BATTERY or self.purpose is Purpose.HANDLING or any(map(_bounds_load, tests)):
+            self.limits[fluent] = limits(self.schema, tests, self.vehicle, fluent)
         return amount
 
-    def _bounds_load(self, fluent: Fluent) -> bool:
-        """A move that asks for an empty vehicle, as the last of a day may, does not limit what it carries."""
-        term = named(fluent.term, self.vehicle)
-        return any(term in (terms := set(terms_in(test.comparison))) and len(terms) > 1 for test in self.schema.tests)
+
+def _bounds_load(test: Test) -> bool:
+    """A move that asks for an empty vehicle, as the last of a day may, does not limit what it carries."""
+    return len(set(terms_in(test.comparison))) > 1

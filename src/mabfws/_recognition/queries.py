@@ -4,6 +4,7 @@ A *row* holds a value for each variable of an action, and then every name that t
 `itemgetter` makes a ground atom of it.
 """
 
+from collections import ChainMap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from operator import add, itemgetter, mul, sub, truediv
 from typing import Any
@@ -50,6 +51,7 @@ class Tables:
         timed = [each.atom for each in factor.timed_literals if each.holds and each.value is None]
         self.facts = _by_name(dict.fromkeys((*factor.init, *timed)))
         self.terms = _by_name(factor.values)
+        self.when_full = ChainMap[Fact, Any]({}, factor.values)  # the values, with each load at its limit
         self._about: dict[tuple[bool, str, int], dict[str, list[Fact]]] = {}
 
     def about(self, is_term: bool, name: str, index: int) -> dict[str, list[Fact]]:

@@ -40,14 +40,24 @@ class Kind:
         vehicle: str,
         chains: list[list[Handlings]],
         capacity: tuple[float, ...],
+        aboard: tuple[Fact, ...],
         positions: Positions,
         reach: frozenset[int],
     ) -> None:
-        """`vehicle` is any one of the kind."""
+        """`vehicle` is any one of the kind. If it has orders `aboard`, it is the only one."""
         self._vehicle, self._chains, self._capacity = vehicle, chains, capacity
         self._positions, self._reach = positions, reach
         self._prefixes: dict[Fact, list[Prefix]] = {}
         self._services: dict[tuple[Fact, Fact], Service | None] = {}
+        self._aboard = aboard
+        freed = [[-part for part in handling.change] for stage in aboard for handling in self._any_service(stage)]
+        self._capacity = tuple(map(sum, zip(capacity, *freed, strict=True)))
+
+    def _any_service(self, source: Fact) -> tuple[Handling, ...]:
+        for before, stage, last in self._prefixes_of(source):
+            for handling, _ in self._ground(last, last.from_source.rows(self._vehicle, stage)):
+                return *before, handling
+        return ()
 
     def _ground(self, handlings: Handlings, rows: list[Row]) -> Iterator[tuple[Handling, Row]]:
         for row in rows:
@@ -61,7 +71,8 @@ class Kind:
         if source not in self._prefixes:
             self._prefixes[source] = found = []
             known: dict[tuple[Handlings, ...], list[tuple[tuple[Handling, ...], Fact]]] = {(): [((), source)]}
-            for chain in self._chains:
+            rests = (each[begun:] for each in self._chains for begun in range(1, len(each)))
+            for chain in rests if source in self._aboard else self._chains:
                 if chain[0].steps.operator.source[0] != source[0]:
                     continue
                 for length, each in enumerate(chain[:-1], 1):
@@ -97,7 +108,8 @@ class Kind:
                 for handling, _ in self._ground(last, last.between.rows(self._vehicle, stage + target))
             ]
             best = min(found, key=_effort) if len(found) > 1 else found[0] if found else None
-            if best and any(abs(sum(each)) > _SLACK for each in zip(*(h.change for h in best), strict=True)):
+            changes = zip(*(handling.change for handling in best or ()), strict=True)
+            if source not in self._aboard and any(abs(sum(each)) > _SLACK for each in changes):
                 raise self._chains[0][-1].steps.schema.refuse("does not give back the room that an order took")
             if best and len(found) > 1:
                 alike = [each[-1] for each in found if each[:-1] == best[:-1] and _basis(each[-1]) == _basis(best[-1])]

@@ -23,7 +23,7 @@ def assign_roles(schemas: list[Schema], families: Families, goals: dict[Family, 
             continue
         if family not in changed:
             family.role = Role.LOCK
-        elif family not in read and family not in goals and _is_beside_goal(family, schemas, families, goals):
+        elif family not in read and family not in goals and is_beside_goal(family, schemas, families, goals):
             family.role = Role.MARK
         elif not family.is_own:
             family.role = Role.STAGE
@@ -50,7 +50,7 @@ def assign_roles(schemas: list[Schema], families: Families, goals: dict[Family, 
             family.role = Role.LEVEL
 
 
-def _is_beside_goal(family: Family, schemas: list[Schema], families: Families, goals: dict[Family, list[Fact]]) -> bool:
+def is_beside_goal(family: Family, schemas: list[Schema], families: Families, goals: dict[Family, list[Fact]]) -> bool:
     added = [families.among(schema, schema.adds) for schema in schemas]
     return not family.is_deleted and all(any(each in goals for each in group) for group in added if family in group)
 

@@ -76,8 +76,11 @@ class Steps:
         used = {*terms_in(operator.duration, operator.use, *self.schema.costs, *operator.loads.values())}
         used.update(terms_in(*operator.static_tests))
         is_plain = operator.purpose is not Purpose.RECHARGE and not any(f.use is Use.CLOCK for f in operator.fluents)
+        if operator.is_replayed:
+            terms = [named(fluent.term, vehicle) for fluent in operator.fluents]
+            found += [(self._values.get(each), self.tables.when_full.get(each)) for each in terms]
         for term in (term for term in self._terms if variable in term):
-            terms = self.tables.about(True, term[0], term.index(variable)).get(vehicle, ())
+            terms = self.tables.about(True, term[0], term.index(variable)).get(vehicle, [])
             matters = term in used or not is_plain
             found.append(frozenset((abstracted(each, vehicle), matters and self._values[each]) for each in terms))
         return (*found, vehicle) if operator.lock and variable in operator.lock else tuple(found)
@@ -106,11 +109,16 @@ class Steps:
         return windows if facts or limits else None
 
     def terms(self, row: Row) -> tuple[int, float, float, Fact | None, Windows] | None:
-        """The duration, cost, use, lock and windows; None if the step can never be taken."""
+        """The duration, cost, use, lock and windows; None if the step can never be taken.
+
+        Where the first three depend on the vehicle's numbers, those are as at first. The use allows for a full load.
+        """
         values = self._values
         try:
             duration = round(self.duration(row, values) * TICKS)
             cost, use = float(self.cost(row, values)), float(self._use(row, values)) if self._use else 0.0
+            if self._use and self.operator.is_replayed:
+                use = max(use, float(self._use(row, self.tables.when_full)))
             windows = self.windows and self.windows(row, duration)
         except ZeroDivisionError:
             return None

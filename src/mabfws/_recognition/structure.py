@@ -1,9 +1,10 @@
 """What a factor's actions mean for routing, before anything is ground."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 
 from mabfws._formulas.logic import Binding, bind, bind_comparison, bindings, terms_in
-from mabfws._model import DURATION, Comparison, Fact, Factor, Formula, Junction, Literal
+from mabfws._model import AT_END, DURATION, WITHIN, Comparison, Fact, Factor, Formula, Junction, Literal
 from mabfws._recognition.families import Families, Family, Role, is_private
 from mabfws._recognition.fluents import Fluent, Use, abstracted, read_fluent
 from mabfws._recognition.locks import check_locks, find_held_locks
@@ -11,7 +12,7 @@ from mabfws._recognition.model import NotRoutable
 from mabfws._recognition.operators import Operator, Purpose
 from mabfws._recognition.parameters import find_vehicles
 from mabfws._recognition.schemas import Schema, read_schemas
-from mabfws._recognition.stages import assign_roles, find_carried, stages_of
+from mabfws._recognition.stages import assign_roles, find_carried, is_beside_goal, stages_of
 
 _LONGEST_SERVICE = 3
 _MOST_ACTIONS = 64  # they are compared in pairs
@@ -42,7 +43,9 @@ class Structure:
         handlings = [each for each in operators if each.purpose is Purpose.HANDLING]
         self.chains = [chain for each in handlings if not each.from_vehicle for chain in self._chains((each,))]
         self.has_clock = any(fluent.use is Use.CLOCK for fluent in self.fluents)
+        self.is_replayed = any(operator.is_replayed for operator in self.operators)
         self.has_windows = self.has_clock or bool(factor.timed_literals)
+        self.is_constrained = self.has_windows or bool(factor.preferences) or any(each.lock for each in self.operators)
         for operator in self.operators:
             self._check_counted_lock(operator)
 
@@ -55,8 +58,19 @@ class Structure:
             raise schema.refuse(f"counts the users of something in the private function '{lock[0]}'")
 
     def _goals_by_family(self) -> dict[Family, list[Fact]]:
+        """With the optional ones, unless they only mark how another is reached."""
+        factor, goals = self.factor, self._by_family(self.goals)
+        wishes = [each for p in factor.preferences for each in p.constraints if each.kind in (AT_END, WITHIN)]
+        optional = self._by_family(part for each in wishes for part in goal_parts(factor, each.first, {}))
+        adders = Counter(family for schema in self.schemas for family in self.families.among(schema, schema.adds))
+        for family in sorted(optional, key=adders.__getitem__, reverse=True):
+            if not is_beside_goal(family, self.schemas, self.families, goals) and adders[family]:
+                goals.setdefault(family, optional[family])
+        return goals
+
+    def _by_family(self, parts: Iterable[Literal | Comparison]) -> dict[Family, list[Fact]]:
         goals: dict[Family, list[Fact]] = {}
-        for goal in self.goals:
+        for goal in parts:
             fact = (goal.predicate, *goal.terms) if isinstance(goal, Literal) and goal.positive else None
             if fact and (family := self.families.of_fact(fact)):
                 goals.setdefault(family, []).append(fact)
@@ -92,7 +106,15 @@ class Structure:
         vehicles = {each.schema: each.vehicle for each in operators}
         loading = [each.schema for each in operators if each.to_vehicle and not each.from_vehicle]
         stationary = [each.schema for each in operators if each.purpose is Purpose.WAIT]
-        return [read_fluent(term, vehicles, loading, stationary, factor.is_timed) for term in terms]
+        tests = [test for s in self.schemas for test in (*s.tests, *(t for mark in s.marks for t in mark.tests))]
+        compared = [*(test.comparison for test in tests), *(g for g in self.goals if isinstance(g, Comparison))]
+        tested = {term[0] for term in terms_in(*compared)}
+        return [
+            read_fluent(term, vehicles, loading, stationary, factor.is_timed)
+            if term[0] in tested
+            else Fluent(term, Use.OTHER, 1)
+            for term in terms
+        ]
 
     def _chains(self, chain: tuple[Operator, ...]) -> Iterator[tuple[Operator, ...]]:
         """The handlings that make up a service."""

@@ -53,6 +53,7 @@ class VehicleState:
         self.facts = {
             fact for role in (Role.POSITION, Role.ROOM, Role.LEVEL) for fact in facts.get(role, ()) if self.owns(fact)
         }
+        self.aboard = tuple(fact for fact in facts.get(Role.CARRIED, ()) if self.owns(fact))
         self.room = self.facts.intersection(facts.get(Role.ROOM, ()))
         level = self.facts.intersection(facts.get(Role.LEVEL, ()))
         self.position: Position = tuple(sorted(abstracted(fact, name) for fact in self.facts - self.room - level))
@@ -64,7 +65,7 @@ class VehicleState:
             raise using[0].schema.refuse(f"uses a second battery, beside '{self.battery.term[0]}'")
 
     def owns(self, fact: Fact) -> bool:
-        """Of the facts about positions and room."""
+        """Of the facts about positions, room and orders aboard."""
         family = self._structure.families.of_fact(fact)
         if not self.name:
             return family in self._families
@@ -98,6 +99,10 @@ class VehicleState:
 
     def left(self, fluent: Fluent) -> float:
         return fluent.sign * float(self.value(fluent.term) or 0) + self._offset(fluent)
+
+    def full_loads(self) -> dict[Fact, float]:
+        offsets = {fluent: self._offset(fluent) for fluent in self.fluents if fluent.use is Use.LOAD}
+        return {named(each.term, self.name): -each.sign * offset for each, offset in offsets.items() if offset < inf}
 
     def capacity(self, dimension: Dimension) -> float:
         if not isinstance(dimension, Fluent):

@@ -59,6 +59,7 @@ class Vehicle(NamedTuple):
     max_tasks: int
     max_seconds: int  # of its network
     max_metres: int
+    leaves_out: bool = False  # it stands for not serving a request, at that one's cost. It and its kind come last
 
 
 class Prices(NamedTuple):

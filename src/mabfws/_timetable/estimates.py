@@ -17,6 +17,8 @@ _MEMORY = 0.7  # the share of an estimate of a queue that outlasts a timetable
 _LONGEST_LEAD = 0.3  # of the plan's duration
 _URGENCY = 8
 _CAUTION = 1.15  # once a vehicle has been stranded, all are taken to be so much slower
+_WIDEST_STEP = 8
+SERVES_ALL = 1e9  # a worth
 
 
 class Lesson(NamedTuple):
@@ -38,6 +40,7 @@ class Estimates:
         self.queues: dict[Fact | None, float] = {}
         self.leads = [0] * vehicles  # in the queues
         self.caution = 1.0
+        self.worth = 1.0  # times its weight is the price of leaving an order out
 
     def take_care(self, failed: Timetable) -> bool:
         """This and `learn` return whether the core must be told anew."""
@@ -46,7 +49,7 @@ class Estimates:
 
     def learn(self, lesson: Lesson, horizon: int, draws: Random) -> bool:
         """All agents have the same `draws`."""
-        self.horizon = horizon
+        self.horizon = horizon or self.horizon
         if self.phases:
             self.phases.move(lesson.put_down, lesson.picked_up, draws)
             return True
@@ -59,6 +62,13 @@ class Estimates:
         self._draw_leads(lesson.timetable, draws)
         self.handed, self.wanted = lesson.timetable.handed, lesson.wanted
         return bool(waits or lesson.wanted)
+
+    def draw_worth(self, best: float, agents: int, draws: Random) -> None:
+        """Near that of the best plan, which at first serves all that it can.
+
+        The core has a sum over vehicles in place of the makespan, so how its price compares with a weight is unknown.
+        """
+        self.worth = (agents if best == SERVES_ALL else best) * _WIDEST_STEP ** draws.uniform(-1, 1) ** 3
 
     def _draw_leads(self, timetable: Timetable, draws: Random) -> None:
         """Each timetable tries another order at the locks. Vehicles that end late, or miss a deadline, go first."""

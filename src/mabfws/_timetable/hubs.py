@@ -20,8 +20,8 @@ class Hubs:
     def _travels(self) -> list[Travel]:
         return [Travel(each, self._fleet.positions, self._fleet.gap, self._per_tick) for each in self._fleet.networks]
 
-    def nearest(self, sources: Sequence[Fact], goal: Fact) -> Fact:
-        return sources[0] if len(sources) == 1 else min(sources, key=lambda each: (self._price(each, goal), each))
+    def nearest_first(self, sources: Sequence[Fact], goal: Fact) -> Sequence[Fact]:
+        return sources if len(sources) == 1 else sorted(sources, key=lambda each: (self._price(each, goal), each))
 
     def _price(self, source: Fact, goal: Fact) -> float:
         """Of that service alone."""

@@ -1,11 +1,15 @@
-"""One vehicle on its route: it moves, waits, recharges and handles, each as early as it can."""
+"""One vehicle on its route: it moves, waits, recharges and handles, each as early as it can.
+
+Where durations, costs or the use of the battery depend on its load or other numbers, it replays its model for them.
+"""
 
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from mabfws._recognition.model import ANYWHERE, Handling, Move, Operation, Recharge
+from mabfws._recognition.driver import Driver
+from mabfws._recognition.model import ANYWHERE, Handling, Move, NotRoutable, Operation, Recharge
 from mabfws._timetable.calendar import Calendar
 from mabfws._timetable.recharging import Choice, Stop, next_recharge
 from mabfws._timetable.requests import Services
@@ -51,6 +55,7 @@ class Journey:
         self._vehicle = vehicle = services.fleet.vehicles[number]
         self.clock, self._position, self._level = vehicle.ready, vehicle.start, vehicle.battery
         self._requests, self._travel, self._calendar, self._handed = services.requests, travel, calendar, handed
+        self._driver = Driver(services.fleet, number) if services.fleet.structure.is_replayed else None
         self._choice: Choice | None = None
         self._has_paused_for_order = False
         self._visits: list[_Visit] = []  # the last first
@@ -79,7 +84,7 @@ class Journey:
 
     def bring_forward(self) -> None:
         """Where all wait for each other: first serve the next request that it can hand over, with room for that."""
-        to_begin = {visit.request: visit for visit in self._visits if visit.is_first}
+        to_begin = {visit.request: visit for visit in self._visits if visit.is_first and not _frees_room(visit)}
         ready = (v.request for v in reversed(self._visits) if self._is_available(to_begin.get(v.request, v)))
         if (chosen := next((each for each in ready if self._requests[each].after), None)) is not None:
             self._visits.sort(
@@ -180,6 +185,8 @@ class Journey:
         return way.moves
 
     def _entry(self, operation: Operation, duration: int, cost: float, use: float) -> Entry:
+        if self._driver:
+            duration, cost, use = self._replay(self._driver, operation, duration, cost, use)
         if (begins := self._calendar.earliest(operation, duration, self._vehicle, self.clock)) is None:
             raise Stranded
         if operation.lock:
@@ -187,3 +194,22 @@ class Journey:
         entry = Entry(operation, begins, begins + duration, begins - self.clock, cost)
         self.clock, self._level = entry.ends + self._calendar.gap, self._level - use
         return entry
+
+    def _replay(
+        self, driver: Driver, operation: Operation, duration: int, cost: float, use: float
+    ) -> tuple[int, float, float]:
+        """The true duration, cost and use, in place of these estimates."""
+        try:
+            calls = driver.take(operation, self.clock)
+        except NotRoutable:
+            raise Stranded from None
+        last, level = calls[-1], driver.level
+        return (
+            duration if last.duration is None else last.offset + last.duration,
+            float(sum(call.cost for call in calls)) or cost,
+            use if level is None or level == math.inf else self._level - level,
+        )
+
+
+def _frees_room(visit: _Visit) -> bool:
+    return min(visit.handling.change, default=0) < 0

@@ -15,16 +15,18 @@ _FOR_EACH_REQUEST = 4  # phases, of the longest order
 
 
 class Phases:
-    def __init__(self, requests: Sequence[Request]) -> None:
-        """At first, each order's hand-overs are spread evenly over those of the longest."""
+    def __init__(self, requests: Sequence[Request], kept: Mapping[int, int]) -> None:
+        """At first, each order's hand-overs are spread evenly over those of the longest, or `kept` at old positions."""
         self._requests = requests
         most = max(request.before + request.after for request in requests)
-        self.count = _FOR_EACH_REQUEST * (most + 1)
+        apart = max(_FOR_EACH_REQUEST, (max(kept.values(), default=0) + 1) // (most + 1) + 1)
+        self.count = apart * (most + 1)
         self.of = {  # by the request that ends in it
-            number: _FOR_EACH_REQUEST * (1 + round(each.before * (most - 1) / max(each.before + each.after - 1, 1)))
+            number: apart * (1 + round(each.before * (most - 1) / max(each.before + each.after - 1, 1)))
             for number, each in enumerate(requests)
             if each.after
         }
+        self.of.update((number, position + 1) for number, position in kept.items() if number in self.of)
 
     def window(self, request: int) -> tuple[int, int]:
         """The first and the last phase of its visits."""
@@ -42,11 +44,9 @@ class Phases:
         return put_down, {each - 1: phases[place] for each, place in firsts.items() if self._requests[each].before}
 
     def allow(self, put_down: Mapping[int, int], picked_up: Mapping[int, int]) -> bool:
-        are_whole = put_down.keys() == picked_up.keys() == self.of.keys()
-        return are_whole and all(
-            put_down[each] < phase <= picked_up[each] < self.count for each, phase in self.of.items()
-        )
+        are_before = all(phase < self.of.get(each, 0) for each, phase in put_down.items())
+        return are_before and all(self.of.get(each, self.count) <= p < self.count for each, p in picked_up.items())
 
     def move(self, put_down: Mapping[int, int], picked_up: Mapping[int, int], random: Random) -> None:
         share = random.random()
-        self.of = {each: put_down[each] + 1 + int(share * (picked_up[each] - put_down[each])) for each in self.of}
+        self.of.update((each, phase + 1 + int(share * (picked_up[each] - phase))) for each, phase in put_down.items())

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from mabfws._model import Fact
 from mabfws._recognition.fleet import Fleet
-from mabfws._recognition.model import Handling, Operation, Service
+from mabfws._recognition.model import Handling, Operation
 
 
 class Request(NamedTuple):
@@ -16,15 +16,30 @@ class Request(NamedTuple):
     release: int = 0
     before: int = 0  # how many of its order's requests come before it
     after: int = 0
+    is_optional: bool = False  # its order is
+    is_left_out: bool = False  # with the rest of its order
+
+    @property
+    def may_be_left_out(self) -> bool:
+        return self.is_optional and not (self.before or self.after)
 
 
 class Services:
     def __init__(self, fleet: Fleet, requests: Sequence[Request]) -> None:
         self.fleet, self.requests = fleet, requests
-        kinds = range(max((vehicle.kind + 1 for vehicle in fleet.vehicles), default=0))
-        self.by_kind = [
-            [_handlings(fleet.service(kind, request.source, request.target)) for kind in kinds] for request in requests
-        ]
+        self._kinds = range(max((vehicle.kind + 1 for vehicle in fleet.vehicles), default=0))
+        self.by_kind = list(map(self.handlings, requests))
+
+    def handlings(self, request: Request) -> list[tuple[Handling, ...]]:
+        """By kind of vehicle."""
+        services = (None if request.is_left_out else self.fleet.service(kind, *request[:2]) for kind in self._kinds)
+        return [service.handlings if service else () for service in services]
+
+    def forgone(self, request: Request) -> set[int]:
+        """The factor's preferences that are broken if it is left out."""
+        handlings = (each for service in self.handlings(request._replace(is_left_out=False)) for each in service)
+        deadlines = {deadline.preference for each in handlings for deadline in each.deadlines}
+        return deadlines.union(self.fleet.optional_goals.get(request.target, ()))
 
     def of(self, request: int, vehicle: int) -> tuple[Handling, ...]:
         return self.by_kind[request][self.fleet.vehicles[vehicle].kind]
@@ -45,13 +60,10 @@ class Services:
         firsts = (each[0] for each in served)
         return (
             not any(network.moves for network in self.fleet.networks)
+            and not (self.fleet.structure.is_replayed or any(request.is_optional for request in self.requests))
             and all(each.windows is None and not each.ready for each in self.fleet.vehicles)
             and all(len(each) == 1 for each in served)
             and not any(
                 h.lock or h.use or h.deadlines or h.windows is not None or h.cost * counts_costs for h in firsts
             )
         )
-
-
-def _handlings(service: Service | None) -> tuple[Handling, ...]:
-    return service.handlings if service else ()

@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from operator import attrgetter
 
 from mabfws._privacy.shared_secrets import Blur
 from mabfws._recognition.model import ANYWHERE, TICKS, Handling, Vehicle, Windows
 from mabfws._routing import problem as core
 from mabfws._routing.core import Problem
-from mabfws._timetable.estimates import Estimates
+from mabfws._timetable.estimates import SERVES_ALL, Estimates
 from mabfws._timetable.objective import Objective
 from mabfws._timetable.phases import Phases
-from mabfws._timetable.requests import Services
+from mabfws._timetable.requests import Request, Services
 from mabfws._timetable.timetable import Timetable
 from mabfws._timetable.travel import COST, DURATION, USE, Travel
 
@@ -27,9 +27,13 @@ _LATE = 0.5  # handing over after the order is wanted
 
 
 class Routing:
-    def __init__(self, services: Services, objective: Objective, has_phases: bool) -> None:
+    def __init__(self, services: Services, objective: Objective, phases: Phases | None) -> None:
+        """`services` has every request that it may come to `choose`."""
         self.services, self.objective = services, objective
-        self.estimates = Estimates(Phases(services.requests) if has_phases else None, len(services.fleet.vehicles))
+        self.estimates = Estimates(phases, len(services.fleet.vehicles))
+        self.may_leave_out = any(request.is_optional for request in services.requests)  # by a further vehicle
+        self.weighs_time = self.may_leave_out and objective.makespan > 0 and any(objective.preferences)
+        self.estimates.worth = SERVES_ALL if self.weighs_time else 1
         self._fleet = fleet = services.fleet
         per_tick = objective.per_tick if objective.cost else 1e3 / TICKS  # which makes costs only break ties
         self.travels = [Travel(network, fleet.positions, fleet.gap, per_tick) for network in fleet.networks]
@@ -44,13 +48,23 @@ class Routing:
         self._places = {ANYWHERE: core.NOWHERE}
         kinds, vehicles = dict[core.Vehicle, int](), map(self._vehicle, range(len(fleet.vehicles)))
         self._kind_of = [kinds.setdefault(each, len(kinds)) for each in vehicles]  # as the core has them
-        own_kinds = [fleet.vehicles[self._kind_of.index(kind)].kind for kind in kinds.values()]
-        self._untimed = [self._request([by_kind[kind] for kind in own_kinds]) for by_kind in services.by_kind]
+        self._own_kinds = [fleet.vehicles[self._kind_of.index(kind)].kind for kind in kinds.values()]
+        self._untimed = cache(self._request)
 
-    def problem(self, blur: Blur) -> Problem:
+    def choose(self, requests: Sequence[Request]) -> None:
+        if requests != self.services.requests:
+            self.services = Services(self._fleet, requests)
+
+    def problem(self, blur: Blur, others: Sequence[tuple[int, Request]] = ()) -> Problem:
+        """The `others` come last, each with the times of the request of that number."""
         vehicles = [self._vehicle(number)._replace(kind=kind) for number, kind in enumerate(self._kind_of)]
-        requests = [self._timed(number, *each) if each[1] else each[0] for number, each in enumerate(self._untimed)]
+        requests = [self._packed(*each) for each in (*enumerate(self.services.requests), *others)]
         networks = [self._network(travel, blur) for travel in self.travels]
+        if self.may_leave_out:
+            ever, room = core.FOREVER, (core.FOREVER,) * self._fleet.dimensions
+            kind, ends = len(self._own_kinds), (core.NOWHERE, core.NOWHERE)
+            vehicles.append(core.Vehicle(kind, len(networks), *ends, room, (0, ever), (), 1, ever, ever, ever, True))
+            networks.append(self._free_network())
         return Problem(networks, vehicles, requests, self._fleet.dimensions)
 
     def prices(self, blur: Blur) -> list[core.Prices]:
@@ -63,9 +77,10 @@ class Routing:
             per_request=blur.distance * cost,
             per_finish=self.objective.makespan * self._tick,
             horizon=max((_HORIZON * horizon or self._first_horizon) / self._tick, 1),
-            power=_POWER if horizon else _POWER // 2,
+            power=_POWER if horizon and not self.may_leave_out else _POWER // 2,
         )
-        return [prices._replace(charge=blur.charge * cost * charge) for _, _, charge in self._departures]
+        by_vehicle = [prices._replace(charge=blur.charge * cost * charge) for _, _, charge in self._departures]
+        return by_vehicle + [core.Prices(0, 0, 0, self.estimates.worth)] * self.may_leave_out
 
     def cost_of(self, timetable: Timetable, blur: Blur) -> float:
         """Of its steps, at the same prices."""
@@ -78,7 +93,7 @@ class Routing:
 
     @cached_property
     def _first_horizon(self) -> float:
-        work = sum(by_kind[0].duration for _, handlings in self._untimed for by_kind in handlings)
+        work = sum(by_kind[0].duration for each in self.services.requests for by_kind in self._untimed(each)[1])
         latest = max((request.release for request in self.services.requests), default=0)
         return 2 * work / max(len(self._fleet.vehicles), 1) + latest
 
@@ -128,8 +143,10 @@ class Routing:
             int(min(reach, core.FOREVER)),
         )
 
-    def _request(self, services: Sequence[Sequence[Handling]]) -> tuple[core.Request, list[tuple[Handling, ...]]]:
+    def _request(self, request: Request) -> tuple[core.Request, list[tuple[Handling, ...]]]:
         """Without its times; and for each visit, the handling by kind."""
+        by_kind = self.services.handlings(request)
+        services: list[Sequence[Handling]] = [by_kind[kind] for kind in self._own_kinds]
         usual: Sequence[Handling] = next(filter(None, services), ())
         are_able = [bool(each) and _positions(each) == _positions(usual) for each in services]
         services = [each if is_able else usual for each, is_able in zip(services, are_able, strict=True)]
@@ -138,11 +155,25 @@ class Routing:
             for each in usual
         ]
         costs = [sum(handling.cost for handling in each) for each in services]
-        request = core.Request(visits, [0] * self._fleet.dimensions, are_able, 0, 1, costs)
-        return request, list(zip(*services, strict=True))
+        if self.may_leave_out:
+            are_able.append(request.may_be_left_out)
+            forgone = self.services.forgone(request) if request.may_be_left_out else ()
+            costs.append(sum(self.objective.preferences[each] for each in forgone))
+        packed = core.Request(visits, [0] * self._fleet.dimensions, are_able, 0, 1, costs)
+        return packed, list(zip(*services, strict=True))
 
-    def _timed(self, number: int, packed: core.Request, handlings: Sequence[Sequence[Handling]]) -> core.Request:
-        request, estimates = self.services.requests[number], self.estimates
+    def _packed(self, number: int, request: Request) -> core.Request:
+        packed, handlings = self._untimed(request)
+        packed = self._timed(number, request, packed, handlings) if handlings else packed
+        if packed.visits or not request.may_be_left_out:
+            return packed
+        visit = core.Visit(core.NOWHERE, (), 0, 0, packed.aboard)
+        return packed._replace(visits=[visit], kinds=[False] * len(self._own_kinds) + [True])
+
+    def _timed(
+        self, number: int, request: Request, packed: core.Request, handlings: Sequence[Sequence[Handling]]
+    ) -> core.Request:
+        estimates = self.estimates
         if estimates.phases:
             window = [estimates.phases.window(number)]
             return packed._replace(visits=[core.Visit(each.place, window, 0, 0, each.change) for each in packed.visits])
@@ -155,12 +186,15 @@ class Routing:
             lateness = _LATE * objective.per_tick * self._tick + max(objective.preferences, default=0) / self._span
             due = self._ticks(max(estimates.wanted[number] - last.duration, 0))
             visits[-1] = visits[-1]._replace(due=due, per_tick_late=lateness)
-        return packed._replace(visits=visits if all(visit.windows for visit in visits) else [])
+        are_open = all(each.windows for each in visits) and visits[0].windows[0][0] <= visits[-1].windows[-1][1]
+        return packed._replace(visits=visits if are_open else [])
 
     def _visit(self, visit: core.Visit, by_kind: Sequence[Handling], release: int, handed: int) -> core.Visit:
         handling, estimates = by_kind[0], self.estimates
         queue = estimates.queues.get(handling.lock, 0) + self._fleet.gap
-        services = [self._ticks(estimates.caution * each.duration + queue) for each in by_kind]
+        services = [self._ticks(estimates.caution * each.duration + queue) for each in by_kind] + [
+            0
+        ] * self.may_leave_out
         windows = self._windows(handling.windows, max(release, handed)) or self._windows(handling.windows, release)
         visit = core.Visit(visit.place, windows, 0, services[0], visit.change, services)
         if not handling.deadlines:
@@ -174,11 +208,15 @@ class Routing:
         """In the core's ticks: a lateness that is as bad again as being late at all."""
         return max(self.estimates.horizon or self._first_horizon, TICKS) / self._tick
 
+    def _free_network(self) -> core.Network:
+        places = len(self._places)
+        return core.Network([-1] * places, 0, None, None, None, [(0.0, 0.0, 0.0)] * places, 0, 0, False)
+
     def _network(self, travel: Travel, blur: Blur) -> core.Network:
         estimates, places = self.estimates, list(self._places)[1:]
         rows, points = [-1, *range(len(places))], [(0.0, 0.0, 0.0)] * len(self._places)
         if not places:
-            return core.Network(rows, 0, None, None, None, points, 0, 0, False)
+            return self._free_network()
         ways = travel.with_queues(estimates.queues) if estimates.queues else travel.ways
         seconds = ways.matrix(DURATION, places, 0 if estimates.phases else estimates.caution / self._tick, True)
         prices = ways.matrix(COST, places, self._price_scale * self.objective.cost, False)

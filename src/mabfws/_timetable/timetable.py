@@ -16,16 +16,17 @@ class Timetable:
     ) -> None:
         """Peers' holds go into its `calendar`, and the requests that they complete into `handed`.
 
-        A vehicle takes its locks as if it got there earlier by its lead.
+        A vehicle takes its locks as if it got there earlier by its lead. A further sequence has what is left out.
         """
         self._leads = leads
-        self._services, self._travels, self.sequences = services, travels, sequences
+        self.services, self._travels, self.sequences = services, travels, sequences[: len(leads)]
+        self._left_out = {request for sequence in sequences[len(leads) :] for request in sequence}
         self.calendar = Calendar(services.fleet.gap)
         self.handed: dict[int, int] = {}
         self.stranded: int | None = None  # the vehicle
         self.journeys = [
             Journey(services, number, sequence, travels[vehicle.network], self.calendar, self.handed)
-            for number, (vehicle, sequence) in enumerate(zip(services.fleet.vehicles, sequences, strict=True))
+            for number, (vehicle, sequence) in enumerate(zip(services.fleet.vehicles, self.sequences, strict=True))
         ]
         self._under_way: dict[int, Iterator[None]] = {n: journey.steps() for n, journey in enumerate(self.journeys)}
 
@@ -63,8 +64,8 @@ class Timetable:
     def direct_service(self, request: int) -> tuple[Sequence[Handling], int]:
         """Its handlings, and how long they take with nothing in between."""
         vehicle = next(number for number, sequence in enumerate(self.sequences) if request in sequence)
-        handlings = self._services.of(request, vehicle)
-        travel = self._travels[self._services.fleet.vehicles[vehicle].network]
+        handlings = self.services.of(request, vehicle)
+        travel = self._travels[self.services.fleet.vehicles[vehicle].network]
         ways = filter(None, (travel.way(a.position, b.position) for a, b in pairwise(handlings)))
         return handlings, sum(each.duration for each in handlings) + sum(way.duration for way in ways)
 
@@ -82,11 +83,12 @@ class Timetable:
     @property
     def goal_times(self) -> int:
         """Their sum."""
-        requests = self._services.requests
+        requests = self.services.requests
         return sum(
             entry.ends for entry in self.entries() if entry.gives is not None and not requests[entry.gives].after
         )
 
     def missed(self) -> set[int]:
-        """The factor's preferences whose deadlines it misses."""
-        return {preference for journey in self.journeys for preference in journey.missed()}
+        """The factor's preferences whose deadlines it misses, or whose orders it leaves out."""
+        forgone = (self.services.forgone(self.services.requests[request]) for request in self._left_out)
+        return set[int]().union(*forgone, *(journey.missed() for journey in self.journeys))

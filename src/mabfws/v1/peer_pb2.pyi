@@ -1051,7 +1051,7 @@ class Listing(_message.Message):
     def __init__(self, name: _Optional[str] = ..., common: _Optional[_Iterable[_Union[Listing.Common, _Mapping]]] = ..., offered: _Optional[_Iterable[_Union[Listing.Offered, _Mapping]]] = ...) -> None: ...
 
 class Leg(_message.Message):
-    __slots__ = ("number", "plan", "is_best", "rounds", "begins", "ends", "restores", "is_alone", "closes", "spares_vehicle", "reverts", "insists")
+    __slots__ = ("number", "plan", "is_best", "rounds", "begins", "ends", "restores", "is_alone", "closes", "spares_vehicle", "reverts", "insists", "switches")
     NUMBER_FIELD_NUMBER: _ClassVar[int]
     PLAN_FIELD_NUMBER: _ClassVar[int]
     IS_BEST_FIELD_NUMBER: _ClassVar[int]
@@ -1064,6 +1064,7 @@ class Leg(_message.Message):
     SPARES_VEHICLE_FIELD_NUMBER: _ClassVar[int]
     REVERTS_FIELD_NUMBER: _ClassVar[int]
     INSISTS_FIELD_NUMBER: _ClassVar[int]
+    SWITCHES_FIELD_NUMBER: _ClassVar[int]
     number: int
     plan: int
     is_best: bool
@@ -1076,7 +1077,8 @@ class Leg(_message.Message):
     spares_vehicle: bool
     reverts: bool
     insists: bool
-    def __init__(self, number: _Optional[int] = ..., plan: _Optional[int] = ..., is_best: _Optional[bool] = ..., rounds: _Optional[int] = ..., begins: _Optional[float] = ..., ends: _Optional[float] = ..., restores: _Optional[bool] = ..., is_alone: _Optional[bool] = ..., closes: _Optional[bool] = ..., spares_vehicle: _Optional[bool] = ..., reverts: _Optional[bool] = ..., insists: _Optional[bool] = ...) -> None: ...
+    switches: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, number: _Optional[int] = ..., plan: _Optional[int] = ..., is_best: _Optional[bool] = ..., rounds: _Optional[int] = ..., begins: _Optional[float] = ..., ends: _Optional[float] = ..., restores: _Optional[bool] = ..., is_alone: _Optional[bool] = ..., closes: _Optional[bool] = ..., spares_vehicle: _Optional[bool] = ..., reverts: _Optional[bool] = ..., insists: _Optional[bool] = ..., switches: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class Menus(_message.Message):
     __slots__ = ("round", "menus", "waiting")
@@ -1114,7 +1116,7 @@ class Winners(_message.Message):
     def __init__(self, round: _Optional[int] = ..., places: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class LegEnd(_message.Message):
-    __slots__ = ("leg", "blinded_change", "masked_priority", "masked_tasks", "pooled", "has_factor", "tells_totals", "is_coupled", "report")
+    __slots__ = ("leg", "blinded_change", "masked_priority", "masked_tasks", "pooled", "has_factor", "tells_totals", "is_coupled", "report", "blinded_switches", "keeps_routes")
     LEG_FIELD_NUMBER: _ClassVar[int]
     BLINDED_CHANGE_FIELD_NUMBER: _ClassVar[int]
     MASKED_PRIORITY_FIELD_NUMBER: _ClassVar[int]
@@ -1124,6 +1126,8 @@ class LegEnd(_message.Message):
     TELLS_TOTALS_FIELD_NUMBER: _ClassVar[int]
     IS_COUPLED_FIELD_NUMBER: _ClassVar[int]
     REPORT_FIELD_NUMBER: _ClassVar[int]
+    BLINDED_SWITCHES_FIELD_NUMBER: _ClassVar[int]
+    KEEPS_ROUTES_FIELD_NUMBER: _ClassVar[int]
     leg: int
     blinded_change: bytes
     masked_priority: bytes
@@ -1133,7 +1137,9 @@ class LegEnd(_message.Message):
     tells_totals: bool
     is_coupled: bool
     report: Report
-    def __init__(self, leg: _Optional[int] = ..., blinded_change: _Optional[bytes] = ..., masked_priority: _Optional[bytes] = ..., masked_tasks: _Optional[bytes] = ..., pooled: _Optional[int] = ..., has_factor: _Optional[bool] = ..., tells_totals: _Optional[bool] = ..., is_coupled: _Optional[bool] = ..., report: _Optional[_Union[Report, _Mapping]] = ...) -> None: ...
+    blinded_switches: _containers.RepeatedScalarFieldContainer[bytes]
+    keeps_routes: bool
+    def __init__(self, leg: _Optional[int] = ..., blinded_change: _Optional[bytes] = ..., masked_priority: _Optional[bytes] = ..., masked_tasks: _Optional[bytes] = ..., pooled: _Optional[int] = ..., has_factor: _Optional[bool] = ..., tells_totals: _Optional[bool] = ..., is_coupled: _Optional[bool] = ..., report: _Optional[_Union[Report, _Mapping]] = ..., blinded_switches: _Optional[_Iterable[bytes]] = ..., keeps_routes: _Optional[bool] = ...) -> None: ...
 
 class Holdings(_message.Message):
     __slots__ = ("plan", "served", "waiting", "has_routes")
@@ -1194,7 +1200,14 @@ class Routed(_message.Message):
     def __init__(self, plan: _Optional[int] = ..., masked_cost: _Optional[bytes] = ..., is_partial: _Optional[bool] = ..., share: _Optional[str] = ..., disclosed: _Optional[_Iterable[str]] = ..., masked_hopeless: _Optional[bytes] = ..., order: _Optional[_Union[Order, _Mapping]] = ..., timetable: _Optional[_Union[Timetable, _Mapping]] = ..., masked_flow: _Optional[bytes] = ...) -> None: ...
 
 class Survey(_message.Message):
-    __slots__ = ("round", "facts_digest", "rules_digest", "is_timed", "time_weight", "facts", "goals", "changes", "constants", "sources", "targets", "locks", "serves", "has_only_machines", "has_windows")
+    __slots__ = ("round", "facts_digest", "rules_digest", "is_timed", "time_weight", "facts", "goals", "changes", "constants", "sources", "targets", "locks", "serves", "has_only_machines", "has_windows", "optional_goals", "kept")
+    class KeptEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: int
+        value: int
+        def __init__(self, key: _Optional[int] = ..., value: _Optional[int] = ...) -> None: ...
     ROUND_FIELD_NUMBER: _ClassVar[int]
     FACTS_DIGEST_FIELD_NUMBER: _ClassVar[int]
     RULES_DIGEST_FIELD_NUMBER: _ClassVar[int]
@@ -1210,6 +1223,8 @@ class Survey(_message.Message):
     SERVES_FIELD_NUMBER: _ClassVar[int]
     HAS_ONLY_MACHINES_FIELD_NUMBER: _ClassVar[int]
     HAS_WINDOWS_FIELD_NUMBER: _ClassVar[int]
+    OPTIONAL_GOALS_FIELD_NUMBER: _ClassVar[int]
+    KEPT_FIELD_NUMBER: _ClassVar[int]
     round: int
     facts_digest: bytes
     rules_digest: bytes
@@ -1225,7 +1240,9 @@ class Survey(_message.Message):
     serves: bytes
     has_only_machines: bool
     has_windows: bool
-    def __init__(self, round: _Optional[int] = ..., facts_digest: _Optional[bytes] = ..., rules_digest: _Optional[bytes] = ..., is_timed: _Optional[bool] = ..., time_weight: _Optional[str] = ..., facts: _Optional[_Iterable[str]] = ..., goals: _Optional[_Iterable[str]] = ..., changes: _Optional[_Iterable[str]] = ..., constants: _Optional[_Iterable[str]] = ..., sources: _Optional[_Iterable[str]] = ..., targets: _Optional[_Iterable[str]] = ..., locks: _Optional[_Iterable[str]] = ..., serves: _Optional[bytes] = ..., has_only_machines: _Optional[bool] = ..., has_windows: _Optional[bool] = ...) -> None: ...
+    optional_goals: _containers.RepeatedScalarFieldContainer[str]
+    kept: _containers.ScalarMap[int, int]
+    def __init__(self, round: _Optional[int] = ..., facts_digest: _Optional[bytes] = ..., rules_digest: _Optional[bytes] = ..., is_timed: _Optional[bool] = ..., time_weight: _Optional[str] = ..., facts: _Optional[_Iterable[str]] = ..., goals: _Optional[_Iterable[str]] = ..., changes: _Optional[_Iterable[str]] = ..., constants: _Optional[_Iterable[str]] = ..., sources: _Optional[_Iterable[str]] = ..., targets: _Optional[_Iterable[str]] = ..., locks: _Optional[_Iterable[str]] = ..., serves: _Optional[bytes] = ..., has_only_machines: _Optional[bool] = ..., has_windows: _Optional[bool] = ..., optional_goals: _Optional[_Iterable[str]] = ..., kept: _Optional[_Mapping[int, int]] = ...) -> None: ...
 
 class Holds(_message.Message):
     __slots__ = ("leg", "round", "locks", "begins", "ends", "handed", "handed_at", "wanted", "wanted_by", "next", "is_done", "end", "has_failed", "put_down", "picked_up")

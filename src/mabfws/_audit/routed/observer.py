@@ -41,10 +41,10 @@ class Public(NamedTuple):
     chargers: Set[Fact]
     has_machines: bool
 
-    def hub(self, request: int) -> Fact:
-        """The words that the stage after a request has, and the one before it lacks."""
-        source, target = self.requests[request][:2]
-        return tuple(word for word in target[1:] if word not in source[1:]) or target
+
+def hub_after(request: Request) -> Fact:
+    """The words that its target has, and its source lacks."""
+    return tuple(word for word in request.target[1:] if word not in request.source[1:]) or request.target
 
 
 class _Step(NamedTuple):
@@ -107,10 +107,13 @@ class Observer:
 
     def _points(self, holds: pb.Holds) -> tuple[list[tuple[int, Point]], list[tuple[int, Point]]]:
         """The times at which trips may begin, and those at which they may end, in order."""
-        public = self._public
+        public, requests = self._public, self._told.requests.get(holds.leg, self._public.requests)
         locks = [Point("lock", public.locks[number]) for number in holds.locks]
-        hubs = [(time, Point("gives", public.hub(r))) for r, time in zip(holds.handed, holds.handed_at, strict=True)]
-        hubs += [(time, Point("takes", public.hub(r))) for r, time in zip(holds.wanted, holds.wanted_by, strict=True)]
+        hubs = [
+            (time, Point(kind, hub_after(requests[number])))
+            for kind, *told in (("gives", holds.handed, holds.handed_at), ("takes", holds.wanted, holds.wanted_by))
+            for number, time in zip(*told, strict=True)
+        ]
         return [*zip(holds.ends, locks, strict=True), *hubs], sorted([*zip(holds.begins, locks, strict=True), *hubs])
 
     def vehicles(self) -> int:

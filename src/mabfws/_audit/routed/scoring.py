@@ -9,7 +9,7 @@ from mabfws._audit.fleet.brackets import Bracket
 from mabfws._audit.fleet.scoring import Exposure as PriceExposure
 from mabfws._audit.fleet.trades import check_holds_truth
 from mabfws._audit.recording import Recording
-from mabfws._audit.routed.observer import Duration, Observer, Point, Public
+from mabfws._audit.routed.observer import Duration, Observer, Point, Public, hub_after
 from mabfws._audit.scoring import Share
 from mabfws._fleet.model import BLUR
 from mabfws._model import Fact
@@ -35,10 +35,11 @@ def exposures(recording: Recording) -> Iterator[Exposure]:
     surveys = recording.surveys
     known = [{(each.lock, each.duration) for each in _moves(surveyed) if each.lock} for surveyed in surveys]
     for me, surveyed in enumerate(surveys):
-        fleet, routing = surveyed.services.fleet, Routing(surveyed.services, surveyed.objective, False)
+        fleet, routing = surveyed.services.fleet, Routing(surveyed.services, surveyed.objective, None)
         chargers = {each.lock for network in fleet.networks for each in network.recharges if each.lock}
         has_machines = bool(fleet.vehicles) and all(len(each) == 1 for _, each in _services(surveyed))
-        public = Public(surveyed.locks, surveyed.services.requests, fleet.gap, chargers, has_machines)
+        requests = surveyed.deal.itineraries.requests(surveyed.deal.choice)
+        public = Public(surveyed.locks, requests, fleet.gap, chargers, has_machines)
         observer, durations, trips = Observer(recording.told[me], public), None, None
         if surveyed.time_weight is not None or fleet.structure.has_clock:
             shared = {each for peer in known[:me] + known[me + 1 :] for each in peer & known[me]}
@@ -54,7 +55,8 @@ def _moves(surveyed: Surveyed) -> Iterator[Move]:
 
 
 def _services(surveyed: Surveyed) -> Iterator[tuple[int, Sequence[Handling]]]:
-    return ((request, each) for request, kinds in enumerate(surveyed.services.by_kind) for each in kinds if each)
+    requests = enumerate(surveyed.deal.itineraries.requests(surveyed.deal.choice))
+    return ((number, each) for number, request in requests for each in surveyed.services.handlings(request) if each)
 
 
 def _durations(observer: Observer, surveyed: Surveyed, public: Public, shared: set[Duration]) -> Share:
@@ -85,11 +87,11 @@ def _true_trips(routing: Routing, public: Public) -> dict[tuple[Point, Point], s
         for index, (request, kinds) in enumerate(zip(services.requests, services.by_kind, strict=True)):
             stops += [(each.lock, each.position, each.position) for each in kinds[kind]]
             if request.before and kinds[kind]:
-                point, first = Point("takes", public.hub(index - 1)), kinds[kind][0]
+                point, first = Point("takes", hub_after(services.requests[index - 1])), kinds[kind][0]
                 origins.add((point, first.position, first.duration))
                 targets.add((point, first.position, 0))
             if request.after and kinds[kind]:
-                point, last = Point("gives", public.hub(index)), kinds[kind][-1]
+                point, last = Point("gives", hub_after(request)), kinds[kind][-1]
                 origins.add((point, last.position, 0))
                 targets.add((point, last.position, last.duration))
         origins.update((Point("lock", lock), leaves, 0) for lock, _, leaves in stops if lock and lock in locks)

@@ -163,8 +163,9 @@ class Coordinator:
         return True
 
     def _on_fault(self, sender: int, fault: pb.Fault) -> None:
-        if fault.reason == pb.Fault.NOT_ROUTED:
+        if fault.HasField("report"):
             self._note(sender, fault.report)
+        if fault.reason == pb.Fault.NOT_ROUTED:
             self._leave_routing()
             return
         self._hopeless.add(sender)

@@ -5,6 +5,7 @@ With two owners it is their judge, and under `settle` the clearing party.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -38,6 +39,7 @@ class TradingControl:
         self._routed: dict[int, pb.Routed] | None = None  # while a plan is being handed over
         self._plans = self._pooled = self._hopeless = 0
         self._unserved: tuple[int, int] | None = None  # in the best plan
+        self._is_repaired: bool | None = None
 
     def take(self, sender: int, kind: str, body: Any, seconds: float) -> Outcome | None:
         """Return a plan once all have their parts of it."""
@@ -79,6 +81,8 @@ class TradingControl:
             leg = self._legs.pause(seconds)
         if self._has_factors:
             is_whole, self._is_given_out = not any(self._unserved), self._is_given_out and not is_best
+            if is_whole and self._is_repaired is None and ends[0].HasField("keeps_routes"):
+                self._is_repaired = any(end.keeps_routes for end in ends)
             is_told &= is_whole and self._options.improves and all(end.tells_totals for end in ends)
             is_late = seconds > _SHARE_FOR_FIRST_PLAN * (self._options.time_limit or math.inf)
             self.is_over = (not leg and self._is_given_out) if is_whole else not leg or is_late
@@ -86,6 +90,7 @@ class TradingControl:
                 return
         self._leg = leg or self._legs.closing(seconds)
         self._leg.is_best = is_best
+        self._leg.switches.extend(() if self._leg.restores else _gaining_switches(ends))
         if is_told or self._leg.closes:
             self._plans += 1
             self._leg.plan, self._routed = self._plans, {}
@@ -124,4 +129,10 @@ class TradingControl:
         traced = pb.Traced(plan=self._plans, order=leaders.order, timetable=leaders.timetable)
         check_schedule(traced, self._mailbox.agents)
         plan = plan_in({LEADER: traced}, cost, flow if self._options.objective == "flow" else cost, False)
-        return plan if is_told else replace(plan, cost=None)
+        return replace(plan, cost=plan.cost if is_told else None, repaired=self._is_repaired)
+
+
+def _gaining_switches(ends: Sequence[pb.LegEnd]) -> list[int]:
+    require(len({len(end.blinded_switches) for end in ends}) == 1, "prices of other switches")
+    by_switch = zip(*(end.blinded_switches for end in ends), strict=True)
+    return [number for number, terms in enumerate(by_switch) if sum_of(terms) < 0]

@@ -50,9 +50,9 @@ class RoutingAgent(Agent):
     def _choose(self) -> None:
         factor, policy, options = self._model, self.policy, self._options
         suits = options.is_default_search and not (options.width or options.filter_messages or options.settle)
-        if not (suits and isinstance(factor, Factor) and not self._previous_plan):
+        if not (suits and isinstance(factor, Factor)):
             return
-        goals, needs_routing = _count(factor, factor.goal), options.objective == "flow"
+        goals, needs_routing = _count(factor, factor.goal) + len(factor.preferences), options.objective == "flow"
         has_times = factor.is_timed or any(effect.updates for action in factor.actions for effect in action.effects)
         may_prefer = needs_routing or (not 0 < goals < _MANY_GOALS and (has_times or not factor.actions))
         if policy.consent.share == Level.TRADES or (policy.consent.share == Level.PLANS and may_prefer):
@@ -67,8 +67,15 @@ class RoutingAgent(Agent):
 
             policy.note_routing(True)
             prefers = goals >= _MANY_GOALS and (factor.is_timed or structure.has_clock)
+            prefers &= options.improves or structure.is_constrained  # or the general search has a plan sooner
             self.routed = Routed(
-                structure, self.mailbox, policy, prefers or needs_routing, *self._secrets, self._on_part
+                structure,
+                self.mailbox,
+                policy,
+                prefers or needs_routing,
+                *self._secrets,
+                self._on_part,
+                self._previous_plan,
             )
 
     @property

@@ -1,21 +1,35 @@
-"""An agent's routes from leg to leg, as it anneals and trades them. Each timetable changes what the core is told."""
+"""An agent's routes from leg to leg, as it anneals and trades them. Each timetable changes what the core is told.
 
-from collections.abc import Callable
-from dataclasses import replace
+In a repair, the first cycle only inserts and trades what the old plan lacks.
+"""
+
+from collections.abc import Callable, Mapping
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
 from mabfws._privacy.shared_secrets import Blur, Secrets, derive
+from mabfws._protocol.routed.dealing import Deal
+from mabfws._protocol.routed.switching import Switching
 from mabfws._protocol.routed.timetabling import Timetabling
 from mabfws._protocol.trading.leg import Leg, Routes
 from mabfws._protocol.trading.pool import Pool
 from mabfws._protocol.trading.rounds import Decided, Trader
 from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws._routing.core import LocalSearch, Solution
+from mabfws._timetable.itineraries import Choice
 from mabfws._timetable.routing import Routing
 from mabfws.v1 import peer_pb2 as pb
 
 _WORK_PER_UNIT = 15  # a unit of the core's work, in those of the simulation
+
+
+class Tried(NamedTuple):
+    """What a leg has ended with."""
+
+    choice: Choice
+    worth: float
+    routes: Routes
+    timetabling: Timetabling
 
 
 class Annealing:
@@ -23,25 +37,50 @@ class Annealing:
         self,
         mailbox: Mailbox,
         secrets: Secrets,
-        pool: Pool,
+        deal: Deal,
         routing: Routing,
         blur: Blur,
         on_table: Callable[[Decided], None] | None,
     ) -> None:
         """It begins leg 0, with the requests that it is dealt."""
-        self._routing, self._blur, self._secrets = routing, blur, secrets
-        self._past_work = self._past_moves = self._entries = 0
+        self._mailbox, self._secrets, self._deal = mailbox, secrets, deal
+        self._routing, self._blur, self._on_table = routing, blur, on_table
+        self._past_work = self._past_moves = self._entries = self._cycles = 0
         self._tables_to = [0] * mailbox.agents
-        self._trader = Trader(mailbox, secrets, pool, self._new_solution(0), on_table)
+        self._switching = Switching(deal.itineraries, deal.choice, deal.kept, secrets, mailbox.me, 0)
+        self._trader = self._new_trader(0)
         self._search = LocalSearch(self._trader.solution)
-        dealt = [request for request, agent in enumerate(pool.dealt_to) if agent == mailbox.me]
-        self._trader.solution.take([*dealt, *range(pool.size, len(routing.services.requests))])
-        self._search.insert_waiting()
-        self._leg = Leg(self._trader, self._search, pb.Leg(begins=1, ends=1, is_alone=not pool.size), 0, 0)
+        dealt = {request for request, agent in enumerate(deal.dealt_to) if agent == mailbox.me}
+        dealt.update(range(len(deal.dealt_to), len(routing.services.requests)))
+        sequences = deal.sequences + [[]] * routing.may_leave_out
+        self._restore(Routes(sequences, sorted(dealt.difference(*sequences))), True)
+        first = pb.Leg(begins=1, ends=1, is_alone=not deal.dealt_to)
+        self._leg = Leg(self._trader, self._search, first, 0, 0, not self.keeps_routes)
 
-    def _new_solution(self, leg: int) -> Solution:
+    @property
+    def keeps_routes(self) -> bool:
+        return self._cycles < 2 and any(self._deal.sequences)
+
+    @property
+    def _kept(self) -> Mapping[int, int]:
+        return self._deal.kept if self._cycles < 2 else {}
+
+    @property
+    def choice(self) -> Choice:
+        return self._switching.choice
+
+    def _new_trader(self, leg: int) -> Trader:
+        deal, routing, able = self._deal, self._routing, self._deal.itineraries.able(self.choice)
+        for request in self._kept:
+            able[request] = (deal.dealt_to[request],)
+        may_serve = [bytes(agent in each for each in able) for agent in range(self._mailbox.agents)]
+        routing.choose(deal.itineraries.requests(self.choice))
+        problem = routing.problem(self._blur, [each[:2] for each in self._switching.replacements])
         seed = int.from_bytes(derive(self._secrets.own, f"search {leg}", 8))
-        return Solution(self._routing.problem(self._blur), self._routing.prices(self._blur), seed)
+        solution = Solution(problem, routing.prices(self._blur), seed)
+        return Trader(
+            self._mailbox, self._secrets, Pool((), (), {}, deal.dealt_to, may_serve), solution, self._on_table
+        )
 
     @property
     def has_work(self) -> bool:
@@ -55,6 +94,10 @@ class Annealing:
     def routes(self) -> Routes | None:
         """Once the leg is over."""
         return Routes.of(self._trader.solution) if self._leg.is_over else None
+
+    def blinded_switches(self, routes: Routes) -> list[bytes]:
+        first = len(self._routing.services.requests)
+        return list(self._switching.blinded_prices(self._search, routes, first, self._leg.last_temperature))
 
     def count(self, counters: pb.Counters) -> None:
         counters.expanded, counters.generated = self._past_moves + self._search.moves, self._entries + self._leg.entries
@@ -72,36 +115,43 @@ class Annealing:
         self._leg.on_winners(sender, body)
         return True
 
-    def begin(self, given: pb.Leg, best: Routes, timed: Timetabling) -> None:
+    def begin(self, given: pb.Leg, best: Tried, last: Tried) -> None:
         require(given.is_alone or self._trader.pool.size, "a leg that cannot be")
-        last = self._leg
-        start = last.next_start(given, best)
-        if self._routing.estimates.phases:  # they will suit the routes that were timed
-            start = best if given.restores else Routes.of(self._trader.solution)
+        leg, estimates, timed = self._leg, self._routing.estimates, (best if given.restores else last).timetabling
+        if given.restores:
+            choice, start = best.choice, best.routes
+        else:  # phases will suit the routes that were timed
+            start = last.routes if estimates.phases else leg.next_start(given, best.routes)
+            choice, start = self._switching.carried_out(given.switches, start)
         if timed.has_failed:
-            has_changed = self._routing.estimates.take_care(timed.timetable)
+            has_changed = estimates.take_care(timed.timetable)
         else:
             draws = Random(derive(self._secrets.common, f"phases {given.number}"))
-            has_changed = self._routing.estimates.learn(timed.lesson, timed.end, draws)
-        if has_changed:
+            has_changed = estimates.learn(timed.lesson, timed.end, draws)
+        if self._routing.weighs_time:
+            draws = Random(derive(self._secrets.common, f"worth {given.number}"))
+            estimates.draw_worth(best.worth, self._mailbox.agents, draws)
+        self._cycles += given.restores
+        itineraries, me = self._deal.itineraries, self._mailbox.me
+        self._switching = Switching(itineraries, choice, self._kept, self._secrets, me, given.number)
+        if has_changed or given.restores or self._switching.replacements:
             self._past_work, self._past_moves = self.work, self._past_moves + self._search.moves
-            self._trader = replace(self._trader, solution=self._new_solution(given.number))
+            self._trader = self._new_trader(given.number)
             self._search = LocalSearch(self._trader.solution)
         self._trader.solution.set_prices(self._routing.prices(self._blur))
-        self._restore(start)
-        self._entries += last.entries
-        self._tables_to = [a + b for a, b in zip(self._tables_to, last.tables_to, strict=True)]
-        self._leg = Leg(self._trader, self._search, given, last.next_round, self._search.scale())
+        self._restore(start, bool(given.switches))
+        self._entries += leg.entries
+        self._tables_to = [a + b for a, b in zip(self._tables_to, leg.tables_to, strict=True)]
+        self._leg = Leg(self._trader, self._search, given, leg.next_round, self._search.scale(), not self.keeps_routes)
 
-    def _restore(self, routes: Routes) -> None:
+    def _restore(self, routes: Routes, has_new: bool) -> None:
         """A route that no longer fits the estimates is made again."""
         solution = self._trader.solution
-        if solution.restore(*routes):
-            return
-        kept: list[list[int]] = [[] for _ in routes.sequences]
-        for vehicle, sequence in enumerate(routes.sequences):
-            kept[vehicle] = sequence
-            kept[vehicle] = sequence if solution.restore(kept, ()) else []
-        held = {request for sequence in routes.sequences for request in sequence}.union(routes.waiting)
-        solution.restore(kept, sorted(held.difference(*kept)))
-        self._search.insert_waiting()
+        if not (fits := solution.restore(*routes)):
+            kept: list[list[int]] = [[] for _ in routes.sequences]
+            for vehicle, sequence in enumerate(routes.sequences):
+                kept[vehicle] = sequence
+                kept[vehicle] = sequence if solution.restore(kept, ()) else []
+            solution.restore(kept, sorted(routes.held.difference(*kept)))
+        if has_new or not fits:
+            self._search.insert_waiting()

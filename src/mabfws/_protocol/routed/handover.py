@@ -31,14 +31,14 @@ class Handover:
         self.schedule = Schedule((), ())
         self.has_prices = False  # in its share
         self.cost = 0  # its share of the metric's change
-        self._mailbox, self._surveyed = mailbox, surveyed
+        self._mailbox, self._surveyed, self._requests = mailbox, surveyed, timetable.services.requests
         self._told: dict[int, pb.Steps] = {}
         factor = surveyed.factor
-        self._steps, self._violated = checked_steps(factor, surveyed.services, timetable)
+        self._steps, self._violated = checked_steps(factor, timetable)
         public = (each for each in factor.preferences if is_public(factor, each.constraints))
         self._preferences = sorted({preference_text(each): each.weight for each in public}.items())
         self._goal_times = timetable.goal_times
-        self._first_private = len(surveyed.locks) + surveyed.pool.size
+        self._first_private = len(surveyed.locks) + surveyed.pooled
         self._locks = {lock: number for number, lock in enumerate(surveyed.locks)}
         told = pb.Steps(plan=plan, count=len(self._steps), end=timetable.end * (surveyed.time_weight is not None))
         for place, step in enumerate(self._steps):
@@ -50,7 +50,7 @@ class Handover:
         mailbox.send_to_all(steps=told)
 
     def _public_uses(self, step: OwnStep) -> list[int]:
-        requests, first = self._surveyed.services.requests, len(self._locks)
+        requests, first = self._requests, len(self._locks)
         uses = [self._locks[step.lock]] if step.lock and step.lock in self._locks else []
         uses += [first + step.takes - 1] if step.takes is not None and requests[step.takes].before else []
         return uses + ([first + step.gives] if step.gives is not None and requests[step.gives].after else [])

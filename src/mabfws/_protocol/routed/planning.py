@@ -3,23 +3,24 @@
 After each leg the agents make a timetable. The plan is judged by that, and the next leg learns from it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from mabfws._plans.part import Part
 from mabfws._privacy.policy import COORDINATOR, LEADER, Policy
-from mabfws._privacy.routing_clauses import MACHINES
+from mabfws._privacy.routing_clauses import MACHINES, OLD_ROUTES
 from mabfws._privacy.shared_secrets import Blur, Secrets, derive
 from mabfws._privacy.trading_clauses import FEWEST_FOR_TOTAL, TRUE_PRICES
-from mabfws._protocol.routed.annealing import Annealing
+from mabfws._protocol.routed.annealing import Annealing, Tried
 from mabfws._protocol.routed.handover import Handover
 from mabfws._protocol.routed.shop import Shop
 from mabfws._protocol.routed.survey import Surveyed
 from mabfws._protocol.routed.timetabling import Timetabling
-from mabfws._protocol.trading.leg import Routes
 from mabfws._protocol.trading.rounds import Decided
 from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws._protocol.transport.wire import schedule_to_proto
+from mabfws._timetable.phases import Phases
+from mabfws._timetable.requests import Request
 from mabfws._timetable.routing import Routing
 from mabfws.v1 import peer_pb2 as pb
 
@@ -28,8 +29,7 @@ _WORK_PER_ENTRY = 10_000  # of a timetable, in the simulation's units
 
 
 class _Plan(NamedTuple):
-    routes: Routes
-    timetabling: Timetabling
+    tried: Tried
     value: float  # its share of the objective
 
 
@@ -46,8 +46,10 @@ class Planning:
     ) -> None:
         self._mailbox, self._policy, self._secrets, self._surveyed = mailbox, policy, secrets, surveyed
         self._blur, self._on_part = Blur() if policy.allows(TRUE_PRICES) else blur, on_part
-        self._routing = Routing(surveyed.services, surveyed.objective, surveyed.has_phases)
-        self._annealing = Annealing(mailbox, secrets, surveyed.pool, self._routing, self._blur, on_table)
+        deal = surveyed.deal
+        phases = Phases(deal.itineraries.requests(deal.choice), deal.kept) if surveyed.has_phases else None
+        self._routing = Routing(surveyed.services, surveyed.objective, phases)
+        self._annealing = Annealing(mailbox, secrets, deal, self._routing, self._blur, on_table)
         self._shop: Shop | None = None  # it takes over from that
         self._leg = pb.Leg()
         self._timetabling: Timetabling | None = None  # once the leg is over
@@ -60,6 +62,10 @@ class Planning:
     @property
     def _search(self) -> Annealing | Shop:
         return self._shop or self._annealing
+
+    @property
+    def requests(self) -> Sequence[Request]:
+        return self._routing.services.requests
 
     @property
     def has_work(self) -> bool:
@@ -110,11 +116,15 @@ class Planning:
             return
         routes, secrets, number = self._search.routes, self._secrets, self._leg.number
         assert routes
-        self._last = last = _Plan(routes, timetabling, self._value(timetabling))
+        tried = Tried(self._annealing.choice, self._routing.estimates.worth, routes, timetabling)
+        self._last = last = _Plan(tried, self._value(timetabling))
         self._entries += sum(1 for _ in timetabling.timetable.entries())
-        end = pb.LegEnd(leg=number, pooled=self._surveyed.pool.size, has_factor=True)
+        end = pb.LegEnd(leg=number, pooled=self._surveyed.pooled, has_factor=True)
         end.tells_totals = self._tells_totals
-        end.is_coupled = self._surveyed.is_coupled and not self._policy.allows(MACHINES)
+        end.is_coupled = self._routing.weighs_time or (self._surveyed.is_coupled and not self._policy.allows(MACHINES))
+        end.blinded_switches.extend(() if self._shop else self._annealing.blinded_switches(routes))
+        if self._policy.allows(OLD_ROUTES):
+            end.keeps_routes = self._annealing.keeps_routes
         if not number:
             end.report.share = self._policy.share
             end.report.disclosed.extend(clause.name for clause in self._policy.in_force)
@@ -140,19 +150,20 @@ class Planning:
         require(not given.plan or given.plan > (self._handover.plan if self._handover else 0), "a plan's number again")
         assert last and best
         self._leg, self._timetabling, self._last, self._best = given, None, None, best
+        timetabling = best.tried.timetabling
         if given.plan:
-            require(not best.timetabling.has_failed, "a plan that has no timetable")
-            self._handover = Handover(self._mailbox, self._surveyed, best.timetabling.timetable, given.plan)
+            require(not timetabling.has_failed, "a plan that has no timetable")
+            self._handover = Handover(self._mailbox, self._surveyed, timetabling.timetable, given.plan)
         if given.closes:
             return
-        if not self._shop and self._policy.allows(MACHINES) and not best.timetabling.has_failed:
-            sequences = [journey.sequence for journey in best.timetabling.timetable.journeys]
+        if not self._shop and self._policy.allows(MACHINES) and not timetabling.has_failed:
+            sequences = [journey.sequence for journey in timetabling.timetable.journeys]
             seed = int.from_bytes(derive(self._secrets.own, "sequencing", 7))
-            self._shop = Shop(self._mailbox, self._surveyed.services, sequences, seed)
+            self._shop = Shop(self._mailbox, timetabling.timetable.services, sequences, seed)
         if self._shop:
             self._shop.begin(given)
         else:
-            self._annealing.begin(given, best.routes, (best if given.restores else last).timetabling)
+            self._annealing.begin(given, best.tried, last.tried)
 
     def _note_handover(self, handover: Handover) -> None:
         if not handover.part:

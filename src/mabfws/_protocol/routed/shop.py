@@ -4,7 +4,7 @@ from itertools import accumulate
 from typing import Any
 
 from mabfws._protocol.trading.leg import Routes
-from mabfws._protocol.transport.mailbox import Mailbox, require
+from mabfws._protocol.transport.mailbox import Mailbox, require, sent_by
 from mabfws._protocol.transport.wire import rows_from_proto, rows_to_proto
 from mabfws._routing.sequencing import Sequencing
 from mabfws._timetable.requests import Services
@@ -57,6 +57,10 @@ class Shop:
     def take(self, sender: int, kind: str, body: Any) -> bool:
         if kind == "machines":
             require(sender not in self._machines, "machines told twice")
+            for each in body.machines:
+                is_known = max(each.requests, default=-1) < len(self._services.requests)
+                require(len(each.requests) == len(each.durations), "a request without a duration")
+                require(is_known and max(each.durations, default=0) < _LONGEST, "a request that cannot be")
             self._machines[sender] = body
             if len(self._machines) == self._mailbox.agents:
                 self._set_up([each for _, each in sorted(self._machines.items())])
@@ -74,9 +78,7 @@ class Shop:
         machines = [machine for each in told for machine in each.machines]
         choices: list[list[tuple[int, int]]] = [[] for _ in requests]
         for number, machine in enumerate(machines):
-            require(len(machine.requests) == len(machine.durations), "a request without a duration")
             for request, duration in zip(machine.requests, machine.durations, strict=True):
-                require(request < len(requests) and duration < _LONGEST, "a request that cannot be")
                 choices[request].append((number, duration + gap))
         require(all(choices), "a request for no machine")
         arcs = [(number - 1, number, 0) for number, request in enumerate(requests) if request.before]
@@ -88,8 +90,9 @@ class Shop:
     def _keep_best(self, search: Sequencing) -> None:
         assert self._judge
         found, self._found = self._found, {}
-        for _, each in sorted(found.items()):
-            require(self._judge.adopt(rows_from_proto(each.orders)), "machines that wait for each other")
+        for sender, each in sorted(found.items()):
+            with sent_by(sender):
+                require(self._judge.adopt(rows_from_proto(each.orders)), "machines that wait for each other")
         if self._judge.makespan < search.makespan:
             search.adopt(self._judge.orders())
         self.routes = Routes(self._judge.orders()[self._own], [])

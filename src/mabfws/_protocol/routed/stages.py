@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from mabfws._plans.part import Part
+from mabfws._plans.part import Part, PreviousPlan
 from mabfws._privacy.clauses import Clause, Level
 from mabfws._privacy.policy import LEADER, Policy
 from mabfws._privacy.routing_clauses import ROUTABLE
@@ -29,17 +29,19 @@ class Routed:
         secret: bytes,
         blur_secret: bytes | None,
         on_part: Callable[[Part], None],
+        previous_plan: PreviousPlan | None,
     ) -> None:
         """It sends its terms at once."""
         self.is_declined = False  # by all, on their terms
         self.survey: Survey | None = None
         self.on_table: Callable[[Decided], None] | None = None  # for the audit
         self._structure, self._mailbox, self._policy, self._on_part = structure, mailbox, policy, on_part
+        self._previous_plan = previous_plan
         self._secrets = Secrets(secret, mailbox.me)
         self._blur_secret = blur_secret or self._secrets.own
         self._terms: dict[int, pb.Terms] = {}
         self._judge: Judge | None = None
-        self._planning: Planning | None = None
+        self.planning: Planning | None = None
         for agent in range(mailbox.agents):
             terms = pb.Terms(has_factor=True, prefers_routing=prefers, allows_plans=policy.consent.share == Level.PLANS)
             terms.seed = self._secrets.seed_for(agent)
@@ -52,19 +54,19 @@ class Routed:
 
     @property
     def has_work(self) -> bool:
-        return bool(self._planning and self._planning.has_work)
+        return bool(self.planning and self.planning.has_work)
 
     @property
     def work(self) -> int:
-        return self._planning.work if self._planning else 0
+        return self.planning.work if self.planning else 0
 
     def count(self, counters: pb.Counters) -> None:
-        if self._planning:
-            self._planning.count(counters)
+        if self.planning:
+            self.planning.count(counters)
 
     def step(self) -> None:
-        assert self._planning
-        self._planning.step()
+        assert self.planning
+        self.planning.step()
 
     def take(self, sender: int, kind: str, body: Any) -> bool:
         if kind == "terms":
@@ -74,7 +76,7 @@ class Routed:
         elif kind == "tables":
             self._judge.take(sender, body)
         elif kind != "survey":
-            return bool(self._planning and self._planning.take(sender, kind, body))
+            return bool(self.planning and self.planning.take(sender, kind, body))
         elif not self.survey.take(sender, body):
             return False
         elif self.survey.result:
@@ -99,7 +101,9 @@ class Routed:
 
             self._policy.agree(Level.PLANS if allow_plans else Level.TRADES)
             self._judge = Judge(self._mailbox)
-            self.survey = Survey(self._structure, self._mailbox, self._policy, self._secrets.common)
+            self.survey = Survey(
+                self._structure, self._mailbox, self._policy, self._secrets.common, self._previous_plan
+            )
 
     def _plan(self, survey: "Survey") -> None:
         from mabfws._fleet.model import BLUR
@@ -107,6 +111,6 @@ class Routed:
 
         assert survey.result
         blur = Blur.of(self._blur_secret, BLUR)
-        self._planning = Planning(
+        self.planning = Planning(
             self._mailbox, self._policy, self._secrets, survey.result, blur, self._on_part, self.on_table
         )

@@ -1,40 +1,47 @@
 """How agents agree on the task: its public facts, its requests, who can serve each, and the locks."""
 
+import re
 from collections import Counter
 from collections.abc import Generator, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
 from typing import NamedTuple
 
 from mabfws._exact import Exact, exact
 from mabfws._formulas.constraints import is_public, is_public_literal, preference_text
 from mabfws._model import Fact, Factor
+from mabfws._plans.part import PreviousPlan
 from mabfws._privacy.policy import Policy
 from mabfws._privacy.shared_secrets import derive
 from mabfws._privacy.trading_clauses import TRUE_PRICES
+from mabfws._protocol.routed.dealing import Deal, Dealing
 from mabfws._protocol.routed.orders import OrderSearch, fact_of, text_of
-from mabfws._protocol.trading.pool import Pool
 from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws._recognition.fleet import Fleet
 from mabfws._recognition.model import NotRoutable
+from mabfws._recognition.previous_routes import previous_services
 from mabfws._recognition.structure import Structure, read_structure
 from mabfws._timetable.objective import Objective
-from mabfws._timetable.requests import Request, Services
+from mabfws._timetable.requests import Services
 from mabfws.v1 import peer_pb2 as pb
 
 _DIGEST_BYTES = 16
+_WEIGHT = re.compile("[0-9]{1,99}(/[1-9][0-9]{0,99})?")
 _Rounds = Generator[pb.Survey, list[pb.Survey], "Surveyed"]
 
 
 class Surveyed(NamedTuple):
     factor: Factor  # with the public facts that only peers had
-    services: Services  # the pooled requests first
-    pool: Pool
+    services: Services  # of every itinerary
+    deal: Deal
     locks: Sequence[Fact]  # those that several agents use
     time_weight: Exact | None  # None if the task is not timed
     objective: Objective
     has_phases: bool  # orders are handed over, and time is free
+
+    @property
+    def pooled(self) -> int:
+        return len(self.deal.dealt_to)
 
     @property
     def is_coupled(self) -> bool:
@@ -42,10 +49,13 @@ class Surveyed(NamedTuple):
 
 
 class Survey:
-    def __init__(self, structure: Structure, mailbox: Mailbox, policy: Policy, secret: bytes) -> None:
+    def __init__(
+        self, structure: Structure, mailbox: Mailbox, policy: Policy, secret: bytes, previous_plan: PreviousPlan | None
+    ) -> None:
         """It begins at once. `secret` is that of all agents."""
         self.result: Surveyed | None = None
         self._structure, self._mailbox, self._policy, self._secret = structure, mailbox, policy, secret
+        self._previous_steps = previous_plan.own_steps(mailbox.me) if previous_plan else []
         self._round, self._heard = 0, dict[int, pb.Survey]()
         self._rounds = self._take_part()
         self._send(next(self._rounds))
@@ -59,6 +69,8 @@ class Survey:
         if message.round == self._round + 1 and sender in self._heard:
             return False
         require(message.round == self._round and sender not in self._heard and not self.result, "another round")
+        require(len(message.sources) == len(message.targets), "a source without a target")
+        require(not message.is_timed or _WEIGHT.fullmatch(message.time_weight), "no weight")
         self._heard[sender] = message
         if len(self._heard) == self._mailbox.agents:
             heard, self._heard, self._round = self._heard, {}, self._round + 1
@@ -85,31 +97,24 @@ class Survey:
         if {name for each in told for name in each.changes} & {name for each in told for name in each.constants}:
             raise NotRoutable("one agent changes what another takes to be constant")
         orders = yield from search.search(told)
-        releases = {start.stage: start.release for start in fleet.starts}
-        pooled = [
-            Request(source, target, 0 if number else releases.get(source, 0), number, len(stages) - 2 - number)
-            for stages in orders
-            for number, (source, target) in enumerate(pairwise(stages))
-        ]
-        own = [Request(source, goal, releases[source]) for goal, source in search.own.items()]
-        if self._structure.has_clock and any(request.after for request in pooled):
+        dealing = Dealing(fleet, orders, search.own, previous_services(fleet, self._previous_steps))
+        services, has_handovers = dealing.services, any(len(order.paths[0]) > 2 for order in orders)
+        if self._structure.has_clock and has_handovers:
             raise NotRoutable("an order is handed over between vehicles that have clocks of their own")
-        services = Services(fleet, [*pooled, *own])
         objective = Objective.of(self._policy.options.objective, factor, time_weight)
         may_tell = self._policy.allows(TRUE_PRICES) and self._policy.options.improves and objective.makespan > 0
-        is_shop = may_tell and not own and services.are_machines(objective.cost > 0)
-        last = pb.Survey(serves=bytes(map(services.can_serve, range(len(pooled)))), has_only_machines=is_shop)
+        last = dealing.offer()
+        last.has_only_machines = may_tell and not search.own and services.are_machines(objective.cost > 0)
         last.has_windows = self._structure.has_windows
         last.locks.extend(sorted(text_of(lock) for lock in services.locks() if not factor.is_private(lock)))
         told = yield last
         users = Counter(lock for each in told for lock in set(each.locks))
         locks = sorted(fact_of(lock) for lock in users if users[lock] > 1)
-        if is_shop and all(each.has_only_machines for each in told):
+        if is_shop := last.has_only_machines and all(each.has_only_machines for each in told):
             self._policy.note_machines()
-        is_free = not (objective.per_tick or any(each.has_windows for each in told))
-        has_phases = is_free and any(request.after for request in pooled)
-        pool = self._pool([each.serves for each in told], pooled, has_phases)
-        return Surveyed(factor, services, pool, locks, time_weight, objective, has_phases)
+        has_phases = has_handovers and not (objective.per_tick or any(each.has_windows for each in told))
+        deal = dealing.deal(told, self._mailbox.me, self._secret, has_phases, not is_shop)
+        return Surveyed(factor, services, deal, locks, time_weight, objective, has_phases)
 
     def _opening(self, facts: Sequence[str]) -> pb.Survey:
         factor = self._structure.factor
@@ -125,19 +130,6 @@ class Survey:
     def _digest(self, items: Iterable[object]) -> bytes:
         return derive(self._secret, f"digest {sorted(map(str, items))}", _DIGEST_BYTES)
 
-    def _pool(self, may_serve: Sequence[bytes], requests: Sequence[Request], has_phases: bool) -> Pool:
-        """With phases, requests that are alike go to one agent, as it can then serve them together."""
-        require(
-            all(len(each) == len(requests) and set(each) <= {0, 1} for each in may_serve), "flags for other requests"
-        )
-        dealt_to = []
-        for number, request in enumerate(requests):
-            if not (able := [agent for agent, flags in enumerate(may_serve) if flags[number]]):
-                raise NotRoutable("nobody serves one of the requests")
-            lot = f"deal {able if has_phases and (request.before or request.after) else number}"
-            dealt_to.append(able[int.from_bytes(derive(self._secret, lot, 8), "little") % len(able)])
-        return Pool((), (), {}, dealt_to, may_serve)
-
 
 def _agreed_time_weight(told: Sequence[pb.Survey]) -> Exact | None:
     if len({each.rules_digest for each in told}) > 1:
@@ -145,9 +137,6 @@ def _agreed_time_weight(told: Sequence[pb.Survey]) -> Exact | None:
     if len(are_timed := {each.is_timed for each in told if each.HasField("is_timed")}) != 1:
         raise NotRoutable("only some agents' actions have durations")
     weights = [each.time_weight for each in told if each.is_timed]
-    require(
-        all(len(each) < 100 and each.replace("/", "", 1).isdigit() and each.isascii() for each in weights), "no weight"
-    )
     return max(map(Fraction, weights)) if True in are_timed else None
 
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from random import Random
 
 from mabfws._protocol.routed.survey import Surveyed
-from mabfws._protocol.transport.mailbox import Mailbox, require
+from mabfws._protocol.transport.mailbox import Mailbox, require, sent_by
 from mabfws._timetable.estimates import Lesson
 from mabfws._timetable.journey import Entry
 from mabfws._timetable.routing import Routing
@@ -75,7 +75,7 @@ class Timetabling:
         self._mailbox.send_to_all(holds=holds)
 
     def _tell(self, entry: Entry, holds: pb.Holds) -> None:
-        requests = self._surveyed.services.requests
+        requests = self.timetable.services.requests
         if entry.operation.lock in self._locks:
             assert entry.operation.lock
             holds.locks.append(self._locks[entry.operation.lock])
@@ -104,7 +104,8 @@ class Timetabling:
             sender = (self._round + len(self._heard)) % self._mailbox.agents
             if not (holds := told.pop((self._round, sender), None)):
                 return False
-            self._note(sender, holds)
+            with sent_by(sender):
+                self._note(sender, holds)
             self._heard.append(holds)
             if len(self._heard) == self._mailbox.agents:
                 self._end_round(self._heard)
@@ -116,9 +117,10 @@ class Timetabling:
         times = [*holds.ends, *holds.handed_at, *holds.wanted_by, holds.end, holds.next]
         pairs = (holds.locks, holds.begins), (holds.locks, holds.ends), (holds.handed, holds.handed_at)
         require(all(len(a) == len(b) for a, b in (*pairs, (holds.wanted, holds.wanted_by))), "a hold without a time")
-        requests, size = self._surveyed.services.requests, self._surveyed.pool.size
+        requests, size = self.timetable.services.requests, self._surveyed.pooled
         require(all(each < size and requests[each].after for each in (*holds.handed, *holds.wanted)), "other requests")
         require(all(lock < len(self._locks) for lock in holds.locks) and max(times) < _LATEST, "a hold that cannot be")
+        require(not self._phases or self._phases.allow(holds.put_down, holds.picked_up), "phases that cannot be")
         self.end = max([self.end, holds.end, *holds.ends, *holds.handed_at])
         self.lesson.wanted.update(zip(holds.wanted, holds.wanted_by, strict=True))
         self.lesson.put_down.update(holds.put_down)
@@ -136,12 +138,12 @@ class Timetabling:
         self.has_failed = any(each.has_failed for each in told)
         self.is_over = self.has_failed or all(each.is_done for each in told)
         if self._phases and not (self._round or self.has_failed):
-            require(self._phases.allow(self.lesson.put_down, self.lesson.picked_up), "phases that cannot be")
+            require(self.lesson.put_down.keys() == self.lesson.picked_up.keys(), "half of a hand-over")
         self._round, self._heard, self._has_sent = self._round + 1, [], False
         times = [each.next for each in told if each.HasField("next")]
         if not (times or self.is_over or any(each.handed for each in told)):
             self._deadlocks += 1
-            require(self._deadlocks <= self._surveyed.pool.size, "an order that is never handed over")
+            require(self._deadlocks <= self._surveyed.pooled, "an order that is never handed over")
             self.timetable.break_deadlock()
         if times and self._locks:
             self._until = max(self._until, min(times) + self._stretch(min(times)))

@@ -25,12 +25,18 @@ class Routes(NamedTuple):
     def of(solution: Solution) -> "Routes":
         return Routes(solution.sequences(), solution.waiting_requests())
 
+    @property
+    def held(self) -> set[int]:
+        return set(self.waiting).union(*self.sequences)
+
 
 class Leg:
-    def __init__(self, trader: Trader, search: LocalSearch, given: pb.Leg, first_round: int, scale: float) -> None:
+    def __init__(
+        self, trader: Trader, search: LocalSearch, given: pb.Leg, first_round: int, scale: float, reorders: bool = True
+    ) -> None:
         self.given, self.next_round, self.entries = given, first_round, 0
         self.tables_to = [0] * trader.mailbox.agents
-        self._trader, self._search, self._scale = trader, search, scale
+        self._trader, self._search, self._scale, self._reorders = trader, search, scale, reorders
         self._rounds = range(first_round, first_round + given.rounds)
         self._round: Round | None = None
         self._early: dict[int, tuple[int, pb.Menus]] = {}  # by round; holding up their link would hold up its tables
@@ -54,8 +60,12 @@ class Leg:
         return self.given.begins + share * (self.given.ends - self.given.begins)
 
     @property
+    def last_temperature(self) -> float:
+        return float(self._scale * _HOT * (_COLD / _HOT) ** self._progress) * self._reorders
+
+    @property
     def _temperature(self) -> float:
-        return 0 if self._is_cooling else float(self._scale * _HOT * (_COLD / _HOT) ** self._progress)
+        return 0 if self._is_cooling else self.last_temperature
 
     def next_start(self, given: pb.Leg, best: Routes) -> Routes:
         """Of the leg that follows it."""
@@ -78,8 +88,8 @@ class Leg:
         return _WORK_PER_REQUEST * requests * (_TIMES_PRESSED if is_pressed else 1)
 
     def _improve(self, work: int) -> int:
-        work = min(work, _STEP_WORK)
-        self._search.improve(work, self._temperature, self.given.insists)
+        if self._reorders:
+            self._search.improve(work := min(work, _STEP_WORK), self._temperature, self.given.insists)
         return work
 
     def step(self) -> None:

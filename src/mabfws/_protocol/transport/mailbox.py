@@ -1,7 +1,8 @@
 """A participant's mail: checked and numbered on the way out, and put back in order on the way in."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from google.protobuf.message import DecodeError
@@ -119,3 +120,13 @@ def require(condition: object, what: str) -> None:
     """Check something that holds of every message from an honest participant."""
     if not condition:
         raise MalformedError(what)
+
+
+@contextmanager
+def sent_by(sender: int) -> Iterator[None]:
+    """For checking a message that was put aside."""
+    try:
+        yield
+    except MalformedError as error:
+        error.culprit = sender
+        raise

@@ -64,6 +64,24 @@ cdef class LocalSearch:
                 self.moves += 1
                 self.insertion.work += 30
 
+    def price(self, gives, takes):
+        """What the cost would change by, without some requests that it serves and with others; infinite if infeasible."""
+        cdef bint is_feasible = True
+        cdef int request
+        self.removed = [self.problem.checked(request) for request in gives]
+        self.tried = [self.problem.checked(request) for request in takes]
+        self.insertion.blink, self.insertion.is_thorough = 0, self.solution.is_small()
+        for request in self.removed:
+            if self.solution.route_of[request] >= 0:
+                take_out(self.problem, self.changing(self.solution.route_of[request]), self.removed)
+        for number in self.changed:
+            is_feasible = is_feasible and self.solution.routes[number].is_feasible
+        for request in self.tried:
+            is_feasible = is_feasible and self.insert(request, INFINITY, True)
+        price = self.change_in_cost() if is_feasible else INFINITY
+        self.finish(False)
+        return price
+
     def begin_record(self):
         """Until `end_record`, the owner's requests must stay the same."""
         self.is_recording, self.record_value.first = True, NEVER
@@ -166,7 +184,7 @@ cdef class LocalSearch:
         """Whether the result is accepted."""
         cdef double allowed = threshold(self.random, self.temperature), limit = INFINITY
         cdef int64_t spare = 0  # penalty
-        cdef bint pays_charge = below(self.random, 30)  # or an idle vehicle would seldom get a request
+        cdef bint pays_charge = below(self.random, 30)  # or an idle vehicle, or a far place, would seldom get a request
         cdef int request
         for request in self.tried:
             spare += self.problem.requests[request].penalty
@@ -202,7 +220,7 @@ cdef class LocalSearch:
         self.idle_kinds.assign(self.idle_kinds.size(), False)
         for i in range(<int>self.solution.routes.size()):
             route = &self.solution.routes[i]
-            if self.solution.is_locked[i]:
+            if self.solution.is_locked[i] or (route.vehicle.leaves_out and best != NONE and not pays_charge):
                 continue
             if is_empty(route):
                 if self.idle_kinds[route.vehicle.kind]:
@@ -218,7 +236,9 @@ cdef class LocalSearch:
 
     cdef inline bint passes_over(self, int number) noexcept nogil:
         """Trying pairs of positions takes long, and a route that the move has not ruined seldom has the best."""
-        return not contains(self.changed, number) and below(self.random, 5)
+        if self.solution.routes[number].vehicle.leaves_out or contains(self.changed, number):
+            return False
+        return below(self.random, 5)
 
     cdef void change_vehicles(self, int first) noexcept nogil:
         """Two vehicles swap routes, of which one may be empty."""

@@ -91,7 +91,9 @@ cdef class Menu:
             number = (first + i) % count
             route = &self.solution.routes[number]
             end = end_of(route) + (FOREVER if seed and not seed.kinds[route.vehicle.kind] else 0)
-            if end < least and not (self.solution.is_locked[number] or contains(self.numbers, number)):
+            if route.vehicle.leaves_out or self.solution.is_locked[number]:
+                continue
+            if end < least and not contains(self.numbers, number):
                 least, best = end, number
         if best != NONE:
             self.numbers.push_back(best)

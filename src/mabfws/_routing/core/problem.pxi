@@ -51,7 +51,7 @@ cdef struct Vehicle:
     int power
     int64_t pace, max_seconds, max_metres
     int max_tasks, kind, dimensions, break_count
-    bint has_limits, counts_metres
+    bint has_limits, counts_metres, leaves_out
     bint is_timed  # whether its times cost something
     const int64_t* capacity
     const Break* breaks
@@ -62,7 +62,7 @@ cdef struct Vehicle:
 cdef class Problem:
     cdef list networks
     cdef int dimensions, kind_count
-    cdef bint has_goods_aboard, has_time_costs
+    cdef bint has_goods_aboard, has_time_costs, may_leave_out
     cdef vector[Vehicle] vehicles
     cdef vector[Request] requests
     cdef vector[Visit] visits
@@ -117,7 +117,7 @@ cdef class Problem:
         vehicle.priced = NULL
         vehicle.charge = vehicle.per_second = vehicle.per_metre = vehicle.per_request = 0
         vehicle.per_finish = vehicle.finish_factor = vehicle.per_horizon = 0
-        vehicle.power, vehicle.is_timed = 1, False
+        vehicle.power, vehicle.is_timed, vehicle.leaves_out = 1, False, given.leaves_out
         vehicle.kind, vehicle.pace, vehicle.dimensions = given.kind, given.pace, self.dimensions
         vehicle.max_tasks = min(given.max_tasks, 1 << 30)
         vehicle.max_seconds, vehicle.max_metres = given.max_seconds, given.max_metres
@@ -134,6 +134,7 @@ cdef class Problem:
         vehicle.end = vehicle.start
         vehicle.end.place = self.place(given.end)
         self.vehicles.push_back(vehicle)
+        self.may_leave_out = vehicle.leaves_out
         return 0
 
     cdef int add_request(self, given) except -1:

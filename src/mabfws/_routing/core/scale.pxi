@@ -8,7 +8,7 @@ cdef enum:
 cdef double temperature_scale(Problem problem) noexcept:
     cdef const Vehicle* vehicle
     cdef const Visit* visit
-    cdef int sample, visits = problem.visits.size(), vehicles = problem.vehicles.size()
+    cdef int sample, visits = problem.visits.size(), vehicles = problem.vehicles.size() - problem.may_leave_out
     cdef double travel = 0, charges = 0, weights = 0
     for sample in range(visits):
         weights += problem.visits[sample].per_tick
@@ -43,10 +43,10 @@ cdef double at_edge(vector[double]& amounts) noexcept:
 
 cdef const Vehicle* able_vehicle(Problem problem, const Visit* visit, int first) noexcept nogil:
     """The first from that one on that can make the visit, or any."""
-    cdef const Vehicle* vehicle = NULL
-    cdef size_t i
-    for i in range(problem.vehicles.size()):
-        vehicle = &problem.vehicles[(first + i) % problem.vehicles.size()]
+    cdef const Vehicle* vehicle = problem.vehicles.const_data()
+    cdef size_t i, count = problem.vehicles.size() - problem.may_leave_out
+    for i in range(count):
+        vehicle = &problem.vehicles[(first + i) % count]
         if problem.requests[visit.request].kinds[vehicle.kind]:
             break
     return vehicle
@@ -70,7 +70,7 @@ cdef double cost_of_kind(Problem problem, const Vehicle* vehicle, const Visit* v
     cdef const Request* request = &problem.requests[visit.request]
     cdef double least = INFINITY, most = -INFINITY
     cdef int kind
-    for kind in range(problem.kind_count if request.costs else 0):
+    for kind in range(problem.kind_count - problem.may_leave_out if request.costs else 0):
         if request.kinds[kind]:
             least, most = min(least, request.costs[kind]), max(most, request.costs[kind])
     return vehicle.per_request * (most - least) / 8 if most > least else 0
