@@ -3,8 +3,11 @@
     python benchmarks/routing.py carriers TOOLS INSTANCE...   the forms `windows` and `clock` against `vroom`, 10 s each
     python benchmarks/routing.py shops TOOLS FOLDER           against the makespans in FOLDER/best.tsv, 10 s each
     python benchmarks/routing.py hospital SITE KAIROS         first plans, and plans after 20 s
+    python benchmarks/routing.py fleets TOOLS FOLDER PYTHON   10 s at `trades`, against another installation at `plans`
+    python benchmarks/routing.py warehouse TOOLS              a first plan for 1,200 orders
 
-TOOLS has `carrier_tasks.py` and `shop_tasks.py`, and SITE has `hospital.py`. KAIROS is the command of `kairos-planner`.
+TOOLS has `carrier_tasks.py`, `shop_tasks.py` and `referee.py`, and SITE has `hospital.py`. `fleet.py` writes the fleets.
+KAIROS is the command of `kairos-planner`.
 """
 
 import csv
@@ -19,6 +22,10 @@ from statistics import geometric_mean
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import fleet
+
+from mabfws._bench.measure import measure_memory
+
 BLIND = ["--share", "trades", "--hide-costs"]
 PER_ROBOT = re.compile(r"\((path|metres|may-use) ")  # the hospital's private facts that name no robot
 
@@ -27,9 +34,9 @@ def python(*words: object) -> str:
     return subprocess.run([sys.executable, "-B", *map(str, words)], capture_output=True, text=True).stdout
 
 
-def solve(folder: Path, *flags: object, seconds: int = 0) -> dict[str, Any]:
+def solve(*words: object, seconds: int = 0) -> dict[str, Any]:
     began, limit = time.perf_counter(), ["--optimize", "--time-limit", seconds] * bool(seconds)
-    result: dict[str, Any] = json.loads(python("-m", "mabfws", "solve", folder, "--json", *limit, *flags))
+    result: dict[str, Any] = json.loads(python("-m", "mabfws", "solve", *words, "--json", *limit))
     return result | {"seconds": time.perf_counter() - began}
 
 
@@ -64,6 +71,31 @@ def shops(scratch: Path, tools: Path, folder: Path) -> None:
     print(f"{geometric_mean(ratios):.3f}, at worst {max(ratios):.3f}")
 
 
+def refereed(tools: Path, *paths: Path) -> str:
+    return python(tools / "referee.py", "validate", *paths).strip()
+
+
+def fleets(scratch: Path, tools: Path, folder: Path, other: Path) -> None:
+    ratios: dict[str, list[float]] = {}
+    for problem in sorted(folder.glob("*/p?.pddl")):
+        task, plan = (problem.with_name("domain.pddl"), problem), scratch / "plan"
+        ours = solve(*task, *BLIND, "--plan", plan, seconds=10)
+        command = [other, "-m", "mabfws", "solve", *task, "--json", "--optimize", "--time-limit", "10"]
+        theirs = json.loads(subprocess.run(command, capture_output=True).stdout)
+        ratios.setdefault(problem.parent.name, []).append(ours["cost"] / theirs["cost"])
+        figures = f"{ours['cost']} in {ours['seconds']:.1f} s, against {theirs['cost']}"
+        print(problem.parent.name, problem.stem, figures, refereed(tools, *task, plan), flush=True)
+    for family, some in (ratios | {"all": [each for some in ratios.values() for each in some]}).items():
+        print(f"{family}: {geometric_mean(some):.3f}, at worst {max(some):.3f}")
+
+
+def warehouse(scratch: Path, tools: Path) -> None:
+    (task,), plan = fleet.write(scratch, "warehouse", [(12, 12, 1200)]), scratch / "plan"
+    seconds = sorted(solve(*task, *BLIND, "--plan", plan)["seconds"] for _ in range(5))
+    peak = measure_memory([sys.executable, "-m", "mabfws", "solve", *map(str, task), *BLIND], 60).peak_megabytes
+    print(*(f"{each:.1f}" for each in seconds), f"s, {peak:.0f} MB,", refereed(tools, *task, plan))
+
+
 def as_one_task(folder: Path) -> list[Path]:
     """The hospital in plain PDDL, where each robot has its vendor's map."""
     domain = (folder / "domain.pddl").read_text().replace(":factored-privacy", "")
@@ -95,7 +127,8 @@ def hospital(scratch: Path, site: Path, kairos: Path) -> None:
 
 
 if __name__ == "__main__":
-    if not (benchmark := {"carriers": carriers, "shops": shops, "hospital": hospital}.get("".join(sys.argv[1:2]))):
+    by_name = {each.__name__: each for each in (carriers, shops, hospital, fleets, warehouse)}
+    if not (benchmark := by_name.get("".join(sys.argv[1:2]))):
         sys.exit(__doc__)
     with TemporaryDirectory() as name:
         benchmark(Path(name), *map(Path, sys.argv[2:]))

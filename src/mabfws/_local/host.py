@@ -16,6 +16,7 @@ gc.disable()
 from mabfws._errors import Status, fault_in_loading  # noqa: E402
 from mabfws._local import memory, pipes  # noqa: E402
 from mabfws._local.agent_setting import NewAgent  # noqa: E402
+from mabfws._local.imports import load_before_fork  # noqa: E402
 from mabfws._local.member import LOOPBACK, serve_as_agent  # noqa: E402
 from mabfws._net.rendezvous import Rendezvous, new_server  # noqa: E402
 from mabfws._options import Options  # noqa: E402
@@ -27,7 +28,7 @@ from mabfws.v1 import peer_pb2_grpc  # noqa: E402
 _MEMORY_SECONDS = 0.02
 
 
-def main(holder: socket.socket, new_agent: NewAgent) -> NoReturn:
+def main(holder: socket.socket, new_agent: NewAgent, may_route: bool) -> NoReturn:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the holder decides what Ctrl-C means
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     gc.freeze()
@@ -36,6 +37,8 @@ def main(holder: socket.socket, new_agent: NewAgent) -> NoReturn:
     agents: dict[int, socket.socket] = {}  # by process id: a pipe that closes when either end dies
     try:
         count, options, deadline = pipes.receive(holder)
+        if may_route and options.share == "trades":
+            load_before_fork()
         job = os.urandom(16).hex()
         for me in range(count):  # before any channel or server exists: gRPC does not survive a fork
             to_holder = socket.socket(fileno=socket.recv_fds(holder, 1, 1)[1][0])

@@ -12,6 +12,12 @@ def skip_unused() -> None:
         _defer("google.protobuf.internal.python_message")  # only protobuf's pure Python build uses it
 
 
+def load_before_fork() -> None:
+    """What agents load once they route. Each would otherwise take a tenth of a second for it."""
+    importlib.import_module("mabfws._protocol.routed.stages")
+    importlib.import_module("mabfws._protocol.routed.planning")
+
+
 def _defer(name: str) -> None:
     package, _, child = name.rpartition(".")
     if name not in sys.modules and (spec := importlib.util.find_spec(name)) and spec.loader:

@@ -21,6 +21,10 @@ class Conflicts(Generic[_Key]):
 
         `sums` are those of its writes that only add to a value.
         """
+        if not (reads or sums or self._readers or self._adders):
+            earlier = {self.writer[key] for key in writes if key in self.writer}
+            self.add_writer(position, writes)
+            return earlier
         sums = {key for key in sums if key in writes and key not in reads}
         writes = [key for key in writes if key not in sums]
         earlier = {self.writer[key] for key in (*reads, *writes, *sums) if key in self.writer}

@@ -19,6 +19,7 @@ from mabfws._plans.conflicts import Conflicts
 from mabfws._plans.part import facts_read
 
 _GAP = to_units(SEPARATION)  # between steps with durations, of which one waits for the other
+_ALWAYS = True, ()
 _DIGITS = 15  # that a float surely holds, and times are floats in results and in most readers of plans
 
 
@@ -40,6 +41,10 @@ class Schedule(NamedTuple):
 
 
 def _touched(step: GroundStep) -> tuple[set[int], set[int]]:
+    if step.pre == _ALWAYS and not step.duration_expression:  # as in the long plans of routing
+        match step.effects:
+            case [effect] if effect.condition == _ALWAYS and not effect.numeric_effect:
+                return set(), {*effect.add, *effect.delete}
     reads = set(facts_read((True, [step.pre, *(effect.condition for effect in step.effects)])))
     reads.update(fluents_of(step.duration_expression))
     writes = {fact for effect in step.effects for fact in (*effect.add, *effect.delete)}

@@ -87,7 +87,7 @@ ROUTING_CLAUSES = (
         Level.STATES,
         To.COORDINATOR,
         "whether there are shared locks or hand-overs, or optional goals while time counts; after each leg, for up to "
-        "16 changes of hubs or of what is left out, "
+        "16 changes of hubs, of what is left out, or of who serves a kind of request, "
         "a masked term of a sum that shows only whether the change is feasible and gains at the blurred prices, "
         "which all then learn; who acts at each position of a plan, who waits for whom, and "
         "how long it takes; and its true cost and flow under a mask, so that only the totals show. Where owners keep "

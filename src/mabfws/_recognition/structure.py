@@ -45,6 +45,7 @@ class Structure:
         self.has_clock = any(fluent.use is Use.CLOCK for fluent in self.fluents)
         self.is_replayed = any(operator.is_replayed for operator in self.operators)
         self.has_windows = self.has_clock or bool(factor.timed_literals)
+        self.has_settings = any(len(each.position) > 1 for each in handlings)  # beside a place; it picks one for each
         self.is_constrained = self.has_windows or bool(factor.preferences) or any(each.lock for each in self.operators)
         for operator in self.operators:
             self._check_counted_lock(operator)

@@ -40,9 +40,9 @@ class Switch(NamedTuple):
 
 
 class Itineraries:
-    def __init__(self, orders: Sequence[Sequence[Itinerary]], own: Sequence[Request]) -> None:
-        """`own` are the agent's requests that are not pooled, and which have the last numbers."""
-        self.orders, self._own = orders, own
+    def __init__(self, orders: Sequence[Sequence[Itinerary]], own: Sequence[Request], may_transfer: bool) -> None:
+        """`own` are the requests that are not pooled, and come last."""
+        self.orders, self._own, self._may_transfer = orders, own, may_transfer
         self.firsts = [0, *accumulate(len(each[0].requests) for each in orders)]  # the number of each one's first
         self._difference = cache(self._difference_between)
 
@@ -71,7 +71,20 @@ class Itineraries:
             if some := {o: new for o, new in random.sample(group, min(size, len(group))) if o not in drawn}:
                 drawn.update(some)
                 switches.append(Switch(some, list(self._replacements(choice, some, random.getrandbits(30)))))
-        return switches
+        return switches + list(self._transfers(choice, drawn, kept, random))[: _MAX_SWITCHES - len(switches)]
+
+    def _transfers(self, choice: Choice, drawn: set[int], kept: Container[int], random: Random) -> Iterator[Switch]:
+        """Each gives one agent all the requests that the same agents can serve, which trades take many rounds for."""
+        members = defaultdict[tuple[int, ...], list[tuple[int, Request]]](list)
+        for order in range(len(self.orders) * self._may_transfer):
+            if order not in drawn and self.firsts[order] not in kept:
+                requests, able = self.orders[order][choice[order]]
+                for index, request in enumerate(requests):
+                    members[able[index]].append((self.firsts[order] + index, request))
+        choices = [agents for agents in members if len(agents) > 1]
+        for agents in random.sample(choices, len(choices)):
+            taker = random.choice(agents)
+            yield Switch({}, [Replacement(*each, taker) for each in members[agents]])
 
     def _difference_between(self, order: int, old: int, new: int) -> Hashable:
         one, other = (self.orders[order][each].requests for each in (old, new))

@@ -1,11 +1,12 @@
 """The requests of a job, and how one fleet's vehicles serve them."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 from mabfws._model import Fact
 from mabfws._recognition.fleet import Fleet
-from mabfws._recognition.model import Handling, Operation
+from mabfws._recognition.model import ANYWHERE, Handling, Operation
 
 
 class Request(NamedTuple):
@@ -22,6 +23,13 @@ class Request(NamedTuple):
     @property
     def may_be_left_out(self) -> bool:
         return self.is_optional and not (self.before or self.after)
+
+
+def positions_of(handlings: Sequence[Handling]) -> list[int]:
+    """One that can be done anywhere is done where the last was, as a vehicle cannot travel by way of nowhere."""
+    positions = [each.position for each in handlings]
+    first = next((each for each in positions if each != ANYWHERE), ANYWHERE)
+    return list(accumulate(positions, lambda last, this: last if this == ANYWHERE else this, initial=first))[1:]
 
 
 class Services:

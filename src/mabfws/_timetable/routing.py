@@ -1,7 +1,7 @@
 """A fleet and its requests as the routing core takes them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
 from functools import cache, cached_property
 from operator import attrgetter
 
@@ -12,7 +12,7 @@ from mabfws._routing.core import Problem
 from mabfws._timetable.estimates import SERVES_ALL, Estimates
 from mabfws._timetable.objective import Objective
 from mabfws._timetable.phases import Phases
-from mabfws._timetable.requests import Request, Services
+from mabfws._timetable.requests import Request, Services, positions_of
 from mabfws._timetable.timetable import Timetable
 from mabfws._timetable.travel import COST, DURATION, USE, Travel
 
@@ -55,10 +55,14 @@ class Routing:
         if requests != self.services.requests:
             self.services = Services(self._fleet, requests)
 
-    def problem(self, blur: Blur, others: Sequence[tuple[int, Request]] = ()) -> Problem:
-        """The `others` come last, each with the times of the request of that number."""
+    def problem(self, blur: Blur, others: Mapping[int, Request], only: Container[int] | None) -> Problem:
+        """The `others` come last, each with the times of the request of that number. `only` some may be servable."""
         vehicles = [self._vehicle(number)._replace(kind=kind) for number, kind in enumerate(self._kind_of)]
-        requests = [self._packed(*each) for each in (*enumerate(self.services.requests), *others)]
+        kinds = len(self._own_kinds) + self.may_leave_out
+        blank = core.Request((), [0] * self._fleet.dimensions, [False] * kinds, 0, 1, [0] * kinds)
+        numbered = enumerate(self.services.requests)
+        requests = [self._packed(n, each) if only is None or n in only else blank for n, each in numbered]
+        requests += [self._packed(*each) for each in others.items()]
         networks = [self._network(travel, blur) for travel in self.travels]
         if self.may_leave_out:
             ever, room = core.FOREVER, (core.FOREVER,) * self._fleet.dimensions
@@ -93,7 +97,7 @@ class Routing:
 
     @cached_property
     def _first_horizon(self) -> float:
-        work = sum(by_kind[0].duration for each in self.services.requests for by_kind in self._untimed(each)[1])
+        work = sum(each.duration for kinds in self.services.by_kind for each in next(filter(None, kinds), ()))
         latest = max((request.release for request in self.services.requests), default=0)
         return 2 * work / max(len(self._fleet.vehicles), 1) + latest
 
@@ -148,11 +152,12 @@ class Routing:
         by_kind = self.services.handlings(request)
         services: list[Sequence[Handling]] = [by_kind[kind] for kind in self._own_kinds]
         usual: Sequence[Handling] = next(filter(None, services), ())
-        are_able = [bool(each) and _positions(each) == _positions(usual) for each in services]
+        positions = positions_of(usual)
+        are_able = [bool(each) and (each is usual or positions_of(each) == positions) for each in services]
         services = [each if is_able else usual for each, is_able in zip(services, are_able, strict=True)]
         visits = [
-            core.Visit(self._place(each.position), (), 0, 0, [round(part * _LOAD_UNITS) for part in each.change])
-            for each in usual
+            core.Visit(self._place(position), (), 0, 0, [round(part * _LOAD_UNITS) for part in each.change])
+            for each, position in zip(usual, positions, strict=True)
         ]
         costs = [sum(handling.cost for handling in each) for each in services]
         if self.may_leave_out:
@@ -226,7 +231,3 @@ class Routing:
         is_limited = not travel.network.recharges and any(each.battery < math.inf for each in self._fleet.vehicles)
         metres = ways.matrix(USE, places, self._use_scale, True) if is_limited else None
         return core.Network(rows, len(places), seconds, metres, prices, points, 0, 0, is_limited)
-
-
-def _positions(handlings: Sequence[Handling]) -> list[int]:
-    return [each.position for each in handlings]

@@ -23,6 +23,7 @@ _MAX_LEG_SECONDS = 2.0
 _SHORT_LEG_ROUNDS = 4
 # After the first plan of factors, without `optimize`. The second counts only if routes are coupled.
 _FIRST_CYCLE_SECONDS, _SECONDS_AN_ORDER = 0.4, 0.003
+_TOO_LATE = 3  # times that: where the first plan takes so long, even one leg would take longer
 _MAX_SHORT_CYCLES = 5  # without `optimize`
 _MAX_VAIN_CYCLES = 2  # in a row
 _MAX_VAIN_CYCLES_IN_LIMIT = 10
@@ -74,9 +75,10 @@ class Legs:
         deadline = (self._options.time_limit or math.inf) * (_SHARE_ALONE if self._will_trade else 1)
         if self._has_factors and ruling.serves_all and not self._options.optimize:
             more = _FIRST_CYCLE_SECONDS + _SECONDS_AN_ORDER * self._pooled * ruling.is_coupled
-            self._enough = min(self._enough, seconds + more)
+            self._enough = min(self._enough, seconds + more * (seconds < _TOO_LATE * more or bool(self._leg.number)))
             deadline = min(deadline, self._enough)
         left = (deadline - seconds) / self._round_seconds - _RESERVE_ROUNDS if self._round_seconds else math.inf
+        left = 0 if seconds >= self._enough else left
         restores = self._cycle.progress == 1
         if left < 1 or (restores and not self._begin_cycle(ruling.serves_all, left)):
             if not self._will_trade:

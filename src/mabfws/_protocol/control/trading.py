@@ -23,6 +23,7 @@ from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws.v1 import peer_pb2 as pb
 
 _SHARE_FOR_FIRST_PLAN = 0.5  # of the time limit; the general search gets the rest
+_PLANS_APART = 2  # times as late as the last, at least, as agents take long to check one of factors
 
 
 class TradingControl:
@@ -39,6 +40,7 @@ class TradingControl:
         self._routed: dict[int, pb.Routed] | None = None  # while a plan is being handed over
         self._plans = self._pooled = self._hopeless = 0
         self._unserved: tuple[int, int] | None = None  # in the best plan
+        self._next_plan_at = 0.0
         self._is_repaired: bool | None = None
 
     def take(self, sender: int, kind: str, body: Any, seconds: float) -> Outcome | None:
@@ -83,7 +85,9 @@ class TradingControl:
             is_whole, self._is_given_out = not any(self._unserved), self._is_given_out and not is_best
             if is_whole and self._is_repaired is None and ends[0].HasField("keeps_routes"):
                 self._is_repaired = any(end.keeps_routes for end in ends)
-            is_told &= is_whole and self._options.improves and all(end.tells_totals for end in ends)
+            is_told = not self._is_given_out and seconds >= self._next_plan_at and is_whole and self._options.improves
+            is_told &= all(end.tells_totals for end in ends)
+            self._next_plan_at = _PLANS_APART * seconds if is_told else self._next_plan_at
             is_late = seconds > _SHARE_FOR_FIRST_PLAN * (self._options.time_limit or math.inf)
             self.is_over = (not leg and self._is_given_out) if is_whole else not leg or is_late
             if self.is_over:

@@ -67,7 +67,8 @@ class RoutingAgent(Agent):
 
             policy.note_routing(True)
             prefers = goals >= _MANY_GOALS and (factor.is_timed or structure.has_clock)
-            prefers &= options.improves or structure.is_constrained  # or the general search has a plan sooner
+            # Otherwise the general search has its first plan sooner, or chooses settings better.
+            prefers &= structure.is_constrained or (options.improves and not structure.has_settings)
             self.routed = Routed(
                 structure,
                 self.mailbox,

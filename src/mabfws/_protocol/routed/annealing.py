@@ -3,7 +3,8 @@
 In a repair, the first cycle only inserts and trades what the old plan lacks.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
+from functools import lru_cache
 from random import Random
 from typing import Any, NamedTuple
 
@@ -48,10 +49,11 @@ class Annealing:
         self._past_work = self._past_moves = self._entries = self._cycles = 0
         self._tables_to = [0] * mailbox.agents
         self._switching = Switching(deal.itineraries, deal.choice, deal.kept, secrets, mailbox.me, 0)
-        self._trader = self._new_trader(0)
-        self._search = LocalSearch(self._trader.solution)
         dealt = {request for request, agent in enumerate(deal.dealt_to) if agent == mailbox.me}
-        dealt.update(range(len(deal.dealt_to), len(routing.services.requests)))
+        dealt.update(range(len(deal.dealt_to), len(deal.itineraries.requests(deal.choice))))
+        self._pool = lru_cache(1)(self._new_pool)
+        self._trader = self._new_trader(0, dealt)
+        self._search = LocalSearch(self._trader.solution)
         sequences = deal.sequences + [[]] * routing.may_leave_out
         self._restore(Routes(sequences, sorted(dealt.difference(*sequences))), True)
         first = pb.Leg(begins=1, ends=1, is_alone=not deal.dealt_to)
@@ -69,18 +71,21 @@ class Annealing:
     def choice(self) -> Choice:
         return self._switching.choice
 
-    def _new_trader(self, leg: int) -> Trader:
-        deal, routing, able = self._deal, self._routing, self._deal.itineraries.able(self.choice)
-        for request in self._kept:
-            able[request] = (deal.dealt_to[request],)
-        may_serve = [bytes(agent in each for each in able) for agent in range(self._mailbox.agents)]
-        routing.choose(deal.itineraries.requests(self.choice))
-        problem = routing.problem(self._blur, [each[:2] for each in self._switching.replacements])
+    def _new_pool(self, choice: Choice, keeps: bool) -> Pool:
+        deal, may_serve = self._deal, [bytearray(len(self._deal.dealt_to)) for _ in range(self._mailbox.agents)]
+        for request, able in enumerate(deal.itineraries.able(choice)):
+            for agent in [deal.dealt_to[request]] if keeps and request in deal.kept else able:
+                may_serve[agent][request] = True
+        return Pool((), (), {}, deal.dealt_to, list(map(bytes, may_serve)))
+
+    def _new_trader(self, leg: int, only: Container[int] | None = None) -> Trader:
+        """Leg 0 has no trades, and a first plan comes sooner if the core is told `only` of the requests it holds."""
+        routing, pool = self._routing, self._pool(self.choice, bool(self._kept))
+        routing.choose(self._deal.itineraries.requests(self.choice))
+        problem = routing.problem(self._blur, self._switching.candidates, only)
         seed = int.from_bytes(derive(self._secrets.own, f"search {leg}", 8))
         solution = Solution(problem, routing.prices(self._blur), seed)
-        return Trader(
-            self._mailbox, self._secrets, Pool((), (), {}, deal.dealt_to, may_serve), solution, self._on_table
-        )
+        return Trader(self._mailbox, self._secrets, pool, solution, self._on_table)
 
     @property
     def has_work(self) -> bool:
@@ -132,9 +137,10 @@ class Annealing:
             draws = Random(derive(self._secrets.common, f"worth {given.number}"))
             estimates.draw_worth(best.worth, self._mailbox.agents, draws)
         self._cycles += given.restores
+        has_changed |= given.number == 1 or self._pool(choice, bool(self._kept)) is not self._trader.pool
         itineraries, me = self._deal.itineraries, self._mailbox.me
         self._switching = Switching(itineraries, choice, self._kept, self._secrets, me, given.number)
-        if has_changed or given.restores or self._switching.replacements:
+        if has_changed or self._switching.candidates:
             self._past_work, self._past_moves = self.work, self._past_moves + self._search.moves
             self._trader = self._new_trader(given.number)
             self._search = LocalSearch(self._trader.solution)

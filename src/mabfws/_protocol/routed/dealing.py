@@ -1,7 +1,9 @@
 """Who can serve each request of each itinerary, and who has it at first: whoever had it in an old plan, or anyone."""
 
 from collections.abc import Mapping, Sequence
-from itertools import count, pairwise
+from functools import cache
+from itertools import compress, count, pairwise
+from random import Random
 from typing import NamedTuple
 
 from mabfws._model import Fact
@@ -60,9 +62,11 @@ class Dealing:
             with sent_by(agent):
                 self._check(each)
         flags = [each.serves for each in told]
-        able = [tuple(agent for agent, flag in enumerate(each) if flag) for each in zip(*flags, strict=True)]
+        able = [tuple(compress(count(), each)) for each in zip(*flags, strict=True)]
         keepers = {number: agent for agent, each in enumerate(told) for number in each.kept}
         orders, dealt_to, kept = [], list[int](), {}
+        draws = Random(derive(secret, "deal"))
+        shared_lot = cache(lambda agents: draws.choice(agents))
         visits: list[tuple[int, int, int]] = []  # each with its position, vehicle and request
         for paths in self._orders:
             paths = sorted(paths, key=lambda path: not all(number in keepers for number in path))
@@ -74,14 +78,15 @@ class Dealing:
                 if is_kept:
                     kept[len(dealt_to)] = told[keepers[number]].kept[number]
                     visits += self._visits(number, len(dealt_to)) if keepers[number] == me else []
-                lot = int.from_bytes(derive(secret, f"deal {able[number] if is_alike else number}", 8), "little")
-                dealt_to.append(keepers[number] if is_kept else able[number][lot % len(able[number])])
+                dealt_to.append(
+                    keepers[number] if is_kept else (shared_lot if is_alike else draws.choice)(able[number])
+                )
         for index in range(len(self._own)):
             visits += self._visits(len(self._told) + index, len(dealt_to) + index)
         sequences: list[list[int]] = [[] for _ in self.services.fleet.vehicles]
         for _, vehicle, request in sorted(visits):
             sequences[vehicle].append(request)
-        return Deal(Itineraries(orders, self._own), (0,) * len(orders), dealt_to, kept, sequences)
+        return Deal(Itineraries(orders, self._own, has_phases), (0,) * len(orders), dealt_to, kept, sequences)
 
     def _check(self, told: pb.Survey) -> None:
         require(len(told.serves) == len(self._told) and set(told.serves) <= {0, 1}, "flags for other requests")

@@ -1,4 +1,4 @@
-"""How orders change their itineraries.
+"""How orders change their itineraries, and groups of requests their owner.
 
 For each leg, all agents draw the same few switches. At its end each prices them on its own routes, and the coordinator
 adds the blinded prices. It tells which sums are below zero, and the next leg begins with those switches made.
@@ -14,6 +14,7 @@ from mabfws._protocol.trading.leg import Routes
 from mabfws._protocol.transport.mailbox import require
 from mabfws._routing.core import LocalSearch
 from mabfws._timetable.itineraries import Choice, Itineraries, Replacement
+from mabfws._timetable.requests import Request
 
 
 class Switching:
@@ -25,19 +26,20 @@ class Switching:
         self._switches = itineraries.draw(choice, kept, Random(derive(secrets.common, f"switches {leg}")))
 
     @property
-    def replacements(self) -> list[Replacement]:
-        return [each for switch in self._switches for each in switch.replacements]
+    def candidates(self) -> dict[int, Request]:
+        """The new requests that it might take, by the number that each would get."""
+        replacements = (each for switch in self._switches for each in switch.replacements)
+        return {each.number: each.request for each in replacements if each.taker in (None, self._me)}
 
     def _takes(self, replacement: Replacement, held: Container[int]) -> bool:
         return replacement.number in held if replacement.taker is None else replacement.taker == self._me
 
     def blinded_prices(self, search: LocalSearch, routes: Routes, first: int, temperature: float) -> Iterator[bytes]:
-        """The core has the `replacements` as its requests from `first` on."""
-        held, numbers = routes.held, count(first)
+        """The core has the `candidates` as its requests from `first` on."""
+        held, numbers = routes.held, dict(zip(self.candidates, count(first), strict=False))
         for index, switch in enumerate(self._switches):
             gives = [each.number for each in switch.replacements if each.number in held]
-            pairs = zip(switch.replacements, numbers, strict=False)
-            takes = [number for each, number in pairs if self._takes(each, held)]
+            takes = [numbers[each.number] for each in switch.replacements if self._takes(each, held)]
             price, purpose = search.price(gives, takes), f"switch {self._leg} {index}"
             if price < math.inf and not set(gives).isdisjoint(routes.waiting):
                 price = -math.inf
