@@ -20,10 +20,9 @@ from mabfws._records import record
 LEADER = 0  # the agent at which start-up and scheduling meet
 COORDINATOR = -1  # in place of an agent's index
 
-_NO_FLOW = (
-    "the objective flow needs a timed task that all agents plan as routing, and this one they could not; "
-    "`mabfws check --routing` says what stands in the way"
-)
+_ADVICE = "`mabfws check --routing` says what stands in the way"
+_NO_FLOW = f"the objective flow needs a timed task that all agents plan as routing, and this one they could not; {_ADVICE}"
+_NOT_ROUTED = f". Routing would not need that, but this task could not be routed; {_ADVICE}"
 
 
 @record
@@ -45,7 +44,8 @@ class RefusedError(MabfwsError):
             Level.TRADES: f"pooling orders needs --share trades, and the level is {share}{lowered}",
             Level.SETTLEMENT: "this job settles, which an owner must allow with --allow-settle",
         }
-        super().__init__(special.get(level, f"this search needs agents to share {level}, which {flag} forbids"))
+        usual = f"this search needs agents to share {level}, which {flag} forbids"
+        super().__init__(special.get(level, usual + _NOT_ROUTED * (share == Level.TRADES)))
         self.level = level
 
 

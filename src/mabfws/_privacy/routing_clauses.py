@@ -9,8 +9,8 @@ ROUTING_CLAUSES = (
         "routable",
         Level.STATES,
         To.PEERS,
-        "that its factor can be read as routing; whether its owner allows `plans`; whether it has 8 goals or more, and "
-        "durations or a clock; and random seeds. Peers that allow less are told that too",
+        "that its factor can be read as routing; whether its owner allows `plans`; whether its factor is of the size "
+        "and kind for which `plans` uses routing; and random seeds. Peers that allow less are told that too",
         "Envelope.terms Terms.has_factor,prefers_routing,allows_plans,seed,common_seed",
         "where its owner allows `trades`",
     ),
