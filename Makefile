@@ -15,7 +15,7 @@ demo: .venv/installed
 compile: .venv/compiled
 
 # The tests that start no service, with few seeds for those that are random.
-QUICK_TESTS := $(addprefix tests/,audit core execution grounding local pddl plans privacy protocol routing search simulator \
+QUICK_TESTS := $(addprefix tests/,audit core execution grounding local pddl plans privacy protocol recognition routed routing search simulator \
 	docs/test_architecture.py docs/test_references.py release/test_interface.py)
 quick: lint
 	MABFWS_TEST_EXAMPLES=12 $(BIN)/pytest --numprocesses 2 --quiet $(QUICK_TESTS)

@@ -6,7 +6,7 @@
     python benchmarks/routing.py fleets TOOLS FOLDER PYTHON   10 s at `trades`, against another installation at `plans`
     python benchmarks/routing.py warehouse TOOLS              a first plan for 1,200 orders
 
-TOOLS has `carrier_tasks.py`, `shop_tasks.py` and `referee.py`, and SITE has `hospital.py`. `fleet.py` writes the fleets.
+TOOLS has `carrier_tasks.py`, `shop_tasks.py` and `referee.py`, and SITE has `hospital.py`.
 KAIROS is the command of `kairos-planner`.
 """
 
@@ -85,7 +85,8 @@ def fleets(scratch: Path, tools: Path, folder: Path, other: Path) -> None:
         ratios.setdefault(problem.parent.name, []).append(ours["cost"] / theirs["cost"])
         figures = f"{ours['cost']} in {ours['seconds']:.1f} s, against {theirs['cost']}"
         print(problem.parent.name, problem.stem, figures, refereed(tools, *task, plan), flush=True)
-    for family, some in (ratios | {"all": [each for some in ratios.values() for each in some]}).items():
+    ratios["all"] = [each for some in ratios.values() for each in some]
+    for family, some in ratios.items():
         print(f"{family}: {geometric_mean(some):.3f}, at worst {max(some):.3f}")
 
 

@@ -10,8 +10,9 @@ from mabfws._model import TRUE
 from mabfws._recognition.description import describe
 from mabfws._recognition.driver import Driver
 from mabfws._recognition.fleet import Fleet
-from mabfws._recognition.model import NotRoutable
+from mabfws._recognition.model import ANYWHERE, NotRoutable
 from mabfws._recognition.structure import read_structure
+from mabfws._timetable.requests import positions_of
 
 ROAD = "(at start (road ?a ?b))"
 REFUSED = {
@@ -117,3 +118,20 @@ def test_check_says_what_is_routing_only_when_asked():
     assert set(map(tuple, report["routing"].values())) == {
         ("not routing: the action 'tip-out' has a quantified effect",)
     }
+
+
+def test_settings_that_multiply_the_moves_are_given_up_early():
+    switches = "".join(
+        f"(:action flip{n} :parameters (?r - robot) :precondition (not (on{n} ?r)) :effect (on{n} ?r))"
+        f"(:action flop{n} :parameters (?r - robot) :precondition (on{n} ?r) :effect (not (on{n} ?r)))"
+        for n in range(12)
+    )
+    predicates = " ".join(f"(on{n} ?r - robot)" for n in range(12))
+    with pytest.raises(NotRoutable, match="too many combinations of places and settings"):
+        fleet_of(task_of(respelt(SITE, (";actions", switches), (";private", predicates))))
+
+
+def test_a_step_that_can_be_taken_anywhere_is_put_where_the_last_was():
+    task = task_of(respelt(SITE, ("(over all (at ?r ?p)) (at start (aboard ?o ?r))", "(at start (aboard ?o ?r))")))
+    taking, giving = handlings = services_of(fleet_of(task))["done", "o1"].handlings
+    assert giving.position == ANYWHERE and positions_of(handlings) == [taking.position] * 2

@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 from damage import damage
-from jobs import fleet
+from jobs import factor_files, fleet, task_of
 from routed_jobs import route
 from sites import SECRET, Order, random_site
 from support import seeds
@@ -170,3 +170,15 @@ def test_a_damaged_message_raises_nothing_and_is_never_taken_for_no_plan(kind):
 
         ends[route(task, held=False, tap=tap, time_limit=0.1).outcome.status] += 1
     assert ends.keys() <= {Status.SOLVED, Status.FAILED, Status.TIME_LIMIT}
+
+
+def test_a_task_that_cannot_be_routed_says_so_when_it_is_to_be_optimized_with_hidden_costs():
+    files = factor_files("ann", [("win", "", "(won) (not (fresh))", 1)], public="won fresh", goal="(or (won) (fresh))")
+    (agent,) = route(task_of(files), optimize=True).agents
+    assert "could not be routed; `mabfws check --routing` says" in str(agent.failure)
+
+
+def test_at_plans_a_first_plan_is_routed_only_where_there_are_locks_or_windows():
+    task = shop([[(0, 1 + job), (1, 2)] for job in range(8)])
+    assert not route(task, share="plans").bodies("survey")
+    assert route(random_site(0, orders=8).task, share="plans").is_routed

@@ -87,7 +87,7 @@ class Tiny:
 
         is_feasible = (
             all(within(load, vehicle.capacity) for load in loads)
-            and within((len(sequence), sum(seconds), sum(metres)), vehicle[-3:])
+            and within((len(sequence), sum(seconds), sum(metres)), vehicle[8:11])
             and any(map(is_in_time, combinations_with_replacement(range(len(legs)), len(vehicle.breaks))))
         )
         return charge + per_second * sum(seconds) + per_metre * sum(metres) if is_feasible else math.inf
@@ -180,3 +180,21 @@ def test_local_search_leaves_the_routes_of_an_open_menu_alone():
     menu.close()
     search.improve(50_000, 1000)
     assert tiny.solution.sequences() != before
+
+
+def test_the_price_of_a_change_is_that_of_making_it_and_leaves_the_routes_alone():
+    priced = 0
+    for seed in seeds(60):
+        tiny = Tiny(seed, requests=3)
+        solution, search = tiny.solution, LocalSearch(tiny.solution)
+        solution.take([0, 1])
+        search.insert_waiting()
+        (before,), cost = solution.sequences(), solution.cost
+        price = search.price([0], [2])
+        assert (solution.sequences(), solution.cost) == ([before], cost)
+        if price < math.inf:
+            assert solution.restore([[each for each in before if each != 0]], [2])
+            search.insert_waiting()
+            assert price == pytest.approx(tiny.cost(solution.sequences()[0]) - cost)
+            priced += 1
+    assert priced

@@ -21,7 +21,7 @@ LEADER = 0  # the agent at which start-up and scheduling meet
 COORDINATOR = -1  # in place of an agent's index
 
 _ADVICE = "`mabfws check --routing` says what stands in the way"
-_NO_FLOW = f"the objective flow needs a timed task that all agents plan as routing, and this one they could not; {_ADVICE}"
+_NO_FLOW = f"the objective flow needs a timed task that all agents plan as routing, and they could not; {_ADVICE}"
 _NOT_ROUTED = f". Routing would not need that, but this task could not be routed; {_ADVICE}"
 
 

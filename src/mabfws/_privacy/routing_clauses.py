@@ -52,10 +52,10 @@ ROUTING_CLAUSES = (
         "sooner; whether its routes can be driven; and, if the objective counts time, when its last step ends. So "
         "peers can work out its times between locks and hubs, most durations on its machines, how long it recharges, "
         "until when it waits for a private window, and how many vehicles work at once. The thousandths of a time count "
-        "the steps before it. Where time is free, it also tells roughly in which order each route hands orders over "
-        "and takes them; without durations, only that",
+        "the steps before it. Where time is free, it also tells in which order its vehicles hand orders over "
+        "and take them; without durations, only that",
         "Envelope.holds Holds.leg,round,locks,begins,ends,handed,handed_at,wanted,wanted_by "
-        "Holds.next,is_done,end,has_failed,put_down,picked_up",
+        "Holds.next,is_done,end,has_failed,events",
         "where there are public locks or hand-overs, or the objective counts time",
     ),
     STEPS := Clause(

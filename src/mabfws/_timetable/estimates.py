@@ -9,7 +9,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from mabfws._model import Fact
-from mabfws._timetable.phases import Phases
+from mabfws._timetable.phases import Event, Phases
 from mabfws._timetable.timetable import Timetable
 
 _QUEUE = 1.5  # times the mean wait at a lock, as whoever takes it makes others wait too
@@ -22,12 +22,11 @@ SERVES_ALL = 1e9  # a worth
 
 
 class Lesson(NamedTuple):
-    """What a timetable has shown. The rest is by the request that ends in each hand-over."""
+    """What a timetable has shown."""
 
     timetable: Timetable
-    wanted: dict[int, int]
-    put_down: dict[int, int]  # phases
-    picked_up: dict[int, int]
+    wanted: dict[int, int]  # by the request that ends in each hand-over
+    events: list[list[Event]]  # by agent, with phases
 
 
 class Estimates:
@@ -51,7 +50,7 @@ class Estimates:
         """All agents have the same `draws`."""
         self.horizon = horizon or self.horizon
         if self.phases:
-            self.phases.move(lesson.put_down, lesson.picked_up, draws)
+            self.phases.move(lesson.events, draws)
             return True
         waits = defaultdict[Fact | None, list[int]](list)
         for entry in lesson.timetable.entries():

@@ -1,17 +1,24 @@
 """Where time is free, only the order of hand-overs matters: no two routes may wait for each other.
 
 So each hand-over has a *phase*. The order is put down before that phase, and picked up in it or later, and steps take
-no time. Routes that keep to that fit together, whoever plans them. Between legs, each phase moves as far as
-the two routes leave it room.
+no time. Routes that keep to that fit together, whoever plans them. Between legs the phases are numbered afresh, so that
+other agents have room to change their routes.
 """
 
-from collections.abc import Mapping, Sequence
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 from random import Random
+from typing import NamedTuple
 
 from mabfws._timetable.requests import Request
 
-_FOR_EACH_REQUEST = 4  # phases, of the longest order
+_FOR_EACH_REQUEST = 4  # phases at first, of the longest order
+
+
+class Event(NamedTuple):
+    handover: int  # the request that ends in it
+    puts_down: bool
 
 
 class Phases:
@@ -19,9 +26,9 @@ class Phases:
         """At first, each order's hand-overs are spread evenly over those of the longest, or `kept` at old positions."""
         self._requests = requests
         most = max(request.before + request.after for request in requests)
-        apart = max(_FOR_EACH_REQUEST, (max(kept.values(), default=0) + 1) // (most + 1) + 1)
+        apart = max(_FOR_EACH_REQUEST, (max([len(requests), *kept.values()]) + 1) // (most + 1) + 1)
         self.count = apart * (most + 1)
-        self.of = {  # by the request that ends in it
+        self.of = {
             number: apart * (1 + round(each.before * (most - 1) / max(each.before + each.after - 1, 1)))
             for number, each in enumerate(requests)
             if each.after
@@ -32,21 +39,46 @@ class Phases:
         """The first and the last phase of its visits."""
         return self.of[request - 1] if self._requests[request].before else 0, self.of.get(request, self.count) - 1
 
-    def spread(self, sequence: Sequence[int], random: Random) -> tuple[dict[int, int], dict[int, int]]:
-        """Phases for a route's visits, as evenly as they can be: in which it puts orders down, and picks them up."""
-        firsts = {request: place for place, request in reversed(list(enumerate(sequence)))}
-        lasts = {request: place for place, request in enumerate(sequence)}
-        opens, closes = ([self.window(each)[side] for each in sequence] for side in (0, 1))
-        earliest, latest = accumulate(opens, max), reversed(list(accumulate(reversed(closes), min)))
-        draws = sorted(random.randrange(self.count) for _ in sequence)
-        phases = [min(max(draw, low), high) for draw, low, high in zip(draws, earliest, latest, strict=True)]
-        put_down = {each: phases[place] for each, place in lasts.items() if self._requests[each].after}
-        return put_down, {each - 1: phases[place] for each, place in firsts.items() if self._requests[each].before}
+    def events(self, sequences: Sequence[Sequence[int]]) -> list[Event]:
+        """Those of one agent's routes, in one order."""
+        found = []
+        for vehicle, sequence in enumerate(sequences):
+            phases = list(accumulate((self.window(request)[0] for request in sequence), max))
+            firsts = {request: place for place, request in reversed(list(enumerate(sequence)))}
+            lasts = {request: place for place, request in enumerate(sequence)}
+            for request, first in firsts.items():
+                if self._requests[request].before:
+                    found.append((phases[first], vehicle, first, False, request - 1))
+                if self._requests[request].after:
+                    found.append((phases[lasts[request]], vehicle, lasts[request], True, request))
+        return [Event(handover, puts_down) for *_, puts_down, handover in sorted(found)]
 
-    def allow(self, put_down: Mapping[int, int], picked_up: Mapping[int, int]) -> bool:
-        are_before = all(phase < self.of.get(each, 0) for each, phase in put_down.items())
-        return are_before and all(self.of.get(each, self.count) <= p < self.count for each, p in picked_up.items())
+    def allow(self, events: Sequence[Event]) -> bool:
+        reached = 0
+        for handover, puts_down in events:
+            if handover not in self.of or (puts_down and self.of[handover] <= reached):
+                return False
+            reached = reached if puts_down else max(reached, self.of[handover])
+        return True
 
-    def move(self, put_down: Mapping[int, int], picked_up: Mapping[int, int], random: Random) -> None:
-        share = random.random()
-        self.of.update((each, phase + 1 + int(share * (picked_up[each] - phase))) for each, phase in put_down.items())
+    def move(self, by_agent: Sequence[Sequence[Event]], random: Random) -> None:
+        """The agents get a random rank, and each goes on only while all before it are stuck.
+
+        So the last may pick an order up at any point after which that could be there at all. Every other time this is
+        done from the end, and it may put one down as late as can be.
+        """
+        forwards = random.random() < 0.5
+        queues = [deque(each if forwards else reversed(each)) for each in random.sample(by_agent, len(by_agent))]
+        handovers = list(_in_turn(queues, forwards))[:: 1 if forwards else -1]
+        self.of.update((each, number * self.count // (len(handovers) + 1)) for number, each in enumerate(handovers, 1))
+
+
+def _in_turn(queues: Sequence[deque[Event]], forwards: bool) -> Iterator[int]:
+    begun, rank = set[int](), 0
+    while rank < len(queues):
+        if not queues[rank] or not (queues[rank][0].puts_down == forwards or queues[rank][0].handover in begun):
+            rank += 1
+        elif (handover := queues[rank].popleft().handover) not in begun:
+            begun.add(handover)
+            rank = 0
+            yield handover

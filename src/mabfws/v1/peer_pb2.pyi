@@ -1245,21 +1245,7 @@ class Survey(_message.Message):
     def __init__(self, round: _Optional[int] = ..., facts_digest: _Optional[bytes] = ..., rules_digest: _Optional[bytes] = ..., is_timed: _Optional[bool] = ..., time_weight: _Optional[str] = ..., facts: _Optional[_Iterable[str]] = ..., goals: _Optional[_Iterable[str]] = ..., changes: _Optional[_Iterable[str]] = ..., constants: _Optional[_Iterable[str]] = ..., sources: _Optional[_Iterable[str]] = ..., targets: _Optional[_Iterable[str]] = ..., locks: _Optional[_Iterable[str]] = ..., serves: _Optional[bytes] = ..., has_only_machines: _Optional[bool] = ..., has_windows: _Optional[bool] = ..., optional_goals: _Optional[_Iterable[str]] = ..., kept: _Optional[_Mapping[int, int]] = ...) -> None: ...
 
 class Holds(_message.Message):
-    __slots__ = ("leg", "round", "locks", "begins", "ends", "handed", "handed_at", "wanted", "wanted_by", "next", "is_done", "end", "has_failed", "put_down", "picked_up")
-    class PutDownEntry(_message.Message):
-        __slots__ = ("key", "value")
-        KEY_FIELD_NUMBER: _ClassVar[int]
-        VALUE_FIELD_NUMBER: _ClassVar[int]
-        key: int
-        value: int
-        def __init__(self, key: _Optional[int] = ..., value: _Optional[int] = ...) -> None: ...
-    class PickedUpEntry(_message.Message):
-        __slots__ = ("key", "value")
-        KEY_FIELD_NUMBER: _ClassVar[int]
-        VALUE_FIELD_NUMBER: _ClassVar[int]
-        key: int
-        value: int
-        def __init__(self, key: _Optional[int] = ..., value: _Optional[int] = ...) -> None: ...
+    __slots__ = ("leg", "round", "locks", "begins", "ends", "handed", "handed_at", "wanted", "wanted_by", "next", "is_done", "end", "has_failed", "events")
     LEG_FIELD_NUMBER: _ClassVar[int]
     ROUND_FIELD_NUMBER: _ClassVar[int]
     LOCKS_FIELD_NUMBER: _ClassVar[int]
@@ -1273,8 +1259,7 @@ class Holds(_message.Message):
     IS_DONE_FIELD_NUMBER: _ClassVar[int]
     END_FIELD_NUMBER: _ClassVar[int]
     HAS_FAILED_FIELD_NUMBER: _ClassVar[int]
-    PUT_DOWN_FIELD_NUMBER: _ClassVar[int]
-    PICKED_UP_FIELD_NUMBER: _ClassVar[int]
+    EVENTS_FIELD_NUMBER: _ClassVar[int]
     leg: int
     round: int
     locks: _containers.RepeatedScalarFieldContainer[int]
@@ -1288,9 +1273,8 @@ class Holds(_message.Message):
     is_done: bool
     end: int
     has_failed: bool
-    put_down: _containers.ScalarMap[int, int]
-    picked_up: _containers.ScalarMap[int, int]
-    def __init__(self, leg: _Optional[int] = ..., round: _Optional[int] = ..., locks: _Optional[_Iterable[int]] = ..., begins: _Optional[_Iterable[int]] = ..., ends: _Optional[_Iterable[int]] = ..., handed: _Optional[_Iterable[int]] = ..., handed_at: _Optional[_Iterable[int]] = ..., wanted: _Optional[_Iterable[int]] = ..., wanted_by: _Optional[_Iterable[int]] = ..., next: _Optional[int] = ..., is_done: _Optional[bool] = ..., end: _Optional[int] = ..., has_failed: _Optional[bool] = ..., put_down: _Optional[_Mapping[int, int]] = ..., picked_up: _Optional[_Mapping[int, int]] = ...) -> None: ...
+    events: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, leg: _Optional[int] = ..., round: _Optional[int] = ..., locks: _Optional[_Iterable[int]] = ..., begins: _Optional[_Iterable[int]] = ..., ends: _Optional[_Iterable[int]] = ..., handed: _Optional[_Iterable[int]] = ..., handed_at: _Optional[_Iterable[int]] = ..., wanted: _Optional[_Iterable[int]] = ..., wanted_by: _Optional[_Iterable[int]] = ..., next: _Optional[int] = ..., is_done: _Optional[bool] = ..., end: _Optional[int] = ..., has_failed: _Optional[bool] = ..., events: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class Steps(_message.Message):
     __slots__ = ("plan", "count", "places", "begins", "uses", "end", "fulfilled")

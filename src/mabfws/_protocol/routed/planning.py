@@ -108,7 +108,7 @@ class Planning:
             return
         number = self._leg.number
         self._timetabling = Timetabling(self._mailbox, self._surveyed, self._routing, routes.sequences, number)
-        self._timetabling.begin(bool(routes.waiting), int.from_bytes(derive(self._secrets.own, f"spread {number}", 8)))
+        self._timetabling.begin(bool(routes.waiting))
         self._note_timetable()
 
     def _note_timetable(self) -> None:

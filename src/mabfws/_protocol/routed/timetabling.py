@@ -6,12 +6,12 @@ and each goes on only for a short stretch of time, so that a lock goes roughly t
 
 import math
 from collections.abc import Sequence
-from random import Random
 
 from mabfws._protocol.routed.survey import Surveyed
 from mabfws._protocol.transport.mailbox import Mailbox, require, sent_by
 from mabfws._timetable.estimates import Lesson
 from mabfws._timetable.journey import Entry
+from mabfws._timetable.phases import Event
 from mabfws._timetable.routing import Routing
 from mabfws._timetable.timetable import Timetable
 from mabfws.v1 import peer_pb2 as pb
@@ -28,7 +28,7 @@ class Timetabling:
     ) -> None:
         self.timetable = Timetable(routing.services, routing.travels, sequences, routing.estimates.leads)
         self.is_over = self.has_failed = False
-        self.lesson = Lesson(self.timetable, {}, {}, {})
+        self.lesson = Lesson(self.timetable, {}, [])
         self.end = 0  # of all steps, if the objective counts time; otherwise of those that were told
         self._mailbox, self._surveyed, self._leg = mailbox, surveyed, leg
         self._horizon, self._phases = routing.estimates.horizon, routing.estimates.phases
@@ -41,8 +41,8 @@ class Timetabling:
         self._has_sent = self._lacks_room = False
         self._deadlocks = 0
 
-    def begin(self, lacks_room: bool, seed: int) -> None:
-        self._lacks_room, self._random = lacks_room, Random(seed)
+    def begin(self, lacks_room: bool) -> None:
+        self._lacks_room = lacks_room
         if self._surveyed.is_coupled or self._counts_time:
             self._take_turn()
             return
@@ -63,11 +63,8 @@ class Timetabling:
         entries = [] if self._lacks_room else timetable.advance(self._until)
         for entry in sorted(entries, key=lambda each: each.begins) if self._is_timed else ():
             self._tell(entry, holds)
-        for sequence in timetable.sequences if not self._round else ():
-            if self._phases:
-                put_down, picked_up = self._phases.spread(sequence, self._random)
-                holds.put_down.update(put_down)
-                holds.picked_up.update(picked_up)
+        if self._phases and not self._round:
+            holds.events.extend(2 * each.handover + each.puts_down for each in self._phases.events(timetable.sequences))
         holds.has_failed, holds.is_done = self.is_at_fault, timetable.is_done
         holds.end = timetable.end * (timetable.is_done and self._counts_time)
         if (time := timetable.next_time) is not None:
@@ -120,11 +117,11 @@ class Timetabling:
         requests, size = self.timetable.services.requests, self._surveyed.pooled
         require(all(each < size and requests[each].after for each in (*holds.handed, *holds.wanted)), "other requests")
         require(all(lock < len(self._locks) for lock in holds.locks) and max(times) < _LATEST, "a hold that cannot be")
-        require(not self._phases or self._phases.allow(holds.put_down, holds.picked_up), "phases that cannot be")
+        if self._phases and not self._round:
+            self.lesson.events.append([Event(each // 2, each % 2 == 1) for each in holds.events])
+            require(self._phases.allow(self.lesson.events[-1]), "hand-overs in an order that cannot be")
         self.end = max([self.end, holds.end, *holds.ends, *holds.handed_at])
         self.lesson.wanted.update(zip(holds.wanted, holds.wanted_by, strict=True))
-        self.lesson.put_down.update(holds.put_down)
-        self.lesson.picked_up.update(holds.picked_up)
         if sender == self._mailbox.me:
             return
         self.timetable.handed.update(zip(holds.handed, holds.handed_at, strict=True))
@@ -138,7 +135,8 @@ class Timetabling:
         self.has_failed = any(each.has_failed for each in told)
         self.is_over = self.has_failed or all(each.is_done for each in told)
         if self._phases and not (self._round or self.has_failed):
-            require(self.lesson.put_down.keys() == self.lesson.picked_up.keys(), "half of a hand-over")
+            halves = {each for holds in told for each in holds.events}
+            require(all(each ^ 1 in halves for each in halves), "half of a hand-over")
         self._round, self._heard, self._has_sent = self._round + 1, [], False
         times = [each.next for each in told if each.HasField("next")]
         if not (times or self.is_over or any(each.handed for each in told)):
