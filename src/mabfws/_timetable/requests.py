@@ -1,6 +1,7 @@
 """The requests of a job, and how one fleet's vehicles serve them."""
 
 from collections.abc import Sequence
+from copy import copy
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -36,12 +37,20 @@ class Services:
     def __init__(self, fleet: Fleet, requests: Sequence[Request]) -> None:
         self.fleet, self.requests = fleet, requests
         self._kinds = range(max((vehicle.kind + 1 for vehicle in fleet.vehicles), default=0))
+        self._known: dict[Request, list[tuple[Handling, ...]]] = {}
         self.by_kind = list(map(self.handlings, requests))
 
     def handlings(self, request: Request) -> list[tuple[Handling, ...]]:
         """By kind of vehicle."""
-        services = (None if request.is_left_out else self.fleet.service(kind, *request[:2]) for kind in self._kinds)
-        return [service.handlings if service else () for service in services]
+        if request not in self._known:
+            services = (None if request.is_left_out else self.fleet.service(kind, *request[:2]) for kind in self._kinds)
+            self._known[request] = [service.handlings if service else () for service in services]
+        return self._known[request]
+
+    def only(self, requests: Sequence[Request]) -> "Services":
+        other = copy(self)
+        other.requests, other.by_kind = requests, list(map(self.handlings, requests))
+        return other
 
     def forgone(self, request: Request) -> set[int]:
         """The factor's preferences that are broken if it is left out."""

@@ -53,7 +53,7 @@ class Routing:
 
     def choose(self, requests: Sequence[Request]) -> None:
         if requests != self.services.requests:
-            self.services = Services(self._fleet, requests)
+            self.services = self.services.only(requests)
 
     def problem(self, blur: Blur, others: Mapping[int, Request], only: Container[int] | None) -> Problem:
         """The `others` come last, each with the times of the request of that number. `only` some may be servable."""

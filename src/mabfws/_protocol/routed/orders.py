@@ -7,8 +7,8 @@ A public stage is told as its words, and a private one as a number.
 
 from collections import defaultdict
 from collections.abc import Generator, Iterable, Sequence
-from functools import cached_property
-from itertools import pairwise
+from functools import cache, cached_property
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from mabfws._model import Fact
@@ -39,7 +39,7 @@ def fact_of(text: str) -> Fact:
 class OrderSearch:
     def __init__(self, fleet: Fleet, me: int) -> None:
         self._fleet, self._me, self._factor = fleet, me, fleet.structure.factor
-        self._is_private = self._factor.is_private
+        self._is_private = cache(self._factor.is_private)
         self._goals = {*fleet.goals, *fleet.optional_goals}.difference(self._factor.init)
         self._direct = [(s.stage, goal) for s in fleet.starts for goal in sorted(fleet.targets(s.stage, self._goals))]
         self.own: dict[Fact, Fact] = {}  # by goal: the first stage of each order that is private from end to end
@@ -136,9 +136,8 @@ class OrderSearch:
     def _take(self, told: Sequence[pb.Survey], goals: set[str]) -> list[str]:
         """Return the stages that are new. An order has one goal, and a stage keeps the links of one round."""
         fresh = set()
-        for source, target in dict.fromkeys(
-            link for each in told for link in zip(each.sources, each.targets, strict=True)
-        ):
+        links = chain.from_iterable(zip(each.sources, each.targets, strict=True) for each in told)
+        for source, target in dict.fromkeys(links):
             first = self._first_of.setdefault(source, source)
             if target in fresh and first == self._first_of[target]:
                 self._sources_of[target].append(source)
