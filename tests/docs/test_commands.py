@@ -39,6 +39,8 @@ NOT_RUN = {
         "mabfws bench fleet": LONG,
         "benchmarks/repair.py": LONG,
         "benchmarks/timed.py": LONG,
+        "benchmarks/temporal.py": LONG,
+        "benchmarks/routing.py": LONG,
         "codmap15 --out results": LONG,
         "codmap15 --out paper": LONG,
         "benchmarks/pool.py": LONG,

@@ -15,6 +15,8 @@ _MAX_SAMPLES = 300
 
 
 class BaseRecord:
+    may_route = False  # so that what that takes is loaded early
+
     def __init__(
         self,
         names: Sequence[str],

@@ -29,7 +29,8 @@ def run_over_grpc(
         host.has_job = True
         own_ends = []
         with suppress(ConnectionError):  # whoever died, the loop below hears of it
-            pipes.send(host.pipe, (len(models), options, options.time_limit and record.began + options.time_limit))
+            deadline = options.time_limit and record.began + options.time_limit
+            pipes.send(host.pipe, (len(models), options, deadline, record.may_route))
             for agent in range(len(models)):
                 ours, theirs = socket.socketpair()
                 own_ends.append(stack.enter_context(ours))

@@ -28,7 +28,7 @@ from mabfws.v1 import peer_pb2_grpc  # noqa: E402
 _MEMORY_SECONDS = 0.02
 
 
-def main(holder: socket.socket, new_agent: NewAgent, may_route: bool) -> NoReturn:
+def main(holder: socket.socket, new_agent: NewAgent) -> NoReturn:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the holder decides what Ctrl-C means
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     gc.freeze()
@@ -36,9 +36,9 @@ def main(holder: socket.socket, new_agent: NewAgent, may_route: bool) -> NoRetur
     gc.enable()
     agents: dict[int, socket.socket] = {}  # by process id: a pipe that closes when either end dies
     try:
-        count, options, deadline = pipes.receive(holder)
-        if may_route and options.share == "trades":
-            load_before_fork()
+        count, options, deadline, may_route = pipes.receive(holder)
+        if may_route:
+            load_before_fork(options.share == "trades")
         job = os.urandom(16).hex()
         for me in range(count):  # before any channel or server exists: gRPC does not survive a fork
             to_holder = socket.socket(fileno=socket.recv_fds(holder, 1, 1)[1][0])

@@ -12,10 +12,10 @@ def skip_unused() -> None:
         _defer("google.protobuf.internal.python_message")  # only protobuf's pure Python build uses it
 
 
-def load_before_fork() -> None:
-    """What agents load once they route. Each would otherwise take a tenth of a second for it."""
-    importlib.import_module("mabfws._protocol.routed.stages")
-    importlib.import_module("mabfws._protocol.routed.planning")
+def load_before_fork(is_likely: bool) -> None:
+    """What agents need to find out whether they will route, and if that `is_likely`, to do it. Or each loads it."""
+    for module in ("stages", "planning")[: 1 + is_likely]:
+        importlib.import_module(f"mabfws._protocol.routed.{module}")
 
 
 def _defer(name: str) -> None:

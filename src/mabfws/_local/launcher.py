@@ -102,4 +102,4 @@ def serve(holder: socket.socket | None = None, runs_models: bool = True) -> None
 
         pipes.send(holder, fault_in_loading(error))
     else:
-        main(holder, module.new_agent, not is_for_fleets)
+        main(holder, module.new_agent)

@@ -15,6 +15,7 @@ from mabfws._pddl.task import Task
 from mabfws._plans.assemble import Plan, assemble, makespan
 from mabfws._plans.part import Part
 from mabfws._protocol.control.outcome import Outcome
+from mabfws._protocol.routed.suitability import may_route
 from mabfws._result import Progress, Result
 
 
@@ -32,6 +33,7 @@ class Record(BaseRecord):
     ) -> None:
         """No plan leaves before it has passed the `check`."""
         super().__init__(names, began, progress, transcript)
+        self.may_route = bool(task and any(may_route(factor, options, options.share) for factor in task.factors))
         self._on_plan = on_plan
         self._options, self._check = options, check
         self._metric = (task.metric_offset, task.maximizes) if task else (0, False)

@@ -1,16 +1,15 @@
 """An agent that plans its factor as routing where all can, and otherwise by the general search."""
 
-import math
 import os
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from mabfws._model import Factor, Formula, Junction
+from mabfws._model import Factor
 from mabfws._plans.part import Part, PreviousPlan
-from mabfws._privacy.clauses import Level
 from mabfws._privacy.policy import COORDINATOR, Policy
 from mabfws._protocol.agent import Agent
+from mabfws._protocol.routed.suitability import may_route, prefers_routing
 from mabfws._protocol.searches.portfolio import Parallel
 from mabfws._protocol.transport.mailbox import require
 from mabfws.v1 import peer_pb2 as pb
@@ -19,7 +18,6 @@ if TYPE_CHECKING:
     from mabfws._blackbox import BlackBox
     from mabfws._protocol.routed.stages import Routed
 
-_MANY_GOALS = 8  # with fewer, the general search is as good at `plans`, and may prove its plan the best
 _FROM_COORDINATOR = frozenset({"probe", "leg", "restart"})
 _FROM_PEERS = frozenset(
     {"terms", "survey", "menus", "tables", "winners", "holds", "steps", "machines", "sequence_found"}
@@ -48,36 +46,22 @@ class RoutingAgent(Agent):
         self._has_chosen = self._has_given_up = False
 
     def _choose(self) -> None:
-        factor, policy, options = self._model, self.policy, self._options
-        suits = options.is_default_search and not (options.width or options.filter_messages or options.settle)
-        if not (suits and isinstance(factor, Factor)):
+        factor, policy = self._model, self.policy
+        if not (isinstance(factor, Factor) and may_route(factor, self._options, policy.consent.share)):
             return
-        goals, needs_routing = _count(factor, factor.goal) + len(factor.preferences), options.objective == "flow"
-        has_times = factor.is_timed or any(effect.updates for action in factor.actions for effect in action.effects)
-        may_prefer = needs_routing or (not 0 < goals < _MANY_GOALS and (has_times or not factor.actions))
-        if policy.consent.share == Level.TRADES or (policy.consent.share == Level.PLANS and may_prefer):
-            from mabfws._recognition.model import NotRoutable
-            from mabfws._recognition.structure import read_structure
+        from mabfws._protocol.routed.stages import Routed
+        from mabfws._recognition.model import NotRoutable
+        from mabfws._recognition.structure import read_structure
 
-            try:
-                structure = read_structure(factor)
-            except NotRoutable:
-                return
-            from mabfws._protocol.routed.stages import Routed
-
-            policy.note_routing(True)
-            prefers = goals >= _MANY_GOALS and (factor.is_timed or structure.has_clock)
-            # Otherwise the general search has its first plan sooner, or chooses settings better.
-            prefers &= structure.is_constrained or (options.improves and not structure.has_settings)
-            self.routed = Routed(
-                structure,
-                self.mailbox,
-                policy,
-                prefers or needs_routing,
-                *self._secrets,
-                self._on_part,
-                self._previous_plan,
-            )
+        try:
+            structure = read_structure(factor)
+        except NotRoutable:
+            return
+        policy.note_routing(True)
+        prefers = prefers_routing(structure, self._options)
+        self.routed = Routed(
+            structure, self.mailbox, policy, prefers, *self._secrets, self._on_part, self._previous_plan
+        )
 
     @property
     def work(self) -> int:
@@ -149,11 +133,3 @@ class RoutingAgent(Agent):
         self.routed.count(report.counters)
         self._counters = report.counters
         return report
-
-
-def _count(factor: Factor, goal: Formula) -> int:
-    """Its conjuncts, with each `forall` written out."""
-    if not (isinstance(goal, Junction) and goal.every):
-        return 1
-    cases = math.prod(len(factor.objects_of[variable.type]) for variable in goal.variables)
-    return cases * sum(_count(factor, part) for part in goal.parts)
