@@ -125,7 +125,7 @@ def test_a_plan_that_fails_its_check_is_a_failure_and_replaces_nothing(folder, t
         ("solve {p} --output {f}/routes.json", 31, "use --plan"),
         ("solve {p} --settle", 31, "settle is for fleet models"),
         ("solve {p} --blur 0", 31, "blur is for fleet models"),
-        ("solve {p} --hide-costs --optimize --share trades", 31, "optimize discloses costs"),
+        ("solve {p} --hide-costs --optimize", 31, "routing can optimize without"),
         ("simulate {f}", 34, "no fleet models"),
         ("bench {f} --out {f}/out", 34, "no fleet models"),
         ("codmap {f}/ann.json {f}/ann.json ann {f}/two {f}/out", 34, "no fleet models"),
