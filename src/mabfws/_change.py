@@ -3,10 +3,13 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from mabfws._errors import InputError
 from mabfws._result import Step
+
+if TYPE_CHECKING:
+    from mabfws._fleet.model import Order
 
 
 def texts_in(given: str | Iterable[str], what: str) -> tuple[str, ...]:
@@ -19,15 +22,34 @@ def texts_in(given: str | Iterable[str], what: str) -> tuple[str, ...]:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Change:
-    """What has changed in the world, or in the goals. All is written as in PDDL."""
+    """What has changed in the world, or in the goals. Facts and goals are written as in PDDL."""
 
     facts: Sequence[str] = ()  # `(road a b)`, `(not (road a b))` or `(= (charge van) 40)`
     goals: Sequence[str] = ()
     withdraw: Sequence[str] = ()  # goals that are no longer wanted
     objects: Mapping[str, str] = field(default_factory=dict)  # new ones, each with its type
     private_objects: Mapping[str, str] = field(default_factory=dict)
+    orders: "Sequence[Order]" = ()  # for fleet models: new jobs and shipments
+    # In a rolling plan, for each of its goals and orders. Times are on the job's clock.
+    release: float | None = None
+    deadline: float | None = None
+    priority: int | None = None  # from 0 to 100
+    owners: Sequence[str] = ()  # the only ones that may serve it
+    # From an owner.
+    vehicles_out: Sequence[str] = ()  # they take no more steps
+    vehicles_in: Sequence[str] = ()  # they are back
 
     def __post_init__(self) -> None:
+        for name in ("owners", "vehicles_out", "vehicles_in"):
+            given = getattr(self, name)
+            names = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+            object.__setattr__(self, name, tuple(map(str, names)))
+        object.__setattr__(self, "orders", tuple(self.orders) if isinstance(self.orders, Iterable) else (self.orders,))
+        for name in ("release", "deadline"):
+            if (time := getattr(self, name)) is not None and not hasattr(time, "__float__"):
+                raise InputError(f"{name} must be a time on the job's clock, not {time!r}")
+        if self.priority is not None and not (hasattr(self.priority, "__index__") and 0 <= self.priority <= 100):
+            raise InputError(f"a priority is a whole number from 0 to 100, not {self.priority!r}")
         for name in ("facts", "goals", "withdraw"):
             object.__setattr__(self, name, texts_in(getattr(self, name), "facts and goals"))
         for objects in (self.objects, self.private_objects):
@@ -40,6 +62,21 @@ class Dispatch(Step):
     """A step that may run now. Its `id` is the same whenever it is sent, and never that of another."""
 
     id: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class OrderStatus:
+    """One order of a rolling plan. Times are on the job's clock."""
+
+    goal: str
+    state: str  # waiting, assigned, aboard, done, late, set aside or withdrawn
+    release: float
+    deadline: float | None = None
+    priority: int = 0
+    expected: float | None = None  # when it will be done or put down, or was
+    reason: str = ""  # why it is set aside
+    put_down: str = ""  # if it was withdrawn while aboard: the fact that holds once it is put down
+    vehicle: str = ""  # only for its owner
 
 
 class StepFailed(Exception):

@@ -1,7 +1,6 @@
 """Plan a task that one party holds whole, and carry the plan out, in this process."""
 
 import hashlib
-import math
 import os
 import queue
 import secrets
@@ -16,13 +15,16 @@ from pathlib import Path
 from typing import Any
 
 from mabfws._blackbox import BlackBox
-from mabfws._change import Change, Dispatch, OnStep, Report, ask
+from mabfws._change import Change, Dispatch, OnStep, OrderStatus, Report, ask
 from mabfws._errors import InputError, Status
+from mabfws._execution.settings import first_record
 from mabfws._execution.state import NotNowError
+from mabfws._fleet.loading import owner_to_text
+from mabfws._fleet.model import Owner
 from mabfws._history import Execution
 from mabfws._local.execution import LocalExecution, Memory, Storage
 from mabfws._local.inferred import PrivateCopies
-from mabfws._local.models import check_options, named_models, read_task, refuse_fleets, refuse_timeline
+from mabfws._local.models import models_to_execute
 from mabfws._model import Factor, Offset
 from mabfws._options import Options, truth
 from mabfws._pddl.task import Task
@@ -57,6 +59,23 @@ class Control:
         """Its steps under way finish, and the others go on without it."""
         self._do(lambda execution: execution.amend(execution.index_of(agent), Change(), True))
 
+    def admit(self, agent: str) -> None:
+        """One that was taken out joins again."""
+
+        def admit(execution: LocalExecution) -> None:
+            if execution.states[index := execution.index_of(agent)].leaves:
+                execution.admit(index)
+
+        self._do(admit)
+
+    def set_clock(self, now: float) -> None:
+        self._do(lambda execution: execution.set_clock(now))
+
+    def orders(self) -> tuple[OrderStatus, ...]:
+        """Of a rolling plan."""
+        with self._lock:
+            return self._execution.event_log.orders() if self._execution else ()
+
     def cancel(self) -> None:
         self._is_cancelled = True
 
@@ -74,12 +93,14 @@ class Control:
 
 
 def execute(
-    *task: str | os.PathLike[str] | Task,
+    *task: str | os.PathLike[str] | Task | Owner,
     on_step: OnStep,
     has_run: OnStep | None = None,
     control: Control | None = None,
     state: str | os.PathLike[str] | None = None,
     linger: float = 0,
+    drive_clock: bool = False,
+    time_unit: float = 1,
     raise_on_interrupt: bool = False,
     agents: Sequence[str] = (),
     models: Mapping[str, BlackBox | str] | None = None,
@@ -94,24 +115,24 @@ def execute(
     step that had no report: True if it ran, False to run it now. The job ends `linger` seconds after its last step, or
     on Ctrl-C. `raise_on_interrupt`, `agents` and `models` are as in `solve`. The rest are fields of `Options`, with
     the time limit that of each planning.
+
+    A rolling plan's clock counts units of `time_unit` seconds. With `drive_clock`, only `Control.set_clock` moves it.
     """
-    if not 0 <= linger <= math.inf:
-        raise InputError(f"linger must be a number of seconds, not {linger}")
+    first = first_record(linger, truth("drive_clock", drive_clock), time_unit)
     if state and not has_run:
         raise InputError("with a state folder, give has_run, to be asked about steps that were under way")
     control, began = control or Control(), time.monotonic()
     with ExitStack() as resources:
         resources.callback(setattr, control, "_is_over", True)
-        refuse_fleets(task, "execute")
-        check_options(Options(**options), False)
-        refuse_timeline(whole := read_task(task, agents, bool(models)), "execute")
-        named = named_models(whole, models or {})
+        named = models_to_execute(task, Options(**options), agents, models or {})
         storage: Storage = Memory()
         job = secrets.token_hex(8)
         if state:
             storage = journal = resources.enter_context(closing(Journal(Path(state), _digest(named))))
             job = journal.job
-        execution = LocalExecution(job, named, Options(**options), storage, lambda: time.monotonic() - began)
+        execution = LocalExecution(
+            job, named, Options(**options), storage, lambda: time.monotonic() - began, first=first
+        )
         execution.linger, execution.copies = linger, PrivateCopies() if agents else None
         execution.hand_out_singly()
         for index in range(len(named)):
@@ -121,11 +142,13 @@ def execute(
         return _drive(execution, control, on_step, has_run or on_step, truth("raise_on_interrupt", raise_on_interrupt))
 
 
-def _digest(models: Mapping[str, Factor | BlackBox]) -> bytes:
+def _digest(models: Mapping[str, Factor | BlackBox | Owner]) -> bytes:
     """Of what steps depend on, so without what the metric is worth at first."""
     texts = (
         (name, *write_factor(replace(each, offset=Offset(), weights=frozenset(), peer_accumulators=frozenset())))
         if isinstance(each, Factor)
+        else (name, owner_to_text(each))
+        if isinstance(each, Owner)
         else (name,)
         for name, each in models.items()
     )

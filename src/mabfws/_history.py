@@ -3,6 +3,7 @@
 import os
 from dataclasses import dataclass
 
+from mabfws._change import OrderStatus
 from mabfws._costs import total
 from mabfws._errors import Status
 from mabfws._result import Step
@@ -22,7 +23,7 @@ class Happening:
 class Repair:
     time: float
     causes: tuple[str, ...]
-    seconds: float  # for which no step was handed out
+    seconds: float  # that it took. Unless the plan rolls, no step was handed out meanwhile
     kept: int  # of the steps to come: those that the same agent still takes
     dropped: int
     added: int
@@ -41,6 +42,7 @@ class Execution:
     repairs: tuple[Repair, ...] = ()
     agents: tuple[str, ...] = ()
     seconds: float = 0
+    orders: tuple[OrderStatus, ...] = ()  # of a rolling plan, as they stand in the end
 
     @property
     def done(self) -> tuple[Step, ...]:

@@ -20,6 +20,7 @@ import grpc
 
 from mabfws._change import Change
 from mabfws._errors import InputError
+from mabfws._execution.settings import first_record
 from mabfws._execution.statements import change_to_proto
 from mabfws._fleet.model import Owner
 from mabfws._fleet.task import FleetTask
@@ -70,7 +71,7 @@ class Client(Connection):
         address = tls.join_address(*tls.split_address(address, tls.COORDINATOR_PORT))
         super().__init__("the coordinator", address, credentials, COORDINATOR_HOST, timeout)
         self._seal_key = credentials.seal_key if credentials else None
-        self._wait = wait
+        self._wait, self._is_current = wait, False
         self._tasks: deque[tuple[str, Task | FleetTask]] = deque(maxlen=_TASKS_HELD)  # by job, to check its plan
 
     @property
@@ -116,11 +117,20 @@ class Client(Connection):
         return job
 
     def submit_owners(
-        self, agents: Sequence[str], *, repair: str = "", execute: bool = False, linger: float = 0, **options: Any
+        self,
+        agents: Sequence[str],
+        *,
+        repair: str = "",
+        execute: bool = False,
+        linger: float = 0,
+        drive_clock: bool = False,
+        time_unit: float = 1,
+        **options: Any,
     ) -> Job:
         """Start a job among agents that each keep their own model. `repair` is the id of an earlier such job.
 
         With `execute`, the job hands its steps to the owners' executors, and ends `linger` seconds after the last.
+        A rolling plan's clock counts units of `time_unit` seconds. With `drive_clock`, only `set_clock` moves it.
         """
         if isinstance(agents, str):
             raise InputError("give a list of agents' names, not one string")
@@ -128,6 +138,10 @@ class Client(Connection):
         request.owners.CopyFrom(
             coordinator_pb2.OwnersTask(agents=agents, repair=repair, execute=truth("execute", execute), linger=linger)
         )
+        if truth("drive_clock", drive_clock) or time_unit != 1:
+            first_record(linger, bool(drive_clock), time_unit)
+            self._require_version("a job's clock")
+            request.owners.drives_clock, request.owners.time_unit = bool(drive_clock), time_unit
         return self._submitted(
             request, lambda: self._stub.Submit(request, timeout=self._timeout), execute or bool(repair)
         )
@@ -142,10 +156,32 @@ class Client(Connection):
     def amend(self, job: str, change: Change) -> Job:
         """Change the public goals, facts or objects of a job that is executed. The coordinator sees the change."""
         request = coordinator_pb2.AmendRequest(id=job, change=change_to_proto(change), request_id=secrets.token_hex(16))
-        answer = self._with_retries(
-            lambda: self._stub.Amend(request, timeout=self._timeout), self._restart_policy(NOT_YET)
-        )
-        return JobDecoder(self._seal_key).open(answer)
+        if request.change.HasField("terms") or request.change.orders or change.vehicles_out or change.vehicles_in:
+            self._require_version("orders and their terms")
+        return self._change("Amend", request)
+
+    def set_clock(self, job: str, now: float) -> Job:
+        """Of a job that was submitted with `drive_clock`. It returns once the agents have done all that they can."""
+        return self._change("SetClock", coordinator_pb2.SetClockRequest(id=job, now=now))
+
+    def admit(self, job: str, owner: str) -> Job:
+        """Let a new owner, or one that was taken out, join a job that is executed. It does once its agent is ready."""
+        return self._change("Admit", coordinator_pb2.AdmitRequest(id=job, owner=owner))
+
+    def _change(self, method: str, request: object) -> Job:
+        def call() -> coordinator_pb2.Job:
+            job: coordinator_pb2.Job = getattr(self._stub, method)(request, timeout=self._timeout)
+            return job
+
+        return JobDecoder(self._seal_key).open(self._with_retries(call, self._restart_policy(NOT_YET)))
+
+    def _require_version(self, what: str) -> None:
+        """An older coordinator would ignore it."""
+        if not self._is_current:
+            version = self._with_retries(self._version, self._restart_policy())
+            if version < _FLEETS_VERSION:
+                raise InputError(f"{self._server} speaks protocol version {version}, which lacks {what}; upgrade it")
+            self._is_current = True
 
     def watch(self, job: str, *, outage: float = 120) -> Generator[Job, None, None]:
         """The job each time it changes, until it has finished. The coordinator may be away for `outage` seconds."""

@@ -17,7 +17,7 @@ OPEN = ("", ("open",))
 def test_no_step_reads_or_sets_a_fact_in_doubt_until_it_is_reported(needs, effect):
     (factor,) = task_of(factor_files("a", [("go", needs, effect, 1)], public="open through", goal="(through)")).factors
     belief, step = Belief.at_first(model_of("a", factor)), Step("a", "go", ())
-    belief.doubt(0, Effect({OPEN: True}, {}, frozenset([OPEN])))
+    belief.doubt(0, 1, Effect({OPEN: True}, {}, frozenset([OPEN])))
     with pytest.raises(BrokenError, match="a lost agent"):
         try_step(belief.copy(), 1, step)
     belief.set(OPEN, False)

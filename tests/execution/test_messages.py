@@ -88,7 +88,7 @@ def test_a_step_is_not_handed_out_and_nothing_is_told_unless_it_is_stored(monkey
     sent = []
     execution = settled(lambda *message: sent.append(pb.Letter.FromString(message[-1])) or message[-1])
     for index, state in enumerate(execution.states):
-        monkeypatch.setattr(state, "_store", lambda _: 1 / 0)
+        monkeypatch.setattr(state._log, "add", lambda _: 1 / 0)
         execution.attend(index)
     while not execution.has_ended:
         execution.advance()

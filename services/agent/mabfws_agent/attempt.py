@@ -23,13 +23,14 @@ from mabfws._protocol.participant import Participant
 from mabfws._protocol.routed.agent import RoutingAgent
 from mabfws._protocol.trading.agent import TradingAgent
 from mabfws._protocol.transcript.transcriber import Entry, Transcriber, transcribe_execution, transcribe_trades
-from mabfws._protocol.transport.mailbox import VERSION
+from mabfws._protocol.transport.mailbox import VERSION, Mailbox
 from mabfws._protocol.transport.wire import options_from_proto
 from mabfws._routes import FleetPart
 from mabfws._service import logs
 from mabfws._service.convert import status_to_proto
 from mabfws._service.guard import Refusal
 from mabfws._service.keyring import Keyring
+from mabfws._service.order_metrics import OrderMeter
 from mabfws.v1 import agent_pb2
 from mabfws_agent import memory, metrics
 from mabfws_agent.attempt_peers import AttemptPeers
@@ -82,6 +83,8 @@ class AgentAttempt:
         self._context, self._assignment, self._deliver = context, assignment, send
         self._loop = asyncio.get_running_loop()
         self._agent: Participant | None = None
+        self._execution: OpenExecution | None = None
+        self._orders: OrderMeter | None = None
         self._note = agent_pb2.Note()
         self._names = [contact.identity.partition("/")[2] for contact in assignment.roster]
         self._give_up_at = float("inf")
@@ -136,6 +139,7 @@ class AgentAttempt:
                 await asyncio.wait([search], timeout=_WATCH_SECONDS)
                 if self._agent:
                     meter.update(self._agent.counters())
+                    self._meter_orders(self._execution)
                 is_between_plannings = isinstance(self._agent, ExecutingAgent) and not self._agent.planner
                 if is_between_plannings and memory.resident_mb() > resident + _LARGE_MB:
                     await asyncio.to_thread(memory.give_back)
@@ -147,6 +151,8 @@ class AgentAttempt:
             search.cancel()
             await asyncio.gather(search, return_exceptions=True)
             meter.close()
+            self._meter_orders(self._execution)
+            self._meter_orders(None)
             if agent := self._agent:
                 self._note.unreachable_goals.extend(agent.unreachable_goals)
                 self._note.missing_values.extend(agent.missing_values)
@@ -155,6 +161,13 @@ class AgentAttempt:
                 if agent.stranger:
                     party = "coordinator" if agent.stranger[0] == COORDINATOR else self._names[agent.stranger[0]]
                     logs.warning("other-version", party=party, speaks=agent.stranger[1], needed=VERSION)
+
+    def _meter_orders(self, execution: OpenExecution | None) -> None:
+        orders = execution.state.statuses.values() if execution else ()
+        if self._orders:
+            self._orders.update(orders)
+        for name in metrics.VEHICLE_STATES:
+            metrics.VEHICLES.labels(name).set(execution.state.vehicle_counts.get(name, 0) if execution else 0)
 
     def _ending(self, search: asyncio.Task[None]) -> agent_pb2.Departure:
         match search.exception():
@@ -177,12 +190,15 @@ class AgentAttempt:
             whole_task_held=inputs.whole_task_held,
             repairs=repairs,
             executes=self.executes,
-            has_fleets=inputs.has_fleet,
+            has_fleets=inputs.has_fleet and not self.executes,
         )
         if _may_tell_prices(policy) if inputs.has_fleet else policy.may_tell_costs:
             logs.info("job-discloses-costs", job=assignment.job)
         execution = await inputs.executions.begin(assignment.job, assignment.executes_as) if inputs.executions else None
-        build = partial(self._executing_agent, execution) if execution else partial(self._planning_agent, inputs)
+        self._execution = execution
+        build = (
+            partial(self._executing_agent, execution, inputs) if execution else partial(self._planning_agent, inputs)
+        )
         self._agent = await asyncio.to_thread(build, policy)
         if assignment.awaits_start:
             self._send(agent_pb2.FromAgent(prepared=True))
@@ -230,8 +246,16 @@ class AgentAttempt:
         self._transcribe(agent)
         return agent
 
-    def _executing_agent(self, execution: OpenExecution, policy: Policy) -> Participant:
-        agent = ExecutingAgent(execution.state, self._assignment.index, len(self._names), policy, self._transcribe)
+    def _executing_agent(self, execution: OpenExecution, inputs: AttemptInput, policy: Policy) -> Participant:
+        def watch(mailbox: Mailbox, search: Agent | None) -> None:
+            if search:
+                self._transcribe(search)
+            elif self._context.transcript:
+                transcribe_execution(mailbox, self._write_entry)
+
+        state, me = execution.state, self._assignment.index
+        agent = ExecutingAgent(state, me, len(self._names), policy, time.monotonic, None, inputs.blur_secret, watch)
+        self._orders = OrderMeter(metrics.ORDERS, state.statuses.values())
         if self._context.transcript:
             transcribe_execution(agent.mailbox, self._write_entry)
         return agent

@@ -47,6 +47,7 @@ class CoordinatorStream:
         self._policy = Policy(Options(), Consent(), whole_task_held=not self._name)
         self._attempt: AgentAttempt | None = None
         self._awaiting_verdict: dict[str, str] = {}  # the job of each attempt whose end the coordinator has yet to tell
+        self._answers: set[asyncio.Task[None]] = set()  # to invitations
         self._welcomed = asyncio.Event()
         self._draining = self._released = False
         self._write_failed = asyncio.Event()
@@ -130,7 +131,7 @@ class CoordinatorStream:
             done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             return done.pop().result()
         finally:
-            for task in tasks:
+            for task in (*tasks, *self._answers):
                 task.cancel()
             await asyncio.gather(*tasks, return_exceptions=True)
             await channel.close()
@@ -187,12 +188,22 @@ class CoordinatorStream:
                 self._attempt.inbox.put_nowait(message.envelope)
             case "start" if self._attempt and self._attempt.id == message.attempt:
                 self._attempt.may_start.set()
+            case "invitation" if isinstance(self._context.mode, OwnerMode):
+                self._answers.add(task := asyncio.create_task(self._answer(self._context.mode, message.invitation)))
+                task.add_done_callback(self._answers.discard)
             case "abandon":
                 self._end_attempt(message.attempt, metrics.ABANDONED, 0)
             case "verdict":
                 with suppress(*WRITE_ERRORS):  # it asks for the verdict again when it is back
                     self._context.mode.settle(message.verdict)
                 self._end_attempt(message.attempt, status_from_proto(message.verdict.status), _WIND_DOWN_SECONDS)
+
+    async def _answer(self, mode: OwnerMode, invitation: agent_pb2.Invitation) -> None:
+        with suppress(*WRITE_ERRORS):  # it is invited again when it is back
+            readiness = await mode.answer(invitation)
+            if readiness.refusal:
+                logs.warning("job-refused", job=invitation.job, reason="joining")
+            self._send(self._outbox, agent_pb2.FromAgent(readiness=readiness))
 
     def _end_attempt(self, attempt: str, status: str, grace: float) -> None:
         if (job := self._awaiting_verdict.pop(attempt, None)) is not None:

@@ -3,31 +3,23 @@
 import asyncio
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
 from typing import TypeVar
 
-from mabfws._blackbox import BlackBox
-from mabfws._errors import Status, UnsupportedError
-from mabfws._execution.model import Model
-from mabfws._execution.models import model_of
+from mabfws._errors import MabfwsError, Status, UnsupportedError
+from mabfws._execution.models import check_can_execute, model_of
+from mabfws._execution.owner_model import OwnerModel
 from mabfws._execution.state import ExecutionState
+from mabfws._fleet.loading import owner_from_text, owner_to_text
 from mabfws._fleet.model import Owner
-from mabfws._model import Factor
 from mabfws._pddl.loading import parse_factor
 from mabfws._service.convert import load_to_proto, status_to_proto, step_to_proto, with_notes
 from mabfws.v1 import agent_pb2
-from mabfws_agent.job_store import JobStore
+from mabfws_agent.job_store import JobLog, JobStore
 from mabfws_agent.source import Source
 
 _T = TypeVar("_T")
-
-
-def check_can_execute(model: Factor | BlackBox | Owner) -> None:
-    """Others read the message, so it does not say which of these the model has."""
-    if isinstance(model, Factor) and model.needs_timeline:
-        raise UnsupportedError(
-            "--execute takes no task with timed literals, constraints, preferences or a metric that steps may improve"
-        )
+_POLL_SECONDS = 0.05
+_FLEET = b"fleet"  # in place of a domain
 
 
 @dataclass(eq=False, slots=True)
@@ -68,10 +60,11 @@ class Executions:
         """With the model of this moment, unless the job has begun before."""
         loaded = self._source.current
         if not self._store.execution(job):
-            check_can_execute(loaded.model)  # it may have been reloaded since the job was accepted
+            texts = loaded.domain, loaded.problem
+            texts = (_FLEET, owner_to_text(loaded.model).encode()) if isinstance(loaded.model, Owner) else texts
             self._store.begin(job)
-            self._store.begin_execution(job, index, loaded.domain, loaded.problem)
-            state = ExecutionState(self._model_of(loaded.model), index, partial(self._store.add_entries, job))
+            self._store.begin_execution(job, index, *texts)
+            state = ExecutionState(model_of(self._name, loaded.model), index, JobLog(self._store, job))
             self._open[job] = OpenExecution(job, state)
         found = await self.find(job)
         assert found
@@ -89,14 +82,36 @@ class Executions:
         stored = self._store.execution(job)
         assert stored
         index, domain, problem = stored
-        model = parse_factor(domain, problem, self._name) if domain else self._source.current.model
-        store = partial(self._store.add_entries, job)
-        return ExecutionState(self._model_of(model), index, store, self._store.entries(job))
-
-    def _model_of(self, model: Factor | BlackBox | Owner) -> Model:
-        if isinstance(model, Owner):
+        model = self._source.current.model
+        if domain:
+            model = (
+                owner_from_text(problem, self._name) if domain == _FLEET else parse_factor(domain, problem, self._name)
+            )
+        elif isinstance(model, Owner):
             raise UnsupportedError("this job was begun with another model, and a fleet model cannot carry it out")
-        return model_of(self._name, model)
+        return ExecutionState(model_of(self._name, model), index, JobLog(self._store, job))
+
+    async def await_ready(self, invitation: agent_pb2.Invitation, share: str) -> str:
+        """To join a job: until it has no step under way. Return why it cannot, if so."""
+        job, store = invitation.job, self._store
+        if not store.is_durable:
+            return "cannot carry a plan out without --state, where it stores its progress"
+        if not invitation.is_admitted and (not store.execution(job) or store.is_settled(job)):
+            return "has lost its record of this job, or has left it"
+        try:
+            found = await self.find(job)
+            model = found.state.first_model if found else model_of(self._name, self._source.current.model)
+            await asyncio.to_thread(check_can_execute, model, share, invitation.rolls)
+        except MabfwsError as error:
+            return str(error) if isinstance(error, UnsupportedError) else "could not use its model"
+        if isinstance(model, OwnerModel) != invitation.has_fleets or (model.timed_literals and not invitation.rolls):
+            return "has another kind of model than the job's agents"
+        if found and found.has_ended:
+            store.reopen(job)
+            found = await self.find(job)
+        while found and found.state.dispatches and not found.has_ended:
+            await asyncio.sleep(_POLL_SECONDS)
+        return ""
 
     def close(self, job: str) -> None:
         """Once the store has its verdict."""
@@ -109,13 +124,17 @@ class Executions:
         assert stored
         assert stored.verdict
         verdict = stored.verdict
-        steps, left_out = await found.do(lambda state: (list(state.done), state.not_reached(not verdict.is_out)))
+        steps, left_out = await found.do(lambda state: (state.kept_steps(), state.not_reached(not verdict.is_out)))
+        steps = steps[-(self._store.keep_steps or 0) :]
+        remarks = [verdict.message]
+        if dropped := found.state.steps_done - len(steps):
+            remarks.append(f"the first {dropped:,} steps are no longer kept, under --keep-steps")
         is_short = left_out and verdict.status == status_to_proto(Status.SOLVED)
         return agent_pb2.OwnSteps(
             job=found.job,
             agent=self._name,
             status=status_to_proto(Status.PARTIAL) if is_short else verdict.status,
-            message=with_notes(verdict.message, [stored.note]),
+            message=with_notes("; ".join(filter(None, remarks)), [stored.note]),
             steps=map(step_to_proto, steps),
             load=load_to_proto(steps),
             left_out=left_out,

@@ -10,6 +10,7 @@ import grpc
 
 from mabfws._errors import InputError
 from mabfws._execution.requests import stamp_of
+from mabfws._execution.rolling.statuses import status_to_proto, statuses_of
 from mabfws._execution.state import ExecutionState, NotNowError
 from mabfws._service import guard, logs
 from mabfws._service.convert import step_to_proto
@@ -85,6 +86,12 @@ class Executors(executor_pb2_grpc.ExecutorServicer):
             await context.abort(_Code.UNAVAILABLE, f"the agent cannot store the change: {error}")
         await _until_heard(found)
         return pb.Receipt()
+
+    async def GetOrders(self, request: pb.GetOrdersRequest, context: guard.Context) -> pb.OwnOrders:
+        await self._auth.admit(context)
+        found = await self._find(request.job, context)
+        statuses = found.state.statuses or await found.do(lambda state: statuses_of(state, ()))
+        return pb.OwnOrders(now=found.state.now, orders=map(status_to_proto, statuses.values()))
 
 
 class _Stream:

@@ -1,9 +1,10 @@
 """What an owner's agent keeps of each job: its own part of the plan or of carrying it out, and how the job ended."""
 
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -39,11 +40,27 @@ _VERSION_3 = (
     "ALTER TABLE parts ADD COLUMN model BLOB",
     "CREATE TABLE secrets (name TEXT PRIMARY KEY, value BLOB NOT NULL)",
 )
-MIGRATIONS: tuple[Migration, ...] = (_VERSION_1, _VERSION_2, _VERSION_3)
+_VERSION_4 = (
+    """CREATE TABLE steps (
+    number INTEGER PRIMARY KEY,
+    job TEXT NOT NULL REFERENCES jobs (id) ON DELETE CASCADE,
+    data BLOB NOT NULL
+)""",
+    "CREATE INDEX steps_by_job ON steps (job, number)",
+    """CREATE TABLE finished (
+    number INTEGER PRIMARY KEY,
+    job TEXT NOT NULL REFERENCES jobs (id) ON DELETE CASCADE,
+    name TEXT NOT NULL,
+    data BLOB NOT NULL,
+    UNIQUE (job, name)
+)""",
+    "CREATE INDEX finished_by_job ON finished (job, number)",
+)
+MIGRATIONS: tuple[Migration, ...] = (_VERSION_1, _VERSION_2, _VERSION_3, _VERSION_4)
+_OF_EXECUTIONS = "entries", "steps", "finished", "executions"
 # To go on from an old record could have steps done twice. The agent then says that it has lost its record.
 _ON_RESTORE = tuple(
-    f"DELETE FROM {table} WHERE job IN (SELECT id FROM jobs WHERE verdict IS NULL)"
-    for table in ("entries", "executions")
+    f"DELETE FROM {table} WHERE job IN (SELECT id FROM jobs WHERE verdict IS NULL)" for table in _OF_EXECUTIONS
 )
 _ROOM_BYTES = 256 << 10
 
@@ -62,7 +79,11 @@ class JobStore:
     The event loop and the thread in which models run both use it.
     """
 
-    def __init__(self, folder: Path | None, keep_jobs: int, disk: Disk | None = None) -> None:
+    def __init__(
+        self, folder: Path | None, keep_jobs: int, disk: Disk | None = None, keep_steps: int | None = None
+    ) -> None:
+        """`keep_steps` limits a job's steps done, and its finished orders to a tenth as many."""
+        self.keep_steps = keep_steps
         self._database = open_database(folder / "steps.sqlite" if folder else None, MIGRATIONS, _ON_RESTORE)
         self._database.execute("PRAGMA foreign_keys = ON")
         self.is_durable = folder is not None
@@ -98,7 +119,7 @@ class JobStore:
                 " DO UPDATE SET number = (SELECT max(number) + 1 FROM jobs), note = NULL, verdict = NULL",
                 (job,),
             )
-            for table in ("entries", "executions"):
+            for table in _OF_EXECUTIONS:
                 database.execute(f"DELETE FROM {table} WHERE job = ?", (job,))
             database.execute(
                 "DELETE FROM jobs WHERE verdict IS NOT NULL"
@@ -143,6 +164,29 @@ class JobStore:
         query = "SELECT id FROM jobs JOIN executions ON job = id WHERE verdict IS NULL ORDER BY number DESC LIMIT 1"
         return next((job for (job,) in self._rows(query)), "")
 
+    def reopen(self, job: str) -> None:
+        with self._writing() as database:
+            database.execute("UPDATE jobs SET note = NULL, verdict = NULL WHERE id = ?", (job,))
+
+    def cut_entries(self, job: str, snapshot: bytes, steps: Iterable[bytes], finished: Mapping[str, bytes]) -> None:
+        with self._writing() as database:
+            database.execute("DELETE FROM entries WHERE job = ?", (job,))
+            database.execute("INSERT INTO entries (job, data) VALUES (?, ?)", (job, snapshot))
+            database.executemany("INSERT INTO steps (job, data) VALUES (?, ?)", ((job, data) for data in steps))
+            rows = ((job, *each) for each in finished.items())
+            database.executemany("INSERT OR REPLACE INTO finished (job, name, data) VALUES (?, ?, ?)", rows)
+            limits = {"steps": self.keep_steps, "finished": self.keep_steps // 10} if self.keep_steps else {}
+            for table, most in limits.items():
+                older = f"SELECT number FROM {table} WHERE job = ? ORDER BY number DESC LIMIT -1 OFFSET ?"
+                database.execute(f"DELETE FROM {table} WHERE number IN ({older})", (job, most))
+
+    def steps(self, job: str) -> list[bytes]:
+        return [data for (data,) in self._rows("SELECT data FROM steps WHERE job = ? ORDER BY number", job)]
+
+    def finished(self, job: str, name: str) -> bytes | None:
+        query = "SELECT data FROM finished WHERE job = ? AND name = ?"
+        return next((data for (data,) in self._rows(query, job, name)), None)
+
     def add_entries(self, job: str, entries: Iterable[bytes]) -> None:
         with self._writing() as database:
             database.executemany("INSERT INTO entries (job, data) VALUES (?, ?)", ((job, data) for data in entries))
@@ -173,3 +217,12 @@ class JobStore:
             query = "SELECT data FROM parts WHERE job = ? AND attempt = ? AND plan = ?"
             part = self._database.execute(query, (row[0], verdict.attempt, str(verdict.plan))).fetchone()
             return StoredJob(row[0], verdict, note, part and part[0])
+
+
+class JobLog:
+    """One job's `Log`."""
+
+    def __init__(self, store: JobStore, job: str) -> None:
+        self.entries, self.add = partial(store.entries, job), partial(store.add_entries, job)
+        self.steps, self.finished = partial(store.steps, job), partial(store.finished, job)
+        self.cut = partial(store.cut_entries, job)

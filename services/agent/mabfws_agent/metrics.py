@@ -4,6 +4,7 @@ from prometheus_client import Counter, Gauge, Histogram
 
 from mabfws._errors import Status
 from mabfws._service.metrics import SECONDS_BUCKETS
+from mabfws._service.order_metrics import OrderMetrics
 from mabfws.v1.peer_pb2 import Counters
 
 ABANDONED = "abandoned"
@@ -14,6 +15,9 @@ JOBS = Counter("mabfws_agent_jobs", "Attempts at a job in which the agent took p
 DURATION = Histogram("mabfws_agent_job_duration_seconds", "Time spent in each attempt.", buckets=SECONDS_BUCKETS)
 STEPS = Counter("mabfws_agent_steps", "Steps of plans that are carried out, by what became of them.", ["event"])
 EXECUTORS = Gauge("mabfws_agent_executors", "Executors that are connected.")
+ORDERS = OrderMetrics("mabfws_agent", "The public orders, and the owner's own,")
+VEHICLES = Gauge("mabfws_agent_vehicles", "The owner's vehicles in a rolling plan.", ["state"])
+VEHICLE_STATES = "busy", "idle", "out"
 _EXPANSIONS = Counter("mabfws_expansions", "States expanded.")
 _GENERATED = Counter("mabfws_generated_states", "States generated.")
 _NOVELTY = Counter("mabfws_novelty_expansions", "States expanded, by their novelty.", ["novelty"])
@@ -27,6 +31,8 @@ for _status in (*Status, ABANDONED):
     JOBS.labels(_status)
 for _event in ("handed-out", "asked", "done", "failed"):
     STEPS.labels(_event)
+for _state in VEHICLE_STATES:
+    VEHICLES.labels(_state)
 
 
 class SearchMeter:

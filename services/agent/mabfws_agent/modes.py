@@ -9,6 +9,7 @@ from google.protobuf.message import DecodeError
 
 from mabfws._blackbox import BlackBox
 from mabfws._errors import MabfwsError, UnsupportedError
+from mabfws._execution.models import check_can_execute, model_of
 from mabfws._fleet.loading import owner_from_text
 from mabfws._fleet.model import Owner
 from mabfws._fleet.stored import is_fleet_part
@@ -19,13 +20,13 @@ from mabfws._pddl.loading import parse_factor
 from mabfws._plans.assemble import own_steps
 from mabfws._plans.part import PreviousPlan
 from mabfws._plans.stored import part_from_bytes
-from mabfws._privacy.policy import Consent
+from mabfws._privacy.policy import Consent, Policy
 from mabfws._privacy.sealing import Purpose, seal, unseal
 from mabfws._protocol.transport.wire import options_from_proto
 from mabfws._service.convert import old_plan_from_proto
 from mabfws._service.guard import Refusal
 from mabfws.v1 import agent_pb2
-from mabfws_agent.executions import Executions, check_can_execute
+from mabfws_agent.executions import Executions
 from mabfws_agent.job_store import JobStore
 from mabfws_agent.source import Source
 
@@ -62,8 +63,8 @@ class UnsuitedError(Refusal):
 
 def _check_suits(assignment: agent_pb2.Assignment, has_fleet: bool) -> None:
     try:
-        if has_fleet and assignment.HasField("executes_as"):
-            raise UnsupportedError("--execute takes tasks in PDDL, and no fleet models")
+        if assignment.options.settle and assignment.HasField("executes_as"):
+            raise UnsupportedError("a job that is carried out does not settle")
         check_options(options_from_proto(assignment.options), has_fleet, repair=assignment.HasField("repair"))
     except MabfwsError as error:
         raise UnsuitedError(error) from None
@@ -161,11 +162,11 @@ class OwnerMode:
             self.store.begin(job)
         elif not self.store.is_durable:
             raise Refusal("input", "cannot carry a plan out without --state, where it stores its progress")
-        elif assignment.revision and not self.store.execution(job):
+        elif assignment.revision and not (assignment.joins or self.store.execution(job)):
             raise Refusal("input", "has lost its record of this job")
         elif not self.store.execution(job):  # one that has begun goes on with the model of that time
             try:
-                check_can_execute(loaded.model)
+                check_can_execute(model_of(self.name, loaded.model), self.share_in(assignment))
             except UnsupportedError as error:
                 raise UnsuitedError(error) from None
 
@@ -189,6 +190,15 @@ class OwnerMode:
             kept,
             self.blur_secret,
         )
+
+    def share_in(self, job: agent_pb2.Assignment | agent_pb2.Invitation) -> str:
+        return Policy(options_from_proto(job.options), self.consent, whole_task_held=False).consent.share
+
+    async def answer(self, invitation: agent_pb2.Invitation) -> agent_pb2.Readiness:
+        refusal = f"does not let the client {invitation.client} start jobs"
+        if not self.allowed_clients.isdisjoint(("*", invitation.client)):
+            refusal = await self.executions.await_ready(invitation, self.share_in(invitation))
+        return agent_pb2.Readiness(job=invitation.job, refusal=refusal)
 
     def _previous_plan(self, old: agent_pb2.OldPlan) -> PreviousPlan:
         """If it no longer has its steps, the repair does without them."""

@@ -57,6 +57,7 @@ def _parser() -> argparse.ArgumentParser:
     flags.value(parser, "--transcript", "FILE", Path, None, "append every message sent, decoded, as JSON lines")
     flags.value(parser, "--state", "FOLDER", Path, None, "where an owner's steps are kept across restarts")
     flags.value(parser, "--keep-jobs", "N", flags.count, 1000, "jobs whose steps an owner's agent keeps")
+    flags.value(parser, "--keep-steps", "N", flags.count, None, "of a job that is carried out (default all)")
     flags.value(parser, "--name", "NAME", str, None, "the owner's agent in the task, where no certificate names it")
     return parser
 
@@ -83,7 +84,9 @@ async def _owner_mode(
     clients = frozenset(each if each == "*" else checked_name(each) for each in arguments.allow_client)
     fleet = arguments.fleet and FleetFiles(tuple(arguments.fleet), arguments.blur)
     source = await asyncio.to_thread(Source, name, fleet or arguments.model or (arguments.domain, arguments.problem))
-    store = await open_state(lambda: JobStore(arguments.state, arguments.keep_jobs, disk), arguments)
+    store = await open_state(
+        lambda: JobStore(arguments.state, arguments.keep_jobs, disk, arguments.keep_steps), arguments
+    )
     resources.enter_context(closing(store))
     consent = Consent(arguments.share or SHARES[0], arguments.hide_costs, arguments.allow_settle)
     secret = _blur_secret(store, credentials) if fleet or arguments.share in SHARES[2:] else None

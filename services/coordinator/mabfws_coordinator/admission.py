@@ -7,6 +7,7 @@ from collections.abc import Sized
 
 from mabfws._errors import InputError
 from mabfws._execution.replan_options import PLANNING_SECONDS
+from mabfws._execution.settings import first_record
 from mabfws._local.models import check_options
 from mabfws._pddl.loading import load_texts
 from mabfws._plans.text import parse_plan
@@ -103,9 +104,12 @@ def _fill(job: coordinator_pb2.Job, request: coordinator_pb2.SubmitRequest) -> t
                 raise InputError("linger is a number of seconds, for a job that is executed")
             if request.owners.execute and request.owners.repair:
                 raise InputError("a job that is executed repairs its own plan, and takes no earlier one")
-            if request.owners.execute:
+            owners = request.owners
+            if owners.execute:
                 job.execution.MergeFrom(
-                    coordinator_pb2.Execution(linger=request.owners.linger, agents=[{} for _ in job.agents])
+                    first_record(owners.linger, owners.drives_clock, owners.time_unit or 1, len(job.agents))
                 )
+            elif owners.drives_clock or owners.time_unit:
+                raise InputError("only a job that is executed has a clock")
             return [], ""
     raise InputError("the request holds no task: set plain, sealed or owners")

@@ -8,7 +8,7 @@ import grpc
 from mabfws._errors import InputError
 from mabfws._execution.requests import digest_of, is_repeat, stamp_of
 from mabfws._execution.statements import items_of
-from mabfws._privacy.identity import Role
+from mabfws._privacy.identity import Role, checked_name
 from mabfws._protocol.transport.mailbox import VERSION
 from mabfws._service import guard, logs
 from mabfws._service.certificate_check import CertificateCheck
@@ -19,7 +19,7 @@ from mabfws_coordinator.admission import admit
 from mabfws_coordinator.connected_agents import ConnectedAgents
 from mabfws_coordinator.execution_attempt import LARGE_CHANGE_BYTES, ExecutionAttempt
 from mabfws_coordinator.limits import MAX_REQUEST_ID, Limits
-from mabfws_coordinator.queue import Watcher
+from mabfws_coordinator.queue import Entry, Watcher
 from mabfws_coordinator.readers import Readers
 from mabfws_coordinator.scheduler import Scheduler
 from mabfws_coordinator.store import Store, summary_of
@@ -105,6 +105,10 @@ class Api(coordinator_pb2_grpc.CoordinatorServicer):
                     raise InputError("only a job that is being executed can be amended; this is none, or has ended")
                 if request.ByteSize() > self._limits.max_request_bytes or len(request.request_id) > MAX_REQUEST_ID:
                     raise InputError("the change or its request_id is too long")
+                if unknown := set(request.change.terms.owners).difference(job.agents):
+                    raise InputError(
+                        f"'{min(unknown)[:64]}' is no owner in this job; those are {', '.join(job.agents)}"
+                    )
                 if not attempt and request.ByteSize() < LARGE_CHANGE_BYTES:  # so that it is not sent again in vain
                     items_of(request.change)
                 error = await attempt.amend(request.change, stamp) if attempt else None
@@ -115,6 +119,32 @@ class Api(coordinator_pb2_grpc.CoordinatorServicer):
         if error is None:
             await context.abort(grpc.StatusCode.FAILED_PRECONDITION, "the job is waiting for its agents; try again")
         return job
+
+    async def SetClock(self, request: coordinator_pb2.SetClockRequest, context: Context) -> Job:
+        entry = await self._executed(request.id, context)
+        error = await entry.attempt.set_clock(request.now) if isinstance(entry.attempt, ExecutionAttempt) else None
+        if error:
+            await guard.refuse(context, Refusal("input", error))
+        if error is None:
+            await context.abort(grpc.StatusCode.FAILED_PRECONDITION, "the job is waiting for its agents; try again")
+        return entry.record.job
+
+    async def Admit(self, request: coordinator_pb2.AdmitRequest, context: Context) -> Job:
+        entry = await self._executed(request.id, context)
+        if not entry.record.is_under_way:
+            await context.abort(grpc.StatusCode.FAILED_PRECONDITION, "the job has no plan yet; try again")
+        try:
+            with guard.bad_input_refused():
+                self._scheduler.admit(entry, checked_name(request.owner))
+        except Refusal as refusal:
+            await guard.refuse(context, refusal)
+        return entry.record.job
+
+    async def _executed(self, job: str, context: Context) -> Entry:
+        found = await self._find(job, await self._client(context), context)
+        if not found.HasField("execution") or job not in self._scheduler.entries:
+            await guard.refuse(context, Refusal("input", "that is only for a job that is being executed"))
+        return self._scheduler.entries[job]
 
     async def GetPool(self, request: coordinator_pb2.GetPoolRequest, context: Context) -> coordinator_pb2.Pool:
         await self._client(context)

@@ -18,6 +18,8 @@ from mabfws._execution.coordinator import ChangeRequest, ExecutionCoordinator
 from mabfws._protocol.control.outcome import Outcome
 from mabfws._protocol.transport.wire import options_from_proto
 from mabfws._service import logs
+from mabfws._service.convert import order_from_proto
+from mabfws._service.order_metrics import OrderMeter
 from mabfws.v1 import agent_pb2, coordinator_pb2
 from mabfws_coordinator import metrics
 from mabfws_coordinator.base_attempt import PROGRESS_SECONDS, BaseAttempt
@@ -43,8 +45,14 @@ class ExecutionAttempt(BaseAttempt):
         self._thread = ThreadPoolExecutor(1)
         self._on_thread: asyncio.Future[None] | None = None
         self._coordinator = ExecutionCoordinator(
-            self._execution, options_from_proto(self._job.options), active, time.monotonic, self._unsaved.append
+            self._execution,
+            options_from_proto(self._job.options),
+            active,
+            time.monotonic,
+            self._unsaved.append,
+            time.time,
         )
+        self._orders = OrderMeter(metrics.ORDERS, map(order_from_proto, self._execution.orders))
         self._interval = self._coordinator.interval
         self._counted = self._counts()
         self._ended = asyncio.Event()
@@ -53,7 +61,9 @@ class ExecutionAttempt(BaseAttempt):
         self._drive(lambda: None)
 
     def _part_for(self, index: int) -> agent_pb2.Assignment:
-        return agent_pb2.Assignment(executes_as=index, revision=self._execution.revision)
+        return agent_pb2.Assignment(
+            executes_as=index, revision=self._execution.revision, joins=self._execution.agents[index].is_out
+        )
 
     def _save(self) -> None:
         self._store()
@@ -62,7 +72,7 @@ class ExecutionAttempt(BaseAttempt):
             logs.info(
                 "job-planned", job=self._job.id, revision=repair.revision, how=way, seconds=round(repair.seconds, 3)
             )
-            if repair.way != coordinator_pb2.WAY_FIRST:
+            if repair.revision > 1:
                 metrics.REPAIRS.labels(way).inc()
                 metrics.REPAIR_TIME.observe(repair.seconds)
         self._unsaved.clear()
@@ -114,8 +124,17 @@ class ExecutionAttempt(BaseAttempt):
 
     async def amend(self, change: coordinator_pb2.Change, request: str) -> str | None:
         """An error, or an empty text once the change is stored. None if the attempt has ended first."""
-        answer: asyncio.Future[str] = asyncio.get_running_loop().create_future()
         is_large = change.ByteSize() >= LARGE_CHANGE_BYTES
+        return await self._ask(lambda reply: self._coordinator.amend(ChangeRequest(change, request, reply)), is_large)
+
+    async def set_clock(self, now: float) -> str | None:
+        return await self._ask(partial(self._coordinator.set_clock, now), False)
+
+    def reconnect(self) -> None:
+        self._drive(self._coordinator.reconnect)
+
+    async def _ask(self, ask: Callable[[Callable[[str], None]], None], is_large: bool) -> str | None:
+        answer: asyncio.Future[str] = asyncio.get_running_loop().create_future()
 
         def settle(error: str) -> None:
             self._large_changes -= is_large
@@ -126,7 +145,7 @@ class ExecutionAttempt(BaseAttempt):
 
         def hand_over() -> None:
             try:
-                self._coordinator.amend(ChangeRequest(change, request, reply))
+                ask(reply)
             except InputError as error:
                 reply(str(error))
 
@@ -155,6 +174,7 @@ class ExecutionAttempt(BaseAttempt):
         for outcome, now, before in zip(("done", "failed"), counts, self._counted, strict=True):
             metrics.STEPS.labels(outcome).inc(max(now - before, 0))
         self._counted = counts
+        self._orders.update(map(order_from_proto, self._execution.orders))
         self._job.progress.seconds = max(time.time() - self._job.submitted.ToMilliseconds() / 1000, 0)
         self._publish()
 
@@ -170,10 +190,14 @@ class ExecutionAttempt(BaseAttempt):
                 shown = time.monotonic()
                 self._show_progress()
         self._thread.shutdown(wait=False)
+        self._show_progress()
+        self._orders.update(())
         if self._error:
             raise self._error
         if not (outcome := coordinator.outcome):
-            return Ending(coordinator_pb2.Result(message="an agent was taken out"), lost=True)
+            return Ending(
+                coordinator_pb2.Result(message="an agent has left, or is to join"), lost=True, is_orderly=True
+            )
         if outcome.status.has_plan:
             gone = [name for name in self._job.agents if name not in self._names]
             said = [outcome.message(self._names), *[f"the job went on without {', '.join(gone)}"] * bool(gone)]

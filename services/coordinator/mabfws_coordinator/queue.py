@@ -10,6 +10,7 @@ from mabfws._service.guard import Refusal
 from mabfws.v1 import coordinator_pb2
 from mabfws_coordinator.base_attempt import BaseAttempt
 from mabfws_coordinator.failed_attempts import FailedAttempts
+from mabfws_coordinator.joining import Joining
 from mabfws_coordinator.limits import Limits
 from mabfws_coordinator.record import Record
 
@@ -49,6 +50,7 @@ class Entry:
     attempt: BaseAttempt | None = None
     failed_attempts: FailedAttempts = field(default_factory=FailedAttempts)
     quitters: set[str] = field(default_factory=set)  # agents that cannot go on carrying it out
+    joining: Joining = field(default_factory=Joining)
     cancelled: bool = False
     watchers: set[Watcher] = field(default_factory=set)
     finished: asyncio.Event = field(default_factory=asyncio.Event)

@@ -23,8 +23,16 @@ class Record:
     def steps_done(self) -> int:
         return sum(party.headway.done for party in self.job.execution.agents)
 
-    def is_out(self, agent: str) -> bool:
+    def party(self, agent: str) -> coordinator_pb2.Execution.Party:
+        """A blank one, unless the job is carried out with this agent."""
         job = self.job
         if not job.HasField("execution") or agent not in job.agents:
-            return False
-        return job.execution.agents[list(job.agents).index(agent)].is_out
+            return coordinator_pb2.Execution.Party()
+        return job.execution.agents[list(job.agents).index(agent)]
+
+    def is_out(self, agent: str) -> bool:
+        return self.party(agent).is_out
+
+    def may_join(self, agent: str) -> bool:
+        party = self.party(agent)
+        return party.is_out and (party.was_lost or party.is_admitted)

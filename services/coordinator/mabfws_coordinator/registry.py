@@ -66,6 +66,8 @@ class Registry(agent_pb2_grpc.RegistryServicer):
         if message.draining:
             member.draining = True
             member.outbox.put_nowait(agent_pb2.ToAgent(released=True))
+        elif message.HasField("readiness"):
+            self._scheduler.take_readiness(member, message.readiness)
         elif (attempt := member.attempt) and attempt.id == message.attempt:
             attempt.receive(member, message)
             if message.HasField("departure"):

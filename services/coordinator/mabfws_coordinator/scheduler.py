@@ -18,7 +18,7 @@ from mabfws_coordinator.base_attempt import BaseAttempt
 from mabfws_coordinator.connected_agents import ConnectedAgents, Member
 from mabfws_coordinator.endings import Ending, conclude, plain_ending, verdict_for_one_out, verdict_on
 from mabfws_coordinator.execution_attempt import ExecutionAttempt
-from mabfws_coordinator.limits import Limits
+from mabfws_coordinator.limits import MAX_AGENTS, Limits
 from mabfws_coordinator.queue import Entry, Queue
 from mabfws_coordinator.record import Record
 from mabfws_coordinator.store import Store
@@ -67,13 +67,40 @@ class Scheduler:
     def settle(self, member: Member, jobs: Iterable[str]) -> None:
         """Tell an owner's agent how the jobs ended that ended while it was away."""
         for job in jobs:
-            if job in self.entries and self.entries[job].record.is_out(member.identity.name):
+            record, name = self.entries[job].record if job in self.entries else None, member.identity.name
+            if record and record.is_out(name) and not record.may_join(name):
                 member.outbox.put_nowait(agent_pb2.ToAgent(verdict=verdict_for_one_out(job)))
             elif job not in self.entries:
                 verdict = self._store.verdict(job, member.identity.name) or agent_pb2.Verdict(
                     job=job, status=coordinator_pb2.STATUS_FAILED, message="the coordinator no longer keeps this job"
                 )
                 member.outbox.put_nowait(agent_pb2.ToAgent(verdict=verdict))
+
+    def admit(self, entry: Entry, owner: str) -> None:
+        """Raises `Refusal`."""
+        record, job = entry.record, entry.record.job
+        if (member := self._agents.owner(owner)) and not member.allows(record.client):
+            raise Refusal("permission", f"{owner} gives leave to join your jobs with --allow-client {record.client}")
+        if owner not in job.agents:
+            if len(job.agents) >= MAX_AGENTS:
+                raise Refusal("input", f"a job has at most {MAX_AGENTS} agents")
+            job.agents.append(owner)
+            job.execution.agents.add(is_out=True)
+        party = record.party(owner)
+        party.is_admitted = party.is_out
+        entry.quitters.discard(owner)
+        self._store.update(record)
+        self._agents.changed.set()
+
+    def take_readiness(self, member: Member, readiness: agent_pb2.Readiness) -> None:
+        entry = self.entries.get(readiness.job)
+        if entry and entry.joining.take(member, readiness) and readiness.refusal:
+            logs.warning("agent-cannot-join", job=readiness.job, agent=member.label, why=readiness.refusal[:300])
+            party = entry.record.party(member.identity.name)
+            party.was_lost = party.is_admitted = False
+            self.settle(member, [readiness.job])
+            entry.publish()
+        self._agents.changed.set()
 
     async def run(self) -> None:
         """A failure to write ends the process: what is on disk is whole, and the next start goes on from there."""
@@ -103,6 +130,10 @@ class Scheduler:
     def _dispatch(self, attempts: asyncio.TaskGroup) -> None:
         taken: set[Member] = set()
         now = time.monotonic()
+        for entry in (each for each in self.entries.values() if each.record.is_under_way):
+            entry.joining.invite(entry.record, self._agents)
+            if isinstance(entry.attempt, ExecutionAttempt) and entry.joining.ready:
+                entry.attempt.reconnect()
         for entry in self.queue.in_turn():
             members = (self._claim_to_execute if entry.record.is_under_way else self._claim_to_plan)(entry, taken, now)
             if members:
@@ -138,7 +169,11 @@ class Scheduler:
         entry.short_since = (entry.short_since or now) if is_short and members else None
         if is_short and now < (entry.short_since or now) + self._limits.brief_agent_wait:
             return None
-        return members if is_free and now >= entry.not_before else None
+        if not (members and is_free and now >= entry.not_before):
+            return None
+        members += (each for each in entry.joining.ready if each not in taken)
+        taken.update(members)
+        return sorted(members, key=lambda member: list(entry.record.job.agents).index(member.identity.name))
 
     def _start(self, entry: Entry, members: Sequence[Member]) -> BaseAttempt:
         job = entry.record.job
@@ -163,6 +198,7 @@ class Scheduler:
     async def _run_attempt(self, entry: Entry, attempt: BaseAttempt) -> None:
         job = entry.record.job
         revision, steps, began = job.execution.revision, entry.record.steps_done, time.monotonic()
+        joining = entry.joining.begin(attempt.members)
         try:
             ending = await attempt.run()
         except Exception as error:
@@ -176,10 +212,16 @@ class Scheduler:
         if len(attempt.members) > 1 and (has_revised or any(each.expanded for each in job.progress.agents)):
             for member in attempt.members:
                 member.has_met_peers = True
+        for member in joining:
+            entry.joining.end(member, has_revised)
         if has_revised:
+            for name in entry.quitters:
+                entry.record.party(name).was_lost = False
             for member in filter(None, map(self._agents.owner, job.agents)):
                 self.settle(member, [job.id])
-        if ending.quitter and entry.record.is_under_way and len(attempt.members) > 1:
+        if joining and not has_revised:  # the job went on without them before
+            ending = Ending(ending.result, lost=True, is_orderly=True)
+        elif ending.quitter and entry.record.is_under_way and len(attempt.members) > 1:
             entry.quitters.add(ending.quitter)
         elif not ending.lost:
             self._finish(entry, ending)
@@ -226,6 +268,8 @@ class Scheduler:
         entry.attempt = None  # it refers to the entry, so both would stay until a full collection
         for member in (member for member in told if not entry.record.is_out(member.identity.name)):
             member.outbox.put_nowait(agent_pb2.ToAgent(attempt=attempt, verdict=verdict))
+        for member in (member for member in told if entry.record.may_join(member.identity.name)):
+            self.settle(member, [job.id])
         entry.publish()
         entry.finished.set()
         self._agents.changed.set()

@@ -60,7 +60,8 @@ def _show_execution(job: Job, as_json: bool) -> int:
     if as_json:
         headway = {name: dataclasses.asdict(each) for name, each in job.headway.items()}
         ending = {"status": job.status, "message": message, "left_out": left_out, "plan": None, "cost": None}
-        print(json.dumps({**ending, "headway": headway, "repairs": job.repairs, **job_as_json(job)}))
+        rolling = {"now": job.now, "orders": list(map(dataclasses.asdict, job.orders))}
+        print(json.dumps({**ending, "headway": headway, "repairs": job.repairs, **rolling, **job_as_json(job)}))
     else:
         print(*_headway_table(job), sep="\n")
     return job.status.exit_code if job.status else 0

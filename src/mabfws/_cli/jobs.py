@@ -9,11 +9,12 @@ import sys
 from mabfws._cli.arguments import add_agent_types, add_blur, load_task, warn
 from mabfws._cli.connections import add_coordinator_flags, coordinator_client
 from mabfws._cli.job_output import follow, job_as_json, show_job, show_list
+from mabfws._cli.order_output import HELP, show_orders
 from mabfws._cli.output import add_output_flags, check_outputs, check_routes_output, show
 from mabfws._cli.search_flags import add_search_flags, options_of
 from mabfws._errors import InputError, MabfwsError, Status
 from mabfws._flag_types import seconds
-from mabfws._local.models import are_fleets, read_fleets, refuse_fleets, refuse_timeline
+from mabfws._local.models import are_fleets, read_fleets
 from mabfws._result import Result
 from mabfws._service import flags
 from mabfws.client import Client
@@ -36,10 +37,16 @@ def configure(name: str, parser: argparse.ArgumentParser) -> None:
         parser.add_argument(
             "--linger", type=seconds, default=0, metavar="S", help="wait this long for changes after the last step"
         )
+        parser.add_argument("--drive-clock", action="store_true", help="its clock moves only by 'mabfws amend --now'")
+        parser.add_argument(
+            "--time-unit", type=seconds, default=1, metavar="S", help="of the models, on the real clock"
+        )
         add_search_flags(parser)
         add_blur(parser)
     elif name != "list":
         parser.add_argument("job", metavar="JOB")
+    if name == "get":
+        parser.add_argument("--orders", action="store_true", help=HELP)
     if name == "list":
         parser.add_argument("--json", action="store_true", help="print a list of objects")
     else:
@@ -75,6 +82,8 @@ def _call(name: str, arguments: argparse.Namespace) -> int:
                 return _submit(client, arguments)
             case "watch":
                 return show_job(follow(client, arguments.job), arguments)
+            case "get" if arguments.orders:
+                return show_orders(client.get(arguments.job).orders, arguments.json)
             case "get":
                 return show_job(client.get(arguments.job), arguments)
             case "cancel":
@@ -87,14 +96,13 @@ def _call(name: str, arguments: argparse.Namespace) -> int:
 def _submit(client: Client, arguments: argparse.Namespace) -> int:
     if bool(arguments.task) == bool(arguments.owners) or (arguments.owners and arguments.agents):
         raise InputError("give either a task, or --owners NAME... for agents that keep their own models")
-    if arguments.execute:
-        refuse_fleets(arguments.task, "--execute")
-        refuse_timeline(load_task(arguments) if arguments.task else None, "--execute")
     if arguments.owners and arguments.output:
         raise InputError("with --owners only they have routes: give --output to 'mabfws steps'")
     if arguments.owners and arguments.blur is not None:
         raise InputError("with --owners each chooses its own blur: give --blur to its mabfws-agent")
-    if (arguments.execute or arguments.linger) and not arguments.owners:
+    if (
+        arguments.execute or arguments.linger or arguments.drive_clock or arguments.time_unit != 1
+    ) and not arguments.owners:
         raise InputError("--execute needs --owners, as steps go to each owner's agent; or try 'mabfws simulate'")
     if arguments.execute and (arguments.plan or arguments.report):
         raise InputError("with --execute only the owners have steps: they get them from 'mabfws steps'")
@@ -107,6 +115,8 @@ def _submit(client: Client, arguments: argparse.Namespace) -> int:
             repair=arguments.repair or "",
             execute=arguments.execute,
             linger=arguments.linger,
+            drive_clock=arguments.drive_clock,
+            time_unit=arguments.time_unit,
             **options,
         )
     elif are_fleets(arguments.task):

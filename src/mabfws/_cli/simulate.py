@@ -7,21 +7,24 @@ import math
 import sys
 import time
 
-from mabfws._cli.arguments import add_task, load_task, models_of
+from mabfws._cli.arguments import add_task, load_task, models_of, warn
 from mabfws._cli.live import Screen
 from mabfws._cli.output import check_outputs, write_files
 from mabfws._cli.search_flags import add_search_flags, options_of
 from mabfws._errors import MabfwsError, Status
 from mabfws._flag_types import amount, chance, seconds, whole_number
+from mabfws._fleet.model import Owner
 from mabfws._formulas.printing import number_text
 from mabfws._history import Execution, Repair
-from mabfws._local.models import check_options, named_models, refuse_fleets, refuse_timeline
+from mabfws._local.models import are_fleets, check_options, named_models, read_fleets
 from mabfws._net.interruption import Interrupted, interruptible
 from mabfws._protocol.control.outcome import Outcome
+from mabfws._simulator.day import figures_of, read_day
 from mabfws._simulator.simulator import Disturbances, Simulator
 
 _REDRAW_SECONDS = 0.1
 _PLANNING_SECONDS = 10
+_ORDERS = 2
 _GROUNDING_MARGIN_SECONDS = 5
 
 
@@ -30,7 +33,8 @@ def configure(_: str, parser: argparse.ArgumentParser) -> None:
     add, usual = parser.add_argument_group("what goes wrong").add_argument, Disturbances()
     add("--delays", type=amount, default=usual.delays, metavar="X", help="steps take this much longer (%(default)s)")
     add("--failures", type=chance, default=usual.failures, metavar="P", help="the chance that one fails (%(default)s)")
-    add("--orders", type=whole_number(0), default=2, metavar="N", help="goals that arrive on the way (%(default)s)")
+    add("--orders", type=whole_number(0), metavar="N", help="goals that arrive on the way (2, but with --day)")
+    add("--day", metavar="FILE.json", help="orders and other changes, each with its time; it gives the day's figures")
     add("--losses", type=whole_number(0), default=0, metavar="N", help="agents that vanish or are taken out")
     add("--crashes", type=whole_number(0, 10**4), default=0, metavar="N", help="of agents, executors, the coordinator")
     add_search_flags(parser)
@@ -43,22 +47,27 @@ def configure(_: str, parser: argparse.ArgumentParser) -> None:
 def run(_: str, arguments: argparse.Namespace) -> int:
     try:
         check_outputs(arguments)
-        result = _simulate(arguments)
+        result, vehicles = _simulate(arguments)
     except MabfwsError as error:
-        result, arguments.report = Execution(error.status, str(error)), None
+        result, vehicles, arguments.report = Execution(error.status, str(error)), 0, None
+    figures = figures_of(result, vehicles) if arguments.day and result.orders else {}
     if result.message:
         print(result.message, *result.left_out, sep="\n  ", file=sys.stderr)
     if arguments.json:
-        print(json.dumps(_as_json(result)))
+        print(json.dumps(_as_json(result) | {"day": figures or None}))
     elif result.happened or result.status.has_plan:
-        print(*_lines(result), sep="\n")
+        said = (f"; {name.replace('_', ' ')} = {value}" for name, value in figures.items() if value is not None)
+        print(*_lines(result), *said, sep="\n")
     return write_files(result, arguments)
 
 
-def _simulate(arguments: argparse.Namespace) -> Execution:
+def _simulate(arguments: argparse.Namespace) -> tuple[Execution, int]:
+    """And how many vehicles a rolling plan has."""
     boxes, options = models_of(arguments), options_of(arguments)
-    refuse_fleets(arguments.task, "simulate")
-    check_options(options, False)
+    check_options(options, has_fleets := are_fleets(arguments.task), agents=arguments.agents, model=boxes)
+    day = read_day(arguments.day) if arguments.day else None
+    if arguments.orders is None:
+        arguments.orders = 0 if arguments.day else _ORDERS
     # Grounding is not counted as simulated work, so the clock must limit it. The margin keeps one seed to one run.
     patience, began = (options.time_limit or math.inf) + _GROUNDING_MARGIN_SECONDS, time.monotonic()
     options = dataclasses.replace(options, time_limit=options.time_limit or _PLANNING_SECONDS)
@@ -68,11 +77,20 @@ def _simulate(arguments: argparse.Namespace) -> Execution:
     too_slow = Outcome(Status.TIME_LIMIT).message(())
     try:
         with interruptible(lambda: time.monotonic() > began + patience):
-            refuse_timeline(task := load_task(arguments), "simulate")
-            simulator = Simulator(named_models(task, boxes), options, disturbances)
+            models = _owners(arguments) if has_fleets else named_models(load_task(arguments), boxes)
+            simulator = Simulator(models, options, disturbances, day=day)
     except Interrupted:
-        return Execution(Status.TIME_LIMIT, too_slow)
-    display = _Display(simulator, arguments.pace)
+        return Execution(Status.TIME_LIMIT, too_slow), 0
+    result = _run(simulator, _Display(simulator, arguments.pace), patience, too_slow)
+    return result, sum(sum(state.vehicle_counts.values()) for state in simulator.execution.states)
+
+
+def _owners(arguments: argparse.Namespace) -> dict[str, Owner]:
+    warn((fleets := read_fleets(arguments.task)).warnings)
+    return {owner.name: owner for owner in fleets.owners}
+
+
+def _run(simulator: Simulator, display: "_Display", patience: float, too_slow: str) -> Execution:
     try:
         with interruptible(lambda: time.monotonic() > display.updated + patience):
             return simulator.run(display.update)
@@ -113,7 +131,7 @@ class _Display:
         lines = [f"{f'time {self._simulator.time:,.1f}':<{width}} {'done':>6} {'failed':>6} {'left':>6}  {state}"]
         for name, progress, agent in zip(execution.names, execution.states, execution.record.agents, strict=True):
             now = " ".join(f"({' '.join((s.action, *s.arguments))})" for s in progress.under_way.values())
-            numbers = f"{len(progress.done):>6} {progress.failures:>6} {len(progress.trials) * (not agent.is_out):>6}"
+            numbers = f"{progress.steps_done:>6} {progress.failures:>6} {len(progress.trials) * (not agent.is_out):>6}"
             lines.append(f"{name[:width]:<{width}} {numbers}  {'out' if agent.is_out else now}")
         self.screen.draw(lines)
 
@@ -147,4 +165,5 @@ def _as_json(result: Execution) -> dict[str, object]:
         "planned": list(map(str, result.planned)),
         "happened": happened,
         "repairs": list(map(dataclasses.asdict, result.repairs)),
+        "orders": list(map(dataclasses.asdict, result.orders)),
     }

@@ -7,6 +7,7 @@ import sys
 
 from mabfws._cli.connections import add_agent_flags, owner_client
 from mabfws._cli.fleet_output import routes_as_json
+from mabfws._cli.order_output import HELP, show_orders
 from mabfws._cli.output import check_outputs, check_routes_output, write_files
 from mabfws._errors import InputError, Status
 from mabfws._flag_types import seconds
@@ -23,6 +24,7 @@ def configure(name: str, parser: argparse.ArgumentParser) -> None:
     add_agent_flags(parser)
     parser.add_argument("--wait", type=seconds, default=0, metavar="S", help="for the job to finish")
     parser.add_argument("--json", action="store_true", help="print one object")
+    parser.add_argument("--orders", action="store_true", help=f"{HELP}, while the job runs")
     parser.add_argument("--output", metavar="FILE", help="for fleets: write your routes to FILE.json or FILE.csv")
     parser.add_argument("--report", metavar="FILE.html", help="for fleets: write a page with your routes")
 
@@ -31,6 +33,8 @@ def run(name: str, arguments: argparse.Namespace) -> int:
     check_outputs(arguments)
     check_routes_output(arguments, has_fleets=True)
     with owner_client(arguments) as client:
+        if arguments.orders:
+            return show_orders(client.orders(arguments.job), arguments.json)
         own = client.steps(arguments.job, wait=arguments.wait)
     if own.has_fleets:
         return _show_routes(own, arguments)

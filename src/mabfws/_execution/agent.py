@@ -3,15 +3,19 @@
 It is driven like an ordinary `Agent`. What outlasts it is in its `ExecutionState`.
 """
 
+import os
 from collections.abc import Callable
-from typing import Any
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
 
 from mabfws._errors import MabfwsError
 from mabfws._execution.amendments import bad_values, unknown_items
 from mabfws._execution.dispatcher import Dispatcher
+from mabfws._execution.models import check_can_execute, may_roll
 from mabfws._execution.news import changes_in
 from mabfws._execution.planning import Planning
-from mabfws._execution.revision import Revision, merged, own_standing
+from mabfws._execution.revision import Revision, merged, own_standing, take_standing
+from mabfws._execution.snapshots import briefing_of
 from mabfws._execution.state import ExecutionState
 from mabfws._formulas.printing import formula_text
 from mabfws._privacy.clauses import Level
@@ -23,6 +27,10 @@ from mabfws.v1 import coordinator_pb2 as api
 from mabfws.v1 import execution_pb2 as pb
 from mabfws.v1 import peer_pb2
 
+if TYPE_CHECKING:  # most jobs have no rolling plan, and start sooner without it
+    from mabfws._execution.rolling.agent import RollingAgent
+    from mabfws._execution.rolling.planning import RollingPlanning
+
 
 class ExecutingAgent(Participant):
     def __init__(
@@ -31,9 +39,15 @@ class ExecutingAgent(Participant):
         me: int,
         count: int,
         policy: Policy,
-        watch: Callable[[Agent], None] = lambda _: None,
+        clock: Callable[[], float] = lambda: 0,
+        secret: bytes | None = None,
+        blur_secret: bytes | None = None,
+        watch: Callable[[Mailbox, Agent | None], None] = lambda *_: None,
     ) -> None:
-        """`me` is its active index. `watch` gets the agent of each planning."""
+        """`me` is its active index. `watch` gets the mailbox of each planning, and the agent of each search.
+
+        `clock` counts seconds. `TradingAgent` explains the secrets.
+        """
         super().__init__(Mailbox(me, count, policy, pb.Letter), policy)
         self._state, self._watch = state, watch
         self._revised: pb.Entry.Revised | None = None  # from the start of a revision until it counts
@@ -45,9 +59,21 @@ class ExecutingAgent(Participant):
         self._dispatcher: Dispatcher | None = None
         self._is_partial = self._must_close = self._is_paused = False
         self._seen = -1  # of the state's changes
-        self._told = len(state.done)  # the first revision tells of these
         self._headway = api.Headway()
+        self._briefing: pb.Briefing | None = None
+        self._seats: list[int] = []
+        self._is_agreed = self._rolls = False  # the first, on the revision under way
+        self._rolling: RollingAgent | None = None
+        self._placing: RollingPlanning | None = None
         state.is_closing = False
+        check_can_execute(state.first_model, policy.consent.share, state.rolls)
+        self._routable = may_roll(state.first_model, policy.consent.share)
+        if state.rolls:
+            from mabfws._execution.rolling.statuses import statuses_of
+
+            state.statuses = statuses_of(state, ())
+        secret = secret or os.urandom(32)
+        self._clock, self._secrets = clock, (secret, blur_secret or secret)
 
     @property
     def planner(self) -> Agent | None:
@@ -55,7 +81,7 @@ class ExecutingAgent(Participant):
 
     @property
     def work(self) -> int:
-        return self.planner.work if self.planner else 0
+        return self.planner.work if self.planner else self._placing.work if self._placing else 0
 
     @property
     def unreachable_goals(self) -> tuple[str, ...]:
@@ -75,7 +101,9 @@ class ExecutingAgent(Participant):
 
     @property
     def _has_work(self) -> bool:
-        return self._seen != self._state.changes or bool(self._planning and self._planning.is_busy)
+        return self._seen != self._state.changes or any(
+            each and each.is_busy for each in (self._planning, self._placing)
+        )
 
     def _step(self) -> None:
         try:
@@ -96,40 +124,66 @@ class ExecutingAgent(Participant):
             self._planning.step()
             self.mailbox.deliver(self._handle)  # a forecast may have been waiting for that
             self.failure = self.planner.failure if self.planner else None
-        if (self._dispatcher and not self._is_paused and self._dispatcher.work()) or self._told < len(state.done):
+        if self._placing and self._placing.is_busy:
+            self._placing.step()
+        rolling = self._rolling if self._rolls else None
+        if rolling and (self._seen != state.changes or not self._placing):
+            rolling.read_clock()
+            before = state.changes
+            if rolling.dispatcher:
+                rolling.dispatcher.work()
+            if state.changes > before:
+                state.save()
+            rolling.report()
+        if (self._dispatcher and not self._is_paused and self._dispatcher.work()) or state.ended:
             state.save()
-        if not state.has_news():  # or a peer would go on from a step's end without what was observed then
-            self._tell_done()
-        self._seen = state.changes
-        if state.revision:
+        # Or a peer would go on from a step's end without what was observed then.
+        if self._seats and not state.has_news(self._revised.changes if self._revised and rolling else 0):
+            self._tell_ended()
+        if self._seats and not self._revised and not self._is_paused:
+            state.cut_log()
+        has_changed, self._seen = self._seen != state.changes, state.changes
+        if state.revision and (has_changed or not self._placing):
             self._tell_headway()
+        if rolling:
+            rolling.answer_clock()
         if self._must_close and (self._wants_revision or not state.pending):
             self._close()
 
-    def _tell_done(self) -> None:
-        lately = self._state.done_lately  # a revision has told of the others
-        for step in self._state.done[self._told :]:
-            for peer in self.mailbox.peers if step.position in lately else ():
-                self.mailbox.send(peer, notice=pb.Notice(is_done=step.position, ended=lately[step.position]))
-        self._told = len(self._state.done)
+    def _tell_ended(self) -> None:
+        state = self._state
+        ended, state.ended = state.ended, []
+        for position, is_done in ended:
+            if is_done and position not in state.done_lately:  # a revision has told of it
+                continue
+            notice = pb.Notice(is_dropped=position)
+            if is_done:
+                notice = pb.Notice(is_done=position, ended=state.done_lately[position], now=state.now)
+            if self._rolling and self._rolls:
+                self._rolling.turns.tell(notice)
+            for peer in () if self._rolls else self.mailbox.peers:
+                self.mailbox.send(peer, notice=notice)
 
     @property
     def _wants_revision(self) -> bool:
         state = self._state
-        if state.is_halted or state.lacks_steps or (state.leaves and not state.under_way and not state.has_left):
+        is_idle = not (state.under_way or state.announced)
+        if state.is_halted or state.lacks_steps or (state.leaves and is_idle and not state.has_left):
+            return True
+        if any(each.needs_revision for each in state.amendments) or (self._rolling and self._rolling.wants_revision):
             return True
         # A goal that was left out may now be in reach. Values change with every step, so those wait for the last.
-        unblocking = (each.may_unblock_goals or (each.private and not state.pending) for each in state.amendments)
+        unblocking = (each.may_unblock_goals or (each.has_private and not state.pending) for each in state.amendments)
         return any(each.withdrawn for each in state.amendments) or (self._is_partial and any(unblocking))
 
     def _tell_headway(self) -> None:
         state = self._state
         left = sum(bool(item.step) for item in state.pending.values()) if state.is_broken else len(state.trials)
-        may_act = state.under_way if state.leaves else left
+        may_act = state.under_way if state.leaves else left or any(state.routes.values())
         owed = state.belief.goals if may_act else state.owed(True)
         headway = api.Headway(
             revision=state.revision,
-            done=len(state.done),
+            done=state.steps_done,
             failed=state.failures,
             under_way=sorted(state.under_way),
             left=left,
@@ -137,6 +191,8 @@ class ExecutingAgent(Participant):
             wants_more=not state.is_broken and (state.lacks_steps or any(news.goals for news in state.news)),
             owes=bool(owed) or any(news.goals for news in state.news),
         )
+        if self._rolling:
+            self._rolling.add_headway(headway)
         if headway != self._headway:
             self._headway = headway
             self._reply(pb.Reply(headway=headway))
@@ -157,11 +213,16 @@ class ExecutingAgent(Participant):
             return self._on_planning(sender, kind, body)
         require((sender == COORDINATOR) == (kind == "cue"), "a message that is not the sender's to send")
         if kind == "cue":
-            is_early = body.HasField("plan") and self._revised and not self._revision
-            if not is_early:
-                self._on_cue(body)
-            return not is_early
-        if not self._revised and not self._dispatcher:  # it has yet to hear which revision counts
+            is_early = body.HasField("plan") and self._revised and not self._is_agreed
+            if is_early or (self._state.me in body.revise.joining and not self._briefing):
+                return False
+            self._on_cue(body)
+            return True
+        if kind == "briefing":
+            require(not (self._seats or self._briefing), "a briefing out of turn")
+            self._briefing = body
+            return True
+        if not self._seats:  # it has yet to hear which revision counts
             return False
         require(kind in ("standing", "notice"), "a message that is not for an agent")
         return self._on_standing(sender, body) if kind == "standing" else self._on_notice(sender, body)
@@ -175,76 +236,152 @@ class ExecutingAgent(Participant):
                 self._plan(cue.plan)
             case "go":
                 state.commit(cue.go.revision)
-                self._revised = self._revision = self._planning = None
+                self._revised = self._revision = self._planning = self._placing = None
                 self._is_partial, state.expects_names = cue.go.is_partial, False
                 state.set_all_halted(False)
-                self._dispatcher = Dispatcher(state, self.mailbox, self.policy.consent)
+                self._note_rolling(state.rolls)
+                if self._rolling and self._rolls:
+                    self._rolling.go()
+                self._dispatcher = None if state.is_rolling else Dispatcher(state, self.mailbox, self.policy.consent)
+            case "clock":
+                self._rolling_agent().take_clock(cue.clock)
             case "vet":
+                state.recall([cue.vet])
                 self._reply(pb.Reply(vetted=pb.Reply.Vetted(unknown=unknown_items(cue.vet, state.belief))))
             case "pause":
                 state.pause()
                 self._is_paused = state.expects_names = True
+                state.recall([cue.pause])
+                if self._rolling:
+                    self._rolling.hold([cue.pause])
                 may_refuse = self.policy.consent.share == Level.PLANS  # a refusal tells what is among its prices
                 refused = bad_values(cue.pause.facts if may_refuse else (), state.belief, is_clients=True)
                 self._reply(pb.Reply(paused=pb.Reply.Paused(refused=refused)))
             case "resume":
                 self._is_paused = state.expects_names = False
+                if self._rolling:
+                    self._rolling.hold(())
             case _:
                 self._must_close = True
 
+    def _rolling_agent(self, rolls: bool = True) -> "RollingAgent":
+        if not self._rolling:
+            from mabfws._execution.rolling.agent import RollingAgent
+
+            require(self._routable, "a rolling plan that it has not offered")
+            assert self._routable
+            self._rolling = RollingAgent(
+                self._state, self.mailbox, self.policy, self._routable, self._clock, self._secrets
+            )
+        self._note_rolling(rolls)
+        return self._rolling
+
+    def _note_rolling(self, rolls: bool) -> None:
+        if rolls != self._rolls:
+            self._rolls = rolls
+            self.policy.note_rolling(rolls)
+
     def _plan(self, cue: pb.Cue.Plan) -> None:
-        require(self._revision and cue.stage > self._stage, "a planning out of turn")
+        state = self._state
+        require(self._revised and self._is_agreed and cue.stage > self._stage, "a planning out of turn")
+        assert self._revised
+        self._stage, self._planning, self._placing = cue.stage, None, None
+        if cue.way == api.WAY_ROLL:
+            self._placing = self._rolling_agent().plan(cue, self._revised)
+            self._watch(self._placing.exchange.mailbox, None)
+            return
+        require(self._revision, "a search while steps go on")
         assert self._revision
-        self._stage, self._planning = cue.stage, None
-        self._state.set_all_halted(True)
+        self._note_rolling(state.rolls)
+        state.set_all_halted(True)
         if cue.way < self._revision.need:
             self._reply(pb.Reply(stored=pb.Reply.Stored(stage=cue.stage, is_void=True)))
         else:
-            self._planning = Planning(cue, self._revision, self._state, self.mailbox, self.policy, self._watch)
+            self._planning = Planning(cue, self._revision, state, self.mailbox, self.policy, self._watch)
 
     def _begin_revision(self, revise: pb.Cue.Revise) -> None:
         state = self._state
         if len(revise.seats) != self.mailbox.agents or revise.seats[self.mailbox.me] != state.me:
             raise MabfwsError("this agent's record of the job has it in another place")
+        self._join(revise)
         state.commit(revise.revision - 1)
         state.hand_over()
+        if revise.rolls:
+            self._rolling_agent().begin_revision(revise)
         state.save()
-        self._revision = self._planning = None
+        self._revision = self._planning = self._placing = None
+        self._is_agreed = False
         self._is_paused, state.expects_names = False, True
         if state.revision:  # the coordinator must know what it owes before it leaves
             self._tell_headway()
         self._dispatcher, self._is_partial, self._must_close, state.is_closing = None, revise.is_partial, False, False
         self._revised = pb.Entry.Revised(
-            amendments=revise.amendments, seats=revise.seats, changes=len(state.amendments)
+            amendments=revise.amendments,
+            seats=revise.seats,
+            changes=len(state.amendments),
+            joining=sorted(revise.joining),
         )
-        self._standings, self._first_plan = {}, revise.plan
-        self.mailbox.send(LEADER, standing=own_standing(state, revise))
+        if not self._seats:  # its standing tells of these
+            state.ended.clear()
+        self._standings, self._first_plan, self._seats = {}, revise.plan, list(revise.seats)
+        briefers = [at for at, index in enumerate(revise.seats) if index not in revise.joining]
+        for at, index in enumerate(revise.seats) if briefers[:1] == [self.mailbox.me] else ():
+            if index in revise.joining:
+                self.mailbox.send(at, briefing=briefing_of(state))
+        for agent in range(self.mailbox.agents) if revise.rolls else [LEADER]:
+            self.mailbox.send(agent, standing=own_standing(state, revise))
+        if not state.revision and self._routable:
+            offer = self._routable.offer(self.policy.options, self.policy.consent.share, revise.expects_orders)
+            self._reply(pb.Reply(rolls=offer))
+            self._rolling_agent(False).site.charges_when_idle = revise.expects_orders
+
+    def _join(self, revise: pb.Cue.Revise) -> None:
+        state = self._state
+        if state.me in revise.joining:
+            require(self._briefing and self._briefing.revision == revise.revision - 1, "a briefing of another revision")
+            require(not state.under_way, "a briefing while steps are under way")
+            with suppress(MabfwsError):  # or it has been briefed before
+                state.commit(revise.joining[state.me])
+            state.note(pb.Entry(briefed=self._briefing))
 
     def _on_standing(self, sender: int, standing: pb.Standing) -> bool:
         if standing.revision != self._state.revision + 1 or not self._revised:
             require(standing.revision > self._state.revision, "an earlier revision")
             return False
-        require(not self._revision and sender not in self._standings, "a message out of turn")
-        if self.mailbox.me == LEADER:
+        require(not self._is_agreed and sender not in self._standings, "a message out of turn")
+        state = self._state
+        if self.mailbox.me == LEADER or state.rolls:
             self._standings[sender] = standing
             if len(self._standings) < self.mailbox.agents:
                 return True
             standing = merged([self._standings[active_index] for active_index in range(self.mailbox.agents)])
-            for peer in self.mailbox.peers:
+            for peer in () if state.rolls else self.mailbox.peers:
                 self.mailbox.send(peer, standing=standing)
         else:
             require(sender == LEADER, "a message out of turn")
         self._revised.standing.CopyFrom(standing)
-        self._revision = Revision(self._state, self._revised, self._is_partial)
-        self._state.set_all_halted(True)
-        self._state.expects_names = any(change.objects or change.goals for change, *_ in changes_in(self._revised))
+        take_standing(state, self._revised)
+        self._is_agreed = True
+        if self._rolling:
+            self._rolling.agree(self._revised)
+        if self._rolling and self._rolling.dispatcher:
+            state.is_heard = not state.has_news(self._revised.changes)
+        else:
+            state.set_all_halted(True)
+        if self._first_plan.way != api.WAY_ROLL:
+            self._revision = Revision(state, self._revised, self._is_partial)
+        state.changes += 1
+        state.expects_names = any(change.objects or change.goals for change, *_ in changes_in(self._revised))
         if self._first_plan.stage:
             self._plan(self._first_plan)
-        else:
+        elif self._revision:
             self._reply(pb.Reply(need=self._revision.need))
         return True
 
     def _on_planning(self, sender: int, kind: str, body: Any) -> bool:
+        if kind == "nested" and body.stage == self._stage and self._placing:
+            self._placing.exchange.mailbox.arrive(sender, body.envelope)
+            return True
         if body.stage != self._stage or not self._planning:
             return bool(body.stage <= self._stage)
         if kind == "forecast":
@@ -257,13 +394,24 @@ class ExecutingAgent(Participant):
 
     def _on_notice(self, sender: int, notice: pb.Notice) -> bool:
         state, about = self._state, notice.WhichOneof("about")
-        if notice.revision > state.revision or notice.is_done >= state.next_position:
+        is_rolling = about != "is_done" and not notice.revision  # those of a plan of steps name their revision
+        rolling = self._rolling if self._rolls else None
+        is_after_standing = rolling and self._revised and not self._is_agreed and sender in self._standings
+        is_before_go = is_rolling and self._revised and self._is_agreed and not (rolling and rolling.dispatcher)
+        is_unknown = notice.revision > state.revision or (about == "is_done" and notice.is_done >= state.next_position)
+        if is_after_standing or (is_before_go and about != "is_dropped") or is_unknown:
             return False
+        if rolling and not notice.revision:
+            rolling.notices += 1
         if about == "is_done":
             if notice.is_done in state.pending:
                 require(not state.pending[notice.is_done].step, "news of this agent's own step")
-                state.note(pb.Entry(done=notice.is_done, time=notice.ended))
+                state.note(pb.Entry(done=notice.is_done, time=notice.ended, now=notice.now * bool(rolling)))
+        elif is_rolling:
+            require(rolling, "a notice of a rolling plan")
+            assert rolling
+            rolling.take(sender, notice, self._seats)
+            state.changes += 1
         elif self._dispatcher and notice.revision == state.revision:
-            take = self._dispatcher.on_due if about == "is_due" else self._dispatcher.on_clear
-            take(sender, getattr(notice, about or "is_clear"))
+            self._dispatcher.take(sender, notice)
         return True

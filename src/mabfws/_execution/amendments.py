@@ -13,6 +13,7 @@ from mabfws._execution.statements import objects_in, out_of_range, statement_in
 from mabfws._formulas.printing import formula_text
 from mabfws._grounding.task import show
 from mabfws._model import Fact, Formula, Literal
+from mabfws._pddl.text import fold
 from mabfws._plans.interpreter import Key
 from mabfws.v1 import coordinator_pb2 as api
 from mabfws.v1 import execution_pb2 as pb
@@ -27,7 +28,9 @@ class Amendment:
     private: dict[Key, bool | Exact] = field(default_factory=dict)
     goals: list[Formula] = field(default_factory=list)
     withdrawn: list[Formula] = field(default_factory=list)
+    has_private: bool = False
     may_unblock_goals: bool = False  # it is about facts, so goals that were left out may now be in reach
+    needs_revision: bool = False  # though it is private
 
     def apply_to(self, belief: Belief) -> None:
         belief.model = self.model
@@ -35,7 +38,10 @@ class Amendment:
             belief.set(key, value)
         for goal in self.withdrawn:
             drop_goal(belief.goals, goal)
-        belief.goals.update(dict.fromkeys(self.goals))
+        for goal in self.goals:
+            if self.news.HasField("terms"):
+                belief.take_terms(goal, self.news.terms)
+            belief.goals[goal] = None
 
     @property
     def is_public(self) -> bool:
@@ -59,7 +65,11 @@ def read_amendment(change: api.Change, belief: Belief, waiting: Sequence[pb.News
     model = model.with_objects(public).with_objects(private, True)
     if named := [name for name in private if not model.is_private(("", name))]:
         raise InputError(f"'{named[0]}' is public already, and cannot be made private")
+    for name in (*change.vehicles_out, *change.vehicles_in):
+        model.check_vehicle(fold(name))
     amendment = Amendment(model, pb.News(objects=public, time=time))
+    if change.HasField("terms"):
+        amendment.news.terms.CopyFrom(change.terms)
     for atom, value in map(statement_in, change.facts):
         model.check_atom(atom, not isinstance(value, bool))
         key = (model.name * model.is_private(atom), atom) if isinstance(value, bool) else model.key_of_term(atom)

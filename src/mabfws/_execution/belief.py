@@ -10,6 +10,7 @@ from mabfws._exact import Exact
 from mabfws._execution.model import Model
 from mabfws._execution.public_goals import ANYONE, names_nothing_private, told_goal
 from mabfws._execution.statements import literal_in, objects_in, statement_in
+from mabfws._execution.terms import Terms
 from mabfws._formulas.printing import formula_text
 from mabfws._grounding.fluents import number_from
 from mabfws._grounding.formulas import fact_of
@@ -59,7 +60,11 @@ def effect_to_proto(effect: Effect) -> pb.Forecast.Effect:
 
 
 def _key(text: str) -> Key:
-    return "", tuple(text.split(" "))
+    return "", words_in(text)
+
+
+def words_in(text: str) -> Fact:
+    return tuple(text.split(" "))
 
 
 def goals_like(goals: Collection[Formula], goal: Formula) -> list[Formula]:
@@ -85,12 +90,17 @@ class Belief:
     fluents: frozenset[Fact] = frozenset()  # the public terms that somebody can change
     functions: frozenset[str] = frozenset()  # theirs, and those that somebody may come to change
     written: dict[Key, int] = field(default_factory=dict)  # in public: by the step at which position, last
+    writers: dict[Key, int] = field(default_factory=dict)  # and that step's agent
     doubted: set[Key] = field(default_factory=set)  # a lost agent may have changed these; they count as false
     # Times: at which the last step that wrote it ended; of the last report that counted; of a goal's last change.
     ended: dict[Key, int] = field(default_factory=dict)
     reported: dict[Key, int] = field(default_factory=dict)
     decided: dict[str, int] = field(default_factory=dict)
     paused: int = 0  # for the client's last change, which so follows private reports too, whose times are not told
+    # For an agent that joins later: the public objects that changes have added, and the client's constants.
+    objects: dict[str, str] = field(default_factory=dict)
+    given: dict[Fact, Exact] = field(default_factory=dict)
+    terms: dict[str, Terms] = field(default_factory=dict)  # in a rolling plan: by goal, also if withdrawn
 
     @classmethod
     def at_first(cls, model: Model) -> "Belief":
@@ -98,7 +108,8 @@ class Belief:
         return cls(model, state, dict.fromkeys(goals))
 
     def copy(self) -> "Belief":
-        names = ("goals", "shared", "written", "doubted", "ended", "reported", "decided")
+        names = ["goals", "shared", "written", "writers", "doubted", "ended", "reported", "decided"]
+        names += ["objects", "given", "terms"]
         state = State(set(self.state.facts), dict(self.state.values))
         return replace(self, state=state, **{name: getattr(self, name).copy() for name in names})
 
@@ -119,9 +130,9 @@ class Belief:
                     self.set(key, value)
         return is_undone
 
-    def doubt(self, position: int, effect: Effect) -> None:
+    def doubt(self, position: int, actor: int, effect: Effect) -> None:
         for key in effect.writes:
-            self.written[key] = position
+            self.written[key], self.writers[key] = position, actor
             self.doubted.add(key)
             self.state.facts.discard(key)
             self.state.values.pop(key, None)
@@ -159,18 +170,22 @@ class Belief:
 
     def take_public(self, change: pb.News | api.Change, before: Collection[int] = (), time: int = 0) -> Set[Key]:
         """From anyone. What steps in `before` have done counts as newer. Return what it is about."""
-        self.model = self.model.with_objects(objects_in(change))
-        keys = set()
+        self.model = self.model.with_objects(objects := objects_in(change))
+        self.objects = objects | self.objects if objects else self.objects
+        keys, is_clients = set(), isinstance(change, api.Change)
         for key, value, when in self.readings(change, time):
             if self.written.get(key) not in before:
                 self.take_report(key, value, when)
+            if is_clients and key[0] and not isinstance(value, bool):
+                self.given[key[1]] = value
             keys.add(key)
-        is_clients = isinstance(change, api.Change)
         for goal in self._goals_in(change.withdraw, is_clients, time):
             drop_goal(self.goals, goal)
             drop_goal(self.shared, goal)
         for goal in self._goals_in(change.goals, is_clients, time):
             self.of_the_client |= {formula_text(goal)} if is_clients else set()
+            if change.HasField("terms"):
+                self.take_terms(goal, change.terms)
             if is_clients and not isinstance(goal, Literal):  # as this agent reads it
                 self.goals[goal] = None
             else:
@@ -178,6 +193,12 @@ class Belief:
                 if names_nothing_private(goal, self.model):
                     drop_goal(self.goals, goal)
         return keys
+
+    def take_terms(self, goal: Formula, given: api.OrderTerms) -> None:
+        """Before the goal is added."""
+        old = self.terms.get(text := formula_text(goal))
+        is_open = old and old.ended is None and (goals_like(self.shared, goal) or goals_like(self.goals, goal))
+        self.terms[text] = (old if old and is_open else Terms(given.given)).amended(given)
 
     def _goals_in(self, texts: Iterable[str], is_clients: bool, time: int) -> list[Formula]:
         """But for those that somebody has added or withdrawn since."""

@@ -2,17 +2,17 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, NoReturn, Self
 
 from mabfws._blackbox import BlackBox, Move
 from mabfws._errors import InputError
 from mabfws._exact import Exact
-from mabfws._execution.model import Call
+from mabfws._execution.model import NO_FLEET, Call
 from mabfws._execution.statements import literal_in
 from mabfws._grounding.black_box import fact_in
 from mabfws._grounding.formulas import fact_of
 from mabfws._grounding.task import OWN_GOAL, show
-from mabfws._model import Fact, Formula, Literal
+from mabfws._model import Fact, Formula, Literal, TimedLiteral
 from mabfws._plans.box_interpreter import BoxInterpreter, call_of
 from mabfws._plans.faults import InvalidPlan
 from mabfws._plans.interpreter import Event, Fault, Key, State
@@ -22,9 +22,13 @@ from mabfws._result import Step
 class BoxModel:
     is_declared = has_quantifiers = False
     changed_functions: Set[str] = frozenset()
+    objects: Set[str] = frozenset()
+    constants: Set[str] = frozenset()
+    timed_literals: Sequence[TimedLiteral] = ()
 
     def __init__(self, name: str, box: BlackBox) -> None:
         self.name, self._box, self._interpreter = name, box, BoxInterpreter(name, box)
+        self.changed_predicates: Set[str] = {fact[0] for _, fact in self._interpreter.facts.values()}
 
     def start(self) -> tuple[State, list[Formula]]:
         goals = sorted(map(fact_in, self._box.goals))
@@ -44,6 +48,18 @@ class BoxModel:
 
     def with_objects(self, objects: Mapping[str, str], are_private: bool = False) -> Self:
         return self
+
+    def without_objects(self, names: Set[str]) -> Self:
+        return self
+
+    def owner(self) -> NoReturn:
+        raise InputError(NO_FLEET)
+
+    def type_of(self, name: str) -> str:
+        return "object"
+
+    def check_vehicle(self, name: str) -> None:
+        raise InputError("a black box has no vehicles")
 
     def with_fluents(self, functions: Set[str]) -> Self:
         return self

@@ -5,12 +5,15 @@ that may no longer be what it does: it adds to another value, or sets a fact tha
 step's agent can tell, so it reports the outcome, with the time at which the step ended.
 """
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from mabfws._exact import Exact, plain
-from mabfws._execution.belief import Belief, Reading
+from mabfws._execution.belief import Belief, Reading, words_in
 from mabfws._execution.plan_monitor import Trial, Write
+from mabfws._grounding.fluents import number_from
 from mabfws._plans.interpreter import Key
+from mabfws.v1 import execution_pb2 as pb
 
 
 @dataclass(slots=True)
@@ -42,6 +45,29 @@ class Corrections:
     def on_own_report(self, key: Key) -> None:
         self._ended.pop(key, None)
 
+    def forget(self, name: str) -> None:
+        self._heard = {key: each for key, each in self._heard.items() if name not in key[1]}
+        self._ended = {key: each for key, each in self._ended.items() if name not in key[1]}
+
+    def to_proto(self) -> Iterator[pb.Snapshot.Crossing]:
+        for (owner, atom), value, time in self._heard.values():
+            yield pb.Snapshot.Crossing(atom=" ".join(atom), is_own=bool(owner), value=str(value), time=time)
+        for (owner, atom), each in self._ended.items():
+            told = None if each.told is None else str(each.told)
+            record = pb.Snapshot.Crossing(atom=" ".join(atom), is_own=bool(owner), is_step=True, told=told)
+            record.value, record.is_sum = str(each.write.value), each.write.is_sum
+            record.since, record.time = each.since, each.time
+            yield record
+
+    def restore(self, records: Iterable[pb.Snapshot.Crossing], agent: str) -> None:
+        for each in records:
+            key, value = (agent * each.is_own, words_in(each.atom)), _value_from(each.value)
+            if each.is_step:
+                told = _value_from(each.told) if each.HasField("told") else None
+                self._ended[key] = _Ended(Write(value, each.is_sum), each.since, each.time, told)
+            else:
+                self._heard[key] = Reading(key, value, each.time)
+
     def _crossing(self, report: Reading) -> list[Reading]:
         ended = self._ended.get(report.key)
         if not ended or not ended.since <= report.time < ended.time:
@@ -52,3 +78,7 @@ class Corrections:
             return []
         is_news, ended.told = real != ended.told, real
         return [Reading(report.key, real, ended.time)] * is_news
+
+
+def _value_from(text: str) -> bool | Exact:
+    return text == "True" if text in ("True", "False") else number_from(text)

@@ -23,13 +23,13 @@ class Dispatcher:
         self._awaited: dict[int, set[int]] = {}  # by own step: the peers that have yet to clear it
         self._asked: list[tuple[int, int]] = []  # peers, with their steps
 
-    def on_due(self, sender: int, position: int) -> None:
-        require(position in self._state.pending, "a step that is not in the plan")
-        self._asked.append((sender, position))
-
-    def on_clear(self, sender: int, position: int) -> None:
-        require(position in self._awaited, "an answer that nobody asked for")
-        self._awaited[position].discard(sender)
+    def take(self, sender: int, notice: pb.Notice) -> None:
+        if notice.HasField("is_due"):
+            require(notice.is_due in self._state.pending, "a step that is not in the plan")
+            self._asked.append((sender, notice.is_due))
+        else:
+            require(notice.HasField("is_clear") and notice.is_clear in self._awaited, "an answer that nobody asked for")
+            self._awaited[notice.is_clear].discard(sender)
 
     def work(self) -> bool:
         """Return whether it has noted anything that must be saved."""
@@ -64,6 +64,6 @@ class Dispatcher:
         if self._share == "states":
             due = [position for position in islice(state.pending, 1) if position in state.waits]
         else:
-            own = islice(state.waits.items(), None if self._share == "plans" else 1)
+            own = islice(state.waits.items(), 1 if self._share == "reachability" else None)
             due = [position for position, waits in own if state.pending.keys().isdisjoint(waits)]
         return [position for position in due if position not in state.under_way]

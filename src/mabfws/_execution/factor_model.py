@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, Set
 from dataclasses import replace
 from functools import cached_property
-from typing import Self
+from typing import NoReturn, Self
 
 from mabfws._errors import InputError, MabfwsError
 from mabfws._exact import Exact, exact
-from mabfws._execution.model import Call
+from mabfws._execution.model import NO_FLEET, Call
 from mabfws._execution.prices import Prices
 from mabfws._execution.statements import literal_in
 from mabfws._formulas.logic import (
@@ -23,7 +23,7 @@ from mabfws._formulas.logic import (
     terms_in,
 )
 from mabfws._grounding.formulas import Expander, fact_of
-from mabfws._model import TRUE, Fact, Factor, Formula
+from mabfws._model import TRUE, WITHIN, Fact, Factor, Formula, TimedLiteral
 from mabfws._pddl.loading import parse_factor
 from mabfws._pddl.syntax import count, show, suggest
 from mabfws._pddl.writing import write_factor
@@ -36,13 +36,38 @@ def objects_without(factor: Factor, dropped: Set[str]) -> dict[str, tuple[str, .
     return {kind: tuple(name for name in names if name not in dropped) for kind, names in factor.objects_of.items()}
 
 
+def type_of(factor: Factor, name: str) -> str:
+    kinds = (kind for kind in factor.supertypes if name in factor.objects_of[kind])
+    return max(kinds, key=lambda kind: len(factor.supertypes[kind]), default="object")
+
+
 class FactorModel:
     is_declared = True
 
     def __init__(self, factor: Factor, fluents: Set[str] = frozenset()) -> None:
         self.name = factor.agent
         self._factor, self._fluents = factor, fluents
+        self.timed_literals: Sequence[TimedLiteral] = factor.timed_literals
         self._interpreter = Interpreter(replace(factor, values={}), frozenset(fluents))
+
+    @property
+    def factor(self) -> Factor:
+        """With its first state and goals."""
+        return self._factor
+
+    @cached_property
+    def objects(self) -> Set[str]:
+        return frozenset(self._factor.objects_of["object"])
+
+    @cached_property
+    def constants(self) -> Set[str]:
+        return named_objects(self._factor.actions)
+
+    def owner(self) -> NoReturn:
+        raise InputError(NO_FLEET)
+
+    def type_of(self, name: str) -> str:
+        return type_of(self._factor, name)
 
     def is_private(self, fact: Fact) -> bool:
         return self._factor.is_private(fact)
@@ -77,10 +102,17 @@ class FactorModel:
                     names.add(name)
         return names - factor.private_functions - factor.accumulators
 
+    @property
+    def changed_predicates(self) -> Set[str]:
+        effects = (effect for action in self._factor.actions for effect in all_effects(action))
+        return {literal.predicate for effect in effects for literal in effect.literals}
+
     def start(self) -> tuple[State, list[Formula]]:
         factor = self._factor
         values = {self.key_of_term(term): exact(value) for term, value in factor.values.items()}
-        return State(set(map(self._interpreter.key, factor.init)), values), conjuncts(Expander(factor)(factor.goal, {}))
+        goals = conjuncts(Expander(factor)(factor.goal, {}))
+        goals += (goal for each in factor.constraints if each.kind == WITHIN for goal in conjuncts(each.first))
+        return State(set(map(self._interpreter.key, factor.init)), values), goals
 
     def with_objects(self, objects: Mapping[str, str], are_private: bool = False) -> Self:
         factor, objects_of = self._factor, dict(self._factor.objects_of)
@@ -94,6 +126,13 @@ class FactorModel:
         return (
             type(self)(replace(factor, objects_of=objects_of, private_objects=private), self._fluents) if new else self
         )
+
+    def without_objects(self, names: Set[str]) -> Self:
+        factor = self._factor
+        rest = replace(
+            factor, objects_of=objects_without(factor, names), private_objects=factor.private_objects - names
+        )
+        return type(self)(rest, self._fluents) if names else self
 
     def with_fluents(self, functions: Set[str]) -> Self:
         return type(self)(self._factor, functions)
@@ -134,6 +173,13 @@ class FactorModel:
             raise InputError(f"unknown type '{show(kind)}'{suggest(kind, objects_of)}")
         if name in objects_of["object"] and name not in objects_of[kind]:
             raise InputError(f"there is an object '{name}' already, of another type than '{kind}'")
+
+    def check_vehicle(self, name: str) -> None:
+        factor = self._factor
+        if name == self.name or name in self.constants:
+            raise InputError(f"this agent's actions cannot do without '{show(name)}'; take the whole agent out")
+        if name not in (names := factor.private_objects or self.objects):
+            raise InputError(f"'{show(name)}' is no vehicle of this agent's{suggest(name, names)}")
 
     def check_atom(self, atom: Fact, is_term: bool) -> None:
         (name, *arguments), factor = atom, self._factor
@@ -191,7 +237,7 @@ class FactorModel:
         self, state: State, goals: Sequence[Formula], banned: Collection[Call] | None, without: Set[str]
     ) -> Factor:
         factor = self._factor
-        without = without - named_objects(factor.actions) if without else without
+        without = without - self.constants if without else without
         facts = [key for key in state.facts if without.isdisjoint(key[1])]
         values = [key for key in state.values if without.isdisjoint(key[1])]
         return replace(

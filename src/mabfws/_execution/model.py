@@ -1,14 +1,18 @@
 """An agent's model, as execution uses it: to try a step in a state, to check a change, and to plan from a state."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, Set
-from typing import Protocol, Self
+from typing import TYPE_CHECKING, Protocol, Self
 
 from mabfws._blackbox import BlackBox
 from mabfws._exact import Exact
-from mabfws._model import Fact, Factor, Formula
+from mabfws._model import Fact, Factor, Formula, TimedLiteral
 from mabfws._plans.interpreter import Event, Key, State
 from mabfws._result import Step
 
+if TYPE_CHECKING:
+    from mabfws._fleet.model import Owner
+
+NO_FLEET = "orders are for fleet models; in PDDL, give objects, facts and goals"
 Call = tuple[str, tuple[str, ...]]
 """An action and its arguments."""
 
@@ -31,6 +35,25 @@ class Model(Protocol):
     def changed_functions(self) -> Set[str]:
         """The public ones in its actions' effects, whether or not those can run."""
 
+    @property
+    def changed_predicates(self) -> Set[str]:
+        """Likewise, but also the private ones."""
+
+    @property
+    def objects(self) -> Set[str]: ...
+
+    @property
+    def constants(self) -> Set[str]:
+        """The objects that its actions name."""
+
+    @property
+    def timed_literals(self) -> Sequence[TimedLiteral]: ...
+
+    def owner(self) -> "Owner":
+        """Raises `InputError` unless it is a fleet model."""
+
+    def type_of(self, name: str) -> str: ...
+
     def start(self) -> tuple[State, list[Formula]]:
         """What it knows at first, and its goals."""
 
@@ -46,6 +69,8 @@ class Model(Protocol):
     def with_objects(self, objects: Mapping[str, str], are_private: bool = False) -> Self:
         """Without those whose name it has, or whose type it has not."""
 
+    def without_objects(self, names: Set[str]) -> Self: ...
+
     def with_fluents(self, functions: Set[str]) -> Self:
         """`functions` are those that somebody changes in public. The values of all others are each agent's own."""
 
@@ -53,7 +78,9 @@ class Model(Protocol):
         """As if it had no private names."""
 
     def check_object(self, name: str, kind: str) -> None:
-        """This and the next two raise `InputError`."""
+        """This and the next three raise `InputError`."""
+
+    def check_vehicle(self, name: str) -> None: ...
 
     def check_atom(self, atom: Fact, is_term: bool) -> None: ...
 

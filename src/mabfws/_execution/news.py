@@ -27,7 +27,7 @@ def take_in(
     """Return what they are about. The `last` steps count as newer than all of them, and so do a lost agent's."""
     keys, lost = set[Key](), [position for position in revised.standing.cleared if position in items]
     for position in lost:
-        belief.doubt(position, items[position].effect)
+        belief.doubt(position, items[position].actor, items[position].effect)
         keys |= items[position].effect.writes
     for change, before, time in changes_in(revised):
         keys |= belief.take_public(change, {*before, *last, *(lost if time else ())}, time)

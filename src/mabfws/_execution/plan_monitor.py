@@ -4,6 +4,7 @@ from collections.abc import Collection, Container, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from mabfws._costs import number
 from mabfws._errors import InputError, MabfwsError
 from mabfws._exact import Exact
 from mabfws._execution.belief import Belief, Effect
@@ -11,6 +12,7 @@ from mabfws._plans.conflicts import Conflicts
 from mabfws._plans.faults import InvalidPlan
 from mabfws._plans.interpreter import Event, Key
 from mabfws._result import Step
+from mabfws.v1 import execution_pb2 as pb
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +22,17 @@ class PendingStep:
     actor: int
     effect: Effect
     step: Step | None  # if it is this agent's own
+
+
+def step_to_entry(step: Step) -> pb.Entry.OwnStep:
+    return pb.Entry.OwnStep(
+        action=step.action, arguments=step.arguments, cost=step.cost, duration=step.duration, position=step.position
+    )
+
+
+def step_from_entry(said: pb.Entry.OwnStep, agent: str, position: int) -> Step:
+    lasts = number(said.duration) if said.HasField("duration") else None
+    return Step(agent, said.action, tuple(said.arguments), number(said.cost), position, duration=lasts)
 
 
 class Write(NamedTuple):
@@ -47,9 +60,29 @@ class DoubtError(BrokenError):
 
 def try_step(belief: Belief, position: int, step: Step) -> Trial:
     """It changes `belief`, even if it raises."""
+    trial = _try(belief, step, {}, {})
+    belief.apply(position, trial.effect)
+    return trial
+
+
+def trial_of(belief: Belief, step: Step) -> Trial:
+    """The same, but `belief` stays as it was."""
+    state, facts, values = belief.state, dict[Key, bool](), dict[Key, Exact | None]()
+    try:
+        return _try(belief, step, facts, values)
+    except InputError as error:
+        raise BrokenError(str(error)) from None
+    finally:
+        for key, held in facts.items():
+            (state.facts.add if held else state.facts.discard)(key)
+        for key, value in values.items():
+            state.values.pop(key, None)
+            state.values.update({} if value is None else {key: value})
+
+
+def _try(belief: Belief, step: Step, facts: dict[Key, bool], values: dict[Key, Exact | None]) -> Trial:
+    """The last two get what it writes, as that was."""
     state = belief.state
-    facts: dict[Key, bool] = {}  # as they were
-    values: dict[Key, Exact | None] = {}
     events: list[Event] = []
     borrows: set[Key] = set()
 
@@ -74,7 +107,6 @@ def try_step(belief: Belief, position: int, step: Step) -> Trial:
     new_values = {key: state.values[key] for key, old in values.items() if not key[0] and old != state.values[key]}
     public = frozenset(key for key in (*new_facts, *new_values, *borrows) if not key[0])
     effect = Effect(new_facts, new_values, public)
-    belief.apply(position, effect)
     private = frozenset(key for key in written if key[0])
     assigned = {key for event in events for key in event.assigns}
     outcome = {key: Write(key in state.facts) for key in facts}

@@ -41,7 +41,7 @@ class Planning:
         state: ExecutionState,
         mailbox: Mailbox,
         policy: Policy,
-        watch: Callable[[Agent], None],
+        watch: Callable[[Mailbox, Agent | None], None],
     ) -> None:
         """`watch` gets the nested agent before it sends anything."""
         self.stage = cue.stage
@@ -55,7 +55,8 @@ class Planning:
         self._actors: list[int] | None = None  # by active index, once there is a plan
         self._steps: dict[int, Step] = {}
         self._promised: list[Formula] = []  # the goals that the search says are reached
-        self._untold = set() if state.has_functions else set(range(mailbox.agents))  # whose functions are yet to come
+        are_told = state.has_functions and not self._revised.joining
+        self._untold = set() if are_told else set(range(mailbox.agents))  # whose functions are yet to come
         self._is_forecast = False
         is_small = 0 < state.ground_actions < _FEW_ACTIONS and len(revision.open_goals) < _FEW_OPEN_GOALS
         self.is_brief = cue.way == api.WAY_NONE or (cue.way == api.WAY_APPEND and is_small)
@@ -80,7 +81,7 @@ class Planning:
         self.agent = Agent(
             model, mailbox.me, mailbox.agents, own, on_part=self._keep, previous_plan=previous_plan, likely=likely
         )
-        watch(self.agent)
+        watch(self.agent.mailbox, self.agent)
 
     def _keep(self, part: Part) -> None:
         assert self.agent
@@ -198,7 +199,7 @@ class Planning:
         state, revised, left_out = self._state, self._revised, self._belief.unmet_texts()
         if revised.way != api.WAY_APPEND:
             self._check_goals()
-        elif not state.left_out >= set(left_out):
+        elif not state.left_out.keys() >= set(left_out):
             self._reply(is_void=True)
             return
         revised.actors.extend(map(revised.seats.__getitem__, self._actors))

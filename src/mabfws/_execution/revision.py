@@ -10,6 +10,7 @@ from mabfws._execution.plan_monitor import carry_out
 from mabfws._execution.prices import within_range
 from mabfws._execution.public_goals import names_nothing_private
 from mabfws._execution.state import ExecutionState
+from mabfws._execution.terms import Terms
 from mabfws._formulas.logic import literals
 from mabfws._formulas.printing import formula_text
 from mabfws._model import Fact, Factor, Formula
@@ -23,12 +24,14 @@ def own_standing(state: ExecutionState, revise: pb.Cue.Revise) -> pb.Standing:
     return pb.Standing(
         revision=revise.revision,
         done=sorted(state.done_lately),
-        under_way=sorted(state.under_way),
+        under_way=sorted({*state.under_way, *state.announced}),
         cleared=sorted(absent),
         news=state.news,
-        leaving=[state.me] * (state.leaves and not state.under_way and not state.has_news()),  # news counts first
+        leaving=[state.me] * (state.leaves and state.is_idle and not state.has_news()),  # news counts first
         ended={position: time for position, time in state.done_lately.items() if time},
         paused=state.paused if revise.amendments else 0,
+        next_position=state.next_position * revise.rolls,
+        now=state.now,
     )
 
 
@@ -42,8 +45,22 @@ def merged(standings: Sequence[pb.Standing]) -> pb.Standing:
     whole.cleared.extend(sorted(set(standings[0].cleared).intersection(*(each.cleared for each in standings))))
     whole.news.extend(news for each in standings for news in each.news)
     whole.ended.update({position: time for each in standings for position, time in each.ended.items()})
-    whole.paused = max(each.paused for each in standings)
+    for name in ("paused", "next_position", "now"):
+        setattr(whole, name, max(getattr(each, name) for each in standings))
     return whole
+
+
+def take_standing(state: ExecutionState, revised: pb.Entry.Revised) -> None:
+    """Note what the agents agree has happened."""
+    standing = revised.standing
+    state.advance_clock(standing.now)
+    for position in filter(state.pending.__contains__, standing.done):
+        state.note(pb.Entry(done=position, time=standing.ended.get(position, 0)))
+    for position in state.pending.keys() - {*standing.under_way, *standing.cleared} if state.rolls else ():
+        state.note(pb.Entry(dropped=position))
+    state.time = max([state.time, *(time for *_, time in changes_in(revised))])
+    state.next_position = max(state.next_position, standing.next_position)
+    state.recall(change for change, *_ in changes_in(revised))
 
 
 class Revision:
@@ -51,9 +68,6 @@ class Revision:
         """`revised` has all that comes before any planning. `is_partial` is whether the old plan leaves goals out."""
         self.revised, self._state = revised, state
         standing = revised.standing
-        for position in filter(state.pending.__contains__, standing.done):
-            state.note(pb.Entry(done=position, time=standing.ended.get(position, 0)))
-        state.time = max([state.time, *(time for *_, time in changes_in(revised))])
         self.leaves = state.me in standing.leaving
         self._pending, self._trials = dict(state.pending), dict(state.trials)
         self._now, end = state.project(revised)
@@ -78,7 +92,7 @@ class Revision:
         belief, told = self._state.belief, (news for news in revised.standing.news if not news.objects)
         is_news = any(not belief.believes(*each[:2]) for news in told for each in belief.readings(news, news.time))
         is_news |= any(change.facts and not change.objects for change in revised.amendments)
-        return is_partial and (is_news or any(each.private or each.may_unblock_goals for each in own))
+        return is_partial and (is_news or any(each.has_private or each.may_unblock_goals for each in own))
 
     def start_of(self, way: int) -> Belief:
         """The state from which the new steps begin."""
@@ -92,6 +106,9 @@ class Revision:
     def goals_for(self, cue: pb.Cue.Plan, start: Belief) -> list[Formula]:
         goals = [goal for goal in start.shared if names_nothing_private(goal, start.model)]
         goals += () if self.leaves else start.goals
+        if out := self._state.vehicles_out:
+            goals = [goal for goal in goals if all(out.isdisjoint(each.terms) for each in literals(goal))]
+        goals = [goal for goal in goals if not start.terms.get(formula_text(goal), Terms()).owners]
         return [goal for goal in goals if not cue.is_modest or formula_text(goal) not in self._state.left_out]
 
     def model_for(self, way: int, goals: Sequence[Formula], start: Belief) -> Factor | BlackBox:
@@ -100,6 +117,7 @@ class Revision:
             without, given_up = settled_objects(goals, self.open_goals), set(start.unmet()).difference(self.open_goals)
             goals = [goal for goal in goals if goal not in given_up]
             goals = [goal for goal in goals if all(without.isdisjoint(each.terms) for each in literals(goal))]
+        without |= self._state.vehicles_out
         model = start.model.to_plan(start.state, goals, None if self.leaves else self._state.banned, without)
         return within_range(model) if self._state.needs_guards and isinstance(model, Factor) else model
 

@@ -6,6 +6,8 @@ from fractions import Fraction
 from mabfws._change import Change
 from mabfws._errors import InputError
 from mabfws._exact import Exact, fits, plain
+from mabfws._execution.model import Model
+from mabfws._fleet.model import ORDER
 from mabfws._grounding.formulas import fact_of
 from mabfws._model import Fact, Literal
 from mabfws._pddl.syntax import show
@@ -16,6 +18,7 @@ from mabfws.v1 import execution_pb2 as pb
 
 _ATOM = r"\(([^();]+)\)"
 _LITERAL = re.compile(rf"\s*(?:{_ATOM}|\(\s*not\s*{_ATOM}\s*\))\s*")
+_WORD = re.compile(r"(?<![^\s)])[^\s()]+")  # but for those that follow a bracket, which are predicates
 _NUMBER = r"-?(?:\d{1,40}(?:\.\d{0,40})?|\.\d{1,40})(?:e[-+]?\d\d?)?|-?\d{1,40}/[1-9]\d{0,40}"
 _VALUE = re.compile(rf"\s*\(\s*=\s*{_ATOM}\s*({_NUMBER})\s*\)\s*")
 
@@ -46,7 +49,7 @@ def out_of_range(text: str) -> str:
 
 def objects_in(objects: "api.Change | pb.News", kind: str = "objects") -> dict[str, str]:
     found = {fold(name): fold(of_type) for name, of_type in sorted(getattr(objects, kind).items())}
-    for word in (*found, *found.values()):
+    for word in (*found, *(kind for kind in found.values() if not kind.startswith(ORDER))):
         if not re.fullmatch(r"[^\s();?]+", word) or not is_name(word):
             raise InputError(f"'{show(word)}' cannot be the name of an object or a type")
     return found
@@ -56,14 +59,49 @@ def items_of(change: api.Change) -> list[str]:
     """In the order of `Reply.Vetted`. It raises if one cannot be read."""
     if change.private_objects:
         raise InputError("only an owner can add private objects")
+    if change.vehicles_out or change.vehicles_in:
+        raise InputError("only an owner can take a vehicle out, or bring it back")
     for text in change.facts:
         statement_in(text)
-    objects = [f"{name} - {kind}" for name, kind in objects_in(change).items()]
+    objects = [name if kind.startswith(ORDER) else f"{name} - {kind}" for name, kind in objects_in(change).items()]
     return [*objects, *change.facts, *change.goals, *change.withdraw]
 
 
 def change_to_proto(change: Change) -> api.Change:
     if not isinstance(change, Change):
         raise InputError("give a mabfws.Change")
-    lists = {name: getattr(change, name) for name in ("facts", "goals", "withdraw")}
-    return api.Change(**lists, objects=change.objects, private_objects=change.private_objects)
+    lists = {name: getattr(change, name) for name in ("facts", "goals", "withdraw", "vehicles_out", "vehicles_in")}
+    message = api.Change(**lists, objects=change.objects, private_objects=change.private_objects)
+    terms = api.OrderTerms(
+        release=change.release, deadline=change.deadline, priority=change.priority, owners=change.owners
+    )
+    if terms.ListFields():
+        message.terms.CopyFrom(terms)
+    if change.orders:
+        from mabfws._fleet.order_objects import orders_to_text
+
+        message.orders = orders_to_text(change.orders)
+    return message
+
+
+def with_orders(change: api.Change, model: Model | None) -> api.Change:
+    """A copy, in which a fleet's new orders are objects, facts and goals. Without a `model` they are common."""
+    copy = api.Change()
+    copy.CopyFrom(change)
+    if change.orders:
+        from mabfws._fleet.order_objects import objects_for
+
+        copy.ClearField("orders")
+        for each in objects_for(change.orders, model.owner() if model else None):
+            if model and each.name in model.objects:
+                raise InputError(f"there is an order {each.name} already")
+            (copy.private_objects if each.is_private else copy.objects)[each.name] = each.kind
+            copy.facts.append(f"(waiting {each.name})")
+            copy.goals.append(f"(done {each.name})")
+    return copy
+
+
+def names_in(change: api.Change | pb.News) -> set[str]:
+    """All that may be an object's."""
+    texts = (*change.objects, *getattr(change, "private_objects", ()), *change.facts, *change.goals, *change.withdraw)
+    return {word for text in texts for word in _WORD.findall(fold(text))}

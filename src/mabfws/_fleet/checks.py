@@ -22,14 +22,19 @@ class Draft(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def checked(draft: Draft) -> Draft:
-    """With tuples and sets in its fields, and its jobs before its shipments, as VROOM's format has them."""
+def checked(draft: Draft, is_whole: bool = True) -> Draft:
+    """With tuples and sets in its fields, and its jobs before its shipments, as VROOM's format has them.
+
+    Unless it `is_whole`, it has only orders, whose places are left unchecked.
+    """
     try:
         owner = _one_of(Owner)(draft.owner)
         _check_ids(owner)
         _check_dimensions(owner)
-        warnings = _check_matrices(owner) if owner.matrices else _check_coordinates(owner)
-        _check_offers(owner)
+        warnings = []
+        if is_whole:
+            warnings = _check_matrices(owner) if owner.matrices else _check_coordinates(owner)
+            _check_offers(owner)
     except BadValue as fault:
         raise InputError(f"{draft.place(fault.path)}: {fault}") from None
     orders = tuple(sorted(owner.orders, key=lambda order: isinstance(order, Shipment)))

@@ -21,6 +21,7 @@ Sharing = Literal["private", "offered", "common"]
 
 SPEED = 50.0  # km/h, where there is no matrix
 BLUR = 6.0  # percent
+ORDER = "order:"  # in a job that is carried out, an order is an object whose type begins so
 
 
 @dataclass(frozen=True, slots=True)

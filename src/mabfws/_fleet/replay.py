@@ -42,7 +42,7 @@ class _Step(NamedTuple):
     max_load: tuple[float, ...] | None = None
 
 
-class _Leg(NamedTuple):
+class Leg(NamedTuple):
     time: int = 0  # in hundredths of a second
     distance: int | None = 0
     cost: float = 0
@@ -60,7 +60,7 @@ def replay(
     steps = list(_steps(places, vehicle, visits, requests))
     legs, here = [], None
     for position, step in enumerate(steps):
-        legs.append(_leg(owner, vehicle, here, step.place, position) if here and step.place else _Leg())
+        legs.append(leg_between(owner, vehicle, here, step.place, position) if here and step.place else Leg())
         if step.place and step.place == here:
             steps[position] = step._replace(setup=0)
         here = step.place or here
@@ -117,7 +117,7 @@ def _steps(
         raise RouteFault(f"break {breaks[0].id} is not taken")
 
 
-def _leg(owner: Owner, vehicle: Vehicle, a: Place, b: Place, position: int) -> _Leg:
+def leg_between(owner: Owner, vehicle: Vehicle, a: Place, b: Place, position: int | None = None) -> Leg:
     matrix, cell, distance = owner.matrices.get(vehicle.profile), None, None
     if matrix and a.row is not None and b.row is not None:
         seconds = matrix.durations[cell := a.row * matrix.size + b.row]
@@ -133,7 +133,7 @@ def _leg(owner: Owner, vehicle: Vehicle, a: Place, b: Place, position: int) -> _
     for_time = vehicle.per_hour * time / 360_000
     if matrix and matrix.costs is not None:  # no speed factor scales these, nor the seconds that stand in for one
         for_time = seconds if cell is None else matrix.costs[cell]
-    return _Leg(time, distance, for_time + vehicle.per_km * (distance or 0) / 1000)
+    return Leg(time, distance, for_time + vehicle.per_km * (distance or 0) / 1000)
 
 
 def _loads(vehicle: Vehicle, steps: Sequence[_Step], requests: Iterable[Request]) -> Iterator[tuple[float, ...]]:
@@ -160,7 +160,7 @@ def amount_text(amount: Sequence[float]) -> str:
     return f"[{', '.join(f'{part:.16g}' for part in amount)}]"
 
 
-def _check_earliest_times(vehicle: Vehicle, steps: Sequence[_Step], legs: Sequence[_Leg]) -> None:
+def _check_earliest_times(vehicle: Vehicle, steps: Sequence[_Step], legs: Sequence[Leg]) -> None:
     """In hundredths. The time until a break may begin is spent on the leg that it interrupts."""
     now, spare = 100 * vehicle.shift[0] if vehicle.shift else 0, 0
     for position, (step, leg) in enumerate(zip(steps, legs, strict=True)):
@@ -178,7 +178,7 @@ def _check_earliest_times(vehicle: Vehicle, steps: Sequence[_Step], legs: Sequen
 
 
 def _check_stated_times(
-    vehicle: Vehicle, visits: Sequence[Visit], steps: Sequence[_Step], legs: Sequence[_Leg], tolerance: float
+    vehicle: Vehicle, visits: Sequence[Visit], steps: Sequence[_Step], legs: Sequence[Leg], tolerance: float
 ) -> None:
     left, last = map(float, vehicle.shift or (0, math.inf))
     driven: float = 0  # since the last place, with the tolerance of each stretch between breaks

@@ -1,6 +1,7 @@
 """An owner's model, and the requests of a job, as the routing core takes them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from mabfws._fleet.model import Amount, Id, Owner, Vehicle, Window, kind_of
 from mabfws._fleet.places import EARTH_RADIUS, Place, Places, has_all_coordinates, unit_vector
@@ -16,9 +17,13 @@ _UNITS = 1000  # in one of an amount
 class Routing:
     """Requests keep their numbers. One that is None is another owner's, and not for this one to serve."""
 
-    def __init__(self, owner: Owner, requests: Sequence[Request | None]) -> None:
+    def __init__(
+        self, owner: Owner, requests: Sequence[Request | None], vehicles: tuple[Vehicle, ...] | None = None
+    ) -> None:
+        """`vehicles` take the place of the owner's, once they are under way."""
+        self._places, self._knows_the_way_anywhere = Places(owner), has_all_coordinates(owner)
+        owner = owner if vehicles is None else replace(owner, vehicles=vehicles)
         self.owner, self.requests = owner, requests
-        self._places = Places(owner)
         self._numbers: dict[Place | None, int] = {None: core.NOWHERE}
         amounts = (call.change for request in requests if request for call in request.calls)
         self.dimensions = max(owner.dimensions, *map(len, amounts), 0)
@@ -28,9 +33,9 @@ class Routing:
             self._vehicle(each, kinds.setdefault(kind_of(each), len(kinds)), profiles) for each in owner.vehicles
         ]
         self._kinds = [(kind.skills, self._units(kind.capacity)) for kind in kinds]
-        self._knows_the_way_anywhere = has_all_coordinates(owner)
         self.packed = [self._request(request) for request in requests]
-        self.problem = Problem(list(map(self._network, profiles)), self.vehicles, self.packed, self.dimensions)
+        self.parts = core.Parts(list(map(self._network, profiles)), self.vehicles, self.packed, self.dimensions)
+        self.problem = Problem(*self.parts)
 
     def prices(self, charge: float = 1, time: float = 1, distance: float = 1) -> list[core.Prices]:
         """Each vehicle's, times these factors."""

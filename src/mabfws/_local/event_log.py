@@ -2,10 +2,10 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-from mabfws._change import Change
+from mabfws._change import Change, OrderStatus
 from mabfws._costs import from_units, to_units
 from mabfws._execution.coordinator import ExecutionCoordinator
 from mabfws._execution.state import ExecutionState
@@ -24,6 +24,8 @@ class EventLog:
         self.happened: dict[int, Happening] = {}  # by position
         self.repairs: list[Repair] = []
         self._states, self._now = states, now
+        self._past_orders: dict[str, OrderStatus] = {}
+        self._statuses: list[Mapping[str, OrderStatus]] = [{} for _ in states]  # as last seen
         self._causes: list[str] = []
         self._active: Sequence[int] = range(len(states))  # under the last plan
         self._running_until = time.monotonic()
@@ -62,25 +64,52 @@ class EventLog:
 
     def _to_come(self, agents: Sequence[int]) -> Counter[_Call]:
         states = map(self._states.__getitem__, agents)
-        steps = (item.step for each in states for at, item in each.pending.items() if at not in self.happened)
-        return Counter((step.agent, step.action, step.arguments) for step in steps if step)
+        steps = [step for each in states for step in _own_steps(each) if step.position not in self.happened]
+        return Counter((step.agent, step.action, step.arguments) for step in steps)
+
+    def orders(self) -> tuple[OrderStatus, ...]:
+        """Of each, whoever has it knows most."""
+        known = [each for index in self._active for each in self._states[index].statuses.values()]
+        best = {
+            each.goal: each
+            for each in sorted(known, key=lambda each: (bool(each.vehicle or each.put_down), each.state))
+        }
+        for each in known:
+            if best[each.goal].expected is None and each.vehicle:
+                best[each.goal] = replace(best[each.goal], expected=each.expected)
+        return tuple(sorted((self._past_orders | best).values(), key=lambda each: (each.release, each.goal)))
+
+    def _note_orders(self) -> None:
+        """Those that have left an agent's planning state."""
+        for index, state in enumerate(self._states):
+            old, self._statuses[index] = self._statuses[index], state.statuses
+            for goal in old.keys() - state.statuses.keys() if old is not state.statuses else ():
+                if goal not in self._past_orders or not self._past_orders[goal].put_down:
+                    self._past_orders[goal] = old[goal]
 
     def update(self, coordinator: ExecutionCoordinator) -> None:
         """Call after each round."""
         active = coordinator.active
+        self._note_orders()
         if not coordinator.is_revising and not self._awaited:
             self._running_until = time.monotonic()
         if not self._awaited:
             return
         repair, before, causes = self._awaited
         states = [self._states[index] for index in active]
-        if any(state.revision < repair.revision for state in states):
+        if any(state.revision < repair.revision or (state.is_rolling and not state.vehicle_counts) for state in states):
             return
         gone = [self._states[index] for index in self._active if index not in active or self._states[index].has_left]
         causes += tuple(f"{each.belief.model.name} was {'taken out' if each.leaves else 'lost'}" for each in gone)
         self._awaited, self._active = None, [state.me for state in states if not state.has_left]
         if repair.way == api.WAY_FIRST:
             self.planned = _scheduled(states)
+        elif repair.revision == 1:
+            steps = sorted(
+                (step for each in states for step in (*each.under_way.values(), *each.steps_to_come())),
+                key=lambda step: step.begins or 0,
+            )
+            self.planned = tuple(replace(step, position=position) for position, step in enumerate(steps))
         else:
             after = self._to_come(self._active)
             counts = ((before & after).total(), (before - after).total(), (after - before).total())
@@ -88,6 +117,13 @@ class EventLog:
                 Repair(self._now(), causes, time.monotonic() - self._running_until, *counts, repair.is_afresh)
             )
         self._running_until = time.monotonic()
+
+
+def _own_steps(state: ExecutionState) -> list[Step]:
+    """Those of a rolling plan have no position as yet."""
+    if state.is_rolling:
+        return [replace(step, position=-1) for step in state.steps_to_come()]
+    return [item.step for item in state.pending.values() if item.step]
 
 
 def _scheduled(states: Sequence[ExecutionState]) -> tuple[Step, ...]:

@@ -3,7 +3,7 @@
 import math
 import time
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from functools import partial
 from typing import Protocol
@@ -13,10 +13,12 @@ from mabfws._change import Change, Dispatch
 from mabfws._errors import InputError, Status
 from mabfws._execution.agent import ExecutingAgent
 from mabfws._execution.coordinator import SOME_NOT_REACHED, ChangeRequest, ExecutionCoordinator
-from mabfws._execution.models import model_of
+from mabfws._execution.log import Log, MemoryLog
+from mabfws._execution.models import check_can_execute, model_of
 from mabfws._execution.planning import CheckError
 from mabfws._execution.state import ExecutionState, NotNowError
 from mabfws._execution.statements import change_to_proto, out_of_range
+from mabfws._fleet.model import Owner
 from mabfws._history import Execution
 from mabfws._local.event_log import EventLog
 from mabfws._local.inferred import PrivateCopies, check_goals
@@ -29,38 +31,34 @@ from mabfws.v1 import coordinator_pb2 as api
 
 
 class Storage(Protocol):
-    """By party. Of the coordinator's entries only the last is read."""
-
-    def add(self, party: int, entries: list[bytes]) -> None: ...
-
-    def read(self, party: int) -> list[bytes]: ...
+    def log(self, party: int) -> Log:
+        """The coordinator's has only its last snapshot."""
 
 
 class Memory:
     def __init__(self) -> None:
-        self._entries: defaultdict[int, list[bytes]] = defaultdict(list)
+        self._logs = defaultdict[int, MemoryLog](MemoryLog)
 
-    def add(self, party: int, entries: list[bytes]) -> None:
-        self._entries[party] += entries
-
-    def read(self, party: int) -> list[bytes]:
-        return self._entries[party]
+    def log(self, party: int) -> Log:
+        return self._logs[party]
 
 
 class LocalExecution:
     def __init__(
         self,
         job: str,
-        models: dict[str, Factor | BlackBox],
+        models: Mapping[str, Factor | BlackBox | Owner],
         options: Options,
         storage: Storage,
         now: Callable[[], float],
         most_delay: int | None = None,
         tap: Callable[[int, int, bytes], bytes] | None = None,
+        first: api.Execution | None = None,
     ) -> None:
-        """`now` gives the times for its history. `Simulation` explains the last two.
+        """`now` gives the times for its history. `Simulation` explains the next two. `first` has the job's settings.
 
-        With `most_delay`, its time limits count work and not real time, so that one seed gives one run.
+        With `most_delay`, its time limits count work and not real time, so that one seed gives one run, and the job's
+        clock is `now`.
         """
         options.check_can_repair()
         self.names = list(models)
@@ -70,11 +68,16 @@ class LocalExecution:
         self._job, self._models, self._options, self._storage = job, list(models.values()), options, storage
         self._network = partial(Simulation, most_delay=most_delay or 1, tap=tap)
         self._clock = self._work_seconds if most_delay else time.monotonic
+        self._date, self._first = now if most_delay else time.time, first or api.Execution()
+        self._secret = f"{job} {options.seed}".encode()  # whoever holds all agents knows more than that hides
+        self._joining: set[int] = set()
         self._began, self._attempts = time.monotonic(), 0
         self._dispatch_quota = math.inf  # for steps to be handed out
         self._turned_down: set[int] = set()  # agents that had a step to hand out
         self._checked = 0  # the revision whose plan has passed `check_whole_plan`
         self.states = [self._restore(index) for index in range(len(models))]
+        for state in self.states:
+            check_can_execute(state.first_model, self._policy().consent.share, state.rolls)
         self.record = self._restore_record()
         self.event_log = EventLog(self.states, now)
         self._agents: list[ExecutingAgent] = []
@@ -87,7 +90,7 @@ class LocalExecution:
 
     def _restore(self, index: int) -> ExecutionState:
         model = model_of(self.names[index], self._models[index])
-        state = ExecutionState(model, index, partial(self._storage.add, index), self._storage.read(index))
+        state = ExecutionState(model, index, self._storage.log(index))
         state.admits = partial(self._admits, index)
         return state
 
@@ -97,18 +100,23 @@ class LocalExecution:
         return max(state.time for state in self.states) + 1
 
     def _admits(self, index: int) -> bool:
-        if self._dispatch_quota < 1 or self.states[index].revision != self._checked:
+        if self._dispatch_quota < 1 or (self.states[index].revision != self._checked and not self.record.rolls):
             self._turned_down.add(index)
             return False
         self._dispatch_quota -= 1
         return True
 
     def _restore_record(self) -> api.Execution:
-        stored = self._storage.read(COORDINATOR)
-        return api.Execution.FromString(stored[-1]) if stored else api.Execution(agents=[{} for _ in self.names])
+        stored = self._storage.log(COORDINATOR).entries() or [self._first.SerializeToString()]
+        record = api.Execution.FromString(stored[-1])
+        record.agents.extend(api.Execution.Party() for _ in self.names[len(record.agents) :])
+        return record
+
+    def _policy(self) -> Policy:
+        return Policy(self._options, Consent(), whole_task_held=False, executes=True)
 
     def _save(self, repair: api.Execution.Repair | None) -> None:
-        self._storage.add(COORDINATOR, [self.record.SerializeToString()])
+        self._storage.log(COORDINATOR).cut(self.record.SerializeToString(), (), {})
         if repair:
             self.event_log.await_plan(repair)
 
@@ -118,14 +126,24 @@ class LocalExecution:
 
     def connect(self, lost: Collection[int] = ()) -> None:
         """Connect the agents anew."""
-        active = [index for index in self.active if index not in lost]
-        self.coordinator = ExecutionCoordinator(self.record, self._options, active, self._clock, self._save)
-        policy = partial(Policy, self._options, Consent(), whole_task_held=False, executes=True)
-        self._agents = [
-            ExecutingAgent(self.states[n], active_index, len(active), policy()) for active_index, n in enumerate(active)
-        ]
+        active = sorted({*self.active, *self._joining}.difference(lost))
+        self._joining = set()
+        self.coordinator = ExecutionCoordinator(self.record, self._options, active, self._clock, self._save, self._date)
+        self._agents = []
+        for at, index in enumerate(active):
+            secrets = self._secret + b" %d %d" % (index, self._attempts), self._secret + b" %d" % index
+            self._agents.append(
+                ExecutingAgent(self.states[index], at, len(active), self._policy(), self._date, *secrets)
+            )
         self._simulation = self._network(self.coordinator, self._agents, self._options.seed + self._attempts)
         self._attempts += 1
+
+    def admit(self, index: int) -> None:
+        """One that is out, so that it joins."""
+        if not self.coordinator or self.states[index].under_way or not self.record.agents[index].is_out:
+            raise NotNowError("the agent has yet to leave")
+        self._joining.add(index)
+        self.coordinator.reconnect()
 
     def crash(self, party: int) -> None:
         """It forgets all that it has not stored. The job waits for `connect`."""
@@ -143,7 +161,7 @@ class LocalExecution:
     def is_quiet(self) -> bool:
         """Whether nothing will happen until an executor, an owner or the clock moves."""
         return not (self.coordinator and self._simulation) or (
-            self._simulation.is_quiet and not self.coordinator.planner
+            self._simulation.is_quiet and not self.coordinator.planner and not self.coordinator.must_reconnect
         )
 
     def advance(self) -> None:
@@ -160,7 +178,9 @@ class LocalExecution:
         """Where an agent is halted, either another revision follows, or this is called again."""
         revision, states = self.record.revision, [self.states[index] for index in coordinator.active]
         is_due = revision != self._checked and not coordinator.is_revising
-        if is_due and all(each.revision == revision and not each.is_halted for each in states):
+        if self.record.rolls:  # each step is checked as it is handed out
+            self._checked = revision
+        elif is_due and all(each.revision == revision and not each.is_halted for each in states):
             try:
                 check_whole_plan(states, self.copies.truth if self.copies else None)
                 self._checked = revision
@@ -209,6 +229,7 @@ class LocalExecution:
         """As `ExecutionState.report`."""
         state = self.states[index]
         ends = position in state.under_way
+        self._read_clock(state)
         effect = self.copies.after_step(state, position) if self.copies and ends and not has_failed else {}
         refused = state.report(position, has_failed, observed, self.time)
         self.event_log.end(position, has_failed, observed)
@@ -216,6 +237,10 @@ class LocalExecution:
             self.copies.truth |= effect
         self._pass_on(index, api.Change(facts=[text for text in observed if out_of_range(text) not in refused]))
         return refused
+
+    def _read_clock(self, state: ExecutionState) -> None:
+        if state.rolls and self.coordinator:
+            state.advance_clock(self.coordinator.job_clock.now)
 
     def _pass_on(self, index: int, change: api.Change) -> None:
         if self.copies:
@@ -230,6 +255,7 @@ class LocalExecution:
         if self.copies and not all(state.revision for state in self.states):
             raise NotNowError("the job has no plan yet")
         message = self._checked_change(change, index)
+        self._read_clock(self.states[index])
         self.states[index].amend(message, takes_out, now=self.time)
         self._pass_on(index, message)
         self.event_log.note_change(self.names[index], change)
@@ -241,19 +267,26 @@ class LocalExecution:
         return message
 
     def amend_as_client(self, change: Change) -> None:
+        message = self._checked_change(change, None)
+        self._ask(lambda coordinator, answer: coordinator.amend(ChangeRequest(message, "", answer)))
+        if self.copies:
+            self.copies.report(message, (), self.time)
+        self.event_log.note_change("the client", change)
+
+    def set_clock(self, now: float) -> None:
+        self._ask(lambda coordinator, answer: coordinator.set_clock(now, answer))
+
+    def _ask(self, ask: Callable[[ExecutionCoordinator, Callable[[str], None]], None]) -> None:
         if not self.coordinator or not self.record.revision:
             raise NotNowError("the job has no plan yet")
         coordinator, answers = self.coordinator, list[str]()
-        coordinator.amend(ChangeRequest(message := self._checked_change(change, None), "", answers.append))
+        ask(coordinator, answers.append)
         while not answers and not self.has_ended:
             if self.coordinator is not coordinator:  # the request went with the old one
                 raise NotNowError("the agents are connecting anew")
             self.advance()
         if answers != [""]:
             raise InputError(answers[0] if answers else "the job has ended")
-        if self.copies:
-            self.copies.report(message, (), self.time)
-        self.event_log.note_change("the client", change)
 
     def result(self) -> Execution:
         assert self.coordinator
@@ -279,4 +312,5 @@ class LocalExecution:
             tuple(log.repairs),
             tuple(self.names),
             time.monotonic() - self._began,
+            log.orders(),
         )

@@ -33,17 +33,15 @@ def refuse_fleets(task: Sequence[Any], what: str) -> None:
         raise UnsupportedError(f"{what} takes tasks in PDDL, and no fleet models; plan those with solve or submit")
 
 
-def refuse_timeline(task: Task | None, what: str) -> None:
-    """For whoever holds the task, as the message says what its factors have."""
-    for factor in task.factors if task else ():
-        features = {
-            "timed literals": factor.timed_literals,
-            "constraints": factor.constraints,
-            "preferences": factor.preferences or any(action.preferences for action in factor.actions),
-        }
-        if factor.needs_timeline:
-            name = next((name for name, has in features.items() if has), "a metric that steps may improve")
-            raise UnsupportedError(f"{what} takes no task with {name}; plan it with solve or submit")
+def models_to_execute(
+    task: Sequence[Any], options: Options, agents: Sequence[str], boxes: "Mapping[str, BlackBox | str]"
+) -> "Mapping[str, Factor | BlackBox | Owner]":
+    check_options(options, has_fleets := are_fleets(task), agents=agents, model=boxes)
+    if not has_fleets:
+        return named_models(read_task(task, agents, bool(boxes)), boxes)
+    for warning in (fleets := read_fleets(task)).warnings:
+        warnings.warn(warning, stacklevel=3)
+    return {owner.name: owner for owner in fleets.owners}
 
 
 def check_options(options: Options, has_fleets: bool, blur: float | None = None, **only_for_pddl: object) -> None:

@@ -42,6 +42,7 @@ class Job:
     has_fleets: bool = False  # its models are, and so it has the clauses of `trading_clauses.py`
     routes: bool = False  # its factors are read as routing, and so it has those of `routing_clauses.py`
     has_only_machines: bool = False
+    rolls: bool = False  # it has those of `rolling_clauses.py`
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -272,12 +273,15 @@ CLAUSES = (
         "that its owner reports; by its own clock, when it took each such report, or the end of a "
         "step that changes something public; what a step has done to a public fact or value that was reported while "
         "it ran; and the public functions that its actions change, where the pool does not show that. Every planning "
-        "discloses what a job does, for the state of that moment. Agents act in turn",
-        "Letter.sequence,version,nested,standing,forecast,notice,functions Nested.stage,envelope "
-        "Notice.revision,is_due,is_clear,is_done,ended Functions.stage,names "
-        "Standing.revision,done,under_way,cleared,news,leaving,ended,paused "
-        "News.facts,goals,withdraw,objects,before,time "
-        "Forecast.stage,effects Effect.adds,deletes,values,borrows",
+        "discloses what a job does, for the state of that moment. An agent that joins later is told the public state "
+        "that all this has led to. Agents act in turn",
+        "Letter.sequence,version,nested,standing,forecast,notice,functions,briefing Nested.stage,envelope "
+        "Briefing.beliefs,revision,next_position,share,pending,cleared,has_functions,time,rolls,is_rolling,now,seats "
+        "Briefing.changed Beliefs.items,goals,objects,given,fluents,functions Announced.position,actor,effect "
+        "Item.atom,holds,value,written,writer,is_doubted,ended,reported "
+        "Goal.text,is_shared,is_clients,decided,terms,ended Notice.revision,is_due,is_clear,is_done,ended "
+        "Functions.stage,names Standing.revision,done,under_way,cleared,news,leaving,ended,paused "
+        "News.facts,goals,withdraw,objects,before,time Forecast.stage,effects Effect.adds,deletes,values,borrows",
         "under `--execute`",
         _executes,
     ),
@@ -414,7 +418,7 @@ CLAUSES = (
     ),
     OVERLAPS := Clause(
         "overlaps",
-        Level.PLANS,
+        Level.TRADES,
         To.PEERS,
         "which of its own steps may overlap, as they then do",
         "Notice.is_done",
@@ -481,11 +485,13 @@ CLAUSES = (
         To.COORDINATOR,
         "how many of its steps are done, failed and left, and the positions of those under way; whether it needs more "
         "steps or others, has unmet goals, or is taken out; and of a client's change, which items fit its public "
-        "names, which goals are not reached and, only if it allows `plans`, which values would put one of its costs or "
-        "durations out of range",
+        "names, which goals are not reached and, only if it allows `plans`, which values would put one of its costs "
+        "or durations out of range. One that allows `trades` also tells whether its model suits a rolling plan, "
+        "prefers or needs one, and is a fleet",
         "Letter.sequence,version,nested,reply,fault Nested.stage,envelope "
-        "Reply.need,stored,headway,vetted,paused,closed Vetted.unknown Paused.refused "
-        "Stored.stage,is_void,steps,is_partial,leaves,has_news Closed.wants_revision,is_partial,left_out "
+        "Reply.need,stored,headway,vetted,paused,closed,rolls Vetted.unknown Paused.refused "
+        "Rolls.prefers,must,has_fleet Stored.stage,is_void,steps,is_partial,leaves,has_news "
+        "Closed.wants_revision,is_partial,left_out "
         "Headway.revision,done,failed,under_way,left,wants_revision,owes,wants_more",
         "under `--execute`",
         _executes,
@@ -504,8 +510,10 @@ CLAUSES = (
         Level.STATES,
         To.COORDINATOR,
         "as a service, its name, address and version, the clients that it allows, the jobs whose end it has missed, "
-        "when it has read its model, and why it leaves a job, in words that name nothing private",
-        "FromAgent.attempt,registration,envelope,departure,draining,prepared,piece Piece.data,is_last "
+        "when it has read its model, that it is ready to join a job, and why it leaves or cannot join one, in words "
+        "that name nothing private",
+        "FromAgent.attempt,registration,envelope,departure,draining,prepared,piece,readiness Piece.data,is_last "
+        "Readiness.job,refusal "
         "Departure.status,reason,lacks_plan "
         "Registration.instance,label,host,port,owner,allowed_clients,unsettled_jobs,version",
     ),

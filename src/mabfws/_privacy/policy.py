@@ -13,6 +13,7 @@ from typing import Any
 from mabfws._errors import MabfwsError, UnsupportedError
 from mabfws._options import SHARES, Options
 from mabfws._privacy.clauses import ADDS, CLAUSES, COSTS, PATH_COSTS, Clause, Job, Level, To
+from mabfws._privacy.rolling_clauses import ROLLING_CLAUSES
 from mabfws._privacy.routing_clauses import ROUTING_CLAUSES
 from mabfws._privacy.trading_clauses import TRADING_CLAUSES
 from mabfws._records import record
@@ -98,9 +99,13 @@ class Policy:
         """Take in the level that all allow. A peer's word never lifts it above this owner's consent."""
         self._agreed = share
         levels = {*SHARES[: min(map(SHARES.index, (share, self.consent.share))) + 1]}
+        if self.executes and self.consent.share == Level.TRADES and Level.REACHABILITY in levels:
+            levels.add(Level.TRADES)  # for its own steps to overlap, which asks nothing of peers
         levels |= set() if self.consent.hide_costs else {Level.COSTS}
         levels |= {Level.SETTLEMENT} if self.consent.settles else set()
-        clauses = TRADING_CLAUSES if self._job.has_fleets else ROUTING_CLAUSES if self._job.routes else CLAUSES
+        job = self._job
+        kinds = (job.rolls, ROLLING_CLAUSES), (job.has_fleets, TRADING_CLAUSES), (job.routes, ROUTING_CLAUSES)
+        clauses = next((each for applies, each in kinds if applies), CLAUSES)
         self.in_force = tuple(clause for clause in clauses if clause.level in levels and clause.needed(self._job))
         named = {to: set[str]().union(*(c.named() for c in self.in_force if c.to is to)) for to in To}
         self._to_coordinator, self._to_peers = named[To.COORDINATOR], named[To.PEERS]
@@ -110,6 +115,11 @@ class Policy:
         """Either way the agents have yet to agree on a level."""
         self._job = replace(self._job, routes=routes)
         self.agree(SHARES[0])
+
+    def note_rolling(self, rolls: bool) -> None:
+        """A job rolls only among agents that have said that they allow `trades`."""
+        self._job = replace(self._job, rolls=rolls)
+        self.agree(Level.TRADES if rolls else SHARES[0])
 
     def note_machines(self) -> None:
         self._job = replace(self._job, has_only_machines=True)

@@ -1,6 +1,7 @@
 """The clauses of the disclosure policy for a job whose factors are read as routing. It shares those of trades."""
 
 from mabfws._privacy.clauses import CLAUSES, GREETING, PARTS, SERVICE, Clause, Level, To
+from mabfws._privacy.rolling_clauses import ROLLING_CLAUSES
 from mabfws._privacy.trading_clauses import BUNDLES, JUDGING, LEGS, TABLES, TRADING_CLAUSES, TRUE_PRICES
 
 ROUTING_CLAUSES = (
@@ -110,9 +111,6 @@ ROUTING_CLAUSES = (
     PARTS,
 )
 
-EVERY_CLAUSE = (
-    *dict.fromkeys(each for each in (*CLAUSES, *TRADING_CLAUSES, *ROUTING_CLAUSES) if each not in (SERVICE, PARTS)),
-    SERVICE,
-    PARTS,
-)
+_ALL = *CLAUSES, *TRADING_CLAUSES, *ROUTING_CLAUSES, *ROLLING_CLAUSES
+EVERY_CLAUSE = (*dict.fromkeys(each for each in _ALL if each not in (SERVICE, PARTS)), SERVICE, PARTS)
 """In the order in which a result lists them. A job may begin with routing, and go on with a search."""

@@ -1,6 +1,7 @@
 """Turns a vehicle's operations into the ground steps of its model, and follows its private state through them."""
 
 from collections.abc import Iterator
+from copy import copy
 from fractions import Fraction
 from math import floor
 from typing import NamedTuple, cast
@@ -59,7 +60,7 @@ class Driver:
         self._state, factor = fleet.states[vehicle], fleet.structure.factor
         self._is_timed, self._gap = factor.is_timed, fleet.gap
         self._facts = {*self._state.facts, *self._state.aboard}
-        self._values = ExactValues(factor.values)
+        self._values, self._first_values = ExactValues(factor.values), factor.values
         self._actions: dict[Steps, _Action] = {}
         self._waits: dict[Fact, list[tuple[_Action, Row]]] | None = None  # by a fact of the position
 
@@ -77,6 +78,12 @@ class Driver:
         if (whole := action.transition.take(row, self._facts)) is None:
             raise steps.schema.refuse("does not fit its vehicle's position, load or battery")
         return [*calls, self._call(action, whole, isinstance(operation, Recharge))]
+
+    def copy(self) -> "Driver":
+        other = copy(self)
+        other._facts, other._values = set(self._facts), ExactValues(self._first_values)
+        other._values.update(self._values)
+        return other
 
     @property
     def level(self) -> float | None:

@@ -90,3 +90,12 @@ class Network(NamedTuple):
     radius: float
     seconds_per_metre: float
     needs_metres: bool
+
+
+class Parts(NamedTuple):
+    """The arguments of a `Problem`."""
+
+    networks: Sequence[Network]
+    vehicles: Sequence[Vehicle]
+    requests: Sequence[Request]
+    dimensions: int

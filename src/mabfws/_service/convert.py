@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+from mabfws._change import OrderStatus
 from mabfws._costs import number
 from mabfws._errors import Status
 from mabfws._plans.part import PreviousPlan
@@ -42,6 +43,14 @@ def step_from_proto(step: coordinator_pb2.Step) -> Step:
     begins, lasts = (number(getattr(step, name)) if step.HasField(name) else None for name in ("begins", "duration"))
     call = (step.agent, step.action or "?", arguments, number(step.cost))
     return Step(*call, step.position, step.start, waits, after, begins, lasts)
+
+
+def order_from_proto(order: coordinator_pb2.OrderStatus) -> OrderStatus:
+    names = coordinator_pb2.OrderStatus.State
+    state = names.Name(order.state).lower().replace("_", " ") if order.state in names.values() else "waiting"
+    deadline, expected = (getattr(order, name) if order.HasField(name) else None for name in ("deadline", "expected"))
+    rest = order.priority, expected, order.reason, order.put_down, order.vehicle
+    return OrderStatus(order.goal, state, order.release, deadline, *rest)
 
 
 def old_plan_to_proto(previous_plan: PreviousPlan) -> agent_pb2.OldPlan:

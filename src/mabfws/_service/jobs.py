@@ -11,6 +11,7 @@ from typing import Literal
 
 from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey
 
+from mabfws._change import OrderStatus
 from mabfws._costs import metric_value, number
 from mabfws._errors import MabfwsError, Status
 from mabfws._fleet.stored import fleet_part_from_bytes
@@ -27,7 +28,7 @@ from mabfws._privacy.sealing import Purpose, unseal
 from mabfws._protocol.transport.wire import counter_fields, options_from_proto
 from mabfws._result import AgentProgress, Progress, Result, Step
 from mabfws._routes import FleetPart
-from mabfws._service.convert import status_from_proto, step_from_proto, with_notes
+from mabfws._service.convert import order_from_proto, status_from_proto, step_from_proto, with_notes
 from mabfws._service.submission import ClientContext
 from mabfws.v1 import agent_pb2, coordinator_pb2, peer_pb2
 
@@ -58,6 +59,7 @@ class Headway:
     left: int
     under_way: tuple[int, ...]  # positions
     is_out: bool
+    may_join: bool = False  # it is out, and joins when its agent is ready
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,6 +70,8 @@ class Job(JobSummary):
     headway: dict[str, Headway] | None = None  # by agent, if the job is executed
     repairs: int = 0
     has_fleets: bool = False  # where owners keep their models, that is known only once there is a plan
+    now: float | None = None  # on its clock, if it has a rolling plan
+    orders: tuple[OrderStatus, ...] = ()  # then those that the client has given: the open ones, and the latest others
 
 
 def summary_of(job: coordinator_pb2.Job) -> JobSummary:
@@ -144,6 +148,8 @@ class JobDecoder:
             summary = dataclasses.replace(summary, status=result.status)
         shared = {field.name: getattr(summary, field.name) for field in dataclasses.fields(summary)}
         shared |= {"headway": _headway(job), "repairs": job.execution.repairs, "has_fleets": has_fleets}
+        if job.execution.rolls:
+            shared |= {"now": job.execution.clock.now, "orders": tuple(map(order_from_proto, job.execution.orders))}
         return Job(**shared, progress=progress, best=steps, result=result)
 
     def _open_plan(self, plan: coordinator_pb2.Plan, names: list[str], has_fleets: bool) -> Plan | None:
@@ -190,7 +196,8 @@ class JobDecoder:
 def _headway(job: coordinator_pb2.Job) -> dict[str, Headway] | None:
     def of(party: coordinator_pb2.Execution.Party) -> Headway:
         said = party.headway
-        return Headway(said.done, said.failed, 0 if party.is_out else said.left, tuple(said.under_way), party.is_out)
+        left, may_join = 0 if party.is_out else said.left, party.was_lost or party.is_admitted
+        return Headway(said.done, said.failed, left, tuple(said.under_way), party.is_out, may_join)
 
     return dict(zip(job.agents, map(of, job.execution.agents), strict=True)) if job.HasField("execution") else None
 

@@ -2,11 +2,11 @@
 
 import secrets
 import warnings
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from mabfws._errors import InputError
-from mabfws._privacy.policy import COORDINATOR
-from mabfws._service.database import Migration, open_database
+from mabfws._service.database import Database, Migration, open_database
 from mabfws._service.volumes import doubt_about_volume
 
 _VERSION_1 = (
@@ -14,7 +14,11 @@ _VERSION_1 = (
     "CREATE TABLE entries (number INTEGER PRIMARY KEY AUTOINCREMENT, party INTEGER NOT NULL, data BLOB NOT NULL)",
     "CREATE INDEX entries_by_party ON entries (party, number)",
 )
-MIGRATIONS: tuple[Migration, ...] = (_VERSION_1,)
+_VERSION_2 = (
+    "CREATE TABLE steps (number INTEGER PRIMARY KEY, party INTEGER NOT NULL, data BLOB NOT NULL)",
+    "CREATE TABLE finished (party INTEGER NOT NULL, name TEXT NOT NULL, data BLOB NOT NULL, PRIMARY KEY (party, name))",
+)
+MIGRATIONS: tuple[Migration, ...] = (_VERSION_1, _VERSION_2)
 
 
 class Journal:
@@ -35,12 +39,39 @@ class Journal:
     def close(self) -> None:
         self._database.close()
 
-    def add(self, party: int, entries: list[bytes]) -> None:
-        with self._database as database:
-            if party == COORDINATOR:
-                database.execute("DELETE FROM entries WHERE party = ?", (party,))
-            database.executemany("INSERT INTO entries (party, data) VALUES (?, ?)", ((party, data) for data in entries))
+    def log(self, party: int) -> "_Log":
+        return _Log(self._database, party)
 
-    def read(self, party: int) -> list[bytes]:
-        rows = self._database.execute("SELECT data FROM entries WHERE party = ? ORDER BY number", (party,))
-        return [data for (data,) in rows]
+
+class _Log:
+    def __init__(self, database: Database, party: int) -> None:
+        self._database, self._party = database, party
+
+    def _column(self, table: str) -> list[bytes]:
+        query = f"SELECT data FROM {table} WHERE party = ? ORDER BY number"
+        return [data for (data,) in self._database.execute(query, (self._party,))]
+
+    def _insert(self, table: str, rows: Sequence[bytes]) -> None:
+        self._database.executemany(f"INSERT INTO {table} (party, data) VALUES (?, ?)", ((self._party, r) for r in rows))
+
+    def entries(self) -> list[bytes]:
+        return self._column("entries")
+
+    def add(self, entries: Sequence[bytes]) -> None:
+        with self._database:
+            self._insert("entries", entries)
+
+    def cut(self, snapshot: bytes, steps: Sequence[bytes], finished: Mapping[str, bytes]) -> None:
+        with self._database as database:
+            database.execute("DELETE FROM entries WHERE party = ?", (self._party,))
+            self._insert("entries", [snapshot])
+            self._insert("steps", steps)
+            rows = ((self._party, *each) for each in finished.items())
+            database.executemany("INSERT OR REPLACE INTO finished VALUES (?, ?, ?)", rows)
+
+    def steps(self) -> list[bytes]:
+        return self._column("steps")
+
+    def finished(self, name: str) -> bytes | None:
+        query = "SELECT data FROM finished WHERE party = ? AND name = ?"
+        return next((data for (data,) in self._database.execute(query, (self._party, name))), None)

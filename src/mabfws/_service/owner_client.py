@@ -3,12 +3,13 @@
 import math
 import secrets
 
-from mabfws._change import Change, OnStep
+from mabfws._change import Change, OnStep, OrderStatus
 from mabfws._execution.statements import change_to_proto
 from mabfws._pddl.text import StrPath
 from mabfws._privacy.identity import Identity, Role
 from mabfws._service import tls
 from mabfws._service.connection import NO_JOB_YET, NOT_YET, Connection, RetryPolicy
+from mabfws._service.convert import order_from_proto
 from mabfws._service.executor import Executor, StreamBroke
 from mabfws._service.own_steps import OwnSteps, own_steps_of
 from mabfws.v1 import agent_pb2, agent_pb2_grpc, executor_pb2, executor_pb2_grpc
@@ -71,6 +72,12 @@ class OwnerClient(Connection):
     def amend(self, change: Change, job: str = "", *, wait: float = 30) -> None:
         """Report changed facts, or add or withdraw goals. It is stored when this returns."""
         self._amend(executor_pb2.OwnerAmendment(job=job, change=change_to_proto(change)), wait)
+
+    def orders(self, job: str = "") -> tuple[OrderStatus, ...]:
+        """Of a rolling plan: the public orders and the owner's own that are open, and the latest of the others."""
+        request = executor_pb2.GetOrdersRequest(job=job)
+        answer = self._with_retries(lambda: self._executor.GetOrders(request, timeout=self._timeout), RetryPolicy(0))
+        return tuple(map(order_from_proto, answer.orders))
 
     def take_out(self, job: str = "", *, wait: float = 30) -> None:
         """The agent's steps under way finish, and the others go on without it."""

@@ -9,7 +9,7 @@ from mabfws._change import Change
 from mabfws._errors import InputError
 from mabfws._exact import exact
 from mabfws._execution.amendments import statement_text
-from mabfws._execution.factor_model import FactorModel, objects_without
+from mabfws._execution.factor_model import FactorModel, objects_without, type_of
 from mabfws._execution.object_pruning import settled_objects
 from mabfws._execution.statements import change_to_proto, objects_in, statement_in
 from mabfws._formulas.logic import conjuncts, join, literals, named_objects, quantified
@@ -49,7 +49,7 @@ def _part(factor: Factor, goal: Literal, things: set[str]) -> tuple[Factor, Chan
     facts = [fact for fact in factor.init if not things.isdisjoint(fact[1:])]
     values = {term: value for term, value in factor.values.items() if not things.isdisjoint(term[1:])}
     goals = conjuncts(factor.goal)
-    objects = {name: _type_of(factor, name) for name in sorted(things) if name in factor.objects_of["object"]}
+    objects = {name: type_of(factor, name) for name in sorted(things) if name in factor.objects_of["object"]}
     change = Change(
         facts=[
             *(show(fact) for fact in facts),
@@ -84,8 +84,3 @@ def _restores(whole: Factor, rest: Factor, change: Change) -> bool:
     except InputError:
         return False
     return True
-
-
-def _type_of(factor: Factor, name: str) -> str:
-    kinds = (kind for kind in factor.supertypes if name in factor.objects_of[kind])
-    return max(kinds, key=lambda kind: len(factor.supertypes[kind]), default="object")

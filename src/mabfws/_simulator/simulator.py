@@ -3,7 +3,8 @@
 import heapq
 import math
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import count
@@ -11,9 +12,11 @@ from statistics import mean
 
 from mabfws._blackbox import BlackBox
 from mabfws._change import Change, Dispatch, Report
-from mabfws._errors import MabfwsError, Status
+from mabfws._errors import InputError, MabfwsError, Status
 from mabfws._execution.coordinator import SOME_NOT_REACHED
+from mabfws._execution.settings import first_record
 from mabfws._execution.state import NotNowError
+from mabfws._fleet.model import Owner
 from mabfws._formulas.logic import all_effects
 from mabfws._grounding.task import show
 from mabfws._history import Execution
@@ -22,12 +25,14 @@ from mabfws._model import Factor
 from mabfws._options import Options
 from mabfws._privacy.policy import COORDINATOR
 from mabfws._result import Step
+from mabfws._simulator.day import Arrival
 from mabfws._simulator.orders import Order, hold_back
 
 _BREAKDOWNS = 1 / 3  # of the failures: those whose cause lasts for a while
 _ROUND = 0.002  # of the protocol, in usual steps
 _OUTAGE = 5  # at most, likewise
 _MAX_IDLE_ROUNDS = 1000
+_TICK = 0.05  # by which the clock goes on until an agent has heard that its wait is over
 
 Observer = Callable[[str, str, object], None]
 """Sees all that really happens: `start`, `done` or `fail` with an agent and a step, or `change` with a `Change`."""
@@ -45,20 +50,24 @@ class Disturbances:
 class Simulator:
     def __init__(
         self,
-        models: dict[str, Factor | BlackBox],
+        models: Mapping[str, Factor | BlackBox | Owner],
         options: Options,
         disturbances: Disturbances,
         observer: Observer = lambda *_: None,
         tap: Callable[[int, int, bytes], bytes] | None = None,
+        day: Sequence[Arrival] | None = None,
     ) -> None:
+        """With a `day` the job expects orders, and owners who are lost or taken out come back."""
         self.time: float = 0
+        self._day = day
         self._rng, self._disturbances, self._observer = random.Random(options.seed), disturbances, observer
         factors = [model for model in models.values() if isinstance(model, Factor)]
         factors, self._orders = hold_back(factors, disturbances.orders, self._rng)
-        self.models = models | {factor.agent: factor for factor in factors}
-        options = replace(options, best_effort=options.best_effort or bool(self._orders))
+        self.models = dict(models) | {factor.agent: factor for factor in factors}
+        options = replace(options, best_effort=options.best_effort or bool(self._orders) or day is not None)
+        first = first_record(math.inf if day is not None else 0, False, 1)
         self.execution = LocalExecution(
-            "simulated", self.models, options, Memory(), lambda: self.time, self._rng.randint(1, 5), tap
+            "simulated", self.models, options, Memory(), lambda: self.time, self._rng.randint(1, 5), tap, first
         )
         self._events: list[tuple[float, int, Callable[[], None]]] = []
         self._numbers = count()
@@ -86,15 +95,22 @@ class Simulator:
             for dispatch in list(execution.dispatches()) if is_under_way else ():
                 self._receive(*dispatch)
             self.time += self._mean_length * _ROUND * self._rng.random() * is_under_way
-            if execution.is_quiet and self._events:
-                self.time = max(self.time, self._events[0][0])
-            idle_rounds = idle_rounds + 1 if execution.is_quiet and not self._events else 0
+            later = self._next_time() if execution.is_quiet else self.time
+            self.time = max(self.time, later) if later < math.inf else self.time
+            idle_rounds = idle_rounds + 1 if later == math.inf else 0
             if idle_rounds > _MAX_IDLE_ROUNDS:
                 raise MabfwsError("the job is stuck, with nothing left to happen")
             while self._events and self._events[0][0] <= self.time and not execution.has_ended:
                 heapq.heappop(self._events)[2]()
             after_round()
         return self._result()
+
+    def _next_time(self) -> float:
+        """Of an event, or at which an agent waits to begin a step."""
+        execution = self.execution
+        states = [execution.states[index] for index in execution.coordinator.active] if execution.coordinator else []
+        wakes = min((state.wakes_at for state in states if state.is_rolling), default=math.inf)
+        return min(self._events[0][0] if self._events else math.inf, max(wakes, self.time + _TICK))
 
     def cancel(self) -> Execution:
         if not self.execution.coordinator:
@@ -120,13 +136,19 @@ class Simulator:
         steps, disturbances, rng = self.execution.event_log.planned, self._disturbances, self._rng
         self._mean_length = mean([_length(step) for step in steps] or [1]) or 1
         span = max(((step.begins or 0) + _length(step) for step in steps), default=0) or self._mean_length
-        self._to_come = len(self._orders)
+        self._to_come = len(self._orders) + len(self._day or ())
+        if self._day:
+            span = max(span, self._day[-1].time)
+            self._after(self._day[0].time - self.time, partial(self._tell, 0))
         for order in self._orders:
             self._after(span * rng.random(), partial(self._arrive, order))
         for index in rng.sample(
             range(len(self.execution.names)), min(disturbances.losses, len(self.execution.names) - 1)
         ):
-            self._after(span * rng.random(), partial(rng.choice((self._lose, self._take_out)), index))
+            self._after(leaves := span * rng.random(), partial(rng.choice((self._lose, self._take_out)), index))
+            if self._day is not None:
+                self._to_come += 1
+                self._after(leaves + span * rng.random() / 2, partial(self._come_back, index))
         for _ in range(disturbances.crashes):
             party = rng.randrange(COORDINATOR, len(self.execution.names))
             kind = self._crash if party == COORDINATOR else rng.choice((self._crash, self._crash_executor))
@@ -164,7 +186,7 @@ class Simulator:
         state, model = self.execution.states[index], self.models[step.agent]
         if not isinstance(model, Factor) or not self._can_report(index) or state.leaves:
             return ()
-        if state.pending[step.position].effect.writes:
+        if step.position not in state.pending or state.pending[step.position].effect.writes:
             return ()
         changing = {each.predicate for action in model.actions for e in all_effects(action) for each in e.literals}
         others = (state.trials[position].reads for position in state.under_way if position != step.position)
@@ -206,6 +228,42 @@ class Simulator:
         self._untold -= told
         self._orders = [other for other in self._orders if other is not order]
         self._to_come -= 1
+
+    def _tell(self, number: int) -> None:
+        """One of the day's changes, after the one before it."""
+        assert self._day
+        execution, (_, change, agent, place) = self.execution, self._day[number]
+        try:
+            if not agent:
+                execution.amend_as_client(change)
+            elif (index := execution.index_of(agent)) in self._down | self._lost or execution.states[index].leaves:
+                raise NotNowError
+            else:
+                execution.amend(index, change)
+        except NotNowError:
+            self._after(self._outage(), partial(self._tell, number))
+            return
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
+        for name in [agent] if agent else execution.names:
+            self._observer("change", name, change)
+        self._to_come -= 1
+        for following in self._day[number + 1 : number + 2]:
+            self._after(max(following.time - self.time, 0), partial(self._tell, number + 1))
+
+    def _come_back(self, index: int) -> None:
+        execution = self.execution
+        if index in self._lost and index not in self._down:
+            self._lost.remove(index)
+            execution.attend(index, self._can_report(index))
+        is_active = execution.coordinator and index in execution.coordinator.active
+        if is_active and not (execution.record.agents[index].is_out or execution.states[index].leaves):
+            self._to_come -= 1
+            return
+        if not is_active and index not in self._down | self._lost:
+            with suppress(NotNowError):
+                execution.admit(index)
+        self._after(self._outage(), partial(self._come_back, index))
 
     def _take_out(self, index: int) -> None:
         try:

@@ -35,6 +35,16 @@ class _Visit(NamedTuple):
     is_last: bool
 
 
+class Progress(NamedTuple):
+    """Of a vehicle that has set out, and must always be able to get to a charger."""
+
+    clock: int
+    position: int
+    level: float
+    driver: Driver
+    made: Mapping[int, int]  # by request, how many of its handlings
+
+
 class Stranded(Exception):
     """A window has closed, or the battery does not last."""
 
@@ -48,6 +58,7 @@ class Journey:
         travel: Travel,
         calendar: Calendar,
         handed: Mapping[int, int],
+        progress: Progress | None = None,
     ) -> None:
         """`handed` says when each request was completed, as far as that is known yet."""
         self.entries: list[Entry] = []
@@ -55,11 +66,15 @@ class Journey:
         self._vehicle = vehicle = services.fleet.vehicles[number]
         self.clock, self._position, self._level = vehicle.ready, vehicle.start, vehicle.battery
         self._requests, self._travel, self._calendar, self._handed = services.requests, travel, calendar, handed
-        self._driver = Driver(services.fleet, number) if services.fleet.structure.is_replayed else None
+        self._driver, self._keeps_reserve = None, bool(progress)
+        if progress:
+            self.clock, self._position, self._level = progress[:3]
+        if services.fleet.structure.is_replayed:
+            self._driver = progress.driver.copy() if progress else Driver(services.fleet, number)
         self._choice: Choice | None = None
         self._has_paused_for_order = False
         self._visits: list[_Visit] = []  # the last first
-        made = Counter[int]()
+        made = Counter(progress.made if progress else {})
         for request in sequence:
             handlings, index = services.of(request, number), made[request]
             self._visits.insert(0, _Visit(request, handlings[index], not index, index == len(handlings) - 1))
@@ -149,12 +164,15 @@ class Journey:
 
     def _choose_recharge(self) -> Choice:
         stops = [Stop(visit.handling.position, visit.handling.use) for visit in reversed(self._visits)]
+        last = next((stop.position for stop in reversed(stops) if stop.position != ANYWHERE), self._position)
         if self._vehicle.ends is not None:
-            last = next((stop.position for stop in reversed(stops) if stop.position != ANYWHERE), self._position)
-            stops.append(Stop(self._end_from(last), 0))
-        if not (choice := next_recharge(self._travel, self._position, self._level, stops, self._wait_for)):
-            raise Stranded
-        return choice
+            stops.append(Stop(last := self._end_from(last), 0))
+        chargers = [each.position for each in self._travel.network.recharges] if self._keeps_reserve else []
+        reserve = self._travel.nearest(last, chargers)
+        for each in [stops] if reserve is None else [[*stops, Stop(reserve, 0)], stops]:
+            if choice := next_recharge(self._travel, self._position, self._level, each, self._wait_for):
+                return choice
+        raise Stranded
 
     def _wait_for(self, recharge: Recharge, elapsed: int, lasts: int) -> int | None:
         begins = self._calendar.earliest(recharge, lasts, self._vehicle, self.clock + elapsed)

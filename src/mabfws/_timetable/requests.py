@@ -37,15 +37,15 @@ class Services:
     def __init__(self, fleet: Fleet, requests: Sequence[Request]) -> None:
         self.fleet, self.requests = fleet, requests
         self._kinds = range(max((vehicle.kind + 1 for vehicle in fleet.vehicles), default=0))
-        self._known: dict[Request, list[tuple[Handling, ...]]] = {}
+        self._known: dict[tuple[Fact, Fact, bool], list[tuple[Handling, ...]]] = {}
         self.by_kind = list(map(self.handlings, requests))
 
     def handlings(self, request: Request) -> list[tuple[Handling, ...]]:
         """By kind of vehicle."""
-        if request not in self._known:
+        if (key := (request.source, request.target, request.is_left_out)) not in self._known:
             services = (None if request.is_left_out else self.fleet.service(kind, *request[:2]) for kind in self._kinds)
-            self._known[request] = [service.handlings if service else () for service in services]
-        return self._known[request]
+            self._known[key] = [service.handlings if service else () for service in services]
+        return self._known[key]
 
     def only(self, requests: Sequence[Request]) -> "Services":
         other = copy(self)

@@ -6,9 +6,9 @@ from functools import cache, cached_property
 from operator import attrgetter
 
 from mabfws._privacy.shared_secrets import Blur
+from mabfws._recognition.fleet import Fleet
 from mabfws._recognition.model import ANYWHERE, TICKS, Handling, Vehicle, Windows
 from mabfws._routing import problem as core
-from mabfws._routing.core import Problem
 from mabfws._timetable.estimates import SERVES_ALL, Estimates
 from mabfws._timetable.objective import Objective
 from mabfws._timetable.phases import Phases
@@ -26,23 +26,34 @@ _EARLY = 0.01  # handing over sooner, for each request that is still to come
 _LATE = 0.5  # handing over after the order is wanted
 
 
+def travels_of(fleet: Fleet, objective: Objective) -> list[Travel]:
+    per_tick = objective.per_tick if objective.cost else 1e3 / TICKS  # which makes costs only break ties
+    return [Travel(network, fleet.positions, fleet.gap, per_tick) for network in fleet.networks]
+
+
 class Routing:
-    def __init__(self, services: Services, objective: Objective, phases: Phases | None) -> None:
+    def __init__(
+        self,
+        services: Services,
+        objective: Objective,
+        phases: Phases | None,
+        travels: Sequence[Travel] = (),
+        travel_share: float = _TRAVEL,
+    ) -> None:
         """`services` has every request that it may come to `choose`."""
-        self.services, self.objective = services, objective
+        self.services, self.objective, self._travel_share = services, objective, travel_share
         self.estimates = Estimates(phases, len(services.fleet.vehicles))
         self.may_leave_out = any(request.is_optional for request in services.requests)  # by a further vehicle
         self.weighs_time = self.may_leave_out and objective.makespan > 0 and any(objective.preferences)
         self.estimates.worth = SERVES_ALL if self.weighs_time else 1
         self._fleet = fleet = services.fleet
-        per_tick = objective.per_tick if objective.cost else 1e3 / TICKS  # which makes costs only break ties
-        self.travels = [Travel(network, fleet.positions, fleet.gap, per_tick) for network in fleet.networks]
+        self.travels = travels or travels_of(fleet, objective)
         moves = [move for network in fleet.networks for move in network.moves]
         longest, dearest, most_use = (
             max(map(attrgetter(name), moves), default=0) * fleet.positions for name in ("duration", "cost", "use")
         )
         self._tick = max(_FINEST_TICK, math.ceil(4 * longest / _LARGEST_CELL))
-        self._price_scale = _LARGEST_CELL / (dearest + 4 * _TRAVEL * objective.per_tick * longest or 1)
+        self._price_scale = _LARGEST_CELL / (dearest + 4 * travel_share * objective.per_tick * longest or 1)
         self._use_scale = _LARGEST_CELL / (most_use or 1)
         self._departures = list(map(self._departure, fleet.vehicles))
         self._places = {ANYWHERE: core.NOWHERE}
@@ -55,7 +66,12 @@ class Routing:
         if requests != self.services.requests:
             self.services = self.services.only(requests)
 
-    def problem(self, blur: Blur, others: Mapping[int, Request], only: Container[int] | None) -> Problem:
+    @property
+    def tick(self) -> float:
+        """The core's, in units of time."""
+        return self._tick / TICKS
+
+    def parts(self, blur: Blur, others: Mapping[int, Request], only: Container[int] | None) -> core.Parts:
         """The `others` come last, each with the times of the request of that number. `only` some may be servable."""
         vehicles = [self._vehicle(number)._replace(kind=kind) for number, kind in enumerate(self._kind_of)]
         kinds = len(self._own_kinds) + self.may_leave_out
@@ -69,7 +85,7 @@ class Routing:
             kind, ends = len(self._own_kinds), (core.NOWHERE, core.NOWHERE)
             vehicles.append(core.Vehicle(kind, len(networks), *ends, room, (0, ever), (), 1, ever, ever, ever, True))
             networks.append(self._free_network())
-        return Problem(networks, vehicles, requests, self._fleet.dimensions)
+        return core.Parts(networks, vehicles, requests, self._fleet.dimensions)
 
     def prices(self, blur: Blur) -> list[core.Prices]:
         """The price of time is public, so blurring it would give the factor away."""
@@ -225,7 +241,7 @@ class Routing:
         ways = travel.with_queues(estimates.queues) if estimates.queues else travel.ways
         seconds = ways.matrix(DURATION, places, 0 if estimates.phases else estimates.caution / self._tick, True)
         prices = ways.matrix(COST, places, self._price_scale * self.objective.cost, False)
-        if share := _TRAVEL * self.objective.per_tick * self._tick * self._price_scale / blur.time:
+        if share := self._travel_share * self.objective.per_tick * self._tick * self._price_scale / blur.time:
             for cell, ticks in enumerate(seconds):
                 prices[cell] = min(prices[cell] + round(share * ticks), core.NO_WAY)
         is_limited = not travel.network.recharges and any(each.battery < math.inf for each in self._fleet.vehicles)

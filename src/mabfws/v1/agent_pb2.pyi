@@ -9,7 +9,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class FromAgent(_message.Message):
-    __slots__ = ("attempt", "registration", "envelope", "part", "departure", "draining", "prepared", "piece")
+    __slots__ = ("attempt", "registration", "envelope", "part", "departure", "draining", "prepared", "piece", "readiness")
     ATTEMPT_FIELD_NUMBER: _ClassVar[int]
     REGISTRATION_FIELD_NUMBER: _ClassVar[int]
     ENVELOPE_FIELD_NUMBER: _ClassVar[int]
@@ -18,6 +18,7 @@ class FromAgent(_message.Message):
     DRAINING_FIELD_NUMBER: _ClassVar[int]
     PREPARED_FIELD_NUMBER: _ClassVar[int]
     PIECE_FIELD_NUMBER: _ClassVar[int]
+    READINESS_FIELD_NUMBER: _ClassVar[int]
     attempt: str
     registration: Registration
     envelope: bytes
@@ -26,10 +27,11 @@ class FromAgent(_message.Message):
     draining: bool
     prepared: bool
     piece: Piece
-    def __init__(self, attempt: _Optional[str] = ..., registration: _Optional[_Union[Registration, _Mapping]] = ..., envelope: _Optional[bytes] = ..., part: _Optional[_Union[PlanPart, _Mapping]] = ..., departure: _Optional[_Union[Departure, _Mapping]] = ..., draining: _Optional[bool] = ..., prepared: _Optional[bool] = ..., piece: _Optional[_Union[Piece, _Mapping]] = ...) -> None: ...
+    readiness: Readiness
+    def __init__(self, attempt: _Optional[str] = ..., registration: _Optional[_Union[Registration, _Mapping]] = ..., envelope: _Optional[bytes] = ..., part: _Optional[_Union[PlanPart, _Mapping]] = ..., departure: _Optional[_Union[Departure, _Mapping]] = ..., draining: _Optional[bool] = ..., prepared: _Optional[bool] = ..., piece: _Optional[_Union[Piece, _Mapping]] = ..., readiness: _Optional[_Union[Readiness, _Mapping]] = ...) -> None: ...
 
 class ToAgent(_message.Message):
-    __slots__ = ("attempt", "welcome", "assignment", "envelope", "abandon", "verdict", "released", "start", "piece")
+    __slots__ = ("attempt", "welcome", "assignment", "envelope", "abandon", "verdict", "released", "start", "piece", "invitation")
     ATTEMPT_FIELD_NUMBER: _ClassVar[int]
     WELCOME_FIELD_NUMBER: _ClassVar[int]
     ASSIGNMENT_FIELD_NUMBER: _ClassVar[int]
@@ -39,6 +41,7 @@ class ToAgent(_message.Message):
     RELEASED_FIELD_NUMBER: _ClassVar[int]
     START_FIELD_NUMBER: _ClassVar[int]
     PIECE_FIELD_NUMBER: _ClassVar[int]
+    INVITATION_FIELD_NUMBER: _ClassVar[int]
     attempt: str
     welcome: bool
     assignment: Assignment
@@ -48,7 +51,32 @@ class ToAgent(_message.Message):
     released: bool
     start: bool
     piece: Piece
-    def __init__(self, attempt: _Optional[str] = ..., welcome: _Optional[bool] = ..., assignment: _Optional[_Union[Assignment, _Mapping]] = ..., envelope: _Optional[bytes] = ..., abandon: _Optional[bool] = ..., verdict: _Optional[_Union[Verdict, _Mapping]] = ..., released: _Optional[bool] = ..., start: _Optional[bool] = ..., piece: _Optional[_Union[Piece, _Mapping]] = ...) -> None: ...
+    invitation: Invitation
+    def __init__(self, attempt: _Optional[str] = ..., welcome: _Optional[bool] = ..., assignment: _Optional[_Union[Assignment, _Mapping]] = ..., envelope: _Optional[bytes] = ..., abandon: _Optional[bool] = ..., verdict: _Optional[_Union[Verdict, _Mapping]] = ..., released: _Optional[bool] = ..., start: _Optional[bool] = ..., piece: _Optional[_Union[Piece, _Mapping]] = ..., invitation: _Optional[_Union[Invitation, _Mapping]] = ...) -> None: ...
+
+class Invitation(_message.Message):
+    __slots__ = ("job", "client", "is_admitted", "rolls", "has_fleets", "options")
+    JOB_FIELD_NUMBER: _ClassVar[int]
+    CLIENT_FIELD_NUMBER: _ClassVar[int]
+    IS_ADMITTED_FIELD_NUMBER: _ClassVar[int]
+    ROLLS_FIELD_NUMBER: _ClassVar[int]
+    HAS_FLEETS_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    job: str
+    client: str
+    is_admitted: bool
+    rolls: bool
+    has_fleets: bool
+    options: _peer_pb2.Options
+    def __init__(self, job: _Optional[str] = ..., client: _Optional[str] = ..., is_admitted: _Optional[bool] = ..., rolls: _Optional[bool] = ..., has_fleets: _Optional[bool] = ..., options: _Optional[_Union[_peer_pb2.Options, _Mapping]] = ...) -> None: ...
+
+class Readiness(_message.Message):
+    __slots__ = ("job", "refusal")
+    JOB_FIELD_NUMBER: _ClassVar[int]
+    REFUSAL_FIELD_NUMBER: _ClassVar[int]
+    job: str
+    refusal: str
+    def __init__(self, job: _Optional[str] = ..., refusal: _Optional[str] = ...) -> None: ...
 
 class Piece(_message.Message):
     __slots__ = ("data", "is_last")
@@ -79,7 +107,7 @@ class Registration(_message.Message):
     def __init__(self, instance: _Optional[str] = ..., label: _Optional[str] = ..., host: _Optional[str] = ..., port: _Optional[int] = ..., owner: _Optional[str] = ..., allowed_clients: _Optional[_Iterable[str]] = ..., unsettled_jobs: _Optional[_Iterable[str]] = ..., version: _Optional[int] = ...) -> None: ...
 
 class Assignment(_message.Message):
-    __slots__ = ("job", "client", "options", "roster", "index", "factor", "sealed_factor", "repair", "executes_as", "revision", "awaits_start", "kept_attempt", "kept_plan", "kept_part")
+    __slots__ = ("job", "client", "options", "roster", "index", "factor", "sealed_factor", "repair", "executes_as", "revision", "awaits_start", "kept_attempt", "kept_plan", "kept_part", "joins")
     JOB_FIELD_NUMBER: _ClassVar[int]
     CLIENT_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
@@ -94,6 +122,7 @@ class Assignment(_message.Message):
     KEPT_ATTEMPT_FIELD_NUMBER: _ClassVar[int]
     KEPT_PLAN_FIELD_NUMBER: _ClassVar[int]
     KEPT_PART_FIELD_NUMBER: _ClassVar[int]
+    JOINS_FIELD_NUMBER: _ClassVar[int]
     job: str
     client: str
     options: _peer_pb2.Options
@@ -108,7 +137,8 @@ class Assignment(_message.Message):
     kept_attempt: str
     kept_plan: int
     kept_part: bytes
-    def __init__(self, job: _Optional[str] = ..., client: _Optional[str] = ..., options: _Optional[_Union[_peer_pb2.Options, _Mapping]] = ..., roster: _Optional[_Iterable[_Union[Contact, _Mapping]]] = ..., index: _Optional[int] = ..., factor: _Optional[_Union[FactorText, _Mapping]] = ..., sealed_factor: _Optional[bytes] = ..., repair: _Optional[_Union[OldPlan, _Mapping]] = ..., executes_as: _Optional[int] = ..., revision: _Optional[int] = ..., awaits_start: _Optional[bool] = ..., kept_attempt: _Optional[str] = ..., kept_plan: _Optional[int] = ..., kept_part: _Optional[bytes] = ...) -> None: ...
+    joins: bool
+    def __init__(self, job: _Optional[str] = ..., client: _Optional[str] = ..., options: _Optional[_Union[_peer_pb2.Options, _Mapping]] = ..., roster: _Optional[_Iterable[_Union[Contact, _Mapping]]] = ..., index: _Optional[int] = ..., factor: _Optional[_Union[FactorText, _Mapping]] = ..., sealed_factor: _Optional[bytes] = ..., repair: _Optional[_Union[OldPlan, _Mapping]] = ..., executes_as: _Optional[int] = ..., revision: _Optional[int] = ..., awaits_start: _Optional[bool] = ..., kept_attempt: _Optional[str] = ..., kept_plan: _Optional[int] = ..., kept_part: _Optional[bytes] = ..., joins: _Optional[bool] = ...) -> None: ...
 
 class Contact(_message.Message):
     __slots__ = ("address", "identity", "ticket")

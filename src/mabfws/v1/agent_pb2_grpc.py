@@ -5,7 +5,7 @@ import warnings
 
 from mabfws.v1 import agent_pb2 as mabfws_dot_v1_dot_agent__pb2
 
-GRPC_GENERATED_VERSION = '1.86.0'
+GRPC_GENERATED_VERSION = '1.86.1'
 GRPC_VERSION = grpc.__version__
 _version_not_supported = False
 

@@ -45,6 +45,7 @@ class Way(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     WAY_APPEND: _ClassVar[Way]
     WAY_MEND: _ClassVar[Way]
     WAY_FIRST: _ClassVar[Way]
+    WAY_ROLL: _ClassVar[Way]
 MODE_UNSPECIFIED: Mode
 MODE_PLAIN: Mode
 MODE_SEALED: Mode
@@ -68,6 +69,7 @@ WAY_NONE: Way
 WAY_APPEND: Way
 WAY_MEND: Way
 WAY_FIRST: Way
+WAY_ROLL: Way
 
 class SubmitRequest(_message.Message):
     __slots__ = ("plain", "sealed", "owners", "options", "request_id")
@@ -122,16 +124,36 @@ class SealedTask(_message.Message):
     def __init__(self, pool_key: _Optional[bytes] = ..., factors: _Optional[_Iterable[bytes]] = ..., memo: _Optional[bytes] = ...) -> None: ...
 
 class OwnersTask(_message.Message):
-    __slots__ = ("agents", "repair", "execute", "linger")
+    __slots__ = ("agents", "repair", "execute", "linger", "drives_clock", "time_unit")
     AGENTS_FIELD_NUMBER: _ClassVar[int]
     REPAIR_FIELD_NUMBER: _ClassVar[int]
     EXECUTE_FIELD_NUMBER: _ClassVar[int]
     LINGER_FIELD_NUMBER: _ClassVar[int]
+    DRIVES_CLOCK_FIELD_NUMBER: _ClassVar[int]
+    TIME_UNIT_FIELD_NUMBER: _ClassVar[int]
     agents: _containers.RepeatedScalarFieldContainer[str]
     repair: str
     execute: bool
     linger: float
-    def __init__(self, agents: _Optional[_Iterable[str]] = ..., repair: _Optional[str] = ..., execute: _Optional[bool] = ..., linger: _Optional[float] = ...) -> None: ...
+    drives_clock: bool
+    time_unit: float
+    def __init__(self, agents: _Optional[_Iterable[str]] = ..., repair: _Optional[str] = ..., execute: _Optional[bool] = ..., linger: _Optional[float] = ..., drives_clock: _Optional[bool] = ..., time_unit: _Optional[float] = ...) -> None: ...
+
+class SetClockRequest(_message.Message):
+    __slots__ = ("id", "now")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    NOW_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    now: float
+    def __init__(self, id: _Optional[str] = ..., now: _Optional[float] = ...) -> None: ...
+
+class AdmitRequest(_message.Message):
+    __slots__ = ("id", "owner")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    OWNER_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    owner: str
+    def __init__(self, id: _Optional[str] = ..., owner: _Optional[str] = ...) -> None: ...
 
 class JobRequest(_message.Message):
     __slots__ = ("id",)
@@ -308,7 +330,7 @@ class Result(_message.Message):
     def __init__(self, status: _Optional[_Union[Status, str]] = ..., message: _Optional[str] = ..., optimal: _Optional[bool] = ..., share: _Optional[str] = ..., history: _Optional[_Iterable[_Union[Progress, _Mapping]]] = ..., sealed_notes: _Optional[_Iterable[bytes]] = ..., disclosed: _Optional[_Iterable[str]] = ..., left_out: _Optional[_Iterable[str]] = ..., repaired: _Optional[bool] = ...) -> None: ...
 
 class Change(_message.Message):
-    __slots__ = ("facts", "goals", "withdraw", "objects", "private_objects")
+    __slots__ = ("facts", "goals", "withdraw", "objects", "private_objects", "terms", "vehicles_out", "vehicles_in", "orders")
     class ObjectsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -328,22 +350,99 @@ class Change(_message.Message):
     WITHDRAW_FIELD_NUMBER: _ClassVar[int]
     OBJECTS_FIELD_NUMBER: _ClassVar[int]
     PRIVATE_OBJECTS_FIELD_NUMBER: _ClassVar[int]
+    TERMS_FIELD_NUMBER: _ClassVar[int]
+    VEHICLES_OUT_FIELD_NUMBER: _ClassVar[int]
+    VEHICLES_IN_FIELD_NUMBER: _ClassVar[int]
+    ORDERS_FIELD_NUMBER: _ClassVar[int]
     facts: _containers.RepeatedScalarFieldContainer[str]
     goals: _containers.RepeatedScalarFieldContainer[str]
     withdraw: _containers.RepeatedScalarFieldContainer[str]
     objects: _containers.ScalarMap[str, str]
     private_objects: _containers.ScalarMap[str, str]
-    def __init__(self, facts: _Optional[_Iterable[str]] = ..., goals: _Optional[_Iterable[str]] = ..., withdraw: _Optional[_Iterable[str]] = ..., objects: _Optional[_Mapping[str, str]] = ..., private_objects: _Optional[_Mapping[str, str]] = ...) -> None: ...
+    terms: OrderTerms
+    vehicles_out: _containers.RepeatedScalarFieldContainer[str]
+    vehicles_in: _containers.RepeatedScalarFieldContainer[str]
+    orders: str
+    def __init__(self, facts: _Optional[_Iterable[str]] = ..., goals: _Optional[_Iterable[str]] = ..., withdraw: _Optional[_Iterable[str]] = ..., objects: _Optional[_Mapping[str, str]] = ..., private_objects: _Optional[_Mapping[str, str]] = ..., terms: _Optional[_Union[OrderTerms, _Mapping]] = ..., vehicles_out: _Optional[_Iterable[str]] = ..., vehicles_in: _Optional[_Iterable[str]] = ..., orders: _Optional[str] = ...) -> None: ...
+
+class OrderTerms(_message.Message):
+    __slots__ = ("release", "deadline", "priority", "owners", "given")
+    RELEASE_FIELD_NUMBER: _ClassVar[int]
+    DEADLINE_FIELD_NUMBER: _ClassVar[int]
+    PRIORITY_FIELD_NUMBER: _ClassVar[int]
+    OWNERS_FIELD_NUMBER: _ClassVar[int]
+    GIVEN_FIELD_NUMBER: _ClassVar[int]
+    release: float
+    deadline: float
+    priority: int
+    owners: _containers.RepeatedScalarFieldContainer[str]
+    given: float
+    def __init__(self, release: _Optional[float] = ..., deadline: _Optional[float] = ..., priority: _Optional[int] = ..., owners: _Optional[_Iterable[str]] = ..., given: _Optional[float] = ...) -> None: ...
+
+class OrderStatus(_message.Message):
+    __slots__ = ("goal", "state", "release", "deadline", "priority", "expected", "reason", "put_down", "vehicle")
+    class State(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+        __slots__ = ()
+        WAITING: _ClassVar[OrderStatus.State]
+        ASSIGNED: _ClassVar[OrderStatus.State]
+        ABOARD: _ClassVar[OrderStatus.State]
+        DONE: _ClassVar[OrderStatus.State]
+        LATE: _ClassVar[OrderStatus.State]
+        SET_ASIDE: _ClassVar[OrderStatus.State]
+        WITHDRAWN: _ClassVar[OrderStatus.State]
+    WAITING: OrderStatus.State
+    ASSIGNED: OrderStatus.State
+    ABOARD: OrderStatus.State
+    DONE: OrderStatus.State
+    LATE: OrderStatus.State
+    SET_ASIDE: OrderStatus.State
+    WITHDRAWN: OrderStatus.State
+    GOAL_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    RELEASE_FIELD_NUMBER: _ClassVar[int]
+    DEADLINE_FIELD_NUMBER: _ClassVar[int]
+    PRIORITY_FIELD_NUMBER: _ClassVar[int]
+    EXPECTED_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    PUT_DOWN_FIELD_NUMBER: _ClassVar[int]
+    VEHICLE_FIELD_NUMBER: _ClassVar[int]
+    goal: str
+    state: OrderStatus.State
+    release: float
+    deadline: float
+    priority: int
+    expected: float
+    reason: str
+    put_down: str
+    vehicle: str
+    def __init__(self, goal: _Optional[str] = ..., state: _Optional[_Union[OrderStatus.State, str]] = ..., release: _Optional[float] = ..., deadline: _Optional[float] = ..., priority: _Optional[int] = ..., expected: _Optional[float] = ..., reason: _Optional[str] = ..., put_down: _Optional[str] = ..., vehicle: _Optional[str] = ...) -> None: ...
 
 class Execution(_message.Message):
-    __slots__ = ("linger", "revision", "agents", "amendments", "requests", "first", "latest", "repairs", "is_partial", "is_cut_short", "is_hard", "share", "disclosed")
+    __slots__ = ("linger", "revision", "agents", "amendments", "requests", "first", "latest", "repairs", "is_partial", "is_cut_short", "is_hard", "share", "disclosed", "expects_orders", "rolls", "must_roll", "clock", "orders", "has_fleets")
     class Party(_message.Message):
-        __slots__ = ("headway", "is_out")
+        __slots__ = ("headway", "is_out", "was_lost", "is_admitted", "revision")
         HEADWAY_FIELD_NUMBER: _ClassVar[int]
         IS_OUT_FIELD_NUMBER: _ClassVar[int]
+        WAS_LOST_FIELD_NUMBER: _ClassVar[int]
+        IS_ADMITTED_FIELD_NUMBER: _ClassVar[int]
+        REVISION_FIELD_NUMBER: _ClassVar[int]
         headway: Headway
         is_out: bool
-        def __init__(self, headway: _Optional[_Union[Headway, _Mapping]] = ..., is_out: _Optional[bool] = ...) -> None: ...
+        was_lost: bool
+        is_admitted: bool
+        revision: int
+        def __init__(self, headway: _Optional[_Union[Headway, _Mapping]] = ..., is_out: _Optional[bool] = ..., was_lost: _Optional[bool] = ..., is_admitted: _Optional[bool] = ..., revision: _Optional[int] = ...) -> None: ...
+    class Clock(_message.Message):
+        __slots__ = ("is_driven", "unit", "began", "now")
+        IS_DRIVEN_FIELD_NUMBER: _ClassVar[int]
+        UNIT_FIELD_NUMBER: _ClassVar[int]
+        BEGAN_FIELD_NUMBER: _ClassVar[int]
+        NOW_FIELD_NUMBER: _ClassVar[int]
+        is_driven: bool
+        unit: float
+        began: float
+        now: float
+        def __init__(self, is_driven: _Optional[bool] = ..., unit: _Optional[float] = ..., began: _Optional[float] = ..., now: _Optional[float] = ...) -> None: ...
     class Repair(_message.Message):
         __slots__ = ("revision", "way", "seconds", "steps", "is_afresh")
         REVISION_FIELD_NUMBER: _ClassVar[int]
@@ -370,6 +469,12 @@ class Execution(_message.Message):
     IS_HARD_FIELD_NUMBER: _ClassVar[int]
     SHARE_FIELD_NUMBER: _ClassVar[int]
     DISCLOSED_FIELD_NUMBER: _ClassVar[int]
+    EXPECTS_ORDERS_FIELD_NUMBER: _ClassVar[int]
+    ROLLS_FIELD_NUMBER: _ClassVar[int]
+    MUST_ROLL_FIELD_NUMBER: _ClassVar[int]
+    CLOCK_FIELD_NUMBER: _ClassVar[int]
+    ORDERS_FIELD_NUMBER: _ClassVar[int]
+    HAS_FLEETS_FIELD_NUMBER: _ClassVar[int]
     linger: float
     revision: int
     agents: _containers.RepeatedCompositeFieldContainer[Execution.Party]
@@ -383,10 +488,16 @@ class Execution(_message.Message):
     is_hard: bool
     share: str
     disclosed: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, linger: _Optional[float] = ..., revision: _Optional[int] = ..., agents: _Optional[_Iterable[_Union[Execution.Party, _Mapping]]] = ..., amendments: _Optional[_Iterable[_Union[Change, _Mapping]]] = ..., requests: _Optional[_Iterable[str]] = ..., first: _Optional[_Union[Execution.Repair, _Mapping]] = ..., latest: _Optional[_Iterable[_Union[Execution.Repair, _Mapping]]] = ..., repairs: _Optional[int] = ..., is_partial: _Optional[bool] = ..., is_cut_short: _Optional[bool] = ..., is_hard: _Optional[bool] = ..., share: _Optional[str] = ..., disclosed: _Optional[_Iterable[str]] = ...) -> None: ...
+    expects_orders: bool
+    rolls: bool
+    must_roll: bool
+    clock: Execution.Clock
+    orders: _containers.RepeatedCompositeFieldContainer[OrderStatus]
+    has_fleets: bool
+    def __init__(self, linger: _Optional[float] = ..., revision: _Optional[int] = ..., agents: _Optional[_Iterable[_Union[Execution.Party, _Mapping]]] = ..., amendments: _Optional[_Iterable[_Union[Change, _Mapping]]] = ..., requests: _Optional[_Iterable[str]] = ..., first: _Optional[_Union[Execution.Repair, _Mapping]] = ..., latest: _Optional[_Iterable[_Union[Execution.Repair, _Mapping]]] = ..., repairs: _Optional[int] = ..., is_partial: _Optional[bool] = ..., is_cut_short: _Optional[bool] = ..., is_hard: _Optional[bool] = ..., share: _Optional[str] = ..., disclosed: _Optional[_Iterable[str]] = ..., expects_orders: _Optional[bool] = ..., rolls: _Optional[bool] = ..., must_roll: _Optional[bool] = ..., clock: _Optional[_Union[Execution.Clock, _Mapping]] = ..., orders: _Optional[_Iterable[_Union[OrderStatus, _Mapping]]] = ..., has_fleets: _Optional[bool] = ...) -> None: ...
 
 class Headway(_message.Message):
-    __slots__ = ("revision", "done", "failed", "under_way", "left", "wants_revision", "owes", "wants_more")
+    __slots__ = ("revision", "done", "failed", "under_way", "left", "wants_revision", "owes", "wants_more", "may_trade", "is_delayed", "wants_search")
     REVISION_FIELD_NUMBER: _ClassVar[int]
     DONE_FIELD_NUMBER: _ClassVar[int]
     FAILED_FIELD_NUMBER: _ClassVar[int]
@@ -395,6 +506,9 @@ class Headway(_message.Message):
     WANTS_REVISION_FIELD_NUMBER: _ClassVar[int]
     OWES_FIELD_NUMBER: _ClassVar[int]
     WANTS_MORE_FIELD_NUMBER: _ClassVar[int]
+    MAY_TRADE_FIELD_NUMBER: _ClassVar[int]
+    IS_DELAYED_FIELD_NUMBER: _ClassVar[int]
+    WANTS_SEARCH_FIELD_NUMBER: _ClassVar[int]
     revision: int
     done: int
     failed: int
@@ -403,4 +517,7 @@ class Headway(_message.Message):
     wants_revision: bool
     owes: bool
     wants_more: bool
-    def __init__(self, revision: _Optional[int] = ..., done: _Optional[int] = ..., failed: _Optional[int] = ..., under_way: _Optional[_Iterable[int]] = ..., left: _Optional[int] = ..., wants_revision: _Optional[bool] = ..., owes: _Optional[bool] = ..., wants_more: _Optional[bool] = ...) -> None: ...
+    may_trade: bool
+    is_delayed: bool
+    wants_search: bool
+    def __init__(self, revision: _Optional[int] = ..., done: _Optional[int] = ..., failed: _Optional[int] = ..., under_way: _Optional[_Iterable[int]] = ..., left: _Optional[int] = ..., wants_revision: _Optional[bool] = ..., owes: _Optional[bool] = ..., wants_more: _Optional[bool] = ..., may_trade: _Optional[bool] = ..., is_delayed: _Optional[bool] = ..., wants_search: _Optional[bool] = ...) -> None: ...

@@ -5,7 +5,7 @@ import warnings
 
 from mabfws.v1 import coordinator_pb2 as mabfws_dot_v1_dot_coordinator__pb2
 
-GRPC_GENERATED_VERSION = '1.86.0'
+GRPC_GENERATED_VERSION = '1.86.1'
 GRPC_VERSION = grpc.__version__
 _version_not_supported = False
 
@@ -62,6 +62,16 @@ class CoordinatorStub:
         self.Amend = channel.unary_unary(
                 '/mabfws.v1.Coordinator/Amend',
                 request_serializer=mabfws_dot_v1_dot_coordinator__pb2.AmendRequest.SerializeToString,
+                response_deserializer=mabfws_dot_v1_dot_coordinator__pb2.Job.FromString,
+                _registered_method=True)
+        self.SetClock = channel.unary_unary(
+                '/mabfws.v1.Coordinator/SetClock',
+                request_serializer=mabfws_dot_v1_dot_coordinator__pb2.SetClockRequest.SerializeToString,
+                response_deserializer=mabfws_dot_v1_dot_coordinator__pb2.Job.FromString,
+                _registered_method=True)
+        self.Admit = channel.unary_unary(
+                '/mabfws.v1.Coordinator/Admit',
+                request_serializer=mabfws_dot_v1_dot_coordinator__pb2.AdmitRequest.SerializeToString,
                 response_deserializer=mabfws_dot_v1_dot_coordinator__pb2.Job.FromString,
                 _registered_method=True)
         self.GetPool = channel.unary_unary(
@@ -132,6 +142,29 @@ class CoordinatorServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def SetClock(self, request, context):
+        """Moves the clock of a job that was submitted with `drives_clock`. The answer comes once the agents have done all that
+        they can at that time.
+
+        INVALID_ARGUMENT     the time has passed, or the job has finished or has no such clock
+        FAILED_PRECONDITION  the job is waiting for its agents
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Admit(self, request, context):
+        """Lets a new owner, or one that was taken out, join a job that is being carried out. That is on disk before the answer.
+        Its agent joins once it is connected and has no step under way.
+
+        INVALID_ARGUMENT     the job has finished, is not carried out, or has too many agents
+        FAILED_PRECONDITION  the job has no plan yet
+        PERMISSION_DENIED    the owner does not let this client start jobs
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def GetPool(self, request, context):
         """Describes the largest connected pool, for a client that seals factors. FAILED_PRECONDITION if there is none.
         """
@@ -142,7 +175,7 @@ class CoordinatorServicer:
     def GetVersion(self, request, context):
         """UNIMPLEMENTED in protocol version 1. A coordinator ignores options that are newer than it is, so ask this before
         you rely on `hide_costs`, `best_effort`, `repair` or `execute`, which need version 2, and on fleet models, the
-        level `trades` or `settle`, which need version 5.
+        level `trades`, `settle`, a job's clock or an order's terms, which need version 5.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -179,6 +212,16 @@ def add_CoordinatorServicer_to_server(servicer, server):
             'Amend': grpc.unary_unary_rpc_method_handler(
                     servicer.Amend,
                     request_deserializer=mabfws_dot_v1_dot_coordinator__pb2.AmendRequest.FromString,
+                    response_serializer=mabfws_dot_v1_dot_coordinator__pb2.Job.SerializeToString,
+            ),
+            'SetClock': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetClock,
+                    request_deserializer=mabfws_dot_v1_dot_coordinator__pb2.SetClockRequest.FromString,
+                    response_serializer=mabfws_dot_v1_dot_coordinator__pb2.Job.SerializeToString,
+            ),
+            'Admit': grpc.unary_unary_rpc_method_handler(
+                    servicer.Admit,
+                    request_deserializer=mabfws_dot_v1_dot_coordinator__pb2.AdmitRequest.FromString,
                     response_serializer=mabfws_dot_v1_dot_coordinator__pb2.Job.SerializeToString,
             ),
             'GetPool': grpc.unary_unary_rpc_method_handler(
@@ -353,6 +396,60 @@ class Coordinator:
             target,
             '/mabfws.v1.Coordinator/Amend',
             mabfws_dot_v1_dot_coordinator__pb2.AmendRequest.SerializeToString,
+            mabfws_dot_v1_dot_coordinator__pb2.Job.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetClock(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/mabfws.v1.Coordinator/SetClock',
+            mabfws_dot_v1_dot_coordinator__pb2.SetClockRequest.SerializeToString,
+            mabfws_dot_v1_dot_coordinator__pb2.Job.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Admit(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/mabfws.v1.Coordinator/Admit',
+            mabfws_dot_v1_dot_coordinator__pb2.AdmitRequest.SerializeToString,
             mabfws_dot_v1_dot_coordinator__pb2.Job.FromString,
             options,
             channel_credentials,

@@ -26,27 +26,31 @@ from mabfws.v1 import agent_pb2 as mabfws_dot_v1_dot_agent__pb2
 from mabfws.v1 import coordinator_pb2 as mabfws_dot_v1_dot_coordinator__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18mabfws/v1/executor.proto\x12\tmabfws.v1\x1a\x15mabfws/v1/agent.proto\x1a\x1bmabfws/v1/coordinator.proto\"\xdb\x01\n\x0c\x46romExecutor\x12.\n\x05hello\x18\x01 \x01(\x0b\x32\x1d.mabfws.v1.FromExecutor.HelloH\x00\x12\x30\n\x06report\x18\x02 \x01(\x0b\x32\x1e.mabfws.v1.FromExecutor.ReportH\x00\x1a%\n\x05Hello\x12\x0f\n\x07version\x18\x01 \x01(\r\x12\x0b\n\x03job\x18\x02 \x01(\t\x1a:\n\x06Report\x12\n\n\x02id\x18\x01 \x01(\t\x12\x12\n\nhas_failed\x18\x02 \x01(\x08\x12\x10\n\x08observed\x18\x03 \x03(\tB\x06\n\x04\x62ody\"\xf1\x01\n\nToExecutor\x12\r\n\x03job\x18\x01 \x01(\tH\x00\x12\x32\n\x08\x64ispatch\x18\x02 \x01(\x0b\x32\x1e.mabfws.v1.ToExecutor.DispatchH\x00\x12%\n\x07receipt\x18\x03 \x01(\x0b\x32\x12.mabfws.v1.ReceiptH\x00\x12%\n\x06\x65nding\x18\x04 \x01(\x0b\x32\x13.mabfws.v1.OwnStepsH\x00\x1aJ\n\x08\x44ispatch\x12\n\n\x02id\x18\x01 \x01(\t\x12\x1d\n\x04step\x18\x02 \x01(\x0b\x32\x0f.mabfws.v1.Step\x12\x13\n\x0bis_in_doubt\x18\x03 \x01(\x08\x42\x06\n\x04\x62ody\"5\n\x07Receipt\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05\x65rror\x18\x02 \x01(\t\x12\x0f\n\x07refused\x18\x03 \x03(\t\"g\n\x0eOwnerAmendment\x12\x0b\n\x03job\x18\x01 \x01(\t\x12!\n\x06\x63hange\x18\x02 \x01(\x0b\x32\x11.mabfws.v1.Change\x12\x11\n\ttakes_out\x18\x03 \x01(\x08\x12\x12\n\nrequest_id\x18\x04 \x01(\t2\x80\x01\n\x08\x45xecutor\x12<\n\x06\x41ttend\x12\x17.mabfws.v1.FromExecutor\x1a\x15.mabfws.v1.ToExecutor(\x01\x30\x01\x12\x36\n\x05\x41mend\x12\x19.mabfws.v1.OwnerAmendment\x1a\x12.mabfws.v1.Receiptb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18mabfws/v1/executor.proto\x12\tmabfws.v1\x1a\x15mabfws/v1/agent.proto\x1a\x1bmabfws/v1/coordinator.proto\"\x1f\n\x10GetOrdersRequest\x12\x0b\n\x03job\x18\x01 \x01(\t\"@\n\tOwnOrders\x12\x0b\n\x03now\x18\x01 \x01(\x01\x12&\n\x06orders\x18\x02 \x03(\x0b\x32\x16.mabfws.v1.OrderStatus\"\xdb\x01\n\x0c\x46romExecutor\x12.\n\x05hello\x18\x01 \x01(\x0b\x32\x1d.mabfws.v1.FromExecutor.HelloH\x00\x12\x30\n\x06report\x18\x02 \x01(\x0b\x32\x1e.mabfws.v1.FromExecutor.ReportH\x00\x1a%\n\x05Hello\x12\x0f\n\x07version\x18\x01 \x01(\r\x12\x0b\n\x03job\x18\x02 \x01(\t\x1a:\n\x06Report\x12\n\n\x02id\x18\x01 \x01(\t\x12\x12\n\nhas_failed\x18\x02 \x01(\x08\x12\x10\n\x08observed\x18\x03 \x03(\tB\x06\n\x04\x62ody\"\xf1\x01\n\nToExecutor\x12\r\n\x03job\x18\x01 \x01(\tH\x00\x12\x32\n\x08\x64ispatch\x18\x02 \x01(\x0b\x32\x1e.mabfws.v1.ToExecutor.DispatchH\x00\x12%\n\x07receipt\x18\x03 \x01(\x0b\x32\x12.mabfws.v1.ReceiptH\x00\x12%\n\x06\x65nding\x18\x04 \x01(\x0b\x32\x13.mabfws.v1.OwnStepsH\x00\x1aJ\n\x08\x44ispatch\x12\n\n\x02id\x18\x01 \x01(\t\x12\x1d\n\x04step\x18\x02 \x01(\x0b\x32\x0f.mabfws.v1.Step\x12\x13\n\x0bis_in_doubt\x18\x03 \x01(\x08\x42\x06\n\x04\x62ody\"5\n\x07Receipt\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05\x65rror\x18\x02 \x01(\t\x12\x0f\n\x07refused\x18\x03 \x03(\t\"g\n\x0eOwnerAmendment\x12\x0b\n\x03job\x18\x01 \x01(\t\x12!\n\x06\x63hange\x18\x02 \x01(\x0b\x32\x11.mabfws.v1.Change\x12\x11\n\ttakes_out\x18\x03 \x01(\x08\x12\x12\n\nrequest_id\x18\x04 \x01(\t2\xc0\x01\n\x08\x45xecutor\x12<\n\x06\x41ttend\x12\x17.mabfws.v1.FromExecutor\x1a\x15.mabfws.v1.ToExecutor(\x01\x30\x01\x12\x36\n\x05\x41mend\x12\x19.mabfws.v1.OwnerAmendment\x1a\x12.mabfws.v1.Receipt\x12>\n\tGetOrders\x12\x1b.mabfws.v1.GetOrdersRequest\x1a\x14.mabfws.v1.OwnOrdersb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'mabfws.v1.executor_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_FROMEXECUTOR']._serialized_start=92
-  _globals['_FROMEXECUTOR']._serialized_end=311
-  _globals['_FROMEXECUTOR_HELLO']._serialized_start=206
-  _globals['_FROMEXECUTOR_HELLO']._serialized_end=243
-  _globals['_FROMEXECUTOR_REPORT']._serialized_start=245
-  _globals['_FROMEXECUTOR_REPORT']._serialized_end=303
-  _globals['_TOEXECUTOR']._serialized_start=314
-  _globals['_TOEXECUTOR']._serialized_end=555
-  _globals['_TOEXECUTOR_DISPATCH']._serialized_start=473
-  _globals['_TOEXECUTOR_DISPATCH']._serialized_end=547
-  _globals['_RECEIPT']._serialized_start=557
-  _globals['_RECEIPT']._serialized_end=610
-  _globals['_OWNERAMENDMENT']._serialized_start=612
-  _globals['_OWNERAMENDMENT']._serialized_end=715
-  _globals['_EXECUTOR']._serialized_start=718
-  _globals['_EXECUTOR']._serialized_end=846
+  _globals['_GETORDERSREQUEST']._serialized_start=91
+  _globals['_GETORDERSREQUEST']._serialized_end=122
+  _globals['_OWNORDERS']._serialized_start=124
+  _globals['_OWNORDERS']._serialized_end=188
+  _globals['_FROMEXECUTOR']._serialized_start=191
+  _globals['_FROMEXECUTOR']._serialized_end=410
+  _globals['_FROMEXECUTOR_HELLO']._serialized_start=305
+  _globals['_FROMEXECUTOR_HELLO']._serialized_end=342
+  _globals['_FROMEXECUTOR_REPORT']._serialized_start=344
+  _globals['_FROMEXECUTOR_REPORT']._serialized_end=402
+  _globals['_TOEXECUTOR']._serialized_start=413
+  _globals['_TOEXECUTOR']._serialized_end=654
+  _globals['_TOEXECUTOR_DISPATCH']._serialized_start=572
+  _globals['_TOEXECUTOR_DISPATCH']._serialized_end=646
+  _globals['_RECEIPT']._serialized_start=656
+  _globals['_RECEIPT']._serialized_end=709
+  _globals['_OWNERAMENDMENT']._serialized_start=711
+  _globals['_OWNERAMENDMENT']._serialized_end=814
+  _globals['_EXECUTOR']._serialized_start=817
+  _globals['_EXECUTOR']._serialized_end=1009
 # @@protoc_insertion_point(module_scope)

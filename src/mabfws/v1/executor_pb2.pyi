@@ -8,6 +8,20 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class GetOrdersRequest(_message.Message):
+    __slots__ = ("job",)
+    JOB_FIELD_NUMBER: _ClassVar[int]
+    job: str
+    def __init__(self, job: _Optional[str] = ...) -> None: ...
+
+class OwnOrders(_message.Message):
+    __slots__ = ("now", "orders")
+    NOW_FIELD_NUMBER: _ClassVar[int]
+    ORDERS_FIELD_NUMBER: _ClassVar[int]
+    now: float
+    orders: _containers.RepeatedCompositeFieldContainer[_coordinator_pb2.OrderStatus]
+    def __init__(self, now: _Optional[float] = ..., orders: _Optional[_Iterable[_Union[_coordinator_pb2.OrderStatus, _Mapping]]] = ...) -> None: ...
+
 class FromExecutor(_message.Message):
     __slots__ = ("hello", "report")
     class Hello(_message.Message):

@@ -5,7 +5,7 @@ import warnings
 
 from mabfws.v1 import executor_pb2 as mabfws_dot_v1_dot_executor__pb2
 
-GRPC_GENERATED_VERSION = '1.86.0'
+GRPC_GENERATED_VERSION = '1.86.1'
 GRPC_VERSION = grpc.__version__
 _version_not_supported = False
 
@@ -44,6 +44,11 @@ class ExecutorStub:
                 request_serializer=mabfws_dot_v1_dot_executor__pb2.OwnerAmendment.SerializeToString,
                 response_deserializer=mabfws_dot_v1_dot_executor__pb2.Receipt.FromString,
                 _registered_method=True)
+        self.GetOrders = channel.unary_unary(
+                '/mabfws.v1.Executor/GetOrders',
+                request_serializer=mabfws_dot_v1_dot_executor__pb2.GetOrdersRequest.SerializeToString,
+                response_deserializer=mabfws_dot_v1_dot_executor__pb2.OwnOrders.FromString,
+                _registered_method=True)
 
 
 class ExecutorServicer:
@@ -73,6 +78,15 @@ class ExecutorServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetOrders(self, request, context):
+        """Of a job with a rolling plan: the public orders and the owner's own that are open, and the latest of the others.
+
+        NOT_FOUND  as above
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_ExecutorServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -85,6 +99,11 @@ def add_ExecutorServicer_to_server(servicer, server):
                     servicer.Amend,
                     request_deserializer=mabfws_dot_v1_dot_executor__pb2.OwnerAmendment.FromString,
                     response_serializer=mabfws_dot_v1_dot_executor__pb2.Receipt.SerializeToString,
+            ),
+            'GetOrders': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetOrders,
+                    request_deserializer=mabfws_dot_v1_dot_executor__pb2.GetOrdersRequest.FromString,
+                    response_serializer=mabfws_dot_v1_dot_executor__pb2.OwnOrders.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -141,6 +160,33 @@ class Executor:
             '/mabfws.v1.Executor/Amend',
             mabfws_dot_v1_dot_executor__pb2.OwnerAmendment.SerializeToString,
             mabfws_dot_v1_dot_executor__pb2.Receipt.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetOrders(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/mabfws.v1.Executor/GetOrders',
+            mabfws_dot_v1_dot_executor__pb2.GetOrdersRequest.SerializeToString,
+            mabfws_dot_v1_dot_executor__pb2.OwnOrders.FromString,
             options,
             channel_credentials,
             insecure,

@@ -74,7 +74,7 @@ class Counters(_message.Message):
     def __init__(self, expanded: _Optional[int] = ..., generated: _Optional[int] = ..., open_states: _Optional[int] = ..., stored_states: _Optional[int] = ..., goals_left: _Optional[int] = ..., novelty: _Optional[_Iterable[int]] = ..., messages_to: _Optional[_Iterable[int]] = ..., bytes_to: _Optional[_Iterable[int]] = ..., public_facts: _Optional[int] = ..., public_goals: _Optional[int] = ..., private_goals: _Optional[int] = ..., tokens: _Optional[int] = ..., reachability_answers: _Optional[int] = ...) -> None: ...
 
 class Envelope(_message.Message):
-    __slots__ = ("sequence", "version", "reached", "summary", "seed", "offer", "pooled", "layout", "ready", "batch", "question", "answer", "scout", "supply", "baton", "trail", "retrace", "fitting", "chains", "rota", "timelines", "trace", "fair", "order", "replay", "footprints", "timetable", "probe", "pause", "resume", "restart", "stop", "report", "found", "done", "fault", "nudge", "terms", "listing", "leg", "menus", "tables", "winners", "leg_end", "holdings", "reasons", "gain", "payment", "routed", "survey", "holds", "steps", "machines", "sequence_found")
+    __slots__ = ("sequence", "version", "reached", "summary", "seed", "offer", "pooled", "layout", "ready", "batch", "question", "answer", "scout", "supply", "baton", "trail", "retrace", "fitting", "chains", "rota", "timelines", "trace", "fair", "order", "replay", "footprints", "timetable", "probe", "pause", "resume", "restart", "stop", "report", "found", "done", "fault", "nudge", "terms", "listing", "leg", "menus", "tables", "winners", "leg_end", "holdings", "reasons", "gain", "payment", "routed", "survey", "holds", "steps", "machines", "sequence_found", "bids", "awards")
     SEQUENCE_FIELD_NUMBER: _ClassVar[int]
     VERSION_FIELD_NUMBER: _ClassVar[int]
     REACHED_FIELD_NUMBER: _ClassVar[int]
@@ -129,6 +129,8 @@ class Envelope(_message.Message):
     STEPS_FIELD_NUMBER: _ClassVar[int]
     MACHINES_FIELD_NUMBER: _ClassVar[int]
     SEQUENCE_FOUND_FIELD_NUMBER: _ClassVar[int]
+    BIDS_FIELD_NUMBER: _ClassVar[int]
+    AWARDS_FIELD_NUMBER: _ClassVar[int]
     sequence: int
     version: int
     reached: Reached
@@ -183,7 +185,9 @@ class Envelope(_message.Message):
     steps: Steps
     machines: Machines
     sequence_found: Sequence
-    def __init__(self, sequence: _Optional[int] = ..., version: _Optional[int] = ..., reached: _Optional[_Union[Reached, _Mapping]] = ..., summary: _Optional[_Union[Summary, _Mapping]] = ..., seed: _Optional[_Union[Seed, _Mapping]] = ..., offer: _Optional[_Union[Offer, _Mapping]] = ..., pooled: _Optional[_Union[Pooled, _Mapping]] = ..., layout: _Optional[_Union[Layout, _Mapping]] = ..., ready: _Optional[_Union[Ready, _Mapping]] = ..., batch: _Optional[_Union[Batch, _Mapping]] = ..., question: _Optional[_Union[Question, _Mapping]] = ..., answer: _Optional[_Union[Answer, _Mapping]] = ..., scout: _Optional[_Union[Scout, _Mapping]] = ..., supply: _Optional[_Union[Supply, _Mapping]] = ..., baton: _Optional[_Union[Baton, _Mapping]] = ..., trail: _Optional[_Union[Trail, _Mapping]] = ..., retrace: _Optional[_Union[Retrace, _Mapping]] = ..., fitting: _Optional[_Union[Fitting, _Mapping]] = ..., chains: _Optional[_Union[Chains, _Mapping]] = ..., rota: _Optional[_Union[Rota, _Mapping]] = ..., timelines: _Optional[_Union[Timelines, _Mapping]] = ..., trace: _Optional[_Union[Trace, _Mapping]] = ..., fair: _Optional[_Union[Fair, _Mapping]] = ..., order: _Optional[_Union[Order, _Mapping]] = ..., replay: _Optional[_Union[Replay, _Mapping]] = ..., footprints: _Optional[_Union[Footprints, _Mapping]] = ..., timetable: _Optional[_Union[Timetable, _Mapping]] = ..., probe: _Optional[_Union[Probe, _Mapping]] = ..., pause: _Optional[_Union[Pause, _Mapping]] = ..., resume: _Optional[_Union[Resume, _Mapping]] = ..., restart: _Optional[_Union[Restart, _Mapping]] = ..., stop: _Optional[_Union[Stop, _Mapping]] = ..., report: _Optional[_Union[Report, _Mapping]] = ..., found: _Optional[_Union[Found, _Mapping]] = ..., done: _Optional[_Union[Traced, _Mapping]] = ..., fault: _Optional[_Union[Fault, _Mapping]] = ..., nudge: _Optional[_Union[Nudge, _Mapping]] = ..., terms: _Optional[_Union[Terms, _Mapping]] = ..., listing: _Optional[_Union[Listing, _Mapping]] = ..., leg: _Optional[_Union[Leg, _Mapping]] = ..., menus: _Optional[_Union[Menus, _Mapping]] = ..., tables: _Optional[_Union[Tables, _Mapping]] = ..., winners: _Optional[_Union[Winners, _Mapping]] = ..., leg_end: _Optional[_Union[LegEnd, _Mapping]] = ..., holdings: _Optional[_Union[Holdings, _Mapping]] = ..., reasons: _Optional[_Union[Reasons, _Mapping]] = ..., gain: _Optional[_Union[Gain, _Mapping]] = ..., payment: _Optional[_Union[Payment, _Mapping]] = ..., routed: _Optional[_Union[Routed, _Mapping]] = ..., survey: _Optional[_Union[Survey, _Mapping]] = ..., holds: _Optional[_Union[Holds, _Mapping]] = ..., steps: _Optional[_Union[Steps, _Mapping]] = ..., machines: _Optional[_Union[Machines, _Mapping]] = ..., sequence_found: _Optional[_Union[Sequence, _Mapping]] = ...) -> None: ...
+    bids: Bids
+    awards: Awards
+    def __init__(self, sequence: _Optional[int] = ..., version: _Optional[int] = ..., reached: _Optional[_Union[Reached, _Mapping]] = ..., summary: _Optional[_Union[Summary, _Mapping]] = ..., seed: _Optional[_Union[Seed, _Mapping]] = ..., offer: _Optional[_Union[Offer, _Mapping]] = ..., pooled: _Optional[_Union[Pooled, _Mapping]] = ..., layout: _Optional[_Union[Layout, _Mapping]] = ..., ready: _Optional[_Union[Ready, _Mapping]] = ..., batch: _Optional[_Union[Batch, _Mapping]] = ..., question: _Optional[_Union[Question, _Mapping]] = ..., answer: _Optional[_Union[Answer, _Mapping]] = ..., scout: _Optional[_Union[Scout, _Mapping]] = ..., supply: _Optional[_Union[Supply, _Mapping]] = ..., baton: _Optional[_Union[Baton, _Mapping]] = ..., trail: _Optional[_Union[Trail, _Mapping]] = ..., retrace: _Optional[_Union[Retrace, _Mapping]] = ..., fitting: _Optional[_Union[Fitting, _Mapping]] = ..., chains: _Optional[_Union[Chains, _Mapping]] = ..., rota: _Optional[_Union[Rota, _Mapping]] = ..., timelines: _Optional[_Union[Timelines, _Mapping]] = ..., trace: _Optional[_Union[Trace, _Mapping]] = ..., fair: _Optional[_Union[Fair, _Mapping]] = ..., order: _Optional[_Union[Order, _Mapping]] = ..., replay: _Optional[_Union[Replay, _Mapping]] = ..., footprints: _Optional[_Union[Footprints, _Mapping]] = ..., timetable: _Optional[_Union[Timetable, _Mapping]] = ..., probe: _Optional[_Union[Probe, _Mapping]] = ..., pause: _Optional[_Union[Pause, _Mapping]] = ..., resume: _Optional[_Union[Resume, _Mapping]] = ..., restart: _Optional[_Union[Restart, _Mapping]] = ..., stop: _Optional[_Union[Stop, _Mapping]] = ..., report: _Optional[_Union[Report, _Mapping]] = ..., found: _Optional[_Union[Found, _Mapping]] = ..., done: _Optional[_Union[Traced, _Mapping]] = ..., fault: _Optional[_Union[Fault, _Mapping]] = ..., nudge: _Optional[_Union[Nudge, _Mapping]] = ..., terms: _Optional[_Union[Terms, _Mapping]] = ..., listing: _Optional[_Union[Listing, _Mapping]] = ..., leg: _Optional[_Union[Leg, _Mapping]] = ..., menus: _Optional[_Union[Menus, _Mapping]] = ..., tables: _Optional[_Union[Tables, _Mapping]] = ..., winners: _Optional[_Union[Winners, _Mapping]] = ..., leg_end: _Optional[_Union[LegEnd, _Mapping]] = ..., holdings: _Optional[_Union[Holdings, _Mapping]] = ..., reasons: _Optional[_Union[Reasons, _Mapping]] = ..., gain: _Optional[_Union[Gain, _Mapping]] = ..., payment: _Optional[_Union[Payment, _Mapping]] = ..., routed: _Optional[_Union[Routed, _Mapping]] = ..., survey: _Optional[_Union[Survey, _Mapping]] = ..., holds: _Optional[_Union[Holds, _Mapping]] = ..., steps: _Optional[_Union[Steps, _Mapping]] = ..., machines: _Optional[_Union[Machines, _Mapping]] = ..., sequence_found: _Optional[_Union[Sequence, _Mapping]] = ..., bids: _Optional[_Union[Bids, _Mapping]] = ..., awards: _Optional[_Union[Awards, _Mapping]] = ...) -> None: ...
 
 class Numbers(_message.Message):
     __slots__ = ("values",)
@@ -1200,7 +1204,7 @@ class Routed(_message.Message):
     def __init__(self, plan: _Optional[int] = ..., masked_cost: _Optional[bytes] = ..., is_partial: _Optional[bool] = ..., share: _Optional[str] = ..., disclosed: _Optional[_Iterable[str]] = ..., masked_hopeless: _Optional[bytes] = ..., order: _Optional[_Union[Order, _Mapping]] = ..., timetable: _Optional[_Union[Timetable, _Mapping]] = ..., masked_flow: _Optional[bytes] = ...) -> None: ...
 
 class Survey(_message.Message):
-    __slots__ = ("round", "facts_digest", "rules_digest", "is_timed", "time_weight", "facts", "goals", "changes", "constants", "sources", "targets", "locks", "serves", "has_only_machines", "has_windows", "optional_goals", "kept")
+    __slots__ = ("round", "facts_digest", "rules_digest", "is_timed", "time_weight", "facts", "goals", "changes", "constants", "sources", "targets", "locks", "serves", "has_only_machines", "has_windows", "optional_goals", "kept", "objects", "digests", "functions", "horizon", "served", "handed_at")
     class KeptEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -1208,6 +1212,27 @@ class Survey(_message.Message):
         key: int
         value: int
         def __init__(self, key: _Optional[int] = ..., value: _Optional[int] = ...) -> None: ...
+    class ObjectsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    class DigestsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: bytes
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[bytes] = ...) -> None: ...
+    class HandedAtEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: int
+        value: float
+        def __init__(self, key: _Optional[int] = ..., value: _Optional[float] = ...) -> None: ...
     ROUND_FIELD_NUMBER: _ClassVar[int]
     FACTS_DIGEST_FIELD_NUMBER: _ClassVar[int]
     RULES_DIGEST_FIELD_NUMBER: _ClassVar[int]
@@ -1225,6 +1250,12 @@ class Survey(_message.Message):
     HAS_WINDOWS_FIELD_NUMBER: _ClassVar[int]
     OPTIONAL_GOALS_FIELD_NUMBER: _ClassVar[int]
     KEPT_FIELD_NUMBER: _ClassVar[int]
+    OBJECTS_FIELD_NUMBER: _ClassVar[int]
+    DIGESTS_FIELD_NUMBER: _ClassVar[int]
+    FUNCTIONS_FIELD_NUMBER: _ClassVar[int]
+    HORIZON_FIELD_NUMBER: _ClassVar[int]
+    SERVED_FIELD_NUMBER: _ClassVar[int]
+    HANDED_AT_FIELD_NUMBER: _ClassVar[int]
     round: int
     facts_digest: bytes
     rules_digest: bytes
@@ -1242,7 +1273,25 @@ class Survey(_message.Message):
     has_windows: bool
     optional_goals: _containers.RepeatedScalarFieldContainer[str]
     kept: _containers.ScalarMap[int, int]
-    def __init__(self, round: _Optional[int] = ..., facts_digest: _Optional[bytes] = ..., rules_digest: _Optional[bytes] = ..., is_timed: _Optional[bool] = ..., time_weight: _Optional[str] = ..., facts: _Optional[_Iterable[str]] = ..., goals: _Optional[_Iterable[str]] = ..., changes: _Optional[_Iterable[str]] = ..., constants: _Optional[_Iterable[str]] = ..., sources: _Optional[_Iterable[str]] = ..., targets: _Optional[_Iterable[str]] = ..., locks: _Optional[_Iterable[str]] = ..., serves: _Optional[bytes] = ..., has_only_machines: _Optional[bool] = ..., has_windows: _Optional[bool] = ..., optional_goals: _Optional[_Iterable[str]] = ..., kept: _Optional[_Mapping[int, int]] = ...) -> None: ...
+    objects: _containers.ScalarMap[str, str]
+    digests: _containers.ScalarMap[str, bytes]
+    functions: _containers.RepeatedScalarFieldContainer[str]
+    horizon: float
+    served: _containers.RepeatedScalarFieldContainer[int]
+    handed_at: _containers.ScalarMap[int, float]
+    def __init__(self, round: _Optional[int] = ..., facts_digest: _Optional[bytes] = ..., rules_digest: _Optional[bytes] = ..., is_timed: _Optional[bool] = ..., time_weight: _Optional[str] = ..., facts: _Optional[_Iterable[str]] = ..., goals: _Optional[_Iterable[str]] = ..., changes: _Optional[_Iterable[str]] = ..., constants: _Optional[_Iterable[str]] = ..., sources: _Optional[_Iterable[str]] = ..., targets: _Optional[_Iterable[str]] = ..., locks: _Optional[_Iterable[str]] = ..., serves: _Optional[bytes] = ..., has_only_machines: _Optional[bool] = ..., has_windows: _Optional[bool] = ..., optional_goals: _Optional[_Iterable[str]] = ..., kept: _Optional[_Mapping[int, int]] = ..., objects: _Optional[_Mapping[str, str]] = ..., digests: _Optional[_Mapping[str, bytes]] = ..., functions: _Optional[_Iterable[str]] = ..., horizon: _Optional[float] = ..., served: _Optional[_Iterable[int]] = ..., handed_at: _Optional[_Mapping[int, float]] = ...) -> None: ...
+
+class Bids(_message.Message):
+    __slots__ = ("terms",)
+    TERMS_FIELD_NUMBER: _ClassVar[int]
+    terms: _containers.RepeatedScalarFieldContainer[bytes]
+    def __init__(self, terms: _Optional[_Iterable[bytes]] = ...) -> None: ...
+
+class Awards(_message.Message):
+    __slots__ = ("first_wins",)
+    FIRST_WINS_FIELD_NUMBER: _ClassVar[int]
+    first_wins: _containers.RepeatedScalarFieldContainer[bool]
+    def __init__(self, first_wins: _Optional[_Iterable[bool]] = ...) -> None: ...
 
 class Holds(_message.Message):
     __slots__ = ("leg", "round", "locks", "begins", "ends", "handed", "handed_at", "wanted", "wanted_by", "next", "is_done", "end", "has_failed", "events")

@@ -16,7 +16,7 @@ from mabfws._protocol.trading.leg import Leg, Routes
 from mabfws._protocol.trading.pool import Pool
 from mabfws._protocol.trading.rounds import Decided, Trader
 from mabfws._protocol.transport.mailbox import Mailbox, require
-from mabfws._routing.core import LocalSearch, Solution
+from mabfws._routing.core import LocalSearch, Problem, Solution
 from mabfws._timetable.itineraries import Choice
 from mabfws._timetable.routing import Routing
 from mabfws.v1 import peer_pb2 as pb
@@ -82,7 +82,7 @@ class Annealing:
         """Leg 0 has no trades, and a first plan comes sooner if the core is told `only` of the requests it holds."""
         routing, pool = self._routing, self._pool(self.choice, bool(self._kept))
         routing.choose(self._deal.itineraries.requests(self.choice))
-        problem = routing.problem(self._blur, self._switching.candidates, only)
+        problem = Problem(*routing.parts(self._blur, self._switching.candidates, only))
         seed = int.from_bytes(derive(self._secrets.own, f"search {leg}", 8))
         solution = Solution(problem, routing.prices(self._blur), seed)
         return Trader(self._mailbox, self._secrets, pool, solution, self._on_table)

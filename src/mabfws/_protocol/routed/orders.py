@@ -68,8 +68,13 @@ class OrderSearch:
         listing.MergeFrom(self._links(paths))
         return listing
 
-    def search(self, told: Sequence[pb.Survey]) -> Generator[pb.Survey, list[pb.Survey], list[Order]]:
-        """From everyone's listing to each order that is not one agent's `own`. An optional goal may have none."""
+    def search(
+        self, told: Sequence[pb.Survey], may_lack: bool = False
+    ) -> Generator[pb.Survey, list[pb.Survey], list[Order]]:
+        """From everyone's listing to each order that is not one agent's `own`.
+
+        An optional goal may have none, and under `may_lack` so may any.
+        """
         hard = {goal for each in told for goal in each.goals}
         goals = hard.union(*(each.optional_goals for each in told))
         self._take(told, goals)
@@ -79,11 +84,12 @@ class OrderSearch:
             told = yield self._links(self._paths_from(stages, goals))
             fresh = [each for each in self._take(told, goals) if self._first_of[each] not in self._served]
             stages = [fact_of(each) for each in fresh if not each.startswith("(")]
-            if not stages:
+            is_too_large = len(self._first_of) * len(told) > _MAX_QUESTIONS
+            if not stages or (is_too_large and may_lack):
                 break
-            if len(self._first_of) * len(told) > _MAX_QUESTIONS:
+            if is_too_large:
                 raise NotRoutable("orders can be put down in too many places")
-        if not hard | self._contested <= self._sources_of.keys():
+        if not may_lack and not hard | self._contested <= self._sources_of.keys():
             raise NotRoutable("no chain of services reaches every goal")
         return [Order(self._paths_to(goal), goal not in hard) for goal in sorted(goals & self._sources_of.keys())]
 

@@ -75,7 +75,7 @@ def _times(schedule: pb.Timetable) -> Entry:
 
 
 def transcribe_execution(mailbox: Mailbox, keep: Callable[[Entry], None]) -> None:
-    """What is nested is left to the `Transcriber` of its planning."""
+    """Or a rolling plan's planning. What is nested is left to its own."""
 
     def witness(to: int, envelope: pb.Envelope, _: Any) -> None:
         if (kind := envelope.WhichOneof("body") or "") != "nested":
