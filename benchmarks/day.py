@@ -77,7 +77,9 @@ class Day:
 
     def _place(self, order: Any) -> None:
         terms = {"deadline": order.deadline, "priority": URGENT * order.urgent} if self._deadlines else {}
-        change = Change(objects={order.name: "order"}, facts=order.facts, goals=order.goal, release=order.release, **terms)
+        change = Change(
+            objects={order.name: "order"}, facts=order.facts, goals=order.goal, release=order.release, **terms
+        )
         began = time.perf_counter()
         before = self.rig.client.amend(self.rig.job, change).orders
         status = next(each for each in before if each.goal == order.goal)

@@ -101,6 +101,7 @@ def execute(
     linger: float = 0,
     drive_clock: bool = False,
     time_unit: float = 1,
+    clock_start: float = 0,
     raise_on_interrupt: bool = False,
     agents: Sequence[str] = (),
     models: Mapping[str, BlackBox | str] | None = None,
@@ -116,9 +117,10 @@ def execute(
     on Ctrl-C. `raise_on_interrupt`, `agents` and `models` are as in `solve`. The rest are fields of `Options`, with
     the time limit that of each planning.
 
-    A rolling plan's clock counts units of `time_unit` seconds. With `drive_clock`, only `Control.set_clock` moves it.
+    A rolling plan's clock counts units of `time_unit` seconds from `clock_start`. With `drive_clock`, only
+    `Control.set_clock` moves it.
     """
-    first = first_record(linger, truth("drive_clock", drive_clock), time_unit)
+    first = first_record(linger, truth("drive_clock", drive_clock), time_unit, clock_start)
     if state and not has_run:
         raise InputError("with a state folder, give has_run, to be asked about steps that were under way")
     control, began = control or Control(), time.monotonic()

@@ -125,12 +125,14 @@ class Client(Connection):
         linger: float = 0,
         drive_clock: bool = False,
         time_unit: float = 1,
+        clock_start: float = 0,
         **options: Any,
     ) -> Job:
         """Start a job among agents that each keep their own model. `repair` is the id of an earlier such job.
 
         With `execute`, the job hands its steps to the owners' executors, and ends `linger` seconds after the last.
-        A rolling plan's clock counts units of `time_unit` seconds. With `drive_clock`, only `set_clock` moves it.
+        A rolling plan's clock counts units of `time_unit` seconds from `clock_start`. With `drive_clock`, only
+        `set_clock` moves it.
         """
         if isinstance(agents, str):
             raise InputError("give a list of agents' names, not one string")
@@ -138,8 +140,9 @@ class Client(Connection):
         request.owners.CopyFrom(
             coordinator_pb2.OwnersTask(agents=agents, repair=repair, execute=truth("execute", execute), linger=linger)
         )
-        if truth("drive_clock", drive_clock) or time_unit != 1:
-            first_record(linger, bool(drive_clock), time_unit)
+        if truth("drive_clock", drive_clock) or time_unit != 1 or clock_start:
+            first_record(linger, bool(drive_clock), time_unit, clock_start)
+            request.owners.clock_start = clock_start
             self._require_version("a job's clock")
             request.owners.drives_clock, request.owners.time_unit = bool(drive_clock), time_unit
         return self._submitted(

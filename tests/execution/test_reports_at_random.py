@@ -111,7 +111,7 @@ class Run:
         raise AssertionError("the job is stuck")
 
     def has_stored(self, state):
-        return state._revised and state._revised.standing.revision > state.revision and self.rng.random() < 0.1
+        return state.revised and state.revised.standing.revision > state.revision and self.rng.random() < 0.1
 
     def is_heard(self, index):
         return index != COORDINATOR and self.execution.states[index].is_heard
@@ -258,10 +258,11 @@ class Run:
         return self.seen + Counter([result.status])
 
 
-def test_each_acknowledged_report_counts_in_order_before_any_step_that_it_forbids():
+def test_each_acknowledged_report_counts_in_order_before_any_step_that_it_forbids(monkeypatch):
     seen = Counter()
     for seed in range(RUNS):
         print("seed", seed)
+        monkeypatch.setattr("mabfws._execution.state.CUT_BYTES", -(10**9) if seed % 2 else 10**9)
         seen += Run(seed).run()
     print(dict(seen))
     kinds = (

@@ -3,6 +3,7 @@
 import os
 import random
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 import tiny_numbers
@@ -12,6 +13,7 @@ from tiny_tasks import tiny_task
 from world import World
 
 from mabfws import Options, Status
+from mabfws._execution import state
 from mabfws._formulas.logic import conjuncts
 from mabfws._formulas.printing import formula_text
 from mabfws._grounding.formulas import Expander
@@ -47,9 +49,9 @@ def run_seed(seed):
     counts = {"orders": rng.randint(0, 2), "losses": rng.choice([0, 0, 1, 2]), "crashes": rng.randint(0, 3)}
     disturbances = Disturbances(delays=rng.choice([0.3, 3]), failures=rng.choice([0.05, 0.2]), **counts)
     options = Options(share=rng.choice(SEARCH_SHARES), seed=seed, time_limit=0.1, best_effort=True)
-    simulator = Simulator(
-        {factor.agent: factor for factor in task.factors}, options, disturbances, lambda *what: world.see(*what)
-    )
+    options = replace(options, share="trades") if seed % 5 == 4 else options
+    models, day = {factor.agent: factor for factor in task.factors}, None if seed % 3 else []  # owners then come back
+    simulator = Simulator(models, options, disturbances, lambda *what: world.see(*what), day=day)
     world = World(task.factors, list(simulator.models.values()))
     result = simulator.run()
     assert result.status.has_plan, result.message
@@ -62,7 +64,8 @@ def run_seed(seed):
 
 
 @pytest.mark.parametrize("part", range(PARTS))
-def test_every_step_can_run_when_it_starts_and_every_goal_is_reached_or_named(part):
+def test_every_step_can_run_when_it_starts_and_every_goal_is_reached_or_named(part, monkeypatch):
+    monkeypatch.setattr(state, "CUT_BYTES", 0 if part % 2 else state.CUT_BYTES)
     seen = Counter()
     for seed in range(part, RUNS, PARTS):
         print("seed", seed)

@@ -4,9 +4,16 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+import pytest
+
 from mabfws import Change, Control, Status, execute
 
 STORED = Path(__file__).parent / "executions"
+
+
+@pytest.fixture(autouse=True, params=[10**9, -(10**9)], ids=["whole", "cut at once"])
+def cut_bytes(request, monkeypatch):
+    monkeypatch.setattr("mabfws._execution.state.CUT_BYTES", request.param)
 
 
 def go_on(story, folder, change=None):

@@ -133,7 +133,8 @@ class _Stream:
                 for position in sorted(due.keys() - sent):
                     step, is_in_doubt = step_to_proto(due[position]), position in doubted
                     metrics.STEPS.labels("asked" if is_in_doubt else "handed-out").inc()
-                    dispatch = pb.ToExecutor.Dispatch(id=f"{found.job}-{position}", step=step, is_in_doubt=is_in_doubt)
+                    name = f"{found.state.id_prefix(found.job)}{position}"
+                    dispatch = pb.ToExecutor.Dispatch(id=name, step=step, is_in_doubt=is_in_doubt)
                     await write(pb.ToExecutor(dispatch=dispatch))
                 sent = set(due)
                 await self._wake.wait()
@@ -156,7 +157,8 @@ class _Stream:
 
     def _take(self, report: pb.FromExecutor.Report, state: ExecutionState) -> list[str]:
         job, _, position = report.id.rpartition("-")
-        if job != self._found.job or not (position.isascii() and position.isdigit() and len(position) < 10):
+        is_number = position.isascii() and position.isdigit() and len(position) <= 10
+        if f"{job}-" != state.id_prefix(self._found.job) or not is_number:
             raise InputError("no step with this id has been handed out")
         is_news = int(position) in state.under_way
         refused = state.report(int(position), report.has_failed, list(report.observed), time.time_ns())

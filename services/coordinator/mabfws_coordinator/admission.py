@@ -107,9 +107,11 @@ def _fill(job: coordinator_pb2.Job, request: coordinator_pb2.SubmitRequest) -> t
             owners = request.owners
             if owners.execute:
                 job.execution.MergeFrom(
-                    first_record(owners.linger, owners.drives_clock, owners.time_unit or 1, len(job.agents))
+                    first_record(
+                        owners.linger, owners.drives_clock, owners.time_unit or 1, owners.clock_start, len(job.agents)
+                    )
                 )
-            elif owners.drives_clock or owners.time_unit:
+            elif owners.drives_clock or owners.time_unit or owners.clock_start:
                 raise InputError("only a job that is executed has a clock")
             return [], ""
     raise InputError("the request holds no task: set plain, sealed or owners")

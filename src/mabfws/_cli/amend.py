@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from mabfws._change import Change
 from mabfws._cli.connections import add_agent_flags, add_coordinator_flags, coordinator_client, owner_client
 from mabfws._errors import InputError
-from mabfws._flag_types import amount, seconds, whole_number
+from mabfws._flag_types import moment, seconds, whole_number
 from mabfws._fleet.model import Order
 
 
@@ -29,8 +29,8 @@ def configure(name: str, parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
         "for its goals and orders, in a rolling plan; times are on the job's clock"
     ).add_argument
-    add("--release", type=amount, metavar="T", help="it is not picked up before then")
-    add("--deadline", type=amount, metavar="T", help="it is late after then")
+    add("--release", type=moment, metavar="T", help="it is not picked up before then")
+    add("--deadline", type=moment, metavar="T", help="it is late after then")
     add("--priority", type=whole_number(0, 100), metavar="N", help="its time counts 1 + N times")
     add("--only", action="append", default=[], metavar="OWNER", help="one of those that may serve it")
     parser.add_argument("--wait", type=seconds, default=30, metavar="S", help="while the job cannot take a change")
@@ -42,7 +42,7 @@ def configure(name: str, parser: argparse.ArgumentParser) -> None:
         repeated("--vehicle-in", "NAME", "one that is back")
     else:
         repeated("--admit", "OWNER", "a new owner, or one that was taken out, is to join")
-        parser.add_argument("--now", type=amount, metavar="T", help="move the clock of a job that has --drive-clock")
+        parser.add_argument("--now", type=moment, metavar="T", help="move the clock of a job that has --drive-clock")
 
 
 def run(name: str, arguments: argparse.Namespace) -> int:

@@ -13,7 +13,7 @@ from mabfws._cli.order_output import HELP, show_orders
 from mabfws._cli.output import add_output_flags, check_outputs, check_routes_output, show
 from mabfws._cli.search_flags import add_search_flags, options_of
 from mabfws._errors import InputError, MabfwsError, Status
-from mabfws._flag_types import seconds
+from mabfws._flag_types import moment, seconds
 from mabfws._local.models import are_fleets, read_fleets
 from mabfws._result import Result
 from mabfws._service import flags
@@ -41,6 +41,7 @@ def configure(name: str, parser: argparse.ArgumentParser) -> None:
         parser.add_argument(
             "--time-unit", type=seconds, default=1, metavar="S", help="of the models, on the real clock"
         )
+        parser.add_argument("--clock-start", type=moment, default=0, metavar="T", help="what its clock shows at first")
         add_search_flags(parser)
         add_blur(parser)
     elif name != "list":
@@ -100,9 +101,8 @@ def _submit(client: Client, arguments: argparse.Namespace) -> int:
         raise InputError("with --owners only they have routes: give --output to 'mabfws steps'")
     if arguments.owners and arguments.blur is not None:
         raise InputError("with --owners each chooses its own blur: give --blur to its mabfws-agent")
-    if (
-        arguments.execute or arguments.linger or arguments.drive_clock or arguments.time_unit != 1
-    ) and not arguments.owners:
+    has_clock = arguments.drive_clock or arguments.time_unit != 1 or arguments.clock_start
+    if (arguments.execute or arguments.linger or has_clock) and not arguments.owners:
         raise InputError("--execute needs --owners, as steps go to each owner's agent; or try 'mabfws simulate'")
     if arguments.execute and (arguments.plan or arguments.report):
         raise InputError("with --execute only the owners have steps: they get them from 'mabfws steps'")
@@ -117,6 +117,7 @@ def _submit(client: Client, arguments: argparse.Namespace) -> int:
             linger=arguments.linger,
             drive_clock=arguments.drive_clock,
             time_unit=arguments.time_unit,
+            clock_start=arguments.clock_start,
             **options,
         )
     elif are_fleets(arguments.task):

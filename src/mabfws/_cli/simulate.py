@@ -16,7 +16,7 @@ from mabfws._flag_types import amount, chance, seconds, whole_number
 from mabfws._fleet.model import Owner
 from mabfws._formulas.printing import number_text
 from mabfws._history import Execution, Repair
-from mabfws._local.models import are_fleets, check_options, named_models, read_fleets
+from mabfws._local.models import are_fleets, check_options, named_models, read_fleets, refuse_unroutable
 from mabfws._net.interruption import Interrupted, interruptible
 from mabfws._protocol.control.outcome import Outcome
 from mabfws._simulator.day import figures_of, read_day
@@ -77,7 +77,8 @@ def _simulate(arguments: argparse.Namespace) -> tuple[Execution, int]:
     too_slow = Outcome(Status.TIME_LIMIT).message(())
     try:
         with interruptible(lambda: time.monotonic() > began + patience):
-            models = _owners(arguments) if has_fleets else named_models(load_task(arguments), boxes)
+            refuse_unroutable(task := None if has_fleets else load_task(arguments), "simulate")
+            models = _owners(arguments) if has_fleets else named_models(task, boxes)
             simulator = Simulator(models, options, disturbances, day=day)
     except Interrupted:
         return Execution(Status.TIME_LIMIT, too_slow), 0

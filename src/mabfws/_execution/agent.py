@@ -127,7 +127,7 @@ class ExecutingAgent(Participant):
         if self._placing and self._placing.is_busy:
             self._placing.step()
         rolling = self._rolling if self._rolls else None
-        if rolling and (self._seen != state.changes or not self._placing):
+        if rolling and self._seen != state.changes:
             rolling.read_clock()
             before = state.changes
             if rolling.dispatcher:
@@ -143,7 +143,7 @@ class ExecutingAgent(Participant):
         if self._seats and not self._revised and not self._is_paused:
             state.cut_log()
         has_changed, self._seen = self._seen != state.changes, state.changes
-        if state.revision and (has_changed or not self._placing):
+        if state.revision and (has_changed or not rolling):
             self._tell_headway()
         if rolling:
             rolling.answer_clock()
@@ -158,7 +158,7 @@ class ExecutingAgent(Participant):
                 continue
             notice = pb.Notice(is_dropped=position)
             if is_done:
-                notice = pb.Notice(is_done=position, ended=state.done_lately[position], now=state.now)
+                notice = pb.Notice(is_done=position, ended=state.done_lately[position], now=state.now * self._rolls)
             if self._rolling and self._rolls:
                 self._rolling.turns.tell(notice)
             for peer in () if self._rolls else self.mailbox.peers:
@@ -217,6 +217,7 @@ class ExecutingAgent(Participant):
             if is_early or (self._state.me in body.revise.joining and not self._briefing):
                 return False
             self._on_cue(body)
+            self._state.changes += not (body.HasField("clock") or body.HasField("vet"))
             return True
         if kind == "briefing":
             require(not (self._seats or self._briefing), "a briefing out of turn")

@@ -302,6 +302,7 @@ class ExecutionCoordinator:
         record.must_roll, record.has_fleets = any(each.must for each in offers), any(each.has_fleet for each in offers)
         can_roll = len(offers) == len(needs) and all(each.has_fleet == record.has_fleets for each in offers)
         if can_roll and (record.clock.is_driven or any(each.prefers for each in offers)):
+            self.job_clock.tell_start()
             self._plan(api.WAY_ROLL)
         else:
             self._plan_without_routing()

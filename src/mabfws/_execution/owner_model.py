@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, S
 from copy import copy
 from dataclasses import replace
 from fractions import Fraction
+from itertools import zip_longest
 from typing import NoReturn, Self
 
 from mabfws._errors import InputError, UnsupportedError
@@ -15,7 +16,7 @@ from mabfws._exact import Exact, plain
 from mabfws._execution.model import Call
 from mabfws._execution.statements import literal_in
 from mabfws._fleet import requests
-from mabfws._fleet.model import Job, Owner, Stop, amounts_of, stops_of
+from mabfws._fleet.model import Amount, Job, Owner, Stop, amounts_of, stops_of
 from mabfws._fleet.order_objects import Definition, definition_in, depot_stop, kind_of, name_of, word_for
 from mabfws._fleet.places import Place, Places
 from mabfws._fleet.replay import Leg, RouteFault, leg_between
@@ -36,6 +37,14 @@ def place_word(place: Place | None) -> str:
     if not place:
         return ANYWHERE
     return str(place.row) if place.row is not None else ",".join(map(repr, place.location or ()))
+
+
+def load_after(calls: Iterable[requests.Call], load: Amount = ()) -> Amount:
+    return tuple(round(sum(each), 3) for each in zip_longest(load, *(call.change for call in calls), fillvalue=0))
+
+
+def fits(load: Amount, most: Amount | None) -> bool:
+    return most is None or all(a <= b for a, b in zip_longest(load, most, fillvalue=0))
 
 
 class OwnerModel:
@@ -97,6 +106,9 @@ class OwnerModel:
         if any(order.pickup):
             calls.append(requests.Call("delivery", stops[-1], tuple(-each for each in order.pickup)))
         return replace(request, calls=tuple(calls), aboard=())
+
+    def load_of(self, aboard: Iterable[Fact]) -> Amount:
+        return load_after(call for _, name, _, made in aboard for call in self.request(name).calls[: int(made)])
 
     def key(self, *fact: str) -> Key:
         return self.name * self.is_private(fact), fact
@@ -214,6 +226,10 @@ class OwnerModel:
         made = max((number for number, key in enumerate(stages) if key in state.facts), default=0)
         call, is_back = calls[0 if step.action == "return" else made], step.action == "return" and made > 0
         if place_word(self.place(call.stop)) != place or not (is_back or step.action == call.kind):
+            raise ValueError
+        aboard = (fact for _, fact in state.facts if fact[0] == "aboard" and fact[2] == vehicle)
+        loads = max(call.change, default=0) > 0 and not is_back
+        if loads and not fits(load_after([call], self.load_of(aboard)), self.vehicles[vehicle].capacity):
             raise ValueError
         target = self.key("returned", name) if is_back else [*stages, self.key("done", name)][made + 1]
         reads, adds = State({stages[made], self.key("at", vehicle, place)}), {target, self.key("used", vehicle)}

@@ -31,7 +31,7 @@ def own_standing(state: ExecutionState, revise: pb.Cue.Revise) -> pb.Standing:
         ended={position: time for position, time in state.done_lately.items() if time},
         paused=state.paused if revise.amendments else 0,
         next_position=state.next_position * revise.rolls,
-        now=state.now,
+        now=state.now * revise.rolls,
     )
 
 

@@ -106,6 +106,10 @@ class ExecutionState(Entries):
         elif now > self.now:
             self.now, self.changes = now, self.changes + 1
 
+    def id_prefix(self, job: str) -> str:
+        """Before a step's position. In a rolling plan, peers may reuse that of a lost agent's private step."""
+        return f"{job}-{self.me}-" if self.rolls else f"{job}-"
+
     def attend(self, is_attended: bool) -> None:
         self.is_attended, self.changes = is_attended, self.changes + 1
 
@@ -130,10 +134,13 @@ class ExecutionState(Entries):
             setattr(changed, "failed" if has_failed else "done", position)
             self.recall([changed.change])
             self._note_at(now, pb.Entry(changed=changed))
-        elif position >= self.next_position or (position in self.pending and position not in self.failed):
+        elif position >= self.next_position or (position not in self.failed and self._is_to_come(position)):
             raise InputError("no step with this id has been handed out")
         self.save()
         return list(refused.values())
+
+    def _is_to_come(self, position: int) -> bool:
+        return position in self.pending and (not self.rolls or self.pending[position].actor == self.me)
 
     def amend(self, change: api.Change, takes_out: bool = False, request: str = "", now: int = 0) -> None:
         """`request` is a stamp. To acknowledge it, wait until it `is_heard`."""

@@ -21,7 +21,7 @@ _Call = tuple[str, str, tuple[str, ...]]
 class EventLog:
     def __init__(self, states: Sequence[ExecutionState], now: Callable[[], float]) -> None:
         self.planned: tuple[Step, ...] = ()
-        self.happened: dict[int, Happening] = {}  # by position
+        self.happened: dict[tuple[str, int], Happening] = {}  # by agent and position
         self.repairs: list[Repair] = []
         self._states, self._now = states, now
         self._past_orders: dict[str, OrderStatus] = {}
@@ -32,11 +32,11 @@ class EventLog:
         self._awaited: tuple[api.Execution.Repair, Counter[_Call], tuple[str, ...]] | None = None
 
     def begin(self, step: Step) -> None:
-        self.happened.setdefault(step.position, Happening(step, self._now()))
+        self.happened.setdefault((step.agent, step.position), Happening(step, self._now()))
 
-    def end(self, position: int, has_failed: bool, observed: Sequence[str]) -> None:
-        if (happening := self.happened.get(position)) and happening.ended is None:
-            self.happened[position] = replace(happening, ended=self._now(), has_failed=has_failed)
+    def end(self, agent: str, position: int, has_failed: bool, observed: Sequence[str]) -> None:
+        if (happening := self.happened.get((agent, position))) and happening.ended is None:
+            self.happened[agent, position] = replace(happening, ended=self._now(), has_failed=has_failed)
             step, seen = happening.step, f": {' '.join(observed)}" * bool(observed)
             if has_failed:
                 self._causes.append(f"{step.agent} failed at ({' '.join((step.action, *step.arguments))}){seen}")
@@ -64,7 +64,9 @@ class EventLog:
 
     def _to_come(self, agents: Sequence[int]) -> Counter[_Call]:
         states = map(self._states.__getitem__, agents)
-        steps = [step for each in states for step in _own_steps(each) if step.position not in self.happened]
+        steps = [
+            step for each in states for step in _own_steps(each) if (step.agent, step.position) not in self.happened
+        ]
         return Counter((step.agent, step.action, step.arguments) for step in steps)
 
     def orders(self) -> tuple[OrderStatus, ...]:

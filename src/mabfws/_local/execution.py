@@ -223,7 +223,8 @@ class LocalExecution:
                 sent.add(position)
                 step = state.dispatches[position]
                 self.event_log.begin(step)
-                yield index, Dispatch(**asdict(step), id=f"{self._job}-{position}"), position in self._doubted[index]
+                dispatch = Dispatch(**asdict(step), id=f"{state.id_prefix(self._job)}{position}")
+                yield index, dispatch, position in self._doubted[index]
 
     def report(self, index: int, position: int, has_failed: bool, observed: Sequence[str]) -> list[str]:
         """As `ExecutionState.report`."""
@@ -232,7 +233,7 @@ class LocalExecution:
         self._read_clock(state)
         effect = self.copies.after_step(state, position) if self.copies and ends and not has_failed else {}
         refused = state.report(position, has_failed, observed, self.time)
-        self.event_log.end(position, has_failed, observed)
+        self.event_log.end(self.names[index], position, has_failed, observed)
         if self.copies:
             self.copies.truth |= effect
         self._pass_on(index, api.Change(facts=[text for text in observed if out_of_range(text) not in refused]))

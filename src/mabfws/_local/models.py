@@ -33,12 +33,37 @@ def refuse_fleets(task: Sequence[Any], what: str) -> None:
         raise UnsupportedError(f"{what} takes tasks in PDDL, and no fleet models; plan those with solve or submit")
 
 
+def refuse_unroutable(task: Task | None, what: str) -> None:
+    """For whoever holds the task, as the message says what its factors have."""
+    factors = task.factors if task else ()
+    if not (factor := next((each for each in factors if each.needs_timeline), None)):
+        return
+    from mabfws._execution.factor_model import FactorModel
+    from mabfws._execution.rolling.models import routable
+    from mabfws._recognition.model import NotRoutable
+
+    features = {
+        "timed literals": factor.timed_literals,
+        "constraints": factor.constraints,
+        "preferences": factor.preferences or any(action.preferences for action in factor.actions),
+    }
+    name = next((name for name, has in features.items() if has), "a metric that steps may improve")
+    for each in factors:
+        try:
+            routable(FactorModel(each))
+        except NotRoutable as why:
+            raise UnsupportedError(
+                f"{what} takes a task with {name} only if it is routing; for '{each.agent}', {why}"
+            ) from None
+
+
 def models_to_execute(
     task: Sequence[Any], options: Options, agents: Sequence[str], boxes: "Mapping[str, BlackBox | str]"
 ) -> "Mapping[str, Factor | BlackBox | Owner]":
     check_options(options, has_fleets := are_fleets(task), agents=agents, model=boxes)
     if not has_fleets:
-        return named_models(read_task(task, agents, bool(boxes)), boxes)
+        refuse_unroutable(whole := read_task(task, agents, bool(boxes)), "execute")
+        return named_models(whole, boxes)
     for warning in (fleets := read_fleets(task)).warnings:
         warnings.warn(warning, stacklevel=3)
     return {owner.name: owner for owner in fleets.owners}

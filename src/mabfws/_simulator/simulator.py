@@ -65,7 +65,7 @@ class Simulator:
         factors, self._orders = hold_back(factors, disturbances.orders, self._rng)
         self.models = dict(models) | {factor.agent: factor for factor in factors}
         options = replace(options, best_effort=options.best_effort or bool(self._orders) or day is not None)
-        first = first_record(math.inf if day is not None else 0, False, 1)
+        first = first_record(math.inf if day is not None else 0, False, 1, 0)
         self.execution = LocalExecution(
             "simulated", self.models, options, Memory(), lambda: self.time, self._rng.randint(1, 5), tap, first
         )
@@ -76,7 +76,7 @@ class Simulator:
         self._down: set[int] = set()  # agents, and the coordinator
         self._lost: set[int] = set()
         self._incarnations = [0] * len(models)  # of each executor: odd while it is down
-        self._started: set[int] = set()  # positions
+        self._started: set[str] = set()  # ids
         self._reports: list[dict[int, Report]] = [{} for _ in models]  # that each executor has yet to deliver
         self._untold: set[str] = set()  # goals of orders that a lost owner would have reported
 
@@ -160,12 +160,8 @@ class Simulator:
         incarnation = self._incarnations[index]
 
         def start() -> None:
-            if (
-                self._incarnations[index] == incarnation
-                and step.position not in self._started
-                and index not in self._lost
-            ):
-                self._started.add(step.position)
+            if self._incarnations[index] == incarnation and step.id not in self._started and index not in self._lost:
+                self._started.add(step.id)
                 self._observer("start", step.agent, step)
                 delay = self._disturbances.delays * self._rng.expovariate(1)
                 self._after(_length(step) * (1 + delay), partial(self._end, index, step))

@@ -124,20 +124,22 @@ class SealedTask(_message.Message):
     def __init__(self, pool_key: _Optional[bytes] = ..., factors: _Optional[_Iterable[bytes]] = ..., memo: _Optional[bytes] = ...) -> None: ...
 
 class OwnersTask(_message.Message):
-    __slots__ = ("agents", "repair", "execute", "linger", "drives_clock", "time_unit")
+    __slots__ = ("agents", "repair", "execute", "linger", "drives_clock", "time_unit", "clock_start")
     AGENTS_FIELD_NUMBER: _ClassVar[int]
     REPAIR_FIELD_NUMBER: _ClassVar[int]
     EXECUTE_FIELD_NUMBER: _ClassVar[int]
     LINGER_FIELD_NUMBER: _ClassVar[int]
     DRIVES_CLOCK_FIELD_NUMBER: _ClassVar[int]
     TIME_UNIT_FIELD_NUMBER: _ClassVar[int]
+    CLOCK_START_FIELD_NUMBER: _ClassVar[int]
     agents: _containers.RepeatedScalarFieldContainer[str]
     repair: str
     execute: bool
     linger: float
     drives_clock: bool
     time_unit: float
-    def __init__(self, agents: _Optional[_Iterable[str]] = ..., repair: _Optional[str] = ..., execute: _Optional[bool] = ..., linger: _Optional[float] = ..., drives_clock: _Optional[bool] = ..., time_unit: _Optional[float] = ...) -> None: ...
+    clock_start: float
+    def __init__(self, agents: _Optional[_Iterable[str]] = ..., repair: _Optional[str] = ..., execute: _Optional[bool] = ..., linger: _Optional[float] = ..., drives_clock: _Optional[bool] = ..., time_unit: _Optional[float] = ..., clock_start: _Optional[float] = ...) -> None: ...
 
 class SetClockRequest(_message.Message):
     __slots__ = ("id", "now")

@@ -7,7 +7,7 @@ from mabfws._execution.news import changes_in
 from mabfws._execution.rolling.dispatcher import RollingDispatcher
 from mabfws._execution.rolling.models import Routable
 from mabfws._execution.rolling.planning import RollingPlanning
-from mabfws._execution.rolling.statuses import StatusReports, statuses_of
+from mabfws._execution.rolling.statuses import StatusReports, are_over, statuses_of
 from mabfws._execution.rolling.tours import Held, Tours
 from mabfws._execution.rolling.turns import Turns
 from mabfws._execution.rolling.view import NO_ORDER, Site
@@ -20,6 +20,7 @@ from mabfws.v1 import coordinator_pb2 as api
 from mabfws.v1 import execution_pb2 as pb
 
 KEPT_ORDERS = 30  # of those that are over, which so still have a status
+_AT_ONCE = 5
 
 
 class RollingAgent:
@@ -47,6 +48,7 @@ class RollingAgent:
         self._upsets = state.upsets
         self._revised_at = 0.0
         self._held: list[Held] = []
+        self._stamp = (0, 0, 0)  # of the last statuses
 
     def take_clock(self, told: pb.Cue.Clock) -> None:
         require(0 <= told.now <= MAX_TIME and 0 <= told.rate < math.inf, "a time that cannot be")
@@ -115,8 +117,8 @@ class RollingAgent:
     def _set_finished_orders_apart(self) -> None:
         """An object stays while another order's fact names it, or a change that has yet to count may."""
         state, subjects = self._state, self.site.subjects
-        over = [each for each in state.statuses.values() if each.state in ("done", "withdrawn") and not each.vehicle]
-        if len(over) <= KEPT_ORDERS or state.amendments:
+        over = list(are_over(state.statuses).values())
+        if len(over) < KEPT_ORDERS + _AT_ONCE or state.amendments:
             return
         fresh = statuses_of(state, self._tours.held())
         old = {each.goal for each in sorted(over, key=lambda each: each.expected or each.release)[:-KEPT_ORDERS]}
@@ -151,7 +153,9 @@ class RollingAgent:
         if self.dispatcher and self.dispatcher.holds_all:
             return
         self._held = list(tours.held()) if self.dispatcher else []
-        state.statuses = statuses_of(state, self._held)
+        stamp = state.revision, state.upsets, len(state.amendments)
+        over, self._stamp = are_over(state.statuses) if stamp == self._stamp else {}, stamp
+        state.statuses = statuses_of(state, self._held, over)
         busy = len({each.vehicle for at, each in state.announced.items() if at in state.under_way})
         idle = max(len(tours.tours) - busy, 0)
         state.vehicle_counts = {"busy": busy, "idle": idle, "out": max(len(self.site.vehicles) - busy - idle, 0)}

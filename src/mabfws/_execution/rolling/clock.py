@@ -26,8 +26,11 @@ class JobClock:
         return record.now
 
     def begin(self) -> None:
-        self._record.began = self._date()
+        self._record.began = self._date() - self._record.now * (self._record.unit or 1)
         self.tell()
+
+    def tell_start(self) -> None:
+        self._mailbox.send_to_all(cue=pb.Cue(clock=pb.Cue.Clock(now=self._record.now)))
 
     def tick(self) -> None:
         if not self._record.is_driven and abs(self._date() - self._told_at) >= _SECONDS:

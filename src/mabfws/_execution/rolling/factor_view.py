@@ -178,7 +178,7 @@ class FactorView:
             request.source, request.target, ticks, 0, request.after, request.target in self._optional
         )
 
-    def priced(self, requests: Sequence[Request], blur: Blur) -> Priced:
+    def priced(self, requests: Sequence[Request], blur: Blur, is_lenient: bool) -> Priced:
         objective = self._objective
         services = self._services.only([self._as_timetabled(each, self.now) for each in requests])
         routing = Routing(services, objective, None, self._travels, _TRAVEL if objective.flow else _TRAVEL / 7)

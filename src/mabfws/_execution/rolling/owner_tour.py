@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from mabfws._costs import number
-from mabfws._execution.owner_model import OwnerModel, place_word
+from mabfws._execution.owner_model import OwnerModel, fits, load_after, place_word
 from mabfws._execution.record import Request
 from mabfws._execution.rolling.view import Move, Outlook, Traffic
-from mabfws._fleet.model import Break, Stop, Window
+from mabfws._fleet.model import Amount, Break, Stop, Window
 from mabfws._fleet.order_objects import word_for
 from mabfws._fleet.places import Place
 from mabfws._fleet.replay import RouteFault
@@ -23,16 +23,21 @@ class VehicleState:
     place: Place | None
     is_used: bool
     breaks: tuple[Break, ...]  # that it has yet to take
-    has_arrived: bool = True  # and handled nothing since, so that its next stop needs its setup
+    load: Amount
+    needs_setup: bool = True  # it has handled nothing at this place as yet
 
 
 class _Entry(NamedTuple):
     step: Step  # with its begin
     state: VehicleState  # after it
+    is_faulty: bool = False  # it misses a window, or a break's limit
     windows: Sequence[Window] = ()  # that it must begin in
     request: Request | None = None
     gives: bool = False
-    is_late: bool = False
+
+
+class _Stranded(Exception):
+    """It cannot get to an order in time, and does not have that aboard."""
 
 
 def earliest_in(windows: Sequence[Window], time: float) -> float | None:
@@ -50,70 +55,82 @@ class OwnerTour:
     ) -> None:
         """`calls` are those that each request has left."""
         self.visits = visits
-        self._model, self._name, self._vehicle, self._state, self._calls = (
-            model,
-            vehicle,
-            model.vehicles[vehicle],
-            state,
-            calls,
-        )
-        self._made = Counter[Request]()
+        self._model, self._name, self._vehicle = model, vehicle, model.vehicles[vehicle]
+        self._state, self._calls, self._made = state, calls, Counter[Request]()
 
     def has_begun(self, request: Request) -> bool:
         return request in self._made or request.source[0] == "aboard"
 
     def _step(self, action: str, arguments: Sequence[str], begins: float, lasts: float, cost: float = 0) -> Step:
-        figures = {"begins": begins, "duration": number(float(lasts))}
-        return Step(self._model.name, action, (self._name, *arguments), number(round(float(cost), 6)), **figures)  # type: ignore[arg-type]
+        step = Step(self._model.name, action, (self._name, *arguments), number(round(float(cost), 6)))
+        return replace(step, begins=begins, duration=number(float(lasts)))
 
-    def _entries(self, ready: float, traffic: Traffic) -> Iterator[_Entry | None]:
-        """It ends in None where the vehicle is stranded."""
-        vehicle, state, made = self._vehicle, self._state, self._made.copy()
-        clock = max(ready, vehicle.shift[0] if vehicle.shift else 0)
-        end = self._model.place(Stop(0, vehicle.end, index=vehicle.end_index))
-        for request in [*self.visits, None] if self.visits or state.is_used else ():
+    def _entries(self, visits: Sequence[Request], ready: float, traffic: Traffic) -> Iterator[_Entry]:
+        state, made, shift = self._state, self._made.copy(), self._vehicle.shift
+        clock = max(ready, shift[0] if shift else 0)
+        for request in [*visits, None] if visits or state.is_used else ():
             call = self._calls[request][made[request]] if request else None
-            place = self._model.place(call.stop) if call else end or state.place
-            try:
-                leg = self._model.leg(self._name, state.place, place)
-            except RouteFault:
-                yield None
-                return
-            may_begin = 0 if not request or made[request] or self.has_begun(request) else traffic.available(request)
-            for arrives in (clock + leg.time / 100, None):
-                opens = earliest_in(call.stop.windows if call else (), max(clock, may_begin)) or clock
-                while state.breaks and _is_due(state.breaks[0], clock, arrives, opens, call):
-                    pause, state = state.breaks[0], replace(state, breaks=state.breaks[1:])
-                    begins = earliest_in(pause.windows, clock) or clock
-                    yield _Entry(self._step("break", [word_for(pause.id)], begins, pause.service), state)
-                    clock = begins + pause.service
-                if arrives is not None and place != state.place:
-                    ends, cost = map(place_word, (state.place, place)), leg.cost + vehicle.fixed * (not state.is_used)
-                    state = replace(state, place=place, is_used=True, has_arrived=True)
-                    yield _Entry(self._step("drive", list(ends), clock, leg.time / 100, cost), state)
-                    clock += leg.time / 100
+            release = traffic.available(request) if request and not (made[request] or self.has_begun(request)) else 0
+            for entry in self._way_to(call, state, clock, release):
+                state, clock = entry.state, _end_of(entry.step)
+                yield entry
             if request and call:
-                is_free = bool(made[request]) or self.has_begun(request)
-                due = earliest_in(call.stop.windows, max(clock, may_begin))
-                if not is_free and (due is None or (vehicle.shift and due > vehicle.shift[1])):
-                    yield None
-                    return
                 made[request] += 1
-                lasts, cost = (
-                    call.stop.service + call.stop.setup * state.has_arrived,
-                    vehicle.fixed * (not state.is_used),
+                entry = self._visit(request, call, state, max(clock, release))
+                state, clock = entry.state, _end_of(entry.step)
+                yield entry._replace(gives=made[request] == len(self._calls[request]))
+
+    def _way_to(self, call: Call | None, state: VehicleState, clock: float, release: float) -> Iterator[_Entry]:
+        """Or without a call, to its end. It takes its breaks before the drive and after it, but not on the road."""
+        vehicle = self._vehicle
+        place = self._model.place(call.stop if call else Stop(0, vehicle.end, index=vehicle.end_index)) or state.place
+        try:
+            leg = self._model.leg(self._name, state.place, place)
+        except RouteFault:
+            raise _Stranded from None
+        for drive in (leg.time / 100, None):
+            while state.breaks and _is_due(state, clock, drive, release, call):
+                pause, state = state.breaks[0], replace(state, breaks=state.breaks[1:])
+                begins = earliest_in(pause.windows, clock)
+                step = self._step("break", [word_for(pause.id)], clock if begins is None else begins, pause.service)
+                yield _Entry(step, state, begins is None or not fits(state.load, pause.max_load))
+                clock = _end_of(step)
+            if drive is not None and place != state.place:
+                ends, cost = (
+                    [place_word(state.place), place_word(place)],
+                    leg.cost + vehicle.fixed * (not state.is_used),
                 )
-                action, clock = "return" if request.is_withdrawn else call.kind, clock if due is None else due
-                step = self._step(action, [request.target[1], place_word(place)], clock, lasts, cost)
-                state, gives = (
-                    replace(state, is_used=True, has_arrived=False),
-                    made[request] == len(self._calls[request]),
-                )
-                yield _Entry(step, state, () if is_free else call.stop.windows, request, gives, due is None)
-                clock += lasts
+                state = replace(state, place=place, is_used=True, needs_setup=True)
+                is_over = bool(vehicle.shift and clock + drive > vehicle.shift[1] + 1)
+                yield _Entry(self._step("drive", ends, clock, drive, cost), state, is_over)
+                clock += drive
+
+    def _visit(self, request: Request, call: Call, state: VehicleState, clock: float) -> _Entry:
+        begins, has_begun = earliest_in(call.stop.windows, clock), self.has_begun(request)
+        if begins is None and not has_begun:
+            raise _Stranded
+        lasts, cost = call.stop.service + call.stop.setup * state.needs_setup, self._vehicle.fixed * (not state.is_used)
+        action, arguments = (
+            "return" if request.is_withdrawn else call.kind,
+            [request.target[1], place_word(state.place)],
+        )
+        step = self._step(action, arguments, clock if begins is None else begins, lasts, cost)
+        state = replace(state, is_used=True, needs_setup=False, load=load_after([call], state.load))
+        return _Entry(step, state, begins is None, () if has_begun else call.stop.windows, request)
+
+    def _journey(self, visits: Sequence[Request], ready: float, traffic: Traffic) -> tuple[list[_Entry], bool]:
+        """And whether it is stranded after them."""
+        entries: list[_Entry] = []
+        try:
+            entries.extend(self._entries(visits, ready, traffic))
+        except _Stranded:
+            return entries, True
+        return entries, False
 
     def next_move(self, traffic: Traffic) -> Move | None:
-        if not (entry := next(self._entries(traffic.now, traffic), None)):
+        try:
+            entry = next(self._entries(self.visits, traffic.now, traffic))
+        except (StopIteration, _Stranded):
             return None
         request = entry.request
 
@@ -122,39 +139,42 @@ class OwnerTour:
             if request:
                 self._made[self.visits.pop(0)] += 1
 
-        takes = bool(request and not self.has_begun(request))
-        steps, begins = [replace(entry.step, begins=None)], entry.step.begins or 0
-        return Move(
-            steps,
-            begins,
-            lambda time: earliest_in(entry.windows, time) == time,
-            carry_out,
-            None,
-            request,
-            takes,
-            entry.gives,
-        )
+        def may_begin(time: float) -> bool:
+            return earliest_in(entry.windows, time) == time
+
+        steps, takes = [replace(entry.step, begins=None)], bool(request and not self.has_begun(request))
+        return Move(steps, entry.step.begins or 0, may_begin, carry_out, None, request, takes, entry.gives)
 
     def outlook(self, ready: float, traffic: Traffic) -> Outlook:
-        found = list(self._entries(ready, traffic))
-        entries = list(filter(None, found))
+        """It also counts as stranded if orders that it has yet to pick up make it miss more than it would without."""
+        entries, is_stranded = self._journey(self.visits, ready, traffic)
+        if faults := sum(each.is_faulty for each in entries):
+            least, _ = self._journey(list(filter(self.has_begun, self.visits)), ready, traffic)
+            is_stranded |= faults > sum(each.is_faulty for each in least)
         visits = [(each, each.request.target) for each in entries if each.request]
-        ends = {target: (each.step.begins or 0) + (each.step.duration or 0) for each, target in visits if each.gives}
+        ends = {target: _end_of(each.step) for each, target in visits if each.gives}
         first = next((place for place, each in enumerate(entries) if each.request), len(entries))
-        return Outlook(len(entries), first, ends, None in found, {target for each, target in visits if each.is_late})
+        return Outlook(len(entries), first, ends, is_stranded, {target for each, target in visits if each.is_faulty})
 
     def steps(self, ready: float, traffic: Traffic) -> list[Step]:
-        return [each.step for each in self._entries(ready, traffic) if each]
+        return [each.step for each in self._journey(self.visits, ready, traffic)[0]]
 
 
-def _is_due(pause: Break, clock: float, arrives: float | None, opens: float, call: Call | None) -> bool:
-    """Before a drive that `arrives` then, or with None before a stop that `opens` then: if it cannot wait any longer,
-    or fits in the time that the vehicle would wait. With no stop left, it is taken before the way home if it is open.
-    """
+def _end_of(step: Step) -> float:
+    return (step.begins or 0) + (step.duration or 0)
+
+
+def _is_due(state: VehicleState, clock: float, drive: float | None, release: float, call: Call | None) -> bool:
+    """Of its next break, before a drive of so many seconds, or with None before the call."""
+    pause = state.breaks[0]
     closes = pause.windows[-1][1] if pause.windows else math.inf
-    begins = earliest_in(pause.windows, clock) or clock
-    if arrives is not None:
-        return closes < arrives or (not call and begins == clock)
+    begins, is_allowed = earliest_in(pause.windows, clock) or clock, fits(state.load, pause.max_load)
+    if drive is not None:
+        return closes < clock + drive or (not call and begins == clock and is_allowed)
     if not call:
         return True
-    return closes < opens + call.stop.setup + call.stop.service or begins + pause.service <= opens
+    opens = earliest_in(call.stop.windows, max(clock, release)) or clock
+    is_last_chance = begins == clock and not fits(load_after([call], state.load), pause.max_load)
+    return closes < opens + call.stop.setup + call.stop.service or (
+        is_allowed and (begins + pause.service <= opens or is_last_chance)
+    )

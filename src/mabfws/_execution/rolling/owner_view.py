@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise, zip_longest
 
-from mabfws._execution.owner_model import OwnerModel
+from mabfws._execution.owner_model import OwnerModel, load_after
 from mabfws._execution.record import Request
 from mabfws._execution.rolling.owner_tour import OwnerTour, VehicleState
 from mabfws._execution.rolling.view import NO_VEHICLE, NOWHERE, Priced, Site, Situation
@@ -107,7 +107,7 @@ class OwnerView:
         calls = self._whole(request.target[1]).calls
         made = int(request.source[3]) if self.is_aboard(request) else 0
         if request.is_withdrawn:
-            unloaded = tuple(-each for each in _load_after(calls[:made]))
+            unloaded = tuple(-each for each in load_after(calls[:made]))
             return [fleet.Call("delivery", replace(calls[0].stop, windows=()), unloaded)]
         return calls[made:]
 
@@ -124,7 +124,8 @@ class OwnerView:
         breaks = (
             each for each in self._model.vehicles[name].breaks if ("rested", name, word_for(each.id)) not in self._facts
         )
-        return VehicleState(self._places[name], ("used", name) in self._facts, tuple(breaks))
+        load = self._model.load_of(each for each in self._aboard.values() if each[2] == name)
+        return VehicleState(self._places[name], ("used", name) in self._facts, tuple(breaks), load)
 
     def tour(self, vehicle: int, visits: list[Request]) -> OwnerTour:
         name = self.vehicles[vehicle]
@@ -145,8 +146,8 @@ class OwnerView:
             sum(each.cost for each in legs),
         )
 
-    def _vehicle(self, name: str, requests: Sequence[Request]) -> Vehicle:
-        """Its limits leave room for what it has aboard."""
+    def _vehicle(self, name: str, requests: Sequence[Request], is_lenient: bool) -> Vehicle:
+        """If it `is_lenient`, its limits leave room for what it has aboard."""
         vehicle, state, values = self._model.vehicles[name], self._state(name), self._situation.belief.state.values
         stops = [
             call.stop
@@ -154,6 +155,9 @@ class OwnerView:
             if self.is_aboard(each) and each.source[2] == name
             for call in self._calls(each)
         ]
+        stops, number = stops * is_lenient, self.vehicles.index(name)
+        stuck = (each.source for each in requests if self.is_aboard(each) and not self.visits(each, number))
+        taken = self._model.load_of(each for each in stuck if each[2] == name)
         end = self._model.place(Stop(0, vehicle.end, index=vehicle.end_index))
         there_and_back = [place for stop in stops for place in (state.place, self._model.place(stop))]
         seconds, metres, _ = self._way(name, [*there_and_back, state.place, end]) if stops else (0, 0, 0)
@@ -179,32 +183,32 @@ class OwnerView:
             start=state.place and state.place.location,
             start_index=state.place and state.place.row,
             shift=self._from_now([(ready, closes)])[0],
-            breaks=breaks,
+            breaks=() if stops else breaks,
+            capacity=tuple(max(a - b, 0) for a, b in zip_longest(vehicle.capacity, taken, fillvalue=0)),
             fixed=vehicle.fixed * (not state.is_used),
             max_tasks=left(vehicle.max_tasks, "tasks", len(stops)),
             max_travel_time=left(vehicle.max_travel_time, "travel", seconds),
             max_distance=left(vehicle.max_distance, "distance", metres),
         )
 
-    def _as_left(self, request: Request) -> fleet.Request | None:
-        """An order that is aboard may be late."""
+    def _as_left(self, request: Request, is_lenient: bool) -> fleet.Request | None:
         if not (calls := self._calls(request)):
             return None
         whole, is_aboard = self._whole(request.target[1]), self.is_aboard(request)
         shifted = []
         for call in calls:
             windows = self._from_now(call.stop.windows)
-            if is_aboard:
+            if is_aboard and is_lenient:
                 windows = (*windows[:-1], (windows[-1][0] if windows else 0, _LATEST))
             elif call.stop.windows and not windows:
                 return None
             shifted.append(replace(call, stop=replace(call.stop, windows=windows)))
-        aboard = _load_after(whole.calls[: int(request.source[3])]) if is_aboard else ()
+        aboard = load_after(whole.calls[: int(request.source[3])]) if is_aboard else ()
         return fleet.Request(whole.order, tuple(shifted), aboard, whole.skills, whole.priority)
 
-    def priced(self, requests: Sequence[Request], blur: Blur) -> Priced:
-        vehicles = tuple(self._vehicle(name, requests) for name in self.vehicles)
-        routing = Routing(self._model.owner(), list(map(self._as_left, requests)), vehicles)
+    def priced(self, requests: Sequence[Request], blur: Blur, is_lenient: bool) -> Priced:
+        vehicles = tuple(self._vehicle(name, requests, is_lenient) for name in self.vehicles)
+        routing = Routing(self._model.owner(), [self._as_left(each, is_lenient) for each in requests], vehicles)
         durations, costs, packed = [], [], []
         for request, each in zip(requests, routing.packed, strict=True):
             stops = [call.stop for call in self._calls(request)] if self.vehicles else []
@@ -227,7 +231,3 @@ class OwnerView:
 
 def _is_ahead(windows: Sequence[Window], time: float) -> bool:
     return not windows or windows[-1][1] >= time
-
-
-def _load_after(calls: Sequence[fleet.Call]) -> tuple[float, ...]:
-    return tuple(round(sum(each), 3) for each in zip_longest(*(call.change for call in calls), fillvalue=0))

@@ -105,15 +105,18 @@ class Placement:
             [self._may_have(number, vehicle, number in begun) for vehicle in range(len(view.vehicles))]
             for number in range(len(requests))
         ]
-        priced = view.priced(requests, blur)
         terms = [self._situation.belief.terms.get(each.goal, Terms()) for each in requests]
-        self._pricing = Pricing(priced, view.now, requests, terms, able, begun)
-        serves = bytes(map(self._pricing.can_serve, range(self._pooled)))
-        work = sum(compress(priced.durations, map(self._pricing.can_serve, count())))
-        self._horizon = _HORIZON * work / max(len(view.vehicles), 1) / self._exchange.mailbox.agents or 1
-        sequences += [[]] * (len(priced.parts.vehicles) - len(sequences))
         own = {*self._holders, *begun, *range(self._pooled, len(requests))}
-        self._start_from(Routes(sequences, sorted(own.difference(*sequences))))
+        for is_lenient in (False, True):
+            priced = view.priced(requests, blur, is_lenient)
+            self._pricing = Pricing(priced, view.now, requests, terms, able, begun)
+            work = sum(compress(priced.durations, map(self._pricing.can_serve, count())))
+            self._horizon = _HORIZON * work / max(len(view.vehicles), 1) / self._exchange.mailbox.agents or 1
+            sequences += [[]] * (len(priced.parts.vehicles) - len(sequences))
+            self._start_from(Routes(sequences, sorted(own.difference(*sequences))))
+            if not any(any(able[n]) and view.is_aboard(requests[n]) for n in self._solution.waiting_requests()):
+                break
+        serves = bytes(map(self._pricing.can_serve, range(self._pooled)))
         self._solution.give(each for each in self._solution.waiting_requests() if each < self._pooled)
         offer = pb.Survey(serves=serves, kept={n: int(n in begun) for n in self._served() if n < self._pooled})
         if any(each.per_finish for each in priced.prices):

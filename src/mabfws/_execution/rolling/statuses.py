@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace
+from functools import lru_cache
 
 from mabfws._change import OrderStatus
 from mabfws._execution.belief import Belief
@@ -15,38 +16,57 @@ from mabfws._grounding.formulas import fact_of
 from mabfws.v1 import coordinator_pb2 as api
 from mabfws.v1 import execution_pb2 as pb
 
+_literal_in = lru_cache(4096)(literal_in)
 _NOTICED = 0.02  # of the time that is left: a shift that the coordinator is told
 
 
-def statuses_of(state: ExecutionState, held: Iterable[Held]) -> dict[str, OrderStatus]:
-    belief, by_goal = state.belief, defaultdict[str, list[Held]](list)
+def statuses_of(
+    state: ExecutionState, held: Iterable[Held], over: Mapping[str, OrderStatus] = {}
+) -> dict[str, OrderStatus]:
+    """Those that are `over` stay as they are."""
+    by_goal = defaultdict[str, list[Held]](list)
     for each in held:
         by_goal[each.request.goal].append(each)
-    are_met = {formula_text(goal): belief.holds(goal, ANYONE) for goal in belief.shared}
     unplaced = {formula_text(goal) for each in state.amendments for goal in each.goals}
-    are_met |= {formula_text(goal): belief.holds(goal, belief.model) for goal in belief.goals}
-    statuses = {}
-    for goal, terms in belief.terms.items():
-        own = by_goal.get(goal, [])
-        last = next((each for each in own if not each.request.after), None)
-        expected, vehicle = last.expected if last else None, min(own, key=_before).vehicle if own else ""
-        status = OrderStatus(goal, "assigned", terms.release, terms.deadline, terms.priority, expected, vehicle=vehicle)
-        if goal not in are_met:
-            stage = atom_text(last.request.target) if last and last.request.is_withdrawn else terms.put_down
-            expected = (terms.ended if terms.put_down else expected) if stage else None
-            status = replace(status, state="withdrawn", put_down=stage, expected=expected)
-        elif are_met[goal]:
-            status = replace(status, state="done", expected=terms.ended)
-        elif reason := state.left_out.get(goal):
-            status = replace(status, state="set aside", reason=reason)
-        elif (last and last.is_late) or (terms.deadline is not None and max(expected or 0, state.now) > terms.deadline):
-            status = replace(status, state="late")
-        elif any(each.is_aboard for each in own):
-            status = replace(status, state="aboard")
-        elif terms.release > state.now or goal in unplaced:
-            status = replace(status, state="waiting")
-        statuses[goal] = status
-    return statuses
+    return {
+        goal: over.get(goal) or _status(state, goal, by_goal.get(goal, []), goal in unplaced)
+        for goal in state.belief.terms
+    }
+
+
+def are_over(statuses: Mapping[str, OrderStatus]) -> dict[str, OrderStatus]:
+    """Only a change can open them again."""
+    return {goal: each for goal, each in statuses.items() if each.state in ("done", "withdrawn") and not each.vehicle}
+
+
+def _status(state: ExecutionState, goal: str, own: list[Held], is_unplaced: bool) -> OrderStatus:
+    terms, last = state.belief.terms[goal], next((each for each in own if not each.request.after), None)
+    expected, vehicle = last.expected if last else None, min(own, key=_before).vehicle if own else ""
+    name, reason, stage = "assigned", "", ""
+    if (is_met := _is_met(state.belief, goal)) is None:
+        stage = atom_text(last.request.target) if last and last.request.is_withdrawn else terms.put_down
+        name, expected = "withdrawn", (terms.ended if terms.put_down else expected) if stage else None
+    elif is_met:
+        name, expected = "done", terms.ended
+    elif reason := state.left_out.get(goal, ""):
+        name = "set aside"
+    elif (last and last.is_late) or (terms.deadline is not None and max(expected or 0, state.now) > terms.deadline):
+        name = "late"
+    elif any(each.is_aboard for each in own):
+        name = "aboard"
+    elif terms.release > state.now or is_unplaced:
+        name = "waiting"
+    return OrderStatus(goal, name, terms.release, terms.deadline, terms.priority, expected, reason, stage, vehicle)
+
+
+def _is_met(belief: Belief, text: str) -> bool | None:
+    """None if it is no goal."""
+    literal = _literal_in(text)
+    for goals, model in ((belief.shared, ANYONE), (belief.goals, belief.model)):
+        found = [literal] * (literal in goals) if literal else [each for each in goals if formula_text(each) == text]
+        if found:
+            return belief.holds(found[0], model)
+    return None
 
 
 def _before(held: Held) -> int:
@@ -65,6 +85,7 @@ class StatusReports:
     def __init__(self, is_first: bool) -> None:
         self._is_first = is_first
         self._told: dict[str, OrderStatus] = {}
+        self._seen: Mapping[str, OrderStatus] = {}
 
     def news(
         self, statuses: Mapping[str, OrderStatus], held: Iterable[Held], belief: Belief, now: float
@@ -72,7 +93,9 @@ class StatusReports:
         news, own, told = pb.Reply.Orders(), {each.request.goal for each in held}, {}
         for goal in belief.of_the_client & statuses.keys():
             status, old = statuses[goal], self._told.get(goal)
-            if self._is_first or goal in own or status.put_down or (old and status.state == "done"):
+            if old and status is self._seen.get(goal):
+                told[goal] = old
+            elif self._is_first or goal in own or status.put_down or (old and status.state == "done"):
                 is_private = (stage := status.put_down and literal_in(status.put_down)) and belief.model.is_private(
                     fact_of(stage)
                 )
@@ -82,7 +105,7 @@ class StatusReports:
             status_to_proto(told[goal]) for goal in sorted(told) if told[goal] is not self._told.get(goal)
         )
         news.gone.extend(sorted(self._told.keys() - told.keys()))
-        self._told = told
+        self._told, self._seen = told, statuses
         return news
 
 

@@ -86,7 +86,7 @@ def _conflict(one: Trial, other: Trial) -> bool:
 
 
 def _only_read(trial: Trial) -> Set[Key]:
-    return trial.reads - trial.writes
+    return trial.reads - trial.writes - trial.effect.writes
 
 
 def _only_summed(trial: Trial) -> Set[Key]:

@@ -120,7 +120,8 @@ class View(Protocol):
 
     def is_aboard(self, request: Request) -> bool: ...
 
-    def priced(self, requests: Sequence[Request], blur: Blur) -> Priced: ...
+    def priced(self, requests: Sequence[Request], blur: Blur, is_lenient: bool) -> Priced:
+        """If it `is_lenient`, orders that are aboard may miss windows and limits, where the model can do that."""
 
     def tour(self, vehicle: int, visits: list[Request]) -> Tour: ...
 
