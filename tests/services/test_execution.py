@@ -250,7 +250,7 @@ def test_the_job_goes_on_where_it_was_after_each_process_is_killed(start):
 def test_facts_that_a_lost_agent_may_have_changed_are_not_relied_on_until_somebody_looks(start, tmp_path):
     fleet = Fleet(start("--agent-wait", 1), "--transcript", tmp_path / "sent.jsonl")
     fleet.begin(linger=600)
-    fleet.run_until(is_call("load", "ferry", "books", "harbour"))
+    _, loading = fleet.run_until(is_call("load", "ferry", "books", "harbour"))
     fleet.agents["ferry"].kill()
     back = Change(withdraw="(waiting books lighthouse)", goals="(waiting books town)")
     fleet.owners["van"].amend(back)
@@ -266,9 +266,12 @@ def test_facts_that_a_lost_agent_may_have_changed_are_not_relied_on_until_somebo
     fleet.owners["van"].amend(Change(facts="(waiting books harbour)"))
     fleet.run_until(is_call("unload", "van", "books", "town"))
     fleet.agents["ferry"].restart()
-    assert "went on without it" in fleet.endings["ferry"].result(30).message
+    loading.set_exception(StepFailed())
+    until(lambda: not fleet.client.get(fleet.job).headway["ferry"].is_out)
     sent = list(map(json.loads, (tmp_path / "sent.jsonl").read_text().split("\n")[:-1]))
-    assert {"standing", "forecast", "notice", "reply", "retrace", "batch"} <= {entry["kind"] for entry in sent}
+    assert {"standing", "forecast", "notice", "reply", "retrace", "batch", "briefing"} <= {
+        entry["kind"] for entry in sent
+    }
     assert "garage" not in str(sent)
 
 

@@ -13,7 +13,7 @@ from service_cluster import Cluster, until
 from sites import Order
 from support import mabfws
 
-from mabfws import Change, InputError, Status
+from mabfws import Change, Status
 from mabfws._privacy.identity import Role
 from mabfws.client import ServiceError
 
@@ -26,7 +26,9 @@ class Site:
     def __init__(self, cluster):
         self.cluster, self.client, self.now = cluster, cluster.client(wait=30), 0
         flags = "--share", "trades", "--hide-costs", "--keep-steps", 20
-        started = [cluster.owner(factor, *flags, "--transcript", cluster.folder / name) for name, factor in MODELS.items()]
+        started = [
+            cluster.owner(factor, *flags, "--transcript", cluster.folder / name) for name, factor in MODELS.items()
+        ]
         self.agents = dict(zip(MODELS, cluster.registered(started), strict=True))
         self.owners = {name: cluster.owner_client(agent, name) for name, agent in self.agents.items()}
         self.handed, self.done, self.endings = queue.SimpleQueue(), [], {}
@@ -84,10 +86,16 @@ def site(tmp_path):
 def test_orders_have_terms_statuses_and_metrics_and_the_clock_outlasts_a_restart(site):
     client, coordinator, flags = site.client, site.cluster.coordinator, site.cluster.flags()
     facts = order_change("tea", Order("dock", "stores", 1)).facts
-    words = ["--object", "tea=order", *(word for fact in facts for word in ("--fact", fact)), "--goal", "(delivered tea)"]
+    words = [
+        "--object",
+        "tea=order",
+        *(word for fact in facts for word in ("--fact", fact)),
+        "--goal",
+        "(delivered tea)",
+    ]
     terms = ["--now", 10, "--release", 100, "--deadline", 120, "--priority", 2, "--only", "near"]
     assert mabfws("amend", site.job, *words, *terms, *flags).returncode == 0
-    with pytest.raises(InputError, match="'nobody' is no owner in this job"):
+    with pytest.raises(ServiceError, match="'nobody' is no owner in this job"):
         site.add("cake", "dock", "stores", owners="nobody")
     until(lambda: site.status("tea").state == "late")
     until(lambda: coordinator.metric("mabfws_orders", state="late") == 1)

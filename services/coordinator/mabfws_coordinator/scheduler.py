@@ -67,8 +67,8 @@ class Scheduler:
     def settle(self, member: Member, jobs: Iterable[str]) -> None:
         """Tell an owner's agent how the jobs ended that ended while it was away."""
         for job in jobs:
-            record, name = self.entries[job].record if job in self.entries else None, member.identity.name
-            if record and record.is_out(name) and not record.may_join(name):
+            entry, name = self.entries.get(job), member.identity.name
+            if entry and entry.record.is_out(name) and not entry.record.may_join(name):
                 member.outbox.put_nowait(agent_pb2.ToAgent(verdict=verdict_for_one_out(job)))
             elif job not in self.entries:
                 verdict = self._store.verdict(job, member.identity.name) or agent_pb2.Verdict(
@@ -131,6 +131,8 @@ class Scheduler:
         taken: set[Member] = set()
         now = time.monotonic()
         for entry in (each for each in self.entries.values() if each.record.is_under_way):
+            for name in entry.quitters:
+                entry.record.party(name).was_lost = False
             entry.joining.invite(entry.record, self._agents)
             if isinstance(entry.attempt, ExecutionAttempt) and entry.joining.ready:
                 entry.attempt.reconnect()
@@ -215,8 +217,6 @@ class Scheduler:
         for member in joining:
             entry.joining.end(member, has_revised)
         if has_revised:
-            for name in entry.quitters:
-                entry.record.party(name).was_lost = False
             for member in filter(None, map(self._agents.owner, job.agents)):
                 self.settle(member, [job.id])
         if joining and not has_revised:  # the job went on without them before

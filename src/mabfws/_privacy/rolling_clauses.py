@@ -42,8 +42,10 @@ ROLLING_CLAUSES = (
         To.COORDINATOR,
         "for each request that is to be placed, in a knock-out among those who can serve it: a masked term of a sum "
         "that shows only which of two agents would add less at its blurred prices. All agents learn each winner, so "
-        "each of the two gets a bound on the other's price. The coordinator also learns how many requests are pooled",
-        "Envelope.sequence,version,bids,leg_end Bids.terms LegEnd.leg,pooled Stored.share,disclosed",
+        "each of the two gets a bound on the other's price. The coordinator also learns how many requests are pooled, "
+        "and why an agent cannot go on, from a fixed list",
+        "Envelope.sequence,version,bids,leg_end Bids.terms LegEnd.leg,pooled Stored.share,disclosed "
+        "Fault.reason,culprit,version",
     ),
     JUDGING,
     Clause(
