@@ -15,7 +15,7 @@ demo: .venv/installed
 compile: .venv/compiled
 
 # The tests that start no service, with few seeds for those that are random.
-QUICK_TESTS := $(addprefix tests/,audit core execution grounding local pddl plans privacy protocol recognition routed routing search simulator \
+QUICK_TESTS := $(addprefix tests/,audit core execution grounding local pddl plans privacy protocol recognition rolling routed routing search simulator \
 	docs/test_architecture.py docs/test_references.py release/test_interface.py)
 quick: lint
 	MABFWS_TEST_EXAMPLES=12 $(BIN)/pytest --numprocesses 2 --quiet $(QUICK_TESTS)
@@ -26,6 +26,7 @@ test: lint
 # Simulated executions with every kind of mishap, each replayed independently. `make test` has the first 60.
 test-runs: .venv/dev
 	MABFWS_TEST_RUNS=1000 $(BIN)/pytest --numprocesses 2 tests/execution/test_runs.py
+	MABFWS_TEST_DAYS=60 $(BIN)/pytest --numprocesses 2 tests/rolling/test_days.py
 	MABFWS_TEST_RUNS=150 $(BIN)/pytest tests/execution/test_reports_at_random.py -k each_acknowledged
 
 # The engine on the oldest unified-planning that pyproject.toml allows.

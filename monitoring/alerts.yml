@@ -66,6 +66,49 @@ groups:
         annotations:
           summary: Jobs have been waiting for 15 minutes on end. Add agents.
 
+      # The coordinator counts the clients' orders. An agent counts the public ones and its owner's.
+      - alert: MabfwsOrdersLate
+        expr: max(mabfws_orders{state="late"} or mabfws_agent_orders{state="late"}) > 0
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: An order is late, or will be. `mabfws get --orders` and `mabfws steps --orders` name it.
+
+      - alert: MabfwsOrdersSetAside
+        expr: max(mabfws_orders{state="set-aside"} or mabfws_agent_orders{state="set-aside"}) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: No vehicle can serve an order. Its status gives the reason.
+
+      # A ratio, as each job's clock has its own unit.
+      - alert: MabfwsLeadTimeRising
+        expr: |
+          sum(increase(mabfws_agent_order_lead_time_sum[30m])) / sum(increase(mabfws_agent_order_lead_time_count[30m]))
+            > 2 * sum(increase(mabfws_agent_order_lead_time_sum[6h])) / sum(increase(mabfws_agent_order_lead_time_count[6h]))
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: Orders take twice as long as over the last six hours.
+
+      - alert: MabfwsBacklogGrowing
+        expr: |
+          max(sum by (instance) (mabfws_agent_orders{state!="waiting"}))
+            > 10 + 1.5 * max(sum by (instance) (mabfws_agent_orders{state!="waiting"} offset 30m))
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: Orders come faster than they are done.
+
+      - alert: MabfwsFleetSaturated
+        expr: |
+          sum(avg_over_time(mabfws_agent_vehicles{state="busy"}[30m]))
+            > 0.9 * sum(avg_over_time(mabfws_agent_vehicles{state=~"busy|idle"}[30m]))
+        for: 15m
+        labels: {severity: info}
+        annotations:
+          summary: Vehicles are busy for over nine tenths of the time.
+
       - alert: MabfwsCallersRefused
         expr: sum by (job) (increase(mabfws_refused_total{reason=~"identity|permission"}[15m])) > 10
         labels: {severity: warning}

@@ -125,3 +125,69 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, instance: a}
             exp_annotations: {summary: The certificate of a ends within 14 days.}
+
+  - name: an owner's own order is late
+    interval: 1m
+    input_series:
+      - {series: 'mabfws_orders{instance="c",state="late"}', values: 0x20}
+      - {series: 'mabfws_agent_orders{instance="a",state="late"}', values: 0x9 1x10}
+      - {series: 'mabfws_agent_orders{instance="a",state="aboard"}', values: 3x20}
+    alert_rule_test:
+      - {eval_time: 9m, alertname: MabfwsOrdersLate}
+      - eval_time: 12m
+        alertname: MabfwsOrdersLate
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "An order is late, or will be. `mabfws get --orders` and `mabfws steps --orders` name it."}
+
+  - name: an order is set aside briefly, then for good
+    interval: 1m
+    input_series:
+      - {series: 'mabfws_orders{state="set-aside"}', values: 1x3 0x5 1x10}
+    alert_rule_test:
+      - {eval_time: 12m, alertname: MabfwsOrdersSetAside}
+      - eval_time: 16m
+        alertname: MabfwsOrdersSetAside
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "No vehicle can serve an order. Its status gives the reason."}
+
+  - name: orders take 300, and after six hours 1,500
+    interval: 1m
+    input_series:
+      - {series: 'mabfws_agent_order_lead_time_count', values: 0+1x400}
+      - {series: 'mabfws_agent_order_lead_time_sum', values: 0+300x359 108000+1500x40}
+    alert_rule_test:
+      - {eval_time: 360m, alertname: MabfwsLeadTimeRising}
+      - eval_time: 395m
+        alertname: MabfwsLeadTimeRising
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "Orders take twice as long as over the last six hours."}
+
+  - name: orders for later are no backlog
+    interval: 1m
+    input_series:
+      - {series: 'mabfws_agent_orders{instance="a",state="waiting"}', values: 0+5x100}
+      - {series: 'mabfws_agent_orders{instance="a",state="assigned"}', values: 8x59 8+1x40}
+    alert_rule_test:
+      - {eval_time: 60m, alertname: MabfwsBacklogGrowing}
+      - eval_time: 95m
+        alertname: MabfwsBacklogGrowing
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "Orders come faster than they are done."}
+
+  - name: vehicles that are out are not spare
+    interval: 1m
+    input_series:
+      - {series: 'mabfws_agent_vehicles{state="busy"}', values: 6x49 10x50}
+      - {series: 'mabfws_agent_vehicles{state="idle"}', values: 4x49 0x50}
+      - {series: 'mabfws_agent_vehicles{state="out"}', values: 5x100}
+    alert_rule_test:
+      - {eval_time: 50m, alertname: MabfwsFleetSaturated}
+      - eval_time: 95m
+        alertname: MabfwsFleetSaturated
+        exp_alerts:
+          - exp_labels: {severity: info}
+            exp_annotations: {summary: "Vehicles are busy for over nine tenths of the time."}

@@ -41,6 +41,7 @@ NOT_RUN = {
         "benchmarks/timed.py": LONG,
         "benchmarks/temporal.py": LONG,
         "benchmarks/routing.py": LONG,
+        "benchmarks/day.py": LONG,
         "codmap15 --out results": LONG,
         "codmap15 --out paper": LONG,
         "benchmarks/pool.py": LONG,

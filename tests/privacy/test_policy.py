@@ -12,6 +12,7 @@ from mabfws import MabfwsError, Options, Status, solve
 from mabfws._pddl.loading import load
 from mabfws._privacy.clauses import CLAUSES, Level
 from mabfws._privacy.policy import COORDINATOR, Consent, Policy
+from mabfws._privacy.rolling_clauses import ROLLING_CLAUSES
 from mabfws._privacy.routing_clauses import EVERY_CLAUSE, ROUTING_CLAUSES
 from mabfws._privacy.trading_clauses import TRADING_CLAUSES
 from mabfws._protocol.transport.mailbox import Mailbox
@@ -131,7 +132,11 @@ def test_the_manuals_tables_are_the_policy():
 
 @pytest.mark.parametrize(
     ("page", "clauses", "elsewhere"),
-    [("trades.md", TRADING_CLAUSES, CLAUSES), ("routing.md", ROUTING_CLAUSES, (*CLAUSES, *TRADING_CLAUSES))],
+    [
+        ("trades.md", TRADING_CLAUSES, CLAUSES),
+        ("routing.md", ROUTING_CLAUSES, (*CLAUSES, *TRADING_CLAUSES)),
+        ("rolling.md", ROLLING_CLAUSES, (*CLAUSES, *TRADING_CLAUSES)),
+    ],
 )
 def test_the_manuals_tables_for_fleets_and_routing_are_their_policies(page, clauses, elsewhere):
     text = (ROOT / "docs" / page).read_text().partition(" The clauses\n")[2]
@@ -141,12 +146,13 @@ def test_the_manuals_tables_for_fleets_and_routing_are_their_policies(page, clau
 
 
 def test_check_shows_the_policy_of_routing_only_when_asked_or_in_json():
-    listed = json.loads(mabfws("check", DELIVERY, "--json").stdout)["routing_policy"]
-    assert [tuple(row.values()) for row in listed] == [(c.name, c.level, c.to, c.text) for c in ROUTING_CLAUSES]
+    listed = json.loads(mabfws("check", DELIVERY, "--json").stdout)
+    for key, clauses in (("routing_policy", ROUTING_CLAUSES), ("rolling_policy", ROLLING_CLAUSES)):
+        assert [tuple(row.values()) for row in listed[key]] == [(c.name, c.level, c.to, c.text) for c in clauses]
     for flags in ([], ["--routing"]):
         text = " ".join(mabfws("check", DELIVERY, *flags).stdout.split())
         shown = {clause for clause in EVERY_CLAUSE if f"{clause.name}, to {clause.to}. {clause.text}." in text}
-        assert shown == {*CLAUSES, *ROUTING_CLAUSES * len(flags)}
+        assert shown == {*CLAUSES, *(*ROUTING_CLAUSES, *ROLLING_CLAUSES) * len(flags)}
 
 
 @pytest.mark.parametrize("searches", [False, True])

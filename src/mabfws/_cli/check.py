@@ -16,6 +16,7 @@ from mabfws._pddl.disclosure import TIMELINE, Disclosure, disclosures
 from mabfws._pddl.syntax import count
 from mabfws._pddl.task import Task
 from mabfws._privacy.clauses import CLAUSES, Level
+from mabfws._privacy.rolling_clauses import ROLLING_CLAUSES
 from mabfws._privacy.routing_clauses import ROUTING_CLAUSES
 
 _HEADINGS = {
@@ -63,6 +64,7 @@ def run(name: str, arguments: argparse.Namespace) -> int:
         policy = policy_as_json(CLAUSES)
         report = {"agents": list(_as_json(agents)), "warnings": [*task.warnings, *excluded_steps], "policy": policy}
         report["routing_policy"] = policy_as_json(ROUTING_CLAUSES)
+        report["rolling_policy"] = policy_as_json(ROLLING_CLAUSES)
         print(json.dumps(report | ({"routing": routing} if arguments.routing else {}), indent=2, ensure_ascii=False))
     else:
         print("\n".join(_lines(task, agents, excluded_steps, arguments.all)))
@@ -70,6 +72,8 @@ def run(name: str, arguments: argparse.Namespace) -> int:
             print(f"\nrouting of agent {agent}", *(wrapped("  ", line.split()) for line in lines), sep="\n")
         if arguments.routing:
             print(*policy_lines(ROUTING_CLAUSES, _ROUTING_HEADINGS), sep="\n")
+            added = [clause for clause in ROLLING_CLAUSES if clause not in (*CLAUSES, *ROUTING_CLAUSES)]
+            print(*policy_lines(added, {Level.TRADES: "Where it is carried out with a rolling plan, also:"}), sep="\n")
     if not has_unreachable_goal:
         return 0
     try:

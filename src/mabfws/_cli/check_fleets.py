@@ -11,6 +11,7 @@ from mabfws._fleet.model import Job, Owner
 from mabfws._fleet.requests import offered_request, order_id
 from mabfws._fleet.servable import hopeless_orders
 from mabfws._privacy.clauses import Level
+from mabfws._privacy.rolling_clauses import ROLLING_CLAUSES
 from mabfws._privacy.trading_clauses import TRADING_CLAUSES
 from mabfws._routes import OrderId, Reason
 
@@ -32,6 +33,7 @@ def check_fleets(arguments: argparse.Namespace) -> int:
         left = [{**order._asdict(), "reason": reason} for order, reason in hopeless.items()]
         policy = policy_as_json(TRADING_CLAUSES)
         report = {"agents": owners, "warnings": task.warnings, "unservable": left, "policy": policy}
+        report["rolling_policy"] = policy_as_json(ROLLING_CLAUSES)
         print(json.dumps(report, indent=2, ensure_ascii=False))
     else:
         print("\n".join(_lines(owners, hopeless, arguments.all)))

@@ -13,7 +13,7 @@ from mabfws._cli.order_output import HELP, show_orders
 from mabfws._cli.output import add_output_flags, check_outputs, check_routes_output, show
 from mabfws._cli.search_flags import add_search_flags, options_of
 from mabfws._errors import InputError, MabfwsError, Status
-from mabfws._flag_types import moment, seconds
+from mabfws._flag_types import moment, patience, seconds
 from mabfws._local.models import are_fleets, read_fleets
 from mabfws._result import Result
 from mabfws._service import flags
@@ -35,7 +35,7 @@ def configure(name: str, parser: argparse.ArgumentParser) -> None:
         )
         parser.add_argument("--execute", action="store_true", help="with --owners: hand the steps to their executors")
         parser.add_argument(
-            "--linger", type=seconds, default=0, metavar="S", help="wait this long for changes after the last step"
+            "--linger", type=patience, default=0, metavar="S", help="wait this long for changes after the last step"
         )
         parser.add_argument("--drive-clock", action="store_true", help="its clock moves only by 'mabfws amend --now'")
         parser.add_argument(

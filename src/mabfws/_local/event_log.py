@@ -47,7 +47,8 @@ class EventLog:
         return any(state.is_halted or state.lacks_steps for state in self._states)
 
     def note_change(self, who: str, change: Change) -> None:
-        for verb, texts in (("added", change.goals), ("withdrew", change.withdraw)):
+        said = {"added": change.goals, "withdrew": change.withdraw}
+        for verb, texts in (said | {"took out": change.vehicles_out, "brought back": change.vehicles_in}).items():
             if texts and not any(cause.endswith(f" {verb} {' '.join(texts)}") for cause in self._causes):
                 self._causes.append(f"{who} {verb} {' '.join(texts)}")
         if change.facts and not change.objects and not change.private_objects:
