@@ -60,8 +60,8 @@ class Outsider:
 
     def searching(self, job, attempt):
         seen = self.job(job)
-        assert seen["state"] != "finished", seen
-        return (seen["state"], seen["attempts"]) == ("running", attempt) and seen["expanded"] > 0
+        assert seen["state"] != "finished", seen["message"]
+        return seen["state"] == "running" and seen["attempts"] >= attempt and seen["expanded"] > 0
 
 
 @pytest.fixture(scope="module")
@@ -160,26 +160,28 @@ def test_prometheus_scrapes_a_running_job_and_answers_the_dashboard(pool, endles
             assert query(prometheus, selector), selector
 
 
-def test_a_job_starts_again_after_an_agent_is_killed_and_after_one_is_cut_off(pool, outsider, endless_job, tmp_path):
-    killed, cut_off = pool.containers("agent")[:2]
-    network = f"{pool.name}_default"
-    faults = [
-        (["kill", killed], ["start", killed]),
-        (["network", "disconnect", network, cut_off], ["network", "connect", "--alias=agent", network, cut_off]),
-    ]
-    for attempt, (fault, repair) in enumerate(faults, start=2):
-        docker(*fault)
-        since = time.monotonic()
-        try:
-            while True:
-                asked = time.monotonic()
-                if (state := outsider.job(endless_job)["state"]) != "running":
-                    break
-                assert asked - since < 10, f"'docker {fault[:2]}' went unnoticed"
-        finally:
-            docker(*repair)
-        assert state == "queued"
-        eventually(lambda: outsider.searching(endless_job, attempt))  # noqa: B023
+@pytest.mark.parametrize("fate", ["killed", "cut off"])
+def test_a_job_starts_again_after_it_loses_an_agent(pool, outsider, endless_job, tmp_path, fate):
+    """Peers and the coordinator may each notice one that is cut off in an attempt of their own."""
+    agent, network = pool.containers("agent")[fate == "killed"], f"{pool.name}_default"
+    fault, repair = ["kill", agent], ["start", agent]
+    if fate == "cut off":
+        fault, repair = (
+            ["network", "disconnect", network, agent],
+            ["network", "connect", "--alias=agent", network, agent],
+        )
+    docker(*fault)
+    since = time.monotonic()
+    try:
+        while True:
+            asked = time.monotonic()
+            if (state := outsider.job(endless_job)["state"]) != "running":
+                break
+            assert asked - since < 10, f"'docker {fault[:2]}' went unnoticed"
+    finally:
+        docker(*repair)
+    assert state == "queued"
+    eventually(lambda: outsider.searching(endless_job, attempt=2))
 
     outsider("cancel", endless_job)
     task = lamps_task(tmp_path, POOL, lamps=9, goal=8)

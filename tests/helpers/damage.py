@@ -23,7 +23,9 @@ def damage(message, chance):
     if not field.is_repeated:
         damage(value, chance) if field.message_type else setattr(message, field.name, other(value, chance))
     elif field.message_type and field.message_type.GetOptions().map_entry:
-        value[chance.choice([*value, chance.randrange(40)])] = other(0, chance)
+        entry = field.message_type._concrete_class()
+        new = other(entry.key, chance) if isinstance(entry.key, str) else chance.randrange(40)
+        value[chance.choice([*value, new])] = other(entry.value, chance)
     elif value:
         place, how = chance.randrange(len(value)), chance.randrange(5)
         if how == 0:

@@ -24,14 +24,19 @@ from mabfws.v1 import peer_pb2 as pb
 DELIVERY = EXAMPLES / "delivery"
 AT_REACHABILITY = {"turns", "reads", "checks", "joint plans", "errands"}
 AT_PLANS = {*AT_REACHABILITY, "distances", "path costs", "drafts"}
-FROM_THE_COORDINATOR = {"probe", "pause", "resume", "stop", "cue", "leg", "payment", "restart"}
+FROM_THE_COORDINATOR = {"probe", "pause", "resume", "stop", "cue", "leg", "payment", "restart", "awards"}
+# Of messages that are also stored, or given to the agent's owner.
+NEVER_SENT = {
+    *(f"Announced.{name}" for name in ("gives", "is_inside", "since", "step", "then", "vehicle")),
+    *(f"Beliefs.{name}_objects" for name in ("dropped", "known", "private")),
+    *("Goal.is_own", "Goal.put_down", "Item.is_own", "OrderStatus.vehicle"),
+}
 
 
 def fields_under(message):
     for field in message.fields:
-        if not field.GetOptions().deprecated and not (
-            message.name in ("Envelope", "Letter") and field.name in FROM_THE_COORDINATOR
-        ):
+        is_received = message.name in ("Envelope", "Letter") and field.name in FROM_THE_COORDINATOR
+        if not (field.GetOptions().deprecated or is_received or f"{message.name}.{field.name}" in NEVER_SENT):
             yield f"{message.name}.{field.name}"
             inner = field.message_type
             if inner and inner.GetOptions().map_entry:

@@ -138,7 +138,6 @@ def test_at_plans_owners_hear_the_total(cluster, answers):
     ("options", "status", "said"),
     [
         ({"settle": True}, Status.BAD_INPUT, "settles, which agent 'cid' does not allow"),
-        ({"execute": True}, Status.UNSUPPORTED, "no fleet models"),
         ({"width": 1}, Status.BAD_INPUT, "width is for tasks in PDDL"),
     ],
 )

@@ -22,6 +22,7 @@ from mabfws._privacy.routing_clauses import ROUTING_CLAUSES
 _HEADINGS = {
     Level.STATES: "At every level, an agent discloses:",
     Level.REACHABILITY: "With --share reachability, also:",
+    Level.TRADES: "With --share trades, also:",
     Level.PLANS: "With --share plans, the default where one party holds the task, also:",
     Level.COSTS: "Unless its owner refuses with --hide-costs, also:",
 }
