@@ -12,7 +12,7 @@ from contextlib import suppress
 import yard
 
 from mabfws import Change, InputError, Options, Status
-from mabfws._execution.coordinator import ChangeRequest
+from mabfws._execution.client_changes import ChangeRequest
 from mabfws._execution.state import NotNowError
 from mabfws._formulas.printing import formula_text
 from mabfws._local.execution import LocalExecution, Memory

@@ -11,7 +11,7 @@ import pytest
 from support import EXAMPLES
 
 import mabfws
-from mabfws import InputError, Status, UnsupportedError
+from mabfws import InputError, Status
 from mabfws._cli import main
 from mabfws._local import fleet_job, trading_agent
 from mabfws.fleet import Job, Owner, Reason, Stop, Vehicle
@@ -126,11 +126,10 @@ def test_a_plan_that_fails_its_check_is_a_failure_and_replaces_nothing(folder, t
         ("solve {p} --settle", 31, "settle is for fleet models"),
         ("solve {p} --blur 0", 31, "blur is for fleet models"),
         ("solve {p} --hide-costs --optimize", 31, "routing can optimize without"),
-        ("simulate {f}", 34, "no fleet models"),
         ("bench {f} --out {f}/out", 34, "no fleet models"),
         ("codmap {f}/ann.json {f}/ann.json ann {f}/two {f}/out", 34, "no fleet models"),
         ("codmap {p}/domain.pddl {p}/problem.pddl ann {f}/two {f}/out --share trades", 31, "needs a judge"),
-        ("submit {f} --execute --insecure-plaintext", 34, "no fleet models"),
+        ("submit {f} --execute --insecure-plaintext", 31, "--execute needs --owners"),
         ("submit --owners ann --output {f}/routes.json --insecure-plaintext", 31, "'mabfws steps'"),
         ("deploy compose {p} --allow-settle --out {f}/out", 31, "for fleet models"),
     ],
@@ -145,8 +144,6 @@ def test_what_does_not_suit_the_model_is_refused_by_name(folder, run, words, cod
 
 
 def test_python_refuses_the_same(folder, tmp_path):
-    with pytest.raises(UnsupportedError, match="no fleet models"):
-        mabfws.execute(owner("a"), on_step=print)
     with pytest.raises(InputError, match="either paths, or an Owner"):
         mabfws.solve(owner("a"), folder, in_process=True)
     with pytest.raises(InputError, match="is an input"):

@@ -14,7 +14,8 @@ from functools import partial
 from typing import Any
 
 from mabfws._errors import InputError, Status
-from mabfws._execution.coordinator import ChangeRequest, ExecutionCoordinator
+from mabfws._execution.client_changes import ChangeRequest
+from mabfws._execution.coordinator import ExecutionCoordinator
 from mabfws._protocol.control.outcome import Outcome
 from mabfws._protocol.transport.wire import options_from_proto
 from mabfws._service import logs

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from mabfws._errors import MabfwsError
 from mabfws._execution.amendments import bad_values, unknown_items
 from mabfws._execution.dispatcher import Dispatcher
+from mabfws._execution.headway import headway_of, needs_revision
 from mabfws._execution.models import check_can_execute, may_roll
 from mabfws._execution.news import changes_in
 from mabfws._execution.planning import Planning
@@ -166,31 +167,10 @@ class ExecutingAgent(Participant):
 
     @property
     def _wants_revision(self) -> bool:
-        state = self._state
-        is_idle = not (state.under_way or state.announced)
-        if state.is_halted or state.lacks_steps or (state.leaves and is_idle and not state.has_left):
-            return True
-        if any(each.needs_revision for each in state.amendments) or (self._rolling and self._rolling.wants_revision):
-            return True
-        # A goal that was left out may now be in reach. Values change with every step, so those wait for the last.
-        unblocking = (each.may_unblock_goals or (each.has_private and not state.pending) for each in state.amendments)
-        return any(each.withdrawn for each in state.amendments) or (self._is_partial and any(unblocking))
+        return needs_revision(self._state, self._is_partial) or bool(self._rolling and self._rolling.wants_revision)
 
     def _tell_headway(self) -> None:
-        state = self._state
-        left = sum(bool(item.step) for item in state.pending.values()) if state.is_broken else len(state.trials)
-        may_act = state.under_way if state.leaves else left or any(state.routes.values())
-        owed = state.belief.goals if may_act else state.owed(True)
-        headway = api.Headway(
-            revision=state.revision,
-            done=state.steps_done,
-            failed=state.failures,
-            under_way=sorted(state.under_way),
-            left=left,
-            wants_revision=self._wants_revision,
-            wants_more=not state.is_broken and (state.lacks_steps or any(news.goals for news in state.news)),
-            owes=bool(owed) or any(news.goals for news in state.news),
-        )
+        headway = headway_of(self._state, self._wants_revision)
         if self._rolling:
             self._rolling.add_headway(headway)
         if headway != self._headway:

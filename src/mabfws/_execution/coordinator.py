@@ -4,23 +4,19 @@ It sees positions and counts. It starts each revision, runs its plannings, and d
 """
 
 import math
-from collections import deque
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from mabfws._errors import InputError, Status
-from mabfws._execution.model import NO_FLEET
+from mabfws._execution.client_changes import ChangeRequest, ClientChanges
 from mabfws._execution.models import NEEDS_ROUTING
 from mabfws._execution.replan_options import options_for
 from mabfws._execution.rolling.clock import JobClock
 from mabfws._execution.rolling.control import PlacementControl
 from mabfws._execution.rolling.order_book import OrderBook
-from mabfws._execution.statements import items_of, out_of_range, with_orders
-from mabfws._execution.terms import check_terms
-from mabfws._fleet.model import ORDER
+from mabfws._execution.rounds import Round
 from mabfws._options import SHARES, Options
-from mabfws._pddl.syntax import show
 from mabfws._privacy.policy import COORDINATOR
 from mabfws._privacy.routing_clauses import EVERY_CLAUSE
 from mabfws._protocol.control.coordinator import Coordinator
@@ -38,18 +34,9 @@ _IDLE_SECONDS = 0.04
 _SECONDS_UNPROBED = 0.3  # a few more steps are mostly found by then, and sooner without waves of probes
 _MAX_PLANNINGS = 50  # in one revision
 _STEPS_BETWEEN_TRADES, _SECONDS_BETWEEN_TRADES = 24, 5
-_KEPT = 100  # repairs, and ids of requests
+_KEPT = 100  # repairs
 _LIMITS = (Status.TIME_LIMIT, Status.MEMORY_LIMIT)
 _DEAD_ENDS = (Status.UNSOLVABLE, Status.EXHAUSTED, *_LIMITS)
-
-
-@dataclass(frozen=True, slots=True)
-class ChangeRequest:
-    """A client's change. `answer` gets an error, or an empty text once the change is stored."""
-
-    change: api.Change
-    id: str
-    answer: Callable[[str], None]
 
 
 class ExecutionCoordinator:
@@ -71,12 +58,9 @@ class ExecutionCoordinator:
         self.outcome: Outcome | None = None  # its culprit is an active index
         self.must_reconnect = False  # an agent has left, and the others are to go on without it
         self.left_out: list[str] = []  # of the client's goals
-        self.requests: deque[ChangeRequest] = deque()
         self.planner: Coordinator | None = None
         self._options, self._clock, self._save = options, clock, save
-        self._awaited = ""  # the kind of reply
-        self._replies: dict[int, Any] = {}
-        self._unknown: set[int] = set()  # the items of the first request that no agent has yet understood
+        self._round = Round(self.mailbox)
         self._stage = self._first_stage = self._amendments = 0
         self._repair = api.Execution.Repair()
         self._staying = len(active)
@@ -87,6 +71,8 @@ class ExecutionCoordinator:
         self.placer: PlacementControl | None = None
         self.job_clock = JobClock(record.clock, self.mailbox, date)
         self._book = OrderBook(record)
+        self._changes = ClientChanges(record, self._round, self._book, self.job_clock, lambda: save(None))
+        self.requests = self._changes.requests
         self._offers: dict[int, pb.Reply.Rolls] = {}
         self._is_counted = self._must_reconnect_soon = False  # the first: whether the revision counts as a repair
         self._has_searched = self._has_placed = False  # since the last change; in the last revision
@@ -99,7 +85,7 @@ class ExecutionCoordinator:
 
     @property
     def is_revising(self) -> bool:
-        return self._awaited in ("need", "stored")
+        return self._round.awaited in ("need", "stored")
 
     def tick(self) -> None:
         if self.planner and not self.outcome:
@@ -120,17 +106,8 @@ class ExecutionCoordinator:
 
     def amend(self, request: ChangeRequest) -> None:
         """Raises `InputError` for a change that cannot be read."""
-        change = with_orders(request.change, None)
-        items_of(change)
-        if self.record.revision:
-            self._check_terms(change)
-        self.requests.append(replace(request, change=change))
+        self._changes.add(request)
         self._hurry()
-
-    def _check_terms(self, change: api.Change) -> None:
-        check_terms(change, self.record.rolls)
-        if any(kind.startswith(ORDER) for kind in change.objects.values()) and not self.record.has_fleets:
-            raise InputError(NO_FLEET)
 
     def set_clock(self, now: float, answer: Callable[[str], None]) -> None:
         """Raises `InputError`. It answers once the agents have done all that they can."""
@@ -162,10 +139,6 @@ class ExecutionCoordinator:
                 outcome, share=self.record.share or SHARES[0], disclosed=tuple(self.record.disclosed)
             )
             self.mailbox.send_to_all(stop=peer_pb2.Stop(status=outcome.status))
-
-    def _cue(self, awaited: str, cue: pb.Cue) -> None:
-        self._awaited, self._replies = awaited, {}
-        self.mailbox.send_to_all(cue=cue)
 
     def _handle(self, sender: int, kind: str, body: Any) -> bool:
         if self.outcome or self.must_reconnect:
@@ -203,21 +176,18 @@ class ExecutionCoordinator:
         elif kind == "stored" and body.stage < self._stage:
             return
         else:
-            require(kind == self._awaited and sender not in self._replies, "a reply that nobody asked for")
-            self._replies[sender] = body
+            replies = self._round.take(sender, kind, body)
             if kind == "stored" and body.is_void:
                 self._on_void()
             elif kind == "vetted":
-                self._on_vetted(sender, body)
-            elif len(self._replies) == self.mailbox.agents:
-                self._awaited = ""
-                replies = [self._replies[active_index] for active_index in range(self.mailbox.agents)]
+                self._changes.on_vetted(sender, body)
+            elif replies:
                 if kind == "need":
                     self._on_need(replies)
                 elif kind == "stored":
                     self._on_stored(replies)
                 elif kind == "paused":
-                    self._on_paused(replies)
+                    self._changes.on_paused(replies)
                 elif kind == "clocked":
                     self.job_clock.take(replies, self.record.revision)
                 else:
@@ -226,19 +196,17 @@ class ExecutionCoordinator:
 
     def _start_due_round(self) -> None:
         """Between rounds, start whichever is due."""
-        if self._awaited or self.outcome or self.must_reconnect:
+        if self._round.awaited or self.outcome or self.must_reconnect:
             return
         headways = [self.record.agents[index].headway for index in self.active]
         current = [each for each in headways if each.revision == self.record.revision]
-        while self.requests and self.requests[0].id in self.record.requests:
-            self.requests.popleft().answer("")
+        self._changes.answer_repeats()
         is_current = len(current) == len(headways)
         if self.record.amendments or any(each.wants_revision for each in current):
             self._has_searched = False
             self._revise(any(each.wants_more for each in current) or any(each.goals for each in self.record.amendments))
         elif self.requests:
-            self._unknown = set(range(len(items_of(self.requests[0].change))))
-            self._vet(0)
+            self._changes.begin_next()
         elif self._must_reconnect_soon:
             self.must_reconnect = True
         elif is_current and self._are_trades_due(current):
@@ -247,8 +215,8 @@ class ExecutionCoordinator:
             self._when_idle(any(each.wants_search for each in current))
         elif is_current:
             self._idle_since = math.inf
-        if self.record.rolls and not self._awaited and not self.must_reconnect and self.job_clock.is_asked:
-            self._cue("clocked", self.job_clock.question())
+        if self.record.rolls and not self._round.awaited and not self.must_reconnect and self.job_clock.is_asked:
+            self._round.begin("clocked", self.job_clock.question())
 
     def _are_trades_due(self, headways: Sequence[api.Headway]) -> bool:
         steps = sum(each.done for each in headways) - self._traded_after
@@ -268,7 +236,7 @@ class ExecutionCoordinator:
             self._revise()
             self._idle_since = idle_since if record.rolls else math.inf
         elif is_over:
-            self._cue("closed", pb.Cue(close=True))
+            self._round.begin("closed", pb.Cue(close=True))
 
     def _revise(self, for_more_steps: bool = False, trades: bool = False) -> None:
         record = self.record
@@ -291,7 +259,7 @@ class ExecutionCoordinator:
             revise.plan.CopyFrom(self._begin_planning(api.WAY_MEND if self._must_repair else api.WAY_ROLL, trades))
         elif for_more_steps:
             revise.plan.CopyFrom(self._begin_planning(api.WAY_APPEND))
-        self._cue("stored" if revise.HasField("plan") else "need", pb.Cue(revise=revise))
+        self._round.begin("stored" if revise.HasField("plan") else "need", pb.Cue(revise=revise))
 
     def _on_need(self, needs: list["api.Way"]) -> None:
         require(max(needs) <= api.WAY_MEND, "a need that does not exist")
@@ -325,7 +293,7 @@ class ExecutionCoordinator:
         if self._stage >= self._first_stage + _MAX_PLANNINGS or (way == api.WAY_MEND and not self.record.revision):
             self._end(Outcome(Status.FAILED, reason="an agent's model does not do what it did while they planned"))
         else:
-            self._cue("stored", pb.Cue(plan=self._begin_planning(way)))
+            self._round.begin("stored", pb.Cue(plan=self._begin_planning(way)))
 
     @property
     def _is_modest(self) -> bool:
@@ -426,50 +394,7 @@ class ExecutionCoordinator:
         if any(each.has_news for each in replies) and not record.rolls:
             self._revise()
         else:
-            self._cue("", pb.Cue(go=pb.Cue.Go(revision=record.revision, is_partial=record.is_partial)))
-
-    def _vet(self, active_index: int) -> None:
-        self._awaited, self._replies = "vetted", dict.fromkeys(set(range(self.mailbox.agents)) - {active_index})
-        self.mailbox.send(active_index, cue=pb.Cue(vet=self.requests[0].change))
-
-    def _on_vetted(self, active_index: int, vetted: pb.Reply.Vetted) -> None:
-        self._unknown.intersection_update(vetted.unknown)
-        if self._unknown and active_index + 1 < self.mailbox.agents:
-            self._vet(active_index + 1)
-            return
-        self._awaited, change = "", self.requests[0].change
-        if self._unknown:
-            item = items_of(change)[min(self._unknown)]
-            what = "is no public goal" if item in change.withdraw else "fits no agent's public names"
-            self.requests.popleft().answer(f"'{show(item)}' {what}; nothing was changed")
-            return
-        try:
-            self._check_terms(change)
-        except InputError as error:
-            self.requests.popleft().answer(str(error))
-            return
-        if self.record.rolls and change.goals:
-            change.terms.given = self.job_clock.now
-        else:
-            change.ClearField("terms")
-        self._cue("paused", pb.Cue(pause=change))
-
-    def _on_paused(self, replies: list[pb.Reply.Paused]) -> None:
-        """No step can now begin before the change counts, so it may be acknowledged."""
-        facts, refused = self.requests[0].change.facts, [place for each in replies for place in each.refused]
-        require(all(place < len(facts) for place in refused), "a fact that the change does not have")
-        request = self.requests.popleft()
-        if refused:
-            self._cue("", pb.Cue(resume=True))
-            request.answer(f"{out_of_range(facts[min(refused)])}; nothing was changed")
-            return
-        self.record.amendments.append(request.change)
-        if self.record.rolls:
-            self._book.accept(request.change)
-        self.record.requests.extend(filter(None, [request.id]))
-        del self.record.requests[:-_KEPT]
-        self._save(None)
-        request.answer("")
+            self._round.begin("", pb.Cue(go=pb.Cue.Go(revision=record.revision, is_partial=record.is_partial)))
 
     def _on_closed(self, replies: list[pb.Reply.Closed]) -> None:
         if self.requests or any(each.wants_revision for each in replies):

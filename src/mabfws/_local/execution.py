@@ -12,7 +12,8 @@ from mabfws._blackbox import BlackBox
 from mabfws._change import Change, Dispatch
 from mabfws._errors import InputError, Status
 from mabfws._execution.agent import ExecutingAgent
-from mabfws._execution.coordinator import SOME_NOT_REACHED, ChangeRequest, ExecutionCoordinator
+from mabfws._execution.client_changes import ChangeRequest
+from mabfws._execution.coordinator import SOME_NOT_REACHED, ExecutionCoordinator
 from mabfws._execution.log import Log, MemoryLog
 from mabfws._execution.models import check_can_execute, model_of
 from mabfws._execution.planning import CheckError
