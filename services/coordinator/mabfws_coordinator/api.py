@@ -90,7 +90,7 @@ class Api(coordinator_pb2_grpc.CoordinatorServicer):
         if entry := self._scheduler.entries.get(job.id):
             self._scheduler.cancel(entry)
             await entry.finished.wait()
-        return job
+        return entry.record.job if entry else job
 
     async def Amend(self, request: coordinator_pb2.AmendRequest, context: Context) -> Job:
         job = await self._find(request.id, await self._client(context), context)
@@ -118,7 +118,7 @@ class Api(coordinator_pb2_grpc.CoordinatorServicer):
             await guard.refuse(context, refusal)
         if error is None:
             await context.abort(grpc.StatusCode.FAILED_PRECONDITION, "the job is waiting for its agents; try again")
-        return job
+        return entry.record.job if entry else job
 
     async def SetClock(self, request: coordinator_pb2.SetClockRequest, context: Context) -> Job:
         entry = await self._executed(request.id, context)
@@ -180,7 +180,7 @@ class Api(coordinator_pb2_grpc.CoordinatorServicer):
         return job
 
     async def _find(self, job: str, client: str, context: Context) -> Job:
-        """An unfinished job is given as the live message, which goes on changing."""
+        """An unfinished job is given as the live message, which goes on changing until it is renewed."""
         entry = self._scheduler.entries.get(job)
         found = entry.record.job if entry and entry.record.client == client else self._store.get(job, client)
         if found is None:

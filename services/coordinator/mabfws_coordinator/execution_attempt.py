@@ -179,6 +179,12 @@ class ExecutionAttempt(BaseAttempt):
         self._job.progress.seconds = max(time.time() - self._job.submitted.ToMilliseconds() / 1000, 0)
         self._publish()
 
+    def _renew_record(self) -> None:
+        if not self._on_thread:
+            self._record.renew()
+            self._job, self._execution = self._record.job, self._record.job.execution
+            self._coordinator.move_to(self._execution)
+
     async def run(self) -> Ending:
         coordinator, shown = self._coordinator, 0.0
         while not self._ended.is_set():
@@ -190,6 +196,7 @@ class ExecutionAttempt(BaseAttempt):
             if time.monotonic() > shown + PROGRESS_SECONDS or self._ended.is_set():
                 shown = time.monotonic()
                 self._show_progress()
+                self._renew_record()
         self._thread.shutdown(wait=False)
         self._show_progress()
         self._orders.update(())

@@ -23,6 +23,11 @@ class Record:
     def steps_done(self) -> int:
         return sum(party.headway.done for party in self.job.execution.agents)
 
+    def renew(self) -> None:
+        """A message keeps the memory of every value that it has ever had, so one that changes all day is replaced."""
+        old, self.job = self.job, coordinator_pb2.Job()
+        self.job.CopyFrom(old)
+
     def party(self, agent: str) -> coordinator_pb2.Execution.Party:
         """A blank one, unless the job is carried out with this agent."""
         job = self.job

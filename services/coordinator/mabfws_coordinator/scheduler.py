@@ -210,6 +210,7 @@ class Scheduler:
             ending = plain_ending(
                 Status.FAILED, f"the coordinator failed with {type(error).__name__}; its log says where"
             )
+        job = entry.record.job  # the attempt may have renewed it
         has_revised = job.execution.revision > revision
         if len(attempt.members) > 1 and (has_revised or any(each.expanded for each in job.progress.agents)):
             for member in attempt.members:

@@ -34,23 +34,23 @@ class ClientChanges:
         self, record: api.Execution, round_: Round, book: OrderBook, job_clock: JobClock, save: Callable[[], None]
     ) -> None:
         self.requests: deque[ChangeRequest] = deque()
-        self._record, self._round, self._book, self._job_clock, self._save = record, round_, book, job_clock, save
+        self.record, self._round, self._book, self._job_clock, self._save = record, round_, book, job_clock, save
         self._unknown: set[int] = set()  # the items of the first request that no agent has yet understood
 
     def add(self, request: ChangeRequest) -> None:
         change = with_orders(request.change, None)
         items_of(change)
-        if self._record.revision:
+        if self.record.revision:
             self._check_terms(change)
         self.requests.append(replace(request, change=change))
 
     def _check_terms(self, change: api.Change) -> None:
-        check_terms(change, self._record.rolls)
-        if any(kind.startswith(ORDER) for kind in change.objects.values()) and not self._record.has_fleets:
+        check_terms(change, self.record.rolls)
+        if any(kind.startswith(ORDER) for kind in change.objects.values()) and not self.record.has_fleets:
             raise InputError(NO_FLEET)
 
     def answer_repeats(self) -> None:
-        while self.requests and self.requests[0].id in self._record.requests:
+        while self.requests and self.requests[0].id in self.record.requests:
             self.requests.popleft().answer("")
 
     def begin_next(self) -> None:
@@ -76,7 +76,7 @@ class ClientChanges:
         except InputError as error:
             self.requests.popleft().answer(str(error))
             return
-        if self._record.rolls and change.goals:
+        if self.record.rolls and change.goals:
             change.terms.given = self._job_clock.now
         else:
             change.ClearField("terms")
@@ -91,10 +91,10 @@ class ClientChanges:
             self._round.begin("", pb.Cue(resume=True))
             request.answer(f"{out_of_range(facts[min(refused)])}; nothing was changed")
             return
-        self._record.amendments.append(request.change)
-        if self._record.rolls:
+        self.record.amendments.append(request.change)
+        if self.record.rolls:
             self._book.accept(request.change)
-        self._record.requests.extend(filter(None, [request.id]))
-        del self._record.requests[:-_KEPT]
+        self.record.requests.extend(filter(None, [request.id]))
+        del self.record.requests[:-_KEPT]
         self._save()
         request.answer("")

@@ -87,6 +87,12 @@ class ExecutionCoordinator:
     def is_revising(self) -> bool:
         return self._round.awaited in ("need", "stored")
 
+    def move_to(self, copy: api.Execution) -> None:
+        """From now on it keeps this copy of its record up to date."""
+        self.record = self._changes.record = copy
+        self.job_clock.record = copy.clock
+        self._book.move_to(copy)
+
     def tick(self) -> None:
         if self.planner and not self.outcome:
             if self._clock() >= self._deadline:

@@ -13,40 +13,40 @@ _SECONDS = 0.2  # between two readings that agents are told
 
 class JobClock:
     def __init__(self, record: api.Execution.Clock, mailbox: Mailbox, date: Callable[[], float]) -> None:
-        self._record, self._mailbox, self._date = record, mailbox, date
+        self.record, self._mailbox, self._date = record, mailbox, date
         self._told_at = self._asked = 0.0
         self._answers: list[Callable[[str], None]] = []
         self._last_wave: tuple[int, int] | None = None
 
     @property
     def now(self) -> float:
-        record = self._record
+        record = self.record
         if not record.is_driven:
             record.now = max(record.now, (self._date() - record.began) / (record.unit or 1))
         return record.now
 
     def begin(self) -> None:
-        self._record.began = self._date() - self._record.now * (self._record.unit or 1)
+        self.record.began = self._date() - self.record.now * (self.record.unit or 1)
         self.tell()
 
     def tell_start(self) -> None:
-        self._mailbox.send_to_all(cue=pb.Cue(clock=pb.Cue.Clock(now=self._record.now)))
+        self._mailbox.send_to_all(cue=pb.Cue(clock=pb.Cue.Clock(now=self.record.now)))
 
     def tick(self) -> None:
-        if not self._record.is_driven and abs(self._date() - self._told_at) >= _SECONDS:
+        if not self.record.is_driven and abs(self._date() - self._told_at) >= _SECONDS:
             self.tell()
 
     def tell(self) -> None:
-        self._told_at, rate = self._date(), 0 if self._record.is_driven else 1 / (self._record.unit or 1)
+        self._told_at, rate = self._date(), 0 if self.record.is_driven else 1 / (self.record.unit or 1)
         self._mailbox.send_to_all(cue=pb.Cue(clock=pb.Cue.Clock(now=self.now, rate=rate)))
 
     def set(self, now: float, answer: Callable[[str], None]) -> None:
-        if not self._record.is_driven:
+        if not self.record.is_driven:
             raise InputError("this job is on the real clock; submit it with --drive-clock to set that")
         check_time(now, "the time")
-        if now < self._record.now:
-            raise InputError(f"the job's clock is at {self._record.now:g} already, and cannot go back")
-        self._record.now, self._last_wave = now, None
+        if now < self.record.now:
+            raise InputError(f"the job's clock is at {self.record.now:g} already, and cannot go back")
+        self.record.now, self._last_wave = now, None
         self._answers.append(answer)
 
     def answer(self, error: str) -> None:
@@ -58,13 +58,13 @@ class JobClock:
         return bool(self._answers)
 
     def question(self) -> pb.Cue:
-        self._asked = self._record.now
+        self._asked = self.record.now
         return pb.Cue(clock=pb.Cue.Clock(now=self._asked, asks=True))
 
     def take(self, wave: Sequence[pb.Reply.Clocked], revision: int) -> None:
         """Agents have done all that they can once two waves in a row count the same notices, all of them taken."""
         sent, taken = sum(each.sent for each in wave), sum(each.taken for each in wave)
-        this = (sent, revision) if sent == taken and self._asked == self._record.now else None
+        this = (sent, revision) if sent == taken and self._asked == self.record.now else None
         is_quiet, self._last_wave = this is not None and this == self._last_wave, this
         if is_quiet:
             self.answer("")

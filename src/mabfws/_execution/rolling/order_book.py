@@ -15,9 +15,11 @@ _RANKS = _Status.ASSIGNED, _Status.WAITING, _Status.ABOARD, _Status.LATE, _Statu
 
 class OrderBook:
     def __init__(self, record: api.Execution) -> None:
-        self._record = record
-        self._orders = {each.goal: each for each in record.orders}
         self._said = defaultdict[str, dict[int, api.OrderStatus]](dict)
+        self.move_to(record)
+
+    def move_to(self, record: api.Execution) -> None:
+        self._record, self._orders = record, {each.goal: each for each in record.orders}
 
     def accept(self, change: api.Change) -> None:
         for goal in map(formula_text, filter(None, map(literal_in, change.goals))):
@@ -42,7 +44,7 @@ class OrderBook:
             dropped = set(over[:-_KEPT])
             for place in reversed([n for n, each in enumerate(self._record.orders) if each.goal in dropped]):
                 del self._record.orders[place]
-            self._orders = {each.goal: each for each in self._record.orders}
+            self.move_to(self._record)
 
     def _set(self, status: api.OrderStatus) -> None:
         if status.goal not in self._orders:
