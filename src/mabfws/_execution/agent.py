@@ -67,8 +67,9 @@ class ExecutingAgent(Participant):
         self._rolling: RollingAgent | None = None
         self._placing: RollingPlanning | None = None
         state.is_closing = False
-        check_can_execute(state.first_model, policy.consent.share, state.rolls)
         self._routable = may_roll(state.first_model, policy.consent.share)
+        if not self._routable:
+            check_can_execute(state.first_model, policy.consent.share, state.rolls)
         if state.rolls:
             from mabfws._execution.rolling.statuses import statuses_of
 
@@ -309,8 +310,9 @@ class ExecutingAgent(Participant):
         for at, index in enumerate(revise.seats) if briefers[:1] == [self.mailbox.me] else ():
             if index in revise.joining:
                 self.mailbox.send(at, briefing=briefing_of(state))
+        standing = own_standing(state, revise)
         for agent in range(self.mailbox.agents) if revise.rolls else [LEADER]:
-            self.mailbox.send(agent, standing=own_standing(state, revise))
+            self.mailbox.send(agent, standing=standing)
         if not state.revision and self._routable:
             offer = self._routable.offer(self.policy.options, self.policy.consent.share, revise.expects_orders)
             self._reply(pb.Reply(rolls=offer))

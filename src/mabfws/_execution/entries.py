@@ -308,7 +308,7 @@ class Entries(Record):
     def _take_functions(self, revised: pb.Entry.Revised) -> None:
         belief, kept = self.belief, self.kept_values() if revised.HasField("functions") else {}
         self.has_functions |= revised.HasField("functions")
-        belief.take_fluents([tuple(text.split(" ")) for text in revised.fluents], revised.functions.names)
+        belief.take_fluents(list(map(words_in, revised.fluents)), revised.functions.names)
         if facts := [statement_text(term, value) for term, value in kept.items() if term[0] in belief.functions]:
             self._add(Amendment(belief.model, pb.News(facts=facts, time=LONG_AGO)))
 
