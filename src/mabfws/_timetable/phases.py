@@ -69,8 +69,13 @@ class Phases:
         """
         forwards = random.random() < 0.5
         queues = [deque(each if forwards else reversed(each)) for each in random.sample(by_agent, len(by_agent))]
-        handovers = list(_in_turn(queues, forwards))[:: 1 if forwards else -1]
-        self.of.update((each, number * self.count // (len(handovers) + 1)) for number, each in enumerate(handovers, 1))
+        self.arrange([[each] for each in _in_turn(queues, forwards)][:: 1 if forwards else -1])
+
+    def arrange(self, groups: Sequence[Sequence[int]]) -> None:
+        """All hand-overs, in this order."""
+        groups = list(filter(None, groups))
+        for number, group in enumerate(groups, 1):
+            self.of.update(dict.fromkeys(group, number * self.count // (len(groups) + 1)))
 
 
 def _in_turn(queues: Sequence[deque[Event]], forwards: bool) -> Iterator[int]:

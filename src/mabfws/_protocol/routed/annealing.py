@@ -17,6 +17,7 @@ from mabfws._protocol.trading.pool import Pool
 from mabfws._protocol.trading.rounds import Decided, Trader
 from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws._routing.core import LocalSearch, Problem, Solution
+from mabfws._timetable.convoys import SIZES, Convoys
 from mabfws._timetable.itineraries import Choice
 from mabfws._timetable.routing import Routing
 from mabfws.v1 import peer_pb2 as pb
@@ -48,6 +49,7 @@ class Annealing:
         self._routing, self._blur, self._on_table = routing, blur, on_table
         self._past_work = self._past_moves = self._entries = self._cycles = 0
         self._tables_to = [0] * mailbox.agents
+        self._has_tried_convoys = False  # in the last leg
         self._switching = Switching(deal.itineraries, deal.choice, deal.kept, secrets, mailbox.me, 0)
         dealt = {request for request, agent in enumerate(deal.dealt_to) if agent == mailbox.me}
         dealt.update(range(len(deal.dealt_to), len(deal.itineraries.requests(deal.choice))))
@@ -122,8 +124,9 @@ class Annealing:
 
     def begin(self, given: pb.Leg, best: Tried, last: Tried) -> None:
         require(given.is_alone or self._trader.pool.size, "a leg that cannot be")
-        leg, estimates, timed = self._leg, self._routing.estimates, (best if given.restores else last).timetabling
-        if given.restores:
+        leg, estimates, restores = self._leg, self._routing.estimates, given.restores or self._has_tried_convoys
+        timed = (best if restores else last).timetabling
+        if restores:
             choice, start = best.choice, best.routes
         else:  # phases will suit the routes that were timed
             start = last.routes if estimates.phases else leg.next_start(given, best.routes)
@@ -137,6 +140,7 @@ class Annealing:
             draws = Random(derive(self._secrets.common, f"worth {given.number}"))
             estimates.draw_worth(best.worth, self._mailbox.agents, draws)
         self._cycles += given.restores
+        has_changed |= self._try_convoys(given, choice)
         has_changed |= given.number == 1 or self._pool(choice, bool(self._kept)) is not self._trader.pool
         itineraries, me = self._deal.itineraries, self._mailbox.me
         self._switching = Switching(itineraries, choice, self._kept, self._secrets, me, given.number)
@@ -149,6 +153,17 @@ class Annealing:
         self._entries += leg.entries
         self._tables_to = [a + b for a, b in zip(self._tables_to, leg.tables_to, strict=True)]
         self._leg = Leg(self._trader, self._search, given, leg.next_round, self._search.scale(), not self.keeps_routes)
+
+    def _try_convoys(self, given: pb.Leg, choice: Choice) -> bool:
+        """The first legs each begin from the best plan, with convoys of another size. Return whether this one does."""
+        phases, itineraries = self._routing.estimates.phases, self._deal.itineraries
+        size = SIZES[given.number - 1] if given.number <= len(SIZES) else 0
+        is_due = size and (self._has_tried_convoys or given.number == 1) and not self.keeps_routes
+        convoys = Convoys(itineraries.requests(choice), itineraries.able(choice)) if phases and is_due else None
+        self._has_tried_convoys = bool(convoys and convoys.are_worth_trying)
+        if phases and convoys and self._has_tried_convoys:
+            phases.arrange(list(convoys.handovers(size)))
+        return self._has_tried_convoys
 
     def _restore(self, routes: Routes, has_new: bool) -> None:
         """A route that no longer fits the estimates is made again."""

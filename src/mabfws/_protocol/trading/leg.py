@@ -119,7 +119,7 @@ class Leg:
         self.next_round += 1
         self._owed = self._round_work()
         pair = None if self.given.is_alone else pairing(self._trader.secrets.common, number, mailbox.agents, mailbox.me)
-        if pair:
+        if pair and self._trader.pool.for_both(mailbox.me, pair[0]):
             self._round = Round(self._trader, number, *pair, self._temperature, self.given.spares_vehicle)
             self._meanwhile = self._owed // 4
             self.tables_to[pair[0]] += 1
