@@ -141,6 +141,7 @@ class AgentAttempt:
                     meter.update(self._agent.counters())
                     self._meter_orders(self._execution)
                 is_between_plannings = isinstance(self._agent, ExecutingAgent) and not self._agent.planner
+                memory.set_rolling(is_between_plannings and bool(self._execution and self._execution.state.rolls))
                 if is_between_plannings and memory.resident_mb() > resident + _LARGE_MB:
                     await asyncio.to_thread(memory.give_back)
                     resident = memory.resident_mb()
@@ -150,6 +151,7 @@ class AgentAttempt:
         finally:
             search.cancel()
             await asyncio.gather(search, return_exceptions=True)
+            memory.set_rolling(False)
             meter.close()
             self._meter_orders(self._execution)
             self._meter_orders(None)

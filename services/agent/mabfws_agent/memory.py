@@ -11,6 +11,7 @@ from mabfws._local.memory import resident_bytes
 _CONTAINER_LIMITS = (Path("/sys/fs/cgroup/memory.max"), Path("/sys/fs/cgroup/memory/memory.limit_in_bytes"))
 _UNLIMITED = 2**60
 _SHARE = 0.8  # a table that grows needs room beyond what was last measured
+_SELDOM, _OFTEN = (50_000, 10, 10), (5_000, 1, 1)  # thresholds of the garbage collector
 
 
 def container_limit_mb() -> int | None:
@@ -29,7 +30,12 @@ def resident_mb() -> int:
 def collect_seldom() -> None:
     """Grounding makes many tuples and no cycles, and a full collection takes tens of ms."""
     gc.freeze()
-    gc.set_threshold(50_000)
+    gc.set_threshold(*_SELDOM)
+
+
+def set_rolling(is_rolling: bool) -> None:
+    """Each revision of a rolling plan leaves cycles, and steps would wait while those of hundreds are collected."""
+    gc.set_threshold(*(_OFTEN if is_rolling else _SELDOM))
 
 
 def give_back() -> None:

@@ -30,6 +30,8 @@ from mabfws._privacy.policy import COORDINATOR, Consent, Policy
 from mabfws._protocol.simulation import Simulation
 from mabfws.v1 import coordinator_pb2 as api
 
+_REVISIONS_A_RECORD = 8
+
 
 class Storage(Protocol):
     def log(self, party: int) -> Log:
@@ -76,6 +78,7 @@ class LocalExecution:
         self._dispatch_quota = math.inf  # for steps to be handed out
         self._turned_down: set[int] = set()  # agents that had a step to hand out
         self._checked = 0  # the revision whose plan has passed `check_whole_plan`
+        self._renewed = 0  # the revision at which its record was last replaced
         self.states = [self._restore(index) for index in range(len(models))]
         for state in self.states:
             check_can_execute(state.first_model, self._policy().consent.share, state.rolls)
@@ -174,6 +177,13 @@ class LocalExecution:
             self._wake()
             if self.coordinator.must_reconnect:
                 self.connect()
+            elif self.record.revision >= self._renewed + _REVISIONS_A_RECORD:
+                self._renew_record(self.coordinator)
+
+    def _renew_record(self, coordinator: ExecutionCoordinator) -> None:
+        """A message keeps the memory of every value that it has ever had."""
+        self.record, self._renewed = api.Execution.FromString(self.record.SerializeToString()), self.record.revision
+        coordinator.move_to(self.record)
 
     def _check(self, coordinator: ExecutionCoordinator) -> None:
         """Where an agent is halted, either another revision follows, or this is called again."""
