@@ -11,6 +11,8 @@ from mabfws._result import Step
 if TYPE_CHECKING:
     from mabfws._fleet.model import Order
 
+MAX_PRIORITY = 100
+
 
 def texts_in(given: str | Iterable[str], what: str) -> tuple[str, ...]:
     """One string is one item."""
@@ -48,8 +50,10 @@ class Change:
         for name in ("release", "deadline"):
             if (time := getattr(self, name)) is not None and not hasattr(time, "__float__"):
                 raise InputError(f"{name} must be a time on the job's clock, not {time!r}")
-        if self.priority is not None and not (hasattr(self.priority, "__index__") and 0 <= self.priority <= 100):
-            raise InputError(f"a priority is a whole number from 0 to 100, not {self.priority!r}")
+        if self.priority is not None:
+            if self.priority not in range(MAX_PRIORITY + 1):
+                raise InputError(f"a priority is a whole number from 0 to {MAX_PRIORITY}, not {self.priority!r}")
+            object.__setattr__(self, "priority", int(self.priority))
         for name in ("facts", "goals", "withdraw"):
             object.__setattr__(self, name, texts_in(getattr(self, name), "facts and goals"))
         for objects in (self.objects, self.private_objects):

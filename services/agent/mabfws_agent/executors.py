@@ -10,7 +10,6 @@ import grpc
 
 from mabfws._errors import InputError
 from mabfws._execution.requests import stamp_of
-from mabfws._execution.rolling.statuses import status_to_proto, statuses_of
 from mabfws._execution.state import ExecutionState, NotNowError
 from mabfws._service import guard, logs
 from mabfws._service.convert import step_to_proto
@@ -88,6 +87,8 @@ class Executors(executor_pb2_grpc.ExecutorServicer):
         return pb.Receipt()
 
     async def GetOrders(self, request: pb.GetOrdersRequest, context: guard.Context) -> pb.OwnOrders:
+        from mabfws._execution.rolling.statuses import status_to_proto, statuses_of
+
         await self._auth.admit(context)
         found = await self._find(request.job, context)
         statuses = found.state.statuses or await found.do(lambda state: statuses_of(state, ()))

@@ -112,21 +112,15 @@ class Api(coordinator_pb2_grpc.CoordinatorServicer):
                 if not attempt and request.ByteSize() < LARGE_CHANGE_BYTES:  # so that it is not sent again in vain
                     items_of(request.change)
                 error = await attempt.amend(request.change, stamp) if attempt else None
-                if error:
-                    raise InputError(error)
         except Refusal as refusal:
             await guard.refuse(context, refusal)
-        if error is None:
-            await context.abort(grpc.StatusCode.FAILED_PRECONDITION, "the job is waiting for its agents; try again")
+        await _abort_on(error, context)
         return entry.record.job if entry else job
 
     async def SetClock(self, request: coordinator_pb2.SetClockRequest, context: Context) -> Job:
         entry = await self._executed(request.id, context)
         error = await entry.attempt.set_clock(request.now) if isinstance(entry.attempt, ExecutionAttempt) else None
-        if error:
-            await guard.refuse(context, Refusal("input", error))
-        if error is None:
-            await context.abort(grpc.StatusCode.FAILED_PRECONDITION, "the job is waiting for its agents; try again")
+        await _abort_on(error, context)
         return entry.record.job
 
     async def Admit(self, request: coordinator_pb2.AdmitRequest, context: Context) -> Job:
@@ -186,3 +180,11 @@ class Api(coordinator_pb2_grpc.CoordinatorServicer):
         if found is None:
             await context.abort(grpc.StatusCode.NOT_FOUND, f"you have no job {job[:64]!r}; 'mabfws list' shows yours")
         return found
+
+
+async def _abort_on(error: str | None, context: Context) -> None:
+    """As an `ExecutionAttempt` answers."""
+    if error:
+        await guard.refuse(context, Refusal("input", error))
+    if error is None:
+        await context.abort(grpc.StatusCode.FAILED_PRECONDITION, "the job is waiting for its agents; try again")

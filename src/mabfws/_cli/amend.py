@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Sequence
 
-from mabfws._change import Change
+from mabfws._change import MAX_PRIORITY, Change
 from mabfws._cli.connections import add_agent_flags, add_coordinator_flags, coordinator_client, owner_client
 from mabfws._errors import InputError
 from mabfws._flag_types import moment, seconds, whole_number
@@ -31,7 +31,7 @@ def configure(name: str, parser: argparse.ArgumentParser) -> None:
     ).add_argument
     add("--release", type=moment, metavar="T", help="it is not picked up before then")
     add("--deadline", type=moment, metavar="T", help="it is late after then")
-    add("--priority", type=whole_number(0, 100), metavar="N", help="its time counts 1 + N times")
+    add("--priority", type=whole_number(0, MAX_PRIORITY), metavar="N", help="its time counts 1 + N times")
     add("--only", action="append", default=[], metavar="OWNER", help="one of those that may serve it")
     parser.add_argument("--wait", type=seconds, default=30, metavar="S", help="while the job cannot take a change")
     if name == "tell":

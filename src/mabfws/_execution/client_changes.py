@@ -10,7 +10,7 @@ from mabfws._execution.rolling.clock import JobClock
 from mabfws._execution.rolling.order_book import OrderBook
 from mabfws._execution.rounds import Round
 from mabfws._execution.statements import items_of, out_of_range, with_orders
-from mabfws._execution.terms import check_terms
+from mabfws._execution.terms import check_terms, stamp_terms
 from mabfws._fleet.model import ORDER
 from mabfws._pddl.syntax import show
 from mabfws._protocol.transport.mailbox import require
@@ -76,10 +76,7 @@ class ClientChanges:
         except InputError as error:
             self.requests.popleft().answer(str(error))
             return
-        if self.record.rolls and change.goals:
-            change.terms.given = self._job_clock.now
-        else:
-            change.ClearField("terms")
+        stamp_terms(change, self.record.rolls, self._job_clock.now)
         self._round.begin("paused", pb.Cue(pause=change))
 
     def on_paused(self, replies: list[pb.Reply.Paused]) -> None:

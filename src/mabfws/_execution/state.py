@@ -22,7 +22,7 @@ from mabfws._execution.record import MAX_FAILURES
 from mabfws._execution.requests import is_repeat
 from mabfws._execution.snapshots import amendments_in, can_snapshot, snapshot_of
 from mabfws._execution.statements import names_in, with_orders
-from mabfws._execution.terms import check_terms
+from mabfws._execution.terms import check_terms, stamp_terms
 from mabfws._formulas.printing import formula_text
 from mabfws._model import Fact, Formula
 from mabfws._plans.interpreter import Key
@@ -166,10 +166,7 @@ class ExecutionState(Entries):
         for reason in bad_values(change.facts, self.belief).values():
             raise InputError(reason)
         self.recall([change])
-        if self.rolls and change.goals:
-            change.terms.given = self.now
-        else:
-            change.ClearField("terms")
+        stamp_terms(change, self.rolls, self.now)
         return change
 
     def pause(self) -> None:

@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
+from mabfws._change import MAX_PRIORITY
 from mabfws._errors import InputError
 from mabfws.v1 import coordinator_pb2 as api
 
-MAX_PRIORITY = 100
 MAX_TIME = 1e11
 NEEDS_ROLLING_PLAN = (
     "release times, deadlines, priorities and owners need a job with a rolling plan, and this has none: that takes "
@@ -35,6 +35,13 @@ class Terms(NamedTuple):
 
 def has_terms(change: api.Change) -> bool:
     return any(field.name != "given" for field, _ in change.terms.ListFields())
+
+
+def stamp_terms(change: api.Change, rolls: bool, now: float) -> None:
+    if rolls and change.goals:
+        change.terms.given = now
+    else:
+        change.ClearField("terms")
 
 
 def check_time(time: float, what: str) -> None:

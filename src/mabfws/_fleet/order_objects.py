@@ -86,16 +86,20 @@ def orders_to_text(orders: Sequence[Order]) -> str:
 
 
 def orders_in(text: str | bytes, source: str = _SOURCE) -> Sequence[Order]:
-    draft = draft_of(parse_json(text, source), "anyone", source)
+    return _well_formed(_draft_of_orders(text, "anyone", source))
+
+
+def _draft_of_orders(text: str | bytes, owner: str, source: str) -> Draft:
+    draft = draft_of(parse_json(text, source), owner, source)
     if draft.owner.vehicles or draft.owner.matrices:
         raise InputError(f"{source}: give only jobs and shipments")
-    return _well_formed(draft)
+    return draft
 
 
 def objects_for(text: str, owner: Owner | None) -> list[OrderObject]:
     """Of VROOM's JSON. Without an owner all are common, as the client's are. Raises `InputError`."""
-    draft = draft_of(parse_json(text, _SOURCE), owner.name if owner else "anyone", _SOURCE)
-    orders = orders_in(text)
+    draft = _draft_of_orders(text, owner.name if owner else "anyone", _SOURCE)
+    orders = _well_formed(draft)
     orders = orders if owner else [replace(each, sharing="common") for each in orders]
     whole = checked(draft._replace(owner=replace(owner or draft.owner, orders=tuple(orders)))).owner
     if any(each.sharing == "common" and not stop.location for each in orders for stop in stops_of(each).values()):

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Callable, Container, Mapping, Sequence
 
+from mabfws._change import MAX_PRIORITY
 from mabfws._execution.record import Request
 from mabfws._execution.rolling.view import Priced
-from mabfws._execution.terms import MAX_PRIORITY, Terms
+from mabfws._execution.terms import Terms
 from mabfws._routing import problem as core
 from mabfws._routing.core import Problem, Solution
 
