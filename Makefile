@@ -5,11 +5,23 @@ SYSTEM = $(and $(wildcard /usr/bin/python3-config),$(filter $(call version,pytho
 PYTHON ?= $(if $(SYSTEM),/usr/bin/python3,python3)
 BIN := .venv/bin
 CYTHON := $(wildcard src/mabfws/*/*.pyx src/mabfws/*/*.pxd src/mabfws/*/*/*.pxd src/mabfws/*/*/*.pxi)
+CONDA = $(firstword $(foreach name,micromamba mamba conda,$(shell command -v $(name))))
+MOSQUITTO_FROM_CONDA = $(CONDA) create --quiet --yes --prefix $(CURDIR)/.venv/mosquitto --override-channels --channel conda-forge mosquitto
+MOSQUITTO_FROM_DEBIAN = { apt-get update -qq && apt-get install -y -qq --no-install-recommends mosquitto; } \
+	|| { echo "install mosquitto, from Debian or conda-forge, or give BROKER=HOST:PORT" >&2; exit 1; }
 
-.PHONY: demo compile quick test test-runs test-floor test-sanitized test-cluster lint proto k8s clean
+.PHONY: demo demo-robots mosquitto compile quick test test-runs test-floor test-sanitized test-cluster lint proto k8s clean
 
 demo: .venv/installed
 	$(BIN)/mabfws solve examples/delivery/domain.pddl examples/delivery/problem.pddl
+
+# A hospital's robots over VDA 5050. With BROKER=HOST:PORT it uses that broker, and starts none.
+demo-robots: export PATH := $(PATH):/usr/sbin:$(CURDIR)/.venv/mosquitto/sbin
+demo-robots: .venv/robots $(if $(BROKER),,mosquitto)
+	$(BIN)/python examples/hospital/run.py $(if $(BROKER),--broker $(BROKER))
+
+mosquitto: | $(BIN)/python
+	@command -v mosquitto >/dev/null || $(if $(CONDA),$(MOSQUITTO_FROM_CONDA),$(MOSQUITTO_FROM_DEBIAN))
 
 # Recompiles the Cython modules whose source has changed. Every target that runs code does this first.
 compile: .venv/compiled
@@ -89,7 +101,9 @@ $(BIN)/python:
 	$(BIN)/python setup.py --quiet build_ext --inplace
 	touch $@
 
-.venv/installed .venv/dev: pyproject.toml | .venv/compiled
-	$(BIN)/pip install --quiet --no-build-isolation --editable '.$(if $(filter .venv/dev,$@),[dev])'
+.venv/dev: EXTRA := [dev]
+.venv/robots: EXTRA := [vda5050]
+.venv/installed .venv/dev .venv/robots: pyproject.toml | .venv/compiled
+	$(BIN)/pip install --quiet --no-build-isolation --editable '.$(EXTRA)'
 	$(BIN)/python -m compileall -q src services
 	touch $@ .venv/installed

@@ -10,7 +10,7 @@ import sys
 TYPE_CHECKING = False  # importing `typing` here would delay every command
 if TYPE_CHECKING:
     from mabfws._blackbox import BlackBox, Move
-    from mabfws._change import Change, Dispatch, OrderStatus, StepFailed
+    from mabfws._change import Change, Dispatch, OrderStatus, StepCancelled, StepFailed
     from mabfws._errors import InputError, MabfwsError, Status, UnsupportedError
     from mabfws._execute import Control, execute
     from mabfws._history import Execution
@@ -37,6 +37,7 @@ __all__ = [
     "Result",
     "Status",
     "Step",
+    "StepCancelled",
     "StepFailed",
     "UnsupportedError",
     "execute",

@@ -91,6 +91,10 @@ class StepFailed(Exception):
         self.observed = texts_in(observed, "observed facts")
 
 
+class StepCancelled(StepFailed):
+    """Raise it for a step that was left undone through no fault of its own. It does not count as a failure."""
+
+
 Observed = str | Iterable[str] | bool | None
 OnStep = Callable[[Dispatch], "Observed | Future[Observed]"]
 """It returns, or its future does, when the step has ended: anything that it observed, or False if the step failed."""
@@ -99,6 +103,7 @@ OnStep = Callable[[Dispatch], "Observed | Future[Observed]"]
 class Report(NamedTuple):
     has_failed: bool = False
     observed: Sequence[str] = ()
+    is_cancelled: bool = False
 
 
 def ask(callback: OnStep, step: Dispatch, report: Callable[[Report | BaseException | None], None], ran: bool) -> None:
@@ -119,7 +124,7 @@ def ask(callback: OnStep, step: Dispatch, report: Callable[[Report | BaseExcepti
                 outcome = Report(False, texts_in(said, "observed facts"))
             outcome = None if ran and said is False else outcome
         except StepFailed as failure:
-            outcome = Report(True, failure.observed)
+            outcome = Report(True, failure.observed, isinstance(failure, StepCancelled))
         except BaseException as error:
             outcome = error
         report(outcome)

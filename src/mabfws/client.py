@@ -38,9 +38,20 @@ from mabfws._service.jobs import Job, JobDecoder, JobSummary, summary_of
 from mabfws._service.own_steps import OwnSteps
 from mabfws._service.owner_client import OwnerClient
 from mabfws._service.submission import plain_task, sealed_task
+from mabfws._service.vehicles import Outlook, VehicleProgress, Vocabulary
 from mabfws.v1 import coordinator_pb2, coordinator_pb2_grpc
 
-__all__ = ["Client", "Job", "JobSummary", "OwnSteps", "OwnerClient", "ServiceError"]
+__all__ = [
+    "Client",
+    "Job",
+    "JobSummary",
+    "Outlook",
+    "OwnSteps",
+    "OwnerClient",
+    "ServiceError",
+    "VehicleProgress",
+    "Vocabulary",
+]
 
 _RESTART_SECONDS = 60  # for a coordinator to come back
 _AGENTS_SECONDS = 15  # for its agents to follow

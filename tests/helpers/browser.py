@@ -24,12 +24,17 @@ frame.onload = () => {{
 </script>"""
 
 
+def flags_for(folder):
+    flags = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking", "--no-proxy-server"]
+    return [*flags, "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", f"--user-data-dir={folder / 'profile'}"]
+
+
 def browse(tmp_path, page, script, width=1280):
     path = tmp_path / "frame.html"
     path.write_text(FRAME.format(page=html.escape(page), script=script, width=width), encoding="utf-8")
-    flags = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking", "--no-proxy-server"]
-    flags += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path / 'profile'}"]
-    done = subprocess.run([CHROMIUM, *flags, "--dump-dom", path.as_uri()], capture_output=True, timeout=90)
+    done = subprocess.run(
+        [CHROMIUM, *flags_for(tmp_path), "--dump-dom", path.as_uri()], capture_output=True, timeout=90
+    )
     answer = re.search(r'<pre id="answer">(.+?)</pre>', done.stdout.decode(), re.DOTALL)
     assert answer, done.stderr.decode()
     return json.loads(html.unescape(answer[1]))

@@ -80,6 +80,10 @@ def test_no_step_runs_twice_or_against_its_conditions_and_no_order_is_lost(part,
     monkeypatch.setattr(agent, "KEPT_ORDERS", 1)
     monkeypatch.setattr(agent, "_AT_ONCE", 1)
     seen = Counter()
+    attend = state.ExecutionState.attend
+    monkeypatch.setattr(
+        state.ExecutionState, "attend", lambda self, it, _=False: attend(self, it, looks_ahead=part == 1)
+    )
     for seed in range(part, DAYS, PARTS):
         print("seed", seed)
         seen += run_day(seed)

@@ -198,6 +198,8 @@ class AgentAttempt:
             logs.info("job-discloses-costs", job=assignment.job)
         execution = await inputs.executions.begin(assignment.job, assignment.executes_as) if inputs.executions else None
         self._execution = execution
+        if execution:
+            execution.owners = self._names
         build = (
             partial(self._executing_agent, execution, inputs) if execution else partial(self._planning_agent, inputs)
         )
@@ -255,8 +257,13 @@ class AgentAttempt:
             elif self._context.transcript:
                 transcribe_execution(mailbox, self._write_entry)
 
-        state, me = execution.state, self._assignment.index
-        agent = ExecutingAgent(state, me, len(self._names), policy, time.monotonic, None, inputs.blur_secret, watch)
+        state, me, count, update = (
+            execution.state,
+            self._assignment.index,
+            len(self._names),
+            execution.look_ahead.update,
+        )
+        agent = ExecutingAgent(state, me, count, policy, time.monotonic, None, inputs.blur_secret, watch, update)
         self._orders = OrderMeter(metrics.ORDERS, state.statuses.values())
         if self._context.transcript:
             transcribe_execution(agent.mailbox, self._write_entry)

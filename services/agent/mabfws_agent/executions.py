@@ -1,11 +1,12 @@
 """The jobs that an owner's agent carries out. They outlast its connections to the coordinator, and its process."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
 from mabfws._errors import MabfwsError, Status, UnsupportedError
+from mabfws._execution.look_ahead import LookAhead
 from mabfws._execution.models import check_can_execute, model_of
 from mabfws._execution.owner_model import OwnerModel
 from mabfws._execution.state import ExecutionState
@@ -13,9 +14,10 @@ from mabfws._fleet.loading import owner_from_text, owner_to_text
 from mabfws._fleet.model import Owner
 from mabfws._pddl.loading import parse_factor
 from mabfws._service.convert import load_to_proto, status_to_proto, step_to_proto, with_notes
-from mabfws.v1 import agent_pb2
+from mabfws.v1 import agent_pb2, executor_pb2
 from mabfws_agent.job_store import JobLog, JobStore
 from mabfws_agent.source import Source
+from mabfws_agent.vocabulary import vocabulary_of
 
 _T = TypeVar("_T")
 _POLL_SECONDS = 0.05
@@ -32,11 +34,17 @@ class OpenExecution:
     users: int = 0
     wake_agent: asyncio.Event = field(default_factory=asyncio.Event)
     wake_executor: Callable[[], None] = lambda: None
+    owners: Sequence[str] = ()  # of the agents that are connected, by active index
+    progress: dict[str, executor_pb2.VehicleProgress] = field(default_factory=dict)
+    look_ahead: LookAhead = field(init=False)
     _told: object = None
 
+    def __post_init__(self) -> None:
+        self.look_ahead = LookAhead(self.state)
+
     def tell_executor(self) -> None:
-        if self._told is not self.state.dispatches:
-            self._told = self.state.dispatches
+        if self._told is not self.look_ahead.latest:
+            self._told = self.look_ahead.latest
             self.wake_executor()
 
     async def do(self, act: Callable[[ExecutionState], _T]) -> _T:
@@ -45,8 +53,13 @@ class OpenExecution:
             self.wake_agent.set()
             self.tell_executor()
 
+        def work() -> _T:
+            result = act(self.state)
+            self.look_ahead.update()
+            return result
+
         self.users += 1
-        doing = asyncio.get_running_loop().run_in_executor(None, act, self.state)
+        doing = asyncio.get_running_loop().run_in_executor(None, work)
         doing.add_done_callback(finish)
         return await asyncio.shield(doing)
 
@@ -55,6 +68,9 @@ class Executions:
     def __init__(self, name: str, source: Source, store: JobStore) -> None:
         self._name, self._source, self._store = name, source, store
         self._open: dict[str, OpenExecution] = {}
+
+    def vocabulary(self) -> executor_pb2.Vocabulary:
+        return vocabulary_of(self._source.current.model)
 
     async def begin(self, job: str, index: int) -> OpenExecution:
         """With the model of this moment, unless the job has begun before."""

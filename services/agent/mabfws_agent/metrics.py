@@ -29,7 +29,7 @@ _STORED = Gauge("mabfws_stored_states", "States held.")
 _TOTALS = (_EXPANSIONS, _GENERATED, _MESSAGES, _BYTES, *(_NOVELTY.labels(level) for level in ("1", "2", "more")))
 for _status in (*Status, ABANDONED):
     JOBS.labels(_status)
-for _event in ("handed-out", "asked", "done", "failed"):
+for _event in ("handed-out", "asked", "done", "failed", "cancelled"):
     STEPS.labels(_event)
 for _state in VEHICLE_STATES:
     VEHICLES.labels(_state)

@@ -30,6 +30,8 @@ _COMMANDS = {
     "amend": ("amend", "add or withdraw public goals in a job that is being executed"),
     "tell": ("amend", "tell your own agent of changed facts or goals, or take it out of a job"),
     "reload": ("amend", "have your own agent read its model again"),
+    "vda5050": ("vda5050", "drive your robots over VDA 5050, as your agent's executor"),
+    "view": ("view", "serve a live page of a job that is being executed"),
     "certs": ("certs", "make the authority and identities for mutual TLS"),
     "backup": ("backup", "copy a service's jobs or steps, while it runs"),
     "restore": ("backup", "put such a copy back"),

@@ -44,13 +44,14 @@ class ExecutingAgent(Participant):
         secret: bytes | None = None,
         blur_secret: bytes | None = None,
         watch: Callable[[Mailbox, Agent | None], None] = lambda *_: None,
+        after_step: Callable[[], None] = lambda: None,
     ) -> None:
         """`me` is its active index. `watch` gets the mailbox of each planning, and the agent of each search.
 
         `clock` counts seconds. `TradingAgent` explains the secrets.
         """
         super().__init__(Mailbox(me, count, policy, pb.Letter), policy)
-        self._state, self._watch = state, watch
+        self._state, self._watch, self._after_step = state, watch, after_step
         self._revised: pb.Entry.Revised | None = None  # from the start of a revision until it counts
         self._standings: dict[int, pb.Standing] = {}  # at the leader
         self._first_plan = pb.Cue.Plan()
@@ -119,6 +120,7 @@ class ExecutingAgent(Participant):
         except BaseException:
             self.mailbox.withdraw_unsent()  # it may rest on what was not stored
             raise
+        self._after_step()
 
     def _act(self, may_plan: bool) -> None:
         state = self._state

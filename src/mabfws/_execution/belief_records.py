@@ -89,9 +89,17 @@ def take_record(belief: Belief, record: pb.Beliefs, known: Callable[[str], Formu
         belief.of_the_client |= {goal.text} if goal.is_clients else set()
         if goal.decided:
             belief.decided[goal.text] = goal.decided
-        if goal.HasField("terms"):
-            ended = goal.ended if goal.HasField("ended") else None
-            belief.terms[goal.text] = Terms(ended=ended, put_down=goal.put_down).amended(goal.terms)
+    belief.terms |= terms_in(record)
+
+
+def terms_in(record: pb.Beliefs) -> dict[str, Terms]:
+    return {
+        goal.text: Terms(ended=goal.ended if goal.HasField("ended") else None, put_down=goal.put_down).amended(
+            goal.terms
+        )
+        for goal in record.goals
+        if goal.HasField("terms")
+    }
 
 
 def without_public_side(belief: Belief, keeps: Callable[[Key], bool]) -> Belief:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from mabfws._exact import Exact, exact
 from mabfws._execution.amendments import Amendment, read_amendment, statement_text
 from mabfws._execution.belief import Belief, Reading, effect_from_proto, words_in
-from mabfws._execution.belief_records import split_off, take_record
+from mabfws._execution.belief_records import split_off, take_record, terms_in
 from mabfws._execution.model import Call, Model
 from mabfws._execution.news import LONG_AGO, changes_in, take_in
 from mabfws._execution.plan_monitor import BrokenError, PendingStep, PlanMonitor, carry_out, step_from_entry, trial_of
@@ -58,6 +58,9 @@ class Entries(Record):
                 self._finish(entry.done, entry.time)
             case "dropped":
                 self._drop(entry.dropped)
+            case "unfixed":
+                del self.fixed[entry.unfixed]
+                self.upsets += 1
             case "leaves":
                 self.leaves, self.upsets = True, self.upsets + 1
             case "paused":
@@ -66,9 +69,11 @@ class Entries(Record):
                 self._add(Amendment(self.belief.model, entry.handed_over))
             case "finished":
                 self.new_finished[entry.finished], self.has_finished = split_off(self.belief, entry.finished), True
+                self.lead_times = self.lead_times.plus(terms_in(self.new_finished[entry.finished]).values())
                 self.corrections.forget(entry.finished)
             case "recalled":
                 take_record(self.belief, entry.recalled)
+                self.lead_times = self.lead_times.plus(terms_in(entry.recalled).values(), -1)
                 self._look_ahead(True, {})
             case "briefed":
                 for news in take_briefing(self, entry.briefed):
@@ -122,7 +127,7 @@ class Entries(Record):
             self.ended += [(position, False)] * bool(item.effect.writes)
         self.upsets += bool(item.step)
 
-    def _end_step(self, position: int, has_failed: bool, when: int) -> None:
+    def _end_step(self, position: int, has_failed: bool, is_cancelled: bool, when: int) -> None:
         step = self.under_way.pop(position)
         if not has_failed:
             self.failures_of.pop((step.action, step.arguments), None)
@@ -132,8 +137,9 @@ class Entries(Record):
             self.ended += [(position, True)] * bool(is_known)
             self._finish(position, when)
             return
-        self.failures_of[step.action, step.arguments] += 1
-        self.failures += 1
+        if not is_cancelled:
+            self.failures_of[step.action, step.arguments] += 1
+            self.failures += 1
         if self.is_rolling:
             self._drop(position)
             self._add(Amendment(self.belief.model, pb.News(), needs_revision=True))
@@ -200,7 +206,7 @@ class Entries(Record):
         if changed.request:
             self.requests = dict.fromkeys([*self.requests, changed.request][-_KEPT_REQUESTS:])
         if ending := changed.WhichOneof("step"):
-            self._end_step(getattr(changed, ending), ending == "failed", when)
+            self._end_step(getattr(changed, ending), ending == "failed", changed.is_cancelled, when)
         # What is believed already must still win over an earlier report that has yet to arrive.
         for key in (*amendment.private, *(each.key for each in belief.readings(amendment.news, 0))) if when else ():
             self.corrections.on_own_report(key)
@@ -209,8 +215,9 @@ class Entries(Record):
         if not when:
             self._order_by_steps(amendment.news, waiting)
         has_objects, vehicles = amendment.model is not belief.model, bool(change.vehicles_out or change.vehicles_in)
-        self.vehicles_out = self.vehicles_out.difference(map(fold, change.vehicles_in))
-        self.vehicles_out.update(map(fold, change.vehicles_out))
+        out = self.with_faults if change.is_for_faults else self.taken_out
+        out.difference_update(map(fold, change.vehicles_in))
+        out.update(map(fold, change.vehicles_out))
         amendment.has_private = bool(amendment.private) or vehicles
         if (not ending and change.facts) or change.vehicles_in:
             self.failures_of.clear()

@@ -30,7 +30,9 @@ from mabfws._result import Step
 
 ANYWHERE = "anywhere"  # where a vehicle without a start is at first
 _STAGES = "waiting", "done", "returned"
-_ARITIES = dict.fromkeys(_STAGES, 1) | {"at": 2, "aboard": 3}
+ARITIES = dict.fromkeys(_STAGES, 1) | {"at": 2, "aboard": 3}
+STEP_TYPES = {"drive": ("vehicle", "place", "place"), "break": ("vehicle", "break")}
+STEP_TYPES |= dict.fromkeys(("pickup", "delivery", "job", "return"), ("vehicle", "order", "place"))
 
 
 def place_word(place: Place | None) -> str:
@@ -50,7 +52,7 @@ def fits(load: Amount, most: Amount | None) -> bool:
 class OwnerModel:
     is_declared, has_quantifiers = True, False
     changed_functions: Set[str] = frozenset()
-    changed_predicates: Set[str] = frozenset(_STAGES)
+    changed_predicates: Set[str] = frozenset(ARITIES)
     constants: Set[str] = frozenset()
     timed_literals: Sequence[TimedLiteral] = ()
 
@@ -172,7 +174,7 @@ class OwnerModel:
             raise InputError(f"'{show(name)}' is no vehicle of this agent's{suggest(name, self.vehicles)}")
 
     def check_atom(self, atom: Fact, is_term: bool) -> None:
-        if is_term or _ARITIES.get(atom[0]) != len(atom) - 1:
+        if is_term or ARITIES.get(atom[0]) != len(atom) - 1:
             forms = "(waiting ORDER), (done ORDER), (at VEHICLE PLACE) and (aboard ORDER VEHICLE STOPS)"
             raise InputError(f"a fleet's facts are {forms}")
         if atom[0] != "at" and atom[1] not in self.orders:

@@ -9,6 +9,7 @@ from mabfws._execution.belief import Belief, words_in
 from mabfws._execution.corrections import Corrections
 from mabfws._execution.model import Call, Model
 from mabfws._execution.plan_monitor import PendingStep, PlanMonitor, Trial
+from mabfws._execution.terms import LeadTimes
 from mabfws._model import Fact
 from mabfws._result import Step
 from mabfws.v1 import execution_pb2 as pb
@@ -55,7 +56,8 @@ class Record:
         self.left_out: Mapping[str, str] = {}  # by the plan, of the goals that there were then; and why, if it rolls
         self.amendments: list[Amendment] = []  # since the last revision
         self.requests: dict[str, None] = {}  # the latest
-        self.vehicles_out: set[str] = set()
+        self.taken_out: set[str] = set()  # vehicles, by their owner
+        self.with_faults: set[str] = set()  # and by their executor
         self.leaves = self.has_left = False
         self.is_broken = self.lacks_steps = False  # its steps cannot run; they would not meet its own goals
         self.is_undone = False  # a report has undone a step's effect, though the plan took the step to end after it
@@ -69,12 +71,13 @@ class Record:
         self.new_steps: list[Step] = []
         self.new_finished: dict[str, pb.Beliefs] = {}
         self.has_finished = False
+        self.lead_times = LeadTimes()  # of all that have been set apart
         # The job has a rolling plan; and that is what it follows, and not one of the general search.
         self.rolls = self.is_rolling = False
         self.now: float = 0
         self.routes: dict[str, list[Request]] = {}  # by vehicle: the request of each visit, until that is complete
         self.announced: dict[int, pb.Entry.Announced] = {}  # the own ones among the pending steps
-        self.fixed: dict[str, list[pb.Entry.OwnStep]] = {}  # by vehicle: what it must do next, as it holds a lock
+        self.fixed: dict[str, list[pb.Entry.OwnStep]] = {}  # by vehicle: what it must do next
 
     @property
     def trials(self) -> dict[int, Trial]:
@@ -83,6 +86,10 @@ class Record:
     @property
     def waits(self) -> dict[int, set[int]]:
         return self.monitor.waits
+
+    @property
+    def vehicles_out(self) -> set[str]:
+        return self.taken_out | self.with_faults
 
     @property
     def news(self) -> list[pb.News]:

@@ -7,6 +7,7 @@ from mabfws._execution.news import LONG_AGO
 from mabfws._execution.plan_monitor import BrokenError, PendingStep, step_from_entry, step_to_entry, trial_of
 from mabfws._execution.public_goals import names_nothing_private
 from mabfws._execution.record import Record, routes_to_proto
+from mabfws._execution.terms import LeadTimes
 from mabfws._formulas.printing import formula_text
 from mabfws._plans.interpreter import Key
 from mabfws.v1 import execution_pb2 as pb
@@ -45,7 +46,9 @@ def snapshot_of(record: Record) -> pb.Snapshot:
         crossings=record.corrections.to_proto(),
         routes=routes_to_proto(record.routes),
         fixed=[pb.Entry.Announced(vehicle=name, then=steps) for name, steps in record.fixed.items()],
-        vehicles_out=sorted(record.vehicles_out),
+        vehicles_out=sorted(record.taken_out),
+        vehicles_with_faults=sorted(record.with_faults),
+        lead_times=record.lead_times.to_proto(),
         has_finished=record.has_finished,
     )
     for (action, arguments), count in record.failures_of.items():
@@ -82,7 +85,8 @@ def restore(record: Record, snapshot: pb.Snapshot) -> None:
     record.corrections.restore(snapshot.crossings, belief.model.name)
     record.take_routes(list(snapshot.routes))
     record.fixed = {each.vehicle: list(each.then) for each in snapshot.fixed}
-    record.vehicles_out = set(snapshot.vehicles_out)
+    record.taken_out, record.with_faults = set(snapshot.vehicles_out), set(snapshot.vehicles_with_faults)
+    record.lead_times = LeadTimes(snapshot.lead_times.orders, snapshot.lead_times.sum)
 
 
 def briefing_of(record: Record) -> pb.Briefing:

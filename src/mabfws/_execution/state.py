@@ -5,7 +5,7 @@ the agent before `save`.
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import replace
 
 from mabfws._change import OrderStatus
@@ -42,7 +42,8 @@ class ExecutionState(Entries):
         super().__init__(model, me)
         self.dispatches: dict[int, Step] = {}  # under way as last saved; never changed in place, so any thread may look
         # These are not stored.
-        self.is_attended = self.is_closing = False
+        self.is_attended = self.is_closing = self.looks_ahead = False  # the last, of its executor
+        self.shares_done: Mapping[int, float] = {}  # of steps under way, as that says
         self.admits: Callable[[], bool] = lambda: True  # asked last, before each step is handed out
         self.expects_names = False  # a revision may be about to bring new objects or goals
         self.needs_guards = False  # some cost or duration is out of range
@@ -52,6 +53,11 @@ class ExecutionState(Entries):
         self.statuses: Mapping[str, OrderStatus] = {}
         self.vehicle_counts: Mapping[str, int] = {}  # how many are busy, idle and out
         self.steps_to_come: Callable[[], list[Step]] = list  # as far as they can be foreseen
+        self.planned_steps: Callable[[], Mapping[str, Sequence[Step]]] = (
+            dict  # by vehicle: the next few that are not fixed
+        )
+        self.locks: Mapping[Fact, bool | None] = {}  # if one is held over several steps, what it is while free
+        self.withdrawn_steps: Set[int] = frozenset()  # under way, to pick up an order that is no longer wanted
         self.wakes_at = math.inf  # on the job's clock, to begin a step
         self._log, self._unsaved = log, list[bytes]()
         self._log_bytes = self._snapshot_bytes = 0
@@ -110,8 +116,9 @@ class ExecutionState(Entries):
         """Before a step's position. In a rolling plan, peers may reuse that of a lost agent's private step."""
         return f"{job}-{self.me}-" if self.rolls else f"{job}-"
 
-    def attend(self, is_attended: bool) -> None:
-        self.is_attended, self.changes = is_attended, self.changes + 1
+    def attend(self, is_attended: bool, looks_ahead: bool = False) -> None:
+        self.is_attended, self.looks_ahead, self.shares_done = is_attended, looks_ahead, {}
+        self.changes += 1
 
     def set_all_halted(self, are_halted: bool) -> None:
         """Whether no agent can begin a step before this one has spoken again."""
@@ -121,7 +128,9 @@ class ExecutionState(Entries):
         entry.time = max(now, self.time + 1, LONG_AGO + 1)
         self.note(entry)
 
-    def report(self, position: int, has_failed: bool, observed: Sequence[str], now: int = 0) -> list[str]:
+    def report(
+        self, position: int, has_failed: bool, observed: Sequence[str], now: int = 0, is_cancelled: bool = False
+    ) -> list[str]:
         """The first report on a step stands. Raises `InputError`, and then the step is still under way.
 
         `now` is on a clock that all agents share, roughly.
@@ -132,6 +141,7 @@ class ExecutionState(Entries):
             refused = bad_values(observed, self.belief)
             changed = pb.Entry.Changed(change=api.Change(facts=(o for n, o in enumerate(observed) if n not in refused)))
             setattr(changed, "failed" if has_failed else "done", position)
+            changed.is_cancelled = is_cancelled
             self.recall([changed.change])
             self._note_at(now, pb.Entry(changed=changed))
         elif position >= self.next_position or (position not in self.failed and self._is_to_come(position)):

@@ -1,6 +1,7 @@
 """What a rolling plan knows of each order beside its goal. Times are on the job's clock."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from mabfws._change import MAX_PRIORITY
@@ -31,6 +32,19 @@ class Terms(NamedTuple):
 
     def to_proto(self) -> api.OrderTerms:
         return api.OrderTerms(release=self.release, deadline=self.deadline, priority=self.priority, owners=self.owners)
+
+
+class LeadTimes(NamedTuple):
+    orders: int = 0
+    sum: float = 0
+
+    def plus(self, terms: Iterable[Terms], sign: int = 1) -> "LeadTimes":
+        """Only those count that are done."""
+        times = [max(each.ended - each.release, 0) for each in terms if each.ended is not None and not each.put_down]
+        return LeadTimes(max(self.orders + sign * len(times), 0), self.sum + sign * sum(times))
+
+    def to_proto(self) -> api.LeadTimes:
+        return api.LeadTimes(orders=self.orders, sum=self.sum)
 
 
 def has_terms(change: api.Change) -> bool:

@@ -237,13 +237,15 @@ class LocalExecution:
                 dispatch = Dispatch(**asdict(step), id=f"{state.id_prefix(self._job)}{position}")
                 yield index, dispatch, position in self._doubted[index]
 
-    def report(self, index: int, position: int, has_failed: bool, observed: Sequence[str]) -> list[str]:
+    def report(
+        self, index: int, position: int, has_failed: bool, observed: Sequence[str], is_cancelled: bool = False
+    ) -> list[str]:
         """As `ExecutionState.report`."""
         state = self.states[index]
         ends = position in state.under_way
         self._read_clock(state)
         effect = self.copies.after_step(state, position) if self.copies and ends and not has_failed else {}
-        refused = state.report(position, has_failed, observed, self.time)
+        refused = state.report(position, has_failed, observed, self.time, is_cancelled)
         self.event_log.end(self.names[index], position, has_failed, observed)
         if self.copies:
             self.copies.truth |= effect

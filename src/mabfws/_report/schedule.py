@@ -1,4 +1,4 @@
-"""The parallel plan: a lane for each agent, more where its steps overlap, and a line for each hand-over.
+"""The parallel plan: a lane for each vehicle, or as many as an agent has steps at once, and a line for each hand-over.
 
 Positions are in units of time across and one lane down, so the style sheet alone decides the scale.
 """
@@ -13,6 +13,7 @@ from mabfws._pddl.syntax import count as counted
 from mabfws._report.charts import round_step
 from mabfws._report.figures import exact
 from mabfws._report.markup import Html, badge, colour, section, table, tag
+from mabfws._report.vehicles import vehicles_of
 from mabfws._result import Result, Step
 
 _HALF_BOX = 0.32  # of a lane's height; report.css draws the boxes to match
@@ -24,6 +25,7 @@ class _Box(NamedTuple):
     at: float
     lasts: float
     lane: int = 0
+    vehicle: str = ""
 
 
 def schedule(result: Result) -> Html:
@@ -59,7 +61,8 @@ def lanes(
     `idle` has the time since which a step waits for nothing but its own time, by position.
     """
     agents, span = {name: number for number, name in enumerate(names)}, span or 1
-    boxes, heights = _lay_out(plan, agents)
+    boxes, rows = _lay_out(plan, agents)
+    heights = list(map(len, rows))
     steps = {step.position: step for step in plan}
     usual = median([box.lasts for box in boxes.values() if box.lasts] or [span])
     lines = [_hand_over(steps[wait], step, boxes, agents) for step in plan for wait in step.waits]
@@ -79,7 +82,7 @@ def lanes(
             "div",
             tag(
                 "div",
-                *(tag("div", badge(n, name), style=f"--rows:{heights[n]}") for name, n in agents.items()),
+                *(_names(n, name, rows[n]) for name, n in agents.items()),
                 class_="names",
             ),
             tag("div", board, class_="scroll"),
@@ -113,20 +116,33 @@ def _boxes(plan: Sequence[Step]) -> dict[int, _Box]:
     return {s.position: _Box(s.begins or 0, s.duration or 0) if is_timed else _Box(s.start, 1) for s in plan}
 
 
-def _lay_out(plan: Sequence[Step], agents: Mapping[str, int]) -> tuple[dict[int, _Box], list[int]]:
-    """Each step's box, by position; and how many lanes each agent has."""
+def _lay_out(plan: Sequence[Step], agents: Mapping[str, int]) -> tuple[dict[int, _Box], list[list[str]]]:
+    """Each step's box, by position; and for each agent its lanes' vehicles, which are empty if they are not known."""
     boxes = _boxes(plan)
+    spans = {position: (box.at, round(box.at + box.lasts, 6)) for position, box in boxes.items()}
+    vehicles, named = vehicles_of(plan, spans), [set[str]() for _ in agents]
+    for step in (step for step in plan if step.position in vehicles):
+        named[agents[step.agent]].add(vehicles[step.position])
+    rows = [sorted(each, key=lambda name: (len(name), name)) for each in named]
     free: list[list[float]] = [[0] for _ in agents]  # by agent and lane: from when
     for step in sorted(plan, key=lambda step: boxes[step.position].at):
-        box, lanes = boxes[step.position], free[agents[step.agent]]
-        lane = next((lane for lane, time in enumerate(lanes) if time <= box.at), len(lanes))
-        lanes[lane : lane + 1] = [round(box.at + box.lasts, 6)]
-        boxes[step.position] = box._replace(lane=lane)
-    heights = list(map(len, free))
-    tops = [0, *accumulate(heights)]
+        box, lanes, vehicle = boxes[step.position], free[agents[step.agent]], vehicles.get(step.position, "")
+        if vehicle:
+            lane = rows[agents[step.agent]].index(vehicle)
+        else:
+            lane = next((lane for lane, time in enumerate(lanes) if time <= box.at), len(lanes))
+            lanes[lane : lane + 1] = [spans[step.position][1]]
+        boxes[step.position] = box._replace(lane=lane, vehicle=vehicle)
+    rows = [names or [""] * len(lanes) for names, lanes in zip(rows, free, strict=True)]
+    tops = [0, *accumulate(map(len, rows))]
     for step in plan:
         boxes[step.position] = boxes[step.position]._replace(lane=tops[agents[step.agent]] + boxes[step.position].lane)
-    return boxes, heights
+    return boxes, rows
+
+
+def _names(agent: int, name: str, vehicles: Sequence[str]) -> Html:
+    labels = (tag("span", each, class_="vehicle", title=each) for each in vehicles if each not in ("", name))
+    return tag("div", badge(agent, name), tag("div", *labels), style=f"--rows:{len(vehicles)}")
 
 
 def _call(step: Step) -> str:
@@ -134,7 +150,7 @@ def _call(step: Step) -> str:
 
 
 def _button(step: Step, box: _Box, agent: int, has_failed: bool) -> Html:
-    arguments = step.arguments[1:] if step.arguments[:1] == (step.agent,) else step.arguments
+    arguments = step.arguments[1:] if step.arguments[:1] in ((step.agent,), (box.vehicle,)) else step.arguments
     return tag(
         "button",
         tag("b", step.action),

@@ -3,7 +3,7 @@
 import queue
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
 from functools import partial
 from typing import Any
@@ -13,6 +13,7 @@ import grpc
 from mabfws._change import Dispatch, OnStep, Report, ask
 from mabfws._errors import InputError
 from mabfws._service.convert import step_from_proto
+from mabfws._service.vehicles import Outlook, VehicleProgress, outlook_from_proto, progress_to_proto
 from mabfws.v1 import agent_pb2
 from mabfws.v1 import executor_pb2 as pb
 
@@ -29,11 +30,19 @@ class StreamBroke(Exception):
 class Executor:
     """It outlasts its streams, so it neither runs nor asks about a step that it knows."""
 
-    def __init__(self, job: str, on_step: OnStep, has_run: OnStep) -> None:
+    def __init__(
+        self,
+        job: str,
+        on_step: OnStep,
+        has_run: OnStep,
+        on_outlook: Callable[[Outlook], object] | None = None,
+        on_cancel: Callable[[str], object] | None = None,
+    ) -> None:
         self.job = job
         self.welcomes = 0
         self._error: BaseException | None = None  # of a callback
-        self._on_step, self._has_run = on_step, has_run
+        self._on_step, self._has_run, self._on_outlook, self._on_cancel = on_step, has_run, on_outlook, on_cancel
+        self._takes_progress = False
         self._pending: dict[str, pb.FromExecutor | None] = {}  # by id, until the receipt: the report, once there is one
         self._events: queue.SimpleQueue[tuple[object, Any]] = queue.SimpleQueue()  # each with its stream or its step
         self._outbox: queue.SimpleQueue[pb.FromExecutor | None] = queue.SimpleQueue()
@@ -41,7 +50,8 @@ class Executor:
     def attend(self, start: Any) -> agent_pb2.OwnSteps:
         """Serve one stream, which `start` opens, until the job ends."""
         outbox: queue.SimpleQueue[pb.FromExecutor | None] = queue.SimpleQueue()
-        outbox.put(pb.FromExecutor(hello=pb.FromExecutor.Hello(version=VERSION, job=self.job)))
+        looks_ahead = bool(self._on_outlook or self._on_cancel)
+        outbox.put(pb.FromExecutor(hello=pb.FromExecutor.Hello(version=VERSION, job=self.job, looks_ahead=looks_ahead)))
         self._outbox = outbox
         for report in filter(None, list(self._pending.values())):
             outbox.put(report)
@@ -62,8 +72,15 @@ class Executor:
                         return ending
                     self._take(event)
         finally:
+            self._takes_progress = False
             outbox.put(None)
             call.cancel()
+
+    def send_progress(self, vehicles: Iterable[VehicleProgress]) -> None:
+        """From any thread."""
+        if self._takes_progress:
+            progress = pb.FromExecutor.Progress(vehicles=map(progress_to_proto, vehicles))
+            self._outbox.put(pb.FromExecutor(progress=progress))
 
     def _read(self, call: Iterator[pb.ToExecutor]) -> None:
         try:
@@ -76,6 +93,11 @@ class Executor:
         match message.WhichOneof("body"):
             case "job":
                 self.job, self.welcomes = message.job, self.welcomes + 1
+                self._takes_progress = message.takes_progress
+            case "outlook" if self._on_outlook:
+                self._on_outlook(outlook_from_proto(message.outlook))
+            case "cancel" if self._on_cancel:
+                self._on_cancel(message.cancel)
             case "dispatch" if message.dispatch.id not in self._pending:
                 self._pending[message.dispatch.id] = None
                 step = Dispatch(**asdict(step_from_proto(message.dispatch.step)), id=message.dispatch.id)
@@ -94,6 +116,7 @@ class Executor:
         """From any thread. A report leaves at once, though the callback may be busy with the next step."""
         if isinstance(outcome, Report):
             report = pb.FromExecutor.Report(id=step.id, has_failed=outcome.has_failed, observed=outcome.observed)
+            report.is_cancelled = outcome.is_cancelled
             message = self._pending[step.id] = pb.FromExecutor(report=report)
             self._outbox.put(message)
         else:

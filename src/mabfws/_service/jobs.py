@@ -72,6 +72,8 @@ class Job(JobSummary):
     has_fleets: bool = False  # where owners keep their models, that is known only once there is a plan
     now: float | None = None  # on its clock, if it has a rolling plan
     orders: tuple[OrderStatus, ...] = ()  # then those that the client has given: the open ones, and the latest others
+    orders_done: int = 0  # of all those, in the whole job
+    lead_time: float | None = None  # their mean, from release until done
 
 
 def summary_of(job: coordinator_pb2.Job) -> JobSummary:
@@ -150,6 +152,8 @@ class JobDecoder:
         shared |= {"headway": _headway(job), "repairs": job.execution.repairs, "has_fleets": has_fleets}
         if job.execution.rolls:
             shared |= {"now": job.execution.clock.now, "orders": tuple(map(order_from_proto, job.execution.orders))}
+            done = job.execution.lead_times
+            shared |= {"orders_done": done.orders, "lead_time": done.sum / done.orders if done.orders else None}
         return Job(**shared, progress=progress, best=steps, result=result)
 
     def _open_plan(self, plan: coordinator_pb2.Plan, names: list[str], has_fleets: bool) -> Plan | None:

@@ -2,6 +2,7 @@
 
 import math
 import secrets
+from collections.abc import Callable, Iterable
 
 from mabfws._change import Change, OnStep, OrderStatus
 from mabfws._execution.statements import change_to_proto
@@ -12,6 +13,7 @@ from mabfws._service.connection import NO_JOB_YET, NOT_YET, Connection, RetryPol
 from mabfws._service.convert import order_from_proto
 from mabfws._service.executor import Executor, StreamBroke
 from mabfws._service.own_steps import OwnSteps, own_steps_of
+from mabfws._service.vehicles import Outlook, VehicleProgress, Vocabulary, vocabulary_from_proto
 from mabfws.v1 import agent_pb2, agent_pb2_grpc, executor_pb2, executor_pb2_grpc
 
 
@@ -36,6 +38,7 @@ class OwnerClient(Connection):
         address = tls.join_address(*tls.split_address(address, tls.AGENT_PORT))
         what = f"the agent {agent.name}" if agent else "an owner's agent"
         super().__init__(what, address, credentials, agent.host if agent else "", timeout)
+        self._attending: Executor | None = None
 
     @property
     def _stub(self) -> agent_pb2_grpc.OwnerStub:
@@ -54,13 +57,23 @@ class OwnerClient(Connection):
             )
         )
 
-    def execute(self, on_step: OnStep, has_run: OnStep, job: str = "", *, wait: float = math.inf) -> OwnSteps:
+    def execute(
+        self,
+        on_step: OnStep,
+        has_run: OnStep,
+        job: str = "",
+        *,
+        wait: float = math.inf,
+        on_outlook: Callable[[Outlook], object] | None = None,
+        on_cancel: Callable[[str], object] | None = None,
+    ) -> OwnSteps:
         """Be the owner's executor until the job ends. The callbacks are those of `mabfws.execute`.
 
         Without `job`, it is the one that the agent is carrying out. It waits `wait` seconds for there to be one, and
-        as long for an agent that has gone.
+        as long for an agent that has gone. `on_cancel` gets the id of a step that should not be begun after all.
         """
-        executor, retry, welcomes = Executor(job, on_step, has_run), RetryPolicy(wait, NO_JOB_YET), 0
+        executor = self._attending = Executor(job, on_step, has_run, on_outlook, on_cancel)
+        retry, welcomes = RetryPolicy(wait, NO_JOB_YET), 0
         while True:
             try:
                 return own_steps_of(executor.attend(self._executor.Attend))
@@ -68,6 +81,18 @@ class OwnerClient(Connection):
                 if executor.welcomes > welcomes:
                     retry, welcomes = RetryPolicy(wait, NOT_YET), executor.welcomes
                 retry.pause_or_raise(self._explained(broke.error))
+
+    def report_progress(self, vehicles: Iterable[VehicleProgress]) -> None:
+        """While `execute` is connected, and in order with its reports. At other times it is dropped, so repeat it."""
+        if self._attending:
+            self._attending.send_progress(vehicles)
+
+    def vocabulary(self, *, wait: float = 0) -> Vocabulary:
+        """Keeps trying for `wait` seconds while the agent is not up."""
+        request = executor_pb2.GetVocabularyRequest()
+        return vocabulary_from_proto(
+            self._with_retries(lambda: self._executor.GetVocabulary(request, timeout=self._timeout), RetryPolicy(wait))
+        )
 
     def amend(self, change: Change, job: str = "", *, wait: float = 30) -> None:
         """Report changed facts, or add or withdraw goals. It is stored when this returns."""

@@ -332,7 +332,7 @@ class Result(_message.Message):
     def __init__(self, status: _Optional[_Union[Status, str]] = ..., message: _Optional[str] = ..., optimal: _Optional[bool] = ..., share: _Optional[str] = ..., history: _Optional[_Iterable[_Union[Progress, _Mapping]]] = ..., sealed_notes: _Optional[_Iterable[bytes]] = ..., disclosed: _Optional[_Iterable[str]] = ..., left_out: _Optional[_Iterable[str]] = ..., repaired: _Optional[bool] = ...) -> None: ...
 
 class Change(_message.Message):
-    __slots__ = ("facts", "goals", "withdraw", "objects", "private_objects", "terms", "vehicles_out", "vehicles_in", "orders")
+    __slots__ = ("facts", "goals", "withdraw", "objects", "private_objects", "terms", "vehicles_out", "vehicles_in", "orders", "is_for_faults")
     class ObjectsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -356,6 +356,7 @@ class Change(_message.Message):
     VEHICLES_OUT_FIELD_NUMBER: _ClassVar[int]
     VEHICLES_IN_FIELD_NUMBER: _ClassVar[int]
     ORDERS_FIELD_NUMBER: _ClassVar[int]
+    IS_FOR_FAULTS_FIELD_NUMBER: _ClassVar[int]
     facts: _containers.RepeatedScalarFieldContainer[str]
     goals: _containers.RepeatedScalarFieldContainer[str]
     withdraw: _containers.RepeatedScalarFieldContainer[str]
@@ -365,7 +366,16 @@ class Change(_message.Message):
     vehicles_out: _containers.RepeatedScalarFieldContainer[str]
     vehicles_in: _containers.RepeatedScalarFieldContainer[str]
     orders: str
-    def __init__(self, facts: _Optional[_Iterable[str]] = ..., goals: _Optional[_Iterable[str]] = ..., withdraw: _Optional[_Iterable[str]] = ..., objects: _Optional[_Mapping[str, str]] = ..., private_objects: _Optional[_Mapping[str, str]] = ..., terms: _Optional[_Union[OrderTerms, _Mapping]] = ..., vehicles_out: _Optional[_Iterable[str]] = ..., vehicles_in: _Optional[_Iterable[str]] = ..., orders: _Optional[str] = ...) -> None: ...
+    is_for_faults: bool
+    def __init__(self, facts: _Optional[_Iterable[str]] = ..., goals: _Optional[_Iterable[str]] = ..., withdraw: _Optional[_Iterable[str]] = ..., objects: _Optional[_Mapping[str, str]] = ..., private_objects: _Optional[_Mapping[str, str]] = ..., terms: _Optional[_Union[OrderTerms, _Mapping]] = ..., vehicles_out: _Optional[_Iterable[str]] = ..., vehicles_in: _Optional[_Iterable[str]] = ..., orders: _Optional[str] = ..., is_for_faults: _Optional[bool] = ...) -> None: ...
+
+class LeadTimes(_message.Message):
+    __slots__ = ("orders", "sum")
+    ORDERS_FIELD_NUMBER: _ClassVar[int]
+    SUM_FIELD_NUMBER: _ClassVar[int]
+    orders: int
+    sum: float
+    def __init__(self, orders: _Optional[int] = ..., sum: _Optional[float] = ...) -> None: ...
 
 class OrderTerms(_message.Message):
     __slots__ = ("release", "deadline", "priority", "owners", "given")
@@ -420,7 +430,7 @@ class OrderStatus(_message.Message):
     def __init__(self, goal: _Optional[str] = ..., state: _Optional[_Union[OrderStatus.State, str]] = ..., release: _Optional[float] = ..., deadline: _Optional[float] = ..., priority: _Optional[int] = ..., expected: _Optional[float] = ..., reason: _Optional[str] = ..., put_down: _Optional[str] = ..., vehicle: _Optional[str] = ...) -> None: ...
 
 class Execution(_message.Message):
-    __slots__ = ("linger", "revision", "agents", "amendments", "requests", "first", "latest", "repairs", "is_partial", "is_cut_short", "is_hard", "share", "disclosed", "expects_orders", "rolls", "must_roll", "clock", "orders", "has_fleets")
+    __slots__ = ("linger", "revision", "agents", "amendments", "requests", "first", "latest", "repairs", "is_partial", "is_cut_short", "is_hard", "share", "disclosed", "expects_orders", "rolls", "must_roll", "clock", "orders", "has_fleets", "lead_times")
     class Party(_message.Message):
         __slots__ = ("headway", "is_out", "was_lost", "is_admitted", "revision")
         HEADWAY_FIELD_NUMBER: _ClassVar[int]
@@ -477,6 +487,7 @@ class Execution(_message.Message):
     CLOCK_FIELD_NUMBER: _ClassVar[int]
     ORDERS_FIELD_NUMBER: _ClassVar[int]
     HAS_FLEETS_FIELD_NUMBER: _ClassVar[int]
+    LEAD_TIMES_FIELD_NUMBER: _ClassVar[int]
     linger: float
     revision: int
     agents: _containers.RepeatedCompositeFieldContainer[Execution.Party]
@@ -496,7 +507,8 @@ class Execution(_message.Message):
     clock: Execution.Clock
     orders: _containers.RepeatedCompositeFieldContainer[OrderStatus]
     has_fleets: bool
-    def __init__(self, linger: _Optional[float] = ..., revision: _Optional[int] = ..., agents: _Optional[_Iterable[_Union[Execution.Party, _Mapping]]] = ..., amendments: _Optional[_Iterable[_Union[Change, _Mapping]]] = ..., requests: _Optional[_Iterable[str]] = ..., first: _Optional[_Union[Execution.Repair, _Mapping]] = ..., latest: _Optional[_Iterable[_Union[Execution.Repair, _Mapping]]] = ..., repairs: _Optional[int] = ..., is_partial: _Optional[bool] = ..., is_cut_short: _Optional[bool] = ..., is_hard: _Optional[bool] = ..., share: _Optional[str] = ..., disclosed: _Optional[_Iterable[str]] = ..., expects_orders: _Optional[bool] = ..., rolls: _Optional[bool] = ..., must_roll: _Optional[bool] = ..., clock: _Optional[_Union[Execution.Clock, _Mapping]] = ..., orders: _Optional[_Iterable[_Union[OrderStatus, _Mapping]]] = ..., has_fleets: _Optional[bool] = ...) -> None: ...
+    lead_times: LeadTimes
+    def __init__(self, linger: _Optional[float] = ..., revision: _Optional[int] = ..., agents: _Optional[_Iterable[_Union[Execution.Party, _Mapping]]] = ..., amendments: _Optional[_Iterable[_Union[Change, _Mapping]]] = ..., requests: _Optional[_Iterable[str]] = ..., first: _Optional[_Union[Execution.Repair, _Mapping]] = ..., latest: _Optional[_Iterable[_Union[Execution.Repair, _Mapping]]] = ..., repairs: _Optional[int] = ..., is_partial: _Optional[bool] = ..., is_cut_short: _Optional[bool] = ..., is_hard: _Optional[bool] = ..., share: _Optional[str] = ..., disclosed: _Optional[_Iterable[str]] = ..., expects_orders: _Optional[bool] = ..., rolls: _Optional[bool] = ..., must_roll: _Optional[bool] = ..., clock: _Optional[_Union[Execution.Clock, _Mapping]] = ..., orders: _Optional[_Iterable[_Union[OrderStatus, _Mapping]]] = ..., has_fleets: _Optional[bool] = ..., lead_times: _Optional[_Union[LeadTimes, _Mapping]] = ...) -> None: ...
 
 class Headway(_message.Message):
     __slots__ = ("revision", "done", "failed", "under_way", "left", "wants_revision", "owes", "wants_more", "may_trade", "is_delayed", "wants_search")

@@ -443,20 +443,22 @@ class Reply(_message.Message):
     def __init__(self, need: _Optional[_Union[_coordinator_pb2.Way, str]] = ..., stored: _Optional[_Union[Reply.Stored, _Mapping]] = ..., headway: _Optional[_Union[_coordinator_pb2.Headway, _Mapping]] = ..., vetted: _Optional[_Union[Reply.Vetted, _Mapping]] = ..., closed: _Optional[_Union[Reply.Closed, _Mapping]] = ..., paused: _Optional[_Union[Reply.Paused, _Mapping]] = ..., rolls: _Optional[_Union[Reply.Rolls, _Mapping]] = ..., orders: _Optional[_Union[Reply.Orders, _Mapping]] = ..., clocked: _Optional[_Union[Reply.Clocked, _Mapping]] = ...) -> None: ...
 
 class Entry(_message.Message):
-    __slots__ = ("revised", "committed", "changed", "handed_out", "cleared", "done", "leaves", "paused", "handed_over", "announced", "dropped", "finished", "recalled", "briefed", "snapshot", "time", "now")
+    __slots__ = ("revised", "committed", "changed", "handed_out", "cleared", "done", "leaves", "paused", "handed_over", "announced", "dropped", "finished", "recalled", "briefed", "snapshot", "unfixed", "time", "now")
     class OwnStep(_message.Message):
-        __slots__ = ("action", "arguments", "cost", "duration", "position")
+        __slots__ = ("action", "arguments", "cost", "duration", "position", "is_ahead")
         ACTION_FIELD_NUMBER: _ClassVar[int]
         ARGUMENTS_FIELD_NUMBER: _ClassVar[int]
         COST_FIELD_NUMBER: _ClassVar[int]
         DURATION_FIELD_NUMBER: _ClassVar[int]
         POSITION_FIELD_NUMBER: _ClassVar[int]
+        IS_AHEAD_FIELD_NUMBER: _ClassVar[int]
         action: str
         arguments: _containers.RepeatedScalarFieldContainer[str]
         cost: float
         duration: float
         position: int
-        def __init__(self, action: _Optional[str] = ..., arguments: _Optional[_Iterable[str]] = ..., cost: _Optional[float] = ..., duration: _Optional[float] = ..., position: _Optional[int] = ...) -> None: ...
+        is_ahead: bool
+        def __init__(self, action: _Optional[str] = ..., arguments: _Optional[_Iterable[str]] = ..., cost: _Optional[float] = ..., duration: _Optional[float] = ..., position: _Optional[int] = ..., is_ahead: _Optional[bool] = ...) -> None: ...
     class Request(_message.Message):
         __slots__ = ("goal", "source", "target", "before", "after", "is_withdrawn")
         GOAL_FIELD_NUMBER: _ClassVar[int]
@@ -543,16 +545,18 @@ class Entry(_message.Message):
         joining: _containers.RepeatedScalarFieldContainer[int]
         def __init__(self, standing: _Optional[_Union[Standing, _Mapping]] = ..., amendments: _Optional[_Iterable[_Union[_coordinator_pb2.Change, _Mapping]]] = ..., seats: _Optional[_Iterable[int]] = ..., way: _Optional[_Union[_coordinator_pb2.Way, str]] = ..., changes: _Optional[int] = ..., actors: _Optional[_Iterable[int]] = ..., effects: _Optional[_Iterable[_Union[Forecast.Effect, _Mapping]]] = ..., steps: _Optional[_Iterable[_Union[Entry.OwnStep, _Mapping]]] = ..., share: _Optional[str] = ..., left_out: _Optional[_Iterable[str]] = ..., pooled: _Optional[_Union[News, _Mapping]] = ..., fluents: _Optional[_Iterable[str]] = ..., functions: _Optional[_Union[Functions, _Mapping]] = ..., routes: _Optional[_Iterable[_Union[Entry.Route, _Mapping]]] = ..., reasons: _Optional[_Mapping[str, str]] = ..., joining: _Optional[_Iterable[int]] = ...) -> None: ...
     class Changed(_message.Message):
-        __slots__ = ("change", "request", "done", "failed")
+        __slots__ = ("change", "request", "done", "failed", "is_cancelled")
         CHANGE_FIELD_NUMBER: _ClassVar[int]
         REQUEST_FIELD_NUMBER: _ClassVar[int]
         DONE_FIELD_NUMBER: _ClassVar[int]
         FAILED_FIELD_NUMBER: _ClassVar[int]
+        IS_CANCELLED_FIELD_NUMBER: _ClassVar[int]
         change: _coordinator_pb2.Change
         request: str
         done: int
         failed: int
-        def __init__(self, change: _Optional[_Union[_coordinator_pb2.Change, _Mapping]] = ..., request: _Optional[str] = ..., done: _Optional[int] = ..., failed: _Optional[int] = ...) -> None: ...
+        is_cancelled: bool
+        def __init__(self, change: _Optional[_Union[_coordinator_pb2.Change, _Mapping]] = ..., request: _Optional[str] = ..., done: _Optional[int] = ..., failed: _Optional[int] = ..., is_cancelled: _Optional[bool] = ...) -> None: ...
     REVISED_FIELD_NUMBER: _ClassVar[int]
     COMMITTED_FIELD_NUMBER: _ClassVar[int]
     CHANGED_FIELD_NUMBER: _ClassVar[int]
@@ -568,6 +572,7 @@ class Entry(_message.Message):
     RECALLED_FIELD_NUMBER: _ClassVar[int]
     BRIEFED_FIELD_NUMBER: _ClassVar[int]
     SNAPSHOT_FIELD_NUMBER: _ClassVar[int]
+    UNFIXED_FIELD_NUMBER: _ClassVar[int]
     TIME_FIELD_NUMBER: _ClassVar[int]
     NOW_FIELD_NUMBER: _ClassVar[int]
     revised: Entry.Revised
@@ -585,12 +590,13 @@ class Entry(_message.Message):
     recalled: Beliefs
     briefed: Briefing
     snapshot: Snapshot
+    unfixed: str
     time: int
     now: float
-    def __init__(self, revised: _Optional[_Union[Entry.Revised, _Mapping]] = ..., committed: _Optional[bool] = ..., changed: _Optional[_Union[Entry.Changed, _Mapping]] = ..., handed_out: _Optional[int] = ..., cleared: _Optional[int] = ..., done: _Optional[int] = ..., leaves: _Optional[bool] = ..., paused: _Optional[bool] = ..., handed_over: _Optional[_Union[News, _Mapping]] = ..., announced: _Optional[_Union[Entry.Announced, _Mapping]] = ..., dropped: _Optional[int] = ..., finished: _Optional[str] = ..., recalled: _Optional[_Union[Beliefs, _Mapping]] = ..., briefed: _Optional[_Union[Briefing, _Mapping]] = ..., snapshot: _Optional[_Union[Snapshot, _Mapping]] = ..., time: _Optional[int] = ..., now: _Optional[float] = ...) -> None: ...
+    def __init__(self, revised: _Optional[_Union[Entry.Revised, _Mapping]] = ..., committed: _Optional[bool] = ..., changed: _Optional[_Union[Entry.Changed, _Mapping]] = ..., handed_out: _Optional[int] = ..., cleared: _Optional[int] = ..., done: _Optional[int] = ..., leaves: _Optional[bool] = ..., paused: _Optional[bool] = ..., handed_over: _Optional[_Union[News, _Mapping]] = ..., announced: _Optional[_Union[Entry.Announced, _Mapping]] = ..., dropped: _Optional[int] = ..., finished: _Optional[str] = ..., recalled: _Optional[_Union[Beliefs, _Mapping]] = ..., briefed: _Optional[_Union[Briefing, _Mapping]] = ..., snapshot: _Optional[_Union[Snapshot, _Mapping]] = ..., unfixed: _Optional[str] = ..., time: _Optional[int] = ..., now: _Optional[float] = ...) -> None: ...
 
 class Snapshot(_message.Message):
-    __slots__ = ("briefing", "under_way", "done_lately", "steps_done", "failures", "left_out", "leaves", "has_left", "time", "paused", "paused_privately", "has_changes", "may_unblock_goals", "failed", "requests", "crossings", "routes", "fixed", "vehicles_out", "has_finished")
+    __slots__ = ("briefing", "under_way", "done_lately", "steps_done", "failures", "left_out", "leaves", "has_left", "time", "paused", "paused_privately", "has_changes", "may_unblock_goals", "failed", "requests", "crossings", "routes", "fixed", "vehicles_out", "has_finished", "vehicles_with_faults", "lead_times")
     class Failures(_message.Message):
         __slots__ = ("step", "in_a_row")
         STEP_FIELD_NUMBER: _ClassVar[int]
@@ -651,6 +657,8 @@ class Snapshot(_message.Message):
     FIXED_FIELD_NUMBER: _ClassVar[int]
     VEHICLES_OUT_FIELD_NUMBER: _ClassVar[int]
     HAS_FINISHED_FIELD_NUMBER: _ClassVar[int]
+    VEHICLES_WITH_FAULTS_FIELD_NUMBER: _ClassVar[int]
+    LEAD_TIMES_FIELD_NUMBER: _ClassVar[int]
     briefing: Briefing
     under_way: _containers.RepeatedScalarFieldContainer[int]
     done_lately: _containers.ScalarMap[int, int]
@@ -671,4 +679,6 @@ class Snapshot(_message.Message):
     fixed: _containers.RepeatedCompositeFieldContainer[Entry.Announced]
     vehicles_out: _containers.RepeatedScalarFieldContainer[str]
     has_finished: bool
-    def __init__(self, briefing: _Optional[_Union[Briefing, _Mapping]] = ..., under_way: _Optional[_Iterable[int]] = ..., done_lately: _Optional[_Mapping[int, int]] = ..., steps_done: _Optional[int] = ..., failures: _Optional[int] = ..., left_out: _Optional[_Mapping[str, str]] = ..., leaves: _Optional[bool] = ..., has_left: _Optional[bool] = ..., time: _Optional[int] = ..., paused: _Optional[int] = ..., paused_privately: _Optional[int] = ..., has_changes: _Optional[bool] = ..., may_unblock_goals: _Optional[bool] = ..., failed: _Optional[_Iterable[_Union[Snapshot.Failures, _Mapping]]] = ..., requests: _Optional[_Iterable[str]] = ..., crossings: _Optional[_Iterable[_Union[Snapshot.Crossing, _Mapping]]] = ..., routes: _Optional[_Iterable[_Union[Entry.Route, _Mapping]]] = ..., fixed: _Optional[_Iterable[_Union[Entry.Announced, _Mapping]]] = ..., vehicles_out: _Optional[_Iterable[str]] = ..., has_finished: _Optional[bool] = ...) -> None: ...
+    vehicles_with_faults: _containers.RepeatedScalarFieldContainer[str]
+    lead_times: _coordinator_pb2.LeadTimes
+    def __init__(self, briefing: _Optional[_Union[Briefing, _Mapping]] = ..., under_way: _Optional[_Iterable[int]] = ..., done_lately: _Optional[_Mapping[int, int]] = ..., steps_done: _Optional[int] = ..., failures: _Optional[int] = ..., left_out: _Optional[_Mapping[str, str]] = ..., leaves: _Optional[bool] = ..., has_left: _Optional[bool] = ..., time: _Optional[int] = ..., paused: _Optional[int] = ..., paused_privately: _Optional[int] = ..., has_changes: _Optional[bool] = ..., may_unblock_goals: _Optional[bool] = ..., failed: _Optional[_Iterable[_Union[Snapshot.Failures, _Mapping]]] = ..., requests: _Optional[_Iterable[str]] = ..., crossings: _Optional[_Iterable[_Union[Snapshot.Crossing, _Mapping]]] = ..., routes: _Optional[_Iterable[_Union[Entry.Route, _Mapping]]] = ..., fixed: _Optional[_Iterable[_Union[Entry.Announced, _Mapping]]] = ..., vehicles_out: _Optional[_Iterable[str]] = ..., has_finished: _Optional[bool] = ..., vehicles_with_faults: _Optional[_Iterable[str]] = ..., lead_times: _Optional[_Union[_coordinator_pb2.LeadTimes, _Mapping]] = ...) -> None: ...

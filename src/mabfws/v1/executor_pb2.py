@@ -26,31 +26,67 @@ from mabfws.v1 import agent_pb2 as mabfws_dot_v1_dot_agent__pb2
 from mabfws.v1 import coordinator_pb2 as mabfws_dot_v1_dot_coordinator__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18mabfws/v1/executor.proto\x12\tmabfws.v1\x1a\x15mabfws/v1/agent.proto\x1a\x1bmabfws/v1/coordinator.proto\"\x1f\n\x10GetOrdersRequest\x12\x0b\n\x03job\x18\x01 \x01(\t\"@\n\tOwnOrders\x12\x0b\n\x03now\x18\x01 \x01(\x01\x12&\n\x06orders\x18\x02 \x03(\x0b\x32\x16.mabfws.v1.OrderStatus\"\xdb\x01\n\x0c\x46romExecutor\x12.\n\x05hello\x18\x01 \x01(\x0b\x32\x1d.mabfws.v1.FromExecutor.HelloH\x00\x12\x30\n\x06report\x18\x02 \x01(\x0b\x32\x1e.mabfws.v1.FromExecutor.ReportH\x00\x1a%\n\x05Hello\x12\x0f\n\x07version\x18\x01 \x01(\r\x12\x0b\n\x03job\x18\x02 \x01(\t\x1a:\n\x06Report\x12\n\n\x02id\x18\x01 \x01(\t\x12\x12\n\nhas_failed\x18\x02 \x01(\x08\x12\x10\n\x08observed\x18\x03 \x03(\tB\x06\n\x04\x62ody\"\xf1\x01\n\nToExecutor\x12\r\n\x03job\x18\x01 \x01(\tH\x00\x12\x32\n\x08\x64ispatch\x18\x02 \x01(\x0b\x32\x1e.mabfws.v1.ToExecutor.DispatchH\x00\x12%\n\x07receipt\x18\x03 \x01(\x0b\x32\x12.mabfws.v1.ReceiptH\x00\x12%\n\x06\x65nding\x18\x04 \x01(\x0b\x32\x13.mabfws.v1.OwnStepsH\x00\x1aJ\n\x08\x44ispatch\x12\n\n\x02id\x18\x01 \x01(\t\x12\x1d\n\x04step\x18\x02 \x01(\x0b\x32\x0f.mabfws.v1.Step\x12\x13\n\x0bis_in_doubt\x18\x03 \x01(\x08\x42\x06\n\x04\x62ody\"5\n\x07Receipt\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05\x65rror\x18\x02 \x01(\t\x12\x0f\n\x07refused\x18\x03 \x03(\t\"g\n\x0eOwnerAmendment\x12\x0b\n\x03job\x18\x01 \x01(\t\x12!\n\x06\x63hange\x18\x02 \x01(\x0b\x32\x11.mabfws.v1.Change\x12\x11\n\ttakes_out\x18\x03 \x01(\x08\x12\x12\n\nrequest_id\x18\x04 \x01(\t2\xc0\x01\n\x08\x45xecutor\x12<\n\x06\x41ttend\x12\x17.mabfws.v1.FromExecutor\x1a\x15.mabfws.v1.ToExecutor(\x01\x30\x01\x12\x36\n\x05\x41mend\x12\x19.mabfws.v1.OwnerAmendment\x1a\x12.mabfws.v1.Receipt\x12>\n\tGetOrders\x12\x1b.mabfws.v1.GetOrdersRequest\x1a\x14.mabfws.v1.OwnOrdersb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18mabfws/v1/executor.proto\x12\tmabfws.v1\x1a\x15mabfws/v1/agent.proto\x1a\x1bmabfws/v1/coordinator.proto\"\x1f\n\x10GetOrdersRequest\x12\x0b\n\x03job\x18\x01 \x01(\t\"@\n\tOwnOrders\x12\x0b\n\x03now\x18\x01 \x01(\x01\x12&\n\x06orders\x18\x02 \x03(\x0b\x32\x16.mabfws.v1.OrderStatus\"\xc7\x04\n\x04Site\x12\x0b\n\x03job\x18\x01 \x01(\t\x12$\n\x06orders\x18\x02 \x01(\x0b\x32\x14.mabfws.v1.OwnOrders\x12)\n\x08vehicles\x18\x03 \x03(\x0b\x32\x17.mabfws.v1.Site.Vehicle\x12#\n\x05locks\x18\x04 \x03(\x0b\x32\x14.mabfws.v1.Site.Lock\x12(\n\nlead_times\x18\x05 \x01(\x0b\x32\x14.mabfws.v1.LeadTimes\x12\x11\n\thas_fleet\x18\x06 \x01(\x08\x12\r\n\x05rolls\x18\x07 \x01(\x08\x12+\n\x06places\x18\x08 \x03(\x0b\x32\x1b.mabfws.v1.Site.PlacesEntry\x1a\xcc\x01\n\x07Vehicle\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06is_out\x18\x02 \x01(\x08\x12\"\n\tunder_way\x18\x03 \x03(\x0b\x32\x0f.mabfws.v1.Step\x12 \n\x07waiting\x18\x04 \x03(\x0b\x32\x0f.mabfws.v1.Step\x12 \n\x07planned\x18\x05 \x03(\x0b\x32\x0f.mabfws.v1.Step\x12\r\n\x05words\x18\x06 \x03(\t\x12,\n\x08progress\x18\x07 \x01(\x0b\x32\x1a.mabfws.v1.VehicleProgress\x1a#\n\x04Lock\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05users\x18\x02 \x03(\t\x1aO\n\x0bPlacesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12/\n\x05value\x18\x02 \x01(\x0b\x32 .mabfws.v1.VehicleProgress.Point:\x02\x38\x01\"\x16\n\x14GetVocabularyRequest\"\xa2\x03\n\nVocabulary\x12\x33\n\x07\x61\x63tions\x18\x01 \x03(\x0b\x32\".mabfws.v1.Vocabulary.ActionsEntry\x12\x33\n\x07objects\x18\x02 \x03(\x0b\x32\".mabfws.v1.Vocabulary.ObjectsEntry\x12\x33\n\x07\x61rities\x18\x03 \x03(\x0b\x32\".mabfws.v1.Vocabulary.AritiesEntry\x12\x13\n\x0bown_objects\x18\x04 \x03(\t\x1a\x16\n\x05Words\x12\r\n\x05words\x18\x01 \x03(\t\x1aK\n\x0c\x41\x63tionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12*\n\x05value\x18\x02 \x01(\x0b\x32\x1b.mabfws.v1.Vocabulary.Words:\x02\x38\x01\x1aK\n\x0cObjectsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12*\n\x05value\x18\x02 \x01(\x0b\x32\x1b.mabfws.v1.Vocabulary.Words:\x02\x38\x01\x1a.\n\x0c\x41ritiesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\r:\x02\x38\x01\"\xfa\x01\n\x0fVehicleProgress\x12\x0f\n\x07vehicle\x18\x01 \x01(\t\x12\n\n\x02id\x18\x02 \x01(\t\x12\x11\n\x04\x64one\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\r\n\x05\x66\x61ult\x18\x04 \x01(\t\x12\x10\n\x08observed\x18\x05 \x03(\t\x12/\n\x05point\x18\x06 \x01(\x0b\x32 .mabfws.v1.VehicleProgress.Point\x12\x14\n\x07\x62\x61ttery\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12\x0e\n\x06remark\x18\x08 \x01(\t\x1a*\n\x05Point\x12\t\n\x01x\x18\x01 \x01(\x01\x12\t\n\x01y\x18\x02 \x01(\x01\x12\x0b\n\x03map\x18\x03 \x01(\tB\x07\n\x05_doneB\n\n\x08_battery\"\xf6\x02\n\x0c\x46romExecutor\x12.\n\x05hello\x18\x01 \x01(\x0b\x32\x1d.mabfws.v1.FromExecutor.HelloH\x00\x12\x30\n\x06report\x18\x02 \x01(\x0b\x32\x1e.mabfws.v1.FromExecutor.ReportH\x00\x12\x34\n\x08progress\x18\x03 \x01(\x0b\x32 .mabfws.v1.FromExecutor.ProgressH\x00\x1a:\n\x05Hello\x12\x0f\n\x07version\x18\x01 \x01(\r\x12\x0b\n\x03job\x18\x02 \x01(\t\x12\x13\n\x0blooks_ahead\x18\x03 \x01(\x08\x1aP\n\x06Report\x12\n\n\x02id\x18\x01 \x01(\t\x12\x12\n\nhas_failed\x18\x02 \x01(\x08\x12\x10\n\x08observed\x18\x03 \x03(\t\x12\x14\n\x0cis_cancelled\x18\x04 \x01(\x08\x1a\x38\n\x08Progress\x12,\n\x08vehicles\x18\x01 \x03(\x0b\x32\x1a.mabfws.v1.VehicleProgressB\x06\n\x04\x62ody\"\xba\x03\n\nToExecutor\x12\r\n\x03job\x18\x01 \x01(\tH\x00\x12\x32\n\x08\x64ispatch\x18\x02 \x01(\x0b\x32\x1e.mabfws.v1.ToExecutor.DispatchH\x00\x12%\n\x07receipt\x18\x03 \x01(\x0b\x32\x12.mabfws.v1.ReceiptH\x00\x12%\n\x06\x65nding\x18\x04 \x01(\x0b\x32\x13.mabfws.v1.OwnStepsH\x00\x12\x30\n\x07outlook\x18\x05 \x01(\x0b\x32\x1d.mabfws.v1.ToExecutor.OutlookH\x00\x12\x10\n\x06\x63\x61ncel\x18\x06 \x01(\tH\x00\x12\x16\n\x0etakes_progress\x18\x07 \x01(\x08\x1aJ\n\x08\x44ispatch\x12\n\n\x02id\x18\x01 \x01(\t\x12\x1d\n\x04step\x18\x02 \x01(\x0b\x32\x0f.mabfws.v1.Step\x12\x13\n\x0bis_in_doubt\x18\x03 \x01(\x08\x1ak\n\x07Outlook\x12\x0f\n\x07vehicle\x18\x01 \x01(\t\x12\r\n\x05\x61\x66ter\x18\x02 \x01(\t\x12\x1e\n\x05\x66ixed\x18\x03 \x03(\x0b\x32\x0f.mabfws.v1.Step\x12 \n\x07planned\x18\x04 \x03(\x0b\x32\x0f.mabfws.v1.StepB\x06\n\x04\x62ody\"5\n\x07Receipt\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05\x65rror\x18\x02 \x01(\t\x12\x0f\n\x07refused\x18\x03 \x03(\t\"g\n\x0eOwnerAmendment\x12\x0b\n\x03job\x18\x01 \x01(\t\x12!\n\x06\x63hange\x18\x02 \x01(\x0b\x32\x11.mabfws.v1.Change\x12\x11\n\ttakes_out\x18\x03 \x01(\x08\x12\x12\n\nrequest_id\x18\x04 \x01(\t2\xc2\x02\n\x08\x45xecutor\x12<\n\x06\x41ttend\x12\x17.mabfws.v1.FromExecutor\x1a\x15.mabfws.v1.ToExecutor(\x01\x30\x01\x12\x36\n\x05\x41mend\x12\x19.mabfws.v1.OwnerAmendment\x1a\x12.mabfws.v1.Receipt\x12>\n\tGetOrders\x12\x1b.mabfws.v1.GetOrdersRequest\x1a\x14.mabfws.v1.OwnOrders\x12\x37\n\x07GetSite\x12\x1b.mabfws.v1.GetOrdersRequest\x1a\x0f.mabfws.v1.Site\x12G\n\rGetVocabulary\x12\x1f.mabfws.v1.GetVocabularyRequest\x1a\x15.mabfws.v1.Vocabularyb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'mabfws.v1.executor_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
+  _globals['_SITE_PLACESENTRY']._loaded_options = None
+  _globals['_SITE_PLACESENTRY']._serialized_options = b'8\001'
+  _globals['_VOCABULARY_ACTIONSENTRY']._loaded_options = None
+  _globals['_VOCABULARY_ACTIONSENTRY']._serialized_options = b'8\001'
+  _globals['_VOCABULARY_OBJECTSENTRY']._loaded_options = None
+  _globals['_VOCABULARY_OBJECTSENTRY']._serialized_options = b'8\001'
+  _globals['_VOCABULARY_ARITIESENTRY']._loaded_options = None
+  _globals['_VOCABULARY_ARITIESENTRY']._serialized_options = b'8\001'
   _globals['_GETORDERSREQUEST']._serialized_start=91
   _globals['_GETORDERSREQUEST']._serialized_end=122
   _globals['_OWNORDERS']._serialized_start=124
   _globals['_OWNORDERS']._serialized_end=188
-  _globals['_FROMEXECUTOR']._serialized_start=191
-  _globals['_FROMEXECUTOR']._serialized_end=410
-  _globals['_FROMEXECUTOR_HELLO']._serialized_start=305
-  _globals['_FROMEXECUTOR_HELLO']._serialized_end=342
-  _globals['_FROMEXECUTOR_REPORT']._serialized_start=344
-  _globals['_FROMEXECUTOR_REPORT']._serialized_end=402
-  _globals['_TOEXECUTOR']._serialized_start=413
-  _globals['_TOEXECUTOR']._serialized_end=654
-  _globals['_TOEXECUTOR_DISPATCH']._serialized_start=572
-  _globals['_TOEXECUTOR_DISPATCH']._serialized_end=646
-  _globals['_RECEIPT']._serialized_start=656
-  _globals['_RECEIPT']._serialized_end=709
-  _globals['_OWNERAMENDMENT']._serialized_start=711
-  _globals['_OWNERAMENDMENT']._serialized_end=814
-  _globals['_EXECUTOR']._serialized_start=817
-  _globals['_EXECUTOR']._serialized_end=1009
+  _globals['_SITE']._serialized_start=191
+  _globals['_SITE']._serialized_end=774
+  _globals['_SITE_VEHICLE']._serialized_start=452
+  _globals['_SITE_VEHICLE']._serialized_end=656
+  _globals['_SITE_LOCK']._serialized_start=658
+  _globals['_SITE_LOCK']._serialized_end=693
+  _globals['_SITE_PLACESENTRY']._serialized_start=695
+  _globals['_SITE_PLACESENTRY']._serialized_end=774
+  _globals['_GETVOCABULARYREQUEST']._serialized_start=776
+  _globals['_GETVOCABULARYREQUEST']._serialized_end=798
+  _globals['_VOCABULARY']._serialized_start=801
+  _globals['_VOCABULARY']._serialized_end=1219
+  _globals['_VOCABULARY_WORDS']._serialized_start=995
+  _globals['_VOCABULARY_WORDS']._serialized_end=1017
+  _globals['_VOCABULARY_ACTIONSENTRY']._serialized_start=1019
+  _globals['_VOCABULARY_ACTIONSENTRY']._serialized_end=1094
+  _globals['_VOCABULARY_OBJECTSENTRY']._serialized_start=1096
+  _globals['_VOCABULARY_OBJECTSENTRY']._serialized_end=1171
+  _globals['_VOCABULARY_ARITIESENTRY']._serialized_start=1173
+  _globals['_VOCABULARY_ARITIESENTRY']._serialized_end=1219
+  _globals['_VEHICLEPROGRESS']._serialized_start=1222
+  _globals['_VEHICLEPROGRESS']._serialized_end=1472
+  _globals['_VEHICLEPROGRESS_POINT']._serialized_start=1409
+  _globals['_VEHICLEPROGRESS_POINT']._serialized_end=1451
+  _globals['_FROMEXECUTOR']._serialized_start=1475
+  _globals['_FROMEXECUTOR']._serialized_end=1849
+  _globals['_FROMEXECUTOR_HELLO']._serialized_start=1643
+  _globals['_FROMEXECUTOR_HELLO']._serialized_end=1701
+  _globals['_FROMEXECUTOR_REPORT']._serialized_start=1703
+  _globals['_FROMEXECUTOR_REPORT']._serialized_end=1783
+  _globals['_FROMEXECUTOR_PROGRESS']._serialized_start=1785
+  _globals['_FROMEXECUTOR_PROGRESS']._serialized_end=1841
+  _globals['_TOEXECUTOR']._serialized_start=1852
+  _globals['_TOEXECUTOR']._serialized_end=2294
+  _globals['_TOEXECUTOR_DISPATCH']._serialized_start=2103
+  _globals['_TOEXECUTOR_DISPATCH']._serialized_end=2177
+  _globals['_TOEXECUTOR_OUTLOOK']._serialized_start=2179
+  _globals['_TOEXECUTOR_OUTLOOK']._serialized_end=2286
+  _globals['_RECEIPT']._serialized_start=2296
+  _globals['_RECEIPT']._serialized_end=2349
+  _globals['_OWNERAMENDMENT']._serialized_start=2351
+  _globals['_OWNERAMENDMENT']._serialized_end=2454
+  _globals['_EXECUTOR']._serialized_start=2457
+  _globals['_EXECUTOR']._serialized_end=2779
 # @@protoc_insertion_point(module_scope)

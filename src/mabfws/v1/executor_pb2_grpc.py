@@ -49,6 +49,16 @@ class ExecutorStub:
                 request_serializer=mabfws_dot_v1_dot_executor__pb2.GetOrdersRequest.SerializeToString,
                 response_deserializer=mabfws_dot_v1_dot_executor__pb2.OwnOrders.FromString,
                 _registered_method=True)
+        self.GetSite = channel.unary_unary(
+                '/mabfws.v1.Executor/GetSite',
+                request_serializer=mabfws_dot_v1_dot_executor__pb2.GetOrdersRequest.SerializeToString,
+                response_deserializer=mabfws_dot_v1_dot_executor__pb2.Site.FromString,
+                _registered_method=True)
+        self.GetVocabulary = channel.unary_unary(
+                '/mabfws.v1.Executor/GetVocabulary',
+                request_serializer=mabfws_dot_v1_dot_executor__pb2.GetVocabularyRequest.SerializeToString,
+                response_deserializer=mabfws_dot_v1_dot_executor__pb2.Vocabulary.FromString,
+                _registered_method=True)
 
 
 class ExecutorServicer:
@@ -87,6 +97,22 @@ class ExecutorServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetSite(self, request, context):
+        """Those orders, with the owner's vehicles and the locks.
+
+        NOT_FOUND  as above
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetVocabulary(self, request, context):
+        """The names in the agent's model, against which an executor can check its own settings.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_ExecutorServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -104,6 +130,16 @@ def add_ExecutorServicer_to_server(servicer, server):
                     servicer.GetOrders,
                     request_deserializer=mabfws_dot_v1_dot_executor__pb2.GetOrdersRequest.FromString,
                     response_serializer=mabfws_dot_v1_dot_executor__pb2.OwnOrders.SerializeToString,
+            ),
+            'GetSite': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetSite,
+                    request_deserializer=mabfws_dot_v1_dot_executor__pb2.GetOrdersRequest.FromString,
+                    response_serializer=mabfws_dot_v1_dot_executor__pb2.Site.SerializeToString,
+            ),
+            'GetVocabulary': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetVocabulary,
+                    request_deserializer=mabfws_dot_v1_dot_executor__pb2.GetVocabularyRequest.FromString,
+                    response_serializer=mabfws_dot_v1_dot_executor__pb2.Vocabulary.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -187,6 +223,60 @@ class Executor:
             '/mabfws.v1.Executor/GetOrders',
             mabfws_dot_v1_dot_executor__pb2.GetOrdersRequest.SerializeToString,
             mabfws_dot_v1_dot_executor__pb2.OwnOrders.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetSite(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/mabfws.v1.Executor/GetSite',
+            mabfws_dot_v1_dot_executor__pb2.GetOrdersRequest.SerializeToString,
+            mabfws_dot_v1_dot_executor__pb2.Site.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetVocabulary(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/mabfws.v1.Executor/GetVocabulary',
+            mabfws_dot_v1_dot_executor__pb2.GetVocabularyRequest.SerializeToString,
+            mabfws_dot_v1_dot_executor__pb2.Vocabulary.FromString,
             options,
             channel_credentials,
             insecure,

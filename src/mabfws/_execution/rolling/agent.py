@@ -106,12 +106,13 @@ class RollingAgent:
         state, self._wants_revision = self._state, bool(self._planning and self._planning.wants_revision)
         self._planning, self._upsets, self._revised_at = None, state.upsets, state.now
         if not state.is_rolling:
-            self.dispatcher, state.steps_to_come = None, list
+            self.dispatcher, state.steps_to_come, state.planned_steps = None, list, dict
             return
         self.dispatcher = self.dispatcher or RollingDispatcher(state, self.site, self._tours, self.turns)
         self.dispatcher.changes, self.dispatcher.pinned = (), None
         self._tours.refresh()
-        state.steps_to_come = self._tours.steps
+        state.steps_to_come, state.planned_steps = self._tours.steps, self._tours.planned_steps
+        state.locks = self.site.locks
         self._set_finished_orders_apart()
 
     def _set_finished_orders_apart(self) -> None:

@@ -1,11 +1,14 @@
-"""Gives each vehicle its next step when that may begin. It goes on during revisions, but for what they touch."""
+"""Gives each vehicle its next step when that may begin. It goes on during revisions, but for what they touch.
+
+For an executor that looks ahead, a move that takes no lock is fixed as the move before it is announced.
+"""
 
 import math
 from collections.abc import Iterable, Sequence
 
-from mabfws._execution.belief import words_in
+from mabfws._execution.belief import Belief, words_in
 from mabfws._execution.model import Call
-from mabfws._execution.plan_monitor import BrokenError, Trial, step_from_entry, step_to_entry, trial_of
+from mabfws._execution.plan_monitor import BrokenError, Trial, carry_out, step_from_entry, step_to_entry, trial_of
 from mabfws._execution.record import Request
 from mabfws._execution.rolling.tours import Tours
 from mabfws._execution.rolling.turns import Turns, keys_of
@@ -32,10 +35,11 @@ class RollingDispatcher:
         self.pinned: set[Fact] | None = None  # during a revision, the only orders that it may pick up
         self.tours = tours
         self._state, self._site, self._turns = state, site, turns
-        self._moves: dict[int, Move] = {}  # of the own steps that wait for their turn
+        self._moves: dict[int, Move] = {}  # of the own steps that are announced
         self._refusals: dict[str, tuple[Call, int]] = {}  # by vehicle: a step that could not run, and in which revision
         self._told: dict[Fact, Handover] = {}
         self._held_keys, self._held_goals = set[Key](), set[str]()
+        self._checked_at = (0, 0)  # the revision and the upsets, when the steps ahead were last tried
 
     @property
     def wants_revision(self) -> bool:
@@ -50,6 +54,7 @@ class RollingDispatcher:
             return
         self._note_changes([*self.changes, *state.news])
         self._hand_out()
+        self._unfix_broken_steps()
         self.tours.refresh()
         busy = {each.vehicle for each in state.announced.values()}
         if not state.under_way.keys() <= state.announced.keys():  # steps of the general search
@@ -65,6 +70,7 @@ class RollingDispatcher:
         self._turns.clear()
         self.tours.refresh()
         self._tell_handovers()
+        state.withdrawn_steps = {at for at, move in self._moves.items() if move.takes and self._is_stale(move.request)}
 
     def _note_changes(self, changes: Iterable[api.Change | pb.News]) -> None:
         self._held_keys, self._held_goals = set(), set()
@@ -76,12 +82,51 @@ class RollingDispatcher:
     def _is_held(self, move: Move | None, trial: Trial) -> bool:
         if not self._held_keys.isdisjoint(keys_of(trial)):
             return True
-        if not (move and move.request):
+        return bool(move and move.request and (move.request.goal in self._held_goals or self._is_stale(move.request)))
+
+    def _is_stale(self, request: Request | None) -> bool:
+        """Whether its order has since been withdrawn, or given again."""
+        if not request:
             return False
-        goal, belief = move.request.goal, self._state.belief
-        literal = literal_in(goal)
-        is_withdrawn = goal in belief.terms and literal not in belief.shared and literal not in belief.goals
-        return goal in self._held_goals or is_withdrawn != move.request.is_withdrawn
+        literal, belief = literal_in(request.goal), self._state.belief
+        is_withdrawn = request.goal in belief.terms and literal not in belief.shared and literal not in belief.goals
+        return is_withdrawn != request.is_withdrawn
+
+    def _unfix_broken_steps(self) -> None:
+        """A vehicle that is out may be driving on unheard, so it keeps its step ahead while it has another."""
+        state = self._state
+        ahead, out = {name: steps[0] for name, steps in state.fixed.items() if steps[0].is_ahead}, state.vehicles_out
+        belief = state.belief.copy() if ahead and self._checked_at != (state.revision, state.upsets) else None
+        for position, item in state.pending.items() if belief else ():
+            assert belief
+            carry_out(belief, position, item, state.trials.get(position))
+        busy = {each.vehicle for each in state.announced.values()}
+        for name, said in ahead.items():
+            is_off = name not in busy and (name in out or state.leaves)
+            step = step_from_entry(said, state.belief.model.name, 0)
+            if is_off or ((belief or name not in busy) and not self._can_run(belief or state.belief, step)):
+                state.note(pb.Entry(unfixed=name))
+        self._checked_at = state.revision, state.upsets
+
+    def _can_run(self, belief: Belief, step: Step) -> bool:
+        try:
+            trial_of(belief, step)
+        except BrokenError:
+            return False
+        return (step.action, step.arguments) not in self._state.banned
+
+    def _step_ahead(self, vehicle: str, before: Step) -> list[pb.Entry.OwnStep]:
+        """It is taken off the tour."""
+        state, tour = self._state, self.tours.tours.get(vehicle)
+        move = tour.next_move(self.tours.traffic) if tour and state.looks_ahead else None
+        if not (move and move.drives) or move.lock or len(move.steps) > 1 or move.begins > state.now:
+            return []
+        if not move.may_begin(state.now + (before.duration or 0)):
+            return []
+        self.tours.carry_out(vehicle, move)
+        ahead = step_to_entry(move.steps[0])
+        ahead.is_ahead = True
+        return [ahead]
 
     def _go_on(self, vehicle: str) -> None:
         state = self._state
@@ -93,7 +138,9 @@ class RollingDispatcher:
             except BrokenError:
                 return
             if not self._is_held(None, trial):
-                self._turns.announce(pb.Entry.Announced(step=first, vehicle=vehicle, then=then, is_inside=True), trial)
+                then = self._step_ahead(vehicle, step) if first.is_ahead else then
+                said = pb.Entry.Announced(step=first, vehicle=vehicle, then=then, is_inside=not first.is_ahead)
+                self._turns.announce(said, trial)
 
     def _begin(self, vehicle: str, tour: Tour) -> None:
         state, move = self._state, tour.next_move(self.tours.traffic)
@@ -108,9 +155,10 @@ class RollingDispatcher:
                 return
             first, *then = map(step_to_entry, move.steps)
             gives = move.request.to_proto() if move.request and move.gives else None
+            self.tours.carry_out(vehicle, move)
+            then = self._step_ahead(vehicle, move.steps[0]) if move.drives and not then else then
             said = pb.Entry.Announced(step=first, vehicle=vehicle, then=then, gives=gives)
             self._moves[self._turns.announce(said, trial)] = move
-            self.tours.carry_out(vehicle, move)
             self._refusals.pop(vehicle, None)
 
     def _has_arrived(self, request: Request) -> bool:
@@ -174,9 +222,7 @@ class RollingDispatcher:
                         usual = self._site.queues.get(move.lock, 0)
                         self._site.queues[move.lock] = _MEMORY * usual + (1 - _MEMORY) * (state.now - said.since)
                     state.note(pb.Entry(handed_out=position))
-        self._moves = {
-            at: move for at, move in self._moves.items() if at in state.pending and at not in state.under_way
-        }
+        self._moves = {at: move for at, move in self._moves.items() if at in state.pending}
 
     def _tell_handovers(self) -> None:
         """One that it no longer makes is told as not coming next, so that nobody waits for it."""

@@ -135,6 +135,7 @@ class FactorTour:
             request,
             takes,
             gives,
+            not isinstance(operation, Handling | Recharge),
         )
 
     def _step(self, call: Call) -> Step:
@@ -174,10 +175,10 @@ class FactorTour:
         }
         return Outlook(len(entries), next(handlings, len(entries)), completes, is_stranded, late)
 
-    def steps(self, ready: float, traffic: Traffic) -> list[Step]:
+    def steps(self, ready: float, traffic: Traffic, most: float = math.inf) -> list[Step]:
         driver, steps = self._driver.copy(), list[Step]()
         with suppress(NotRoutable):
-            for entry in self._journey(ready, traffic)[0]:
+            for entry in self._journey(ready, traffic, most)[0]:
                 for call in driver.take(entry.operation, entry.begins):
                     steps.append(replace(self._step(call), begins=self._time(entry.begins + call.offset)))
         return steps

@@ -50,6 +50,9 @@ class FactorView:
             fleet.vehicles[number] = vehicle._replace(ready=self.ticks(situation.ready.get(vehicle.name, self.now)))
         self.vehicles = [vehicle.name for vehicle in fleet.vehicles]
         site.vehicles = {*site.vehicles, *self.vehicles}
+        for network in fleet.networks:
+            for lock in filter(None, {each.lock for each in network.moves} | {each.lock for each in network.recharges}):
+                site.locks[lock] = lock in locks[lock[0]] if lock[0] in locks else None
         factor = fleet.structure.factor
         self._objective = Objective.of(site.objective, factor, exact(factor.cost_of_time))
         self._travels = travels_of(fleet, self._objective)

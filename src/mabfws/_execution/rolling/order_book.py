@@ -38,13 +38,21 @@ class OrderBook:
             if not (said := list(self._said[goal].values())):
                 del self._said[goal]
             elif goal in self._orders or goal not in news.gone:
+                self._count(self._orders.get(goal), -1)
                 self._set(_merged(said))
+                self._count(self._orders[goal], 1)
         over = [each.goal for each in self._record.orders if each.state in _OVER] if news.changed else []
         if len(over) > 2 * _KEPT:
             dropped = set(over[:-_KEPT])
             for place in reversed([n for n, each in enumerate(self._record.orders) if each.goal in dropped]):
                 del self._record.orders[place]
             self.move_to(self._record)
+
+    def _count(self, status: api.OrderStatus | None, sign: int) -> None:
+        if status and status.state == _Status.DONE and status.HasField("expected"):
+            times = self._record.lead_times
+            times.orders = max(times.orders + sign, 0)
+            times.sum += sign * max(status.expected - status.release, 0)
 
     def _set(self, status: api.OrderStatus) -> None:
         if status.goal not in self._orders:

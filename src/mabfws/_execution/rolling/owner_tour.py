@@ -156,7 +156,7 @@ class OwnerTour:
         first = next((place for place, each in enumerate(entries) if each.request), len(entries))
         return Outlook(len(entries), first, ends, is_stranded, {target for each, target in visits if each.is_faulty})
 
-    def steps(self, ready: float, traffic: Traffic) -> list[Step]:
+    def steps(self, ready: float, traffic: Traffic, most: float = math.inf) -> list[Step]:
         return [each.step for each in self._journey(self.visits, ready, traffic)[0]]
 
 

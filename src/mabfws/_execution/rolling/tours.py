@@ -17,6 +17,7 @@ from mabfws._result import Step
 _OVERRUN = 0.5  # a step that has overrun will take so much of that overrun again
 _NOTICED = 0.1  # of its duration: a shift of its end that is worth a new outlook
 _DELAYED = 0.5  # and one that is worth trades
+_MOST_PLANNED = 12  # steps of a vehicle that its executor is told
 
 
 class Held(NamedTuple):
@@ -42,15 +43,20 @@ def situation_of(state: ExecutionState, site: Site, belief: Belief, positions: C
 
 
 def ready_times(state: ExecutionState, site: Site) -> dict[str, float]:
-    """Of the vehicles that have fixed steps. One that waits for a lock has those before it still to wait for."""
+    """Of the vehicles that have fixed steps. One that waits for a lock has those before it still to wait for,
+    or longer if they are overrunning.
+    """
     ready, ahead = dict.fromkeys(state.fixed, state.now), Counter[object]()
     for position, item in state.pending.items():
         if step := item.step:
             said, lasts = state.announced.get(position), step.duration or 0
             if position not in state.under_way:
-                ends = state.now + lasts * (1 + max(map(ahead.__getitem__, item.effect.writes), default=0))
+                queue = lasts * max(map(ahead.__getitem__, item.effect.writes), default=0)
+                ends = state.now + lasts + max(queue, _OVERRUN * (state.now - said.since - queue) if said else 0)
             elif (ends := (said.since if said else state.now) + lasts) < state.now:
-                ends = state.now + _OVERRUN * (state.now - ends)
+                ends = state.now + max(_OVERRUN * (state.now - ends), lasts * (1 - state.shares_done.get(position, 1)))
+            elif position in state.shares_done:
+                ends = state.now + lasts * (1 - state.shares_done[position])
             ready[said.vehicle if said else min(site.vehicles & set(step.arguments), default="")] = ends
         ahead.update(item.effect.writes)
     return {name: time + sum(each.duration for each in state.fixed.get(name, ())) for name, time in ready.items()}
@@ -78,6 +84,7 @@ class Tours:
         self._moves = 0
         self._offered: tuple[View, int, int] | None = None
         self._outlooks: dict[str, tuple[float, Outlook]] = {}  # each from a time
+        self._planned: dict[str, tuple[Outlook, list[Step]]] = {}  # each with the outlook of that time
         self._ready_at_revision: dict[str, float] = {}
 
     @property
@@ -176,3 +183,14 @@ class Tours:
         return waiting + [
             s for name, tour in self.tours.items() for s in tour.steps(ready.get(name, state.now), traffic)
         ]
+
+    def planned_steps(self) -> dict[str, list[Step]]:
+        """The first few of each vehicle, also of those that are out."""
+        outlooks, traffic, old = self.outlooks(), self.traffic, self._planned
+        self._planned = {name: old[name] for name, each in outlooks.items() if name in old and old[name][0] is each}
+        for name in outlooks.keys() - self._planned.keys():
+            steps = (
+                self.tours[name].steps(self._outlooks[name][0], traffic, _MOST_PLANNED) if outlooks[name].steps else []
+            )
+            self._planned[name] = outlooks[name], steps[:_MOST_PLANNED]
+        return {name: self._planned[name][1] if name in outlooks else [] for name in self._site.vehicles}

@@ -1,5 +1,6 @@
 """What a rolling plan needs of either kind of model: the fleet and its orders at one moment, and the tours."""
 
+import math
 from collections.abc import Callable, Collection, Generator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
@@ -36,6 +37,7 @@ class Site:
     refused: set[tuple[str, Fact]] = field(default_factory=set)  # vehicles that a request's target would strand
     subjects: dict[str, str] = field(default_factory=dict)  # by goal: the object of its order, if it may be set apart
     vehicles: Set[str] = frozenset()
+    locks: dict[Fact, bool | None] = field(default_factory=dict)  # as in `ExecutionState`
     is_unroutable: bool = False  # as its model now stands
 
 
@@ -67,6 +69,7 @@ class Move(NamedTuple):
     request: Request | None = None  # that it handles
     takes: bool = False  # it picks that order up
     gives: bool = False
+    drives: bool = False  # it changes the vehicle's position
 
 
 class Outlook(NamedTuple):
@@ -88,7 +91,8 @@ class Tour(Protocol):
 
     def outlook(self, ready: float, traffic: Traffic) -> Outlook: ...
 
-    def steps(self, ready: float, traffic: Traffic) -> list[Step]: ...
+    def steps(self, ready: float, traffic: Traffic, most: float = math.inf) -> list[Step]:
+        """It may leave out those after the `most`."""
 
 
 class Priced(NamedTuple):

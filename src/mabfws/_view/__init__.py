@@ -1,0 +1,1 @@
+"""`mabfws view`: a live page of a job that is being carried out."""
