@@ -23,7 +23,8 @@ COPY pyproject.toml setup.py /opt/
 RUN python3 -m venv /opt/build && python3 -m venv --without-pip /opt/mabfws \
     && python3 -c 'import pathlib, tomllib; p = tomllib.loads(pathlib.Path("/opt/pyproject.toml").read_text()); \
         print(*p["build-system"]["requires"], sep="\n", file=open("/opt/build.txt", "w")); \
-        print(*p["project"]["dependencies"], sep="\n", file=open("/opt/run.txt", "w"))' \
+        print(*p["project"]["dependencies"], *p["project"]["optional-dependencies"]["vda5050"], \
+            sep="\n", file=open("/opt/run.txt", "w"))' \
     && /opt/build/bin/pip install --no-compile -r /opt/build.txt \
     && /opt/build/bin/pip --python /opt/mabfws/bin/python install -r /opt/run.txt
 

@@ -28,7 +28,7 @@ compile: .venv/compiled
 
 # The tests that start no service, with few seeds for those that are random.
 QUICK_TESTS := $(addprefix tests/,audit core execution grounding local pddl plans privacy protocol recognition rolling routed routing search simulator \
-	docs/test_architecture.py docs/test_references.py release/test_interface.py)
+	robots/test_driving.py docs/test_architecture.py docs/test_references.py release/test_interface.py)
 quick: lint
 	MABFWS_TEST_EXAMPLES=12 $(BIN)/pytest --numprocesses 2 --quiet $(QUICK_TESTS)
 
@@ -39,6 +39,7 @@ test: lint
 test-runs: .venv/dev
 	MABFWS_TEST_RUNS=1000 $(BIN)/pytest --numprocesses 2 tests/execution/test_runs.py
 	MABFWS_TEST_DAYS=60 $(BIN)/pytest --numprocesses 2 tests/rolling/test_days.py
+	MABFWS_TEST_EXAMPLES=40 $(BIN)/pytest --numprocesses 2 tests/robots/test_driving.py -k bad_radio
 	MABFWS_TEST_RUNS=150 $(BIN)/pytest tests/execution/test_reports_at_random.py -k each_acknowledged
 
 # The engine on the oldest unified-planning that pyproject.toml allows.

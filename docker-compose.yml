@@ -32,7 +32,7 @@ services:
   # Only this container sees the authority's key, and it has no network. Each of the others gets its own key alone.
   keys:
     <<: *mabfws
-    build:
+    build: &build
       context: .
       args:
         BASE_IMAGE: ${MABFWS_BASE_IMAGE:-python:3.11-slim}
@@ -110,6 +110,31 @@ services:
       - ./monitoring:/etc/prometheus:ro
       - monitor-certs:/certs:ro
       - metrics:/prometheus
+
+  # `docker compose --profile robots run --rm hospital` does what `make demo-robots` does.
+  broker:
+    <<: *confined
+    profiles: [robots]
+    image: ${MOSQUITTO_IMAGE:-eclipse-mosquitto:2}
+    user: "65534:65534"
+    command: [mosquitto, -c, /etc/mosquitto.conf]
+    networks: [robots]
+    volumes:
+      - ./examples/hospital/mosquitto.conf:/etc/mosquitto.conf:ro
+
+  hospital:
+    <<: *mabfws
+    profiles: [robots]
+    build: *build
+    command: [python, examples/hospital/run.py, --broker, "broker:1883", --pace, "${PACE:-15}"]
+    init: true
+    depends_on: [broker]
+    networks: [robots]
+    tmpfs: [/tmp]
+
+networks:
+  robots:
+    internal: true # its broker asks for no password
 
 volumes:
   authority-certs:

@@ -42,6 +42,20 @@ pool:
 owners: {}
 #  van: {share: states, hideCosts: false, allowClients: [client], env: {}}
 #  north: {fleet: [/model/fleet.json], share: trades, allowSettle: true}
+#  mule:
+#    share: trades
+#    vda5050: # runs `mabfws vda5050` beside its agent, with the file robots.json of NAME-model
+#      broker: mqtt.example:8883
+#      user: mule # with the file `password` of the Secret NAME-broker
+#      hasAuthority: true # that Secret's ca.crt, and not the system's
+#      plaintext: false
+#      env: {MABFWS_HOOK: python /model/call-lift.py}
+#      hookPorts: [443] # that the network policies let it call, beside the broker's
+
+adapter:
+  resources:
+    requests: {cpu: 50m, memory: 128Mi}
+    limits: {memory: 256Mi}
 
 # A Service for clients and owners outside the cluster.
 outside:

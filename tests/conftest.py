@@ -8,6 +8,7 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 SLOWEST = (
     "deploy",
     "services",
+    "robots",
     "release",
     "search",
     "plans",

@@ -89,6 +89,7 @@ spec:
 {{- define "mabfws.agent" -}}
 {{- $values := index . 0 }}{{ $owner := index . 1 }}
 {{- $env := mergeOverwrite (dict "MABFWS_COORDINATOR" "coordinator:7400") $values.agent.env (index . 2) }}
+{{- $adapter := (get $values.owners $owner | default dict).vda5050 | default dict }}
 {{- $labels := include "mabfws.labels" "agent" }}
 {{- if $owner }}{{ $labels = printf "%s\napp.kubernetes.io/instance: %q" $labels $owner }}{{ end -}}
 selector:
@@ -123,6 +124,9 @@ template:
           - {name: model, mountPath: /model, readOnly: true}
           - {name: state, mountPath: /state}
           {{- end }}
+      {{- with $adapter }}
+      {{- include "mabfws.adapter" (list $values .) | nindent 6 }}
+      {{- end }}
     volumes:
       - name: certs
         secret: {secretName: {{ $owner | default "pool" }}-certs, defaultMode: 288} # 0440
@@ -132,4 +136,33 @@ template:
       - name: state
         persistentVolumeClaim: {claimName: agent-state-{{ $owner }}}
       {{- end }}
+      {{- if or $adapter.user $adapter.hasAuthority }}
+      - name: broker
+        secret: {secretName: {{ $owner }}-broker, defaultMode: 288}
+      {{- end }}
+{{- end }}
+
+{{/* The container of `mabfws vda5050`. Takes the values, and those of its owner's `vda5050`. */}}
+{{- define "mabfws.adapter" -}}
+{{- $values := index . 0 }}{{ $own := index . 1 }}
+{{- $env := dict "MABFWS_CERTS" "/certs" "MABFWS_AGENT" "127.0.0.1:7410" "MABFWS_BROKER" $own.broker }}
+{{- with $own.user }}
+{{- $env = merge $env (dict "MABFWS_BROKER_USER" . "MABFWS_BROKER_PASSWORD_FILE" "/broker/password") }}
+{{- end }}
+{{- if $own.hasAuthority }}{{ $_ := set $env "MABFWS_BROKER_CA" "/broker/ca.crt" }}{{ end }}
+{{- if $own.plaintext }}{{ $_ := set $env "MABFWS_PLAINTEXT_BROKER" "1" }}{{ end -}}
+- name: vda5050
+  image: {{ $values.image | quote }}
+  command: [mabfws, vda5050, /model/robots.json]
+  {{- include "mabfws.container" $values.adapter | nindent 2 }}
+  env:
+    {{- range $name, $value := mergeOverwrite $env ($own.env | default dict) }}
+    - {name: {{ $name }}, value: {{ kindIs "string" $value | ternary $value (toJson $value) | quote }}}
+    {{- end }}
+  volumeMounts:
+    - {name: certs, mountPath: /certs, readOnly: true}
+    - {name: model, mountPath: /model, readOnly: true}
+    {{- if or $own.user $own.hasAuthority }}
+    - {name: broker, mountPath: /broker, readOnly: true}
+    {{- end }}
 {{- end }}

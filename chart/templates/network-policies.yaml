@@ -60,4 +60,21 @@ spec:
     - to:
         - podSelector: {matchLabels: {app.kubernetes.io/name: mabfws}}
       ports: [{port: 7402}, {port: 7412}]
+{{- range $name, $owner := .Values.owners }}
+{{- with ($owner | default dict).vda5050 }}
+---
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata:
+  name: broker-{{ $name }}
+spec:
+  podSelector: {matchLabels: {app.kubernetes.io/name: mabfws, app.kubernetes.io/instance: {{ quote $name }}}}
+  policyTypes: [Egress]
+  egress:
+    - ports:
+        {{- range prepend (.hookPorts | default list) (splitList ":" .broker | last) }}
+        - port: {{ int . }}
+        {{- end }}
+{{- end }}
+{{- end }}
 {{- end }}

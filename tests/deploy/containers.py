@@ -19,6 +19,7 @@ from support import EXAMPLES, ROOT, mabfws
 
 BASE_IMAGE = os.environ.get("MABFWS_BASE_IMAGE", "mabfws-ci-python")
 PROMETHEUS_IMAGE = os.environ.get("PROMETHEUS_IMAGE", "mabfws-ci-prometheus")
+MOSQUITTO_IMAGE = os.environ.get("MOSQUITTO_IMAGE", "mabfws-ci-mosquitto")
 TOOLS = Path(os.environ.get("MABFWS_TEST_TOOLS", "/opt/mabfws-tools"))  # from conda-forge
 PATH = os.pathsep.join([str(TOOLS / "bin"), *os.get_exec_path()])
 DELIVERY = (EXAMPLES / "delivery" / "domain.pddl", EXAMPLES / "delivery" / "problem.pddl")
@@ -47,7 +48,7 @@ def succeeds(*words, **options):
 def project_image():
     """Its tag is left in place, as a cache for the next run."""
     require(succeeds("docker", "info"), "Docker")
-    for needed in (BASE_IMAGE, PROMETHEUS_IMAGE):
+    for needed in (BASE_IMAGE, PROMETHEUS_IMAGE, MOSQUITTO_IMAGE):
         require(succeeds("docker", "image", "inspect", needed), f"the image {needed}")
     docker("build", "--force-rm", "--build-arg", f"BASE_IMAGE={BASE_IMAGE}", "--tag", "mabfws:test", ROOT)
     return "mabfws:test"
@@ -146,6 +147,7 @@ class Project:
             **os.environ,
             "MABFWS_BASE_IMAGE": BASE_IMAGE,
             "PROMETHEUS_IMAGE": PROMETHEUS_IMAGE,
+            "MOSQUITTO_IMAGE": MOSQUITTO_IMAGE,
             "COORDINATOR_PORT": "0",
             "PROMETHEUS_PORT": "0",
             **variables,

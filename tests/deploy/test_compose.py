@@ -268,3 +268,12 @@ def test_three_owners_executors_finish_a_job_though_containers_are_killed(image,
     assert sum(kind == "fail" for kind, _ in events()) == 1
     assert all(world.holds(factor.agent, factor.goal, {}) for factor in factors)
     assert (None, ("waiting", "tea", "farm")) in world.facts
+
+
+def test_the_profile_for_robots_delivers_the_hospitals_orders_and_starts_nothing_else(image):
+    project = Project("v2", ROOT, MABFWS_IMAGE=image, PACE="80")
+    try:
+        assert "12 orders delivered" in project("--profile", "robots", "run", "--rm", "-T", "hospital")
+        assert project.containers() == project.containers("broker")
+    finally:
+        project("--profile", "robots", "down", "--volumes", "--timeout=0")

@@ -196,3 +196,25 @@ def test_a_generated_agent_mounts_its_own_factor_and_key_alone(generated):
         mounted = [secrets[volume["secret"]["secretName"]] for volume in volumes if "secret" in volume]
         own = {path.name: path.read_bytes() for path in (generated / "owners" / owner).glob("*/*")}
         assert {name: b64decode(data) for files in mounted for name, data in files.items()} == own
+
+
+def test_an_owner_can_have_an_adapter_that_alone_gets_the_brokers_secret_and_may_reach_it():
+    given = "broker=mqtt.example:8883", "user=ann", "hasAuthority=true", "hookPorts={443}", "env.MABFWS_HOOK_SECONDS=9"
+    objects = chart(*(f"owners.ann.vda5050.{each}" for each in given), "owners.bob.share=trades")
+    for found in objects:
+        kubernetes_validate.validate(found, "1.37", strict=True)
+    ann, bob = (of_kind(objects, "Deployment")[f"agent-{name}"]["spec"]["template"] for name in ("ann", "bob"))
+    (agent, adapter), policy = ann["spec"]["containers"], of_kind(objects, "NetworkPolicy")["broker-ann"]["spec"]
+    assert len(bob["spec"]["containers"]) == 1 and adapter["securityContext"] == agent["securityContext"]
+    assert [{mount["name"] for mount in each["volumeMounts"]} for each in (agent, adapter)] == [
+        {"certs", "model", "state"},
+        {"certs", "model", "broker"},
+    ]
+    assert ann["spec"]["volumes"][-1]["secret"]["secretName"] == "ann-broker"
+    assert [selects(policy["podSelector"], each["metadata"]["labels"]) for each in (ann, bob)] == [True, False]
+    assert policy["egress"] == [{"ports": [{"port": 8883}, {"port": 443}]}]
+    flags = mabfws("vda5050", "--help").stdout
+    for variable in adapter["env"]:
+        assert f"--{variable['name'].removeprefix('MABFWS_').lower().replace('_', '-')} " in flags
+    with pytest.raises(AssertionError, match="schema"):
+        chart("owners.ann.vda5050.broker=no-port")

@@ -11,6 +11,7 @@ from docs import terminal
 COMPOSE, CLUSTER = "tests/deploy/test_compose.py::", "tests/cluster/test_manual.py::"
 POOL = CLUSTER + "test_a_pool_with_its_way_in_its_backups_and_a_party_shut_out"
 WHEEL = "tests/release/test_package.py::test_a_wheel_built_from_the_sdist_solves_outside_the_checkout"
+BROKER = "tests/robots/test_broker.py::"
 LONG = "a measurement that takes minutes"
 
 # By page, and by words that only one of its blocks has: the test that covers the block, or why none does.
@@ -32,6 +33,11 @@ NOT_RUN = {
         "mabfws backup": POOL,
         "mabfws restore": POOL,
     },
+    "docs/robots.md": {
+        "make demo-robots": BROKER + "test_the_demo_delivers_all_its_orders_through_a_broker_that_it_is_given",
+        "--broker-ca": BROKER + "test_a_vendor_needs_tls_and_its_password_and_reads_no_other_vendor",
+        "mabfws view": "tests/robots/test_page.py::test_each_party_sees_what_it_may_know_and_can_change_its_orders",
+    },
     "docs/bench-command.md": {"benchmarks/paired.py": LONG},
     "docs/benchmarks.md": {
         "benchmarks/carriers.py": LONG,
@@ -42,6 +48,7 @@ NOT_RUN = {
         "benchmarks/temporal.py": LONG,
         "benchmarks/routing.py": LONG,
         "benchmarks/day.py": LONG,
+        "benchmarks/robots.py": LONG,
         "codmap15 --out results": LONG,
         "codmap15 --out paper": LONG,
         "benchmarks/pool.py": LONG,

@@ -18,7 +18,7 @@ PROGRAMS = {
     "mabfws-coordinator": mabfws_coordinator.__main__.main,
 }
 BEFORE_A_NAME = ("-n", "install")  # after these, mabfws is a namespace or a Helm release
-OTHERS_FLAGS = {"--build", "--rm", "--scale", "--set", "--volumes"}  # of Compose and Helm
+OTHERS_FLAGS = {"--build", "--profile", "--rm", "--scale", "--set", "--volumes"}  # of Compose and Helm
 
 
 class Parsed(BaseException):

@@ -71,6 +71,7 @@ class Vendor:
         self.look_ahead.update()
         told, self.told, prefix = self.told, self.look_ahead.latest, self.state.id_prefix("job")
         for name, (after, *steps) in self.told.outlooks.items():
+            assert all(each.action == "drive" for each in steps[0]), "a lock is fixed before it is granted"
             if self.told.outlooks[name] != told.outlooks.get(name):
                 self.adapter._on_outlook(Outlook(name, "" if after is None else f"{prefix}{after}", *steps))
         for step, is_in_doubt in dispatches:

@@ -11,9 +11,11 @@ import pytest
 from browser import needs_browser
 from support import EXAMPLES, mabfws
 
+from mabfws import solve
 from mabfws._errors import Status
 from mabfws._report.figures import short, size
 from mabfws._report.page import render
+from mabfws._report.vehicles import vehicles_of
 from mabfws._result import AgentProgress, Progress, Result, Step
 
 
@@ -215,3 +217,32 @@ def test_owners_steps_without_times_are_not_said_to_take_a_unit_each():
     result = made_up(2, 6)
     assert "units of time" in render(result, "")
     assert "units of time" not in render(replace(result, duration=21.5), "")
+
+
+@needs_browser
+def test_each_robot_has_a_row_with_its_name(browse):
+    result = solve(EXAMPLES / "site", share="trades", hide_costs=True, in_process=True)
+    seen = browse(
+        render(result, "task"),
+        'return {steps: all(".step").map(box), rows: all(".names .vehicle").map((it) => [it.textContent, box(it)])};',
+    )
+    rows = dict(seen["rows"])
+    assert list(rows) == sorted({step.arguments[0] for step in result.plan}) and len(rows) > 3
+    for step, box in zip(result.plan, seen["steps"], strict=True):
+        assert rows[step.arguments[0]]["top"] <= box["top"] < box["bottom"] <= rows[step.arguments[0]]["bottom"]
+
+
+@pytest.mark.parametrize(
+    ("calls", "expected"),
+    [
+        (["go a b r1", "go a c r2", "take r1 box b", "take r2 tin c", "go b a r1"], "r1 r2 r1 r2 r1"),
+        (["go a b r1", "go a c r1", "go b a r1", "go c a r1"], ""),
+        (["go a b r1", "go a c r2", "ring", "take r2 tin c"], ""),
+    ],
+    ids=["at any argument", "one that does two things at once", "a step without one"],
+)
+def test_vehicles_are_the_words_that_are_in_one_step_at_a_time(calls, expected):
+    plan = [Step("me", call.split()[0], tuple(call.split()[1:]), position=n) for n, call in enumerate(calls)]
+    plan.append(Step("other", "visit", ("a", "b", "c"), position=len(plan)))
+    vehicles = vehicles_of(plan, {step.position: (step.position // 2, step.position // 2 + 1) for step in plan})
+    assert " ".join(vehicles[n] for n in range(len(calls)) if n in vehicles) == expected

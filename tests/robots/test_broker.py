@@ -91,7 +91,7 @@ def test_each_fault_takes_out_that_robot_alone_and_junk_changes_nothing(ward):
     for payload in (json.dumps(old), "{", "null", json.dumps(old | {"headerId": None})):
         ward.listener.client.publish("uagv/v2/mulework/M-001/state", payload)
     site.deliver("pills")
-    assert reasons(swift) == {("swiftbot/S-002", "manual mode"), ("swiftbot/S-001", "rejected an order")}
+    assert reasons(swift) == {("swiftbot/S-002", "manual mode"), ("swiftbot/S-001", "rejected an order: orderError")}
     assert reasons(mule) == {("mulework/M-002", "fatal error: bumper")} and mule.events("message-malformed")
     assert [len(each.handled) for each in vehicles.values()] == [0, 0, 2, 0, 0]
 
@@ -161,9 +161,7 @@ def test_it_drives_the_fake_vehicle_of_vda5050_sdk(tmp_path, stack, services):
     check_published(listener)
 
 
-def test_with_the_manuals_settings_a_vendor_needs_tls_and_its_password_and_reads_no_other_vendor(
-    tmp_path, stack, services
-):
+def test_a_vendor_needs_tls_and_its_password_and_reads_no_other_vendor(tmp_path, stack, services):
     def openssl(*words):
         subprocess.run([program("openssl"), *words], check=True, capture_output=True, cwd=tmp_path)
 

@@ -346,4 +346,4 @@ def test_a_day_with_a_bad_radio_and_restarts_repeats_no_pick_and_loses_no_order(
     done = [step for step, report in site.reported if not report.has_failed]
     handled = sum(len(each.handled) for each in site.world.vehicles.values())
     assert handled == sum(step.action in ("collect", "deliver", "hand-over") for step in done)
-    assert not [each for each in site.logged if each.get("why") == "rejected an order"], json.dumps(site.logged)
+    assert not [each for each in site.logged if "rejected" in each.get("why", "")], json.dumps(site.logged)

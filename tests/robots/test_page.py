@@ -13,12 +13,13 @@ import hospital
 import pytest
 from browser import needs_browser
 from devtools import Browser
-from service_cluster import until
+from service_cluster import Cluster, until
 from support import MABFWS
 
 from mabfws import InputError
+from mabfws._privacy.identity import Role
 from mabfws._view.changes import OrderTemplate, change_for
-from mabfws._view.parties import OwnerParty
+from mabfws._view.parties import OwnerParty, SiteClient
 from mabfws._view.server import View
 from mabfws.client import ServiceError, VehicleProgress
 from mabfws.v1 import coordinator_pb2 as api
@@ -40,7 +41,7 @@ def button(goal, text):
 
 
 @needs_browser
-def test_each_party_sees_what_it_may_know_and_an_operator_adds_hurries_and_withdraws_orders(tmp_path, stack, services):
+def test_each_party_sees_what_it_may_know_and_can_change_its_orders(tmp_path, stack, services):
     site, handed = services("swift", "mule", pace=1), queue.SimpleQueue()
     owner = site.cluster.owner_client(site.agents["mule"], "mule")
 
@@ -79,7 +80,7 @@ def test_each_party_sees_what_it_may_know_and_an_operator_adds_hurries_and_withd
     assert sorted(rows) == ["mule1", "mule2"] and rider[3].startswith(
         "drive landing desk; drive desk ward1; deliver <img"
     )
-    assert ["(free lift)", rider[0], ""] in browser.rows("locks") and ["(free plug)", "", ""] in browser.rows("locks")
+    assert ["lift", rider[0], ""] in browser.rows("locks") and ["plug", "", ""] in browser.rows("locks")
     (late,) = (row for row in orders().values() if row[1] == "late")
     assert (
         late[2] == rider[0]
@@ -111,7 +112,7 @@ def test_each_party_sees_what_it_may_know_and_an_operator_adds_hurries_and_withd
     until(lambda: orders()["(delivered tea)"][1] == "withdrawn")
 
     browser.open(swift)
-    until(lambda: ["(free lift)", "mule"] in [row[:2] for row in browser.rows("locks")])
+    until(lambda: ["lift", "mule"] in [row[:2] for row in browser.rows("locks")])
     assert [row[0] for row in browser.rows("vehicles")] == ["swift1", "swift2"] and "mule1" not in browser.text("body")
     assert browser.run("document.getElementById('map').hidden")
 
@@ -197,3 +198,38 @@ def test_a_field_of_the_form_takes_one_word(value):
     request = {"do": "add", "values": {"name": "tea", "from": value, "to": "hall", "kilograms": "1"}}
     with pytest.raises(InputError, match="one word for 'from'"):
         change_for(request, {"now": 0}, OrderTemplate(str(TEMPLATE)))
+
+
+def test_an_owner_of_a_fleet_model_gets_a_map_and_adds_an_order_as_json(tmp_path, stack):
+    cluster, names, held = stack.enter_context(Cluster(tmp_path)), ["ann", "bob"], []
+    for number, name in enumerate(names):
+        model = {
+            "vehicles": [{"id": 1, "start": [2.3, 48.8 + number]}],
+            "jobs": [{"id": 7, "location": [2.4, 48.9 + number]}],
+        }
+        (path := tmp_path / f"{name}.json").write_text(json.dumps(model))
+        own = *cluster.security(Role.AGENT, name), "--fleet", path, "--state", tmp_path / name
+        agent = cluster.registered([cluster.agent(*own, "--allow-client", "alice", "--share", "trades")])[0]
+    client, owner = (
+        cluster.client(),
+        stack.enter_context(SiteClient(agent.address, certs=cluster.certs(Role.AGENT, "bob"))),
+    )
+    job = client.submit_owners(names, execute=True, share="trades", linger=600).id
+    until(lambda: client.get(job).now is not None)
+
+    def attend():
+        with suppress(ServiceError, ValueError):
+            owner.execute(lambda step: held.append(step) or Future(), print, wait=1)
+
+    threading.Thread(target=attend, daemon=True).start()
+    until(lambda: held)
+    party = OwnerParty(owner, "", {})
+    (van,) = (page := party.look())["vehicles"]
+    assert (van["now"], van["point"][1], van["target"][1]) == ("drive 2.3,49.8 2.4,49.9", 49.8, 49.9)
+    assert page["has_fleet"] and owner.vocabulary().objects == {"vehicle": ("1",)}
+    party.amend(
+        change_for({"do": "add", "values": {"orders": '{"jobs": [{"id": 8, "location": [2.5, 49.9]}]}'}}, page, None)
+    )
+    goal = until(lambda: [each["goal"] for each in party.look()["orders"] if "job-8" in each["goal"]])[0]
+    party.amend(change_for({"do": "hurry", "values": {"goal": goal}}, party.look(), None))
+    until(lambda: [each for each in party.look()["orders"] if (each["goal"], each["priority"]) == (goal, 10)])

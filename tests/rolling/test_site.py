@@ -281,3 +281,29 @@ def test_without_best_effort_a_first_plan_that_lacks_a_goal_runs_no_step():
     with pytest.raises(AssertionError, match="no routes were found for all the goals"):
         Day({name: replace(each, timed_literals=closed) for name, each in models_of(site).items()})
     assert Day(models_of(site), best_effort=True).job.record.is_partial
+
+
+def test_a_slight_drift_of_a_battery_leaves_the_routes_and_many_add_up():
+    day = day_at(two_vendors(range_=1000))
+    near, upsets = day.state("near"), []
+    for charge in (960, 930, 890, 880):
+        day.amend(Change(facts=f"(= (charge n1) {charge})"), "near")
+        upsets.append(near.upsets)
+    assert [each - upsets[0] for each in upsets] == [0, 0, 1, 1]
+
+
+def test_the_lead_times_of_the_whole_job_outlast_the_orders_that_are_set_apart_and_a_restart(monkeypatch):
+    monkeypatch.setattr(state, "CUT_BYTES", 0)
+    monkeypatch.setattr(agent, "KEPT_ORDERS", 1)
+    monkeypatch.setattr(agent, "_AT_ONCE", 1)
+    day, leads = day_at(), []
+    first = day.state("far").lead_times.plus(day.state("far").belief.terms.values())
+    for number in range(5):
+        day.add(f"o{number}", "stores", "dock")
+        day.play()
+        leads.append(day.status(f"o{number}").expected - day.status(f"o{number}").release)
+    day.amend(Change(facts="(addressed o0 dock)"))
+    day.job.crash(day.job.index_of("far"))
+    far, client = day.state("far"), day.job.record.lead_times
+    assert far.lead_times.orders and (client.orders, client.sum) == (5, pytest.approx(sum(leads)))
+    assert far.lead_times.plus(far.belief.terms.values()) == (first.orders + 5, pytest.approx(first.sum + sum(leads)))

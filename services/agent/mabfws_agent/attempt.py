@@ -142,7 +142,7 @@ class AgentAttempt:
                     self._meter_orders(self._execution)
                 is_between_plannings = isinstance(self._agent, ExecutingAgent) and not self._agent.planner
                 memory.set_rolling(is_between_plannings and bool(self._execution and self._execution.state.rolls))
-                if is_between_plannings and memory.resident_mb() > resident + _LARGE_MB:
+                if is_between_plannings and memory.resident_mb() > resident + max(_LARGE_MB, resident // 4):
                     await asyncio.to_thread(memory.give_back)
                     resident = memory.resident_mb()
                 if limit and not search.done() and memory.resident_mb() > limit:

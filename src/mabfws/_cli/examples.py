@@ -14,6 +14,6 @@ def configure(name: str, parser: argparse.ArgumentParser) -> None:
 
 def run(name: str, arguments: argparse.Namespace) -> int:
     shipped = Path(str(files("mabfws") / "_examples"))
-    found = sorted(path for path in shipped.rglob("*") if path.suffix in (".py", ".pddl", ".json"))
+    found = sorted(path for path in shipped.rglob("*") if path.suffix in (".py", ".pddl", ".json", ".conf"))
     write_folder({arguments.folder / path.relative_to(shipped): path.read_bytes() for path in found}, arguments.force)
     return 0

@@ -34,6 +34,7 @@ _IDLE_SECONDS = 0.04
 _SECONDS_UNPROBED = 0.3  # a few more steps are mostly found by then, and sooner without waves of probes
 _MAX_PLANNINGS = 50  # in one revision
 _STEPS_BETWEEN_TRADES, _SECONDS_BETWEEN_TRADES = 24, 5
+_LONG_REVISION_SECONDS, _REST = 0.25, 9  # steps wait for agents that are busy, so trades then get a tenth of the time
 _KEPT = 100  # repairs
 _LIMITS = (Status.TIME_LIMIT, Status.MEMORY_LIMIT)
 _DEAD_ENDS = (Status.UNSOLVABLE, Status.EXHAUSTED, *_LIMITS)
@@ -77,6 +78,7 @@ class ExecutionCoordinator:
         self._is_counted = self._must_reconnect_soon = False  # the first: whether the revision counts as a repair
         self._has_searched = self._has_placed = False  # since the last change; in the last revision
         self._traded_at, self._traded_after = clock(), 0  # the second counts steps
+        self._rest = 0.0  # seconds without trades
         self._revise()
 
     @property
@@ -230,7 +232,8 @@ class ExecutionCoordinator:
             steps and not self.record.clock.is_driven and self._clock() > self._traded_at + _SECONDS_BETWEEN_TRADES
         )
         is_due = self._has_placed or is_long or steps >= _STEPS_BETWEEN_TRADES or any(e.is_delayed for e in headways)
-        return bool(is_due) and any(each.may_trade for each in headways)
+        is_rested = self.record.clock.is_driven or self._clock() >= self._traded_at + self._rest
+        return bool(is_due) and is_rested and any(each.may_trade for each in headways)
 
     def _when_idle(self, wants_search: bool) -> None:
         """In a rolling plan, the general search gets a goal that is no order now, and others before the end."""
@@ -375,6 +378,7 @@ class ExecutionCoordinator:
         repair.steps, repair.seconds = sum(each.steps for each in replies), self._clock() - self._began
         if is_rolled:
             record.is_cut_short = record.is_hard = False
+            self._rest = _REST * repair.seconds * (repair.seconds > _LONG_REVISION_SECONDS)
             self._traded_at, self._traded_after = self._clock(), sum(record.agents[i].headway.done for i in self.active)
         if planned:
             repair.is_afresh = planned.repaired is False

@@ -22,6 +22,7 @@ from mabfws.v1 import coordinator_pb2 as api
 from mabfws.v1 import execution_pb2 as pb
 
 _KEPT_REQUESTS = 200
+_SLIGHT = 0.1  # of a value. Reading a large fleet anew takes longer than the time between its reports
 
 
 class Entries(Record):
@@ -30,6 +31,7 @@ class Entries(Record):
         # These are not stored.
         self.changes = 0  # counts all that an agent should look at
         self.upsets = 0  # and what a rolling plan's routes must be checked against
+        self.drifts: dict[Key, float] = {}  # by how much reports have moved values since then, without being upsets
         self.ended: list[tuple[int, bool]] = []  # own steps that peers know of, and whether each is done or dropped
         self.is_heard = True  # no peer can begin a step before it has taken in this agent's news
         self._are_all_halted = True
@@ -225,13 +227,26 @@ class Entries(Record):
             amendment.has_private or amendment.is_public or amendment.goals or amendment.withdrawn or has_objects
         ):
             return
+        is_slight = self.is_rolling and not (vehicles or has_objects or amendment.goals or amendment.withdrawn)
+        is_slight = is_slight and not amendment.is_public and self._note_drifts(amendment.private)
         amendment.apply_to(belief)
         has_facts = any(isinstance(value, bool) for value in amendment.private.values())
         amendment.may_unblock_goals = has_facts or bool(change.facts and not ending) or bool(change.vehicles_in)
         amendment.needs_revision = self.rolls and (vehicles or bool(amendment.goals))
         self._add(amendment)
         amendment.apply_to(self.monitor.end)
-        self._look_ahead(vehicles or self.is_stale(amendment.private, has_objects), {})
+        if not is_slight:
+            self._look_ahead(vehicles or self.is_stale(amendment.private, has_objects), {})
+
+    def _note_drifts(self, reported: Mapping[Key, bool | Exact]) -> bool:
+        """Whether these are only values that are still about as the routes have them, such as batteries' levels."""
+        for key, value in reported.items():
+            if isinstance(value, bool) or (old := self.belief.state.values.get(key)) is None:
+                return False
+            drift = self.drifts[key] = self.drifts.get(key, 0) + float(value - old)
+            if abs(drift) > _SLIGHT * abs(float(value)):
+                return False
+        return bool(reported)
 
     def _order_by_steps(self, news: pb.News, waiting: Sequence[pb.News]) -> None:
         """A stored change without a time must give the news that the revisions after it have counted."""

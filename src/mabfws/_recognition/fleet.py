@@ -60,6 +60,7 @@ class Fleet:
         self._networks: dict[Hashable, tuple[int, Graph, VehicleState]] = {}
         self._kind_numbers: dict[Hashable, int] = {}
         self._kinds: list[Kind] = []
+        self._when_empty: dict[Hashable, dict[tuple[float, ...], Kind]] = {}
         self._candidates = Candidates(frozenset())
         self.vehicles: list[Vehicle] = []
         self.states: list[VehicleState] = []
@@ -135,13 +136,16 @@ class Fleet:
         network = self._networks.setdefault(network_key, (len(self._networks), graph, state))[0]
         capacity = tuple(state.capacity(dimension) for dimension in self.loads)
         # A stage that is not carried may name a machine, which then has services of its own.
-        is_named = bool(state.aboard) or any(_names_vehicle(steps) for steps, _ in handling)
+        is_machine = any(_names_vehicle(steps) for steps, _ in handling)
+        is_named = bool(state.aboard) or is_machine
         kind = self._kind_numbers.setdefault((network, capacity, handling, reach, is_named and name), len(self._kinds))
         if kind == len(self._kinds):
             own = {steps.operator for steps in state.steps}
             chains = [[self._handlings[each] for each in chain] for chain in structure.chains if own.issuperset(chain)]
             self._check_positions([steps for steps, _ in handling], reach)
             self._kinds.append(Kind(name, chains, capacity, state.aboard, self._positions, reach))
+            if state.aboard and not is_machine:
+                self._kinds[-1].share_services(self._when_empty.setdefault((network, handling, reach), {}))
         ready = round((state.value(state.clock.term) or 0) * TICKS) if state.clock else 0
         self.vehicles.append(Vehicle(name, network, kind, start, ends, capacity, battery, ready, windows, covers))
         self.states.append(state)

@@ -11,7 +11,7 @@ from mabfws._recognition.queries import Row, getter
 from mabfws._recognition.steps import Steps
 from mabfws._recognition.windows import intersection
 
-_SLACK = 1e-9
+_SLACK, _DIGITS = 1e-9, 10
 
 
 class Candidates:
@@ -50,8 +50,16 @@ class Kind:
         self._prefixes: dict[Fact, list[Prefix]] = {}
         self._services: dict[tuple[Fact, Fact], Service | None] = {}
         self._aboard = aboard
+        self._when_empty: Kind | None = None
         freed = [[-part for part in handling.change] for stage in aboard for handling in self._any_service(stage)]
         self._capacity = tuple(map(sum, zip(capacity, *freed, strict=True)))
+
+    def share_services(self, alike: dict[tuple[float, ...], "Kind"]) -> None:
+        """Of all but the orders aboard, with the kinds that differ only in those. `alike` is by capacity."""
+        capacity = tuple(round(each, _DIGITS) for each in self._capacity)
+        if capacity not in alike:
+            alike[capacity] = Kind(self._vehicle, self._chains, self._capacity, (), self._positions, self._reach)
+        self._when_empty = alike[capacity]
 
     def _any_service(self, source: Fact) -> tuple[Handling, ...]:
         for before, stage, last in self._prefixes_of(source):
@@ -68,6 +76,8 @@ class Kind:
                 yield handling, row
 
     def _prefixes_of(self, source: Fact) -> list[Prefix]:
+        if self._when_empty and source not in self._aboard:
+            return self._when_empty._prefixes_of(source)
         if source not in self._prefixes:
             self._prefixes[source] = found = []
             known: dict[tuple[Handlings, ...], list[tuple[tuple[Handling, ...], Fact]]] = {(): [((), source)]}
@@ -101,6 +111,8 @@ class Kind:
                 yield from (target for target in targets if target in among.facts)
 
     def service(self, source: Fact, target: Fact) -> Service | None:
+        if self._when_empty and source not in self._aboard:
+            return self._when_empty.service(source, target)
         if (key := (source, target)) not in self._services:
             found = [
                 (*before, handling)

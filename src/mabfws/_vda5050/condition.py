@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from mabfws._vda5050.link import Link
+from mabfws._vda5050.link import REJECTIONS, Link
 from mabfws._vda5050.mapping import PLACE, ROBOT, RobotMapping, filled
 from mabfws._vda5050.orders import distance
 from mabfws._vda5050.states import State
@@ -67,5 +67,5 @@ class Condition:
         if fatal := sorted({each.type[:64] for each in state.errors if each.is_fatal}):
             return f"fatal error: {', '.join(fatal[:4])}"
         if now < self._rests_until:
-            return "rejected an order"
+            return "rejected an order" + "".join(f": {each}" for each in sorted(self._errors.intersection(REJECTIONS)))
         return "" if self.place else "at no known node"

@@ -14,7 +14,7 @@ ANSWER_SECONDS = 2  # before a message is sent again, or a vehicle that may be c
 SILENT_SECONDS = 45  # a vehicle must report every 30 (§6.10)
 _ASK_AFTER, _ASK_EVERY = 35, 5  # seconds of silence
 _MAX_SENDS = 8  # of an order, to a vehicle that goes on reporting without it
-_REJECTIONS = "validationError", "orderError", "orderUpdateError", "noRouteError"  # the first three from §6.6.4
+REJECTIONS = "validationError", "orderError", "orderUpdateError", "noRouteError"  # the first three from §6.6.4
 
 
 @dataclass(slots=True)
@@ -119,5 +119,5 @@ class Link:
 def _is_refused(sent: _Sent, state: State) -> bool:
     """A rejection stays in the state until an order is taken, and need not say which it was."""
     ours = {key: str(sent.body[key]) for key in ("orderId", "orderUpdateId")}
-    fresh = (each for each in state.errors if each.type in _REJECTIONS and each not in sent.errors)
+    fresh = (each for each in state.errors if each.type in REJECTIONS and each not in sent.errors)
     return any(all(ours.get(key, value) == value for key, value in each.references) for each in fresh)

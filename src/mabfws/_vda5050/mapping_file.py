@@ -87,7 +87,7 @@ class _Reader:
 
     def _text(self, value: object, where: str) -> str:
         value = str(value) if type(value) is int else value
-        return str(value) * self._require(isinstance(value, str) and value.strip(), where, "must be a text")
+        return str(value).strip() * self._require(isinstance(value, str) and value.strip(), where, "must be a text")
 
     def _number(self, value: Any, where: str, least: float = -1e9, most: float = 1e9) -> float:
         is_good = type(value) in (int, float) and least <= value <= most

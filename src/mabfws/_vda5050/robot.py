@@ -19,6 +19,7 @@ from mabfws._vda5050.states import FAILED, FINISHED, WAITING, State
 from mabfws.client import VehicleProgress
 
 _SETTLING_SECONDS = 1  # for which a vehicle may tell no route, after it has taken an order
+_RESTING_SECONDS = 5  # without a step. Before that, the last step's report has said all
 _WAITING_SECONDS = 4  # for which it may stand at its node without beginning the action there
 
 
@@ -62,7 +63,8 @@ class Robot:
         self._outlook: tuple[str | None, list[Task], list[Task]] | None = None
         self._must_cancel = self._skips_first_node = False
         self._battery = ""  # as last told
-        self._sent_at = 0.0
+        self._sent_at = self._busy_at = 0.0
+        self._is_resting = True
 
     @property
     def _current(self) -> Assignment | None:
@@ -105,6 +107,8 @@ class Robot:
             self._site.tell_fault(self.progress())
         if is_rejected:
             self._on_rejection()
+        self._busy_at = now if self._current else self._busy_at
+        self._is_resting = not self._busy_at or now > self._busy_at + _RESTING_SECONDS
         while (current := self._current) and self._is_over(current, now):
             self._assignments.popleft()
         if link.state and link.is_free and link.state.is_commanded:
@@ -327,10 +331,8 @@ class Robot:
             return VehicleProgress(self.name, fault=self.fault)
         observed = []
         if place and self.link.is_free and state.is_at_end_of_base and not (current or self._ahead):
-            observed = [
-                self._mapping.position_fact(self.name, place),
-                self._mapping.battery_value(self.name, state.battery),
-            ]
+            battery = self._mapping.battery_value(self.name, state.battery) * self._is_resting
+            observed = [self._mapping.position_fact(self.name, place), battery]
         remarks = [remark, state.hindrance, *sorted({each.type[:64] for each in state.errors if not each.is_fatal})[:4]]
         return VehicleProgress(
             self.name,

@@ -80,10 +80,7 @@ class OwnerParty:
             "has_fleet": site.has_fleet,
         }
         page["vehicles"] = [_vehicle(each, places, site.has_fleet) for each in site.vehicles]
-        page["locks"] = [
-            {"name": each.name, "holder": "".join(each.users[:1]), "queue": ", ".join(each.users[1:])}
-            for each in site.locks
-        ]
+        page["locks"] = _locks(site.locks)
         page["places"] = [
             {"name": name * (not site.places), "point": point, "key": name} for name, point in places.items()
         ]
@@ -148,3 +145,11 @@ def _vehicle(said: executor_pb2.Site.Vehicle, places: Mapping[str, Point], has_f
         "point": point,
         "target": targets[-1] if targets else None,
     }
+
+
+def _locks(locks: Sequence[executor_pb2.Site.Lock]) -> list[Json]:
+    """Each goes by its arguments, as `(free lift)` would read oddly beside its holder."""
+    names = [" ".join(each.name.strip("()").split()[1:]) or each.name for each in locks]
+    names = names if len(set(names)) == len(names) else [each.name for each in locks]
+    rows = zip(names, (each.users for each in locks), strict=True)
+    return [{"name": name, "holder": "".join(users[:1]), "queue": ", ".join(users[1:])} for name, users in rows]

@@ -1,7 +1,7 @@
 "use strict";
 // Names come from other parties, so they only ever become text. Only what has changed is touched.
 const SECONDS_BETWEEN_LOOKS = 1;
-const WIDTH = 400, HEIGHT = 200, MARGIN = 30, MOST_LABELS = 40; // of a map
+const WIDTH = 400, HEIGHT = 200, MARGIN = 30, MOST_LABELS = 40, LABEL_WIDTH = 40, LABEL_HEIGHT = 11; // of a map
 const COLUMNS = {
   owners: ["name", "state", "busy", "done", "failed"],
   vehicles: ["name", "state", "now", "next", "battery", "remark"],
@@ -113,15 +113,19 @@ function showMaps(places, vehicles) {
 function showMarks(layer, items, kind, project, radius, labelAt) {
   setAttributes(layer, { class: items.length > MOST_LABELS ? "crowded" : "" });
   const makeMark = (item) => {
-    const [circle, label] = [drawn("circle", drawn("title", item.name)), drawn("text", item.name)];
+    const circle = drawn("circle", drawn("title", item.name));
     setAttributes(circle, { r: radius });
-    setAttributes(label, { y: labelAt });
-    return drawn("g", drawn("line"), circle, label);
+    return drawn("g", drawn("line"), circle, drawn("text", item.name));
   };
+  const labelled = [];
   keep(layer, items, (item) => item.key ?? item.name, makeMark, (mark, item) => {
     const [x, y] = project(item.point), [x2, y2] = project(item.target?.[2] === item.point[2] ? item.target : item.point);
     setAttributes(mark, { class: kind, "data-state": item.state ?? "", transform: `translate(${x.toFixed(1)} ${y.toFixed(1)})` });
     setAttributes(mark.firstChild, { x2: (x2 - x).toFixed(1), y2: (y2 - y).toFixed(1) });
+    if (items.length > MOST_LABELS) return;
+    const inTheWay = labelled.filter((other) => Math.abs(other[0] - x) < LABEL_WIDTH && Math.abs(other[1] - y) < LABEL_HEIGHT);
+    setAttributes(mark.lastChild, { y: labelAt + Math.sign(labelAt) * LABEL_HEIGHT * inTheWay.length });
+    labelled.push([x, y]);
   });
 }
 

@@ -109,6 +109,7 @@ class Tours:
             view = self._offered[0]
         else:
             view = self._view_of(situation_of(state, self._site, state.belief.copy(), state.pending))
+            state.drifts.clear()
         self._made_at, self.view, self._outlooks = (state.revision, state.upsets), view, {}
         self._offered = None if is_new else self._offered
         ending = {Request.of(each.gives).target for each in state.announced.values()}
