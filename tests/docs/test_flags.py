@@ -87,6 +87,6 @@ def test_prose_names_only_commands_and_flags_that_exist(capsys):
     known = OTHERS_FLAGS.union(scripts, *flags.values())
     for page in PAGES:
         for code in re.findall(r"`([^`]+)`", prose(page)):
-            command = re.match(r"mabfws(-agent|-coordinator| [a-z]+)", code)
+            command = re.match(r"mabfws(-agent|-coordinator| [a-z0-9]+)", code)
             assert not command or command[0] in flags, f"{page}: {code}"
             assert flags_in(code) <= (flags[command[0]] if command else known), f"{page}: {code}"

@@ -27,7 +27,7 @@ def test_an_executor_looks_ahead_cancels_a_step_and_takes_a_vehicle_out_by_its_f
             )
 
     def next_of(robot):
-        while (event := events.get(timeout=30))[0].arguments[0] != robot:
+        while isinstance(event := events.get(timeout=30), str) or event[0].arguments[0] != robot:
             pass
         return event
 

@@ -157,8 +157,8 @@ class RollingAgent:
         stamp = state.revision, state.upsets, len(state.amendments)
         over, self._stamp = are_over(state.statuses) if stamp == self._stamp else {}, stamp
         state.statuses = statuses_of(state, self._held, over)
-        busy = len({each.vehicle for at, each in state.announced.items() if at in state.under_way})
-        idle = max(len(tours.tours) - busy, 0)
+        busy = len(tours.tours.keys() & {each.vehicle for at, each in state.announced.items() if at in state.under_way})
+        idle = len(tours.tours) - busy
         state.vehicle_counts = {"busy": busy, "idle": idle, "out": max(len(self.site.vehicles) - busy - idle, 0)}
         news = self._reports.news(state.statuses, self._held, state.belief, state.now)
         if news.changed or news.gone:
