@@ -10,10 +10,13 @@ MOSQUITTO_FROM_CONDA = $(CONDA) create --quiet --yes --prefix $(CURDIR)/.venv/mo
 MOSQUITTO_FROM_DEBIAN = { apt-get update -qq && apt-get install -y -qq --no-install-recommends mosquitto; } \
 	|| { echo "install mosquitto, from Debian or conda-forge, or give BROKER=HOST:PORT" >&2; exit 1; }
 
-.PHONY: demo demo-robots mosquitto compile quick test test-runs test-floor test-sanitized test-cluster lint proto k8s clean
+.PHONY: demo demo-robots mosquitto compile quick test test-runs test-floor test-sanitized test-cluster lint docs wheels proto k8s clean
 
+# The paper's search among three agents, and what three carriers save by trading orders blindly.
 demo: .venv/installed
 	$(BIN)/mabfws solve examples/delivery/domain.pddl examples/delivery/problem.pddl
+	$(BIN)/mabfws solve examples/carriers --share trades --hide-costs --settle --optimize --time-limit 3 >.venv/carriers.txt
+	@grep -E '^; .*(cost|sav)' .venv/carriers.txt
 
 # A hospital's robots over VDA 5050. With BROKER=HOST:PORT it uses that broker, and starts none.
 demo-robots: export PATH := $(PATH):/usr/sbin:$(CURDIR)/.venv/mosquitto/sbin
@@ -79,6 +82,11 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+# The manual as a site, in build/site. A broken link fails it.
+docs: .venv/dev
+	$(BIN)/pip install --quiet --requirement docs/requirements.txt
+	$(BIN)/mkdocs build --strict --site-dir build/site
 
 proto: .venv/dev
 	$(BIN)/python -m grpc_tools.protoc -Iproto --python_out=src --pyi_out=src --grpc_python_out=src proto/mabfws/v1/*.proto
