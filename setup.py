@@ -13,6 +13,8 @@ if not hasattr(os, "fork"):
 FLAGS = ["-O2", "-ftree-vectorize", "-g0", "-fno-strict-aliasing", "-Wno-ignored-attributes", "-Wno-unused-function"]
 # MABFWS_CFLAGS is for checked builds, such as "-D_GLIBCXX_ASSERTIONS -fsanitize=address".
 CHECKED = os.environ.get("MABFWS_CFLAGS", "").split()
+# MABFWS_STABLE_ABI=1 builds one wheel for every Python from 3.11 on, as `make wheels` does.
+STABLE_ABI = bool(os.environ.get("MABFWS_STABLE_ABI"))
 # They are given here so that inline code from a .pxd file means the same in every module.
 DIRECTIVES = {
     "language_level": 3,
@@ -64,10 +66,14 @@ if __name__ == "__main__":  # Cython's worker processes may import this file
             language="c++",
             extra_compile_args=FLAGS + CHECKED,
             extra_link_args=CHECKED,
+            define_macros=[("Py_LIMITED_API", "0x030B0000")] * STABLE_ABI,
+            py_limited_api=STABLE_ABI,
         )
         for source in sorted(Path("src").glob("mabfws/*/*.pyx"))
     ]
     options = {"build_ext": {"parallel": JOBS}}
+    if STABLE_ABI:
+        options["bdist_wheel"] = {"py_limited_api": "cp311"}
     # A build with other flags must neither reuse the usual one's files, nor leave its own for that to reuse.
     if CHECKED:
         options["build"] = {"build_base": "build/checked", "force": True}

@@ -8,19 +8,19 @@ A *column* is an `array("i")` with an entry for each row.
 """
 
 cimport cython
-from cpython cimport array
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memchr, memcmp, memcpy
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
-import array
+from array import array
 
 cdef enum:
     NONE = -1
 
-cdef array.array COLUMN = array.array("i")
+cdef object ONE_ENTRY = array("i", [0])
 
 include "parts/columns.pxi"
 include "parts/rows.pxi"

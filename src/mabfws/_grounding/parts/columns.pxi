@@ -1,13 +1,28 @@
 # Whole columns at a time.
 
+cdef bint is_column(numbers) except -1:
+    return isinstance(numbers, array) and numbers.typecode == "i"
+
+
+cdef int* start_of(column) except NULL:
+    """Its entries, until it is resized. The stable ABI has no nearer way to an array's memory than its buffer."""
+    cdef Py_buffer view
+    if not is_column(column):
+        raise TypeError("not a column")
+    PyObject_GetBuffer(column, &view, PyBUF_SIMPLE)
+    cdef int* start = <int*>view.buf
+    PyBuffer_Release(&view)
+    return start
+
+
 cdef vector[int] ints(numbers) except *:
     """From any iterable, but quickly from a column or a range."""
     cdef vector[int] found
-    cdef array.array column
+    cdef int* first
     cdef int number, start, stop
-    if isinstance(numbers, array.array) and numbers.typecode == "i":
-        column = numbers
-        found.assign(column.data.as_ints, column.data.as_ints + len(column))
+    if is_column(numbers):
+        first = start_of(numbers)
+        found.assign(first, first + len(numbers))
     elif isinstance(numbers, range) and numbers.step == 1:
         start, stop = numbers.start, numbers.stop
         for number in range(start, stop):
@@ -17,10 +32,10 @@ cdef vector[int] ints(numbers) except *:
     return found
 
 
-cdef array.array column_of(const vector[int]& numbers):
-    cdef array.array column = array.clone(COLUMN, numbers.size(), False)
+cdef column_of(const vector[int]& numbers):
+    column = ONE_ENTRY * numbers.size()
     if numbers.size():
-        memcpy(column.data.as_ints, numbers.const_data(), numbers.size() * sizeof(int))
+        memcpy(start_of(column), numbers.const_data(), numbers.size() * sizeof(int))
     return column
 
 
@@ -45,12 +60,13 @@ def union(columns, without=()):
     return column_of(found)
 
 
-def lacking(array.array column):
+def lacking(column):
     """A column of the places at which it has -1."""
+    cdef const int* given = start_of(column)
     cdef vector[int] found
     cdef int i
     for i in range(len(column)):
-        if column.data.as_ints[i] == NONE:
+        if given[i] == NONE:
             found.push_back(i)
     return column_of(found)
 
@@ -77,28 +93,33 @@ def sums(differences, int limit):
     return column_of(found)
 
 
-def mapped(array.array column, array.array table):
+def mapped(column, table):
     """Each entry's in the table, where -1 stands for the last."""
-    cdef array.array result = array.clone(COLUMN, len(column), False)
+    result = ONE_ENTRY * len(column)
+    cdef const int* given = start_of(column)
+    cdef const int* values = start_of(table)
+    cdef int* found = start_of(result)
     cdef int size = len(table), entry, i
     for i in range(len(column)):
-        entry = column.data.as_ints[i]
+        entry = given[i]
         if not -1 <= entry < size or not size:
             raise IndexError(entry)
-        result.data.as_ints[i] = table.data.as_ints[entry if entry >= 0 else size - 1]
+        found[i] = values[entry if entry >= 0 else size - 1]
     return result
 
 
-def entries(array.array column, list unless=[]):
+def entries(column, list unless=[]):
     """Those from 0, without the places at which one of the other columns has the same."""
     cdef vector[uint8_t] seen, cancelled = vector[uint8_t](len(column))
-    cdef array.array other
+    cdef const int* given = start_of(column)
+    cdef const int* others
     cdef int entry, i
     for other in unless:
+        others = start_of(other)
         for i in range(min(len(column), len(other))):
-            cancelled[i] |= column.data.as_ints[i] == other.data.as_ints[i]
+            cancelled[i] |= given[i] == others[i]
     for i in range(len(column)):
-        entry = column.data.as_ints[i]
+        entry = given[i]
         if entry >= 0 and not cancelled[i]:
             if <size_t>entry >= seen.size():
                 seen.resize(2 * entry + 1)

@@ -109,14 +109,15 @@ cdef class Facts:
     def ids_of(self, facts):
         """A column with each one's id here, or -1. A fact that they have twice counts once."""
         cdef Facts other = facts if isinstance(facts, Facts) else Facts(facts, self.names)
-        cdef array.array ids = array.clone(COLUMN, other.row_of.size(), False)
+        column = ONE_ENTRY * other.row_of.size()
+        cdef int* ids = start_of(column)
         cdef Translation translation = Translation(other, self, False)
         cdef int id, table, row
         for id in range(<int>other.row_of.size()):
             table = translation.of(id)
             row = NONE if table == NONE else (<Rows>self.tables[table]).find(translation.row.data())
-            ids.data.as_ints[id] = NONE if row == NONE else self.ids[table][row]
-        return ids
+            ids[id] = NONE if row == NONE else self.ids[table][row]
+        return column
 
     def in_order(self, ids):
         """A column of these ids, sorted as their facts are. It sorts by each word in turn, from the last."""
@@ -174,10 +175,11 @@ cdef class Facts:
     def column(self, str head, Rows source, pattern):
         """For each of the source's rows, the id of what the pattern makes of it, or -1."""
         cdef int table = self.table_number(head, len(pattern)), i
-        cdef array.array column = self.tables[table].places_for(source, pattern)
+        column = self.tables[table].places_for(source, pattern)
+        cdef int* ids = start_of(column)
         for i in range(source.size):
-            if column.data.as_ints[i] != NONE:
-                column.data.as_ints[i] = self.ids[table][column.data.as_ints[i]]
+            if ids[i] != NONE:
+                ids[i] = self.ids[table][ids[i]]
         return column
 
     def texts(self):

@@ -71,14 +71,15 @@ cdef class Grid:
 
     def numbers_of(self, Facts facts):
         """A column with each one's number, or -1."""
-        cdef array.array numbers = array.clone(COLUMN, facts.row_of.size(), False)
+        column = ONE_ENTRY * facts.row_of.size()
+        cdef int* numbers = start_of(column)
         cdef Translation translation = Translation(facts, self.facts, False)
         cdef int id, table, cell
         for id in range(<int>facts.row_of.size()):
             table = translation.of(id)
             cell = self.cell_of(table, translation.row.data())
-            numbers.data.as_ints[id] = NONE if cell == NONE else self.number[cell]
-        return numbers
+            numbers[id] = NONE if cell == NONE else self.number[cell]
+        return column
 
     def add_to(self, Facts facts, numbers):
         """Add those with these numbers to a set that shares the grid's names."""

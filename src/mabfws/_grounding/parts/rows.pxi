@@ -111,12 +111,13 @@ cdef class Rows:
 
     def places_for(self, Rows source, vector[int] pattern):
         """For each of the source's rows, where this has what the pattern makes of it, or -1."""
-        cdef array.array places = array.clone(COLUMN, source.size, False)
+        column = ONE_ENTRY * source.size
+        cdef int* places = start_of(column)
         cdef vector[int] row = vector[int](pattern.size())
         cdef int index
         for index in range(source.size):
-            places.data.as_ints[index] = self.find(fill(row, pattern, source.at(index)))
-        return places
+            places[index] = self.find(fill(row, pattern, source.at(index)))
+        return column
 
     def objects(self):
         cdef vector[uint8_t] seen = vector[uint8_t](len(self.names.names))
