@@ -1,7 +1,8 @@
 """Blind trades in the simulation: the plans, and what happens when something goes wrong."""
 
 import random
-from dataclasses import replace
+from collections import Counter
+from dataclasses import is_dataclass, replace
 
 import pytest
 from support import EXAMPLES, seeds
@@ -14,7 +15,7 @@ from mabfws._protocol.agent import Agent
 from mabfws._protocol.control.coordinator import Coordinator
 from mabfws._protocol.simulation import Simulation
 from mabfws._protocol.trading.agent import TradingAgent
-from mabfws._protocol.trading.rounds import pairing
+from mabfws._protocol.trading.partners import pairing
 from mabfws.fleet import Job, Owner, Reason, Stop, Vehicle
 
 HERE, THERE = (7.0, 50.0), (7.5, 50.0)
@@ -68,6 +69,62 @@ def test_partners_agree_on_a_judge_who_is_neither(agents):
             assert pairs[partner] == (me, judge)
             assert len({me, partner, judge}) == 3
             assert (judge == COORDINATOR) == (agents == 2)
+
+
+def in_towns(towns, **sizes):
+    """Three carriers in each, a degree apart."""
+
+    def moved(node, east):
+        if isinstance(node, tuple) and node and not isinstance(node[0], int | float | tuple):
+            return tuple(moved(each, east) for each in node)
+        names = ("vehicles", "orders", "stop", "pickup", "delivery") if is_dataclass(node) else ()
+        changes = {name: moved(getattr(node, name), east) for name in names if hasattr(node, name)}
+        places = {name: at for name in ("start", "end", "location") if (at := getattr(node, name, None))}
+        return replace(node, **changes, **{name: (x + east, y) for name, (x, y) in places.items()}) if names else node
+
+    return [moved(owner, at % towns) for at, owner in enumerate(carriers(5, owners=3 * towns, **sizes))]
+
+
+def test_among_many_owners_most_rounds_pair_neighbours_and_some_any():
+    owners = in_towns(6, orders=2)
+    traded = trade(owners)
+    check(owners, traded.parts)
+    apart = Counter(abs(sender % 6 - to % 6) for sender, to, _ in traded.bodies("menus"))
+    assert apart[0] > 0.25 * apart.total() and apart[5]  # at random, an eighth would be from one town
+    assert traded.cost < sum(trade([owner]).cost for owner in owners)
+    told = [(sender, to) for sender, to, _ in traded.bodies("terms") if COORDINATOR not in (sender, to)]
+    assert all(told.index((to, sender)) < at for at, (sender, to) in enumerate(told) if to < sender)
+
+
+@pytest.mark.parametrize("seed", seeds(6))
+def test_orders_that_are_unpacked_when_needed_are_traded_and_explained_alike(seed, monkeypatch):
+    owners = carriers(seed, owners=4, orders=5)
+    unfit = job(900, sharing="offered", skills=frozenset({"crane"}))
+    owners[0] = replace(owners[0], orders=(*owners[0].orders, unfit))
+    owners[1] = replace(owners[1], vehicles=(), orders=(job(901, (7.1, 50.1), "offered"),))
+    owners[2] = replace(owners[2], vehicles=(*owners[2].vehicles, replace(van(), id=9, skills=frozenset({"crane"}))))
+    owners[3] = replace(owners[3], orders=(*owners[3].orders, replace(unfit, skills=frozenset({"boat"}))))
+    monkeypatch.setattr("mabfws._protocol.trading.pool.Pool.to_draw", lambda *_: [0])  # or draws soon unpack all
+    whole = trade(owners, seed=seed)
+    monkeypatch.setattr("mabfws._protocol.trading.pool._UNPACKED_AT_ONCE", 0)
+    traded = trade(owners, seed=seed)
+    assert all(agent.pool.packed for agent in traded.agents)
+    for parts in traded.plans.values():
+        check(owners, list(parts.values()))
+    assert [part.unserved for part in traded.parts] == [part.unserved for part in whole.parts]
+    assert traded.parts[3].unserved and not traded.parts[0].unserved and traded.cost < 1.1 * whole.cost
+    resumed = {
+        order for _, _, told in trade(owners, kept=traded.parts).bodies("holdings")[:12] for order in told.served
+    }
+    assert len(resumed) == traded.agents[0].pool.size - 1
+
+
+def test_an_order_that_is_still_packed_gets_its_true_reason(monkeypatch):
+    monkeypatch.setattr("mabfws._protocol.trading.pool._UNPACKED_AT_ONCE", 0)
+    monkeypatch.setattr("mabfws._protocol.trading.leg.pairing", lambda *_: None)
+    orders = job(1, sharing="offered"), job(2, sharing="offered", skills=frozenset({"crane"}))
+    traded = trade([Owner("a", (van(),), orders), Owner("b", (van(skills=frozenset({"crane"})),), ())])
+    assert [each.reason for each in traded.parts[0].unserved] == [Reason.NO_ROOM]
 
 
 def test_a_common_order_goes_to_the_cheapest_of_those_who_list_it():

@@ -18,24 +18,42 @@ class Routing:
     """Requests keep their numbers. One that is None is another owner's, and not for this one to serve."""
 
     def __init__(
-        self, owner: Owner, requests: Sequence[Request | None], vehicles: tuple[Vehicle, ...] | None = None
+        self,
+        owner: Owner,
+        requests: Sequence[Request | None],
+        vehicles: tuple[Vehicle, ...] | None = None,
+        grows: bool = False,
     ) -> None:
-        """`vehicles` take the place of the owner's, once they are under way."""
+        """`vehicles` take the place of the owner's, once they are under way. If it `grows`, `define` may follow."""
         self._places, self._knows_the_way_anywhere = Places(owner), has_all_coordinates(owner)
         owner = owner if vehicles is None else replace(owner, vehicles=vehicles)
-        self.owner, self.requests = owner, requests
+        self.owner, self.requests, self._grows = owner, list(requests), grows
         self._numbers: dict[Place | None, int] = {None: core.NOWHERE}
+        self._numbered: list[Place | None] = [None]
         amounts = (call.change for request in requests if request for call in request.calls)
         self.dimensions = max(owner.dimensions, *map(len, amounts), 0)
-        profiles = sorted({vehicle.profile for vehicle in owner.vehicles})
+        self._profiles = profiles = sorted({vehicle.profile for vehicle in owner.vehicles})
         kinds: dict[Vehicle, int] = {}
         self.vehicles = [
             self._vehicle(each, kinds.setdefault(kind_of(each), len(kinds)), profiles) for each in owner.vehicles
         ]
         self._kinds = [(kind.skills, self._units(kind.capacity)) for kind in kinds]
-        self.packed = [self._request(request) for request in requests]
+        absent = self._request(None)
+        self.packed = [self._request(request) if request else absent for request in requests]
         self.parts = core.Parts(list(map(self._network, profiles)), self.vehicles, self.packed, self.dimensions)
         self.problem = Problem(*self.parts)
+
+    def define(self, number: int, request: Request) -> None:
+        """One that was None."""
+        known, self.requests[number] = len(self._numbered), request
+        if not self.vehicles:  # so its amounts may have any dimensions
+            self.packed[number] = self._without_visits(request)
+            return
+        self.packed[number] = packed = self._request(request)
+        for place in self._numbered[known:]:
+            self.problem.add_place([self._row(place, profile) for profile in self._profiles], _point(place))
+        if packed.visits:
+            self.problem.define(number, packed)
 
     def prices(self, charge: float = 1, time: float = 1, distance: float = 1) -> list[core.Prices]:
         """Each vehicle's, times these factors."""
@@ -64,7 +82,17 @@ class Routing:
         return 1 if matrix and matrix.costs is not None else vehicle.per_hour * vehicle.pace / (3600 * TICKS)
 
     def _number(self, place: Place | None) -> int:
-        return self._numbers.setdefault(place, len(self._numbers))
+        number = self._numbers.setdefault(place, len(self._numbered))
+        if number == len(self._numbered):
+            self._numbered.append(place)
+        return number
+
+    def _row(self, place: Place | None, profile: str) -> int:
+        return place.row if place and place.row is not None and profile in self.owner.matrices else -1
+
+    def _without_visits(self, request: Request | None) -> core.Request:
+        priority, tasks = (request.priority, request.tasks) if request else (0, 0)
+        return core.Request((), self._units(()), [False] * len(self._kinds), priority, tasks)
 
     def _units(self, amount: Amount) -> list[int]:
         return [round(each * _UNITS) for each in amount] + [0] * (self.dimensions - len(amount))
@@ -95,8 +123,7 @@ class Routing:
     def _request(self, request: Request | None) -> core.Request:
         places = [self._places.of(call.stop.index, call.stop.location) for call in request.calls] if request else []
         if not request or not (self._knows_the_way_anywhere or all(p and p.row is not None for p in places)):
-            priority, tasks = (request.priority, request.tasks) if request else (0, 0)
-            return core.Request((), self._units(()), [False] * len(self._kinds), priority, tasks)
+            return self._without_visits(request)
         visits = [
             core.Visit(
                 self._number(place),
@@ -117,16 +144,21 @@ class Routing:
     def _network(self, profile: str) -> core.Network:
         matrix = self.owner.matrices.get(profile)
         return core.Network(
-            [place.row if matrix and place and place.row is not None else -1 for place in self._numbers],
+            [self._row(place, profile) for place in self._numbered],
             matrix.size if matrix else 0,
             matrix.durations if matrix else None,
             matrix.distances if matrix else None,
             matrix.costs if matrix else None,
-            [unit_vector(place.location) if place and place.location else (0, 0, 0) for place in self._numbers],
+            list(map(_point, self._numbered)),
             EARTH_RADIUS,
             3.6 / self.owner.speed,
             any(each.profile == profile and _needs_distances(each) for each in self.owner.vehicles),
+            self._grows,
         )
+
+
+def _point(place: Place | None) -> tuple[float, float, float]:
+    return unit_vector(place.location) if place and place.location else (0, 0, 0)
 
 
 def _needs_distances(vehicle: Vehicle) -> bool:

@@ -90,6 +90,7 @@ class Network(NamedTuple):
     radius: float
     seconds_per_metre: float
     needs_metres: bool
+    grows: bool = False  # places may be added, so its legs are not worked out beforehand
 
 
 class Parts(NamedTuple):

@@ -74,7 +74,7 @@ class Placement:
         trader = Trader(
             self._exchange.mailbox,
             self._exchange.secrets,
-            Pool((), (), {}, range(pooled), may_serve),
+            Pool((), [], {}, range(pooled), may_serve),
             self._solution,
             None,
         )

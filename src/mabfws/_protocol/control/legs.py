@@ -1,8 +1,8 @@
 """Which legs the agents of a job of routing run.
 
-A *cycle* anneals from hot to cold, in legs of two seconds at most. The first is short. Longer ones follow while they
-serve more orders or, under `optimize`, save cost. The last is stretched or cut so that it ends at the time limit.
-Agents with factors learn from the timetable after each leg, so their legs are short.
+A *cycle* anneals from hot to cold, in legs of two seconds, or more among many agents. The first is short. Longer ones
+follow while they serve more orders or, under `optimize`, save cost. The last is stretched or cut so that it ends at the
+time limit. Agents with factors learn from the timetable after each leg, so their legs are short.
 """
 
 import math
@@ -15,11 +15,13 @@ from mabfws.v1 import peer_pb2 as pb
 _FIRST_BEGINS = 0.6  # a short cycle has no time to cool from the top
 _FULL_ROUNDS = 400  # of a cycle under `optimize`, and one more for each pooled order
 _GROWTH = 1.3
+# Rounds times pooled orders, which is about their work: of the first cycle, and of a leg before any has been timed.
+_FIRST_CYCLE_WORK, _UNMEASURED_WORK = 200_000, 20_000
 _SPARES_FROM, _SPARES_UNTIL = 0.35, 0.7  # of a cycle
 _INSISTS_WHILE = 0.7  # so much of a cycle is left; afterwards cost alone decides which orders wait
 _LEGS_IN_CYCLE = 8
 _FEWEST_ROUNDS = 16  # in a leg, where time allows
-_MAX_LEG_SECONDS = 2.0
+_MAX_LEG_SECONDS, _LEG_SECONDS_AN_AGENT = 2.0, 0.08
 _SHORT_LEG_ROUNDS = 4
 # After the first plan of factors, without `optimize`. The second counts only if routes are coupled.
 _FIRST_CYCLE_SECONDS, _SECONDS_AN_ORDER = 0.4, 0.003
@@ -29,6 +31,7 @@ _MAX_VAIN_CYCLES = 2  # in a row
 _MAX_VAIN_CYCLES_IN_LIMIT = 10
 _CLOSING_ROUNDS = 1
 _RESERVE_ROUNDS = 6  # for the last ruling, the closing leg and handing over
+_AGENTS_A_RESERVE_ROUND = 12  # more, as each then writes to every other
 _SHARE_ALONE = 0.2  # of the time, under `settle`
 
 
@@ -58,7 +61,8 @@ class Legs:
         self.is_alone = options.settle or not pooled
         self._options, self._agents, self._pooled = options, agents, pooled
         self._has_factors, self._enough = has_factors, math.inf  # the second is a time
-        self._unmeasured_rounds = _SHORT_LEG_ROUNDS // 2 if has_factors else _FEWEST_ROUNDS
+        most = _SHORT_LEG_ROUNDS // 2 if has_factors else _FEWEST_ROUNDS
+        self._unmeasured_rounds = min(most, _UNMEASURED_WORK // (pooled + 1) + 1)
         self._cycle = _Cycle()
         self._leg, self._leg_began = pb.Leg(), 0.0
         self._round_seconds = 0.0  # as last measured
@@ -77,7 +81,8 @@ class Legs:
             more = _FIRST_CYCLE_SECONDS + _SECONDS_AN_ORDER * self._pooled * ruling.is_coupled
             self._enough = min(self._enough, seconds + more * (seconds < _TOO_LATE * more or bool(self._leg.number)))
             deadline = min(deadline, self._enough)
-        left = (deadline - seconds) / self._round_seconds - _RESERVE_ROUNDS if self._round_seconds else math.inf
+        reserve = _RESERVE_ROUNDS + self._agents // _AGENTS_A_RESERVE_ROUND
+        left = (deadline - seconds) / self._round_seconds - reserve if self._round_seconds else math.inf
         left = 0 if seconds >= self._enough else left
         restores = self._cycle.progress == 1
         if left < 1 or (restores and not self._begin_cycle(ruling.serves_all, left)):
@@ -90,7 +95,8 @@ class Legs:
         rounds = max(round(cycle.rounds * share), 1)
         if left < rounds + self._options.optimize * cycle.rounds * _GROWTH / 2:  # no time for another cycle
             rounds = int(left)
-        most = _MAX_LEG_SECONDS / self._round_seconds if self._round_seconds else self._unmeasured_rounds
+        longest = max(_MAX_LEG_SECONDS, _LEG_SECONDS_AN_AGENT * self._agents)
+        most = longest / self._round_seconds if self._round_seconds else self._unmeasured_rounds
         count = math.ceil(min(rounds, most, max(rounds / share / _LEGS_IN_CYCLE, _FEWEST_ROUNDS)))
         count = min(count, _SHORT_LEG_ROUNDS) if self._has_factors and ruling.is_coupled else count
         begins, reverts = cycle.progress, self._leg.spares_vehicle and ruling.serves_less
@@ -136,4 +142,5 @@ class Legs:
         """Every pair should meet a few times. With few orders rounds are quick, and with many more are needed."""
         if self.is_alone:
             return 2 * _FEWEST_ROUNDS
-        return 3 * self._agents + min(32, 400 // self._pooled) + self._pooled // 12
+        rounds = 3 * self._agents + min(32, 400 // self._pooled) + self._pooled // 12
+        return min(rounds, max(_FIRST_CYCLE_WORK // self._pooled, _FEWEST_ROUNDS))

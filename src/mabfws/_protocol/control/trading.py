@@ -24,6 +24,7 @@ from mabfws.v1 import peer_pb2 as pb
 
 _SHARE_FOR_FIRST_PLAN = 0.5  # of the time limit; the general search gets the rest
 _PLANS_APART = 2  # times as late as the last, at least, as agents take long to check one of factors
+_MANY = 16  # agents; among more, plans are as far apart, as each agent tells every other its holdings
 
 
 class TradingControl:
@@ -78,6 +79,9 @@ class TradingControl:
             replace(self._options, optimize=self._options.improves), len(ends), self._pooled, self._has_factors
         )
         is_told = is_best and (self._legs.is_alone or not self._options.settle)  # or somebody might lose by it
+        if is_told and len(ends) > _MANY and not (self._legs.is_alone or self._has_factors):
+            is_told = seconds >= self._next_plan_at
+            self._next_plan_at = _PLANS_APART * seconds if is_told else self._next_plan_at
         leg = None if self.is_hurried else self._legs.next(seconds, ruling)
         if not leg and is_told and self._options.settle:  # each needs its part of the plan alone first
             leg = self._legs.pause(seconds)

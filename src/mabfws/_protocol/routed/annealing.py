@@ -78,7 +78,7 @@ class Annealing:
         for request, able in enumerate(deal.itineraries.able(choice)):
             for agent in [deal.dealt_to[request]] if keeps and request in deal.kept else able:
                 may_serve[agent][request] = True
-        return Pool((), (), {}, deal.dealt_to, list(map(bytes, may_serve)))
+        return Pool((), [], {}, deal.dealt_to, list(map(bytes, may_serve)))
 
     def _new_trader(self, leg: int, only: Container[int] | None = None) -> Trader:
         """Leg 0 has no trades, and a first plan comes sooner if the core is told `only` of the requests it holds."""

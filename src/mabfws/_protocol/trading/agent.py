@@ -1,7 +1,7 @@
 """One owner's agent in a job whose models are fleets."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from mabfws._fleet.model import Owner
@@ -114,9 +114,14 @@ class TradingAgent(Participant):
     def _first_planning(self, pool: Pool) -> Planning:
         if self.policy.allows(TRUE_PRICES):
             self.blur = Blur()
-        routing = Routing(self._owner, pool.requests)
+        routing = Routing(self._owner, pool.requests, grows=bool(pool.packed))
         solution = Solution(routing.problem, routing.prices(), int.from_bytes(derive(self._secrets.own, "search", 8)))
-        trader = Trader(self.mailbox, self._secrets, pool, solution, self.on_table)
+
+        def unpack(numbers: Iterable[int]) -> None:
+            for number, request in pool.unpack(numbers, self._owner):
+                routing.define(number, request)
+
+        trader = Trader(self.mailbox, self._secrets, pool, solution, self.on_table, unpack)
         return Planning(trader, routing, self.policy, self.blur, self._on_part)
 
     def _report(self) -> pb.Report:

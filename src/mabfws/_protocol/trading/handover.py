@@ -63,6 +63,7 @@ class Handover:
         self._served_by = holders((each.served for each in told), size)
         self._waiting = sorted(order for each in told for order in each.waiting)
         if self._waiting:
+            self._trader.unpack(self._waiting)
             reasons = [_REASONS.index(self._reason(order)) for order in self._waiting]
             self._trader.mailbox.send_to_all(reasons=pb.Reasons(plan=self.plan, reasons=reasons))
         else:

@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from mabfws._privacy.shared_secrets import fraction
-from mabfws._protocol.trading.rounds import Round, Trader, pairing
+from mabfws._protocol.trading.partners import pairing
+from mabfws._protocol.trading.rounds import Round, Trader
 from mabfws._protocol.transport.mailbox import require
 from mabfws._routing.core import LocalSearch, Solution
 from mabfws.v1 import peer_pb2 as pb
@@ -118,8 +119,9 @@ class Leg:
         mailbox, number = self._trader.mailbox, self.next_round
         self.next_round += 1
         self._owed = self._round_work()
-        pair = None if self.given.is_alone else pairing(self._trader.secrets.common, number, mailbox.agents, mailbox.me)
-        if pair and self._trader.pool.for_both(mailbox.me, pair[0]):
+        secret, pool = self._trader.secrets.common, self._trader.pool
+        pair = None if self.given.is_alone else pairing(secret, number, mailbox.agents, mailbox.me, pool.neighbours)
+        if pair and pool.for_both(mailbox.me, pair[0]):
             self._round = Round(self._trader, number, *pair, self._temperature, self.given.spares_vehicle)
             self._meanwhile = self._owed // 4
             self.tables_to[pair[0]] += 1

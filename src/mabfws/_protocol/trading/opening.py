@@ -12,25 +12,32 @@ from mabfws._protocol.trading.pool import Pool, listing_of, pool_of
 from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws.v1 import peer_pb2 as pb
 
+_MANY = 16  # agents
+
 
 class Opening:
     def __init__(self, owner: Owner, mailbox: Mailbox, policy: Policy, secrets: Secrets, resumes: bool) -> None:
-        """It sends its terms at once."""
+        """It sends its terms at once. Among many it answers those before it, as two who call at once open two links."""
         self.pool: Pool | None = None
         self._owner, self._mailbox, self._policy, self._secrets = owner, mailbox, policy, secrets
         self._terms: dict[int, pb.Terms] = {}
         self._listings: dict[int, pb.Listing] = {}
-        level = SHARES.index(policy.consent.share)
-        for agent in range(mailbox.agents):
-            terms = pb.Terms(
-                allows_trades=level >= SHARES.index(Level.TRADES),
-                allows_plans=level >= SHARES.index(Level.PLANS),
-                pools=any(order.sharing != "private" for order in owner.orders),
-                seed=secrets.seed_for(agent),
-                common_seed=secrets.seed_for(None) if mailbox.me == LEADER else b"",
-                resumes=resumes,
-            )
-            mailbox.send(agent, terms=terms)
+        self._resumes, self._pools = resumes, any(order.sharing != "private" for order in owner.orders)
+        self._waits_for = range(mailbox.me if mailbox.agents > _MANY else 0)
+        for agent in range(len(self._waits_for), mailbox.agents):
+            self._send_terms(agent)
+
+    def _send_terms(self, agent: int) -> None:
+        level = SHARES.index(self._policy.consent.share)
+        terms = pb.Terms(
+            allows_trades=level >= SHARES.index(Level.TRADES),
+            allows_plans=level >= SHARES.index(Level.PLANS),
+            pools=self._pools,
+            seed=self._secrets.seed_for(agent),
+            common_seed=self._secrets.seed_for(None) if self._mailbox.me == LEADER else b"",
+            resumes=self._resumes,
+        )
+        self._mailbox.send(agent, terms=terms)
 
     @property
     def resumes(self) -> bool:
@@ -46,7 +53,7 @@ class Opening:
             self._listings[sender] = body
             if len(self._listings) == self._mailbox.agents:
                 listings = [listing for _, listing in sorted(self._listings.items())]
-                self.pool = pool_of(self._owner, self._mailbox.me, listings, self._secrets.common)
+                self.pool = pool_of(self._owner, self._mailbox.me, listings, self._secrets.common, self.resumes)
                 self._listings.clear()
         return True
 
@@ -57,6 +64,8 @@ class Opening:
     def _on_terms(self, sender: int, terms: pb.Terms) -> None:
         require(sender not in self._terms, "terms told twice")
         self._terms[sender] = terms
+        if sender in self._waits_for:
+            self._send_terms(sender)
         if sender != self._mailbox.me:
             self._secrets.take_seed(sender, terms.seed)
         if sender == LEADER:
@@ -70,8 +79,8 @@ class Opening:
         elif pools and self._may_trade:
             self._policy.agree(Level.TRADES)
         if not pools:
-            requests = [own_request(order, self._owner) for order in self._owner.orders]
-            self.pool = Pool((), requests, dict(enumerate(self._owner.orders)), (), ())
+            orders = dict(enumerate(self._owner.orders))
+            self.pool = Pool((), [own_request(order, self._owner) for order in orders.values()], orders, (), ())
         elif self._may_trade:
             self._mailbox.send_to_all(listing=listing_of(self._owner, self._secrets.common))
         elif not self._terms[self._mailbox.me].allows_trades:  # the others wait for the job to end

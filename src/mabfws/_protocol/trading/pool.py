@@ -1,7 +1,7 @@
 """The orders that owners pool: listing one's own, and numbering everyone's."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import cast
@@ -10,11 +10,13 @@ from mabfws._errors import DisagreementError
 from mabfws._fleet.model import Amount, Id, Order, Owner, Stop
 from mabfws._fleet.requests import Call, Request, offered_request, own_request
 from mabfws._privacy.shared_secrets import derive
-from mabfws._protocol.transport.mailbox import require
+from mabfws._protocol.trading.partners import neighbours_of
+from mabfws._protocol.transport.mailbox import require, sent_by
 from mabfws._routes import OrderId, VisitKind
 from mabfws.v1 import peer_pb2 as pb
 
 _DIGEST_BYTES = 12
+_UNPACKED_AT_ONCE = 1250  # offered orders. Of more, an agent meets few, and no table of their legs is made anyway
 _MAX_SECONDS, _MAX_AMOUNT, _MAX_PRIORITY = 2**32, 10**12, 100
 
 
@@ -27,10 +29,13 @@ class Pool:
     """One agent's view. The pooled orders have the first numbers, and its private ones follow."""
 
     names: Sequence[str]  # of the owners
-    requests: Sequence[Request | None]  # None for a common order that it does not list
+    requests: list[Request | None]  # None for a common order that it does not list, and for one that is packed
     orders: dict[int, Order]  # those in its model
     dealt_to: Sequence[int]  # by pooled order
     may_serve: Sequence[bytes]  # by agent, a flag for each pooled order
+    neighbours: Sequence[Sequence[int]] = ()  # by agent, if there are many
+    offered_by: Sequence[range] = ()  # by agent
+    packed: dict[int, pb.Listing] = field(default_factory=dict)  # by peer, where its orders are unpacked when needed
     _in_common: dict[tuple[int, int], list[int]] = field(default_factory=dict)
 
     @property
@@ -46,6 +51,24 @@ class Pool:
             self._in_common[first, second] = [order for order, both in flags if all(both)]
         return self._in_common[first, second]
 
+    def to_draw(self, first: int, second: int) -> Sequence[int]:
+        """The orders near which those two look for trades. Among many owners, most others lie far from both."""
+        orders = self.for_both(first, second)
+        if not self.neighbours:
+            return orders
+        common = orders[: len(orders) - sum(map(len, self.offered_by))]
+        return [*common, *self.offered_by[min(first, second)], *self.offered_by[max(first, second)]]
+
+    def unpack(self, numbers: Iterable[int], owner: Owner) -> Iterator[tuple[int, Request]]:
+        """Those that were still packed."""
+        for number in numbers if self.packed else ():
+            if not self.requests[number] and number in self.offered_by[peer := self.dealt_to[number]]:
+                offer = self.packed[peer].offered[number - self.offered_by[peer].start]
+                with sent_by(peer):
+                    request = _checked(_request(offer, _order_id(offer, self.names[peer])), owner)
+                self.requests[number] = request
+                yield number, request
+
 
 def listing_of(owner: Owner, secret: bytes) -> pb.Listing:
     listing = pb.Listing(name=owner.name)
@@ -57,7 +80,7 @@ def listing_of(owner: Owner, secret: bytes) -> pb.Listing:
     return listing
 
 
-def pool_of(owner: Owner, me: int, listings: Sequence[pb.Listing], secret: bytes) -> Pool:
+def pool_of(owner: Owner, me: int, listings: Sequence[pb.Listing], secret: bytes, resumes: bool) -> Pool:
     """A common order is dealt to any of those who list it, so that nobody has to bid. An offered one stays at home."""
     own = {request.order: (order, request) for order in owner.orders for request in [own_request(order, owner)]}
     listers: dict[OrderId, dict[int, pb.Listing.Common]] = {}
@@ -69,16 +92,27 @@ def pool_of(owner: Owner, me: int, listings: Sequence[pb.Listing], secret: bytes
         _check_agreement(order, listers[order], me, listings)
     known: list[tuple[Order | None, Request | None]] = [own.pop(order, (None, None)) for order in common]
     dealt_to = [_dealt_to(order, list(listers[order]), secret) for order in common]
+    offered_by = []
     for agent, listing in enumerate(listings):
-        for offer in listing.offered:
-            order = _order_id(offer, listing.name)
-            known.append(own.pop(order) if agent == me else (None, _checked(_request(offer, order), owner)))
-            dealt_to.append(agent)
+        offered_by.append(range(len(known), len(known) + len(listing.offered)))
+        if agent == me:
+            known += (own.pop(_order_id(offer, listing.name)) for offer in listing.offered)
+        else:
+            known += [(None, None)] * len(listing.offered)
+        dealt_to += [agent] * len(listing.offered)
     offered = b"\1" * (len(dealt_to) - len(common))
     may_serve = [bytes(agent in listers[order] for order in common) + offered for agent in range(len(listings))]
     known += own.values()
     orders = {number: order for number, (order, _) in enumerate(known) if order}
-    return Pool([each.name for each in listings], [request for _, request in known], orders, dealt_to, may_serve)
+    names, requests = [each.name for each in listings], [request for _, request in known]
+    packed = {agent: listing for agent, listing in enumerate(listings) if agent != me}
+    pool = Pool(names, requests, orders, dealt_to, may_serve, neighbours_of(listings), offered_by, packed)
+    is_whole = resumes or len(offered) <= _UNPACKED_AT_ONCE
+    # Each peer's first shows whether its amounts have this owner's dimensions.
+    list(pool.unpack(range(pool.size) if is_whole else [each.start for each in offered_by if each], owner))
+    if is_whole:
+        packed.clear()
+    return pool
 
 
 def _dealt_to(order: OrderId, listers: Sequence[int], secret: bytes) -> int:

@@ -7,12 +7,11 @@ swap with the lowest sum. That may be no trade, whose price each has raised by a
 
 import math
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, chain, pairwise
 
 from mabfws._privacy.blinding import blind, entry_at, private_bytes, shared_bytes
-from mabfws._privacy.policy import COORDINATOR
 from mabfws._privacy.shared_secrets import Secrets, derive, fraction
 from mabfws._protocol.trading.judge import ENTRIES, MAX_BUNDLES
 from mabfws._protocol.trading.pool import Pool
@@ -46,15 +45,7 @@ class Trader:
     pool: Pool
     solution: Solution
     on_table: Callable[[Decided], None] | None
-
-
-def pairing(secret: bytes, round: int, agents: int, me: int) -> tuple[int, int] | None:
-    """Its partner and their judge; None for the odd one out, who is the first pair's judge."""
-    order = sorted(range(agents), key=lambda agent: derive(secret, f"pairing {round} {agent}", 8))
-    at = order.index(me)
-    if at ^ 1 == agents:
-        return None
-    return order[at ^ 1], order[at - at % 2 - 1] if agents > 2 else COORDINATOR
+    unpack: Callable[[Iterable[int]], None] = lambda _: None  # before the solution hears of those pooled orders
 
 
 class Round:
@@ -82,9 +73,10 @@ class Round:
     def _choose_menus(self) -> list[Menu]:
         """Both draw the same orders, so that their menus lie near each other."""
         draws, menus = random.Random(derive(self._secret, f"menus {self.number}", 8)), []
-        orders = self._trader.pool.for_both(self._trader.mailbox.me, self.partner)
+        orders = self._trader.pool.to_draw(self._trader.mailbox.me, self.partner)
         for _ in range(_MAX_TABLES if orders else 0):
             seed, routes = draws.choice(orders), draws.choice(_ROUTES)
+            self._trader.unpack([seed])
             menu = Menu(self._trader.solution, seed, self._may_give, routes, MAX_BUNDLES)
             if not menu.has_routes:
                 menu.close()
@@ -110,6 +102,7 @@ class Round:
             len(named) == len(set(named)) and all(each < pool.size and mine[each] for each in named), "other orders"
         )
         require(not solution.holds_any(named) and {*self._handed}.isdisjoint(named), "orders that are not the sender's")
+        self._trader.unpack(named)
         comes_back = self._handed if self._spares and not takes else ()
         self._handed = [*comes_back, *(message.waiting if self._menus or not self._spares else ())]
         while len(self._menus) < len(takes):

@@ -67,12 +67,21 @@ cdef class Network:
                     raise ValueError("a place lies outside its matrix")
                 cells = matrix
                 self.legs.given[measure] = &cells[0]
-            if is_needed and self.legs.places <= MAX_TABULATED:
+            if is_needed and self.legs.places <= MAX_TABULATED and not given.grows:
                 self.tabulate(<Measure>measure)
         cdef const uint32_t* seconds = self.legs.given[<int>SECONDS]
         cdef int64_t cell
         for cell in range(given.size**2 if seconds else 0):
             self.legs.has_gaps |= seconds[cell] == NO_WAY
+
+    cdef int add_place(self, int row, point) except -1:
+        if not self.given.grows or not NONE <= row < self.legs.given_size or len(point) != 3:
+            raise ValueError("a place that the network cannot take")
+        self.rows.push_back(row)
+        for each in point:
+            self.points.push_back(each)
+        self.legs.places, self.legs.rows, self.legs.points = self.rows.size(), self.rows.data(), self.points.data()
+        return 0
 
     cdef int tabulate(self, Measure measure) except -1:
         cdef int origin, target, places = self.legs.places

@@ -1,4 +1,4 @@
-# The vehicles and requests of `problem.py`, packed. Only prices change afterwards.
+# The vehicles and requests of `problem.py`, packed. Afterwards prices change, and requests may get their visits.
 
 cdef int64_t FOREVER = 1LL << 50
 cdef int64_t NEVER = 1LL << 60
@@ -74,17 +74,28 @@ cdef class Problem:
     def __init__(self, networks, vehicles, requests, int dimensions):
         self.networks, self.dimensions = [Network(network) for network in networks], dimensions
         self.kind_count = max([vehicle.kind + 1 for vehicle in vehicles], default=0)
-        visits = sum([len(request.visits) for request in requests])
+        visits = sum([len(request.visits) or MAX_VISITS for request in requests])
         breaks = sum([len(vehicle.breaks) for vehicle in vehicles])
         self.rows.reserve(3 * visits + len(requests) + 2 * breaks + 3 * len(vehicles))
         self.visits.reserve(visits)
         self.breaks.reserve(breaks)
-        self.kinds.reserve(len(requests) * self.kind_count)
+        self.kinds.reserve(2 * len(requests) * self.kind_count)
         self.costs.reserve(sum([len(request.costs) for request in requests]))
         for vehicle in vehicles:
             self.add_vehicle(vehicle)
         for request in requests:
-            self.add_request(request)
+            self.requests.push_back(self.packed(request, self.requests.size()))
+
+    def add_place(self, rows, point):
+        """It gets the next number. `rows` are by network."""
+        for network, row in zip(self.networks, rows, strict=True):
+            (<Network>network).add_place(row, point)
+
+    def define(self, int request, given):
+        """In place of one that has no visits. Nothing may move, as routes point to the others."""
+        if self.requests[self.checked(request)].count or not given.visits or len(given.costs) or any(given.aboard):
+            raise ValueError("a request that cannot come late")
+        self.requests[request] = self.packed(given, request)
 
     cdef const int64_t* row(self, numbers) except? NULL:
         self.rows.push_back(<vector[int64_t]>numbers)
@@ -137,7 +148,7 @@ cdef class Problem:
         self.may_leave_out = vehicle.leaves_out
         return 0
 
-    cdef int add_request(self, given) except -1:
+    cdef Request packed(self, given, int number) except *:
         cdef Request request
         if len(given.visits) > MAX_VISITS or len(given.kinds) != self.kind_count:
             raise ValueError("a request with too many visits, or for other vehicles")
@@ -156,16 +167,15 @@ cdef class Problem:
         load = list(given.aboard)
         loads = list(load)
         for each in given.visits:
-            self.add_visit(each)
+            self.add_visit(each, number)
             load = [a + b for a, b in zip(load, each.change, strict=True)]
             loads += load
         request.loads = self.row(loads)
-        self.requests.push_back(request)
-        return 0
+        return request
 
-    cdef int add_visit(self, given) except -1:
+    cdef int add_visit(self, given, int request) except -1:
         cdef Visit visit = Visit(
-            self.windows(given.windows), given.setup, given.service, self.place(given.place), self.requests.size(),
+            self.windows(given.windows), given.setup, given.service, self.place(given.place), request,
             NULL, self.amount(given.change), FOREVER, given.per_tick_late, given.if_late, given.per_tick,
         )
         if len(given.services):
