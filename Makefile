@@ -10,7 +10,7 @@ MOSQUITTO_FROM_CONDA = $(CONDA) create --quiet --yes --prefix $(CURDIR)/.venv/mo
 MOSQUITTO_FROM_DEBIAN = { apt-get update -qq && apt-get install -y -qq --no-install-recommends mosquitto; } \
 	|| { echo "install mosquitto, from Debian or conda-forge, or give BROKER=HOST:PORT" >&2; exit 1; }
 
-.PHONY: demo demo-robots mosquitto compile quick test test-runs test-floor test-sanitized test-cluster lint docs wheels proto k8s clean
+.PHONY: demo demo-robots mosquitto compile quick test test-runs test-floor test-install test-sanitized test-cluster lint docs wheels proto k8s clean
 
 # The paper's search among three agents, and what three carriers save by trading orders blindly.
 demo: .venv/installed
@@ -45,11 +45,20 @@ test-runs: .venv/dev
 	MABFWS_TEST_EXAMPLES=40 $(BIN)/pytest --numprocesses 2 tests/robots/test_driving.py -k bad_radio
 	MABFWS_TEST_RUNS=150 $(BIN)/pytest tests/execution/test_reports_at_random.py -k each_acknowledged
 
-# The engine on the oldest unified-planning that pyproject.toml allows.
+# The tests that lean most on each dependency, with the oldest release of each that pyproject.toml allows.
+FLOORS := import tomllib; p = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
+	extras = [each for name, some in p["optional-dependencies"].items() if name != "dev" for each in some]; \
+	print(*(each.replace(">=", "==") for each in p["dependencies"] + extras))
+FLOOR_TESTS := $(addprefix tests/,up/test_engine.py up/test_plain.py services/test_api.py services/test_certs.py \
+	deploy/test_generator.py robots/test_broker.py bench/test_bench_command.py)
 test-floor: .venv/dev
-	$(BIN)/pip install --quiet --no-deps --upgrade --target build/floor \
-		"$$(sed -n 's/^up = \["\(.*\)>=\(.*\)"\]$$/\1==\2/p' pyproject.toml)"
-	PYTHONPATH=build/floor $(BIN)/pytest --numprocesses 2 tests/up/test_engine.py tests/up/test_plain.py -k "not librarys and not ma_buttons"
+	rm -rf build/floor
+	$(BIN)/pip install --quiet --no-warn-conflicts --target build/floor $$($(BIN)/python -c '$(FLOORS)')
+	PYTHONPATH=$(CURDIR)/build/floor $(BIN)/pytest --numprocesses 2 --dist loadgroup $(FLOOR_TESTS) -k "not librarys and not ma_buttons"
+
+# The guides, from the wheel in containers that have no compiler, from the sdist and from a git URL. ONLY=wheel picks.
+test-install: wheels .venv/dev
+	$(BIN)/pytest tests/install -k "$(ONLY)"
 
 # Two Kubernetes nodes in Docker, with what .ci/prepare installs.
 test-cluster: .venv/dev
@@ -88,6 +97,14 @@ docs: .venv/dev
 	$(BIN)/pip install --quiet --requirement docs/requirements.txt
 	$(BIN)/mkdocs build --strict --site-dir build/site
 
+# The sdist, and from it one wheel for every Python from 3.11 on, in dist/. Its tag has the oldest glibc that it runs on.
+wheels: | $(BIN)/python
+	$(BIN)/pip install --quiet build 'auditwheel>=6.8'
+	rm -rf build/wheel dist
+	MABFWS_STABLE_ABI=1 $(BIN)/python -m build --quiet --outdir build/wheel
+	$(BIN)/auditwheel repair --patcher none --wheel-dir dist build/wheel/*.whl
+	mv build/wheel/*.tar.gz dist/
+
 proto: .venv/dev
 	$(BIN)/python -m grpc_tools.protoc -Iproto --python_out=src --pyi_out=src --grpc_python_out=src proto/mabfws/v1/*.proto
 
@@ -95,7 +112,7 @@ k8s:
 	chart/render-k8s.sh
 
 clean:
-	rm -rf .venv build src/mabfws/*/*.cpp src/mabfws/*/*.so
+	rm -rf .venv build dist src/mabfws/*/*.cpp src/mabfws/*/*.so
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

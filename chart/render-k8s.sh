@@ -4,6 +4,11 @@ set -euo pipefail
 chart=$(dirname "$0")
 out=${1:-$chart/../k8s}
 
+if (($# == 0)); then # Helm needs the version in a file of its own
+    version=$(sed -n 's/^version = "\(.*\)"$/\1/p' "$chart/../pyproject.toml")
+    sed -i -E "s/^(version|appVersion): .*/\1: $version/" "$chart/Chart.yaml"
+fi
+
 # FILE TEMPLATE [VALUE...]
 render() {
     local file=$out/$1 template=templates/$2.yaml

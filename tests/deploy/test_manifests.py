@@ -55,7 +55,7 @@ def test_the_manifests_are_those_of_the_chart(tmp_path):
     kept = (path for path in (ROOT / "k8s").rglob("*.yaml") if path.stem not in ("kustomization", "namespace"))
     assert made == {path.relative_to(ROOT / "k8s"): path.read_text() for path in kept}, "run 'make k8s'"
     about = yaml.safe_load((ROOT / "chart/Chart.yaml").read_text())
-    assert about["appVersion"] == importlib.metadata.version("mabfws")
+    assert about["appVersion"] == about["version"] == importlib.metadata.version("mabfws"), "run 'make k8s'"
 
 
 def test_the_charts_values_reach_their_objects():
