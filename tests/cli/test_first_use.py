@@ -1,14 +1,12 @@
 """What a new user tries first, on the command line and in Python."""
 
-import inspect
 import json
 import os
 import re
-from dataclasses import fields
 
 import pytest
 import support
-from support import EXAMPLES, ROOT
+from support import EXAMPLES
 
 import mabfws
 from mabfws import BlackBox, InputError, Move, Status
@@ -144,15 +142,3 @@ def test_plain_text_is_not_switched_on_by_saying_no():
 
 def test_the_version():
     assert support.mabfws("--version").stdout == f"mabfws {mabfws.__version__}\n"
-
-
-def test_the_manual_lists_the_arguments_and_fields_that_there_are():
-    page = (ROOT / "docs/python.md").read_text()
-
-    def listed(heading):
-        rows = re.search(rf"\| {heading} .*\n\|---.*\n((?:\|.*\n)+)", page)[1].splitlines()
-        return {name for row in rows for name in re.findall(r"`(\w+)", row.split("|")[1])}
-
-    assert listed("Argument") == set(inspect.signature(mabfws.solve).parameters) - {"task"}
-    for kind in (mabfws.Progress, mabfws.AgentProgress):
-        assert listed(f"`{kind.__name__}`") >= {field.name for field in fields(kind)}

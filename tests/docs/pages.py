@@ -2,10 +2,10 @@
 
 import re
 from dataclasses import dataclass
+from pathlib import Path
 
-from support import ROOT
-
-PAGES = ["README.md", "CONTRIBUTING.md", *sorted(f"docs/{path.name}" for path in ROOT.glob("docs/*.md"))]
+ROOT = Path(__file__).resolve().parents[2]  # not from `support`, as `guides.py` runs without pytest
+PAGES = ["README.md", "CONTRIBUTING.md", *sorted(str(path.relative_to(ROOT)) for path in ROOT.glob("docs/**/*.md"))]
 FENCED = re.compile(r"^ *```(.*)\n((?s:.*?))^ *```$", re.M)
 _OUTPUT = re.compile(r"\s*```text\n(.*?)```", re.S)
 

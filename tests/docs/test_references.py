@@ -26,10 +26,10 @@ def test_every_link_resolves(page):
 
 
 def test_the_readme_links_to_every_page():
-    assert {path for path, _ in links_in("README.md")} >= set(ROOT.glob("docs/*.md"))
+    assert {path for path, _ in links_in("README.md")} >= set(ROOT.glob("docs/**/*.md"))
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="searches the project's files with git")
 def test_other_files_name_only_pages_that_exist():
-    command = ["git", "grep", "-IohE", r"docs/[a-z-]+\.md"]
+    command = ["git", "grep", "-IohE", r"docs/[a-z/-]+\.md"]
     assert set(subprocess.check_output(command, cwd=ROOT, text=True).split()) <= set(PAGES)

@@ -2,11 +2,10 @@
 
 import html
 import json
-import re
 
 import pytest
 from jobs import simulate
-from support import EXAMPLES, ROOT, mabfws
+from support import EXAMPLES, mabfws
 
 from mabfws import MabfwsError, Options, Status, solve
 from mabfws._pddl.loading import load
@@ -14,7 +13,6 @@ from mabfws._privacy.clauses import CLAUSES, Level
 from mabfws._privacy.policy import COORDINATOR, Consent, Policy
 from mabfws._privacy.rolling_clauses import ROLLING_CLAUSES
 from mabfws._privacy.routing_clauses import EVERY_CLAUSE, ROUTING_CLAUSES
-from mabfws._privacy.trading_clauses import TRADING_CLAUSES
 from mabfws._protocol.transport.mailbox import Mailbox
 from mabfws._report.page import render
 from mabfws._search.states import StateExchange
@@ -125,29 +123,6 @@ def test_a_fault_in_the_search_that_would_leak_fails_the_job_instead(monkeypatch
     job = simulate(load(DELIVERY).factors, tap=tap, share="reachability")
     assert job.outcome.status is Status.FAILED
     assert not any(envelope.batch.costs for envelope in sent)
-
-
-def test_the_manuals_tables_are_the_policy():
-    sections = re.split(r"\n#+ ", (ROOT / "docs" / "privacy.md").read_text())
-    for level in {clause.level for clause in CLAUSES}:
-        (section,) = (text for text in sections if text.startswith(f"The level `{level}`"))
-        rows = re.findall(r"^\| `(.+?)` \| (.+?) \| (.+) \|$", section, re.MULTILINE)
-        assert rows == [(clause.name, clause.to, clause.text) for clause in CLAUSES if clause.level is level]
-
-
-@pytest.mark.parametrize(
-    ("page", "clauses", "elsewhere"),
-    [
-        ("trades.md", TRADING_CLAUSES, CLAUSES),
-        ("routing.md", ROUTING_CLAUSES, (*CLAUSES, *TRADING_CLAUSES)),
-        ("rolling.md", ROLLING_CLAUSES, (*CLAUSES, *TRADING_CLAUSES)),
-    ],
-)
-def test_the_manuals_tables_for_fleets_and_routing_are_their_policies(page, clauses, elsewhere):
-    text = (ROOT / "docs" / page).read_text().partition(" The clauses\n")[2]
-    rows = re.findall(r"^\| `(.+?)` \| `(\w+)` \| (.+?) \| (.+) \|$", text, re.M)
-    assert rows == [(c.name, c.level, c.to, c.text) for c in clauses if c not in elsewhere]
-    assert all(f"`{clause.name}`" in text for clause in clauses)
 
 
 def test_check_shows_the_policy_of_routing_only_when_asked_or_in_json():
