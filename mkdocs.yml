@@ -3,6 +3,7 @@ use_directory_urls: false # so that it can be read from a folder
 theme:
   name: readthedocs
   highlightjs: false # it would load from another site
+extra_css: [site.css]
 hooks: [docs/hooks.py]
 exclude_docs: |
   *.py
@@ -22,6 +23,6 @@ nav:
   - Execution: [execution.md, rolling.md, robots.md]
   - Services: [service.md, deployment.md]
   - Programming: [python.md, api.md, unified-planning.md]
-  - Reference: [reference/commands.md, reference/python.md, reference/clauses.md, glossary.md]
+  - Reference: [reference/commands.md, reference/python.md, reference/clauses.md, reference/metrics.md, glossary.md]
   - Design: [algorithms.md, architecture.md, benchmarks.md, bench-command.md]
   - Project: [contributing.md, changelog.md]

@@ -1,4 +1,4 @@
-"""Write the pages in docs/reference from the source: python docs/generate.py"""
+"""Write the pages in docs/reference from the source: python docs/generate.py [FOLDER]"""
 
 import argparse
 import ast
@@ -6,18 +6,21 @@ import importlib
 import inspect
 import os
 import re
+import sys
 import textwrap
 from pathlib import Path
 from unittest import mock
 
 import mabfws_agent.__main__
 import mabfws_coordinator.__main__
+from prometheus_client import REGISTRY
 
 from mabfws import _cli
 from mabfws._privacy.clauses import CLAUSES, Level
 from mabfws._privacy.rolling_clauses import ROLLING_CLAUSES
 from mabfws._privacy.routing_clauses import ROUTING_CLAUSES
 from mabfws._privacy.trading_clauses import TRADING_CLAUSES
+from mabfws._service.metrics import Exporter
 
 FOLDER = Path(__file__).parent / "reference"
 NOTICE = "<!-- Written by docs/generate.py. Change the source, and run that. -->"
@@ -152,12 +155,34 @@ def clauses():
         listed.update(own)
 
 
-def pages():
-    return {
-        FOLDER / f"{page.__name__}.md": "\n\n".join([*page(), NOTICE]) + "\n" for page in (commands, python, clauses)
-    }
+def _metric(metric):
+    (family,) = metric.describe()
+    labels = []
+    for place, label in enumerate(metric._labelnames):
+        values = dict.fromkeys(key[place] for key in metric._metrics if family.name != "mabfws_build_info")
+        labels.append(f"`{label}`" + f": {', '.join(values)}" * bool(values))
+    name = family.name + "_total" * (family.type == "counter")
+    return f"`{name}`", family.type, family.documentation, "; ".join(labels)
+
+
+def metrics():
+    yield "# Metrics"
+    yield "Each service has these at [`--metrics-port`](../service.md#ports), beside Prometheus's `process_*`."
+    Exporter(mock.MagicMock(), tls=False)  # which makes those of a running service
+    listed = set()
+    for title, module in (
+        ("Both services", "mabfws._service.guard"),
+        ("The coordinator", "mabfws_coordinator.metrics"),
+        ("An agent", "mabfws_agent.metrics"),
+    ):
+        importlib.import_module(module)
+        own = {each for name, each in REGISTRY._names_to_collectors.items() if name.startswith("mabfws_")} - listed
+        yield f"## {title}"
+        yield _table(["Metric", "Type", "Meaning", "Labels"], sorted(map(_metric, own)))
+        listed |= own
 
 
 if __name__ == "__main__":
-    for path, text in pages().items():
-        path.write_text(text)
+    folder = Path(sys.argv[1]) if sys.argv[1:] else FOLDER
+    for page in (metrics, commands, python, clauses):  # metrics first, as it tells services apart by importing them
+        (folder / f"{page.__name__}.md").write_text("\n\n".join([*page(), NOTICE]) + "\n")

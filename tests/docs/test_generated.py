@@ -2,7 +2,8 @@
 
 import inspect
 import re
-import runpy
+import subprocess
+import sys
 from dataclasses import fields, is_dataclass
 
 import pytest
@@ -18,9 +19,10 @@ def section(page, heading):
     return (REFERENCE / page).read_text().partition(f"# {heading}\n")[2].partition("\n##")[0]
 
 
-def test_the_pages_are_current():
-    pages = runpy.run_path(str(ROOT / "docs/generate.py"))["pages"]()
-    assert {path: path.read_text() for path in REFERENCE.iterdir()} == pages, "run python docs/generate.py"
+def test_the_pages_are_current(tmp_path):
+    subprocess.run([sys.executable, ROOT / "docs/generate.py", tmp_path], check=True)
+    written, fresh = ({path.name: path.read_text() for path in folder.iterdir()} for folder in (REFERENCE, tmp_path))
+    assert written == fresh, "run python docs/generate.py"
 
 
 def test_the_tables_of_clauses_are_the_policy():
