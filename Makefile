@@ -31,7 +31,7 @@ compile: .venv/compiled
 
 # The tests that start no service, with few seeds for those that are random.
 QUICK_TESTS := $(addprefix tests/,audit core execution grounding local pddl plans privacy protocol recognition rolling routed routing search simulator \
-	robots/test_driving.py docs/test_architecture.py docs/test_references.py release/test_interface.py)
+	robots/test_driving.py docs/test_architecture.py docs/test_generated.py docs/test_references.py release/test_interface.py)
 quick: lint
 	MABFWS_TEST_EXAMPLES=12 $(BIN)/pytest --numprocesses 2 --quiet $(QUICK_TESTS)
 
@@ -58,7 +58,7 @@ test-floor: .venv/dev
 
 # The guides, from the wheel in containers that have no compiler, from the sdist and from a git URL. ONLY=wheel picks.
 test-install: wheels .venv/dev
-	$(BIN)/pytest tests/install -k "$(ONLY)"
+	$(BIN)/pytest --numprocesses 2 tests/install -k "$(ONLY)"
 
 # Two Kubernetes nodes in Docker, with what .ci/prepare installs.
 test-cluster: .venv/dev
@@ -98,11 +98,12 @@ docs: .venv/dev
 	$(BIN)/mkdocs build --strict --site-dir build/site
 
 # The sdist, and from it one wheel for every Python from 3.11 on, in dist/. Its tag has the oldest glibc that it runs on.
-wheels: | $(BIN)/python
-	$(BIN)/pip install --quiet build 'auditwheel>=6.8'
+wheels:
 	rm -rf build/wheel dist
-	MABFWS_STABLE_ABI=1 $(BIN)/python -m build --quiet --outdir build/wheel
-	$(BIN)/auditwheel repair --patcher none --wheel-dir dist build/wheel/*.whl
+	$(PYTHON) -m venv build/wheel/tools
+	build/wheel/tools/bin/pip install --quiet build 'auditwheel>=6.8'
+	MABFWS_STABLE_ABI=1 build/wheel/tools/bin/python -m build --quiet --outdir build/wheel
+	build/wheel/tools/bin/auditwheel repair --patcher none --wheel-dir dist build/wheel/*.whl
 	mv build/wheel/*.tar.gz dist/
 
 proto: .venv/dev

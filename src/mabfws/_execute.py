@@ -77,6 +77,7 @@ class Control:
             return self._execution.event_log.orders() if self._execution else ()
 
     def cancel(self) -> None:
+        """End the execution, from any thread."""
         self._is_cancelled = True
 
     def _do(self, act: Callable[[LocalExecution], None]) -> None:

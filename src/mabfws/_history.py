@@ -50,7 +50,7 @@ class Execution:
 
     @property
     def cost(self) -> float:
-        """Of the steps done, as planned."""
+        """Of the steps done, as planned. What a metric charges for time is not in it."""
         return total(step.cost for step in self.done)
 
     def write_report(self, path: str | os.PathLike[str], title: str = "execution") -> None:

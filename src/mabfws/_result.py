@@ -130,9 +130,9 @@ class Result:
     seconds: float = 0.0
     agents: tuple[AgentProgress, ...] = ()
     history: tuple[Progress, ...] = field(default=(), repr=False)  # a few hundred samples at most, over the whole run
-    share: str = "states"  # the most that agents disclosed: "states", "reachability" or "plans"
+    share: str = "states"  # the most that agents disclosed: "states", "reachability", "trades" or "plans"
     message: str = ""  # why there is no plan, or why the search for a better one broke off
-    disclosed: tuple[str, ...] = ()  # the clauses of the disclosure policy that were in force; see docs/privacy.md
+    disclosed: tuple[str, ...] = ()  # the clauses of the disclosure policy in force; see docs/reference/clauses.md
     duration: float | None = None  # of the schedule, by how long steps last; None where that is not shared
     left_out: tuple[str, ...] = ()  # the goals that a partial plan does not reach, as far as the caller may know them
     repaired: bool | None = None  # under `repair`: whether the plan comes from the old one, or was planned afresh

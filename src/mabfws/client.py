@@ -161,6 +161,7 @@ class Client(Connection):
         )
 
     def get(self, job: str) -> Job:
+        """The job as it stands, with its result if it has ended."""
         return self._about("Get", job, self._read_policy())
 
     def cancel(self, job: str) -> Job:
@@ -217,6 +218,7 @@ class Client(Connection):
                 call.cancel()
 
     def wait(self, job: str, progress: Callable[[Progress], None] | None = None) -> Result:
+        """Until the job ends. `progress` is called with each report meanwhile."""
         for news in self.watch(job):
             if news.result:
                 return news.result

@@ -11,7 +11,6 @@ from docs.guides import GUIDES
 
 COMPOSE, CLUSTER = "tests/deploy/test_compose.py::", "tests/cluster/test_manual.py::"
 POOL = CLUSTER + "test_a_pool_with_its_way_in_its_backups_and_a_party_shut_out"
-WHEEL = "tests/release/test_package.py::test_a_wheel_built_from_the_sdist_solves_outside_the_checkout"
 BROKER = "tests/robots/test_broker.py::"
 LONG = "a measurement that takes minutes"
 
@@ -20,7 +19,7 @@ NOT_RUN = {
     "README.md": {"make demo": "it sets up the environment of these tests, and runs them"},
     "docs/getting-started.md": {
         "python3 -m venv": "it needs a package index, as `make test` does to install the same checkout",
-        "python -m build": WHEEL,
+        "make wheels": "tests/install/test_install.py::test_the_wheel_runs_the_guides_without_a_compiler",
     },
     "docs/deployment.md": {
         "docker compose up\n": COMPOSE + "test_up_prints_a_plan_for_the_example",

@@ -89,7 +89,8 @@ def test_a_mistake_is_named(old, new, said):
 
 def test_the_command_checks_the_file_against_its_agent_and_refuses_bad_flags(tmp_path, services):
     flags, path = services("mule", "swift").flags("mule"), hospital.demo.mapping_path
-    assert mabfws("vda5050", path("mule"), *flags, "--check").returncode == 0
+    fitting = mabfws("vda5050", path("mule"), *flags, "--check")
+    assert fitting.returncode == 0 and "fits the agent's model" in fitting.stdout
     refused = mabfws("vda5050", path("swift"), *flags)
     assert refused.returncode == 31 and "robots-swift.json: robots: the model has no robot 'swift1'" in refused.stderr
     (tmp_path / "junk").write_text("secret")

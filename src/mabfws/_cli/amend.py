@@ -15,7 +15,7 @@ def configure(name: str, parser: argparse.ArgumentParser) -> None:
         parser.add_argument(flag, action="append", default=[], metavar=metavar, help=text)
 
     if name == "amend":
-        parser.add_argument("job", metavar="JOB")
+        parser.add_argument("job", metavar="JOB", help="the id that `submit` printed")
         add_coordinator_flags(parser)
     else:
         add_agent_flags(parser)

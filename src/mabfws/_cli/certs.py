@@ -12,7 +12,7 @@ def configure(name: str, parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
 
     init = actions.add_parser("init", help="make an authority and a folder for each party of a deployment")
-    init.add_argument("folder", type=Path, metavar="FOLDER")
+    init.add_argument("folder", type=Path, metavar="FOLDER", help="where to write")
     init.add_argument("--client", action="append", default=[], metavar="NAME", help="a client, besides 'client'")
     init.add_argument("--agent", action="append", default=[], metavar="NAME", help="an owner's agent; then no pool")
 
@@ -24,10 +24,10 @@ def configure(name: str, parser: argparse.ArgumentParser) -> None:
     for action in (authority, issue, sign, revoke):
         action.add_argument("authority", type=Path, metavar="AUTHORITY", help="the authority's folder")
     for action in (issue, request, sign, revoke):
-        action.add_argument("role", choices=[role.value for role in Role])
-        action.add_argument("name", metavar="NAME")
+        action.add_argument("role", choices=[role.value for role in Role], help="what the holder may do")
+        action.add_argument("name", metavar="NAME", help="the holder's; an owner's agent has its name in the task")
         if action is sign:
-            action.add_argument("request", type=Path, metavar="REQUEST")
+            action.add_argument("request", type=Path, metavar="REQUEST", help="the file that `certs request` wrote")
         if action is not revoke:
             action.add_argument("folder", type=Path, metavar="FOLDER", help="where to write")
     for action in (issue, sign):

@@ -36,7 +36,7 @@ _FIRST_PORT = 7420
 def configure(_: str, parser: argparse.ArgumentParser) -> None:
     parser.add_argument("domain", help="this agent's own domain file")
     parser.add_argument("problem", help="its own problem file")
-    parser.add_argument("name", metavar="agent-name")
+    parser.add_argument("name", metavar="agent-name", help="this agent's, as the list of agents has it")
     parser.add_argument("addresses", metavar="agent-ip-file", help="a line an agent: its name, a tab, HOST[:PORT]")
     parser.add_argument("output", metavar="output-file", help="gets this agent's steps, as 't: (action …)'")
     parser.add_argument("--wait", type=patience, default=60, metavar="S", help="for the others to start (default: 60)")

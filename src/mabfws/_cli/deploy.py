@@ -18,7 +18,7 @@ from mabfws._privacy.policy import Consent
 
 
 def configure(name: str, parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("platform", choices=("compose", "k8s"))
+    parser.add_argument("platform", choices=("compose", "k8s"), help="Docker Compose or Kubernetes")
     add_task(parser, takes_fleets=True)
     parser.add_argument(
         "--out", type=Path, default=Path("deployment"), metavar="DIR", help="a new or empty folder (%(default)s)"

@@ -45,7 +45,7 @@ def configure(name: str, parser: argparse.ArgumentParser) -> None:
         add_search_flags(parser)
         add_blur(parser)
     elif name != "list":
-        parser.add_argument("job", metavar="JOB")
+        parser.add_argument("job", metavar="JOB", help="the id that `submit` printed")
     if name == "get":
         parser.add_argument("--orders", action="store_true", help=HELP)
     if name == "list":

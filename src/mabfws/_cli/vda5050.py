@@ -67,6 +67,7 @@ def run(_: str, arguments: argparse.Namespace) -> int:
             arguments.mapping, misfits(mapping, agent.vocabulary(wait=_CHECK_SECONDS if arguments.check else math.inf))
         )
         if arguments.check:
+            print(f"{arguments.mapping} fits the agent's model")
             return 0
         logs.start("info")
         adapter = Adapter(mapping, agent, broker, hook, arguments.hook_seconds, logs.info, logs.warning)

@@ -1,6 +1,6 @@
 """The clauses of the disclosure policy: all that may leave an agent, for whom, and when.
 
-To audit privacy, read `CLAUSES`. `mabfws check`, the report and the tables of docs/privacy.md show these same clauses.
+To audit privacy, read `CLAUSES`. `mabfws check`, the report and docs/reference/clauses.md show these same clauses.
 """
 
 from collections.abc import Callable
