@@ -56,7 +56,7 @@ def _check_robots(home, printed):
     assert re.search(r"\(deliver mule\d linen ward1\)", day) and "(deliver clean1 gowns theatre)" in day, day
     assert "clean1" in (home / "day.html").read_text()
     assert re.search(r"\(delivered lunch\).*(waiting|assigned)", order), order
-    assert "robots-swift.json" in mapping and "swift1" in mapping and "robots-mule.json" not in mapping, mapping
+    assert "robots-swift.json" in mapping and "swift1" in mapping and "robots-mule.json fits" in mapping, mapping
 
 
 def _check_paper(home, printed):
