@@ -11,9 +11,10 @@ import random
 import subprocess
 import sys
 import tempfile
+import threading
 from pathlib import Path
 
-from mabfws._bench.measure import measure_memory
+from mabfws._bench.measure import measure
 
 MABFWS = [sys.executable, "-m", "mabfws"]
 HOUR = 3600
@@ -41,7 +42,7 @@ def carrier(rng: random.Random, orders: int) -> dict[str, object]:
 
 def run(task: Path, plan: Path, seconds: int, flags: list[str]) -> str:
     solve = [*MABFWS, "solve", str(task), "--share", "trades", "--hide-costs", "--time-limit", str(seconds), *flags]
-    done = measure_memory([*solve, "--output", str(plan), "--json"], seconds + 120)
+    done = measure([*solve, "--output", str(plan), "--json"], seconds + 120, threading.Event())
     if done.exit_code:
         return f"exit {done.exit_code} after {done.wall_seconds:.1f} s: {done.last_line}"
     result = json.loads(done.output)
