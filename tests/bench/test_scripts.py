@@ -28,3 +28,9 @@ def test_a_classical_planner_gets_the_same_task_without_agents(folder, tmp_path)
     assert [factor.agent for factor in load(tmp_path).factors] == ["agent"]
     result = solve(tmp_path, in_process=True)
     assert Task(folder).cost(format_plan(result.plan, 0)) == result.cost
+
+
+def test_the_benchmark_of_many_owners_reports_a_checked_plan():
+    command = [sys.executable, ROOT / "benchmarks/owners.py", "--owners", "3", "--orders", "12", "--seconds"]
+    *_, cost, left_out = subprocess.run(command, check=True, capture_output=True, text=True).stdout.split()
+    assert float(cost) > 150 and left_out == "0"

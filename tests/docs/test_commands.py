@@ -41,6 +41,7 @@ NOT_RUN = {
     "docs/bench-command.md": {"benchmarks/paired.py": LONG},
     "docs/benchmarks.md": {
         "benchmarks/carriers.py": LONG,
+        "benchmarks/owners.py": LONG,
         "benchmarks/final_check.py": LONG,
         "mabfws bench fleet": LONG,
         "benchmarks/repair.py": LONG,
