@@ -26,7 +26,7 @@ def add_search_flags(parser: argparse.ArgumentParser, levels: str = "") -> None:
     add(
         "--objective",
         choices=OBJECTIVES,
-        help="total cost (the default); or, in PDDL, the plan's `duration` (makespan) or the sum of goals' times (flow)",
+        help="total cost (the default); or, in PDDL, the plan's duration (makespan) or the sum of goals' times (flow)",
     )
     add("--best-effort", action="store_true", help="if need be, leave out goals that cannot be reached, or not in time")
     add("--settle", action="store_true", help="for fleets: share the saving by payments, so that no owner loses")
