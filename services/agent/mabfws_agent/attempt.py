@@ -257,12 +257,8 @@ class AgentAttempt:
             elif self._context.transcript:
                 transcribe_execution(mailbox, self._write_entry)
 
-        state, me, count, update = (
-            execution.state,
-            self._assignment.index,
-            len(self._names),
-            execution.look_ahead.update,
-        )
+        state, update = execution.state, execution.look_ahead.update
+        me, count = self._assignment.index, len(self._names)
         agent = ExecutingAgent(state, me, count, policy, time.monotonic, None, inputs.blur_secret, watch, update)
         self._orders = OrderMeter(metrics.ORDERS, state.statuses.values())
         if self._context.transcript:

@@ -7,7 +7,7 @@ from functools import partial
 from mabfws._errors import InputError
 from mabfws._exact import Exact
 from mabfws._execution.belief import Belief, drop_goal, goals_like
-from mabfws._execution.model import Model
+from mabfws._execution.model import Model, key_of_fact
 from mabfws._execution.public_goals import is_public, names_nothing_private
 from mabfws._execution.statements import objects_in, out_of_range, statement_in
 from mabfws._formulas.printing import formula_text
@@ -72,7 +72,7 @@ def read_amendment(change: api.Change, belief: Belief, waiting: Sequence[pb.News
         amendment.news.terms.CopyFrom(change.terms)
     for atom, value in map(statement_in, change.facts):
         model.check_atom(atom, not isinstance(value, bool))
-        key = (model.name * model.is_private(atom), atom) if isinstance(value, bool) else model.key_of_term(atom)
+        key = key_of_fact(model, atom) if isinstance(value, bool) else model.key_of_term(atom)
         if key[0]:
             amendment.private[key] = value
         else:

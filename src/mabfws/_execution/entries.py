@@ -7,7 +7,7 @@ from mabfws._exact import Exact, exact
 from mabfws._execution.amendments import Amendment, read_amendment, statement_text
 from mabfws._execution.belief import Belief, Reading, effect_from_proto, words_in
 from mabfws._execution.belief_records import split_off, take_record, terms_in
-from mabfws._execution.model import Call, Model
+from mabfws._execution.model import Call, Model, key_of_fact
 from mabfws._execution.news import LONG_AGO, changes_in, take_in
 from mabfws._execution.plan_monitor import BrokenError, PendingStep, PlanMonitor, carry_out, step_from_entry, trial_of
 from mabfws._execution.record import Record
@@ -94,7 +94,7 @@ class Entries(Record):
         model = self.belief.model
         for literal in model.timed_literals[self.literals_until(now)]:
             if literal.value is None:
-                self.belief.set((model.name * model.is_private(literal.atom), literal.atom), literal.holds)
+                self.belief.set(key_of_fact(model, literal.atom), literal.holds)
             else:
                 self.belief.set(model.key_of_term(literal.atom), exact(literal.value))
             self.upsets += 1

@@ -100,3 +100,7 @@ class Model(Protocol):
         self, state: State, goals: Sequence[Formula], banned: Collection[Call] | None, without: Set[str]
     ) -> Factor | BlackBox:
         """From this state, without some steps and some objects. With `banned` None, it has no actions."""
+
+
+def key_of_fact(model: Model, fact: Fact) -> Key:
+    return model.name * model.is_private(fact), fact

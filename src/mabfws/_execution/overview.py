@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mabfws._execution.look_ahead import outlooks_of
+from mabfws._execution.model import key_of_fact
 from mabfws._execution.state import ExecutionState
 from mabfws._model import Fact
 from mabfws._result import Step
@@ -44,7 +45,7 @@ def users_of_locks(state: ExecutionState, owners: Mapping[int, str]) -> dict[Fac
 
     belief, users = state.belief, {lock: list[str]() for lock in state.locks}
     for lock, when_free in state.locks.items():
-        key = belief.model.name * belief.model.is_private(lock), lock
+        key = key_of_fact(belief.model, lock)
         if when_free is not None and (key in belief.state.facts) != when_free and key in belief.writers:
             users[lock].append(owner(belief.writers[key]))
     for position, item in sorted(state.pending.items(), key=lambda each: each[0] not in state.under_way):

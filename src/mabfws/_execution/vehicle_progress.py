@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from mabfws._errors import InputError
 from mabfws._execution.amendments import statement_text
+from mabfws._execution.model import key_of_fact
 from mabfws._execution.state import ExecutionState, NotNowError
 from mabfws._execution.statements import statement_in
 from mabfws._pddl.text import fold
@@ -57,7 +58,7 @@ def _news(state: ExecutionState, vehicle: str, observed: Sequence[str]) -> Itera
     for atom, value in map(statement_in, observed):
         if vehicle not in atom[1:]:
             raise InputError("what is observed of a vehicle must name it")
-        key = (model.name * model.is_private(atom), atom) if isinstance(value, bool) else model.key_of_term(atom)
+        key = key_of_fact(model, atom) if isinstance(value, bool) else model.key_of_term(atom)
         if belief.believes(key, value):
             continue
         yield statement_text(atom, value)

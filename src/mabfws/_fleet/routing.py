@@ -38,7 +38,7 @@ class Routing:
             self._vehicle(each, kinds.setdefault(kind_of(each), len(kinds)), profiles) for each in owner.vehicles
         ]
         self._kinds = [(kind.skills, self._units(kind.capacity)) for kind in kinds]
-        absent = self._request(None)
+        absent = self._without_visits(None)
         self.packed = [self._request(request) if request else absent for request in requests]
         self.parts = core.Parts(list(map(self._network, profiles)), self.vehicles, self.packed, self.dimensions)
         self.problem = Problem(*self.parts)
@@ -120,9 +120,9 @@ class Routing:
             core.FOREVER if vehicle.max_distance is None else vehicle.max_distance,
         )
 
-    def _request(self, request: Request | None) -> core.Request:
-        places = [self._places.of(call.stop.index, call.stop.location) for call in request.calls] if request else []
-        if not request or not (self._knows_the_way_anywhere or all(p and p.row is not None for p in places)):
+    def _request(self, request: Request) -> core.Request:
+        places = [self._places.of(call.stop.index, call.stop.location) for call in request.calls]
+        if not (self._knows_the_way_anywhere or all(p and p.row is not None for p in places)):
             return self._without_visits(request)
         visits = [
             core.Visit(

@@ -7,6 +7,7 @@ from typing import Any
 
 from mabfws._change import MAX_PRIORITY, Change
 from mabfws._errors import InputError
+from mabfws._execution.terms import MAX_TIME
 from mabfws._fleet.json_file import parse_json, read_bytes
 from mabfws._fleet.order_objects import orders_in
 from mabfws._pddl.syntax import suggest
@@ -79,6 +80,6 @@ def _written_out(values: Mapping[str, str]) -> Change:
 
 def _with_terms(change: Change, request: Mapping[str, Any], now: float | None) -> Change:
     due, priority = request.get("due"), request.get("priority")
-    if due is not None and (type(due) not in (int, float) or not 0 <= due < 1e11):
+    if due is not None and (type(due) not in (int, float) or not 0 <= due < MAX_TIME):
         raise InputError("an order is due in a time from 0 on")
     return replace(change, deadline=None if due is None else (now or 0) + due, priority=priority or None)

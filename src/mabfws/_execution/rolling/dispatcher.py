@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from mabfws._execution.belief import Belief, words_in
-from mabfws._execution.model import Call
+from mabfws._execution.model import Call, key_of_fact
 from mabfws._execution.plan_monitor import BrokenError, Trial, carry_out, step_from_entry, step_to_entry, trial_of
 from mabfws._execution.record import Request
 from mabfws._execution.rolling.tours import Tours
@@ -163,10 +163,7 @@ class RollingDispatcher:
 
     def _has_arrived(self, request: Request) -> bool:
         belief = self._state.belief
-        return (
-            not request.before
-            or (belief.model.name * belief.model.is_private(request.source), request.source) in belief.state.facts
-        )
+        return not request.before or key_of_fact(belief.model, request.source) in belief.state.facts
 
     def _is_worth_leaving(self, tour: Tour, request: Request) -> bool:
         """It waits at a hub only for a vehicle that is on its way there, so no two can wait for each other."""

@@ -18,13 +18,13 @@ from mabfws._protocol.control.legs import Legs, Ruling
 from mabfws._protocol.control.outcome import NOTHING_POOLED, Outcome
 from mabfws._protocol.control.traced_plans import check_schedule, plan_in
 from mabfws._protocol.trading.judge import Judge
+from mabfws._protocol.trading.partners import MANY_AGENTS
 from mabfws._protocol.trading.settlement import payments
 from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws.v1 import peer_pb2 as pb
 
 _SHARE_FOR_FIRST_PLAN = 0.5  # of the time limit; the general search gets the rest
-_PLANS_APART = 2  # times as late as the last, at least, as agents take long to check one of factors
-_MANY = 16  # agents; among more, plans are as far apart, as each agent tells every other its holdings
+_PLANS_APART = 2  # times as late as the last, at least, where handing one over is slow: of factors, or among many
 
 
 class TradingControl:
@@ -79,9 +79,8 @@ class TradingControl:
             replace(self._options, optimize=self._options.improves), len(ends), self._pooled, self._has_factors
         )
         is_told = is_best and (self._legs.is_alone or not self._options.settle)  # or somebody might lose by it
-        if is_told and len(ends) > _MANY and not (self._legs.is_alone or self._has_factors):
-            is_told = seconds >= self._next_plan_at
-            self._next_plan_at = _PLANS_APART * seconds if is_told else self._next_plan_at
+        if len(ends) > MANY_AGENTS and not (self._legs.is_alone or self._has_factors):
+            is_told = is_told and self._claim_plan(seconds)
         leg = None if self.is_hurried else self._legs.next(seconds, ruling)
         if not leg and is_told and self._options.settle:  # each needs its part of the plan alone first
             leg = self._legs.pause(seconds)
@@ -89,9 +88,8 @@ class TradingControl:
             is_whole, self._is_given_out = not any(self._unserved), self._is_given_out and not is_best
             if is_whole and self._is_repaired is None and ends[0].HasField("keeps_routes"):
                 self._is_repaired = any(end.keeps_routes for end in ends)
-            is_told = not self._is_given_out and seconds >= self._next_plan_at and is_whole and self._options.improves
-            is_told &= all(end.tells_totals for end in ends)
-            self._next_plan_at = _PLANS_APART * seconds if is_told else self._next_plan_at
+            is_told = not self._is_given_out and is_whole and self._options.improves
+            is_told = is_told and all(end.tells_totals for end in ends) and self._claim_plan(seconds)
             is_late = seconds > _SHARE_FOR_FIRST_PLAN * (self._options.time_limit or math.inf)
             self.is_over = (not leg and self._is_given_out) if is_whole else not leg or is_late
             if self.is_over:
@@ -103,6 +101,13 @@ class TradingControl:
             self._plans += 1
             self._leg.plan, self._routed = self._plans, {}
         self._mailbox.send_to_all(leg=self._leg)
+
+    def _claim_plan(self, seconds: float) -> bool:
+        """Whether one may be handed over now. If so, the next must wait."""
+        if seconds < self._next_plan_at:
+            return False
+        self._next_plan_at = _PLANS_APART * seconds
+        return True
 
     def _on_gain(self, sender: int, gain: pb.Gain) -> None:
         require(self._options.settle and self._leg.closes and sender not in self._gains, "a gain that is not due")

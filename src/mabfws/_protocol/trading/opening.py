@@ -8,11 +8,10 @@ from mabfws._options import SHARES
 from mabfws._privacy.clauses import Level
 from mabfws._privacy.policy import LEADER, Policy, RefusedError
 from mabfws._privacy.shared_secrets import SECRET_BYTES, Secrets
+from mabfws._protocol.trading.partners import MANY_AGENTS
 from mabfws._protocol.trading.pool import Pool, listing_of, pool_of
 from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws.v1 import peer_pb2 as pb
-
-_MANY = 16  # agents
 
 
 class Opening:
@@ -23,7 +22,7 @@ class Opening:
         self._terms: dict[int, pb.Terms] = {}
         self._listings: dict[int, pb.Listing] = {}
         self._resumes, self._pools = resumes, any(order.sharing != "private" for order in owner.orders)
-        self._waits_for = range(mailbox.me if mailbox.agents > _MANY else 0)
+        self._waits_for = range(mailbox.me if mailbox.agents > MANY_AGENTS else 0)
         for agent in range(len(self._waits_for), mailbox.agents):
             self._send_terms(agent)
 

@@ -9,6 +9,7 @@ from mabfws._privacy.shared_secrets import derive
 from mabfws._protocol.transport.mailbox import require
 from mabfws.v1 import peer_pb2 as pb
 
+MANY_AGENTS = 16  # among more, a message from each to every other takes long
 _NEIGHBOURS = 8  # of each agent, where there are more
 _AT_RANDOM = 6  # one round in so many, so that an order which needs a distant owner's vehicle reaches it
 _SAMPLE = 15  # orders of a listing
