@@ -268,7 +268,9 @@ def test_simulate_names_the_goals_that_a_lost_agent_strands():
 
 def test_a_goal_that_takes_a_search_to_rule_out_holds_up_only_the_first_plan_and_the_end(monkeypatch):
     searches, settle = [], Coordinator._pause
-    monkeypatch.setattr(Coordinator, "_pause", lambda *given: searches.append(given[2:] == (True,)) or settle(*given))
+    monkeypatch.setattr(
+        Coordinator, "_pause", lambda *given, **named: searches.append(given[2:] == (True,)) or settle(*given, **named)
+    )
     steps = [(f"go{n}", f"(at{n})", f"(at{n + 1})", 1) for n in range(3)]
     flips = [("up", "", "(high) (not (low))", 1), ("down", "", "(low) (not (high))", 1)]
     task = task_of(

@@ -5,7 +5,7 @@ from itertools import product
 
 import pytest
 
-from mabfws._grounding.tables import Facts, Grid, union
+from mabfws._grounding.tables import Facts, Grid, axes_of, union
 
 
 def some_facts(draw, count):
@@ -27,6 +27,9 @@ def test_a_set_of_facts_is_a_list_without_repeats(seed):
     assert facts.about({"in"}, {"b"}) == [n for n, fact in enumerate(listed) if fact[0] == "in" or "b" in fact[1:]]
     places = [listed.index(fact) if fact in listed else -1 for fact in others]
     assert list(facts.ids_of(Facts(others))) == list(map(facts.id_of, others)) == places
+    shuffled = facts.only(draw.choices(range(len(listed)), k=len(listed)))
+    assert [listed[n] for n in facts.ids_of(shuffled)] == list(shuffled) == list(dict.fromkeys(shuffled))
+    assert list(facts.only(ids).ids_of(facts)) == [ids.index(n) if n in ids else -1 for n in range(len(listed))]
     facts.add(Facts(others))
     assert list(facts) == list(dict.fromkeys(listed + others))
 
@@ -47,7 +50,7 @@ def test_a_grid_has_the_other_combinations_of_arguments_whatever_the_order_of_th
     expected = {cell for kind in kinds for cell in product(*map(set, zip(*kind, strict=True)))} - set(given)
 
     def cells(facts, most):
-        grid, found = Grid(facts, most), Facts((), facts.names)
+        grid, found = Grid(facts, axes_of(facts), most, 10**6), Facts((), facts.names)
         grid.add_to(found, range(len(grid)))
         assert list(grid.numbers_of(others)) == list(found.ids_of(others))
         with pytest.raises(IndexError):

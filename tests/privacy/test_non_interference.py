@@ -23,7 +23,7 @@ START_UP = {"seed", "offer", "pooled", "layout", "ready"}
 
 
 def view(factors, kinds=None, **options):
-    """What each agent gets on each link. Tokens and handles are numbered as they come; what is masked is left out."""
+    """What each agent gets on each link. Random names are numbered as they come; what is masked is left out."""
     links, tokens = defaultdict(list), {}
 
     def blur(value):
@@ -34,6 +34,10 @@ def view(factors, kinds=None, **options):
         hidden = {"token": tokens.setdefault(value["token"], len(tokens))} if "token" in value else {}
         if "handles" in value:
             hidden["handles"] = [tokens.setdefault(handle, len(tokens)) for handle in value["handles"]]
+        if "mark" in value:
+            hidden["mark"] = tokens.setdefault(value["mark"], len(tokens))
+        for name in {"starts", "ends"}.intersection(value) if value.get("kind") == "turns" else ():
+            hidden[name] = [tokens.get(mark, "the last") for mark in value[name]]
         if "timeline" in value:  # a random handle is written in fewer bytes or more
             hidden |= {"state": tokens.setdefault(value.get("state"), len(tokens)), "bytes": None}
         return {key: blur(inner) for key, inner in value.items() if key not in ("seed", "masked", "token")} | hidden
@@ -175,7 +179,8 @@ def test_the_prices_of_private_steps(share):
 @levels
 @pytest.mark.parametrize("goal", ["(g)", "(or (g) (h))"])
 def test_private_steps_send_no_state_whatever_a_peers_goal_is(share, goal):
-    short, long = (view(private_steps([1] * steps, goal), START_UP | {"batch"}, share=share)[2, 0] for steps in (1, 6))
+    short, long = (view(private_steps([1] * steps, goal), START_UP | {"batch"}, share=share) for steps in (1, 6))
+    short, long = ([*each[2, 0], *each.get((2, 1), ())] for each in (short, long))
     assert short == long
     assert ["(p)"] in [state["facts"] for entry in long for state in entry.get("states", ())]
 

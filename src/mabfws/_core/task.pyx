@@ -11,7 +11,7 @@ from libcpp.pair cimport pair
 
 from mabfws._core.containers cimport (
     RATIO_WORDS, Entry, cost_rank, first_facts, floor_of, int_range, ints, inverse, list_facts, memcmp, mix, negative,
-    packed, product_of, sum_of, undefined_from, units_of, words_for,
+    packed, prefetch, product_of, sum_of, undefined_from, units_of, words_for,
 )
 
 from mabfws._errors import InputError

@@ -66,8 +66,10 @@ class Join:
         objects_of: Mapping[str, Sequence[str]],
         relation: Callable[[str, int], Rows],
         changing: Collection[str],
-        banned: Rows | None = None,
+        banned: Rows,
+        is_alone: bool,
     ) -> None:
+        """If it `is_alone`, no other join adds to the bindings."""
         self._domains = domains = {each.name: objects_of.get(each.type, ()) for each in (*parameters, *body.variables)}
         self._atoms: list[_Atom] = []
         facts = found.facts
@@ -83,7 +85,7 @@ class Join:
             self._atoms.append(_Atom((), listing(facts, 0, [()]), {}, False))
         unequal = [term for literal in body.literals if not literal.positive for term in literal.terms]
         pairs = found.pattern(unequal, list(domains)[len(parameters) :])
-        self._sink = Sink(found.rows, len(domains), pairs, banned or listing(facts, 0))
+        self._sink = Sink(found.rows, len(domains), pairs, banned, is_alone)
         self._plans: dict[_Atom, Step] = {}
 
     def catch_up(self, most: int) -> None:

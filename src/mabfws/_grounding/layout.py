@@ -4,7 +4,7 @@ from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from mabfws._grounding.fluents import TIMELINE, markers_in, notes_in, time_weight_in, values_in
+from mabfws._grounding.fluents import TIMELINE, markers_in, notes_among, notes_in, time_weight_in, values_in
 from mabfws._grounding.tables import Facts, union
 from mabfws._grounding.task import CLOSING, Layout, Summary, fluents_in
 from mabfws._model import Fact
@@ -29,12 +29,18 @@ def lay_out(
     keeps_all |= not reads or time_weight_in(notes) is not None  # two writers of a fact must not overlap
     keeps_all |= any(note[0] == TIMELINE for note in notes)
     kept = range(len(pool)) if keeps_all else numbered(pool, merged.goals, merged.negated_goals, *reads)
-    facts = Facts(markers_in(notes), pool.names)
-    facts.add(pool.only(pool.in_order(union([kept], [fixed, pool.ids_of(notes)]))))
-    facts.add([CLOSING] * merged.closes)
+    facts = in_layout(pool, union([kept], [fixed]), merged.closes)
     init, goals, negated = (list(numbered(facts, each)) for each in (merged.init, merged.goals, merged.negated_goals))
     reading, adding = ([numbered(facts, each) for each in lists] for lists in (reads, adds))
     return with_numbers(Layout(facts, init, goals, negated, reading, adding), notes)
+
+
+def in_layout(pool: Facts, places: Sequence[int], closes: bool) -> Facts:
+    """The fluents' markers, and then in order the facts at these places, but for the notes."""
+    markers = pool.ids_of(markers_in(notes_in(pool)))
+    facts = pool.only(markers + pool.in_order(union([places], [notes_among(pool)])))
+    facts.add([CLOSING] * closes)
+    return facts
 
 
 def with_numbers(layout: Layout, notes: Sequence[Fact]) -> Layout:

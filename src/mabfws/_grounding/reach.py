@@ -86,7 +86,8 @@ class Reach:
         rule, objects_of = Rule(variables, effects, self.facts), self.factor.objects_of
         bodies = list(map(Body.without_values, bodies)) if self._assumes_values else bodies
         rule.joins = [
-            Join(body, variables, rule, objects_of, self._relation, self._changing, banned) for body in bodies
+            Join(body, variables, rule, objects_of, self._relation, self._changing, banned, len(bodies) == 1)
+            for body in bodies
         ]
         return rule
 

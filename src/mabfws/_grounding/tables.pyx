@@ -17,8 +17,13 @@ from libcpp.vector cimport vector
 
 from array import array
 
+cdef extern from *:
+    void prefetch "__builtin_prefetch"(const void*) noexcept nogil
+
 cdef enum:
     NONE = -1
+    AHEAD = 16  # rows: a look-up in a large table mostly waits for memory, so several are begun at once
+    LARGE = 1 << 13  # facts
 
 cdef object ONE_ENTRY = array("i", [0])
 

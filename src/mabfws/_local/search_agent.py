@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from operator import call
 from typing import TYPE_CHECKING
 
+from mabfws._core.containers import keep_freed_memory
 from mabfws._local.agent_setting import AgentSetting
 from mabfws._model import Factor
 from mabfws._plans.part import PreviousPlan
@@ -23,6 +24,8 @@ def new_agent(given: "tuple[Factor | BlackBox | str, PreviousPlan | None]", sett
         from mabfws._model_code import load_model
 
         model = load_model(model)
+    if not setting.is_simulated:
+        keep_freed_memory()
     agent = RoutingAgent(
         model,
         setting.me,

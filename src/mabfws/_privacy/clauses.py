@@ -125,7 +125,7 @@ CLAUSES = (
         "the level that its owner allows, and its share of the pool, under a mask that hides even its size. Agent 0 "
         "can take its own share from the sum, so it learns the union of the others' shares, with the items that it "
         "gives too, and with two agents the other's whole share",
-        "Envelope.offer Offer.masked,masked_grid,allows_reachability,allows_plans",
+        "Envelope.offer Offer.masked,masked_grid,masked_axes,allows_reachability,allows_plans",
     ),
     POOL := Clause(
         "pool",
@@ -135,7 +135,7 @@ CLAUSES = (
         "deletes are ignored, round by round; those that it can delete; its public goals; whether it has a goal "
         "that is a formula over public facts. With two agents, each can tell the other's from its own",
         "Envelope.pooled,layout Pooled.facts,allows_reachability,allows_plans,third,width,sample "
-        "Pooled.from_grid,has_grid,blocks Layout.packed_places,closes,init,goals,negated_goals",
+        "Pooled.from_grid,blocks,axes,axes_third,most_cells Layout.packed_places,closes,init,goals,negated_goals",
     ),
     NUMBERS := Clause(
         "numbers",
@@ -172,7 +172,7 @@ CLAUSES = (
         To.PEERS,
         "when it has sent all the states that it had, as its silence would show, so that it is another's turn. It may "
         "pass on a state as it came",
-        "Envelope.baton,trail Baton.lane,attempt,due,moved,loose,fewest_goals,strikes,heard "
+        "Envelope.baton,trail Baton.lane,attempt,due,moved,loose,fewest_goals,strikes,heard,mark "
         "Trail.lane,heard,begins,ends,baton,quiet",
         "in the default search",
         _searches_states,
@@ -192,7 +192,7 @@ CLAUSES = (
         To.PEERS,
         "the states that the plan passes through, and who acts at each position, so how many steps each takes. Where "
         "every step costs 1, that is its cost",
-        "Envelope.trace,order Trace.plan,lane,state,actors Order.plan,actors",
+        "Envelope.trace,turns,order Trace.plan,lane,state,actors Turns.plan,starts,ends,lengths Order.plan,actors",
     ),
     RETRACING := Clause(
         "retracing",
@@ -454,7 +454,7 @@ CLAUSES = (
         To.COORDINATOR,
         "that it holds a goal state, or why it cannot go on, from a fixed list; who acts at each position and who "
         "waits for whom; and its own cost under a mask, so that only the total shows. Everyone may learn that total",
-        "Envelope.found,done,fault Found.epoch Fault.reason,culprit,version,report "
+        "Envelope.found,done,fault Found.epoch,lane Fault.reason,culprit,version,report "
         "Traced.plan,report,order,timetable,"
         "masked_cost Order.actors Timetable.plan,starts,waits Numbers.values",
     ),

@@ -12,7 +12,7 @@ large a table would hold those that are left.
 
 cimport cython
 from libc.math cimport exp
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
@@ -108,39 +108,63 @@ cdef class Row:
 
 @cython.final
 cdef class ShortFlags:
-    """Flags at half the size, modulo 2^32. One in so many adds up to zero, so its parties must notice, and raise it again."""
+    """Flags of a few `bits` each, which are added without carries. One in 2^bits adds up to zero, so its parties must
+    notice, and raise it again. Eight bytes before them are one more flag, which says whether any is raised.
+    """
 
-    cdef vector[uint32_t] numbers
+    cdef vector[uint8_t] data
+    cdef size_t length, bits
 
-    def __init__(self, size_t length):
-        self.numbers.resize(length)
+    def __init__(self, size_t length, size_t bits):
+        assert bits in (4, 8, 16, 32)
+        self.length, self.bits = length, bits
+        self.data.resize(8 + (length * bits + 7) // 8 if length else 0)
 
     def __bytes__(self):
-        return (<char*>self.numbers.data())[:self.size] if self.numbers.size() else b""
+        return (<char*>self.data.data())[:self.size] if self.length else b""
 
     @property
     def size(self):
-        return 4 * self.numbers.size()
+        return self.data.size()
+
+    @property
+    def has_any(self):
+        return any(bytes(self)[:8])
 
     def add(self, bytes other, bint negated=False):
-        cdef const char* data = other
-        cdef uint32_t term
+        cdef const uint8_t* terms = other
+        cdef uint8_t* data = self.data.data()
         cdef size_t i
         if len(other) != self.size:
             raise MalformedError("a masked list of the wrong length")
-        for i in range(self.numbers.size()):
-            memcpy(&term, data + 4 * i, 4)
-            self.numbers[i] += -term if negated else term
+        for i in range(self.data.size()):
+            data[i] ^= terms[i]
 
-    def raise_flags(self, vector[size_t] places):
-        cdef bytes weights = os.urandom(4 * places.size())
-        cdef size_t i
-        for i in range(places.size()):
-            memcpy(&self.numbers.at(places[i]), <char*>weights + 4 * i, 4)
+    cdef inline uint8_t bits_of(self, size_t place) noexcept:
+        """In each of its bytes."""
+        return 15 << 4 * (place % 2) if self.bits == 4 else 255
+
+    def raise_flags(self, places, bytes weights):
+        """`weights` are random, and as many bytes as it has."""
+        cdef const uint8_t* random = weights
+        cdef size_t place, i
+        assert len(weights) == self.size
+        for place in places:
+            if place >= self.length:
+                raise IndexError(place)
+            memcpy(self.data.data(), random, 8)
+            for i in range(8 + place * self.bits // 8, 8 + ((place + 1) * self.bits + 7) // 8):
+                self.data[i] |= random[i] & self.bits_of(place)
 
     def flags(self):
-        cdef size_t i
-        return [i for i in range(self.numbers.size()) if self.numbers[i]]
+        cdef size_t place, i
+        raised = []
+        for place in range(self.length):
+            for i in range(8 + place * self.bits // 8, 8 + ((place + 1) * self.bits + 7) // 8):
+                if self.data[i] & self.bits_of(place):
+                    raised.append(place)
+                    break
+        return raised
 
 
 @cython.final

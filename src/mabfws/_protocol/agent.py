@@ -1,5 +1,6 @@
 """One agent in one job of planning."""
 
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
@@ -10,6 +11,7 @@ from mabfws._model import Fact, Factor
 from mabfws._plans.part import Part, PreviousPlan
 from mabfws._privacy.clauses import SCHEDULE, TIMES, Clause
 from mabfws._privacy.policy import COORDINATOR, LEADER, Policy
+from mabfws._privacy.shared_secrets import SECRET_BYTES, derive
 from mabfws._protocol.extraction import PlanExtraction
 from mabfws._protocol.participant import Participant
 from mabfws._protocol.searches.portfolio import Parallel, Portfolio
@@ -25,7 +27,7 @@ if TYPE_CHECKING:
     from mabfws._protocol.timeline.planning import TimelinePlanning
 
 _FROM_COORDINATOR = frozenset({"probe", "pause", "resume", "restart", "stop"})
-_OF_A_PLAN = frozenset({"trace", "fair", "order", "replay", "footprints", "timetable"})
+_OF_A_PLAN = frozenset({"trace", "turns", "fair", "order", "replay", "footprints", "timetable"})
 _OF_A_MESSAGING_SEARCH = frozenset({"scout", "supply", "baton", "trail", "retrace", "fitting", "chains", "rota"})
 _BETWEEN_SEARCHES = _OF_A_MESSAGING_SEARCH | {"batch", "question", "answer"}
 _OF_A_SEARCH = _BETWEEN_SEARCHES | {"pause", "resume"}
@@ -44,10 +46,11 @@ class Agent(Participant):
         parallel: Parallel | None = None,
         previous_plan: PreviousPlan | None = None,
         likely: Sequence[Fact] = (),
+        secret: bytes | None = None,
     ) -> None:
         """`on_part` gets its own steps of each plan. There is a `previous_plan` if the policy is that of a repair.
 
-        `Startup` explains `likely`.
+        `Startup` explains `likely`. A simulation gives a `secret`, so that it can be run again.
         """
         super().__init__(Mailbox(me, count, policy), policy)
         self._options = policy.options
@@ -56,6 +59,7 @@ class Agent(Participant):
         self._parallel = parallel
         self._previous_plan = previous_plan
         self._likely = likely
+        self._secret = secret or os.urandom(SECRET_BYTES)
         self._restart = pb.Restart()  # the last
         self._missed_before: tuple[str, ...] = ()  # that
         self._disclosed_before: tuple[Clause, ...] = ()  # in force until a restart
@@ -71,7 +75,8 @@ class Agent(Participant):
 
     def _new_startup(self) -> rounds.Startup:
         grounder = partial(grounder_for, self._model, self.policy, not self.mailbox.peers, self._restart.splits)
-        return rounds.Startup(self.mailbox, self.policy, grounder, self._options.is_default_search, self._likely)
+        prunes, secret = self._options.is_default_search, derive(self._secret, f"start-up {self._restart.splits}")
+        return rounds.Startup(self.mailbox, self.policy, grounder, prunes, self._likely, secret)
 
     @property
     def actors(self) -> list[int]:
@@ -164,7 +169,8 @@ class Agent(Participant):
                 search.step()
             if not self._announced and search.has_plan:
                 self._announced = True
-                self.mailbox.send(COORDINATOR, found=pb.Found(epoch=search.epoch))
+                found = self._portfolio.found() if self._portfolio else pb.Found(epoch=search.epoch)
+                self.mailbox.send(COORDINATOR, found=found)
 
     def _start_search(self) -> None:
         startup = self._startup.result
@@ -307,7 +313,12 @@ class Agent(Participant):
         self._extraction = PlanExtraction(
             pause.plan, self.mailbox, self.policy, startup, self._reads, self._best, self._done
         )
-        if pause.finder != self.mailbox.me:
+        if pause.HasField("lane"):
+            own_turns = portfolio.messaging(pause.lane).own_turns
+            require(own_turns and pause.finder < self.mailbox.agents, "turns of a search that has none")
+            assert own_turns
+            self._extraction.tell_turns(portfolio.instance(pause.lane).registry, own_turns, pause.finder)
+        if pause.finder != self.mailbox.me or pause.HasField("lane"):
             return
         if goal := portfolio.goal() or (portfolio.nearest()[1:] if pause.settles else None):
             instance, trace = portfolio.instance(goal[0]), pb.Trace(plan=pause.plan, lane=goal[0])

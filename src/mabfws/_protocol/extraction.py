@@ -1,6 +1,6 @@
 """From a goal state or a partial plan to each agent's own part of the plan: find its steps, shorten, schedule."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 
 from mabfws._grounding.reads import WrittenReads
 from mabfws._grounding.steps import goals_left_out, ground_step, start_and_goal
@@ -10,6 +10,7 @@ from mabfws._plans.part import Part
 from mabfws._privacy.clauses import SCHEDULE, SHORTENING, TIMES
 from mabfws._privacy.policy import LEADER, Policy
 from mabfws._protocol.searches.messaging import Run
+from mabfws._protocol.searches.own_turns import OwnTurns, TakenStep, actors_in
 from mabfws._protocol.startup.rounds import StartupResult
 from mabfws._protocol.transport import wire
 from mabfws._protocol.transport.mailbox import Mailbox, require
@@ -54,6 +55,7 @@ class PlanExtraction:
         self._from_the_end: dict[int, tuple[int, GroundStep]] = {}
         self._actions: list[int] = []  # of its own steps
         self._filled_in: Run = []
+        self._turns: dict[int, pb.Turns] = {}  # by agent, in the finder
         self._order = pb.Order()
         self._part: Part | None = None
         self._replayer: shorten.Replayer | None = None
@@ -65,20 +67,38 @@ class PlanExtraction:
         """Messages from different agents overtake each other."""
         if kind == "replay" or (isinstance(body, pb.Order) and body.HasField("kept")):
             return self._part is not None
-        return self._final or kind in ("trace", "fair", "order")
+        return self._final or kind in ("trace", "turns", "fair", "order")
 
     def trace(self, registry: StateRegistry, state: int, so_far: pb.Trace) -> None:
         actions, origin = registry.trace(state)
-        for action, before, _, cost_and_duration in actions:
-            if step := ground_step(self._task, action, b"".join(registry.facts(before)), cost_and_duration):
-                self._from_the_end[len(so_far.actors)] = action, step
-                so_far.actors.append(self._mailbox.me)
+        for step in self._as_steps(registry, actions):
+            self._from_the_end[len(so_far.actors)] = step
+            so_far.actors.append(self._mailbox.me)
         if origin:
             sender, so_far.state = origin
             self._mailbox.send(sender, trace=so_far)
         else:
             last = so_far.last if so_far.HasField("last") else None
             self._mailbox.send_to_all(order=pb.Order(plan=self.plan, actors=so_far.actors[::-1], last=last))
+
+    def _as_steps(self, registry: StateRegistry, taken: Iterable[TakenStep]) -> Run:
+        steps = []
+        for action, before, _, cost_and_duration in taken:
+            state = b"".join(registry.facts(before)) if self._task.successors else b""
+            if step := ground_step(self._task, action, state, cost_and_duration):
+                steps.append((action, step))
+        return steps
+
+    def tell_turns(self, registry: StateRegistry, own_turns: OwnTurns, finder: int) -> None:
+        runs = [self._as_steps(registry, steps) for steps in own_turns.steps]
+        self._filled_in = [step for run in runs for step in run]
+        turns = pb.Turns(plan=self.plan, starts=own_turns.starts, ends=own_turns.ends, lengths=map(len, runs))
+        self._mailbox.send(finder, turns=turns)
+
+    def on_turns(self, sender: int, turns: pb.Turns) -> None:
+        require(self._part is None and self._turns.setdefault(sender, turns) is turns, "turns told twice")
+        if len(self._turns) == self._mailbox.agents:
+            self._mailbox.send_to_all(order=pb.Order(plan=self.plan, actors=actors_in(self._turns)))
 
     def fill_in(self, partial_plan: pb.Fair, runs: list[Run], is_improvement: bool) -> None:
         """Fill in the lengths of this agent's runs of steps in a partial plan, and pass it on."""

@@ -1,10 +1,11 @@
 from collections.abc import Iterable, Sequence
 
 from mabfws._core.task import Relaxation, Task
+from mabfws._grounding.steps import CostAndDuration
 from mabfws._search.states import StateRegistry
 
 class ActionIndex:
-    def __init__(self, relaxed: Relaxation) -> None: ...
+    def __init__(self, relaxed: Relaxation, shared: Iterable[int] | None = None) -> None: ...
 
 class SubgoalQueue:
     expanded: int
@@ -12,6 +13,7 @@ class SubgoalQueue:
     work: int
     def __init__(self, action_index: ActionIndex, registry: StateRegistry) -> None: ...
     def achieve_nearest(self, index: int, any_action: bool, reversible: bool) -> int | None: ...
+    def last_steps(self) -> list[tuple[int, int, int, CostAndDuration]]: ...
 
 class AdditiveRelaxation:
     work: int

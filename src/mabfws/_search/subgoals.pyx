@@ -14,8 +14,8 @@ from libcpp.queue cimport priority_queue
 from libcpp.vector cimport vector
 
 from mabfws._core.containers cimport (
-    NONE, Entry, Lists, NoveltyTable, Ratio, Table, cost_t, count_bits, first_facts, has, list_facts, memcmp, memcpy,
-    mix, packed, put, word,
+    NONE, Entry, Lists, NoveltyTable, Ratio, Table, cost_t, count_bits, drop, first_facts, has, list_facts, memcmp,
+    memcpy, mix, packed, put, word,
 )
 from mabfws._core.task cimport Arithmetic, ParetoFront, Relaxation, SuccessorGenerator, Task, touches
 from mabfws._search.reachability cimport FactUpdates, read_distances, read_facts, write_distances, write_facts

@@ -74,7 +74,7 @@ class Counters(_message.Message):
     def __init__(self, expanded: _Optional[int] = ..., generated: _Optional[int] = ..., open_states: _Optional[int] = ..., stored_states: _Optional[int] = ..., goals_left: _Optional[int] = ..., novelty: _Optional[_Iterable[int]] = ..., messages_to: _Optional[_Iterable[int]] = ..., bytes_to: _Optional[_Iterable[int]] = ..., public_facts: _Optional[int] = ..., public_goals: _Optional[int] = ..., private_goals: _Optional[int] = ..., tokens: _Optional[int] = ..., reachability_answers: _Optional[int] = ...) -> None: ...
 
 class Envelope(_message.Message):
-    __slots__ = ("sequence", "version", "reached", "summary", "seed", "offer", "pooled", "layout", "ready", "batch", "question", "answer", "scout", "supply", "baton", "trail", "retrace", "fitting", "chains", "rota", "timelines", "trace", "fair", "order", "replay", "footprints", "timetable", "probe", "pause", "resume", "restart", "stop", "report", "found", "done", "fault", "nudge", "terms", "listing", "leg", "menus", "tables", "winners", "leg_end", "holdings", "reasons", "gain", "payment", "routed", "survey", "holds", "steps", "machines", "sequence_found", "bids", "awards")
+    __slots__ = ("sequence", "version", "reached", "summary", "seed", "offer", "pooled", "layout", "ready", "batch", "question", "answer", "scout", "supply", "baton", "trail", "retrace", "fitting", "chains", "rota", "timelines", "trace", "turns", "fair", "order", "replay", "footprints", "timetable", "probe", "pause", "resume", "restart", "stop", "report", "found", "done", "fault", "nudge", "terms", "listing", "leg", "menus", "tables", "winners", "leg_end", "holdings", "reasons", "gain", "payment", "routed", "survey", "holds", "steps", "machines", "sequence_found", "bids", "awards")
     SEQUENCE_FIELD_NUMBER: _ClassVar[int]
     VERSION_FIELD_NUMBER: _ClassVar[int]
     REACHED_FIELD_NUMBER: _ClassVar[int]
@@ -97,6 +97,7 @@ class Envelope(_message.Message):
     ROTA_FIELD_NUMBER: _ClassVar[int]
     TIMELINES_FIELD_NUMBER: _ClassVar[int]
     TRACE_FIELD_NUMBER: _ClassVar[int]
+    TURNS_FIELD_NUMBER: _ClassVar[int]
     FAIR_FIELD_NUMBER: _ClassVar[int]
     ORDER_FIELD_NUMBER: _ClassVar[int]
     REPLAY_FIELD_NUMBER: _ClassVar[int]
@@ -153,6 +154,7 @@ class Envelope(_message.Message):
     rota: Rota
     timelines: Timelines
     trace: Trace
+    turns: Turns
     fair: Fair
     order: Order
     replay: Replay
@@ -187,7 +189,7 @@ class Envelope(_message.Message):
     sequence_found: Sequence
     bids: Bids
     awards: Awards
-    def __init__(self, sequence: _Optional[int] = ..., version: _Optional[int] = ..., reached: _Optional[_Union[Reached, _Mapping]] = ..., summary: _Optional[_Union[Summary, _Mapping]] = ..., seed: _Optional[_Union[Seed, _Mapping]] = ..., offer: _Optional[_Union[Offer, _Mapping]] = ..., pooled: _Optional[_Union[Pooled, _Mapping]] = ..., layout: _Optional[_Union[Layout, _Mapping]] = ..., ready: _Optional[_Union[Ready, _Mapping]] = ..., batch: _Optional[_Union[Batch, _Mapping]] = ..., question: _Optional[_Union[Question, _Mapping]] = ..., answer: _Optional[_Union[Answer, _Mapping]] = ..., scout: _Optional[_Union[Scout, _Mapping]] = ..., supply: _Optional[_Union[Supply, _Mapping]] = ..., baton: _Optional[_Union[Baton, _Mapping]] = ..., trail: _Optional[_Union[Trail, _Mapping]] = ..., retrace: _Optional[_Union[Retrace, _Mapping]] = ..., fitting: _Optional[_Union[Fitting, _Mapping]] = ..., chains: _Optional[_Union[Chains, _Mapping]] = ..., rota: _Optional[_Union[Rota, _Mapping]] = ..., timelines: _Optional[_Union[Timelines, _Mapping]] = ..., trace: _Optional[_Union[Trace, _Mapping]] = ..., fair: _Optional[_Union[Fair, _Mapping]] = ..., order: _Optional[_Union[Order, _Mapping]] = ..., replay: _Optional[_Union[Replay, _Mapping]] = ..., footprints: _Optional[_Union[Footprints, _Mapping]] = ..., timetable: _Optional[_Union[Timetable, _Mapping]] = ..., probe: _Optional[_Union[Probe, _Mapping]] = ..., pause: _Optional[_Union[Pause, _Mapping]] = ..., resume: _Optional[_Union[Resume, _Mapping]] = ..., restart: _Optional[_Union[Restart, _Mapping]] = ..., stop: _Optional[_Union[Stop, _Mapping]] = ..., report: _Optional[_Union[Report, _Mapping]] = ..., found: _Optional[_Union[Found, _Mapping]] = ..., done: _Optional[_Union[Traced, _Mapping]] = ..., fault: _Optional[_Union[Fault, _Mapping]] = ..., nudge: _Optional[_Union[Nudge, _Mapping]] = ..., terms: _Optional[_Union[Terms, _Mapping]] = ..., listing: _Optional[_Union[Listing, _Mapping]] = ..., leg: _Optional[_Union[Leg, _Mapping]] = ..., menus: _Optional[_Union[Menus, _Mapping]] = ..., tables: _Optional[_Union[Tables, _Mapping]] = ..., winners: _Optional[_Union[Winners, _Mapping]] = ..., leg_end: _Optional[_Union[LegEnd, _Mapping]] = ..., holdings: _Optional[_Union[Holdings, _Mapping]] = ..., reasons: _Optional[_Union[Reasons, _Mapping]] = ..., gain: _Optional[_Union[Gain, _Mapping]] = ..., payment: _Optional[_Union[Payment, _Mapping]] = ..., routed: _Optional[_Union[Routed, _Mapping]] = ..., survey: _Optional[_Union[Survey, _Mapping]] = ..., holds: _Optional[_Union[Holds, _Mapping]] = ..., steps: _Optional[_Union[Steps, _Mapping]] = ..., machines: _Optional[_Union[Machines, _Mapping]] = ..., sequence_found: _Optional[_Union[Sequence, _Mapping]] = ..., bids: _Optional[_Union[Bids, _Mapping]] = ..., awards: _Optional[_Union[Awards, _Mapping]] = ...) -> None: ...
+    def __init__(self, sequence: _Optional[int] = ..., version: _Optional[int] = ..., reached: _Optional[_Union[Reached, _Mapping]] = ..., summary: _Optional[_Union[Summary, _Mapping]] = ..., seed: _Optional[_Union[Seed, _Mapping]] = ..., offer: _Optional[_Union[Offer, _Mapping]] = ..., pooled: _Optional[_Union[Pooled, _Mapping]] = ..., layout: _Optional[_Union[Layout, _Mapping]] = ..., ready: _Optional[_Union[Ready, _Mapping]] = ..., batch: _Optional[_Union[Batch, _Mapping]] = ..., question: _Optional[_Union[Question, _Mapping]] = ..., answer: _Optional[_Union[Answer, _Mapping]] = ..., scout: _Optional[_Union[Scout, _Mapping]] = ..., supply: _Optional[_Union[Supply, _Mapping]] = ..., baton: _Optional[_Union[Baton, _Mapping]] = ..., trail: _Optional[_Union[Trail, _Mapping]] = ..., retrace: _Optional[_Union[Retrace, _Mapping]] = ..., fitting: _Optional[_Union[Fitting, _Mapping]] = ..., chains: _Optional[_Union[Chains, _Mapping]] = ..., rota: _Optional[_Union[Rota, _Mapping]] = ..., timelines: _Optional[_Union[Timelines, _Mapping]] = ..., trace: _Optional[_Union[Trace, _Mapping]] = ..., turns: _Optional[_Union[Turns, _Mapping]] = ..., fair: _Optional[_Union[Fair, _Mapping]] = ..., order: _Optional[_Union[Order, _Mapping]] = ..., replay: _Optional[_Union[Replay, _Mapping]] = ..., footprints: _Optional[_Union[Footprints, _Mapping]] = ..., timetable: _Optional[_Union[Timetable, _Mapping]] = ..., probe: _Optional[_Union[Probe, _Mapping]] = ..., pause: _Optional[_Union[Pause, _Mapping]] = ..., resume: _Optional[_Union[Resume, _Mapping]] = ..., restart: _Optional[_Union[Restart, _Mapping]] = ..., stop: _Optional[_Union[Stop, _Mapping]] = ..., report: _Optional[_Union[Report, _Mapping]] = ..., found: _Optional[_Union[Found, _Mapping]] = ..., done: _Optional[_Union[Traced, _Mapping]] = ..., fault: _Optional[_Union[Fault, _Mapping]] = ..., nudge: _Optional[_Union[Nudge, _Mapping]] = ..., terms: _Optional[_Union[Terms, _Mapping]] = ..., listing: _Optional[_Union[Listing, _Mapping]] = ..., leg: _Optional[_Union[Leg, _Mapping]] = ..., menus: _Optional[_Union[Menus, _Mapping]] = ..., tables: _Optional[_Union[Tables, _Mapping]] = ..., winners: _Optional[_Union[Winners, _Mapping]] = ..., leg_end: _Optional[_Union[LegEnd, _Mapping]] = ..., holdings: _Optional[_Union[Holdings, _Mapping]] = ..., reasons: _Optional[_Union[Reasons, _Mapping]] = ..., gain: _Optional[_Union[Gain, _Mapping]] = ..., payment: _Optional[_Union[Payment, _Mapping]] = ..., routed: _Optional[_Union[Routed, _Mapping]] = ..., survey: _Optional[_Union[Survey, _Mapping]] = ..., holds: _Optional[_Union[Holds, _Mapping]] = ..., steps: _Optional[_Union[Steps, _Mapping]] = ..., machines: _Optional[_Union[Machines, _Mapping]] = ..., sequence_found: _Optional[_Union[Sequence, _Mapping]] = ..., bids: _Optional[_Union[Bids, _Mapping]] = ..., awards: _Optional[_Union[Awards, _Mapping]] = ...) -> None: ...
 
 class Numbers(_message.Message):
     __slots__ = ("values",)
@@ -202,23 +204,25 @@ class Seed(_message.Message):
     def __init__(self, seed: _Optional[bytes] = ...) -> None: ...
 
 class Offer(_message.Message):
-    __slots__ = ("masked", "allows_reachability", "reads", "adds", "allows_plans", "masked_grid")
+    __slots__ = ("masked", "allows_reachability", "reads", "adds", "allows_plans", "masked_grid", "masked_axes")
     MASKED_FIELD_NUMBER: _ClassVar[int]
     ALLOWS_REACHABILITY_FIELD_NUMBER: _ClassVar[int]
     READS_FIELD_NUMBER: _ClassVar[int]
     ADDS_FIELD_NUMBER: _ClassVar[int]
     ALLOWS_PLANS_FIELD_NUMBER: _ClassVar[int]
     MASKED_GRID_FIELD_NUMBER: _ClassVar[int]
+    MASKED_AXES_FIELD_NUMBER: _ClassVar[int]
     masked: bytes
     allows_reachability: bool
     reads: _containers.RepeatedScalarFieldContainer[int]
     adds: _containers.RepeatedScalarFieldContainer[int]
     allows_plans: bool
     masked_grid: bytes
-    def __init__(self, masked: _Optional[bytes] = ..., allows_reachability: _Optional[bool] = ..., reads: _Optional[_Iterable[int]] = ..., adds: _Optional[_Iterable[int]] = ..., allows_plans: _Optional[bool] = ..., masked_grid: _Optional[bytes] = ...) -> None: ...
+    masked_axes: bytes
+    def __init__(self, masked: _Optional[bytes] = ..., allows_reachability: _Optional[bool] = ..., reads: _Optional[_Iterable[int]] = ..., adds: _Optional[_Iterable[int]] = ..., allows_plans: _Optional[bool] = ..., masked_grid: _Optional[bytes] = ..., masked_axes: _Optional[bytes] = ...) -> None: ...
 
 class Pooled(_message.Message):
-    __slots__ = ("facts", "allows_reachability", "third", "width", "sample", "allows_plans", "from_grid", "has_grid", "blocks")
+    __slots__ = ("facts", "allows_reachability", "third", "width", "sample", "allows_plans", "from_grid", "has_grid", "blocks", "axes", "axes_third", "most_cells")
     FACTS_FIELD_NUMBER: _ClassVar[int]
     ALLOWS_REACHABILITY_FIELD_NUMBER: _ClassVar[int]
     THIRD_FIELD_NUMBER: _ClassVar[int]
@@ -228,6 +232,9 @@ class Pooled(_message.Message):
     FROM_GRID_FIELD_NUMBER: _ClassVar[int]
     HAS_GRID_FIELD_NUMBER: _ClassVar[int]
     BLOCKS_FIELD_NUMBER: _ClassVar[int]
+    AXES_FIELD_NUMBER: _ClassVar[int]
+    AXES_THIRD_FIELD_NUMBER: _ClassVar[int]
+    MOST_CELLS_FIELD_NUMBER: _ClassVar[int]
     facts: str
     allows_reachability: bool
     third: int
@@ -237,7 +244,10 @@ class Pooled(_message.Message):
     from_grid: bytes
     has_grid: bool
     blocks: bytes
-    def __init__(self, facts: _Optional[str] = ..., allows_reachability: _Optional[bool] = ..., third: _Optional[int] = ..., width: _Optional[int] = ..., sample: _Optional[int] = ..., allows_plans: _Optional[bool] = ..., from_grid: _Optional[bytes] = ..., has_grid: _Optional[bool] = ..., blocks: _Optional[bytes] = ...) -> None: ...
+    axes: str
+    axes_third: int
+    most_cells: int
+    def __init__(self, facts: _Optional[str] = ..., allows_reachability: _Optional[bool] = ..., third: _Optional[int] = ..., width: _Optional[int] = ..., sample: _Optional[int] = ..., allows_plans: _Optional[bool] = ..., from_grid: _Optional[bytes] = ..., has_grid: _Optional[bool] = ..., blocks: _Optional[bytes] = ..., axes: _Optional[str] = ..., axes_third: _Optional[int] = ..., most_cells: _Optional[int] = ...) -> None: ...
 
 class Reached(_message.Message):
     __slots__ = ("init", "facts", "allows_reachability", "complete")
@@ -378,7 +388,7 @@ class Supply(_message.Message):
     def __init__(self, lane: _Optional[int] = ..., facts: _Optional[bytes] = ..., distances: _Optional[bytes] = ..., false_facts: _Optional[bytes] = ...) -> None: ...
 
 class Baton(_message.Message):
-    __slots__ = ("lane", "attempt", "due", "moved", "loose", "fewest_goals", "strikes", "heard", "tucks")
+    __slots__ = ("lane", "attempt", "due", "moved", "loose", "fewest_goals", "strikes", "heard", "tucks", "mark")
     LANE_FIELD_NUMBER: _ClassVar[int]
     ATTEMPT_FIELD_NUMBER: _ClassVar[int]
     DUE_FIELD_NUMBER: _ClassVar[int]
@@ -388,6 +398,7 @@ class Baton(_message.Message):
     STRIKES_FIELD_NUMBER: _ClassVar[int]
     HEARD_FIELD_NUMBER: _ClassVar[int]
     TUCKS_FIELD_NUMBER: _ClassVar[int]
+    MARK_FIELD_NUMBER: _ClassVar[int]
     lane: int
     attempt: int
     due: _containers.RepeatedScalarFieldContainer[int]
@@ -397,7 +408,8 @@ class Baton(_message.Message):
     strikes: int
     heard: int
     tucks: bool
-    def __init__(self, lane: _Optional[int] = ..., attempt: _Optional[int] = ..., due: _Optional[_Iterable[int]] = ..., moved: _Optional[bool] = ..., loose: _Optional[bool] = ..., fewest_goals: _Optional[int] = ..., strikes: _Optional[int] = ..., heard: _Optional[int] = ..., tucks: _Optional[bool] = ...) -> None: ...
+    mark: int
+    def __init__(self, lane: _Optional[int] = ..., attempt: _Optional[int] = ..., due: _Optional[_Iterable[int]] = ..., moved: _Optional[bool] = ..., loose: _Optional[bool] = ..., fewest_goals: _Optional[int] = ..., strikes: _Optional[int] = ..., heard: _Optional[int] = ..., tucks: _Optional[bool] = ..., mark: _Optional[int] = ...) -> None: ...
 
 class Retrace(_message.Message):
     __slots__ = ("lane", "turn", "judge", "tucks", "quiet", "failed", "heard")
@@ -611,6 +623,18 @@ class Trace(_message.Message):
     timeline: Timeline
     def __init__(self, plan: _Optional[int] = ..., lane: _Optional[int] = ..., state: _Optional[int] = ..., actors: _Optional[_Iterable[int]] = ..., cost: _Optional[float] = ..., last: _Optional[_Union[LastState, _Mapping]] = ..., timeline: _Optional[_Union[Timeline, _Mapping]] = ...) -> None: ...
 
+class Turns(_message.Message):
+    __slots__ = ("plan", "starts", "ends", "lengths")
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    STARTS_FIELD_NUMBER: _ClassVar[int]
+    ENDS_FIELD_NUMBER: _ClassVar[int]
+    LENGTHS_FIELD_NUMBER: _ClassVar[int]
+    plan: int
+    starts: _containers.RepeatedScalarFieldContainer[int]
+    ends: _containers.RepeatedScalarFieldContainer[int]
+    lengths: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, plan: _Optional[int] = ..., starts: _Optional[_Iterable[int]] = ..., ends: _Optional[_Iterable[int]] = ..., lengths: _Optional[_Iterable[int]] = ...) -> None: ...
+
 class LastState(_message.Message):
     __slots__ = ("public", "tokens")
     PUBLIC_FIELD_NUMBER: _ClassVar[int]
@@ -775,14 +799,16 @@ class Probe(_message.Message):
     def __init__(self, lanes: _Optional[_Iterable[int]] = ..., silent: _Optional[bool] = ..., novel_only: _Optional[bool] = ..., turns: _Optional[_Iterable[_Union[Probe.Turn, _Mapping]]] = ...) -> None: ...
 
 class Pause(_message.Message):
-    __slots__ = ("plan", "finder", "settles")
+    __slots__ = ("plan", "finder", "settles", "lane")
     PLAN_FIELD_NUMBER: _ClassVar[int]
     FINDER_FIELD_NUMBER: _ClassVar[int]
     SETTLES_FIELD_NUMBER: _ClassVar[int]
+    LANE_FIELD_NUMBER: _ClassVar[int]
     plan: int
     finder: int
     settles: bool
-    def __init__(self, plan: _Optional[int] = ..., finder: _Optional[int] = ..., settles: _Optional[bool] = ...) -> None: ...
+    lane: int
+    def __init__(self, plan: _Optional[int] = ..., finder: _Optional[int] = ..., settles: _Optional[bool] = ..., lane: _Optional[int] = ...) -> None: ...
 
 class Resume(_message.Message):
     __slots__ = ("epoch", "bound", "cheaper_than", "goes_on")
@@ -894,10 +920,12 @@ class Nudge(_message.Message):
     def __init__(self) -> None: ...
 
 class Found(_message.Message):
-    __slots__ = ("epoch",)
+    __slots__ = ("epoch", "lane")
     EPOCH_FIELD_NUMBER: _ClassVar[int]
+    LANE_FIELD_NUMBER: _ClassVar[int]
     epoch: int
-    def __init__(self, epoch: _Optional[int] = ...) -> None: ...
+    lane: int
+    def __init__(self, epoch: _Optional[int] = ..., lane: _Optional[int] = ...) -> None: ...
 
 class Traced(_message.Message):
     __slots__ = ("plan", "report", "order", "timetable", "masked_cost", "is_partial", "is_mended")

@@ -3,6 +3,7 @@
 cdef extern from *:
     int lowest_bit "__builtin_ctzll"(word) noexcept nogil
     int count_bits "__builtin_popcountll"(word) noexcept nogil
+    void prefetch "__builtin_prefetch"(const void*) noexcept nogil
 
 
 cdef enum:
@@ -62,6 +63,14 @@ cdef class Lists:
     cdef int add_list(self, items) except -1
     cdef int add_renumbered(self, Lists other, int index, const int* number) except -1 nogil
     cdef Lists inverted(self, int count)
+
+    cdef inline int reserve(self, size_t lists, size_t items) except -1 nogil:
+        self.starts.reserve(lists + 1)
+        self.items.reserve(items)
+        return 0
+
+    cdef inline int reserve_as(self, Lists other) except -1 nogil:
+        return self.reserve(other.count(), other.items.size())
 
     cdef inline int count(self) noexcept nogil:
         return self.starts.size() - 1

@@ -33,6 +33,7 @@ cdef class CanonicalOrder:
         cdef size_t size = loaded.pre.items.size() + loaded.add.items.size() + loaded.delete.items.size() + loaded.facts + 1
         cdef size_t classes = 0, before, rounds
         cdef int fact
+        self.colour.reserve(loaded.facts)
         for fact in range(loaded.facts):
             self.colour.push_back(mix(8 + fact if fact < loaded.first_private else 1 + has(loaded.init.data(), fact)))
         for fact in range(loaded.inputs.count()):
@@ -134,6 +135,7 @@ cdef class CanonicalOrder:
         cdef vector[pair[Entry, Entry]] ranked
         cdef vector[cost_t] costs = list(loaded.costs)
         cdef int action, effect, first, i
+        ranked.reserve(loaded.pre.count())
         for action in range(loaded.pre.count()):
             if loaded.is_useful[action]:
                 effect, first = loaded.first_effect[action], loaded.facts

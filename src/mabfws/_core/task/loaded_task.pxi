@@ -31,10 +31,35 @@ cdef class LoadedTask:
         for fluent, value in enumerate([*ground.numbers.public, *ground.numbers.private] if ground.numbers else ()):
             self.numeric.arithmetic.set_value(fluent, self.init.data(), ratio_from(value))
         self.relevant.assign(self.facts // 64, ~(<word>0))
+        self.reserve(ground.blocks)
         for number, block in enumerate(ground.blocks):
             self.load(block)
             self.schema.resize(self.pre.count(), number)
         self.first_effect.push_back(self.add.count())
+
+    cdef int reserve(self, blocks) except -1:
+        cdef size_t actions = sum([len(block.costs) for block in blocks])
+        self.pre.reserve(actions, sum([len(block.pre) * len(block.costs) for block in blocks]))
+        self.add.reserve(actions, sum([len(block.add) * len(block.costs) for block in blocks]))
+        self.delete.reserve(actions, sum([len(block.delete) * len(block.costs) for block in blocks]))
+        self.condition.reserve(actions, 0)
+        self.schema.reserve(actions)
+        self.first_effect.reserve(actions + 1)
+        self.cost_index.reserve(actions)
+        return 0
+
+    cdef inline void fetch(self, int later, int sooner) noexcept:
+        """Have the processor load where one action's lists are, and another's lists, if each has one effect."""
+        prefetch(&self.pre.starts[later])
+        prefetch(&self.add.starts[later])
+        prefetch(&self.delete.starts[later])
+        prefetch(&self.condition.starts[later])
+        prefetch(&self.first_effect[later])
+        prefetch(&self.cost_index[later])
+        prefetch(&self.schema[later])
+        prefetch(self.pre.at(sooner))
+        prefetch(self.add.at(sooner))
+        prefetch(self.delete.at(sooner))
 
     cdef int load(self, block) except -1:
         cdef vector[vector[int]] pre = copied(block.pre), add = copied(block.add), delete = copied(block.delete)
@@ -85,8 +110,10 @@ cdef class LoadedTask:
         seen.resize(2 * self.facts)
         # An entry is a fact that may be needed true, or `facts` plus one that may be needed false.
         for fact in range(self.public_facts):
-            queue.push_back(fact)
-            queue.push_back(self.facts + fact)
+            put(self.relevant.data(), fact)
+            if adders.size(fact) or deleters.size(fact):
+                queue.push_back(fact)
+                queue.push_back(self.facts + fact)
         while not queue.empty():
             i = queue.back()
             queue.pop_back()
@@ -105,7 +132,8 @@ cdef class LoadedTask:
                 if possible[action] and not self.is_useful[action]:
                     self.is_useful[action] = True
                     for i in range(self.pre.size(action)):
-                        queue.push_back(self.pre.at(action)[i])
+                        if not seen[self.pre.at(action)[i]]:
+                            queue.push_back(self.pre.at(action)[i])
                     for effect in range(self.first_effect[action] + 1, self.first_effect[action + 1]):
                         self.need_both_ways(self.condition, effect, queue)
         return 0

@@ -5,7 +5,10 @@ cdef class Relaxation:
         cdef vector[word] goals = packed(task.goals, task.words)
         cdef int action, effect, i, j, fact
         self.task, self.pre, self.add, self.deleted_goals = task, Lists(), Lists(), Lists()
-        negation.assign(task.facts, NONE)
+        cdef bint is_plain = not task.inputs.count() and task.condition.items.empty() and task.add.count() == task.actions
+        negation.assign(0 if is_plain else task.facts, NONE)
+        if is_plain:
+            self.pre, self.add = task.pre, task.add
         for i in range(task.inputs.count()):
             fact = task.own_words * 64 + i
             if task.axiom_kind[i] == NOT_AXIOM:
@@ -25,12 +28,14 @@ cdef class Relaxation:
                     self.close(False)
         for action in range(task.actions):
             for effect in range(task.first_effect[action], task.first_effect[action + 1]):
-                self.pre.extend(task.pre, action)
-                self.pre.extend(task.condition, effect)
-                self.add.extend(task.add, effect)
+                if not is_plain:
+                    self.pre.extend(task.pre, action)
+                    self.pre.extend(task.condition, effect)
+                    self.add.extend(task.add, effect)
                 for i in range(task.delete.size(effect)):
                     fact = task.delete.at(effect)[i]
-                    self.add.append(negation[fact])
+                    if not is_plain:
+                        self.add.append(negation[fact])
                     if has(goals.data(), fact) and not task.add.holds(effect, fact):
                         self.deleted_goals.append(fact)
                 self.close(True)
@@ -41,11 +46,13 @@ cdef class Relaxation:
             put(self.added.data(), fact)
 
     cdef int close(self, bint is_step) except -1:
-        self.pre.close()
-        self.add.close()
+        cdef int op = self.is_step.size()
+        if self.pre is not self.task.pre:
+            self.pre.close()
+            self.add.close()
         self.deleted_goals.close()
-        self.precondition_count.push_back(self.pre.size(self.pre.count() - 1))
+        self.precondition_count.push_back(self.pre.size(op))
         self.is_step.push_back(is_step)
         if not self.precondition_count.back():
-            self.unconditional.push_back(self.pre.count() - 1)
+            self.unconditional.push_back(op)
         return 0

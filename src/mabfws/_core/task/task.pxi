@@ -1,3 +1,7 @@
+cdef enum:
+    AHEAD = 8  # actions: the canonical order jumps about in memory
+
+
 @cython.final
 cdef class Task:
     def __init__(self, ground, bint prune=False):
@@ -13,6 +17,7 @@ cdef class Task:
             loaded.keep_relevant()
         self.schemas = len(ground.blocks)
         self._take_over(loaded, CanonicalOrder(loaded, self.is_black_box))
+        loaded = None
         self.mean_cost = self.compute_mean_cost()
         self.classify()
         self.normalize(self.init.data())
@@ -22,12 +27,22 @@ cdef class Task:
         """Take the loaded facts and useful actions, in the canonical order."""
         cdef const int* number = order.number.data()
         cdef vector[int] effects
-        cdef int action, effect, fact
+        cdef int place, action, effect, fact
         self.pre, self.condition, self.add, self.delete, self.inputs = Lists(), Lists(), Lists(), Lists(), Lists()
         if loaded.numeric is not None:
             self.numeric = NumericActions(loaded.numeric.arithmetic, self.condition, loaded.numeric.cost_is_duration)
         self.ground_id, self.actions, self.renumbered = order.actions, order.actions.size(), order.number
-        for action in self.ground_id:
+        self.pre.reserve_as(loaded.pre)
+        self.condition.reserve_as(loaded.condition)
+        self.add.reserve_as(loaded.add)
+        self.delete.reserve_as(loaded.delete)
+        self.schema.reserve(self.actions)
+        self.first_effect.reserve(self.actions + 1)
+        self.cost_index.reserve(loaded.cost_index.size())
+        for place in range(self.actions):
+            action = self.ground_id[place]
+            if place + 2 * AHEAD < self.actions:
+                loaded.fetch(self.ground_id[place + 2 * AHEAD], self.ground_id[place + AHEAD])
             self.schema.push_back(loaded.schema[action])
             self.pre.add_renumbered(loaded.pre, action, number)
             self.first_effect.push_back(self.add.count())
@@ -109,14 +124,18 @@ cdef class Task:
 
     cdef int choose_watchers(self) except -1:
         """Each action is watched by the precondition least likely to hold: false at first, and needed by few."""
-        cdef Lists users = self.pre.inverted(self.facts), watched = Lists()
+        cdef vector[int] users = vector[int](self.facts)
+        cdef Lists watched = Lists()
         cdef int action, i, fact, best
         cdef int64_t score, lowest
+        for fact in self.pre.items:
+            users[fact] += 1
+        watched.reserve(self.actions, self.actions)
         for action in range(self.actions):
             best, lowest = self.facts, (<int64_t>1) << 62
             for i in range(self.pre.size(action)):
                 fact = self.pre.at(action)[i]
-                score = (<int64_t>has(self.init.data(), fact) << 32) + users.size(fact)
+                score = (<int64_t>has(self.init.data(), fact) << 32) + users[fact]
                 if score < lowest:
                     best, lowest = fact, score
             watched.append(best)

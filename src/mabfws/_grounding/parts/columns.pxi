@@ -39,6 +39,17 @@ cdef column_of(const vector[int]& numbers):
     return column
 
 
+cdef inverse_of(column, size_t size):
+    """For each number below `size`, the place at which the column has it, or -1."""
+    cdef const int* given = start_of(column)
+    cdef vector[int] places = vector[int](size, NONE)
+    cdef int i
+    for i in range(len(column)):
+        if given[i] != NONE:
+            places[given[i]] = i
+    return column_of(places)
+
+
 def union(columns, without=()):
     """A column of the entries from 0 that any of them has, and none of those `without`, in rising order."""
     cdef vector[uint8_t] seen

@@ -40,6 +40,11 @@ cdef class Facts:
         (<Rows>self.tables[table]).intern(row)
         return self.number_new(table)
 
+    cdef inline int append(self, int table, const int* row) except -1:
+        """One that it does not have."""
+        (<Rows>self.tables[table]).append(row)
+        return self.number_new(table)
+
     def __len__(self):
         return self.row_of.size()
 
@@ -77,13 +82,24 @@ cdef class Facts:
 
     cdef int copy(self, Facts other, const vector[int]& ids) except -1:
         cdef Translation translation = Translation(other, self, True)
+        cdef vector[uint8_t] is_copied = vector[uint8_t](other.row_of.size())
+        cdef bint was_empty = self.row_of.empty()
         cdef size_t i
         cdef int id
+        if was_empty:
+            self.table_of.reserve(ids.size())
+            self.row_of.reserve(ids.size())
+        for i in range(ids.size()):
+            if not 0 <= ids[i] < <int>other.row_of.size():
+                raise IndexError(ids[i])
         for i in range(ids.size()):
             id = ids[i]
-            if not 0 <= id < <int>other.row_of.size():
-                raise IndexError(id)
-            self.put(translation.of(id), translation.row.data())
+            if not was_empty:
+                translation.fetch(ids[min(i + AHEAD, ids.size() - 1)])
+                self.put(translation.of(id), translation.row.data())
+            elif not is_copied[id]:
+                self.append(translation.of(id), translation.row.data())
+            is_copied[id] = True
         return 0
 
     def only(self, ids):
@@ -106,14 +122,23 @@ cdef class Facts:
         some.copy(self, kept)
         return some
 
+    cdef size_t unindexed(self) except? 0:
+        return sum((<Rows>rows).size - (<Rows>rows).indexed for rows in self.tables)
+
     def ids_of(self, facts):
         """A column with each one's id here, or -1. A fact that they have twice counts once."""
         cdef Facts other = facts if isinstance(facts, Facts) else Facts(facts, self.names)
+        if other.unindexed() + self.row_of.size() < self.unindexed() + other.row_of.size():
+            return inverse_of(other.look_up(self), other.row_of.size())
+        return self.look_up(other)
+
+    cdef look_up(self, Facts other):
         column = ONE_ENTRY * other.row_of.size()
         cdef int* ids = start_of(column)
         cdef Translation translation = Translation(other, self, False)
         cdef int id, table, row
         for id in range(<int>other.row_of.size()):
+            translation.fetch(min(id + AHEAD, <int>other.row_of.size() - 1))
             table = translation.of(id)
             row = NONE if table == NONE else (<Rows>self.tables[table]).find(translation.row.data())
             ids[id] = NONE if row == NONE else self.ids[table][row]
@@ -121,10 +146,10 @@ cdef class Facts:
 
     def in_order(self, ids):
         """A column of these ids, sorted as their facts are. It sorts by each word in turn, from the last."""
-        cdef vector[int] order = ints(ids), rank, head_rank, keys, starts, before
+        cdef vector[int] given = ints(ids), order = ints(range(given.size())), rank, head_rank, keys, starts, before
         cdef int place, id, key, i, widest = max([width for _, width in self.numbers], default=0)
         cdef Rows rows
-        for id in order:
+        for id in given:
             if not 0 <= id < <int>self.row_of.size():
                 raise IndexError(id)
         ranks = {word: n for n, word in enumerate(sorted({*self.names.names, *self.heads}), 1)}
@@ -132,7 +157,7 @@ cdef class Facts:
         for place in range(widest - 1, -2, -1):
             keys.clear()
             starts.assign(len(ranks) + 2, 0)
-            for id in order:
+            for id in given:
                 rows = self.tables[self.table_of[id]]
                 key = 0
                 if place < 0:
@@ -144,9 +169,11 @@ cdef class Facts:
             for i in range(1, <int>starts.size()):
                 starts[i] += starts[i - 1]
             before = order
-            for i in range(<int>keys.size()):
-                order[starts[keys[i]]] = before[i]
+            for i in before:
+                order[starts[keys[i]]] = i
                 starts[keys[i]] += 1
+        for i in range(<int>order.size()):
+            order[i] = given[order[i]]
         return column_of(order)
 
     def about(self, heads, objects=()):
@@ -241,16 +268,26 @@ cdef class Translation:
     def __init__(self, Facts source, Facts target, bint adds):
         self.source, self.target, self.adds = source, target, adds
         self.tables.assign(len(source.tables), -2)
+        self.row.resize(max([width for _, width in source.numbers], default=0))
         self.objects.assign(0 if source.names is target.names else len(source.names.names), -2)
 
-    cdef int of(self, int id) except -2:
+    cdef inline int fetch(self, int id) except -1:
+        """Have the processor load a fact's slot in the target, if that is large."""
+        cdef int table = self.of(id) if self.target.row_of.size() > LARGE else NONE
+        if table != NONE:
+            (<Rows>self.target.tables[table]).fetch_slot(self.row.data())
+        return 0
+
+    cdef inline int of(self, int id) except -2:
         """Return the fact's table, and leave its arguments in `row`."""
         cdef int table = self.source.table_of[id], i, old
         cdef Rows rows = self.source.tables[table]
         if self.tables[table] == -2:
             head = self.source.heads[table]
             self.tables[table] = self.target.table_number(head, rows.width) if self.adds else self.target.numbers.get((head, rows.width), NONE)
-        self.row.assign(rows.at(self.source.row_of[id]), rows.at(self.source.row_of[id]) + rows.width)
+        cdef const int* given = rows.at(self.source.row_of[id])
+        for i in range(rows.width):
+            self.row[i] = given[i]
         for i in range(0 if self.objects.empty() else rows.width):
             old = self.row[i]
             if self.objects[old] == -2:

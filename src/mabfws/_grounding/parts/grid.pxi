@@ -1,36 +1,62 @@
 # The facts that a set lacks, but that look like those which it has.
 
+cdef str ANY = "?"  # no object's name
+
+
+def axes_of(Facts facts):
+    """Which arguments each predicate with several has at which place: `(at truck ?)` and `(at ? depot)`."""
+    cdef Facts axes = Facts((), facts.names)
+    cdef int any = facts.names.number(ANY), table, place, row
+    cdef vector[uint8_t] is_there
+    cdef vector[int] entry
+    cdef Rows rows
+    for head, rows in zip(facts.heads, facts.tables):
+        for place in range(rows.width if rows.width > 1 and rows.size else 0):
+            table = axes.table_number(head, rows.width)
+            is_there.assign(len(facts.names.names), False)
+            entry.assign(rows.width, any)
+            for row in range(rows.size):
+                entry[place] = rows.at(row)[place]
+                if not is_there[entry[place]]:
+                    is_there[entry[place]] = True
+                    axes.put(table, entry.data())
+    return axes
+
+
 @cython.final
 cdef class Grid:
-    """A *cell* is a predicate with, at each place, an argument that some fact of the set has there. Those that are no
-    fact of the set are numbered, in an order that follows from the names alone.
+    """A *cell* is a predicate with, at each place, an argument that the `axes` have there. Those that are no fact of
+    the set are numbered, in an order that follows from the names alone.
 
-    Predicates are taken from the smallest on, as long as there are at most `most` cells in all.
+    Predicates are taken from the smallest on, as long as they make `most` numbers, and `most_in_all` cells.
     """
 
-    cdef Facts facts
+    cdef Facts kinds  # the axes as they were given, whose tables are those of the grid
     cdef vector[vector[vector[int]]] axes  # by table and place: the objects, sorted by name
     cdef vector[vector[vector[int]]] ranks  # by table, place and object: where it is on the axis
     cdef vector[int] first  # by table: its first cell, or NONE
     cdef vector[int] tables  # those that are taken, in order
     cdef vector[int] number, cell  # by cell, NONE for a fact of the set; and by number
 
-    def __init__(self, Facts facts, int most):
+    def __init__(self, Facts facts, Facts axes, most, int most_in_all):
         cdef int table, row, cell, total = 0
         cdef Rows rows
-        self.facts = facts
-        self.first.assign(len(facts.tables), NONE)
-        sizes = [(self.note_axes(facts.tables[table]), *key, table) for key, table in facts.numbers.items()]
-        for size, _, _, table in sorted(sizes):
-            if len(facts.tables[table]) < size <= most - total and len(facts.tables[table]):
+        assert facts.names is axes.names
+        self.kinds = axes
+        self.first.assign(len(axes.tables), NONE)
+        sizes = [(self.note_axes(axes.tables[table]), *key, table) for key, table in axes.numbers.items() if most]
+        for size, head, width, table in sorted(sizes):
+            rows = facts.table(head, width)
+            if rows.size < size <= min(most + rows.size, most_in_all - total):
                 self.tables.push_back(table)
                 self.first[table] = total
                 total += size
-        self.number.resize(total)
-        for table in self.tables:
-            rows = facts.tables[table]
-            for row in range(rows.size):
-                self.number[self.cell_of(table, rows.at(row))] = NONE
+                most -= size - rows.size
+                self.number.resize(total)
+                for row in range(rows.size):
+                    cell = self.cell_of(table, rows.at(row))
+                    if cell != NONE:
+                        self.number[cell] = NONE
         for cell in range(total):
             if self.number[cell] != NONE:
                 self.number[cell] = self.cell.size()
@@ -39,7 +65,7 @@ cdef class Grid:
     cdef object note_axes(self, Rows rows):
         """Of the next table. Return its number of cells."""
         cdef vector[int] axis, rank
-        cdef int place, row, i
+        cdef int any = rows.names.number(ANY), place, row, i
         names, size = rows.names.names, 1
         self.axes.resize(self.axes.size() + 1)
         self.ranks.resize(self.axes.size())
@@ -47,6 +73,7 @@ cdef class Grid:
             rank.assign(len(names), NONE)
             for row in range(rows.size):
                 rank[rows.at(row)[place]] = 0
+            rank[any] = NONE
             axis = sorted([i for i in range(<int>rank.size()) if not rank[i]], key=names.__getitem__)
             for i in range(<int>axis.size()):
                 rank[axis[i]] = i
@@ -73,7 +100,7 @@ cdef class Grid:
         """A column with each one's number, or -1."""
         column = ONE_ENTRY * facts.row_of.size()
         cdef int* numbers = start_of(column)
-        cdef Translation translation = Translation(facts, self.facts, False)
+        cdef Translation translation = Translation(facts, self.kinds, False)
         cdef int id, table, cell
         for id in range(<int>facts.row_of.size()):
             table = translation.of(id)
@@ -82,16 +109,16 @@ cdef class Grid:
         return column
 
     def add_to(self, Facts facts, numbers):
-        """Add those with these numbers to a set that shares the grid's names."""
+        """Add those with these numbers to a set that shares the grid's names, and has none of them. The numbers rise."""
         cdef vector[int] row, tables = vector[int](self.first.size())
-        cdef int number, table, rest, place
-        assert facts.names is self.facts.names
+        cdef int number, table, rest, place, before = -1
+        assert facts.names is self.kinds.names
         for table in self.tables:
-            tables[table] = facts.table_number(self.facts.heads[table], self.axes[table].size())
+            tables[table] = facts.table_number(self.kinds.heads[table], self.axes[table].size())
         for number in ints(numbers):
-            if not 0 <= number < <int>self.cell.size():
+            if not before < number < <int>self.cell.size():
                 raise IndexError(number)
-            place = self.tables.size() - 1
+            before, place = number, self.tables.size() - 1
             while self.first[self.tables[place]] > self.cell[number]:
                 place -= 1
             table = self.tables[place]
@@ -100,4 +127,4 @@ cdef class Grid:
             for place in range(<int>row.size() - 1, -1, -1):
                 row[place] = self.axes[table][place][rest % self.axes[table][place].size()]
                 rest //= self.axes[table][place].size()
-            facts.put(tables[table], row.data())
+            facts.append(tables[table], row.data())

@@ -109,10 +109,12 @@ cdef class Sink:
     cdef vector[int] values, unequal, pair
     cdef uint64_t tried
     cdef int most
+    cdef bint may_repeat
 
-    def __init__(self, Rows rows, int variables, vector[int] unequal, Rows banned):
-        """`unequal` is a pattern of pairs. A banned row is the start of others."""
+    def __init__(self, Rows rows, int variables, vector[int] unequal, Rows banned, bint is_alone):
+        """`unequal` is a pattern of pairs. A banned row is the start of others. If it `is_alone`, no other adds rows."""
         self.rows, self.banned, self.unequal = rows, banned, unequal
+        self.may_repeat = variables > rows.width or not is_alone
         self.values.resize(variables)
         self.pair.resize(unequal.size())
 
@@ -123,7 +125,7 @@ cdef class Sink:
             if pairs[i] == pairs[i + 1]:
                 return 0
         if not self.banned.size or self.banned.find(self.values.data()) == NONE:
-            if self.rows.intern(self.values.data()) >= self.most:
+            if (self.rows.intern(self.values.data()) if self.may_repeat else self.rows.append(self.values.data())) >= self.most:
                 with gil:
                     raise OverflowError
         return 0

@@ -20,11 +20,13 @@ cdef class Names:
 
 @cython.final
 cdef class Rows:
-    """A set of rows of one width, in the order in which they came."""
+    """A set of rows of one width, in the order in which they came. Most are only read in order, so the first look-up
+    makes the index.
+    """
 
     cdef Names names
     cdef vector[int] cells, slots
-    cdef int width, size
+    cdef int width, size, indexed
 
     def __init__(self, Names names, int width):
         self.names, self.width = names, width
@@ -33,15 +35,21 @@ cdef class Rows:
     cdef inline const int* at(self, size_t index) noexcept nogil:
         return self.cells.data() + index * self.width
 
-    cdef inline size_t probe(self, const int* row) noexcept nogil:
-        """The slot that holds the row, or the empty one where it belongs."""
+    cdef inline size_t first_slot(self, const int* row) noexcept nogil:
         cdef uint64_t hashed = 0
-        cdef size_t mask = self.slots.size() - 1, place
-        cdef const int* other
         cdef int i
         for i in range(self.width):
             hashed = (hashed ^ hashed >> 29 ^ <unsigned int>row[i]) * 0x9E3779B97F4A7C15ULL
-        place = hashed >> 32 & mask
+        return hashed >> 32 & self.slots.size() - 1
+
+    cdef inline void fetch_slot(self, const int* row) noexcept nogil:
+        prefetch(&self.slots[self.first_slot(row)])
+
+    cdef inline size_t probe(self, const int* row) noexcept nogil:
+        """The slot that holds the row, or the empty one where it belongs."""
+        cdef size_t mask = self.slots.size() - 1, place = self.first_slot(row)
+        cdef const int* other
+        cdef int i
         while self.slots[place] != NONE:
             other, i = self.at(self.slots[place]), 0
             while i < self.width and other[i] == row[i]:
@@ -51,23 +59,46 @@ cdef class Rows:
             place = place + 1 & mask
         return place
 
-    cdef inline int find(self, const int* row) noexcept nogil:
+    cdef int index(self, size_t more) except -1 nogil:
+        """All its rows, with room for so many more."""
+        cdef size_t slots = self.slots.size(), place
+        cdef int i
+        while slots < 2 * (self.size + more):
+            slots *= 2
+        if slots > self.slots.size():
+            self.slots.assign(slots, NONE)
+            self.indexed = 0
+        for i in range(self.indexed, self.size):
+            self.fetch_slot(self.at(min(i + AHEAD, self.size - 1)))
+            place = self.first_slot(self.at(i))
+            while self.slots[place] != NONE:
+                place = place + 1 & slots - 1
+            self.slots[place] = i
+        self.indexed = self.size
+        return 0
+
+    cdef inline int find(self, const int* row) except -2 nogil:
+        if self.indexed < self.size:
+            self.index(0)
         return self.slots[self.probe(row)]
 
-    cdef inline int intern(self, const int* row) except -1 nogil:
-        cdef size_t place = self.probe(row)
+    cdef inline int append(self, const int* row) except -1 nogil:
+        """One that it does not have."""
         cdef int i
-        if self.slots[place] != NONE:
-            return self.slots[place]
         for i in range(self.width):
             self.cells.push_back(row[i])
-        self.slots[place] = self.size
         self.size += 1
-        if 2 * <size_t>self.size > self.slots.size():
-            self.slots.assign(4 * self.slots.size(), NONE)
-            for i in range(self.size):
-                self.slots[self.probe(self.at(i))] = i
         return self.size - 1
+
+    cdef inline int intern(self, const int* row) except -1 nogil:
+        cdef size_t place
+        if self.indexed < self.size or 2 * <size_t>self.size >= self.slots.size():
+            self.index(self.size // 2 + 1)
+        place = self.probe(row)
+        if self.slots[place] == NONE:
+            self.slots[place] = self.append(row)
+            self.indexed = self.size
+        return self.slots[place]
 
     cdef tuple spelt(self, int index, tuple head):
         cdef const int* row = self.at(index)

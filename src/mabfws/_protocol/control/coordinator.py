@@ -111,9 +111,9 @@ class Coordinator:
         has_state = min(self._nearest, default=NO_PLAN_TO_SETTLE_FOR) < NO_PLAN_TO_SETTLE_FOR
         return self.options.best_effort and not self.best and (has_state or self._done is not None)
 
-    def _pause(self, finder: int, settles: bool = False) -> None:
+    def _pause(self, finder: int, settles: bool = False, lane: int | None = None) -> None:
         self._plans, self._done, self._has_settled = self._plans + 1, {}, settles
-        self.mailbox.send_to_all(pause=pb.Pause(plan=self._plans, finder=finder, settles=settles))
+        self.mailbox.send_to_all(pause=pb.Pause(plan=self._plans, finder=finder, settles=settles, lane=lane))
 
     def _restarts(self, outcome: Outcome) -> bool:
         """If there is no whole plan, and more overlaps are left to try."""
@@ -149,7 +149,7 @@ class Coordinator:
             self._on_report(sender, body)
         elif kind == "found":
             if self._done is None and body.epoch == self._epoch:
-                self._pause(sender)
+                self._pause(sender, lane=body.lane if body.HasField("lane") else None)
         elif kind in _OF_FLEETS:
             if not self._has_left_routing:
                 self._on_trading(sender, kind, body)

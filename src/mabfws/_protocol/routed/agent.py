@@ -1,6 +1,5 @@
 """An agent that plans its factor as routing where all can, and otherwise by the general search."""
 
-import os
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -39,9 +38,11 @@ class RoutingAgent(Agent):
         blur_secret: bytes | None = None,
     ) -> None:
         """`TradingAgent` explains the secrets."""
-        super().__init__(model, me, count, policy, on_part=on_part, parallel=parallel, previous_plan=previous_plan)
+        super().__init__(
+            model, me, count, policy, on_part=on_part, parallel=parallel, previous_plan=previous_plan, secret=secret
+        )
         self.routed: Routed | None = None
-        self._secrets = secret or os.urandom(32), blur_secret
+        self._secrets = self._secret, blur_secret
         self.why_not_routed = ""  # it may name private things
         self._has_chosen = self._has_given_up = False
 

@@ -6,6 +6,7 @@ from typing import Any
 from mabfws._grounding.steps import CostAndDuration, ground_step
 from mabfws._grounding.task import GroundStep, GroundTask
 from mabfws._protocol.searches.context import SearchContext
+from mabfws._protocol.searches.own_turns import OwnTurns
 from mabfws._protocol.transport.mailbox import require
 from mabfws._routing.from_task import LabelSets
 from mabfws.v1 import peer_pb2 as pb
@@ -29,6 +30,7 @@ class MessagingSearch:
         self.given_up = False
         self.doubts_start = False  # as far as it can tell, no plan leads on from the initial state
         self.partial_plan: pb.Fair | None = None  # a whole plan, if it finds those and not goal states
+        self.own_turns: OwnTurns | None = None  # if its plan need not be traced back
         self.counters: Collection[int] = ()  # the public values that the steps of that plan only add to
         self.sent = self.received = 0
         self._context = context

@@ -159,6 +159,14 @@ class Portfolio:
         ]
         return min(held)[1:] if held else None
 
+    def found(self) -> pb.Found:
+        """Under a bound, turns that come back to a state could cost too much, and a trace leaves them out."""
+        found, goal = pb.Found(epoch=self.epoch), self.goal()
+        messaging = self._instances[goal[0]].messaging if goal and self._bound is None else None
+        if goal and messaging and messaging.own_turns and messaging.own_turns.follows_others:
+            found.lane = goal[0]
+        return found
+
     def nearest(self) -> tuple[int, int, int]:
         """The rank, search and id of the state that is best to settle for. `Report.nearest` describes the rank."""
         held = ((n, instance.strategy, instance.registry) for n, instance in self._instances.items())

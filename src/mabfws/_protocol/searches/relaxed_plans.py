@@ -4,13 +4,15 @@ Whoever holds the state asks for it. Forward rounds find who can supply which pu
 the goals and what those need.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from mabfws._grounding.tables import union
 from mabfws._privacy.clauses import DISTANCES
 from mabfws._protocol.searches.context import SearchContext
+from mabfws._protocol.searches.own_turns import OwnTurns
 from mabfws._protocol.searches.subgoals import SubgoalSearch
 from mabfws._protocol.transport.mailbox import require
 from mabfws._search.subgoals import AdditiveRelaxation, Allocation
@@ -28,16 +30,36 @@ class _Asking:
 
 class RelaxedPlanSearch(SubgoalSearch):
     def __init__(self, context: SearchContext) -> None:
-        super().__init__(context)
         layout = context.startup.layout
         self._of_interest = union([layout.goals, *layout.reads[: context.me], *layout.reads[context.me + 1 :]])
+        is_plain = not (context.strategy.repairs or layout.negated_goals or layout.closing is not None)
+        super().__init__(context, self._of_interest if is_plain else None)
         self._tells_distances = context.policy.allows(DISTANCES)
         self._relaxation: AdditiveRelaxation | None = None
         self._asking: _Asking | None = None
+        self._asker: int | None = None  # of the last joint plan, until this agent has had a turn
 
     @property
     def work(self) -> int:
         return super().work + (self._relaxation.work if self._relaxation else 0)
+
+    @cached_property
+    def _connectors(self) -> set[int]:
+        """The agents that share far more with others than the rest, as trunk lines do beside vans. Or else all."""
+        shared = self._context.exchange.shared_reads()
+        least = min(count for count in shared if 2 * count >= max(shared))
+        is_clear = all(2 * count <= least for count in shared if count < least)
+        return {agent for agent, count in enumerate(shared) if count >= least or not is_clear}
+
+    def _next_among(self, due: Collection[int]) -> int:
+        """Connectors end the first lap, and then settle among themselves, so that the rest need fewer turns."""
+        asker, self._asker = self._asker, None
+        if asker is not None:
+            ring = [(asker + n) % self._agents for n in range(self._agents)]
+            lap = [asker, *sorted(ring[1:], key=self._connectors.__contains__)]
+            if lap[-1] != self._me and (following := lap[lap.index(self._me) + 1]) in due:
+                return following
+        return super()._next_among((self._me in self._connectors and self._connectors.intersection(due)) or due)
 
     def _assign_subgoals(self, turn: pb.Baton, state: int) -> None:
         salt = hash((self._context.seed, turn.attempt, turn.strikes, self._registry.goals_left(state))) % 2**63
@@ -63,6 +85,9 @@ class RelaxedPlanSearch(SubgoalSearch):
             states = [own.state] if own else self._context.exchange.take_from(sender)
             if not states:  # it is past the bound, so the search is of no more use
                 return
+            if not states[-1] and not self._context.strategy.repairs:
+                self.own_turns = OwnTurns()
+            self._asker = sender
             self._past_work += self._relaxation.work if self._relaxation else 0
             self._relaxation = AdditiveRelaxation(self._queue, states[-1], self._of_interest, self._tells_distances)
         require(self._relaxation, "a round of a joint plan that never began")

@@ -4,6 +4,7 @@ The turn (`pb.Baton`) goes with the state to each agent that reads a fact that h
 subgoals are assigned again, from that state. If that brings nothing, one agent may use any of its actions on the way.
 """
 
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from mabfws._privacy.policy import LEADER
@@ -23,10 +24,11 @@ _GOALS_A_CHANCE = 10
 class SubgoalSearch(MessagingSearch):
     memory = 0
 
-    def __init__(self, context: SearchContext) -> None:
+    def __init__(self, context: SearchContext, shared: Sequence[int] | None = None) -> None:
+        """`ActionIndex` explains `shared`."""
         super().__init__(context)
         self._registry = context.exchange.registry
-        self._queue = SubgoalQueue(ActionIndex(context.startup.relaxed), self._registry)
+        self._queue = SubgoalQueue(ActionIndex(context.startup.relaxed, shared), self._registry)
         self._turn: pb.Baton | None = None  # while this agent holds it
         self._came = self._at = 0  # the state as it came, and as it is
         self._found: int | None = None
@@ -72,6 +74,8 @@ class SubgoalSearch(MessagingSearch):
             after = self._queue.achieve_nearest(self._at, turn.loose, turn.attempt > 0 or self._is_black_box)
             if after is not None:
                 self._at, turn.moved = after, True
+                if self.own_turns:
+                    self.own_turns.add(self._queue.last_steps())
             if self._reaches_goal(self._at):
                 self._turn = None
             elif after is None or turn.loose:
@@ -89,13 +93,16 @@ class SubgoalSearch(MessagingSearch):
             self._begin_round(turn, self._at)
         elif due:
             turn.due[:] = sorted(due)
-            following = min(due, key=lambda agent: (agent - self._me) % self._agents)
-            self._send(following, self._at, baton=turn)
+            turn.mark = self.own_turns.mark if self.own_turns else 0
+            self._send(self._next_among(due), self._at, baton=turn)
         elif not turn.loose:
             turn.loose = True
             self._take_turn(turn, self._at)
         else:
             self._begin_attempt(turn.attempt + 1)
+
+    def _next_among(self, due: Collection[int]) -> int:
+        return min(due, key=lambda agent: (agent - self._me) % self._agents)
 
     def _take_turn(self, turn: pb.Baton, state: int) -> None:
         """At the start of a lap, in which everyone is due."""
@@ -128,4 +135,6 @@ class SubgoalSearch(MessagingSearch):
         # There is none if it is past the bound, and the search is then of no more use.
         for state in self._context.exchange.take_from(sender)[-1:]:
             self._turn, self._came, self._at = body, state, state
+            if self.own_turns:
+                self.own_turns.mark = body.mark
         return True

@@ -22,7 +22,6 @@ from mabfws._privacy.tokens import make_sealer
 from mabfws._protocol.startup.fact_union import PublicFactUnion
 from mabfws._protocol.startup.layouts import Layouts
 from mabfws._protocol.transport.mailbox import Mailbox, require
-from mabfws._protocol.transport.wire import pack
 from mabfws._records import record
 from mabfws._search.states import Tokens
 from mabfws.v1 import peer_pb2 as pb
@@ -61,20 +60,22 @@ class Startup:
         policy: Policy,
         make_grounder: Callable[[Sequence[Fact]], Grounder],
         prunes: bool,
-        likely: Sequence[Fact] = (),
+        likely: Sequence[Fact],
+        secret: bytes,
     ) -> None:
         """If it `prunes`, private facts and actions that cannot matter are left out of the search.
 
         It calls `make_grounder` again whenever a peer pools notes for the timeline search, with all those so far.
 
         The `likely` public facts are taken to be in reach, which saves the rounds that it would take to reach them.
+        `PublicFactUnion` explains `secret`.
         """
         self.result: StartupResult | None = None
         self.unreachable_goals: tuple[str, ...] = ()
         self.missing_values: tuple[str, ...] = ()
         self.disclosed = pb.Counters()  # empty until the union is complete, or their growth would tell who gave what
         self.masks = Masks()
-        self.fact_union = PublicFactUnion()
+        self.fact_union = PublicFactUnion(secret)
         self._mailbox = mailbox
         self._likely = likely
         self._policy = policy
@@ -158,8 +159,8 @@ class Startup:
         reads = grounder.reads() if self._policy.allows(READS) else []
         adds = grounder.adds() if self._policy.allows(ADDS) else []
         layouts = Layouts(fact_union.facts)
-        if layouts.is_large:
-            layouts.narrow((yield self._blocks_round(layouts, summary)))
+        while layouts.third:
+            layouts.narrow((yield self._marks_round(layouts, summary)))
         layout = layouts.read((yield self._flags_round(layouts, summary, reads, adds)))
         for rows, clause in ((layout.reads, READS), (layout.adds, ADDS)):
             require(len(rows) == self._mailbox.agents * self._policy.allows(clause), "a layout for another search")
@@ -167,6 +168,7 @@ class Startup:
         self.unreachable_goals, self.missing_values = tuple(task.unreachable_goals), tuple(task.missing_values)
         goals = len(summary.goals) + len(summary.negated_goals)
         self.disclosed = pb.Counters(public_facts=given, public_goals=goals, private_goals=len(task.private_goals))
+        del grounder, layouts, summary, reads, adds, announcement, news  # compiling needs their memory
 
         compiled = Task(task, prunes and not task.timeline)
         relaxed = Relaxation(compiled)
@@ -178,33 +180,28 @@ class Startup:
     def _facts_round(self) -> _Round:
         fact_union, allowing = self.fact_union, []
         share = "states" if fact_union.round else self._policy.consent.share
-        (table, flags), (total, total_flags) = fact_union.offer(), fact_union.empty_offer()
-        offer = pb.Offer(
-            masked=self.masks.hide_row(table, f"round {fact_union.round}"),
-            masked_grid=self.masks.hide_row(flags, f"grid {fact_union.round}") if flags.size else b"",
-            allows_reachability=share != "states",
-            allows_plans=share == "plans",
-        )
+        offer, total = fact_union.offer().hidden(self.masks, fact_union.round), fact_union.empty_offer()
+        offer.allows_reachability, offer.allows_plans = share != "states", share == "plans"
 
         def take(_: int, offer: pb.Offer) -> None:
-            total.row.add(offer.masked)
-            total_flags.add(offer.masked_grid)
+            total.add(offer)
             allowing.append(offer.allows_reachability * (1 + offer.allows_plans))
 
         def answer() -> pb.Pooled:
-            announcement = fact_union.announce(total, total_flags)
+            announcement = fact_union.announce(total)
             announcement.allows_reachability, announcement.allows_plans = min(allowing) > 0, min(allowing) > 1
             return announcement
 
         return _Round("offer", offer, "pooled", take, answer, fact_union.pending)
 
-    def _blocks_round(self, layouts: Layouts, summary: Summary) -> _Round:
-        total, offer = layouts.empty_blocks(), pb.Offer(masked=self.masks.hide_row(layouts.blocks(summary), "blocks"))
+    def _marks_round(self, layouts: Layouts, summary: Summary) -> _Round:
+        total = layouts.empty_marks()
+        offer = pb.Offer(masked=self.masks.hide_row(layouts.marks(summary), f"marks {layouts.tries}"))
 
         def take(_: int, offer: pb.Offer) -> None:
-            total.add(offer.masked)
+            total.row.add(offer.masked)
 
-        return _Round("offer", offer, "pooled", take, lambda: pb.Pooled(blocks=pack(total.flags())), summary)
+        return _Round("offer", offer, "pooled", take, lambda: layouts.announce_blocks(total), summary)
 
     def _flags_round(self, layouts: Layouts, summary: Summary, reads: Sequence[Fact], adds: Sequence[Fact]) -> _Round:
         total, agents = layouts.empty_flags(), self._mailbox.agents

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from mabfws._costs import from_units
 from mabfws._formulas.printing import RELATIONS
+from mabfws._grounding.layout import in_layout
 from mabfws._grounding.task import Summary, show
 from mabfws._grounding.timeline_task import TICKS
 from mabfws._plans.version_values import members
@@ -152,6 +153,10 @@ class Transcriber:
             case pb.Trace() | pb.Order() if body.HasField("timeline"):
                 handle = {"state": _handle(body.state)} if isinstance(body, pb.Trace) else {}
                 return {"timeline": self._timeline(body.timeline), **handle}
+            case pb.Baton():
+                return {"mark": _handle(body.mark)}
+            case pb.Turns():
+                return {name: list(map(_handle, getattr(body, name))) or None for name in ("starts", "ends")}
             case pb.Timelines():
                 return {"timelines": list(map(self._timeline, body.timelines))}
             case pb.Batch():
@@ -244,7 +249,7 @@ class Transcriber:
         else:
             hidden = list(map(show, sorted(hidden)))
         lists = {name: self._facts_at(getattr(offer, name)) or None for name in ("reads", "adds")}
-        return {"masked": {"under_the_mask": hidden}, "masked_grid": None, **lists}
+        return {"masked": {"under_the_mask": hidden}, "masked_grid": None, "masked_axes": None, **lists}
 
     def _announced(self, announcement: pb.Pooled) -> Entry:
         union = self._agent.fact_union
@@ -255,11 +260,13 @@ class Transcriber:
         return {
             "facts": facts,
             "from_grid": None,
+            "axes": [f"({line})" for line in announcement.axes.split("\n") if line] or None,
             "blocks": list(unpack(announcement.blocks, len(union.facts))) or None,
         }
 
     def _layout(self, layout: pb.Layout) -> Entry:
-        facts = self._facts_at(unpack(layout.packed_places, len(self._agent.fact_union.facts)))
+        union = self._agent.fact_union.facts
+        facts = list(map(show, in_layout(union, unpack(layout.packed_places, len(union)), False)))
         entry: Entry = {"facts": facts, **dict.fromkeys(("packed_places", "packed_reads", "packed_adds"))}
         entry |= {name: [facts[n] for n in getattr(layout, name)] for name in ("init", "goals", "negated_goals")}
         for name in ("reads", "adds"):

@@ -47,14 +47,19 @@ def rows_from_proto(rows: Iterable[pb.Numbers]) -> list[tuple[int, ...]]:
 
 def pack(numbers: Sequence[int]) -> bytes:
     """`Layout` describes the form. Long lists of facts are mostly regular, and so shrink to very little."""
-    return zlib.compress(differences(numbers), 1) if numbers else b""
+    data = differences(numbers).tobytes()
+    return zlib.compress(b"".join(data[first::4] for first in range(4)), 4) if data else b""
 
 
 def unpack(data: bytes, limit: int) -> "array[int]":
     """At most `limit` numbers, each below that."""
     try:
         reader = zlib.decompressobj()
-        numbers = sums(array("i", reader.decompress(data, 4 * limit + 1)), limit)
+        by_byte = reader.decompress(data, 4 * limit + 1)
+        by_number, count = bytearray(len(by_byte)), len(by_byte) // 4
+        for first in range(4):
+            by_number[first::4] = by_byte[first * count : (first + 1) * count]
+        numbers = sums(array("i", by_number), limit)
     except (zlib.error, ValueError, IndexError):
         raise MalformedError("a list with a number that does not exist") from None
     require(reader.eof == bool(data) and not reader.unused_data, "a list that is cut short, or too long")

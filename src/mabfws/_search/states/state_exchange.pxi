@@ -35,12 +35,32 @@ cdef class StateExchange:
         """The agents that read a public fact in which two states differ. Unless they have told, that is all or none."""
         cdef const word* one = self.registry.state(self.registry.checked_id(before))
         cdef const word* other = self.registry.state(self.registry.checked_id(after))
+        cdef vector[int] changed
         cdef int agent, i
-        return [
-            agent
-            for agent in range(self.agents)
-            if [i for i in range(self.task.public_words) if (one[i] ^ other[i]) & (~(<word>0) if self.reads.empty() else self.reads[agent][i])]
-        ]
+        for i in range(self.task.public_words):
+            if one[i] != other[i]:
+                changed.push_back(i)
+        readers = []
+        for agent in range(self.agents):
+            for i in changed:
+                if self.reads.empty() or (one[i] ^ other[i]) & self.reads[agent][i]:
+                    readers.append(agent)
+                    break
+        return readers
+
+    def shared_reads(self):
+        """For each agent, how many of the public facts that it reads another reads too."""
+        cdef vector[word] once = vector[word](self.task.public_words), twice = once
+        cdef vector[int] counts = vector[int](self.agents)
+        cdef int agent, i
+        for agent in range(<int>self.reads.size()):
+            for i in range(self.task.public_words):
+                twice[i] |= once[i] & self.reads[agent][i]
+                once[i] |= self.reads[agent][i]
+        for agent in range(<int>self.reads.size()):
+            for i in range(self.task.public_words):
+                counts[agent] += count_bits(twice[i] & self.reads[agent][i])
+        return counts
 
     cdef int receive(self, const word* state, cost_t g, int hint, int sender) except -1 nogil:
         cdef int index = self.registry.insert(

@@ -33,6 +33,7 @@ cdef class StateRegistry:
     cdef int find(self, const word* state) noexcept nogil
     cdef Entry public_rank(self, int index, bint with_cost) noexcept nogil
     cdef int checked_id(self, int index) except -1
+    cdef tuple step(self, int action, int before, cost_t cost)
 
     cdef inline const word* state(self, int index) noexcept nogil:
         return self.states.at(index)

@@ -114,17 +114,13 @@ cdef class StateRegistry:
                 successors.advance()
                 if successors.action == node.action:
                     break
-            cost_and_duration = self.task.cost_and_duration(node.action, self.state(node.parent), successors.cost)
-            steps.append(
-                (
-                    node.action if self.task.is_black_box else self.task.ground_id[node.action],
-                    node.parent,
-                    successors.cost,
-                    cost_and_duration,
-                )
-            )
+            steps.append(self.step(node.action, node.parent, successors.cost))
             node = self.node(node.parent)
         return steps, None if node.action == NONE else (-2 - node.action, node.parent)
+
+    cdef tuple step(self, int action, int before, cost_t cost):
+        cost_and_duration = self.task.cost_and_duration(action, self.state(self.checked_id(before)), cost)
+        return action if self.task.is_black_box else self.task.ground_id[action], before, cost, cost_and_duration
 
     def __len__(self):
         return self.states.size

@@ -11,6 +11,9 @@ cdef class ActionIndex:
     them will do for another, whatever its private arguments. A *private subgoal* is a move whose schema changes public
     facts in other instances: loading at one's own depot. In its signature, the facts that only private subgoals change
     stand for the public ones.
+
+    Where it is known which public facts are `shared`, as goals or with other readers, the instances of an action that
+    never changes one are moves too, and what they change counts as private: emptying one's own, though public, store.
     """
 
     cdef Relaxation relaxed
@@ -24,16 +27,19 @@ cdef class ActionIndex:
     cdef vector[int] obstacles  # public facts that it can delete, and that some agent is likely to need false
     cdef vector[int] renewables  # private fluents that moves use up, and that moves restore
     cdef int signatures
+    cdef bint moves_in_public
 
-    def __init__(self, Relaxation relaxed):
+    def __init__(self, Relaxation relaxed, shared=None):
         cdef Task task = relaxed.task
-        cdef vector[word] public = first_facts(task.public_facts, task.words)
+        cdef vector[word] every = first_facts(task.public_facts, task.words)
+        cdef vector[word] public = every if shared is None else without_changes_of_moves(task, packed(shared, task.words))
         cdef vector[word] private_only = changed_by_private_subgoals_alone(task)
         cdef Table signatures = Table(1)
         cdef int axiom, action, effect
         cdef bint is_move
         cdef word signature, private_effects
         self.relaxed, self.task, self.first_step = relaxed, task, relaxed.precondition_count.size() - task.add.count()
+        self.moves_in_public = public != every
         self.public_only, self.deleters = public, task.delete.inverted(task.facts)
         for axiom in range(task.inputs.count()):
             if task.inputs.all_in(axiom, self.public_only.data()):
@@ -115,6 +121,24 @@ cdef word hash_among(Lists lists, int index, const word* among) noexcept:
         if has(among, lists.at(index)[i]):
             total += mix(1 + lists.at(index)[i])
     return total
+
+
+cdef vector[word] without_changes_of_moves(Task task, vector[word] shared) except *:
+    """The public facts, but for those that are changed by an action of which no instance changes a shared one."""
+    cdef vector[word] public = first_facts(task.public_facts, task.words)
+    cdef vector[uint8_t] changes_shared = vector[uint8_t](task.schemas)
+    cdef int action, effect, i
+    for action in range(task.actions):
+        for effect in range(task.first_effect[action], task.first_effect[action + 1]):
+            if not changes_shared[task.schema[action]]:
+                changes_shared[task.schema[action]] = touches(task.add, effect, shared.data()) or touches(task.delete, effect, shared.data())
+    for action in range(task.actions):
+        for effect in range(task.first_effect[action], 0 if changes_shared[task.schema[action]] else task.first_effect[action + 1]):
+            for i in range(task.add.size(effect)):
+                drop(public.data(), task.add.at(effect)[i])
+            for i in range(task.delete.size(effect)):
+                drop(public.data(), task.delete.at(effect)[i])
+    return public
 
 
 cdef vector[word] changed_by_private_subgoals_alone(Task task) except *:

@@ -13,6 +13,11 @@ cdef struct SearchNode:
     int parent, action
 
 
+cdef struct TakenStep:
+    cost_t cost
+    int before, action  # `before`: a state's id in the registry
+
+
 @cython.final
 cdef class PrivateSearch:
     """Own states from one start, cheapest first, without those that are past a width, unless no earlier one
@@ -31,6 +36,7 @@ cdef class PrivateSearch:
 
     def __init__(self, ActionIndex action_index, int width, bint stays_private):
         cdef Task task = action_index.task
+        stays_private &= not action_index.moves_in_public
         self.action_index, self.width, self.first_word = action_index, width, task.public_words if stays_private else 0
         self.states = Table(task.words + 1, sizeof(SearchNode) // 8)
         self.novelty = NoveltyTable(task.words - self.first_word, min(width, 2), task.novelty_mask(self.first_word, task.words))
@@ -66,16 +72,18 @@ cdef class PrivateSearch:
                 return index
         return NONE
 
-    cdef int register_path(self, StateRegistry registry, int start, int last) except -2:
+    cdef int register_path(self, StateRegistry registry, int start, int last, vector[TakenStep]* steps=NULL) except -2:
         """Register the states from the start, which has this id in the registry, to one of its own.
 
-        Return that one's id.
+        Return that one's id, and add the way there to any `steps`.
         """
         cdef vector[int] path
         while last:
             path.push_back(last)
             last = self.node(last).parent
         while not path.empty():
+            if steps:
+                steps.push_back(TakenStep(self.node(path.back()).cost, start, self.node(path.back()).action))
             start = registry.successor_id(start, self.node(path.back()).action, self.node(path.back()).cost, self.states.at(path.back()))
             path.pop_back()
         return start

@@ -22,6 +22,7 @@ cdef class SubgoalQueue:
     cdef vector[Subgoal] subgoals, own_goals  # the latter come last, as a subgoal might undo them
     cdef vector[int] open_by_signature  # by signature: the place of its open subgoal, or NONE
     cdef vector[word] failed  # facts that a black box did not manage to supply
+    cdef vector[TakenStep] taken  # for the last subgoal
     cdef bint has_been_stuck  # nobody could achieve a subgoal
     cdef bint keeps_facts, has_refused  # in the search under way
     cdef readonly int64_t expanded, generated
@@ -80,9 +81,15 @@ cdef class SubgoalQueue:
         self.own_work += 20 * self.subgoals.size()
         return None if open.empty() else self.achieve_one_of(index, open, any_action, reversible)
 
+    def last_steps(self):
+        """Those of the last subgoal, in order, and otherwise as in `StateRegistry.trace`."""
+        cdef TakenStep step
+        return [self.registry.step(step.action, step.before, step.cost) for step in self.taken]
+
     cdef object achieve_one_of(self, int index, const vector[Subgoal]& open, bint any_action, bint reversible):
         cdef int width, found = NONE
         self.keeps_facts, self.has_refused = reversible, False
+        self.taken.clear()
         reversible |= not self.action_index.renewables.empty()
         for width in range(1, 3 + self.task.is_black_box):
             if found == NONE:
@@ -219,7 +226,8 @@ cdef class SubgoalQueue:
     cdef int commit(self, PrivateSearch search, int index, int last, Subgoal done) except -2:
         """Register the path to the subgoal and its step, and take it off the queue."""
         cdef size_t kept = 0, i
-        index = search.register_path(self.registry, index, last)
+        index = search.register_path(self.registry, index, last, &self.taken)
+        self.taken.push_back(TakenStep(self.successors.cost, index, self.successors.action))
         for i in range(self.subgoals.size()):
             if done.op == NONE or self.subgoals[i].op == NONE or self.signature_of(self.subgoals[i]) != self.signature_of(done):
                 self.subgoals[kept] = self.subgoals[i]
