@@ -100,7 +100,7 @@ def test_a_round_in_which_every_flag_is_lost_is_not_the_last(monkeypatch):
 
     def no_weights_at_first(secret, purpose, size):
         weights = real(secret, purpose, size)
-        return weights[:8].ljust(size, b"\0") if purpose == "weights 3" else weights
+        return weights[:8].ljust(size, b"\0") if int(purpose.split()[1]) < 7 else weights
 
     monkeypatch.setattr(fact_union, "derive", no_weights_at_first)
     with_loss = len(three_carriers())

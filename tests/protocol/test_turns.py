@@ -53,7 +53,13 @@ def test_the_turns_make_the_plan_that_a_trace_would(family, share, monkeypatch):
 )
 def test_turns_that_make_no_plan_fail_the_job(change, monkeypatch):
     alone(monkeypatch, "subgoals")
-    job, _ = run(fleet("regions", 4, 12), lambda _, envelope: envelope.HasField("turns") and change(envelope.turns))
+    once = iter([change])
+
+    def spoil(_, envelope):
+        if envelope.HasField("turns"):
+            next(once, lambda _: None)(envelope.turns)
+
+    job, _ = run(fleet("regions", 4, 12), spoil)
     assert job.outcome.status is Status.FAILED and "malformed" in job.outcome.reason
 
 

@@ -37,8 +37,7 @@ def main(holder: socket.socket, new_agent: NewAgent) -> NoReturn:
     agents: dict[int, socket.socket] = {}  # by process id: a pipe that closes when either end dies
     try:
         count, options, deadline, may_route = pipes.receive(holder)
-        if may_route:
-            load_before_fork(options.share == "trades")
+        load_before_fork(may_route, options.share == "trades")
         job = os.urandom(16).hex()
         for me in range(count):  # before any channel or server exists: gRPC does not survive a fork
             to_holder = socket.socket(fileno=socket.recv_fds(holder, 1, 1)[1][0])

@@ -11,7 +11,7 @@ from mabfws._model import Fact, Factor
 from mabfws._plans.part import Part, PreviousPlan
 from mabfws._privacy.clauses import SCHEDULE, TIMES, Clause
 from mabfws._privacy.policy import COORDINATOR, LEADER, Policy
-from mabfws._privacy.shared_secrets import SECRET_BYTES, derive
+from mabfws._privacy.shared_secrets import SECRET_BYTES
 from mabfws._protocol.extraction import PlanExtraction
 from mabfws._protocol.participant import Participant
 from mabfws._protocol.searches.portfolio import Parallel, Portfolio
@@ -75,7 +75,7 @@ class Agent(Participant):
 
     def _new_startup(self) -> rounds.Startup:
         grounder = partial(grounder_for, self._model, self.policy, not self.mailbox.peers, self._restart.splits)
-        prunes, secret = self._options.is_default_search, derive(self._secret, f"start-up {self._restart.splits}")
+        prunes, secret = self._options.is_default_search, self._secret + b"start-up %d " % self._restart.splits
         return rounds.Startup(self.mailbox, self.policy, grounder, prunes, self._likely, secret)
 
     @property

@@ -1,16 +1,15 @@
 """One search in one agent, with its state registry, its exchange of states and its dead-end check."""
 
 from collections.abc import Callable, Sequence
+from importlib import import_module
 
 from mabfws._privacy.clauses import ADDS, READS
 from mabfws._privacy.policy import Policy
 from mabfws._protocol.searches.context import SearchContext
 from mabfws._protocol.searches.exploration import ExplorationSearch
-from mabfws._protocol.searches.improvement import ImprovementSearch
 from mabfws._protocol.searches.insertion import InsertionSearch
 from mabfws._protocol.searches.messaging import NO_GOALS_YET, MessagingSearch
 from mabfws._protocol.searches.relaxed_plans import RelaxedPlanSearch
-from mabfws._protocol.searches.repair import RepairWithExploration, RepairWithRelaxedPlans
 from mabfws._protocol.startup.rounds import StartupResult
 from mabfws._protocol.transport.mailbox import Mailbox
 from mabfws._search.best_first import BestFirstSearch
@@ -30,14 +29,19 @@ def _best_first(context: SearchContext) -> Search:
     )
 
 
+def _on_first_use(module: str, name: str) -> Callable[[SearchContext], Search]:
+    """Most jobs need none of these, and every job waits for what is loaded before it."""
+    return lambda context: getattr(import_module(f"mabfws._protocol.searches.{module}"), name)(context)
+
+
 SEARCHES: dict[str, Callable[[SearchContext], Search]] = {
     "best first": _best_first,
     "subgoals": RelaxedPlanSearch,
     "exploration": ExplorationSearch,
-    "repair with subgoals": RepairWithRelaxedPlans,
-    "repair with exploration": RepairWithExploration,
+    "repair with subgoals": _on_first_use("repair", "RepairWithRelaxedPlans"),
+    "repair with exploration": _on_first_use("repair", "RepairWithExploration"),
     "insertion": InsertionSearch,
-    "improvement": ImprovementSearch,
+    "improvement": _on_first_use("improvement", "ImprovementSearch"),
 }
 
 

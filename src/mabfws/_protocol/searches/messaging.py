@@ -66,6 +66,10 @@ class MessagingSearch:
     def allow_not_novel(self, count: int) -> None:
         pass
 
+    def take_plan(self, plan: int, cost: int, cost_of_time: int, steps: Run) -> None:
+        """If it improves plans."""
+        raise NotImplementedError
+
     def take_mail(self) -> Mail:
         mail, self._mail = self._mail, []
         self.sent += len(mail)

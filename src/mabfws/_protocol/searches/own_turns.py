@@ -5,7 +5,7 @@ Tracing a plan back takes a message for each turn, one after another. So whoever
 the finder how many steps it took from which mark to which.
 """
 
-import secrets
+import os
 from collections.abc import Mapping, Sequence
 
 from mabfws._grounding.steps import CostAndDuration
@@ -32,7 +32,7 @@ class OwnTurns:
             self.starts.append(self.mark)
             self.ends.append(0)
             self.steps.append([])
-        self.mark = self.ends[-1] = 1 + secrets.randbelow(2**64 - 1)
+        self.mark = self.ends[-1] = int.from_bytes(os.urandom(8)) or 1
         self.steps[-1] += steps
 
     @property

@@ -10,7 +10,6 @@ from mabfws._privacy.clauses import CHECKS, DRAFTS, RETRACING
 from mabfws._privacy.policy import COORDINATOR, Policy
 from mabfws._protocol.control.scheduler import first_turn, turn_length
 from mabfws._protocol.searches.dead_ends import DeadEnds
-from mabfws._protocol.searches.improvement import ImprovementSearch
 from mabfws._protocol.searches.instance import SearchInstance
 from mabfws._protocol.searches.messaging import MessagingSearch, Run
 from mabfws._protocol.startup.rounds import StartupResult
@@ -91,8 +90,8 @@ class Portfolio:
     def take_plan(self, plan: int, cost_of_time: int, steps: Run) -> None:
         """After a `Resume`: this agent's steps in the new best plan, which the improving search did not find."""
         for number, strategy in enumerate(self._strategies):
-            if strategy.improves and isinstance(search := self.instance(number).search, ImprovementSearch):
-                search.take_plan(plan, self._bound or 0, cost_of_time, steps)
+            if strategy.improves:
+                self.messaging(number).take_plan(plan, self._bound or 0, cost_of_time, steps)
                 self._given_up.discard(number)
 
     def on_batch(self, sender: int, batch: pb.Batch) -> None:

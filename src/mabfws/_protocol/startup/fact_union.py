@@ -93,7 +93,8 @@ class PublicFactUnion:
 
     def offer(self) -> Terms:
         terms, numbers = self.empty_offer(), self._grid.numbers_of(self.pending)
-        terms.flags.raise_flags(union([numbers]), derive(self._secret, f"weights {self.round}", terms.flags.size))
+        if raised := union([numbers]):
+            terms.flags.raise_flags(raised, derive(self._secret, f"weights {self.round}", terms.flags.size))
         terms.facts.insert((others := self.pending.only(lacking(numbers))).texts())
         terms.axes.insert(_without(axes_of(others), self._axes).texts())
         return terms
