@@ -86,4 +86,4 @@ def test_each_excuse_is_for_one_block_and_names_a_test_that_exists(page):
 @pytest.mark.parametrize("page", PAGES)
 def test_no_block_escapes_under_another_language(page):
     languages = {fence[1] for fence in FENCED.finditer((ROOT / page).read_text())}
-    assert languages <= {"sh", "python", "text", "lisp", "json", "mermaid"}
+    assert languages <= {"sh", "python", "text", "lisp", "json"}

@@ -173,6 +173,13 @@ def test_an_unknown_key_gets_one_warning(load):
     )
 
 
+def test_a_warning_that_many_models_get_is_given_once(load):
+    said = [each for each in load(**dict.fromkeys("abcdef", ON_EARTH)).warnings if "great-circle" in each]
+    assert said == [
+        "a.json and 5 more: no matrix, so travel is by great-circle distance at 50 km/h, which 'speed' sets"
+    ]
+
+
 def test_without_a_matrix_the_speed_is_said(load):
     (warning,) = load(a=ON_EARTH | {"speed": 35}).warnings
     assert "great-circle distance at 35 km/h" in warning

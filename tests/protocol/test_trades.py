@@ -9,14 +9,16 @@ from support import EXAMPLES, seeds
 from trades import carriers, check, trade
 
 from mabfws import Options, Status
+from mabfws._errors import MalformedError
 from mabfws._pddl.loading import load
 from mabfws._privacy.policy import COORDINATOR, Consent, Policy
 from mabfws._protocol.agent import Agent
 from mabfws._protocol.control.coordinator import Coordinator
 from mabfws._protocol.simulation import Simulation
 from mabfws._protocol.trading.agent import TradingAgent
-from mabfws._protocol.trading.partners import pairing
+from mabfws._protocol.trading.partners import neighbours_of, pairing
 from mabfws.fleet import Job, Owner, Reason, Stop, Vehicle
+from mabfws.v1 import peer_pb2 as pb
 
 HERE, THERE = (7.0, 50.0), (7.5, 50.0)
 
@@ -272,3 +274,10 @@ def test_a_malformed_message_ends_the_search_and_spoils_no_plan(kind, damage):
         check(owners, traded.parts)
     else:
         assert traded.outcome.status is Status.FAILED
+
+
+def test_among_many_owners_a_listing_without_a_place_is_blamed_on_its_sender():
+    listings = [pb.Listing(offered=[pb.Listing.Offered(calls=[{"longitude": n}] * (n != 7))]) for n in range(20)]
+    with pytest.raises(MalformedError) as raised:
+        neighbours_of(listings)
+    assert raised.value.culprit == 7

@@ -41,6 +41,7 @@ from mabfws_agent.modes import AgentMode, AttemptInput, PlanLostError, UnsuitedE
 from mabfws_agent.stuck import await_or_exit
 
 _WATCH_SECONDS = 0.1
+_YOUNG_SECONDS = 0.1  # a small job is over by then, and all its steps are brief
 _STUCK_SECONDS = 60
 _LARGE_MB = 16  # growth after which memory is worth giving back
 
@@ -207,6 +208,7 @@ class AgentAttempt:
         if assignment.awaits_start:
             self._send(agent_pb2.FromAgent(prepared=True))
             await self.may_start.wait()
+        young_until = time.monotonic() + _YOUNG_SECONDS
         peers = AttemptPeers(assignment.roster, lambda: self._context.credentials, self._context.channels)
         await run_agent(
             self._agent,
@@ -217,7 +219,7 @@ class AgentAttempt:
             from_coordinator=self.inbox,
             to_coordinator=lambda envelope: self._send(agent_pb2.FromAgent(envelope=envelope)),
             offload=True,
-            is_brief=lambda: bool(execution and not execution.users and self._is_brief()),
+            is_brief=lambda: not execution.users and self._is_brief() if execution else time.monotonic() < young_until,
             wake=execution.wake_agent if execution else None,
             after_step=execution.tell_executor if execution else lambda: None,
         )

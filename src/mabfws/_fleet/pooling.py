@@ -14,6 +14,8 @@ from mabfws._pddl import limits
 from mabfws._pddl.syntax import count
 from mabfws._routes import OrderId
 
+_FEW_MODELS = 4
+
 
 def pooled(drafts: Sequence[Draft], warnings: Sequence[str] = ()) -> FleetTask:
     if len(drafts) > limits.AGENTS:
@@ -21,12 +23,24 @@ def pooled(drafts: Sequence[Draft], warnings: Sequence[str] = ()) -> FleetTask:
     drafts = sorted(map(checked, drafts), key=lambda draft: draft.owner.name)
     _check_names(drafts)
     _check_common(drafts)
-    found = [*warnings, *(warning for draft in drafts for warning in draft.warnings)]
+    found = [*warnings, *_own_warnings(drafts)]
     if len(drafts) > 1:
         found += [*_check_dimensions(drafts), *_unpooled(drafts), *_foreign_places(drafts)]
     if not any(draft.owner.orders for draft in drafts):
         found.append("there are no orders")
     return FleetTask(tuple(draft.owner for draft in drafts), tuple(dict.fromkeys(found)))
+
+
+def _own_warnings(drafts: Sequence[Draft]) -> Iterator[str]:
+    """One that many models get is given once."""
+    sources = defaultdict(list)
+    for draft in drafts:
+        for warning in draft.warnings:
+            sources[warning.removeprefix(f"{draft.source}: ")].append(warning)
+    for text, same in sources.items():
+        first = same[0].removesuffix(f": {text}")
+        is_many = len(same) > _FEW_MODELS and first != text
+        yield from [f"{first} and {len(same) - 1} more: {text}"] if is_many else same
 
 
 def _check_names(drafts: Sequence[Draft]) -> None:

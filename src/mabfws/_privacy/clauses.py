@@ -171,7 +171,7 @@ CLAUSES = (
         Level.STATES,
         To.PEERS,
         "when it has sent all the states that it had, as its silence would show, so that it is another's turn. It may "
-        "pass on a state as it came",
+        "pass on a state as it came, and gives one that it has changed a random name",
         "Envelope.baton,trail Baton.lane,attempt,due,moved,loose,fewest_goals,strikes,heard,mark "
         "Trail.lane,heard,begins,ends,baton,quiet",
         "in the default search",

@@ -45,6 +45,10 @@ def step_from_proto(step: coordinator_pb2.Step) -> Step:
     return Step(*call, step.position, step.start, waits, after, begins, lasts)
 
 
+def mean_lead_time(done: coordinator_pb2.LeadTimes) -> float | None:
+    return done.sum / done.orders if done.orders else None
+
+
 def order_from_proto(order: coordinator_pb2.OrderStatus) -> OrderStatus:
     names = coordinator_pb2.OrderStatus.State
     state = names.Name(order.state).lower().replace("_", " ") if order.state in names.values() else "waiting"

@@ -28,7 +28,7 @@ from mabfws._privacy.sealing import Purpose, unseal
 from mabfws._protocol.transport.wire import counter_fields, options_from_proto
 from mabfws._result import AgentProgress, Progress, Result, Step
 from mabfws._routes import FleetPart
-from mabfws._service.convert import order_from_proto, status_from_proto, step_from_proto, with_notes
+from mabfws._service.convert import mean_lead_time, order_from_proto, status_from_proto, step_from_proto, with_notes
 from mabfws._service.submission import ClientContext
 from mabfws.v1 import agent_pb2, coordinator_pb2, peer_pb2
 
@@ -153,7 +153,7 @@ class JobDecoder:
         if job.execution.rolls:
             shared |= {"now": job.execution.clock.now, "orders": tuple(map(order_from_proto, job.execution.orders))}
             done = job.execution.lead_times
-            shared |= {"orders_done": done.orders, "lead_time": done.sum / done.orders if done.orders else None}
+            shared |= {"orders_done": done.orders, "lead_time": mean_lead_time(done)}
         return Job(**shared, progress=progress, best=steps, result=result)
 
     def _open_plan(self, plan: coordinator_pb2.Plan, names: list[str], has_fleets: bool) -> Plan | None:

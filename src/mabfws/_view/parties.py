@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from mabfws._change import Change, OrderStatus
 from mabfws._errors import InputError
 from mabfws._service.connection import RetryPolicy
-from mabfws._service.convert import order_from_proto
+from mabfws._service.convert import mean_lead_time, order_from_proto
 from mabfws._service.owner_client import OwnerClient
 from mabfws.client import Client
 from mabfws.v1 import coordinator_pb2, executor_pb2
@@ -85,9 +85,7 @@ class OwnerParty:
             {"name": name * (not site.places), "point": point, "key": name} for name, point in places.items()
         ]
         orders = list(map(order_from_proto, site.orders.orders))
-        return page | _orders(
-            orders, now if site.rolls else None, done.orders, done.sum / done.orders if done.orders else None
-        )
+        return page | _orders(orders, now if site.rolls else None, done.orders, mean_lead_time(done))
 
     def amend(self, change: Change) -> None:
         self._agent.amend(change, self._job, wait=_AMEND_SECONDS)

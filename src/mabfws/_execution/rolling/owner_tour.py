@@ -157,6 +157,7 @@ class OwnerTour:
         return Outlook(len(entries), first, ends, is_stranded, {target for each, target in visits if each.is_faulty})
 
     def steps(self, ready: float, traffic: Traffic, most: float = math.inf) -> list[Step]:
+        """All of them, even past `most`: only a factor's take long to work out."""
         return [each.step for each in self._journey(self.visits, ready, traffic)[0]]
 
 

@@ -6,7 +6,7 @@ from statistics import median_low
 
 from mabfws._privacy.policy import COORDINATOR
 from mabfws._privacy.shared_secrets import derive
-from mabfws._protocol.transport.mailbox import require
+from mabfws._protocol.transport.mailbox import require, sent_by
 from mabfws.v1 import peer_pb2 as pb
 
 MANY_AGENTS = 16  # among more, a message from each to every other takes long
@@ -18,9 +18,13 @@ _MILLIDEGREES = 1000
 
 def neighbours_of(listings: Sequence[pb.Listing]) -> list[list[int]]:
     """By agent, those whose offered orders lie nearest to its own. Empty among few, or if most offer nothing."""
-    centres = {agent: _centre(listing) for agent, listing in enumerate(listings) if listing.offered}
-    if len(centres) <= max(_NEIGHBOURS + 1, len(listings) // 2):
+    offering = [agent for agent, listing in enumerate(listings) if listing.offered]
+    if len(offering) <= max(_NEIGHBOURS + 1, len(listings) // 2):
         return []
+    centres = {}
+    for agent in offering:
+        with sent_by(agent):
+            centres[agent] = _centre(listings[agent])
     return [_nearest(agent, centres) if agent in centres else [] for agent in range(len(listings))]
 
 
