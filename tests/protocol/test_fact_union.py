@@ -120,6 +120,11 @@ def test_a_sum_of_short_flags_does_not_show_how_many_raised_each(bits):
     assert total.has_any and not ShortFlags(5, bits).has_any
 
 
+def test_a_round_after_few_facts_takes_few_bytes():
+    _, rounds = unite([parcels_at([1])[:3], []])
+    assert len(rounds[-1][0]) < 4000
+
+
 def test_the_same_secrets_give_the_same_union():
     lists = [parcels_at(range(300)), parcels_at(range(200, 500))]
     runs = [unite(lists, [PublicFactUnion(b"a" + salt), PublicFactUnion(b"b")])[0] for salt in (b"", b"", b"other")]

@@ -35,7 +35,7 @@ def count(sent, kind):
 def test_the_turns_make_the_plan_that_a_trace_would(family, share, monkeypatch):
     alone(monkeypatch, "subgoals")
     job, sent = run(task := fleet(family, 4, 12), share=share)
-    assert (count(sent, "turns"), count(sent, "trace")) == (3, 0)
+    assert (count(sent, "turns"), sent.count(("turns", 0)), count(sent, "trace")) == (3, 3, 0)
     assert validate(task, job.plan) == job.outcome.cost
     monkeypatch.setattr(OwnTurns, "follows_others", False)
     traced, sent = run(task, share=share)

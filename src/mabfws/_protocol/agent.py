@@ -315,9 +315,9 @@ class Agent(Participant):
         )
         if pause.HasField("lane"):
             own_turns = portfolio.messaging(pause.lane).own_turns
-            require(own_turns and pause.finder < self.mailbox.agents, "turns of a search that has none")
+            require(own_turns, "turns of a search that has none")
             assert own_turns
-            self._extraction.tell_turns(portfolio.instance(pause.lane).registry, own_turns, pause.finder)
+            self._extraction.tell_turns(portfolio.instance(pause.lane).registry, own_turns)
         if pause.finder != self.mailbox.me or pause.HasField("lane"):
             return
         if goal := portfolio.goal() or (portfolio.nearest()[1:] if pause.settles else None):

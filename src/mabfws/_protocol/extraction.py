@@ -55,7 +55,7 @@ class PlanExtraction:
         self._from_the_end: dict[int, tuple[int, GroundStep]] = {}
         self._actions: list[int] = []  # of its own steps
         self._filled_in: Run = []
-        self._turns: dict[int, pb.Turns] = {}  # by agent, in the finder
+        self._turns: dict[int, pb.Turns] = {}  # by agent, in the leader
         self._order = pb.Order()
         self._part: Part | None = None
         self._replayer: shorten.Replayer | None = None
@@ -89,13 +89,14 @@ class PlanExtraction:
                 steps.append((action, step))
         return steps
 
-    def tell_turns(self, registry: StateRegistry, own_turns: OwnTurns, finder: int) -> None:
+    def tell_turns(self, registry: StateRegistry, own_turns: OwnTurns) -> None:
         runs = [self._as_steps(registry, steps) for steps in own_turns.steps]
         self._filled_in = [step for run in runs for step in run]
         turns = pb.Turns(plan=self.plan, starts=own_turns.starts, ends=own_turns.ends, lengths=map(len, runs))
-        self._mailbox.send(finder, turns=turns)
+        self._mailbox.send(LEADER, turns=turns)
 
     def on_turns(self, sender: int, turns: pb.Turns) -> None:
+        require(self._mailbox.me == LEADER, "turns for another agent")
         require(self._part is None and self._turns.setdefault(sender, turns) is turns, "turns told twice")
         if len(self._turns) == self._mailbox.agents:
             self._mailbox.send_to_all(order=pb.Order(plan=self.plan, actors=actors_in(self._turns)))

@@ -2,7 +2,7 @@
 
 Tracing a plan back takes a message for each turn, one after another. So whoever takes steps gives the state a random
 *mark*, which travels with it and tells no more than that the state has changed. Once there is a plan, each agent tells
-the finder how many steps it took from which mark to which.
+the leader how many steps it took from which mark to which.
 """
 
 import os

@@ -37,7 +37,7 @@ class Shape(NamedTuple):
     third: int = 200
     width: int = 5
     sample: int = 1
-    axes_third: int = 1  # such a table only counts them
+    axes_third: int = 1  # such a table only counts them, and with 0 none is sent
 
 
 class Terms(NamedTuple):
@@ -46,16 +46,18 @@ class Terms(NamedTuple):
     facts: Strings
     axes: Strings
     flags: ShortFlags
+    has_axes: bool
 
     def add(self, offer: pb.Offer) -> None:
         self.facts.row.add(offer.masked)
-        self.axes.row.add(offer.masked_axes)
+        if self.has_axes:
+            self.axes.row.add(offer.masked_axes)
         self.flags.add(offer.masked_grid)
 
     def hidden(self, masks: Masks, round_number: int) -> pb.Offer:
         return pb.Offer(
             masked=masks.hide_row(self.facts.row, f"round {round_number}"),
-            masked_axes=masks.hide_row(self.axes.row, f"axes {round_number}"),
+            masked_axes=masks.hide_row(self.axes.row, f"axes {round_number}") if self.has_axes else b"",
             masked_grid=masks.hide_row(self.flags, f"grid {round_number}") if self.flags.size else b"",
         )
 
@@ -88,8 +90,8 @@ class PublicFactUnion:
         assert self.shape
         third, width, sample, axes_third = self.shape
         bits = next((bits for bits in (32, 16, 8) if len(self._grid) * bits <= 8 * _FLAG_BYTES), 4)
-        tables = Strings(third, width, sample, self.round), Strings(axes_third, width, 1, self.round)
-        return Terms(*tables, ShortFlags(len(self._grid), bits))
+        tables = Strings(third, width, sample, self.round), Strings(axes_third or 1, width, 1, self.round)
+        return Terms(*tables, ShortFlags(len(self._grid), bits), axes_third > 0)
 
     def offer(self) -> Terms:
         terms, numbers = self.empty_offer(), self._grid.numbers_of(self.pending)
@@ -118,7 +120,10 @@ class PublicFactUnion:
             left = 0  # most of them should be in the grid
         announcement.width = width = max(width, max((len(fact) // 7 + 1 for fact in found), default=1))
         is_worth_a_round = left >= _FEWEST_FOR_AXES and 0 < 2 * axes_left < left and self._vain_rounds < 2
-        left, axes_third = (0, axes_third) if is_worth_a_round and _samples(axes_third, width) == 1 else (left, 1)
+        if is_worth_a_round and _samples(axes_third, width) == 1:
+            left = 0
+        else:
+            axes_third = int(announcement.most_cells > 0)  # a long chain of small rounds does without
         third = third_for(left) + min(len(found), 100 if announcement.most_cells else 1000) // 2
         third = max(third, 2 * self.shape.third) if self._vain_rounds and self.shape.width >= width and left else third
         announcement.sample = sample = _samples(third, width)
