@@ -318,7 +318,8 @@ class Agent(Participant):
             require(own_turns, "turns of a search that has none")
             assert own_turns
             self._extraction.tell_turns(portfolio.instance(pause.lane).registry, own_turns)
-        if pause.finder != self.mailbox.me or pause.HasField("lane"):
+            return
+        if pause.finder != self.mailbox.me:
             return
         if goal := portfolio.goal() or (portfolio.nearest()[1:] if pause.settles else None):
             instance, trace = portfolio.instance(goal[0]), pb.Trace(plan=pause.plan, lane=goal[0])

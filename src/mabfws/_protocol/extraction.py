@@ -10,14 +10,12 @@ from mabfws._plans.part import Part
 from mabfws._privacy.clauses import SCHEDULE, SHORTENING, TIMES
 from mabfws._privacy.policy import LEADER, Policy
 from mabfws._protocol.searches.messaging import Run
-from mabfws._protocol.searches.own_turns import OwnTurns, TakenStep, actors_in
+from mabfws._protocol.searches.own_turns import MAX_STEPS, OwnTurns, TakenStep, actors_in
 from mabfws._protocol.startup.rounds import StartupResult
 from mabfws._protocol.transport import wire
 from mabfws._protocol.transport.mailbox import Mailbox, require
 from mabfws._search.states import StateRegistry
 from mabfws.v1 import peer_pb2 as pb
-
-_MAX_STEPS = 1 << 24
 
 
 class PlanExtraction:
@@ -110,7 +108,7 @@ class PlanExtraction:
             len(lengths) == len(actors) and max(actors) < agents and partial_plan.copied < agents,
             "no such partial plan",
         )
-        require(len(runs) == actors.count(me) and sum(lengths) < _MAX_STEPS, "a partial plan with other steps")
+        require(len(runs) == actors.count(me) and sum(lengths) < MAX_STEPS, "a partial plan with other steps")
         for index, run in zip((n for n, actor in enumerate(actors) if actor == me), runs, strict=True):
             lengths[index] = len(run)
         self._filled_in = [step for run in runs for step in run]

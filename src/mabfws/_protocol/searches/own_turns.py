@@ -12,7 +12,7 @@ from mabfws._grounding.steps import CostAndDuration
 from mabfws._protocol.transport.mailbox import require, sent_by
 from mabfws.v1 import peer_pb2 as pb
 
-_MAX_STEPS = 1 << 24
+MAX_STEPS = 1 << 24
 
 TakenStep = tuple[int, int, int, CostAndDuration]
 """As in `StateRegistry.trace`."""
@@ -46,7 +46,7 @@ def actors_in(told: Mapping[int, pb.Turns]) -> list[int]:
     for agent, own in told.items():
         with sent_by(agent):
             require(len(own.starts) == len(own.ends) == len(own.lengths), "a turn without an end")
-            require(sum(own.lengths) < _MAX_STEPS, "too many steps")
+            require(sum(own.lengths) < MAX_STEPS, "too many steps")
             for start, end, length in zip(own.starts, own.ends, own.lengths, strict=True):
                 require(start not in turns, "two turns from one state")
                 turns[start] = agent, end, length

@@ -98,7 +98,8 @@ class PublicFactUnion:
         if raised := union([numbers]):
             terms.flags.raise_flags(raised, derive(self._secret, f"weights {self.round}", terms.flags.size))
         terms.facts.insert((others := self.pending.only(lacking(numbers))).texts())
-        terms.axes.insert(_without(axes_of(others), self._axes).texts())
+        if terms.has_axes:
+            terms.axes.insert(_without(axes_of(others), self._axes).texts())
         return terms
 
     def announce(self, total: Terms) -> pb.Pooled:
